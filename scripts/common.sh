@@ -37,9 +37,9 @@ step() {
 	(
 		while sleep 1 && kill -0 $$ 2>/dev/null; do
 			((SECONDS - start == 2 || (SECONDS - start) % 30 == 0)) || continue
-			say "$title: $((SECONDS - start)) s, $(wc -l <"$log") lines in $log"
+			echo "$title: $((SECONDS - start)) s, $(wc -l <"$log") lines in $log" >&3
 		done
-	) >/dev/null &
+	) 3>&2 2>/dev/null >&2 &
 	ticker=$!
 	"$@" >"$log" 2>&1 || status=$?
 	pkill -P "$ticker" || true
