@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0
+# The modules are built against KDIR, by default the running kernel's build directory.
+
+TEST_PROGS := $(sort $(wildcard test-*.sh))
+TEST_FILES := lib.sh
+TEST_GEN_FILES :=
+TEST_GEN_MODS_DIR := test_modules
+
+CFLAGS += -O2 -Wall -Wextra
+
+# These add to the lists above. Their rules must not become the default goal.
+.DEFAULT_GOAL := all
+-include safety.mk klpctl.mk
+
+include ../lib.mk

@@ -1,0 +1,3 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The same module under another name. */
+#include "klpt_target.c"
