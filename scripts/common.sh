@@ -8,6 +8,10 @@ TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TARBALL=${TARBALL:-/usr/src/linux-source-6.12.tar.xz}
 CACHE=${CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/livepatch-core}
 JOBS=${JOBS:-$(nproc)}
+[[ $CACHE == /* ]] || CACHE=$PWD/$CACHE
+
+# The makes that these scripts start are no part of the one that started them.
+unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES
 
 say() { printf '%s\n' "$*" >&2; }
 die() { say "${0##*/}: $*"; exit 1; }
@@ -19,9 +23,12 @@ host_dir() {
 }
 
 # lock FILE [-s]: hold FILE, alone or shared, until this shell exits.
+# Its children have the lock too, and do not wait for it.
 lock() {
 	local fd
 
+	[[ ${HELD_LOCKS-} != *"<$1>"* ]] || return 0
+	export HELD_LOCKS="${HELD_LOCKS-}<$1>"
 	mkdir -p "$(dirname "$1")"
 	exec {fd}>>"$1"
 	flock -n "${2:--x}" "$fd" && return
@@ -29,8 +36,28 @@ lock() {
 	flock "${2:--x}" "$fd"
 }
 
-# step TITLE LOG COMMAND...: run quietly, with progress; show the log's end on failure.
-step() {
+# digest PATH...: one hash of the names and contents of these files of the checkout.
+digest() {
+	(cd "$TOP" && find "$@" -type f -print0 | LC_ALL=C sort -z | xargs -0r sha1sum | sha1sum)
+}
+
+# stamped FILE VALUE: does FILE hold VALUE?
+stamped() { [[ -f $1 && $(<"$1") == "$2" ]]; }
+
+check_flavour() {
+	[[ $1 != base && $1 != */* && -f $TOP/scripts/guest/configs/$1.config ]] ||
+		die "no kernel is called '$1'; see scripts/guest/configs/"
+}
+
+# scratch_dir: make a directory for one run, and drop those that killed runs left.
+scratch_dir() {
+	mkdir -p "$CACHE/runs"
+	find "$CACHE/runs" -mindepth 1 -maxdepth 1 -mtime +2 -exec rm -rf {} + 2>/dev/null || true
+	mktemp -d "$CACHE/runs/XXXXXX"
+}
+
+# quietly TITLE LOG COMMAND...: run with the output in LOG, and show progress.
+quietly() {
 	local title=$1 log=$2 start=$SECONDS ticker status=0
 
 	shift 2
@@ -45,7 +72,12 @@ step() {
 	pkill -P "$ticker" || true
 	kill "$ticker" 2>/dev/null || true
 	wait "$ticker" 2>/dev/null || true
-	((status)) || return 0
-	tail -n 40 "$log" >&2
-	die "$title failed; the whole log is $log"
+	return "$status"
+}
+
+# step TITLE LOG COMMAND...: the same, but a failure shows the log's end and is fatal.
+step() {
+	quietly "$@" && return
+	tail -n 40 "$2" >&2
+	die "$1 failed; the whole log is $2"
 }

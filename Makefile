@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0
+# The front door. The work is done in scripts/, and nothing is built in this tree.
+
+define HELP
+make demo                 boot a kernel and show the life of a patch
+make test                 run every test
+    T=name[,name]           only these (make list-tests names them)
+    CASES=glob              only these cases of a selftest
+    K=flavour               only on this kernel
+    JUMP=0|1                only with the direct jump off, or on
+    V=1                     show all that the tests print
+make shell                an interactive guest, with the samples in $$SAMPLES
+make run CMD=...          run one shell command in a guest
+    K=flavour CPUS=n MEM=MiB APPEND=kernel-arguments TIMEOUT=seconds
+    SHARE=dir               a directory that the guest may write to
+    WITH=selftests          build the selftests too, into $$SELFTESTS
+make kdir [K=flavour]     print the build directory, to compile a patch against
+make graft KSRC=dir       put this core into a Linux 6.12.y source tree
+make lint                 checkpatch, sparse, kernel-doc, shellcheck and the manual
+make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
+make matrix [K=name]      test other configurations, and compile yet others
+make bench                measure against the stock core
+make install              install klpctl [PREFIX=dir DESTDIR=dir]
+make dist                 make a source release
+make deb [CONFIG=file]    make Debian packages
+
+Flavours are the names in scripts/guest/configs/. Sources and objects go to
+CACHE (default: ~/.cache/livepatch-core). Missing packages are installed.
+endef
+
+# Settings reach the scripts through the environment, exactly as they were typed.
+settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED CONFIG
+$(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
+unexport V
+MAKEOVERRIDES :=
+MAKEFLAGS += --no-print-directory
+
+need := scripts/install-packages
+test_options = $${K:+--kernel="$$K"} $${JUMP:+--jump="$$JUMP"} $(if $(filter 1,$(V)),--verbose) \
+	$${TIMEOUT:+--timeout="$$TIMEOUT"} $${CASES:+--env CASES="$$CASES"}
+boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH}" \
+	$${CPUS:+--cpus "$$CPUS"} $${MEM:+--memory "$$MEM"} $${APPEND:+--append "$$APPEND"} \
+	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
+
+.PHONY: help demo test list-tests shell run kdir graft lint torture matrix bench install dist deb
+.NOTPARALLEL:
+
+help:
+	@:$(info $(HELP))
+
+demo:
+	@$(need) guest
+	@scripts/boot $(boot_options) -- scripts/guest/demo
+
+test:
+	@$(need) guest test
+	@scripts/test $(test_options) -- $${T:+"$$T"}
+
+list-tests:
+	@$(need) guest
+	@scripts/test --list
+
+shell:
+	@$(need) guest
+	@scripts/boot $(boot_options) --interactive
+
+run:
+	@test -n "$$CMD" || { echo "name a command: make run CMD='uname -r'" >&2; exit 1; }
+	@$(need) guest
+	@scripts/boot $(boot_options) -- bash -c "$$CMD"
+
+kdir:
+	@$(need) guest
+	@scripts/kernel "$${K:-main}"
+
+graft:
+	@scripts/graft "$$KSRC"
+
+lint:
+	@$(need) guest lint
+	@scripts/lint
+
+# Two seconds a transition is ample even for the debug kernel under emulation.
+torture:
+	@$(need) guest test
+	@n=$${TRANSITIONS:-1000}; \
+	case $$n in 0*|*[!0-9]*) echo "TRANSITIONS must be a positive number" >&2; exit 1;; esac; \
+	scripts/test --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
+		--timeout="$${TIMEOUT:-$$((600 + 2 * n))}" \
+		--env TRANSITIONS="$$n" $${SEED:+--env SEED="$$SEED"} torture
+
+matrix:
+	@$(need) guest test matrix
+	@scripts/matrix $${K:+"$$K"}
+
+bench:
+	@$(need) guest bench
+	@scripts/bench
+
+install:
+	@$(need) tool
+	@out=$$(mktemp -d) && trap 'rm -rf "$$out"' EXIT && \
+	$(MAKE) -C tools/livepatch O="$$out" install \
+		$(if $(PREFIX),PREFIX="$(PREFIX)") $(if $(DESTDIR),DESTDIR="$(DESTDIR)")
+
+dist:
+	@$(need) dist
+	@scripts/package-dist
+
+deb:
+	@$(need) guest deb
+	@scripts/package-deb

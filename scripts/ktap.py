@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Judge what one test printed."""
+
+import re
+from dataclasses import dataclass, field
+
+KSFT_SKIP = 4
+
+
+@dataclass
+class Verdict:
+    passed: int = 0
+    skipped: int = 0
+    failures: list[str] = field(default_factory=list)
+
+
+def judge(lines: list[str], status: int | str, may_skip: bool) -> Verdict:
+    """Count the top-level cases. `status` is the exit code, or why there is none."""
+    verdict = Verdict()
+    plan = None
+    cases = 0
+
+    def skip(what: str) -> None:
+        if may_skip:
+            verdict.skipped += 1
+        else:
+            verdict.failures.append(f"may not be skipped on this kernel: {what}")
+
+    for line in lines:
+        skips = re.search(r"#\s*SKIP\b", line, re.IGNORECASE)
+        if match := re.match(r"1\.\.(\d+)\s*(#|$)", line):
+            plan = int(match[1])
+            if plan == 0 and skips and status in (0, KSFT_SKIP):
+                skip(line)
+                return verdict
+        elif line.startswith("Bail out!"):
+            verdict.failures.append(line)
+        elif re.match(r"not ok\b", line):
+            cases += 1
+            verdict.failures.append(line)
+        elif re.match(r"ok\b", line):
+            cases += 1
+            if skips:
+                skip(line)
+            else:
+                verdict.passed += 1
+
+    if isinstance(status, str):
+        verdict.failures.append(status)
+    elif plan is None:
+        verdict.failures.append(f"printed no plan (status {status})")
+    elif plan != cases or not cases:
+        verdict.failures.append(f"planned {plan} cases and ran {cases}")
+    elif status and not verdict.failures and not (status == KSFT_SKIP and verdict.skipped):
+        verdict.failures.append(f"exited with status {status}")
+    return verdict
