@@ -3,41 +3,51 @@
 #ifndef KLPT_H
 #define KLPT_H
 
+#include <linux/build_bug.h>
 #include <linux/compiler.h>
+#include <linux/string.h>
 
 /* Keep a function whole, under its own name, with callers that assume nothing about it. */
 #if __has_attribute(__noipa__)
-#define KLPT_PATCHABLE __used __attribute__((__noipa__))
+#define KLPT_PATCHABLE __attribute__((__noipa__))
 #else
-#define KLPT_PATCHABLE __used noinline
+#define KLPT_PATCHABLE noinline
 #endif
+
+#define KLPT_NAME_LEN 24
 
 /**
  * struct klpt_call - the argument of each patchable function
  * @inside: if set, runs with that function's frame on the stack
- * @who: whose code ran: "old", or the name of a patch
+ * @who: whose code ran: "old", or the name of a patch. A copy, since the
+ *	patch may be gone by the time that it is read.
  */
 struct klpt_call {
-	void (*inside)(void);
-	const char *who;
+	void (*inside)(struct klpt_call *call);
+	char who[KLPT_NAME_LEN];
 };
 
 typedef void klpt_func_t(struct klpt_call *call);
 
-/* The store comes last, so that @inside is no tail call. */
 static __always_inline void klpt_body(struct klpt_call *call, const char *who)
 {
 	if (call->inside)
-		call->inside();
-	call->who = who;
+		call->inside(call);
+	strscpy(call->who, who);
+	/* No tail call: it would take the frame off the stack too soon. */
+	barrier();
 }
 
-static __always_inline const char *klpt_who(klpt_func_t *func)
+static __always_inline const char *klpt_run(klpt_func_t *func, struct klpt_call *call)
 {
-	struct klpt_call call = {};
-
-	func(&call);
-	return call.who;
+	func(call);
+	return call->who;
 }
+
+/* Call @func. The name of whose code ran lasts until the end of the block. */
+#define klpt_who(func) klpt_run(func, &(struct klpt_call){})
+
+/* Within klpt_odd. */
+extern klpt_func_t * const klpt_second_twin;
 
 #endif /* KLPT_H */

@@ -89,6 +89,8 @@ static void log_callback(const char *callback, struct klp_object *obj)
 		obj->mod ? module_states[obj->mod->state] : "",
 		func->new_func == klpt_new ? " runs " : "",
 		func->new_func == klpt_new ? klpt_who(func->old_func) : "");
+	if (func->old_sympos)
+		pr_info("%s is at %lx\n", func->old_name, (unsigned long)func->old_func);
 	log_states(callback);
 }
 
@@ -167,7 +169,9 @@ static int build_tables(void)
 		const char *function = strsep(&rest, ":");
 		unsigned long sympos = 0;
 
-		err = (rest ? kstrtoul(rest, 0, &sympos) : 0) ?: add_entry(object, function, sympos);
+		if (rest && kstrtoul(rest, 0, &sympos))
+			return -EINVAL;
+		err = add_entry(object, function, sympos);
 	}
 	return err;
 }

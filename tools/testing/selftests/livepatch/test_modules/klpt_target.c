@@ -4,17 +4,21 @@
  * The files are in debugfs, under the module's name:
  *
  * one, two, three  call that function, and show whose code ran
+ * cpus             whose klpt_two() an interrupt runs on each CPU, and if that was idle
+ * address          of klpt_one()
  * run, spawn       take a mode, and start the job in the writer or in a kernel thread
  * pid              the job's, once it is in place; else 0
  * ask              whose klpt_two() the job runs, and an interrupt on top of it
  * fork             takes the address of kernel_thread(), for the job to make a child with
  * child            whose klpt_two() that child ran
+ * leave            makes the job return from klpt_one()
  * end              ends the job, and waits for that
  *
  * The modes:
  *
- * hold   sleep inside klpt_one(), deaf to signals and wake-ups
- * doze   sleep inside klpt_one() until a signal or a wake-up, then like "sleep"
+ * hold   sleep inside klpt_one(), deaf to signals and wake-ups; then like "sleep"
+ * churn  like "spin", but inside klpt_one(); then like "spin"
+ * doze   sleep inside klpt_one() until a signal or a wake-up; then like "sleep"
  * sleep  sleep outside the three functions
  * spin   keep a CPU busy outside them, calling cond_resched()
  */
@@ -50,20 +54,23 @@ static KLPT_PATCHABLE void klpt_three(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
-enum mode { HOLD, DOZE, SLEEP, SPIN };
-static const char * const mode_names[] = { "hold", "doze", "sleep", "spin" };
+enum mode { HOLD, CHURN, DOZE, SLEEP, SPIN };
+static const char * const mode_names[] = { "hold", "churn", "doze", "sleep", "spin" };
+
+typedef void request_t(void);
 
 static struct dentry *dir;
+static u64 address;
 static DECLARE_WAIT_QUEUE_HEAD(waiters);
 static DECLARE_COMPLETION(answered);
 static DECLARE_COMPLETION(child_gone);
 static DEFINE_MUTEX(request_lock);
-static void (*request)(void);
+static request_t *request;
 static atomic_t busy;
-static bool ending;
+static bool ending, leaving;
 static u32 job_pid;
 static struct task_struct *thread;
-static char task_ran[MODULE_NAME_LEN], irq_ran[MODULE_NAME_LEN], child_ran[MODULE_NAME_LEN];
+static char task_ran[KLPT_NAME_LEN], irq_ran[KLPT_NAME_LEN], child_ran[KLPT_NAME_LEN];
 static pid_t (*make_thread)(int (*fn)(void *), void *arg, const char *name, unsigned long flags);
 
 static void ask_in_irq(struct irq_work *work)
@@ -94,26 +101,37 @@ static void fork_child(void)
 		wait_for_completion(&child_gone);
 }
 
-/* Do what was requested. Returns false once the job is to end. */
+static void leave(void)
+{
+	leaving = true;
+}
+
+/* Do what was requested. Returns false once the job is to move on. */
 static bool serve(void)
 {
-	void (*todo)(void) = xchg(&request, NULL);
+	request_t *todo = xchg(&request, NULL);
 
 	WRITE_ONCE(job_pid, current->pid);
 	if (todo) {
 		todo();
 		complete(&answered);
 	}
-	return !READ_ONCE(ending);
+	return !READ_ONCE(ending) && !leaving;
 }
 
-static void sleep_deaf(void)
+static void sleep_deaf(struct klpt_call *unused)
 {
 	while (serve())
 		wait_event_idle(waiters, READ_ONCE(request) || READ_ONCE(ending));
 }
 
-static void doze(void)
+static void spin(struct klpt_call *unused)
+{
+	while (serve())
+		cond_resched();
+}
+
+static void doze(struct klpt_call *unused)
 {
 	DEFINE_WAIT(wait);
 
@@ -126,13 +144,18 @@ static void doze(void)
 
 static void job(enum mode mode)
 {
-	struct klpt_call call = { .inside = mode == HOLD ? sleep_deaf : doze };
+	static klpt_func_t * const inside[] = {
+		[HOLD] = sleep_deaf, [CHURN] = spin, [DOZE] = doze
+	};
 
-	if (mode == HOLD || mode == DOZE)
-		klpt_one(&call);
-	while (mode == SPIN && serve())
-		cond_resched();
-	sleep_deaf();
+	leaving = false;
+	if (mode < ARRAY_SIZE(inside))
+		klpt_one(&(struct klpt_call){ .inside = inside[mode] });
+	leaving = false;
+	if (mode == SPIN || mode == CHURN)
+		spin(NULL);
+	else
+		sleep_deaf(NULL);
 	WRITE_ONCE(job_pid, 0);
 	atomic_set(&busy, 0);
 	wake_up_all(&waiters);
@@ -204,7 +227,7 @@ static int end_job(void *unused, u64 value)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(end_fops, NULL, end_job, "%llu\n");
 
-static int have_job_do(void (*todo)(void))
+static int have_job_do(request_t *todo)
 {
 	guard(mutex)(&request_lock);
 	if (!READ_ONCE(job_pid))
@@ -215,9 +238,15 @@ static int have_job_do(void (*todo)(void))
 	return 0;
 }
 
-static int fork_set(void *unused, u64 address)
+static int leave_set(void *unused, u64 value)
 {
-	make_thread = (void *)(unsigned long)address;
+	return have_job_do(leave);
+}
+DEFINE_DEBUGFS_ATTRIBUTE(leave_fops, NULL, leave_set, "%llu\n");
+
+static int fork_set(void *unused, u64 value)
+{
+	make_thread = (void *)(unsigned long)value;
 	return have_job_do(fork_child);
 }
 DEFINE_DEBUGFS_ATTRIBUTE(fork_fops, NULL, fork_set, "%llu\n");
@@ -246,9 +275,25 @@ static int call_show(struct seq_file *m, void *unused)
 }
 DEFINE_SHOW_ATTRIBUTE(call);
 
+static void show_cpu(void *m)
+{
+	seq_printf(m, "cpu=%d idle=%d ran=%s\n", smp_processor_id(), is_idle_task(current),
+		   klpt_who(klpt_two));
+}
+
+static int cpus_show(struct seq_file *m, void *unused)
+{
+	int cpu;
+
+	for_each_online_cpu(cpu)
+		smp_call_function_single(cpu, show_cpu, m, true);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(cpus);
+
 static KLPT_PATCHABLE int __init klpt_target_init(void)
 {
-	static char ran[MODULE_NAME_LEN];
+	static char ran[KLPT_NAME_LEN];
 
 	strscpy(ran, klpt_who(klpt_one));
 	at_init = ran;
@@ -258,12 +303,16 @@ static KLPT_PATCHABLE int __init klpt_target_init(void)
 	debugfs_create_file("one", 0400, dir, klpt_one, &call_fops);
 	debugfs_create_file("two", 0400, dir, klpt_two, &call_fops);
 	debugfs_create_file("three", 0400, dir, klpt_three, &call_fops);
+	debugfs_create_file("cpus", 0400, dir, NULL, &cpus_fops);
+	address = (unsigned long)klpt_one;
+	debugfs_create_x64("address", 0400, dir, &address);
 	debugfs_create_file("run", 0200, dir, NULL, &run_fops);
 	debugfs_create_file("spawn", 0200, dir, NULL, &spawn_fops);
 	debugfs_create_u32("pid", 0400, dir, &job_pid);
 	debugfs_create_file("ask", 0400, dir, NULL, &ask_fops);
 	debugfs_create_file("fork", 0200, dir, NULL, &fork_fops);
 	debugfs_create_file("child", 0400, dir, NULL, &child_fops);
+	debugfs_create_file("leave", 0200, dir, NULL, &leave_fops);
 	debugfs_create_file("end", 0200, dir, NULL, &end_fops);
 	return 0;
 }

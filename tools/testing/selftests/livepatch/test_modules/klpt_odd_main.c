@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Symbols that are awkward to patch: two functions of one name, and one that ftrace
+ * cannot hook. The parameter "ran" shows whose code the three run, in that order.
+ */
+#include <linux/module.h>
+#include <linux/sysfs.h>
+
+#include "klpt.h"
+
+static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
+static KLPT_PATCHABLE notrace void klpt_untraced(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
+static int show_ran(char *buffer, const struct kernel_param *kp)
+{
+	return sysfs_emit(buffer, "%s %s %s\n", klpt_who(klpt_twin), klpt_who(klpt_second_twin),
+			  klpt_who(klpt_untraced));
+}
+module_param_call(ran, NULL, show_ran, NULL, 0400);
+
+MODULE_DESCRIPTION("Livepatch selftest: symbols that are awkward to patch");
+MODULE_LICENSE("GPL");
