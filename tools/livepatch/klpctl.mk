@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# Link live patches as part of "make -C KDIR M=DIR modules". Add one line to the
+# Makefile or Kbuild file of DIR, the one that sets obj-m:
+#
+#	include /usr/share/klpctl/klpctl.mk
+#
+# Within this source tree, where KLPCTL or PATH must lead to a built klpctl:
+#
+#	samples:	include $(M)/../../tools/livepatch/klpctl.mk	(if M is set)
+#	selftests:	KLP_PATCHES += my_patch.o	(test_modules/klpctl.mk includes this)
+#
+# Patches can then use unexported symbols, and <klpctl.h>. Optional, before that line:
+#
+#	KLPCTL		the tool (default: klpctl, from PATH)
+#	KLP_PATCHES	the patches to link, as in obj-m (default: each that has
+#			MODULE_INFO(livepatch, "Y"))
+#	KLP_MODULES	absolute paths of patched modules that are not beside the
+#			patch, in KDIR or installed
+#
+# Modpost is told to let unresolved symbols through; klpctl then fails the build
+# for those of a patch that it cannot find.
+#
+# After the kernel is rebuilt, just run make again. A patch that is older than
+# vmlinux or a module here is removed and made afresh from its object files, and
+# each run compares the build IDs and records those that changed.
+
+ifndef klp-dir
+klp-dir := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
+subdir-ccflags-y += -I$(klp-dir)include
+
+# Kbuild reads DIR's Makefile a last time to run modpost. It has no hook after
+# the final link, so do that link early; Kbuild then finds nothing left to do.
+ifdef modpost-args
+
+KLPCTL ?= klpctl
+
+klp-objects := $(call read-file, $(MODORDER))
+ifeq ($(origin KLP_PATCHES),undefined)
+klp-patches := $(shell grep -las livepatch=Y $(klp-objects) /dev/null)
+else
+klp-patches := $(filter $(addprefix $(obj)/,$(addsuffix .o,$(basename $(KLP_PATCHES)))), \
+			$(klp-objects))
+endif
+klp-patches := $(klp-patches:.o=.ko)
+
+ifneq ($(klp-patches),)
+
+# Hide the warnings that klpctl is about to deal with, and no others.
+MODPOST := klp_modpost() { \
+	log=$$($(MODPOST) -w "$$@" 2>&1) && status=0 || status=$$?; \
+	printf %s "$$log" | grep -vF -e 'unresolved symbol warnings' \
+		$(foreach patch,$(klp-patches),-e '[$(patch)] undefined!') >&2 || true; \
+	return $$status; }; klp_modpost
+
+$(klp-patches): $(klp-objects) $(KLP_MODULES) $(wildcard vmlinux vmlinux.symbols $(KLPCTL))
+	$(Q)rm -f $@
+
+quiet_cmd_klp_link = KLPLINK $(notdir $(klp-patches))
+      cmd_klp_link = $(KLPCTL) link --kdir $(CURDIR) $(addprefix --module ,$(KLP_MODULES)) \
+		     $(addprefix --symvers ,$< $(KBUILD_EXTRA_SYMBOLS)) $(klp-patches)
+
+PHONY += klp-link
+__modpost: klp-link
+klp-link: $(obj)/Module.symvers $(klp-patches)
+	$(Q)$(MAKE) -f $(srctree)/scripts/Makefile.modfinal
+	$(call cmd,klp_link)
+
+endif # klp-patches
+endif # modpost-args
+endif # klp-dir
