@@ -22,6 +22,7 @@ struct ftrace_redirect {
 int ftrace_redirect_add(struct ftrace_redirect *redirect, unsigned long *ips, unsigned int cnt);
 int ftrace_redirect_remove(struct ftrace_redirect *redirect, unsigned long *ips, unsigned int cnt);
 ftrace_func_t ftrace_ipmodify_holder(unsigned long ip);
+int ftrace_is_dead(void);
 #endif
 
 #ifdef CONFIG_LIVEPATCH_DIRECT_JUMP

@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Checks an author's tables, as far as that needs no target, and makes the core's record. */
+
+#include <linux/kallsyms.h>
+#include <linux/slab.h>
+#include <linux/sort.h>
+
+#include "internal.h"
+
+/*
+ * Tasks switch inside these, without a look at their stacks, or an offline CPU
+ * waits in them for ever. Either would leave a frame in a patch that is gone.
+ */
+static const char *const klp_switch_points[] = {
+	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
+};
+
+static const char *const klp_offline_words[] = { "play_dead", "idle_dead", "cpu_offline_self" };
+
+static const char *klp_forbidden(const char *name)
+{
+	if (match_string(klp_switch_points, ARRAY_SIZE(klp_switch_points), name) >= 0)
+		return "tasks switch while they are inside it";
+	for (unsigned int i = 0; i < ARRAY_SIZE(klp_offline_words); i++) {
+		if (strstr(name, klp_offline_words[i]))
+			return "an offline CPU stays inside it";
+	}
+	return NULL;
+}
+
+static const char *klp_func_fault(const struct klp_func *func, const struct module *pmod)
+{
+	unsigned long addr = (unsigned long)func->new_func;
+
+	if (!func->old_name)
+		return "old_name is NULL";
+	if (!addr)
+		return "new_func is NULL";
+	if (within_module_init(addr, pmod))
+		return "new_func is init-only";
+	if (!within_module_mem_type(addr, pmod, MOD_TEXT) && !kernel_text_address(addr))
+		return "new_func is not a function";
+	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?: klp_forbidden(func->old_name);
+}
+
+static int klp_read_func(struct klp_object_rec *obj, struct klp_fix *fix,
+			 const struct klp_symtab *tab)
+{
+	unsigned long addr = (unsigned long)fix->desc->new_func;
+	const char *fault = klp_func_fault(fix->desc, obj->patch->mod);
+	struct klp_where where = klp_at(obj, fix);
+	int err;
+
+	where.function = where.function ?: "(null)";
+	if (fault)
+		return klp_refuse(-EINVAL, &where, "%s", fault);
+
+	err = klp_code_init(&fix->code, core_kernel_text(addr) ? NULL : tab, addr);
+	if (err)
+		return klp_refuse(err, &where, "%s",
+				  err == -ENOMEM ? "out of memory" : "new_func is not a function");
+	return 0;
+}
+
+static int klp_func_order(const void *a, const void *b)
+{
+	const struct klp_func *x = *(const struct klp_func **)a, *y = *(const struct klp_func **)b;
+	unsigned long x_pos = x->old_sympos ?: 1, y_pos = y->old_sympos ?: 1;
+
+	return strcmp(x->old_name, y->old_name) ?: (x_pos > y_pos) - (x_pos < y_pos);
+}
+
+/* By name, which works for an absent module too. Aliases are caught when it is bound. */
+static int klp_check_repeats(const struct klp_object_rec *obj)
+{
+	const struct klp_func **funcs __free(kvfree) =
+		kvmalloc_array(obj->nr_fixes, sizeof(*funcs), GFP_KERNEL);
+	struct klp_where where = klp_at(obj, NULL);
+
+	if (!funcs)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+	for (unsigned int i = 0; i < obj->nr_fixes; i++)
+		funcs[i] = obj->fixes[i].desc;
+	sort(funcs, obj->nr_fixes, sizeof(*funcs), klp_func_order, NULL);
+
+	for (unsigned int i = 1; i < obj->nr_fixes; i++) {
+		where.function = funcs[i]->old_name;
+		if (!klp_func_order(&funcs[i - 1], &funcs[i]))
+			return klp_refuse(-EINVAL, &where, "the patch names it twice");
+	}
+	return 0;
+}
+
+static const char *klp_object_fault(const struct klp_object_rec *obj)
+{
+	const char *name = obj->desc->name;
+	const char *fault = name ? klp_name_fault(name, MODULE_NAME_LEN) : NULL;
+
+	if (fault)
+		return fault;
+	if (name && !strcmp(name, KLP_VMLINUX))
+		return "the name for vmlinux is NULL";
+	if (!obj->desc->funcs)
+		return "its table of functions is missing";
+	for (const struct klp_object_rec *other = obj->patch->objs; other < obj; other++) {
+		if (!strcmp(other->name, name ?: KLP_VMLINUX))
+			return "the patch names it twice";
+	}
+	return NULL;
+}
+
+/* @room is how many more functions the patch may have. */
+static int klp_read_object(struct klp_object_rec *obj, const struct klp_symtab *tab,
+			   unsigned int *room)
+{
+	struct klp_where where = { obj->patch->name, obj->desc->name ?: KLP_VMLINUX };
+	const char *fault = klp_object_fault(obj);
+	struct klp_func *func;
+	struct klp_fix *fix;
+	unsigned int nr = 0;
+
+	if (fault)
+		return klp_refuse(-EINVAL, &where, "%s", fault);
+	strscpy(obj->name, where.object);
+	obj->is_module = obj->desc->name;
+
+	klp_for_each_func_static(obj->desc, func) {
+		if (++nr > *room)
+			return klp_refuse(-E2BIG, &where, "the patch has more than %d functions",
+					  KLP_MAX_FUNCS);
+	}
+	*room -= nr;
+	obj->fixes = kvcalloc(nr, sizeof(*obj->fixes), GFP_KERNEL);
+	if (!obj->fixes)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+	obj->nr_fixes = nr;
+
+	klp_for_each_fix(obj, fix) {
+		int err;
+
+		fix->desc = &obj->desc->funcs[fix - obj->fixes];
+		err = klp_read_func(obj, fix, tab);
+		if (err)
+			return err;
+		cond_resched();
+	}
+	return klp_check_repeats(obj);
+}
+
+static bool klp_does_nothing(const struct klp_patch_rec *patch)
+{
+	const struct klp_object_rec *obj;
+
+	klp_for_each_object_rec(patch, obj) {
+		const struct klp_callbacks *calls = &obj->desc->callbacks;
+
+		if (obj->nr_fixes || calls->pre_patch || calls->post_patch || calls->pre_unpatch ||
+		    calls->post_unpatch)
+			return false;
+	}
+	return !patch->replace && !(patch->desc->states && patch->desc->states->id);
+}
+
+static int klp_read_objects(struct klp_patch_rec *patch, const struct klp_where *where)
+{
+	struct klp_symtab *tab __free(klp_symtab) = klp_symtab_open(patch->mod);
+	unsigned int room = KLP_MAX_FUNCS;
+	struct klp_object_rec *obj;
+
+	if (!tab)
+		return klp_refuse(-ENOMEM, where, "out of memory");
+	klp_for_each_object_rec(patch, obj) {
+		int err;
+
+		obj->patch = patch;
+		obj->desc = &patch->desc->objs[obj - patch->objs];
+		err = klp_read_object(obj, tab, &room);
+		if (err)
+			return err;
+	}
+	return klp_does_nothing(patch) ? klp_refuse(-EINVAL, where, "its tables are empty") : 0;
+}
+
+/* Return how many objects @desc has, or an error. */
+static int klp_check_patch(struct klp_patch *desc, const struct klp_where *where)
+{
+	const char *fault = klp_name_fault(desc->mod->name, MODULE_NAME_LEN);
+	struct klp_object *obj;
+	int nr = 0;
+
+	if (fault)
+		return klp_refuse(-EINVAL, where, "%s", fault);
+	if (!is_livepatch_module(desc->mod))
+		return klp_refuse(-EINVAL, where, "its module is not marked as a livepatch");
+	/* The loader sets this up after it has parsed the module's parameters. */
+	if (!desc->mod->klp_info)
+		return klp_refuse(-EINVAL, where, "its module has not reached its init function");
+	if (!desc->objs)
+		return klp_refuse(-EINVAL, where, "its table of objects is missing");
+
+	for (int i = 0; desc->states && desc->states[i].id; i++) {
+		if (i == KLP_MAX_STATES)
+			return klp_refuse(-E2BIG, where, "it has more than %d states", i);
+	}
+	klp_for_each_object_static(desc, obj) {
+		if (++nr > KLP_MAX_OBJECTS)
+			return klp_refuse(-E2BIG, where, "it has more than %d objects",
+					  KLP_MAX_OBJECTS);
+	}
+	return nr;
+}
+
+/* Make a record of @desc, which is only read. Return it or an ERR_PTR(), after logging why. */
+struct klp_patch_rec *klp_descriptor_read(struct klp_patch *desc)
+{
+	struct klp_where where = { "(null)" };
+	struct klp_patch_rec *patch;
+	int nr, err;
+
+	if (!desc || !desc->mod)
+		return ERR_PTR(klp_refuse(-EINVAL, &where, "the patch or its module is NULL"));
+	where.patch = desc->mod->name;
+	nr = klp_check_patch(desc, &where);
+	if (nr < 0)
+		return ERR_PTR(nr);
+
+	patch = kvzalloc(struct_size(patch, objs, nr), GFP_KERNEL);
+	if (!patch)
+		return ERR_PTR(klp_refuse(-ENOMEM, &where, "out of memory"));
+	patch->nr_objs = nr;
+	patch->desc = desc;
+	patch->mod = desc->mod;
+	patch->replace = desc->replace;
+	strscpy(patch->name, desc->mod->name);
+
+	err = klp_read_objects(patch, &where);
+	if (err) {
+		klp_descriptor_free(patch);
+		return ERR_PTR(err);
+	}
+	return patch;
+}
+
+/* Set up the members that an author may read. No other record may be using the tables. */
+void klp_descriptor_adopt(const struct klp_patch_rec *patch)
+{
+	struct klp_patch *desc = patch->desc;
+	const struct klp_object_rec *obj;
+	const struct klp_fix *fix;
+
+	desc->enabled = false;
+	desc->forced = false;
+	INIT_LIST_HEAD(&desc->obj_list);
+	klp_for_each_object_rec(patch, obj) {
+		list_add_tail(&obj->desc->node, &desc->obj_list);
+		INIT_LIST_HEAD(&obj->desc->func_list);
+		obj->desc->mod = NULL;
+		obj->desc->dynamic = false;
+		obj->desc->patched = false;
+		obj->desc->callbacks.post_unpatch_enabled = false;
+		klp_for_each_fix(obj, fix) {
+			list_add_tail(&fix->desc->node, &obj->desc->func_list);
+			fix->desc->old_func = NULL;
+			fix->desc->new_size = fix->code.size;
+			fix->desc->nop = false;
+			fix->desc->patched = false;
+			fix->desc->transition = false;
+		}
+	}
+}
+
+/* The author's tables may be gone by now. */
+void klp_descriptor_free(struct klp_patch_rec *patch)
+{
+	struct klp_object_rec *obj;
+	struct klp_fix *fix;
+
+	klp_for_each_object_rec(patch, obj) {
+		klp_for_each_fix(obj, fix)
+			klp_code_free(&fix->code);
+		kvfree(obj->fixes);
+	}
+	kvfree_rcu(patch, rcu);
+}

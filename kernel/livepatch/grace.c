@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Getting the attention of tasks that stay on their CPU, in cond_resched(). */
+
+#include <linux/rcupdate.h>
+#include <linux/workqueue.h>
+
+#include "internal.h"
+
+/* A Tasks-RCU grace period takes about half of this when nothing holds it up. */
+#define KLP_SLOW_GRACE_MS	300
+
+DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
+
+static atomic_t klp_resched_hook_users;
+
+static void klp_resched_hook_set(bool on)
+{
+#if defined(CONFIG_PREEMPT_DYNAMIC) && defined(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL)
+	if (on)
+		sched_dynamic_klp_enable();
+	else
+		sched_dynamic_klp_disable();
+#else
+	if (on)
+		static_branch_enable(&klp_sched_try_switch_key);
+	else
+		static_branch_disable(&klp_sched_try_switch_key);
+#endif
+}
+
+/* This rewrites thousands of call sites, so it is done late, and with no lock held. */
+static void klp_resched_hook_sync(struct work_struct *work)
+{
+	static bool on;
+
+	if (on == !!atomic_read(&klp_resched_hook_users))
+		return;
+	on = !on;
+	klp_resched_hook_set(on);
+}
+
+static DECLARE_DELAYED_WORK(klp_resched_hook_work, klp_resched_hook_sync);
+
+/* Have cond_resched() call __klp_sched_try_switch(), unless put within @delay_ms. */
+void klp_resched_hook_get(unsigned int delay_ms)
+{
+	atomic_inc(&klp_resched_hook_users);
+	mod_delayed_work(system_unbound_wq, &klp_resched_hook_work, msecs_to_jiffies(delay_ms));
+}
+
+void klp_resched_hook_put(void)
+{
+	if (atomic_dec_and_test(&klp_resched_hook_users))
+		mod_delayed_work(system_unbound_wq, &klp_resched_hook_work, 0);
+}
+
+/*
+ * A stack shows where a task is, but not where it is about to go: one that was
+ * preempted in a thunk, between a replacement and its helper, has no frame in
+ * the patch. Tasks RCU waits for those. It also waits for a thread that loops
+ * on cond_resched() and never sleeps, which the hook then vouches for.
+ */
+void klp_wait_for_stragglers(void)
+{
+	lockdep_assert_not_held(&klp_mutex);
+
+	klp_resched_hook_get(KLP_SLOW_GRACE_MS);
+	synchronize_rcu_tasks();
+	klp_resched_hook_put();
+}

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The tasks that have yet to switch. One walk collects them, and from then on
+ * the list only shrinks. A task that has switched itself stays on the list
+ * until the next pass notices.
+ */
+
+#include <linux/sched/signal.h>
+#include <linux/sched/task.h>
+
+#include "internal.h"
+
+/* Under klp_mutex. */
+static LIST_HEAD(klp_holdouts);
+static unsigned int klp_nr_holdouts;
+
+#define klp_for_each_holdout(task, next) \
+	list_for_each_entry_safe(task, next, &klp_holdouts, klp.holdout)
+
+static bool klp_has_switched(const struct task_struct *task)
+{
+	return READ_ONCE(task->klp.view) == klp_target_view;
+}
+
+static void klp_holdout_drop(struct task_struct *task)
+{
+	list_del_init(&task->klp.holdout);
+	klp_nr_holdouts--;
+	put_task_struct(task);
+}
+
+unsigned int klp_holdouts_count(void)
+{
+	lockdep_assert_held(&klp_mutex);
+	return klp_nr_holdouts;
+}
+
+static void klp_holdout_add(struct task_struct *task, void *data)
+{
+	/* The walk can show an exiting task twice. */
+	if (klp_has_switched(task) || !list_empty(&task->klp.holdout))
+		return;
+	list_add_tail(&get_task_struct(task)->klp.holdout, &klp_holdouts);
+	klp_nr_holdouts++;
+	klp_task_enlist(task);
+}
+
+/* Find the tasks that lack the target view, and let them switch. */
+void klp_holdouts_collect(void)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	klp_for_each_task(klp_holdout_add, NULL);
+}
+
+/* Stop all switching. On return, no task's view is about to change. */
+void klp_holdouts_dismiss(void)
+{
+	struct task_struct *task, *next;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_for_each_holdout(task, next) {
+		klp_task_dismiss(task);
+		klp_holdout_drop(task);
+		cond_resched();
+	}
+	synchronize_rcu();
+}
+
+static void klp_switch_inspected(struct klp_inspection *look)
+{
+	klp_task_switch(look->task, look->route);
+}
+
+/* Bring a task to the hook on its way out of the kernel, or round the idle loop. */
+static void klp_holdout_nudge(struct task_struct *task)
+{
+	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
+	if (task->pid)
+		kick_process(task);
+	else if (cpu_online(task_cpu(task)))
+		wake_up_if_idle(task_cpu(task));
+}
+
+/* Switch @task and drop it if that is safe. If not, return false and say why. */
+static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
+{
+	if (!klp_has_switched(task))
+		klp_hazards_check(task, NULL, klp_switch_inspected, why);
+	if (!klp_has_switched(task))
+		return false;
+	klp_holdout_drop(task);
+	return true;
+}
+
+/* Take a pass one batch further, starting a new one if @scan is at its end. */
+void klp_holdouts_scan(struct klp_scan *scan)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	if (!scan->left)
+		*scan = (struct klp_scan){ .left = klp_nr_holdouts };
+
+	for (int batch = KLP_SCAN_BATCH; batch && scan->left && klp_nr_holdouts; batch--) {
+		struct task_struct *task = list_first_entry(&klp_holdouts, struct task_struct,
+							    klp.holdout);
+		struct klp_blocker why;
+
+		scan->left--;
+		if (!klp_holdout_try(task, &why)) {
+			list_move_tail(&task->klp.holdout, &klp_holdouts);
+			klp_holdout_nudge(task);
+			scan->running |= why.reason == KLP_RUNNING && task->pid;
+		}
+		cond_resched();
+	}
+	/* Readers of "blockers" drop holdouts too. */
+	scan->left = min(scan->left, klp_nr_holdouts);
+}
+
+/**
+ * klp_holdouts_list - check the holdouts afresh, and show those that still block
+ * @fn: gets each of them, and returns false if it has no room for that one
+ * @data: for @fn
+ *
+ * Return: how many were left out.
+ */
+unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
+			       void *data)
+{
+	unsigned int shown = 0, checked = 0, pending;
+	struct task_struct *task, *next;
+	struct klp_blocker why;
+
+	lockdep_assert_held(&klp_mutex);
+
+	if (!klp_nr_holdouts)
+		return 0;
+	klp_hazards_ready();
+	klp_for_each_holdout(task, next) {
+		if (++checked > KLP_BLOCKERS_BATCH)
+			break;
+		if (klp_holdout_try(task, &why))
+			continue;
+		if (!fn(&why, data))
+			break;
+		shown++;
+	}
+	if (!klp_nr_holdouts)
+		klp_transition_kick();
+	if (list_entry_is_head(task, &klp_holdouts, klp.holdout))
+		return 0;
+	pending = atomic_read(&klp_nr_pending);
+	return pending > shown ? pending - shown : 1;
+}
+
+/* Wake the holdouts as a signal would, without there being one. */
+void klp_holdouts_signal(void)
+{
+	struct task_struct *task, *next;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_for_each_holdout(task, next) {
+		if (klp_has_switched(task) || !task->pid)
+			continue;
+		if (task->flags & PF_KTHREAD)
+			wake_up_state(task, TASK_INTERRUPTIBLE);
+		else
+			set_notify_signal(task);
+		cond_resched();
+	}
+}
+
+/* Switch every holdout, wherever it is. */
+void klp_holdouts_force(void)
+{
+	struct task_struct *task, *next;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_for_each_holdout(task, next) {
+		if (!klp_has_switched(task) && klp_task_switch(task, "forced"))
+			klp_forced_mark(task);
+		klp_holdout_drop(task);
+		cond_resched();
+	}
+	/* A task that is checking itself must not carry its verdict into the next transition. */
+	synchronize_rcu();
+}

@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Modules that come and go. None of a module's code runs at either time, so
+ * its sites get both views at once, and no task has to move.
+ */
+
+#include "internal.h"
+
+#define KLP_ORPHAN_POLL_MS	20
+
+static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const struct module *mod)
+{
+	struct klp_object_rec *obj;
+
+	klp_for_each_object_rec(patch, obj) {
+		if (obj->is_module && !strcmp(obj->name, mod->name))
+			return obj;
+	}
+	return NULL;
+}
+
+static void klp_object_revert(struct klp_object_rec *obj)
+{
+	klp_object_set_patched(obj, false);
+	klp_view_resolve(&klp_stack, &klp_sites);
+	obj->patch->stranded |= !!klp_sites_disarm();
+	klp_object_post_unpatch(obj);
+	klp_object_unbind(obj);
+}
+
+static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
+{
+	int err = klp_object_bind(obj, mod);
+
+	if (err)
+		return err;
+	pr_notice("applying patch '%s' to loading module '%s'\n", obj->patch->name, mod->name);
+	err = klp_object_pre_patch(obj) ?: klp_objects_arm(obj, 1);
+	if (err) {
+		klp_object_revert(obj);
+		return err;
+	}
+	/* Otherwise the end of the transition does it. */
+	if (obj->patch != klp_transition_patch)
+		klp_object_post_patch(obj);
+	return 0;
+}
+
+static void klp_module_revert(struct module *mod)
+{
+	struct klp_patch_rec *patch;
+	struct klp_object_rec *obj;
+
+	list_for_each_entry(patch, &klp_stack, stack) {
+		obj = klp_object_for(patch, mod);
+		if (!obj || obj->stage == KLP_UNBOUND)
+			continue;
+		klp_object_pre_unpatch(obj);
+		pr_notice("reverting patch '%s' on unloading module '%s'\n", patch->name, mod->name);
+		klp_object_revert(obj);
+		klp_hazards_reset();
+	}
+
+	/* Kept patches have relocations too. */
+	list_for_each_entry(patch, &klp_patches, node) {
+		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
+		if (obj)
+			klp_relocs_clear(obj);
+	}
+	mod->klp_alive = false;
+}
+
+/**
+ * klp_module_coming - apply the patches for a module, before any of its code runs
+ * @mod: the module, which ftrace knows already
+ *
+ * Return: 0, or an error that refuses the module, with nothing applied.
+ */
+int klp_module_coming(struct module *mod)
+{
+	struct klp_patch_rec *patch;
+
+	guard(mutex)(&klp_mutex);
+	mod->klp_alive = true;
+	list_for_each_entry(patch, &klp_stack, stack) {
+		struct klp_object_rec *obj = klp_object_for(patch, mod);
+		int err;
+
+		if (!obj)
+			continue;
+		/* Before post_patch can start a task in the module. */
+		klp_hazards_reset();
+		err = klp_object_apply(obj, mod);
+		if (err) {
+			pr_warn("patch '%s' failed for module '%s', refusing to load module '%s'\n",
+				patch->name, mod->name, mod->name);
+			klp_module_revert(mod);
+			return err;
+		}
+	}
+	klp_sites_promote();
+	return 0;
+}
+
+/* Push the patch of @mod, if it has one, towards its release. Return whether it still has. */
+static bool klp_orphan_remains(const struct module *mod)
+{
+	struct klp_patch_rec *patch;
+
+	guard(mutex)(&klp_mutex);
+	list_for_each_entry(patch, &klp_patches, node) {
+		if (patch->mod != mod || patch->life == KLP_RELEASED)
+			continue;
+		if (patch->life != KLP_LISTED)
+			return true;
+
+		WRITE_ONCE(patch->deadline_ms, 0);
+		klp_patch_set_keep(patch, false);
+		if (patch->enabled && (!klp_transition_patch || klp_transition_patch == patch)) {
+			pr_warn_ratelimited("'%s': its module is leaving, so it is disabled\n",
+					    patch->name);
+			klp_patch_set_enabled(patch, false);
+		}
+		return true;
+	}
+	return false;
+}
+
+/**
+ * klp_module_going - take the patches off a module that is leaving
+ * @mod: the module, which ftrace still knows
+ *
+ * A patch module whose init function fails, or that is removed by force, leaves
+ * whatever its reference count says. Its patch is disabled first, however long
+ * that takes.
+ */
+void klp_module_going(struct module *mod)
+{
+	if (is_livepatch_module(mod)) {
+		while (klp_orphan_remains(mod))
+			schedule_timeout_idle(msecs_to_jiffies(KLP_ORPHAN_POLL_MS));
+		klp_release_flush();
+	}
+
+	guard(mutex)(&klp_mutex);
+	klp_module_revert(mod);
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Binds one object of a patch to vmlinux or a module, and runs its callbacks. */
+
+#include <linux/kallsyms.h>
+
+#include "internal.h"
+
+static const char *klp_target_fault(const struct module *mod, const struct klp_fix *fix,
+				    unsigned long addr)
+{
+	if (!mod && is_kernel_inittext(addr))
+		return "the function is init-only";
+	if (mod ? !within_module_mem_type(addr, mod, MOD_TEXT) : !is_kernel_text(addr))
+		return "the symbol is not a function";
+	if (addr == fix->code.start)
+		return "new_func is the function itself";
+	return NULL;
+}
+
+static int klp_fix_bind(struct klp_object_rec *obj, struct klp_fix *fix, const struct module *mod,
+			const struct klp_symtab *tab)
+{
+	struct klp_where where = klp_at(obj, fix);
+	struct klp_func *func = fix->desc;
+	struct klp_site *site;
+	const char *fault;
+	unsigned long addr;
+
+	fault = klp_symbol_resolve(tab, func->old_name, func->old_sympos, &addr) ?:
+		klp_target_fault(mod, fix, addr);
+	if (fault)
+		return klp_refuse(-EINVAL, &where, "%s", fault);
+
+	site = klp_site_get(tab, addr, &where);
+	if (IS_ERR(site))
+		return PTR_ERR(site);
+	fix->site = site;
+	if (site->pick)
+		return klp_refuse(-EINVAL, &where, "the patch names it twice, also as '%s'",
+				  site->pick->desc->old_name);
+	site->pick = fix;
+
+	func->old_func = (void *)addr;
+	func->old_size = site->old.size;
+	return 0;
+}
+
+static int klp_fixes_bind(struct klp_object_rec *obj, const struct module *mod,
+			  const struct klp_symtab *tab)
+{
+	struct klp_fix *fix;
+	int err = 0;
+
+	klp_for_each_fix(obj, fix) {
+		err = klp_fix_bind(obj, fix, mod, tab);
+		if (err)
+			break;
+		cond_resched();
+	}
+	klp_for_each_fix(obj, fix) {
+		if (fix->site)
+			fix->site->pick = NULL;
+	}
+	return err;
+}
+
+/* Resolve all that @obj needs from @mod, or from vmlinux if that is NULL. No call changes yet. */
+int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
+{
+	struct klp_symtab *tab __free(klp_symtab) = mod ? klp_symtab_open(mod) : NULL;
+	struct klp_where where = klp_at(obj, NULL);
+	int err = 0;
+
+	lockdep_assert_held(&klp_mutex);
+
+	if (mod)
+		err = tab ? klp_check_module_build(obj, mod) :
+			    klp_refuse(-ENOMEM, &where, "out of memory");
+	if (!err)
+		err = klp_fixes_bind(obj, mod, tab);
+	if (!err && mod)
+		err = klp_relocs_apply(obj, tab);
+	if (err) {
+		klp_object_unbind(obj);
+		return err;
+	}
+	obj->desc->mod = mod;
+	obj->stage = KLP_BOUND;
+	return 0;
+}
+
+/* No view may count @obj any more. Callbacks that it is still owed are dropped. */
+void klp_object_unbind(struct klp_object_rec *obj)
+{
+	struct klp_fix *fix;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_for_each_fix(obj, fix) {
+		if (fix->site)
+			klp_site_put(fix->site);
+		fix->site = NULL;
+		fix->desc->old_func = NULL;
+	}
+	obj->desc->mod = NULL;
+	obj->desc->callbacks.post_unpatch_enabled = false;
+	obj->stage = KLP_UNBOUND;
+}
+
+/* This takes effect with the next klp_view_resolve(). */
+void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
+{
+	struct klp_fix *fix;
+
+	WRITE_ONCE(obj->patched, patched);
+	obj->desc->patched = patched;
+	klp_for_each_fix(obj, fix)
+		fix->desc->patched = patched;
+}
+
+/* The batch failed as a whole. Name its first function, in the words that scripts expect. */
+static void klp_report_unhooked(const struct klp_object_rec *objs, unsigned int nr, int err)
+{
+	const struct klp_fix *fix;
+
+	for (const struct klp_object_rec *obj = objs; obj < objs + nr; obj++) {
+		klp_for_each_fix(obj, fix) {
+			if (!fix->site || (fix->site->hooked && err != -ENODEV))
+				continue;
+			pr_err("failed to register ftrace handler for function '%s' (%d)\n",
+			       fix->desc->old_name, err);
+			pr_warn("failed to patch object '%s'\n", obj->name);
+			return;
+		}
+	}
+}
+
+/* Bring the bound ones of @objs into the views that their patch is in, in one batch. */
+int klp_objects_arm(struct klp_object_rec *objs, unsigned int nr)
+{
+	int err;
+
+	lockdep_assert_held(&klp_mutex);
+
+	for (unsigned int i = 0; i < nr; i++)
+		klp_object_set_patched(&objs[i], objs[i].stage != KLP_UNBOUND);
+	klp_view_resolve(&klp_stack, &klp_sites);
+	err = klp_sites_arm();
+	if (err)
+		klp_report_unhooked(objs, nr, err);
+	return err;
+}
+
+/* Each callback moves an object one stage, and does nothing from any other. */
+static bool klp_object_step(struct klp_object_rec *obj, enum klp_stage from, enum klp_stage to)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	if (obj->stage != from)
+		return false;
+	obj->stage = to;
+	return true;
+}
+
+int klp_object_pre_patch(struct klp_object_rec *obj)
+{
+	struct klp_callbacks *calls = &obj->desc->callbacks;
+	int err;
+
+	if (!klp_object_step(obj, KLP_BOUND, KLP_PREPARED))
+		return 0;
+	err = calls->pre_patch ? calls->pre_patch(obj->desc) : 0;
+	calls->post_unpatch_enabled = !err;
+	if (!err)
+		return 0;
+	obj->stage = KLP_BOUND;
+	pr_warn("pre-patch callback failed for object '%s'\n", obj->name);
+	/* The loader would take a positive value for success. */
+	return err < 0 ? err : -EINVAL;
+}
+
+void klp_object_post_patch(struct klp_object_rec *obj)
+{
+	if (klp_object_step(obj, KLP_PREPARED, KLP_ACTIVE) && obj->desc->callbacks.post_patch)
+		obj->desc->callbacks.post_patch(obj->desc);
+}
+
+void klp_object_pre_unpatch(struct klp_object_rec *obj)
+{
+	if (klp_object_step(obj, KLP_ACTIVE, KLP_PREPARED) && obj->desc->callbacks.pre_unpatch)
+		obj->desc->callbacks.pre_unpatch(obj->desc);
+}
+
+void klp_object_post_unpatch(struct klp_object_rec *obj)
+{
+	struct klp_callbacks *calls = &obj->desc->callbacks;
+
+	if (klp_object_step(obj, KLP_PREPARED, KLP_BOUND) && calls->post_unpatch)
+		calls->post_unpatch(obj->desc);
+	calls->post_unpatch_enabled = false;
+}

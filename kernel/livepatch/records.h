@@ -1,0 +1,190 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The core's own records. An author's tables are input, and a mirror of a few
+ * results; nothing here is touched through them once the module is released.
+ * klp_mutex protects every member that does not say otherwise.
+ */
+#ifndef _KLP_RECORDS_H
+#define _KLP_RECORDS_H
+
+#include <linux/livepatch.h>
+#include <linux/llist.h>
+#include <linux/sched.h>
+
+/* Both ends are included. */
+struct klp_range {
+	unsigned long first, last;
+};
+
+/**
+ * struct klp_code - all the code of one function
+ * @start: its address
+ * @size: the size of its main part
+ * @cold: the parts that the compiler moved away. Each ends one byte past its
+ *	code, where a return address can still point.
+ * @nr_cold: how many there are
+ */
+struct klp_code {
+	unsigned long start, size;
+	struct klp_range *cold;
+	unsigned int nr_cold;
+};
+
+/**
+ * struct klp_site - a function that at least one patch names
+ * @hash: in the table that the handler reads, with preemption off
+ * @ip: its ftrace call site
+ * @target: for each view, the code to run, or 0 for the original. The handler
+ *	reads it without a lock.
+ * @jump: where ftrace may jump from @ip, or 0. Read under ftrace's lock too.
+ * @fix: for each view, where @target came from
+ * @pick: scratch space for passes over the patches
+ * @old: the original's code
+ * @node: on klp_sites
+ * @dead: on the list of sites that wait for a grace period
+ * @users: how many fixes point here
+ * @hooked: ftrace has @ip
+ */
+struct klp_site {
+	struct hlist_node hash;
+	unsigned long ip;
+	unsigned long target[2];
+	unsigned long jump;
+	struct klp_fix *fix[2];
+	struct klp_fix *pick;
+	struct klp_code old;
+	struct list_head node;
+	struct llist_node dead;
+	unsigned int users;
+	bool hooked;
+};
+
+/**
+ * struct klp_fix - the record of a &struct klp_func
+ * @desc: the author's entry
+ * @code: the replacement's code
+ * @site: the function to replace, while the object is bound
+ */
+struct klp_fix {
+	struct klp_func *desc;
+	struct klp_code code;
+	struct klp_site *site;
+};
+
+/**
+ * enum klp_stage - how far an object has come, which says what callbacks it is owed
+ * @KLP_UNBOUND: not loaded, or its patch is disabled
+ * @KLP_BOUND: its symbols are resolved
+ * @KLP_PREPARED: pre_patch has succeeded
+ * @KLP_ACTIVE: post_patch has run
+ */
+enum klp_stage { KLP_UNBOUND, KLP_BOUND, KLP_PREPARED, KLP_ACTIVE };
+
+/**
+ * struct klp_object_rec - the record of a &struct klp_object
+ * @desc: the author's entry
+ * @patch: the patch that it is part of
+ * @name: "vmlinux" or the module's name; constant
+ * @is_module: not vmlinux; constant
+ * @relocated: the patch's relocations for this module are written
+ * @patched: the views count its fixes. sysfs reads it without a lock.
+ * @stage: see &enum klp_stage
+ * @dir: its directory in sysfs
+ * @nr_fixes: the length of @fixes
+ * @fixes: one for each of its functions
+ */
+struct klp_object_rec {
+	struct klp_object *desc;
+	struct klp_patch_rec *patch;
+	char name[MODULE_NAME_LEN];
+	bool is_module;
+	bool relocated;
+	bool patched;
+	enum klp_stage stage;
+	struct kobject *dir;
+	unsigned int nr_fixes;
+	struct klp_fix *fixes;
+};
+
+enum klp_reason { KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING };
+
+/**
+ * struct klp_blocker - a task that is in the way, as it was when checked
+ * @pid: in the initial namespace
+ * @comm: its name
+ * @reason: why it is in the way
+ * @frame: an address inside the offending function, or 0
+ */
+struct klp_blocker {
+	pid_t pid;
+	char comm[TASK_COMM_LEN];
+	enum klp_reason reason;
+	unsigned long frame;
+};
+
+/**
+ * enum klp_life - what a patch's record is good for
+ * @KLP_LOADING: klp_enable_patch() has yet to accept it
+ * @KLP_LISTED: enabled, in transition, or disabled and kept
+ * @KLP_PINNED: retired, but a forced task may be in its module
+ * @KLP_RELEASED: its module is let go; only the record is left to free
+ */
+enum klp_life { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED };
+
+enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, KLP_FORCED };
+
+/**
+ * struct klp_patch_rec - the record of a &struct klp_patch
+ * @desc: the author's table
+ * @mod: its module, which the record pins until %KLP_RELEASED; constant
+ * @name: the module's name; constant
+ * @replace: as in @desc; constant
+ * @life: see &enum klp_life
+ * @node: on klp_patches
+ * @stack: on klp_stack while it is in either view; RCU for readers
+ * @in_view: whether each view has it
+ * @enabled: the view that tasks move to has it
+ * @in_transition: the open transition is this patch's
+ * @keep: stay listed when disabled
+ * @stranded: ftrace died with its functions hooked, so the module must stay
+ * @deadline_ms: when to give up on a transition, or 0
+ * @outcome: how its last transition ended
+ * @pin: while %KLP_PINNED, the task to blame
+ * @pin_logged: the log has named such a task
+ * @dir: its directory in sysfs
+ * @rcu: for readers of @stack
+ * @nr_objs: the length of @objs
+ * @objs: one for each of its objects
+ *
+ * sysfs reads @enabled, @in_transition, @keep, @deadline_ms and @outcome
+ * without a lock.
+ */
+struct klp_patch_rec {
+	struct klp_patch *desc;
+	struct module *mod;
+	char name[MODULE_NAME_LEN];
+	bool replace;
+	enum klp_life life;
+	struct list_head node;
+	struct list_head stack;
+	bool in_view[2];
+	bool enabled;
+	bool in_transition;
+	bool keep;
+	bool stranded;
+	unsigned int deadline_ms;
+	enum klp_outcome outcome;
+	struct klp_blocker pin;
+	bool pin_logged;
+	struct kobject *dir;
+	struct rcu_head rcu;
+	unsigned int nr_objs;
+	struct klp_object_rec objs[] __counted_by(nr_objs);
+};
+
+#define klp_for_each_object_rec(patch, obj) \
+	for (obj = (patch)->objs; (obj) < (patch)->objs + (patch)->nr_objs; (obj)++)
+#define klp_for_each_fix(obj, fix) \
+	for (fix = (obj)->fixes; (fix) < (obj)->fixes + (obj)->nr_fixes; (fix)++)
+
+#endif /* _KLP_RECORDS_H */

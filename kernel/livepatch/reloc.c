@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Writes and clears the ".klp.rela" sections, which klp_check_image() has vetted. */
+
+#include <linux/kallsyms.h>
+#include <linux/moduleloader.h>
+#include <linux/string.h>
+
+#include "internal.h"
+
+/**
+ * struct klp_linker - resolves the symbols of one object's sections
+ * @where: the patch and the object
+ * @tab: the object's symbols
+ * @other_mod: the last other module that a symbol was in
+ * @other_tab: its symbols
+ */
+struct klp_linker {
+	struct klp_where where;
+	const struct klp_symtab *tab;
+	struct module *other_mod;
+	struct klp_symtab *other_tab;
+};
+
+static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *full_name)
+{
+	const struct klp_symtab *tab = NULL;
+	struct klp_sym_name parts;
+	char name[KSYM_NAME_LEN];
+	const char *fault;
+	unsigned long addr;
+
+	if (WARN_ON_ONCE(klp_parse_symbol(full_name, &parts)))
+		return -EINVAL;
+	strscpy(name, parts.name, parts.len + 1);
+
+	if (!strcmp(parts.object, linker->where.object)) {
+		tab = linker->tab;
+	} else if (strcmp(parts.object, KLP_VMLINUX)) {
+		/* Generated patches reach the modules that their target uses this way. */
+		struct module *mod = klp_find_module(parts.object);
+
+		if (!mod)
+			return klp_refuse(-EINVAL, &linker->where,
+					  "symbol '%s': its module '%s' is not loaded",
+					  name, parts.object);
+		if (mod != linker->other_mod) {
+			klp_symtab_close(linker->other_tab);
+			linker->other_tab = klp_symtab_open(mod);
+			linker->other_mod = mod;
+		}
+		tab = linker->other_tab;
+		if (!tab)
+			return klp_refuse(-ENOMEM, &linker->where, "out of memory");
+	}
+
+	fault = klp_symbol_resolve(tab, name, parts.sympos, &addr);
+	if (fault)
+		return klp_refuse(-EINVAL, &linker->where, "symbol '%s' of '%s': %s",
+				  name, parts.object, fault);
+	sym->st_value = addr;
+	return 0;
+}
+
+static int klp_link_section(struct klp_linker *linker, const Elf_Shdr *sec, const Elf_Shdr *symtab,
+			    const char *strtab)
+{
+	const Elf_Rela *relas = (const Elf_Rela *)sec->sh_addr;
+	int err = 0;
+
+	for (size_t i = 0; !err && i < sec->sh_size / sizeof(*relas); i++) {
+		Elf_Sym *sym = (Elf_Sym *)symtab->sh_addr + ELF_R_SYM(relas[i].r_info);
+
+		err = klp_link_symbol(linker, sym, strtab + sym->st_name);
+		cond_resched();
+	}
+	return err;
+}
+
+static bool klp_section_is_for(const Elf_Shdr *sec, const char *secstrings, const char *object)
+{
+	char owner[MODULE_NAME_LEN];
+
+	return sec->sh_flags & SHF_RELA_LIVEPATCH &&
+	       !klp_parse_section(secstrings + sec->sh_name, owner) && !strcmp(owner, object);
+}
+
+/**
+ * klp_apply_section_relocs - write one section's relocations against vmlinux
+ * @pmod: the patch module, which is loading
+ * @sechdrs: its section headers
+ * @shstrtab: their names
+ * @strtab: its symbols' names
+ * @symindex: the section of its symbols
+ * @secindex: a section with %SHF_RELA_LIVEPATCH
+ * @objname: NULL; the sections for modules wait until those are patched
+ *
+ * This comes before the loader acts on jump labels, alternatives and the like,
+ * so those may use unexported symbols of vmlinux.
+ *
+ * Return: 0, or an error that refuses the module.
+ */
+int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char *shstrtab,
+			     const char *strtab, unsigned int symindex, unsigned int secindex,
+			     const char *objname)
+{
+	struct klp_linker linker = { .where = { pmod->name, KLP_VMLINUX } };
+
+	if (WARN_ON_ONCE(objname))
+		return -EINVAL;
+	if (!is_livepatch_module(pmod))
+		return klp_refuse(-EINVAL, &(struct klp_where){ pmod->name },
+				  "it has livepatch relocations, but is not marked as a livepatch");
+	if (!klp_section_is_for(&sechdrs[secindex], shstrtab, KLP_VMLINUX))
+		return 0;
+	return klp_link_section(&linker, &sechdrs[secindex], &sechdrs[symindex], strtab) ?:
+	       apply_relocate_add(sechdrs, strtab, symindex, secindex, pmod);
+}
+
+/*
+ * Whether to write section @i for @obj now. Init code counts only while the
+ * patch is being enabled from it: at any other time it may be freed under us.
+ */
+static bool klp_section_is_live(const struct klp_object_rec *obj, unsigned int i)
+{
+	const struct module *pmod = obj->patch->mod;
+	const struct klp_modinfo *info = pmod->klp_info;
+	unsigned long target;
+
+	if (!klp_section_is_for(&info->sechdrs[i], info->secstrings, obj->name))
+		return false;
+	target = info->sechdrs[info->sechdrs[i].sh_info].sh_addr;
+	if (within_module_core(target, pmod))
+		return true;
+	return obj->patch->life == KLP_LOADING && pmod->state == MODULE_STATE_COMING &&
+	       within_module_init(target, pmod);
+}
+
+/* Architectures that can write a relocation over an old one need not clear it. */
+void __weak clear_relocate_add(Elf_Shdr *sechdrs, const char *strtab, unsigned int symindex,
+			       unsigned int relsec, struct module *me)
+{
+}
+
+static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int end)
+{
+	struct module *pmod = obj->patch->mod;
+	struct klp_modinfo *info = pmod->klp_info;
+
+	for (unsigned int i = 1; i < end; i++) {
+		if (klp_section_is_live(obj, i))
+			clear_relocate_add(info->sechdrs, pmod->core_kallsyms.strtab, info->symndx,
+					   i, pmod);
+	}
+}
+
+/* Write all the relocations for a module whose symbols are @tab, or none. */
+int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
+{
+	struct klp_linker linker = { .where = klp_at(obj, NULL), .tab = tab };
+	struct module *pmod = obj->patch->mod;
+	struct klp_modinfo *info = pmod->klp_info;
+	const char *strtab = pmod->core_kallsyms.strtab;
+	unsigned int i;
+	int err = 0;
+
+	lockdep_assert_held(&klp_mutex);
+
+	/* They outlast a disable: the patch's own threads and exit code may use them. */
+	if (obj->relocated)
+		return 0;
+
+	for (i = 1; !err && i < info->hdr.e_shnum; i++) {
+		if (klp_section_is_live(obj, i))
+			err = klp_link_section(&linker, &info->sechdrs[i],
+					       &info->sechdrs[info->symndx], strtab);
+	}
+	klp_symtab_close(linker.other_tab);
+	if (err)
+		return err;
+
+	for (i = 1; !err && i < info->hdr.e_shnum; i++) {
+		if (klp_section_is_live(obj, i))
+			err = apply_relocate_add(info->sechdrs, strtab, info->symndx, i, pmod);
+	}
+	if (err) {
+		klp_clear_sections(obj, i);
+		return klp_refuse(err, &linker.where, "section '%*pEhp' cannot be applied",
+				  KLP_QUOTE(info->secstrings + info->sechdrs[i - 1].sh_name));
+	}
+	obj->relocated = true;
+	return 0;
+}
+
+/* Take the relocations back, so that they can be written for the module's next load. */
+void klp_relocs_clear(struct klp_object_rec *obj)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	if (obj->relocated)
+		klp_clear_sections(obj, obj->patch->mod->klp_info->hdr.e_shnum);
+	obj->relocated = false;
+}

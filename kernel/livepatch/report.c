@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Telling people how a transition goes: in sysfs, in the log, and by uevent. */
+
+#include <linux/kallsyms.h>
+#include <linux/kobject.h>
+#include <linux/seq_buf.h>
+#include <linux/string_helpers.h>
+#include <linux/sysfs.h>
+
+#include "internal.h"
+
+/* How many blockers the log and the uevent name. */
+#define KLP_NAMED_BLOCKERS	5
+
+/* Enough for the line that says what was left out. */
+#define KLP_TRAILER_ROOM	32
+
+const char *const klp_outcome_names[] = {
+	[KLP_NO_OUTCOME]	= "none",
+	[KLP_COMPLETED]		= "completed",
+	[KLP_REVERSED]		= "reversed",
+	[KLP_TIMED_OUT]		= "timed_out",
+	[KLP_FORCED]		= "forced",
+};
+
+/* Too big for the stack, so under klp_mutex. */
+static char klp_log_line[900];
+static char klp_symbol[KSYM_NAME_LEN];
+
+/* Those of the last summary, for the uevent. Under klp_mutex. */
+static struct klp_summary {
+	struct klp_blocker named[KLP_NAMED_BLOCKERS];
+	unsigned int nr_named, nr_more;
+} klp_summary;
+
+static void klp_put_name(struct seq_buf *out, const char *before, const char *name)
+{
+	size_t room, len;
+	char *at;
+
+	seq_buf_puts(out, before);
+	room = seq_buf_get_buf(out, &at);
+	len = string_escape_str(name, at, room, ESCAPE_HEX | ESCAPE_NAP | ESCAPE_APPEND, " \\=");
+	seq_buf_commit(out, len < room ? len : -1);
+}
+
+static void klp_put_blocker(struct seq_buf *out, const struct klp_blocker *blocker)
+{
+	const char *function = NULL;
+	char *module = NULL;
+
+	lockdep_assert_held(&klp_mutex);
+
+	if (blocker->frame)
+		function = kallsyms_lookup(blocker->frame, NULL, NULL, &module, klp_symbol);
+	seq_buf_printf(out, "pid=%d", blocker->pid);
+	klp_put_name(out, " comm=", blocker->comm);
+	seq_buf_printf(out, " reason=%s", klp_reason_names[blocker->reason]);
+	klp_put_name(out, " function=", function ?: "-");
+	klp_put_name(out, " object=", function ? module ?: KLP_VMLINUX : "-");
+}
+
+/* A page of whole lines. */
+struct klp_page {
+	struct seq_buf out;
+	size_t whole;
+	unsigned int waited_ms;
+};
+
+static void klp_page_open(struct klp_page *page, char *buf)
+{
+	seq_buf_init(&page->out, buf, PAGE_SIZE - KLP_TRAILER_ROOM);
+	page->whole = 0;
+}
+
+static bool klp_page_end_line(struct klp_page *page)
+{
+	if (seq_buf_putc(&page->out, '\n'))
+		return false;
+	page->whole = seq_buf_used(&page->out);
+	return true;
+}
+
+static size_t klp_page_close(struct klp_page *page, unsigned int left_out)
+{
+	if (!left_out)
+		return page->whole;
+	return page->whole + scnprintf(page->out.buffer + page->whole, KLP_TRAILER_ROOM,
+				       "truncated=%u\n", left_out);
+}
+
+static bool klp_page_blocker(const struct klp_blocker *blocker, void *data)
+{
+	struct klp_page *page = data;
+
+	klp_put_blocker(&page->out, blocker);
+	seq_buf_printf(&page->out, " waited_ms=%u", page->waited_ms);
+	return klp_page_end_line(page);
+}
+
+size_t klp_report_blockers(char *buf, unsigned int waited_ms)
+{
+	struct klp_page page = { .waited_ms = waited_ms };
+
+	klp_page_open(&page, buf);
+	return klp_page_close(&page, klp_holdouts_list(klp_page_blocker, &page));
+}
+
+size_t klp_report_pinned(char *buf)
+{
+	const struct klp_patch_rec *patch;
+	unsigned int left_out = 0;
+	struct klp_page page;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_page_open(&page, buf);
+	list_for_each_entry(patch, &klp_patches, node) {
+		if (patch->life != KLP_PINNED || patch->pin.reason == KLP_SAFE)
+			continue;
+		klp_put_name(&page.out, "patch=", patch->name);
+		seq_buf_putc(&page.out, ' ');
+		klp_put_blocker(&page.out, &patch->pin);
+		left_out += !klp_page_end_line(&page);
+	}
+	return klp_page_close(&page, left_out);
+}
+
+void klp_report_pin(const struct klp_patch_rec *patch)
+{
+	struct seq_buf out;
+
+	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
+	klp_put_blocker(&out, &patch->pin);
+	pr_notice("'%s': its module stays pinned by a forced task: %s\n", patch->name,
+		  seq_buf_str(&out));
+}
+
+static bool klp_summary_add(const struct klp_blocker *blocker, void *data)
+{
+	if (klp_summary.nr_named == KLP_NAMED_BLOCKERS)
+		return false;
+	klp_summary.named[klp_summary.nr_named++] = *blocker;
+	return true;
+}
+
+/**
+ * klp_report_stall - log one line that names the first few blockers
+ * @patch: the patch in transition
+ * @what: what has happened to its transition
+ * @waited_ms: after how long
+ *
+ * Return: false, with nothing logged, if a fresh look finds no blocker.
+ */
+bool klp_report_stall(const struct klp_patch_rec *patch, const char *what, unsigned int waited_ms)
+{
+	struct seq_buf out;
+
+	klp_summary.nr_named = 0;
+	klp_summary.nr_more = klp_holdouts_list(klp_summary_add, NULL);
+	if (!klp_summary.nr_named && !klp_summary.nr_more)
+		return false;
+
+	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
+	for (unsigned int i = 0; i < klp_summary.nr_named; i++) {
+		seq_buf_puts(&out, i ? "; " : ": ");
+		klp_put_blocker(&out, &klp_summary.named[i]);
+	}
+	pr_warn("'%s': transition %s after %u ms, with %u blocking%s\n", patch->name, what,
+		waited_ms, klp_summary.nr_named + klp_summary.nr_more, seq_buf_str(&out));
+	return true;
+}
+
+static void klp_set_in_transition(struct klp_patch_rec *patch, bool open, enum klp_outcome outcome)
+{
+	WRITE_ONCE(patch->outcome, outcome);
+	/* Pairs with transition_show(): who reads 0 sees the outcome and the dropped references. */
+	smp_store_release(&patch->in_transition, open);
+	sysfs_notify(patch->dir, NULL, "transition");
+}
+
+void klp_report_start(struct klp_patch_rec *patch)
+{
+	klp_summary = (struct klp_summary){ };
+	klp_set_in_transition(patch, true, KLP_NO_OUTCOME);
+}
+
+/* Add "LIVEPATCH_KEY=" to the strings in @out, and return where it starts. */
+static char *klp_uevent_key(struct seq_buf *out, const char *key)
+{
+	char *start;
+
+	if (seq_buf_used(out))
+		seq_buf_putc(out, '\0');
+	seq_buf_get_buf(out, &start);
+	seq_buf_printf(out, "LIVEPATCH_%s=", key);
+	return start;
+}
+
+void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome)
+{
+	char *env[5] = { };
+	struct seq_buf out;
+
+	lockdep_assert_held(&klp_mutex);
+
+	klp_set_in_transition(patch, false, outcome);
+
+	/* Even with every byte of every name escaped, all this fits. */
+	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
+	env[0] = klp_uevent_key(&out, "NAME");
+	seq_buf_puts(&out, patch->name);
+	env[1] = klp_uevent_key(&out, "OUTCOME");
+	seq_buf_puts(&out, klp_outcome_names[outcome]);
+	env[2] = klp_uevent_key(&out, "ENABLED");
+	seq_buf_printf(&out, "%d", patch->enabled);
+	if (outcome == KLP_TIMED_OUT || outcome == KLP_FORCED) {
+		env[3] = klp_uevent_key(&out, "BLOCKERS");
+		for (unsigned int i = 0; i < klp_summary.nr_named; i++) {
+			seq_buf_printf(&out, "%s%d", i ? " " : "", klp_summary.named[i].pid);
+			klp_put_name(&out, ":", klp_summary.named[i].comm);
+		}
+		if (klp_summary.nr_more)
+			seq_buf_printf(&out, " +%u", klp_summary.nr_more);
+	}
+	seq_buf_str(&out);
+	kobject_uevent_env(patch->dir, KOBJ_CHANGE, env);
+}

@@ -1,0 +1,382 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Shadow variables: data that a patch attaches to objects it cannot make bigger.
+ *
+ * This is not an rhashtable. A reader of one starts again when it meets an
+ * entry that is being moved, so an NMI that interrupts the move can spin for
+ * ever; and its insertions can fail while it grows. Here each entry has two
+ * links. A resize threads a new table through the idle one, and the chains that
+ * readers are on never change but by a plain insertion or removal.
+ */
+
+#include <linux/hash.h>
+#include <linux/irq_work.h>
+#include <linux/log2.h>
+#include <linux/slab.h>
+#include <linux/spinlock.h>
+#include <linux/workqueue.h>
+
+#include "internal.h"
+
+#define KLP_SHADOW_MIN_BITS	10
+#define KLP_SHADOW_MAX_BITS	26
+
+/* Buckets handled in one hold of the lock, which has interrupts off. */
+#define KLP_SHADOW_BATCH	64
+
+struct klp_shadow {
+	void *obj;
+	unsigned long id;
+	struct klp_shadow __rcu *next[2];
+	struct rcu_head rcu;
+	u8 data[] __aligned(16);
+};
+
+/**
+ * struct klp_shadow_table - a hash table of all shadow variables
+ * @buckets: the chains
+ * @bits: there are 2^@bits of them
+ * @link: which of &klp_shadow.next they use
+ */
+struct klp_shadow_table {
+	struct klp_shadow __rcu **buckets;
+	unsigned int bits;
+	unsigned int link;
+};
+
+static struct klp_shadow __rcu *klp_first_buckets[1 << KLP_SHADOW_MIN_BITS];
+static struct klp_shadow_table klp_first_table = { klp_first_buckets, KLP_SHADOW_MIN_BITS };
+
+/* Guards all that follows, and the chains. Constructors and destructors run under it. */
+static DEFINE_SPINLOCK(klp_shadow_lock);
+/* Readers have preemption off. */
+static struct klp_shadow_table __rcu *klp_shadows = RCU_INITIALIZER(&klp_first_table);
+/* The table being built. It has the entries of the first klp_nr_copied buckets. */
+static struct klp_shadow_table *klp_next_shadows;
+static unsigned long klp_nr_copied;
+static unsigned long klp_nr_shadows;
+/* While klp_shadow_free_all() is part of the way through the table, it must stay. */
+static unsigned int klp_nr_sweeps;
+static bool klp_resize_due;
+
+#define klp_locked(pointer) rcu_dereference_protected(pointer, lockdep_is_held(&klp_shadow_lock))
+
+static __always_inline unsigned long klp_shadow_hash(const struct klp_shadow_table *table,
+						     const void *obj, unsigned long id)
+{
+	return hash_long((unsigned long)obj + id * GOLDEN_RATIO_PRIME, table->bits);
+}
+
+static __always_inline struct klp_shadow *klp_shadow_find(const void *obj, unsigned long id)
+{
+	const struct klp_shadow_table *table = rcu_dereference_raw_check(klp_shadows);
+	struct klp_shadow *shadow;
+
+	shadow = rcu_dereference_raw_check(table->buckets[klp_shadow_hash(table, obj, id)]);
+	while (shadow && (shadow->obj != obj || shadow->id != id))
+		shadow = rcu_dereference_raw_check(shadow->next[table->link]);
+	return shadow;
+}
+
+static void klp_table_link(struct klp_shadow_table *table, struct klp_shadow *shadow)
+{
+	struct klp_shadow __rcu **head;
+
+	head = &table->buckets[klp_shadow_hash(table, shadow->obj, shadow->id)];
+	RCU_INIT_POINTER(shadow->next[table->link], klp_locked(*head));
+	rcu_assign_pointer(*head, shadow);
+}
+
+static void klp_table_unlink(struct klp_shadow_table *table, struct klp_shadow *shadow)
+{
+	struct klp_shadow __rcu **at;
+
+	at = &table->buckets[klp_shadow_hash(table, shadow->obj, shadow->id)];
+	while (klp_locked(*at) != shadow)
+		at = &klp_locked(*at)->next[table->link];
+	rcu_assign_pointer(*at, klp_locked(shadow->next[table->link]));
+}
+
+/* The size to change to, or the one that the table has if that will do. */
+static unsigned int klp_wanted_bits(void)
+{
+	unsigned int bits = klp_locked(klp_shadows)->bits;
+
+	if (klp_nr_shadows <= 2UL << bits && klp_nr_shadows >= 1UL << (bits - 3))
+		return bits;
+	return clamp_t(unsigned int, order_base_2(klp_nr_shadows), KLP_SHADOW_MIN_BITS,
+		       KLP_SHADOW_MAX_BITS);
+}
+
+static struct klp_shadow_table *klp_table_alloc(unsigned int bits)
+{
+	struct klp_shadow_table *table;
+
+	if (bits == KLP_SHADOW_MIN_BITS) {
+		memset(klp_first_buckets, 0, sizeof(klp_first_buckets));
+		return &klp_first_table;
+	}
+	table = kvzalloc(sizeof(*table) + (sizeof(*table->buckets) << bits),
+			 GFP_KERNEL | __GFP_NOWARN);
+	if (table)
+		*table = (struct klp_shadow_table){ (struct klp_shadow __rcu **)(table + 1), bits };
+	return table;
+}
+
+/* Copy one more batch. Once that is all, put the new table in place and return true. */
+static bool klp_resize_step(struct klp_shadow_table *old, struct klp_shadow_table *new)
+{
+	guard(spinlock_irqsave)(&klp_shadow_lock);
+
+	klp_next_shadows = new;
+	for (int i = 0; i < KLP_SHADOW_BATCH && klp_nr_copied < 1UL << old->bits; i++) {
+		struct klp_shadow *shadow = klp_locked(old->buckets[klp_nr_copied++]);
+
+		for (; shadow; shadow = klp_locked(shadow->next[old->link]))
+			klp_table_link(new, shadow);
+	}
+	if (klp_nr_copied < 1UL << old->bits || klp_nr_sweeps)
+		return false;
+
+	rcu_assign_pointer(klp_shadows, new);
+	klp_next_shadows = NULL;
+	klp_nr_copied = 0;
+	return true;
+}
+
+static void klp_resize_work_fn(struct work_struct *work)
+{
+	struct klp_shadow_table *old, *new;
+	unsigned int bits;
+
+	for (;;) {
+		scoped_guard(spinlock_irqsave, &klp_shadow_lock) {
+			old = klp_locked(klp_shadows);
+			bits = klp_wanted_bits();
+			klp_resize_due = bits != old->bits;
+		}
+		if (bits == old->bits)
+			return;
+
+		/* Longer chains are all that it costs to go without. The next change tries again. */
+		new = klp_table_alloc(bits);
+		if (!new) {
+			guard(spinlock_irqsave)(&klp_shadow_lock);
+			klp_resize_due = false;
+			return;
+		}
+		new->link = !old->link;
+		while (!klp_resize_step(old, new)) {
+			if (READ_ONCE(klp_nr_sweeps))
+				schedule_timeout_idle(1);
+			cond_resched();
+		}
+
+		/* Frees the old links for the next resize, as well as the old table. */
+		synchronize_rcu();
+		if (old != &klp_first_table)
+			kvfree(old);
+	}
+}
+
+static DECLARE_WORK(klp_resize_work, klp_resize_work_fn);
+
+static void klp_resize_kick_fn(struct irq_work *work)
+{
+	queue_work(system_unbound_wq, &klp_resize_work);
+}
+
+/* Our caller may be a patch of the workqueue code, with its locks held. */
+static DEFINE_IRQ_WORK(klp_resize_kick, klp_resize_kick_fn);
+
+/* Link or unlink @shadow, in the table being built too if that has come so far. */
+static void klp_shadow_change(struct klp_shadow *shadow, int delta)
+{
+	void (*change)(struct klp_shadow_table *table, struct klp_shadow *shadow);
+	struct klp_shadow_table *table = klp_locked(klp_shadows);
+
+	change = delta > 0 ? klp_table_link : klp_table_unlink;
+	change(table, shadow);
+	if (klp_shadow_hash(table, shadow->obj, shadow->id) < klp_nr_copied)
+		change(klp_next_shadows, shadow);
+
+	klp_nr_shadows += delta;
+	if (!klp_resize_due && klp_wanted_bits() != table->bits) {
+		klp_resize_due = true;
+		irq_work_queue(&klp_resize_kick);
+	}
+}
+
+/**
+ * klp_shadow_get - find a shadow variable
+ * @obj: the object that it belongs to
+ * @id: which of that object's variables
+ *
+ * The caller must see to it that the variable is not freed while in use.
+ *
+ * Context: Any, NMI included. Takes no lock.
+ * Return: the variable's data, or NULL.
+ */
+void *klp_shadow_get(void *obj, unsigned long id)
+{
+	struct klp_shadow *shadow;
+
+	rcu_read_lock_sched_notrace();
+	shadow = klp_shadow_find(obj, id);
+	rcu_read_unlock_sched_notrace();
+	return shadow ? shadow->data : NULL;
+}
+EXPORT_SYMBOL_GPL(klp_shadow_get);
+
+/* Return the variable, or NULL on failure. *@existed says whether it was there before. */
+static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
+			    klp_shadow_ctor_t ctor, void *ctor_data, bool *existed)
+{
+	void *data = klp_shadow_get(obj, id);
+	struct klp_shadow *shadow;
+	int err = 0;
+
+	*existed = data;
+	if (data)
+		return data;
+
+	shadow = kzalloc(struct_size(shadow, data, size), gfp_flags);
+	if (!shadow)
+		return NULL;
+	shadow->obj = obj;
+	shadow->id = id;
+
+	scoped_guard(spinlock_irqsave, &klp_shadow_lock) {
+		data = klp_shadow_get(obj, id);
+		if (!data && ctor)
+			err = ctor(obj, shadow->data, ctor_data);
+		if (!data && !err) {
+			klp_shadow_change(shadow, 1);
+			return shadow->data;
+		}
+	}
+	kfree(shadow);
+	if (err)
+		pr_err_ratelimited("shadow variable <%p, %lx>: its constructor failed (%d)\n",
+				   obj, id, err);
+	*existed = data;
+	return data;
+}
+
+/**
+ * klp_shadow_alloc - make a shadow variable that must not exist yet
+ * @obj: the object that it belongs to
+ * @id: which of that object's variables
+ * @size: how many bytes it has; they start as zeroes
+ * @gfp_flags: how to allocate them
+ * @ctor: if not NULL, fills it in before anyone can find it. It runs under a
+ *	spinlock, so it may not sleep, nor make or free shadow variables. If it
+ *	returns an error, the variable is not made.
+ * @ctor_data: for @ctor
+ *
+ * Context: Any that @gfp_flags allows, but not NMI.
+ * Return: the variable's data; NULL if it exists already or cannot be made.
+ */
+void *klp_shadow_alloc(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
+		       klp_shadow_ctor_t ctor, void *ctor_data)
+{
+	bool existed;
+	void *data = klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, &existed);
+
+	if (!existed)
+		return data;
+	pr_err_ratelimited("shadow variable <%p, %lx> exists already\n", obj, id);
+	return NULL;
+}
+EXPORT_SYMBOL_GPL(klp_shadow_alloc);
+
+/**
+ * klp_shadow_get_or_alloc - find a shadow variable, or else make it
+ * @obj: the object that it belongs to
+ * @id: which of that object's variables
+ * @size: how many bytes it has; they start as zeroes
+ * @gfp_flags: how to allocate them
+ * @ctor: as for klp_shadow_alloc(); of callers that race, only one runs it
+ * @ctor_data: for @ctor
+ *
+ * Context: Any that @gfp_flags allows, but not NMI.
+ * Return: the variable's data; NULL if it cannot be made.
+ */
+void *klp_shadow_get_or_alloc(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
+			      klp_shadow_ctor_t ctor, void *ctor_data)
+{
+	bool existed;
+
+	return klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, &existed);
+}
+EXPORT_SYMBOL_GPL(klp_shadow_get_or_alloc);
+
+static void klp_shadow_destroy(struct klp_shadow *shadow, klp_shadow_dtor_t dtor)
+{
+	klp_shadow_change(shadow, -1);
+	if (dtor)
+		dtor(shadow->obj, shadow->data);
+	kfree_rcu(shadow, rcu);
+}
+
+/**
+ * klp_shadow_free - free a shadow variable, if it exists
+ * @obj: the object that it belongs to
+ * @id: which of that object's variables
+ * @dtor: if not NULL, runs first, under the same rules as a constructor
+ *
+ * The memory lasts until an RCU grace period has passed.
+ *
+ * Context: Any but NMI.
+ */
+void klp_shadow_free(void *obj, unsigned long id, klp_shadow_dtor_t dtor)
+{
+	struct klp_shadow *shadow;
+
+	guard(spinlock_irqsave)(&klp_shadow_lock);
+	shadow = klp_shadow_find(obj, id);
+	if (shadow)
+		klp_shadow_destroy(shadow, dtor);
+}
+EXPORT_SYMBOL_GPL(klp_shadow_free);
+
+/* Sweep one batch of buckets, from @first on. Return whether there are more. */
+static bool klp_sweep_step(unsigned long first, unsigned long id, klp_shadow_dtor_t dtor)
+{
+	struct klp_shadow *shadow, *next;
+	struct klp_shadow_table *table;
+
+	guard(spinlock_irqsave)(&klp_shadow_lock);
+	table = klp_locked(klp_shadows);
+	if (!first)
+		WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps + 1);
+
+	for (unsigned long i = first; i < first + KLP_SHADOW_BATCH; i++) {
+		for (shadow = klp_locked(table->buckets[i]); shadow; shadow = next) {
+			next = klp_locked(shadow->next[table->link]);
+			if (shadow->id == id)
+				klp_shadow_destroy(shadow, dtor);
+		}
+	}
+	if (first + KLP_SHADOW_BATCH < 1UL << table->bits)
+		return true;
+	WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps - 1);
+	return false;
+}
+
+/**
+ * klp_shadow_free_all - free one shadow variable of every object
+ * @id: which one
+ * @dtor: as for klp_shadow_free()
+ *
+ * A variable that is made while this runs may be left.
+ *
+ * Context: Any but NMI. It does not sleep, and takes time in proportion to the
+ * number of all shadow variables.
+ */
+void klp_shadow_free_all(unsigned long id, klp_shadow_dtor_t dtor)
+{
+	for (unsigned long first = 0; klp_sweep_step(first, id, dtor); first += KLP_SHADOW_BATCH)
+		cpu_relax();
+}
+EXPORT_SYMBOL_GPL(klp_shadow_free_all);

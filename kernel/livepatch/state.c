@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+/* System states: what a patch has changed besides code, for its successors to know. */
+
+#include <linux/rculist.h>
+
+#include "internal.h"
+
+#define klp_for_each_state(patch, state) \
+	for (struct klp_state *state = (patch)->states; (state) && (state)->id; (state)++)
+
+/**
+ * klp_get_state - find one of a patch's own system states
+ * @patch: the patch
+ * @id: the state's identifier
+ *
+ * Context: Any.
+ * Return: the entry in &klp_patch.states, or NULL.
+ */
+struct klp_state *klp_get_state(struct klp_patch *patch, unsigned long id)
+{
+	klp_for_each_state(patch, state) {
+		if (state->id == id)
+			return state;
+	}
+	return NULL;
+}
+EXPORT_SYMBOL_GPL(klp_get_state);
+
+/**
+ * klp_get_prev_state - find a system state as the earlier patches left it
+ * @id: the state's identifier
+ *
+ * Looks at the patches below the one in transition, including those that it
+ * replaces. The result is good until that transition's last callback returns.
+ *
+ * Context: Any, but meant for callbacks.
+ * Return: the entry of the topmost such patch that has one. NULL if none has,
+ * or if no transition is open.
+ */
+struct klp_state *klp_get_prev_state(unsigned long id)
+{
+	struct klp_patch_rec *patch, *acting;
+	struct klp_state *found = NULL;
+
+	guard(rcu)();
+	acting = READ_ONCE(klp_transition_patch);
+	if (!acting)
+		return NULL;
+	list_for_each_entry_rcu(patch, &klp_stack, stack) {
+		if (patch == acting)
+			break;
+		found = klp_get_state(patch->desc, id) ?: found;
+	}
+	return found;
+}
+EXPORT_SYMBOL_GPL(klp_get_prev_state);
+
+/* No state may go back to an older version, and a cumulative patch must know them all. */
+bool klp_states_compatible(const struct klp_patch_rec *patch)
+{
+	const struct klp_patch_rec *earlier;
+
+	lockdep_assert_held(&klp_mutex);
+
+	list_for_each_entry(earlier, &klp_stack, stack) {
+		klp_for_each_state(earlier->desc, state) {
+			const struct klp_state *ours = klp_get_state(patch->desc, state->id);
+
+			if (ours ? ours->version < state->version : patch->replace)
+				return false;
+		}
+	}
+	return true;
+}

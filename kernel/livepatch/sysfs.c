@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0
+/* /sys/kernel/livepatch and the parameters. See Documentation/ABI/testing/ for the files. */
+
+#include <linux/kallsyms.h>
+#include <linux/kobject.h>
+#include <linux/moduleparam.h>
+#include <linux/slab.h>
+#include <linux/sysfs.h>
+
+#include "internal.h"
+
+/*
+ * A kobject may be released long after it is deleted, so it has memory of its
+ * own. Deleting it waits out every read and write, and with them all use of @rec.
+ */
+struct klp_dir {
+	struct kobject kobj;
+	void *rec;
+};
+
+static struct kset *klp_root;
+
+static void *klp_dir_rec(struct kobject *kobj)
+{
+	return container_of(kobj, struct klp_dir, kobj)->rec;
+}
+
+static void klp_dir_release(struct kobject *kobj)
+{
+	kfree(container_of(kobj, struct klp_dir, kobj));
+}
+
+/* Stricter than kstrtobool(), which would read "nonsense" as a request to disable. */
+static int klp_parse_bool(const char *buf, unsigned int *value)
+{
+	static const char *const words[] = {
+		"0", "1", "n", "y", "N", "Y", "no", "yes", "off", "on", "false", "true",
+	};
+	int i = sysfs_match_string(words, buf);
+
+	*value = i & 1;
+	return min(i, 0);
+}
+
+static int klp_parse_ms(const char *buf, unsigned int *value)
+{
+	return kstrtouint(buf, 10, value) || *value > INT_MAX ? -EINVAL : 0;
+}
+
+/**
+ * struct klp_request - a file that can be written
+ * @attr: the file
+ * @parse: reads the value
+ * @expected: what @parse wants, for the log
+ * @apply: acts on a listed patch, under klp_mutex
+ */
+struct klp_request {
+	struct kobj_attribute attr;
+	int (*parse)(const char *buf, unsigned int *value);
+	const char *expected;
+	int (*apply)(struct klp_patch_rec *patch, unsigned int value);
+};
+
+static ssize_t klp_request_store(struct kobject *kobj, struct kobj_attribute *attr,
+				 const char *buf, size_t count)
+{
+	const struct klp_request *request = container_of(attr, struct klp_request, attr);
+	struct klp_patch_rec *patch = klp_dir_rec(kobj);
+	struct klp_where where = { patch->name };
+	unsigned int value;
+
+	if (strlen(buf) != count || request->parse(buf, &value))
+		return klp_refuse(-EINVAL, &where, "'%s' takes %s", attr->attr.name,
+				  request->expected);
+
+	guard(mutex)(&klp_mutex);
+	if (patch->life == KLP_LOADING)
+		return klp_refuse(-EBUSY, &where, "it is still loading");
+	if (patch->life != KLP_LISTED)
+		return klp_refuse(-ENODEV, &where, "it is gone");
+	return request->apply(patch, value) ?: count;
+}
+
+static int klp_apply_enabled(struct klp_patch_rec *patch, unsigned int value)
+{
+	return klp_patch_set_enabled(patch, value);
+}
+
+static int klp_apply_keep(struct klp_patch_rec *patch, unsigned int value)
+{
+	klp_patch_set_keep(patch, value);
+	return 0;
+}
+
+static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value)
+{
+	WRITE_ONCE(patch->deadline_ms, value);
+	if (patch == klp_transition_patch)
+		klp_transition_kick();
+	return 0;
+}
+
+static int klp_steer(struct klp_patch_rec *patch, bool wanted, void (*action)(void))
+{
+	if (!wanted)
+		return 0;
+	if (patch != klp_transition_patch)
+		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name },
+				  "it is not in transition");
+	action();
+	return 0;
+}
+
+static int klp_apply_signal(struct klp_patch_rec *patch, unsigned int value)
+{
+	return klp_steer(patch, value, klp_transition_signal);
+}
+
+static int klp_apply_force(struct klp_patch_rec *patch, unsigned int value)
+{
+	return klp_steer(patch, value, klp_transition_force);
+}
+
+static bool klp_in_transition(const struct klp_patch_rec *patch)
+{
+	/* Pairs with klp_set_in_transition(). */
+	return smp_load_acquire(&patch->in_transition);
+}
+
+static unsigned int klp_stack_order(const struct klp_patch_rec *patch)
+{
+	const struct klp_patch_rec *other;
+	unsigned int order = 0;
+
+	guard(mutex)(&klp_mutex);
+	list_for_each_entry(other, &klp_stack, stack) {
+		order++;
+		if (other == patch)
+			return order;
+	}
+	return 0;
+}
+
+#define KLP_SHOW(name, fmt, value)							\
+static ssize_t name##_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)	\
+{											\
+	const struct klp_patch_rec *patch = klp_dir_rec(kobj);				\
+											\
+	return sysfs_emit(buf, fmt "\n", value);					\
+}
+
+KLP_SHOW(enabled, "%d", READ_ONCE(patch->enabled))
+KLP_SHOW(keep, "%d", READ_ONCE(patch->keep))
+KLP_SHOW(deadline_ms, "%u", READ_ONCE(patch->deadline_ms))
+KLP_SHOW(replace, "%d", patch->replace)
+KLP_SHOW(stack_order, "%u", klp_stack_order(patch))
+KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
+KLP_SHOW(transition, "%d", klp_in_transition(patch))
+KLP_SHOW(transition_ms, "%u", READ_ONCE(klp_transition_patch) == patch ? klp_transition_age_ms() : 0)
+KLP_SHOW(pending, "%d", READ_ONCE(klp_transition_patch) == patch ? atomic_read(&klp_nr_pending) : 0)
+
+static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	guard(mutex)(&klp_mutex);
+	if (klp_dir_rec(kobj) != klp_transition_patch)
+		return 0;
+	return klp_report_blockers(buf, klp_transition_age_ms());
+}
+
+static ssize_t patched_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	const struct klp_object_rec *obj = klp_dir_rec(kobj);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(obj->patched));
+}
+
+#define KLP_REQUEST(name, mode, show, type, text) {		\
+	.attr = __ATTR(name, mode, show, klp_request_store),	\
+	.parse = klp_parse_##type,				\
+	.expected = text,					\
+	.apply = klp_apply_##name,				\
+}
+
+static struct klp_request klp_enabled = KLP_REQUEST(enabled, 0644, enabled_show, bool, "0 or 1");
+static struct klp_request klp_keep = KLP_REQUEST(keep, 0644, keep_show, bool, "0 or 1");
+static struct klp_request klp_signal = KLP_REQUEST(signal, 0200, NULL, bool, "0 or 1");
+static struct klp_request klp_force = KLP_REQUEST(force, 0200, NULL, bool, "0 or 1");
+static struct klp_request klp_deadline = KLP_REQUEST(deadline_ms, 0644, deadline_ms_show, ms,
+						     "a number from 0 to 2147483647");
+static struct kobj_attribute klp_replace_attr = __ATTR_RO(replace);
+static struct kobj_attribute klp_stack_order_attr = __ATTR_RO(stack_order);
+static struct kobj_attribute klp_outcome_attr = __ATTR_RO(outcome);
+static struct kobj_attribute klp_transition_attr = __ATTR_RO(transition);
+static struct kobj_attribute klp_transition_ms_attr = __ATTR_RO(transition_ms);
+static struct kobj_attribute klp_pending_attr = __ATTR_RO(pending);
+static struct kobj_attribute klp_blockers_attr = __ATTR_RO_MODE(blockers, 0400);
+static struct kobj_attribute klp_patched_attr = __ATTR_RO(patched);
+
+static struct attribute *klp_patch_attrs[] = {
+	&klp_enabled.attr.attr,
+	&klp_keep.attr.attr,
+	&klp_signal.attr.attr,
+	&klp_force.attr.attr,
+	&klp_deadline.attr.attr,
+	&klp_replace_attr.attr,
+	&klp_stack_order_attr.attr,
+	&klp_outcome_attr.attr,
+	&klp_transition_attr.attr,
+	&klp_transition_ms_attr.attr,
+	&klp_pending_attr.attr,
+	&klp_blockers_attr.attr,
+	NULL
+};
+ATTRIBUTE_GROUPS(klp_patch);
+
+static struct attribute *klp_object_attrs[] = { &klp_patched_attr.attr, NULL };
+ATTRIBUTE_GROUPS(klp_object);
+
+static const struct kobj_type klp_patch_type = {
+	.release = klp_dir_release,
+	.sysfs_ops = &kobj_sysfs_ops,
+	.default_groups = klp_patch_groups,
+};
+
+static const struct kobj_type klp_object_type = {
+	.release = klp_dir_release,
+	.sysfs_ops = &kobj_sysfs_ops,
+	.default_groups = klp_object_groups,
+};
+
+/* Only memory can be lacking: the callers have seen to it that @name is free. */
+static struct kobject *klp_dir_add(const struct kobj_type *type, struct kobject *parent,
+				   const char *name, void *rec)
+{
+	struct klp_dir *dir = kzalloc(sizeof(*dir), GFP_KERNEL);
+
+	if (!dir)
+		return NULL;
+	dir->rec = rec;
+	dir->kobj.kset = parent ? NULL : klp_root;
+	if (kobject_init_and_add(&dir->kobj, type, parent, "%s", name)) {
+		kobject_put(&dir->kobj);
+		return NULL;
+	}
+	return &dir->kobj;
+}
+
+static void klp_dir_remove(struct kobject *dir)
+{
+	kobject_del(dir);
+	kobject_put(dir);
+}
+
+static int klp_object_dir_add(struct klp_object_rec *obj)
+{
+	static struct attribute *no_attrs[] = { NULL };
+	char name[KSYM_NAME_LEN + sizeof(",18446744073709551615")];
+	/* An empty group is a directory at half the price of a kobject, and goes with its parent. */
+	const struct attribute_group group = { .name = name, .attrs = no_attrs };
+	struct klp_where where = klp_at(obj, NULL);
+	const struct klp_fix *fix;
+
+	for (struct attribute **attr = klp_patch_attrs; *attr; attr++) {
+		if (!strcmp(obj->name, (*attr)->name))
+			return klp_refuse(-EINVAL, &where, "the name is that of a file in sysfs");
+	}
+	obj->dir = klp_dir_add(&klp_object_type, obj->patch->dir, obj->name, obj);
+	if (!obj->dir)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+
+	klp_for_each_fix(obj, fix) {
+		snprintf(name, sizeof(name), "%s,%lu", fix->desc->old_name,
+			 fix->desc->old_sympos ?: 1);
+		if (sysfs_create_group(obj->dir, &group))
+			return klp_refuse(-ENOMEM, &where, "out of memory");
+		cond_resched();
+	}
+	return 0;
+}
+
+/* After a failure too, klp_sysfs_remove() takes away what there is. */
+int klp_sysfs_add(struct klp_patch_rec *patch)
+{
+	struct klp_where where = { patch->name };
+	struct klp_object_rec *obj;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	if (!klp_root)
+		return klp_refuse(-ENODEV, &where, "/sys/kernel/livepatch does not exist");
+	patch->dir = klp_dir_add(&klp_patch_type, NULL, patch->name, patch);
+	if (!patch->dir)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+
+	klp_for_each_object_rec(patch, obj) {
+		int err = klp_object_dir_add(obj);
+
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+void klp_sysfs_remove(struct klp_patch_rec *patch)
+{
+	struct klp_object_rec *obj;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	klp_for_each_object_rec(patch, obj) {
+		klp_dir_remove(obj->dir);
+		obj->dir = NULL;
+	}
+	klp_dir_remove(patch->dir);
+	patch->dir = NULL;
+}
+
+static int klp_param_set_ms(const char *text, const struct kernel_param *param)
+{
+	unsigned int value;
+
+	if (!text || klp_parse_ms(text, &value)) {
+		pr_err("%s takes a number from 0 to %d\n", param->name, INT_MAX);
+		return -EINVAL;
+	}
+	WRITE_ONCE(*(unsigned int *)param->arg, value);
+	return 0;
+}
+
+static int klp_param_get_pinned(char *buf, const struct kernel_param *param)
+{
+	guard(mutex)(&klp_mutex);
+	return klp_report_pinned(buf);
+}
+
+static int klp_param_set_pinned(const char *text, const struct kernel_param *param)
+{
+	return -EPERM;
+}
+
+static const struct kernel_param_ops klp_ms_ops = {
+	.set = klp_param_set_ms,
+	.get = param_get_uint,
+};
+
+static const struct kernel_param_ops klp_pinned_ops = {
+	.set = klp_param_set_pinned,
+	.get = klp_param_get_pinned,
+};
+
+module_param_cb(deadline_ms, &klp_ms_ops, &klp_default_deadline_ms, 0644);
+module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
+module_param_cb(pinned, &klp_pinned_ops, NULL, 0400);
+
+static int __init klp_sysfs_init(void)
+{
+	/* A kset, as only its members can send uevents. */
+	klp_root = kset_create_and_add("livepatch", NULL, kernel_kobj);
+	return klp_root ? 0 : -ENOMEM;
+}
+subsys_initcall(klp_sysfs_init);

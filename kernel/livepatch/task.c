@@ -1,0 +1,285 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A task's view, and the hooks through which a task changes its own.
+ *
+ * A view is written by whoever takes the task's "pending" from 1 to 0. That is
+ * the task itself, with preemption off from its check to the write, or the
+ * holder of klp_mutex. So once "pending" is cleared everywhere, one RCU grace
+ * period ends all switching, and the target may change.
+ *
+ * TIF_PATCH_PENDING only brings a task to the hook. Each pass sets it again.
+ */
+
+#include <linux/hash.h>
+#include <linux/irq_work.h>
+#include <linux/rculist.h>
+#include <linux/sched/signal.h>
+#include <linux/sched/task.h>
+
+#define CREATE_TRACE_POINTS
+#include <trace/events/livepatch.h>
+
+#include "internal.h"
+
+/* The view that every task has, or is moving to. Written under tasklist_lock and klp_mutex. */
+u8 klp_target_view;
+/* The view that has the patch in transition. Written under klp_mutex. */
+u8 klp_patched_view;
+/* How many tasks have "pending" set. */
+atomic_t klp_nr_pending;
+/* Holdouts check themselves in the handler. Written under klp_mutex. */
+bool klp_entry_switch_on;
+
+/* Tasks that may have left the task list, but not yet the CPU. RCU for readers. */
+struct klp_exit_list {
+	raw_spinlock_t lock;	/* for writers of @tasks */
+	struct list_head tasks;
+};
+
+static DEFINE_PER_CPU(struct klp_exit_list, klp_exit_lists);
+
+static int __init klp_exit_lists_init(void)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		raw_spin_lock_init(&per_cpu(klp_exit_lists, cpu).lock);
+		INIT_LIST_HEAD(&per_cpu(klp_exit_lists, cpu).tasks);
+	}
+	return 0;
+}
+
+/* Any early initcall may start a thread, so this goes ahead of them all. */
+console_initcall(klp_exit_lists_init);
+
+/* Change the target. Tasks forked before this are on the task list; later ones have @view. */
+void klp_tasks_aim(u8 view)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	read_lock(&tasklist_lock);
+	WRITE_ONCE(klp_target_view, view);
+	read_unlock(&tasklist_lock);
+}
+
+/* Call @fn, under RCU, at least once for each task that can still run. */
+void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *data)
+{
+	struct task_struct *leader, *task;
+	int cpu;
+
+	guard(rcu)();
+	for_each_process_thread(leader, task)
+		fn(task, data);
+
+	/*
+	 * A task that we missed was put on an exit list first. Pairs with the
+	 * unlock in klp_task_exiting() and the tasklist_lock in exit_notify().
+	 */
+	smp_rmb();
+
+	for_each_possible_cpu(cpu) {
+		list_for_each_entry_rcu(task, &per_cpu(klp_exit_lists, cpu).tasks, klp.exiting)
+			fn(task, data);
+		if (idle_task(cpu))
+			fn(idle_task(cpu), data);
+	}
+}
+
+void klp_task_enlist(struct task_struct *task)
+{
+	atomic_inc(&klp_nr_pending);
+	/* Publishes the targets and the hazards. Pairs with klp_task_take() and klp_self_check(). */
+	atomic_set_release(&task->klp.pending, 1);
+	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
+}
+
+static bool klp_task_take(struct task_struct *task)
+{
+	/* A forced task's flag stays, to bring it to the hook that unmarks it. */
+	if (!READ_ONCE(task->klp.forced))
+		clear_tsk_thread_flag(task, TIF_PATCH_PENDING);
+	return atomic_xchg(&task->klp.pending, 0);
+}
+
+/* Leave a holdout with the view that it has. */
+void klp_task_dismiss(struct task_struct *task)
+{
+	if (klp_task_take(task))
+		atomic_dec(&klp_nr_pending);
+}
+
+/* Give a holdout the target view. Return false if someone else got there first. */
+bool klp_task_switch(struct task_struct *task, const char *route)
+{
+	if (!klp_task_take(task))
+		return false;
+	WRITE_ONCE(task->klp.view, READ_ONCE(klp_target_view));
+	trace_livepatch_task_switch(task, route);
+	/* Whoever sees the count at 0 sees every view. Pairs with klp_task_moved(). */
+	smp_mb__before_atomic();
+	atomic_dec(&klp_nr_pending);
+	return true;
+}
+
+static void klp_wake_transition(struct irq_work *work)
+{
+	klp_transition_kick();
+}
+
+/* The hooks run inside the scheduler and the idle loop, so they wake nothing themselves. */
+static DEFINE_IRQ_WORK(klp_last_task_work, klp_wake_transition);
+
+static void klp_task_moved(struct task_struct *task, const char *route)
+{
+	lockdep_assert_preemption_disabled();
+
+	/* The acquire pairs with klp_task_switch() on other CPUs. */
+	if (klp_task_switch(task, route) && !atomic_read_acquire(&klp_nr_pending))
+		irq_work_queue(&klp_last_task_work);
+}
+
+/**
+ * klp_update_patch_state - switch the current task, which has no patchable code on its stack
+ * @task: the current task, on its way to user space or round the idle loop
+ */
+void klp_update_patch_state(struct task_struct *task)
+{
+	/* A thread that injects idle time runs the idle loop on top of its own frames. */
+	if (WARN_ON_ONCE(task != current) || (task->pid && (task->flags & PF_IDLE)))
+		return;
+
+	guard(preempt_notrace)();
+	/* Fully ordered, so that an enlisting or a mark is either seen below or sets it anew. */
+	test_and_clear_thread_flag(TIF_PATCH_PENDING);
+	/* Pairs with klp_forced_mark(). */
+	if (smp_load_acquire(&task->klp.forced))
+		WRITE_ONCE(task->klp.forced, false);
+	klp_task_moved(task, task->pid ? "kernel_exit" : "idle");
+}
+
+static void klp_self_check(const struct klp_site *entering,
+			   void (*if_safe)(struct klp_inspection *look))
+{
+	struct klp_blocker result;
+
+	/* Pairs with klp_task_enlist(): the hazards are not those of an earlier target. */
+	if (atomic_read_acquire(&current->klp.pending))
+		klp_hazards_check(current, entering, if_safe, &result);
+}
+
+static void klp_switch_at_resched(struct klp_inspection *look)
+{
+	klp_task_moved(look->task, "cond_resched");
+}
+
+/* Called by cond_resched() while grace.c has the hook on. */
+void __klp_sched_try_switch(void)
+{
+	/* A task that may sleep here is in no trampoline or thunk. */
+	rcu_tasks_classic_qs(current, false);
+
+	if (likely(!atomic_read(&current->klp.pending)) || !klp_have_reliable_stack() || !in_task())
+		return;
+	guard(preempt)();
+	klp_self_check(NULL, klp_switch_at_resched);
+}
+
+static void klp_switch_at_entry(struct klp_inspection *look)
+{
+	klp_task_moved(look->task, "entry");
+}
+
+/*
+ * Allow each call of a site one check a jiffy, so that a frequent call that
+ * cannot succeed does not crowd out the rare one that can.
+ */
+static __always_inline bool klp_entry_allowed(const struct klp_site *site)
+{
+	struct klp_task *task = &current->klp;
+	/* The depth of the stack tells a recursive call from the outermost. */
+	unsigned long call = site->ip ^ (unsigned long)__builtin_frame_address(0);
+	u32 now = jiffies, bit = BIT(hash_long(call * (2 * now + 1), 5));
+
+	if (task->entry_jiffy != now) {
+		task->entry_jiffy = now;
+		task->entry_tried = 0;
+	}
+	if (task->entry_tried & bit)
+		return false;
+	task->entry_tried |= bit;
+	return true;
+}
+
+/*
+ * Called by the handler for a holdout. A thread that sleeps only inside a
+ * patched function is never seen outside it, so it is switched on its way in,
+ * where a fully preemptible kernel could have stopped it anyway.
+ *
+ * The unwinder calls patchable code. Those calls come back here with a higher
+ * preempt count, and go no further.
+ */
+void notrace klp_task_entering(const struct klp_site *site)
+{
+	if (!IS_ENABLED(CONFIG_PREEMPT_COUNT) || !READ_ONCE(klp_entry_switch_on) ||
+	    preempt_count() != PREEMPT_DISABLE_OFFSET || !in_task() || irqs_disabled() ||
+	    is_idle_task(current) || READ_ONCE(site->target[0]) == READ_ONCE(site->target[1]))
+		return;
+
+	if (rcu_is_watching() && klp_entry_allowed(site))
+		klp_self_check(site, klp_switch_at_entry);
+}
+
+/**
+ * klp_copy_process - set up a new task
+ * @child: the task, which is about to go on the task list
+ *
+ * It would inherit its parent's view and, with nothing on its stack, pass the
+ * check at once. So it starts at the target, and the holdouts never grow.
+ */
+void klp_copy_process(struct task_struct *child)
+{
+	lockdep_assert_held_write(&tasklist_lock);
+
+	child->klp = (struct klp_task)KLP_TASK_INIT(child->klp);
+	child->klp.view = klp_target_view;
+	clear_tsk_thread_flag(child, TIF_PATCH_PENDING);
+}
+
+/* Called before the current task leaves the task list. */
+void klp_task_exiting(void)
+{
+	int cpu = raw_smp_processor_id();
+	struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, cpu);
+
+	current->klp.exit_cpu = cpu;
+	guard(raw_spinlock_irqsave)(&list->lock);
+	list_add_rcu(&current->klp.exiting, &list->tasks);
+}
+
+/* Called, with preemption off, when @task has left the CPU for good. RCU keeps it for readers. */
+void klp_task_dead(struct task_struct *task)
+{
+	struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, task->klp.exit_cpu);
+
+	scoped_guard(raw_spinlock_irqsave, &list->lock)
+		list_del_rcu(&task->klp.exiting);
+	if (unlikely(atomic_read(&task->klp.pending)))
+		klp_task_moved(task, "dead");
+}
+
+/**
+ * klp_task_patch_state - the value of /proc/<pid>/patch_state
+ * @task: any task
+ *
+ * Return: whether @task runs the patch that is in transition, or
+ * %KLP_TRANSITION_IDLE if none is.
+ */
+int klp_task_patch_state(struct task_struct *task)
+{
+	/* Pairs with klp_transition_prepare(). */
+	if (!smp_load_acquire(&klp_transition_patch))
+		return KLP_TRANSITION_IDLE;
+	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
+	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
+}

@@ -1,0 +1,418 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Moves every task from one view to the other.
+ *
+ *   idle --> preparing --> moving <--> draining
+ *    ^           |            |           |
+ *    |           v            v           |
+ *    +-------- finishing <----+-----------+
+ *
+ * preparing:	the next view is planned and its sites are armed; no task has it
+ * moving:	tasks switch; a reversal swaps the views and stays here
+ * draining:	all have switched, and a patch is to leave: wait for stragglers
+ * finishing:	the views become one again, and callbacks run
+ *
+ * klp_mutex is dropped only while idle, moving or draining.
+ */
+
+#include <linux/rculist.h>
+#include <linux/timekeeping.h>
+#include <linux/workqueue.h>
+#include <trace/events/livepatch.h>
+
+#include "internal.h"
+
+enum klp_phase { KLP_IDLE, KLP_PREPARING, KLP_MOVING, KLP_DRAINING, KLP_FINISHING };
+
+static const struct {
+	const char *name;
+	unsigned int next;
+} klp_phases[] = {
+	[KLP_IDLE]	= { "idle",	 BIT(KLP_PREPARING) },
+	[KLP_PREPARING]	= { "preparing", BIT(KLP_MOVING) | BIT(KLP_FINISHING) },
+	[KLP_MOVING]	= { "moving",	 BIT(KLP_MOVING) | BIT(KLP_DRAINING) | BIT(KLP_FINISHING) },
+	[KLP_DRAINING]	= { "draining",	 BIT(KLP_MOVING) | BIT(KLP_FINISHING) },
+	[KLP_FINISHING]	= { "finishing", BIT(KLP_IDLE) },
+};
+
+/* The patch whose transition is open. Written under klp_mutex. */
+struct klp_patch_rec *klp_transition_patch;
+
+unsigned int klp_signal_ms = 15000;
+
+/**
+ * struct klp_transition - the open transition; under klp_mutex
+ * @phase: see above
+ * @legs: counts the starts and reversals, so that a late drain can be told apart
+ * @reversed: it is on its way back to where it began
+ * @outcome: what to report, if it ends as it is going now
+ * @since: when it began to go this way; read without a lock too
+ * @signalled_ms: its age at the last fake signal
+ * @summary_ms: its age when the next summary is due
+ * @resched_hook: it has asked for the cond_resched() hook
+ * @scan: the pass over the holdouts
+ */
+static struct klp_transition {
+	enum klp_phase phase;
+	unsigned long legs;
+	bool reversed;
+	enum klp_outcome outcome;
+	ktime_t since;
+	unsigned int signalled_ms;
+	unsigned int summary_ms;
+	bool resched_hook;
+	struct klp_scan scan;
+} klp_tr;
+
+static void klp_move_work_fn(struct work_struct *work);
+static void klp_drain_work_fn(struct work_struct *work);
+static DECLARE_DELAYED_WORK(klp_move_work, klp_move_work_fn);
+static DECLARE_WORK(klp_drain_work, klp_drain_work_fn);
+
+static void klp_set_phase(enum klp_phase phase)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	WARN_ONCE(!(klp_phases[klp_tr.phase].next & BIT(phase)), pr_fmt("from %s to %s\n"),
+		  klp_phases[klp_tr.phase].name, klp_phases[phase].name);
+	trace_livepatch_state(klp_transition_patch->name, klp_phases[klp_tr.phase].name,
+			      klp_phases[phase].name);
+	klp_tr.phase = phase;
+}
+
+static const char *klp_direction(bool enable)
+{
+	return enable ? "patching" : "unpatching";
+}
+
+unsigned int klp_transition_age_ms(void)
+{
+	return min_t(s64, ktime_ms_delta(ktime_get(), READ_ONCE(klp_tr.since)), INT_MAX);
+}
+
+/* Look at the transition again now. Any context but NMI and the scheduler's locks. */
+void klp_transition_kick(void)
+{
+	mod_delayed_work(system_unbound_wq, &klp_move_work, 0);
+}
+
+static void klp_set_enabled(struct klp_patch_rec *patch, bool enabled)
+{
+	WRITE_ONCE(patch->enabled, enabled);
+	patch->desc->enabled = enabled;
+}
+
+static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
+{
+	const struct klp_object_rec *obj;
+	const struct klp_fix *fix;
+
+	klp_for_each_object_rec(patch, obj) {
+		klp_for_each_fix(obj, fix)
+			fix->desc->transition = open;
+	}
+}
+
+/* Drop all that helps tasks along in one direction. */
+static void klp_stop_moving(void)
+{
+	cancel_delayed_work(&klp_move_work);
+	WRITE_ONCE(klp_entry_switch_on, false);
+	if (klp_tr.resched_hook)
+		klp_resched_hook_put();
+	klp_tr.resched_hook = false;
+	klp_hazards_reset();
+}
+
+/* Take the patches that the settled view lacks out of the sites. */
+static void klp_unpatch_leavers(void)
+{
+	struct klp_patch_rec *patch;
+	struct klp_object_rec *obj;
+	int err;
+
+	klp_view_settle(&klp_stack, klp_target_view);
+	klp_view_resolve(&klp_stack, &klp_sites);
+	err = klp_sites_disarm();
+
+	list_for_each_entry(patch, &klp_stack, stack) {
+		if (patch->in_view[klp_target_view])
+			continue;
+		patch->stranded |= !!err;
+		klp_for_each_object_rec(patch, obj)
+			klp_object_set_patched(obj, false);
+	}
+}
+
+/* After this, their authors' tables may be freed at any time. */
+static void klp_drop_leavers(void)
+{
+	struct klp_patch_rec *patch, *next;
+	struct klp_object_rec *obj;
+
+	list_for_each_entry_safe(patch, next, &klp_stack, stack) {
+		if (patch->in_view[klp_target_view])
+			continue;
+		list_del_rcu(&patch->stack);
+		klp_set_enabled(patch, false);
+		klp_for_each_object_rec(patch, obj)
+			klp_object_unbind(obj);
+		if (patch->life == KLP_LISTED && !patch->keep)
+			klp_patch_retire(patch);
+	}
+}
+
+/* Every task has the target view. */
+static void klp_transition_finish(void)
+{
+	struct klp_patch_rec *patch = klp_transition_patch;
+	bool enabled = patch->in_view[klp_target_view];
+	bool started = klp_tr.phase != KLP_PREPARING;
+	struct klp_object_rec *obj;
+
+	klp_set_phase(KLP_FINISHING);
+	pr_debug("'%s': completing %s transition\n", patch->name, klp_direction(enabled));
+	klp_unpatch_leavers();
+	klp_set_enabled(patch, enabled);
+	klp_mirror_transition(patch, false);
+
+	/* Replaced patches get no callbacks, but are still there for klp_get_prev_state(). */
+	klp_for_each_object_rec(patch, obj) {
+		if (enabled)
+			klp_object_post_patch(obj);
+		else
+			klp_object_post_unpatch(obj);
+	}
+	pr_notice("'%s': %s complete\n", patch->name, klp_direction(enabled));
+
+	klp_set_phase(KLP_IDLE);
+	WRITE_ONCE(klp_transition_patch, NULL);
+	klp_drop_leavers();
+	if (started)
+		klp_report_end(patch, klp_tr.outcome);
+	klp_sites_promote();
+}
+
+static void klp_drain_work_fn(struct work_struct *work)
+{
+	unsigned long legs;
+
+	scoped_guard(mutex, &klp_mutex) {
+		if (klp_tr.phase != KLP_DRAINING)
+			return;
+		legs = klp_tr.legs;
+	}
+	klp_wait_for_stragglers();
+
+	guard(mutex)(&klp_mutex);
+	if (klp_tr.phase == KLP_DRAINING && klp_tr.legs == legs)
+		klp_transition_finish();
+}
+
+static void klp_all_switched(void)
+{
+	const struct klp_patch_rec *patch;
+
+	klp_stop_moving();
+	list_for_each_entry(patch, &klp_stack, stack) {
+		if (!patch->in_view[klp_target_view]) {
+			klp_set_phase(KLP_DRAINING);
+			queue_work(system_unbound_wq, &klp_drain_work);
+			return;
+		}
+	}
+	klp_transition_finish();
+}
+
+/* Send the tasks towards the view that is not the target now. */
+static void klp_start_leg(void)
+{
+	struct klp_patch_rec *patch = klp_transition_patch;
+
+	klp_set_phase(KLP_MOVING);
+	klp_tr.legs++;
+	klp_tr.signalled_ms = 0;
+	klp_tr.summary_ms = KLP_STALL_FIRST_MS;
+	klp_tr.scan = (struct klp_scan){ };
+	WRITE_ONCE(klp_tr.since, ktime_get());
+
+	klp_set_enabled(patch, patch->in_view[!klp_target_view]);
+	pr_notice("'%s': starting %s transition\n", patch->name, klp_direction(patch->enabled));
+	klp_tasks_aim(!klp_target_view);
+	klp_holdouts_collect();
+}
+
+static void klp_turn_round(enum klp_outcome outcome)
+{
+	struct klp_patch_rec *patch = klp_transition_patch;
+
+	pr_debug("'%s': reversing transition from %s to %s\n", patch->name,
+		 klp_direction(patch->enabled), klp_direction(!patch->enabled));
+	klp_holdouts_dismiss();
+	klp_stop_moving();
+	klp_tr.reversed = !klp_tr.reversed;
+	if (klp_tr.outcome != KLP_FORCED)
+		klp_tr.outcome = klp_tr.reversed ? outcome : KLP_COMPLETED;
+	klp_start_leg();
+}
+
+static void klp_send_signal(unsigned int age_ms)
+{
+	pr_notice("signaling remaining tasks\n");
+	klp_tr.signalled_ms = age_ms;
+	klp_holdouts_signal();
+}
+
+/*
+ * A task that goes to sleep elsewhere tells no one, so we poll: at 1/200 of the
+ * time waited so far, and less often when there are many stacks to unwind.
+ */
+static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
+{
+	unsigned int delay_ms = min(age_ms / 200 + klp_holdouts_count() / 64, KLP_POLL_MAX_MS);
+
+	if (deadline_ms > age_ms)
+		delay_ms = min(delay_ms, deadline_ms - age_ms);
+	/* Not mod_delayed_work(), which would put off a kick. */
+	queue_delayed_work(system_unbound_wq, &klp_move_work, msecs_to_jiffies(delay_ms) ?: 1);
+}
+
+/* A whole pass has left holdouts. Return whether to start the next one at once. */
+static bool klp_press_on(void)
+{
+	struct klp_patch_rec *patch = klp_transition_patch;
+	unsigned int deadline_ms = klp_tr.reversed ? 0 : patch->deadline_ms;
+	unsigned int signal_ms = READ_ONCE(klp_signal_ms);
+	unsigned int age_ms = klp_transition_age_ms();
+
+	if (deadline_ms && age_ms >= deadline_ms) {
+		if (klp_report_stall(patch, "timed out", age_ms))
+			klp_turn_round(KLP_TIMED_OUT);
+		return true;
+	}
+
+	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
+		WRITE_ONCE(klp_entry_switch_on, true);
+	if (age_ms >= KLP_RESCHED_HOOK_MS && klp_tr.scan.running && !klp_tr.resched_hook) {
+		klp_tr.resched_hook = true;
+		klp_resched_hook_get(0);
+	}
+	if (age_ms >= klp_tr.summary_ms) {
+		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
+		klp_report_stall(patch, "stalled", age_ms);
+	}
+	if (signal_ms && age_ms - klp_tr.signalled_ms >= signal_ms)
+		klp_send_signal(age_ms);
+
+	klp_look_again(age_ms, deadline_ms);
+	return false;
+}
+
+/* Check one batch of holdouts. Return whether there is more to do right away. */
+static bool klp_step(void)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	if (klp_tr.phase != KLP_MOVING)
+		return false;
+	klp_hazards_ready();
+	klp_holdouts_scan(&klp_tr.scan);
+	if (klp_holdouts_count())
+		return klp_tr.scan.left || klp_press_on();
+	klp_all_switched();
+	return false;
+}
+
+static void klp_move_work_fn(struct work_struct *work)
+{
+	bool more;
+
+	do {
+		scoped_guard(mutex, &klp_mutex)
+			more = klp_step();
+		cond_resched();
+	} while (more);
+}
+
+/* The task that asked does the first batch, which on a small system is all. */
+static void klp_first_step(void)
+{
+	if (klp_step())
+		klp_transition_kick();
+}
+
+/**
+ * klp_transition_prepare - plan the view in which a patch is enabled, or disabled
+ * @patch: the patch, whose loaded objects are bound
+ * @enable: which of the two
+ *
+ * The caller arms the sites, and then starts or cancels the transition without
+ * dropping klp_mutex.
+ */
+void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
+{
+	u8 next = !klp_target_view;
+
+	lockdep_assert_held(&klp_mutex);
+
+	if (enable)
+		list_add_tail_rcu(&patch->stack, &klp_stack);
+	klp_view_plan(&klp_stack, patch, enable, next);
+	WRITE_ONCE(klp_patched_view, enable ? next : !next);
+	/* Pairs with klp_task_patch_state(), which reads klp_patched_view next. */
+	smp_store_release(&klp_transition_patch, patch);
+
+	klp_set_phase(KLP_PREPARING);
+	klp_mirror_transition(patch, true);
+	pr_debug("'%s': initializing %s transition\n", patch->name, klp_direction(enable));
+}
+
+void klp_transition_cancel(void)
+{
+	struct klp_patch_rec *patch = klp_transition_patch;
+	bool enable = patch->in_view[!klp_target_view];
+
+	pr_debug("'%s': canceling %s transition, going to %s\n", patch->name,
+		 klp_direction(enable), enable ? "unpatch" : "patch");
+	klp_transition_finish();
+}
+
+void klp_transition_start(void)
+{
+	klp_tr.reversed = false;
+	klp_tr.outcome = KLP_COMPLETED;
+	WRITE_ONCE(klp_tr.since, ktime_get());
+	klp_report_start(klp_transition_patch);
+	klp_start_leg();
+	klp_first_step();
+}
+
+void klp_transition_reverse(void)
+{
+	klp_turn_round(KLP_REVERSED);
+	klp_first_step();
+}
+
+void klp_transition_signal(void)
+{
+	if (klp_tr.phase != KLP_MOVING)
+		return;
+	klp_send_signal(klp_transition_age_ms());
+	klp_transition_kick();
+}
+
+void klp_transition_force(void)
+{
+	struct klp_patch_rec *patch = klp_transition_patch, *other;
+
+	/* With no one in the way, there is nothing to force. */
+	if (!klp_report_stall(patch, "forced", klp_transition_age_ms()))
+		return;
+
+	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
+	list_for_each_entry(other, &klp_stack, stack)
+		other->desc->forced |= other->in_view[0] != other->in_view[1];
+	klp_tr.outcome = KLP_FORCED;
+	klp_holdouts_force();
+	klp_all_switched();
+}
