@@ -175,7 +175,7 @@ static inline bool klp_patch_pending(struct task_struct *task)
 }
 
 /* For the module loader, fork, the ways out of the kernel, and /proc. */
-int klp_check_image(const struct module *pmod, const Elf_Ehdr *ehdr, unsigned int symindex);
+int klp_check_image(const struct module *pmod, const void *file, unsigned int symindex);
 int klp_module_coming(struct module *mod);
 void klp_module_going(struct module *mod);
 int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char *shstrtab,
@@ -193,7 +193,7 @@ static inline void klp_module_going(struct module *mod) { }
 static inline void klp_copy_process(struct task_struct *child) { }
 static inline void klp_update_patch_state(struct task_struct *task) { }
 
-static inline int klp_check_image(const struct module *pmod, const Elf_Ehdr *ehdr,
+static inline int klp_check_image(const struct module *pmod, const void *file,
 				  unsigned int symindex)
 {
 	return 0;

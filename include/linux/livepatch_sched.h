@@ -4,7 +4,6 @@
 #define _LINUX_LIVEPATCH_SCHED_H_
 
 #include <linux/jump_label.h>
-#include <linux/list.h>
 #include <linux/static_call_types.h>
 #include <linux/types.h>
 
@@ -18,29 +17,26 @@ struct task_struct;
  *	takes @pending from 1 to 0.
  * @forced: the task was switched unchecked, and has not been seen outside
  *	patch code since
+ * @listed: @holdout is in use; klp_mutex
  * @pending: 1 while the task has yet to switch
  * @exit_cpu: whose list @exiting is on
  * @entry_tried: the calls at whose entry the task checked its own stack
  *	during @entry_jiffy, one bit for each hash value. Only the task uses it.
  * @entry_jiffy: see @entry_tried
- * @holdout: on a list of holdouts, which then has a reference; klp_mutex
+ * @holdout: on the list of holdouts, which then has a reference; klp_mutex
  * @exiting: on a per-CPU list of tasks late in do_exit(); that list's lock
  */
 struct klp_task {
 	u8 view;
 	bool forced;
+	bool listed;
 	atomic_t pending;
 	int exit_cpu;
 	u32 entry_tried;
 	u32 entry_jiffy;
 	struct list_head holdout;
-	struct list_head exiting;
+	struct hlist_node exiting;
 };
-
-#define KLP_TASK_INIT(self) {				\
-	.holdout = LIST_HEAD_INIT((self).holdout),	\
-	.exiting = LIST_HEAD_INIT((self).exiting),	\
-}
 
 void klp_task_exiting(void);
 void klp_task_dead(struct task_struct *task);

@@ -85,7 +85,8 @@ static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
 			continue;
 		hazards->nr_affected++;
 		klp_ranges_add(&hazards->leaving, site->old.start, site->ip + MCOUNT_INSN_SIZE);
-		klp_add_code(&hazards->leaving, site->fix[!to] ? &site->fix[!to]->code : &site->old, 0);
+		klp_add_code(&hazards->leaving,
+			     site->fix[!to] ? &site->fix[!to]->code : &site->old, 0);
 	}
 	list_for_each_entry(patch, &klp_stack, stack) {
 		if (klp_patch_is_left(patch, to))

@@ -5,6 +5,7 @@
  * until the next pass notices.
  */
 
+#include <linux/sched/idle.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
@@ -24,7 +25,8 @@ static bool klp_has_switched(const struct task_struct *task)
 
 static void klp_holdout_drop(struct task_struct *task)
 {
-	list_del_init(&task->klp.holdout);
+	list_del(&task->klp.holdout);
+	task->klp.listed = false;
 	klp_nr_holdouts--;
 	put_task_struct(task);
 }
@@ -38,8 +40,9 @@ unsigned int klp_holdouts_count(void)
 static void klp_holdout_add(struct task_struct *task, void *data)
 {
 	/* The walk can show an exiting task twice. */
-	if (klp_has_switched(task) || !list_empty(&task->klp.holdout))
+	if (klp_has_switched(task) || task->klp.listed)
 		return;
+	task->klp.listed = true;
 	list_add_tail(&get_task_struct(task)->klp.holdout, &klp_holdouts);
 	klp_nr_holdouts++;
 	klp_task_enlist(task);

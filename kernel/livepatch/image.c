@@ -105,19 +105,24 @@ static int klp_check_section(const struct klp_image *image, const Elf_Shdr *sec)
 	if (!fault)
 		return 0;
 	return klp_refuse(-EINVAL, &where, "section '%*pEhp'%s%*pEhp%s: %s", KLP_QUOTE(name),
-			  *symbol ? ": symbol '" : "", KLP_QUOTE(symbol), *symbol ? "'" : "", fault);
+			  *symbol ? ": symbol '" : "", KLP_QUOTE(symbol), *symbol ? "'" : "",
+			  fault);
 }
 
-#define klp_for_each_string(string, sec)					\
-	for (const char *string = (const char *)(sec)->sh_addr;			\
-	     string < (const char *)(sec)->sh_addr + (sec)->sh_size;		\
-	     string += strlen(string) + 1)
+/* The string of @sec that follows @string, or the first if that is NULL. */
+static const char *klp_next_string(const Elf_Shdr *sec, const char *string)
+{
+	const char *first = (const char *)sec->sh_addr;
+
+	string = string ? string + strlen(string) + 1 : first;
+	return string < first + sec->sh_size ? string : NULL;
+}
 
 static bool klp_build_ids_valid(const Elf_Shdr *sec)
 {
 	if (sec->sh_type != SHT_PROGBITS || !(sec->sh_flags & SHF_ALLOC) || !klp_holds_strings(sec))
 		return false;
-	klp_for_each_string(entry, sec) {
+	for (const char *entry = NULL; (entry = klp_next_string(sec, entry));) {
 		const char *id = strchr(entry, '=');
 		size_t digits = id ? strspn(++id, "0123456789abcdef") : 0;
 
@@ -134,7 +139,7 @@ static int klp_check_build(const Elf_Shdr *sec, const struct klp_where *where, c
 	char have[KLP_BUILD_ID_DIGITS + 1] = "";
 
 	bin2hex(have, build_id, BUILD_ID_SIZE_MAX);
-	klp_for_each_string(entry, sec) {
+	for (const char *entry = NULL; (entry = klp_next_string(sec, entry));) {
 		size_t len = str_has_prefix(entry, where->object);
 		const char *want = entry + len + 1;
 
@@ -153,16 +158,17 @@ static int klp_check_build(const Elf_Shdr *sec, const struct klp_where *where, c
 /**
  * klp_check_image - refuse a patch module that is malformed, or for another kernel
  * @pmod: the module, as it is in the file
- * @ehdr: the file, whose section headers the loader has checked and given addresses
+ * @file: its file, whose section headers the loader has checked and given addresses
  * @symindex: the section of the symbol table
  *
  * Everything that later reads the livepatch sections relies on this.
  *
  * Return: 0, -EINVAL, or -ENOEXEC for another build.
  */
-int klp_check_image(const struct module *pmod, const Elf_Ehdr *ehdr, unsigned int symindex)
+int klp_check_image(const struct module *pmod, const void *file, unsigned int symindex)
 {
-	const Elf_Shdr *sechdrs = (const void *)ehdr + ehdr->e_shoff;
+	const Elf_Ehdr *ehdr = file;
+	const Elf_Shdr *sechdrs = file + ehdr->e_shoff;
 	const struct klp_image image = {
 		.patch = pmod->name,
 		.sechdrs = sechdrs,
@@ -180,7 +186,8 @@ int klp_check_image(const struct module *pmod, const Elf_Ehdr *ehdr, unsigned in
 			err = klp_check_section(&image, sec);
 		} else if (!strcmp(name, KLP_BUILD_IDS)) {
 			if (!klp_build_ids_valid(sec))
-				return klp_refuse(-EINVAL, &where, "section '%s' is malformed", name);
+				return klp_refuse(-EINVAL, &where, "section '%s' is malformed",
+						  name);
 			err = klp_check_build(sec, &(struct klp_where){ pmod->name, KLP_VMLINUX },
 					      vmlinux_build_id);
 		}

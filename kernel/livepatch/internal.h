@@ -70,7 +70,7 @@ struct klp_symtab;
 
 struct klp_symtab *klp_symtab_open(struct module *mod);
 void klp_symtab_close(struct klp_symtab *tab);
-DEFINE_FREE(klp_symtab, struct klp_symtab *, if (_T) klp_symtab_close(_T))
+DEFINE_FREE(klp_symtab, struct klp_symtab *, klp_symtab_close(_T))
 struct module *klp_find_module(const char *name);
 const char *klp_symbol_resolve(const struct klp_symtab *tab, const char *name,
 			       unsigned long sympos, unsigned long *addr);

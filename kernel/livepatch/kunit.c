@@ -54,7 +54,8 @@ static void ranges_match_a_bitmap(struct kunit *test)
 		KUNIT_ASSERT_EQ(test, count.nr, set.nr);
 		klp_ranges_seal(&set);
 		for (int addr = 0; addr < 2 * SPACE; addr++)
-			KUNIT_ASSERT_EQ_MSG(test, !!klp_ranges_find(&set, addr), test_bit(addr, model),
+			KUNIT_ASSERT_EQ_MSG(test, !!klp_ranges_find(&set, addr),
+					    test_bit(addr, model),
 					    "round %d, address %d", round, addr);
 	}
 }

@@ -56,7 +56,8 @@ static void klp_module_revert(struct module *mod)
 		if (!obj || obj->stage == KLP_UNBOUND)
 			continue;
 		klp_object_pre_unpatch(obj);
-		pr_notice("reverting patch '%s' on unloading module '%s'\n", patch->name, mod->name);
+		pr_notice("reverting patch '%s' on unloading module '%s'\n",
+			  patch->name, mod->name);
 		klp_object_revert(obj);
 		klp_hazards_reset();
 	}

@@ -82,7 +82,8 @@ static struct klp_patch_rec *klp_next_unpinned(void)
 	}
 	if (waiting) {
 		klp_watch_ms = min(2 * klp_watch_ms, KLP_POLL_MAX_MS);
-		queue_delayed_work(system_unbound_wq, &klp_watch_work, msecs_to_jiffies(klp_watch_ms));
+		queue_delayed_work(system_unbound_wq, &klp_watch_work,
+				   msecs_to_jiffies(klp_watch_ms));
 	}
 	return NULL;
 }

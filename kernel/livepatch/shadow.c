@@ -158,7 +158,7 @@ static void klp_resize_work_fn(struct work_struct *work)
 		if (bits == old->bits)
 			return;
 
-		/* Longer chains are all that it costs to go without. The next change tries again. */
+		/* Going without only makes the chains longer. The next change tries again. */
 		new = klp_table_alloc(bits);
 		if (!new) {
 			guard(spinlock_irqsave)(&klp_shadow_lock);

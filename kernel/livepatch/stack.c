@@ -84,7 +84,7 @@ void klp_blocker_record(struct klp_blocker *blocker, const struct klp_inspection
 	blocker->pid = look->task->pid;
 	blocker->reason = look->reason;
 	blocker->frame = look->frame;
-	/* Without task_lock(), which may sleep: at worst, a name that is changing comes out torn. */
+	/* Without task_lock(), which may sleep: at worst, a changing name comes out torn. */
 	strscpy(blocker->comm, look->task->comm);
 }
 

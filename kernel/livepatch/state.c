@@ -6,7 +6,7 @@
 #include "internal.h"
 
 #define klp_for_each_state(patch, state) \
-	for (struct klp_state *state = (patch)->states; (state) && (state)->id; (state)++)
+	for (state = (patch)->states; (state) && (state)->id; (state)++)
 
 /**
  * klp_get_state - find one of a patch's own system states
@@ -18,6 +18,8 @@
  */
 struct klp_state *klp_get_state(struct klp_patch *patch, unsigned long id)
 {
+	struct klp_state *state;
+
 	klp_for_each_state(patch, state) {
 		if (state->id == id)
 			return state;
@@ -59,6 +61,7 @@ EXPORT_SYMBOL_GPL(klp_get_prev_state);
 bool klp_states_compatible(const struct klp_patch_rec *patch)
 {
 	const struct klp_patch_rec *earlier;
+	const struct klp_state *state;
 
 	lockdep_assert_held(&klp_mutex);
 

@@ -127,6 +127,11 @@ static bool klp_in_transition(const struct klp_patch_rec *patch)
 	return smp_load_acquire(&patch->in_transition);
 }
 
+static bool klp_is_acting(const struct klp_patch_rec *patch)
+{
+	return READ_ONCE(klp_transition_patch) == patch;
+}
+
 static unsigned int klp_stack_order(const struct klp_patch_rec *patch)
 {
 	const struct klp_patch_rec *other;
@@ -156,8 +161,8 @@ KLP_SHOW(replace, "%d", patch->replace)
 KLP_SHOW(stack_order, "%u", klp_stack_order(patch))
 KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
 KLP_SHOW(transition, "%d", klp_in_transition(patch))
-KLP_SHOW(transition_ms, "%u", READ_ONCE(klp_transition_patch) == patch ? klp_transition_age_ms() : 0)
-KLP_SHOW(pending, "%d", READ_ONCE(klp_transition_patch) == patch ? atomic_read(&klp_nr_pending) : 0)
+KLP_SHOW(transition_ms, "%u", klp_is_acting(patch) ? klp_transition_age_ms() : 0)
+KLP_SHOW(pending, "%d", klp_is_acting(patch) ? atomic_read(&klp_nr_pending) : 0)
 
 static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
@@ -255,7 +260,7 @@ static int klp_object_dir_add(struct klp_object_rec *obj)
 {
 	static struct attribute *no_attrs[] = { NULL };
 	char name[KSYM_NAME_LEN + sizeof(",18446744073709551615")];
-	/* An empty group is a directory at half the price of a kobject, and goes with its parent. */
+	/* An empty group is a directory without a kobject, and goes with its parent. */
 	const struct attribute_group group = { .name = name, .attrs = no_attrs };
 	struct klp_where where = klp_at(obj, NULL);
 	const struct klp_fix *fix;

@@ -33,24 +33,12 @@ bool klp_entry_switch_on;
 /* Tasks that may have left the task list, but not yet the CPU. RCU for readers. */
 struct klp_exit_list {
 	raw_spinlock_t lock;	/* for writers of @tasks */
-	struct list_head tasks;
+	struct hlist_head tasks;
 };
 
-static DEFINE_PER_CPU(struct klp_exit_list, klp_exit_lists);
-
-static int __init klp_exit_lists_init(void)
-{
-	int cpu;
-
-	for_each_possible_cpu(cpu) {
-		raw_spin_lock_init(&per_cpu(klp_exit_lists, cpu).lock);
-		INIT_LIST_HEAD(&per_cpu(klp_exit_lists, cpu).tasks);
-	}
-	return 0;
-}
-
-/* Any early initcall may start a thread, so this goes ahead of them all. */
-console_initcall(klp_exit_lists_init);
+static DEFINE_PER_CPU(struct klp_exit_list, klp_exit_lists) = {
+	.lock = __RAW_SPIN_LOCK_UNLOCKED(klp_exit_lists.lock),
+};
 
 /* Change the target. Tasks forked before this are on the task list; later ones have @view. */
 void klp_tasks_aim(u8 view)
@@ -69,8 +57,9 @@ void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *d
 	int cpu;
 
 	guard(rcu)();
-	for_each_process_thread(leader, task)
+	for_each_process_thread(leader, task) {
 		fn(task, data);
+	}
 
 	/*
 	 * A task that we missed was put on an exit list first. Pairs with the
@@ -79,7 +68,9 @@ void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *d
 	smp_rmb();
 
 	for_each_possible_cpu(cpu) {
-		list_for_each_entry_rcu(task, &per_cpu(klp_exit_lists, cpu).tasks, klp.exiting)
+		struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, cpu);
+
+		hlist_for_each_entry_rcu(task, &list->tasks, klp.exiting)
 			fn(task, data);
 		if (idle_task(cpu))
 			fn(idle_task(cpu), data);
@@ -89,7 +80,7 @@ void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *d
 void klp_task_enlist(struct task_struct *task)
 {
 	atomic_inc(&klp_nr_pending);
-	/* Publishes the targets and the hazards. Pairs with klp_task_take() and klp_self_check(). */
+	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_self_check(). */
 	atomic_set_release(&task->klp.pending, 1);
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
@@ -241,8 +232,7 @@ void klp_copy_process(struct task_struct *child)
 {
 	lockdep_assert_held_write(&tasklist_lock);
 
-	child->klp = (struct klp_task)KLP_TASK_INIT(child->klp);
-	child->klp.view = klp_target_view;
+	child->klp = (struct klp_task){ .view = klp_target_view };
 	clear_tsk_thread_flag(child, TIF_PATCH_PENDING);
 }
 
@@ -254,7 +244,7 @@ void klp_task_exiting(void)
 
 	current->klp.exit_cpu = cpu;
 	guard(raw_spinlock_irqsave)(&list->lock);
-	list_add_rcu(&current->klp.exiting, &list->tasks);
+	hlist_add_head_rcu(&current->klp.exiting, &list->tasks);
 }
 
 /* Called, with preemption off, when @task has left the CPU for good. RCU keeps it for readers. */
@@ -263,7 +253,7 @@ void klp_task_dead(struct task_struct *task)
 	struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, task->klp.exit_cpu);
 
 	scoped_guard(raw_spinlock_irqsave, &list->lock)
-		list_del_rcu(&task->klp.exiting);
+		hlist_del_init_rcu(&task->klp.exiting);
 	if (unlikely(atomic_read(&task->klp.pending)))
 		klp_task_moved(task, "dead");
 }
