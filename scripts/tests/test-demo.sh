@@ -1,0 +1,16 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The demo checks each of its own steps, so it is enough that it gets to the end.
+
+# shellcheck source=scripts/tests/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+case_make_demo_runs_to_its_end() {
+	expect 0 make -C "$TOP" demo
+	said 'with a live fix'
+	said 'reason=in_function'
+	said '# rmmod livepatch_pair'
+	said 'That is all'
+}
+
+run_cases

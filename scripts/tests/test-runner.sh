@@ -1,0 +1,64 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# How "make test" counts, shown on made-up tests in a copy of the checkout.
+
+# shellcheck source=scripts/tests/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+# fake NAME SCRIPT: add a host test.
+fake() {
+	[[ -d $tmp/scripts ]] || copy_checkout "$tmp"
+	echo "$2" >"$tmp/scripts/tests/test-$1.sh"
+}
+
+# closes_with STATUS LINE ARGUMENT...
+closes_with() {
+	expect "$1" "$tmp/scripts/test" "${@:3}"
+	[[ ${output##*$'\n'} == "$2" ]]
+}
+
+case_cases_are_counted() {
+	fake good 'printf "%s\n" 1..2 "ok 1 a" "# not ok" "  not ok 1 nested" "ok 2 b"'
+	fake mixed 'printf "%s\n" "ok 1" "not ok 2" "not ok 3" 1..3; exit 1'
+	closes_with 0 '2 passed, 0 failed' good
+	closes_with 1 '3 passed, 2 failed' good,mixed
+}
+
+case_an_incomplete_test_fails() {
+	fake planless 'echo ok 1'
+	fake short 'echo 1..2; echo ok 1'
+	fake status 'echo 1..1; echo ok 1; exit 3'
+	fake skips 'echo 1..1; echo "ok 1 # SKIP"'
+	fake empty 'echo 1..0'
+	fake silent ':'
+	closes_with 1 '3 passed, 6 failed' planless,short,status,skips,empty,silent
+}
+
+case_a_test_that_hangs_fails() {
+	fake hangs 'sleep inf'
+	closes_with 1 '0 passed, 1 failed' --timeout 1 hangs
+	said 'timed out'
+}
+
+case_the_tests_after_a_dead_guest_still_run_and_a_report_fails() {
+	copy_checkout "$tmp"
+	cat >"$tmp/scripts/guest/tests/stock-selftest.sh" <<-'END'
+		case $1 in
+		livepatch) /run/busybox reboot -f ;;
+		callbacks) insmod "$SNAPSHOT/judge/samples/livepatch-callbacks-mod.ko" ;;
+		state) echo "<3>BUG: made up" >/dev/kmsg ;;
+		esac
+		printf '1..1\nok 1\n'
+	END
+	closes_with 1 '2 passed, 3 failed' --kernel main --jump 1 stock-{livepatch,callbacks,state}
+	said 'the guest died'
+	said 'still loaded: livepatch_callbacks_mod'
+	said 'BUG: made up'
+}
+
+case_an_unknown_name_is_an_error() {
+	expect 1 "$TOP/scripts/test" graft,absent
+	said "no test is called 'absent'"
+}
+
+run_cases
