@@ -50,52 +50,52 @@ help:
 
 demo:
 	@$(need) guest
-	@scripts/boot $(boot_options) -- scripts/guest/demo
+	@exec scripts/boot $(boot_options) -- scripts/guest/demo
 
 test:
 	@$(need) guest test
-	@scripts/test $(test_options) -- $${T:+"$$T"}
+	@exec scripts/test $(test_options) -- $${T:+"$$T"}
 
 list-tests:
 	@$(need) guest
-	@scripts/test --list
+	@exec scripts/test --list
 
 shell:
 	@$(need) guest
-	@scripts/boot $(boot_options) --interactive
+	@exec scripts/boot $(boot_options) --interactive
 
 run:
 	@test -n "$$CMD" || { echo "name a command: make run CMD='uname -r'" >&2; exit 1; }
 	@$(need) guest
-	@scripts/boot $(boot_options) -- bash -c "$$CMD"
+	@exec scripts/boot $(boot_options) -- bash -c "$$CMD"
 
 kdir:
 	@$(need) guest
-	@scripts/kernel "$${K:-main}"
+	@exec scripts/kernel "$${K:-main}"
 
 graft:
-	@scripts/graft "$$KSRC"
+	@exec scripts/graft "$$KSRC"
 
 lint:
 	@$(need) guest lint
-	@scripts/lint
+	@exec scripts/lint
 
 # Two seconds a transition is ample even for the debug kernel under emulation.
 torture:
 	@$(need) guest test
 	@n=$${TRANSITIONS:-1000}; \
 	case $$n in 0*|*[!0-9]*) echo "TRANSITIONS must be a positive number" >&2; exit 1;; esac; \
-	scripts/test --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
+	exec scripts/test --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
 		--timeout="$${TIMEOUT:-$$((600 + 2 * n))}" \
 		--env TRANSITIONS="$$n" $${SEED:+--env SEED="$$SEED"} torture
 
 matrix:
-	@$(need) guest test matrix
-	@scripts/matrix $${K:+"$$K"}
+	@$(need) guest test
+	@exec scripts/matrix $${K:+"$$K"}
 
 bench:
 	@$(need) guest bench
-	@scripts/bench
+	@exec scripts/bench
 
 install:
 	@$(need) tool
@@ -105,8 +105,8 @@ install:
 
 dist:
 	@$(need) dist
-	@scripts/package-dist
+	@exec scripts/package-dist
 
 deb:
 	@$(need) guest deb
-	@scripts/package-deb
+	@exec scripts/package-deb

@@ -3,6 +3,7 @@
 # What every script here shares: where things are, messages, locks and logs.
 
 set -euo pipefail
+unset CDPATH
 
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 TARBALL=${TARBALL:-/usr/src/linux-source-6.12.tar.xz}
@@ -81,3 +82,18 @@ step() {
 	tail -n 40 "$2" >&2
 	die "$1 failed; the whole log is $2"
 }
+
+# A directory gets its name only when it is whole, so an interrupt is harmless.
+unpack() {
+	rm -rf "$1.new" && mkdir -p "$1.new" &&
+		tar xf "$TARBALL" -C "$1.new" --strip-components=1 --no-same-owner &&
+		mv "$1.new" "$1"
+}
+
+# Print where the host's source is, untouched. Unpack it if need be.
+pristine_dir() (
+	dir=$(host_dir)/pristine || exit
+	[[ -d $dir ]] || lock "$dir.lock"
+	[[ -d $dir ]] || step "unpacking the kernel" "$dir.log" unpack "$dir"
+	echo "$dir"
+)
