@@ -1,0 +1,235 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A Spin model of how tasks switch. Documentation/livepatch/safety.rst says
+ * what it leaves out. Define one of the NO_* names to remove that protection.
+ *
+ * One patch is enabled and disabled without end, with any number of reversals.
+ * Task 0 forks task 1, which exits and is forked again. Two things must hold:
+ * a call and the calls inside it run one version, and no task runs the patch
+ * once its module is released.
+ */
+
+#define TASKS	2
+#define OLD	0
+#define NEW	1
+
+/* What a task's stack shows. */
+mtype = { outside, at_entry, in_code };
+
+bit code[2];			/* for each view, the version that the site runs */
+bit target;
+bool released = true;
+bool tasklist_lock;
+
+bit view[TASKS], version[TASKS];
+bool pending[TASKS], holdout[TASKS];
+bool on_task_list[TASKS], on_exit_list[TASKS];
+bool on_cpu[TASKS];
+mtype frame[TASKS] = outside;
+bool no_preempt[TASKS];		/* an RCU grace period waits for this */
+bool straggling[TASKS];		/* a Tasks-RCU grace period waits for this */
+bool started[TASKS];
+
+#ifdef NO_STACK_CHECK
+#define IN_LEAVING_CODE(t) false
+#else
+#define IN_LEAVING_CODE(t) (frame[t] == in_code && version[t] == code[1 - target])
+#endif
+
+#ifdef NO_ENTRY_FRAME
+#define STACK_IS_SAFE(t) !IN_LEAVING_CODE(t)
+#else
+#define STACK_IS_SAFE(t) (!IN_LEAVING_CODE(t) && frame[t] != at_entry)
+#endif
+
+#ifdef NO_RUNNING_CHECK
+/* What is read from a running task's stack means nothing. */
+#define MAY_SWITCH(t) (on_cpu[t] || STACK_IS_SAFE(t))
+#else
+#define MAY_SWITCH(t) (!on_cpu[t] && STACK_IS_SAFE(t))
+#endif
+
+/* Others can act between the two steps, or not. */
+inline may_leave_cpu()
+{
+	on_cpu[me] = false;
+	on_cpu[me] = true
+}
+
+inline execute()
+{
+	assert(version[me] == OLD || !released)
+}
+
+/* klp_task_switch(), by the task itself. */
+inline switch_self()
+{
+	atomic { taken = pending[me]; pending[me] = false };
+	if
+	:: taken ->
+		seen = target;
+		atomic { view[me] = seen; seen = 0; taken = false }
+	:: else
+	fi
+}
+
+/* klp_update_patch_state() */
+inline leave_kernel()
+{
+	no_preempt[me] = true;
+	switch_self();
+	no_preempt[me] = false
+}
+
+/* __klp_sched_try_switch() */
+inline cond_resched()
+{
+	no_preempt[me] = true;
+	if
+	:: atomic { pending[me] && STACK_IS_SAFE(me) -> skip }; switch_self()
+	:: skip
+	fi;
+	no_preempt[me] = false
+}
+
+inline call_patched()
+{
+	/* The handler chooses, and the task may be preempted on its way there. */
+	frame[me] = at_entry;
+	seen = view[me];
+	atomic { version[me] = code[seen]; seen = 0 };
+	may_leave_cpu();
+	atomic { frame[me] = in_code; execute() };
+	may_leave_cpu();
+	cond_resched();
+
+	/* It calls another function of the patch. */
+	atomic { execute(); assert(code[view[me]] == version[me]) };
+
+	/* Its tail call leads back into its module, with no frame and no sleep. */
+	atomic { frame[me] = outside; straggling[me] = true };
+	may_leave_cpu();
+	atomic { execute(); straggling[me] = false; version[me] = OLD }
+}
+
+inline fork()
+{
+#ifndef NO_FORK_LOCK
+	atomic { !tasklist_lock -> tasklist_lock = true };
+#endif
+	view[1] = target;
+	atomic { on_task_list[1] = true; started[1] = true };
+#ifndef NO_FORK_LOCK
+	tasklist_lock = false
+#endif
+}
+
+inline exit()
+{
+#ifndef NO_EXIT_LIST
+	on_exit_list[me] = true;
+#endif
+	on_task_list[me] = false;
+	call_patched();
+	atomic { on_cpu[me] = false; on_exit_list[me] = false; started[me] = false }
+}
+
+proctype task(bit me)
+{
+	bool taken;
+	bit seen;
+
+end_unborn:
+	atomic { started[me] -> on_cpu[me] = true };
+	do
+	:: call_patched()
+	:: leave_kernel()
+	:: cond_resched()
+	:: may_leave_cpu()
+	/* A holdout's reference keeps a dead task's memory from being used again. */
+	:: me == 0 && !started[1] && !holdout[1] -> fork()
+	:: me == 1 -> exit(); goto end_unborn
+	od
+}
+
+inline enlist(t, listed)
+{
+	if
+	:: atomic {
+		listed && view[t] != target && !holdout[t] ->
+		holdout[t] = true;
+		pending[t] = true
+	   }
+	:: atomic { !(listed && view[t] != target && !holdout[t]) -> skip }
+	fi
+}
+
+/* klp_start_leg() */
+inline start_leg()
+{
+	atomic { !tasklist_lock -> target = 1 - target };
+	enlist(0, on_task_list[0]);
+#ifdef NO_WALK_ORDER
+	enlist(1, on_exit_list[1]);
+	enlist(1, on_task_list[1])
+#else
+	enlist(1, on_task_list[1]);
+	enlist(1, on_exit_list[1])
+#endif
+}
+
+/* klp_holdout_try(); task_call_func() makes it one step. */
+inline try(t)
+{
+	atomic {
+		holdout[t] ->
+		if
+		:: pending[t] && MAY_SWITCH(t) -> pending[t] = false; view[t] = target
+		:: else
+		fi;
+		holdout[t] = (view[t] != target)
+	}
+}
+
+/* Each task is seen outside its section once, which is all that a grace period gives. */
+#define WAIT_FOR(section) !section[0]; !section[1]
+
+proctype core()
+{
+	do
+	:: code[1 - target] = 1 - code[target];
+	   released = false;
+	   start_leg();
+	   do
+	   :: try(0)
+	   :: try(1)
+	   :: /* klp_turn_round() */
+	      atomic { pending[0] = false; holdout[0] = false };
+	      atomic { pending[1] = false; holdout[1] = false };
+#ifndef NO_REVERSAL_WAIT
+	      WAIT_FOR(no_preempt);
+#endif
+	      start_leg()
+	   :: !holdout[0] && !holdout[1] -> break
+	   od;
+#ifndef NO_DRAIN
+	   if
+	   :: code[target] == OLD -> WAIT_FOR(straggling)
+	   :: else
+	   fi;
+#endif
+	   code[1 - target] = code[target];
+	   released = (code[target] == OLD)
+	od
+}
+
+init
+{
+	atomic {
+		started[0] = true;
+		on_task_list[0] = true;
+		run task(0);
+		run task(1);
+		run core()
+	}
+}
