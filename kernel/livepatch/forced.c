@@ -102,8 +102,17 @@ bool klp_forced_in_module(const struct module *mod, struct klp_blocker *blocker)
 
 	lockdep_assert_held(&klp_mutex);
 
-	klp_for_each_task(klp_forced_visit, &walk);
+	klp_walk_tasks(klp_forced_visit, &walk);
 	if (!walk.found && !walk.marked)
 		klp_have_forced_tasks = false;
 	return walk.found;
+}
+
+/* Forget a force whose tasks have all moved on, so that a release need not wait to find out. */
+void klp_forced_refresh(void)
+{
+	struct klp_blocker unused;
+
+	if (klp_have_forced_tasks)
+		klp_forced_in_module(NULL, &unused);
 }

@@ -53,7 +53,7 @@ void klp_holdouts_collect(void)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	klp_for_each_task(klp_holdout_add, NULL);
+	klp_walk_tasks(klp_holdout_add, NULL);
 }
 
 /* Stop all switching. On return, no task's view is about to change. */

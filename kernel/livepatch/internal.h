@@ -154,6 +154,7 @@ void klp_hazards_check(struct task_struct *task, const struct klp_site *entering
 extern bool klp_have_forced_tasks;
 
 void klp_forced_mark(struct task_struct *task);
+void klp_forced_refresh(void);
 bool klp_forced_in_module(const struct module *mod, struct klp_blocker *blocker);
 
 /* task.c */
@@ -164,7 +165,7 @@ extern atomic_t klp_nr_pending;
 extern bool klp_entry_switch_on;
 
 void klp_tasks_aim(u8 view);
-void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *data);
+void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data);
 void klp_task_enlist(struct task_struct *task);
 void klp_task_dismiss(struct task_struct *task);
 bool klp_task_switch(struct task_struct *task, const char *route);
@@ -229,7 +230,8 @@ extern const char *const klp_outcome_names[];
 size_t klp_report_blockers(char *page, unsigned int waited_ms);
 size_t klp_report_pinned(char *page);
 void klp_report_pin(const struct klp_patch_rec *patch);
-bool klp_report_stall(const struct klp_patch_rec *patch, const char *what, unsigned int waited_ms);
+bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcome,
+		      unsigned int waited_ms);
 void klp_report_start(struct klp_patch_rec *patch);
 void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome);
 

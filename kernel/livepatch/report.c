@@ -27,11 +27,13 @@ const char *const klp_outcome_names[] = {
 static char klp_log_line[900];
 static char klp_symbol[KSYM_NAME_LEN];
 
-/* Those of the last summary, for the uevent. Under klp_mutex. */
-static struct klp_summary {
+struct klp_summary {
 	struct klp_blocker named[KLP_NAMED_BLOCKERS];
 	unsigned int nr_named, nr_more;
-} klp_summary;
+};
+
+/* The tasks that made the transition time out or be forced, for the uevent. Under klp_mutex. */
+static struct klp_summary klp_blamed;
 
 static void klp_put_name(struct seq_buf *out, const char *before, const char *name)
 {
@@ -138,36 +140,45 @@ void klp_report_pin(const struct klp_patch_rec *patch)
 
 static bool klp_summary_add(const struct klp_blocker *blocker, void *data)
 {
-	if (klp_summary.nr_named == KLP_NAMED_BLOCKERS)
+	struct klp_summary *summary = data;
+
+	if (summary->nr_named == KLP_NAMED_BLOCKERS)
 		return false;
-	klp_summary.named[klp_summary.nr_named++] = *blocker;
+	summary->named[summary->nr_named++] = *blocker;
 	return true;
 }
 
 /**
  * klp_report_stall - log one line that names the first few blockers
  * @patch: the patch in transition
- * @what: what has happened to its transition
+ * @outcome: %KLP_TIMED_OUT or %KLP_FORCED if they bring that about, else %KLP_NO_OUTCOME
  * @waited_ms: after how long
  *
  * Return: false, with nothing logged, if a fresh look finds no blocker.
  */
-bool klp_report_stall(const struct klp_patch_rec *patch, const char *what, unsigned int waited_ms)
+bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcome,
+		      unsigned int waited_ms)
 {
+	static const char *const verbs[] = {
+		[KLP_NO_OUTCOME] = "stalled", [KLP_TIMED_OUT] = "timed out",
+		[KLP_FORCED] = "forced",
+	};
+	struct klp_summary summary = { };
 	struct seq_buf out;
 
-	klp_summary.nr_named = 0;
-	klp_summary.nr_more = klp_holdouts_list(klp_summary_add, NULL);
-	if (!klp_summary.nr_named && !klp_summary.nr_more)
+	summary.nr_more = klp_holdouts_list(klp_summary_add, &summary);
+	if (!summary.nr_named && !summary.nr_more)
 		return false;
+	if (outcome != KLP_NO_OUTCOME)
+		klp_blamed = summary;
 
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
-	for (unsigned int i = 0; i < klp_summary.nr_named; i++) {
+	for (unsigned int i = 0; i < summary.nr_named; i++) {
 		seq_buf_puts(&out, i ? "; " : ": ");
-		klp_put_blocker(&out, &klp_summary.named[i]);
+		klp_put_blocker(&out, &summary.named[i]);
 	}
-	pr_warn("'%s': transition %s after %u ms, with %u blocking%s\n", patch->name, what,
-		waited_ms, klp_summary.nr_named + klp_summary.nr_more, seq_buf_str(&out));
+	pr_warn("'%s': transition %s after %u ms, with %u blocking%s\n", patch->name,
+		verbs[outcome], waited_ms, summary.nr_named + summary.nr_more, seq_buf_str(&out));
 	return true;
 }
 
@@ -181,7 +192,6 @@ static void klp_set_in_transition(struct klp_patch_rec *patch, bool open, enum k
 
 void klp_report_start(struct klp_patch_rec *patch)
 {
-	klp_summary = (struct klp_summary){ };
 	klp_set_in_transition(patch, true, KLP_NO_OUTCOME);
 }
 
@@ -216,12 +226,12 @@ void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome)
 	seq_buf_printf(&out, "%d", patch->enabled);
 	if (outcome == KLP_TIMED_OUT || outcome == KLP_FORCED) {
 		env[3] = klp_uevent_key(&out, "BLOCKERS");
-		for (unsigned int i = 0; i < klp_summary.nr_named; i++) {
-			seq_buf_printf(&out, "%s%d", i ? " " : "", klp_summary.named[i].pid);
-			klp_put_name(&out, ":", klp_summary.named[i].comm);
+		for (unsigned int i = 0; i < klp_blamed.nr_named; i++) {
+			seq_buf_printf(&out, "%s%d", i ? " " : "", klp_blamed.named[i].pid);
+			klp_put_name(&out, ":", klp_blamed.named[i].comm);
 		}
-		if (klp_summary.nr_more)
-			seq_buf_printf(&out, " +%u", klp_summary.nr_more);
+		if (klp_blamed.nr_more)
+			seq_buf_printf(&out, " +%u", klp_blamed.nr_more);
 	}
 	seq_buf_str(&out);
 	kobject_uevent_env(patch->dir, KOBJ_CHANGE, env);

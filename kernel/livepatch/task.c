@@ -51,15 +51,14 @@ void klp_tasks_aim(u8 view)
 }
 
 /* Call @fn, under RCU, at least once for each task that can still run. */
-void klp_for_each_task(void (*fn)(struct task_struct *task, void *data), void *data)
+void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data)
 {
 	struct task_struct *leader, *task;
 	int cpu;
 
 	guard(rcu)();
-	for_each_process_thread(leader, task) {
+	for_each_process_thread(leader, task)
 		fn(task, data);
-	}
 
 	/*
 	 * A task that we missed was put on an exit list first. Pairs with the

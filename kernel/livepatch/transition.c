@@ -216,6 +216,7 @@ static void klp_all_switched(void)
 	klp_stop_moving();
 	list_for_each_entry(patch, &klp_stack, stack) {
 		if (!patch->in_view[klp_target_view]) {
+			klp_forced_refresh();
 			klp_set_phase(KLP_DRAINING);
 			queue_work(system_unbound_wq, &klp_drain_work);
 			return;
@@ -286,7 +287,7 @@ static bool klp_press_on(void)
 	unsigned int age_ms = klp_transition_age_ms();
 
 	if (deadline_ms && age_ms >= deadline_ms) {
-		if (klp_report_stall(patch, "timed out", age_ms))
+		if (klp_report_stall(patch, KLP_TIMED_OUT, age_ms))
 			klp_turn_round(KLP_TIMED_OUT);
 		return true;
 	}
@@ -299,7 +300,7 @@ static bool klp_press_on(void)
 	}
 	if (age_ms >= klp_tr.summary_ms) {
 		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
-		klp_report_stall(patch, "stalled", age_ms);
+		klp_report_stall(patch, KLP_NO_OUTCOME, age_ms);
 	}
 	if (signal_ms && age_ms - klp_tr.signalled_ms >= signal_ms)
 		klp_send_signal(age_ms);
@@ -406,7 +407,7 @@ void klp_transition_force(void)
 	struct klp_patch_rec *patch = klp_transition_patch, *other;
 
 	/* With no one in the way, there is nothing to force. */
-	if (!klp_report_stall(patch, "forced", klp_transition_age_ms()))
+	if (!klp_report_stall(patch, KLP_FORCED, klp_transition_age_ms()))
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
