@@ -2,8 +2,8 @@
 # The modules are built against KDIR, by default the running kernel's build directory.
 
 TEST_PROGS := $(sort $(wildcard test-*.sh))
-TEST_FILES := lib.sh
-TEST_GEN_FILES :=
+TEST_FILES := lib.sh lib-shadow.sh lib-tracers.sh
+TEST_GEN_FILES := klpt_bpf klpt_probes.bpf.o klpt_mangle
 TEST_GEN_MODS_DIR := test_modules
 
 CFLAGS += -O2 -Wall -Wextra
@@ -13,3 +13,12 @@ CFLAGS += -O2 -Wall -Wextra
 -include safety.mk klpctl.mk
 
 include ../lib.mk
+
+CLANG ?= clang
+
+$(OUTPUT)/klpt_bpf: LDLIBS += -lbpf
+
+$(OUTPUT)/%.bpf.o: %.bpf.c
+	$(call msg,BPF,,$@)
+	$(Q)$(CLANG) --target=bpf -O2 -g -Wall -c $< -o $@ \
+		-idirafter /usr/include/$(shell $(CC) -print-multiarch)

@@ -14,6 +14,7 @@
 #	run_cases
 #
 # Each case runs in a subshell under "set -e", and is cleaned up however it ends.
+# If the test defines set_up_all(), what that loads and defers lasts for all its cases.
 # New processes are dear in an emulated guest, so helpers return values in REPLY.
 
 cd "$(dirname "${BASH_SOURCE[0]}")" || exit
@@ -157,7 +158,7 @@ clean_up() {
 	trap - ERR
 	if ((status && status != KSFT_SKIP)); then
 		log_read
-		((${#LOG[@]} == 0)) || printf '# log: %s\n' "${LOG[@]: -40}"
+		((${#LOG[@]} == 0)) || printf '# log: %s\n' "${LOG[@]:${#LOG[@]} > 40 ? -40 : 0}"
 	fi
 	for ((i = ${#DEFERRED[@]} - 1; i >= 0; i--)); do
 		eval "${DEFERRED[i]}"
@@ -174,6 +175,7 @@ clean_up() {
 		! is_loaded "$name" || { poll is_unused "$name" && rmmod "$name"; } ||
 			{ note "FAIL: $name cannot be removed"; status=$KSFT_FAIL; }
 	done
+	((BASHPID != $$)) || rm -rf "$TMP"
 	exit "$status"
 }
 
@@ -239,11 +241,33 @@ start_job() {
 	JOB=$REPLY
 }
 
+# end_job [TARGET]
+# shellcheck disable=SC2120
 end_job() {
 	local dir=$DEBUGFS/${1:-klpt_target}
 
 	[[ ! -d $dir ]] || put "$dir/end" 1
 }
+
+# block [TARGET]: keep a kernel thread inside klpt_one() until end_job.
+# shellcheck disable=SC2120
+block() { start_job kthread hold "$@"; }
+
+# assert_blocked PATCH: its transition is open, with only the job in JOB left to switch.
+assert_blocked() {
+	wait_for file_is "$KLP/$1/pending" 1
+	assert_file "$KLP/$1/blockers" "pid=$JOB *"
+	assert_file "$KLP/$1/transition" 1
+}
+
+# address_of SYMBOL: the first one of that name, in REPLY.
+address_of() {
+	REPLY=$(grep -m1 " $1\$" /proc/kallsyms) || fail "there is no symbol $1"
+	REPLY=0x${REPLY%% *}
+}
+
+# pin PID CPU
+pin() { taskset -cp "$2" "$1" >/dev/null; }
 
 # --- The kernel log
 
@@ -285,11 +309,11 @@ refute_log() { ! log_grep "$1" || fail "the log has '${MATCHES[0]}'"; }
 
 # assert_log_is FILTER [GLOB]...: the lines that match FILTER are these, in order. Sets a mark.
 assert_log_is() {
-	local want=("${@:2}") i
+	local globs=("${@:2}") i
 
 	log_grep "$1" || true
-	for ((i = 0; i < ${#want[@]} || i < ${#MATCHES[@]}; i++)); do
-		assert_like "${MATCHES[i]-(missing)}" "${want[i]-(no more lines)}" "log line $((i + 1))"
+	for ((i = 0; i < ${#globs[@]} || i < ${#MATCHES[@]}; i++)); do
+		assert_like "${MATCHES[i]-(missing)}" "${globs[i]-(no more lines)}" "log line $((i + 1))"
 	done
 	LOG=()
 }
@@ -368,15 +392,18 @@ set_up() {
 	((EUID == 0)) || { ktap_skip_all "needs root"; exit "$KSFT_SKIP"; }
 	[[ -d $KLP ]] || { ktap_skip_all "needs CONFIG_LIVEPATCH"; exit "$KSFT_SKIP"; }
 	TMP=$(mktemp -d) || exit
-	trap 'rm -rf "$TMP"' EXIT
 	mkfifo "$TMP/nap"
 	exec {OUT_FD}>&1 {NAP_FD}<>"$TMP/nap" {LOG_FD}</dev/kmsg
-	put /dev/kmsg "<7>selftest: start $TMP"
-	grep -qF "selftest: start $TMP" <&"$LOG_FD"
+	put /dev/kmsg "<7>selftest: start ${TMP##*/}"
+	sed -n "/selftest: start ${TMP##*/}/q" <&"$LOG_FD"
+	DEFERRED=() LOADED=() LOG=()
+	trap clean_up EXIT
+	[[ $(type -t set_up_all) != function ]] || set_up_all || fail "the set-up failed"
 }
 
 # run_cases ['FUNCTION [ARGUMENT]...']...: run these, or else each case_* function, and exit.
 # CASES=GLOB in the environment picks some of them.
+# shellcheck disable=SC2120
 run_cases() {
 	local all=("$@") cases=() entry words before start status
 

@@ -5,7 +5,12 @@ here := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 
 obj-m += klpt_target.o klpt_target2.o klpt_patch.o klpt_patch2.o klpt_patch3.o
 obj-m += klpt_bulk.o klpt_chain.o klpt_members.o klpt_odd.o klpt_shadow.o klpt_tracer.o
+obj-m += klpt_reloc.o
 klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
+
+# The patches that use unexported symbols, and the tool that links them.
+KLP_PATCHES += klpt_reloc.o
+klpctl-source := $(abspath $(here)../../../../livepatch)
 
 ifeq ($(obj),)
 KDIR ?= /lib/modules/$(shell uname -r)/build
@@ -13,20 +18,34 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 # A step that needs the finished modules depends on "modules", and "all" on it.
 all: modules
 
+ifeq ($(KLPCTL),)
+export KLPCTL := $(here).klpctl/klpctl
+modules: tool
+clean: clean-tool
+endif
+
+tool:
+	mkdir -p $(here).klpctl
+	$(MAKE) -C $(klpctl-source) O=$(here).klpctl
+
+clean-tool:
+	$(RM) -r $(here).klpctl
+
 modules clean:
 	$(MAKE) -C $(KDIR) M=$(here:/=) KBUILD_EXTMOD=$(here:/=) $@
 
-.PHONY: all modules clean
+.PHONY: all modules clean tool clean-tool
 else
-quiet_cmd_bulk = GEN     $@
-      cmd_bulk = { \
+define filechk_bulk
 	seq -f 'static KLPT_PATCHABLE void klpt_bulk_%03g(struct klpt_call *c) { old_body(c); }' 0 999; \
-	echo 'static klpt_func_t * const funcs[] = {'; seq -f 'klpt_bulk_%03g,' 0 999; echo '};'; } >$@
+	echo 'static klpt_func_t * const funcs[] = {'; seq -f 'klpt_bulk_%03g,' 0 999; echo '};'
+endef
 
 $(obj)/klpt_bulk.o: $(obj)/klpt_bulk_funcs.h
 $(obj)/klpt_bulk_funcs.h: FORCE
-	$(call if_changed,bulk)
-targets += klpt_bulk_funcs.h
+	$(call filechk,bulk)
+clean-files += klpt_bulk_funcs.h
 endif
 
 -include $(here)safety.mk $(here)klpctl.mk
+include $(klpctl-source)/klpctl.mk

@@ -259,8 +259,8 @@ static int __init klpt_shadow_init(void)
 	debugfs_create_file("call", 0200, dir, NULL, &call_fops);
 	debugfs_create_file("result", 0400, dir, NULL, &result_fops);
 	debugfs_create_file("watch", 0200, dir, NULL, &watch_fops);
-	debugfs_create_atomic_t("irq_lookups", 0400, dir, &irq_lookups);
-	debugfs_create_atomic_t("nmi_lookups", 0400, dir, &nmi_lookups);
+	debugfs_create_atomic_t("irq_lookups", 0600, dir, &irq_lookups);
+	debugfs_create_atomic_t("nmi_lookups", 0600, dir, &nmi_lookups);
 	debugfs_create_atomic_t("errors", 0400, dir, &errors);
 	return 0;
 }

@@ -39,6 +39,16 @@ static char *at_init;
 module_param(at_init, charp, 0444);
 MODULE_PARM_DESC(at_init, "Set to whose klpt_one() the init function ran");
 
+static int klpt_number;
+module_param_named(number, klpt_number, int, 0644);
+MODULE_PARM_DESC(number, "A static variable for patches to read");
+
+/* A static function for patches to call. */
+static KLPT_PATCHABLE __used int klpt_number_times(int factor)
+{
+	return klpt_number * factor;
+}
+
 static KLPT_PATCHABLE void klpt_one(struct klpt_call *call)
 {
 	klpt_body(call, "old");

@@ -194,10 +194,10 @@ static int __init klpt_tracer_init(void)
 	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	debugfs_create_file("site", 0400, dir, NULL, &site_fops);
 	debugfs_create_file("hammer", 0200, dir, NULL, &hammer_fops);
-	debugfs_create_atomic_t("old_calls", 0400, dir, &old_calls);
+	debugfs_create_atomic_t("old_calls", 0600, dir, &old_calls);
 	debugfs_create_file("rounds", 0400, dir, NULL, &rounds_fops);
 	debugfs_create_file("post_handler", 0200, dir, NULL, &post_handler_fops);
-	debugfs_create_atomic_t("post_hits", 0400, dir, &post_hits);
+	debugfs_create_atomic_t("post_hits", 0600, dir, &post_hits);
 	debugfs_create_file("nested", 0400, dir, NULL, &nested_fops);
 	return 0;
 }

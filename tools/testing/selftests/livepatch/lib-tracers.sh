@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# What the tests with tracers share. They all watch the function behind /proc/cmdline.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+
+FUNC=cmdline_proc_show
+WATCHER=$DEBUGFS/klpt_tracer
+
+set_up_tracers() {
+	JUMPS=false
+	! file_is "$KLP_PARAMS/direct_jump" Y || JUMPS=true
+	slurp /proc/cmdline
+	CMDLINE=$REPLY
+	address_of $FUNC
+	load klpt_tracer address="$REPLY" show=1 && load klpt_target || return
+	# Small buffers are quick to clear, and hold all that the tests look for.
+	defer put "$TRACING/buffer_size_kb" 1408
+	put "$TRACING/buffer_size_kb" 16
+	defer put "$TRACING/set_ftrace_filter" ''
+	put "$TRACING/set_ftrace_filter" $FUNC
+}
+
+# bpf REQUEST: the answer of klpt_bpf, in REPLY.
+bpf() {
+	echo "$*" >&"$BPF_IN"
+	read -ru "$BPF_OUT" || fail "klpt_bpf has ended"
+}
+
+start_bpf() {
+	mkfifo "$TMP"/bpf-{in,out}
+	./klpt_bpf <"$TMP/bpf-in" >"$TMP/bpf-out" &
+	defer stop $!
+	exec {BPF_IN}>"$TMP/bpf-in" {BPF_OUT}<"$TMP/bpf-out"
+	bpf hits
+}
+
+# define_probes: for "attach kprobe" and "attach kretprobe".
+define_probes() {
+	defer eval "echo -:klpt/ >>$TRACING/kprobe_events"
+	printf '%s\n' "p:klpt/kprobe $FUNC" "r:klpt/kretprobe $FUNC" >>"$TRACING/kprobe_events"
+}
+
+# attach function|function_graph|kprobe|kretprobe|fentry|fexit
+attach() {
+	defer detach "$1"
+	case $1 in
+	function*) put "$TRACING/current_tracer" "$1" ;;
+	k*probe) put "$TRACING/events/klpt/$1/enable" 1 ;;
+	*) bpf attach "$1" && assert_eq "$REPLY" ok "attaching $1" ;;
+	esac
+}
+
+detach() {
+	case $1 in
+	function*) put "$TRACING/current_tracer" nop ;;
+	k*probe) put "$TRACING/events/klpt/$1/enable" 0 ;;
+	*) bpf detach "$1" ;;
+	esac
+}
+
+# assert_cmdline old|PATCH
+assert_cmdline() {
+	local want=$1
+
+	[[ $want != old ]] || want=$CMDLINE
+	slurp /proc/cmdline
+	assert_eq "$REPLY" "$want" /proc/cmdline
+}
+
+# assert_traced TRACER old|PATCH: a call runs that code, and the tracer sees it once.
+assert_traced() {
+	local -A line=(
+		[function]="$FUNC <-seq_read_iter" [function_graph]="| *$FUNC("
+		[kprobe]="kprobe: ($FUNC+0x" [kretprobe]="kretprobe: (seq_read_iter+0x* <- $FUNC)"
+	)
+
+	if [[ $1 == fe* ]]; then
+		bpf hits
+		assert_cmdline "$2"
+		bpf hits
+		assert_eq "$REPLY" 1 "the number of hits"
+	else
+		: >"$TRACING/trace"
+		assert_cmdline "$2"
+		assert traced "${line[$1]}"
+	fi
+}
+
+# assert_site unused|patched|shared [PATCH]: the instruction at the function's entry.
+assert_site() {
+	local want='call *'
+
+	[[ $HOSTTYPE == x86_64 ]] || return 0
+	[[ $1 != unused ]] || want=nop
+	[[ $1 != patched ]] || ! $JUMPS || want="jmp klpt_new_show+0x0/* \[${2:-klpt_patch}\]"
+	# This read waits for the work that follows a transition.
+	slurp "$KLP/${2:-klpt_patch}/stack_order" 2>/dev/null || true
+	wait_for file_is "$WATCHER/site" "$want"
+}
+
+# in_order TRACER STEP...: take these steps, and check the call and the site after each.
+in_order() {
+	local tracer=$1 step code=old attached=false
+
+	for step in "${@:2}"; do
+		case $step in
+		attach) attach "$tracer" && attached=true ;;
+		detach) detach "$tracer" && attached=false ;;
+		patch) load_patch klpt_patch funcs=vmlinux:$FUNC && code=klpt_patch ;;
+		unpatch) unload_patch klpt_patch && code=old ;;
+		esac || fail "cannot $step"
+		if $attached; then
+			assert_site shared
+			assert_traced "$tracer" $code
+		else
+			if [[ $code == old ]]; then assert_site unused; else assert_site patched; fi
+			assert_cmdline $code
+		fi
+	done
+}
+
+# All four orders of coming and going, one after the other.
+every_order_with() {
+	in_order "$1" attach patch detach unpatch  patch attach unpatch detach \
+		attach patch unpatch detach  patch attach detach unpatch
+}
+
+# The function then joins, and leaves, a handler that is in use.
+every_order_beside_another_patch_with() {
+	load_patch klpt_patch2 funcs=klpt_target:klpt_one
+	every_order_with "$1"
+	assert_runs one klpt_patch2
+}
+
+a_replace_releases_just_the_traced_function_with() {
+	load_patch klpt_patch funcs=vmlinux:$FUNC,klpt_target:klpt_one
+	attach "$1"
+	load_patch klpt_patch2 funcs=klpt_target:klpt_one replace=1
+	assert_traced "$1" old
+	load_patch klpt_patch3 funcs=vmlinux:$FUNC replace=1
+	assert_traced "$1" klpt_patch3
+	assert_runs one old
+	detach "$1"
+	assert_site patched klpt_patch3
+	assert_cmdline klpt_patch3
+}
+
+rounds_exceed() { slurp "$WATCHER/rounds" && ((REPLY > $1)); }
+
+# Wait until the hammer has struck on every CPU in the present state.
+hammered() {
+	slurp "$WATCHER/rounds"
+	wait_for rounds_exceed $((REPLY + 10))
+	assert_file "$WATCHER/old_calls" 0
+}
+
+# switch PATCH 0|1: for a kept patch.
+switch() {
+	put "$KLP/$1/enabled" "$2"
+	wait_settled "$1"
+	hammered
+}
+
+# The old code never runs, though every CPU calls while tracers and patches come and go.
+hammer_with() {
+	local tracer
+
+	load_patch klpt_patch funcs=vmlinux:$FUNC
+	load_patch klpt_patch2 funcs=vmlinux:$FUNC
+	put "$KLP/klpt_patch2/keep" 1
+	put "$WATCHER/old_calls" 0
+	defer put "$WATCHER/hammer" 0
+	put "$WATCHER/hammer" 1
+	for tracer; do
+		attach "$tracer"
+		hammered
+		switch klpt_patch2 0
+		detach "$tracer"
+		assert_site patched
+		hammered
+		switch klpt_patch2 1
+		for _ in 1 2 3; do
+			attach "$tracer"
+			detach "$tracer"
+		done
+		hammered
+	done
+
+	disable_patch klpt_patch
+	hammered
+	# The hammer does notice old code.
+	disable_patch klpt_patch2
+	wait_for file_is "$WATCHER/old_calls" '[1-9]*'
+}

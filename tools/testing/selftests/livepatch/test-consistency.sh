@@ -1,0 +1,102 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Three functions that must change together never run as a mix of versions, whoever
+# calls them, while patches are enabled, stacked, replaced, reversed and disabled.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+CHAIN=$DEBUGFS/klpt_chain
+# With klpt_one(), the job in either target can hold a transition open.
+FUNCS=funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner
+FUNCS+=,klpt_target:klpt_one,klpt_target2:klpt_one
+ROUNDS=${ROUNDS:-2}
+
+set_up_all() { load klpt_target && load klpt_target2; }
+
+call_as_user() {
+	while read -r _ <"$CHAIN/user"; do :; done
+}
+
+call_in_children() {
+	while (read -r _ <"$CHAIN/child"); do :; done
+}
+
+start_callers() {
+	load klpt_chain
+	background call_as_user
+	background call_as_user
+	background call_in_children
+}
+
+# all_run old|PATCH: wait until each kind of caller has run that code.
+all_run() {
+	wait_for file_is "$CHAIN/last" "user=$1 child=$1 kthread=$1 timer=$1 hrtimer=$1"
+	assert_file "$CHAIN/mixed" 0
+}
+
+# reverse PATCH VALUE FROM TO: turn its blocked transition round, in haste and for good.
+reverse() {
+	all_run "$3"
+	# With a second job held in the new view, the transition stays open in both directions.
+	block klpt_target2
+	for _ in 1 2 3 4 5; do
+		put "$KLP/$1/enabled" "$2"
+		put "$KLP/$1/enabled" $((!$2))
+	done
+	all_run "$3"
+	put "$KLP/$1/enabled" "$2"
+	end_job klpt_target2
+	wait_settled "$1"
+	end_job
+	all_run "$4"
+}
+
+one_round() {
+	load_patch klpt_patch $FUNCS
+	all_run klpt_patch
+
+	block
+	load klpt_patch2 $FUNCS replace=1
+	reverse klpt_patch2 0 klpt_patch2 klpt_patch
+	unload klpt_patch2
+
+	load_patch klpt_patch2 $FUNCS
+	all_run klpt_patch2
+	load_patch klpt_patch3 $FUNCS replace=1
+	all_run klpt_patch3
+
+	block
+	put "$KLP/klpt_patch3/enabled" 0
+	reverse klpt_patch3 1 old klpt_patch3
+
+	disable_patch klpt_patch3
+	all_run old
+	unload klpt_patch
+	unload klpt_patch2
+	unload klpt_patch3
+}
+
+no_call_sees_a_mix_with_preempt() {
+	local round
+
+	set_preempt "$1"
+	start_callers
+	all_run old
+	for ((round = 0; round < ROUNDS; round++)); do
+		one_round
+	done
+	slurp "$CHAIN/chains"
+	note "$REPLY chains"
+}
+
+# Or else the cases above would prove nothing.
+a_patch_of_just_one_function_is_seen_as_a_mix() {
+	load klpt_chain
+	assert_file "$CHAIN/mixed" 0
+	load_patch klpt_patch funcs=klpt_chain:klpt_inner
+	wait_for file_is "$CHAIN/mixed" '[1-9]*'
+}
+
+run_cases 'no_call_sees_a_mix_with_preempt '{none,voluntary,full} \
+	a_patch_of_just_one_function_is_seen_as_a_mix

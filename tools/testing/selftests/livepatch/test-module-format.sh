@@ -1,0 +1,169 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Livepatch relocations and build IDs, as "klpctl link" writes them, and damaged.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+KERNEL_RELAS=.klp.rela.vmlinux.text
+TARGET_RELAS=.klp.rela.klpt_target.text
+NUMBER=.klp.sym.klpt_target.klpt_number,0
+BAD=klpt_reloc.ko
+
+set_up_all() {
+	need_config X86_64 NET JUMP_LABEL
+	BAD=$TMP/$BAD
+}
+
+# load_target NUMBER: the patch must read that in it, in each of its three ways.
+load_target() {
+	load klpt_target number="$1"
+	assert_runs one "$1 $((2 * $1)) $1"
+}
+
+# mangle EDIT WHERE VALUE: see klpt_mangle.c.
+mangle() { ./klpt_mangle test_modules/klpt_reloc.ko "$BAD" "$@"; }
+
+case_a_static_function_variable_and_key_of_vmlinux() {
+	local key=/proc/sys/net/core/high_order_alloc_disable version
+
+	slurp /proc/version
+	version=$REPLY
+	override /proc/sys/fs/pipe-max-size 65536
+	override $key 1
+	load_patch klpt_reloc
+	slurp /proc/cmdline
+	assert_eq "$REPLY" "size=65536 key=on $version"
+	put /proc/sys/fs/pipe-max-size 131072
+	put $key 0
+	assert_file /proc/cmdline 'size=131072 key=off *'
+	put $key 1
+	assert_file /proc/cmdline 'size=131072 key=on *'
+	# The key must forget the patch's code: the clean-up flips it once more.
+	unload_patch klpt_reloc
+}
+
+case_a_static_function_and_variable_of_a_module_that_is_reloaded() {
+	load klpt_target number=3
+	load_patch klpt_reloc
+	assert_log 'klpt_reloc: pre_patch sees 3'
+	assert_runs one '3 6 3'
+	put /sys/module/klpt_target/parameters/number 4
+	assert_runs one '4 8 4'
+
+	# Another module takes its place, so that it comes back at another address.
+	unload klpt_target
+	load klpt_target2 number=99
+	load_target 5
+}
+
+case_a_module_that_comes_later_and_fails_to_load() {
+	load_patch klpt_reloc refuse=1
+	expect_errno ENODEV load klpt_target number=1
+	assert_log 'klpt_reloc: pre_patch sees *'
+	put /sys/module/klpt_reloc/parameters/refuse 0
+	expect_errno EIO load klpt_target number=2 init_error=5
+	load_target 7
+}
+
+case_a_module_that_a_later_patch_refuses() {
+	load_patch klpt_reloc
+	load_patch klpt_patch funcs=klpt_target:klpt_absent
+	expect_errno EINVAL load klpt_target
+	disable_patch klpt_patch
+	load_target 8
+}
+
+case_a_module_that_is_reloaded_while_the_patch_is_disabled_and_kept() {
+	load_patch klpt_reloc
+	load_target 1
+	put "$KLP/klpt_reloc/keep" 1
+	disable_patch klpt_reloc
+	unload klpt_target
+	load klpt_target2 number=99
+	load klpt_target number=2
+	put "$KLP/klpt_reloc/enabled" 1
+	wait_settled klpt_reloc
+	assert_runs one '2 4 2'
+}
+
+# refused ERRNO CAUSE EDIT WHERE VALUE: the patch is refused when it is damaged thus.
+refused() {
+	mangle "${@:3}"
+	log_mark
+	expect_errno "$1" load "$BAD"
+	assert_log_is 'livepatch: patch *' "livepatch: patch 'klpt_reloc': $2"
+	refute is_loaded klpt_reloc
+	assert_file "$TRACING/enabled_functions" ''
+}
+
+case_a_malformed_section() {
+	local section="section '$TARGET_RELAS'"
+
+	refused EINVAL "section '.klp.relo.*does not start with*" text .klp.rela. .klp.relo.
+	refused EINVAL "section '.klp.rela..*object name*" text .klp.rela.klpt .klp.rela..
+	refused EINVAL "$section: *whole number*" size $TARGET_RELAS 25
+	refused EINVAL "$section: *symbol does not exist*" symbol $TARGET_RELAS 1000000
+	refused EINVAL "$section: *SHN_LIVEPATCH*" symbol $TARGET_RELAS 1
+	refused EINVAL "$section: *outside the section*" offset $TARGET_RELAS 0x10000000
+	refused EINVAL "section '$KERNEL_RELAS': *does not exist*" target $KERNEL_RELAS 0
+}
+
+case_a_malformed_symbol_name() {
+	refused EINVAL "*symbol '.klp.sim.*does not start with*" text .klp.sym. .klp.sim.
+	refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,/_}
+	refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,0/,x}
+	refused EINVAL '*symbol *object name*' text .klp.sym.klpt .klp.sym..
+}
+
+case_a_section_for_vmlinux_cannot_use_a_symbol_of_a_module() {
+	refused EINVAL "*cannot use a module's symbol" text .klp.sym.vmlinux. .klp.sym.modname.
+}
+
+case_a_static_key_of_a_module_is_refused() {
+	refused EINVAL "section '$TARGET_RELAS': *special section*" target $TARGET_RELAS __jump_table
+}
+
+case_relocations_in_a_module_that_is_no_livepatch() {
+	refused EINVAL '*not marked as a livepatch*' text livepatch=Y xxxx
+}
+
+case_a_symbol_that_cannot_be_resolved() {
+	refused EINVAL "*'pipe_max_sizz'*no such symbol*" text pipe_max_size,0 pipe_max_sizz
+	refused EINVAL "*'pipe_max_size'*out of range*" text pipe_max_size,0 pipe_max_size,2
+	load klpt_target
+	refused EINVAL "*'klpt_numbex'*no such symbol*" text klpt_number,0 klpt_numbex
+	assert_runs one old
+}
+
+case_a_relocation_that_cannot_be_written_keeps_the_module_out() {
+	mangle type $TARGET_RELAS 200
+	load_patch "$BAD"
+	for _ in 1 2; do
+		log_mark
+		expect_errno ENOEXEC load klpt_target
+		assert_log "livepatch: patch 'klpt_reloc': object 'klpt_target': *cannot be applied*"
+		# That is what a relocation left over from the first try would cause.
+		refute_log '*existing value is nonzero*'
+	done
+}
+
+case_another_build_of_vmlinux() {
+	refused ENOEXEC "object 'vmlinux': *build ID 00000000*" text vmlinux= vmlinux=00000000
+	refused EINVAL "section '.klp.build_ids' is malformed" text vmlinux= vmlinux=xyz
+}
+
+case_another_build_of_a_module() {
+	load klpt_target
+	refused ENOEXEC "object 'klpt_target': *build ID 00000000*" \
+		text klpt_target= klpt_target=00000000
+	assert_runs one old
+
+	unload klpt_target
+	load_patch "$BAD"
+	expect_errno ENOEXEC load klpt_target
+	assert_log "livepatch: patch 'klpt_reloc': object 'klpt_target': *build ID 00000000*"
+	assert_file /proc/cmdline 'size=*'
+}
+
+run_cases

@@ -1,0 +1,209 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Each way in which a task moves to the new code, on its own.
+#
+# The job in klpt_target2 holds the transition open, so that a task which runs the
+# new code has been switched itself. The tracepoint says by which route.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+TARGET=$DEBUGFS/klpt_target
+CPU1=/sys/devices/system/cpu/cpu1/online
+FUNCS=funcs=klpt_target:klpt_one,klpt_target:klpt_two,klpt_target2:klpt_one
+
+set_up_all() {
+	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
+	# CPU 1 is for the task under test.
+	pin $$ 0 && load klpt_target && load klpt_target2
+}
+
+# open_transition FILTER: with the switches and verdicts of these tasks traced.
+open_transition() {
+	local JOB
+
+	trace_events livepatch_task_switch "$1"
+	trace_events livepatch_verdict "$1"
+	block klpt_target2
+	load klpt_patch $FUNCS
+}
+
+assert_job_is_held() {
+	wait_for traced "livepatch_verdict: pid=$JOB reason=in_function frame=klpt_one+"
+	assert_file "/proc/$JOB/patch_state" 0
+	assert_runs ask 'task=old irq=old'
+}
+
+# assert_switched PID ROUTE
+assert_switched() {
+	wait_for traced "livepatch_task_switch: pid=$1 "
+	assert_like "$REPLY" "* route=$2" "the switch"
+	assert_file "/proc/$1/patch_state" 1
+	assert in_transition klpt_patch
+}
+
+assert_job_switched() {
+	assert_switched "$JOB" "$1"
+	assert_runs ask 'task=klpt_patch irq=klpt_patch'
+}
+
+case_a_sleeping_task_is_switched_by_its_stack() {
+	start_job user sleep
+	open_transition "pid == $JOB"
+	assert_job_switched stack
+}
+
+case_a_thread_is_switched_by_its_stack_only_once_it_sleeps_elsewhere() {
+	block
+	open_transition "pid == $JOB"
+	assert_job_is_held
+	put "$TARGET/leave" 1
+	assert_job_switched stack
+}
+
+# A real-time task is not preempted on its way out, where its stack could be checked.
+case_a_user_task_is_switched_as_it_leaves_the_kernel() {
+	background eval "put $TARGET/run hold; slurp $TARGET/two; put $TMP/ran \$REPLY; nap 600"
+	defer end_job
+	wait_for file_is "$TARGET/pid" '[1-9]*'
+	JOB=$REPLY
+	pin "$JOB" 1
+	chrt -fp 1 "$JOB"
+	open_transition "pid == $JOB"
+	assert_job_is_held
+	end_job
+	assert_switched "$JOB" kernel_exit
+	wait_for file_is "$TMP/ran" '?*'
+	assert_eq "$REPLY" klpt_patch
+}
+
+case_a_task_that_never_leaves_user_space_does_not_block() {
+	local spinner
+
+	background eval 'while :; do :; done'
+	spinner=$REPLY
+	pin "$spinner" 1
+	open_transition "pid == $spinner"
+	# The stack route applies if something preempts it just then.
+	assert_switched "$spinner" '@(kernel_exit|stack)'
+}
+
+case_idle_tasks_switch_in_the_idle_loop() {
+	open_transition 'pid == 0'
+	wait_for traced 'pid=0 cpu=1 route=idle'
+	wait_for file_is "$TARGET/cpus" '*cpu=1 idle=1 *'
+	assert_like "$REPLY" '*cpu=1 idle=1 ran=klpt_patch*'
+	assert in_transition klpt_patch
+}
+
+# assert_cpu1_runs old|PATCH: in an interrupt on its idle task.
+assert_cpu1_runs() {
+	wait_for file_is "$TARGET/cpus" '*cpu=1 idle=1 *'
+	assert_like "$REPLY" "*cpu=1 idle=1 ran=$1*"
+}
+
+case_an_offline_cpu_does_not_block_and_comes_back_with_the_new_code() {
+	need_config HOTPLUG_CPU
+	override $CPU1 0
+	open_transition 'pid == 0'
+	wait_for traced 'pid=0 cpu=1 route=offline'
+	end_job klpt_target2
+	wait_settled klpt_patch
+	put $CPU1 1
+	assert_cpu1_runs klpt_patch
+
+	put $CPU1 0
+	disable_patch klpt_patch
+	put $CPU1 1
+	assert_cpu1_runs old
+}
+
+case_a_cpu_comes_and_goes_during_a_transition_and_its_reversal() {
+	need_config HOTPLUG_CPU
+	override $CPU1 0
+	open_transition 'pid == 0'
+	wait_for file_is "$KLP/klpt_patch/pending" 1
+	put $CPU1 1
+	assert_cpu1_runs klpt_patch
+	put $CPU1 0
+	disable_patch klpt_patch
+	put $CPU1 1
+	assert_cpu1_runs old
+}
+
+# The thread checks its own stack at each cond_resched(), before it yields the CPU.
+busy_thread_switches_in_cond_resched() {
+	set_preempt "$1"
+	start_job kthread churn
+	pin "$JOB" 1
+	open_transition "pid == $JOB"
+	wait_for traced "klpt_job-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
+	put "$TRACING/events/livepatch/livepatch_verdict/enable" 0
+	assert_runs ask 'task=old irq=old'
+	# Keep a preemption, which would let the stack route in, out of the next moment.
+	chrt -fp 1 "$JOB"
+	put "$TARGET/leave" 1
+	chrt -op 0 "$JOB"
+	assert_job_switched cond_resched
+}
+
+case_an_interrupt_runs_the_view_of_the_task_under_it() {
+	block
+	open_transition "pid == $JOB"
+	assert_job_is_held
+	wait_for file_is "$KLP/klpt_patch/pending" 2
+	assert_file "$TARGET/cpus" 'cpu=0 idle=0 ran=klpt_patch*'
+
+	end_job
+	block
+	put "$KLP/klpt_patch/enabled" 0
+	assert_blocked klpt_patch
+	assert_file "$TARGET/cpus" 'cpu=0 idle=0 ran=old*'
+	assert_runs ask 'task=klpt_patch irq=klpt_patch'
+}
+
+# A child has no frames that could tie it to its parent's code.
+case_the_child_of_a_blocked_task_starts_in_the_view_that_is_aimed_for() {
+	local fork
+
+	address_of kernel_thread
+	fork=$REPLY
+	block
+	load klpt_patch $FUNCS
+	put "$TARGET/fork" "$fork"
+	assert_runs child klpt_patch
+	assert_runs ask 'task=old irq=old'
+	assert_blocked klpt_patch
+
+	disable_patch klpt_patch
+	put "$TARGET/fork" "$fork"
+	assert_runs child old
+}
+
+case_the_child_of_a_switched_task_has_the_new_code() {
+	open_transition "pid == $BASHPID"
+	assert_runs two klpt_patch
+	assert_eq "$(assert_runs two klpt_patch && assert_file /proc/self/patch_state 1 && echo ok)" ok
+}
+
+case_after_15_seconds_user_tasks_are_signalled_and_threads_woken() {
+	local user thread start
+
+	assert_file "$KLP_PARAMS/signal_ms" 15000
+	start_job user doze
+	user=$JOB
+	start_job kthread doze klpt_target2
+	thread=$JOB start=$SECONDS
+	load klpt_patch $FUNCS
+	wait_for file_is "$KLP/klpt_patch/pending" 2
+	assert_file "/proc/$user/patch_state" 0
+	assert_file "/proc/$thread/patch_state" 0
+	wait_settled klpt_patch
+	assert_runs ask 'task=klpt_patch irq=klpt_patch'
+	assert_log 'livepatch: signaling remaining tasks'
+	# Only a lower bound, which no load on the machine can break.
+	assert test $((SECONDS - start)) -ge 14
+}
+
+mapfile -t cases < <(compgen -A function case_)
+run_cases "${cases[@]}" 'busy_thread_switches_in_cond_resched '{none,voluntary,full}

@@ -1,0 +1,35 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A million shadow variables. The debug kernel's checkers need too much memory for each.
+# kernels: main
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-shadow.sh
+. "$(dirname "$0")/lib-shadow.sh"
+
+N=1000000
+# A table with a pointer for every second variable has to come from vmalloc.
+TABLE_KB=$((N * 4 / 1024))
+
+vmalloc_kb() {
+	slurp /proc/meminfo
+	[[ $REPLY =~ VmallocUsed:\ *([0-9]+) ]]
+	REPLY=${BASH_REMATCH[1]}
+}
+
+table_is_large() { vmalloc_kb && ((REPLY - BEFORE >= TABLE_KB)); }
+table_is_small() { vmalloc_kb && ((REPLY - BEFORE < TABLE_KB / 4)); }
+
+case_the_table_grows_to_a_million_and_shrinks_under_interrupts_and_nmis() {
+	watch
+	vmalloc_kb
+	BEFORE=$REPLY
+	shadow alloc count=$N id=2 value=9 -- $N 9 $N 0
+	wait_for table_is_large
+	shadow get count=$((N + 1)) id=2 -- $N 9 0 0
+	shadow free count=$((N / 10)) id=2 -- 0 0 0 $((N / 10))
+	shadow free_all id=2 -- 0 0 0 $((N - N / 10))
+	wait_for table_is_small
+	assert_watched
+}
+
+run_cases
