@@ -5,6 +5,7 @@ VERSION := 1.0
 
 O ?= .
 PREFIX ?= /usr/local
+FUZZ_CC ?= clang
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 
@@ -14,8 +15,10 @@ cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initi
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 
-sources := main.c util.c file.c decompress.c image.c tables.c \
-	   link.c locate.c target.c resolve.c rewrite.c
+# These need no running kernel, and are what the fuzzer covers.
+offline := util.c file.c decompress.c image.c tables.c target.c resolve.c rewrite.c output.c info.c
+sources := $(offline) main.c link.c locate.c patch.c blockers.c list.c why.c metrics.c \
+	   kmsg.c module.c wait.c control.c stall.c store.c install.c
 objects := $(sources:%.c=$(O)/%.o)
 
 all: $(O)/klpctl
@@ -31,8 +34,40 @@ check-libs:
 	@$(PKG_CONFIG) --exists $(libs) || { echo >&2 "klpctl needs pkgconf, libelf-dev," \
 		"libkmod-dev, libsmartcols-dev, zlib1g-dev, liblzma-dev and libzstd-dev"; exit 1; }
 
-clean:
-	rm -f $(O)/klpctl $(objects)
+fuzzer: $(O)/fuzzer
 
-.PHONY: all check-libs clean
+$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard *.h) Makefile | check-libs
+	@mkdir -p $(O)
+	$(FUZZ_CC) $(cflags) -Wno-missing-prototypes -I. -O1 -g -fsanitize=fuzzer,address,undefined \
+		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
+		-o $@ $(filter %.c,$^) $(ldlibs)
+
+installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
+	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
+	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
+root = $(DESTDIR)$(PREFIX)
+fill = sed -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@VERSION@|$(VERSION)|g'
+
+# The unit is enabled as it comes: it does nothing until a patch is installed.
+install: $(O)/klpctl
+	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
+	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"
+	install -D -m 644 include/klpctl.h "$(root)/share/klpctl/include/klpctl.h"
+	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
+	$(fill) klpctl.8 | install -D -m 644 /dev/stdin "$(root)/share/man/man8/klpctl.8"
+	$(fill) klpctl.service | \
+		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/klpctl.service"
+	install -d "$(root)/lib/systemd/system/sysinit.target.wants"
+	ln -sf ../klpctl.service "$(root)/lib/systemd/system/sysinit.target.wants"
+
+uninstall:
+	rm -f $(foreach file,$(installed),"$(root)/$(file)")
+
+version:
+	@echo $(VERSION)
+
+clean:
+	rm -f $(O)/klpctl $(O)/fuzzer $(objects)
+
+.PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

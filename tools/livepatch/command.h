@@ -14,6 +14,10 @@ struct args {
 	struct strings modules, symvers;
 };
 
+struct image;
+
+void print_info(const struct image *patch, bool json);
+
 int cmd_link(const struct args *args);
 int cmd_info(const struct args *args);
 int cmd_list(const struct args *args);
@@ -28,6 +32,7 @@ int cmd_signal(const struct args *args);
 int cmd_force(const struct args *args);
 int cmd_install(const struct args *args);
 int cmd_uninstall(const struct args *args);
+int cmd_installed(const struct args *args);
 int cmd_boot(const struct args *args);
 
 #endif

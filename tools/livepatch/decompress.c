@@ -91,8 +91,8 @@ static const struct {
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(methods); i++) {
-		size_t len = strlen(methods[i].magic);
 		AUTO_FREE struct sink *sink = NULL;
+		size_t len = strlen(methods[i].magic);
 		bool whole;
 
 		if (blob->size < len || memcmp(blob->data, methods[i].magic, len))
@@ -104,7 +104,8 @@ int decompress(const char *path, struct blob *blob, size_t limit, const char **m
 		blob_free(blob);
 		*blob = sink->out;
 		if (sink->overflowed)
-			return fail(ST_BAD_FILE, "%s: decompresses to more than the limit of %zu MiB",
+			return fail(ST_BAD_FILE,
+				    "%s: decompresses to more than the limit of %zu MiB",
 				    path, limit >> 20);
 		if (!whole)
 			return fail(ST_BAD_FILE, "%s: truncated or corrupt %s data", path, *method);

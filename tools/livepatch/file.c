@@ -40,8 +40,9 @@ static int read_all(int fd, size_t limit, struct blob *blob)
 	ssize_t n;
 
 	while ((n = read(fd, chunk, sizeof(chunk))) > 0) {
+		errno = EFBIG;
 		if (blob->size + n > limit)
-			return EFBIG;
+			break;
 		blob_add(blob, chunk, n);
 	}
 	return n ? errno : 0;
@@ -127,10 +128,10 @@ int write_all(int fd, const void *data, size_t size)
 void sync_parent(const char *path)
 {
 	AUTO_FREE char *copy = format("%s", path);
-	AUTO(close_at) int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+	int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
-	if (fd >= 0)
-		fsync(fd);
+	fsync(fd);
+	close_at(&fd);
 }
 
 static int write_and_rename(char *temp, const char *path, const struct blob *blob, mode_t mode)

@@ -11,7 +11,7 @@
 #define SIGNATURE_INFO_SIZE	12
 #define BUILD_ID_MAX		20
 
-static int malformed(const struct image *image, const char *what)
+static int damaged(const struct image *image, const char *what)
 {
 	return fail(ST_BAD_FILE, "%s: truncated or malformed: %s", image->path, what);
 }
@@ -118,7 +118,7 @@ static int skip_signature(struct image *image, size_t *size)
 	memcpy(&len, image->file.data + *size - mark - sizeof(len), sizeof(len));
 	*size -= mark + SIGNATURE_INFO_SIZE;
 	if (be32toh(len) > *size)
-		return malformed(image, "the signature is longer than the file");
+		return damaged(image, "the signature is longer than the file");
 	*size -= be32toh(len);
 	return ST_OK;
 }
@@ -136,24 +136,24 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 		return fail(ST_BAD_FILE, "%s: %s", image->path,
 			    size ? "not an ELF file" : "the file is empty");
 	if (size < sizeof(*hdr))
-		return malformed(image, "the ELF header is cut short");
+		return damaged(image, "the ELF header is cut short");
 	memcpy(&image->hdr, image->file.data, sizeof(*hdr));
 	if (hdr->e_ident[EI_CLASS] != ELFCLASS64 || hdr->e_ident[EI_DATA] != ELFDATA2LSB ||
 	    hdr->e_machine != EM_X86_64)
 		return fail(ST_BAD_FILE, "%s: not built for x86-64", image->path);
-	if ((hdr->e_type == ET_REL) == (kind == IMAGE_VMLINUX))
+	if (kind == IMAGE_VMLINUX ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
 		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
 			    kind == IMAGE_VMLINUX ? VMLINUX : "kernel module");
 	if (!hdr->e_shnum || hdr->e_shnum >= SHN_LORESERVE || hdr->e_shstrndx >= hdr->e_shnum ||
 	    hdr->e_shentsize != sizeof(Elf64_Shdr) || hdr->e_shoff % 8)
-		return malformed(image, "bad section table");
+		return damaged(image, "bad section table");
 	if (!fits(hdr->e_shoff, hdr->e_shnum * sizeof(Elf64_Shdr), size))
-		return malformed(image, "the section table lies past the end of the file");
+		return damaged(image, "the section table lies past the end of the file");
 
 	elf_version(EV_CURRENT);
 	image->elf = elf_memory(image->file.data, size);
 	if (!image->elf || elf_kind(image->elf) != ELF_K_ELF)
-		return malformed(image, "bad ELF header");
+		return damaged(image, "bad ELF header");
 	return ST_OK;
 }
 
@@ -167,27 +167,27 @@ static int read_sections(struct image *image, size_t size)
 		const Elf64_Shdr *hdr = elf64_getshdr(elf_getscn(image->elf, i));
 
 		if (!hdr)
-			return malformed(image, elf_errmsg(-1));
+			return damaged(image, elf_errmsg(-1));
 		image->secs[i].hdr = *hdr;
 		if (hdr->sh_type == SHT_NOBITS || hdr->sh_type == SHT_NULL)
 			continue;
 		if (!fits(hdr->sh_offset, hdr->sh_size, size))
-			return malformed(image, "a section lies past the end of the file");
+			return damaged(image, "a section lies past the end of the file");
 		/* This bounds the work on a file, and the size of its rewritten copy. */
 		total += hdr->sh_size;
 		if (total > size)
-			return malformed(image, "sections overlap");
+			return damaged(image, "sections overlap");
 		image->secs[i].data = image->file.data + hdr->sh_offset;
 	}
 
 	names = &image->secs[image->hdr.e_shstrndx];
 	if (names->hdr.sh_type != SHT_STRTAB || !holds_strings(names))
-		return malformed(image, "bad table of section names");
+		return damaged(image, "bad table of section names");
 	for (size_t i = 0; i < image->hdr.e_shnum; i++) {
 		struct section *sec = &image->secs[i];
 
 		if (sec->hdr.sh_name >= names->hdr.sh_size)
-			return malformed(image, "a section's name lies outside its table");
+			return damaged(image, "a section's name lies outside its table");
 		sec->name = names->data + sec->hdr.sh_name;
 		if (sec->hdr.sh_type == SHT_NOTE && !image->build_id)
 			image->build_id = build_id_in_notes(sec->data, sec->hdr.sh_size);
@@ -211,20 +211,20 @@ static int read_symbols(struct image *image)
 	if (!sec)
 		return fail(ST_BAD_FILE, "%s: stripped of its symbol table", image->path);
 	if (!is_array_of(sec, sizeof(Elf64_Sym)) || sec->hdr.sh_link >= image->nsecs)
-		return malformed(image, "bad symbol table");
+		return damaged(image, "bad symbol table");
 	image->symtab = sec;
 	image->strtab = &image->secs[sec->hdr.sh_link];
 	if (image->strtab->hdr.sh_type != SHT_STRTAB || !holds_strings(image->strtab))
-		return malformed(image, "bad table of symbol names");
+		return damaged(image, "bad table of symbol names");
 	image->syms = (const Elf64_Sym *)sec->data;
 	image->nsyms = sec->hdr.sh_size / sizeof(Elf64_Sym);
 	for (size_t i = 0; i < image->nsyms; i++) {
 		const Elf64_Sym *sym = &image->syms[i];
 
 		if (sym->st_name >= image->strtab->hdr.sh_size)
-			return malformed(image, "a symbol's name lies outside its table");
+			return damaged(image, "a symbol's name lies outside its table");
 		if (sym->st_shndx >= image->nsecs && sym->st_shndx < SHN_LORESERVE)
-			return malformed(image, "a symbol's section does not exist");
+			return damaged(image, "a symbol's section does not exist");
 	}
 	return ST_OK;
 }
@@ -237,10 +237,10 @@ static int check_relocations(const struct image *image)
 		if (sec->hdr.sh_type != SHT_RELA)
 			continue;
 		if (!is_array_of(sec, sizeof(Elf64_Rela)) || sec->hdr.sh_info >= image->nsecs)
-			return malformed(image, "bad relocation section");
-		for (size_t j = 0; j < NRELAS(sec); j++)
-			if (ELF64_R_SYM(RELAS(sec)[j].r_info) >= image->nsyms)
-				return malformed(image, "a relocation's symbol does not exist");
+			return damaged(image, "bad relocation section");
+		for (size_t j = 0; j < nr_relas(sec); j++)
+			if (ELF64_R_SYM(rela_at(sec, j)->r_info) >= image->nsyms)
+				return damaged(image, "a relocation's symbol does not exist");
 	}
 	return ST_OK;
 }
@@ -253,12 +253,12 @@ static int read_module(struct image *image, enum image_kind kind)
 	if (!image->name || !image_modinfo(image, "vermagic"))
 		return fail(ST_BAD_FILE, "%s: not a kernel module", image->path);
 	if (!is_module_name(image->name))
-		return malformed(image, "bad module name");
+		return damaged(image, "bad module name");
 	if (kind == IMAGE_PATCH && !image_modinfo(image, "livepatch"))
 		return fail(ST_BAD_FILE, "%s: not a patch: it lacks MODULE_INFO(livepatch, \"Y\")",
 			    image->path);
 	if (ids && !holds_strings(ids))
-		return malformed(image, "bad " BUILD_IDS_SECTION " section");
+		return damaged(image, "bad " BUILD_IDS_SECTION " section");
 	return check_relocations(image);
 }
 

@@ -48,8 +48,15 @@ struct image {
 	char *build_id;		/* in hex; NULL if it has none */
 };
 
-#define RELAS(sec)	((const Elf64_Rela *)(sec)->data)
-#define NRELAS(sec)	((sec)->hdr.sh_type == SHT_RELA ? (sec)->hdr.sh_size / sizeof(Elf64_Rela) : 0)
+static inline size_t nr_relas(const struct section *sec)
+{
+	return sec->hdr.sh_type == SHT_RELA ? sec->hdr.sh_size / sizeof(Elf64_Rela) : 0;
+}
+
+static inline const Elf64_Rela *rela_at(const struct section *sec, size_t i)
+{
+	return (const Elf64_Rela *)sec->data + i;
+}
 
 /* image_close() is due whether or not these succeed. */
 int image_open(struct image *image, const char *path, enum image_kind kind);

@@ -3,12 +3,9 @@
 # Link live patches as part of "make -C KDIR M=DIR modules". Add one line to the
 # Makefile or Kbuild file of DIR, the one that sets obj-m:
 #
-#	include /usr/share/klpctl/klpctl.mk
+#	include $(shell klpctl --makefile)
 #
-# Within this source tree, where KLPCTL or PATH must lead to a built klpctl:
-#
-#	samples:	include $(M)/../../tools/livepatch/klpctl.mk	(if M is set)
-#	selftests:	KLP_PATCHES += my_patch.o	(test_modules/klpctl.mk includes this)
+# The samples and the selftests include this file by its path instead.
 #
 # Patches can then use unexported symbols, and <klpctl.h>. Optional, before that line:
 #

@@ -23,7 +23,8 @@ static int open_kernel(struct kernel *kernel, const struct args *args, const str
 
 	vmlinux = args->vmlinux ? format("%s", args->vmlinux) : locate_vmlinux(kernel);
 	if (!vmlinux)
-		return fail(ST_BAD_FILE, "%s has no vmlinux or vmlinux.symbols: install linux-symbols-%s, or use --vmlinux",
+		return fail(ST_BAD_FILE,
+			    "%s has no vmlinux or vmlinux.symbols: install linux-symbols-%s, or use --vmlinux",
 			    kernel->dir, kernel->release);
 	status = kernel_add(kernel, vmlinux, IMAGE_VMLINUX, true);
 	for (size_t i = 0; i < args->modules.n && !status; i++)
@@ -39,8 +40,8 @@ static int open_objects(struct kernel *kernel, const struct link *link)
 	const char *patch = link->patch->path;
 
 	for (size_t i = 0; i < link->objects.n; i++) {
-		const char *name = link->objects.v[i], *old = image_linked_id(link->patch, name);
 		AUTO_FREE char *path = NULL;
+		const char *name = link->objects.v[i], *old = image_linked_id(link->patch, name);
 		const struct target *target;
 		int status;
 
@@ -51,12 +52,12 @@ static int open_objects(struct kernel *kernel, const struct link *link)
 			return status;
 		target = kernel_target(kernel, name);
 		if (!target)
-			note("%s: warning: module %s was not found, so its symbols and build ID are unknown; name its file with --module",
+			note("%s: warning: module %s was not found; name its file with --module",
 			     patch, name);
 		else if (!target->image.build_id)
 			note("%s: warning: %s has no build ID", patch, target->image.path);
 		else if (old && strcmp(old, target->image.build_id))
-			note("%s: warning: was linked against another build of %s, and is right for this one only if compiled for it",
+			note("%s: warning: it was linked against another build of %s before",
 			     patch, name);
 	}
 	return ST_OK;
@@ -67,19 +68,21 @@ static int write_result(const struct image *patch, const struct blob *result, co
 	if (!result->size)
 		return output ? file_replace(output, &patch->file, patch->mode) : ST_OK;
 	if (patch->is_signed)
-		return fail(ST_BAD_FILE, "%s: is signed, and linking would break the signature: link first, then sign",
+		return fail(ST_BAD_FILE,
+			    "%s: is signed, and linking would break the signature: link first, then sign",
 			    patch->path);
 	if (patch->compression && !output)
-		return fail(ST_BAD_FILE, "%s: is compressed: link first, then compress, or use --output",
+		return fail(ST_BAD_FILE,
+			    "%s: is compressed: link first, then compress, or use --output",
 			    patch->path);
 	return file_replace(output ?: patch->path, result, patch->mode);
 }
 
 static int link_one(struct kernel *kernel, const struct args *args, const struct image *patch)
 {
-	AUTO_FREE char *release = image_release(patch);
 	AUTO(link_end) struct link link = {};
 	AUTO(blob_free) struct blob result = {};
+	AUTO_FREE char *release = image_release(patch);
 
 	if (strcmp(release, kernel->release))
 		return fail(ST_USAGE, "%s: is for Linux %s, unlike the patches before it",

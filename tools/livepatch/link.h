@@ -28,6 +28,11 @@ struct link {
 	struct binding *bindings;	/* one for each symbol */
 };
 
+static inline const struct binding *binding_of(const struct link *link, const Elf64_Rela *rela)
+{
+	return &link->bindings[ELF64_R_SYM(rela->r_info)];
+}
+
 bool wanted_parse(struct wanted *wanted, const char *symbol);
 void wanted_free(struct wanted *wanted);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Where vmlinux and the patched modules are, when the command line does not say. */
+#include <libgen.h>
 #include <libkmod.h>
 #include <string.h>
 #include <unistd.h>
@@ -26,19 +27,19 @@ static bool is_file_of(const char *path, const char *name)
 {
 	AUTO_FREE char *found = module_name_of(path);
 
-	return strstr(basename(path), ".ko") && !strcmp(found, name);
+	return strstr(path, ".ko") && !strcmp(found, name);
 }
 
 static char *beside(const char *path, const char *name)
 {
-	int len = basename(path) - path;
-	AUTO_FREE char *dir = format("%.*s.", len, path);
 	AUTO(strings_free) struct strings files = {};
+	AUTO_FREE char *copy = format("%s", path);
+	char *dir = dirname(copy);
 
 	file_list(dir, &files);
 	for (size_t i = 0; i < files.n; i++)
 		if (is_file_of(files.v[i], name))
-			return format("%.*s%s", len, path, files.v[i]);
+			return format("%s/%s", dir, files.v[i]);
 	return NULL;
 }
 

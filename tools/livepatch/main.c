@@ -2,11 +2,13 @@
 /* klpctl's command line: the tables of commands and options, and the help made from them. */
 #include <errno.h>
 #include <getopt.h>
+#include <libgen.h>
 #include <limits.h>
 #include <locale.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "command.h"
 
@@ -38,15 +40,48 @@ static const struct command {
 } commands[] = {
 	{ "link", cmd_link, "kvmso", "FILE...", 1, INT_MAX,
 	  "Bind a patch to unexported symbols and to one kernel build" },
-	/*MORE*/
+	{ "info", cmd_info, "j", "FILE", 1, 1,
+	  "Describe a patch's file without loading it" },
+	{ "list", cmd_list, "jR", "", 0, 0,
+	  "List the patches that are loaded or installed" },
+	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
+	  "Show the state and the functions of each patch, or of one" },
+	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
+	  "Show what blocks the open transition, and what to do" },
+	{ "metrics", cmd_metrics, "oR", "", 0, 0,
+	  "Print metrics in the Prometheus text format" },
+	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
+	  "Load a patch, and wait until every task has it" },
+	{ "unload", cmd_unload, "t", "PATCH", 1, 1,
+	  "Take a patch out of force, and remove its module" },
+	{ "enable", cmd_enable, "tn", "PATCH", 1, 1,
+	  "Put a disabled patch back in force" },
+	{ "disable", cmd_disable, "tn", "PATCH", 1, 1,
+	  "Take a patch out of force, but keep it loaded" },
+	{ "signal", cmd_signal, "", "[PATCH]", 0, 1,
+	  "Wake the tasks that block the open transition" },
+	{ "force", cmd_force, "y", "[PATCH]", 0, 1,
+	  "Switch the blocking tasks unchecked, which can crash the kernel" },
+	{ "install", cmd_install, "R", "FILE", 1, 1,
+	  "Have a patch loaded whenever its kernel release boots" },
+	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
+	  "Stop loading a patch at boot" },
+	{ "installed", cmd_installed, "jR", "", 0, 0,
+	  "List the installed patches of every kernel release" },
+	{ "boot", cmd_boot, "tR", "", 0, 0,
+	  "Load this release's installed patches in order, as klpctl.service does" },
 };
 
-static int help(void)
+static int list_commands(void)
 {
 	puts("usage: klpctl COMMAND [OPTION]... [OPERAND]...\n\nCommands:");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		printf("  %-10s %s\n", commands[i].name, commands[i].summary);
-	puts("\nSee 'klpctl COMMAND --help', 'klpctl --version' and klpctl(8).");
+	puts("\nOptions, in place of a command:\n"
+	     "  --makefile Print the path of the file that a patch's Makefile includes\n"
+	     "  --version  Print the version\n"
+	     "  --help     Print this help\n"
+	     "\nSee 'klpctl COMMAND --help' and klpctl(8).");
 	return ST_OK;
 }
 
@@ -82,7 +117,8 @@ static int parse_time(const char *text, long *ms)
 	else if (strcmp(unit, "ms"))
 		value = 0;
 	if (unit != text + digits || value < 1 || value > INT_MAX)
-		return fail(ST_USAGE, "--timeout: '%s' is not a time from 1ms to 24 days, such as 30, 1.5s, 500ms or 2m",
+		return fail(ST_USAGE,
+			    "--timeout: '%s' is not a time from 1ms to 24 days, such as 30, 1.5s, 500ms or 2m",
 			    text);
 	*ms = value;
 	return ST_OK;
@@ -172,12 +208,26 @@ static int run(const struct command *command, struct args *args, int argc, char 
 	return command->run(args);
 }
 
+/* Found from where klpctl itself is, so that one line in a Makefile suits every prefix. */
+static int print_makefile(void)
+{
+	AUTO_FREE char *self = realpath("/proc/self/exe", NULL);
+	AUTO_FREE char *path = format("%s/share/klpctl/klpctl.mk", dirname(dirname(self)));
+
+	if (access(path, R_OK))
+		return fail_errno(errno, "read", path);
+	puts(path);
+	return ST_OK;
+}
+
 static int dispatch(struct args *args, int argc, char **argv)
 {
 	if (argc < 2)
 		return fail(ST_USAGE, "name a command; see 'klpctl --help'");
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
-		return help();
+		return list_commands();
+	if (!strcmp(argv[1], "--makefile"))
+		return print_makefile();
 	if (!strcmp(argv[1], "--version")) {
 		puts("klpctl " KLPCTL_VERSION);
 		return ST_OK;

@@ -13,7 +13,7 @@ static const char * const early_sections[] = {
 	".return_sites", ".call_sites", ".cfi_sites", ".ibt_endbr_seal", ".smp_locks",
 	"__mcount_loc", "__patchable_function_entries", "__ex_table", "__bug_table",
 	".orc_unwind_ip", "__param", "__ksymtab", "__ksymtab_gpl", ".data..percpu",
-	".gnu.linkonce.this_module",
+	".gnu.linkonce.this_module", "__tracepoints_ptrs",
 };
 
 static bool parse_number(const char *text, unsigned long *number)
@@ -91,11 +91,13 @@ static void list_candidates(const struct link *link, const struct wanted *wanted
 
 static int not_an_object(const struct link *link, const char *name, const char *object)
 {
-	return fail(ST_UNRESOLVED, "%s: symbol '%s' is from module %s, which the patch does not list: add a klp_object for it, with an empty funcs array if need be",
+	return fail(ST_UNRESOLVED,
+		    "%s: symbol '%s' is from module %s, which the patch does not list: add a klp_object for it, with an empty funcs array if need be",
 		    link->patch->path, name, object);
 }
 
-static int freed(const struct link *link, const struct target *target, const struct definition *def)
+static int init_only(const struct link *link, const struct target *target,
+		     const struct definition *def)
 {
 	return fail(ST_UNRESOLVED, "%s: symbol '%s' is in %s of %s, which is freed after start-up",
 		    link->patch->path, def->name, def->section->name, target->image.name);
@@ -103,9 +105,9 @@ static int freed(const struct link *link, const struct target *target, const str
 
 static int explain_missing(const struct link *link, const struct wanted *wanted)
 {
-	const char *path = link->patch->path, *name = wanted->name;
-	AUTO_FREE char *clone = format("%s.", name);
+	AUTO_FREE char *clone = format("%s.", wanted->name);
 	AUTO_FREE char *all = strings_join(&link->objects, ", ");
+	const char *path = link->patch->path, *name = wanted->name;
 	const struct definition *def;
 
 	for (const struct target *t = link->kernel->targets; t && !wanted->object; t = t->next)
@@ -118,13 +120,15 @@ static int explain_missing(const struct link *link, const struct wanted *wanted)
 			continue;
 		def = target_seek(target, name);
 		if (def && !strcmp(def->name, name))
-			return freed(link, target, def);
+			return init_only(link, target, def);
 		def = target_seek(target, clone);
 		if (def && after_prefix(def->name, clone))
-			return fail(ST_UNRESOLVED, "%s: symbol '%s' is missing: %s has only '%s', which the compiler made, and which may take other arguments",
+			return fail(ST_UNRESOLVED,
+				    "%s: symbol '%s' is missing: %s has only '%s', which the compiler made, and which may take other arguments",
 				    path, name, target->image.name, def->name);
 	}
-	return fail(ST_UNRESOLVED, "%s: symbol '%s' is missing from %s: if the compiler inlined it, copy it into the patch",
+	return fail(ST_UNRESOLVED,
+		    "%s: symbol '%s' is missing from %s: if the compiler inlined it, copy it into the patch",
 		    path, name, wanted->object ?: all);
 }
 
@@ -171,14 +175,15 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 		return ST_UNRESOLVED;
 	}
 	if (is_init_section(found->section->name))
-		return freed(link, owner, found);
+		return init_only(link, owner, found);
 	if (sym->st_shndx != SHN_LIVEPATCH)
 		link->bindings[index] = (struct binding){
 			owner->image.name,
 			format(".klp.sym.%s.%s,%zu", owner->image.name, wanted->name, sympos),
 		};
 	else if (wanted->sympos && may_have_moved(link, owner))
-		return fail(ST_UNRESOLVED, "%s: symbol '%s' was chosen by its position in another build of %s: build the patch again",
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' was chosen by its position in another build of %s: build the patch again",
 			    path, wanted->name, owner->image.name);
 	return ST_OK;
 }
@@ -190,24 +195,26 @@ static void note_hidden(const struct link *link, const char *name, const char *e
 	for (size_t i = 0; i < link->objects.n; i++) {
 		const struct target *target = kernel_target(link->kernel, link->objects.v[i]);
 
-		if (target && strcmp(target->image.name, VMLINUX) && target_find(target, name, &def))
-			note("%s: warning: '%s' means the export of %s; for the one in %s, use KLP_SYMBOL()",
+		if (target && strcmp(link->objects.v[i], VMLINUX) &&
+		    target_find(target, name, &def))
+			note("%s: warning: '%s' means the export of %s, not the one in %s",
 			     link->patch->path, name, exporter, target->image.name);
 	}
 }
 
 static int resolve_symbol(struct link *link, size_t index)
 {
+	AUTO(wanted_free) struct wanted wanted = {};
 	const Elf64_Sym *sym = &link->patch->syms[index];
 	const char *symbol = symbol_name(link->patch, sym), *exporter = NULL;
-	AUTO(wanted_free) struct wanted wanted = {};
 
 	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !*symbol ||
 	    !strcmp(symbol, "_GLOBAL_OFFSET_TABLE_"))
 		return ST_OK;
 	if (!wanted_parse(&wanted, symbol) ||
 	    (sym->st_shndx == SHN_LIVEPATCH && !after_prefix(symbol, ".klp.sym.")))
-		return fail(ST_BAD_FILE, "%s: malformed symbol name '%s'", link->patch->path, symbol);
+		return fail(ST_BAD_FILE, "%s: malformed symbol name '%s'",
+			    link->patch->path, symbol);
 	if (!wanted.object)
 		exporter = kernel_exporter(link->kernel, symbol);
 	if (exporter) {
@@ -221,7 +228,8 @@ static int resolve_symbol(struct link *link, size_t index)
 	if (wanted.object && !strings_have(&link->objects, wanted.object))
 		return not_an_object(link, wanted.name, wanted.object);
 	if (wanted.object && !kernel_target(link->kernel, wanted.object))
-		return fail(ST_UNRESOLVED, "%s: symbol '%s' is from module %s, whose file was not found: name it with --module",
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' is from module %s, whose file was not found: name it with --module",
 			    link->patch->path, wanted.name, wanted.object);
 	return bind_symbol(link, index, &wanted, exporter);
 }
@@ -241,14 +249,14 @@ static int check_section(const struct link *link, const struct section *relas)
 	const char *why = "the kernel reads that section before a module's symbols are known";
 
 	if (is_init_section(sec->name))
-		why = "that section is freed once the patch has loaded; use the symbol in a callback";
+		why = "that is freed once the patch has loaded; use the symbol in a callback";
 	else if (!strcmp(sec->name, "__jump_table"))
 		why = "test a module's static key with static_key_enabled()";
 	else if (!is_early(sec->name))
 		return ST_OK;
-	for (size_t i = 0; i < NRELAS(relas); i++) {
-		const struct binding *binding = &link->bindings[ELF64_R_SYM(RELAS(relas)[i].r_info)];
+	for (size_t i = 0; i < nr_relas(relas); i++) {
 		AUTO(wanted_free) struct wanted wanted = {};
+		const struct binding *binding = binding_of(link, rela_at(relas, i));
 
 		if (!binding->object || !strcmp(binding->object, VMLINUX))
 			continue;
@@ -272,7 +280,7 @@ static void check_functions(const struct link *link)
 			continue;
 		n = target_find(target, func->old_name, &def);
 		if (n < (func->sympos ?: 1) || (n > 1 && !func->sympos))
-			note("%s: warning: the kernel will refuse this patch: %s has %zu functions called '%s', and old_sympos is %lu",
+			note("%s: warning: %s has %zu functions called '%s'; old_sympos is %lu",
 			     link->patch->path, func->object, n, func->old_name, func->sympos);
 	}
 }
@@ -313,7 +321,7 @@ int link_resolve(struct link *link)
 	for (size_t i = 1; i < link->patch->nsyms && status != ST_BAD_FILE; i++)
 		status = resolve_symbol(link, i) ?: status;
 	for (size_t i = 1; i < link->patch->nsecs; i++)
-		if (NRELAS(&link->patch->secs[i]))
+		if (nr_relas(&link->patch->secs[i]))
 			status = check_section(link, &link->patch->secs[i]) ?: status;
 	check_functions(link);
 	return status;

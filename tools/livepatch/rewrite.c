@@ -77,11 +77,11 @@ static struct blob relocations_for(const struct link *link, const struct section
 {
 	struct blob relas = {};
 
-	for (size_t i = 0; i < NRELAS(sec); i++) {
-		const char *owner = link->bindings[ELF64_R_SYM(RELAS(sec)[i].r_info)].object;
+	for (size_t i = 0; i < nr_relas(sec); i++) {
+		const char *owner = binding_of(link, rela_at(sec, i))->object;
 
 		if (!strcmp(owner ?: "", object ?: ""))
-			blob_add(&relas, &RELAS(sec)[i], sizeof(Elf64_Rela));
+			blob_add(&relas, rela_at(sec, i), sizeof(Elf64_Rela));
 	}
 	return relas;
 }
@@ -90,6 +90,7 @@ static void split_relocations(struct output *out, const struct section *sec)
 {
 	const struct link *link = out->link;
 	const struct section *target = &link->patch->secs[sec->hdr.sh_info];
+	const char *suffix = target->name + (target->name[0] == '.');
 	Elf64_Shdr hdr = sec->hdr;
 
 	/* The kernel never looks at those of debug information. */
@@ -97,9 +98,8 @@ static void split_relocations(struct output *out, const struct section *sec)
 		return;
 	hdr.sh_flags = SHF_ALLOC | SHF_INFO_LINK | SHF_RELA_LIVEPATCH;
 	for (size_t i = 0; i < link->objects.n; i++) {
+		AUTO_FREE char *name = format(".klp.rela.%s.%s", link->objects.v[i], suffix);
 		struct blob relas = relocations_for(link, sec, link->objects.v[i]);
-		AUTO_FREE char *name = format(".klp.rela.%s.%s", link->objects.v[i],
-					      target->name + (target->name[0] == '.'));
 
 		if (relas.size)
 			add_section(out, name, hdr, relas);
@@ -109,7 +109,7 @@ static void split_relocations(struct output *out, const struct section *sec)
 
 static void record_build_ids(struct output *out)
 {
-	const Elf64_Shdr hdr = { .sh_type = SHT_PROGBITS, .sh_flags = SHF_ALLOC, .sh_addralign = 1 };
+	const Elf64_Shdr hdr = { .sh_type = SHT_PROGBITS, .sh_flags = SHF_ALLOC };
 	const struct link *link = out->link;
 	const struct section *sec = image_section(link->patch, BUILD_IDS_SECTION);
 	struct blob ids = {};
@@ -117,11 +117,14 @@ static void record_build_ids(struct output *out)
 	for (size_t i = 0; i < link->objects.n; i++) {
 		const char *object = link->objects.v[i];
 		const struct target *target = kernel_target(link->kernel, object);
-		const char *id = target ? target->image.build_id : image_linked_id(link->patch, object);
-		AUTO_FREE char *entry = id ? format("%s=%s", object, id) : NULL;
+		const char *id = target ? target->image.build_id :
+					  image_linked_id(link->patch, object);
 
-		if (entry)
-			add_string(&ids, entry);
+		if (!id)
+			continue;
+		blob_add(&ids, object, strlen(object));
+		blob_add(&ids, "=", 1);
+		add_string(&ids, id);
 	}
 	if (!ids.size)
 		return;
@@ -134,15 +137,16 @@ static void record_build_ids(struct output *out)
 /* modpost saw the patched modules' exports in use, and would have modprobe load them first. */
 static void drop_dependencies(struct output *out)
 {
-	const struct image *patch = out->link->patch;
-	const struct section *modinfo = image_section(patch, ".modinfo");
-	const char *old = image_modinfo(patch, "depends");
 	AUTO(strings_free) struct strings kept = {};
-	AUTO_FREE char *copy = format("%s", old ?: "");
+	AUTO_FREE char *copy = NULL;
 	AUTO_FREE char *new = NULL;
+	const struct section *modinfo = image_section(out->link->patch, ".modinfo");
+	const char *old = image_modinfo(out->link->patch, "depends");
+	char *value;
 
 	if (!old || !*old)
 		return;
+	copy = format("%s", old);
 	for (char *rest = copy, *entry; (entry = strsep(&rest, ","));) {
 		AUTO_FREE char *name = module_name_of(entry);
 
@@ -153,7 +157,9 @@ static void drop_dependencies(struct output *out)
 	if (!strcmp(old, new))
 		return;
 	/* Padding with NULs leaves the other entries where their symbols say. */
-	strncpy(data_of(out, modinfo)->data + (old - modinfo->data), new, strlen(old));
+	value = data_of(out, modinfo)->data + (old - modinfo->data);
+	memset(value, 0, strlen(old));
+	memcpy(value, new, strlen(new));
 	out->changed = true;
 }
 
@@ -217,7 +223,7 @@ static int serialise(const struct output *out, struct blob *file)
 			    SHN_LORESERVE - 1);
 	elf = elf_begin(fd, ELF_C_WRITE, NULL);
 	if (!put_file(elf, out, &size))
-		status = fail(ST_BAD_FILE, "%s: cannot be rewritten: %s", path, elf_errmsg(-1));
+		status = fail(ST_FAILED, "%s: cannot be rewritten: %s", path, elf_errmsg(-1));
 	elf_end(elf);
 	if (status)
 		return status;
@@ -244,7 +250,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 	rename_symbols(&out);
 	drop_dependencies(&out);
 	for (size_t i = 1; i < patch->nsecs; i++)
-		if (NRELAS(&patch->secs[i]))
+		if (nr_relas(&patch->secs[i]))
 			split_relocations(&out, &patch->secs[i]);
 	record_build_ids(&out);
 	if (out.changed)

@@ -146,9 +146,9 @@ static void index_image(struct reader *r)
 	const struct image *image = r->image;
 
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++)
-		if (NRELAS(sec) && image->secs[sec->hdr.sh_info].hdr.sh_flags & SHF_ALLOC)
-			for (size_t i = 0; i < NRELAS(sec); i++)
-				add_ref(r, sec->hdr.sh_info, &RELAS(sec)[i]);
+		if (nr_relas(sec) && image->secs[sec->hdr.sh_info].hdr.sh_flags & SHF_ALLOC)
+			for (size_t i = 0; i < nr_relas(sec); i++)
+				add_ref(r, sec->hdr.sh_info, rela_at(sec, i));
 	for (const Elf64_Sym *sym = image->syms; sym < image->syms + image->nsyms; sym++)
 		if (sym->st_size && symbol_section(image, sym))
 			*APPEND(r->symbols, r->nsymbols) = (struct ref){
@@ -168,17 +168,18 @@ static const struct ref *array_of(const struct reader *r, const struct ref *ref)
 	return array && array->from == ref->to && is_variable(r, ref->to) ? array : NULL;
 }
 
-#define for_each_pointer(r, array, ref) \
-	for (ref = (r)->refs + count_before((r)->refs, (r)->nrefs, (array)->from); \
-	     ref < (r)->refs + (r)->nrefs && ref->from < (array)->to; ref++)
+static const struct ref *pointers_from(const struct reader *r, uint64_t place)
+{
+	return r->refs + count_before(r->refs, r->nrefs, place);
+}
 
 static void read_funcs(struct reader *r, const char *object, const struct ref *array)
 {
 	struct tables *tables = r->tables;
-	const struct ref *ref;
+	const struct ref *ref, *end = pointers_from(r, array->to);
 
 	*APPEND(r->arrays, r->narrays) = *array;
-	for_each_pointer(r, array, ref) {
+	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
 
 		if (!new || !string_of(r, ref) || tables->nfuncs == TABLE_FUNCS_MAX) {
@@ -199,9 +200,9 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 static void read_objects(struct reader *r, const struct ref *array)
 {
 	struct tables *tables = r->tables;
-	const struct ref *ref;
+	const struct ref *ref, *end = pointers_from(r, array->to);
 
-	for_each_pointer(r, array, ref) {
+	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *next = pointer_at(r, ref->from + POINTER);
 		const char *name = string_of(r, ref);
 

@@ -45,24 +45,31 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 		qsort(target->defs, target->ndefs, sizeof(*target->defs), compare_definitions);
 }
 
-int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named)
+/* The kernel takes over @image, which is left empty. */
+void kernel_take(struct kernel *kernel, struct image *image, bool named)
 {
 	struct target *target = xzalloc(sizeof(*target));
-	int status = image_open(&target->image, path, kind);
-	const struct target *twin = status ? NULL : kernel_target(kernel, target->image.name);
 
-	if (twin && strcmp(twin->image.build_id ?: "", target->image.build_id ?: ""))
-		status = fail(ST_USAGE, "%s and %s are different builds of %s",
-			      twin->image.path, path, twin->image.name);
-	if (status || twin) {
-		image_close(&target->image);
-		free(target);
-		return status;
-	}
-	index_symbols(target, kind == IMAGE_VMLINUX);
-	target->named = named;
-	target->next = kernel->targets;
+	*target = (struct target){ .image = *image, .named = named, .next = kernel->targets };
+	*image = (struct image){};
+	index_symbols(target, target->image.hdr.e_type != ET_REL);
 	kernel->targets = target;
+}
+
+int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named)
+{
+	AUTO(image_close) struct image image = {};
+	int status = image_open(&image, path, kind);
+	const struct target *twin;
+
+	if (status)
+		return status;
+	twin = kernel_target(kernel, image.name);
+	if (!twin)
+		kernel_take(kernel, &image, named);
+	else if (strcmp(twin->image.build_id ?: "", image.build_id ?: ""))
+		return fail(ST_USAGE, "%s and %s are different builds of %s", twin->image.path,
+			    path, image.name);
 	return ST_OK;
 }
 
@@ -132,7 +139,8 @@ int kernel_add_symvers(struct kernel *kernel, const char *path)
 		if (!*crc && !name)
 			continue;
 		if (!line || !after_prefix(crc, "0x") || !after_prefix(line, "EXPORT_"))
-			return fail(ST_BAD_FILE, "%s: line %zu is not as modpost writes Module.symvers",
+			return fail(ST_BAD_FILE,
+				    "%s: line %zu is not as modpost writes Module.symvers",
 				    path, number);
 		*APPEND(kernel->exports, kernel->nexports) =
 			(struct export){ format("%s", name), module_name_of(owner) };

@@ -32,6 +32,7 @@ struct kernel {
 	size_t nexports;
 };
 
+void kernel_take(struct kernel *kernel, struct image *image, bool named);
 int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named);
 int kernel_add_symvers(struct kernel *kernel, const char *path);
 struct target *kernel_target(const struct kernel *kernel, const char *object);

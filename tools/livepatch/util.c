@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Messages, memory and names. */
 #include <errno.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,7 +12,7 @@
 /* The kernel's MODULE_NAME_LEN, less the NUL. */
 #define MODULE_NAME_MAX 55
 
-static void *check_memory(void *p)
+void *check_memory(void *p)
 {
 	if (!p) {
 		fputs("klpctl: out of memory\n", stderr);
@@ -32,7 +31,7 @@ void *xzalloc(size_t size)
 	return check_memory(calloc(1, size ?: 1));
 }
 
-static char *vformat(const char *fmt, va_list args)
+char *vformat(const char *fmt, va_list args)
 {
 	char *text;
 

@@ -3,6 +3,7 @@
 #ifndef KLPCTL_UTIL_H
 #define KLPCTL_UTIL_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -44,15 +45,18 @@ int fail_errno(int err, const char *what, const char *path);
 
 char *escape(const char *text);
 
+void *check_memory(void *p);
 void *xrealloc(void *p, size_t size);
 void *xzalloc(size_t size);
 PRINTF(1, 2) char *format(const char *fmt, ...);
+PRINTF(1, 0) char *vformat(const char *fmt, va_list args);
 void *append_to(void *array, size_t *n, size_t size);
 void free_at(void *p);
 void close_at(int *fd);
 
 /* Add a zeroed element to a growing array, and point to it. */
-#define APPEND(array, n) ((typeof(array))append_to(&(array), &(n), sizeof(*(array))))
+#define APPEND(array, n) ({ __auto_type at_ = &(array); \
+			    (typeof(*at_))append_to(at_, &(n), sizeof(**at_)); })
 
 void strings_add(struct strings *list, const char *text);
 bool strings_have(const struct strings *list, const char *text);

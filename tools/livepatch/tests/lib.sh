@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# What the host-side tests of klpctl share. "make test" sets KDIR, KLPCTL, SAMPLES and SNAPSHOT.
+
+# shellcheck source=scripts/tests/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../../scripts/tests/lib.sh"
+
+tool=$TOP/tools/livepatch
+# These last for the whole run, so that the tests need build the modules only once.
+prefix=$SNAPSHOT/klpctl-prefix
+modules=$SNAPSHOT/klpctl-modules
+
+mkdir -p "$prefix"/{bin,share}
+cp "$KLPCTL" "$prefix/bin"
+ln -sfn "$tool" "$prefix/share/klpctl"
+PATH=$prefix/bin:$PATH
+
+kbuild() { make -s -C "$KDIR" -j"$JOBS" M="$modules" "$@" modules; }
+
+# lt-good.ko is linked, and good-unlinked.ko is the same before that.
+need_modules() {
+	[[ ! -f $modules/good-unlinked.ko ]] || return 0
+	rsync -a "$tool/tests/modules/" "$modules"
+	kbuild KLPCTL=true 2>/dev/null || kbuild KLPCTL=true
+	cp "$modules/lt-good.ko" "$modules/unlinked"
+	kbuild
+	mv "$modules/unlinked" "$modules/good-unlinked.ko"
+}
+
+# json FILTER COMMAND...: what the command prints must make the jq filter true.
+json() { "${@:2}" | tee /dev/stderr | jq -e "$1"; }
+
+lines_said() { (($(wc -l <<<"$output") == $1)); }
+not_said() { [[ $output != *"$1"* ]] || { echo "the output has '$1'"; return 1; }; }
+
+# sign FILE: give it the trailer of a signed module.
+sign() { printf 'signature\0\0\2\0\0\0\0\0\0\0\0\11~Module signature appended~\n' >>"$1"; }
+
+# poke FILE OFFSET BYTES: overwrite; BYTES may have backslash escapes.
+poke() { printf %b "$3" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none; }
+
+# respell FILE OLD NEW: replace text by other text of the same length.
+respell() { OLD=$2 NEW=$3 perl -0777pi -e 's/\Q$ENV{OLD}\E/$ENV{NEW}/g' "$1"; }

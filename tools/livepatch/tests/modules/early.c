@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A module's symbols, in sections that cannot wait for that module. */
+#include "patch.h"
+
+static int fixed(void)
+{
+	return static_branch_unlikely(&lt_key) ? jiffies : 0;
+}
+
+static int __init start(void)
+{
+	return lt_count ?: klp_enable_patch(&patch);
+}
+module_init(start);

@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The guest's part of test-klpctl-metrics.sh: write idle.prom and stalled.prom to a directory.
+
+set -eu
+
+busy=/sys/module/livepatch_sensor/parameters/busy
+
+klpctl metrics --output "$1/idle.prom"
+klpctl install --root /tmp "$SAMPLES/livepatch_shadow.ko"
+klpctl load "$SAMPLES/livepatch_fix.ko"
+insmod "$SAMPLES/livepatch_sensor.ko" busy=1
+{ printf 'a"\\\n\xff}' >/proc/self/comm && read -r _ </proc/sensor; } &
+until grep -q sensor_show /proc/$!/stack; do sleep 0.1; done
+klpctl load --no-wait "$SAMPLES/livepatch_pair.ko"
+klpctl metrics --root /tmp >"$1/stalled.prom"
+echo 0 >"$busy"
+wait

@@ -1,0 +1,195 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Bad files, the store of installed patches, and the command line.
+
+# shellcheck source=tools/livepatch/tests/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+fix=$SAMPLES/livepatch_fix.ko
+release=$(<"$KDIR/include/config/kernel.release")
+
+# refused FILE TEXT: one message from each command that reads a file, and no change.
+refused() {
+	local command
+
+	for command in info "link --kdir $KDIR" "install --root $tmp/root"; do
+		# shellcheck disable=SC2086
+		expect 3 klpctl $command "$1"
+		said "$2"
+		lines_said 1
+	done
+	[[ ! -e $tmp/root ]]
+}
+
+in_store() { klpctl "$1" --root "$tmp" "${@:2}"; }
+stored() { (cd "$tmp/var/lib/klpctl/patches/$release" && shopt -s dotglob && echo *); }
+commands() { klpctl --help | awk '/^  [a-z]/ { print $1 }'; }
+
+case_foreign_files_are_refused() {
+	cd "$tmp"
+	refused absent 'No such file'
+	refused . 'not a regular file'
+	mkfifo fifo && refused fifo 'not a regular file'
+	: >empty && refused empty 'the file is empty'
+	refused "$tool/Makefile" 'not an ELF file'
+	refused /bin/true 'not a kernel module'
+	refused "$SAMPLES/livepatch_sensor.ko" 'not a patch'
+	cp "$fix" arm.ko && poke arm.ko 18 '\xb7' && refused arm.ko 'not built for x86-64'
+}
+
+case_damaged_files_are_refused() {
+	local size
+
+	cd "$tmp"
+	for size in 10 64 1000 -1; do
+		head -c "$size" "$fix" >cut.ko
+		refused cut.ko 'truncated or malformed'
+	done
+	cp "$fix" bad.ko && poke bad.ko 62 '\xff\x7f' && refused bad.ko 'bad section table'
+	cp "$fix" bad.ko && respell bad.ko name=livepatch_fix name=../../etc/fix
+	refused bad.ko 'bad module name'
+	cp "$fix" bad.ko && printf '\0\0\2\0\0\0\0\0\177\0\0\0~Module signature appended~\n' >>bad.ko
+	refused bad.ko 'the signature is longer than the file'
+}
+
+case_compressed_files_are_read_whole_or_refused() {
+	local method
+
+	cd "$tmp"
+	cp "$fix" signed.ko && sign signed.ko
+	for method in gzip xz zstd; do
+		"$method" <signed.ko >packed
+		json ".name == \"livepatch_fix\" and .signed and .compression == \"$method\"" \
+			klpctl info --json packed
+		head -c -3 packed >short
+		refused short "truncated or corrupt $method data"
+	done
+}
+
+case_the_size_limit_holds_before_and_after_decompression() {
+	local method
+
+	cd "$tmp"
+	cp "$fix" big.ko && truncate -s 256M big.ko
+	expect 0 klpctl info big.ko
+	truncate -s +1 big.ko
+	refused big.ko 'larger than the limit of 256 MiB'
+	for method in gzip xz zstd; do
+		head -c 4M /dev/zero | "$method" -1 >part
+		for _ in {0..64}; do echo part; done | xargs cat >bomb
+		expect 3 klpctl info bomb
+		said 'decompresses to more than the limit of 256 MiB'
+	done
+}
+
+case_the_store_has_the_documented_layout() {
+	umask 077
+	xz <"$SAMPLES/livepatch_pair.ko" >"$tmp/any name.ko.xz"
+	in_store install "$tmp/any name.ko.xz"
+	in_store install "$fix"
+	[[ $(stored) == '0001-livepatch_pair.ko 0002-livepatch_fix.ko' ]]
+	cd "$tmp/var/lib/klpctl"
+	[[ $(<format) == 1 && $(stat -c %a . "patches/$release"{,/0002*} | xargs) == '755 755 644' ]]
+	cmp "patches/$release/0001-livepatch_pair.ko" "$SAMPLES/livepatch_pair.ko"
+}
+
+case_a_store_in_format_1_is_read() {
+	local dir=$tmp/var/lib/klpctl/patches/6.12.1
+
+	mkdir -p "$dir"
+	echo 1 >"$tmp/var/lib/klpctl/format"
+	touch "$dir"/{10000-c.ko,0009-b.ko,0009-b.loading,0001-a.ko,.klpctl-abcdef,notes.txt}
+	json '[.installed[] | "\(.release) \(.order) \(.name) \(.skipped)"] ==
+		["6.12.1 1 a false", "6.12.1 2 b true", "6.12.1 3 c false"]' in_store installed --json
+	echo 2 >"$tmp/var/lib/klpctl/format"
+	expect 11 in_store install "$fix"
+	said "says format '2'"
+	expect 11 in_store uninstall --release 6.12.1 a
+	[[ -e $dir/0001-a.ko ]]
+}
+
+case_installing_again_keeps_the_place_and_uninstalling_frees_it() {
+	in_store install "$fix"
+	in_store install "$SAMPLES/livepatch_pair.ko"
+	cp "$fix" "$tmp/new.ko" && sign "$tmp/new.ko"
+	expect 0 in_store install "$tmp/new.ko"
+	said 'in place of its earlier file'
+	cmp "$tmp/new.ko" "$tmp/var/lib/klpctl/patches/$release/0001-livepatch_fix.ko"
+	expect 5 in_store uninstall --release 1.0 livepatch_fix
+	expect 2 in_store uninstall --release ../.. livepatch_fix
+	in_store uninstall --release "$release" livepatch-fix.ko
+	in_store install "$fix"
+	[[ $(stored) == '0002-livepatch_pair.ko 0003-livepatch_fix.ko' ]]
+	in_store uninstall --release "$release" "$tmp/new.ko"
+	in_store uninstall --release "$release" livepatch_pair
+	expect 0 in_store installed
+	said 'No patch is installed.'
+}
+
+case_a_failed_install_changes_nothing() {
+	in_store install "$fix"
+	cp "$fix" "$tmp/new.ko" && sign "$tmp/new.ko"
+	expect 1 prlimit --fsize=1000 klpctl install --root "$tmp" "$tmp/new.ko"
+	[[ $(stored) == 0001-livepatch_fix.ko ]]
+	cmp "$fix" "$tmp/var/lib/klpctl/patches/$release/0001-livepatch_fix.ko"
+}
+
+case_installs_at_once_get_places_of_their_own() {
+	local name
+
+	for name in fix pair shadow state callbacks; do
+		in_store install "$SAMPLES/livepatch_$name.ko" &
+	done
+	wait
+	[[ $(stored) == 0001-*' 0002-'*' 0003-'*' 0004-'*' 0005-'* ]]
+}
+
+case_bad_usage_gets_one_line_and_status_2() {
+	local words
+
+	for words in '' frob info 'info a b' 'info --frob a' 'info -x a' 'list --yes' 'load -t' \
+		'load -t '{0,-1,1h,1e3,nan,1.2.3,99999999}' a' 'load -n -t 1 a' 'link -o a b c'; do
+		# shellcheck disable=SC2086
+		expect 2 klpctl $words
+		lines_said 1
+	done
+	expect 1 bash -c 'klpctl --help >/dev/full'
+}
+
+case_the_manuals_cover_each_command_option_and_status() {
+	local page=$TOP/Documentation/livepatch/klpctl.rst manual word
+
+	mandoc -T lint -W warning "$tool/klpctl.8"
+	manual=$(mandoc -T ascii "$tool/klpctl.8" | sed 's/.\x08//g')
+	for word in $(commands); do
+		expect 0 klpctl "$word" --help
+		said "usage: klpctl $word"
+		grep -qE "^ +$word\b" <<<"$manual"
+		grep -qF "\`\`$word" "$page"
+		grep -oE -- '--[a-z-]+' <<<"$output" | while read -r word; do
+			grep -qE -- "^ +(-., )?$word\b" <<<"$manual"
+		done
+	done
+	for ((word = 0; word < $(grep -cE '^\sST_[A-Z_]+,' "$tool/util.h"); word++)); do
+		grep -qE "^ +$word " <<<"$manual"
+		grep -qE "^$word " "$page"
+	done
+}
+
+case_bash_completes_commands_options_and_files() {
+	# shellcheck disable=SC2016
+	offered() {
+		bash -c '. /usr/share/bash-completion/bash_completion; . "$0"
+			COMP_WORDS=("$@") COMP_CWORD=$(($# - 1)) COMP_LINE=$* COMP_POINT=${#COMP_LINE}
+			_klpctl klpctl 2>/dev/null; echo "${COMPREPLY[*]}"' "$tool/klpctl.bash" klpctl "$@"
+	}
+
+	cd "$tmp"
+	touch a.ko.xz a.c
+	[[ $(offered un) == 'unload uninstall' ]]
+	[[ $(offered load --t) == --timeout ]]
+	[[ $(offered force --) == '--yes --help' ]]
+	[[ $(offered load a) == a.ko.xz ]]
+}
+
+run_cases

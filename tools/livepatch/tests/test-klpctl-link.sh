@@ -1,0 +1,228 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# "klpctl link", "klpctl info" and klpctl.mk, judged by binutils and kmod.
+
+# shellcheck source=tools/livepatch/tests/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+build_id() { readelf -n "$1" | sed -n 's/.*Build ID: //p'; }
+link() { klpctl link --kdir "$KDIR" --symvers "$modules/Module.symvers" "$@"; }
+klp_symbols() { readelf -sW "$1" | sed -n 's/.* OS \[0xff20\] \.klp\.sym\.//p' | sort; }
+
+# Work on copies, with lt_target beside them.
+set_up() {
+	need_modules
+	cp "$modules"/{lt-target,lt-good,good-unlinked,lt-bad,lt-early,lt-dynamic}.ko "$tmp"
+	cd "$tmp"
+}
+
+case_unexported_symbols_become_livepatch_symbols() {
+	local position
+
+	set_up
+	# The c_start of /proc/cpuinfo is the first member of cpuinfo_op.
+	position=$(readelf -sW "$KDIR/vmlinux" | awk '$4 == "FILE" { file = $8 }
+		$8 == "c_start" { print $2, file }' | sort | grep -n 'proc\.c$' | cut -d: -f1)
+	diff <(klp_symbols lt-good.ko) - <<-END
+		lt_target.lt_count,0
+		lt_target.lt_export,0
+		lt_target.lt_static,0
+		lt_target.lt_twin,1
+		lt_target.lt_twin,2
+		lt_target.lt_twin,2
+		lt_target.total_forks,0
+		vmlinux.c_start,$position
+		vmlinux.version_proc_show,0
+	END
+	expect 0 readelf -SW lt-good.ko
+	for section in vmlinux.text lt_target.text lt_target.data; do
+		grep -E "\.klp\.rela\.$section +RELA .* AIo " <<<"$output"
+	done
+}
+
+case_no_relocation_is_lost_or_changed() {
+	relocations() { readelf -rW "$1" | awk '/R_X86_64/ { print $1, $2, $NF }' | sort; }
+
+	set_up
+	diff <(relocations good-unlinked.ko) <(relocations lt-good.ko)
+	# Livepatch sections have livepatch symbols, and the loader's sections have none.
+	readelf -rW lt-good.ko | awk '/^Relocation/ { klp = /\.klp\.rela/; debug = /debug/ }
+		/R_X86_64/ && !debug && klp != /\.klp\.sym/ { print; bad = 1 } END { exit bad }'
+}
+
+case_exports_stay_ordinary_but_a_target_is_no_dependency() {
+	set_up
+	expect 0 nm -u lt-good.ko
+	said 'U jiffies'
+	said 'U lt_other_export'
+	said 'w lt_optional'
+	[[ $(modinfo -F depends ./good-unlinked.ko) == *lt-target* ]]
+	[[ $(modinfo -F depends ./lt-good.ko) == lt-other ]]
+}
+
+case_build_IDs_are_recorded() {
+	set_up
+	diff <(readelf -p .klp.build_ids lt-good.ko | grep -o '[a-z_]*=.*') - <<-END
+		vmlinux=$(build_id "$KDIR/vmlinux")
+		lt_target=$(build_id lt-target.ko)
+	END
+	readelf -SW lt-good.ko | grep -E '\.klp\.build_ids +PROGBITS .* A '
+}
+
+case_every_bad_symbol_is_named_and_the_input_stays_whole() {
+	set_up
+	expect 4 link --module "$modules/lt-other.ko" lt-bad.ko
+	said "'lt_twin' is ambiguous"
+	said 'KLP_SYMBOL_AT(lt_target, lt_twin, 2)  in .bss of target-twin.c'
+	said "'lt_twin' is not at the position"
+	said "'total_forks' is ambiguous"
+	said 'KLP_SYMBOL_AT(vmlinux, total_forks, 1)'
+	said "'lt_nowhere' is missing from vmlinux, lt_target"
+	said "'lt_setup' is in .init.text of lt_target, which is freed"
+	said "has only 'lt_clone.isra.0'"
+	said "'lt_other_count' is from module lt_other, which the patch does not list"
+	cmp lt-bad.ko "$modules/lt-bad.ko"
+}
+
+case_sections_that_cannot_wait_for_a_module_are_refused() {
+	set_up
+	expect 4 link lt-early.ko
+	said "'lt_count' of module lt_target cannot be used in .init.text"
+	! grep -qx CONFIG_JUMP_LABEL=y "$KDIR/.config" ||
+		said "'lt_key' of module lt_target cannot be used in __jump_table"
+}
+
+case_a_target_is_found_or_asked_for() {
+	set_up
+	mkdir 'a b'
+	xz <lt-target.ko >'a b/any name'
+	rm lt-target.ko
+	expect 4 link good-unlinked.ko
+	said "'lt_export' is from module lt_target, whose file was not found"
+	expect 0 link --module 'a b/any name' -o 'a b/out.ko' good-unlinked.ko
+	cmp 'a b/out.ko' lt-good.ko
+	cmp good-unlinked.ko "$modules/good-unlinked.ko"
+}
+
+case_a_module_in_the_build_tree_is_found() {
+	set_up
+	mkdir -p tree/drivers
+	mv lt-target.ko tree/drivers
+	echo drivers/lt-target.o >tree/modules.order
+	ln -s "$KDIR/vmlinux" "$modules/Module.symvers" tree
+	expect 0 klpctl link --vmlinux tree/vmlinux good-unlinked.ko
+	cmp good-unlinked.ko lt-good.ko
+}
+
+case_a_second_run_changes_nothing() {
+	set_up
+	touch -d 2020-01-01 lt-good.ko
+	expect 0 link lt-good.ko
+	[[ -z $output && $(date -r lt-good.ko +%Y) == 2020 ]]
+}
+
+case_another_build_is_recorded_unless_a_position_may_have_moved() {
+	local old new
+
+	set_up
+	link lt-dynamic.ko
+	old=$(build_id lt-target.ko)
+	perl -0777pi -e "s/\\Q\${\\pack 'H*', '$old'}\\E/'x' x 20/e" lt-target.ko
+	new=$(build_id lt-target.ko)
+	expect 0 link lt-dynamic.ko
+	said 'was linked against another build of lt_target'
+	grep -q "lt_target=$new" lt-dynamic.ko
+	expect 4 link lt-good.ko
+	said "'lt_twin' was chosen by its position in another build of lt_target"
+}
+
+case_make_links_afresh_after_a_target_changes() {
+	local old
+
+	need_modules
+	old=$(build_id "$modules/lt-target.ko")
+	echo 'static int lt_more __used = 1;' >>"$modules/target-twin.c"
+	expect 0 kbuild
+	not_said 'lt-good.ko] undefined'
+	[[ $(build_id "$modules/lt-target.ko") != "$old" ]]
+	grep -q "lt_target=$(build_id "$modules/lt-target.ko")" "$modules/lt-good.ko"
+	expect 2 kbuild KLP_PATCHES=lt-bad.o
+	said "'lt_nowhere' is missing"
+}
+
+case_link_comes_before_signing_and_compressing() {
+	set_up
+	gzip -k good-unlinked.ko
+	expect 3 link good-unlinked.ko.gz
+	said 'link first, then compress'
+	sign good-unlinked.ko
+	cp good-unlinked.ko before
+	expect 3 link good-unlinked.ko
+	said 'link first, then sign'
+	cmp good-unlinked.ko before
+	sign lt-good.ko
+	expect 0 link lt-good.ko
+}
+
+case_a_failed_write_leaves_the_input_whole() {
+	set_up
+	expect 1 prlimit --fsize=1000 klpctl link --kdir "$KDIR" \
+		--symvers "$modules/Module.symvers" good-unlinked.ko
+	said 'cannot be rewritten'
+	cmp good-unlinked.ko "$modules/good-unlinked.ko"
+	[[ -z $(find . -name '.klpctl*') ]]
+}
+
+case_headers_without_symbols_are_explained() {
+	set_up
+	expect 3 klpctl link --kdir . good-unlinked.ko
+	said 'has no vmlinux or vmlinux.symbols: install linux-symbols-'
+	expect 3 klpctl link --vmlinux lt-target.ko good-unlinked.ko
+	said 'not a vmlinux'
+	expect 3 link --symvers "$KDIR/.config" good-unlinked.ko
+	said 'line 1 is not as modpost writes'
+}
+
+case_a_function_that_the_kernel_would_refuse_gets_a_warning() {
+	set_up
+	respell good-unlinked.ko cmdline_proc_show cmdline_proc_shoe
+	expect 0 link good-unlinked.ko
+	said "vmlinux has 0 functions called 'cmdline_proc_shoe'"
+}
+
+case_info_reads_static_tables() {
+	set_up
+	json '.name == "lt_good" and .cumulative and .linked and (.signed | not) and
+		.release == "'"$(<"$KDIR/include/config/kernel.release")"'" and
+		.objects == ["vmlinux", "lt_target"] and
+		[.functions[] | "\(.object) \(.name) \(.sympos) \(.replacement)"] == [
+			"vmlinux cmdline_proc_show 0 fixed", "vmlinux c_start 2 fixed",
+			"lt_target lt_export 0 fixed"] and
+		.build_ids[1] == { object: "lt_target", id: "'"$(build_id lt-target.ko)"'" } and
+		(.symbols | length) == 9' klpctl info --json lt-good.ko
+	expect 0 klpctl info lt-good.ko
+	said 'Cumulative: yes'
+	said '  vmlinux    c_start            2       fixed'
+	json '.cumulative == false' klpctl info -j "$SAMPLES/livepatch_fix.ko"
+}
+
+case_info_says_what_it_cannot_tell() {
+	set_up
+	json '.functions == null and .cumulative == null and .objects == ["vmlinux", "lt_target"] and
+		.linked == false' klpctl info --json lt-dynamic.ko
+	expect 0 klpctl info lt-dynamic.ko
+	said 'Replaces:   cannot tell'
+	said 'Cumulative: cannot tell'
+	said 'Needs:      cannot tell'
+}
+
+case_names_stay_text() {
+	set_up
+	respell lt-good.ko cmdline_proc_show $'\e[2J"\\\n\xff\xc3\xa9\xe2\x80\xae0123'
+	json '.functions[0].name == "\\x1b[2J\"\\x5c\\x0a\\xffé\\xe2\\x80\\xae0123"' \
+		klpctl info -j lt-good.ko
+	expect 0 klpctl info lt-good.ko
+	said '\x1b[2J"\x5c\x0a\xffé\xe2\x80\xae0123  -'
+}
+
+run_cases

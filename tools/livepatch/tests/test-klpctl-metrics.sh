@@ -1,0 +1,32 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# promtool's verdict on the metrics of a guest in which an oddly named task stalls a patch.
+
+# shellcheck source=tools/livepatch/tests/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+# Debian 12 has it only in the server's package, and installing that would start the server.
+need_promtool() {
+	PATH+=:$CACHE/promtool
+	! command -v promtool || return 0
+	cd "$tmp"
+	apt-get download prometheus || { apt-get update && apt-get download prometheus; }
+	dpkg-deb --fsys-tarfile prometheus_*.deb | tar -x ./usr/bin/promtool
+	mkdir -p "$CACHE/promtool"
+	mv usr/bin/promtool "$CACHE/promtool"
+}
+
+case_promtool_accepts_them() {
+	local file
+
+	need_promtool
+	"$TOP/scripts/boot" --snapshot "$SNAPSHOT" --share "$tmp" -- \
+		bash "$tool/tests/stall.sh" "$tmp"
+	for file in "$tmp"/{idle,stalled}.prom; do
+		cat "$file"
+		promtool check metrics <"$file"
+	done
+	grep -F 'task="a\"\\x5c\\x0a\\xff}"} 1' "$tmp/stalled.prom"
+}
+
+run_cases
