@@ -10,7 +10,7 @@ klpctl metrics --output "$1/idle.prom"
 klpctl install --root /tmp "$SAMPLES/livepatch_shadow.ko"
 klpctl load "$SAMPLES/livepatch_fix.ko"
 insmod "$SAMPLES/livepatch_sensor.ko" busy=1
-{ printf 'a"\\\n\xff}' >/proc/self/comm && read -r _ </proc/sensor; } &
+{ printf 'a"\\\xff}\n' >/proc/self/comm && read -r _ </proc/sensor; } &
 until grep -q sensor_show /proc/$!/stack; do sleep 0.1; done
 klpctl load --no-wait "$SAMPLES/livepatch_pair.ko"
 klpctl metrics --root /tmp >"$1/stalled.prom"

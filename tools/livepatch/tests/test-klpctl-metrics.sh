@@ -26,7 +26,7 @@ case_promtool_accepts_them() {
 		cat "$file"
 		promtool check metrics <"$file"
 	done
-	grep -F 'task="a\"\\x5c\\x0a\\xff}"} 1' "$tmp/stalled.prom"
+	grep -F 'task="a\"\\x5c\\xff}\\x0a"} 1' "$tmp/stalled.prom"
 }
 
 run_cases
