@@ -33,49 +33,49 @@ static int move(const char *name, bool enable, const struct args *args)
 	return wait_for_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
 }
 
-static int load_anew(const struct image *patch, const char *parameters, const struct args *args)
+static int load_again(const struct image *patch, const char *parameters, const struct args *args)
 {
+	AUTO_FREE char *loaded = loaded_build_id(patch->name);
 	const char *name = patch->name;
-	int status = module_insert(patch, parameters);
+	enum state state = patch_state(name);
 
-	if (status)
-		return status;
-	if (!args->no_wait)
-		status = wait_for_transition(name, true, args->timeout_ms, true);
-	if (status == ST_ROLLED_BACK && !module_remove(name))
-		say("%s is unloaded.", name);
-	return status ?: say_state(name, false);
+	if (state <= STATE_RETIRED || (loaded && strcmp(loaded, patch->build_id ?: loaded)))
+		return fail(ST_REFUSED,
+			    "another build of %s is loaded: unload it first, or give this one a new name",
+			    name);
+	if (*parameters)
+		note("warning: %s keeps the parameters that it was loaded with", name);
+	if (state == STATE_ENABLED) {
+		say("%s is already loaded and enabled.", name);
+		return ST_OK;
+	}
+	say("%s is already loaded, and %s.", name, state_names[state]);
+	return move(name, true, args) ?: say_state(name, false);
 }
 
 int load_patch(const char *path, const char *parameters, const struct args *args)
 {
 	AUTO(image_close) struct image patch = {};
-	AUTO_FREE char *loaded = NULL;
 	int status = image_open(&patch, path, IMAGE_PATCH);
-	enum state state;
+	const char *name = patch.name;
+	bool exists;
 
 	if (status)
 		return status;
 	catch_signals();
-	state = patch_state(patch.name);
-	if (state == STATE_RETIRED)
-		status = module_remove(patch.name);
-	if (state <= STATE_RETIRED)
-		return status ?: load_anew(&patch, parameters, args);
+	exists = patch_state(name) > STATE_RETIRED;
+	if (patch_state(name) == STATE_RETIRED)
+		status = module_remove(name);
+	if (!status && !exists)
+		status = module_insert(&patch, parameters, &exists);
+	if (status || exists)
+		return status ?: load_again(&patch, parameters, args);
 
-	loaded = loaded_build_id(patch.name);
-	if (loaded && patch.build_id && strcmp(loaded, patch.build_id))
-		return fail(ST_REFUSED,
-			    "another build of %s is loaded: unload it first, or give this one a new name",
-			    patch.name);
-	if (*parameters)
-		note("warning: %s keeps the parameters that it was loaded with", patch.name);
-	if (state == STATE_ENABLED) {
-		say("%s is already loaded and enabled.", patch.name);
-		return ST_OK;
-	}
-	say("%s is already loaded, and %s.", patch.name, state_names[state]);
-	return move(patch.name, true, args) ?: say_state(patch.name, false);
+	if (!args->no_wait)
+		status = wait_for_transition(name, true, args->timeout_ms, true);
+	if (status == ST_ROLLED_BACK && !module_remove(name))
+		say("%s is unloaded.", name);
+	return status ?: say_state(name, false);
 }
 
 /* Whatever came of it has been said. */
@@ -84,19 +84,16 @@ static int unless_interrupted(int status)
 	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
 }
 
-/* A file, with or without its ".ko", or else the name of an installed patch. */
+/* A file, or else the name of an installed patch. */
 static char *find_file(const char *operand, const char *root)
 {
 	AUTO(store_close) struct store store = {};
-	AUTO_FREE char *with_suffix = format("%s.ko", operand);
 	AUTO_FREE char *name = module_name_of(operand);
+	AUTO_FREE char *nearby = module_beside(operand, name);
 	const struct entry *entry = NULL;
 
-	if (!access(operand, F_OK))
-		return format("%s", operand);
-	if (!access(with_suffix, F_OK))
-		return format("%s", with_suffix);
-	if (!strchr(operand, '/') && !store_open(&store, root, running_release(), STORE_READ))
+	if (access(operand, F_OK) && !nearby && !strchr(operand, '/') &&
+	    !store_open(&store, root, running_release(), STORE_READ))
 		entry = store_find(&store, name);
 	return format("%s", entry ? entry->path : operand);
 }

@@ -10,7 +10,7 @@
 int kmsg_open(void);
 int report_refusal(int kmsg, const char *action, const char *name, int err);
 
-int module_insert(const struct image *patch, const char *parameters);
+int module_insert(const struct image *patch, const char *parameters, bool *exists);
 int module_remove(const char *name);
 
 void catch_signals(void);

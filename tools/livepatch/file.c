@@ -113,6 +113,34 @@ int file_list(const char *dir, struct strings *names)
 	return 0;
 }
 
+bool is_file_of(const char *path, const char *module)
+{
+	AUTO_FREE char *name = module_name_of(path);
+
+	return strstr(path, ".ko") && !strcmp(name, module);
+}
+
+/* The file of @module in the directory of @path. If there are several, it must be the plain one. */
+char *module_beside(const char *path, const char *module)
+{
+	AUTO(strings_free) struct strings files = {};
+	AUTO_FREE char *copy = format("%s", path);
+	const char *dir = dirname(copy), *found[2] = {};
+	size_t count[2] = {}, pick;
+
+	file_list(dir, &files);
+	for (size_t i = 0; i < files.n; i++) {
+		bool compressed = strstr(files.v[i], ".ko.");
+
+		if (is_file_of(files.v[i], module)) {
+			found[compressed] = files.v[i];
+			count[compressed]++;
+		}
+	}
+	pick = !count[0];
+	return count[pick] == 1 ? format("%s/%s", dir, found[pick]) : NULL;
+}
+
 /* Returns an errno. */
 int write_all(int fd, const void *data, size_t size)
 {

@@ -23,6 +23,8 @@ void blob_free(struct blob *blob);
 int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode);
 char *file_text(const char *path);
 int file_list(const char *dir, struct strings *names);
+bool is_file_of(const char *path, const char *module);
+char *module_beside(const char *path, const char *module);
 int write_all(int fd, const void *data, size_t size);
 int file_replace(const char *path, const struct blob *blob, mode_t mode);
 void sync_parent(const char *path);

@@ -3,6 +3,7 @@
 #include <endian.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "image.h"
 
@@ -281,10 +282,16 @@ int image_parse(struct image *image, enum image_kind kind)
 	       kind == IMAGE_VMLINUX ? ST_OK : read_module(image, kind);
 }
 
+/* A patch's path may lack its suffixes, or have "-" for "_". */
 int image_open(struct image *image, const char *path, enum image_kind kind)
 {
-	*image = (struct image){ .path = format("%s", path) };
-	return file_read(path, size_limit(kind), &image->file, &image->mode) ?:
+	AUTO_FREE char *name = module_name_of(path);
+
+	*image = (struct image){};
+	if (kind == IMAGE_PATCH && access(path, F_OK))
+		image->path = module_beside(path, name);
+	image->path = image->path ?: format("%s", path);
+	return file_read(image->path, size_limit(kind), &image->file, &image->mode) ?:
 	       image_parse(image, kind);
 }
 

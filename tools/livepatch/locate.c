@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Where vmlinux and the patched modules are, when the command line does not say. */
-#include <libgen.h>
 #include <libkmod.h>
 #include <string.h>
 #include <unistd.h>
@@ -21,26 +20,6 @@ char *locate_vmlinux(const struct kernel *kernel)
 	return if_present(format("%s/vmlinux", kernel->dir)) ?:
 	       if_present(format("%s/vmlinux.symbols", kernel->dir)) ?:
 	       if_present(format("/usr/lib/debug/lib/modules/%s/vmlinux", kernel->release));
-}
-
-static bool is_file_of(const char *path, const char *name)
-{
-	AUTO_FREE char *found = module_name_of(path);
-
-	return strstr(path, ".ko") && !strcmp(found, name);
-}
-
-static char *beside(const char *path, const char *name)
-{
-	AUTO(strings_free) struct strings files = {};
-	AUTO_FREE char *copy = format("%s", path);
-	char *dir = dirname(copy);
-
-	file_list(dir, &files);
-	for (size_t i = 0; i < files.n; i++)
-		if (is_file_of(files.v[i], name))
-			return format("%s/%s", dir, files.v[i]);
-	return NULL;
 }
 
 static char *in_build_tree(const char *dir, const char *name)
@@ -81,6 +60,6 @@ static char *installed(const char *release, const char *name)
 
 char *locate_module(const struct kernel *kernel, const char *patch_path, const char *name)
 {
-	return beside(patch_path, name) ?: in_build_tree(kernel->dir, name) ?:
+	return module_beside(patch_path, name) ?: in_build_tree(kernel->dir, name) ?:
 	       installed(kernel->release, name);
 }

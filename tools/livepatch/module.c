@@ -75,7 +75,8 @@ static int open_content(const struct image *patch)
 	return fd;
 }
 
-int module_insert(const struct image *patch, const char *parameters)
+/* @exists is set if someone else was quicker. */
+int module_insert(const struct image *patch, const char *parameters, bool *exists)
 {
 	AUTO(unref_context) struct kmod_ctx *kmod = new_context();
 	AUTO(unref_module) struct kmod_module *named = NULL;
@@ -100,7 +101,8 @@ int module_insert(const struct image *patch, const char *parameters)
 	options = format("%s %s", kmod_module_get_options(named) ?: "", parameters);
 	kmsg = kmsg_open();
 	err = kmod_module_insert_module(module, 0, options);
-	return err ? report_refusal(kmsg, "load", patch->name, -err) : ST_OK;
+	*exists = err == -EEXIST && kmod_module_get_initstate(named) >= 0;
+	return err && !*exists ? report_refusal(kmsg, "load", patch->name, -err) : ST_OK;
 }
 
 static bool is_pinned(const char *name)

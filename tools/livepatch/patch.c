@@ -97,8 +97,18 @@ static bool is_patch_module(const char *name)
 	return taint && strchr(taint, 'K');
 }
 
+static bool is_live(const char *name)
+{
+	AUTO_FREE char *path = format("/sys/module/%s/initstate", name);
+	AUTO_FREE char *state = file_text(path);
+
+	return state && !strcmp(state, "live");
+}
+
 enum state patch_state(const char *name)
 {
+	/* First: while its init function runs, a patch is not yet in force, but not retired. */
+	bool settled = is_patch_module(name) && is_live(name);
 	long enabled, transition;
 
 	/* The two files cannot be read at once, and a reversal changes both. */
@@ -107,13 +117,13 @@ enum state patch_state(const char *name)
 		transition = patch_number(name, "transition");
 	} while (enabled != patch_number(name, "enabled"));
 
-	if (enabled == UNKNOWN || transition == UNKNOWN)
-		return is_patch_module(name) ? STATE_RETIRED : STATE_ABSENT;
-	if (transition)
+	if (enabled != UNKNOWN && transition == 1)
 		return enabled ? STATE_ENABLING : STATE_DISABLING;
-	if (enabled)
+	if (enabled == 1 && !transition)
 		return STATE_ENABLED;
-	return patch_number(name, "keep") == 1 ? STATE_DISABLED : STATE_RETIRED;
+	if (patch_number(name, "keep") == 1)
+		return STATE_DISABLED;
+	return settled ? STATE_RETIRED : STATE_ABSENT;
 }
 
 long patch_pending(const char *name, enum state state)

@@ -166,6 +166,8 @@ int wait_for_transition(const char *name, bool enable, long timeout_ms, bool may
 	bool changed_deadline = timeout_ms && deadline != UNKNOWN;
 	int status;
 
+	if (fd < 0)
+		cause = "the transition never began, or was reversed at once";
 	if (changed_deadline) {
 		long backstop = patch_number(name, "transition_ms") + timeout_ms + BACKSTOP_MS;
 

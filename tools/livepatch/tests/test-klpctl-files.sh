@@ -66,6 +66,16 @@ case_compressed_files_are_read_whole_or_refused() {
 	done
 }
 
+case_a_file_is_found_by_any_spelling_unless_that_is_ambiguous() {
+	cd "$tmp"
+	gzip <"$fix" >my-fix.ko.gz
+	json '.compression == "gzip"' klpctl info -j my_fix
+	xz <"$fix" >my_fix.ko.xz
+	expect 3 klpctl info my_fix
+	cp "$fix" my-fix.ko
+	json '.compression == null' klpctl info -j "$tmp/my_fix.ko"
+}
+
 case_the_size_limit_holds_before_and_after_decompression() {
 	local method
 

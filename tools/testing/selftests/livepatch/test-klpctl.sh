@@ -167,6 +167,25 @@ case_a_signed_patch_keeps_its_signature() {
 	assert_file /sys/module/klpt_patch/taint '!(*E*)'
 }
 
+case_loads_at_once_all_succeed() {
+	local pids=() pid
+
+	set_target
+	for _ in 1 2 3; do
+		background klpctl load "$PATCH" "$ONE" >>"$TMP/all" 2>&1
+		pids+=("$REPLY")
+	done
+	for pid in "${pids[@]}"; do
+		wait "$pid" || fail "$(<"$TMP/all")"
+	done
+	assert_runs one klpt_patch
+}
+
+case_a_missing_dependency_is_named() {
+	ctl 1 load "$SAMPLES/livepatch_pair.ko"
+	said 'needs module livepatch_sensor'
+}
+
 case_a_refusal_shows_the_kernels_reason() {
 	set_target
 	ctl 7 load "$PATCH" funcs=klpt_target:klpt_missing
