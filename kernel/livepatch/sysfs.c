@@ -308,16 +308,24 @@ int klp_sysfs_add(struct klp_patch_rec *patch)
 
 void klp_sysfs_remove(struct klp_patch_rec *patch)
 {
+	struct kernfs_node *polled = NULL;
 	struct klp_object_rec *obj;
 
 	lockdep_assert_not_held(&klp_mutex);
 
+	if (patch->dir)
+		polled = sysfs_get_dirent(patch->dir->sd, "transition");
 	klp_for_each_object_rec(patch, obj) {
 		klp_dir_remove(obj->dir);
 		obj->dir = NULL;
 	}
 	klp_dir_remove(patch->dir);
 	patch->dir = NULL;
+
+	/* Removing a file does not by itself wake those who poll it. */
+	if (polled)
+		sysfs_notify_dirent(polled);
+	sysfs_put(polled);
 }
 
 static int klp_param_set_ms(const char *text, const struct kernel_param *param)
