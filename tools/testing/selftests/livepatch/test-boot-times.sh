@@ -1,0 +1,34 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# deadline_ms and signal_ms on the command line.
+# kernels: main
+# cmdline: livepatch.deadline_ms=2000 livepatch.signal_ms=100
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+# Under the kselftest runner nobody sets the command line.
+need_arguments() {
+	file_is /proc/cmdline '*livepatch.deadline_ms=2000 livepatch.signal_ms=100*' ||
+		skip "boot with the arguments at the top of this file"
+}
+
+case_both_take_effect() {
+	local user
+
+	need_arguments
+	assert_file "$KLP_PARAMS/deadline_ms" 2000
+	assert_file "$KLP_PARAMS/signal_ms" 100
+	stage
+	watch_uevents
+	act_as_user restart
+	user=$ACTOR
+	act hold
+	trace_events livepatch_task_switch "pid == $user"
+	load klpt_patch "funcs=$PLAIN"
+	uevent klpt_patch timed_out 0 "*$ACTOR:klpt_actor*"
+	assert traced "pid=$user cpu=* route=@(kernel_exit|stack)"
+	assert_log 'livepatch: signaling remaining tasks'
+}
+
+run_cases

@@ -1,0 +1,127 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Tasks, CPUs and modules that come and go while a transition is open.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+# Load klpt_patch with two actors: one blocks the way there, and one the way back.
+open_both_ways() {
+	act hold
+	OLD_ACTOR=$ACTOR
+	load klpt_patch "funcs=$PLAIN,$1" "${@:2}"
+	assert_blocks klpt_patch in_function klpt_plain
+	act hold
+	NEW_ACTOR=$ACTOR
+}
+
+# turn 0|1: reverse the transition, and wait for all tasks but the one that blocks.
+turn() {
+	put "$PATCH/enabled" "$1"
+	ACTOR=$(($1 ? OLD_ACTOR : NEW_ACTOR))
+	assert_blocks klpt_patch in_function
+}
+
+storm() {
+	while :; do
+		(read -r _ <"$DEBUGFS/klpt_chain/child") &
+		put "$HAZARD/spawn" exit
+		wait
+	done
+}
+
+case_a_storm_of_fork_and_exit_across_reversals() {
+	local i names=(old klpt_patch)
+
+	stage
+	load klpt_chain
+	open_both_ways "$CHAIN"
+	for i in 1 2 3; do
+		background storm
+	done
+	for ((i = 0; i <= 12; i++)); do
+		slurp "$HAZARD/pid"
+		wait_for has_spawned $((REPLY + 20))
+		turn $((i % 2))
+		assert_file "$DEBUGFS/klpt_chain/user" "${names[i % 2]}"
+	done
+	assert_file "$DEBUGFS/klpt_chain/mixed" 0
+	release
+	unload klpt_patch
+	slurp "$HAZARD/pid"
+	wait_for has_spawned $((REPLY + 20))
+	assert_file "$DEBUGFS/klpt_chain/last" 'user=old child=old kthread=old *'
+	assert_file "$DEBUGFS/klpt_chain/mixed" 0
+}
+
+has_spawned() { slurp "$HAZARD/pid" && ((REPLY >= $1)); }
+
+# assert_cpu1_runs WHO: in an interrupt of its idle task.
+assert_cpu1_runs() { wait_for file_is "$DEBUGFS/klpt_target/cpus" "*cpu=1 idle=1 ran=$1"; }
+
+case_a_cpu_that_comes_and_goes() {
+	stage
+	load klpt_target
+	override "$CPU1" 0
+	open_both_ways klpt_target:klpt_two
+	put "$CPU1" 1
+	assert_cpu1_runs klpt_patch
+
+	put "$PATCH/enabled" 0
+	put "$CPU1" 0
+	turn 1
+	turn 0
+	put "$CPU1" 1
+	assert_cpu1_runs old
+
+	turn 1
+	put "$CPU1" 0
+	release
+	wait_settled klpt_patch
+	put "$CPU1" 1
+	assert_cpu1_runs klpt_patch
+}
+
+case_a_target_that_comes_and_goes() {
+	stage
+	open_both_ways klpt_target:klpt_one
+	load klpt_target
+	assert_runs one klpt_patch
+	turn 0
+	assert_runs one old
+	unload klpt_target
+	load klpt_target
+	assert_runs one old
+
+	# A task in the module that came late must be waited for too.
+	start_job kthread hold
+	put "$PATCH/enabled" 1
+	release "$OLD_ACTOR"
+	ACTOR=$JOB
+	assert_blocks klpt_patch in_function klpt_one klpt_target
+	end_job
+	unload klpt_target
+	wait_settled klpt_patch
+	load klpt_target
+	assert_runs one klpt_patch
+}
+
+# replace_across_sympos OLD NEW
+replace_across_sympos() {
+	stage
+	load_patch klpt_patch2 "funcs=$PLAIN:$1"
+	act hold
+	load klpt_patch "funcs=$PLAIN:$2" replace=1
+	assert_holds_up klpt_patch in_function klpt_new klpt_patch2
+	unload klpt_patch2
+	assert_plain klpt_patch
+	assert_eq "$(grep -c '^klpt_plain' "$TRACING/enabled_functions")" 1 "the number of sites"
+	disable_patch klpt_patch
+	assert_plain old
+	assert_file "$TRACING/enabled_functions" ''
+}
+
+case_a_replace_from_sympos_0_to_1() { replace_across_sympos 0 1; }
+case_a_replace_from_sympos_1_to_0() { replace_across_sympos 1 0; }
+
+run_cases

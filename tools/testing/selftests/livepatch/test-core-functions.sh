@@ -1,0 +1,93 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Patches to what the core itself, the scheduler, the idle loop, interrupts and NMIs run.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+all_have_run() {
+	# Something for the fork and exit paths.
+	(:)
+	file_is /sys/module/klpt_fix/parameters/ran '+([Y,])'
+}
+
+# wraps FUNCTION...: these can be patched, and other transitions work on top of them.
+wraps() {
+	local IFS=,
+
+	need_config PREEMPT_COUNT
+	stage
+	spawn loop
+	spawn nmis
+	load_patch klpt_fix "wrap=$*"
+	IFS=$' \t\n'
+	load_patch klpt_patch "funcs=$PLAIN"
+	disable_patch klpt_patch
+	wait_for all_have_run
+	unload_patch klpt_fix
+}
+
+case_the_core() {
+	wraps klp_hazards_check klp_inspect klp_task_switch klp_update_patch_state \
+		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
+}
+
+case_what_the_core_calls() {
+	wraps arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
+		mutex_unlock ftrace_replace_code text_poke_finish synchronize_rcu_tasks
+}
+
+case_the_scheduler() {
+	wraps try_to_wake_up enqueue_task_fair dequeue_task_fair pick_next_task_fair sched_tick \
+		schedule_tail update_rq_clock
+}
+
+case_the_idle_loop() { wraps do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
+
+case_interrupts_and_nmis() {
+	wraps hrtimer_interrupt irq_enter_rcu irq_exit_rcu handle_softirqs nmi_handle
+}
+
+case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
+	stage
+	spawn nmis
+	wait_for file_is "$HAZARD/report" old
+	load_blocked
+	wait_for file_is "$HAZARD/report" klpt_patch
+	start_disabling klpt_patch
+	wait_for file_is "$HAZARD/report" old
+}
+
+case_a_function_that_all_sleepers_are_in_blocks_and_can_be_undone() {
+	stage
+	act outside
+	load klpt_fix wrap=schedule
+	wait_for has_waited klpt_fix 200
+	assert_file "$KLP/klpt_fix/blockers" '*reason=in_function function=schedule object=vmlinux*'
+	unload_patch klpt_fix
+}
+
+# refused FUNCTION CAUSE
+refused() {
+	expect_errno EINVAL load klpt_patch "funcs=vmlinux:$1"
+	assert_log_is 'livepatch: *' "*function '$1': $2"
+}
+
+case_the_rest_is_refused_with_a_reason() {
+	local name
+
+	# The first patch of a boot also logs the taint.
+	load klpt_patch 2>/dev/null || log_mark
+	for name in cpu_startup_entry ret_from_fork; do
+		refused "$name" 'tasks switch while they are inside it'
+	done
+	for name in native_play_dead arch_cpu_idle_dead; do
+		refused "$name" 'an offline CPU stays inside it'
+	done
+	for name in klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
+		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt; do
+		refused "$name" 'ftrace cannot hook it'
+	done
+}
+
+run_cases

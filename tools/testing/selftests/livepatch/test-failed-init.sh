@@ -1,0 +1,99 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A patch module that goes without being disabled: its init fails, or "rmmod -f" takes it.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+# load_doomed [PARAMETER]...: klpt_fix is enabled, and its insmod waits for fail_init.
+load_doomed() {
+	LOADED+=(klpt_fix)
+	background insmod test_modules/klpt_fix.ko doomed=1 "$@" 2>"$TMP/insmod"
+	LOADER=$REPLY
+	defer end_scenes
+	defer fail_init
+	wait_for file_is "$KLP/klpt_fix/enabled" 1
+}
+
+fail_init() {
+	[[ ! -e /sys/module/klpt_fix ]] || put /sys/module/klpt_fix/parameters/doomed 0
+}
+
+assert_load_failed() {
+	wait_for file_is "$TMP/insmod" '*Input/output error'
+	refute is_loaded klpt_fix
+	assert is_gone klpt_fix
+}
+
+# The text must stay for as long as the actor is in it.
+assert_undo_waits() {
+	wait_for is_being_undone
+	assert_blocks klpt_fix in_function fix_plain klpt_fix
+	assert kill -0 "$LOADER"
+	expect_errno EBUSY put "$KLP/klpt_fix/enabled" 1
+	step
+	assert_report klpt_fix
+}
+
+is_being_undone() {
+	is_loaded klpt_fix || fail "the module has gone from under a task"
+	file_is "$KLP/klpt_fix/enabled" 0
+}
+
+case_init_fails_once_the_patch_is_in_force() {
+	stage
+	load_doomed
+	wait_settled klpt_fix
+	act hold
+	fail_init
+	assert_undo_waits
+	assert_load_failed
+	assert_plain old
+	load_patch klpt_fix
+	assert_plain klpt_fix
+}
+
+case_init_fails_in_the_midst_of_a_replace() {
+	stage
+	load_patch klpt_patch "funcs=$PLAIN"
+	act hold
+	load_doomed replace=1
+	assert_blocks klpt_fix in_function klpt_new klpt_patch
+	act hold
+	fail_init
+	assert_undo_waits
+	assert_load_failed
+	assert_plain klpt_patch
+}
+
+case_init_fails_while_another_patch_is_in_transition() {
+	stage
+	load klpt_target
+	load_doomed
+	wait_settled klpt_fix
+	start_job kthread hold
+	load klpt_patch funcs=klpt_target:klpt_one
+	fail_init
+	wait_for file_is /sys/module/klpt_fix/initstate going
+	assert_plain '@(old|klpt_fix)'
+	end_job
+	assert_load_failed
+	assert_plain old
+	assert_runs one klpt_patch
+}
+
+case_a_forced_rmmod_waits_for_the_tasks() {
+	need_config MODULE_FORCE_UNLOAD
+	stage
+	load_patch klpt_fix
+	act hold
+	background rmmod -f klpt_fix
+	LOADER=$REPLY
+	defer end_scenes
+	assert_undo_waits
+	assert wait "$LOADER"
+	assert is_gone klpt_fix
+	assert_plain old
+}
+
+run_cases

@@ -1,0 +1,113 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Tasks that are hard to catch at a safe point switch all the same, and no others do.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+stage_for_entry_switch() {
+	need_config PREEMPT_COUNT
+	stage
+}
+
+# switches_at_entry SCENE FUNCTIONS
+switches_at_entry() {
+	stage_for_entry_switch
+	spawn "$1"
+	assert_stack klpt_plain+
+	trace_actor
+	load_patch klpt_patch "funcs=$2"
+	assert_route entry
+	wait_for file_is "$HAZARD/report" klpt_patch
+
+	: >"$TRACING/trace"
+	disable_patch klpt_patch
+	assert_route entry
+	wait_for file_is "$HAZARD/report" old
+}
+
+case_a_thread_that_reenters_at_once_switches_as_it_enters() {
+	switches_at_entry loop "$PLAIN,$OTHER"
+}
+
+case_an_indirect_call_will_do_if_only_one_function_changes() {
+	switches_at_entry loop_indirect "$PLAIN"
+}
+
+case_a_thread_that_never_leaves_blocks() {
+	stage
+	spawn stay
+	assert_stack klpt_plain+
+	# All the while it enters klpt_other(), where it gets the chance to switch.
+	load klpt_patch "funcs=$PLAIN,$OTHER"
+	wait_for has_waited klpt_patch 500
+	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
+	assert_report old
+	end_scenes
+	wait_settled klpt_patch
+}
+
+case_a_tail_call_from_old_code_does_not_switch() {
+	stage_for_entry_switch
+	act tail
+	trace_actor
+	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
+	assert_blocks klpt_patch in_function klpt_tail klpt_hazard
+	wait_for has_waited klpt_patch 200
+	step
+	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
+	assert_stack klpt_plain+
+	[[ $REPLY != *klpt_tail+* ]] || fail "the compiler made no tail call: $REPLY"
+
+	# The same entry does switch it, once the call is a proper one.
+	step
+	assert_report old
+	wait_settled klpt_patch
+	assert_route entry
+	step
+	assert_report klpt_patch
+}
+
+case_a_deep_stack_is_read_to_its_end() {
+	stage
+	act deep
+	slurp "$HAZARD/report"
+	((REPLY > 200)) || fail "the stack has only $REPLY frames"
+	load_patch klpt_patch "funcs=$PLAIN"
+	assert is_parked "$ACTOR"
+
+	load klpt_patch2 "funcs=$OTHER"
+	assert_holds_up klpt_patch2 in_function klpt_other klpt_hazard
+}
+
+# cpu_bound_thread MODEL
+cpu_bound_thread() {
+	stage
+	# A kernel with a fixed model is tested under that.
+	[[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt "$1"
+	vacate_cpu1
+	act hog
+	trace_actor
+	load klpt_patch "funcs=$PLAIN"
+	assert_holds_up klpt_patch in_function klpt_plain klpt_hazard
+	assert_route cond_resched
+	wait_for file_is "$HAZARD/report" klpt_patch
+}
+
+case_a_cpu_bound_thread_switches_with_preempt_none() { cpu_bound_thread none; }
+case_a_cpu_bound_thread_switches_with_preempt_voluntary() { cpu_bound_thread voluntary; }
+case_a_cpu_bound_thread_switches_with_preempt_full() { cpu_bound_thread full; }
+
+case_a_system_call_restarts_unseen_in_the_new_code() {
+	stage
+	override "$KLP_PARAMS/signal_ms" 200
+	act_as_user restart
+	assert_stack klpt_plain+
+	load_patch klpt_patch "funcs=$PLAIN"
+	assert_stack klpt_new+
+	release
+	wait "$ACTOR" || fail "the write() was seen to fail"
+	assert_report klpt_patch
+}
+
+run_cases

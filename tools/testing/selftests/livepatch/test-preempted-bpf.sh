@@ -1,0 +1,43 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A task preempted anywhere in a BPF trampoline, or in its programs, blocks.
+# kernels: debug
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/safety-lib.sh"
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-tracers.sh
+. ./lib-tracers.sh
+
+set_up_all() {
+	need_config BPF_JIT DEBUG_INFO_BTF
+	override /proc/sys/net/core/bpf_jit_kallsyms 1
+	start_bpf
+}
+
+stage_trampoline() {
+	stage_for_preemption
+	address_of $FUNC
+	put "$HAZARD/address" "$REPLY"
+	attach fentry
+	attach fexit
+}
+
+case_around_old_code() {
+	stage_trampoline
+	act walk_vmlinux
+	load klpt_fix wrap=$FUNC
+	walk
+	assert_places 'bpf_trampoline_*_fentry+*_fexit+*bpf_trampoline_'
+}
+
+case_around_new_code() {
+	stage_trampoline
+	load_patch klpt_fix wrap=$FUNC
+	act walk_vmlinux
+	start_disabling klpt_fix
+	walk
+	assert_places 'bpf_trampoline_* fix_wrap0+0x0/*_fexit+*bpf_trampoline_'
+}
+
+run_cases

@@ -1,0 +1,62 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Writes that race, and files that are open as their patch goes away.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+case_racing_writers_get_clear_errors() {
+	local wanted=old
+
+	stage
+	defer log_skip
+	LOADED+=(klpt_patch)
+	./klpt_race klpt_patch test_modules/klpt_patch.ko "funcs=$PLAIN" "$HAZARD/plain" 6
+
+	wait_settled klpt_patch
+	! file_is "$PATCH/enabled" 1 || wanted=klpt_patch
+	assert_plain $wanted
+	remove_patch klpt_patch 2>/dev/null || assert is_gone klpt_patch
+	assert_plain old
+	assert_file "$TRACING/enabled_functions" ''
+}
+
+# read_fd FD, write_fd FD VALUE
+read_fd() { cat <&"$1"; }
+write_fd() { printf '%s\n' "$2" >&"$1"; }
+
+case_open_files_outlive_a_patch_and_its_reload() {
+	local file fd readers=() writers=() _
+
+	stage
+	# With this, each kobject is released some seconds after its last use.
+	! has_config GUEST_KOBJECT_DELAY_SWITCH || override /sys/module/kernel/parameters/kobject_delay 1
+	load_patch klpt_patch "funcs=$PLAIN"
+	for file in enabled transition pending blockers outcome stack_order klpt_hazard/patched; do
+		exec {fd}<"$PATCH/$file"
+		readers+=("$fd")
+	done
+	for file in enabled force signal keep deadline_ms; do
+		exec {fd}>"$PATCH/$file"
+		writers+=("$fd")
+	done
+	exec {fd}<"$PATCH/klpt_hazard/klpt_plain,1"
+	background ./klpt_poll "$PATCH/transition" >"$TMP/polled"
+	wait_for file_is "$TMP/polled" 0
+
+	for _ in 1 2; do
+		unload_patch klpt_patch
+		load_patch klpt_patch "funcs=$PLAIN"
+	done
+	wait_for file_is "$TMP/polled" '*ENODEV'
+	for fd in "${readers[@]}"; do
+		expect_errno ENODEV read_fd "$fd"
+	done
+	for fd in "${writers[@]}"; do
+		expect_errno ENODEV write_fd "$fd" 0
+	done
+	assert_file "$PATCH/enabled" 1
+	assert_plain klpt_patch
+}
+
+run_cases

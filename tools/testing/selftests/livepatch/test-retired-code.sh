@@ -1,0 +1,147 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A task in any part of the code being left holds a transition up: cold parts, helpers
+# of a patch, and the end of do_exit().
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+# old_cold_part SCENE ENTRY SYMBOL: an actor in SYMBOL.cold blocks a patch with this ENTRY.
+old_cold_part() {
+	stage
+	act "$1"
+	assert_stack "$3.cold+"
+	[[ $REPLY != *" $3+"* ]] || fail "the function proper is on the stack too: $REPLY"
+	load klpt_patch "funcs=klpt_hazard:$2"
+	assert_holds_up klpt_patch in_function "$3.cold" klpt_hazard
+	assert_report old
+}
+
+case_the_cold_part_of_an_old_function() { old_cold_part split klpt_split klpt_split; }
+case_the_cold_part_of_an_alias() { old_cold_part split klpt_split_alias klpt_split; }
+case_the_cold_part_of_the_first_of_two_statics() { old_cold_part twin1 klpt_twin:1 klpt_twin; }
+case_the_cold_part_of_the_second_of_two_statics() { old_cold_part twin2 klpt_twin:2 klpt_twin; }
+
+case_the_cold_part_of_another_function_does_not_block() {
+	stage
+	act split
+	load_patch klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_twin:1"
+	assert is_parked "$ACTOR"
+}
+
+# What cold parts vmlinux has is up to the compiler, and no task can be led to sleep in
+# them. So the actor's stack is made to show a return address there.
+case_the_cold_part_of_a_function_in_vmlinux() {
+	local address name
+
+	stage
+	read -r address name < <(awk 'NF == 3 && $2 ~ /^[tT]$/ { count[$3]++; at[$3] = $1 }
+		END { for (name in count) if (count[name] == 1 && count[name ".cold"] == 1 &&
+			name ~ /_dl$|^dl_/) print at[name ".cold"], name }' /proc/kallsyms) ||
+		skip "the compiler has split no suitable function"
+	put "$HAZARD/address" "$(printf '%#x' $((16#$address + 1)))"
+	act forge
+	assert_stack "$name.cold+"
+	load klpt_fix "wrap=$name"
+	assert_holds_up klpt_fix in_function "$name.cold" vmlinux
+}
+
+# act_in_new SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
+act_in_new() {
+	stage
+	load_patch klpt_fix "shape=$1"
+	act hold
+	assert_stack "$2+"
+	[[ ${REPLY/"$2+"/} != *fix_*+* ]] || fail "the stack has more of the patch: $REPLY"
+}
+
+# disable_waits_for SHAPE FRAME
+disable_waits_for() {
+	act_in_new "$@"
+	start_disabling klpt_fix
+	assert_blocks klpt_fix in_function "$2" klpt_fix
+	refute rmmod klpt_fix 2>/dev/null
+	release
+	unload klpt_fix
+}
+
+case_the_cold_part_of_a_new_function() { disable_waits_for split fix_split.cold; }
+case_a_helper_reached_by_a_tail_call() { disable_waits_for tail fix_helper; }
+
+# later_patch_waits_for_helper PARAMETER...
+later_patch_waits_for_helper() {
+	act_in_new tail fix_helper
+	load klpt_patch "$@"
+	assert_holds_up klpt_patch in_function fix_helper klpt_fix
+}
+
+case_a_helper_of_a_replaced_patch() {
+	later_patch_waits_for_helper funcs=klpt_hazard:klpt_split replace=1
+}
+
+case_a_helper_of_a_covered_patch() { later_patch_waits_for_helper "funcs=$PLAIN"; }
+
+case_a_helper_of_a_patch_that_stays_does_not_block() {
+	act_in_new tail fix_helper
+	load_patch klpt_patch funcs=klpt_hazard:klpt_split
+	disable_patch klpt_patch
+	assert is_parked "$ACTOR"
+}
+
+# own_task thread|work
+own_task() {
+	stage
+	load_patch klpt_fix "own=$1" shape=split
+	put "$KLP/klpt_fix/keep" 1
+	wait_for file_is "$HAZARD/parked" ' +([0-9]) '
+	ACTOR=$((REPLY))
+	assert_stack fix_own_thread+
+	disable_patch klpt_fix
+	put "$KLP/klpt_fix/enabled" 1
+	wait_settled klpt_fix
+
+	# In a new function it blocks like any other task, and in its cold part too.
+	step
+	assert_stack fix_split.cold+
+	start_disabling klpt_fix
+	assert_holds_up klpt_fix in_function fix_split.cold klpt_fix
+	assert_stack fix_own_thread+
+}
+
+case_a_thread_of_the_patch_does_not_block() { own_task thread; }
+case_a_work_item_of_the_patch_does_not_block() { own_task work; }
+
+act_off_the_task_list() {
+	stage
+	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_actor
+	act exit
+	refute test -e "/proc/$ACTOR"
+}
+
+case_a_task_late_in_exit_blocks_a_disable() {
+	act_off_the_task_list
+	start_disabling klpt_fix
+	assert_blocks klpt_fix exiting fix_wrap0 klpt_fix
+	refute rmmod klpt_fix 2>/dev/null
+	release
+	unload klpt_fix
+}
+
+case_a_task_late_in_exit_blocks_a_replace() {
+	act_off_the_task_list
+	load klpt_patch "funcs=$PLAIN" replace=1
+	assert_holds_up klpt_patch exiting fix_wrap0 klpt_fix
+}
+
+case_a_task_that_exits_in_mid_transition_blocks_its_reversal() {
+	stage
+	act hold
+	load klpt_fix wrap=exit_task_stack_account catch=klpt_leaver
+	assert_blocks klpt_fix in_function
+	act exit klpt_leaver
+	refute test -e "/proc/$ACTOR"
+	start_disabling klpt_fix
+	assert_holds_up klpt_fix exiting fix_wrap0 klpt_fix
+}
+
+run_cases

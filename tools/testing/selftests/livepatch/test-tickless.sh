@@ -1,0 +1,55 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Transitions finish while a CPU has stopped its tick, be it idle or in a user task.
+# cmdline: nohz_full=1
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+tick_is_stopped() {
+	awk '$1 == "cpu:" { cpu = $2 } cpu == 1 && $1 == ".tick_stopped" { stopped = $3 }
+		END { exit !stopped }' /proc/timer_list
+}
+
+# wait_for_no_tick IDLE: only NO_HZ_FULL stops the tick of a busy CPU.
+wait_for_no_tick() {
+	if (($1)) || has_config NO_HZ_FULL; then
+		wait_for tick_is_stopped
+	fi
+}
+
+# cycle IDLE: enable and disable a patch. IDLE says whether CPU 1 is.
+cycle() {
+	local cpus=$DEBUGFS/klpt_target/cpus
+
+	wait_for_no_tick "$1"
+	load_patch klpt_patch funcs=klpt_target:klpt_two
+	wait_for file_is "$cpus" "*cpu=1 idle=$1 ran=klpt_patch"
+	wait_for_no_tick "$1"
+	disable_patch klpt_patch
+	wait_for file_is "$cpus" "*cpu=1 idle=$1 ran=old"
+}
+
+set_up_cpus() {
+	need_config HAVE_RELIABLE_STACKTRACE
+	vacate_cpu1
+	load klpt_target
+}
+
+case_an_idle_cpu_with_no_tick() {
+	set_up_cpus
+	trace_events livepatch_task_switch 'pid == 0'
+	cycle 1
+	assert traced 'pid=0 cpu=1 route=@(idle|stack)'
+}
+
+case_a_user_task_that_never_enters_the_kernel() {
+	set_up_cpus
+	background taskset 2 bash -c 'while :; do :; done'
+	ACTOR=$REPLY
+	wait_for file_is "$DEBUGFS/klpt_target/cpus" '*cpu=1 idle=0 *'
+	cycle 0
+	assert kill -0 "$ACTOR"
+}
+
+run_cases

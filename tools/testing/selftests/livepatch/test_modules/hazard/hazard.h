@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * klpt_hazard puts tasks where a transition could overlook them. Such a task is
+ * an actor, and what it does is a scene. An actor parks at each point of
+ * interest, until the test releases it.
+ */
+#ifndef KLPT_HAZARD_H
+#define KLPT_HAZARD_H
+
+#include <linux/types.h>
+
+#include "../klpt.h"
+
+struct dentry;
+
+/* gate.c */
+enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY };
+
+int klpt_park_as(pid_t pid, enum klpt_manner manner);
+klpt_func_t klpt_park;
+void klpt_end(void);
+bool klpt_ending(void);
+void klpt_gate_init(struct dentry *dir);
+
+/* stage.c */
+extern u64 klpt_address;
+__printf(1, 2) void klpt_report(const char *fmt, ...);
+
+/* shapes.c, twin.c */
+klpt_func_t klpt_plain, klpt_other;
+int klpt_play(const char *scene);
+int klpt_twin2(void);
+
+/* preempt.c, nmi.c */
+int klpt_walk_module(void);
+int klpt_walk_vmlinux(void);
+int klpt_nmis(void);
+
+/* fail_nth.c */
+int klpt_fail_nth_init(struct dentry *dir);
+void klpt_fail_nth_exit(void);
+
+/* Run @func with @inside, and report whose code that was. */
+static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
+{
+	struct klpt_call call = { .inside = inside };
+
+	func(&call);
+	klpt_report("%s", call.who);
+	return 0;
+}
+
+/* The kernel's __cold is empty where GCC would misalign functions for it. */
+[[gnu::cold]] static noinline __maybe_unused void klpt_rarely(void)
+{
+	barrier();
+}
+
+/* Like klpt_body(), but GCC moves the call of @inside to the function's cold part. */
+static __always_inline void klpt_split_body(struct klpt_call *call, const char *who)
+{
+	if (call->inside) {
+		klpt_rarely();
+		call->inside(call);
+	}
+	strscpy(call->who, who);
+	barrier();
+}
+
+#endif /* KLPT_HAZARD_H */

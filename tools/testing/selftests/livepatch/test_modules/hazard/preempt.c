@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Preempt one call at each of its instructions in turn. Needs preempt=full.
+ *
+ * The walker single-steps the call. At the chosen instruction an interrupt wakes
+ * a task of higher priority, which holds the CPU until the walker's pid is
+ * released. Only instructions outside vmlinux count: those of modules, and of
+ * ftrace's and BPF's trampolines.
+ *
+ * All this happens below klpt_other(). Patch that too, and the walker cannot be
+ * switched between two calls.
+ */
+#include <linux/irq_work.h>
+#include <linux/kdebug.h>
+#include <linux/kthread.h>
+#include <linux/pgtable.h>
+#include <linux/semaphore.h>
+#include <linux/seq_file.h>
+
+#include "hazard.h"
+
+static struct task_struct *walker;
+static void (*make_call)(void);
+static unsigned long entry, entry_sp, stopped_at;
+static unsigned int steps_left;
+static enum { BEFORE, INSIDE, STOPPED, RETURNED } progress;
+static DEFINE_SEMAPHORE(turns, 0);
+static bool finished;
+
+static void wake_rival(struct irq_work *work)
+{
+	up(&turns);
+}
+
+static struct irq_work interrupt = IRQ_WORK_INIT_HARD(wake_rival);
+
+static int rival(void *unused)
+{
+	while (!down_interruptible(&turns) && !READ_ONCE(finished)) {
+		klpt_report("%pS", (void *)stopped_at);
+		klpt_park_as(walker->pid, KLPT_BUSY);
+	}
+	return 0;
+}
+
+static void note_step(struct pt_regs *regs)
+{
+	if (progress == BEFORE && regs->ip == entry) {
+		entry_sp = regs->sp;
+		progress = INSIDE;
+	}
+	if (progress != INSIDE)
+		return;
+	if (regs->sp > entry_sp) {
+		progress = RETURNED;
+	} else if (regs->ip >= MODULES_VADDR && !steps_left--) {
+		stopped_at = regs->ip;
+		progress = STOPPED;
+		irq_work_queue(&interrupt);
+	}
+}
+
+static int on_trap(struct notifier_block *block, unsigned long event, void *data)
+{
+	struct pt_regs *regs = ((struct die_args *)data)->regs;
+
+	if (event != DIE_DEBUG || user_mode(regs))
+		return NOTIFY_DONE;
+	if (current == walker)
+		note_step(regs);
+	/* A context switch hands the flag to another task, and a popf can bring it back. */
+	if (current != walker || progress > INSIDE)
+		regs->flags &= ~X86_EFLAGS_TF;
+	return NOTIFY_STOP;
+}
+
+static struct notifier_block trap_notifier = { .notifier_call = on_trap, .priority = INT_MAX };
+
+static void walk(struct klpt_call *unused)
+{
+	unsigned int steps = 0;
+
+	klpt_park(NULL);
+	do {
+		steps_left = steps;
+		progress = BEFORE;
+		asm volatile("pushf; orq %0, (%%rsp); popf" : : "i" (X86_EFLAGS_TF) : "memory");
+		make_call();
+		/* A call that lost the flag to a context switch is made again. */
+		steps += READ_ONCE(progress) == STOPPED;
+	} while (READ_ONCE(progress) != RETURNED && !klpt_ending());
+}
+
+static int walk_through(void *function, void (*call_it)(void))
+{
+	struct task_struct *task = kthread_create_on_cpu(rival, NULL, 1, "klpt_rival/%u");
+	struct klpt_call outer = { .inside = walk };
+
+	if (IS_ERR(task))
+		return PTR_ERR(task);
+	walker = current;
+	entry = (unsigned long)function;
+	make_call = call_it;
+	finished = false;
+	sched_set_fifo(task);
+	wake_up_process(get_task_struct(task));
+	set_cpus_allowed_ptr(current, cpumask_of(1));
+	sched_set_fifo_low(current);
+	register_die_notifier(&trap_notifier);
+
+	klpt_other(&outer);
+
+	unregister_die_notifier(&trap_notifier);
+	WRITE_ONCE(finished, true);
+	up(&turns);
+	kthread_stop_put(task);
+	klpt_report("done");
+	return 0;
+}
+
+static void call_module(void)
+{
+	klpt_who(klpt_plain);
+}
+
+int klpt_walk_module(void)
+{
+	return walk_through(klpt_plain, call_module);
+}
+
+static void call_vmlinux(void)
+{
+	int (*show)(struct seq_file *m, void *unused) = (void *)(unsigned long)klpt_address;
+	char text[8];
+	struct seq_file m = { .buf = text, .size = sizeof(text) };
+
+	show(&m, NULL);
+}
+
+/* klpt_address is that of a seq_file's show function. */
+int klpt_walk_vmlinux(void)
+{
+	return walk_through((void *)(unsigned long)klpt_address, call_vmlinux);
+}

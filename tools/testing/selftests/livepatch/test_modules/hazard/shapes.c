@@ -1,0 +1,317 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Functions of awkward shapes, and the scenes that park in them. */
+#include <linux/anon_inodes.h>
+#include <linux/delay.h>
+#include <linux/file.h>
+#include <linux/kthread.h>
+#include <linux/livepatch.h>
+#include <linux/mm.h>
+#include <linux/mman.h>
+#include <linux/objtool.h>
+#include <linux/stacktrace.h>
+#include <linux/uaccess.h>
+
+#include "hazard.h"
+
+#define DEPTH 200
+
+KLPT_PATCHABLE void klpt_plain(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+EXPORT_SYMBOL_GPL(klpt_plain);
+
+KLPT_PATCHABLE void klpt_other(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
+static int scene_outside(void)
+{
+	return 0;
+}
+
+static int scene_hold(void)
+{
+	return klpt_enter(klpt_plain, klpt_park);
+}
+
+static int scene_exit(void)
+{
+	kthread_complete_and_exit(NULL, 0);
+}
+
+static void park_busy(struct klpt_call *unused)
+{
+	klpt_park_as(current->pid, KLPT_BUSY);
+}
+
+static int scene_running(void)
+{
+	return klpt_enter(klpt_plain, park_busy);
+}
+
+/* Once released, keep CPU 1 from all ordinary tasks until this one has been switched. */
+static int scene_hog(void)
+{
+	set_cpus_allowed_ptr(current, cpumask_of(1));
+	sched_set_fifo_low(current);
+	scene_hold();
+	while (klp_patch_pending(current) && !klpt_ending())
+		cond_resched();
+	sched_set_normal(current, 0);
+	return klpt_enter(klpt_plain, NULL);
+}
+
+static void park_interruptibly(struct klpt_call *unused)
+{
+	klpt_park_as(current->pid, KLPT_INTERRUPTIBLE);
+}
+
+static int scene_restart(void)
+{
+	klpt_enter(klpt_plain, park_interruptibly);
+	return signal_pending(current) ? -ERESTARTSYS : 0;
+}
+
+static void nap(struct klpt_call *unused)
+{
+	msleep(20);
+}
+
+static int scene_loop(void)
+{
+	while (!klpt_ending())
+		klpt_enter(klpt_plain, nap);
+	return 0;
+}
+
+static int scene_loop_indirect(void)
+{
+	klpt_func_t *func = klpt_plain;
+
+	OPTIMIZER_HIDE_VAR(func);
+	while (!klpt_ending())
+		klpt_enter(func, nap);
+	return 0;
+}
+
+static void nap_for_ever(struct klpt_call *unused)
+{
+	while (!klpt_ending()) {
+		klpt_enter(klpt_other, NULL);
+		nap(NULL);
+	}
+}
+
+static int scene_stay(void)
+{
+	return klpt_enter(klpt_plain, nap_for_ever);
+}
+
+static KLPT_PATCHABLE void klpt_tail(struct klpt_call *call)
+{
+	call->inside(call);
+	klpt_plain(call);
+}
+
+/* Enter klpt_plain() by a tail call, and then by a proper one. */
+static int scene_tail(void)
+{
+	klpt_enter(klpt_tail, klpt_park);
+	return klpt_enter(klpt_plain, klpt_park);
+}
+
+static KLPT_PATCHABLE void klpt_recurse(struct klpt_call *call)
+{
+	struct klpt_call inner = { .inside = call->inside, .who = "nobody" };
+
+	call->inside(call);
+	if (!call->who[0]) {
+		klpt_recurse(&inner);
+		klpt_report("%s", inner.who);
+		call->inside(call);
+	}
+	strscpy(call->who, "old");
+}
+
+static int scene_recurse(void)
+{
+	return klpt_enter(klpt_recurse, klpt_park);
+}
+
+static KLPT_PATCHABLE void klpt_descend(unsigned int depth)
+{
+	static unsigned long frames[2 * DEPTH];
+
+	if (depth) {
+		klpt_descend(depth - 1);
+	} else {
+		klpt_report("%u", stack_trace_save(frames, ARRAY_SIZE(frames), 0));
+		klpt_park(NULL);
+	}
+	barrier();
+}
+
+static void descend(struct klpt_call *unused)
+{
+	klpt_descend(DEPTH);
+}
+
+static int scene_deep(void)
+{
+	return klpt_enter(klpt_other, descend);
+}
+
+static KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
+{
+	klpt_split_body(call, "old");
+}
+
+klpt_func_t klpt_split_alias __alias(klpt_split);
+
+static int scene_split(void)
+{
+	return klpt_enter(klpt_split, klpt_park);
+}
+
+static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
+{
+	klpt_split_body(call, "old");
+}
+
+static int scene_twin1(void)
+{
+	return klpt_enter(klpt_twin, klpt_park);
+}
+
+static noinline void __noreturn park_and_exit(void)
+{
+	klpt_park(NULL);
+	kthread_complete_and_exit(NULL, 0);
+}
+
+static KLPT_PATCHABLE void klpt_last_call(struct klpt_call *call)
+{
+	park_and_exit();
+}
+
+static int scene_last_call(void)
+{
+	klpt_func_t *func = klpt_last_call;
+
+	/* objtool objects to code after a direct call that cannot return. */
+	OPTIMIZER_HIDE_VAR(func);
+	return klpt_enter(func, NULL);
+}
+
+static KLPT_PATCHABLE void klpt_blind(void)
+{
+	klpt_park(NULL);
+	barrier();
+}
+
+/* With no unwind data, no unwinder can vouch for the frames beyond this one. */
+STACK_FRAME_NON_STANDARD(klpt_blind);
+
+static int scene_blind(void)
+{
+	klpt_blind();
+	return 0;
+}
+
+/* Park as if called from klpt_address, for code that no task can be led into. */
+static KLPT_PATCHABLE int scene_forge(void)
+{
+	unsigned long *slot = (unsigned long *)__builtin_frame_address(0) + 1;
+	unsigned long real = xchg(slot, klpt_address);
+
+	klpt_park(NULL);
+	WRITE_ONCE(*slot, real);
+	return 0;
+}
+
+static u8 __user *slow_page;
+
+static KLPT_PATCHABLE void klpt_fault(struct klpt_call *call)
+{
+	u8 __user *page = slow_page;
+
+	strscpy(call->who, "old");
+	if (!user_access_begin(page, 1))
+		return;
+	/* Unlike put_user(), this faults in the function itself. */
+	unsafe_put_user(0, page, out);
+out:
+	user_access_end();
+}
+
+static vm_fault_t slow_fault(struct vm_fault *vmf)
+{
+	klpt_park(NULL);
+	return VM_FAULT_SIGBUS;
+}
+
+static const struct vm_operations_struct slow_vm_ops = { .fault = slow_fault };
+
+static int slow_mmap(struct file *file, struct vm_area_struct *vma)
+{
+	vma->vm_ops = &slow_vm_ops;
+	return 0;
+}
+
+static const struct file_operations slow_fops = { .owner = THIS_MODULE, .mmap = slow_mmap };
+
+/* For user tasks only. */
+static int scene_fault(void)
+{
+	struct file *file = anon_inode_getfile("klpt_slow", &slow_fops, NULL, O_RDWR);
+	unsigned long address;
+
+	if (IS_ERR(file))
+		return PTR_ERR(file);
+	address = vm_mmap(file, 0, PAGE_SIZE, PROT_WRITE, MAP_SHARED, 0);
+	fput(file);
+	if (IS_ERR_VALUE(address))
+		return address;
+	slow_page = (u8 __user *)address;
+	klpt_enter(klpt_fault, NULL);
+	return vm_munmap(address, PAGE_SIZE);
+}
+
+static const struct {
+	const char *name;
+	int (*play)(void);
+} scenes[] = {
+	{ "blind", scene_blind },
+	{ "deep", scene_deep },
+	{ "exit", scene_exit },
+	{ "fault", scene_fault },
+	{ "forge", scene_forge },
+	{ "hog", scene_hog },
+	{ "hold", scene_hold },
+	{ "last_call", scene_last_call },
+	{ "loop", scene_loop },
+	{ "loop_indirect", scene_loop_indirect },
+	{ "nmis", klpt_nmis },
+	{ "outside", scene_outside },
+	{ "recurse", scene_recurse },
+	{ "restart", scene_restart },
+	{ "running", scene_running },
+	{ "split", scene_split },
+	{ "stay", scene_stay },
+	{ "tail", scene_tail },
+	{ "twin1", scene_twin1 },
+	{ "twin2", klpt_twin2 },
+	{ "walk_module", klpt_walk_module },
+	{ "walk_vmlinux", klpt_walk_vmlinux },
+};
+
+int klpt_play(const char *scene)
+{
+	for (int i = 0; i < ARRAY_SIZE(scenes); i++) {
+		if (!strcmp(scene, scenes[i].name))
+			return scenes[i].play();
+	}
+	return -EINVAL;
+}

@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Starts actors. The files are in debugfs, under klpt_hazard:
+ *
+ * run      takes a scene, and plays it in the writer
+ * spawn    takes "SCENE[ NAME]", and plays it in a kernel thread, which then parks
+ *          outside all patchable code. NAME may have \xHH escapes.
+ * pid      the latest such thread's
+ * report   what an actor last had to say: mostly, whose code it ran
+ * address  an input of some scenes
+ * plain    whose klpt_plain() a call runs
+ */
+#include <linux/debugfs.h>
+#include <linux/kthread.h>
+#include <linux/module.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
+#include <linux/string_helpers.h>
+
+#include "hazard.h"
+
+struct actor {
+	struct list_head node;
+	struct task_struct *task;
+	char *scene;
+};
+
+u64 klpt_address;
+
+static struct dentry *dir;
+static DEFINE_MUTEX(actors_lock);
+static LIST_HEAD(actors);
+static u32 latest_pid;
+static DEFINE_SPINLOCK(report_lock);
+static char report[256];
+
+void klpt_report(const char *fmt, ...)
+{
+	va_list args;
+
+	guard(spinlock)(&report_lock);
+	va_start(args, fmt);
+	vsnprintf(report, sizeof(report), fmt, args);
+	va_end(args);
+}
+
+static int report_show(struct seq_file *m, void *unused)
+{
+	guard(spinlock)(&report_lock);
+	seq_printf(m, "%s\n", report);
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(report);
+
+static int plain_show(struct seq_file *m, void *unused)
+{
+	seq_printf(m, "%s\n", klpt_who(klpt_plain));
+	return 0;
+}
+DEFINE_SHOW_ATTRIBUTE(plain);
+
+static ssize_t run_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
+{
+	char *scene __free(kfree) = memdup_user_nul(from, len);
+
+	if (IS_ERR(scene))
+		return PTR_ERR(scene);
+	return klpt_play(strim(scene)) ?: len;
+}
+
+static int act(void *scene)
+{
+	int err = klpt_play(scene);
+
+	if (err)
+		klpt_report("error %d", err);
+	klpt_park(NULL);
+	return 0;
+}
+
+static ssize_t spawn_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
+{
+	struct actor *actor __free(kfree) = kzalloc(sizeof(*actor), GFP_KERNEL);
+	char *text __free(kfree) = memdup_user_nul(from, len);
+	char *name;
+
+	if (!actor || IS_ERR(text))
+		return -ENOMEM;
+	name = strim(text);
+	actor->scene = strsep(&name, " ");
+	if (name)
+		string_unescape_inplace(name, UNESCAPE_HEX);
+	actor->task = kthread_create(act, actor->scene, "%s", name ?: "klpt_actor");
+	if (IS_ERR(actor->task))
+		return PTR_ERR(actor->task);
+
+	guard(mutex)(&actors_lock);
+	actor->scene = no_free_ptr(text);
+	latest_pid = actor->task->pid;
+	wake_up_process(get_task_struct(actor->task));
+	list_add(&no_free_ptr(actor)->node, &actors);
+	return len;
+}
+
+static const struct file_operations run_fops = { .owner = THIS_MODULE, .write = run_write };
+static const struct file_operations spawn_fops = { .owner = THIS_MODULE, .write = spawn_write };
+
+static int __init klpt_hazard_init(void)
+{
+	int err;
+
+	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
+	debugfs_create_file("run", 0200, dir, NULL, &run_fops);
+	debugfs_create_file("spawn", 0200, dir, NULL, &spawn_fops);
+	debugfs_create_u32("pid", 0400, dir, &latest_pid);
+	debugfs_create_file("report", 0400, dir, NULL, &report_fops);
+	debugfs_create_x64("address", 0600, dir, &klpt_address);
+	debugfs_create_file("plain", 0400, dir, NULL, &plain_fops);
+	klpt_gate_init(dir);
+	err = klpt_fail_nth_init(dir);
+	if (err)
+		debugfs_remove(dir);
+	return err;
+}
+module_init(klpt_hazard_init);
+
+static void __exit klpt_hazard_exit(void)
+{
+	struct actor *actor, *next;
+
+	klpt_end();
+	debugfs_remove(dir);
+	klpt_fail_nth_exit();
+	list_for_each_entry_safe(actor, next, &actors, node) {
+		kthread_stop_put(actor->task);
+		kfree(actor->scene);
+		kfree(actor);
+	}
+}
+module_exit(klpt_hazard_exit);
+
+MODULE_DESCRIPTION("Livepatch selftest: tasks in awkward places");
+MODULE_LICENSE("GPL");
