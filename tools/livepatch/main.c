@@ -8,6 +8,7 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <unistd.h>
 
 #include "command.h"
@@ -211,7 +212,7 @@ static int run(const struct command *command, struct args *args, int argc, char 
 /* Found from where klpctl itself is, so that one line in a Makefile suits every prefix. */
 static int print_makefile(void)
 {
-	AUTO_FREE char *self = realpath("/proc/self/exe", NULL);
+	AUTO_FREE char *self = realpath((const char *)getauxval(AT_EXECFN), NULL);
 	AUTO_FREE char *path = format("%s/share/klpctl/klpctl.mk", dirname(dirname(self)));
 
 	if (access(path, R_OK))
