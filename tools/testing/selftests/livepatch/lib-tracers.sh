@@ -15,9 +15,7 @@ set_up_tracers() {
 	CMDLINE=$REPLY
 	address_of $FUNC
 	load klpt_tracer address="$REPLY" show=1 && load klpt_target || return
-	# Small buffers are quick to clear, and hold all that the tests look for.
-	defer put "$TRACING/buffer_size_kb" 1408
-	put "$TRACING/buffer_size_kb" 16
+	shrink_trace_buffers
 	defer put "$TRACING/set_ftrace_filter" ''
 	put "$TRACING/set_ftrace_filter" $FUNC
 }
@@ -36,7 +34,7 @@ start_bpf() {
 	bpf hits
 }
 
-# define_probes: for "attach kprobe" and "attach kretprobe".
+# For one case only: kprobes that were ever beside one with a post_handler count as such.
 define_probes() {
 	defer eval "echo -:klpt/ >>$TRACING/kprobe_events"
 	printf '%s\n' "p:klpt/kprobe $FUNC" "r:klpt/kretprobe $FUNC" >>"$TRACING/kprobe_events"
@@ -44,6 +42,7 @@ define_probes() {
 
 # attach function|function_graph|kprobe|kretprobe|fentry|fexit
 attach() {
+	[[ $1 != k*probe || -d $TRACING/events/klpt ]] || define_probes
 	defer detach "$1"
 	case $1 in
 	function*) put "$TRACING/current_tracer" "$1" ;;

@@ -156,7 +156,8 @@ clean_up() {
 
 	set +e
 	trap - ERR
-	if ((status && status != KSFT_SKIP)); then
+	# The log of a failed case, or of a failed set-up.
+	if ((status && status != KSFT_SKIP && (BASHPID != $$ || !KSFT_NUM_TESTS))); then
 		log_read
 		((${#LOG[@]} == 0)) || printf '# log: %s\n' "${LOG[@]:${#LOG[@]} > 40 ? -40 : 0}"
 	fi
@@ -346,6 +347,15 @@ set_preempt() {
 }
 
 # --- Tracepoints
+
+# Small buffers are quick to clear and to read. This lasts until the case ends.
+shrink_trace_buffers() {
+	slurp "$TRACING/buffer_size_kb"
+	# Before its first use the file reads "7 (expanded: 1408)".
+	REPLY=${REPLY##* }
+	defer put "$TRACING/buffer_size_kb" "${REPLY%)}"
+	put "$TRACING/buffer_size_kb" 8
+}
 
 # trace_events EVENT [FILTER]: record a livepatch event from now until the case ends.
 trace_events() {

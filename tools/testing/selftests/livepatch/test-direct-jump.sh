@@ -11,7 +11,7 @@ FUNCS=funcs=vmlinux:$FUNC,klpt_target:klpt_one
 
 set_up_all() {
 	need_config X86_64 FUNCTION_GRAPH_TRACER KPROBE_EVENTS
-	set_up_tracers && define_probes
+	set_up_tracers
 }
 
 case_the_jump_is_on_unless_it_was_turned_off() {

@@ -14,6 +14,7 @@ FUNCS=funcs=klpt_target:klpt_one,klpt_target:klpt_two,klpt_target2:klpt_one
 
 set_up_all() {
 	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
+	shrink_trace_buffers
 	# CPU 1 is for the task under test.
 	pin $$ 0 && load klpt_target && load klpt_target2
 }
@@ -133,18 +134,27 @@ case_a_cpu_comes_and_goes_during_a_transition_and_its_reversal() {
 
 # The thread checks its own stack at each cond_resched(), before it yields the CPU.
 busy_thread_switches_in_cond_resched() {
+	local verdicts=$TRACING/events/livepatch/livepatch_verdict
+
 	set_preempt "$1"
 	start_job kthread churn
 	pin "$JOB" 1
 	open_transition "pid == $JOB"
-	wait_for traced "klpt_job-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
-	put "$TRACING/events/livepatch/livepatch_verdict/enable" 0
+	# Stop at its first check: it makes them faster than they can be read.
+	defer put "$TRACING/tracing_on" 1
+	defer eval "echo '!traceoff' >>$verdicts/trigger"
+	put "$verdicts/trigger" "traceoff:1 if common_pid == $JOB"
+	wait_for file_is "$TRACING/tracing_on" 0
+	assert traced "klpt_job-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
+	put "$verdicts/enable" 0
+	put "$TRACING/tracing_on" 1
 	assert_runs ask 'task=old irq=old'
 	# Keep a preemption, which would let the stack route in, out of the next moment.
 	chrt -fp 1 "$JOB"
 	put "$TARGET/leave" 1
 	chrt -op 0 "$JOB"
 	assert_job_switched cond_resched
+	end_job
 }
 
 case_an_interrupt_runs_the_view_of_the_task_under_it() {

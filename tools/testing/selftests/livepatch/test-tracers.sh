@@ -9,7 +9,7 @@ FTRACE_ENABLED=/proc/sys/kernel/ftrace_enabled
 
 set_up_all() {
 	need_config FUNCTION_GRAPH_TRACER KPROBE_EVENTS KPROBES_ON_FTRACE
-	set_up_tracers && define_probes
+	set_up_tracers
 }
 
 case_three_tracers_at_once() {
@@ -29,9 +29,9 @@ case_three_tracers_at_once() {
 case_a_post_handler_keeps_a_patch_out() {
 	defer put "$WATCHER/post_handler" 0
 	put "$WATCHER/post_handler" 1
-	put "$WATCHER/post_hits" 0
 	expect_errno EBUSY load klpt_patch funcs=vmlinux:$FUNC
 	assert_log "livepatch: patch 'klpt_patch': object 'vmlinux': function '$FUNC': *kprobe*"
+	put "$WATCHER/post_hits" 0
 	assert_cmdline old
 	assert_file "$WATCHER/post_hits" 1
 	put "$WATCHER/post_handler" 0
@@ -44,7 +44,7 @@ case_a_patch_keeps_a_post_handler_out() {
 	defer put "$WATCHER/post_handler" 0
 	log_mark
 	expect_errno EBUSY put "$WATCHER/post_handler" 1
-	assert_log "*$FUNC*@(livepatch|klp_)*"
+	assert_log "*$FUNC is held by a livepatch*"
 	assert_site patched
 	assert_cmdline klpt_patch
 	unload_patch klpt_patch

@@ -71,7 +71,7 @@ static struct klp_patch members_patch = {
 	.replace = false,
 };
 
-/* Whether @size is what kallsyms says of the function at @address. */
+/* Whether @size is that of the function at @address. kallsyms counts its padding too. */
 static bool is_size_of(unsigned long size, void *address)
 {
 	char text[128], *slash;
@@ -79,7 +79,8 @@ static bool is_size_of(unsigned long size, void *address)
 
 	snprintf(text, sizeof(text), "%pS", address);
 	slash = strchr(text, '/');
-	return slash && sscanf(slash, "/%lx ", &real) == 1 && real == size;
+	return slash && sscanf(slash, "/%lx ", &real) == 1 && size && size <= real &&
+	       real - size < 2 * CONFIG_FUNCTION_ALIGNMENT;
 }
 
 static void show_func(struct seq_buf *out, struct klp_func *func)
