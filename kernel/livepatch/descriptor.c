@@ -15,7 +15,10 @@ static const char *const klp_switch_points[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
 };
 
-static const char *const klp_offline_words[] = { "play_dead", "idle_dead", "cpu_offline_self" };
+static const char *const klp_offline_words[] = {
+	"play_dead", "idle_dead", "cpu_offline_self", "pnv_cpu_offline", "power7_offline",
+	"power7_idle_insn", "power9_idle_stop", "power10_idle_stop",
+};
 
 static const char *klp_forbidden(const char *name)
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Tasks that were switched unchecked. Such a task may be in any patch module,
- * whatever its view says, so it holds up the release of each until it has been
- * seen elsewhere: by a stack check here, or on its way out of the kernel.
+ * Tasks that were switched unchecked. Whatever its view says, such a task may
+ * be in any patch that was on the stack then. It holds up the release of each
+ * until it is seen elsewhere: by a check here, or on its way out of the kernel.
  */
 
 #include "internal.h"
@@ -87,6 +87,7 @@ static void klp_forced_visit(struct task_struct *task, void *data)
 	walk->marked |= READ_ONCE(task->klp.forced);
 	if (walk->look.reason != KLP_SAFE) {
 		walk->found = true;
+		klp_task_nudge(task);
 		klp_blocker_record(walk->blocker, &walk->look);
 	}
 }

@@ -55,9 +55,9 @@ void klp_resched_hook_put(void)
 }
 
 /*
- * A stack shows where a task is, but not where it is about to go: one that was
- * preempted in a thunk, between a replacement and its helper, has no frame in
- * the patch. Tasks RCU waits for those. It also waits for a thread that loops
+ * A stack shows where a task is, but not where it is about to go: one that a
+ * replacement's tail call took out of the patch may be on its way back in.
+ * Tasks RCU waits until each has slept. It also waits for a thread that loops
  * on cond_resched() and never sleeps, which the hook then vouches for.
  */
 void klp_wait_for_stragglers(void)

@@ -7,8 +7,11 @@
  * patch module whose code is being left, since a replacement that ends in a
  * tail call leaves only its helper on the stack. Two things excuse a frame
  * there: a caller that is a replacement still in force, or a thread that the
- * module started for itself. Neither counts if the call was to an affected
- * function.
+ * module started for itself.
+ *
+ * A tail call can also lead out of the module, carrying a pointer into it. So
+ * a frame that has called a replacement which is being left counts as well,
+ * whatever is below it. That takes a direct call, as it is read from the code.
  */
 
 #include <linux/slab.h>
@@ -19,6 +22,7 @@
 /**
  * struct klp_hazards - the code that matters to the open transition
  * @leaving: affected entries, and the functions that tasks move away from
+ * @calls: the addresses whose call reaches a replacement in @leaving
  * @modules: the text of each patch module that some of those are in
  * @staying: the replacements in @modules that the next view has too
  * @nr_affected: how many sites are affected
@@ -26,7 +30,7 @@
  * @store: the ranges
  */
 struct klp_hazards {
-	struct klp_ranges leaving, modules, staying;
+	struct klp_ranges leaving, calls, modules, staying;
 	unsigned int nr_affected;
 	struct rcu_head rcu;
 	struct klp_range store[];
@@ -81,12 +85,17 @@ static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
 	const struct klp_site *site;
 
 	list_for_each_entry(site, &klp_sites, node) {
+		const struct klp_fix *fix = site->fix[!to];
+
 		if (!klp_site_affected(site))
 			continue;
 		hazards->nr_affected++;
 		klp_ranges_add(&hazards->leaving, site->old.start, site->ip + MCOUNT_INSN_SIZE);
-		klp_add_code(&hazards->leaving,
-			     site->fix[!to] ? &site->fix[!to]->code : &site->old, 0);
+		klp_add_code(&hazards->leaving, fix ? &fix->code : &site->old, 0);
+		if (fix) {
+			klp_ranges_add(&hazards->calls, site->old.start, site->old.start);
+			klp_ranges_add(&hazards->calls, fix->code.start, fix->code.start);
+		}
 	}
 	list_for_each_entry(patch, &klp_stack, stack) {
 		if (klp_patch_is_left(patch, to))
@@ -108,6 +117,7 @@ void klp_hazards_reset(void)
 bool klp_hazards_ready(void)
 {
 	struct klp_hazards count = { }, *hazards;
+	unsigned int nr;
 
 	lockdep_assert_held(&klp_mutex);
 
@@ -115,17 +125,18 @@ bool klp_hazards_ready(void)
 		return true;
 
 	klp_hazards_fill(&count, klp_target_view);
-	hazards = kvzalloc(struct_size(hazards, store,
-				       count.leaving.nr + count.modules.nr + count.staying.nr),
-			   GFP_KERNEL | __GFP_NOWARN);
+	nr = count.leaving.nr + count.calls.nr + count.modules.nr + count.staying.nr;
+	hazards = kvzalloc(struct_size(hazards, store, nr), GFP_KERNEL | __GFP_NOWARN);
 	if (!hazards)
 		return false;
 	hazards->leaving.v = hazards->store;
-	hazards->modules.v = hazards->leaving.v + count.leaving.nr;
+	hazards->calls.v = hazards->leaving.v + count.leaving.nr;
+	hazards->modules.v = hazards->calls.v + count.calls.nr;
 	hazards->staying.v = hazards->modules.v + count.modules.nr;
 
 	klp_hazards_fill(hazards, klp_target_view);
 	klp_ranges_seal(&hazards->leaving);
+	klp_ranges_seal(&hazards->calls);
 	klp_ranges_seal(&hazards->modules);
 	klp_ranges_seal(&hazards->staying);
 	rcu_assign_pointer(klp_hazards, hazards);
@@ -203,6 +214,7 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 {
 	struct klp_hazard_walk *walk = container_of(cookie, struct klp_hazard_walk, look);
 	const struct klp_range *range;
+	unsigned long callee = 0;
 
 	if (!walk->hazards)
 		return false;
@@ -216,13 +228,15 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 		if (!klp_entry_is_fresh(walk, addr))
 			return klp_object_to(walk, walk->entering->ip);
 		walk->entering = NULL;
+	} else if (walk->hazards->calls.nr) {
+		callee = klp_call_target(addr);
 	}
 
 	range = klp_ranges_find(&walk->hazards->leaving, addr);
 	if (range)
 		return klp_object_to(walk, klp_inside(range, addr));
-	if (walk->helper && klp_ranges_find(&walk->hazards->leaving, klp_call_target(addr)))
-		return klp_object_to(walk, walk->helper);
+	if (klp_ranges_find(&walk->hazards->calls, callee))
+		return klp_object_to(walk, walk->helper ?: callee);
 	return klp_judge_helper(walk, addr);
 }
 

@@ -5,7 +5,6 @@
  * until the next pass notices.
  */
 
-#include <linux/sched/idle.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
@@ -76,16 +75,6 @@ static void klp_switch_inspected(struct klp_inspection *look)
 	klp_task_switch(look->task, look->route);
 }
 
-/* Bring a task to the hook on its way out of the kernel, or round the idle loop. */
-static void klp_holdout_nudge(struct task_struct *task)
-{
-	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
-	if (task->pid)
-		kick_process(task);
-	else if (cpu_online(task_cpu(task)))
-		wake_up_if_idle(task_cpu(task));
-}
-
 /* Switch @task and drop it if that is safe. If not, return false and say why. */
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
@@ -113,8 +102,9 @@ void klp_holdouts_scan(struct klp_scan *scan)
 		scan->left--;
 		if (!klp_holdout_try(task, &why)) {
 			list_move_tail(&task->klp.holdout, &klp_holdouts);
-			klp_holdout_nudge(task);
-			scan->running |= why.reason == KLP_RUNNING && task->pid;
+			klp_task_nudge(task);
+			/* One that is preempted may never have a reliable stack. */
+			scan->running |= task->pid && task_is_running(task);
 		}
 		cond_resched();
 	}
@@ -183,12 +173,20 @@ void klp_holdouts_force(void)
 
 	lockdep_assert_held(&klp_mutex);
 
-	klp_for_each_holdout(task, next) {
-		if (!klp_has_switched(task) && klp_task_switch(task, "forced"))
-			klp_forced_mark(task);
-		klp_holdout_drop(task);
-		cond_resched();
+	while (klp_nr_holdouts) {
+		klp_for_each_holdout(task, next) {
+			if (!klp_has_switched(task) && klp_task_switch(task, "forced"))
+				klp_forced_mark(task);
+			klp_holdout_drop(task);
+			cond_resched();
+		}
+		/* A task that is checking itself must not use its verdict in a later transition. */
+		synchronize_rcu();
+
+		/* See klp_copy_process() for the children that may still lag. */
+		if (!klp_have_reliable_stack()) {
+			klp_tasks_aim(klp_target_view);
+			klp_holdouts_collect();
+		}
 	}
-	/* A task that is checking itself must not carry its verdict into the next transition. */
-	synchronize_rcu();
 }

@@ -167,6 +167,7 @@ extern bool klp_entry_switch_on;
 void klp_tasks_aim(u8 view);
 void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data);
 void klp_task_enlist(struct task_struct *task);
+void klp_task_nudge(struct task_struct *task);
 void klp_task_dismiss(struct task_struct *task);
 bool klp_task_switch(struct task_struct *task, const char *route);
 void klp_task_entering(const struct klp_site *site);
@@ -176,7 +177,7 @@ void klp_task_entering(const struct klp_site *site);
 /**
  * struct klp_scan - the progress of one pass over the holdouts
  * @left: how many it has yet to check
- * @running: it found a task that is busy on a CPU
+ * @running: it found a task that has a CPU, or wants one
  */
 struct klp_scan {
 	unsigned int left;

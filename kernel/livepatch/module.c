@@ -4,6 +4,8 @@
  * its sites get both views at once, and no task has to move.
  */
 
+#include <linux/ftrace_redirect.h>
+
 #include "internal.h"
 
 #define KLP_ORPHAN_POLL_MS	20
@@ -117,9 +119,9 @@ static bool klp_orphan_remains(const struct module *mod)
 
 		WRITE_ONCE(patch->deadline_ms, 0);
 		klp_patch_set_keep(patch, false);
-		if (patch->enabled && (!klp_transition_patch || klp_transition_patch == patch)) {
-			pr_warn_ratelimited("'%s': its module is leaving, so it is disabled\n",
-					    patch->name);
+		if (patch->enabled &&
+		    (klp_transition_patch ? klp_transition_patch == patch : !ftrace_is_dead())) {
+			pr_warn("'%s': its module is leaving, so it is disabled\n", patch->name);
 			klp_patch_set_enabled(patch, false);
 		}
 		return true;

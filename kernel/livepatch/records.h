@@ -146,6 +146,7 @@ enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, K
  * @enabled: the view that tasks move to has it
  * @in_transition: the open transition is this patch's
  * @keep: stay listed when disabled
+ * @exposed: it was on the stack when some task was forced
  * @stranded: ftrace died with its functions hooked, so the module must stay
  * @deadline_ms: when to give up on a transition, or 0
  * @outcome: how its last transition ended
@@ -171,6 +172,7 @@ struct klp_patch_rec {
 	bool enabled;
 	bool in_transition;
 	bool keep;
+	bool exposed;
 	bool stranded;
 	unsigned int deadline_ms;
 	enum klp_outcome outcome;

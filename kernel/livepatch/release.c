@@ -108,7 +108,7 @@ void klp_patch_retire(struct klp_patch_rec *patch)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	if (!klp_have_forced_tasks) {
+	if (!patch->exposed || !klp_have_forced_tasks) {
 		klp_let_go(patch);
 		return;
 	}

@@ -13,6 +13,7 @@
 #include <linux/hash.h>
 #include <linux/irq_work.h>
 #include <linux/rculist.h>
+#include <linux/sched/idle.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
@@ -82,6 +83,16 @@ void klp_task_enlist(struct task_struct *task)
 	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_self_check(). */
 	atomic_set_release(&task->klp.pending, 1);
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
+}
+
+/* Bring a task to the hook on its way out of the kernel, or round the idle loop. */
+void klp_task_nudge(struct task_struct *task)
+{
+	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
+	if (task->pid)
+		kick_process(task);
+	else if (cpu_online(task_cpu(task)))
+		wake_up_if_idle(task_cpu(task));
 }
 
 static bool klp_task_take(struct task_struct *task)
@@ -226,12 +237,17 @@ void notrace klp_task_entering(const struct klp_site *site)
  *
  * It would inherit its parent's view and, with nothing on its stack, pass the
  * check at once. So it starts at the target, and the holdouts never grow.
+ *
+ * Without that check a kernel thread could never come back on a reversal, so
+ * it does inherit. Its parent, kthreadd, then holds the transition open for it.
  */
 void klp_copy_process(struct task_struct *child)
 {
 	lockdep_assert_held_write(&tasklist_lock);
 
 	child->klp = (struct klp_task){ .view = klp_target_view };
+	if (!klp_have_reliable_stack() && (child->flags & PF_KTHREAD))
+		child->klp.view = READ_ONCE(current->klp.view);
 	clear_tsk_thread_flag(child, TIF_PATCH_PENDING);
 }
 

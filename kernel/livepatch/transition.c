@@ -411,8 +411,10 @@ void klp_transition_force(void)
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
-	list_for_each_entry(other, &klp_stack, stack)
+	list_for_each_entry(other, &klp_stack, stack) {
+		other->exposed = true;
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
+	}
 	klp_tr.outcome = KLP_FORCED;
 	klp_holdouts_force();
 	klp_all_switched();
