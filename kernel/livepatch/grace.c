@@ -9,9 +9,17 @@
 /* A Tasks-RCU grace period takes about half of this when nothing holds it up. */
 #define KLP_SLOW_GRACE_MS	300
 
+/*
+ * Turning the hook off can take longer than that, and holds a grace period up
+ * meanwhile. Done at once, it would make the next transition turn it on again.
+ */
+#define KLP_HOOK_LINGER_MS	2000
+
 DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
 
 static atomic_t klp_resched_hook_users;
+/* Written by klp_resched_hook_sync() alone. */
+static bool klp_resched_hook_on;
 
 static void klp_resched_hook_set(bool on)
 {
@@ -31,11 +39,11 @@ static void klp_resched_hook_set(bool on)
 /* This rewrites thousands of call sites, so it is done late, and with no lock held. */
 static void klp_resched_hook_sync(struct work_struct *work)
 {
-	static bool on;
+	bool on = atomic_read(&klp_resched_hook_users);
 
-	if (on == !!atomic_read(&klp_resched_hook_users))
+	if (on == klp_resched_hook_on)
 		return;
-	on = !on;
+	WRITE_ONCE(klp_resched_hook_on, on);
 	klp_resched_hook_set(on);
 }
 
@@ -50,8 +58,11 @@ void klp_resched_hook_get(unsigned int delay_ms)
 
 void klp_resched_hook_put(void)
 {
+	unsigned int delay_ms = READ_ONCE(klp_resched_hook_on) ? KLP_HOOK_LINGER_MS : 0;
+
 	if (atomic_dec_and_test(&klp_resched_hook_users))
-		mod_delayed_work(system_unbound_wq, &klp_resched_hook_work, 0);
+		mod_delayed_work(system_unbound_wq, &klp_resched_hook_work,
+				 msecs_to_jiffies(delay_ms));
 }
 
 /*
