@@ -100,6 +100,9 @@ int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
 	if (patch->enabled == enabled)
 		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name }, "it is %s already",
 				  enabled ? "enabled" : "disabled");
+	if (enabled && !module_is_live(patch->mod))
+		return klp_refuse(-ENODEV, &(struct klp_where){ patch->name },
+				  "its module is leaving");
 	if (patch == klp_transition_patch) {
 		klp_transition_reverse();
 		return 0;
