@@ -11,8 +11,8 @@
  *	symbol SECTION N	set the symbol index of its first relocation
  *	type SECTION N		set the type of its last relocation
  */
-#include <elf.h>
 #include <err.h>
+#include <linux/elf.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -32,14 +32,14 @@ static void edit_text(const char *old, const char *new)
 		errx(1, "no '%s' in the module", old);
 }
 
-static Elf64_Shdr *sections(void)
+static struct elf64_shdr *sections(void)
 {
-	return (Elf64_Shdr *)(image + ((Elf64_Ehdr *)image)->e_shoff);
+	return (struct elf64_shdr *)(image + ((struct elf64_hdr *)image)->e_shoff);
 }
 
 static unsigned int section_index(const char *name)
 {
-	Elf64_Ehdr *header = (Elf64_Ehdr *)image;
+	struct elf64_hdr *header = (struct elf64_hdr *)image;
 	const char *names = image + sections()[header->e_shstrndx].sh_offset;
 
 	for (unsigned int i = 0; i < header->e_shnum; i++) {
@@ -49,10 +49,10 @@ static unsigned int section_index(const char *name)
 	errx(1, "no section '%s' in the module", name);
 }
 
-static void edit_relocations(const char *edit, Elf64_Shdr *section, const char *value)
+static void edit_relocations(const char *edit, struct elf64_shdr *section, const char *value)
 {
-	Elf64_Rela *first = (Elf64_Rela *)(image + section->sh_offset);
-	Elf64_Rela *last = first + section->sh_size / sizeof(*first) - 1;
+	struct elf64_rela *first = (struct elf64_rela *)(image + section->sh_offset);
+	struct elf64_rela *last = first + section->sh_size / sizeof(*first) - 1;
 	char *rest;
 	unsigned long number = strtoul(value, &rest, 0);
 
@@ -63,9 +63,9 @@ static void edit_relocations(const char *edit, Elf64_Shdr *section, const char *
 	else if (!strcmp(edit, "offset"))
 		first->r_offset = number;
 	else if (!strcmp(edit, "symbol"))
-		first->r_info = ELF64_R_INFO(number, ELF64_R_TYPE(first->r_info));
+		first->r_info = number << 32 | ELF64_R_TYPE(first->r_info);
 	else if (!strcmp(edit, "type"))
-		last->r_info = ELF64_R_INFO(ELF64_R_SYM(last->r_info), number);
+		last->r_info = ELF64_R_SYM(last->r_info) << 32 | number;
 	else
 		errx(1, "unknown edit '%s'", edit);
 }

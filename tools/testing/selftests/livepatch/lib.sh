@@ -19,7 +19,8 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")" || exit
 KTAP_HELPERS=../kselftest/ktap_helpers.sh
-[[ -f $KTAP_HELPERS ]] || KTAP_HELPERS=$KDIR/source/tools/testing/selftests/kselftest/ktap_helpers.sh
+[[ -f $KTAP_HELPERS ]] ||
+	KTAP_HELPERS=$KDIR/source/tools/testing/selftests/kselftest/ktap_helpers.sh
 # shellcheck source=/dev/null
 . "$KTAP_HELPERS" || exit
 
@@ -243,7 +244,6 @@ start_job() {
 }
 
 # end_job [TARGET]
-# shellcheck disable=SC2120
 end_job() {
 	local dir=$DEBUGFS/${1:-klpt_target}
 
@@ -251,7 +251,6 @@ end_job() {
 }
 
 # block [TARGET]: keep a kernel thread inside klpt_one() until end_job.
-# shellcheck disable=SC2120
 block() { start_job kthread hold "$@"; }
 
 # assert_blocked PATCH: its transition is open, with only the job in JOB left to switch.
@@ -314,7 +313,7 @@ assert_log_is() {
 
 	log_grep "$1" || true
 	for ((i = 0; i < ${#globs[@]} || i < ${#MATCHES[@]}; i++)); do
-		assert_like "${MATCHES[i]-(missing)}" "${globs[i]-(no more lines)}" "log line $((i + 1))"
+		assert_like "${MATCHES[i]-(missing)}" "${globs[i]-(nothing)}" "log line $((i + 1))"
 	done
 	LOG=()
 }
@@ -335,10 +334,14 @@ need_config() {
 	done
 }
 
-# set_preempt none|voluntary|full: until the case ends.
+PREEMPT_MODELS=(none voluntary full)
+[[ -e $DEBUGFS/sched/preempt ]] || PREEMPT_MODELS=(fixed)
+
+# set_preempt none|voluntary|full|fixed: until the case ends.
 set_preempt() {
 	local file=$DEBUGFS/sched/preempt
 
+	[[ $1 != fixed ]] || return 0
 	[[ -e $file ]] || skip "the preemption model is fixed"
 	slurp "$file"
 	REPLY=${REPLY#*(}
@@ -413,7 +416,6 @@ set_up() {
 
 # run_cases ['FUNCTION [ARGUMENT]...']...: run these, or else each case_* function, and exit.
 # CASES=GLOB in the environment picks some of them.
-# shellcheck disable=SC2120
 run_cases() {
 	local all=("$@") cases=() entry words before start status
 
@@ -434,7 +436,7 @@ run_cases() {
 		run_case "${words[@]}"
 		status=$?
 		damage
-		((REPLY == before)) || { note "FAIL: the kernel reported a fault"; status=$KSFT_FAIL; }
+		((REPLY == before)) || { note "FAIL: the kernel is tainted"; status=$KSFT_FAIL; }
 		((SECONDS - start < 5)) || note "took $((SECONDS - start)) s"
 		words[0]=${words[0]#case_}
 		entry="${words[0]//_/ } ${words[*]:1}"

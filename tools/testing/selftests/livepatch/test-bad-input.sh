@@ -17,10 +17,10 @@ set_up_all() {
 kernel_state() {
 	local state=("$KLP"/*) file
 
-	for file in "$KLP"/klpt_patch2/{stack_order,enabled,transition} /proc/{cmdline,self/patch_state} \
+	for file in "$KLP"/klpt_patch2/{stack_order,enabled,transition} \
+		/proc/{cmdline,self/patch_state} "$TRACING/enabled_functions" \
 		"$DEBUGFS"/klpt_target/{one,two} /sys/module/klpt_{odd,bulk,target}/refcnt \
-		/sys/module/klpt_{odd/parameters/ran,bulk/parameters/patched} \
-		"$TRACING/enabled_functions"; do
+		/sys/module/klpt_{odd/parameters/ran,bulk/parameters/patched}; do
 		slurp "$file"
 		state+=("$REPLY")
 	done
@@ -129,7 +129,8 @@ case_an_over_long_name() {
 	local long
 
 	printf -v long 'x%0600d' 0
-	refused EINVAL "patch 'klpt_patch': object 'vmlinux': *long*" klpt_patch "$GOOD,vmlinux:$long"
+	refused EINVAL "patch 'klpt_patch': object 'vmlinux': *long*" \
+		klpt_patch "$GOOD,vmlinux:$long"
 	refused EINVAL "patch 'klpt_patch': *long*" klpt_patch "$GOOD,${long::60}:klpt_one"
 }
 
@@ -140,11 +141,18 @@ case_a_name_that_is_not_plain_text() {
 }
 
 case_an_object_with_the_name_of_a_sysfs_file() {
-	refused EINVAL "patch 'klpt_patch': object 'enabled': *sysfs*" klpt_patch $GOOD,enabled:klpt_one
+	refused EINVAL "patch 'klpt_patch': object 'enabled': *sysfs*" \
+		klpt_patch $GOOD,enabled:klpt_one
 }
 
 case_too_many_functions() {
 	refused E2BIG "patch 'klpt_patch': *more than 65536 functions" klpt_patch bulk=65537
+}
+
+case_too_many_objects() {
+	refused E2BIG "patch 'klpt_patch': *more than 1024 objects" klpt_patch $GOOD absent=1024
+	load_patch klpt_patch $GOOD absent=1023
+	assert_runs one klpt_patch
 }
 
 case_a_module_that_is_not_marked_as_a_livepatch() {

@@ -54,8 +54,8 @@ case_a_target_whose_init_fails() {
 
 case_a_failing_pre_patch_refuses_the_patch() {
 	load $T
-	expect_errno ENODEV load klpt_patch funcs=vmlinux:cmdline_proc_show,$T:klpt_one,klpt_target2 \
-		callbacks=1 refuse=$T
+	expect_errno ENODEV load klpt_patch callbacks=1 refuse=$T \
+		funcs=vmlinux:cmdline_proc_show,$T:klpt_one,klpt_target2
 	refute_log 'klpt_patch: * klpt_target2*'
 	called 'pre_patch vmlinux' "pre_patch $T live runs old" 'post_unpatch vmlinux'
 	assert_runs one old

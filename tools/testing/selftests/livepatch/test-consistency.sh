@@ -98,5 +98,5 @@ a_patch_of_just_one_function_is_seen_as_a_mix() {
 	wait_for file_is "$CHAIN/mixed" '[1-9]*'
 }
 
-run_cases 'no_call_sees_a_mix_with_preempt '{none,voluntary,full} \
+run_cases "${PREEMPT_MODELS[@]/#/no_call_sees_a_mix_with_preempt }" \
 	a_patch_of_just_one_function_is_seen_as_a_mix

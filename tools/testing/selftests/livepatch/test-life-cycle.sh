@@ -172,7 +172,8 @@ case_one_transition_at_a_time() {
 	log_mark
 	expect_errno EBUSY load klpt_patch3 funcs=$TWO
 	expect_errno EBUSY put "$KLP/klpt_patch/enabled" 0
-	assert_log_is "livepatch: patch *" "*'klpt_patch3'*'klpt_patch2'*" "*'klpt_patch'*'klpt_patch2'*"
+	assert_log_is "livepatch: patch *" \
+		"*'klpt_patch3'*'klpt_patch2'*" "*'klpt_patch'*'klpt_patch2'*"
 	assert_blocked klpt_patch2
 	assert_view klpt_patch2 old klpt_patch
 	end_job

@@ -121,7 +121,8 @@ case_a_section_for_vmlinux_cannot_use_a_symbol_of_a_module() {
 }
 
 case_a_static_key_of_a_module_is_refused() {
-	refused EINVAL "section '$TARGET_RELAS': *special section*" target $TARGET_RELAS __jump_table
+	refused EINVAL "section '$TARGET_RELAS': *special section*" \
+		target $TARGET_RELAS __jump_table
 }
 
 case_relocations_in_a_module_that_is_no_livepatch() {
@@ -142,7 +143,7 @@ case_a_relocation_that_cannot_be_written_keeps_the_module_out() {
 	for _ in 1 2; do
 		log_mark
 		expect_errno ENOEXEC load klpt_target
-		assert_log "livepatch: patch 'klpt_reloc': object 'klpt_target': *cannot be applied*"
+		assert_log "*'klpt_reloc': object 'klpt_target': section *cannot be applied*"
 		# That is what a relocation left over from the first try would cause.
 		refute_log '*existing value is nonzero*'
 	done

@@ -89,47 +89,47 @@ case_a_task_that_never_leaves_user_space_does_not_block() {
 	assert_switched "$spinner" '@(kernel_exit|stack)'
 }
 
-case_idle_tasks_switch_in_the_idle_loop() {
-	open_transition 'pid == 0'
-	wait_for traced 'pid=0 cpu=1 route=idle'
-	wait_for file_is "$TARGET/cpus" '*cpu=1 idle=1 *'
-	assert_like "$REPLY" '*cpu=1 idle=1 ran=klpt_patch*'
-	assert in_transition klpt_patch
-}
-
 # assert_cpu1_runs old|PATCH: in an interrupt on its idle task.
 assert_cpu1_runs() {
 	wait_for file_is "$TARGET/cpus" '*cpu=1 idle=1 *'
 	assert_like "$REPLY" "*cpu=1 idle=1 ran=$1*"
 }
 
-case_an_offline_cpu_does_not_block_and_comes_back_with_the_new_code() {
+case_idle_tasks_switch_in_the_idle_loop() {
+	open_transition 'pid == 0'
+	wait_for traced 'pid=0 cpu=1 route=idle'
+	assert_cpu1_runs klpt_patch
+	assert in_transition klpt_patch
+}
+
+open_transition_without_cpu1() {
 	need_config HOTPLUG_CPU
 	override $CPU1 0
 	open_transition 'pid == 0'
-	wait_for traced 'pid=0 cpu=1 route=offline'
-	end_job klpt_target2
-	wait_settled klpt_patch
+}
+
+# CPU 1 comes up with the patch, misses its disabling, and comes up without it.
+cpu1_follows_the_patch() {
 	put $CPU1 1
 	assert_cpu1_runs klpt_patch
-
 	put $CPU1 0
 	disable_patch klpt_patch
 	put $CPU1 1
 	assert_cpu1_runs old
 }
 
+case_an_offline_cpu_does_not_block_and_comes_back_with_the_new_code() {
+	open_transition_without_cpu1
+	wait_for traced 'pid=0 cpu=1 route=offline'
+	end_job klpt_target2
+	wait_settled klpt_patch
+	cpu1_follows_the_patch
+}
+
 case_a_cpu_comes_and_goes_during_a_transition_and_its_reversal() {
-	need_config HOTPLUG_CPU
-	override $CPU1 0
-	open_transition 'pid == 0'
+	open_transition_without_cpu1
 	wait_for file_is "$KLP/klpt_patch/pending" 1
-	put $CPU1 1
-	assert_cpu1_runs klpt_patch
-	put $CPU1 0
-	disable_patch klpt_patch
-	put $CPU1 1
-	assert_cpu1_runs old
+	cpu1_follows_the_patch
 }
 
 # The thread checks its own stack at each cond_resched(), before it yields the CPU.
@@ -193,7 +193,7 @@ case_the_child_of_a_blocked_task_starts_in_the_view_that_is_aimed_for() {
 case_the_child_of_a_switched_task_has_the_new_code() {
 	open_transition "pid == $BASHPID"
 	assert_runs two klpt_patch
-	assert_eq "$(assert_runs two klpt_patch && assert_file /proc/self/patch_state 1 && echo ok)" ok
+	(assert_runs two klpt_patch && assert_file /proc/self/patch_state 1) || fail "in the child"
 }
 
 case_after_15_seconds_user_tasks_are_signalled_and_threads_woken() {
@@ -216,4 +216,4 @@ case_after_15_seconds_user_tasks_are_signalled_and_threads_woken() {
 }
 
 mapfile -t cases < <(compgen -A function case_)
-run_cases "${cases[@]}" 'busy_thread_switches_in_cond_resched '{none,voluntary,full}
+run_cases "${cases[@]}" "${PREEMPT_MODELS[@]/#/busy_thread_switches_in_cond_resched }"

@@ -27,6 +27,10 @@ static unsigned int bulk;
 module_param(bulk, uint, 0);
 MODULE_PARM_DESC(bulk, "Start with this many functions of klpt_bulk");
 
+static unsigned int absent;
+module_param(absent, uint, 0);
+MODULE_PARM_DESC(absent, "End with this many objects, without functions, that are not loaded");
+
 static bool replace;
 module_param(replace, bool, 0);
 MODULE_PARM_DESC(replace, "Be a cumulative patch");
@@ -117,6 +121,7 @@ static void post_unpatch(struct klp_object *obj)
 
 static struct klp_object *last_obj;
 static struct klp_func *func_table, *next_func;
+static struct { char text[24]; } *absent_names;
 
 static int add_entry(const char *object, const char *function, unsigned long sympos)
 {
@@ -153,9 +158,10 @@ static int build_tables(void)
 		state_table[i] = (struct klp_state){
 			states[2 * i], states[2 * i + 1], KBUILD_MODNAME
 		};
-	patch->objs = kcalloc(nr_funcs + 2, sizeof(*patch->objs), GFP_KERNEL);
-	func_table = kvcalloc(bulk + 2 * nr_funcs + 1, sizeof(*func_table), GFP_KERNEL);
-	if (!patch->objs || !func_table)
+	patch->objs = kvcalloc(nr_funcs + absent + 2, sizeof(*patch->objs), GFP_KERNEL);
+	func_table = kvcalloc(bulk + 2 * nr_funcs + absent + 1, sizeof(*func_table), GFP_KERNEL);
+	absent_names = kvcalloc(absent, sizeof(*absent_names), GFP_KERNEL);
+	if (!patch->objs || !func_table || !absent_names)
 		return -ENOMEM;
 	for (unsigned int i = 0; i < bulk && !err; i++) {
 		char name[32];
@@ -173,6 +179,10 @@ static int build_tables(void)
 			return -EINVAL;
 		err = add_entry(object, function, sympos);
 	}
+	for (unsigned int i = 0; i < absent && !err; i++) {
+		snprintf(absent_names[i].text, sizeof(absent_names[i].text), "klpt_absent%u", i);
+		err = add_entry(absent_names[i].text, NULL, 0);
+	}
 	return err;
 }
 
@@ -181,8 +191,9 @@ static void free_tables(void)
 	for (struct klp_func *func = func_table; func < next_func; func++)
 		kfree(func->old_name);
 	kvfree(func_table);
+	kvfree(absent_names);
 	if (patch)
-		kfree(patch->objs);
+		kvfree(patch->objs);
 	kfree(patch);
 }
 

@@ -16,12 +16,12 @@
 #include <linux/hrtimer.h>
 #include <linux/irq_work.h>
 #include <linux/livepatch.h>
+#include <linux/nmi.h>
 #include <linux/seq_file.h>
 #include <linux/uaccess.h>
 
 #ifdef CONFIG_X86_LOCAL_APIC
 #include <asm/apic.h>
-#include <asm/nmi.h>
 #endif
 
 #define WATCHED_ID	1
