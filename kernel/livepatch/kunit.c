@@ -105,6 +105,51 @@ static void name_limits(struct kunit *test)
 	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("\xe9", 4));
 }
 
+static noinline unsigned long where_from(void)
+{
+	return _RET_IP_;
+}
+
+[[gnu::cold]] static noinline void rarely(void)
+{
+	barrier();
+}
+
+/* Its cold part is named after this, which sorts behind the alias in kallsyms. */
+static noinline unsigned long klp_kunit_split(bool rare)
+{
+	unsigned long here = 0;
+
+	if (rare) {
+		rarely();
+		here = where_from();
+	}
+	barrier();
+	return here;
+}
+
+static unsigned long klp_kunit_alias(bool rare) __alias(klp_kunit_split) __used;
+
+static void vmlinux_code_has_its_cold_part(struct kunit *test)
+{
+	unsigned long (*call)(bool rare) = klp_kunit_alias;
+	struct klp_code code;
+	unsigned long addr;
+	bool inside;
+
+	KUNIT_ASSERT_NULL(test, klp_symbol_resolve(NULL, "klp_kunit_alias", 0, &addr));
+	KUNIT_ASSERT_EQ(test, klp_code_init(&code, NULL, addr), 0);
+
+	OPTIMIZER_HIDE_VAR(call);
+	addr = call(true);
+	inside = addr - code.start <= code.size;
+	kunit_info(test, "the rare path is in the %s part\n", inside ? "main" : "cold");
+	for (unsigned int i = 0; i < code.nr_cold; i++)
+		inside |= addr >= code.cold[i].first && addr <= code.cold[i].last;
+	klp_code_free(&code);
+	KUNIT_EXPECT_TRUE(test, inside);
+}
+
 /* The model is the list of enabled patches, bottom first. */
 struct model {
 	int order[NR_PATCHES];
@@ -233,6 +278,7 @@ static struct kunit_case klp_cases[] = {
 	KUNIT_CASE(section_names),
 	KUNIT_CASE(symbol_names),
 	KUNIT_CASE(name_limits),
+	KUNIT_CASE(vmlinux_code_has_its_cold_part),
 	KUNIT_CASE(views_match_a_list),
 	{ }
 };
