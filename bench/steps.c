@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Drives either core the same way: through the files that stock has, polled each millisecond. */
+
+#define _GNU_SOURCE
+#include <err.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "driver.h"
+
+#define PATH_SIZE 128
+
+double now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
+}
+
+void sleep_ms(double ms)
+{
+	for (double end = now_ms() + ms; ms > 0; ms = end - now_ms())
+		usleep(ms * 1000);
+}
+
+void result(const char *row, double value)
+{
+	printf("result %s %.3f\n", row, value);
+	fflush(stdout);
+}
+
+const char *get(const char *path)
+{
+	static char text[4096];
+	int fd = open(path, O_RDONLY);
+	ssize_t len = read(fd, text, sizeof(text) - 1);
+
+	if (len < 0)
+		err(1, "reading %s", path);
+	close(fd);
+	text[len] = '\0';
+	return text;
+}
+
+void put(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY);
+
+	if (write(fd, text, strlen(text)) < 0)
+		err(1, "writing %s", path);
+	close(fd);
+}
+
+const char *parameter(const char *module, const char *name)
+{
+	char path[PATH_SIZE];
+
+	snprintf(path, sizeof(path), "/sys/module/%s/parameters/%s", module, name);
+	return get(path);
+}
+
+void load(const char *module, const char *args)
+{
+	char path[PATH_SIZE];
+	int fd;
+
+	snprintf(path, sizeof(path), "%s.ko", module);
+	fd = open(path, O_RDONLY);
+	if (syscall(SYS_finit_module, fd, args, 0))
+		err(1, "loading %s", path);
+	close(fd);
+}
+
+static void wait_zero(const char *dir, const char *name, const char *file)
+{
+	char path[PATH_SIZE];
+
+	snprintf(path, sizeof(path), "%s/%s/%s", dir, name, file);
+	while (strcmp(get(path), "0\n"))
+		usleep(1000);
+}
+
+/* The pause keeps one sample's grace periods out of the next. */
+void unload(const char *module)
+{
+	wait_zero("/sys/module", module, "refcnt");
+	if (syscall(SYS_delete_module, module, 0))
+		err(1, "removing %s", module);
+	sleep_ms(500);
+}
+
+void wait_transition(const char *patch)
+{
+	wait_zero("/sys/kernel/livepatch", patch, "transition");
+}
+
+double enable(const char *patch, int count)
+{
+	double start = now_ms();
+	char args[32];
+
+	snprintf(args, sizeof(args), "count=%d", count);
+	load(patch, args);
+	wait_transition(patch);
+	return now_ms() - start;
+}
+
+double disable(const char *patch)
+{
+	char path[PATH_SIZE];
+	double start;
+
+	sleep_ms(500);
+	snprintf(path, sizeof(path), "/sys/kernel/livepatch/%s/enabled", patch);
+	start = now_ms();
+	put(path, "0");
+	wait_zero("/sys/module", patch, "refcnt");
+	return now_ms() - start;
+}
+
+/* Check how many of the target's functions run the first patch, and how many the second. */
+void expect(const char *target, int first, int second)
+{
+	const char *text = parameter(target, "versions");
+	int have[2];
+
+	if (sscanf(text, "%*d %d %d", &have[0], &have[1]) != 2 ||
+	    have[0] != first || have[1] != second)
+		errx(1, "the wrong code ran: expected %d and %d, counted %s", first, second, text);
+}
