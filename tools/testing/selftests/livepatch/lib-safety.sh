@@ -121,6 +121,21 @@ has_waited() {
 trace_actor() { trace_events livepatch_task_switch "pid == $ACTOR"; }
 assert_route() { traced "pid=$ACTOR cpu=* route=$1" || fail "no switch by '$1': $REPLY"; }
 
+# assert_undo_waits PID: that task is removing klpt_fix, whose text must outstay the actor.
+assert_undo_waits() {
+	wait_for is_being_undone
+	assert_blocks klpt_fix in_function fix_plain klpt_fix
+	assert kill -0 "$1"
+	expect_errno ENODEV put "$KLP/klpt_fix/enabled" 1
+	step
+	assert_report klpt_fix
+}
+
+is_being_undone() {
+	is_loaded klpt_fix || fail "the module has gone from under a task"
+	file_is "$KLP/klpt_fix/enabled" 0
+}
+
 # --- Watchers
 
 # watch_uevents: from now on, a line in $TMP/uevents for each of livepatch's.

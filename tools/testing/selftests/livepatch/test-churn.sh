@@ -106,6 +106,19 @@ case_a_target_that_comes_and_goes() {
 	assert_runs one klpt_patch
 }
 
+case_a_task_that_goes_on_into_a_late_target_still_blocks() {
+	stage
+	act visit
+	load klpt_patch "funcs=$PLAIN,klpt_target:klpt_one"
+	assert_blocks klpt_patch in_function klpt_plain
+	load klpt_target
+	slurp "$DEBUGFS/klpt_target/address"
+	put "$HAZARD/address" "$REPLY"
+	step
+	assert_holds_up klpt_patch in_function klpt_one klpt_target
+	wait_for file_is "$HAZARD/report" old
+}
+
 # replace_across_sympos OLD NEW
 replace_across_sympos() {
 	stage

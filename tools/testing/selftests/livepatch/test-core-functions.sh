@@ -13,14 +13,13 @@ all_have_run() {
 
 # wraps FUNCTION...: these can be patched, and other transitions work on top of them.
 wraps() {
-	local IFS=,
+	local names=$*
 
 	need_config PREEMPT_COUNT
 	stage
 	spawn loop
 	spawn nmis
-	load_patch klpt_fix "wrap=$*"
-	IFS=$' \t\n'
+	load_patch klpt_fix "wrap=${names// /,}"
 	load_patch klpt_patch "funcs=$PLAIN"
 	disable_patch klpt_patch
 	wait_for all_have_run
@@ -34,7 +33,7 @@ case_the_core() {
 
 case_what_the_core_calls() {
 	wraps arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
-		mutex_unlock ftrace_replace_code text_poke_finish synchronize_rcu_tasks
+		mutex_unlock sysfs_notify text_poke_finish synchronize_rcu_tasks
 }
 
 case_the_scheduler() {
@@ -45,7 +44,7 @@ case_the_scheduler() {
 case_the_idle_loop() { wraps do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
 
 case_interrupts_and_nmis() {
-	wraps hrtimer_interrupt irq_enter_rcu irq_exit_rcu handle_softirqs nmi_handle
+	wraps hrtimer_interrupt irq_enter_rcu irq_exit_rcu handle_softirqs nmi_cpu_backtrace_handler
 }
 
 case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
@@ -58,13 +57,16 @@ case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
 	wait_for file_is "$HAZARD/report" old
 }
 
-case_a_function_that_all_sleepers_are_in_blocks_and_can_be_undone() {
+case_a_function_that_all_sleepers_are_in_blocks_until_it_is_forced() {
 	stage
 	act outside
 	load klpt_fix wrap=schedule
 	wait_for has_waited klpt_fix 200
 	assert_file "$KLP/klpt_fix/blockers" '*reason=in_function function=schedule object=vmlinux*'
-	unload_patch klpt_fix
+	# Those that switched are asleep in it again, so they can block the way back as well.
+	start_disabling klpt_fix
+	put "$KLP/klpt_fix/force" 1 2>/dev/null || assert is_settled klpt_fix
+	unload klpt_fix
 }
 
 # refused FUNCTION CAUSE

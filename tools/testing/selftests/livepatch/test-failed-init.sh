@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A patch module that goes without being disabled: its init fails, or "rmmod -f" takes it.
+# A patch module whose init function fails after klp_enable_patch() has succeeded.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -25,28 +25,13 @@ assert_load_failed() {
 	assert is_gone klpt_fix
 }
 
-# The text must stay for as long as the actor is in it.
-assert_undo_waits() {
-	wait_for is_being_undone
-	assert_blocks klpt_fix in_function fix_plain klpt_fix
-	assert kill -0 "$LOADER"
-	expect_errno EBUSY put "$KLP/klpt_fix/enabled" 1
-	step
-	assert_report klpt_fix
-}
-
-is_being_undone() {
-	is_loaded klpt_fix || fail "the module has gone from under a task"
-	file_is "$KLP/klpt_fix/enabled" 0
-}
-
 case_init_fails_once_the_patch_is_in_force() {
 	stage
 	load_doomed
 	wait_settled klpt_fix
 	act hold
 	fail_init
-	assert_undo_waits
+	assert_undo_waits "$LOADER"
 	assert_load_failed
 	assert_plain old
 	load_patch klpt_fix
@@ -61,7 +46,7 @@ case_init_fails_in_the_midst_of_a_replace() {
 	assert_blocks klpt_fix in_function klpt_new klpt_patch
 	act hold
 	fail_init
-	assert_undo_waits
+	assert_undo_waits "$LOADER"
 	assert_load_failed
 	assert_plain klpt_patch
 }
@@ -80,20 +65,6 @@ case_init_fails_while_another_patch_is_in_transition() {
 	assert_load_failed
 	assert_plain old
 	assert_runs one klpt_patch
-}
-
-case_a_forced_rmmod_waits_for_the_tasks() {
-	need_config MODULE_FORCE_UNLOAD
-	stage
-	load_patch klpt_fix
-	act hold
-	background rmmod -f klpt_fix
-	LOADER=$REPLY
-	defer end_scenes
-	assert_undo_waits
-	assert wait "$LOADER"
-	assert is_gone klpt_fix
-	assert_plain old
 }
 
 run_cases

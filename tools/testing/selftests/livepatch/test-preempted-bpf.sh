@@ -4,7 +4,7 @@
 # kernels: debug
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
-. "$(dirname "$0")/safety-lib.sh"
+. "$(dirname "$0")/lib-safety.sh"
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-tracers.sh
 . ./lib-tracers.sh

@@ -50,7 +50,8 @@ case_the_cold_part_of_a_function_in_vmlinux() {
 act_in_new() {
 	stage
 	load_patch klpt_fix "shape=$1"
-	act hold
+	# A direct call would block by itself.
+	act hold_indirect
 	assert_stack "$2+"
 	[[ ${REPLY/"$2+"/} != *fix_*+* ]] || fail "the stack has more of the patch: $REPLY"
 }
@@ -67,6 +68,16 @@ disable_waits_for() {
 
 case_the_cold_part_of_a_new_function() { disable_waits_for split fix_split.cold; }
 case_a_helper_reached_by_a_tail_call() { disable_waits_for tail fix_helper; }
+
+case_a_direct_call_of_a_replacement_that_has_left_its_module() {
+	stage
+	load_patch klpt_fix shape=away
+	act hold
+	assert_stack scene_hold+
+	[[ $REPLY != *fix_*+* ]] || fail "the compiler made no tail call: $REPLY"
+	start_disabling klpt_fix
+	assert_holds_up klpt_fix in_function klpt_plain klpt_hazard
+}
 
 # later_patch_waits_for_helper PARAMETER...
 later_patch_waits_for_helper() {

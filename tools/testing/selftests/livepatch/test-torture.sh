@@ -206,8 +206,6 @@ set_up_disturbances() {
 	override "$TRACING/current_tracer" nop
 	add_kretprobe klpt_chain:klpt_middle
 	override "$TRACING/events/klpt/enable" 0
-	# Three lines a transition would be slow on a serial console.
-	override /proc/sys/kernel/printk 5
 }
 
 case_random_operations() {

@@ -13,7 +13,7 @@
 
 static char *shape = "plain";
 module_param(shape, charp, 0);
-MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split or tail");
+MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail or away");
 
 static char *wrap[MAX_WRAPS];
 static int nr_wraps;
@@ -63,6 +63,12 @@ static KLPT_PATCHABLE void fix_helper(struct klpt_call *call)
 static KLPT_PATCHABLE void fix_tail(struct klpt_call *call)
 {
 	fix_helper(call);
+}
+
+/* A tail call that leaves the module. */
+static KLPT_PATCHABLE void fix_away(struct klpt_call *call)
+{
+	call->inside(call);
 }
 
 typedef long any_func_t(long a, long b, long c, long d, long e, long f);
@@ -134,7 +140,7 @@ static KLPT_PATCHABLE int fix_own_thread(void *unused)
 	struct klpt_call call = { .inside = klpt_park };
 
 	klpt_park(NULL);
-	klpt_plain(&call);
+	klpt_indirect(klpt_plain)(&call);
 	klpt_park(NULL);
 	return 0;
 }
@@ -168,6 +174,8 @@ static int __init klpt_fix_init(void)
 		hazard_funcs[0].new_func = fix_split;
 	if (!strcmp(shape, "tail"))
 		hazard_funcs[0].new_func = fix_tail;
+	if (!strcmp(shape, "away"))
+		hazard_funcs[0].new_func = fix_away;
 	for (int i = 0; i < nr_wraps; i++) {
 		vmlinux_funcs[i].old_name = wrap[i];
 		vmlinux_funcs[i].new_func = wrappers[i].func;

@@ -40,6 +40,13 @@ int klpt_nmis(void);
 int klpt_fail_nth_init(struct dentry *dir);
 void klpt_fail_nth_exit(void);
 
+/* @func, such that its call does not show the core where it leads. */
+static __always_inline klpt_func_t *klpt_indirect(klpt_func_t *func)
+{
+	OPTIMIZER_HIDE_VAR(func);
+	return func;
+}
+
 /* Run @func with @inside, and report whose code that was. */
 static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
 {

@@ -120,7 +120,7 @@ static int walk_through(void *function, void (*call_it)(void))
 
 static void call_module(void)
 {
-	klpt_who(klpt_plain);
+	klpt_who(klpt_indirect(klpt_plain));
 }
 
 int klpt_walk_module(void)

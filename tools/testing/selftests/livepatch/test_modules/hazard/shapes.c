@@ -36,6 +36,18 @@ static int scene_hold(void)
 	return klpt_enter(klpt_plain, klpt_park);
 }
 
+static int scene_hold_indirect(void)
+{
+	return klpt_enter(klpt_indirect(klpt_plain), klpt_park);
+}
+
+/* Go on into the klpt_func_t at klpt_address, which is read only then. */
+static int scene_visit(void)
+{
+	scene_hold();
+	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_park);
+}
+
 static int scene_exit(void)
 {
 	kthread_complete_and_exit(NULL, 0);
@@ -88,11 +100,8 @@ static int scene_loop(void)
 
 static int scene_loop_indirect(void)
 {
-	klpt_func_t *func = klpt_plain;
-
-	OPTIMIZER_HIDE_VAR(func);
 	while (!klpt_ending())
-		klpt_enter(func, nap);
+		klpt_enter(klpt_indirect(klpt_plain), nap);
 	return 0;
 }
 
@@ -198,11 +207,8 @@ static KLPT_PATCHABLE void klpt_last_call(struct klpt_call *call)
 
 static int scene_last_call(void)
 {
-	klpt_func_t *func = klpt_last_call;
-
 	/* objtool objects to code after a direct call that cannot return. */
-	OPTIMIZER_HIDE_VAR(func);
-	return klpt_enter(func, NULL);
+	return klpt_enter(klpt_indirect(klpt_last_call), NULL);
 }
 
 static KLPT_PATCHABLE void klpt_blind(void)
@@ -290,6 +296,7 @@ static const struct {
 	{ "forge", scene_forge },
 	{ "hog", scene_hog },
 	{ "hold", scene_hold },
+	{ "hold_indirect", scene_hold_indirect },
 	{ "last_call", scene_last_call },
 	{ "loop", scene_loop },
 	{ "loop_indirect", scene_loop_indirect },
@@ -303,6 +310,7 @@ static const struct {
 	{ "tail", scene_tail },
 	{ "twin1", scene_twin1 },
 	{ "twin2", klpt_twin2 },
+	{ "visit", scene_visit },
 	{ "walk_module", klpt_walk_module },
 	{ "walk_vmlinux", klpt_walk_vmlinux },
 };
