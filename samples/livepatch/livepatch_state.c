@@ -39,7 +39,11 @@ static struct klp_func no_funcs[] = {
 static struct klp_object state_objs[] = {
 	{
 		.funcs = no_funcs,
-		.callbacks = { .pre_patch = remember, .post_patch = change, .pre_unpatch = restore },
+		.callbacks = {
+			.pre_patch = remember,
+			.post_patch = change,
+			.pre_unpatch = restore,
+		},
 	},
 	{ }
 };
