@@ -52,6 +52,10 @@ static char *flaw = "";
 module_param(flaw, charp, 0);
 MODULE_PARM_DESC(flaw, "What to get wrong; see enable()");
 
+/* A table that is only there to be too long needs no string for each entry. */
+#define NAMED_BULK 2000
+static const char filler[] = "klpt_filler";
+
 static struct klp_state state_table[MAX_ENTRIES + 1];
 static struct klp_patch *patch;
 
@@ -138,7 +142,7 @@ static int add_entry(const char *object, const char *function, unsigned long sym
 	}
 	if (!function)
 		return 0;
-	next_func->old_name = kstrdup(function, GFP_KERNEL);
+	next_func->old_name = function == filler ? filler : kstrdup(function, GFP_KERNEL);
 	next_func->new_func = strstr(function, "_show") ? (void *)klpt_new_show : (void *)klpt_new;
 	next_func->old_sympos = sympos;
 	return next_func++->old_name ? 0 : -ENOMEM;
@@ -167,7 +171,7 @@ static int build_tables(void)
 		char name[32];
 
 		snprintf(name, sizeof(name), "klpt_bulk_%03u", i);
-		err = add_entry("klpt_bulk", name, 0);
+		err = add_entry("klpt_bulk", i < NAMED_BULK ? name : filler, 0);
 	}
 	for (int i = 0; i < nr_funcs && !err; i++) {
 		char *rest = funcs[i];
@@ -188,8 +192,10 @@ static int build_tables(void)
 
 static void free_tables(void)
 {
-	for (struct klp_func *func = func_table; func < next_func; func++)
-		kfree(func->old_name);
+	for (struct klp_func *func = func_table; func < next_func; func++) {
+		if (func->old_name != filler)
+			kfree(func->old_name);
+	}
 	kvfree(func_table);
 	kvfree(absent_names);
 	if (patch)
