@@ -2,7 +2,7 @@
 /*
  * Preempt one call at each of its instructions in turn. Needs preempt=full.
  *
- * The walker single-steps the call. At the chosen instruction an interrupt wakes
+ * The walker single-steps the call. At each instruction an interrupt wakes
  * a task of higher priority, which holds the CPU until the walker's pid is
  * released. Only instructions outside vmlinux count: those of modules, and of
  * ftrace's and BPF's trampolines.
@@ -22,8 +22,7 @@
 static struct task_struct *walker;
 static void (*make_call)(void);
 static unsigned long entry, entry_sp, stopped_at;
-static unsigned int steps_left;
-static enum { BEFORE, INSIDE, STOPPED, RETURNED } progress;
+static enum { BEFORE, INSIDE, RETURNED } progress;
 static DEFINE_SEMAPHORE(turns, 0);
 static bool finished;
 
@@ -53,9 +52,8 @@ static void note_step(struct pt_regs *regs)
 		return;
 	if (regs->sp > entry_sp) {
 		progress = RETURNED;
-	} else if (regs->ip >= MODULES_VADDR && !steps_left--) {
+	} else if (regs->ip >= MODULES_VADDR) {
 		stopped_at = regs->ip;
-		progress = STOPPED;
 		irq_work_queue(&interrupt);
 	}
 }
@@ -69,7 +67,7 @@ static int on_trap(struct notifier_block *block, unsigned long event, void *data
 	if (current == walker)
 		note_step(regs);
 	/* A context switch hands the flag to another task, and a popf can bring it back. */
-	if (current != walker || progress > INSIDE)
+	if (current != walker || progress == RETURNED)
 		regs->flags &= ~X86_EFLAGS_TF;
 	return NOTIFY_STOP;
 }
@@ -78,16 +76,12 @@ static struct notifier_block trap_notifier = { .notifier_call = on_trap, .priori
 
 static void walk(struct klpt_call *unused)
 {
-	unsigned int steps = 0;
-
 	klpt_park(NULL);
+	/* A call that lost the flag to a context switch is made again. */
 	do {
-		steps_left = steps;
 		progress = BEFORE;
 		asm volatile("pushf; orq %0, (%%rsp); popf" : : "i" (X86_EFLAGS_TF) : "memory");
 		make_call();
-		/* A call that lost the flag to a context switch is made again. */
-		steps += READ_ONCE(progress) == STOPPED;
 	} while (READ_ONCE(progress) != RETURNED && !klpt_ending());
 }
 
