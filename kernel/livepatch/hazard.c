@@ -11,7 +11,8 @@
  *
  * A tail call can also lead out of the module, carrying a pointer into it. So
  * a frame that has called a replacement which is being left counts as well,
- * whatever is below it. That takes a direct call, as it is read from the code.
+ * unless the frame below shows that the call went to the original. That takes
+ * a direct call, as it is read from the code.
  */
 
 #include <linux/slab.h>
@@ -23,6 +24,7 @@
  * struct klp_hazards - the code that matters to the open transition
  * @leaving: affected entries, and the functions that tasks move away from
  * @calls: the addresses whose call reaches a replacement in @leaving
+ * @originals: the code that those replace
  * @modules: the text of each patch module that some of those are in
  * @staying: the replacements in @modules that the next view has too
  * @nr_affected: how many sites are affected
@@ -30,7 +32,7 @@
  * @store: the ranges
  */
 struct klp_hazards {
-	struct klp_ranges leaving, calls, modules, staying;
+	struct klp_ranges leaving, calls, originals, modules, staying;
 	unsigned int nr_affected;
 	struct rcu_head rcu;
 	struct klp_range store[];
@@ -95,6 +97,7 @@ static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
 		if (fix) {
 			klp_ranges_add(&hazards->calls, site->old.start, site->old.start);
 			klp_ranges_add(&hazards->calls, fix->code.start, fix->code.start);
+			klp_add_code(&hazards->originals, &site->old, 1);
 		}
 	}
 	list_for_each_entry(patch, &klp_stack, stack) {
@@ -125,18 +128,21 @@ bool klp_hazards_ready(void)
 		return true;
 
 	klp_hazards_fill(&count, klp_target_view);
-	nr = count.leaving.nr + count.calls.nr + count.modules.nr + count.staying.nr;
+	nr = count.leaving.nr + count.calls.nr + count.originals.nr + count.modules.nr +
+	     count.staying.nr;
 	hazards = kvzalloc(struct_size(hazards, store, nr), GFP_KERNEL | __GFP_NOWARN);
 	if (!hazards)
 		return false;
 	hazards->leaving.v = hazards->store;
 	hazards->calls.v = hazards->leaving.v + count.leaving.nr;
-	hazards->modules.v = hazards->calls.v + count.calls.nr;
+	hazards->originals.v = hazards->calls.v + count.calls.nr;
+	hazards->modules.v = hazards->originals.v + count.originals.nr;
 	hazards->staying.v = hazards->modules.v + count.modules.nr;
 
 	klp_hazards_fill(hazards, klp_target_view);
 	klp_ranges_seal(&hazards->leaving);
 	klp_ranges_seal(&hazards->calls);
+	klp_ranges_seal(&hazards->originals);
 	klp_ranges_seal(&hazards->modules);
 	klp_ranges_seal(&hazards->staying);
 	rcu_assign_pointer(klp_hazards, hazards);
@@ -149,7 +155,8 @@ bool klp_hazards_ready(void)
  * @hazards: what to look for
  * @entering: the site that the task is calling, until its caller is reached
  * @past_entry: the frame of @entering has been skipped
- * @helper: the last frame, if it was in a helper
+ * @last: the last frame
+ * @helper: the same, if it was in a helper
  * @suspect: the module text of a helper's frame that nothing has excused yet
  * @if_safe: the caller's
  */
@@ -158,7 +165,7 @@ struct klp_hazard_walk {
 	const struct klp_hazards *hazards;
 	const struct klp_site *entering;
 	bool past_entry;
-	unsigned long helper;
+	unsigned long last, helper;
 	const struct klp_range *suspect;
 	void (*if_safe)(struct klp_inspection *look);
 };
@@ -235,8 +242,10 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 	range = klp_ranges_find(&walk->hazards->leaving, addr);
 	if (range)
 		return klp_object_to(walk, klp_inside(range, addr));
-	if (klp_ranges_find(&walk->hazards->calls, callee))
+	if (klp_ranges_find(&walk->hazards->calls, callee) &&
+	    !klp_ranges_find(&walk->hazards->originals, walk->last))
 		return klp_object_to(walk, walk->helper ?: callee);
+	walk->last = addr;
 	return klp_judge_helper(walk, addr);
 }
 
