@@ -62,6 +62,8 @@ assert_cpu1_runs() { wait_for file_is "$DEBUGFS/klpt_target/cpus" "*cpu=1 idle=1
 case_a_cpu_that_comes_and_goes() {
 	stage
 	load klpt_target
+	# A reader on CPU 1 would never find it idle.
+	vacate_cpu1
 	override "$CPU1" 0
 	open_both_ways klpt_target:klpt_two
 	put "$CPU1" 1
