@@ -4,21 +4,11 @@
 #include <linux/livepatch.h>
 #include <linux/slab.h>
 
-#include "functions.h"
-
 #ifndef VERSION
 #define VERSION 1
 #endif
 
-#define DEFINE(n) BENCH_FUNCTION fixed_##n(void) { return VERSION; }
-#define LIST(n) [1##n - 10000] = { "bench_" #n, fixed_##n },
-
-EACH(DEFINE)
-
-static const struct {
-	const char *name;
-	void *code;
-} functions[] = { EACH(LIST) };
+#include "functions.h"
 
 static unsigned int count;
 module_param(count, uint, 0);

@@ -60,7 +60,7 @@ static int __init shadow_init(void)
 			err = -EILSEQ;
 	}
 	if (!err)
-		cost = (time_lookups(klp_shadow_get) - time_lookups(get_nothing)) / (LOOKUPS / 1000);
+		cost = (time_lookups(klp_shadow_get) - time_lookups(get_nothing)) * 1000 / LOOKUPS;
 	klp_shadow_free_all(ID, NULL);
 	return err;
 }

@@ -5,16 +5,10 @@
 #include <linux/module.h>
 #include <linux/timekeeping.h>
 
+#define VERSION 0
 #include "functions.h"
 
 #define CALLS 100000
-
-#define DEFINE(n) BENCH_FUNCTION bench_##n(void) { return 0; }
-#define LIST(n) [1##n - 10000] = bench_##n,
-
-EACH(DEFINE)
-
-static int (*const functions[])(void) = { EACH(LIST) };
 
 /* How many functions run each version. */
 static int get_versions(char *buf, const struct kernel_param *param)
@@ -22,7 +16,7 @@ static int get_versions(char *buf, const struct kernel_param *param)
 	unsigned int count[VERSIONS] = { };
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(functions); i++)
-		count[functions[i]()]++;
+		count[functions[i].code()]++;
 	return sysfs_emit(buf, "%u %u %u\n", count[0], count[1], count[2]);
 }
 

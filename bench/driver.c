@@ -44,9 +44,9 @@ static void reap(pid_t pid)
 static void cycle(const char *target, const char *patch, int count, const char *enable_row,
 		  const char *disable_row)
 {
-	result(enable_row, enable(patch, count));
+	report(enable_row, enable(patch, count));
 	expect(target, count, 0);
-	result(disable_row, disable(patch));
+	report(disable_row, disable(patch));
 	expect(target, 0, 0);
 	unload(patch);
 }
@@ -84,7 +84,7 @@ static void busy(void)
 }
 
 /* The waits are spread over a second, so that no poll's phase decides the result. */
-static void blocker(void)
+static void after_blocker(void)
 {
 	const char *block = "/sys/module/" TARGET "/parameters/block";
 
@@ -96,7 +96,7 @@ static void blocker(void)
 			errx(1, "the blocker did not block");
 		put(block, "0");
 		wait_transition(PATCH);
-		result("blocker", now_ms() - atof(parameter(TARGET, "left_ns")) / 1e6);
+		report("blocker", now_ms() - atof(parameter(TARGET, "left_ns")) / 1e6);
 		expect(TARGET, 1, 0);
 		disable(PATCH);
 		unload(PATCH);
@@ -124,7 +124,7 @@ static void memory(const char *target, const char *patch, int count, const char 
 
 	before = kernel_bytes();
 	enable(patch, count);
-	result(row, (kernel_bytes() - before - module) / count);
+	report(row, (kernel_bytes() - before - module) / count);
 	expect(target, count, 0);
 }
 
@@ -137,7 +137,7 @@ static void thousand(void)
 static void replace(void)
 {
 	memory(TARGET, PATCH, 1000, "memory");
-	result("replace", enable(REPLACE, 500));
+	report("replace", enable(REPLACE, 500));
 	expect(TARGET, 0, 500);
 }
 
@@ -218,10 +218,10 @@ static void among_threads(int nr, const char *enable_row, const char *fork_row)
 	sleep_ms(2000);
 
 	shared->worst_fork_ms = 0;
-	result(enable_row, enable(PATCH, 200));
+	report(enable_row, enable(PATCH, 200));
 	/* A fork that was held up to the end has yet to report. */
 	sleep_ms(100);
-	result(fork_row, shared->worst_fork_ms);
+	report(fork_row, shared->worst_fork_ms);
 	expect(TARGET, 200, 0);
 	reap(pid);
 }
@@ -244,7 +244,7 @@ static void call(void)
 	enable(PATCH, 1);
 	sleep_ms(500);
 	expect(TARGET, 1, 0);
-	result("call", (atof(parameter(TARGET, "call_cost")) - before) / 1000);
+	report("call", (atof(parameter(TARGET, "call_cost")) - before) / 1000);
 	disable(PATCH);
 	unload(PATCH);
 }
@@ -252,7 +252,7 @@ static void call(void)
 static void shadow_among(const char *args, const char *row)
 {
 	load("bench_shadow", args);
-	result(row, atof(parameter("bench_shadow", "cost")) / 1000);
+	report(row, atof(parameter("bench_shadow", "cost")) / 1000);
 	unload("bench_shadow");
 }
 
@@ -275,7 +275,7 @@ static void idle(void)
 		start = now_ms();
 		for (int j = 0; j < rounds; j++)
 			waitpid(spawn(nothing), NULL, 0);
-		result("fork_exit", (now_ms() - start) * 1e6 / rounds);
+		report("fork_exit", (now_ms() - start) * 1e6 / rounds);
 	}
 
 	pid = fork();
@@ -287,7 +287,7 @@ static void idle(void)
 		start = now_ms();
 		for (int j = 0; j < 20 * rounds; j++)
 			sched_yield();
-		result("yield", (now_ms() - start) * 1e6 / (20 * rounds));
+		report("yield", (now_ms() - start) * 1e6 / (20 * rounds));
 	}
 	reap(pid);
 	disable(PATCH);
@@ -298,7 +298,7 @@ static const struct {
 	const char *name;
 	void (*run)(void);
 } works[] = {
-	{ "one", one }, { "busy", busy }, { "blocker", blocker }, { "thousand", thousand },
+	{ "one", one }, { "busy", busy }, { "blocker", after_blocker }, { "thousand", thousand },
 	{ "replace", replace }, { "big", big }, { "threads", threads },
 	{ "many_threads", many_threads }, { "call", call }, { "shadow", shadow }, { "idle", idle },
 };

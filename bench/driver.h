@@ -5,7 +5,7 @@
 
 double now_ms(void);
 void sleep_ms(double ms);
-void result(const char *row, double value);
+void report(const char *row, double value);
 
 const char *get(const char *path);
 void put(const char *path, const char *text);

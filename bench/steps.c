@@ -28,7 +28,7 @@ void sleep_ms(double ms)
 		usleep(ms * 1000);
 }
 
-void result(const char *row, double value)
+void report(const char *row, double value)
 {
 	printf("result %s %.3f\n", row, value);
 	fflush(stdout);
