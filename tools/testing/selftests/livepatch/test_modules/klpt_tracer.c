@@ -92,7 +92,8 @@ static int hammer(void *unused)
 	while (!kthread_should_stop()) {
 		call_function();
 		this_cpu_inc(rounds);
-		cond_resched();
+		/* Tracers wait for Tasks RCU when they detach. */
+		cond_resched_tasks_rcu_qs();
 	}
 	return 0;
 }
