@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl install, uninstall, installed and boot: patches that outlast a reboot. */
+#include <errno.h>
 #include <fcntl.h>
 #include <string.h>
 #include <unistd.h>
@@ -63,10 +64,16 @@ int cmd_uninstall(const struct args *args)
 	return status;
 }
 
+/* A crash can leave the marker damaged, on a file system without a journal. That counts too. */
+static bool is_marked(const struct entry *entry)
+{
+	return !access(entry->marker, F_OK) || errno != ENOENT;
+}
+
 static void put_entry(struct table *table, const char *release, const struct entry *entry,
 		      size_t place)
 {
-	bool skipped = !access(entry->marker, F_OK);
+	bool skipped = is_marked(entry);
 
 	if (table) {
 		table_text(table, release);
@@ -124,7 +131,7 @@ static int boot_one(const struct entry *entry, const struct args *args)
 {
 	int fd, status;
 
-	if (!access(entry->marker, F_OK))
+	if (is_marked(entry))
 		return fail(ST_FAILED,
 			    "%s is skipped: the system went down while it was last being loaded; to try again, install it again",
 			    entry->name);

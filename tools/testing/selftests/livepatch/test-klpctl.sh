@@ -398,6 +398,13 @@ case_boot_goes_on_after_failures() {
 	assert_runs three klpt_patch3
 
 	rm "$dir"/000[01]-*
+	# A marker that the crash has left unreadable.
+	rm "$dir/0002-klpt_patch.loading"
+	ln -s 0002-klpt_patch.loading "$dir/0002-klpt_patch.loading"
+	ctl 1 boot --root "$TMP/root"
+	said 'klpt_patch is skipped'
+	assert_runs two old
+
 	install_with klpt_patch "$ONE"
 	ctl 1 boot --root "$TMP/root" --timeout 200ms
 	said 'rolled back*klpt_patch3 is already loaded'
