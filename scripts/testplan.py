@@ -8,6 +8,10 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parent.parent
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 JUMP_OFF = "livepatch.direct_jump=0"
+# The debug kernel is too slow for CI to run everything there. A plain "make test" runs its own
+# tests, and these, which have the most to do with lifetimes and locks.
+ALWAYS_ON_DEBUG = frozenset(("kunit", "stock-callbacks", "retired-code", "forced", "failed-init",
+                             "keep", "races", "shadow-calls", "direct-jump", "torture"))
 
 
 @dataclass(frozen=True)
@@ -62,13 +66,16 @@ def select(names: list[str]) -> list[Test]:
     return [test for test in tests if not wanted or wanted & {test.name, test.group}]
 
 
-def runs_on(test: Test, kernel: str, named: bool) -> bool:
+def runs_on(test: Test, kernel: str, test_named: bool, kernel_named: bool) -> bool:
     if test.group == "host":
         return False
     if kernel == "stock":
-        return "stock" in test.kernels or (named and test != KUNIT)
+        return "stock" in test.kernels or (test_named and kernel_named and test != KUNIT)
+    if kernel == "debug":
+        return "debug" in test.kernels and (test_named or kernel_named or test.name in ALWAYS_ON_DEBUG
+                                            or "main" not in test.kernels)
     # The kernels of the matrix are variations on main.
-    return kernel in test.kernels or (kernel != "debug" and "main" in test.kernels)
+    return kernel in test.kernels or "main" in test.kernels
 
 
 def boots(tests: list[Test], kernel: str, jump: str | None) -> dict[str, list[Test]]:
