@@ -143,11 +143,18 @@ static void replace(void)
 
 static void big(void)
 {
+	double start;
+
 	load("bench_big_target", "");
 	memory("bench_big_target", "bench_big_patch", 10000, "memory_10000");
 	disable("bench_big_patch");
 	unload("bench_big_patch");
 	cycle("bench_big_target", "bench_big_patch", 10000, "enable_10000", "disable_10000");
+
+	/* The loader's own share, which grows with the square of a module's functions. */
+	start = now_ms();
+	load("bench_big_patch", "count=0");
+	report("load_10000", now_ms() - start);
 }
 
 /* Shared with the children. */
