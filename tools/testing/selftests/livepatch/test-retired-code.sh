@@ -29,16 +29,15 @@ case_the_cold_part_of_another_function_does_not_block() {
 	assert is_parked "$ACTOR"
 }
 
-# What cold parts vmlinux has is up to the compiler, and no task can be led to sleep in
-# them. So the actor's stack is made to show a return address there.
+# No task can be led to sleep in a cold part of vmlinux, so the actor's stack is made to
+# show a return address in one. The KUnit tests have a function that is split on purpose.
 case_the_cold_part_of_a_function_in_vmlinux() {
-	local address name
+	local address name=klp_kunit_split
 
+	need_config LIVEPATCH_KUNIT_TEST
 	stage
-	read -r address name < <(awk 'NF == 3 && $2 ~ /^[tT]$/ { count[$3]++; at[$3] = $1 }
-		END { for (name in count) if (count[name] == 1 && count[name ".cold"] == 1 &&
-			name ~ /_dl$|^dl_/) print at[name ".cold"], name }' /proc/kallsyms) ||
-		skip "the compiler has split no suitable function"
+	read -r address _ < <(grep " $name.cold\$" /proc/kallsyms) ||
+		skip "the compiler has not split $name"
 	put "$HAZARD/address" "$(printf '%#x' $((16#$address + 1)))"
 	act forge
 	assert_stack "$name.cold+"
