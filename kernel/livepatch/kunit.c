@@ -110,7 +110,8 @@ static noinline unsigned long where_from(void)
 	return _RET_IP_;
 }
 
-[[gnu::cold]] static noinline void rarely(void)
+/* Not __cold, which is empty wherever GCC would then drop the alignment. */
+static noinline __attribute((cold)) void rarely(void)
 {
 	barrier();
 }
