@@ -145,7 +145,8 @@ busy_thread_switches_in_cond_resched() {
 	defer eval "echo '!traceoff' >>$verdicts/trigger"
 	put "$verdicts/trigger" "traceoff:1 if common_pid == $JOB"
 	wait_for file_is "$TRACING/tracing_on" 0
-	assert traced "klpt_job-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
+	# By pid alone: the tracer learns a name only when the task leaves its CPU.
+	assert traced "-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
 	put "$verdicts/enable" 0
 	put "$TRACING/tracing_on" 1
 	assert_runs ask 'task=old irq=old'
