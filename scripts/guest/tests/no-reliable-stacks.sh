@@ -32,7 +32,7 @@ echo 0 >/sys/module/livepatch/parameters/signal_ms
 echo 1 >/sys/kernel/tracing/events/livepatch/livepatch_task_switch/enable
 sleep inf &
 sleeper=$!
-soon nanosleep "/proc/$sleeper/wchan" || ktap_exit_fail_msg "the sleeper does not sleep"
+soon '\(sleep\) S' "/proc/$sleeper/stat" || ktap_exit_fail_msg "the sleeper does not sleep"
 insmod "$SAMPLES/livepatch_fix.ko" || ktap_exit_fail_msg "the patch does not load"
 echo 1 >$patch/keep
 
