@@ -21,18 +21,27 @@
 #include "internal.h"
 
 /**
- * struct klp_hazards - the code that matters to the open transition
- * @leaving: affected entries, and the functions that tasks move away from
- * @calls: the addresses whose call reaches a replacement in @leaving
- * @originals: the code that those replace
- * @modules: the text of each patch module that some of those are in
- * @staying: the replacements in @modules that the next view has too
+ * enum klp_hazard_set - the kinds of code that matter to the open transition
+ * @KLP_LEAVING: affected entries, and the functions that tasks move away from
+ * @KLP_CALLS: the addresses whose call reaches a replacement in @KLP_LEAVING
+ * @KLP_ORIGINALS: the code that those replace
+ * @KLP_MODULES: the text of each patch module that some of those are in
+ * @KLP_STAYING: the replacements in @KLP_MODULES that the next view has too
+ * @KLP_NR_SETS: how many kinds there are
+ */
+enum klp_hazard_set {
+	KLP_LEAVING, KLP_CALLS, KLP_ORIGINALS, KLP_MODULES, KLP_STAYING, KLP_NR_SETS
+};
+
+/**
+ * struct klp_hazards - where that code is
+ * @set: one for each &enum klp_hazard_set
  * @nr_affected: how many sites are affected
  * @rcu: tasks that check themselves read this with preemption off
  * @store: the ranges
  */
 struct klp_hazards {
-	struct klp_ranges leaving, calls, originals, modules, staying;
+	struct klp_ranges set[KLP_NR_SETS];
 	unsigned int nr_affected;
 	struct rcu_head rcu;
 	struct klp_range store[];
@@ -71,18 +80,19 @@ static void klp_add_patch(struct klp_hazards *hazards, const struct klp_patch_re
 	const struct klp_object_rec *obj;
 	const struct klp_fix *fix;
 
-	klp_ranges_add(&hazards->modules, text.first, text.last);
+	klp_ranges_add(&hazards->set[KLP_MODULES], text.first, text.last);
 	klp_for_each_object_rec(patch, obj) {
 		klp_for_each_fix(obj, fix) {
 			/* At either end a frame may be a neighbour's, so it excuses nothing. */
 			if (fix->site && fix->site->fix[to] == fix)
-				klp_add_code(&hazards->staying, &fix->code, 1);
+				klp_add_code(&hazards->set[KLP_STAYING], &fix->code, 1);
 		}
 	}
 }
 
 static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
 {
+	struct klp_ranges *set = hazards->set;
 	const struct klp_patch_rec *patch;
 	const struct klp_site *site;
 
@@ -92,12 +102,12 @@ static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
 		if (!klp_site_affected(site))
 			continue;
 		hazards->nr_affected++;
-		klp_ranges_add(&hazards->leaving, site->old.start, site->ip + MCOUNT_INSN_SIZE);
-		klp_add_code(&hazards->leaving, fix ? &fix->code : &site->old, 0);
+		klp_ranges_add(&set[KLP_LEAVING], site->old.start, site->ip + MCOUNT_INSN_SIZE);
+		klp_add_code(&set[KLP_LEAVING], fix ? &fix->code : &site->old, 0);
 		if (fix) {
-			klp_ranges_add(&hazards->calls, site->old.start, site->old.start);
-			klp_ranges_add(&hazards->calls, fix->code.start, fix->code.start);
-			klp_add_code(&hazards->originals, &site->old, 1);
+			klp_ranges_add(&set[KLP_CALLS], site->old.start, site->old.start);
+			klp_ranges_add(&set[KLP_CALLS], fix->code.start, fix->code.start);
+			klp_add_code(&set[KLP_ORIGINALS], &site->old, 1);
 		}
 	}
 	list_for_each_entry(patch, &klp_stack, stack) {
@@ -120,7 +130,7 @@ void klp_hazards_reset(void)
 bool klp_hazards_ready(void)
 {
 	struct klp_hazards count = { }, *hazards;
-	unsigned int nr;
+	unsigned int nr = 0;
 
 	lockdep_assert_held(&klp_mutex);
 
@@ -128,23 +138,19 @@ bool klp_hazards_ready(void)
 		return true;
 
 	klp_hazards_fill(&count, klp_target_view);
-	nr = count.leaving.nr + count.calls.nr + count.originals.nr + count.modules.nr +
-	     count.staying.nr;
+	for (int i = 0; i < KLP_NR_SETS; i++)
+		nr += count.set[i].nr;
 	hazards = kvzalloc(struct_size(hazards, store, nr), GFP_KERNEL | __GFP_NOWARN);
 	if (!hazards)
 		return false;
-	hazards->leaving.v = hazards->store;
-	hazards->calls.v = hazards->leaving.v + count.leaving.nr;
-	hazards->originals.v = hazards->calls.v + count.calls.nr;
-	hazards->modules.v = hazards->originals.v + count.originals.nr;
-	hazards->staying.v = hazards->modules.v + count.modules.nr;
+	for (int i = 0; i < KLP_NR_SETS; i++) {
+		nr -= count.set[i].nr;
+		hazards->set[i].v = hazards->store + nr;
+	}
 
 	klp_hazards_fill(hazards, klp_target_view);
-	klp_ranges_seal(&hazards->leaving);
-	klp_ranges_seal(&hazards->calls);
-	klp_ranges_seal(&hazards->originals);
-	klp_ranges_seal(&hazards->modules);
-	klp_ranges_seal(&hazards->staying);
+	for (int i = 0; i < KLP_NR_SETS; i++)
+		klp_ranges_seal(&hazards->set[i]);
 	rcu_assign_pointer(klp_hazards, hazards);
 	return true;
 }
@@ -169,6 +175,12 @@ struct klp_hazard_walk {
 	const struct klp_range *suspect;
 	void (*if_safe)(struct klp_inspection *look);
 };
+
+static const struct klp_range *klp_hazard_at(const struct klp_hazard_walk *walk,
+					     enum klp_hazard_set set, unsigned long addr)
+{
+	return klp_ranges_find(&walk->hazards->set[set], addr);
+}
 
 /* A return address is past its call, and may be past its function. */
 static unsigned long klp_inside(const struct klp_range *range, unsigned long addr)
@@ -196,7 +208,7 @@ static bool klp_entry_is_fresh(const struct klp_hazard_walk *walk, unsigned long
 
 static bool klp_judge_helper(struct klp_hazard_walk *walk, unsigned long addr)
 {
-	const struct klp_range *text = klp_ranges_find(&walk->hazards->modules, addr);
+	const struct klp_range *text = klp_hazard_at(walk, KLP_MODULES, addr);
 
 	walk->helper = 0;
 	if (!text)
@@ -204,7 +216,7 @@ static bool klp_judge_helper(struct klp_hazard_walk *walk, unsigned long addr)
 	if (walk->suspect && walk->suspect != text)
 		return klp_object_to(walk, walk->look.frame);
 
-	if (klp_ranges_find(&walk->hazards->staying, addr)) {
+	if (klp_hazard_at(walk, KLP_STAYING, addr)) {
 		walk->suspect = NULL;
 		walk->look.frame = 0;
 		return true;
@@ -235,15 +247,15 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 		if (!klp_entry_is_fresh(walk, addr))
 			return klp_object_to(walk, walk->entering->ip);
 		walk->entering = NULL;
-	} else if (walk->hazards->calls.nr) {
+	} else if (walk->hazards->set[KLP_CALLS].nr) {
 		callee = klp_call_target(addr);
 	}
 
-	range = klp_ranges_find(&walk->hazards->leaving, addr);
+	range = klp_hazard_at(walk, KLP_LEAVING, addr);
 	if (range)
 		return klp_object_to(walk, klp_inside(range, addr));
-	if (klp_ranges_find(&walk->hazards->calls, callee) &&
-	    !klp_ranges_find(&walk->hazards->originals, walk->last))
+	if (klp_hazard_at(walk, KLP_CALLS, callee) &&
+	    !klp_hazard_at(walk, KLP_ORIGINALS, walk->last))
 		return klp_object_to(walk, walk->helper ?: callee);
 	walk->last = addr;
 	return klp_judge_helper(walk, addr);
