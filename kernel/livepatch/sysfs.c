@@ -129,7 +129,8 @@ static bool klp_in_transition(const struct klp_patch_rec *patch)
 
 static bool klp_is_acting(const struct klp_patch_rec *patch)
 {
-	return READ_ONCE(klp_transition_patch) == patch;
+	/* Pairs with klp_transition_prepare(). */
+	return smp_load_acquire(&klp_transition_patch) == patch;
 }
 
 static unsigned int klp_stack_order(const struct klp_patch_rec *patch)

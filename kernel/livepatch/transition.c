@@ -46,7 +46,7 @@ unsigned int klp_signal_ms = 15000;
  * @legs: counts the starts and reversals, so that a late drain can be told apart
  * @reversed: it is on its way back to where it began
  * @outcome: what to report, if it ends as it is going now
- * @since: when it began to go this way; read without a lock too
+ * @since: when it began to go this way, or 0 while preparing; read without a lock too
  * @signalled_ms: its age at the last fake signal
  * @summary_ms: its age when the next summary is due
  * @resched_hook: it has asked for the cond_resched() hook
@@ -87,7 +87,9 @@ static const char *klp_direction(bool enable)
 
 unsigned int klp_transition_age_ms(void)
 {
-	return min_t(s64, ktime_ms_delta(ktime_get(), READ_ONCE(klp_tr.since)), INT_MAX);
+	ktime_t since = READ_ONCE(klp_tr.since);
+
+	return since ? min_t(s64, ktime_ms_delta(ktime_get(), since), INT_MAX) : 0;
 }
 
 /* Look at the transition again now. Any context but NMI and the scheduler's locks. */
@@ -360,7 +362,8 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 		list_add_tail_rcu(&patch->stack, &klp_stack);
 	klp_view_plan(&klp_stack, patch, enable, next);
 	WRITE_ONCE(klp_patched_view, enable ? next : !next);
-	/* Pairs with klp_task_patch_state(), which reads klp_patched_view next. */
+	WRITE_ONCE(klp_tr.since, 0);
+	/* Pairs with klp_task_patch_state() and klp_is_acting(), which read those two next. */
 	smp_store_release(&klp_transition_patch, patch);
 
 	klp_set_phase(KLP_PREPARING);
@@ -382,7 +385,6 @@ void klp_transition_start(void)
 {
 	klp_tr.reversed = false;
 	klp_tr.outcome = KLP_COMPLETED;
-	WRITE_ONCE(klp_tr.since, ktime_get());
 	klp_report_start(klp_transition_patch);
 	klp_start_leg();
 	klp_first_step();

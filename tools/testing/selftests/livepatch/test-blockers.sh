@@ -24,6 +24,23 @@ case_pending_counts_down() {
 	assert_file "$PATCH/blockers" ''
 }
 
+case_a_transition_has_no_age_until_it_starts() {
+	local loader
+
+	stage
+	load_patch klpt_fix wrap=klp_sites_arm catch=insmod
+	LOADED+=(klpt_patch)
+	background insmod test_modules/klpt_patch.ko "funcs=$PLAIN"
+	loader=$REPLY
+	defer end_scenes
+	wait_for is_parked "$loader"
+	assert_file "$PATCH/transition" 1
+	assert_file "$PATCH/transition_ms" 0
+	release "$loader"
+	wait "$loader"
+	wait_settled klpt_patch
+}
+
 case_a_line_has_each_field_and_is_fresh() {
 	local line before
 
