@@ -6,6 +6,7 @@
 #include <linux/prandom.h>
 
 #include "internal.h"
+#include "kunit_split.h"
 
 #define SEED		0x6b6c70
 #define SPACE		200
@@ -105,50 +106,41 @@ static void name_limits(struct kunit *test)
 	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("\xe9", 4));
 }
 
-static noinline unsigned long where_from(void)
+/* The cold part is named after the function, which sorts behind this in kallsyms. */
+static klp_kunit_split_t klp_kunit_alias __alias(klp_kunit_split) __used;
+
+static void note_caller(void *data)
 {
-	return _RET_IP_;
+	*(unsigned long *)data = _RET_IP_;
 }
 
-/* Not __cold, which is empty wherever GCC would then drop the alignment. */
-static noinline __attribute((cold)) void rarely(void)
+/* Whether the code that the core finds for @func includes the rare path of @split. */
+static bool has_rare_path(struct kunit *test, unsigned long func, klp_kunit_split_t *split)
 {
-	barrier();
-}
-
-/* Its cold part is named after this, which sorts behind the alias in kallsyms. */
-static noinline unsigned long klp_kunit_split(bool rare)
-{
-	unsigned long here = 0;
-
-	if (rare) {
-		rarely();
-		here = where_from();
-	}
-	barrier();
-	return here;
-}
-
-static unsigned long klp_kunit_alias(bool rare) __alias(klp_kunit_split) __used;
-
-static void vmlinux_code_has_its_cold_part(struct kunit *test)
-{
-	unsigned long (*call)(bool rare) = klp_kunit_alias;
 	struct klp_code code;
 	unsigned long addr;
 	bool inside;
 
-	KUNIT_ASSERT_NULL(test, klp_symbol_resolve(NULL, "klp_kunit_alias", 0, &addr));
-	KUNIT_ASSERT_EQ(test, klp_code_init(&code, NULL, addr), 0);
-
-	OPTIMIZER_HIDE_VAR(call);
-	addr = call(true);
+	OPTIMIZER_HIDE_VAR(split);
+	split(note_caller, &addr);
+	KUNIT_ASSERT_EQ(test, klp_code_init(&code, NULL, func), 0);
 	inside = addr - code.start <= code.size;
-	kunit_info(test, "the rare path is in the %s part\n", inside ? "main" : "cold");
 	for (unsigned int i = 0; i < code.nr_cold; i++)
 		inside |= addr >= code.cold[i].first && addr <= code.cold[i].last;
 	klp_code_free(&code);
-	KUNIT_EXPECT_TRUE(test, inside);
+	return inside;
+}
+
+static void vmlinux_code_has_its_own_cold_part(struct kunit *test)
+{
+	unsigned long first, second;
+
+	KUNIT_ASSERT_NULL(test, klp_symbol_resolve(NULL, "klp_kunit_alias", 0, &first));
+	KUNIT_ASSERT_NULL(test, klp_symbol_resolve(NULL, "klp_kunit_split", 2, &second));
+	KUNIT_EXPECT_TRUE(test, has_rare_path(test, first, klp_kunit_split));
+	KUNIT_EXPECT_FALSE(test, has_rare_path(test, first, klp_kunit_twin));
+	KUNIT_EXPECT_TRUE(test, has_rare_path(test, second, klp_kunit_twin));
+	KUNIT_EXPECT_FALSE(test, has_rare_path(test, second, klp_kunit_split));
 }
 
 /* The model is the list of enabled patches, bottom first. */
@@ -279,7 +271,7 @@ static struct kunit_case klp_cases[] = {
 	KUNIT_CASE(section_names),
 	KUNIT_CASE(symbol_names),
 	KUNIT_CASE(name_limits),
-	KUNIT_CASE(vmlinux_code_has_its_cold_part),
+	KUNIT_CASE(vmlinux_code_has_its_own_cold_part),
 	KUNIT_CASE(views_match_a_list),
 	{ }
 };

@@ -29,21 +29,24 @@ case_the_cold_part_of_another_function_does_not_block() {
 	assert is_parked "$ACTOR"
 }
 
-# No task can be led to sleep in a cold part of vmlinux, so the actor's stack is made to
-# show a return address in one. The KUnit tests have a function that is split on purpose.
-case_the_cold_part_of_a_function_in_vmlinux() {
-	local address name=klp_kunit_split
+# vmlinux_cold_part SYMPOS OTHER: the KUnit tests have two statics that are split on purpose.
+vmlinux_cold_part() {
+	local addresses name=klp_kunit_split
 
 	need_config LIVEPATCH_KUNIT_TEST
 	stage
-	read -r address _ < <(grep " $name.cold\$" /proc/kallsyms) ||
-		skip "the compiler has not split $name"
-	put "$HAZARD/address" "$(printf '%#x' $((16#$address + 1)))"
-	act forge
+	mapfile -t addresses < <(awk -v name=$name '$3 == name { print $1 }' /proc/kallsyms)
+	put "$HAZARD/address" "0x${addresses[$1 - 1]}"
+	act split_vmlinux
 	assert_stack "$name.cold+"
-	load klpt_fix "wrap=$name"
-	assert_holds_up klpt_fix in_function "$name.cold" vmlinux
+	[[ $REPLY != *" $name+"* ]] || fail "the function proper is on the stack too: $REPLY"
+	load_patch klpt_patch2 "funcs=vmlinux:$name:$2"
+	load klpt_patch "funcs=vmlinux:$name:$1"
+	assert_holds_up klpt_patch in_function "$name.cold" vmlinux
 }
+
+case_the_cold_part_of_the_first_of_two_statics_in_vmlinux() { vmlinux_cold_part 1 2; }
+case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { vmlinux_cold_part 2 1; }
 
 # act_in_new SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
 act_in_new() {
@@ -76,6 +79,23 @@ case_a_direct_call_of_a_replacement_that_has_left_its_module() {
 	[[ $REPLY != *fix_*+* ]] || fail "the compiler made no tail call: $REPLY"
 	start_disabling klpt_fix
 	assert_holds_up klpt_fix in_function klpt_plain klpt_hazard
+}
+
+# No frame shows that the actor will come back, so it is switched. It has yet to sleep, though.
+case_a_task_on_its_way_back_into_a_patch() {
+	stage_for_preemption
+	load_patch klpt_fix shape=detour
+	act spin
+	# A rival for its CPU, so that its stack can be checked.
+	background taskset -c 1 bash -c 'while :; do :; done'
+	start_disabling klpt_fix
+	wait_for pending_is klpt_fix 0
+	slurp "$KLP/klpt_fix/transition_ms"
+	wait_for has_waited klpt_fix $((REPLY + 1500))
+	refute rmmod klpt_fix 2>/dev/null
+	step
+	assert_report klpt_fix
+	unload klpt_fix
 }
 
 # later_patch_waits_for_helper PARAMETER...

@@ -13,7 +13,7 @@
 
 static char *shape = "plain";
 module_param(shape, charp, 0);
-MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail or away");
+MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away or detour");
 
 static char *wrap[MAX_WRAPS];
 static int nr_wraps;
@@ -69,6 +69,11 @@ static KLPT_PATCHABLE void fix_tail(struct klpt_call *call)
 static KLPT_PATCHABLE void fix_away(struct klpt_call *call)
 {
 	call->inside(call);
+}
+
+static KLPT_PATCHABLE void fix_detour(struct klpt_call *call)
+{
+	klpt_detour(call, fix_helper);
 }
 
 typedef long any_func_t(long a, long b, long c, long d, long e, long f);
@@ -176,6 +181,8 @@ static int __init klpt_fix_init(void)
 		hazard_funcs[0].new_func = fix_tail;
 	if (!strcmp(shape, "away"))
 		hazard_funcs[0].new_func = fix_away;
+	if (!strcmp(shape, "detour"))
+		hazard_funcs[0].new_func = fix_detour;
 	for (int i = 0; i < nr_wraps; i++) {
 		vmlinux_funcs[i].old_name = wrap[i];
 		vmlinux_funcs[i].new_func = wrappers[i].func;

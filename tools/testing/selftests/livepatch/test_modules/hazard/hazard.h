@@ -14,7 +14,7 @@
 struct dentry;
 
 /* gate.c */
-enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY };
+enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING };
 
 int klpt_park_as(pid_t pid, enum klpt_manner manner);
 klpt_func_t klpt_park;
@@ -28,6 +28,7 @@ __printf(1, 2) void klpt_report(const char *fmt, ...);
 
 /* shapes.c, twin.c */
 klpt_func_t klpt_plain, klpt_other;
+void klpt_detour(struct klpt_call *call, klpt_func_t *then);
 int klpt_play(const char *scene);
 int klpt_twin2(void);
 

@@ -26,6 +26,16 @@ KLPT_PATCHABLE void klpt_other(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
+/* For a patch to leave its module by a tail call, and come back in at @then. */
+void klpt_detour(struct klpt_call *call, klpt_func_t *then)
+{
+	if (call->inside)
+		call->inside(call);
+	call->inside = NULL;
+	then(call);
+}
+EXPORT_SYMBOL_GPL(klpt_detour);
+
 static int scene_outside(void)
 {
 	return 0;
@@ -61,6 +71,17 @@ static void park_busy(struct klpt_call *unused)
 static int scene_running(void)
 {
 	return klpt_enter(klpt_plain, park_busy);
+}
+
+static void park_spinning(struct klpt_call *unused)
+{
+	klpt_park_as(current->pid, KLPT_SPINNING);
+}
+
+static int scene_spin(void)
+{
+	set_cpus_allowed_ptr(current, cpumask_of(1));
+	return klpt_enter(klpt_indirect(klpt_plain), park_spinning);
 }
 
 /* Once released, keep CPU 1 from all ordinary tasks until this one has been switched. */
@@ -226,14 +247,12 @@ static int scene_blind(void)
 	return 0;
 }
 
-/* Park as if called from klpt_address, for code that no task can be led into. */
-static KLPT_PATCHABLE int scene_forge(void)
+/* klpt_address is that of a klp_kunit_split(). */
+static int scene_split_vmlinux(void)
 {
-	unsigned long *slot = (unsigned long *)__builtin_frame_address(0) + 1;
-	unsigned long real = xchg(slot, klpt_address);
+	void (*split)(klpt_func_t *visit, void *data) = (void *)(unsigned long)klpt_address;
 
-	klpt_park(NULL);
-	WRITE_ONCE(*slot, real);
+	split(klpt_park, NULL);
 	return 0;
 }
 
@@ -293,7 +312,6 @@ static const struct {
 	{ "deep", scene_deep },
 	{ "exit", scene_exit },
 	{ "fault", scene_fault },
-	{ "forge", scene_forge },
 	{ "hog", scene_hog },
 	{ "hold", scene_hold },
 	{ "hold_indirect", scene_hold_indirect },
@@ -305,7 +323,9 @@ static const struct {
 	{ "recurse", scene_recurse },
 	{ "restart", scene_restart },
 	{ "running", scene_running },
+	{ "spin", scene_spin },
 	{ "split", scene_split },
+	{ "split_vmlinux", scene_split_vmlinux },
 	{ "stay", scene_stay },
 	{ "tail", scene_tail },
 	{ "twin1", scene_twin1 },

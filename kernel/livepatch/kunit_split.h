@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Gives each file that includes it a static function with a cold part. The
+ * selftests put tasks to sleep there too, as vmlinux has no other such place.
+ */
+#ifndef _KLP_KUNIT_SPLIT_H
+#define _KLP_KUNIT_SPLIT_H
+
+#include <linux/compiler.h>
+
+typedef void klp_kunit_split_t(void (*visit)(void *data), void *data);
+
+/* The second of them. */
+extern klp_kunit_split_t *const klp_kunit_twin;
+
+/* Not __cold, which is empty wherever GCC would then drop the alignment. */
+static noinline __attribute((cold)) void klp_kunit_rarely(void)
+{
+	barrier();
+}
+
+static noinline void klp_kunit_split(void (*visit)(void *data), void *data)
+{
+	if (visit) {
+		klp_kunit_rarely();
+		visit(data);
+	}
+	barrier();
+}
+
+#endif /* _KLP_KUNIT_SPLIT_H */
