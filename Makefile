@@ -26,6 +26,7 @@ make deb [CONFIG=file]    make Debian packages
 
 Flavours are the names in scripts/guest/configs/. Sources and objects go to
 CACHE (default: ~/.cache/livepatch-core). Missing packages are installed.
+ACCEL=tcg emulates the guests even where KVM would work.
 endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.

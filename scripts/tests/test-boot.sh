@@ -61,7 +61,22 @@ case_a_missing_token_fails() {
 	said 'without its token'
 }
 
+case_the_guest_is_emulated_on_request_or_without_vmx_and_svm() {
+	ACCEL=tcg expect 0 boot grep 'QEMU Virtual CPU' /proc/cpuinfo
+	# The script looks for those flags with grep, and this one finds none.
+	cat >"$tmp/grep" <<-END
+		#!/bin/sh
+		case "\$*" in *' /proc/cpuinfo') exit 1 ;; esac
+		exec $(type -P grep) "\$@"
+	END
+	chmod +x "$tmp/grep"
+	ACCEL='' PATH=$tmp:$PATH expect 0 boot --timeout 120 cat /proc/cpuinfo
+	said 'QEMU Virtual CPU'
+}
+
 case_bad_options_are_refused() {
+	ACCEL=fast expect 1 boot true
+	said 'ACCEL is kvm or tcg'
 	expect 1 boot --cpus many true
 	said 'needs a positive number'
 	expect 1 boot --share "$tmp/absent" true
