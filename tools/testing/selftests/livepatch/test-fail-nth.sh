@@ -21,7 +21,12 @@ stage_failures() {
 	override "$DEBUGFS/fail_page_alloc/min-order" 0
 	stage "fail_in=$1"
 	defer put "$HAZARD/fail_nth" 0
+	address_of klp_nr_sites
+	put "$HAZARD/address" "$REPLY"
 }
+
+# assert_sites COUNT: a site that leaks is still on the core's list, where kmemleak finds it.
+assert_sites() { wait_for file_is "$HAZARD/peek" "$1"; }
 
 # sweep LEAST COMMAND: run it with the first allocation failing, then the second, and so on,
 # until it makes no more. It must make LEAST at least.
@@ -53,7 +58,9 @@ assert_all_run() {
 	if [[ $1 == old ]]; then
 		assert_file /proc/cmdline '!(klpt_*)'
 		refute file_is "$TRACING/enabled_functions" '*@(klpt_|cmdline_proc_show)*'
+		assert_sites 0
 	else
+		assert_sites 3
 		assert_file /proc/cmdline "$1"
 	fi
 }
@@ -112,6 +119,7 @@ try_late_target() {
 	assert_file "$KLP/klpt_patch2/klpt_target/patched" 0
 	assert_plain klpt_patch
 	refute file_is "$TRACING/enabled_functions" '*klpt_@(one|two)*'
+	assert_sites 1
 }
 
 # late_target FUNCTION LEAST

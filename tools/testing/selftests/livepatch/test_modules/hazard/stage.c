@@ -8,6 +8,7 @@
  * pid      the latest such thread's
  * report   what an actor last had to say: mostly, whose code it ran
  * address  an input of some scenes
+ * peek     the unsigned int at that address
  * plain    whose klpt_plain() a call runs
  */
 #include <linux/debugfs.h>
@@ -16,6 +17,7 @@
 #include <linux/seq_file.h>
 #include <linux/slab.h>
 #include <linux/string_helpers.h>
+#include <linux/uaccess.h>
 
 #include "hazard.h"
 
@@ -58,6 +60,17 @@ static int plain_show(struct seq_file *m, void *unused)
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(plain);
+
+static int peek_show(struct seq_file *m, void *unused)
+{
+	unsigned int value;
+	int err = copy_from_kernel_nofault(&value, (void *)klpt_address, sizeof(value));
+
+	if (!err)
+		seq_printf(m, "%u\n", value);
+	return err;
+}
+DEFINE_SHOW_ATTRIBUTE(peek);
 
 static ssize_t run_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
 {
@@ -115,6 +128,7 @@ static int __init klpt_hazard_init(void)
 	debugfs_create_u32("pid", 0400, dir, &latest_pid);
 	debugfs_create_file("report", 0400, dir, NULL, &report_fops);
 	debugfs_create_x64("address", 0600, dir, &klpt_address);
+	debugfs_create_file("peek", 0400, dir, NULL, &peek_fops);
 	debugfs_create_file("plain", 0400, dir, NULL, &plain_fops);
 	klpt_gate_init(dir);
 	err = klpt_fail_nth_init(dir);
