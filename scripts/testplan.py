@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Which tests there are, and which boots it takes to run them."""
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,10 +9,8 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parent.parent
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 JUMP_OFF = "livepatch.direct_jump=0"
-# The debug kernel is too slow for CI to run everything there. A plain "make test" runs its own
-# tests, and these, which have the most to do with lifetimes and locks.
-ALWAYS_ON_DEBUG = frozenset(("kunit", "stock-callbacks", "retired-code", "forced", "failed-init",
-                             "keep", "races", "shadow-calls", "direct-jump", "torture"))
+# Few enough that boots can be spread over cores, and enough to pay for the boot.
+TESTS_PER_BOOT = 15
 
 
 @dataclass(frozen=True)
@@ -66,19 +65,24 @@ def select(names: list[str]) -> list[Test]:
     return [test for test in tests if not wanted or wanted & {test.name, test.group}]
 
 
-def runs_on(test: Test, kernel: str, test_named: bool, kernel_named: bool) -> bool:
+def runs_on(test: Test, kernel: str, named: bool) -> bool:
     if test.group == "host":
         return False
     if kernel == "stock":
-        return "stock" in test.kernels or (test_named and kernel_named and test != KUNIT)
+        return "stock" in test.kernels or (named and test != KUNIT)
     if kernel == "debug":
-        return "debug" in test.kernels and (test_named or kernel_named or test.name in ALWAYS_ON_DEBUG
-                                            or "main" not in test.kernels)
+        return "debug" in test.kernels
     # The kernels of the matrix are variations on main.
     return kernel in test.kernels or "main" in test.kernels
 
 
-def boots(tests: list[Test], kernel: str, jump: str | None) -> dict[str, list[Test]]:
+def deal(tests: list[Test]) -> list[list[Test]]:
+    """Share tests out like cards, as neighbours tend to be equally slow."""
+    hands = math.ceil(len(tests) / TESTS_PER_BOOT)
+    return [tests[hand::hands] for hand in range(hands)]
+
+
+def boots(tests: list[Test], kernel: str, jump: str | None) -> list[tuple[str, list[Test]]]:
     """Group tests by kernel command line. On main each runs with the jump on, and off."""
     passes = {"0": [JUMP_OFF], "1": [""], None: ["", JUMP_OFF] if kernel == "main" else [""]}
     result: dict[str, list[Test]] = {}
@@ -89,4 +93,4 @@ def boots(tests: list[Test], kernel: str, jump: str | None) -> dict[str, list[Te
                     cmdline = f"{cmdline} {extra}".strip()
                 if test not in result.setdefault(cmdline, []):
                     result[cmdline].append(test)
-    return result
+    return [(cmdline, share) for cmdline, group in result.items() for share in deal(group)]

@@ -56,6 +56,40 @@ case_the_tests_after_a_dead_guest_still_run_and_a_report_fails() {
 	said 'BUG: made up'
 }
 
+case_a_signal_ends_the_tests_at_once() {
+	local runner status=0
+
+	fake waits "echo \$\$ >$tmp/pid; exec sleep inf"
+	"$tmp/scripts/test" waits &
+	runner=$!
+	until [[ -s $tmp/pid ]]; do
+		kill -0 "$runner"
+		sleep 0.1
+	done
+	kill "$runner"
+	wait "$runner" || status=$?
+	((status == 130))
+	expect 1 kill -0 "$(<"$tmp/pid")"
+}
+
+case_each_test_is_planned_once_for_each_way_that_it_runs() {
+	cd "$TOP/scripts"
+	/usr/bin/python3 -B - <<-'END'
+		from testplan import JUMP_OFF, all_tests, boots, runs_on
+
+		def planned(kernel, name):
+		    tests = [test for test in all_tests() if runs_on(test, kernel, False)]
+		    return [cmdline for cmdline, share in boots(tests, kernel, None)
+		            for test in share if test.name == name]
+
+		plain = [test for test in all_tests() if test.group != "host" and test.cmdlines == ("",)]
+		assert len(plain) > 30
+		for test in plain:
+		    assert planned("main", test.name) == ["", JUMP_OFF] * ("main" in test.kernels), test
+		    assert planned("debug", test.name) == [""] * ("debug" in test.kernels), test
+	END
+}
+
 case_an_unknown_name_is_an_error() {
 	expect 1 "$TOP/scripts/test" graft,absent
 	said "no test is called 'absent'"
