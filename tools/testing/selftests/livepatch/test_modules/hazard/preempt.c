@@ -50,7 +50,8 @@ static void note_step(struct pt_regs *regs)
 	}
 	if (progress != INSIDE)
 		return;
-	if (regs->sp > entry_sp) {
+	/* Not any higher address: a context switch changes stacks before it changes current. */
+	if (regs->sp == entry_sp + sizeof(long)) {
 		progress = RETURNED;
 	} else if (regs->ip >= MODULES_VADDR) {
 		stopped_at = regs->ip;
