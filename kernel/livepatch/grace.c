@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Getting the attention of tasks that stay on their CPU, in cond_resched(). */
 
+#include <linux/export.h>
 #include <linux/rcupdate.h>
 #include <linux/workqueue.h>
 
@@ -16,6 +17,7 @@
 #define KLP_HOOK_LINGER_MS	2000
 
 DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
+EXPORT_SYMBOL(klp_sched_try_switch_key);
 
 static atomic_t klp_resched_hook_users;
 /* Written by klp_resched_hook_sync() alone. */

@@ -10,6 +10,7 @@
  * TIF_PATCH_PENDING only brings a task to the hook. Each pass sets it again.
  */
 
+#include <linux/export.h>
 #include <linux/hash.h>
 #include <linux/irq_work.h>
 #include <linux/rculist.h>
@@ -185,6 +186,8 @@ void __klp_sched_try_switch(void)
 	guard(preempt)();
 	klp_self_check(NULL, klp_switch_at_resched);
 }
+/* Not for GPL modules alone: cond_resched() is inlined into every module. */
+EXPORT_SYMBOL(__klp_sched_try_switch);
 
 static void klp_switch_at_entry(struct klp_inspection *look)
 {

@@ -90,4 +90,18 @@ case_the_tables_of_a_replaced_patch_are_freed_while_its_functions_stay_patched()
 	unload klpt_patch2
 }
 
+# Without PREEMPT_DYNAMIC, every module that calls cond_resched() needs these, GPL or not.
+case_what_cond_resched_inlines_is_exported_to_all() {
+	local name first end
+
+	address_of __start___ksymtab
+	first=$REPLY
+	address_of __stop___ksymtab
+	end=$REPLY
+	for name in __klp_sched_try_switch klp_sched_try_switch_key; do
+		address_of "__ksymtab_$name"
+		((first <= REPLY && REPLY < end)) || fail "$name is for GPL modules only"
+	done
+}
+
 run_cases
