@@ -175,7 +175,7 @@ static void klp_switch_at_resched(struct klp_inspection *look)
 	klp_task_moved(look->task, "cond_resched");
 }
 
-/* Called by cond_resched() while grace.c has the hook on. */
+/* Called by cond_resched(), in modules of any licence too, while grace.c has the hook on. */
 void __klp_sched_try_switch(void)
 {
 	/* A task that may sleep here is in no trampoline or thunk. */
@@ -186,7 +186,6 @@ void __klp_sched_try_switch(void)
 	guard(preempt)();
 	klp_self_check(NULL, klp_switch_at_resched);
 }
-/* Not for GPL modules alone: cond_resched() is inlined into every module. */
 EXPORT_SYMBOL(__klp_sched_try_switch);
 
 static void klp_switch_at_entry(struct klp_inspection *look)
