@@ -5,11 +5,10 @@
 # The job in klpt_target2 holds the transition open, so that a task which runs the
 # new code has been switched itself. The tracepoint says by which route.
 
-# shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$(dirname "$0")/lib.sh"
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
 
 TARGET=$DEBUGFS/klpt_target
-CPU1=/sys/devices/system/cpu/cpu1/online
 FUNCS=funcs=klpt_target:klpt_one,klpt_target:klpt_two,klpt_target2:klpt_one
 
 set_up_all() {
@@ -95,9 +94,19 @@ assert_cpu1_runs() {
 	assert_like "$REPLY" "*cpu=1 idle=1 ran=$1*"
 }
 
+# An idle task that is off its CPU is in schedule_idle(), so its stack cannot switch it here.
 case_idle_tasks_switch_in_the_idle_loop() {
+	stage
+	trace_events livepatch_task_switch 'pid == 0'
+	load_patch klpt_fix wrap=schedule_idle
+	assert traced 'pid=0 cpu=0 route=idle'
+	assert traced 'pid=0 cpu=1 route=idle'
+}
+
+case_an_idle_cpu_runs_the_new_code_in_mid_transition() {
 	open_transition 'pid == 0'
-	wait_for traced 'pid=0 cpu=1 route=idle'
+	# The stack route applies if another task has the CPU just then.
+	wait_for traced 'pid=0 cpu=1 route=@(idle|stack)'
 	assert_cpu1_runs klpt_patch
 	assert in_transition klpt_patch
 }
@@ -137,6 +146,7 @@ busy_thread_switches_in_cond_resched() {
 	local verdicts=$TRACING/events/livepatch/livepatch_verdict
 
 	set_preempt "$1"
+	vacate_cpu1
 	start_job kthread churn
 	pin "$JOB" 1
 	open_transition "pid == $JOB"
@@ -150,9 +160,11 @@ busy_thread_switches_in_cond_resched() {
 	put "$verdicts/enable" 0
 	put "$TRACING/tracing_on" 1
 	assert_runs ask 'task=old irq=old'
-	# Keep a preemption, which would let the stack route in, out of the next moment.
+	# A preemption would let the stack route in. Keep it out until the switch, which can take
+	# a while: the hook of the last transition may be going off, only to come on again.
 	chrt -fp 1 "$JOB"
 	put "$TARGET/leave" 1
+	wait_for file_is "/proc/$JOB/patch_state" 1
 	chrt -op 0 "$JOB"
 	assert_job_switched cond_resched
 	end_job
