@@ -43,6 +43,7 @@ $(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard *.h) Makefile | check-libs
 		-o $@ $(filter %.c,$^) $(ldlibs)
 
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
+	     share/klpctl/include/klpctl-mark.h \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
 	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
@@ -52,7 +53,7 @@ fill = sed -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@VERSION@|$(VERSION)|g'
 install: $(O)/klpctl
 	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
 	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"
-	install -D -m 644 include/klpctl.h "$(root)/share/klpctl/include/klpctl.h"
+	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
 	$(fill) klpctl.8 | install -D -m 644 /dev/stdin "$(root)/share/man/man8/klpctl.8"
 	$(fill) klpctl.service | \

@@ -7,7 +7,8 @@
 #
 # The samples and the selftests include this file by its path instead.
 #
-# Patches can then use unexported symbols, and <klpctl.h>. Optional, before that line:
+# Patches can then use unexported symbols, and <klpctl.h>. They are compiled with no
+# tail calls, and carry a mark that says so. Optional, before that line:
 #
 #	KLPCTL		the tool (default: klpctl, from PATH)
 #	KLP_PATCHES	the patches to link, as in obj-m (default: each that has
@@ -25,6 +26,26 @@
 ifndef klp-dir
 klp-dir := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 subdir-ccflags-y += -I$(klp-dir)include
+
+# Kbuild reads this file as it compiles, and knows the module of each object.
+ifdef cc-option
+
+# GCC folds equal functions into one that jumps to the other, whatever the first flag says.
+klp-no-tail-calls := -fno-optimize-sibling-calls $(call cc-option,-fno-ipa-icf)
+klp-mark := -include $(klp-dir)include/klpctl-mark.h
+
+# Which modules are patches shows only once they are compiled, so by default all count.
+klp-is-patch = $(if $(filter undefined,$(origin KLP_PATCHES)),y, \
+		    $(filter $(basename $(KLP_PATCHES)),$(__modname)))
+# The flags say nothing of assembly, nor of an object that comes ready made.
+klp-foreign = $(foreach part,$(call real-search,$(addsuffix .o,$(__modname)),.o,-objs -y -m), \
+		$(if $(wildcard $(src)/$(part:.o=.c) $(obj)/$(part:.o=.c)),,$(part)))
+
+# These come after the flags of the directory and of the file, and so overrule them.
+KBUILD_CFLAGS_MODULE += $(if $(strip $(klp-is-patch)), \
+			     $(klp-no-tail-calls) $(if $(strip $(klp-foreign)),,$(klp-mark)))
+
+endif # cc-option
 
 # Kbuild reads DIR's Makefile a last time to run modpost. It has no hook after
 # the final link, so do that link early; Kbuild then finds nothing left to do.
