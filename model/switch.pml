@@ -6,8 +6,11 @@
  * One patch is enabled and disabled without end, with any number of reversals.
  * Task 0 forks task 1, which exits and is forked again. Two things must hold:
  * a call and the calls inside it run one version, and no task runs the patch
- * once its module is released.
+ * once its module is released. release.pml has the other ways to stay in a
+ * module, and entry.pml the switch in the handler.
  */
+
+#include "witness.inc"
 
 #define TASKS	2
 #define OLD	0
@@ -106,10 +109,19 @@ inline call_patched()
 	/* It calls another function of the patch. */
 	atomic { execute(); assert(code[view[me]] == version[me]) };
 
-	/* Its tail call leads back into its module, with no frame and no sleep. */
-	atomic { frame[me] = outside; straggling[me] = true };
-	may_leave_cpu();
-	atomic { execute(); straggling[me] = false; version[me] = OLD }
+	if
+	:: version[me] == NEW ->
+		/* Its tail call leaves no frame, and leads back into its module. */
+		atomic { frame[me] = outside; straggling[me] = true };
+		may_leave_cpu();
+		atomic { frame[me] = in_code; execute() };
+
+		/* A sleep there ends the grace period, with the task still inside. */
+		atomic { on_cpu[me] = false; straggling[me] = false };
+		on_cpu[me] = true
+	:: else
+	fi;
+	atomic { execute(); frame[me] = outside; version[me] = OLD }
 }
 
 inline fork()
@@ -194,6 +206,21 @@ inline try(t)
 /* Each task is seen outside its section once, which is all that a grace period gives. */
 #define WAIT_FOR(section) !section[0]; !section[1]
 
+#define SEEN_OUTSIDE(t) (!on_cpu[t] && !(frame[t] == in_code && version[t] == NEW))
+
+inline drain()
+{
+#ifndef NO_DRAIN
+	WAIT_FOR(straggling);
+#endif
+	WITNESS(frame[0] == in_code && version[0] == NEW, "a straggler outlasts the grace period");
+#ifndef NO_SECOND_LOOK
+	!on_task_list[0] || SEEN_OUTSIDE(0);
+	!on_task_list[1] || SEEN_OUTSIDE(1);
+	!on_exit_list[1] || SEEN_OUTSIDE(1)
+#endif
+}
+
 proctype core()
 {
 	do
@@ -212,14 +239,12 @@ proctype core()
 	      start_leg()
 	   :: !holdout[0] && !holdout[1] -> break
 	   od;
-#ifndef NO_DRAIN
 	   if
-	   :: code[target] == OLD -> WAIT_FOR(straggling)
+	   :: code[target] == OLD -> drain()
 	   :: else
 	   fi;
-#endif
 	   code[1 - target] = code[target];
-	   released = (code[target] == OLD)
+	   atomic { released = (code[target] == OLD); WITNESS(released, "a patch is released") }
 	od
 }
 

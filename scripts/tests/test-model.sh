@@ -1,37 +1,71 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The model of task switching holds, and fails with any one protection taken out.
+# Each model holds, is not vacuous, and fails with any one protection taken out.
+# It also fails on each thing that the safety page does not promise.
 
 # shellcheck source=scripts/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-model=$TOP/model/switch.pml
-
-# verify OPTIMIZATION [SPIN-OPTION]: search all states, up to the first error.
+# verify MODEL OPTIMIZATION [SPIN-OPTION]...: search all states, up to the first error.
 verify() {
 	cd "$tmp" || return
-	spin "${@:2}" -a "$model"
-	gcc "$1" -DSAFETY -w -o pan pan.c
-	expect 0 ./pan -m4000000
+	spin "${@:3}" -a "$1"
+	gcc "$2" -DSAFETY -w -o pan pan.c
+	expect 0 ./pan -m300000 -w22
 	[[ $output != *'max search depth too small'* ]]
 }
 
-case_the_model_holds() {
-	verify -O2
+# Spin lists the statements that no run reached, but not those that it has
+# merged with the one before, which -o3 prevents. See model/witness.inc.
+search_all() { verify "$1" -O1 -o3; }
+missed_a_witness() { [[ $output == *'"printf('* ]]; }
+
+# holds NAME WITNESSES
+holds() {
+	local model=$TOP/model/$1.pml
+
+	search_all "$model"
 	said 'errors: 0'
 	[[ $output != *'Search not completed'* ]]
+	(($(grep -c 'WITNESS(' "$model") == $2))
+	if missed_a_witness; then
+		return 1
+	fi
 }
 
-case_each_protection_is_needed() {
-	local names name
+# fails_with_each NAME PREFIX COUNT [SPIN-OPTION]
+fails_with_each() {
+	local model=$TOP/model/$1.pml names name
 
-	mapfile -t names < <(grep -oE '\bNO_[A-Z_]+' "$model" | sort -u)
-	((${#names[@]} == 8))
+	mapfile -t names < <(grep -oE "\b$2_[A-Z_]+" "$model" | sort -u)
+	((${#names[@]} == $3))
 	for name in "${names[@]}"; do
 		echo "with $name:"
-		verify -O0 "-D$name"
+		verify "$model" -O0 "-D$name" "${@:4}"
 		said 'pan:1: assertion violated'
 	done
+}
+
+case_switch_holds() { holds switch 2; }
+case_switch_needs_each_protection() { fails_with_each switch NO 9; }
+
+case_release_holds() { holds release 7; }
+case_release_needs_each_protection() { fails_with_each release NO 12; }
+case_release_has_each_limit() { fails_with_each release BEYOND 4; }
+
+case_entry_holds() { holds entry 5; }
+# What fails with shallow stacks fails with deep ones, and is found much sooner.
+case_entry_needs_each_protection() { fails_with_each entry NO 12 -DDEPTH=2; }
+case_entry_has_each_limit() { fails_with_each entry BEYOND 1 -DDEPTH=2; }
+
+case_a_missed_witness_is_noticed() {
+	cat >"$tmp/idle.pml" <<-EOF
+		#include "$TOP/model/witness.inc"
+		bool done;
+		init { atomic { WITNESS(done, "done") } }
+	EOF
+	search_all idle.pml
+	missed_a_witness
 }
 
 run_cases

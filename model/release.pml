@@ -1,0 +1,382 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A Spin model of the end of a patch: disable or force, release, the exit
+ * function and the last gate. Define a NO_* name to remove that protection, or
+ * a BEYOND_* name to claim something that is not promised.
+ *
+ * The patch is marked or not. One task calls the changed function, and so does
+ * the patch's own thread or work item. Three things must hold: only a forced
+ * task mixes versions, no call is in the patch once it is released or taken
+ * apart, and nothing runs in the module once it is freed.
+ *
+ * A task can be preempted, and its stack read, between any two steps.
+ * switch.pml has running tasks, reversals and the races of switching.
+ */
+
+#include "witness.inc"
+
+#define TASKS	2
+#define CALLER	0
+#define OWN	1
+#define OLD	0
+#define NEW	1
+
+/* What a call of the changed function shows on the stack. A callback is a helper too. */
+mtype = { no_frame, at_entry, replacement, helper };
+
+bool marked;
+bool disabling, released, taken_apart, freed;
+
+bit view[TASKS] = NEW;
+mtype frame[TASKS] = no_frame;
+bool own_frame;			/* of the thread's or the work item's function */
+bool own_started;
+bool awake[TASKS];
+bool holds_grace[TASKS];
+bool forced[TASKS];
+
+/* The core knows nothing of these. They say whether the guarantee applies. */
+bool came_back[TASKS];		/* into the module, since a look last found it there */
+bool uncovered[TASKS];
+
+#define IN_MODULE(t) (frame[t] == replacement || frame[t] == helper || (t == OWN && own_frame))
+
+#ifdef NO_HELPER_CHECK
+#define HELPER_BLOCKS(t) false
+#else
+#define HELPER_BLOCKS(t) (frame[t] == helper && t != OWN)
+#endif
+
+#define BLOCKS(t) (frame[t] == at_entry || frame[t] == replacement || HELPER_BLOCKS(t))
+
+/* Nothing tells the thread's own frames from those that a replacement's tail call left. */
+#ifdef BEYOND_OWN_TAIL_CALL
+#define OWN_TAIL_CALL false
+#else
+#define OWN_TAIL_CALL (me == OWN && frame[me] != replacement)
+#endif
+
+/* A task in a tail callee is switched, as on stock. Only its code is kept. */
+#ifdef BEYOND_MIXED_CALLBACK
+#define MAY_MIX (forced[me] || OWN_TAIL_CALL || uncovered[me])
+#else
+#define MAY_MIX (forced[me] || OWN_TAIL_CALL || uncovered[me] || in_callback)
+#endif
+
+/* A step of a call of the changed function. Stock keeps a forced task's code, come what may. */
+inline run_call()
+{
+	assert(view[me] == NEW || MAY_MIX);
+	assert(!(released || taken_apart) || (!forced[me] && (uncovered[me] || OWN_TAIL_CALL)));
+	assert(!freed || (me == CALLER && uncovered[me]))
+}
+
+inline run_own()
+{
+	assert(!freed || uncovered[me])
+}
+
+inline fall_asleep()
+{
+	awake[me] = false;
+	holds_grace[me] = false
+}
+
+inline sleep()
+{
+	atomic { fall_asleep() };
+	awake[me] = true
+}
+
+inline may_sleep()
+{
+	if
+	:: sleep()
+	:: skip
+	fi
+}
+
+/* Code outside the module, reached by a tail call, up to its use of the callback. */
+inline tail_callee()
+{
+	if
+	:: skip
+	:: atomic {
+#ifndef BEYOND_SLEEPING_CALLEE
+		uncovered[me] = true;
+#endif
+		fall_asleep()
+	   };
+	   awake[me] = true
+	fi
+}
+
+inline come_back()
+{
+#ifndef BEYOND_SECOND_RETURN
+	uncovered[me] = uncovered[me] || came_back[me];
+#endif
+	came_back[me] = true
+}
+
+inline call_changed()
+{
+	/* With the old view, it has nothing to do with the patch. */
+	atomic { view[me] == NEW -> frame[me] = at_entry };
+	atomic {
+		WITNESS(marked && forced[me], "forced after the handler's choice");
+		frame[me] = replacement;
+		run_call()
+	};
+	/* Whatever it calls in the ordinary way leaves this frame in place. */
+	may_sleep();
+	atomic { run_call() };
+	if
+	:: atomic { !marked -> frame[me] = helper };
+	   may_sleep();
+	   atomic { run_call() }
+	:: skip
+	fi;
+	do
+	:: atomic { !marked -> frame[me] = no_frame };
+	   tail_callee();
+	   atomic { come_back(); frame[me] = helper; in_callback = true; run_call() };
+	   may_sleep();
+	   atomic { run_call() }
+	:: break
+	od;
+	atomic {
+		frame[me] = no_frame;
+		in_callback = false;
+		came_back[me] = false;
+		uncovered[me] = false
+	}
+}
+
+/* To user space, or for good. */
+inline leave_kernel()
+{
+	fall_asleep();
+	forced[me] = false;
+	view[me] = (disabling -> OLD : NEW)
+}
+
+proctype caller(bit me)
+{
+	bool in_callback;
+
+	do
+	:: awake[me] = true;
+	   do
+	   :: call_changed()
+	   :: sleep()
+	   :: break
+	   od;
+	   atomic { leave_kernel() }
+	od
+}
+
+proctype own(bit me)
+{
+	bool in_callback;
+
+end_unstarted:
+	atomic { own_started -> own_frame = true; run_own() };
+	do
+	:: sleep(); atomic { run_own() }
+	:: call_changed()
+	:: break
+	od;
+	do
+	:: atomic { !marked -> own_frame = false };
+	   tail_callee();
+	   atomic { come_back(); own_frame = true; run_own() };
+	   may_sleep();
+	   atomic { run_own() }
+	:: break
+	od;
+	atomic {
+		run_own();
+		own_frame = false;
+		own_started = false;
+		came_back[me] = false;
+		uncovered[me] = false;
+		leave_kernel()
+	};
+	goto end_unstarted
+}
+
+inline start_own()
+{
+	own_started = true;
+	awake[OWN] = true
+}
+
+/* Tasks RCU: it ends for a task at its first sleep, wherever that is. */
+inline grace_period()
+{
+	holds_grace[CALLER] = awake[CALLER];
+	holds_grace[OWN] = awake[OWN];
+	!holds_grace[CALLER] && !holds_grace[OWN]
+}
+
+#if defined(NO_FORCED_OWN_CHECK)
+#define EXCUSED(t) (t == OWN && !at_gate)
+#elif defined(NO_GATE_OWN_CHECK)
+#define EXCUSED(t) (t == OWN && !forced[t])
+#else
+#define EXCUSED(t) (t == OWN && !at_gate && !forced[t])
+#endif
+
+inline look_at(t)
+{
+	atomic {
+		if
+		:: IN_MODULE(t) && !EXCUSED(t) -> found = true; came_back[t] = false
+		:: else
+		fi
+	}
+}
+
+inline look()
+{
+	found = false;
+	look_at(CALLER);
+	look_at(OWN)
+}
+
+inline look_until_empty()
+{
+	do
+	:: look();
+	   if
+	   :: found
+	   :: else -> break
+	   fi
+	od
+}
+
+inline move(t)
+{
+	atomic {
+		if
+		:: view[t] == OLD
+		:: view[t] == NEW && !BLOCKS(t) -> view[t] = OLD
+		:: view[t] == NEW && (t == CALLER || own_started) ->
+			/* force */
+			view[t] = OLD;
+			forced[t] = true
+		fi
+	}
+}
+
+proctype core()
+{
+	bool found, at_gate = false;
+
+	disabling = true;
+	if
+	:: move(CALLER); move(OWN)
+	:: move(OWN); move(CALLER)
+	fi;
+
+#ifndef NO_FORCED_PIN
+	marked || !forced[CALLER];
+	marked || !forced[OWN];
+#endif
+	do
+	::
+#ifndef NO_RELEASE_GRACE
+	   grace_period();
+#endif
+#ifndef NO_RELEASE_LOOK
+	   look();
+#endif
+	   if
+	   :: found ->
+		WITNESS(!marked && !forced[CALLER], "a straggler pins the module");
+		look_until_empty();
+#ifdef NO_RELEASE_REPEAT
+		break
+#endif
+	   :: else -> break
+	   fi
+	od;
+	atomic {
+		WITNESS(marked && forced[CALLER], "released with a forced task in the kernel");
+		WITNESS(!marked, "an unmarked patch is released");
+		WITNESS(own_frame, "released under its own thread");
+		released = true
+	}
+}
+
+proctype loader()
+{
+	bool found, at_gate = true;
+
+	if
+	:: released
+	:: /* A failed init function or rmmod -f, which no reference holds back. */
+	   !released ->
+#ifndef NO_EARLY_RELEASE
+	   released
+#endif
+	fi;
+	taken_apart = true;
+
+	/* The exit function, if it runs, waits for the thread, leaves it be, or starts it. */
+	if
+	:: !own_started
+	:: skip
+	:: /* Until it first runs it has no frame, so that is its one way back in. */
+	   atomic { !own_started -> start_own(); came_back[OWN] = true }
+	fi;
+
+	/*
+	 * The thread was excused so far. It could end the grace period by a sleep
+	 * that it is in already, and then hide from the look in a tail call.
+	 */
+#ifndef NO_GATE_FIRST_LOOK
+	look_until_empty();
+#endif
+	do
+	::
+#ifndef NO_GATE_GRACE
+	   grace_period();
+#endif
+#ifndef NO_GATE_LOOK
+	   look();
+#endif
+	   if
+	   :: found ->
+		look_until_empty();
+#ifdef NO_GATE_REPEAT
+		break
+#endif
+	   :: else -> break
+	   fi
+	od;
+	atomic {
+		WITNESS(marked, "a marked patch is freed");
+		WITNESS(!marked, "an unmarked patch is freed");
+		freed = true
+	}
+}
+
+init
+{
+	atomic {
+		if
+		:: marked = true
+		:: skip
+		fi;
+		if
+		:: start_own()
+		:: skip
+		fi;
+		run caller(CALLER);
+		run own(OWN);
+		run core();
+		run loader()
+	}
+}
