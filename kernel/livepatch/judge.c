@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The one judge of whether a task may be in some code. It holds the task still
+ * and reads its frames, and it infers nothing about how the task got there.
+ */
+
+#include <linux/cpu.h>
+#include <linux/hash.h>
+#include <linux/kthread.h>
+#include <linux/sched/task_stack.h>
+#include <linux/stacktrace.h>
+#include <linux/wait.h>
+
+#include "../workqueue_internal.h"
+#include "internal.h"
+
+const char *const klp_reason_names[] = {
+	[KLP_SAFE]		= "safe",
+	[KLP_IN_FUNCTION]	= "in_function",
+	[KLP_RUNNING]		= "running",
+	[KLP_UNRELIABLE]	= "unreliable_stack",
+	[KLP_EXITING]		= "exiting",
+	[KLP_WAS_FORCED]	= "forced",
+	[KLP_IN_TAIL_CALL]	= "tail_call",
+};
+
+/**
+ * struct klp_walk - the state of one walk up a stack
+ * @trial: the question, and the verdict so far
+ * @entry: &klp_trial.entry, until its frame is reached
+ * @in_code: the walk has passed that frame, or one in &klp_zone.code
+ * @suspect: the module of a frame that nothing has excused yet
+ */
+struct klp_walk {
+	struct klp_trial *trial;
+	unsigned long entry;
+	bool in_code;
+	const struct klp_range *suspect;
+};
+
+/* Whether @task, which is held still, runs a thread function or a work item in @text. */
+bool klp_task_started_by(struct task_struct *task, const struct klp_range *text)
+{
+	unsigned long fn = (unsigned long)kthread_func(task);
+
+	if (task->flags & PF_WQ_WORKER)
+		fn = (unsigned long)((struct worker *)kthread_data(task))->current_func;
+	return fn >= text->first && fn < text->last;
+}
+
+/* A return address is past its call, and may be past its function. */
+static unsigned long klp_inside(const struct klp_range *range, unsigned long addr)
+{
+	return addr > range->first ? addr - 1 : addr;
+}
+
+/* Return whether the frame at @addr, in the module @text, counts against the task for now. */
+static bool klp_judge_helper(struct klp_walk *walk, const struct klp_range *text,
+			     unsigned long addr)
+{
+	struct klp_trial *trial = walk->trial;
+
+	if (walk->suspect && walk->suspect != text)
+		trial->reason = KLP_IN_FUNCTION;
+	if (trial->reason != KLP_SAFE)
+		return true;
+
+	if (klp_ranges_find(&trial->zone->staying, addr)) {
+		walk->suspect = NULL;
+		trial->frame = 0;
+	} else if (!walk->suspect &&
+		   !(trial->excuse_own && klp_task_started_by(trial->task, text))) {
+		walk->suspect = text;
+		trial->frame = klp_inside(text, addr);
+	}
+	return walk->suspect;
+}
+
+static bool klp_judge_frame(void *cookie, unsigned long addr)
+{
+	struct klp_walk *walk = cookie;
+	struct klp_trial *trial = walk->trial;
+	const struct klp_range *range;
+
+	/* Frames below the entry are the handler's, and return before it chooses. */
+	if (walk->entry) {
+		walk->in_code = addr - walk->entry <= MCOUNT_INSN_SIZE;
+		if (walk->in_code)
+			walk->entry = 0;
+		return true;
+	}
+
+	range = klp_ranges_find(&trial->zone->code, addr);
+	if (range) {
+		if (trial->reason == KLP_SAFE)
+			trial->frame = klp_inside(range, addr);
+		trial->reason = KLP_IN_FUNCTION;
+		trial->call = (struct klp_call){ };
+		walk->in_code = true;
+		return true;
+	}
+
+	range = klp_ranges_find(&trial->zone->modules, addr);
+	if (range && klp_judge_helper(walk, range, addr) && !walk->in_code)
+		trial->call = (struct klp_call){ };
+	else if (!trial->call.from)
+		trial->call.from = addr;
+	else
+		trial->call.path = (trial->call.path ^ addr) * GOLDEN_RATIO_PRIME;
+	return true;
+}
+
+static void klp_unwind(struct klp_trial *trial)
+{
+	struct klp_walk walk = { trial, trial->entry };
+	struct task_struct *task = trial->task;
+
+	/* Off the CPU for good: no frame of it will be returned to. */
+	if (READ_ONCE(task->__state) == TASK_DEAD || !try_get_task_stack(task)) {
+		trial->gone = "dead";
+		return;
+	}
+	if (!klp_have_reliable_stack() || !trial->zone ||
+	    arch_stack_walk_reliable(klp_judge_frame, &walk, task) || walk.entry) {
+		trial->call = (struct klp_call){ };
+		if (trial->reason == KLP_SAFE)
+			trial->reason = KLP_UNRELIABLE;
+	} else if (walk.suspect) {
+		trial->reason = KLP_IN_FUNCTION;
+	}
+	put_task_stack(task);
+}
+
+static int klp_judge_held(struct task_struct *task, void *data)
+{
+	struct klp_trial *trial = data;
+
+	if (task != current && task_curr(task)) {
+		trial->reason = KLP_RUNNING;
+		return 0;
+	}
+	klp_unwind(trial);
+	if (trial->while_held)
+		trial->while_held(trial);
+	return 0;
+}
+
+/* An offline CPU starts afresh, and never returns to its idle task's frames. */
+static bool klp_judge_offline(struct klp_trial *trial)
+{
+	/* Never wait: the task that holds this lock may be the one that blocks us. */
+	if (trial->task->pid || !cpus_read_trylock())
+		return false;
+	if (!cpu_online(task_cpu(trial->task))) {
+		trial->gone = "offline";
+		if (trial->while_held)
+			trial->while_held(trial);
+	}
+	cpus_read_unlock();
+	return trial->gone;
+}
+
+/* Judge a task, which may be the current one. This does not sleep. */
+void klp_judge(struct klp_trial *trial)
+{
+	trial->reason = KLP_SAFE;
+	trial->frame = 0;
+	trial->gone = NULL;
+	trial->call = (struct klp_call){ };
+
+	if (trial->task == current)
+		klp_judge_held(current, trial);
+	else if (!klp_judge_offline(trial))
+		task_call_func(trial->task, klp_judge_held, trial);
+
+	if (trial->reason != KLP_SAFE && (READ_ONCE(trial->task->flags) & PF_EXITING))
+		trial->reason = KLP_EXITING;
+}
+
+/* Where the stack of a task that is off the CPU is in use from. Too low errs on the safe side. */
+static unsigned long *klp_stack_bottom(struct task_struct *task)
+{
+#if defined(CONFIG_X86)
+	return (unsigned long *)task->thread.sp;
+#elif defined(CONFIG_PPC) || defined(CONFIG_S390)
+	return (unsigned long *)task->thread.ksp;
+#else
+	return task_stack_page(task);
+#endif
+}
+
+/* The first word that @match likes on the stack of another task, which is held; or 0. */
+unsigned long klp_stack_find(struct task_struct *task,
+			     bool (*match)(unsigned long word, const void *data), const void *data)
+{
+	unsigned long *end = task_stack_page(task) + THREAD_SIZE;
+
+	for (unsigned long *slot = klp_stack_bottom(task); slot < end; slot++) {
+		unsigned long word = READ_ONCE_NOCHECK(*slot);
+
+		if (match(word, data))
+			return word;
+	}
+	return 0;
+}
+
+void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial)
+{
+	blocker->pid = trial->task->pid;
+	blocker->reason = trial->reason;
+	blocker->frame = trial->frame;
+	/* Without task_lock(), which may sleep: at worst, a changing name comes out torn. */
+	strscpy(blocker->comm, trial->task->comm);
+}

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Finds a task that may be in the module of a patch which no view has any more.
+ *
+ * The caller has waited for stragglers, so no task is still on its way in from
+ * a site. A task that is seen elsewhere once therefore stays out, unless it has
+ * a pointer that the patch gave away.
+ */
+
+#include <linux/kallsyms.h>
+#include <linux/sched/task.h>
+#include <linux/stop_machine.h>
+
+#include "internal.h"
+
+/* Guards the list of suspects. Never taken under klp_mutex. */
+static DEFINE_MUTEX(klp_search_mutex);
+static LIST_HEAD(klp_suspects);
+
+/**
+ * struct klp_search - a search of one module
+ * @trial: that of the task at hand
+ * @patch: whose module it is
+ * @text: the module's text, and its init text if it is to be freed with that
+ * @zone: the same, for the judge
+ * @callback: a function of the module that the task at hand has a pointer to, or 0
+ */
+struct klp_search {
+	struct klp_trial trial;
+	const struct klp_patch_rec *patch;
+	struct klp_range text[2];
+	struct klp_zone zone;
+	unsigned long callback;
+};
+
+static bool klp_points_into(unsigned long word, const void *data)
+{
+	const struct klp_search *search = data;
+
+	return klp_ranges_find(&search->zone.modules, word);
+}
+
+/* Not a replacement: the handler leaves those behind on every stack. */
+static bool klp_is_callback(unsigned long word, const void *data)
+{
+	const struct klp_search *search = data;
+	const struct klp_object_rec *obj;
+	const struct klp_fix *fix;
+	unsigned long size, offset;
+
+	if (!klp_points_into(word, data) || !kallsyms_lookup_size_offset(word, &size, &offset) ||
+	    offset)
+		return false;
+	klp_for_each_object_rec(search->patch, obj) {
+		klp_for_each_fix(obj, fix) {
+			if (fix->code.start == word)
+				return false;
+		}
+	}
+	return true;
+}
+
+/* What frames cannot show. */
+static void klp_search_held(struct klp_trial *trial)
+{
+	struct klp_search *search = container_of(trial, struct klp_search, trial);
+	const struct klp_patch_rec *patch = search->patch;
+	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
+	struct task_struct *task = trial->task;
+	u32 forced_out = READ_ONCE(patch->forced_out);
+
+	if (trial->gone || trial->reason == KLP_IN_FUNCTION)
+		return;
+
+	if (forced_out && READ_ONCE(task->klp.forced) >= forced_out) {
+		/* It may be in a tail call, or so late in its exit that no grace period waits. */
+		if (trial->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
+			trial->reason = KLP_WAS_FORCED;
+	} else if (!klp_have_reliable_stack() ||
+		   (trial->excuse_own && klp_task_started_by(task, &text))) {
+		trial->reason = KLP_SAFE;
+	} else if (task != current && trial->reason == KLP_UNRELIABLE) {
+		/* Whatever its frames are, each is a word on its stack. */
+		if (!klp_stack_find(task, klp_points_into, search))
+			trial->reason = KLP_SAFE;
+	} else if (task != current && !patch->marked && patch->life != KLP_AT_GATE) {
+		search->callback = klp_stack_find(task, klp_is_callback, search);
+	}
+}
+
+static int klp_judge_displaced(void *trial)
+{
+	klp_judge(trial);
+	return 0;
+}
+
+/* A task that has a CPU is taken off it, as soon as it could be preempted. */
+static void klp_judge_running_too(struct klp_trial *trial)
+{
+	klp_judge(trial);
+	if (trial->reason == KLP_RUNNING)
+		stop_one_cpu(task_cpu(trial->task), klp_judge_displaced, trial);
+}
+
+/*
+ * Whether @task is in a function that the module seems to jump to. This is no
+ * part of any guarantee, and can only keep a module: it is asked of a task that
+ * passes for safe, and has a pointer to the module that may be long dead.
+ */
+static bool klp_in_tail_callee(struct task_struct *task, const struct module *mod)
+{
+	struct klp_range callee, text = klp_module_range(mod, MOD_TEXT);
+	struct klp_zone zone = { .code = { &callee, 1 } };
+	struct klp_trial trial = { .task = task, .zone = &zone };
+	unsigned long target, size, offset;
+
+	while ((target = klp_next_jump(&text))) {
+		if (within_module(target, mod) || !kernel_text_address(target) ||
+		    !kallsyms_lookup_size_offset(target, &size, &offset) || offset)
+			continue;
+		callee = (struct klp_range){ target, target + size };
+		klp_judge_running_too(&trial);
+		if (trial.reason != KLP_SAFE)
+			return true;
+	}
+	return false;
+}
+
+/* Whether @task may be in the module of @patch. @why gets the verdict. */
+bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
+		  struct klp_blocker *why)
+{
+	bool at_gate = patch->life == KLP_AT_GATE;
+	struct klp_search search = {
+		.trial = {
+			.task = task,
+			.zone = &search.zone,
+			/* The exit function is to stop those. */
+			.excuse_own = !at_gate && !READ_ONCE(task->klp.forced),
+			.while_held = klp_search_held,
+		},
+		.patch = patch,
+		.text = {
+			klp_module_range(patch->mod, MOD_TEXT),
+			klp_module_range(patch->mod, MOD_INIT_TEXT),
+		},
+		.zone.modules = { search.text, 1 },
+	};
+
+	might_sleep();
+
+	if (at_gate && search.text[1].first)
+		search.zone.modules.nr++;
+	klp_ranges_seal(&search.zone.modules);
+
+	klp_judge_running_too(&search.trial);
+	if (search.callback && klp_in_tail_callee(task, patch->mod)) {
+		search.trial.reason = KLP_IN_TAIL_CALL;
+		search.trial.frame = search.callback;
+	}
+	klp_blocker_record(why, &search.trial);
+	return why->reason != KLP_SAFE;
+}
+
+static void klp_suspect_add(struct task_struct *task, void *data)
+{
+	/* The walk can show an exiting task twice. */
+	if (task->klp.suspected)
+		return;
+	task->klp.suspected = true;
+	list_add_tail(&get_task_struct(task)->klp.suspect, &klp_suspects);
+}
+
+static void klp_suspect_drop(struct task_struct *task)
+{
+	list_del(&task->klp.suspect);
+	task->klp.suspected = false;
+	put_task_struct(task);
+}
+
+/*
+ * Drop the suspects that are elsewhere, and return one that is not. If @patient,
+ * pass over those whose verdict may be another in a moment.
+ */
+static struct task_struct *klp_suspects_sift(const struct klp_patch_rec *patch, bool patient,
+					     struct klp_blocker *why)
+{
+	struct task_struct *task, *next;
+
+	lockdep_assert_held(&klp_search_mutex);
+
+	list_for_each_entry_safe(task, next, &klp_suspects, klp.suspect) {
+		bool restless = task_is_runnable(task);
+
+		if (!klp_occupies(task, patch, why))
+			klp_suspect_drop(task);
+		else if (!patient || !(restless || task_is_runnable(task) ||
+				       why->reason == KLP_UNRELIABLE))
+			return get_task_struct(task);
+		cond_resched();
+	}
+	return NULL;
+}
+
+/* Return a task that may be in the module of @patch, with a reference and @why; or NULL. */
+struct task_struct *klp_find_occupant(const struct klp_patch_rec *patch, struct klp_blocker *why)
+{
+	struct task_struct *occupant, *task, *next;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	guard(mutex)(&klp_search_mutex);
+	klp_walk_tasks(klp_suspect_add, NULL);
+	for (unsigned int ms = 1; ; ms *= 2) {
+		occupant = klp_suspects_sift(patch, ms < KLP_SEARCH_PATIENCE_MS, why);
+		if (occupant || list_empty(&klp_suspects))
+			break;
+		schedule_timeout_idle(msecs_to_jiffies(ms));
+	}
+	list_for_each_entry_safe(task, next, &klp_suspects, klp.suspect)
+		klp_suspect_drop(task);
+	return occupant;
+}
