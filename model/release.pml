@@ -31,6 +31,7 @@ bit view[TASKS] = NEW;
 mtype frame[TASKS] = no_frame;
 bool own_frame;			/* of the thread's or the work item's function */
 bool own_started;
+bool own_known;			/* it has begun, so that it can be told for the patch's own */
 bool awake[TASKS];
 bool holds_grace[TASKS];
 bool forced[TASKS];
@@ -73,7 +74,7 @@ inline run_call()
 
 inline run_own()
 {
-	assert(!freed || uncovered[me])
+	assert(!freed)
 }
 
 inline fall_asleep()
@@ -181,7 +182,7 @@ proctype own(bit me)
 	bool in_callback;
 
 end_unstarted:
-	atomic { own_started -> own_frame = true; run_own() };
+	atomic { own_started -> own_known = true; own_frame = true; run_own() };
 	do
 	:: sleep(); atomic { run_own() }
 	:: call_changed()
@@ -199,6 +200,7 @@ end_unstarted:
 		run_own();
 		own_frame = false;
 		own_started = false;
+		own_known = false;
 		came_back[me] = false;
 		uncovered[me] = false;
 		leave_kernel()
@@ -228,11 +230,19 @@ inline grace_period()
 #define EXCUSED(t) (t == OWN && !at_gate && !forced[t])
 #endif
 
+/* It could end the grace period by a sleep that it is in already, and hide in a tail call. */
+#ifdef NO_GATE_OWN_TASK
+#define OWN_AT_GATE(t) false
+#else
+#define OWN_AT_GATE(t) (t == OWN && at_gate && own_known)
+#endif
+
 inline look_at(t)
 {
 	atomic {
 		if
-		:: IN_MODULE(t) && !EXCUSED(t) -> found = true; came_back[t] = false
+		:: (IN_MODULE(t) || OWN_AT_GATE(t)) && !EXCUSED(t) ->
+			found = true; came_back[t] = false
 		:: else
 		fi
 	}
@@ -328,34 +338,15 @@ proctype loader()
 	if
 	:: !own_started
 	:: skip
-	:: /* Until it first runs it has no frame, so that is its one way back in. */
-	   atomic { !own_started -> start_own(); came_back[OWN] = true }
+	:: atomic { !own_started -> start_own() }
 	fi;
 
-	/*
-	 * The thread was excused so far. It could end the grace period by a sleep
-	 * that it is in already, and then hide from the look in a tail call.
-	 */
-#ifndef NO_GATE_FIRST_LOOK
-	look_until_empty();
-#endif
-	do
-	::
 #ifndef NO_GATE_GRACE
-	   grace_period();
+	grace_period();
 #endif
 #ifndef NO_GATE_LOOK
-	   look();
+	look_until_empty();
 #endif
-	   if
-	   :: found ->
-		look_until_empty();
-#ifdef NO_GATE_REPEAT
-		break
-#endif
-	   :: else -> break
-	   fi
-	od;
 	atomic {
 		WITNESS(marked, "a marked patch is freed");
 		WITNESS(!marked, "an unmarked patch is freed");

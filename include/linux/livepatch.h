@@ -112,19 +112,22 @@ struct klp_state {
  * @objs: an array that ends with an empty entry
  * @states: NULL, or an array that ends with an empty entry
  * @replace: take the place of all other patches
+ * @entry_switch: let a task switch as it enters any function that changes. Set it
+ *	only if no call of one depends on the version that an earlier call ran.
  * @obj_list: @objs as a list, for klp_for_each_object()
  * @enabled: the patch is in force, or on its way there
  * @forced: the patch took part in a forced transition
  *
- * The author sets the first four members. The core sets the rest, for the
- * author to read. The tables must stay until the module's exit function runs,
- * or klp_enable_patch() fails.
+ * The author sets the first five members. The core sets the rest, for the
+ * author to read. Once klp_enable_patch() has succeeded, only the module's exit
+ * function may free the tables; not its init function, even if that fails.
  */
 struct klp_patch {
 	struct module *mod;
 	struct klp_object *objs;
 	struct klp_state *states;
 	bool replace;
+	bool entry_switch;
 
 	struct list_head obj_list;
 	bool enabled;
@@ -177,6 +180,8 @@ static inline bool klp_patch_pending(struct task_struct *task)
 /* For the module loader, fork, the ways out of the kernel, and /proc. */
 int klp_check_image(const struct module *pmod, const void *file, unsigned int symindex);
 int klp_module_coming(struct module *mod);
+int klp_module_withdraw(struct module *mod, bool killable);
+int klp_module_vacate(struct module *mod);
 void klp_module_going(struct module *mod);
 int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char *shstrtab,
 			     const char *strtab, unsigned int symindex, unsigned int secindex,
@@ -185,10 +190,15 @@ void klp_copy_process(struct task_struct *child);
 void klp_update_patch_state(struct task_struct *task);
 int klp_task_patch_state(struct task_struct *task);
 
+/* In the module loader, for the core. */
+void module_finish_removal(struct module *mod);
+
 #else /* !CONFIG_LIVEPATCH */
 
 static inline bool klp_patch_pending(struct task_struct *task) { return false; }
 static inline int klp_module_coming(struct module *mod) { return 0; }
+static inline int klp_module_withdraw(struct module *mod, bool killable) { return 0; }
+static inline int klp_module_vacate(struct module *mod) { return 0; }
 static inline void klp_module_going(struct module *mod) { }
 static inline void klp_copy_process(struct task_struct *child) { }
 static inline void klp_update_patch_state(struct task_struct *task) { }

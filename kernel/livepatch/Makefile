@@ -3,6 +3,6 @@
 obj-$(CONFIG_LIVEPATCH) += livepatch.o
 
 livepatch-y := sysfs.o patch.o module.o transition.o release.o report.o object.o \
-	       descriptor.o state.o view.o holdout.o task.o forced.o hazard.o stack.o \
+	       descriptor.o state.o view.o holdout.o task.o occupant.o hazard.o judge.o \
 	       site.o grace.o image.o reloc.o symbol.o insn.o range.o name.o shadow.o
 livepatch-$(CONFIG_LIVEPATCH_KUNIT_TEST) += kunit.o kunit_twin.o

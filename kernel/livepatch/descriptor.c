@@ -15,25 +15,43 @@ static const char *const klp_switch_points[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
 };
 
-static const char *const klp_offline_words[] = {
-	"play_dead", "idle_dead", "cpu_offline_self", "pnv_cpu_offline", "power7_offline",
-	"power7_idle_insn", "power9_idle_stop", "power10_idle_stop",
+static const char *const klp_offline_points[] = {
+	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
+	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
+	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",
+	"pseries_cpu_offline_self", "pmac_cpu_offline_self", "smp_85xx_cpu_offline_self",
+	"pnv_cpu_offline_self", "pnv_cpu_offline", "power7_offline", "power7_idle_insn",
+	"power9_idle_stop", "power10_idle_stop",
 };
 
-static const char *klp_forbidden(const char *name)
+/* Whether @name is one of @names, or the compiler's clone of one. */
+static bool klp_is_one_of(const char *name, const char *const *names, unsigned int nr)
 {
-	if (match_string(klp_switch_points, ARRAY_SIZE(klp_switch_points), name) >= 0)
-		return "tasks switch while they are inside it";
-	for (unsigned int i = 0; i < ARRAY_SIZE(klp_offline_words); i++) {
-		if (strstr(name, klp_offline_words[i]))
-			return "an offline CPU stays inside it";
+	size_t len = strcspn(name, ".");
+
+	while (nr--) {
+		if (!strncmp(name, names[nr], len) && !names[nr][len])
+			return true;
 	}
+	return false;
+}
+
+static const char *klp_forbidden(const struct klp_object_rec *obj, const char *name)
+{
+	/* Of all modules, only ACPI's processor driver has such a function. */
+	if (obj->is_module && strcmp(obj->name, "processor"))
+		return NULL;
+	if (klp_is_one_of(name, klp_switch_points, ARRAY_SIZE(klp_switch_points)))
+		return "tasks switch while they are inside it";
+	if (klp_is_one_of(name, klp_offline_points, ARRAY_SIZE(klp_offline_points)))
+		return "an offline CPU stays inside it";
 	return NULL;
 }
 
-static const char *klp_func_fault(const struct klp_func *func, const struct module *pmod)
+static const char *klp_func_fault(const struct klp_object_rec *obj, const struct klp_func *func)
 {
 	unsigned long addr = (unsigned long)func->new_func;
+	const struct module *pmod = obj->patch->mod;
 
 	if (!func->old_name)
 		return "old_name is NULL";
@@ -43,14 +61,14 @@ static const char *klp_func_fault(const struct klp_func *func, const struct modu
 		return "new_func is init-only";
 	if (!within_module_mem_type(addr, pmod, MOD_TEXT) && !kernel_text_address(addr))
 		return "new_func is not a function";
-	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?: klp_forbidden(func->old_name);
+	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?: klp_forbidden(obj, func->old_name);
 }
 
 static int klp_read_func(struct klp_object_rec *obj, struct klp_fix *fix,
 			 const struct klp_symtab *tab)
 {
 	unsigned long addr = (unsigned long)fix->desc->new_func;
-	const char *fault = klp_func_fault(fix->desc, obj->patch->mod);
+	const char *fault = klp_func_fault(obj, fix->desc);
 	struct klp_where where = klp_at(obj, fix);
 	int err;
 
@@ -62,6 +80,7 @@ static int klp_read_func(struct klp_object_rec *obj, struct klp_fix *fix,
 	if (err)
 		return klp_refuse(err, &where, "%s",
 				  err == -ENOMEM ? "out of memory" : "new_func is not a function");
+	fix->framed = obj->patch->marked && within_module(addr, obj->patch->mod);
 	return 0;
 }
 
@@ -234,6 +253,8 @@ struct klp_patch_rec *klp_descriptor_read(struct klp_patch *desc)
 	patch->desc = desc;
 	patch->mod = desc->mod;
 	patch->replace = desc->replace;
+	patch->entry_switch = desc->entry_switch;
+	patch->marked = klp_module_is_marked(desc->mod);
 	strscpy(patch->name, desc->mod->name);
 
 	err = klp_read_objects(patch, &where);

@@ -70,16 +70,16 @@ void klp_holdouts_dismiss(void)
 	synchronize_rcu();
 }
 
-static void klp_switch_inspected(struct klp_inspection *look)
+static void klp_switch_judged(struct task_struct *task, const char *gone)
 {
-	klp_task_switch(look->task, look->route);
+	klp_task_switch(task, gone ?: "stack");
 }
 
 /* Switch @task and drop it if that is safe. If not, return false and say why. */
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
 	if (!klp_has_switched(task))
-		klp_hazards_check(task, NULL, klp_switch_inspected, why);
+		klp_hazards_check(task, klp_switch_judged, why);
 	if (!klp_has_switched(task))
 		return false;
 	klp_holdout_drop(task);
@@ -130,7 +130,7 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 
 	if (!klp_nr_holdouts)
 		return 0;
-	klp_hazards_ready();
+	klp_hazards_prepare();
 	klp_for_each_holdout(task, next) {
 		if (++checked > KLP_BLOCKERS_BATCH)
 			break;
@@ -166,8 +166,8 @@ void klp_holdouts_signal(void)
 	}
 }
 
-/* Switch every holdout, wherever it is. */
-void klp_holdouts_force(void)
+/* Switch every holdout, wherever it is. Forces are numbered from 1. */
+void klp_holdouts_force(u32 number)
 {
 	struct task_struct *task, *next;
 
@@ -175,8 +175,8 @@ void klp_holdouts_force(void)
 
 	while (klp_nr_holdouts) {
 		klp_for_each_holdout(task, next) {
-			if (!klp_has_switched(task) && klp_task_switch(task, "forced"))
-				klp_forced_mark(task);
+			if (!klp_has_switched(task))
+				klp_task_force(task, number);
 			klp_holdout_drop(task);
 			cond_resched();
 		}

@@ -10,6 +10,9 @@
 #define KLP_BUILD_IDS		".klp.build_ids"
 #define KLP_BUILD_ID_DIGITS	(2 * BUILD_ID_SIZE_MAX)
 
+/* Its content means nothing. */
+#define KLP_NO_TAIL_CALLS	".klp.no_tail_calls"
+
 struct klp_image {
 	const char *patch;
 	const Elf_Shdr *sechdrs;
@@ -179,6 +182,11 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 	struct klp_where where = { pmod->name };
 	int err = 0;
 
+	/* The loader would say that it is loaded already. */
+	if (!strcmp(pmod->name, KBUILD_MODNAME))
+		return klp_refuse(-EINVAL, &where,
+				  "the core's parameters have that name in /sys/module; give the module another");
+
 	for (const Elf_Shdr *sec = sechdrs + 1; !err && sec < sechdrs + ehdr->e_shnum; sec++) {
 		const char *name = klp_section_name(&image, sec);
 
@@ -193,6 +201,19 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 		}
 	}
 	return err;
+}
+
+/* Whether the patch module @pmod says that it was compiled with no tail calls. */
+bool klp_module_is_marked(const struct module *pmod)
+{
+	const struct klp_modinfo *info = pmod->klp_info;
+	const struct klp_image image = { .secstrings = info->secstrings };
+
+	for (unsigned int i = 1; i < info->hdr.e_shnum; i++) {
+		if (!strcmp(klp_section_name(&image, &info->sechdrs[i]), KLP_NO_TAIL_CALLS))
+			return true;
+	}
+	return false;
 }
 
 /* Refuse @mod if the patch was linked against another build of it. */

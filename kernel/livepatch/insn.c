@@ -4,7 +4,6 @@
  * valid answer, and it is the only one on other architectures than x86-64.
  */
 
-#include <linux/uaccess.h>
 #include <linux/unaligned.h>
 
 #include "internal.h"
@@ -12,21 +11,18 @@
 #ifdef CONFIG_X86_64
 #include <asm/text-patching.h>
 
-/* The function that the instruction before @return_addr calls directly, or 0. */
-unsigned long klp_call_target(unsigned long return_addr)
+/* Where the next bytes of @code that look like a long jump lead, or 0. They are used up. */
+unsigned long klp_next_jump(struct klp_range *code)
 {
-	union text_poke_insn call;
-	unsigned long target;
+	for (u8 last = 0; code->first + JMP32_INSN_SIZE <= code->last;) {
+		u8 opcode = *(u8 *)code->first++;
 
-	if (copy_from_kernel_nofault(&call, (void *)return_addr - CALL_INSN_SIZE, CALL_INSN_SIZE) ||
-	    call.opcode != CALL_INSN_OPCODE)
-		return 0;
-	target = return_addr + call.disp;
-
-	/* Call depth tracking aims calls at the padding in front of a function. */
-	if (cpu_feature_enabled(X86_FEATURE_CALL_DEPTH))
-		target = ALIGN(target, CONFIG_FUNCTION_ALIGNMENT);
-	return target;
+		if (opcode == JMP32_INSN_OPCODE || (last == 0x0f && (opcode & 0xf0) == 0x80))
+			return code->first + sizeof(s32) +
+			       (s32)get_unaligned_le32((void *)code->first);
+		last = opcode;
+	}
+	return 0;
 }
 
 /*
@@ -46,7 +42,7 @@ bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to
 
 #else
 
-unsigned long klp_call_target(unsigned long return_addr)
+unsigned long klp_next_jump(struct klp_range *code)
 {
 	return 0;
 }

@@ -6,7 +6,6 @@
 #include <linux/cleanup.h>
 #include <linux/mutex.h>
 #include <linux/printk.h>
-#include <linux/stacktrace.h>
 
 #include "limits.h"
 #include "records.h"
@@ -61,7 +60,7 @@ const struct klp_range *klp_ranges_find(const struct klp_ranges *set, unsigned l
 
 /* insn.c */
 
-unsigned long klp_call_target(unsigned long return_addr);
+unsigned long klp_next_jump(struct klp_range *code);
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to);
 
 /* symbol.c */
@@ -84,6 +83,7 @@ void klp_relocs_clear(struct klp_object_rec *obj);
 
 /* image.c */
 
+bool klp_module_is_marked(const struct module *pmod);
 int klp_check_module_build(const struct klp_object_rec *obj, const struct module *mod);
 
 /* grace.c */
@@ -108,61 +108,84 @@ static inline bool klp_site_affected(const struct klp_site *site)
 	return site->target[0] != site->target[1];
 }
 
-/* stack.c */
+/* judge.c */
 
 /**
- * struct klp_inspection - one look at one task
+ * struct klp_zone - code that a task is not to be in
+ * @code: any frame here counts against it
+ * @modules: so does a frame here, unless it is excused
+ * @staying: a frame here excuses itself, and its callees in the same module
+ */
+struct klp_zone {
+	struct klp_ranges code, modules, staying;
+};
+
+/**
+ * struct klp_trial - the question whether a task may be in some code, and the answer
  * @task: the task
- * @judge: gets the inspection and each frame, innermost first. To object, it
- *	sets @reason and @frame; it returns whether to go on.
- * @if_safe: runs if nothing was against the task, before it can move again
+ * @zone: the code; NULL if that is not known, so that no stack is safe
+ * @entry: if @task is the current one and in the handler, the site's address; else 0
+ * @excuse_own: a module's own threads and work items may be in &klp_zone.modules
+ * @while_held: optional; gets the verdict, and may change it, before the task
+ *	can move again. It is not called for a task that has a CPU.
  * @reason: the verdict
  * @frame: an address inside the offending function, or 0
- * @route: if safe, how that is known
+ * @gone: "dead" or "offline" if the task will return to none of its frames
+ * @call: the call that @entry or the outermost offending frame belongs to
  */
-struct klp_inspection {
+struct klp_trial {
 	struct task_struct *task;
-	stack_trace_consume_fn judge;
-	void (*if_safe)(struct klp_inspection *look);
+	const struct klp_zone *zone;
+	unsigned long entry;
+	bool excuse_own;
+	void (*while_held)(struct klp_trial *trial);
 	enum klp_reason reason;
 	unsigned long frame;
-	const char *route;
+	const char *gone;
+	struct klp_call call;
 };
 
 extern const char *const klp_reason_names[];
 
-void klp_inspect(struct klp_inspection *look);
-void klp_blocker_record(struct klp_blocker *blocker, const struct klp_inspection *look);
-bool klp_task_started_by(struct task_struct *task, const struct klp_range *text);
+void klp_judge(struct klp_trial *trial);
+void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial);
+unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text);
+unsigned long klp_stack_find(struct task_struct *task,
+			     bool (*match)(unsigned long word, const void *data), const void *data);
 
-static inline struct klp_range klp_module_text(const struct module *mod)
+static inline struct klp_range klp_module_range(const struct module *mod, enum mod_mem_type type)
 {
-	unsigned long base = (unsigned long)mod->mem[MOD_TEXT].base;
+	unsigned long base = (unsigned long)mod->mem[type].base;
 
-	return (struct klp_range){ base, base + mod->mem[MOD_TEXT].size };
+	return (struct klp_range){ base, base + mod->mem[type].size };
 }
 
 /* hazard.c */
 
+/* @gone is as in &struct klp_trial. */
+typedef void klp_safe_fn(struct task_struct *task, const char *gone);
+
 void klp_hazards_reset(void);
-bool klp_hazards_ready(void);
-void klp_hazards_check(struct task_struct *task, const struct klp_site *entering,
-		       void (*if_safe)(struct klp_inspection *look), struct klp_blocker *result);
+void klp_hazards_prepare(void);
+void klp_hazards_check(struct task_struct *task, klp_safe_fn *if_safe, struct klp_blocker *result);
+void klp_hazards_check_entry(const struct klp_site *site, const struct klp_call *slept_in,
+			     bool asked, klp_safe_fn *if_safe);
 
-/* forced.c */
+/* occupant.c */
 
-extern bool klp_have_forced_tasks;
-
-void klp_forced_mark(struct task_struct *task);
-void klp_forced_refresh(void);
-bool klp_forced_in_module(const struct module *mod, struct klp_blocker *blocker);
+bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
+		  struct klp_blocker *why);
+struct task_struct *klp_find_occupant(const struct klp_patch_rec *patch, struct klp_blocker *why);
 
 /* task.c */
 
 extern u8 klp_target_view;
 extern u8 klp_patched_view;
 extern atomic_t klp_nr_pending;
-extern bool klp_entry_switch_on;
+
+/* Where holdouts may switch in the handler; see klp_hazards_check_entry(). */
+enum klp_entries { KLP_NO_ENTRY, KLP_SAFE_ENTRIES, KLP_ANY_ENTRY };
+extern enum klp_entries klp_entry_switch;
 
 void klp_tasks_aim(u8 view);
 void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data);
@@ -170,6 +193,7 @@ void klp_task_enlist(struct task_struct *task);
 void klp_task_nudge(struct task_struct *task);
 void klp_task_dismiss(struct task_struct *task);
 bool klp_task_switch(struct task_struct *task, const char *route);
+void klp_task_force(struct task_struct *task, u32 number);
 void klp_task_entering(const struct klp_site *site);
 
 /* holdout.c */
@@ -191,12 +215,12 @@ void klp_holdouts_scan(struct klp_scan *scan);
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
 			       void *data);
 void klp_holdouts_signal(void);
-void klp_holdouts_force(void);
+void klp_holdouts_force(u32 number);
 
 /* view.c */
 
 extern struct mutex klp_mutex;
-extern struct list_head klp_patches;
+extern struct list_head klp_records;
 extern struct list_head klp_stack;
 
 void klp_view_plan(struct list_head *stack, struct klp_patch_rec *patch, bool enable, u8 next);
@@ -231,6 +255,8 @@ extern const char *const klp_outcome_names[];
 size_t klp_report_blockers(char *page, unsigned int waited_ms);
 size_t klp_report_pinned(char *page);
 void klp_report_pin(const struct klp_patch_rec *patch);
+void klp_report_unpin(const struct klp_patch_rec *patch);
+void klp_report_gate(const struct klp_patch_rec *patch);
 bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcome,
 		      unsigned int waited_ms);
 void klp_report_start(struct klp_patch_rec *patch);
@@ -239,12 +265,13 @@ void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome);
 /* release.c */
 
 void klp_patch_retire(struct klp_patch_rec *patch);
+void klp_patch_forget(const struct module *mod);
 void klp_patch_discard(struct klp_patch_rec *patch);
 void klp_release_flush(void);
 
 /* transition.c */
 
-extern struct klp_patch_rec *klp_transition_patch;
+extern struct klp_patch_rec *klp_acting_patch;
 extern unsigned int klp_signal_ms;
 
 void klp_transition_prepare(struct klp_patch_rec *patch, bool enable);

@@ -38,14 +38,14 @@ struct klp_walk {
 	const struct klp_range *suspect;
 };
 
-/* Whether @task, which is held still, runs a thread function or a work item in @text. */
-bool klp_task_started_by(struct task_struct *task, const struct klp_range *text)
+/* The function in @text that @task, held still, runs as a thread or a work item; or 0. */
+unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text)
 {
 	unsigned long fn = (unsigned long)kthread_func(task);
 
 	if (task->flags & PF_WQ_WORKER)
 		fn = (unsigned long)((struct worker *)kthread_data(task))->current_func;
-	return fn >= text->first && fn < text->last;
+	return fn >= text->first && fn < text->last ? fn : 0;
 }
 
 /* A return address is past its call, and may be past its function. */

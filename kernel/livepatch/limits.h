@@ -20,6 +20,12 @@
 #define KLP_STALL_FIRST_MS	15000
 #define KLP_STALL_REPEAT_MS	60000
 
+/* How long a search of a module gives tasks that are on the move to get out of it. */
+#define KLP_SEARCH_PATIENCE_MS	512
+
+/* How long rmmod waits for the last task to leave a patch's module. */
+#define KLP_GATE_MS		15000
+
 /* The longest time between two looks at a task. */
 #define KLP_POLL_MAX_MS		1000
 

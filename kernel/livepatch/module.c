@@ -5,6 +5,7 @@
  */
 
 #include <linux/ftrace_redirect.h>
+#include <linux/sched/signal.h>
 
 #include "internal.h"
 
@@ -43,7 +44,7 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 		return err;
 	}
 	/* Otherwise the end of the transition does it. */
-	if (obj->patch != klp_transition_patch)
+	if (obj->patch != klp_acting_patch)
 		klp_object_post_patch(obj);
 	return 0;
 }
@@ -65,7 +66,7 @@ static void klp_module_revert(struct module *mod)
 	}
 
 	/* Kept patches have relocations too. */
-	list_for_each_entry(patch, &klp_patches, node) {
+	list_for_each_entry(patch, &klp_records, node) {
 		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
 		if (obj)
 			klp_relocs_clear(obj);
@@ -111,8 +112,8 @@ static bool klp_orphan_remains(const struct module *mod)
 	struct klp_patch_rec *patch;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_patches, node) {
-		if (patch->mod != mod || patch->life == KLP_RELEASED)
+	list_for_each_entry(patch, &klp_records, node) {
+		if (patch->mod != mod || patch->life >= KLP_RELEASED)
 			continue;
 		if (patch->life != KLP_LISTED)
 			return true;
@@ -120,7 +121,7 @@ static bool klp_orphan_remains(const struct module *mod)
 		WRITE_ONCE(patch->deadline_ms, 0);
 		klp_patch_set_keep(patch, false);
 		if (patch->enabled &&
-		    (klp_transition_patch ? klp_transition_patch == patch : !ftrace_is_dead())) {
+		    (klp_acting_patch ? klp_acting_patch == patch : !ftrace_is_dead())) {
 			pr_warn("'%s': its module is leaving, so it is disabled\n", patch->name);
 			klp_patch_set_enabled(patch, false);
 		}
@@ -130,21 +131,38 @@ static bool klp_orphan_remains(const struct module *mod)
 }
 
 /**
- * klp_module_going - take the patches off a module that is leaving
- * @mod: the module, which ftrace still knows
+ * klp_module_withdraw - take a leaving module's patch out, if it still has one
+ * @mod: any module, before anything of it is undone
+ * @killable: give up if the current task is killed
  *
  * A patch module whose init function fails, or that is removed by force, leaves
- * whatever its reference count says. Its patch is disabled first, however long
- * that takes.
+ * whatever its reference count says. Its patch is disabled and released first,
+ * however long that takes.
+ *
+ * Return: 0, or -EINTR with the patch's reference to @mod not yet dropped.
+ */
+int klp_module_withdraw(struct module *mod, bool killable)
+{
+	while (is_livepatch_module(mod) && klp_orphan_remains(mod)) {
+		if (killable && fatal_signal_pending(current))
+			return -EINTR;
+		/* The patch may have replaced the function that this task sleeps in. */
+		__klp_sched_try_switch();
+		schedule_timeout_idle(msecs_to_jiffies(KLP_ORPHAN_POLL_MS));
+	}
+	return 0;
+}
+
+/**
+ * klp_module_going - take the patches off a module that is leaving
+ * @mod: the module, which ftrace still knows
  */
 void klp_module_going(struct module *mod)
 {
-	if (is_livepatch_module(mod)) {
-		while (klp_orphan_remains(mod))
-			schedule_timeout_idle(msecs_to_jiffies(KLP_ORPHAN_POLL_MS));
+	if (is_livepatch_module(mod))
 		klp_release_flush();
-	}
 
 	guard(mutex)(&klp_mutex);
+	klp_patch_forget(mod);
 	klp_module_revert(mod);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Binds one object of a patch to vmlinux or a module, and runs its callbacks. */
 
+#include <linux/ftrace_redirect.h>
 #include <linux/kallsyms.h>
 
 #include "internal.h"
@@ -118,21 +119,32 @@ void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 		fix->desc->patched = patched;
 }
 
-/* The batch failed as a whole. Name its first function, in the words that scripts expect. */
+/*
+ * The batch failed as a whole. Name the function that another user of ftrace
+ * holds, or else the first, in the words that scripts expect.
+ */
 static void klp_report_unhooked(const struct klp_object_rec *objs, unsigned int nr, int err)
 {
-	const struct klp_fix *fix;
+	const struct klp_object_rec *blamed_obj = NULL;
+	const struct klp_fix *fix, *blamed = NULL;
+	bool held = false;
 
 	for (const struct klp_object_rec *obj = objs; obj < objs + nr; obj++) {
 		klp_for_each_fix(obj, fix) {
-			if (!fix->site || (fix->site->hooked && err != -ENODEV))
+			if (held || !fix->site || (fix->site->hooked && err != -ENODEV))
 				continue;
-			pr_err("failed to register ftrace handler for function '%s' (%d)\n",
-			       fix->desc->old_name, err);
-			pr_warn("failed to patch object '%s'\n", obj->name);
-			return;
+			held = err == -EBUSY && ftrace_ipmodify_holder(fix->site->ip);
+			if (held || !blamed) {
+				blamed_obj = obj;
+				blamed = fix;
+			}
 		}
 	}
+	if (!blamed)
+		return;
+	pr_err("failed to register ftrace handler for function '%s' (%d)\n",
+	       blamed->desc->old_name, err);
+	pr_warn("failed to patch object '%s'\n", blamed_obj->name);
 }
 
 /* Bring the bound ones of @objs into the views that their patch is in, in one batch. */

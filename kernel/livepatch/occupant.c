@@ -68,16 +68,21 @@ static void klp_search_held(struct klp_trial *trial)
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
 	struct task_struct *task = trial->task;
 	u32 forced_out = READ_ONCE(patch->forced_out);
+	unsigned long own;
 
 	if (trial->gone || trial->reason == KLP_IN_FUNCTION)
 		return;
 
-	if (forced_out && READ_ONCE(task->klp.forced) >= forced_out) {
+	own = klp_task_started_by(task, &text);
+	if (own && patch->life == KLP_AT_GATE) {
+		/* It has yet to start, or is in a tail call, and nothing will stop it now. */
+		trial->reason = KLP_IN_FUNCTION;
+		trial->frame = own;
+	} else if (forced_out && READ_ONCE(task->klp.forced) >= forced_out) {
 		/* It may be in a tail call, or so late in its exit that no grace period waits. */
 		if (trial->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
 			trial->reason = KLP_WAS_FORCED;
-	} else if (!klp_have_reliable_stack() ||
-		   (trial->excuse_own && klp_task_started_by(task, &text))) {
+	} else if (!klp_have_reliable_stack() || (own && trial->excuse_own)) {
 		trial->reason = KLP_SAFE;
 	} else if (task != current && trial->reason == KLP_UNRELIABLE) {
 		/* Whatever its frames are, each is a word on its stack. */
@@ -178,10 +183,18 @@ static void klp_suspect_drop(struct task_struct *task)
 	put_task_struct(task);
 }
 
-/*
- * Drop the suspects that are elsewhere, and return one that is not. If @patient,
- * pass over those whose verdict may be another in a moment.
- */
+/* Whether the verdict on @task may be another in a moment, and then be the last word. */
+static bool klp_may_pass(struct task_struct *task, const struct klp_patch_rec *patch,
+			 const struct klp_blocker *why)
+{
+	/* It could leave by a tail call and come back, so it needs a new grace period. */
+	if (why->frame && !patch->marked)
+		return false;
+	return !READ_ONCE(task->klp.forced) || task_is_runnable(task) ||
+	       why->reason == KLP_RUNNING || why->reason == KLP_UNRELIABLE;
+}
+
+/* Drop the suspects that are elsewhere, and return one that is not, and may not pass. */
 static struct task_struct *klp_suspects_sift(const struct klp_patch_rec *patch, bool patient,
 					     struct klp_blocker *why)
 {
@@ -190,12 +203,9 @@ static struct task_struct *klp_suspects_sift(const struct klp_patch_rec *patch, 
 	lockdep_assert_held(&klp_search_mutex);
 
 	list_for_each_entry_safe(task, next, &klp_suspects, klp.suspect) {
-		bool restless = task_is_runnable(task);
-
 		if (!klp_occupies(task, patch, why))
 			klp_suspect_drop(task);
-		else if (!patient || !(restless || task_is_runnable(task) ||
-				       why->reason == KLP_UNRELIABLE))
+		else if (!patient || !klp_may_pass(task, patch, why))
 			return get_task_struct(task);
 		cond_resched();
 	}

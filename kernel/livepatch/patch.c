@@ -7,10 +7,10 @@ unsigned int klp_default_deadline_ms;
 
 static int klp_check_idle(const struct klp_patch_rec *patch)
 {
-	if (!klp_transition_patch)
+	if (!klp_acting_patch)
 		return 0;
 	return klp_refuse(-EBUSY, &(struct klp_where){ patch->name },
-			  "patch '%s' is in transition", klp_transition_patch->name);
+			  "patch '%s' is in transition", klp_acting_patch->name);
 }
 
 static int klp_patch_bind(struct klp_patch_rec *patch)
@@ -103,7 +103,7 @@ int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
 	if (enabled && !module_is_live(patch->mod))
 		return klp_refuse(-ENODEV, &(struct klp_where){ patch->name },
 				  "its module is leaving");
-	if (patch == klp_transition_patch) {
+	if (patch == klp_acting_patch) {
 		klp_transition_reverse();
 		return 0;
 	}
@@ -126,8 +126,8 @@ static int klp_patch_register(struct klp_patch_rec *patch)
 	const struct klp_patch_rec *other;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(other, &klp_patches, node) {
-		if (!strcmp(other->name, patch->name))
+	list_for_each_entry(other, &klp_records, node) {
+		if (other->mod == patch->mod && (other->life < KLP_RELEASED || other->dir))
 			return klp_refuse(-EEXIST, &where, "its module has a patch already");
 	}
 	if (!try_module_get(patch->mod))
@@ -136,7 +136,7 @@ static int klp_patch_register(struct klp_patch_rec *patch)
 	patch->deadline_ms = READ_ONCE(klp_default_deadline_ms);
 	/* Its directory comes first, and must not read as if it were done. */
 	patch->in_transition = true;
-	list_add_tail(&patch->node, &klp_patches);
+	list_add_tail(&patch->node, &klp_records);
 	klp_descriptor_adopt(patch);
 	return 0;
 }
@@ -172,6 +172,8 @@ int klp_enable_patch(struct klp_patch *patch)
 	if (!err) {
 		guard(mutex)(&klp_mutex);
 		err = klp_patch_enable(rec);
+		if (!err)
+			klp_patch_forget(rec->mod);
 	}
 	if (err)
 		klp_patch_discard(rec);

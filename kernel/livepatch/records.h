@@ -64,11 +64,13 @@ struct klp_site {
  * @desc: the author's entry
  * @code: the replacement's code
  * @site: the function to replace, while the object is bound
+ * @framed: the replacement makes no tail call; constant
  */
 struct klp_fix {
 	struct klp_func *desc;
 	struct klp_code code;
 	struct klp_site *site;
+	bool framed;
 };
 
 /**
@@ -106,7 +108,11 @@ struct klp_object_rec {
 	struct klp_fix *fixes;
 };
 
-enum klp_reason { KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING };
+/* The last two pin a module, and never block a transition. */
+enum klp_reason {
+	KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING,
+	KLP_WAS_FORCED, KLP_IN_TAIL_CALL
+};
 
 /**
  * struct klp_blocker - a task that is in the way, as it was when checked
@@ -126,10 +132,11 @@ struct klp_blocker {
  * enum klp_life - what a patch's record is good for
  * @KLP_LOADING: klp_enable_patch() has yet to accept it
  * @KLP_LISTED: enabled, in transition, or disabled and kept
- * @KLP_PINNED: retired, but a forced task may be in its module
- * @KLP_RELEASED: its module is let go; only the record is left to free
+ * @KLP_PINNED: retired, but a task may be in its module
+ * @KLP_RELEASED: its module is let go, and the author's tables may be gone
+ * @KLP_AT_GATE: its module is being removed, and waits until no task is in it
  */
-enum klp_life { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED };
+enum klp_life { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED, KLP_AT_GATE };
 
 enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, KLP_FORCED };
 
@@ -139,32 +146,37 @@ enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, K
  * @mod: its module, which the record pins until %KLP_RELEASED; constant
  * @name: the module's name; constant
  * @replace: as in @desc; constant
+ * @marked: its module was compiled with no tail calls; constant
  * @life: see &enum klp_life
- * @node: on klp_patches
+ * @node: on klp_records
  * @stack: on klp_stack while it is in either view; RCU for readers
  * @in_view: whether each view has it
  * @enabled: the view that tasks move to has it
  * @in_transition: the open transition is this patch's
  * @keep: stay listed when disabled
- * @exposed: it was on the stack when some task was forced
+ * @entry_switch: in its transitions, tasks may switch at any entry of a function
+ * @forced_out: the number of the first force that took tasks out of it, or 0
  * @stranded: ftrace died with its functions hooked, so the module must stay
  * @deadline_ms: when to give up on a transition, or 0
  * @outcome: how its last transition ended
- * @pin: while %KLP_PINNED, the task to blame
+ * @pin: the verdict of the last search of its module
+ * @occupant: the task that is watched for that, with a reference; the watch's alone
  * @pin_logged: the log has named such a task
+ * @abandoned: the loader has left the removal of its module to the watch
  * @dir: its directory in sysfs
  * @rcu: for readers of @stack
  * @nr_objs: the length of @objs
  * @objs: one for each of its objects
  *
- * sysfs reads @enabled, @in_transition, @keep, @deadline_ms and @outcome
- * without a lock.
+ * sysfs reads @enabled, @in_transition, @keep, @entry_switch, @deadline_ms and
+ * @outcome without a lock, and a search reads @life and @forced_out.
  */
 struct klp_patch_rec {
 	struct klp_patch *desc;
 	struct module *mod;
 	char name[MODULE_NAME_LEN];
 	bool replace;
+	bool marked;
 	enum klp_life life;
 	struct list_head node;
 	struct list_head stack;
@@ -172,12 +184,15 @@ struct klp_patch_rec {
 	bool enabled;
 	bool in_transition;
 	bool keep;
-	bool exposed;
+	bool entry_switch;
+	u32 forced_out;
 	bool stranded;
 	unsigned int deadline_ms;
 	enum klp_outcome outcome;
 	struct klp_blocker pin;
+	struct task_struct *occupant;
 	bool pin_logged;
+	bool abandoned;
 	struct kobject *dir;
 	struct rcu_head rcu;
 	unsigned int nr_objs;

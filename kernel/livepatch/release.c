@@ -1,84 +1,108 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The end of a patch: its module is let go, and then its directory and record.
+ * The end of a patch. Its module is let go once no task is in it, and freed
+ * once that holds after its exit function too. The record lasts until then.
  * The directory cannot go under klp_mutex, as a write to it may be waiting there.
  */
 
+#include <linux/sched/task.h>
+#include <linux/wait.h>
 #include <linux/workqueue.h>
 
 #include "internal.h"
 
 #define KLP_WATCH_FIRST_MS	20
 
-static void klp_release_work_fn(struct work_struct *work);
+static void klp_tidy_work_fn(struct work_struct *work);
 static void klp_watch_work_fn(struct work_struct *work);
-static DECLARE_WORK(klp_release_work, klp_release_work_fn);
+static DECLARE_WORK(klp_tidy_work, klp_tidy_work_fn);
 static DECLARE_DELAYED_WORK(klp_watch_work, klp_watch_work_fn);
+static DECLARE_WAIT_QUEUE_HEAD(klp_gate);
 
 /* Under klp_mutex. */
 static unsigned int klp_watch_ms;
+
+static struct klp_patch_rec *klp_next_to_tidy(void)
+{
+	struct klp_patch_rec *patch;
+
+	guard(mutex)(&klp_mutex);
+	list_for_each_entry(patch, &klp_records, node) {
+		if (patch->life > KLP_LISTED && patch->dir)
+			return patch;
+	}
+	return NULL;
+}
+
+/* Only this removes the directory of a retired patch. */
+static void klp_tidy_work_fn(struct work_struct *work)
+{
+	struct klp_patch_rec *patch;
+
+	while ((patch = klp_next_to_tidy()))
+		klp_sysfs_remove(patch);
+}
 
 static void klp_let_go(struct klp_patch_rec *patch)
 {
 	lockdep_assert_held(&klp_mutex);
 
 	patch->life = KLP_RELEASED;
+	patch->forced_out = 0;
 	if (patch->stranded)
 		pr_err("'%s': ftrace has shut down, so its module stays pinned\n", patch->name);
 	else
 		module_put(patch->mod);
-	queue_work(system_unbound_wq, &klp_release_work);
 }
 
-/* Only klp_release_work_fn() removes the directory, or the record, of a retired patch. */
-static struct klp_patch_rec *klp_next_to_tidy(void)
+/* Bring @patch->pin up to date. While one task stays in the module, no other matters. */
+static void klp_watch_one(struct klp_patch_rec *patch) __must_hold(&klp_mutex)
 {
-	struct klp_patch_rec *patch;
+	struct klp_blocker pin;
 
-	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_patches, node) {
-		if (patch->life == KLP_RELEASED || (patch->life == KLP_PINNED && patch->dir))
-			return patch;
+	mutex_unlock(&klp_mutex);
+	if (patch->occupant && !klp_occupies(patch->occupant, patch, &pin))
+		put_task_struct(xchg(&patch->occupant, NULL));
+	if (!patch->occupant) {
+		klp_wait_for_stragglers();
+		patch->occupant = klp_find_occupant(patch, &pin);
 	}
-	return NULL;
+	mutex_lock(&klp_mutex);
+	patch->pin = pin;
 }
 
-static void klp_release_work_fn(struct work_struct *work)
+static void klp_watch_pinned(struct klp_patch_rec *patch)
 {
-	struct klp_patch_rec *patch;
-
-	while ((patch = klp_next_to_tidy())) {
-		klp_sysfs_remove(patch);
-
-		guard(mutex)(&klp_mutex);
-		if (patch->life == KLP_RELEASED) {
-			list_del(&patch->node);
-			klp_descriptor_free(patch);
-		}
+	if (!patch->occupant) {
+		if (patch->pin_logged)
+			klp_report_unpin(patch);
+		klp_let_go(patch);
+	} else if (!patch->pin_logged) {
+		klp_report_pin(patch);
+		patch->pin_logged = true;
 	}
 }
 
-/* Return a pinned patch that no forced task is in. If there are only others, look again later. */
-static struct klp_patch_rec *klp_next_unpinned(void)
+/* Only this moves a record on from %KLP_PINNED or %KLP_AT_GATE, so it may drop the mutex. */
+static struct module *klp_watch_all(void)
 {
 	struct klp_patch_rec *patch;
 	bool waiting = false;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_patches, node) {
-		if (patch->life != KLP_PINNED)
+	list_for_each_entry(patch, &klp_records, node) {
+		if (patch->life != KLP_PINNED && patch->life != KLP_AT_GATE)
 			continue;
-		if (!klp_forced_in_module(patch->mod, &patch->pin)) {
-			patch->pin.reason = KLP_SAFE;
-			return patch;
+		klp_watch_one(patch);
+		waiting |= !!patch->occupant;
+		if (patch->life == KLP_PINNED) {
+			klp_watch_pinned(patch);
+		} else if (!patch->occupant) {
+			WRITE_ONCE(patch->life, KLP_RELEASED);
+			if (patch->abandoned)
+				return patch->mod;
+			wake_up_all(&klp_gate);
 		}
-		/* A task that is merely running has mostly moved on by the next look. */
-		if (!patch->pin_logged &&
-		    (patch->pin.reason != KLP_RUNNING || klp_watch_ms == KLP_POLL_MAX_MS)) {
-			patch->pin_logged = true;
-			klp_report_pin(patch);
-		}
-		waiting = true;
 	}
 	if (waiting) {
 		klp_watch_ms = min(2 * klp_watch_ms, KLP_POLL_MAX_MS);
@@ -88,34 +112,91 @@ static struct klp_patch_rec *klp_next_unpinned(void)
 	return NULL;
 }
 
-/* No view leads into a retired patch, so once it is found empty it stays so. */
 static void klp_watch_work_fn(struct work_struct *work)
 {
-	struct klp_patch_rec *patch;
+	struct module *mod;
 
-	while ((patch = klp_next_unpinned())) {
-		klp_wait_for_stragglers();
-
-		guard(mutex)(&klp_mutex);
-		if (patch->pin_logged)
-			pr_notice("'%s': no forced task is left in its module\n", patch->name);
-		klp_let_go(patch);
+	while ((mod = klp_watch_all())) {
+		pr_notice("'%s': no task is left in its module, which is now removed\n", mod->name);
+		module_finish_removal(mod);
 	}
 }
 
-/* Be done with a patch that is off the stack, and that no unforced task is in. */
-void klp_patch_retire(struct klp_patch_rec *patch)
+static void klp_watch(struct klp_patch_rec *patch, enum klp_life life)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	if (!patch->exposed || !klp_have_forced_tasks) {
-		klp_let_go(patch);
-		return;
-	}
-	patch->life = KLP_PINNED;
+	patch->life = life;
 	klp_watch_ms = KLP_WATCH_FIRST_MS;
 	mod_delayed_work(system_unbound_wq, &klp_watch_work, 0);
-	queue_work(system_unbound_wq, &klp_release_work);
+}
+
+/* Be done with a patch that is off the stack. Its "pin" is from the search after it left. */
+void klp_patch_retire(struct klp_patch_rec *patch)
+{
+	if (patch->pin.reason == KLP_SAFE)
+		klp_let_go(patch);
+	else
+		klp_watch(patch, KLP_PINNED);
+	queue_work(system_unbound_wq, &klp_tidy_work);
+}
+
+static struct klp_patch_rec *klp_released_from(const struct module *mod)
+{
+	struct klp_patch_rec *patch;
+
+	lockdep_assert_held(&klp_mutex);
+
+	list_for_each_entry(patch, &klp_records, node) {
+		if (patch->mod == mod && patch->life == KLP_RELEASED)
+			return patch;
+	}
+	return NULL;
+}
+
+/**
+ * klp_module_vacate - wait until no task is in a module whose patch has run
+ * @mod: any module, after its exit function or its failed init function
+ *
+ * This is the last gate, and excuses no one. It waits for %KLP_GATE_MS at most.
+ *
+ * Return: 0 if the loader may take the module apart. With -EBUSY it stays
+ * whole, and module_finish_removal() is called when the tasks have left.
+ */
+int klp_module_vacate(struct module *mod)
+{
+	struct klp_patch_rec *patch = NULL;
+
+	if (!is_livepatch_module(mod))
+		return 0;
+	scoped_guard(mutex, &klp_mutex) {
+		patch = klp_released_from(mod);
+		if (!patch)
+			return 0;
+		if (patch->stranded)
+			return -EBUSY;
+		klp_watch(patch, KLP_AT_GATE);
+	}
+	wait_event_killable_timeout(klp_gate, READ_ONCE(patch->life) == KLP_RELEASED,
+				    msecs_to_jiffies(KLP_GATE_MS));
+
+	guard(mutex)(&klp_mutex);
+	if (patch->life == KLP_RELEASED)
+		return 0;
+	patch->abandoned = true;
+	klp_report_gate(patch);
+	return -EBUSY;
+}
+
+/* Drop the record of the patch that @mod once had, if any. Its directory must be gone. */
+void klp_patch_forget(const struct module *mod)
+{
+	struct klp_patch_rec *patch = klp_released_from(mod);
+
+	if (patch) {
+		list_del(&patch->node);
+		klp_descriptor_free(patch);
+	}
 }
 
 /* Undo klp_enable_patch() for a patch that was refused, whose code never ran. */
@@ -133,10 +214,10 @@ void klp_patch_discard(struct klp_patch_rec *patch)
 	klp_descriptor_free(patch);
 }
 
-/* Wait until the names of the patches retired so far are free again. */
+/* Wait until the directories of the patches retired so far are gone. */
 void klp_release_flush(void)
 {
 	lockdep_assert_not_held(&klp_mutex);
 
-	flush_work(&klp_release_work);
+	flush_work(&klp_tidy_work);
 }

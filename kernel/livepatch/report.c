@@ -117,8 +117,8 @@ size_t klp_report_pinned(char *buf)
 	lockdep_assert_held(&klp_mutex);
 
 	klp_page_open(&page, buf);
-	list_for_each_entry(patch, &klp_patches, node) {
-		if (patch->life != KLP_PINNED || patch->pin.reason == KLP_SAFE)
+	list_for_each_entry(patch, &klp_records, node) {
+		if (patch->life <= KLP_LISTED || patch->pin.reason == KLP_SAFE)
 			continue;
 		klp_put_name(&page.out, "patch=", patch->name);
 		seq_buf_putc(&page.out, ' ');
@@ -128,14 +128,31 @@ size_t klp_report_pinned(char *buf)
 	return klp_page_close(&page, left_out);
 }
 
-void klp_report_pin(const struct klp_patch_rec *patch)
+static const char *klp_pin_text(const struct klp_patch_rec *patch)
 {
 	struct seq_buf out;
 
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
 	klp_put_blocker(&out, &patch->pin);
-	pr_notice("'%s': its module stays pinned by a forced task: %s\n", patch->name,
-		  seq_buf_str(&out));
+	return seq_buf_str(&out);
+}
+
+void klp_report_pin(const struct klp_patch_rec *patch)
+{
+	pr_notice("'%s': its module stays pinned by a %stask: %s\n", patch->name,
+		  patch->forced_out ? "forced " : "", klp_pin_text(patch));
+}
+
+void klp_report_unpin(const struct klp_patch_rec *patch)
+{
+	pr_notice("'%s': no %stask is left in its module\n", patch->name,
+		  patch->forced_out ? "forced " : "");
+}
+
+void klp_report_gate(const struct klp_patch_rec *patch)
+{
+	pr_warn("'%s': its module is removed only once no task is in it: %s\n", patch->name,
+		patch->pin.reason == KLP_SAFE ? "that is not known yet" : klp_pin_text(patch));
 }
 
 static bool klp_summary_add(const struct klp_blocker *blocker, void *data)

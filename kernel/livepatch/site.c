@@ -61,6 +61,10 @@ static void notrace klp_ftrace_handler(unsigned long ip, unsigned long parent_ip
 	struct klp_site *site;
 	unsigned long target;
 
+	/* A kprobe that sends the call elsewhere wins, whether it runs after us or has run. */
+	if (unlikely(ftrace_regs_get_instruction_pointer(fregs) - ip > MCOUNT_INSN_SIZE))
+		return;
+
 	/* Keeps the site, and keeps the task's view the same until its target is read. */
 	preempt_disable_notrace();
 	site = klp_site_find(ip);
@@ -117,15 +121,8 @@ static bool klp_batch_reserve(void)
 
 static struct klp_site *klp_site_create(unsigned long ip, const struct klp_where *where)
 {
-	ftrace_func_t holder = ftrace_ipmodify_holder(ip);
-	struct klp_site *site;
+	struct klp_site *site = kzalloc(sizeof(*site), GFP_KERNEL);
 
-	if (holder)
-		return ERR_PTR(klp_refuse(-EBUSY, where,
-					  "held by %ps, which may redirect it too (as a kprobe with a post_handler does)",
-					  holder));
-
-	site = kzalloc(sizeof(*site), GFP_KERNEL);
 	if (!site || !klp_batch_reserve()) {
 		kfree(site);
 		return ERR_PTR(klp_refuse(-ENOMEM, where, "out of memory"));

@@ -45,7 +45,7 @@ struct klp_state *klp_get_prev_state(unsigned long id)
 	struct klp_state *found = NULL;
 
 	guard(rcu)();
-	acting = READ_ONCE(klp_transition_patch);
+	acting = READ_ONCE(klp_acting_patch);
 	if (!acting)
 		return NULL;
 	list_for_each_entry_rcu(patch, &klp_stack, stack) {

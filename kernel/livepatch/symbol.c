@@ -101,13 +101,13 @@ struct module *klp_find_module(const char *name)
 	return mod && mod->klp_alive ? mod : NULL;
 }
 
-struct klp_search {
+struct klp_lookup {
 	unsigned long wanted, count, addr;
 };
 
-static int klp_search_visit(void *data, unsigned long addr)
+static int klp_lookup_visit(void *data, unsigned long addr)
 {
-	struct klp_search *search = data;
+	struct klp_lookup *search = data;
 
 	if (++search->count == search->wanted)
 		search->addr = addr;
@@ -118,15 +118,15 @@ static int klp_search_visit(void *data, unsigned long addr)
 static unsigned long klp_find(const struct klp_symtab *tab, const char *name, unsigned long pos,
 			      unsigned long *addr)
 {
-	struct klp_search search = { .wanted = pos };
+	struct klp_lookup search = { .wanted = pos };
 
 	if (tab) {
 		klp_for_each_link(i, &tab->by_name, klp_name_hash(tab, name)) {
 			if (!strcmp(klp_sym_name(tab, i), name))
-				klp_search_visit(&search, klp_sym_addr(tab, i));
+				klp_lookup_visit(&search, klp_sym_addr(tab, i));
 		}
 	} else {
-		kallsyms_on_each_match_symbol(klp_search_visit, name, &search);
+		kallsyms_on_each_match_symbol(klp_lookup_visit, name, &search);
 	}
 	*addr = search.addr;
 	return search.count;

@@ -95,7 +95,15 @@ static int klp_apply_keep(struct klp_patch_rec *patch, unsigned int value)
 static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value)
 {
 	WRITE_ONCE(patch->deadline_ms, value);
-	if (patch == klp_transition_patch)
+	if (patch == klp_acting_patch)
+		klp_transition_kick();
+	return 0;
+}
+
+static int klp_apply_entry_switch(struct klp_patch_rec *patch, unsigned int value)
+{
+	WRITE_ONCE(patch->entry_switch, value);
+	if (patch == klp_acting_patch)
 		klp_transition_kick();
 	return 0;
 }
@@ -104,7 +112,7 @@ static int klp_steer(struct klp_patch_rec *patch, bool wanted, void (*action)(vo
 {
 	if (!wanted)
 		return 0;
-	if (patch != klp_transition_patch)
+	if (patch != klp_acting_patch)
 		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name },
 				  "it is not in transition");
 	action();
@@ -130,7 +138,7 @@ static bool klp_in_transition(const struct klp_patch_rec *patch)
 static bool klp_is_acting(const struct klp_patch_rec *patch)
 {
 	/* Pairs with klp_transition_prepare(). */
-	return smp_load_acquire(&klp_transition_patch) == patch;
+	return smp_load_acquire(&klp_acting_patch) == patch;
 }
 
 static unsigned int klp_stack_order(const struct klp_patch_rec *patch)
@@ -157,6 +165,7 @@ static ssize_t name##_show(struct kobject *kobj, struct kobj_attribute *attr, ch
 
 KLP_SHOW(enabled, "%d", READ_ONCE(patch->enabled))
 KLP_SHOW(keep, "%d", READ_ONCE(patch->keep))
+KLP_SHOW(entry_switch, "%d", READ_ONCE(patch->entry_switch))
 KLP_SHOW(deadline_ms, "%u", READ_ONCE(patch->deadline_ms))
 KLP_SHOW(replace, "%d", patch->replace)
 KLP_SHOW(stack_order, "%u", klp_stack_order(patch))
@@ -168,7 +177,7 @@ KLP_SHOW(pending, "%d", klp_is_acting(patch) ? atomic_read(&klp_nr_pending) : 0)
 static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
 	guard(mutex)(&klp_mutex);
-	if (klp_dir_rec(kobj) != klp_transition_patch)
+	if (klp_dir_rec(kobj) != klp_acting_patch)
 		return 0;
 	return klp_report_blockers(buf, klp_transition_age_ms());
 }
@@ -191,6 +200,8 @@ static struct klp_request klp_enabled = KLP_REQUEST(enabled, 0644, enabled_show,
 static struct klp_request klp_keep = KLP_REQUEST(keep, 0644, keep_show, bool, "0 or 1");
 static struct klp_request klp_signal = KLP_REQUEST(signal, 0200, NULL, bool, "0 or 1");
 static struct klp_request klp_force = KLP_REQUEST(force, 0200, NULL, bool, "0 or 1");
+static struct klp_request klp_entries = KLP_REQUEST(entry_switch, 0644, entry_switch_show, bool,
+						    "0 or 1");
 static struct klp_request klp_deadline = KLP_REQUEST(deadline_ms, 0644, deadline_ms_show, ms,
 						     "a number from 0 to 2147483647");
 static struct kobj_attribute klp_replace_attr = __ATTR_RO(replace);
@@ -207,6 +218,7 @@ static struct attribute *klp_patch_attrs[] = {
 	&klp_keep.attr.attr,
 	&klp_signal.attr.attr,
 	&klp_force.attr.attr,
+	&klp_entries.attr.attr,
 	&klp_deadline.attr.attr,
 	&klp_replace_attr.attr,
 	&klp_stack_order_attr.attr,

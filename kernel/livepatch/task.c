@@ -29,8 +29,8 @@ u8 klp_target_view;
 u8 klp_patched_view;
 /* How many tasks have "pending" set. */
 atomic_t klp_nr_pending;
-/* Holdouts check themselves in the handler. Written under klp_mutex. */
-bool klp_entry_switch_on;
+/* Written under klp_mutex. */
+enum klp_entries klp_entry_switch;
 
 /* Tasks that may have left the task list, but not yet the CPU. RCU for readers. */
 struct klp_exit_list {
@@ -80,8 +80,9 @@ void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data
 
 void klp_task_enlist(struct task_struct *task)
 {
+	task->klp.slept_in = (struct klp_call){ };
 	atomic_inc(&klp_nr_pending);
-	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_self_check(). */
+	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_must_switch(). */
 	atomic_set_release(&task->klp.pending, 1);
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
@@ -98,7 +99,7 @@ void klp_task_nudge(struct task_struct *task)
 
 static bool klp_task_take(struct task_struct *task)
 {
-	/* A forced task's flag stays, to bring it to the hook that unmarks it. */
+	/* A forced task's flag stays, to bring it to the hook that clears the note. */
 	if (!READ_ONCE(task->klp.forced))
 		clear_tsk_thread_flag(task, TIF_PATCH_PENDING);
 	return atomic_xchg(&task->klp.pending, 0);
@@ -122,6 +123,16 @@ bool klp_task_switch(struct task_struct *task, const char *route)
 	smp_mb__before_atomic();
 	atomic_dec(&klp_nr_pending);
 	return true;
+}
+
+/* Switch a holdout wherever it is, and note that until it has left the kernel. */
+void klp_task_force(struct task_struct *task, u32 number)
+{
+	if (!klp_task_switch(task, "forced"))
+		return;
+	/* Pairs with klp_update_patch_state(): whoever takes the note off has the new view. */
+	smp_store_release(&task->klp.forced, number);
+	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
 
 static void klp_wake_transition(struct irq_work *work)
@@ -152,27 +163,23 @@ void klp_update_patch_state(struct task_struct *task)
 		return;
 
 	guard(preempt_notrace)();
-	/* Fully ordered, so that an enlisting or a mark is either seen below or sets it anew. */
+	/* Fully ordered, so that an enlisting or a force is either seen below or sets it anew. */
 	test_and_clear_thread_flag(TIF_PATCH_PENDING);
-	/* Pairs with klp_forced_mark(). */
+	/* Pairs with klp_task_force(). */
 	if (smp_load_acquire(&task->klp.forced))
-		WRITE_ONCE(task->klp.forced, false);
+		WRITE_ONCE(task->klp.forced, 0);
 	klp_task_moved(task, task->pid ? "kernel_exit" : "idle");
 }
 
-static void klp_self_check(const struct klp_site *entering,
-			   void (*if_safe)(struct klp_inspection *look))
+static __always_inline bool klp_must_switch(void)
 {
-	struct klp_blocker result;
-
 	/* Pairs with klp_task_enlist(): the hazards are not those of an earlier target. */
-	if (atomic_read_acquire(&current->klp.pending))
-		klp_hazards_check(current, entering, if_safe, &result);
+	return raw_atomic_read_acquire(&current->klp.pending);
 }
 
-static void klp_switch_at_resched(struct klp_inspection *look)
+static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(look->task, "cond_resched");
+	klp_task_moved(task, "cond_resched");
 }
 
 /* Called by cond_resched(), in modules of any licence too, while grace.c has the hook on. */
@@ -184,13 +191,14 @@ void __klp_sched_try_switch(void)
 	if (likely(!atomic_read(&current->klp.pending)) || !klp_have_reliable_stack() || !in_task())
 		return;
 	guard(preempt)();
-	klp_self_check(NULL, klp_switch_at_resched);
+	if (klp_must_switch())
+		klp_hazards_check(current, klp_switch_at_resched, NULL);
 }
 EXPORT_SYMBOL(__klp_sched_try_switch);
 
-static void klp_switch_at_entry(struct klp_inspection *look)
+static void klp_switch_at_entry(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(look->task, "entry");
+	klp_task_moved(task, "entry");
 }
 
 /*
@@ -216,21 +224,27 @@ static __always_inline bool klp_entry_allowed(const struct klp_site *site)
 
 /*
  * Called by the handler for a holdout. A thread that sleeps only inside a
- * patched function is never seen outside it, so it is switched on its way in,
- * where a fully preemptible kernel could have stopped it anyway.
+ * patched function is never seen outside it, so it may be switched on its way in.
  *
  * The unwinder calls patchable code. Those calls come back here with a higher
  * preempt count, and go no further.
  */
 void notrace klp_task_entering(const struct klp_site *site)
 {
-	if (!IS_ENABLED(CONFIG_PREEMPT_COUNT) || !READ_ONCE(klp_entry_switch_on) ||
-	    preempt_count() != PREEMPT_DISABLE_OFFSET || !in_task() || irqs_disabled() ||
-	    is_idle_task(current) || READ_ONCE(site->target[0]) == READ_ONCE(site->target[1]))
-		return;
+	enum klp_entries entries = READ_ONCE(klp_entry_switch);
+	struct klp_call slept_in = current->klp.slept_in;
 
-	if (rcu_is_watching() && klp_entry_allowed(site))
-		klp_self_check(site, klp_switch_at_entry);
+	if (!in_task() || READ_ONCE(site->target[0]) == READ_ONCE(site->target[1]))
+		return;
+	/* Whatever comes of it, this call may be the first of a pair. */
+	current->klp.slept_in.from = 0;
+
+	if (IS_ENABLED(CONFIG_PREEMPT_COUNT) && entries != KLP_NO_ENTRY &&
+	    preempt_count() == PREEMPT_DISABLE_OFFSET && !irqs_disabled() &&
+	    !is_idle_task(current) && rcu_is_watching() && klp_must_switch() &&
+	    klp_entry_allowed(site))
+		klp_hazards_check_entry(site, &slept_in, entries == KLP_ANY_ENTRY,
+					klp_switch_at_entry);
 }
 
 /**
@@ -285,7 +299,7 @@ void klp_task_dead(struct task_struct *task)
 int klp_task_patch_state(struct task_struct *task)
 {
 	/* Pairs with klp_transition_prepare(). */
-	if (!smp_load_acquire(&klp_transition_patch))
+	if (!smp_load_acquire(&klp_acting_patch))
 		return KLP_TRANSITION_IDLE;
 	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
 	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;

@@ -9,13 +9,15 @@
  *
  * preparing:	the next view is planned and its sites are armed; no task has it
  * moving:	tasks switch; a reversal swaps the views and stays here
- * draining:	all have switched, and a patch is to leave: wait for stragglers
+ * draining:	all have switched, and a patch is to leave: wait for stragglers,
+ *		and then see whether any task is in its module
  * finishing:	the views become one again, and callbacks run
  *
  * klp_mutex is dropped only while idle, moving or draining.
  */
 
 #include <linux/rculist.h>
+#include <linux/sched/task.h>
 #include <linux/timekeeping.h>
 #include <linux/workqueue.h>
 #include <trace/events/livepatch.h>
@@ -36,7 +38,7 @@ static const struct {
 };
 
 /* The patch whose transition is open. Written under klp_mutex. */
-struct klp_patch_rec *klp_transition_patch;
+struct klp_patch_rec *klp_acting_patch;
 
 unsigned int klp_signal_ms = 15000;
 
@@ -50,6 +52,8 @@ unsigned int klp_signal_ms = 15000;
  * @signalled_ms: its age at the last fake signal
  * @summary_ms: its age when the next summary is due
  * @resched_hook: it has asked for the cond_resched() hook
+ * @other_pool: the next look is for a worker that is bound to a CPU
+ * @forces: how many there have been since boot
  * @scan: the pass over the holdouts
  */
 static struct klp_transition {
@@ -61,6 +65,8 @@ static struct klp_transition {
 	unsigned int signalled_ms;
 	unsigned int summary_ms;
 	bool resched_hook;
+	bool other_pool;
+	u32 forces;
 	struct klp_scan scan;
 } klp_tr;
 
@@ -75,7 +81,7 @@ static void klp_set_phase(enum klp_phase phase)
 
 	WARN_ONCE(!(klp_phases[klp_tr.phase].next & BIT(phase)), pr_fmt("from %s to %s\n"),
 		  klp_phases[klp_tr.phase].name, klp_phases[phase].name);
-	trace_livepatch_state(klp_transition_patch->name, klp_phases[klp_tr.phase].name,
+	trace_livepatch_state(klp_acting_patch->name, klp_phases[klp_tr.phase].name,
 			      klp_phases[phase].name);
 	klp_tr.phase = phase;
 }
@@ -119,7 +125,7 @@ static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 static void klp_stop_moving(void)
 {
 	cancel_delayed_work(&klp_move_work);
-	WRITE_ONCE(klp_entry_switch_on, false);
+	WRITE_ONCE(klp_entry_switch, KLP_NO_ENTRY);
 	if (klp_tr.resched_hook)
 		klp_resched_hook_put();
 	klp_tr.resched_hook = false;
@@ -167,7 +173,7 @@ static void klp_drop_leavers(void)
 /* Every task has the target view. */
 static void klp_transition_finish(void)
 {
-	struct klp_patch_rec *patch = klp_transition_patch;
+	struct klp_patch_rec *patch = klp_acting_patch;
 	bool enabled = patch->in_view[klp_target_view];
 	bool started = klp_tr.phase != KLP_PREPARING;
 	struct klp_object_rec *obj;
@@ -188,26 +194,51 @@ static void klp_transition_finish(void)
 	pr_notice("'%s': %s complete\n", patch->name, klp_direction(enabled));
 
 	klp_set_phase(KLP_IDLE);
-	WRITE_ONCE(klp_transition_patch, NULL);
+	WRITE_ONCE(klp_acting_patch, NULL);
 	klp_drop_leavers();
 	if (started)
 		klp_report_end(patch, klp_tr.outcome);
 	klp_sites_promote();
 }
 
+/*
+ * Wait for stragglers, and search the modules of the patches that leave. Return
+ * false if the transition was reversed meanwhile. No patch can be retired then
+ * either, as that takes a drain of its own.
+ */
+static bool klp_drain(void) __must_hold(&klp_mutex)
+{
+	unsigned long legs = klp_tr.legs;
+	struct klp_patch_rec *patch;
+
+	mutex_unlock(&klp_mutex);
+	klp_wait_for_stragglers();
+	mutex_lock(&klp_mutex);
+
+	list_for_each_entry(patch, &klp_stack, stack) {
+		struct task_struct *occupant;
+		struct klp_blocker pin;
+
+		if (klp_tr.legs != legs)
+			break;
+		if (patch->in_view[klp_target_view])
+			continue;
+		mutex_unlock(&klp_mutex);
+		occupant = klp_find_occupant(patch, &pin);
+		if (occupant)
+			put_task_struct(occupant);
+		mutex_lock(&klp_mutex);
+		patch->pin = pin;
+		if (!occupant && klp_tr.legs == legs)
+			WRITE_ONCE(patch->forced_out, 0);
+	}
+	return klp_tr.legs == legs;
+}
+
 static void klp_drain_work_fn(struct work_struct *work)
 {
-	unsigned long legs;
-
-	scoped_guard(mutex, &klp_mutex) {
-		if (klp_tr.phase != KLP_DRAINING)
-			return;
-		legs = klp_tr.legs;
-	}
-	klp_wait_for_stragglers();
-
 	guard(mutex)(&klp_mutex);
-	if (klp_tr.phase == KLP_DRAINING && klp_tr.legs == legs)
+	if (klp_tr.phase == KLP_DRAINING && klp_drain())
 		klp_transition_finish();
 }
 
@@ -218,7 +249,6 @@ static void klp_all_switched(void)
 	klp_stop_moving();
 	list_for_each_entry(patch, &klp_stack, stack) {
 		if (!patch->in_view[klp_target_view]) {
-			klp_forced_refresh();
 			klp_set_phase(KLP_DRAINING);
 			queue_work(system_unbound_wq, &klp_drain_work);
 			return;
@@ -230,7 +260,7 @@ static void klp_all_switched(void)
 /* Send the tasks towards the view that is not the target now. */
 static void klp_start_leg(void)
 {
-	struct klp_patch_rec *patch = klp_transition_patch;
+	struct klp_patch_rec *patch = klp_acting_patch;
 
 	klp_set_phase(KLP_MOVING);
 	klp_tr.legs++;
@@ -247,7 +277,7 @@ static void klp_start_leg(void)
 
 static void klp_turn_round(enum klp_outcome outcome)
 {
-	struct klp_patch_rec *patch = klp_transition_patch;
+	struct klp_patch_rec *patch = klp_acting_patch;
 
 	pr_debug("'%s': reversing transition from %s to %s\n", patch->name,
 		 klp_direction(patch->enabled), klp_direction(!patch->enabled));
@@ -276,14 +306,20 @@ static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
 
 	if (deadline_ms > age_ms)
 		delay_ms = min(delay_ms, deadline_ms - age_ms);
+	/*
+	 * A worker that blocks the transition by running it can be switched only
+	 * while it is idle, and so by a worker of another pool.
+	 */
+	klp_tr.other_pool = current->klp.listed && !klp_tr.other_pool;
 	/* Not mod_delayed_work(), which would put off a kick. */
-	queue_delayed_work(system_unbound_wq, &klp_move_work, msecs_to_jiffies(delay_ms) ?: 1);
+	queue_delayed_work(klp_tr.other_pool ? system_long_wq : system_unbound_wq, &klp_move_work,
+			   msecs_to_jiffies(delay_ms) ?: 1);
 }
 
 /* A whole pass has left holdouts. Return whether to start the next one at once. */
 static bool klp_press_on(void)
 {
-	struct klp_patch_rec *patch = klp_transition_patch;
+	struct klp_patch_rec *patch = klp_acting_patch;
 	unsigned int deadline_ms = klp_tr.reversed ? 0 : patch->deadline_ms;
 	unsigned int signal_ms = READ_ONCE(klp_signal_ms);
 	unsigned int age_ms = klp_transition_age_ms();
@@ -295,7 +331,7 @@ static bool klp_press_on(void)
 	}
 
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
-		WRITE_ONCE(klp_entry_switch_on, true);
+		WRITE_ONCE(klp_entry_switch, patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
 	if (age_ms >= KLP_RESCHED_HOOK_MS && klp_tr.scan.running && !klp_tr.resched_hook) {
 		klp_tr.resched_hook = true;
 		klp_resched_hook_get(0);
@@ -318,7 +354,7 @@ static bool klp_step(void)
 
 	if (klp_tr.phase != KLP_MOVING)
 		return false;
-	klp_hazards_ready();
+	klp_hazards_prepare();
 	klp_holdouts_scan(&klp_tr.scan);
 	if (klp_holdouts_count())
 		return klp_tr.scan.left || klp_press_on();
@@ -364,7 +400,7 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 	WRITE_ONCE(klp_patched_view, enable ? next : !next);
 	WRITE_ONCE(klp_tr.since, 0);
 	/* Pairs with klp_task_patch_state() and klp_is_acting(), which read those two next. */
-	smp_store_release(&klp_transition_patch, patch);
+	smp_store_release(&klp_acting_patch, patch);
 
 	klp_set_phase(KLP_PREPARING);
 	klp_mirror_transition(patch, true);
@@ -373,7 +409,7 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 
 void klp_transition_cancel(void)
 {
-	struct klp_patch_rec *patch = klp_transition_patch;
+	struct klp_patch_rec *patch = klp_acting_patch;
 	bool enable = patch->in_view[!klp_target_view];
 
 	pr_debug("'%s': canceling %s transition, going to %s\n", patch->name,
@@ -385,7 +421,7 @@ void klp_transition_start(void)
 {
 	klp_tr.reversed = false;
 	klp_tr.outcome = KLP_COMPLETED;
-	klp_report_start(klp_transition_patch);
+	klp_report_start(klp_acting_patch);
 	klp_start_leg();
 	klp_first_step();
 }
@@ -406,18 +442,20 @@ void klp_transition_signal(void)
 
 void klp_transition_force(void)
 {
-	struct klp_patch_rec *patch = klp_transition_patch, *other;
+	struct klp_patch_rec *patch = klp_acting_patch, *other;
 
 	/* With no one in the way, there is nothing to force. */
 	if (!klp_report_stall(patch, KLP_FORCED, klp_transition_age_ms()))
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
+	klp_tr.forces++;
 	list_for_each_entry(other, &klp_stack, stack) {
-		other->exposed = true;
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
+		if (!other->in_view[klp_target_view] && !other->forced_out)
+			WRITE_ONCE(other->forced_out, klp_tr.forces);
 	}
 	klp_tr.outcome = KLP_FORCED;
-	klp_holdouts_force();
+	klp_holdouts_force(klp_tr.forces);
 	klp_all_switched();
 }

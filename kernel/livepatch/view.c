@@ -11,7 +11,7 @@
 DEFINE_MUTEX(klp_mutex);
 
 /* Every record, whatever its life. */
-LIST_HEAD(klp_patches);
+LIST_HEAD(klp_records);
 /* The patches in either view, bottom first. klp_get_prev_state() reads it under RCU. */
 LIST_HEAD(klp_stack);
 

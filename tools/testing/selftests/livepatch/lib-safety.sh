@@ -8,7 +8,7 @@
 HAZARD=$DEBUGFS/klpt_hazard
 PLAIN=klpt_hazard:klpt_plain
 OTHER=klpt_hazard:klpt_other
-CHAIN=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner
+CHAIN=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner,klpt_chain:klpt_hop
 CPU1=/sys/devices/system/cpu/cpu1/online
 # The directory of klpt_patch, which most cases use.
 PATCH=$KLP/klpt_patch
@@ -46,6 +46,12 @@ act_as_user() {
 	ACTOR=$REPLY
 	defer end_scenes
 	wait_for is_parked "$ACTOR"
+}
+
+# adopt_actor: the one task that is parked, which a patch has started, is the actor now.
+adopt_actor() {
+	wait_for file_is "$HAZARD/parked" ' +([0-9]) '
+	ACTOR=$((REPLY))
 }
 
 # shellcheck disable=SC2120
@@ -121,19 +127,41 @@ has_waited() {
 trace_actor() { trace_events livepatch_task_switch "pid == $ACTOR"; }
 assert_route() { traced "pid=$ACTOR cpu=* route=$1" || fail "no switch by '$1': $REPLY"; }
 
-# assert_undo_waits PID: that task is removing klpt_fix, whose text must outstay the actor.
+# assert_undo_waits PID: that task is removing klpt_fix shape=hooked, which must outstay
+# the actor, and stay whole: a static call in it still follows its key.
 assert_undo_waits() {
 	wait_for is_being_undone
-	assert_blocks klpt_fix in_function fix_plain klpt_fix
+	assert_blocks klpt_fix in_function fix_hooked klpt_fix
 	assert kill -0 "$1"
 	expect_errno ENODEV put "$KLP/klpt_fix/enabled" 1
+	put "$HAZARD/run" rehook
 	step
-	assert_report klpt_fix
+	assert_report 'second hook'
 }
 
 is_being_undone() {
 	is_loaded klpt_fix || fail "the module has gone from under a task"
 	file_is "$KLP/klpt_fix/enabled" 0
+}
+
+# --- Modules that are kept
+
+# assert_pinned PATCH REASON [FUNCTION]: by the actor, and for more than a moment.
+assert_pinned() {
+	local line="patch=$1 pid=$ACTOR comm=* reason=$2 function=${3:-*} object=*"
+
+	wait_for is_gone "$1"
+	wait_for file_is "$KLP_PARAMS/pinned" "$line"
+	wait_for log_grep "livepatch: '$1': *pinned*: pid=$ACTOR *"
+	nap 0.5
+	refute is_unused "$1"
+	refute rmmod "$1" 2>/dev/null
+	assert_file "$KLP_PARAMS/pinned" "$line"
+}
+
+assert_released() {
+	unload "$1"
+	assert_file "$KLP_PARAMS/pinned" ''
 }
 
 # --- Watchers

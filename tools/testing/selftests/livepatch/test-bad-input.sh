@@ -27,7 +27,7 @@ kernel_state() {
 	REPLY=${state[*]}
 }
 
-# refused ERRNO MESSAGE MODULE [PARAMETER]...
+# refused ERRNO MESSAGE MODULE [PARAMETER]...: LINES_LIKE picks from the log, if that is longer.
 refused() {
 	local before
 
@@ -35,7 +35,7 @@ refused() {
 	before=$REPLY
 	log_mark
 	expect_errno "$1" load "${@:3}"
-	assert_log_is 'livepatch: *' "livepatch: $2"
+	assert_log_is "livepatch: ${LINES_LIKE:-*}" "livepatch: $2"
 	refute is_loaded klpt_patch
 	kernel_state
 	assert_eq "$REPLY" "$before" "the kernel's state"
@@ -160,6 +160,12 @@ case_a_module_that_is_not_marked_as_a_livepatch() {
 	refused EINVAL "patch 'klpt_patch': *not marked as a livepatch" "$TMP/klpt_patch.ko" $GOOD
 }
 
+case_a_patch_that_is_named_like_the_core() {
+	cp test_modules/klpt_patch.ko "$TMP/renamed.ko"
+	sed -i 's/klpt_patch\x00/livepatch\x00\x00/g' "$TMP/renamed.ko"
+	refused EINVAL "patch 'livepatch': *parameters have that name*" "$TMP/renamed.ko" $GOOD
+}
+
 case_a_missing_symbol_after_999_good_functions() {
 	refused EINVAL "patch 'klpt_patch': object 'klpt_bulk': function 'klpt_absent': *" \
 		klpt_patch bulk=999 funcs=klpt_bulk:klpt_absent
@@ -170,7 +176,7 @@ case_a_function_that_is_taken_after_999_good_ones() {
 	slurp "$DEBUGFS/klpt_target/address"
 	load klpt_tracer address="$REPLY"
 	put "$DEBUGFS/klpt_tracer/post_handler" 1
-	refused EBUSY "patch 'klpt_patch': object 'klpt_target': function 'klpt_one': *" \
+	LINES_LIKE='*function*' refused EBUSY "*for function 'klpt_one' (-16)" \
 		klpt_patch bulk=999 funcs=klpt_target:klpt_one
 
 	put "$DEBUGFS/klpt_tracer/post_handler" 0

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Three functions that must change together never run as a mix of versions, whoever
+# Functions that must change together never run as a mix of versions, whoever
 # calls them, while patches are enabled, stacked, replaced, reversed and disabled.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
@@ -9,7 +9,7 @@
 CHAIN=$DEBUGFS/klpt_chain
 # With klpt_one(), the job in either target can hold a transition open.
 FUNCS=funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner
-FUNCS+=,klpt_target:klpt_one,klpt_target2:klpt_one
+FUNCS+=,klpt_chain:klpt_hop,klpt_target:klpt_one,klpt_target2:klpt_one
 ROUNDS=${ROUNDS:-2}
 
 set_up_all() { load klpt_target && load klpt_target2; }

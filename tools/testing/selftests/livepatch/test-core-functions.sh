@@ -19,7 +19,7 @@ wraps() {
 	stage
 	spawn loop
 	spawn nmis
-	load_patch klpt_fix "wrap=${names// /,}"
+	load_patch klpt_fix "wrap=${names// /,}" entry_switch=1
 	load_patch klpt_patch "funcs=$PLAIN"
 	disable_patch klpt_patch
 	wait_for all_have_run
@@ -27,7 +27,7 @@ wraps() {
 }
 
 case_the_core() {
-	wraps klp_hazards_check klp_inspect klp_task_switch klp_update_patch_state \
+	wraps klp_hazards_check klp_judge klp_task_switch klp_update_patch_state \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
 }
 
@@ -91,6 +91,12 @@ case_the_rest_is_refused_with_a_reason() {
 		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt; do
 		refused "$name" 'ftrace cannot hook it'
 	done
+}
+
+case_a_name_that_is_only_like_those_is_accepted() {
+	load klpt_odd
+	load_patch klpt_patch funcs=klpt_odd:klpt_display_dead_pixels,klpt_odd:xen_pv_play_dead
+	load_patch klpt_patch2 funcs=vmlinux:smp_kick_mwait_play_dead,vmlinux:cmdline_proc_show
 }
 
 run_cases

@@ -27,7 +27,7 @@ assert_load_failed() {
 
 case_init_fails_once_the_patch_is_in_force() {
 	stage
-	load_doomed
+	load_doomed shape=hooked
 	wait_settled klpt_fix
 	act hold
 	fail_init
@@ -42,7 +42,7 @@ case_init_fails_in_the_midst_of_a_replace() {
 	stage
 	load_patch klpt_patch "funcs=$PLAIN"
 	act hold
-	load_doomed replace=1
+	load_doomed replace=1 shape=hooked
 	assert_blocks klpt_fix in_function klpt_new klpt_patch
 	act hold
 	fail_init
@@ -65,6 +65,28 @@ case_init_fails_while_another_patch_is_in_transition() {
 	assert_load_failed
 	assert_plain old
 	assert_runs one klpt_patch
+}
+
+case_init_fails_and_leaves_a_thread_behind() {
+	stage
+	load_doomed stray=thread
+	adopt_actor
+	wait_settled klpt_fix
+	fail_init
+	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_fix pid=$ACTOR *function=fix_stray_thread *"
+	put "$HAZARD/run" rehook
+	release
+	assert_load_failed
+	assert_report 'second hook'
+}
+
+# The task that takes the patch out is one of those that have to switch.
+case_init_fails_with_a_patch_of_the_function_that_the_loader_sleeps_in() {
+	stage
+	load_doomed wrap=schedule_timeout_idle
+	wait_settled klpt_fix
+	fail_init
+	assert_load_failed
 }
 
 run_cases

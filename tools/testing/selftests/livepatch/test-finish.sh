@@ -5,35 +5,6 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-stage_for_entry_switch() {
-	need_config PREEMPT_COUNT
-	stage
-}
-
-# switches_at_entry SCENE FUNCTIONS
-switches_at_entry() {
-	stage_for_entry_switch
-	spawn "$1"
-	assert_stack klpt_plain+
-	trace_actor
-	load_patch klpt_patch "funcs=$2"
-	assert_route entry
-	wait_for file_is "$HAZARD/report" klpt_patch
-
-	: >"$TRACING/trace"
-	disable_patch klpt_patch
-	assert_route entry
-	wait_for file_is "$HAZARD/report" old
-}
-
-case_a_thread_that_reenters_at_once_switches_as_it_enters() {
-	switches_at_entry loop "$PLAIN,$OTHER"
-}
-
-case_an_indirect_call_will_do_if_only_one_function_changes() {
-	switches_at_entry loop_indirect "$PLAIN"
-}
-
 case_a_thread_that_never_leaves_blocks() {
 	stage
 	spawn stay
@@ -45,27 +16,6 @@ case_a_thread_that_never_leaves_blocks() {
 	assert_report old
 	end_scenes
 	wait_settled klpt_patch
-}
-
-case_a_tail_call_from_old_code_does_not_switch() {
-	stage_for_entry_switch
-	act tail
-	trace_actor
-	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
-	assert_blocks klpt_patch in_function klpt_tail klpt_hazard
-	wait_for has_waited klpt_patch 200
-	step
-	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
-	assert_stack klpt_plain+
-	[[ $REPLY != *klpt_tail+* ]] || fail "the compiler made no tail call: $REPLY"
-
-	# The same entry does switch it, once the call is a proper one.
-	step
-	assert_report old
-	wait_settled klpt_patch
-	assert_route entry
-	step
-	assert_report klpt_patch
 }
 
 case_a_deep_stack_is_read_to_its_end() {
@@ -97,6 +47,19 @@ cpu_bound_thread() {
 case_a_cpu_bound_thread_switches_with_preempt_none() { cpu_bound_thread none; }
 case_a_cpu_bound_thread_switches_with_preempt_voluntary() { cpu_bound_thread voluntary; }
 case_a_cpu_bound_thread_switches_with_preempt_full() { cpu_bound_thread full; }
+
+# The first batch of checks is the loader's, and does not reach the workers that come after it.
+case_the_worker_that_runs_the_transition_does_not_block_it() {
+	local i
+
+	stage
+	for ((i = 0; i < 300; i++)); do
+		put "$HAZARD/spawn" outside
+	done
+	put "$HAZARD/run" new_workers
+	load_patch klpt_fix wrap=process_one_work
+	unload_patch klpt_fix
+}
 
 case_a_system_call_restarts_unseen_in_the_new_code() {
 	stage

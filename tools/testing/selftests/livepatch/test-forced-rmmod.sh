@@ -10,7 +10,7 @@
 case_a_forced_rmmod_waits_for_the_tasks() {
 	need_config MODULE_FORCE_UNLOAD
 	stage
-	load_patch klpt_fix
+	load_patch klpt_fix shape=hooked
 	act hold
 	background rmmod -f klpt_fix
 	LOADER=$REPLY
@@ -19,6 +19,24 @@ case_a_forced_rmmod_waits_for_the_tasks() {
 	assert wait "$LOADER"
 	assert is_gone klpt_fix
 	assert_plain old
+	assert_log 'klpt_fix: exit, with the patch out'
+}
+
+case_a_forced_rmmod_that_is_killed_leaves_the_module_as_it_was() {
+	need_config MODULE_FORCE_UNLOAD
+	stage
+	load_patch klpt_fix
+	act hold
+	background rmmod -f klpt_fix
+	LOADER=$REPLY
+	defer end_scenes
+	wait_for is_being_undone
+	stop "$LOADER"
+	assert_file /sys/module/klpt_fix/initstate live
+	assert_file /sys/module/klpt_fix/refcnt 1
+	refute_log 'klpt_fix: exit*'
+	release
+	unload klpt_fix
 }
 
 run_cases

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # After "force", a module is released once no forced task can be in it, and no sooner.
+# klpt_fix and klpt_patch3 may have tail calls; the other patches are marked as having none.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -12,21 +13,11 @@ force_actor() {
 	wait_settled klpt_patch
 }
 
-# assert_pinned PATCH REASON [FUNCTION]: by the actor, and for more than a moment.
-assert_pinned() {
-	local line="patch=$1 pid=$ACTOR comm=klpt_actor reason=$2 function=${3:-*} object=*"
-
-	wait_for is_gone "$1"
-	wait_for file_is "$KLP_PARAMS/pinned" "$line"
-	wait_for log_grep "livepatch: '$1': *pinned*: pid=$ACTOR *"
-	nap 0.5
-	refute rmmod "$1" 2>/dev/null
-	assert_file "$KLP_PARAMS/pinned" "$line"
-}
-
-assert_released() {
-	unload "$1"
-	assert_file "$KLP_PARAMS/pinned" ''
+# force_out PATCH: disable it, past the actor.
+force_out() {
+	start_disabling "$1"
+	assert_blocks "$1" in_function
+	put "$KLP/$1/force" 1
 }
 
 case_a_forced_task_pins_the_patch_until_it_leaves() {
@@ -69,40 +60,108 @@ case_an_untrusted_stack_keeps_it_pinned() {
 
 case_a_forced_replace_pins_only_the_patch_in_use() {
 	stage
-	load_patch klpt_patch2 "funcs=$PLAIN"
-	load_patch klpt_patch3 "funcs=$OTHER"
+	load_patch klpt_marked
+	load_patch klpt_patch2 "funcs=$OTHER"
 	act hold
 	load klpt_patch "funcs=$PLAIN" replace=1
-	force_actor in_function klpt_new klpt_patch2
-	unload klpt_patch3
-	assert_pinned klpt_patch2 in_function klpt_new
+	force_actor in_function fix_plain klpt_marked
+	unload klpt_patch2
+	assert_pinned klpt_marked in_function fix_plain
 	release
-	assert_released klpt_patch2
+	assert_released klpt_marked
 }
 
-case_a_task_forced_out_of_a_patch_still_blocks_its_removal() {
+# force_over PATCH: cover it by force, with the actor in its code.
+force_over() {
 	stage
-	load_patch klpt_patch2 "funcs=$PLAIN"
+	load_patch "$1" "funcs=$PLAIN"
 	act hold
 	load klpt_patch "funcs=$PLAIN"
-	force_actor in_function klpt_new klpt_patch2
-	start_disabling klpt_patch2
-	assert_blocks klpt_patch2 in_function klpt_new klpt_patch2
-	put "$KLP/klpt_patch2/force" 1
+	force_actor in_function klpt_new "$1"
+}
+
+case_a_task_forced_out_of_an_unmarked_patch_still_blocks_its_removal() {
+	force_over klpt_patch3
+	force_out klpt_patch3
+	assert_pinned klpt_patch3 in_function klpt_new
+	end_scenes
+	assert_released klpt_patch3
+}
+
+case_a_task_forced_out_of_a_marked_patch_pins_it_when_it_goes() {
+	force_over klpt_patch2
+	disable_patch klpt_patch2
 	assert_pinned klpt_patch2 in_function klpt_new
 	release
 	assert_released klpt_patch2
 }
 
-case_a_task_forced_out_of_the_original_pins_nothing() {
+# forced_out_of_the_original PATCH
+forced_out_of_the_original() {
 	stage
-	load_blocked
-	force_actor in_function
-	assert_file "$PATCH/outcome" forced
-	disable_patch klpt_patch
-	assert_released klpt_patch
+	act hold
+	load "$1" "funcs=$PLAIN"
+	assert_blocks "$1" in_function klpt_plain klpt_hazard
+	put "$KLP/$1/force" 1
+	wait_settled "$1"
+	assert_file "$KLP/$1/outcome" forced
+	disable_patch "$1"
+	assert_released "$1"
 	assert is_parked "$ACTOR"
 }
+
+case_a_task_forced_out_of_the_original_pins_nothing() { forced_out_of_the_original klpt_patch; }
+case_nor_does_it_pin_an_unmarked_patch() { forced_out_of_the_original klpt_patch3; }
+
+# Once it is released from fix_plain(), no frame could tell it from one in a tail call.
+case_an_unmarked_patch_is_pinned_until_the_forced_thread_exits() {
+	stage
+	load_patch klpt_fix
+	act hold
+	force_out klpt_fix
+	assert_pinned klpt_fix in_function fix_plain
+	step
+	assert_pinned klpt_fix forced -
+	end_scenes
+	assert_released klpt_fix
+}
+
+case_an_unmarked_patch_is_pinned_until_the_forced_task_leaves_the_kernel() {
+	stage
+	load_patch klpt_fix
+	background eval "put $HAZARD/run hold; nap 600"
+	defer end_scenes
+	adopt_actor
+	force_out klpt_fix
+	assert_pinned klpt_fix in_function fix_plain
+	release
+	assert_released klpt_fix
+	assert kill -0 "$ACTOR"
+}
+
+case_the_thread_of_an_earlier_force_pins_nothing() {
+	forced_out_of_the_original klpt_patch
+	step
+	load_patch klpt_fix
+	act_as_user hold
+	force_out klpt_fix
+	release
+	assert_released klpt_fix
+}
+
+# forced_thread_of_the_patch PATCH: its thread function is a replacement.
+forced_thread_of_the_patch() {
+	stage
+	load_patch "$1" stray=replacement
+	adopt_actor
+	force_out "$1"
+	assert_pinned "$1" in_function fix_plain
+	release
+	assert_released "$1"
+}
+
+case_a_forced_thread_of_a_marked_patch_has_no_excuse() { forced_thread_of_the_patch klpt_marked; }
+case_a_forced_thread_of_an_unmarked_patch_has_no_excuse() { forced_thread_of_the_patch klpt_fix; }
 
 case_a_kept_patch_stays_pinned_when_keep_is_cleared() {
 	stage

@@ -52,8 +52,7 @@ case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { vmlinux_cold_part
 act_in_new() {
 	stage
 	load_patch klpt_fix "shape=$1"
-	# A direct call would block by itself.
-	act hold_indirect
+	act hold
 	assert_stack "$2+"
 	[[ ${REPLY/"$2+"/} != *fix_*+* ]] || fail "the stack has more of the patch: $REPLY"
 }
@@ -71,20 +70,66 @@ disable_waits_for() {
 case_the_cold_part_of_a_new_function() { disable_waits_for split fix_split.cold; }
 case_a_helper_reached_by_a_tail_call() { disable_waits_for tail fix_helper; }
 
-case_a_direct_call_of_a_replacement_that_has_left_its_module() {
+# marked_tail_call SCENE: what would be a tail call keeps its frame, however it was reached.
+marked_tail_call() {
+	stage
+	load_patch klpt_marked shape=detour
+	act "$1"
+	start_disabling klpt_marked
+	assert_holds_up klpt_marked in_function fix_detour klpt_marked
+	assert_report klpt_marked
+}
+
+case_a_marked_replacement_that_is_called_directly() { marked_tail_call hold; }
+case_a_marked_replacement_that_is_called_through_a_pointer() { marked_tail_call hold_indirect; }
+case_a_marked_replacement_whose_caller_jumps() { marked_tail_call hold_sibling; }
+
+case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
 	stage
 	load_patch klpt_fix shape=away
 	act hold
 	assert_stack scene_hold+
 	[[ $REPLY != *fix_*+* ]] || fail "the compiler made no tail call: $REPLY"
-	start_disabling klpt_fix
-	assert_holds_up klpt_fix in_function klpt_plain klpt_hazard
+	unload_patch klpt_fix
+	assert is_parked "$ACTOR"
 }
 
-# No frame shows that the actor will come back, so it is switched. It has yet to sleep, though.
-case_a_task_on_its_way_back_into_a_patch() {
-	stage_for_preemption
+# Outside the guarantee, but this plain form of it is caught.
+case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
+	stage
 	load_patch klpt_fix shape=detour
+	act hold
+	disable_patch klpt_fix
+	assert_pinned klpt_fix tail_call fix_helper
+	step
+	assert_report klpt_fix
+	assert_released klpt_fix
+}
+
+case_a_task_in_a_tail_call_of_the_original_does_not_block() {
+	stage
+	act away
+	assert_stack scene_away+
+	[[ $REPLY != *klpt_away+* ]] || fail "the compiler made no tail call: $REPLY"
+	load_patch klpt_patch3 funcs=klpt_hazard:klpt_away
+	unload_patch klpt_patch3
+	assert is_parked "$ACTOR"
+}
+
+case_nor_does_it_block_the_way_back() {
+	stage
+	act away
+	act hold
+	load klpt_patch3 "funcs=$PLAIN,klpt_hazard:klpt_away"
+	assert_blocks klpt_patch3 in_function klpt_plain klpt_hazard
+	unload_patch klpt_patch3
+}
+
+# straggle SHAPE: no frame shows that the actor will come back, so it is switched. It has
+# yet to sleep, though.
+straggle() {
+	stage_for_preemption
+	load_patch klpt_fix "shape=$1"
 	act spin
 	# A rival for its CPU, so that its stack can be checked.
 	background taskset -c 1 bash -c 'while :; do :; done'
@@ -93,9 +138,23 @@ case_a_task_on_its_way_back_into_a_patch() {
 	slurp "$KLP/klpt_fix/transition_ms"
 	wait_for has_waited klpt_fix $((REPLY + 1500))
 	refute rmmod klpt_fix 2>/dev/null
+}
+
+case_a_task_on_its_way_back_into_a_patch() {
+	straggle detour
 	step
 	assert_report klpt_fix
 	unload klpt_fix
+}
+
+# That sleep ends the grace period.
+case_a_task_that_comes_back_into_a_patch_and_sleeps_there() {
+	straggle relapse
+	step
+	assert_pinned klpt_fix in_function fix_sleeper
+	step
+	assert_report klpt_fix
+	assert_released klpt_fix
 }
 
 # later_patch_waits_for_helper PARAMETER...
@@ -123,8 +182,7 @@ own_task() {
 	stage
 	load_patch klpt_fix "own=$1" shape=split
 	put "$KLP/klpt_fix/keep" 1
-	wait_for file_is "$HAZARD/parked" ' +([0-9]) '
-	ACTOR=$((REPLY))
+	adopt_actor
 	assert_stack fix_own_thread+
 	disable_patch klpt_fix
 	put "$KLP/klpt_fix/enabled" 1

@@ -85,6 +85,15 @@ case_a_stack_that_cannot_be_unwound_always_blocks() {
 	assert_holds_up klpt_patch unreliable_stack
 }
 
+case_nor_does_such_a_stack_pin_a_patch_that_it_never_ran() {
+	stage
+	act blind
+	load klpt_patch3 "funcs=$PLAIN"
+	assert_blocks klpt_patch3 unreliable_stack
+	unload_patch klpt_patch3
+	assert is_parked "$ACTOR"
+}
+
 case_a_sleeping_thread_switches_only_if_the_kernel_has_reliable_stacks() {
 	load klpt_hazard
 	defer end_scenes

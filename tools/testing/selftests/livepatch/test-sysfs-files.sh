@@ -99,14 +99,14 @@ refuses_junk() {
 
 case_junk_changes_nothing_in_a_settled_patch() {
 	load_patch klpt_patch funcs=$ONE
-	refuses_junk enabled force signal keep
+	refuses_junk enabled force signal keep entry_switch
 	refused enabled 1
 	refused force 1
 	refused signal 1
 	refused deadline_ms junk
 	refused deadline_ms -1
 	refused deadline_ms 2147483648
-	assert_files "$DIR" enabled=1 transition=0 keep=0 deadline_ms=0 outcome=completed
+	assert_files "$DIR" enabled=1 transition=0 keep=0 entry_switch=0 deadline_ms=0 outcome=completed
 	assert_runs one klpt_patch
 }
 

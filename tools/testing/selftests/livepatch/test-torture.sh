@@ -202,7 +202,7 @@ set_up_disturbances() {
 	override "$CPU1" 1
 	[[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt full
 	defer put "$TRACING/set_ftrace_filter" ''
-	put "$TRACING/set_ftrace_filter" 'klpt_outer klpt_inner call_twice*'
+	put "$TRACING/set_ftrace_filter" 'klpt_outer klpt_inner jump_to'
 	override "$TRACING/current_tracer" nop
 	add_kretprobe klpt_chain:klpt_middle
 	override "$TRACING/events/klpt/enable" 0

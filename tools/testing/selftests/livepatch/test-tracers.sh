@@ -26,11 +26,33 @@ case_three_tracers_at_once() {
 	assert_site patched
 }
 
+# The kselftests compare each line that has "livepatch:", so the cause is in one of ftrace's.
+assert_refusal_log() {
+	local patch="'klpt_patch'"
+
+	assert_log "ftrace: $1"
+	assert_log_is '*livepatch:!(*taint*)' "livepatch: enabling patch $patch" \
+		"livepatch: $patch: initializing patching transition" \
+		"livepatch: failed to register ftrace handler for function '$FUNC' (-16)" \
+		"livepatch: failed to patch object 'vmlinux'" \
+		"livepatch: failed to enable patch $patch" \
+		"livepatch: $patch: canceling patching transition, going to unpatch" \
+		"livepatch: $patch: completing unpatching transition" \
+		"livepatch: $patch: unpatching complete"
+}
+
+log_all() {
+	need_config DYNAMIC_DEBUG
+	defer put "$DEBUGFS/dynamic_debug/control" 'file kernel/livepatch/* -p'
+	put "$DEBUGFS/dynamic_debug/control" 'file kernel/livepatch/* +p'
+}
+
 case_a_post_handler_keeps_a_patch_out() {
+	log_all
 	defer put "$WATCHER/post_handler" 0
 	put "$WATCHER/post_handler" 1
-	expect_errno EBUSY load klpt_patch funcs=vmlinux:$FUNC
-	assert_log "livepatch: patch 'klpt_patch': object 'vmlinux': function '$FUNC': *kprobe*"
+	expect_errno EBUSY load klpt_patch funcs=klpt_target:klpt_one,vmlinux:$FUNC
+	assert_refusal_log "$FUNC is held by kprobe*"
 	put "$WATCHER/post_hits" 0
 	assert_cmdline old
 	assert_file "$WATCHER/post_hits" 1
@@ -51,6 +73,28 @@ case_a_patch_keeps_a_post_handler_out() {
 	put "$WATCHER/post_handler" 1
 }
 
+# ftrace calls the newer of its users first, and the core is one from its first patch on.
+# kprobe_wins STEP...
+kprobe_wins() {
+	local step
+
+	defer put "$WATCHER/divert" 0
+	for step; do
+		case $step in
+		kprobe) put "$WATCHER/divert" 1 ;;
+		patch) load_patch klpt_patch funcs=vmlinux:$FUNC ;;
+		other) load_patch klpt_patch2 funcs=klpt_target:klpt_one ;;
+		esac
+	done
+	assert_cmdline kprobe
+	put "$WATCHER/divert" 0
+	assert_cmdline klpt_patch
+}
+
+case_a_kprobe_that_diverts_a_call_wins_over_an_earlier_patch() { kprobe_wins patch kprobe; }
+case_a_kprobe_that_diverts_a_call_wins_over_a_later_patch() { kprobe_wins kprobe patch; }
+case_a_kprobe_that_diverts_a_call_wins_among_other_patches() { kprobe_wins other kprobe patch; }
+
 case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 	defer put $FTRACE_ENABLED 1
 	load_patch klpt_patch funcs=vmlinux:$FUNC
@@ -62,11 +106,10 @@ case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 }
 
 case_nothing_is_patched_while_ftrace_is_off() {
+	log_all
 	override $FTRACE_ENABLED 0
 	expect_errno EBUSY load klpt_patch funcs=vmlinux:$FUNC
-	assert_log "livepatch: *'$FUNC'*"
-	assert_log "livepatch: *'vmlinux'*"
-	assert_log "livepatch: failed*'klpt_patch'*"
+	assert_refusal_log 'kernel.ftrace_enabled is 0*'
 	assert is_gone klpt_patch
 	assert_site unused
 	put $FTRACE_ENABLED 1

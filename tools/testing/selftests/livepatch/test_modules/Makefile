@@ -12,6 +12,11 @@ klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
 KLP_PATCHES += klpt_reloc.o
 klpctl-source := $(abspath $(here)../../../../livepatch)
 
+# These are marked but not linked, so they carry no build ID. klpt_patch3 and klpt_fix are neither.
+CFLAGS_klpt_patch.o = $(klp-no-tail-calls) $(klp-mark)
+CFLAGS_klpt_patch2.o = $(CFLAGS_klpt_patch.o)
+CFLAGS_klpt_marked.o = $(CFLAGS_klpt_patch.o)
+
 ifeq ($(obj),)
 KDIR ?= /lib/modules/$(shell uname -r)/build
 

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Three functions that must change together, and callers of every kind.
+ * Four functions that must change together, and callers of every kind.
  *
  * klpt_outer() calls klpt_middle() twice, and that calls klpt_inner() twice, with
- * sleeps and chances of preemption between. A chain is mixed if its seven calls did
- * not all run the same code. Patch all three with
+ * sleeps and chances of preemption between. Each call is direct, or goes through a
+ * pointer or through a caller that jumps. A chain is mixed if its seven calls did
+ * not all run the same code. Patch all with
  *
- *	funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner
+ *	funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner,klpt_chain:klpt_hop
+ *
+ * Two more shapes go with each chain: klpt_hop(), whose old code ends in a tail call
+ * to klpt_inner(), and a pair of calls with no frame and no sleep between them.
  *
  * Kernel threads, a timer and an hrtimer run chains while the module is loaded.
  * The files are in debugfs, under the module's name:
@@ -65,6 +69,11 @@ static KLPT_PATCHABLE void klpt_inner(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
+struct hop {
+	struct klpt_call call, next;
+	enum caller caller;
+};
+
 /* Give each way of switching a task its chance at the wrong moment. */
 static void dawdle(enum caller caller)
 {
@@ -78,12 +87,71 @@ static void dawdle(enum caller caller)
 		schedule_timeout_idle(1);
 }
 
+static KLPT_PATCHABLE void klpt_hop(struct klpt_call *call)
+{
+	struct hop *hop = container_of(call, struct hop, call);
+
+	strscpy(call->who, "old");
+	dawdle(hop->caller);
+	klpt_inner(&hop->next);
+}
+
+static void inside_new_hop(struct klpt_call *call)
+{
+	struct hop *hop = container_of(call, struct hop, call);
+
+	dawdle(hop->caller);
+	klpt_inner(&hop->next);
+}
+
+static bool hop_is_mixed(enum caller caller)
+{
+	struct hop hop = { .call.inside = inside_new_hop, .caller = caller };
+
+	klpt_hop(&hop.call);
+	return strcmp(hop.call.who, hop.next.who);
+}
+
+/* A pair may be split where the task could be preempted, or was. */
+static bool pair_is_mixed(void)
+{
+	unsigned long switches = READ_ONCE(current->nivcsw);
+	bool splittable = preempt_model_preemptible();
+	struct klpt_call begin = { }, end = { };
+
+	klpt_inner(&begin);
+	ndelay(5000);
+	klpt_middle(&end);
+	splittable |= preempt_model_preemptible() || READ_ONCE(current->nivcsw) != switches;
+	return in_task() && !splittable && strcmp(begin.who, end.who);
+}
+
+static KLPT_PATCHABLE void jump_to(struct klpt_call *call, klpt_func_t *func)
+{
+	func(call);
+}
+
+static __always_inline void call_somehow(klpt_func_t *func, struct klpt_call *call)
+{
+	klpt_func_t *pointer = func;
+	u32 dice = get_random_u32_below(3);
+
+	OPTIMIZER_HIDE_VAR(pointer);
+	if (dice == 0)
+		func(call);
+	else if (dice == 1)
+		pointer(call);
+	else
+		jump_to(call, func);
+}
+
 static bool is_mixed(const struct link *link)
 {
 	return link->mixed || (link->below[0] && strcmp(link->below, link->call.who));
 }
 
-static void call_twice(struct klpt_call *call, klpt_func_t *func, klpt_func_t *inside)
+static __always_inline void call_twice(struct klpt_call *call, klpt_func_t *func,
+				       klpt_func_t *inside)
 {
 	struct link *link = container_of(call, struct link, call);
 
@@ -91,7 +159,7 @@ static void call_twice(struct klpt_call *call, klpt_func_t *func, klpt_func_t *i
 		struct link next = { .call.inside = inside, .caller = link->caller };
 
 		dawdle(link->caller);
-		func(&next.call);
+		call_somehow(func, &next.call);
 		link->mixed |= is_mixed(&next) || (i && strcmp(link->below, next.call.who));
 		strscpy(link->below, next.call.who);
 	}
@@ -111,7 +179,8 @@ static void run_chain(enum caller caller, struct seq_file *m)
 {
 	struct link link = { .call.inside = inside_outer, .caller = caller };
 
-	klpt_outer(&link.call);
+	call_somehow(klpt_outer, &link.call);
+	link.mixed |= hop_is_mixed(caller) || pair_is_mixed();
 	atomic_inc(&chains);
 	if (is_mixed(&link) && atomic_inc_return(&mixed) == 1)
 		pr_info("a %s mixed the code of %s with other code\n", caller_names[caller],

@@ -13,7 +13,7 @@
 
 static char *shape = "plain";
 module_param(shape, charp, 0);
-MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away or detour");
+MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away, detour, relapse or hooked");
 
 static char *wrap[MAX_WRAPS];
 static int nr_wraps;
@@ -32,6 +32,10 @@ static char *own = "";
 module_param(own, charp, 0);
 MODULE_PARM_DESC(own, "Start a \"thread\" or \"work\" that parks here, then in klpt_plain()");
 
+static char *stray = "";
+module_param(stray, charp, 0);
+MODULE_PARM_DESC(stray, "Start a task that nothing stops; see start_stray()");
+
 static bool doomed;
 module_param(doomed, bool, 0644);
 MODULE_PARM_DESC(doomed, "Stay in the init function until this is cleared, and then fail");
@@ -39,6 +43,10 @@ MODULE_PARM_DESC(doomed, "Stay in the init function until this is cleared, and t
 static bool replace;
 module_param(replace, bool, 0);
 MODULE_PARM_DESC(replace, "Be a cumulative patch");
+
+static bool entry_switch;
+module_param(entry_switch, bool, 0);
+MODULE_PARM_DESC(entry_switch, "Ask for tasks to switch at any entry");
 
 static KLPT_PATCHABLE void fix_plain(struct klpt_call *call)
 {
@@ -75,6 +83,33 @@ static KLPT_PATCHABLE void fix_detour(struct klpt_call *call)
 {
 	klpt_detour(call, fix_helper);
 }
+
+static KLPT_PATCHABLE void fix_sleeper(struct klpt_call *call)
+{
+	klpt_park(NULL);
+	klpt_body(call, KBUILD_MODNAME);
+}
+
+/* Like fix_detour(), but the task sleeps once it is back. */
+static KLPT_PATCHABLE void fix_relapse(struct klpt_call *call)
+{
+	klpt_detour(call, fix_sleeper);
+}
+
+static KLPT_PATCHABLE void fix_hooked(struct klpt_call *call)
+{
+	klpt_body(call, KBUILD_MODNAME);
+	static_call(klpt_hook)(call);
+	barrier();
+}
+
+static const struct {
+	const char *name;
+	klpt_func_t *func;
+} shapes[] = {
+	{ "split", fix_split }, { "tail", fix_tail }, { "away", fix_away },
+	{ "detour", fix_detour }, { "relapse", fix_relapse }, { "hooked", fix_hooked },
+};
 
 typedef long any_func_t(long a, long b, long c, long d, long e, long f);
 
@@ -171,27 +206,70 @@ static int start_own(void)
 	return 0;
 }
 
+static KLPT_PATCHABLE int fix_stray_thread(void *busy)
+{
+	struct klpt_call call = { };
+
+	klpt_park_as(current->pid, busy ? KLPT_BUSY : KLPT_DEAF);
+	static_call(klpt_hook)(&call);
+	klpt_report("%s", call.who);
+	return 0;
+}
+
+static KLPT_PATCHABLE void fix_stray_return(struct klpt_call *call)
+{
+	static_call(klpt_hook)(call);
+	klpt_report("%s", call->who);
+}
+
+/* It parks with no frame in this module. */
+static KLPT_PATCHABLE void fix_stray_away(struct klpt_call *call)
+{
+	klpt_detour(call, fix_stray_return);
+}
+
+static void fix_stray_work(struct work_struct *work)
+{
+	fix_stray_thread(NULL);
+}
+
+static int start_stray(void)
+{
+	static struct klpt_call call = { .inside = klpt_park };
+	static DECLARE_WORK(work, fix_stray_work);
+	struct task_struct *task = NULL;
+
+	if (!strcmp(stray, "work"))
+		queue_work(system_unbound_wq, &work);
+	if (!strcmp(stray, "thread"))
+		task = kthread_run(fix_stray_thread, NULL, "klpt_actor");
+	if (!strcmp(stray, "busy"))
+		task = kthread_run(fix_stray_thread, &call, "klpt_actor");
+	if (!strcmp(stray, "away"))
+		task = kthread_run((void *)fix_stray_away, &call, "klpt_actor");
+	if (!strcmp(stray, "replacement"))
+		task = kthread_run((void *)fix_plain, &call, "klpt_actor");
+	return PTR_ERR_OR_ZERO(task);
+}
+
 static int __init klpt_fix_init(void)
 {
 	int err;
 
-	if (!strcmp(shape, "split"))
-		hazard_funcs[0].new_func = fix_split;
-	if (!strcmp(shape, "tail"))
-		hazard_funcs[0].new_func = fix_tail;
-	if (!strcmp(shape, "away"))
-		hazard_funcs[0].new_func = fix_away;
-	if (!strcmp(shape, "detour"))
-		hazard_funcs[0].new_func = fix_detour;
+	for (int i = 0; i < ARRAY_SIZE(shapes); i++) {
+		if (!strcmp(shape, shapes[i].name))
+			hazard_funcs[0].new_func = shapes[i].func;
+	}
 	for (int i = 0; i < nr_wraps; i++) {
 		vmlinux_funcs[i].old_name = wrap[i];
 		vmlinux_funcs[i].new_func = wrappers[i].func;
 	}
 	patch.replace = replace;
+	patch.entry_switch = entry_switch;
 	if (!doomed)
-		return klp_enable_patch(&patch) ?: start_own();
+		return klp_enable_patch(&patch) ?: start_own() ?: start_stray();
 
-	err = klp_enable_patch(&patch);
+	err = klp_enable_patch(&patch) ?: start_stray();
 	while (!err && READ_ONCE(doomed))
 		msleep(20);
 	return err ?: -EIO;
@@ -200,6 +278,8 @@ module_init(klpt_fix_init);
 
 static void __exit klpt_fix_exit(void)
 {
+	pr_info(KBUILD_MODNAME ": exit, with the patch %s\n",
+		patch.enabled || objs[0].patched ? "in force" : "out");
 	if (*own)
 		klpt_end();
 	if (own_thread)

@@ -18,6 +18,17 @@ static KLPT_PATCHABLE notrace void klpt_untraced(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
+/* Neither name means what it would in vmlinux. */
+static KLPT_PATCHABLE __used void klpt_display_dead_pixels(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
+static KLPT_PATCHABLE __used void xen_pv_play_dead(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
 static int show_ran(char *buffer, const struct kernel_param *kp)
 {
 	return sysfs_emit(buffer, "%s %s %s\n", klpt_who(klpt_twin), klpt_who(klpt_second_twin),

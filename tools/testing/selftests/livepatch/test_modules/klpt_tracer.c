@@ -9,6 +9,7 @@
  * rounds        the least number of calls that any of those threads has made
  * post_handler  1 puts a kprobe with a post_handler on it; 0 removes that
  * post_hits     how often that handler has run
+ * divert        1 puts a kprobe on a show function that sends its calls elsewhere
  * nested        calls it from ftrace callbacks, as deep as those will nest; shows the depth
  */
 #include <linux/debugfs.h>
@@ -137,14 +138,14 @@ static void post_handler(struct kprobe *p, struct pt_regs *regs, unsigned long f
 	atomic_inc(&post_hits);
 }
 
-static int post_handler_set(void *unused, u64 on)
+static int set_probe(bool on, struct kprobe new)
 {
 	int err;
 
 	guard(mutex)(&lock);
 	if (probe.addr)
 		unregister_kprobe(&probe);
-	probe = (struct kprobe){ .post_handler = post_handler };
+	probe = new;
 	if (!on)
 		return 0;
 	probe.addr = (void *)address;
@@ -153,7 +154,30 @@ static int post_handler_set(void *unused, u64 on)
 		probe.addr = NULL;
 	return err;
 }
+
+static int post_handler_set(void *unused, u64 on)
+{
+	return set_probe(on, (struct kprobe){ .post_handler = post_handler });
+}
 DEFINE_DEBUGFS_ATTRIBUTE(post_handler_fops, NULL, post_handler_set, "%llu\n");
+
+static int diverted_show(struct seq_file *m, void *unused)
+{
+	seq_puts(m, "kprobe\n");
+	return 0;
+}
+
+static int divert(struct kprobe *p, struct pt_regs *regs)
+{
+	instruction_pointer_set(regs, (unsigned long)diverted_show);
+	return 1;
+}
+
+static int divert_set(void *unused, u64 on)
+{
+	return set_probe(on, (struct kprobe){ .pre_handler = divert });
+}
+DEFINE_DEBUGFS_ATTRIBUTE(divert_fops, NULL, divert_set, "%llu\n");
 
 static void nest(unsigned long ip, unsigned long parent_ip, struct ftrace_ops *ops,
 		 struct ftrace_regs *fregs)
@@ -199,6 +223,7 @@ static int __init klpt_tracer_init(void)
 	debugfs_create_file("rounds", 0400, dir, NULL, &rounds_fops);
 	debugfs_create_file("post_handler", 0200, dir, NULL, &post_handler_fops);
 	debugfs_create_atomic_t("post_hits", 0600, dir, &post_hits);
+	debugfs_create_file("divert", 0200, dir, NULL, &divert_fops);
 	debugfs_create_file("nested", 0400, dir, NULL, &nested_fops);
 	return 0;
 }

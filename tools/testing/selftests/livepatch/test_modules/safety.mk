@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # The modules of the tests that steer transitions and probe their safety.
 
-obj-m += klpt_hazard.o klpt_fix.o
+obj-m += klpt_hazard.o klpt_fix.o klpt_marked.o
 # The order of shapes.o and twin.o sets the positions of their static klpt_twin().
 klpt_hazard-y := $(addprefix hazard/,stage.o gate.o shapes.o twin.o preempt.o nmi.o fail_nth.o)

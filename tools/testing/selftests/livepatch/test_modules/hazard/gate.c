@@ -53,6 +53,7 @@ int klpt_park_as(pid_t pid, enum klpt_manner manner)
 		list_del(&parker.node);
 	return err;
 }
+EXPORT_SYMBOL_GPL(klpt_park_as);
 
 void klpt_park(struct klpt_call *unused)
 {

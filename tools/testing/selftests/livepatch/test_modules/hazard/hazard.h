@@ -7,6 +7,7 @@
 #ifndef KLPT_HAZARD_H
 #define KLPT_HAZARD_H
 
+#include <linux/static_call.h>
 #include <linux/types.h>
 
 #include "../klpt.h"
@@ -29,6 +30,7 @@ __printf(1, 2) void klpt_report(const char *fmt, ...);
 /* shapes.c, twin.c */
 klpt_func_t klpt_plain, klpt_other;
 void klpt_detour(struct klpt_call *call, klpt_func_t *then);
+DECLARE_STATIC_CALL(klpt_hook, klpt_func_t);
 int klpt_play(const char *scene);
 int klpt_twin2(void);
 
@@ -41,7 +43,7 @@ int klpt_nmis(void);
 int klpt_fail_nth_init(struct dentry *dir);
 void klpt_fail_nth_exit(void);
 
-/* @func, such that its call does not show the core where it leads. */
+/* @func, such that it is called through a pointer. */
 static __always_inline klpt_func_t *klpt_indirect(klpt_func_t *func)
 {
 	OPTIMIZER_HIDE_VAR(func);

@@ -36,6 +36,26 @@ void klpt_detour(struct klpt_call *call, klpt_func_t *then)
 }
 EXPORT_SYMBOL_GPL(klpt_detour);
 
+static void first_hook(struct klpt_call *call)
+{
+	strscpy(call->who, "first hook");
+}
+
+static void second_hook(struct klpt_call *call)
+{
+	strscpy(call->who, "second hook");
+}
+
+/* The loader stops updating a module's static calls as it takes the module apart. */
+DEFINE_STATIC_CALL(klpt_hook, first_hook);
+EXPORT_STATIC_CALL_GPL(klpt_hook);
+
+static int scene_rehook(void)
+{
+	static_call_update(klpt_hook, second_hook);
+	return 0;
+}
+
 static int scene_outside(void)
 {
 	return 0;
@@ -51,11 +71,51 @@ static int scene_hold_indirect(void)
 	return klpt_enter(klpt_indirect(klpt_plain), klpt_park);
 }
 
+static KLPT_PATCHABLE void klpt_sibling(struct klpt_call *call)
+{
+	klpt_plain(call);
+}
+
+static int scene_hold_sibling(void)
+{
+	return klpt_enter(klpt_sibling, klpt_park);
+}
+
+static KLPT_PATCHABLE void klpt_away(struct klpt_call *call)
+{
+	call->inside(call);
+}
+
+/* Park in a tail call of the original, which has then left no frame. */
+static int scene_away(void)
+{
+	return klpt_enter(klpt_away, klpt_park);
+}
+
 /* Go on into the klpt_func_t at klpt_address, which is read only then. */
 static int scene_visit(void)
 {
 	scene_hold();
 	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_park);
+}
+
+static void keep_worker(struct work_struct *work)
+{
+	msleep(200);
+}
+
+/* Have the unbound pool start workers, and then prefer those. */
+static int scene_new_workers(void)
+{
+	static struct work_struct works[8];
+
+	for (int i = 0; i < ARRAY_SIZE(works); i++) {
+		INIT_WORK(&works[i], keep_worker);
+		queue_work(system_unbound_wq, &works[i]);
+	}
+	for (int i = 0; i < ARRAY_SIZE(works); i++)
+		flush_work(&works[i]);
+	return 0;
 }
 
 static int scene_exit(void)
@@ -124,6 +184,76 @@ static int scene_loop_indirect(void)
 	while (!klpt_ending())
 		klpt_enter(klpt_indirect(klpt_plain), nap);
 	return 0;
+}
+
+/* Between two calls, let the transition wait long enough to try the entries. */
+static void dally(void)
+{
+	unsigned long end = jiffies + 3;
+
+	while (time_before(jiffies, end))
+		cpu_relax();
+}
+
+/* Report how many rounds were made, and in how many the two calls ran different code. */
+static void count_pair(const struct klpt_call *begin, const struct klpt_call *end)
+{
+	static unsigned int rounds, mixed;
+
+	mixed += !!strcmp(begin->who, end->who);
+	klpt_report("%s rounds=%u mixed=%u", end->who, ++rounds, mixed);
+}
+
+/* A pair that never sleeps, on CPU 1. Only the cond_resched() is a place to switch. */
+static int scene_pair(void)
+{
+	set_cpus_allowed_ptr(current, cpumask_of(1));
+	while (!klpt_ending()) {
+		struct klpt_call begin = { }, end = { };
+
+		rcu_read_lock();
+		klpt_plain(&begin);
+		dally();
+		klpt_other(&end);
+		rcu_read_unlock();
+		count_pair(&begin, &end);
+		cond_resched();
+	}
+	return 0;
+}
+
+/* One function as both halves of a pair. It sleeps in the second. */
+static int scene_pair_of_one(void)
+{
+	while (!klpt_ending()) {
+		struct klpt_call begin = { }, end = { .inside = nap };
+
+		klpt_plain(&begin);
+		klpt_plain(&end);
+		count_pair(&begin, &end);
+	}
+	return 0;
+}
+
+static klpt_func_t klpt_pong;
+
+static KLPT_PATCHABLE void klpt_ping(struct klpt_call *call)
+{
+	nap(call);
+	if (!klpt_ending())
+		klpt_pong(call);
+}
+
+static KLPT_PATCHABLE void klpt_pong(struct klpt_call *call)
+{
+	klpt_report("old");
+	klpt_ping(call);
+}
+
+/* One call that never returns, and never has more than one frame. */
+static int scene_cycle(void)
+{
+	return klpt_enter(klpt_ping, NULL);
 }
 
 static void nap_for_ever(struct klpt_call *unused)
@@ -308,19 +438,26 @@ static const struct {
 	const char *name;
 	int (*play)(void);
 } scenes[] = {
+	{ "away", scene_away },
 	{ "blind", scene_blind },
+	{ "cycle", scene_cycle },
 	{ "deep", scene_deep },
 	{ "exit", scene_exit },
 	{ "fault", scene_fault },
 	{ "hog", scene_hog },
 	{ "hold", scene_hold },
 	{ "hold_indirect", scene_hold_indirect },
+	{ "hold_sibling", scene_hold_sibling },
 	{ "last_call", scene_last_call },
 	{ "loop", scene_loop },
 	{ "loop_indirect", scene_loop_indirect },
+	{ "new_workers", scene_new_workers },
 	{ "nmis", klpt_nmis },
 	{ "outside", scene_outside },
+	{ "pair", scene_pair },
+	{ "pair_of_one", scene_pair_of_one },
 	{ "recurse", scene_recurse },
+	{ "rehook", scene_rehook },
 	{ "restart", scene_restart },
 	{ "running", scene_running },
 	{ "spin", scene_spin },

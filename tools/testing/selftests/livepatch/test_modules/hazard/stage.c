@@ -45,6 +45,7 @@ void klpt_report(const char *fmt, ...)
 	vsnprintf(report, sizeof(report), fmt, args);
 	va_end(args);
 }
+EXPORT_SYMBOL_GPL(klpt_report);
 
 static int report_show(struct seq_file *m, void *unused)
 {

@@ -1,0 +1,164 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# A task switches as it enters a function only where its stack could have switched it,
+# between two rounds of a loop, or on request.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
+
+# stage_entries [MODEL]: a kernel with a fixed model is tested under that, if it will do.
+stage_entries() {
+	need_config PREEMPT_COUNT
+	if [[ -e $DEBUGFS/sched/preempt ]]; then
+		set_preempt "${1:-none}"
+	elif [[ ${1-} == full ]]; then
+		need_config PREEMPTION
+	elif [[ ${1-} ]] && has_config PREEMPTION; then
+		skip "the preemption model is fixed"
+	fi
+	stage
+}
+
+# start_loop SCENE
+start_loop() {
+	spawn "$1"
+	assert_stack klpt_plain+
+	trace_actor
+}
+
+# assert_entered_as WHO
+assert_entered_as() {
+	assert_route entry
+	wait_for file_is "$HAZARD/report" "$1"
+	: >"$TRACING/trace"
+}
+
+# assert_stays PATCH: the entries have been on for many rounds, and the actor has not switched.
+assert_stays() {
+	wait_for has_waited "$1" 700
+	assert_blocks "$1" in_function
+}
+
+# loop_switches SCENE
+loop_switches() {
+	stage_entries
+	start_loop "$1"
+	load_patch klpt_patch3 "funcs=$PLAIN"
+	assert_entered_as klpt_patch3
+	disable_patch klpt_patch3
+	assert_entered_as old
+}
+
+case_a_loop_switches_between_two_rounds_of_the_one_function() { loop_switches loop; }
+case_so_does_a_loop_that_calls_it_through_a_pointer() { loop_switches loop_indirect; }
+
+case_a_loop_waits_for_the_operator_if_another_function_changes_too() {
+	stage_entries none
+	start_loop loop
+	load klpt_patch "funcs=$PLAIN,$OTHER"
+	assert_stays klpt_patch
+	put "$PATCH/entry_switch" 1
+	wait_settled klpt_patch
+	assert_entered_as klpt_patch
+}
+
+case_a_patch_can_ask_for_that_itself() {
+	stage_entries
+	start_loop loop
+	load_patch klpt_fix entry_switch=1
+	assert_file "$KLP/klpt_fix/entry_switch" 1
+	assert_entered_as klpt_fix
+}
+
+# leave_with_loop MODEL PATCH: start to disable it, under a loop that is in its code.
+leave_with_loop() {
+	stage_entries "$1"
+	load_patch "$2"
+	spawn loop
+	assert_stack fix_plain+
+	# A real preemption would let the stack route in.
+	chrt -fp 1 "$ACTOR"
+	trace_actor
+	start_disabling "$2"
+}
+
+case_under_full_preemption_a_loop_leaves_a_marked_patch() {
+	need_config UNWINDER_ORC
+	leave_with_loop full klpt_marked
+	wait_settled klpt_marked
+	assert_entered_as old
+}
+
+case_but_not_one_that_may_have_made_a_tail_call() {
+	leave_with_loop full klpt_fix
+	assert_stays klpt_fix
+}
+
+case_nor_a_marked_one_without_preemption() {
+	leave_with_loop none klpt_marked
+	assert_stays klpt_marked
+}
+
+# assert_pair_runs WHO
+assert_pair_runs() {
+	wait_for file_is "$HAZARD/report" "$1 *"
+	assert_like "$REPLY" '* mixed=0'
+}
+
+# pair_stays_whole MODEL
+pair_stays_whole() {
+	local i
+
+	stage_entries "$1"
+	vacate_cpu1
+	spawn pair
+	assert_pair_runs old
+	load_patch klpt_patch "funcs=$PLAIN,$OTHER"
+	put "$PATCH/keep" 1
+	for ((i = 0; i < 3; i++)); do
+		assert_pair_runs klpt_patch
+		disable_patch klpt_patch
+		assert_pair_runs old
+		put "$PATCH/enabled" 1
+		wait_settled klpt_patch
+	done
+	assert_pair_runs klpt_patch
+}
+
+case_a_pair_is_not_split_without_preemption() { pair_stays_whole none; }
+case_nor_with_voluntary_preemption() { pair_stays_whole voluntary; }
+
+case_nor_is_a_pair_of_calls_of_one_function() {
+	stage_entries none
+	start_loop pair_of_one
+	load klpt_patch "funcs=$PLAIN"
+	assert_stays klpt_patch
+	assert_pair_runs old
+}
+
+case_a_tail_call_from_old_code_does_not_switch() {
+	stage_entries full
+	act tail
+	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
+	assert_blocks klpt_patch in_function klpt_tail klpt_hazard
+	wait_for has_waited klpt_patch 200
+	step
+	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
+	assert_stack klpt_plain+
+	[[ $REPLY != *klpt_tail+* ]] || fail "the compiler made no tail call: $REPLY"
+	step
+	assert_report old
+}
+
+case_nor_does_a_cycle_of_them() {
+	stage_entries full
+	spawn cycle
+	wait_for file_is "$HAZARD/report" old
+	assert_stack klpt_ping+
+	[[ $REPLY != *klpt_pong+* ]] || fail "the compiler made no tail call: $REPLY"
+	load klpt_patch funcs=klpt_hazard:klpt_ping,klpt_hazard:klpt_pong
+	assert_stays klpt_patch
+	assert_report old
+}
+
+run_cases
