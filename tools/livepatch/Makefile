@@ -11,14 +11,16 @@ CFLAGS ?= -O2 -g
 
 libs := libelf libkmod smartcols zlib liblzma libzstd
 cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
-	 -Wmissing-prototypes -Wshadow -D_GNU_SOURCE -DKLPCTL_VERSION='"$(VERSION)"' \
+	 -Wmissing-prototypes -Wshadow -iquote . -D_GNU_SOURCE -DKLPCTL_VERSION='"$(VERSION)"' \
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 
 # These need no running kernel, and are what the fuzzer covers.
-offline := util.c file.c decompress.c image.c tables.c target.c resolve.c rewrite.c output.c info.c
-sources := $(offline) main.c link.c locate.c patch.c blockers.c list.c why.c metrics.c \
-	   kmsg.c module.c wait.c control.c stall.c store.c install.c
+offline := base/util.c base/file.c elf/decompress.c elf/image.c elf/tables.c author/target.c \
+	   author/resolve.c author/rewrite.c cli/output.c cli/info.c
+sources := $(offline) author/linker.c author/locate.c running/patch.c running/blockers.c \
+	   running/kmsg.c running/module.c running/wait.c store/store.c cli/main.c cli/list.c \
+	   cli/why.c cli/metrics.c cli/control.c cli/stall.c cli/install.c
 objects := $(sources:%.c=$(O)/%.o)
 
 all: $(O)/klpctl
@@ -26,8 +28,8 @@ all: $(O)/klpctl
 $(O)/klpctl: $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ldlibs)
 
-$(O)/%.o: %.c $(wildcard *.h) Makefile | check-libs
-	@mkdir -p $(O)
+$(O)/%.o: %.c $(wildcard */*.h) Makefile | check-libs
+	@mkdir -p $(@D)
 	$(CC) $(cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
 
 check-libs:
@@ -36,9 +38,9 @@ check-libs:
 
 fuzzer: $(O)/fuzzer
 
-$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard *.h) Makefile | check-libs
-	@mkdir -p $(O)
-	$(FUZZ_CC) $(cflags) -Wno-missing-prototypes -I. -O1 -g -fsanitize=fuzzer,address,undefined \
+$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard */*.h) Makefile | check-libs
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(cflags) -Wno-missing-prototypes -O1 -g -fsanitize=fuzzer,address,undefined \
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
 		-o $@ $(filter %.c,$^) $(ldlibs)
 

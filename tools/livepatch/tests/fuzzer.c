@@ -7,8 +7,8 @@
 #include <locale.h>
 #include <string.h>
 
-#include "command.h"
-#include "link.h"
+#include "author/link.h"
+#include "cli/command.h"
 
 static struct kernel kernel;
 

@@ -1,0 +1,337 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Decide which symbol each of a patch's references means. */
+#include <string.h>
+
+#include "author/link.h"
+
+#define CANDIDATES_SHOWN 20
+
+/* The module loader acts on these as the patch loads, before a module's symbols are known. */
+static const char * const early_sections[] = {
+	"__jump_table", ".static_call_sites", ".static_call_tramp_key", ".altinstructions",
+	".altinstr_replacement", ".altinstr_aux", ".parainstructions", ".retpoline_sites",
+	".return_sites", ".call_sites", ".cfi_sites", ".ibt_endbr_seal", ".smp_locks",
+	"__mcount_loc", "__patchable_function_entries", "__ex_table", "__bug_table",
+	".orc_unwind_ip", "__param", "__ksymtab", "__ksymtab_gpl", ".data..percpu",
+	".gnu.linkonce.this_module", "__tracepoints_ptrs",
+};
+
+static bool parse_number(const char *text, unsigned long *number)
+{
+	if (!*text || strlen(text) > 9 || text[strspn(text, "0123456789")])
+		return false;
+	*number = strtoul(text, NULL, 10);
+	return true;
+}
+
+/* Take apart NAME, klpctl.h's klp$OBJECT$WHICH$NAME, or .klp.sym.OBJECT.NAME,SYMPOS. */
+bool wanted_parse(struct wanted *wanted, const char *symbol)
+{
+	char *rest;
+
+	*wanted = (struct wanted){ .buffer = format("%s", symbol) };
+	rest = (char *)after_prefix(wanted->buffer, ".klp.sym.");
+	if (rest) {
+		wanted->object = strsep(&rest, ".");
+		wanted->name = strsep(&rest, ",");
+		return rest && *wanted->name && is_module_name(wanted->object) &&
+		       parse_number(rest, &wanted->sympos);
+	}
+	rest = (char *)after_prefix(wanted->buffer, "klp$");
+	if (!rest) {
+		wanted->name = wanted->buffer;
+		return true;
+	}
+	wanted->object = strsep(&rest, "$");
+	wanted->file = strsep(&rest, "$");
+	wanted->name = rest;
+	if (rest && parse_number(wanted->file, &wanted->sympos))
+		wanted->file = NULL;
+	return rest && *rest && is_module_name(wanted->object);
+}
+
+void wanted_free(struct wanted *wanted)
+{
+	free(wanted->buffer);
+}
+
+static bool in_file(const struct definition *def, const char *file)
+{
+	AUTO_FREE char *name = module_name_of(def->file ?: "");
+
+	return !strcmp(name, file);
+}
+
+/* The @i-th object's symbols, unless its file is missing or @wanted is from another. */
+static const struct target *searched(const struct link *link, const struct wanted *wanted, size_t i)
+{
+	if (wanted->object && strcmp(wanted->object, link->objects.v[i]))
+		return NULL;
+	return kernel_target(link->kernel, link->objects.v[i]);
+}
+
+static void list_candidates(const struct link *link, const struct wanted *wanted)
+{
+	size_t total = 0;
+
+	for (size_t i = 0; i < link->objects.n; i++) {
+		const struct target *target = searched(link, wanted, i);
+		const struct definition *def;
+		size_t n = target ? target_find(target, wanted->name, &def) : 0;
+
+		for (size_t j = 0; j < n && total + j < CANDIDATES_SHOWN; j++)
+			note("  KLP_SYMBOL_AT(%s, %s, %zu)  in %s%s%s", target->image.name,
+			     wanted->name, j + 1, def[j].section->name, def[j].file ? " of " : "",
+			     def[j].file ?: "");
+		total += n;
+	}
+	if (total > CANDIDATES_SHOWN)
+		note("  and %zu more", total - CANDIDATES_SHOWN);
+}
+
+static int not_an_object(const struct link *link, const char *name, const char *object)
+{
+	return fail(ST_UNRESOLVED,
+		    "%s: symbol '%s' is from module %s, which the patch does not list: add a klp_object for it, with an empty funcs array if need be",
+		    link->patch->path, name, object);
+}
+
+static int init_only(const struct link *link, const struct target *target,
+		     const struct definition *def)
+{
+	return fail(ST_UNRESOLVED, "%s: symbol '%s' is in %s of %s, which is freed after start-up",
+		    link->patch->path, def->name, def->section->name, target->image.name);
+}
+
+static int explain_missing(const struct link *link, const struct wanted *wanted)
+{
+	AUTO_FREE char *clone = format("%s.", wanted->name);
+	AUTO_FREE char *all = strings_join(&link->objects, ", ");
+	const char *path = link->patch->path, *name = wanted->name;
+	const struct definition *def;
+
+	for (const struct target *t = link->kernel->targets; t && !wanted->object; t = t->next)
+		if (!strings_have(&link->objects, t->image.name) && target_find(t, name, &def))
+			return not_an_object(link, name, t->image.name);
+	for (size_t i = 0; i < link->objects.n; i++) {
+		const struct target *target = searched(link, wanted, i);
+
+		if (!target)
+			continue;
+		def = target_seek(target, name);
+		if (def && !strcmp(def->name, name))
+			return init_only(link, target, def);
+		def = target_seek(target, clone);
+		if (def && after_prefix(def->name, clone))
+			return fail(ST_UNRESOLVED,
+				    "%s: symbol '%s' is missing: %s has only '%s', which the compiler made, and which may take other arguments",
+				    path, name, target->image.name, def->name);
+	}
+	return fail(ST_UNRESOLVED,
+		    "%s: symbol '%s' is missing from %s: if the compiler inlined it, copy it into the patch",
+		    path, name, wanted->object ?: all);
+}
+
+/* A file or a position picked this symbol once, but the same position may be another now. */
+static bool may_have_moved(const struct link *link, const struct target *target)
+{
+	const char *id = image_linked_id(link->patch, target->image.name);
+
+	return id && strcmp(id, target->image.build_id ?: "");
+}
+
+static int bind_symbol(struct link *link, size_t index, const struct wanted *wanted, bool exported)
+{
+	const Elf64_Sym *sym = &link->patch->syms[index];
+	const struct definition *def, *found = NULL;
+	const char *path = link->patch->path;
+	const struct target *owner = NULL;
+	size_t matches = 0, seen = 0, sympos = 0;
+
+	for (size_t i = 0; i < link->objects.n; i++) {
+		const struct target *target = searched(link, wanted, i);
+		size_t n = target ? target_find(target, wanted->name, &def) : 0;
+
+		seen += n;
+		for (size_t j = 0; j < n; j++) {
+			if ((wanted->sympos && wanted->sympos != j + 1) ||
+			    (wanted->file && !in_file(&def[j], wanted->file)) ||
+			    (exported && n > 1 && def[j].file))
+				continue;
+			matches++;
+			owner = target;
+			found = &def[j];
+			sympos = n > 1 ? j + 1 : 0;
+		}
+	}
+	if (!seen && !wanted->object && ELF64_ST_BIND(sym->st_info) == STB_WEAK)
+		return ST_OK;
+	if (!seen)
+		return explain_missing(link, wanted);
+	if (matches != 1) {
+		note("%s: symbol '%s' is %s; declare it with one of:", path, wanted->name,
+		     matches ? "ambiguous" : "not at the position or in the file named");
+		list_candidates(link, wanted);
+		return ST_UNRESOLVED;
+	}
+	if (is_init_section(found->section->name))
+		return init_only(link, owner, found);
+	if (sym->st_shndx != SHN_LIVEPATCH)
+		link->bindings[index] = (struct binding){
+			owner->image.name,
+			format(".klp.sym.%s.%s,%zu", owner->image.name, wanted->name, sympos),
+		};
+	else if (wanted->sympos && may_have_moved(link, owner))
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' was chosen by its position in another build of %s: build the patch again",
+			    path, wanted->name, owner->image.name);
+	return ST_OK;
+}
+
+static void note_hidden(const struct link *link, const char *name, const char *exporter)
+{
+	const struct definition *def;
+
+	for (size_t i = 0; i < link->objects.n; i++) {
+		const struct target *target = kernel_target(link->kernel, link->objects.v[i]);
+
+		if (target && strcmp(link->objects.v[i], VMLINUX) &&
+		    target_find(target, name, &def))
+			note("%s: warning: '%s' means the export of %s, not the one in %s",
+			     link->patch->path, name, exporter, target->image.name);
+	}
+}
+
+static int resolve_symbol(struct link *link, size_t index)
+{
+	AUTO(wanted_free) struct wanted wanted = {};
+	const Elf64_Sym *sym = &link->patch->syms[index];
+	const char *symbol = symbol_name(link->patch, sym), *exporter = NULL;
+
+	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !*symbol ||
+	    !strcmp(symbol, "_GLOBAL_OFFSET_TABLE_"))
+		return ST_OK;
+	if (!wanted_parse(&wanted, symbol) ||
+	    (sym->st_shndx == SHN_LIVEPATCH && !after_prefix(symbol, ".klp.sym.")))
+		return fail(ST_BAD_FILE, "%s: malformed symbol name '%s'",
+			    link->patch->path, symbol);
+	if (!wanted.object)
+		exporter = kernel_exporter(link->kernel, symbol);
+	if (exporter) {
+		if (!strcmp(exporter, VMLINUX) || !strings_have(&link->objects, exporter)) {
+			note_hidden(link, symbol, exporter);
+			return ST_OK;
+		}
+		/* An ordinary reference would make the patch need, and pin, the module. */
+		wanted.object = exporter;
+	}
+	if (wanted.object && !strings_have(&link->objects, wanted.object))
+		return not_an_object(link, wanted.name, wanted.object);
+	if (wanted.object && !kernel_target(link->kernel, wanted.object))
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' is from module %s, whose file was not found: name it with --module",
+			    link->patch->path, wanted.name, wanted.object);
+	return bind_symbol(link, index, &wanted, exporter);
+}
+
+static bool is_early(const char *section)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(early_sections); i++)
+		if (!strcmp(section, early_sections[i]))
+			return true;
+	return false;
+}
+
+/* A module's relocations are written whenever it loads, which not every section allows. */
+static int check_section(const struct link *link, const struct section *relas)
+{
+	const struct section *sec = &link->patch->secs[relas->hdr.sh_info];
+	const char *why = "the kernel reads that section before a module's symbols are known";
+
+	if (is_init_section(sec->name))
+		why = "that is freed once the patch has loaded; use the symbol in a callback";
+	else if (!strcmp(sec->name, "__jump_table"))
+		why = "test a module's static key with static_key_enabled()";
+	else if (!is_early(sec->name))
+		return ST_OK;
+	for (size_t i = 0; i < nr_relas(relas); i++) {
+		AUTO(wanted_free) struct wanted wanted = {};
+		const struct binding *binding = binding_of(link, rela_at(relas, i));
+
+		if (!binding->object || !strcmp(binding->object, VMLINUX))
+			continue;
+		wanted_parse(&wanted, binding->name);
+		return fail(ST_UNRESOLVED, "%s: symbol '%s' of module %s cannot be used in %s: %s",
+			    link->patch->path, wanted.name, binding->object, sec->name, why);
+	}
+	return ST_OK;
+}
+
+/* The core has the last word on these, but the author would rather hear now. */
+static void check_functions(const struct link *link)
+{
+	for (size_t i = 0; link->tables.funcs_known && i < link->tables.nfuncs; i++) {
+		const struct table_func *func = &link->tables.funcs[i];
+		const struct target *target = kernel_target(link->kernel, func->object);
+		const struct definition *def;
+		size_t n;
+
+		if (!target)
+			continue;
+		n = target_find(target, func->old_name, &def);
+		if (n < (func->sympos ?: 1) || (n > 1 && !func->sympos))
+			note("%s: warning: %s has %zu functions called '%s'; old_sympos is %lu",
+			     link->patch->path, func->object, n, func->old_name, func->sympos);
+	}
+}
+
+static void add_object(struct link *link, const char *name)
+{
+	if (!strings_have(&link->objects, name))
+		strings_add(&link->objects, name);
+}
+
+void link_begin(struct link *link, const struct image *patch, const struct kernel *kernel)
+{
+	*link = (struct link){ .patch = patch, .kernel = kernel };
+	link->bindings = xzalloc(patch->nsyms * sizeof(*link->bindings));
+	tables_read(patch, &link->tables);
+	add_object(link, VMLINUX);
+	for (size_t i = 0; i < link->tables.objects.n; i++)
+		add_object(link, link->tables.objects.v[i]);
+	if (link->tables.objects_known)
+		return;
+	/* Take the author's word for what the tables will hold. */
+	for (const struct target *target = kernel->targets; target; target = target->next)
+		if (target->named)
+			add_object(link, target->image.name);
+	for (size_t i = 0; i < patch->nsyms; i++) {
+		AUTO(wanted_free) struct wanted wanted = {};
+
+		if (wanted_parse(&wanted, symbol_name(patch, &patch->syms[i])) && wanted.object)
+			add_object(link, wanted.object);
+	}
+}
+
+/* Goes on after an error, so that one run names every symbol that needs care. */
+int link_resolve(struct link *link)
+{
+	int status = ST_OK;
+
+	for (size_t i = 1; i < link->patch->nsyms && status != ST_BAD_FILE; i++)
+		status = resolve_symbol(link, i) ?: status;
+	for (size_t i = 1; i < link->patch->nsecs; i++)
+		if (nr_relas(&link->patch->secs[i]))
+			status = check_section(link, &link->patch->secs[i]) ?: status;
+	check_functions(link);
+	return status;
+}
+
+void link_end(struct link *link)
+{
+	for (size_t i = 0; link->bindings && i < link->patch->nsyms; i++)
+		free(link->bindings[i].name);
+	free(link->bindings);
+	strings_free(&link->objects);
+	tables_free(&link->tables);
+}

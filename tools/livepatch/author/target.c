@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The symbols of vmlinux and of modules, counted as the running kernel counts them. */
+#include <errno.h>
+#include <string.h>
+
+#include "author/target.h"
+
+bool is_init_section(const char *name)
+{
+	return after_prefix(name, ".init");
+}
+
+static int compare_definitions(const void *a, const void *b)
+{
+	const struct definition *x = a, *y = b;
+
+	return strcmp(x->name, y->name) ?: y->listed - x->listed ?:
+	       (x->order > y->order) - (x->order < y->order);
+}
+
+/* kallsyms has all of vmlinux by address, and what stays of a module by symbol number. */
+static void index_symbols(struct target *target, bool is_vmlinux)
+{
+	const struct image *image = &target->image;
+	const char *file = NULL;
+
+	for (size_t i = 1; i < image->nsyms; i++) {
+		const Elf64_Sym *sym = &image->syms[i];
+		const struct section *sec = symbol_section(image, sym);
+		const char *name = symbol_name(image, sym);
+
+		if (ELF64_ST_TYPE(sym->st_info) == STT_FILE)
+			file = *name ? basename(name) : NULL;
+		if (!sec || !*name || !(sec->hdr.sh_flags & SHF_ALLOC))
+			continue;
+		*APPEND(target->defs, target->ndefs) = (struct definition){
+			.name = name,
+			.file = ELF64_ST_BIND(sym->st_info) == STB_LOCAL ? file : NULL,
+			.section = sec,
+			.order = is_vmlinux ? sym->st_value : i,
+			.listed = is_vmlinux || !is_init_section(sec->name),
+		};
+	}
+	if (target->ndefs)
+		qsort(target->defs, target->ndefs, sizeof(*target->defs), compare_definitions);
+}
+
+/* The kernel takes over @image, which is left empty. */
+void kernel_take(struct kernel *kernel, struct image *image, bool named)
+{
+	struct target *target = xzalloc(sizeof(*target));
+
+	*target = (struct target){ .image = *image, .named = named, .next = kernel->targets };
+	*image = (struct image){};
+	index_symbols(target, target->image.hdr.e_type != ET_REL);
+	kernel->targets = target;
+}
+
+int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named)
+{
+	AUTO(image_close) struct image image = {};
+	int status = image_open(&image, path, kind);
+	const struct target *twin;
+
+	if (status)
+		return status;
+	twin = kernel_target(kernel, image.name);
+	if (!twin)
+		kernel_take(kernel, &image, named);
+	else if (strcmp(twin->image.build_id ?: "", image.build_id ?: ""))
+		return fail(ST_USAGE, "%s and %s are different builds of %s", twin->image.path,
+			    path, image.name);
+	return ST_OK;
+}
+
+struct target *kernel_target(const struct kernel *kernel, const char *object)
+{
+	struct target *target = kernel->targets;
+
+	while (target && strcmp(target->image.name, object))
+		target = target->next;
+	return target;
+}
+
+/* The first definition whose name is @name or sorts after it; NULL if there is none. */
+const struct definition *target_seek(const struct target *target, const char *name)
+{
+	size_t low = 0, high = target->ndefs;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+
+		if (strcmp(target->defs[middle].name, name) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low < target->ndefs ? &target->defs[low] : NULL;
+}
+
+/* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
+size_t target_find(const struct target *target, const char *name, const struct definition **first)
+{
+	const struct definition *def = target_seek(target, name);
+
+	*first = def;
+	if (!def)
+		return 0;
+	while (def < target->defs + target->ndefs && def->listed && !strcmp(def->name, name))
+		def++;
+	return def - *first;
+}
+
+bool target_exports(const struct target *target, const char *name)
+{
+	AUTO_FREE char *entry = format("__ksymtab_%s", name);
+	const struct definition *def;
+
+	return target_find(target, entry, &def);
+}
+
+static int compare_exports(const void *a, const void *b)
+{
+	return strcmp(((const struct export *)a)->name, ((const struct export *)b)->name);
+}
+
+/* Lines are "CRC, symbol, module, kind, namespace", set apart by tabs. */
+int kernel_add_symvers(struct kernel *kernel, const char *path)
+{
+	AUTO_FREE char *text = file_text(path);
+	char *rest = text, *line;
+
+	if (!text)
+		return fail(ST_BAD_FILE, "%s: %s", path, strerror(errno));
+	for (size_t number = 1; (line = strsep(&rest, "\n")); number++) {
+		char *crc = strsep(&line, "\t"), *name = strsep(&line, "\t");
+		char *owner = strsep(&line, "\t");
+
+		if (!*crc && !name)
+			continue;
+		if (!line || !after_prefix(crc, "0x") || !after_prefix(line, "EXPORT_"))
+			return fail(ST_BAD_FILE,
+				    "%s: line %zu is not as modpost writes Module.symvers",
+				    path, number);
+		*APPEND(kernel->exports, kernel->nexports) =
+			(struct export){ format("%s", name), module_name_of(owner) };
+	}
+	if (kernel->nexports)
+		qsort(kernel->exports, kernel->nexports, sizeof(*kernel->exports), compare_exports);
+	return ST_OK;
+}
+
+/* The object that exports @name, or NULL. */
+const char *kernel_exporter(const struct kernel *kernel, const char *name)
+{
+	const struct export key = { .name = (char *)name }, *export = NULL;
+
+	for (const struct target *target = kernel->targets; target; target = target->next)
+		if (target_exports(target, name))
+			return target->image.name;
+	if (kernel->nexports)
+		export = bsearch(&key, kernel->exports, kernel->nexports, sizeof(key),
+				 compare_exports);
+	return export ? export->owner : NULL;
+}
+
+void kernel_free(struct kernel *kernel)
+{
+	for (struct target *target; (target = kernel->targets); free(target)) {
+		kernel->targets = target->next;
+		image_close(&target->image);
+		free(target->defs);
+	}
+	for (size_t i = 0; i < kernel->nexports; i++) {
+		free(kernel->exports[i].name);
+		free(kernel->exports[i].owner);
+	}
+	free(kernel->exports);
+	free(kernel->dir);
+	free(kernel->release);
+}

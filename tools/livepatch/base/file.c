@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Bounded reads and atomic writes. */
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/file.h"
+
+/* Of a larger file little is looked at, so it is mapped rather than copied. */
+#define COPY_MAX	((off_t)16 << 20)
+#define TEXT_MAX	((size_t)64 << 20)
+
+void blob_add(struct blob *blob, const void *data, size_t size)
+{
+	blob->data = xrealloc(blob->data, blob->size + size);
+	if (size)
+		memcpy(blob->data + blob->size, data, size);
+	blob->size += size;
+}
+
+void blob_free(struct blob *blob)
+{
+	if (blob->mapped)
+		munmap(blob->data, blob->size);
+	else
+		free(blob->data);
+	*blob = (struct blob){};
+}
+
+static int read_all(int fd, size_t limit, struct blob *blob)
+{
+	char chunk[65536];
+	ssize_t n;
+
+	while ((n = read(fd, chunk, sizeof(chunk))) > 0) {
+		errno = EFBIG;
+		if (blob->size + n > limit)
+			break;
+		blob_add(blob, chunk, n);
+	}
+	return n ? errno : 0;
+}
+
+int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode)
+{
+	/* O_NONBLOCK, or opening a FIFO would hang. */
+	AUTO(close_at) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+	struct stat st;
+	void *map;
+	int err;
+
+	if (fd < 0 || fstat(fd, &st))
+		return errno == EACCES ? fail_errno(errno, "read", path) :
+		       fail(ST_BAD_FILE, "%s: %s", path, strerror(errno));
+	if (!S_ISREG(st.st_mode))
+		return fail(ST_BAD_FILE, "%s: not a regular file", path);
+	if ((size_t)st.st_size > limit)
+		return fail(ST_BAD_FILE, "%s: larger than the limit of %zu MiB", path, limit >> 20);
+	*mode = st.st_mode & 0777;
+	if (st.st_size <= COPY_MAX) {
+		err = read_all(fd, limit, blob);
+		return err ? fail_errno(err, "read", path) : ST_OK;
+	}
+	map = mmap(NULL, st.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, fd, 0);
+	if (map == MAP_FAILED)
+		return fail_errno(errno, "map", path);
+	*blob = (struct blob){ map, st.st_size, true };
+	return ST_OK;
+}
+
+/* The text of a file less its last newline; or NULL and errno, with no message. */
+char *file_text(const char *path)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), err;
+	struct blob blob = {};
+
+	if (fd < 0)
+		return NULL;
+	err = read_all(fd, TEXT_MAX, &blob);
+	close(fd);
+	if (err) {
+		blob_free(&blob);
+		errno = err;
+		return NULL;
+	}
+	if (blob.size && blob.data[blob.size - 1] == '\n')
+		blob.size--;
+	blob_add(&blob, "", 1);
+	return blob.data;
+}
+
+/* The names in a directory, but for hidden ones, in version order. Returns an errno. */
+int file_list(const char *dir, struct strings *names)
+{
+	struct dirent **entries;
+	int n = scandir(dir, &entries, NULL, versionsort);
+
+	if (n < 0)
+		return errno;
+	for (int i = 0; i < n; i++) {
+		if (entries[i]->d_name[0] != '.')
+			strings_add(names, entries[i]->d_name);
+		free(entries[i]);
+	}
+	free(entries);
+	return 0;
+}
+
+bool is_file_of(const char *path, const char *module)
+{
+	AUTO_FREE char *name = module_name_of(path);
+
+	return strstr(path, ".ko") && !strcmp(name, module);
+}
+
+/* The file of @module in the directory of @path. If there are several, it must be the plain one. */
+char *module_beside(const char *path, const char *module)
+{
+	AUTO(strings_free) struct strings files = {};
+	AUTO_FREE char *copy = format("%s", path);
+	const char *dir = dirname(copy), *found[2] = {};
+	size_t count[2] = {}, pick;
+
+	file_list(dir, &files);
+	for (size_t i = 0; i < files.n; i++) {
+		bool compressed = strstr(files.v[i], ".ko.");
+
+		if (is_file_of(files.v[i], module)) {
+			found[compressed] = files.v[i];
+			count[compressed]++;
+		}
+	}
+	pick = !count[0];
+	return count[pick] == 1 ? format("%s/%s", dir, found[pick]) : NULL;
+}
+
+/* Returns an errno. */
+int write_all(int fd, const void *data, size_t size)
+{
+	for (ssize_t n; size; data += n, size -= n) {
+		n = write(fd, data, size);
+		if (n < 0)
+			return errno;
+	}
+	return 0;
+}
+
+/* Make a new, renamed or removed name last through a crash. */
+void sync_parent(const char *path)
+{
+	AUTO_FREE char *copy = format("%s", path);
+	int fd = open(dirname(copy), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	fsync(fd);
+	close_at(&fd);
+}
+
+static int write_and_rename(char *temp, const char *path, const struct blob *blob, mode_t mode)
+{
+	AUTO(close_at) int fd = mkostemp(temp, O_CLOEXEC);
+	int err;
+
+	if (fd < 0)
+		return errno;
+	err = write_all(fd, blob->data, blob->size);
+	if (!err && (fchmod(fd, mode) || fsync(fd) || rename(temp, path)))
+		err = errno;
+	if (err)
+		unlink(temp);
+	return err;
+}
+
+/* Whatever happens, @path holds all of its old content or all of the new. */
+int file_replace(const char *path, const struct blob *blob, mode_t mode)
+{
+	AUTO_FREE char *real = realpath(path, NULL) ?: format("%s", path);
+	AUTO_FREE char *copy = format("%s", real);
+	AUTO_FREE char *temp = format("%s/.klpctl-XXXXXX", dirname(copy));
+	sigset_t all, old;
+	struct stat st;
+	int err;
+
+	if (!stat(real, &st) && !S_ISREG(st.st_mode))
+		return fail(ST_FAILED, "cannot write %s: not a regular file", path);
+	/* A signal waits, so that it leaves no temporary file behind. */
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &old);
+	err = write_and_rename(temp, real, blob, mode);
+	sigprocmask(SIG_SETMASK, &old, NULL);
+	if (err)
+		return fail_errno(err, "write", path);
+	sync_parent(real);
+	return ST_OK;
+}

@@ -1,0 +1,181 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl info: what a patch's file says of it. */
+#include <stdio.h>
+#include <string.h>
+
+#include "author/link.h"
+#include "cli/command.h"
+#include "cli/output.h"
+
+#define CANNOT_TELL "cannot tell, as the module sets that at run time"
+
+/* The symbols that the module loader cannot supply: linked ones, and those of klpctl.h. */
+static bool is_unexported(const struct image *patch, size_t i, struct wanted *wanted)
+{
+	const Elf64_Sym *sym = &patch->syms[i];
+
+	return (sym->st_shndx == SHN_LIVEPATCH || sym->st_shndx == SHN_UNDEF) &&
+	       wanted_parse(wanted, symbol_name(patch, sym)) && wanted->object;
+}
+
+/* An unlinked file does not say which of its undefined symbols are exported. */
+static bool is_linked(const struct image *patch)
+{
+	for (size_t i = 1; i < patch->nsyms; i++)
+		if (patch->syms[i].st_shndx == SHN_LIVEPATCH)
+			return true;
+	return image_section(patch, BUILD_IDS_SECTION);
+}
+
+/* Returns the object of an "OBJECT=ID" entry. */
+static char *split_id(const char *entry, const char **id)
+{
+	int len = strcspn(entry, "=");
+
+	*id = entry + len + !!entry[len];
+	return format("%.*s", len, entry);
+}
+
+static void print_json(const struct image *patch, const struct tables *tables, const char *release)
+{
+	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
+
+	json_open(NULL, '{');
+	json_text("name", patch->name);
+	json_text("description", image_modinfo(patch, "description"));
+	json_text("release", release);
+	json_text("compression", patch->compression);
+	json_truth("signed", patch->is_signed);
+	json_truth("linked", is_linked(patch));
+	json_truth("cumulative", tables->replace_known ? tables->replace : UNKNOWN);
+	json_open("build_ids", '[');
+	for (const char *entry = NULL, *id; (entry = next_string(ids, entry));) {
+		AUTO_FREE char *object = split_id(entry, &id);
+
+		json_open(NULL, '{');
+		json_text("object", object);
+		json_text("id", id);
+		json_close('}');
+	}
+	json_close(']');
+	if (tables->objects_known)
+		json_strings("objects", &tables->objects);
+	else
+		json_text("objects", NULL);
+	if (tables->funcs_known) {
+		json_open("functions", '[');
+		for (size_t i = 0; i < tables->nfuncs; i++) {
+			json_open(NULL, '{');
+			json_text("object", tables->funcs[i].object);
+			json_text("name", tables->funcs[i].old_name);
+			json_number("sympos", tables->funcs[i].sympos);
+			json_text("replacement", tables->funcs[i].new_name);
+			json_close('}');
+		}
+		json_close(']');
+	} else {
+		json_text("functions", NULL);
+	}
+	json_open("symbols", '[');
+	for (size_t i = 1; i < patch->nsyms; i++) {
+		AUTO(wanted_free) struct wanted wanted = {};
+
+		if (!is_unexported(patch, i, &wanted))
+			continue;
+		json_open(NULL, '{');
+		json_text("object", wanted.object);
+		json_text("name", wanted.name);
+		json_number("sympos", wanted.file ? UNKNOWN : (long)wanted.sympos);
+		json_close('}');
+	}
+	json_close(']');
+	json_close('}');
+}
+
+static void print_functions(const struct tables *tables)
+{
+	struct table table;
+
+	if (!tables->funcs_known || !tables->nfuncs) {
+		field("Replaces:", "%s", tables->funcs_known ? "no function" : CANNOT_TELL);
+		return;
+	}
+	puts("Replaces:");
+	table_begin(&table, "  ", "OBJECT FUNCTION SYMPOS WITH");
+	for (size_t i = 0; i < tables->nfuncs; i++) {
+		table_text(&table, tables->funcs[i].object);
+		table_text(&table, tables->funcs[i].old_name);
+		table_number(&table, (long)tables->funcs[i].sympos ?: UNKNOWN);
+		table_text(&table, tables->funcs[i].new_name);
+	}
+	table_end(&table);
+}
+
+static void print_symbols(const struct image *patch)
+{
+	struct table table;
+
+	table_begin(&table, "  ", "OBJECT SYMBOL SYMPOS");
+	for (size_t i = 1; i < patch->nsyms; i++) {
+		AUTO(wanted_free) struct wanted wanted = {};
+
+		if (!is_unexported(patch, i, &wanted))
+			continue;
+		table_text(&table, wanted.object);
+		table_text(&table, wanted.name);
+		table_number(&table, (long)wanted.sympos ?: UNKNOWN);
+	}
+	if (!is_linked(patch))
+		field("Needs:", "cannot tell all of its unexported symbols before 'klpctl link'");
+	else if (!table.line)
+		field("Needs:", "no unexported symbol");
+	else
+		puts("Needs:");
+	table_end(&table);
+}
+
+static void print_text(const struct image *patch, const struct tables *tables, const char *release)
+{
+	AUTO_FREE char *objects = strings_join(&tables->objects, " ");
+	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
+
+	field("Patch:", "%s", patch->name);
+	if (image_modinfo(patch, "description"))
+		field("About:", "%s", image_modinfo(patch, "description"));
+	field("Kernel:", "%s", release);
+	if (!ids)
+		field("Build ID:", "none, so any build of that release will take it");
+	for (const char *entry = NULL, *id; (entry = next_string(ids, entry));) {
+		AUTO_FREE char *object = split_id(entry, &id);
+
+		field("Build ID:", "%s (%s)", id, object);
+	}
+	field("Signed:", "%s", patch->is_signed ? "yes" : "no");
+	field("Cumulative:", "%s",
+	      !tables->replace_known ? CANNOT_TELL : tables->replace ? "yes" : "no");
+	field("Objects:", "%s", tables->objects_known ? objects : CANNOT_TELL);
+	print_functions(tables);
+	print_symbols(patch);
+}
+
+void print_info(const struct image *patch, bool json)
+{
+	AUTO(tables_free) struct tables tables = {};
+	AUTO_FREE char *release = image_release(patch);
+
+	tables_read(patch, &tables);
+	if (json)
+		print_json(patch, &tables, release);
+	else
+		print_text(patch, &tables, release);
+}
+
+int cmd_info(const struct args *args)
+{
+	AUTO(image_close) struct image patch = {};
+	int status = image_open(&patch, args->argv[0], IMAGE_PATCH);
+
+	if (!status)
+		print_info(&patch, args->json);
+	return status;
+}

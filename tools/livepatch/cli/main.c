@@ -1,0 +1,256 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl's command line: the tables of commands and options, and the help made from them. */
+#include <errno.h>
+#include <getopt.h>
+#include <libgen.h>
+#include <limits.h>
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+
+static const struct flag {
+	char key;
+	bool has_short;
+	const char *name, *value, *help;
+} flags[] = {
+	{ 'k', true, "kdir", "DIR", "the kernel's build tree or headers" },
+	{ 'v', false, "vmlinux", "FILE", "the kernel's symbols, if not in DIR" },
+	{ 'm', true, "module", "FILE", "a module that the patch changes; may be repeated" },
+	{ 's', false, "symvers", "FILE", "a further Module.symvers; may be repeated" },
+	{ 'o', true, "output", "FILE", "write to FILE" },
+	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms or 2m" },
+	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
+	{ 'y', true, "yes", NULL, "do not ask" },
+	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
+	{ 'R', false, "root", "DIR", "keep installed patches under DIR, not under /" },
+	{ 'j', true, "json", NULL, "print JSON" },
+	{ 'h', true, "help", NULL, "print this help" },
+};
+
+static const struct command {
+	const char *name;
+	int (*run)(const struct args *args);
+	const char *keys, *operands;
+	int min, max;
+	const char *summary;
+} commands[] = {
+	{ "link", cmd_link, "kvmso", "FILE...", 1, INT_MAX,
+	  "Bind a patch to unexported symbols and to one kernel build" },
+	{ "info", cmd_info, "j", "FILE", 1, 1,
+	  "Describe a patch's file without loading it" },
+	{ "list", cmd_list, "jR", "", 0, 0,
+	  "List the patches that are loaded or installed" },
+	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
+	  "Show the state and the functions of each patch, or of one" },
+	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
+	  "Show what blocks the open transition, and what to do" },
+	{ "metrics", cmd_metrics, "oR", "", 0, 0,
+	  "Print metrics in the Prometheus text format" },
+	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
+	  "Load a patch, and wait until every task has it" },
+	{ "unload", cmd_unload, "t", "PATCH", 1, 1,
+	  "Take a patch out of force, and remove its module" },
+	{ "enable", cmd_enable, "tn", "PATCH", 1, 1,
+	  "Put a disabled patch back in force" },
+	{ "disable", cmd_disable, "tn", "PATCH", 1, 1,
+	  "Take a patch out of force, but keep it loaded" },
+	{ "signal", cmd_signal, "", "[PATCH]", 0, 1,
+	  "Wake the tasks that block the open transition" },
+	{ "force", cmd_force, "y", "[PATCH]", 0, 1,
+	  "Switch the blocking tasks unchecked, which can crash the kernel" },
+	{ "install", cmd_install, "R", "FILE", 1, 1,
+	  "Have a patch loaded whenever its kernel release boots" },
+	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
+	  "Stop loading a patch at boot" },
+	{ "installed", cmd_installed, "jR", "", 0, 0,
+	  "List the installed patches of every kernel release" },
+	{ "boot", cmd_boot, "tR", "", 0, 0,
+	  "Load this release's installed patches in order, as klpctl.service does" },
+};
+
+static int list_commands(void)
+{
+	puts("usage: klpctl COMMAND [OPTION]... [OPERAND]...\n\nCommands:");
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		printf("  %-10s %s\n", commands[i].name, commands[i].summary);
+	puts("\nOptions, in place of a command:\n"
+	     "  --makefile Print the path of the file that a patch's Makefile includes\n"
+	     "  --version  Print the version\n"
+	     "  --help     Print this help\n"
+	     "\nSee 'klpctl COMMAND --help' and klpctl(8).");
+	return ST_OK;
+}
+
+static bool takes(const struct command *command, const struct flag *flag)
+{
+	return flag->key == 'h' || strchr(command->keys, flag->key);
+}
+
+static int command_help(const struct command *command)
+{
+	printf("usage: klpctl %s [OPTION]...%s%s\n\n%s.\n\nOptions:\n", command->name,
+	       *command->operands ? " " : "", command->operands, command->summary);
+	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++) {
+		AUTO_FREE char *form = format("--%s %s", flag->name, flag->value ?: "");
+		char alias[] = { '-', flag->key, ',', 0 };
+
+		if (takes(command, flag))
+			printf("  %3s %-18s %s\n", flag->has_short ? alias : "", form, flag->help);
+	}
+	return ST_OK;
+}
+
+static int parse_time(const char *text, long *ms)
+{
+	size_t digits = strspn(text, "0123456789.");
+	char *unit;
+	double value = strtod(text, &unit);
+
+	if (!*unit || !strcmp(unit, "s"))
+		value *= 1000;
+	else if (!strcmp(unit, "m"))
+		value *= 60000;
+	else if (strcmp(unit, "ms"))
+		value = 0;
+	if (unit != text + digits || value < 1 || value > INT_MAX)
+		return fail(ST_USAGE,
+			    "--timeout: '%s' is not a time from 1ms to 24 days, such as 30, 1.5s, 500ms or 2m",
+			    text);
+	*ms = value;
+	return ST_OK;
+}
+
+static int set_option(struct args *args, int key)
+{
+	switch (key) {
+	case 'k':
+		args->kdir = optarg;
+		break;
+	case 'v':
+		args->vmlinux = optarg;
+		break;
+	case 'm':
+		strings_add(&args->modules, optarg);
+		break;
+	case 's':
+		strings_add(&args->symvers, optarg);
+		break;
+	case 'o':
+		args->output = optarg;
+		break;
+	case 't':
+		return parse_time(optarg, &args->timeout_ms);
+	case 'n':
+		args->no_wait = true;
+		break;
+	case 'y':
+		args->yes = true;
+		break;
+	case 'r':
+		args->release = optarg;
+		break;
+	case 'R':
+		args->root = optarg;
+		break;
+	case 'j':
+		args->json = true;
+		break;
+	}
+	return ST_OK;
+}
+
+static int misuse(const struct command *command, const char *problem, const char *word)
+{
+	return fail(ST_USAGE, "%s: %s '%s'; see 'klpctl %s --help'", command->name, problem, word,
+		    command->name);
+}
+
+static int run(const struct command *command, struct args *args, int argc, char **argv)
+{
+	struct option longs[ARRAY_SIZE(flags) + 1] = {}, *next = longs;
+	char shorts[2 * ARRAY_SIZE(flags) + 2] = ":", *end = shorts + 1;
+	int key, status;
+
+	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++) {
+		if (!takes(command, flag))
+			continue;
+		*next++ = (struct option){ flag->name, !!flag->value, NULL, flag->key };
+		if (flag->has_short)
+			end += sprintf(end, "%c%s", flag->key, flag->value ? ":" : "");
+	}
+	while ((key = getopt_long(argc, argv, shorts, longs, NULL)) != -1) {
+		char letter[] = { '-', optopt, 0 };
+
+		if (key == 'h')
+			return command_help(command);
+		if (key == ':')
+			return misuse(command, "no value for", argv[optind - 1]);
+		if (key == '?')
+			return misuse(command, "no such option as",
+				      optopt && !after_prefix(argv[optind - 1], "--") ?
+				      letter : argv[optind - 1]);
+		status = set_option(args, key);
+		if (status)
+			return status;
+	}
+	args->argc = argc - optind;
+	args->argv = argv + optind;
+	if (args->argc < command->min)
+		return misuse(command, "missing", command->operands);
+	if (args->argc > command->max)
+		return misuse(command, "unexpected", args->argv[command->max]);
+	if (args->no_wait && args->timeout_ms)
+		return misuse(command, "--timeout does not go with", "--no-wait");
+	return command->run(args);
+}
+
+/* Found from where klpctl itself is, so that one line in a Makefile suits every prefix. */
+static int print_makefile(void)
+{
+	AUTO_FREE char *self = realpath((const char *)getauxval(AT_EXECFN), NULL);
+	AUTO_FREE char *path = format("%s/share/klpctl/klpctl.mk", dirname(dirname(self)));
+
+	if (access(path, R_OK))
+		return fail_errno(errno, "read", path);
+	puts(path);
+	return ST_OK;
+}
+
+static int dispatch(struct args *args, int argc, char **argv)
+{
+	if (argc < 2)
+		return fail(ST_USAGE, "name a command; see 'klpctl --help'");
+	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help"))
+		return list_commands();
+	if (!strcmp(argv[1], "--makefile"))
+		return print_makefile();
+	if (!strcmp(argv[1], "--version")) {
+		puts("klpctl " KLPCTL_VERSION);
+		return ST_OK;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (!strcmp(argv[1], commands[i].name))
+			return run(&commands[i], args, argc - 1, argv + 1);
+	return fail(ST_USAGE, "no such command as '%s'; see 'klpctl --help'", argv[1]);
+}
+
+int main(int argc, char **argv)
+{
+	struct args args = {};
+	int status;
+
+	/* JSON and metrics are UTF-8 in any locale. */
+	setlocale(LC_CTYPE, "C.UTF-8");
+	signal(SIGXFSZ, SIG_IGN);
+	status = dispatch(&args, argc, argv);
+	strings_free(&args.modules);
+	strings_free(&args.symvers);
+	if (fflush(stdout) || ferror(stdout))
+		return status ?: fail(ST_FAILED, "cannot write to standard output");
+	return status;
+}

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl signal and force: two ways out of a stall. */
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "running/blockers.h"
+#include "running/control.h"
+
+#define FORCE_WAIT_MS 60000
+
+static int find_stalled(const struct args *args, const char *action, char **name)
+{
+	int status = check_root(action) ?: args->argc ? patch_find(args->argv[0], name) : ST_OK;
+
+	if (status)
+		return status;
+	*name = *name ?: patch_in_transition();
+	if (!*name)
+		return fail(ST_NO_PATCH, "no patch is in transition");
+	if (!is_moving(patch_state(*name)))
+		return fail(ST_NO_PATCH, "%s is not in transition", *name);
+	return ST_OK;
+}
+
+static int press(const char *name, const char *file)
+{
+	AUTO(close_at) int kmsg = kmsg_open();
+	int err = patch_write(name, file, 1);
+
+	return err ? report_refusal(kmsg, file, name, err) : ST_OK;
+}
+
+int cmd_signal(const struct args *args)
+{
+	AUTO_FREE char *name = NULL;
+	int status = find_stalled(args, "signalling tasks", &name);
+
+	if (!status && is_stock_kernel())
+		return fail(ST_UNSUPPORTED,
+			    "this kernel lacks 'signal'; it sends the fake signal by itself, every 15 s");
+	status = status ?: press(name, "signal");
+	if (!status)
+		say("The tasks that block %s were woken.", name);
+	return status;
+}
+
+static int confirm(const char *name, enum state state)
+{
+	AUTO(blockers_free) struct blockers blockers = {};
+	char answer[16];
+
+	blockers_read(&blockers, name);
+	say("%s is %s.", name, state_names[state]);
+	print_blockers(&blockers, name);
+	puts("\nForcing switches these tasks without a check. A task may then run old and new\n"
+	     "code together, which can corrupt data or crash the kernel.");
+	puts(is_stock_kernel() ? "A patch that it takes out stays loaded until a reboot." :
+	     "A patch that it takes out stays loaded while such a task may be in its code.");
+	if (!isatty(STDIN_FILENO))
+		return fail(ST_DECLINED, "not forced: there is no terminal to ask on; give --yes");
+	fflush(stdout);
+	fputs("Type 'yes' to force: ", stderr);
+	if (!fgets(answer, sizeof(answer), stdin) || strcasecmp(answer, "yes\n"))
+		return fail(ST_DECLINED, "not forced");
+	if (patch_state(name) != state)
+		return fail(ST_DECLINED, "not forced: %s is %s by now", name,
+			    state_names[patch_state(name)]);
+	return ST_OK;
+}
+
+int cmd_force(const struct args *args)
+{
+	AUTO_FREE char *name = NULL;
+	int status = find_stalled(args, "forcing a transition", &name);
+	enum state state;
+
+	if (status)
+		return status;
+	state = patch_state(name);
+	status = (args->yes ? ST_OK : confirm(name, state)) ?: press(name, "force") ?:
+		 wait_for_transition(name, state >= STATE_ENABLING, FORCE_WAIT_MS, false);
+	if (!status)
+		say("%s is %s, by force.", name, state_names[patch_state(name)]);
+	return status;
+}

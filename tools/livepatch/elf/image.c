@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The ELF reader. It trusts nothing in the file. */
+#include <endian.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "elf/image.h"
+
+#define SIGNATURE_MARK		"~Module signature appended~\n"
+/* struct module_signature, which ends with the length of what comes before it. */
+#define SIGNATURE_INFO_SIZE	12
+#define BUILD_ID_MAX		20
+
+static int damaged(const struct image *image, const char *what)
+{
+	return fail(ST_BAD_FILE, "%s: truncated or malformed: %s", image->path, what);
+}
+
+const struct section *image_section(const struct image *image, const char *name)
+{
+	for (size_t i = 1; i < image->nsecs; i++)
+		if (!strcmp(image->secs[i].name, name))
+			return &image->secs[i];
+	return NULL;
+}
+
+const struct section *symbol_section(const struct image *image, const Elf64_Sym *sym)
+{
+	return sym->st_shndx && sym->st_shndx < image->nsecs ? &image->secs[sym->st_shndx] : NULL;
+}
+
+const char *symbol_name(const struct image *image, const Elf64_Sym *sym)
+{
+	return image->strtab->data + sym->st_name;
+}
+
+static bool holds_strings(const struct section *sec)
+{
+	return sec->data && sec->hdr.sh_size && !sec->data[sec->hdr.sh_size - 1];
+}
+
+/* Walk the strings of .modinfo or BUILD_IDS_SECTION, from a @previous of NULL. */
+const char *next_string(const struct section *sec, const char *previous)
+{
+	const char *next;
+
+	if (!sec || !holds_strings(sec))
+		return NULL;
+	next = previous ? previous + strlen(previous) : sec->data;
+	while (next < sec->data + sec->hdr.sh_size && !*next)
+		next++;
+	return next < sec->data + sec->hdr.sh_size ? next : NULL;
+}
+
+static const char *value_of(const struct section *sec, const char *key)
+{
+	for (const char *entry = NULL; (entry = next_string(sec, entry));) {
+		const char *rest = after_prefix(entry, key);
+
+		if (rest && *rest == '=')
+			return rest + 1;
+	}
+	return NULL;
+}
+
+const char *image_modinfo(const struct image *image, const char *key)
+{
+	return value_of(image_section(image, ".modinfo"), key);
+}
+
+/* The build ID that an earlier link recorded for @object, or NULL. */
+const char *image_linked_id(const struct image *image, const char *object)
+{
+	return value_of(image_section(image, BUILD_IDS_SECTION), object);
+}
+
+/* The kernel release that a module was compiled for. */
+char *image_release(const struct image *image)
+{
+	const char *magic = image_modinfo(image, "vermagic");
+
+	return format("%.*s", (int)strcspn(magic, " "), magic);
+}
+
+char *build_id_in_notes(const char *notes, size_t size)
+{
+	Elf64_Nhdr hdr;
+
+	for (size_t at = 0; at + sizeof(hdr) <= size;) {
+		size_t name = at + sizeof(hdr), desc;
+		char *hex;
+
+		memcpy(&hdr, notes + at, sizeof(hdr));
+		desc = name + ((hdr.n_namesz + 3UL) & ~3UL);
+		at = desc + ((hdr.n_descsz + 3UL) & ~3UL);
+		if (at > size || hdr.n_type != NT_GNU_BUILD_ID || hdr.n_namesz != 4 ||
+		    memcmp(notes + name, "GNU", 4) || !hdr.n_descsz || hdr.n_descsz > BUILD_ID_MAX)
+			continue;
+		hex = xzalloc(hdr.n_descsz * 2 + 1);
+		for (size_t i = 0; i < hdr.n_descsz; i++)
+			sprintf(hex + 2 * i, "%02x", (unsigned char)notes[desc + i]);
+		return hex;
+	}
+	return NULL;
+}
+
+/* Set @size to that of the ELF part. */
+static int skip_signature(struct image *image, size_t *size)
+{
+	size_t mark = strlen(SIGNATURE_MARK);
+	uint32_t len;
+
+	*size = image->file.size;
+	if (*size < mark + SIGNATURE_INFO_SIZE ||
+	    memcmp(image->file.data + *size - mark, SIGNATURE_MARK, mark))
+		return ST_OK;
+	image->is_signed = true;
+	memcpy(&len, image->file.data + *size - mark - sizeof(len), sizeof(len));
+	*size -= mark + SIGNATURE_INFO_SIZE;
+	if (be32toh(len) > *size)
+		return damaged(image, "the signature is longer than the file");
+	*size -= be32toh(len);
+	return ST_OK;
+}
+
+static bool fits(uint64_t offset, uint64_t len, size_t size)
+{
+	return offset <= size && len <= size - offset;
+}
+
+static int read_header(struct image *image, size_t size, enum image_kind kind)
+{
+	const Elf64_Ehdr *hdr = &image->hdr;
+
+	if (size < SELFMAG || memcmp(image->file.data, ELFMAG, SELFMAG))
+		return fail(ST_BAD_FILE, "%s: %s", image->path,
+			    size ? "not an ELF file" : "the file is empty");
+	if (size < sizeof(*hdr))
+		return damaged(image, "the ELF header is cut short");
+	memcpy(&image->hdr, image->file.data, sizeof(*hdr));
+	if (hdr->e_ident[EI_CLASS] != ELFCLASS64 || hdr->e_ident[EI_DATA] != ELFDATA2LSB ||
+	    hdr->e_machine != EM_X86_64)
+		return fail(ST_BAD_FILE, "%s: not built for x86-64", image->path);
+	if (kind == IMAGE_VMLINUX ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
+		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
+			    kind == IMAGE_VMLINUX ? VMLINUX : "kernel module");
+	if (!hdr->e_shnum || hdr->e_shnum >= SHN_LORESERVE || hdr->e_shstrndx >= hdr->e_shnum ||
+	    hdr->e_shentsize != sizeof(Elf64_Shdr) || hdr->e_shoff % 8)
+		return damaged(image, "bad section table");
+	if (!fits(hdr->e_shoff, hdr->e_shnum * sizeof(Elf64_Shdr), size))
+		return damaged(image, "the section table lies past the end of the file");
+
+	elf_version(EV_CURRENT);
+	image->elf = elf_memory(image->file.data, size);
+	if (!image->elf || elf_kind(image->elf) != ELF_K_ELF)
+		return damaged(image, "bad ELF header");
+	return ST_OK;
+}
+
+static int read_sections(struct image *image, size_t size)
+{
+	const struct section *names;
+	size_t total = 0;
+
+	image->secs = xzalloc(image->hdr.e_shnum * sizeof(*image->secs));
+	for (size_t i = 1; i < image->hdr.e_shnum; i++) {
+		const Elf64_Shdr *hdr = elf64_getshdr(elf_getscn(image->elf, i));
+
+		if (!hdr)
+			return damaged(image, elf_errmsg(-1));
+		image->secs[i].hdr = *hdr;
+		if (hdr->sh_type == SHT_NOBITS || hdr->sh_type == SHT_NULL)
+			continue;
+		if (!fits(hdr->sh_offset, hdr->sh_size, size))
+			return damaged(image, "a section lies past the end of the file");
+		/* This bounds the work on a file, and the size of its rewritten copy. */
+		total += hdr->sh_size;
+		if (total > size)
+			return damaged(image, "sections overlap");
+		image->secs[i].data = image->file.data + hdr->sh_offset;
+	}
+
+	names = &image->secs[image->hdr.e_shstrndx];
+	if (names->hdr.sh_type != SHT_STRTAB || !holds_strings(names))
+		return damaged(image, "bad table of section names");
+	for (size_t i = 0; i < image->hdr.e_shnum; i++) {
+		struct section *sec = &image->secs[i];
+
+		if (sec->hdr.sh_name >= names->hdr.sh_size)
+			return damaged(image, "a section's name lies outside its table");
+		sec->name = names->data + sec->hdr.sh_name;
+		if (sec->hdr.sh_type == SHT_NOTE && !image->build_id)
+			image->build_id = build_id_in_notes(sec->data, sec->hdr.sh_size);
+	}
+	image->nsecs = image->hdr.e_shnum;
+	return ST_OK;
+}
+
+static bool is_array_of(const struct section *sec, size_t size)
+{
+	return !(sec->hdr.sh_offset % 8) && !(sec->hdr.sh_size % size);
+}
+
+static int read_symbols(struct image *image)
+{
+	const struct section *sec = NULL;
+
+	for (size_t i = 1; i < image->nsecs && !sec; i++)
+		if (image->secs[i].hdr.sh_type == SHT_SYMTAB)
+			sec = &image->secs[i];
+	if (!sec)
+		return fail(ST_BAD_FILE, "%s: stripped of its symbol table", image->path);
+	if (!is_array_of(sec, sizeof(Elf64_Sym)) || sec->hdr.sh_link >= image->nsecs)
+		return damaged(image, "bad symbol table");
+	image->symtab = sec;
+	image->strtab = &image->secs[sec->hdr.sh_link];
+	if (image->strtab->hdr.sh_type != SHT_STRTAB || !holds_strings(image->strtab))
+		return damaged(image, "bad table of symbol names");
+	image->syms = (const Elf64_Sym *)sec->data;
+	image->nsyms = sec->hdr.sh_size / sizeof(Elf64_Sym);
+	for (size_t i = 0; i < image->nsyms; i++) {
+		const Elf64_Sym *sym = &image->syms[i];
+
+		if (sym->st_name >= image->strtab->hdr.sh_size)
+			return damaged(image, "a symbol's name lies outside its table");
+		if (sym->st_shndx >= image->nsecs && sym->st_shndx < SHN_LORESERVE)
+			return damaged(image, "a symbol's section does not exist");
+	}
+	return ST_OK;
+}
+
+static int check_relocations(const struct image *image)
+{
+	for (size_t i = 1; i < image->nsecs; i++) {
+		const struct section *sec = &image->secs[i];
+
+		if (sec->hdr.sh_type != SHT_RELA)
+			continue;
+		if (!is_array_of(sec, sizeof(Elf64_Rela)) || sec->hdr.sh_info >= image->nsecs)
+			return damaged(image, "bad relocation section");
+		for (size_t j = 0; j < nr_relas(sec); j++)
+			if (ELF64_R_SYM(rela_at(sec, j)->r_info) >= image->nsyms)
+				return damaged(image, "a relocation's symbol does not exist");
+	}
+	return ST_OK;
+}
+
+static int read_module(struct image *image, enum image_kind kind)
+{
+	const struct section *ids = image_section(image, BUILD_IDS_SECTION);
+
+	image->name = image_modinfo(image, "name");
+	if (!image->name || !image_modinfo(image, "vermagic"))
+		return fail(ST_BAD_FILE, "%s: not a kernel module", image->path);
+	if (!is_module_name(image->name))
+		return damaged(image, "bad module name");
+	if (kind == IMAGE_PATCH && !image_modinfo(image, "livepatch"))
+		return fail(ST_BAD_FILE, "%s: not a patch: it lacks MODULE_INFO(livepatch, \"Y\")",
+			    image->path);
+	if (ids && !holds_strings(ids))
+		return damaged(image, "bad " BUILD_IDS_SECTION " section");
+	return check_relocations(image);
+}
+
+static size_t size_limit(enum image_kind kind)
+{
+	return kind == IMAGE_PATCH ? PATCH_SIZE_MAX : TARGET_SIZE_MAX;
+}
+
+/* Fill in the rest of an image that has its path and file. */
+int image_parse(struct image *image, enum image_kind kind)
+{
+	size_t size = 0;
+
+	image->name = VMLINUX;
+	return decompress(image->path, &image->file, size_limit(kind), &image->compression) ?:
+	       skip_signature(image, &size) ?:
+	       read_header(image, size, kind) ?:
+	       read_sections(image, size) ?:
+	       read_symbols(image) ?:
+	       kind == IMAGE_VMLINUX ? ST_OK : read_module(image, kind);
+}
+
+/* A patch's path may lack its suffixes, or have "-" for "_". */
+int image_open(struct image *image, const char *path, enum image_kind kind)
+{
+	AUTO_FREE char *name = module_name_of(path);
+
+	*image = (struct image){};
+	if (kind == IMAGE_PATCH && access(path, F_OK))
+		image->path = module_beside(path, name);
+	image->path = image->path ?: format("%s", path);
+	return file_read(image->path, size_limit(kind), &image->file, &image->mode) ?:
+	       image_parse(image, kind);
+}
+
+void image_close(struct image *image)
+{
+	elf_end(image->elf);
+	blob_free(&image->file);
+	free(image->secs);
+	free(image->build_id);
+	free(image->path);
+	*image = (struct image){};
+}

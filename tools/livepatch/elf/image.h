@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A module or vmlinux in memory, checked once so that its users need not. */
+#ifndef KLPCTL_IMAGE_H
+#define KLPCTL_IMAGE_H
+
+#include <libelf.h>
+
+#include "base/file.h"
+
+#define SHF_RELA_LIVEPATCH	0x00100000
+#define SHN_LIVEPATCH		0xff20
+#define BUILD_IDS_SECTION	".klp.build_ids"
+#define VMLINUX			"vmlinux"
+
+enum image_kind {
+	IMAGE_PATCH,
+	IMAGE_MODULE,
+	IMAGE_VMLINUX,
+};
+
+struct section {
+	const char *name;
+	Elf64_Shdr hdr;
+	const char *data;	/* NULL if it takes no room in the file */
+};
+
+/*
+ * Sections lie within the file, and every name ends within its table. Each
+ * symbol's section exists or is a special one. Unless this is vmlinux, so does
+ * each relocation's symbol and section.
+ */
+struct image {
+	char *path;
+	mode_t mode;
+	struct blob file;	/* decompressed, with its signature */
+	const char *compression;
+	bool is_signed;
+
+	Elf *elf;
+	Elf64_Ehdr hdr;
+	struct section *secs;
+	size_t nsecs;
+	const struct section *symtab, *strtab;
+	const Elf64_Sym *syms;
+	size_t nsyms;
+
+	const char *name;	/* what the kernel calls it */
+	char *build_id;		/* in hex; NULL if it has none */
+};
+
+static inline size_t nr_relas(const struct section *sec)
+{
+	return sec->hdr.sh_type == SHT_RELA ? sec->hdr.sh_size / sizeof(Elf64_Rela) : 0;
+}
+
+static inline const Elf64_Rela *rela_at(const struct section *sec, size_t i)
+{
+	return (const Elf64_Rela *)sec->data + i;
+}
+
+/* image_close() is due whether or not these succeed. */
+int image_open(struct image *image, const char *path, enum image_kind kind);
+int image_parse(struct image *image, enum image_kind kind);
+void image_close(struct image *image);
+
+const struct section *image_section(const struct image *image, const char *name);
+const struct section *symbol_section(const struct image *image, const Elf64_Sym *sym);
+const char *symbol_name(const struct image *image, const Elf64_Sym *sym);
+const char *next_string(const struct section *sec, const char *previous);
+const char *image_modinfo(const struct image *image, const char *key);
+const char *image_linked_id(const struct image *image, const char *object);
+char *image_release(const struct image *image);
+char *build_id_in_notes(const char *notes, size_t size);
+
+#endif

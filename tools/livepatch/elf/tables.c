@@ -1,0 +1,293 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Find a patch's tables by following relocations.
+ *
+ * The structures' sizes depend on the core and its config, but their first
+ * members do not, and only those are initialised. So entries are told apart by
+ * what their pointers point to, and an array ends where its symbol does.
+ */
+#include <string.h>
+
+#include "elf/tables.h"
+
+/* The most that the core takes. */
+#define TABLE_OBJECTS_MAX	1024
+#define TABLE_FUNCS_MAX		65536
+
+#define POINTER		8
+/* Offsets in struct klp_patch and struct klp_func. */
+#define PATCH_OBJS	8
+#define PATCH_REPLACE	24
+#define FUNC_NEW	8
+#define FUNC_SYMPOS	16
+
+/* A place in the module as one ordered number: the section, then the offset. */
+#define OFFSET_BITS	40
+#define OFFSET(place)	((place) & ((1ULL << OFFSET_BITS) - 1))
+#define PLACE(sec, off)	((uint64_t)(sec) << OFFSET_BITS | OFFSET(off))
+
+struct ref {
+	uint64_t from, to;
+	const Elf64_Sym *sym;
+	bool relative;
+};
+
+struct reader {
+	const struct image *image;
+	struct tables *tables;
+	struct ref *refs;	/* relocations, by where they apply */
+	size_t nrefs;
+	struct ref *symbols;	/* functions and variables, as ranges */
+	size_t nsymbols;
+	struct ref *arrays;	/* the klp_func arrays, as ranges */
+	size_t narrays;
+};
+
+static int compare_refs(const void *a, const void *b)
+{
+	const struct ref *x = a, *y = b;
+
+	return (x->from > y->from) - (x->from < y->from);
+}
+
+static void sort_refs(struct ref *refs, size_t n)
+{
+	if (n)
+		qsort(refs, n, sizeof(*refs), compare_refs);
+}
+
+/* How many of the sorted @refs start before @place. */
+static size_t count_before(const struct ref *refs, size_t n, uint64_t place)
+{
+	size_t low = 0;
+
+	while (low < n) {
+		size_t middle = low + (n - low) / 2;
+
+		if (refs[middle].from < place)
+			low = middle + 1;
+		else
+			n = middle;
+	}
+	return low;
+}
+
+static const struct ref *range_around(const struct ref *ranges, size_t n, uint64_t place)
+{
+	size_t i = count_before(ranges, n, place + 1);
+
+	return i && place < ranges[i - 1].to ? &ranges[i - 1] : NULL;
+}
+
+static const struct ref *pointer_at(const struct reader *r, uint64_t place)
+{
+	size_t i = count_before(r->refs, r->nrefs, place);
+
+	return i < r->nrefs && r->refs[i].from == place ? &r->refs[i] : NULL;
+}
+
+static const struct section *section_at(const struct reader *r, uint64_t place)
+{
+	return &r->image->secs[place >> OFFSET_BITS];
+}
+
+static bool is_variable(const struct reader *r, uint64_t place)
+{
+	return section_at(r, place)->hdr.sh_flags & SHF_WRITE;
+}
+
+static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
+{
+	const struct section *sec = section_at(r, place);
+	uint64_t value = 0;
+
+	if (sec->data && OFFSET(place) + size <= sec->hdr.sh_size)
+		memcpy(&value, sec->data + OFFSET(place), size);
+	return value;
+}
+
+/* The constant string that @ref points to, or NULL. */
+static const char *string_of(const struct reader *r, const struct ref *ref)
+{
+	const struct section *sec = section_at(r, ref->to);
+	uint64_t at = OFFSET(ref->to);
+
+	if (!sec->data || sec->hdr.sh_flags & (SHF_WRITE | SHF_EXECINSTR) || at >= sec->hdr.sh_size)
+		return NULL;
+	return memchr(sec->data + at, 0, sec->hdr.sh_size - at) ? sec->data + at : NULL;
+}
+
+/* A %rip-relative operand counts from the instruction's end, past any constant that it stores. */
+static unsigned int rest_of_instruction(const struct reader *r, uint64_t operand)
+{
+	uint64_t opcode = OFFSET(operand) < 2 ? 0 : number_at(r, operand - 2, 1);
+
+	return 4 + (opcode == 0xc7 ? 4 : opcode == 0xc6);
+}
+
+static void add_ref(struct reader *r, size_t section, const Elf64_Rela *rela)
+{
+	const Elf64_Sym *sym = &r->image->syms[ELF64_R_SYM(rela->r_info)];
+	uint64_t offset = sym->st_value + rela->r_addend;
+	struct ref *ref = APPEND(r->refs, r->nrefs);
+
+	ref->from = PLACE(section, rela->r_offset);
+	ref->sym = sym;
+	ref->relative = ELF64_R_TYPE(rela->r_info) == R_X86_64_PC32 &&
+			r->image->secs[section].hdr.sh_flags & SHF_EXECINSTR;
+	if (ref->relative)
+		offset += rest_of_instruction(r, ref->from);
+	if (symbol_section(r->image, sym))
+		ref->to = PLACE(sym->st_shndx, offset);
+}
+
+static void index_image(struct reader *r)
+{
+	const struct image *image = r->image;
+
+	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++)
+		if (nr_relas(sec) && image->secs[sec->hdr.sh_info].hdr.sh_flags & SHF_ALLOC)
+			for (size_t i = 0; i < nr_relas(sec); i++)
+				add_ref(r, sec->hdr.sh_info, rela_at(sec, i));
+	for (const Elf64_Sym *sym = image->syms; sym < image->syms + image->nsyms; sym++)
+		if (sym->st_size && symbol_section(image, sym))
+			*APPEND(r->symbols, r->nsymbols) = (struct ref){
+				.from = PLACE(sym->st_shndx, sym->st_value),
+				.to = PLACE(sym->st_shndx, sym->st_value + sym->st_size),
+				.sym = sym,
+			};
+	sort_refs(r->refs, r->nrefs);
+	sort_refs(r->symbols, r->nsymbols);
+}
+
+/* The variable that starts where @ref points. */
+static const struct ref *array_of(const struct reader *r, const struct ref *ref)
+{
+	const struct ref *array = range_around(r->symbols, r->nsymbols, ref->to);
+
+	return array && array->from == ref->to && is_variable(r, ref->to) ? array : NULL;
+}
+
+static const struct ref *pointers_from(const struct reader *r, uint64_t place)
+{
+	return r->refs + count_before(r->refs, r->nrefs, place);
+}
+
+static void read_funcs(struct reader *r, const char *object, const struct ref *array)
+{
+	struct tables *tables = r->tables;
+	const struct ref *ref, *end = pointers_from(r, array->to);
+
+	*APPEND(r->arrays, r->narrays) = *array;
+	for (ref = pointers_from(r, array->from); ref < end; ref++) {
+		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
+
+		if (!new || !string_of(r, ref) || tables->nfuncs == TABLE_FUNCS_MAX) {
+			tables->funcs_known = false;
+			continue;
+		}
+		code = range_around(r->symbols, r->nsymbols, new->to);
+		*APPEND(tables->funcs, tables->nfuncs) = (struct table_func){
+			.object = object,
+			.old_name = string_of(r, ref),
+			.new_name = symbol_name(r->image, (code ?: new)->sym),
+			.sympos = number_at(r, ref->from + FUNC_SYMPOS, 8),
+		};
+		ref = new;
+	}
+}
+
+static void read_objects(struct reader *r, const struct ref *array)
+{
+	struct tables *tables = r->tables;
+	const struct ref *ref, *end = pointers_from(r, array->to);
+
+	for (ref = pointers_from(r, array->from); ref < end; ref++) {
+		const struct ref *next = pointer_at(r, ref->from + POINTER);
+		const char *name = string_of(r, ref);
+
+		/* Callbacks. */
+		if (!name && !is_variable(r, ref->to))
+			continue;
+		/* Either a name or a pointer to functions comes first. */
+		if (name && next)
+			ref = next;
+		else if (next && is_variable(r, next->to))
+			name = "";
+		name = name ?: VMLINUX;
+		if (!is_module_name(name) || r->narrays == TABLE_OBJECTS_MAX) {
+			tables->objects_known = false;
+			ref = next ?: ref;
+			continue;
+		}
+		if (!strings_have(&tables->objects, name))
+			strings_add(&tables->objects, name);
+		if (array_of(r, ref))
+			read_funcs(r, name, array_of(r, ref));
+		else
+			tables->funcs_known = false;
+	}
+}
+
+/* Whatever else refers to the tables, be it code or a module parameter, may change them. */
+static void note_other_users(struct reader *r, uint64_t patch, const struct ref *objs)
+{
+	struct tables *tables = r->tables;
+
+	sort_refs(r->arrays, r->narrays);
+	for (const struct ref *ref = r->refs; ref < r->refs + r->nrefs; ref++) {
+		if (ref->from == patch + PATCH_OBJS || range_around(objs, 1, ref->from))
+			continue;
+		if (ref->to == patch + PATCH_REPLACE)
+			tables->replace_known = false;
+		if (ref->to == patch + PATCH_OBJS || range_around(objs, 1, ref->to))
+			tables->objects_known = false;
+		if (range_around(r->arrays, r->narrays, ref->to))
+			tables->funcs_known = false;
+	}
+}
+
+/* A klp_patch is a variable that starts with THIS_MODULE and a pointer to another variable. */
+static const struct ref *objs_of(const struct reader *r, const struct ref *ref)
+{
+	const struct ref *objs = pointer_at(r, ref->from + PATCH_OBJS);
+
+	if (!objs || !is_variable(r, ref->from) ||
+	    strcmp(symbol_name(r->image, ref->sym), "__this_module"))
+		return NULL;
+	return array_of(r, &(struct ref){ .to = ref->from }) ? array_of(r, objs) : NULL;
+}
+
+void tables_read(const struct image *image, struct tables *tables)
+{
+	struct reader r = { .image = image, .tables = tables };
+	const struct ref *patch = NULL;
+	size_t found = 0;
+
+	*tables = (struct tables){};
+	index_image(&r);
+	for (size_t i = 0; i < r.nrefs; i++) {
+		if (objs_of(&r, &r.refs[i])) {
+			patch = &r.refs[i];
+			found++;
+		}
+	}
+	if (found == 1) {
+		tables->objects_known = true;
+		tables->funcs_known = true;
+		tables->replace_known = true;
+		tables->replace = number_at(&r, patch->from + PATCH_REPLACE, 1);
+		read_objects(&r, objs_of(&r, patch));
+		note_other_users(&r, patch->from, objs_of(&r, patch));
+		tables->funcs_known &= tables->objects_known;
+	}
+	free(r.refs);
+	free(r.symbols);
+	free(r.arrays);
+}
+
+void tables_free(struct tables *tables)
+{
+	strings_free(&tables->objects);
+	free(tables->funcs);
+}

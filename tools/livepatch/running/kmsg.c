@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+/* An errno says little. The kernel's own reason for a refusal is in its log. */
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <syslog.h>
+#include <unistd.h>
+
+#include "running/control.h"
+
+#define RECORD_MAX 8192
+
+/* Open the log at its end, before the request. */
+int kmsg_open(void)
+{
+	int fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+
+	if (fd >= 0)
+		lseek(fd, 0, SEEK_END);
+	return fd;
+}
+
+static bool is_reason(const char *text, int priority, const char *name)
+{
+	AUTO_FREE char *own = format("%s: ", name);
+
+	if (LOG_FAC(priority) || priority == LOG_DEBUG || strstr(text, "taint"))
+		return false;
+	if (after_prefix(text, own) || after_prefix(text, "Lockdown: ") ||
+	    strstr(text, " is rejected"))
+		return true;
+	return priority <= LOG_WARNING &&
+	       (after_prefix(text, "livepatch: ") || after_prefix(text, "module: ") ||
+		strstr(text, name));
+}
+
+static const char *describe(int err)
+{
+	if (err == ENOEXEC)
+		return "it is for another kernel, or damaged";
+	if (err == EKEYREJECTED || err == ENOKEY)
+		return "it is not signed with a key that the kernel trusts";
+	return strerror(err);
+}
+
+int report_refusal(int kmsg, const char *action, const char *name, int err)
+{
+	AUTO(strings_free) struct strings reasons = {};
+	AUTO_FREE char *busy = err == EBUSY ? patch_in_transition() : NULL;
+	char record[RECORD_MAX + 1];
+	ssize_t n;
+
+	if (busy && strcmp(busy, name))
+		return fail(ST_BUSY, "cannot %s %s while %s is in transition; see 'klpctl why'",
+			    action, name, busy);
+	/* A record is "PRIORITY,...;TEXT\n", and perhaps further lines. EPIPE marks a gap. */
+	while ((n = read(kmsg, record, RECORD_MAX)) > 0 || (n && errno == EPIPE)) {
+		char *text;
+
+		record[n > 0 ? n : 0] = 0;
+		record[strcspn(record, "\n")] = 0;
+		text = strchr(record, ';');
+		if (text && is_reason(text + 1, atoi(record), name))
+			strings_add(&reasons, text + 1);
+	}
+	note("the kernel refused to %s %s: %s", action, name, describe(err));
+	for (size_t i = 0; i < reasons.n; i++)
+		note("  %s", reasons.v[i]);
+	return ST_REFUSED;
+}
