@@ -9,28 +9,44 @@ FUZZ_CC ?= clang
 PKG_CONFIG ?= pkg-config
 CFLAGS ?= -O2 -g
 
-libs := libelf libkmod smartcols zlib liblzma libzstd
+# Each wing's files, and the libraries that it brings in.
+base := blob escape file memory message modfile modname strings text
+elf := decompress image tables wanted writer
+elf-libs := libelf zlib liblzma libzstd
+store := store
+running := blockers kernel kmsg module nap patch pins state sysfs tasks wait
+running-libs := libkmod
+author := link linker locate resolve rewrite target
+cli := await causes control info install inventory json link list main metrics operand stall \
+       table why
+cli-libs := smartcols
+
+wings := cli author running store elf base
+sources-of = $(foreach wing,$(1),$(patsubst %,$(wing)/%.c,$($(wing))))
+
+# A machine that only loads patches runs klpctl, so the author's wing adds no library to it.
+# Code that needs one of its own does not link here, and belongs in another program.
+libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
+objects := $(patsubst %.c,$(O)/%.o,$(call sources-of,$(wings)))
+# These need no running kernel, and are what the fuzzer covers.
+offline := $(call sources-of,author elf base) cli/info.c cli/json.c cli/table.c
+
 cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
 	 -Wmissing-prototypes -Wshadow -iquote . -D_GNU_SOURCE -DKLPCTL_VERSION='"$(VERSION)"' \
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
-
-# These need no running kernel, and are what the fuzzer covers.
-offline := base/util.c base/file.c elf/decompress.c elf/image.c elf/tables.c author/target.c \
-	   author/resolve.c author/rewrite.c cli/output.c cli/info.c
-sources := $(offline) author/linker.c author/locate.c running/patch.c running/blockers.c \
-	   running/kmsg.c running/module.c running/wait.c store/store.c cli/main.c cli/list.c \
-	   cli/why.c cli/metrics.c cli/control.c cli/stall.c cli/install.c
-objects := $(sources:%.c=$(O)/%.o)
 
 all: $(O)/klpctl
 
 $(O)/klpctl: $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ldlibs)
 
-$(O)/%.o: %.c $(wildcard */*.h) Makefile | check-libs
+# The .d files say $(O) in so many words, so they hold however it is spelt next time.
+$(O)/%.o: %.c Makefile | check-libs
 	@mkdir -p $(@D)
-	$(CC) $(cflags) $(CPPFLAGS) $(CFLAGS) -c -o $@ $<
+	$(CC) $(cflags) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(O)/$*.o' -c -o $@ $<
+
+-include $(objects:.o=.d)
 
 check-libs:
 	@$(PKG_CONFIG) --exists $(libs) || { echo >&2 "klpctl needs pkgconf, libelf-dev," \
@@ -38,7 +54,7 @@ check-libs:
 
 fuzzer: $(O)/fuzzer
 
-$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard */*.h) Makefile | check-libs
+$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(wings:=/*.h)) Makefile | check-libs
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(cflags) -Wno-missing-prototypes -O1 -g -fsanitize=fuzzer,address,undefined \
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
@@ -70,7 +86,7 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(O)/klpctl $(O)/fuzzer $(objects)
+	rm -f $(O)/klpctl $(O)/fuzzer $(objects) $(objects:.o=.d)
 
 .PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

@@ -1,36 +1,49 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl link: gather the files, and link each patch against them. */
+/* Gather the files, and link each patch against them. */
 #include <string.h>
 #include <unistd.h>
 
 #include "author/link.h"
-#include "cli/command.h"
+#include "author/linker.h"
+#include "author/locate.h"
+#include "author/resolve.h"
+#include "author/rewrite.h"
+#include "author/target.h"
+#include "base/blob.h"
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "elf/image.h"
 
-static int open_kernel(struct kernel *kernel, const struct args *args, const struct image *patch)
+static int open_kernel(struct kernel *kernel, const struct link_options *opts,
+		       const struct image *patch)
 {
 	AUTO_FREE char *vmlinux = NULL;
 	AUTO_FREE char *symvers = NULL;
 	int status;
 
 	kernel->release = image_release(patch);
-	if (args->kdir)
-		kernel->dir = format("%s", args->kdir);
-	else if (args->vmlinux)
-		kernel->dir = format("%.*s.", (int)(basename(args->vmlinux) - args->vmlinux),
-				     args->vmlinux);
+	if (opts->kdir)
+		kernel->dir = format("%s", opts->kdir);
+	else if (opts->vmlinux)
+		kernel->dir = format("%.*s.", (int)(basename(opts->vmlinux) - opts->vmlinux),
+				     opts->vmlinux);
 	else
 		kernel->dir = format("/lib/modules/%s/build", kernel->release);
 
-	vmlinux = args->vmlinux ? format("%s", args->vmlinux) : locate_vmlinux(kernel);
+	vmlinux = opts->vmlinux ? format("%s", opts->vmlinux) : locate_vmlinux(kernel);
 	if (!vmlinux)
 		return fail(ST_BAD_FILE,
 			    "%s has no vmlinux or vmlinux.symbols: install linux-symbols-%s, or use --vmlinux",
 			    kernel->dir, kernel->release);
 	status = kernel_add(kernel, vmlinux, IMAGE_VMLINUX, true);
-	for (size_t i = 0; i < args->modules.n && !status; i++)
-		status = kernel_add(kernel, args->modules.v[i], IMAGE_MODULE, true);
-	for (size_t i = 0; i < args->symvers.n && !status; i++)
-		status = kernel_add_symvers(kernel, args->symvers.v[i]);
+	for (size_t i = 0; i < opts->modules->n && !status; i++)
+		status = kernel_add(kernel, opts->modules->v[i], IMAGE_MODULE, true);
+	for (size_t i = 0; i < opts->symvers->n && !status; i++)
+		status = kernel_add_symvers(kernel, opts->symvers->v[i]);
 	symvers = format("%s/Module.symvers", kernel->dir);
 	return status ?: access(symvers, F_OK) ? ST_OK : kernel_add_symvers(kernel, symvers);
 }
@@ -78,7 +91,8 @@ static int write_result(const struct image *patch, const struct blob *result, co
 	return file_replace(output ?: patch->path, result, patch->mode);
 }
 
-static int link_one(struct kernel *kernel, const struct args *args, const struct image *patch)
+static int link_one(struct kernel *kernel, const struct link_options *opts,
+		    const struct image *patch)
 {
 	AUTO(link_end) struct link link = {};
 	AUTO(blob_free) struct blob result = {};
@@ -89,26 +103,24 @@ static int link_one(struct kernel *kernel, const struct args *args, const struct
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
 	return open_objects(kernel, &link) ?: link_resolve(&link) ?: link_rewrite(&link, &result) ?:
-	       write_result(patch, &result, args->output);
+	       write_result(patch, &result, opts->output);
 }
 
-int cmd_link(const struct args *args)
+int link_files(char * const *paths, size_t n, const struct link_options *opts)
 {
 	AUTO(kernel_free) struct kernel kernel = {};
 	int worst = ST_OK;
 
-	if (args->output && args->argc > 1)
-		return fail(ST_USAGE, "--output takes one patch only");
-	for (int i = 0; i < args->argc; i++) {
+	for (size_t i = 0; i < n; i++) {
 		AUTO(image_close) struct image patch = {};
-		int status = image_open(&patch, args->argv[i], IMAGE_PATCH);
+		int status = image_open(&patch, paths[i], IMAGE_PATCH);
 
 		if (!status && !kernel.dir) {
-			status = open_kernel(&kernel, args, &patch);
+			status = open_kernel(&kernel, opts, &patch);
 			if (status)
 				return status;
 		}
-		worst = status ?: link_one(&kernel, args, &patch) ?: worst;
+		worst = status ?: link_one(&kernel, opts, &patch) ?: worst;
 	}
 	return worst;
 }

@@ -4,7 +4,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "author/target.h"
+#include "author/locate.h"
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/modfile.h"
+#include "base/text.h"
 
 static char *if_present(char *path)
 {
@@ -14,7 +18,6 @@ static char *if_present(char *path)
 	return NULL;
 }
 
-/* A build tree; headers with the package of symbols; a distribution's debug package. */
 char *locate_vmlinux(const struct kernel *kernel)
 {
 	return if_present(format("%s/vmlinux", kernel->dir)) ?:

@@ -2,7 +2,18 @@
 /* Decide which symbol each of a patch's references means. */
 #include <string.h>
 
-#include "author/link.h"
+#include "author/resolve.h"
+#include "author/target.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "elf/image.h"
+#include "elf/tables.h"
+#include "elf/wanted.h"
 
 #define CANDIDATES_SHOWN 20
 
@@ -15,45 +26,6 @@ static const char * const early_sections[] = {
 	".orc_unwind_ip", "__param", "__ksymtab", "__ksymtab_gpl", ".data..percpu",
 	".gnu.linkonce.this_module", "__tracepoints_ptrs",
 };
-
-static bool parse_number(const char *text, unsigned long *number)
-{
-	if (!*text || strlen(text) > 9 || text[strspn(text, "0123456789")])
-		return false;
-	*number = strtoul(text, NULL, 10);
-	return true;
-}
-
-/* Take apart NAME, klpctl.h's klp$OBJECT$WHICH$NAME, or .klp.sym.OBJECT.NAME,SYMPOS. */
-bool wanted_parse(struct wanted *wanted, const char *symbol)
-{
-	char *rest;
-
-	*wanted = (struct wanted){ .buffer = format("%s", symbol) };
-	rest = (char *)after_prefix(wanted->buffer, ".klp.sym.");
-	if (rest) {
-		wanted->object = strsep(&rest, ".");
-		wanted->name = strsep(&rest, ",");
-		return rest && *wanted->name && is_module_name(wanted->object) &&
-		       parse_number(rest, &wanted->sympos);
-	}
-	rest = (char *)after_prefix(wanted->buffer, "klp$");
-	if (!rest) {
-		wanted->name = wanted->buffer;
-		return true;
-	}
-	wanted->object = strsep(&rest, "$");
-	wanted->file = strsep(&rest, "$");
-	wanted->name = rest;
-	if (rest && parse_number(wanted->file, &wanted->sympos))
-		wanted->file = NULL;
-	return rest && *rest && is_module_name(wanted->object);
-}
-
-void wanted_free(struct wanted *wanted)
-{
-	free(wanted->buffer);
-}
 
 static bool in_file(const struct definition *def, const char *file)
 {
@@ -285,35 +257,6 @@ static void check_functions(const struct link *link)
 	}
 }
 
-static void add_object(struct link *link, const char *name)
-{
-	if (!strings_have(&link->objects, name))
-		strings_add(&link->objects, name);
-}
-
-void link_begin(struct link *link, const struct image *patch, const struct kernel *kernel)
-{
-	*link = (struct link){ .patch = patch, .kernel = kernel };
-	link->bindings = xzalloc(patch->nsyms * sizeof(*link->bindings));
-	tables_read(patch, &link->tables);
-	add_object(link, VMLINUX);
-	for (size_t i = 0; i < link->tables.objects.n; i++)
-		add_object(link, link->tables.objects.v[i]);
-	if (link->tables.objects_known)
-		return;
-	/* Take the author's word for what the tables will hold. */
-	for (const struct target *target = kernel->targets; target; target = target->next)
-		if (target->named)
-			add_object(link, target->image.name);
-	for (size_t i = 0; i < patch->nsyms; i++) {
-		AUTO(wanted_free) struct wanted wanted = {};
-
-		if (wanted_parse(&wanted, symbol_name(patch, &patch->syms[i])) && wanted.object)
-			add_object(link, wanted.object);
-	}
-}
-
-/* Goes on after an error, so that one run names every symbol that needs care. */
 int link_resolve(struct link *link)
 {
 	int status = ST_OK;
@@ -325,13 +268,4 @@ int link_resolve(struct link *link)
 			status = check_section(link, &link->patch->secs[i]) ?: status;
 	check_functions(link);
 	return status;
-}
-
-void link_end(struct link *link)
-{
-	for (size_t i = 0; link->bindings && i < link->patch->nsyms; i++)
-		free(link->bindings[i].name);
-	free(link->bindings);
-	strings_free(&link->objects);
-	tables_free(&link->tables);
 }

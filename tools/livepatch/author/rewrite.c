@@ -3,20 +3,18 @@
  * Write a resolved patch in the livepatch module format. Sections and symbols
  * keep their numbers; new sections and names go at the ends of their tables.
  */
-#include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-#include "author/link.h"
-
-/* The kernel aligns sections itself, so the file need not pad them further than this. */
-#define FILE_ALIGN_MAX 64
-
-struct piece {
-	Elf64_Shdr hdr;
-	struct blob data;
-};
+#include "author/rewrite.h"
+#include "author/target.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "elf/image.h"
+#include "elf/writer.h"
 
 struct output {
 	const struct link *link;
@@ -163,77 +161,6 @@ static void drop_dependencies(struct output *out)
 	out->changed = true;
 }
 
-static bool put_section(Elf *elf, const struct piece *piece, Elf64_Off *offset)
-{
-	Elf_Scn *scn = elf_newscn(elf);
-	Elf64_Shdr *hdr = elf64_getshdr(scn);
-	Elf64_Xword align = piece->hdr.sh_addralign;
-	Elf_Data *data;
-
-	if (!hdr)
-		return false;
-	if (align < 8 || align > FILE_ALIGN_MAX)
-		align = align < 8 ? 8 : FILE_ALIGN_MAX;
-	*hdr = piece->hdr;
-	hdr->sh_offset = (*offset + align - 1) / align * align;
-	if (hdr->sh_type == SHT_NOBITS)
-		return true;
-	hdr->sh_size = piece->data.size;
-	*offset = hdr->sh_offset + hdr->sh_size;
-	data = elf_newdata(scn);
-	if (!data)
-		return false;
-	data->d_buf = piece->data.data;
-	data->d_size = piece->data.size;
-	data->d_align = 1;
-	return true;
-}
-
-static bool put_file(Elf *elf, const struct output *out, size_t *size)
-{
-	Elf64_Ehdr *hdr = elf64_newehdr(elf);
-	Elf64_Off offset = sizeof(*hdr);
-
-	if (!hdr)
-		return false;
-	*hdr = out->link->patch->hdr;
-	hdr->e_phoff = 0;
-	hdr->e_phnum = 0;
-	for (size_t i = 1; i < out->n; i++)
-		if (!put_section(elf, &out->pieces[i], &offset))
-			return false;
-	hdr->e_shoff = (offset + 7) & ~7UL;
-	*size = hdr->e_shoff + out->n * sizeof(Elf64_Shdr);
-	elf_flagelf(elf, ELF_C_SET, ELF_F_LAYOUT);
-	return elf_update(elf, ELF_C_WRITE) == (off_t)*size;
-}
-
-static int serialise(const struct output *out, struct blob *file)
-{
-	AUTO(close_at) int fd = memfd_create("klpctl", MFD_CLOEXEC);
-	const char *path = out->link->patch->path;
-	int status = ST_OK;
-	size_t size = 0;
-	Elf *elf;
-
-	if (fd < 0)
-		return fail_errno(errno, "rewrite", path);
-	if (out->n >= SHN_LORESERVE)
-		return fail(ST_BAD_FILE, "%s: would have more than %d sections", path,
-			    SHN_LORESERVE - 1);
-	elf = elf_begin(fd, ELF_C_WRITE, NULL);
-	if (!put_file(elf, out, &size))
-		status = fail(ST_FAILED, "%s: cannot be rewritten: %s", path, elf_errmsg(-1));
-	elf_end(elf);
-	if (status)
-		return status;
-	*file = (struct blob){ xzalloc(size), size };
-	if (pread(fd, file->data, size, 0) != (ssize_t)size)
-		return fail_errno(errno, "rewrite", path);
-	return ST_OK;
-}
-
-/* @file stays empty if the patch is as it should be already. */
 int link_rewrite(const struct link *link, struct blob *file)
 {
 	const struct image *patch = link->patch;
@@ -254,7 +181,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 			split_relocations(&out, &patch->secs[i]);
 	record_build_ids(&out);
 	if (out.changed)
-		status = serialise(&out, file);
+		status = write_elf(patch->path, &patch->hdr, out.pieces, out.n, file);
 	while (out.n)
 		blob_free(&out.pieces[--out.n].data);
 	free(out.pieces);

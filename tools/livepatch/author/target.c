@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The symbols of vmlinux and of modules, counted as the running kernel counts them. */
 #include <errno.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "author/target.h"
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/text.h"
 
 bool is_init_section(const char *name)
 {
@@ -45,7 +53,6 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 		qsort(target->defs, target->ndefs, sizeof(*target->defs), compare_definitions);
 }
 
-/* The kernel takes over @image, which is left empty. */
 void kernel_take(struct kernel *kernel, struct image *image, bool named)
 {
 	struct target *target = xzalloc(sizeof(*target));
@@ -82,7 +89,6 @@ struct target *kernel_target(const struct kernel *kernel, const char *object)
 	return target;
 }
 
-/* The first definition whose name is @name or sorts after it; NULL if there is none. */
 const struct definition *target_seek(const struct target *target, const char *name)
 {
 	size_t low = 0, high = target->ndefs;
@@ -98,7 +104,6 @@ const struct definition *target_seek(const struct target *target, const char *na
 	return low < target->ndefs ? &target->defs[low] : NULL;
 }
 
-/* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
 size_t target_find(const struct target *target, const char *name, const struct definition **first)
 {
 	const struct definition *def = target_seek(target, name);
@@ -111,7 +116,7 @@ size_t target_find(const struct target *target, const char *name, const struct d
 	return def - *first;
 }
 
-bool target_exports(const struct target *target, const char *name)
+static bool target_exports(const struct target *target, const char *name)
 {
 	AUTO_FREE char *entry = format("__ksymtab_%s", name);
 	const struct definition *def;
@@ -150,7 +155,6 @@ int kernel_add_symvers(struct kernel *kernel, const char *path)
 	return ST_OK;
 }
 
-/* The object that exports @name, or NULL. */
 const char *kernel_exporter(const struct kernel *kernel, const char *name)
 {
 	const struct export key = { .name = (char *)name }, *export = NULL;

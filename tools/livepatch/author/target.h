@@ -1,7 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The kernel build that patches are linked against: vmlinux, modules and exports. */
-#ifndef KLPCTL_TARGET_H
-#define KLPCTL_TARGET_H
+/*
+ * The kernel build that patches are linked against: vmlinux, modules and exports.
+ * All of it comes from files, and need not be the kernel that is running.
+ */
+#ifndef KLPCTL_AUTHOR_TARGET_H
+#define KLPCTL_AUTHOR_TARGET_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 #include "elf/image.h"
 
@@ -32,19 +39,21 @@ struct kernel {
 	size_t nexports;
 };
 
+/* The kernel takes over @image, which is left empty. */
 void kernel_take(struct kernel *kernel, struct image *image, bool named);
+/* An object may be added twice, but not in two builds. */
 int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named);
 int kernel_add_symvers(struct kernel *kernel, const char *path);
+/* NULL if its file has not been added. */
 struct target *kernel_target(const struct kernel *kernel, const char *object);
+/* The object that exports @name, or NULL. */
 const char *kernel_exporter(const struct kernel *kernel, const char *name);
 void kernel_free(struct kernel *kernel);
 
+/* The first definition whose name is @name or sorts after it; NULL if there is none. */
 const struct definition *target_seek(const struct target *target, const char *name);
+/* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
 size_t target_find(const struct target *target, const char *name, const struct definition **first);
-bool target_exports(const struct target *target, const char *name);
 bool is_init_section(const char *name);
-
-char *locate_vmlinux(const struct kernel *kernel);
-char *locate_module(const struct kernel *kernel, const char *patch_path, const char *name);
 
 #endif

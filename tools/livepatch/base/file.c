@@ -6,32 +6,27 @@
 #include <libgen.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
 
 /* Of a larger file little is looked at, so it is mapped rather than copied. */
 #define COPY_MAX	((off_t)16 << 20)
 #define TEXT_MAX	((size_t)64 << 20)
 
-void blob_add(struct blob *blob, const void *data, size_t size)
+void close_at(int *fd)
 {
-	blob->data = xrealloc(blob->data, blob->size + size);
-	if (size)
-		memcpy(blob->data + blob->size, data, size);
-	blob->size += size;
-}
-
-void blob_free(struct blob *blob)
-{
-	if (blob->mapped)
-		munmap(blob->data, blob->size);
-	else
-		free(blob->data);
-	*blob = (struct blob){};
+	if (*fd >= 0)
+		close(*fd);
 }
 
 static int read_all(int fd, size_t limit, struct blob *blob)
@@ -75,7 +70,6 @@ int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode)
 	return ST_OK;
 }
 
-/* The text of a file less its last newline; or NULL and errno, with no message. */
 char *file_text(const char *path)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), err;
@@ -96,7 +90,6 @@ char *file_text(const char *path)
 	return blob.data;
 }
 
-/* The names in a directory, but for hidden ones, in version order. Returns an errno. */
 int file_list(const char *dir, struct strings *names)
 {
 	struct dirent **entries;
@@ -113,35 +106,6 @@ int file_list(const char *dir, struct strings *names)
 	return 0;
 }
 
-bool is_file_of(const char *path, const char *module)
-{
-	AUTO_FREE char *name = module_name_of(path);
-
-	return strstr(path, ".ko") && !strcmp(name, module);
-}
-
-/* The file of @module in the directory of @path. If there are several, it must be the plain one. */
-char *module_beside(const char *path, const char *module)
-{
-	AUTO(strings_free) struct strings files = {};
-	AUTO_FREE char *copy = format("%s", path);
-	const char *dir = dirname(copy), *found[2] = {};
-	size_t count[2] = {}, pick;
-
-	file_list(dir, &files);
-	for (size_t i = 0; i < files.n; i++) {
-		bool compressed = strstr(files.v[i], ".ko.");
-
-		if (is_file_of(files.v[i], module)) {
-			found[compressed] = files.v[i];
-			count[compressed]++;
-		}
-	}
-	pick = !count[0];
-	return count[pick] == 1 ? format("%s/%s", dir, found[pick]) : NULL;
-}
-
-/* Returns an errno. */
 int write_all(int fd, const void *data, size_t size)
 {
 	for (ssize_t n; size; data += n, size -= n) {
@@ -152,7 +116,6 @@ int write_all(int fd, const void *data, size_t size)
 	return 0;
 }
 
-/* Make a new, renamed or removed name last through a crash. */
 void sync_parent(const char *path)
 {
 	AUTO_FREE char *copy = format("%s", path);
@@ -177,7 +140,6 @@ static int write_and_rename(char *temp, const char *path, const struct blob *blo
 	return err;
 }
 
-/* Whatever happens, @path holds all of its old content or all of the new. */
 int file_replace(const char *path, const struct blob *blob, mode_t mode)
 {
 	AUTO_FREE char *real = realpath(path, NULL) ?: format("%s", path);

@@ -1,34 +1,29 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whole files: bounded reads, decompression and atomic writes. */
-#ifndef KLPCTL_FILE_H
-#define KLPCTL_FILE_H
+/* Whole files: bounded reads that never hang, and atomic writes. */
+#ifndef KLPCTL_BASE_FILE_H
+#define KLPCTL_BASE_FILE_H
 
+#include <stddef.h>
 #include <sys/types.h>
 
-#include "base/util.h"
+#include "base/blob.h"
+#include "base/strings.h"
 
-/* These hold before and after decompression. A vmlinux with debug information is large. */
-#define PATCH_SIZE_MAX	((size_t)256 << 20)
-#define TARGET_SIZE_MAX	((size_t)4096 << 20)
+/* For AUTO(). A negative descriptor is left alone. */
+void close_at(int *fd);
 
-struct blob {
-	char *data;
-	size_t size;
-	bool mapped;
-};
-
-void blob_add(struct blob *blob, const void *data, size_t size);
-void blob_free(struct blob *blob);
-
+/* A regular file of @limit bytes at most. blob_free() is due whether or not this succeeds. */
 int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode);
+/* The text of a file less its last newline; or NULL and errno, with no message. */
 char *file_text(const char *path);
+/* Add the names in a directory, but for hidden ones, in version order. Returns an errno. */
 int file_list(const char *dir, struct strings *names);
-bool is_file_of(const char *path, const char *module);
-char *module_beside(const char *path, const char *module);
-int write_all(int fd, const void *data, size_t size);
-int file_replace(const char *path, const struct blob *blob, mode_t mode);
-void sync_parent(const char *path);
 
-int decompress(const char *path, struct blob *blob, size_t limit, const char **method);
+/* Returns an errno. */
+int write_all(int fd, const void *data, size_t size);
+/* Whatever happens, @path holds all of its old content or all of the new. */
+int file_replace(const char *path, const struct blob *blob, mode_t mode);
+/* Make a new, renamed or removed name last through a crash. */
+void sync_parent(const char *path);
 
 #endif

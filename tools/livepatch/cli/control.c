@@ -4,7 +4,25 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "running/control.h"
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modfile.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "cli/await.h"
+#include "cli/control.h"
+#include "cli/operand.h"
+#include "elf/image.h"
+#include "running/kernel.h"
+#include "running/kmsg.h"
+#include "running/module.h"
+#include "running/nap.h"
+#include "running/state.h"
+#include "running/sysfs.h"
 #include "store/store.h"
 
 static int say_state(const char *name, bool already)
@@ -30,7 +48,7 @@ static int move(const char *name, bool enable, const struct args *args)
 		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
 	if (args->no_wait)
 		return ST_OK;
-	return wait_for_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
+	return await_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
 }
 
 static int load_again(const struct image *patch, const char *parameters, const struct args *args)
@@ -72,7 +90,7 @@ int load_patch(const char *path, const char *parameters, const struct args *args
 		return status ?: load_again(&patch, parameters, args);
 
 	if (!args->no_wait)
-		status = wait_for_transition(name, true, args->timeout_ms, true);
+		status = await_transition(name, true, args->timeout_ms, true);
 	if (status == ST_ROLLED_BACK && !module_remove(name))
 		say("%s is unloaded.", name);
 	return status ?: say_state(name, false);

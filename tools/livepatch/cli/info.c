@@ -3,9 +3,16 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "author/link.h"
-#include "cli/command.h"
-#include "cli/output.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "base/unknown.h"
+#include "cli/info.h"
+#include "cli/json.h"
+#include "cli/table.h"
+#include "elf/tables.h"
+#include "elf/wanted.h"
 
 #define CANNOT_TELL "cannot tell, as the module sets that at run time"
 

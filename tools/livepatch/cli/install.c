@@ -1,11 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl install, uninstall, installed and boot: patches that outlast a reboot. */
-#include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "running/control.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "cli/control.h"
+#include "cli/install.h"
+#include "cli/json.h"
+#include "cli/operand.h"
+#include "cli/table.h"
+#include "elf/image.h"
+#include "running/kernel.h"
+#include "running/nap.h"
+#include "running/state.h"
 #include "store/store.h"
 
 #define BOOT_TIMEOUT_MS 30000
@@ -64,16 +75,10 @@ int cmd_uninstall(const struct args *args)
 	return status;
 }
 
-/* A crash can leave the marker damaged, on a file system without a journal. That counts too. */
-static bool is_marked(const struct entry *entry)
-{
-	return !access(entry->marker, F_OK) || errno != ENOENT;
-}
-
 static void put_entry(struct table *table, const char *release, const struct entry *entry,
 		      size_t place)
 {
-	bool skipped = is_marked(entry);
+	bool skipped = entry_is_marked(entry);
 
 	if (table) {
 		table_text(table, release);
@@ -129,21 +134,15 @@ int cmd_installed(const struct args *args)
  */
 static int boot_one(const struct entry *entry, const struct args *args)
 {
-	int fd, status;
+	int status;
 
-	if (is_marked(entry))
+	if (entry_is_marked(entry))
 		return fail(ST_FAILED,
 			    "%s is skipped: the system went down while it was last being loaded; to try again, install it again",
 			    entry->name);
-	fd = open(entry->marker, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
-	if (fd >= 0) {
-		fsync(fd);
-		close(fd);
-		sync_parent(entry->marker);
-	}
+	entry_mark(entry);
 	status = load_patch(entry->path, "", args);
-	if (!unlink(entry->marker))
-		sync_parent(entry->marker);
+	entry_unmark(entry);
 	return status;
 }
 

@@ -1,11 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl list and status. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/command.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "base/unknown.h"
+#include "cli/inventory.h"
+#include "cli/json.h"
+#include "cli/list.h"
+#include "cli/operand.h"
+#include "cli/table.h"
+#include "running/kernel.h"
 #include "running/patch.h"
+#include "running/state.h"
 
 /* What this core has and stock has not, by the names of their files in sysfs. */
 static const char * const extensions[] = {

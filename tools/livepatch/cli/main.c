@@ -7,11 +7,26 @@
 #include <locale.h>
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/auxv.h>
 #include <unistd.h>
 
-#include "cli/command.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "cli/args.h"
+#include "cli/control.h"
+#include "cli/info.h"
+#include "cli/install.h"
+#include "cli/link.h"
+#include "cli/list.h"
+#include "cli/metrics.h"
+#include "cli/stall.h"
+#include "cli/why.h"
 
 static const struct flag {
 	char key;

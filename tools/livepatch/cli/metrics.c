@@ -1,12 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl metrics: the Prometheus text format. A value that is not known has no sample. */
+#include <stddef.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/blob.h"
 #include "base/file.h"
-#include "cli/command.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/status.h"
+#include "base/unknown.h"
+#include "cli/inventory.h"
+#include "cli/json.h"
+#include "cli/metrics.h"
 #include "running/blockers.h"
+#include "running/kernel.h"
+#include "running/patch.h"
+#include "running/state.h"
 
 static const struct gauge {
 	const char *name, *help;

@@ -4,8 +4,20 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "cli/await.h"
+#include "cli/causes.h"
+#include "cli/operand.h"
+#include "cli/stall.h"
 #include "running/blockers.h"
-#include "running/control.h"
+#include "running/kernel.h"
+#include "running/kmsg.h"
+#include "running/state.h"
+#include "running/sysfs.h"
 
 #define FORCE_WAIT_MS 60000
 
@@ -79,7 +91,7 @@ int cmd_force(const struct args *args)
 		return status;
 	state = patch_state(name);
 	status = (args->yes ? ST_OK : confirm(name, state)) ?: press(name, "force") ?:
-		 wait_for_transition(name, state >= STATE_ENABLING, FORCE_WAIT_MS, false);
+		 await_transition(name, state >= STATE_ENABLING, FORCE_WAIT_MS, false);
 	if (!status)
 		say("%s is %s, by force.", name, state_names[patch_state(name)]);
 	return status;

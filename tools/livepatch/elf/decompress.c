@@ -5,7 +5,11 @@
 #include <zlib.h>
 #include <zstd.h>
 
-#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "elf/decompress.h"
 
 #define CHUNK		(128 << 10)
 /* Twice what "xz -9" needs. zstd has such a bound by default. */
@@ -87,7 +91,6 @@ static const struct {
 	{ "zstd", "\x28\xb5\x2f\xfd", unpack_zstd },
 };
 
-/* If @blob is compressed, replace it with its content and set @method. */
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(methods); i++) {

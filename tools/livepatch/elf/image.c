@@ -1,11 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The ELF reader. It trusts nothing in the file. */
 #include <endian.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modfile.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "elf/decompress.h"
 #include "elf/image.h"
+
+/* These hold before and after decompression. A vmlinux with debug information is large. */
+#define PATCH_SIZE_MAX	((size_t)256 << 20)
+#define TARGET_SIZE_MAX	((size_t)4096 << 20)
 
 #define SIGNATURE_MARK		"~Module signature appended~\n"
 /* struct module_signature, which ends with the length of what comes before it. */
@@ -40,7 +53,6 @@ static bool holds_strings(const struct section *sec)
 	return sec->data && sec->hdr.sh_size && !sec->data[sec->hdr.sh_size - 1];
 }
 
-/* Walk the strings of .modinfo or BUILD_IDS_SECTION, from a @previous of NULL. */
 const char *next_string(const struct section *sec, const char *previous)
 {
 	const char *next;
@@ -69,13 +81,11 @@ const char *image_modinfo(const struct image *image, const char *key)
 	return value_of(image_section(image, ".modinfo"), key);
 }
 
-/* The build ID that an earlier link recorded for @object, or NULL. */
 const char *image_linked_id(const struct image *image, const char *object)
 {
 	return value_of(image_section(image, BUILD_IDS_SECTION), object);
 }
 
-/* The kernel release that a module was compiled for. */
 char *image_release(const struct image *image)
 {
 	const char *magic = image_modinfo(image, "vermagic");
@@ -268,7 +278,6 @@ static size_t size_limit(enum image_kind kind)
 	return kind == IMAGE_PATCH ? PATCH_SIZE_MAX : TARGET_SIZE_MAX;
 }
 
-/* Fill in the rest of an image that has its path and file. */
 int image_parse(struct image *image, enum image_kind kind)
 {
 	size_t size = 0;
@@ -282,7 +291,6 @@ int image_parse(struct image *image, enum image_kind kind)
 	       kind == IMAGE_VMLINUX ? ST_OK : read_module(image, kind);
 }
 
-/* A patch's path may lack its suffixes, or have "-" for "_". */
 int image_open(struct image *image, const char *path, enum image_kind kind)
 {
 	AUTO_FREE char *name = module_name_of(path);

@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A module or vmlinux in memory, checked once so that its users need not. */
-#ifndef KLPCTL_IMAGE_H
-#define KLPCTL_IMAGE_H
+#ifndef KLPCTL_ELF_IMAGE_H
+#define KLPCTL_ELF_IMAGE_H
 
 #include <libelf.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <sys/types.h>
 
-#include "base/file.h"
+#include "base/blob.h"
 
 #define SHF_RELA_LIVEPATCH	0x00100000
 #define SHN_LIVEPATCH		0xff20
 #define BUILD_IDS_SECTION	".klp.build_ids"
-#define VMLINUX			"vmlinux"
 
 enum image_kind {
 	IMAGE_PATCH,
@@ -58,18 +60,28 @@ static inline const Elf64_Rela *rela_at(const struct section *sec, size_t i)
 	return (const Elf64_Rela *)sec->data + i;
 }
 
-/* image_close() is due whether or not these succeed. */
+/*
+ * A patch's path may lack its suffixes, or have "-" for "_". image_close() is
+ * due whether or not this or image_parse() succeeds.
+ */
 int image_open(struct image *image, const char *path, enum image_kind kind);
+/* Fill in the rest of an image that has its path and file. */
 int image_parse(struct image *image, enum image_kind kind);
 void image_close(struct image *image);
 
+/* These point into the image, and give NULL for what is not there. */
 const struct section *image_section(const struct image *image, const char *name);
 const struct section *symbol_section(const struct image *image, const Elf64_Sym *sym);
 const char *symbol_name(const struct image *image, const Elf64_Sym *sym);
-const char *next_string(const struct section *sec, const char *previous);
 const char *image_modinfo(const struct image *image, const char *key);
+/* Walk the strings of .modinfo or BUILD_IDS_SECTION, from a @previous of NULL. */
+const char *next_string(const struct section *sec, const char *previous);
+/* The build ID that an earlier link recorded for @object. */
 const char *image_linked_id(const struct image *image, const char *object);
+
+/* The kernel release that a module was compiled for. */
 char *image_release(const struct image *image);
+/* In hex; NULL if these ELF notes have none. */
 char *build_id_in_notes(const char *notes, size_t size);
 
 #endif

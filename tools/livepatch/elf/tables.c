@@ -6,8 +6,12 @@
  * members do not, and only those are initialised. So entries are told apart by
  * what their pointers point to, and an array ends where its symbol does.
  */
+#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
+#include "base/modname.h"
 #include "elf/tables.h"
 
 /* The most that the core takes. */

@@ -1,8 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a patch module's file says of its struct klp_patch. */
-#ifndef KLPCTL_TABLES_H
-#define KLPCTL_TABLES_H
+#ifndef KLPCTL_ELF_TABLES_H
+#define KLPCTL_ELF_TABLES_H
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/strings.h"
 #include "elf/image.h"
 
 struct table_func {
@@ -19,6 +24,7 @@ struct tables {
 	bool objects_known, funcs_known, replace_known;
 };
 
+/* This cannot fail. The functions' names point into @image. */
 void tables_read(const struct image *image, struct tables *tables);
 void tables_free(struct tables *tables);
 

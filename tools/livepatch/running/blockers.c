@@ -2,20 +2,23 @@
 /* Gather blockers from the core's own list or, on a stock kernel, from /proc. Needs root. */
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "elf/image.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/text.h"
+#include "base/unknown.h"
 #include "running/blockers.h"
+#include "running/kernel.h"
+#include "running/patch.h"
+#include "running/state.h"
+#include "running/sysfs.h"
+#include "running/tasks.h"
 
 #define PROC_PID_INIT_INO 0xEFFFFFFC
-
-static char *task_text(long pid, const char *file)
-{
-	AUTO_FREE char *path = format("/proc/%ld/%s", pid, file);
-
-	return file_text(path);
-}
 
 static void read_stack(struct blocker *blocker)
 {
@@ -74,7 +77,7 @@ static void set_field(struct blocker *blocker, const char *key, char *value)
 		*text = format("%s", unescape(value));
 }
 
-static void parse(struct blockers *blockers, char *text)
+void blockers_parse(struct blockers *blockers, char *text)
 {
 	for (char *line; (line = strsep(&text, "\n"));) {
 		struct blocker *blocker;
@@ -93,28 +96,6 @@ static void parse(struct blockers *blockers, char *text)
 		blocker->reason = blocker->reason ?: format("unknown");
 		if (blocker->pid && in_first_pid_namespace())
 			read_stack(blocker);
-	}
-}
-
-/* The threads whose patch_state is not yet the one that a patch in @state is heading for. */
-void find_pending_tasks(enum state state, struct strings *pids)
-{
-	AUTO(strings_free) struct strings processes = {};
-	long old_state = state == STATE_DISABLING;
-
-	file_list("/proc", &processes);
-	for (size_t i = 0; i < processes.n; i++) {
-		AUTO(strings_free) struct strings threads = {};
-		AUTO_FREE char *dir = format("/proc/%s/task", processes.v[i]);
-
-		if (atol(processes.v[i]))
-			file_list(dir, &threads);
-		for (size_t j = 0; j < threads.n; j++) {
-			AUTO_FREE char *text = task_text(atol(threads.v[j]), "patch_state");
-
-			if (text && atol(text) == old_state)
-				strings_add(pids, threads.v[j]);
-		}
 	}
 }
 
@@ -194,17 +175,9 @@ void blockers_read(struct blockers *blockers, const char *name)
 
 	if (is_stock_kernel())
 		scan_proc(blockers, name);
-	parse(blockers, text);
+	blockers_parse(blockers, text);
 	if (blockers->n)
 		qsort(blockers->v, blockers->n, sizeof(*blockers->v), compare_blockers);
-}
-
-/* The forced tasks that keep retired patches' modules loaded. */
-void pins_read(struct blockers *pins)
-{
-	AUTO_FREE char *text = file_text(PARAMETERS_DIR "/pinned");
-
-	parse(pins, text);
 }
 
 void blockers_free(struct blockers *blockers)

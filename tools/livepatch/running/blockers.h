@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The tasks that hold a transition up. */
-#ifndef KLPCTL_BLOCKERS_H
-#define KLPCTL_BLOCKERS_H
+/* The tasks that hold a transition up. Only root sees any. */
+#ifndef KLPCTL_RUNNING_BLOCKERS_H
+#define KLPCTL_RUNNING_BLOCKERS_H
 
-#include "running/patch.h"
+#include <stddef.h>
+
+#include "base/strings.h"
 
 struct blocker {
 	long pid, waited_ms;
@@ -13,20 +15,19 @@ struct blocker {
 	struct strings stack;
 };
 
-/* Sorted, so that those with the same cause are together. */
+/* Empty when zeroed, and once freed. */
 struct blockers {
 	struct blocker *v;
 	size_t n;
-	long omitted;
+	long omitted;			/* how many more the kernel left out */
 };
 
-void find_pending_tasks(enum state state, struct strings *pids);
+/* They are sorted, so that those with the same cause are together. */
 void blockers_read(struct blockers *blockers, const char *name);
-void pins_read(struct blockers *pins);
+/* Add those of a list in the core's format. @text is overwritten, and may be NULL. */
+void blockers_parse(struct blockers *blockers, char *text);
+/* As strcmp(), by reason, object and function. */
 int compare_causes(const struct blocker *a, const struct blocker *b);
 void blockers_free(struct blockers *blockers);
-
-void print_blockers(const struct blockers *blockers, const char *name);
-void print_pins(const char *name);
 
 #endif

@@ -2,15 +2,22 @@
 /* An errno says little. The kernel's own reason for a refusal is in its log. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <syslog.h>
 #include <unistd.h>
 
-#include "running/control.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "running/kmsg.h"
+#include "running/state.h"
 
 #define RECORD_MAX 8192
 
-/* Open the log at its end, before the request. */
 int kmsg_open(void)
 {
 	int fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);

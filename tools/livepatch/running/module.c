@@ -3,12 +3,22 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libkmod.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "running/blockers.h"
-#include "running/control.h"
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "running/kernel.h"
+#include "running/kmsg.h"
+#include "running/module.h"
+#include "running/nap.h"
+#include "running/pins.h"
 
 /* The core lets go of a module a moment after the transition ends. */
 #define RELEASE_WAIT_MS 30000
@@ -75,7 +85,6 @@ static int open_content(const struct image *patch)
 	return fd;
 }
 
-/* @exists is set if someone else was quicker. */
 int module_insert(const struct image *patch, const char *parameters, bool *exists)
 {
 	AUTO(unref_context) struct kmod_ctx *kmod = new_context();
@@ -105,17 +114,6 @@ int module_insert(const struct image *patch, const char *parameters, bool *exist
 	return err && !*exists ? report_refusal(kmsg, "load", patch->name, -err) : ST_OK;
 }
 
-static bool is_pinned(const char *name)
-{
-	AUTO(blockers_free) struct blockers pins = {};
-
-	pins_read(&pins);
-	for (size_t i = 0; i < pins.n; i++)
-		if (!strcmp(pins.v[i].patch ?: "", name))
-			return true;
-	return false;
-}
-
 static int report_in_use(struct kmod_module *module, const char *name)
 {
 	AUTO(unref_module) struct kmod_module *holder = NULL;
@@ -131,7 +129,6 @@ static int report_in_use(struct kmod_module *module, const char *name)
 		    is_stock_kernel() ? "; after a force, this kernel never lets go" : "");
 }
 
-/* For a patch that is out of force. */
 int module_remove(const char *name)
 {
 	AUTO(unref_context) struct kmod_ctx *kmod = new_context();

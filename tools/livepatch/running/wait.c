@@ -2,16 +2,19 @@
 /* Wait for a transition, and roll it back after a time-out or a signal. */
 #include <fcntl.h>
 #include <limits.h>
-#include <poll.h>
-#include <signal.h>
 #include <stdio.h>
-#include <string.h>
-#include <sys/signalfd.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "running/blockers.h"
-#include "running/control.h"
+#include "base/escape.h"
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/unknown.h"
+#include "running/kernel.h"
+#include "running/nap.h"
+#include "running/patch.h"
+#include "running/sysfs.h"
+#include "running/wait.h"
 
 /* Stock does not wake poll(). */
 #define TICK_MS			50
@@ -27,55 +30,6 @@ struct watch {
 	enum state state;
 	struct blockers blockers;	/* the last that were seen */
 };
-
-static int signal_fd = -1, last_signal;
-
-/* From here on, a signal is seen only in nap(). One that is ignored, as by nohup, stays so. */
-void catch_signals(void)
-{
-	static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
-	struct sigaction action;
-	sigset_t set;
-
-	sigemptyset(&set);
-	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
-		if (!sigaction(signals[i], NULL, &action) && action.sa_handler != SIG_IGN)
-			sigaddset(&set, signals[i]);
-	signal_fd = signalfd(signal_fd, &set, SFD_CLOEXEC | SFD_NONBLOCK);
-	if (signal_fd >= 0)
-		sigprocmask(SIG_BLOCK, &set, NULL);
-	signal(SIGPIPE, SIG_IGN);
-}
-
-int caught_signal(void)
-{
-	return last_signal;
-}
-
-long now_ms(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
-
-/* Sleep until the sysfs file @fd changes, for @ms at most. Returns true for a signal. */
-bool nap(int fd, int ms)
-{
-	struct pollfd fds[] = { { signal_fd, POLLIN }, { fd, POLLPRI } };
-	struct signalfd_siginfo info;
-	char text[8];
-
-	poll(fds, ARRAY_SIZE(fds), ms);
-	/* Reading arms the file again. One that has gone would wake poll() at once for ever. */
-	if (fds[1].revents && pread(fd, text, sizeof(text), 0) < 0)
-		poll(fds, 1, ms);
-	if (read(signal_fd, &info, sizeof(info)) != sizeof(info))
-		return false;
-	last_signal = info.ssi_signo;
-	return true;
-}
 
 /* Once the direction has changed, the blockers are no longer those of the stall. */
 static void note_blockers(struct watch *watch, enum state direction)
@@ -138,25 +92,7 @@ static void reverse(const struct watch *watch, enum state direction)
 		patch_write(watch->name, "enabled", direction != STATE_ENABLING);
 }
 
-static int conclude(const struct watch *watch, bool enable, const char *cause)
-{
-	const char *name = watch->name;
-
-	if (enable ? watch->state == STATE_ENABLED : watch->state <= STATE_DISABLED)
-		return ST_OK;
-	if (!caught_signal()) {
-		say("%s did not finish %s.", name, enable ? "enabling" : "disabling");
-		print_blockers(&watch->blockers, name);
-	}
-	if (is_moving(watch->state))
-		return fail(ST_OPEN, "%s: %s is still %s; see 'klpctl why'", cause, name,
-			    state_names[watch->state]);
-	return fail(ST_ROLLED_BACK, "%s: rolled back, so %s is %s", cause, name,
-		    enable ? "not in force" : "still in force");
-}
-
-/* Without @may_reverse, a time-out or a signal only ends the wait. */
-int wait_for_transition(const char *name, bool enable, long timeout_ms, bool may_reverse)
+struct ending wait_for_transition(const char *name, bool enable, long timeout_ms, bool may_reverse)
 {
 	AUTO(close_at) int fd = patch_open(name, "transition", O_RDONLY);
 	enum state direction = enable ? STATE_ENABLING : STATE_DISABLING;
@@ -164,7 +100,6 @@ int wait_for_transition(const char *name, bool enable, long timeout_ms, bool may
 	const char *cause = "reversed by the kernel's deadline, or by someone else";
 	struct watch watch = { .name = name, .fd = fd };
 	bool changed_deadline = timeout_ms && deadline != UNKNOWN;
-	int status;
 
 	if (fd < 0)
 		cause = "the transition never began, or was reversed at once";
@@ -186,7 +121,5 @@ int wait_for_transition(const char *name, bool enable, long timeout_ms, bool may
 		follow(&watch, ROLLBACK_WAIT_MS, STATE_ABSENT);
 	if (changed_deadline)
 		patch_write(name, "deadline_ms", deadline);
-	status = conclude(&watch, enable, cause);
-	blockers_free(&watch.blockers);
-	return status;
+	return (struct ending){ watch.state, cause, watch.blockers };
 }

@@ -2,11 +2,19 @@
 /* The directory of installed patches. A change is one rename or unlink: readers need no lock. */
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/text.h"
 #include "store/store.h"
 
 #define STORE_DIR	"/var/lib/klpctl"
@@ -145,7 +153,6 @@ const struct entry *store_find(const struct store *store, const char *name)
 	return NULL;
 }
 
-/* A new patch goes last. A new build of one takes its place. */
 int store_put(struct store *store, const char *name, const struct blob *content)
 {
 	unsigned long order = store->n ? store->entries[store->n - 1].order + 1 : 1;
@@ -153,8 +160,8 @@ int store_put(struct store *store, const char *name, const struct blob *content)
 	const struct entry *entry = store_find(store, name) ?: add_entry(store, order, name, stem);
 	int status = make_directories(store->dir) ?: file_replace(entry->path, content, 0644);
 
-	if (!status && !unlink(entry->marker))
-		sync_parent(entry->marker);
+	if (!status)
+		entry_unmark(entry);
 	return status;
 }
 
@@ -167,4 +174,27 @@ int store_remove(const struct store *store, const struct entry *entry)
 	/* This fails, as it should, unless that was the last one. */
 	rmdir(store->dir);
 	return ST_OK;
+}
+
+/* A crash can leave the marker damaged, on a file system without a journal. That counts too. */
+bool entry_is_marked(const struct entry *entry)
+{
+	return !access(entry->marker, F_OK) || errno != ENOENT;
+}
+
+void entry_mark(const struct entry *entry)
+{
+	int fd = open(entry->marker, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
+
+	if (fd < 0)
+		return;
+	fsync(fd);
+	close(fd);
+	sync_parent(entry->marker);
+}
+
+void entry_unmark(const struct entry *entry)
+{
+	if (!unlink(entry->marker))
+		sync_parent(entry->marker);
 }

@@ -1,14 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Installed patches. The layout is a stored format: see Documentation/livepatch/klpctl.rst. */
-#ifndef KLPCTL_STORE_H
-#define KLPCTL_STORE_H
+/*
+ * Installed patches, as names and bytes: the store looks neither into them nor at
+ * the kernel. The layout is a stored format: see Documentation/livepatch/klpctl.rst.
+ * A @root of NULL means /.
+ */
+#ifndef KLPCTL_STORE_STORE_H
+#define KLPCTL_STORE_STORE_H
 
-#include "base/file.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/blob.h"
+#include "base/strings.h"
 
 enum store_mode {
 	STORE_READ,
-	STORE_LOCK,
-	STORE_CREATE,
+	STORE_LOCK,		/* keep other writers out until it is closed */
+	STORE_CREATE,		/* the same, and make the store if there is none */
 };
 
 struct entry {
@@ -30,8 +38,17 @@ struct store {
 int store_open(struct store *store, const char *root, const char *release, enum store_mode mode);
 void store_close(struct store *store);
 int store_releases(const char *root, struct strings *releases);
+/* NULL if it is not installed. */
 const struct entry *store_find(const struct store *store, const char *name);
+
+/* Needs STORE_CREATE. A new patch goes last. A new build of one takes its place, unmarked. */
 int store_put(struct store *store, const char *name, const struct blob *content);
+/* Needs the lock. */
 int store_remove(const struct store *store, const struct entry *entry);
+
+/* The marker outlasts a crash. These need no lock, and fail in silence. */
+bool entry_is_marked(const struct entry *entry);
+void entry_mark(const struct entry *entry);
+void entry_unmark(const struct entry *entry);
 
 #endif

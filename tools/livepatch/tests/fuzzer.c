@@ -5,10 +5,21 @@
  * set apart by colons, to link against.
  */
 #include <locale.h>
+#include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "author/link.h"
-#include "cli/command.h"
+#include "author/resolve.h"
+#include "author/rewrite.h"
+#include "author/target.h"
+#include "base/blob.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "cli/info.h"
+#include "elf/image.h"
 
 static struct kernel kernel;
 

@@ -180,7 +180,7 @@ case_the_manuals_cover_each_command_option_and_status() {
 			grep -qE -- "^ +(-., )?$word\b" <<<"$manual"
 		done
 	done
-	for ((word = 0; word < $(grep -cE '^\sST_[A-Z_]+,' "$tool/base/util.h"); word++)); do
+	for ((word = 0; word < $(grep -cE '^\sST_[A-Z_]+,' "$tool/base/status.h"); word++)); do
 		grep -qE "^ +$word " <<<"$manual"
 		grep -qE "^$word " "$page"
 	done

@@ -1,15 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Tables and JSON. */
+/* Tables, through libsmartcols, and records. */
 #include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "cli/output.h"
+#include "base/escape.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "base/unknown.h"
+#include "cli/table.h"
 
-static unsigned int depth;
-static bool first;
-
-/* @headings are set apart by spaces. Cells then fill the rows from left to right. */
 void table_begin(struct table *table, const char *indent, const char *headings)
 {
 	AUTO_FREE char *copy = format("%s", headings);
@@ -59,7 +60,6 @@ void table_end(struct table *table)
 	scols_unref_table(table->scols);
 }
 
-/* One line of a record. */
 void field(const char *label, const char *fmt, ...)
 {
 	AUTO_FREE char *raw = NULL;
@@ -71,71 +71,4 @@ void field(const char *label, const char *fmt, ...)
 	va_end(args);
 	text = escape(raw);
 	printf("%-12s%s\n", label, text);
-}
-
-/* A string as both JSON and Prometheus write it. */
-char *quote(const char *text)
-{
-	AUTO_FREE char *escaped = escape(text);
-	char *result = xzalloc(2 * strlen(escaped) + 3), *out = result;
-
-	*out++ = '"';
-	for (const char *c = escaped; *c; *out++ = *c++)
-		if (*c == '"' || *c == '\\')
-			*out++ = '\\';
-	*out = '"';
-	return result;
-}
-
-static void put_member(const char *key, const char *value)
-{
-	if (depth)
-		printf("%s\n%*s", first ? "" : ",", 2 * depth, "");
-	if (key)
-		printf("\"%s\": ", key);
-	fputs(value, stdout);
-	first = false;
-}
-
-void json_open(const char *key, char bracket)
-{
-	put_member(key, (char[]){ bracket, 0 });
-	depth++;
-	first = true;
-}
-
-void json_close(char bracket)
-{
-	depth--;
-	if (!first)
-		printf("\n%*s", 2 * depth, "");
-	printf("%c%s", bracket, depth ? "" : "\n");
-	first = false;
-}
-
-void json_text(const char *key, const char *text)
-{
-	AUTO_FREE char *value = text ? quote(text) : NULL;
-
-	put_member(key, value ?: "null");
-}
-
-void json_number(const char *key, long value)
-{
-	AUTO_FREE char *text = format("%ld", value);
-
-	put_member(key, value == UNKNOWN ? "null" : text);
-}
-
-void json_truth(const char *key, long value)
-{
-	put_member(key, value == UNKNOWN ? "null" : value ? "true" : "false");
-}
-
-void json_strings(const char *key, const struct strings *list)
-{
-	json_open(key, '[');
-	for (size_t i = 0; i < list->n; i++)
-		json_text(NULL, list->v[i]);
-	json_close(']');
 }

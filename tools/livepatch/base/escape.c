@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Bytes that are not printable, spelt out. */
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <wchar.h>
+#include <wctype.h>
+
+#include "base/escape.h"
+#include "base/memory.h"
+
+static bool is_printable(wchar_t c)
+{
+	/* These count as printable, but hide or reorder what follows. */
+	if ((c >= 0x200b && c <= 0x200f) || (c >= 0x2028 && c <= 0x202e) ||
+	    (c >= 0x2060 && c <= 0x2069))
+		return false;
+	return iswprint(c);
+}
+
+static char *escape_with(const char *text, bool backslash)
+{
+	size_t left = strlen(text), len;
+	char *result = xzalloc(left * 4 + 1), *out = result;
+
+	for (; left; text += len, left -= len) {
+		mbstate_t state = {};
+		wchar_t c;
+
+		len = mbrtowc(&c, text, left, &state);
+		if (len <= left && is_printable(c) && !(backslash && c == '\\')) {
+			out = mempcpy(out, text, len);
+		} else {
+			out += sprintf(out, "\\x%02x", (unsigned char)*text);
+			len = 1;
+		}
+	}
+	return result;
+}
+
+char *escape(const char *text)
+{
+	return escape_with(text, true);
+}
+
+char *escape_unprintable(const char *text)
+{
+	return escape_with(text, false);
+}

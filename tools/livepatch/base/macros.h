@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Short names for what the compiler offers. */
+#ifndef KLPCTL_BASE_MACROS_H
+#define KLPCTL_BASE_MACROS_H
+
+#define ARRAY_SIZE(a)	(sizeof(a) / sizeof((a)[0]))
+#define PRINTF(f, a)	__attribute((format(printf, f, a)))
+/* Call @release with the variable's address when it goes out of scope. */
+#define AUTO(release)	__attribute((cleanup(release)))
+
+#endif

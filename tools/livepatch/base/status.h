@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A function that can fail says why, once, and returns one of these, unless its
+ * header says otherwise. They are the exit statuses too, so their values are
+ * fixed: Documentation/livepatch/klpctl.rst lists them.
+ */
+#ifndef KLPCTL_BASE_STATUS_H
+#define KLPCTL_BASE_STATUS_H
+
+enum status {
+	ST_OK,
+	ST_FAILED,
+	ST_USAGE,
+	ST_BAD_FILE,
+	ST_UNRESOLVED,
+	ST_NO_PATCH,
+	ST_NEEDS_ROOT,
+	ST_REFUSED,
+	ST_BUSY,
+	ST_ROLLED_BACK,
+	ST_OPEN,
+	ST_UNSUPPORTED,
+	ST_DECLINED,
+	ST_SIGNAL = 128,
+};
+
+#endif

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Explaining blockers, which must be in the order that blockers_read() gives. */
+#ifndef KLPCTL_CLI_CAUSES_H
+#define KLPCTL_CLI_CAUSES_H
+
+#include <stddef.h>
+
+#include "running/blockers.h"
+
+/* How many in a row, from number @first, have the same cause. */
+size_t group_size(const struct blockers *blockers, size_t first);
+const char *advice_for(const struct blocker *blocker);
+/* Each group, with its tasks, some of their stacks, and the advice. @name is the patch's. */
+void print_blockers(const struct blockers *blockers, const char *name);
+
+#endif

@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The commands of the store. Of these, only "boot" changes the running kernel. */
+#ifndef KLPCTL_CLI_INSTALL_H
+#define KLPCTL_CLI_INSTALL_H
+
+#include "cli/args.h"
+
+int cmd_install(const struct args *args);
+int cmd_uninstall(const struct args *args);
+int cmd_installed(const struct args *args);
+int cmd_boot(const struct args *args);
+
+#endif

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making a relocatable ELF file in memory. */
+#ifndef KLPCTL_ELF_WRITER_H
+#define KLPCTL_ELF_WRITER_H
+
+#include <elf.h>
+#include <stddef.h>
+
+#include "base/blob.h"
+
+/* A section. Its offset is worked out, and so is its size unless it is SHT_NOBITS. */
+struct piece {
+	Elf64_Shdr hdr;
+	struct blob data;
+};
+
+/*
+ * Section N of @file is @pieces[N]; the first stands for the null section.
+ * @path is for messages. blob_free() is due whether or not this succeeds.
+ */
+int write_elf(const char *path, const Elf64_Ehdr *hdr, const struct piece *pieces, size_t n,
+	      struct blob *file);
+
+#endif

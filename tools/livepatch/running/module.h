@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Patches' modules, into the kernel and out. Neither waits for a transition. */
+#ifndef KLPCTL_RUNNING_MODULE_H
+#define KLPCTL_RUNNING_MODULE_H
+
+#include <stdbool.h>
+
+#include "elf/image.h"
+
+/* What it depends on is loaded first. @exists is set if someone else was quicker. */
+int module_insert(const struct image *patch, const char *parameters, bool *exists);
+/* For a patch that is out of force. Waits for the core to let go; succeeds if it has gone. */
+int module_remove(const char *name);
+
+#endif
