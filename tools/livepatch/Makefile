@@ -19,7 +19,7 @@ running-libs := libkmod
 author := link linker locate resolve rewrite target
 cli := await causes control info install inventory json link list main metrics operand stall \
        table why
-cli-libs := smartcols
+cli-libs := smartcols jansson
 
 wings := cli author running store elf base
 sources-of = $(foreach wing,$(1),$(patsubst %,$(wing)/%.c,$($(wing))))
@@ -50,7 +50,8 @@ $(O)/%.o: %.c Makefile | check-libs
 
 check-libs:
 	@$(PKG_CONFIG) --exists $(libs) || { echo >&2 "klpctl needs pkgconf, libelf-dev," \
-		"libkmod-dev, libsmartcols-dev, zlib1g-dev, liblzma-dev and libzstd-dev"; exit 1; }
+		"libjansson-dev, libkmod-dev, libsmartcols-dev, zlib1g-dev, liblzma-dev" \
+		"and libzstd-dev"; exit 1; }
 
 fuzzer: $(O)/fuzzer
 

@@ -43,60 +43,68 @@ static char *split_id(const char *entry, const char **id)
 	return format("%.*s", len, entry);
 }
 
-static void print_json(const struct image *patch, const struct tables *tables, const char *release)
+static void add_build_ids(json_t *array, const struct image *patch)
 {
 	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
 
-	json_open(NULL, '{');
-	json_text("name", patch->name);
-	json_text("description", image_modinfo(patch, "description"));
-	json_text("release", release);
-	json_text("compression", patch->compression);
-	json_truth("signed", patch->is_signed);
-	json_truth("linked", is_linked(patch));
-	json_truth("cumulative", tables->replace_known ? tables->replace : UNKNOWN);
-	json_open("build_ids", '[');
 	for (const char *entry = NULL, *id; (entry = next_string(ids, entry));) {
 		AUTO_FREE char *object = split_id(entry, &id);
+		json_t *item = add_object(array, NULL);
 
-		json_open(NULL, '{');
-		json_text("object", object);
-		json_text("id", id);
-		json_close('}');
+		add_text(item, "object", object);
+		add_text(item, "id", id);
 	}
-	json_close(']');
-	if (tables->objects_known)
-		json_strings("objects", &tables->objects);
-	else
-		json_text("objects", NULL);
-	if (tables->funcs_known) {
-		json_open("functions", '[');
-		for (size_t i = 0; i < tables->nfuncs; i++) {
-			json_open(NULL, '{');
-			json_text("object", tables->funcs[i].object);
-			json_text("name", tables->funcs[i].old_name);
-			json_number("sympos", tables->funcs[i].sympos);
-			json_text("replacement", tables->funcs[i].new_name);
-			json_close('}');
-		}
-		json_close(']');
-	} else {
-		json_text("functions", NULL);
+}
+
+static void add_functions(json_t *array, const struct tables *tables)
+{
+	for (size_t i = 0; i < tables->nfuncs; i++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "object", tables->funcs[i].object);
+		add_text(item, "name", tables->funcs[i].old_name);
+		add_number(item, "sympos", tables->funcs[i].sympos);
+		add_text(item, "replacement", tables->funcs[i].new_name);
 	}
-	json_open("symbols", '[');
+}
+
+static void add_symbols(json_t *array, const struct image *patch)
+{
 	for (size_t i = 1; i < patch->nsyms; i++) {
 		AUTO(wanted_free) struct wanted wanted = {};
+		json_t *item;
 
 		if (!is_unexported(patch, i, &wanted))
 			continue;
-		json_open(NULL, '{');
-		json_text("object", wanted.object);
-		json_text("name", wanted.name);
-		json_number("sympos", wanted.file ? UNKNOWN : (long)wanted.sympos);
-		json_close('}');
+		item = add_object(array, NULL);
+		add_text(item, "object", wanted.object);
+		add_text(item, "name", wanted.name);
+		add_number(item, "sympos", wanted.file ? UNKNOWN : (long)wanted.sympos);
 	}
-	json_close(']');
-	json_close('}');
+}
+
+static void print_json(const struct image *patch, const struct tables *tables, const char *release)
+{
+	json_t *top = document_begin();
+
+	add_text(top, "name", patch->name);
+	add_text(top, "description", image_modinfo(patch, "description"));
+	add_text(top, "release", release);
+	add_text(top, "compression", patch->compression);
+	add_truth(top, "signed", patch->is_signed);
+	add_truth(top, "linked", is_linked(patch));
+	add_truth(top, "cumulative", tables->replace_known ? tables->replace : UNKNOWN);
+	add_build_ids(add_array(top, "build_ids"), patch);
+	if (tables->objects_known)
+		add_strings(top, "objects", &tables->objects);
+	else
+		add_null(top, "objects");
+	if (tables->funcs_known)
+		add_functions(add_array(top, "functions"), tables);
+	else
+		add_null(top, "functions");
+	add_symbols(add_array(top, "symbols"), patch);
+	document_end(top);
 }
 
 static void print_functions(const struct tables *tables)

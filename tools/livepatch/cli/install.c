@@ -75,55 +75,56 @@ int cmd_uninstall(const struct args *args)
 	return status;
 }
 
-static void put_entry(struct table *table, const char *release, const struct entry *entry,
-		      size_t place)
+static void put_row(struct table *table, const char *release, const struct entry *entry,
+		    size_t place)
 {
-	bool skipped = entry_is_marked(entry);
+	table_text(table, release);
+	table_number(table, place);
+	table_text(table, entry->name);
+	table_truth(table, entry_is_marked(entry));
+	table_text(table, entry->path);
+}
 
-	if (table) {
-		table_text(table, release);
-		table_number(table, place);
-		table_text(table, entry->name);
-		table_truth(table, skipped);
-		table_text(table, entry->path);
-		return;
-	}
-	json_open(NULL, '{');
-	json_text("release", release);
-	json_number("order", place);
-	json_text("name", entry->name);
-	json_truth("skipped", skipped);
-	json_text("file", entry->path);
-	json_close('}');
+static void add_entry(json_t *array, const char *release, const struct entry *entry, size_t place)
+{
+	json_t *item = add_object(array, NULL);
+
+	add_text(item, "release", release);
+	add_number(item, "order", place);
+	add_text(item, "name", entry->name);
+	add_truth(item, "skipped", entry_is_marked(entry));
+	add_text(item, "file", entry->path);
 }
 
 int cmd_installed(const struct args *args)
 {
 	AUTO(strings_free) struct strings releases = {};
 	int status = store_releases(args->root, &releases);
+	json_t *top = NULL, *array = NULL;
 	struct table table;
 
 	if (status)
 		return status;
 	table_begin(&table, "", "RELEASE ORDER PATCH SKIPPED FILE");
 	if (args->json) {
-		json_open(NULL, '{');
-		json_open("installed", '[');
+		top = document_begin();
+		array = add_array(top, "installed");
 	}
 	for (size_t i = 0; i < releases.n; i++) {
 		AUTO(store_close) struct store store = {};
 
 		status = store_open(&store, args->root, releases.v[i], STORE_READ) ?: status;
-		for (size_t j = 0; j < store.n; j++)
-			put_entry(args->json ? NULL : &table, releases.v[i],
-				  &store.entries[j], j + 1);
+		for (size_t j = 0; j < store.n; j++) {
+			if (args->json)
+				add_entry(array, releases.v[i], &store.entries[j], j + 1);
+			else
+				put_row(&table, releases.v[i], &store.entries[j], j + 1);
+		}
 	}
-	if (args->json) {
-		json_close(']');
-		json_close('}');
-	} else if (!table.line) {
+	if (args->json)
+		document_end(top);
+	else if (!table.line)
 		say("No patch is installed.");
-	}
 	table_end(&table);
 	return status;
 }

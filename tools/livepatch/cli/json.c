@@ -1,79 +1,71 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Writing JSON. */
+/* Writing JSON, through Jansson, which keeps members in the order in which they were added. */
 #include <stdio.h>
-#include <string.h>
 
 #include "base/escape.h"
 #include "base/memory.h"
-#include "base/text.h"
 #include "base/unknown.h"
 #include "cli/json.h"
 
-static unsigned int depth;
-static bool first;
-
-char *quote(const char *text)
+/* Jansson takes over @value. It fails if that is NULL, and else only for want of memory. */
+static json_t *add(json_t *parent, const char *key, json_t *value)
 {
-	AUTO_FREE char *escaped = escape(text);
-	char *result = xzalloc(2 * strlen(escaped) + 3), *out = result;
+	int err = key ? json_object_set_new(parent, key, value) :
+			json_array_append_new(parent, value);
 
-	*out++ = '"';
-	for (const char *c = escaped; *c; *out++ = *c++)
-		if (*c == '"' || *c == '\\')
-			*out++ = '\\';
-	*out = '"';
-	return result;
+	return check_memory(err ? NULL : value);
 }
 
-static void put_member(const char *key, const char *value)
+json_t *document_begin(void)
 {
-	if (depth)
-		printf("%s\n%*s", first ? "" : ",", 2 * depth, "");
-	if (key)
-		printf("\"%s\": ", key);
-	fputs(value, stdout);
-	first = false;
+	return check_memory(json_object());
 }
 
-void json_open(const char *key, char bracket)
+void document_end(json_t *top)
 {
-	put_member(key, (char[]){ bracket, 0 });
-	depth++;
-	first = true;
+	AUTO_FREE char *text = check_memory(json_dumps(top, JSON_INDENT(2)));
+
+	puts(text);
+	json_decref(top);
 }
 
-void json_close(char bracket)
+json_t *add_object(json_t *parent, const char *key)
 {
-	depth--;
-	if (!first)
-		printf("\n%*s", 2 * depth, "");
-	printf("%c%s", bracket, depth ? "" : "\n");
-	first = false;
+	return add(parent, key, json_object());
 }
 
-void json_text(const char *key, const char *text)
+json_t *add_array(json_t *parent, const char *key)
 {
-	AUTO_FREE char *value = text ? quote(text) : NULL;
-
-	put_member(key, value ?: "null");
+	return add(parent, key, json_array());
 }
 
-void json_number(const char *key, long value)
+void add_null(json_t *parent, const char *key)
 {
-	AUTO_FREE char *text = format("%ld", value);
-
-	put_member(key, value == UNKNOWN ? "null" : text);
+	add(parent, key, json_null());
 }
 
-void json_truth(const char *key, long value)
+void add_text(json_t *parent, const char *key, const char *text)
 {
-	put_member(key, value == UNKNOWN ? "null" : value ? "true" : "false");
+	/* Jansson refuses what is not UTF-8, and a name may hold any byte. */
+	AUTO_FREE char *escaped = text ? escape(text) : NULL;
+
+	add(parent, key, text ? json_string(escaped) : json_null());
 }
 
-void json_strings(const char *key, const struct strings *list)
+void add_number(json_t *parent, const char *key, long value)
 {
-	json_open(key, '[');
+	add(parent, key, value == UNKNOWN ? json_null() : json_integer(value));
+}
+
+void add_truth(json_t *parent, const char *key, long value)
+{
+	add(parent, key, value == UNKNOWN ? json_null() : json_boolean(value));
+}
+
+void add_strings(json_t *parent, const char *key, const struct strings *list)
+{
+	json_t *array = add_array(parent, key);
+
 	for (size_t i = 0; i < list->n; i++)
-		json_text(NULL, list->v[i]);
-	json_close(']');
+		add_text(array, NULL, list->v[i]);
 }

@@ -3,17 +3,23 @@
 #ifndef KLPCTL_CLI_JSON_H
 #define KLPCTL_CLI_JSON_H
 
+#include <jansson.h>
+
 #include "base/strings.h"
 
-/* A string as both JSON and Prometheus write it. */
-char *quote(const char *text);
+/* The object at the top. It owns all that is added below it. */
+json_t *document_begin(void);
+/* Print it, and free it. */
+void document_end(json_t *top);
 
-/* @key is NULL in an array, and at the top. */
-void json_open(const char *key, char bracket);
-void json_close(char bracket);
-void json_text(const char *key, const char *text);
-void json_number(const char *key, long value);
-void json_truth(const char *key, long value);
-void json_strings(const char *key, const struct strings *list);
+/* Each goes last in @parent: an object or, if @key is NULL, an array. None can fail. */
+json_t *add_object(json_t *parent, const char *key);
+json_t *add_array(json_t *parent, const char *key);
+void add_null(json_t *parent, const char *key);
+void add_strings(json_t *parent, const char *key, const struct strings *list);
+/* NULL and UNKNOWN read null. */
+void add_text(json_t *parent, const char *key, const char *text);
+void add_number(json_t *parent, const char *key, long value);
+void add_truth(json_t *parent, const char *key, long value);
 
 #endif

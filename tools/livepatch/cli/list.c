@@ -42,62 +42,58 @@ static char *split_function(const char *entry, long *sympos)
 	return format("%.*s", (int)(comma - entry), entry);
 }
 
-static void json_object(const struct object *object)
+static void fill_object(json_t *item, const struct object *object)
 {
-	json_open(NULL, '{');
-	json_text("name", object->name);
-	json_truth("patched", object->patched);
-	json_open("functions", '[');
+	json_t *functions;
+
+	add_text(item, "name", object->name);
+	add_truth(item, "patched", object->patched);
+	functions = add_array(item, "functions");
 	for (size_t i = 0; i < object->funcs.n; i++) {
 		AUTO_FREE char *name = NULL;
+		json_t *function = add_object(functions, NULL);
 		long sympos;
 
 		name = split_function(object->funcs.v[i], &sympos);
-		json_open(NULL, '{');
-		json_text("name", name);
-		json_number("sympos", sympos);
-		json_close('}');
+		add_text(function, "name", name);
+		add_number(function, "sympos", sympos);
 	}
-	json_close(']');
-	json_close('}');
 }
 
-static void json_patch(const struct patch *patch, bool in_full)
+static void fill_patch(json_t *item, const struct patch *patch, bool in_full)
 {
-	json_open(NULL, '{');
-	json_text("name", patch->name);
-	json_text("state", state_names[patch->state]);
-	json_number("stack_order", patch->stack_order);
-	json_truth("cumulative", patch->replace);
-	json_truth("installed", patch->installed);
-	json_number("functions", patch->nfuncs);
-	json_number("pending", patch->pending);
-	json_number("transition_ms", patch->transition_ms);
-	if (in_full) {
-		json_text("outcome", patch->outcome);
-		json_number("deadline_ms", patch->deadline_ms);
-		json_truth("keep", patch->keep);
-		json_open("objects", '[');
-		for (size_t i = 0; i < patch->nobjects; i++)
-			json_object(&patch->objects[i]);
-		json_close(']');
-	}
-	json_close('}');
+	json_t *objects;
+
+	add_text(item, "name", patch->name);
+	add_text(item, "state", state_names[patch->state]);
+	add_number(item, "stack_order", patch->stack_order);
+	add_truth(item, "cumulative", patch->replace);
+	add_truth(item, "installed", patch->installed);
+	add_number(item, "functions", patch->nfuncs);
+	add_number(item, "pending", patch->pending);
+	add_number(item, "transition_ms", patch->transition_ms);
+	if (!in_full)
+		return;
+	add_text(item, "outcome", patch->outcome);
+	add_number(item, "deadline_ms", patch->deadline_ms);
+	add_truth(item, "keep", patch->keep);
+	objects = add_array(item, "objects");
+	for (size_t i = 0; i < patch->nobjects; i++)
+		fill_object(add_object(objects, NULL), &patch->objects[i]);
 }
 
 static void print_json(const struct patch *patches, size_t n, bool in_full)
 {
 	AUTO(strings_free) struct strings lacks = {};
+	json_t *top = document_begin(), *array;
 
 	find_lacking(&lacks);
-	json_open(NULL, '{');
-	json_text("release", running_release());
-	json_strings("lacks", &lacks);
-	json_open("patches", '[');
+	add_text(top, "release", running_release());
+	add_strings(top, "lacks", &lacks);
+	array = add_array(top, "patches");
 	for (size_t i = 0; i < n; i++)
-		json_patch(&patches[i], in_full);
-	json_close(']');
-	json_close('}');
+		fill_patch(add_object(array, NULL), &patches[i], in_full);
+	document_end(top);
 }
 
 static void print_table(const struct patch *patches, size_t n)

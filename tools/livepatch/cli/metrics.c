@@ -6,13 +6,13 @@
 #include <unistd.h>
 
 #include "base/blob.h"
+#include "base/escape.h"
 #include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/status.h"
 #include "base/unknown.h"
 #include "cli/inventory.h"
-#include "cli/json.h"
 #include "cli/metrics.h"
 #include "running/blockers.h"
 #include "running/kernel.h"
@@ -37,6 +37,20 @@ static const struct gauge {
 	{ "transition_age_seconds", "How long the patch's transition has been open, or 0.",
 	  offsetof(struct patch, transition_ms), 1000 },
 };
+
+/* A label's value. */
+static char *quote(const char *text)
+{
+	AUTO_FREE char *escaped = escape(text);
+	char *result = xzalloc(2 * strlen(escaped) + 3), *out = result;
+
+	*out++ = '"';
+	for (const char *c = escaped; *c; *out++ = *c++)
+		if (*c == '"' || *c == '\\')
+			*out++ = '\\';
+	*out = '"';
+	return result;
+}
 
 static void describe(FILE *out, const char *name, const char *help)
 {

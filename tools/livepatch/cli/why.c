@@ -41,60 +41,55 @@ static void print_text(const struct patch *patch, const struct blockers *blocker
 	say("  klpctl force %s    switches them unchecked, as a last resort", name);
 }
 
-static void json_task(const struct blocker *blocker)
+static void add_tasks(json_t *array, const struct blocker *tasks, size_t n)
 {
-	json_open(NULL, '{');
-	if (blocker->patch)
-		json_text("patch", blocker->patch);
-	json_number("pid", blocker->pid);
-	json_text("comm", blocker->comm);
-	json_number("waited_ms", blocker->waited_ms);
-	json_strings("stack", &blocker->stack);
-	json_close('}');
+	for (size_t i = 0; i < n; i++) {
+		json_t *item = add_object(array, NULL);
+
+		if (tasks[i].patch)
+			add_text(item, "patch", tasks[i].patch);
+		add_number(item, "pid", tasks[i].pid);
+		add_text(item, "comm", tasks[i].comm);
+		add_number(item, "waited_ms", tasks[i].waited_ms);
+		add_strings(item, "stack", &tasks[i].stack);
+	}
 }
 
-static void json_groups(const struct blockers *blockers)
+static void add_groups(json_t *array, const struct blockers *blockers)
 {
-	AUTO(blockers_free) struct blockers pins = {};
-
-	json_open("groups", '[');
 	for (size_t i = 0, n; i < blockers->n; i += n) {
+		const struct blocker *group = &blockers->v[i];
+		json_t *item = add_object(array, NULL);
+
 		n = group_size(blockers, i);
-		json_open(NULL, '{');
-		json_text("reason", blockers->v[i].reason);
-		json_text("function", blockers->v[i].function);
-		json_text("object", blockers->v[i].object);
-		json_text("advice", advice_for(&blockers->v[i]));
-		json_open("tasks", '[');
-		for (size_t j = i; j < i + n; j++)
-			json_task(&blockers->v[j]);
-		json_close(']');
-		json_close('}');
+		add_text(item, "reason", group->reason);
+		add_text(item, "function", group->function);
+		add_text(item, "object", group->object);
+		add_text(item, "advice", advice_for(group));
+		add_tasks(add_array(item, "tasks"), group, n);
 	}
-	json_close(']');
-	json_number("omitted", blockers->omitted);
-	pins_read(&pins);
-	json_open("pinned", '[');
-	for (size_t i = 0; i < pins.n; i++)
-		json_task(&pins.v[i]);
-	json_close(']');
 }
 
 static void print_json(const struct patch *patch, const struct blockers *blockers)
 {
-	json_open(NULL, '{');
-	json_text("patch", patch->name);
-	json_text("state", patch->name ? state_names[patch->state] : NULL);
-	json_number("pending", patch->pending);
-	json_number("transition_ms", patch->transition_ms);
+	AUTO(blockers_free) struct blockers pins = {};
+	json_t *top = document_begin();
+
+	add_text(top, "patch", patch->name);
+	add_text(top, "state", patch->name ? state_names[patch->state] : NULL);
+	add_number(top, "pending", patch->pending);
+	add_number(top, "transition_ms", patch->transition_ms);
 	if (geteuid()) {
-		json_text("groups", NULL);
-		json_text("omitted", NULL);
-		json_text("pinned", NULL);
+		add_null(top, "groups");
+		add_null(top, "omitted");
+		add_null(top, "pinned");
 	} else {
-		json_groups(blockers);
+		pins_read(&pins);
+		add_groups(add_array(top, "groups"), blockers);
+		add_number(top, "omitted", blockers->omitted);
+		add_tasks(add_array(top, "pinned"), pins.v, pins.n);
 	}
-	json_close('}');
+	document_end(top);
 }
 
 int cmd_why(const struct args *args)
