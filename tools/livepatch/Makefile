@@ -7,6 +7,8 @@ O ?= .
 PREFIX ?= /usr/local
 FUZZ_CC ?= clang
 PKG_CONFIG ?= pkg-config
+# The system's own, as another on PATH may not see its docutils.
+PYTHON3 ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
 
 # Each wing's files, and the libraries that it brings in.
@@ -61,21 +63,24 @@ $(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(wings:=/*.h)) Makefile | che
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
 		-o $@ $(filter %.c,$^) $(ldlibs)
 
+$(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst manpage.py Makefile
+	@mkdir -p $(@D)
+	$(PYTHON3) manpage.py $< $(VERSION) >$@
+
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
 	     share/klpctl/include/klpctl-mark.h \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
 	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
-fill = sed -e 's|@PREFIX@|$(PREFIX)|g' -e 's|@VERSION@|$(VERSION)|g'
 
 # The unit is enabled as it comes: it does nothing until a patch is installed.
-install: $(O)/klpctl
+install: $(O)/klpctl $(O)/klpctl.8
 	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
 	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"
 	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
-	$(fill) klpctl.8 | install -D -m 644 /dev/stdin "$(root)/share/man/man8/klpctl.8"
-	$(fill) klpctl.service | \
+	install -D -m 644 $(O)/klpctl.8 "$(root)/share/man/man8/klpctl.8"
+	sed 's|@PREFIX@|$(PREFIX)|g' klpctl.service | \
 		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/klpctl.service"
 	install -d "$(root)/lib/systemd/system/sysinit.target.wants"
 	ln -sf ../klpctl.service "$(root)/lib/systemd/system/sysinit.target.wants"
@@ -87,7 +92,7 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(O)/klpctl $(O)/fuzzer $(objects) $(objects:.o=.d)
+	rm -f $(O)/klpctl $(O)/klpctl.8 $(O)/fuzzer $(objects) $(objects:.o=.d)
 
 .PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

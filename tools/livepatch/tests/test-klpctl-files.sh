@@ -169,8 +169,9 @@ case_bad_usage_gets_one_line_and_status_2() {
 case_the_manuals_cover_each_command_option_and_status() {
 	local page=$TOP/Documentation/livepatch/klpctl.rst manual word
 
-	mandoc -T lint -W warning "$tool/klpctl.8"
-	manual=$(mandoc -T ascii "$tool/klpctl.8" | sed 's/.\x08//g')
+	make -s -C "$tool" O="$tmp" "$tmp/klpctl.8"
+	mandoc -T lint -W warning "$tmp/klpctl.8"
+	manual=$(mandoc -T ascii "$tmp/klpctl.8" | sed 's/.\x08//g')
 	for word in $(commands); do
 		expect 0 klpctl "$word" --help
 		said "usage: klpctl $word"
