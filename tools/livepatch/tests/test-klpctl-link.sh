@@ -148,6 +148,8 @@ case_make_links_afresh_after_a_target_changes() {
 	grep -q "lt_target=$(build_id "$modules/lt-target.ko")" "$modules/lt-good.ko"
 	expect 2 kbuild KLP_PATCHES=lt-bad.o
 	said "'lt_nowhere' is missing"
+	# That compiled lt-good as a plain module, and later cases need it linked.
+	kbuild
 }
 
 case_link_comes_before_signing_and_compressing() {
