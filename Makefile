@@ -18,6 +18,7 @@ make kdir [K=flavour]     print the build directory, to compile a patch against
 make graft KSRC=dir       put this core into a Linux 6.12.y source tree
 make lint                 checkpatch, sparse, kernel-doc, shellcheck and the manual
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
+make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
 make matrix [K=name]      test other configurations, and compile yet others
 make bench                measure against the stock core
 make install              install klpctl [PREFIX=dir DESTDIR=dir]
@@ -30,7 +31,8 @@ ACCEL=tcg emulates the guests even where KVM would work.
 endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
-settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED CONFIG
+settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
+	CONFIG
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=
@@ -43,7 +45,8 @@ boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH
 	$${CPUS:+--cpus "$$CPUS"} $${MEM:+--memory "$$MEM"} $${APPEND:+--append "$$APPEND"} \
 	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
 
-.PHONY: help demo test list-tests shell run kdir graft lint torture matrix bench install dist deb
+.PHONY: help demo test list-tests shell run kdir graft lint torture differential matrix bench \
+	install dist deb
 .NOTPARALLEL:
 
 help:
@@ -89,6 +92,10 @@ torture:
 	exec scripts/test --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
 		--timeout="$${TIMEOUT:-$$((600 + 2 * n))}" \
 		--env TRANSITIONS="$$n" $${SEED:+--env SEED="$$SEED"} torture
+
+differential:
+	@$(need) guest
+	@exec differential/run
 
 matrix:
 	@$(need) guest test

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Compare the two guests' reports, as KTAP. usage: compare.py SEED PLAN STOCK OURS"""
+
+import json
+import pickle
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import oracle
+import walk
+from plan import Actor, Graph, Report, Round, Seen, view_of
+
+SHOWN_OF_A_KIND = 2
+
+# Its kind, and the explanation.
+Finding = tuple[str, str]
+
+
+def read_reports(path: str) -> list[Report]:
+    # A guest that dies may leave half a line.
+    lines = Path(path).read_text(errors="replace").split("\n")[:-1]
+    return [json.loads(line.removeprefix("report ")) for line in lines
+            if line.startswith("report ")]
+
+
+def operation(plan: Round) -> str:
+    verb = "disable" if not plan.enable else "replace" if plan.patch.replace else "enable"
+    return f"{verb} {plan.patch.version}" + (f" and {plan.twist}" if plan.twist else "")
+
+
+def judge_actor(graph: Graph, plan: Round, wave: int, actor: Actor, stock: Seen, ours: Seen,
+                tally: Counter[str]) -> Iterator[Finding]:
+    def name(frame: walk.Frame) -> str:
+        return "{} [{}]".format(*walk.symbol(frame, graph.patches).split())
+
+    stack = walk.parked(walk.predict(actor, graph.patches,
+                                     view_of(plan.after if wave else plan.before)))
+    expected = [walk.symbol(frame, graph.patches) for frame in stack]
+    # All that follows rests on the compiler having made the calls and jumps that were meant.
+    for kind, core, seen in ("oracle", "stock", stock), ("strays", "ours", ours):
+        if seen["stack"] != expected:
+            yield kind, f"on {core} it should have parked in {expected}, not {seen['stack']}"
+            return
+
+    for kind, core, seen in ("oracle", "stock", stock), ("mixes", "ours", ours):
+        points = walk.replay(actor, graph.patches, seen["trace"])
+        for first, second in oracle.mixes(points, plan, graph.model, core == "ours"):
+            yield kind, (f"{core} ran {name(first)} and then {name(second)}, and stock has "
+                         "nowhere to switch in between")
+
+    directions = [("the transition", plan.before, plan.after),
+                  ("the reversal", plan.after, plan.before)][wave:]
+    for (what, source, target), on_stock, on_ours in zip(directions, stock["blocked"],
+                                                         ours["blocked"]):
+        tally["blocks on both"] += on_stock and on_ours
+        if on_ours and not on_stock:
+            if oracle.block_is_listed(actor, stack, source, target):
+                tally["listed blocks on ours alone"] += 1
+            else:
+                yield "blocks", f"it blocks {what} on ours, but not on stock"
+
+    tally["actors"] += 1
+    tally["unloads under an actor on stock"] += stock["freed"]
+    tally["unloads under an actor on ours"] += ours["freed"]
+    if ours["freed"] and not stock["freed"]:
+        yield "frees", f"ours unloaded the patch under it (hold: {actor.hold}), and stock did not"
+
+
+def judge_sleepers(graph: Graph, stock: Report, ours: Report) -> Iterator[Finding]:
+    directions = [f"{operation(plan)}: it blocks {what}" for plan in graph.rounds
+                  for what in ("the transition", "the reversal")[:len(plan.waves)]]
+    for actor, first, second in zip(graph.sleepers, stock["sleepers"], ours["sleepers"]):
+        for what, on_stock, on_ours in zip(directions, first["blocked"], second["blocked"]):
+            if on_ours and not on_stock:
+                yield "blocks", (f"{what} on ours, but not on stock\n"
+                                 f"  thread that never ran a patch, script {actor.script}\n"
+                                 f"  parked in {' > '.join(second['stack'])}")
+
+
+def judge_graph(graph: Graph, stock: Report, ours: Report,
+                tally: Counter[str]) -> Iterator[Finding]:
+    yield from judge_sleepers(graph, stock, ours)
+    for plan, on_stock, on_ours in zip(graph.rounds, stock["rounds"], ours["rounds"]):
+        actors = [(wave, actor) for wave, group in enumerate(plan.waves) for actor in group]
+        for (wave, actor), first, second in zip(actors, on_stock, on_ours, strict=True):
+            for kind, text in judge_actor(graph, plan, wave, actor, first, second, tally):
+                yield kind, (f"{operation(plan)}: {text}\n"
+                             f"  {actor.kind} of version {actor.owner}, script {actor.script}\n"
+                             f"  parked in {' > '.join(second['stack'])}\n"
+                             f"  versions run: stock {first['trace']}, ours {second['trace']}")
+    for core, report in ("stock", stock), ("ours", ours):
+        if report["error"]:
+            yield "stuck", f"{core}, after {len(report['rounds'])} operations: {report['error']}"
+
+
+def explain(seed: str, index: int, graph: Graph, findings: list[Finding]) -> Iterator[str]:
+    yield f"to repeat: make differential SEED={seed} GRAPHS={index + 1}"
+    for patch in graph.patches:
+        yield (f"version {patch.version} is {patch.module}, {'' if patch.marked else 'un'}marked, "
+               f"for nodes {', '.join(patch.nodes)}")
+    for kind, count in Counter(kind for kind, _ in findings).items():
+        for text in [text for other, text in findings if other == kind][:SHOWN_OF_A_KIND]:
+            yield from f"{kind}: {text}".splitlines()
+        if count > SHOWN_OF_A_KIND:
+            yield f"{kind}: {count - SHOWN_OF_A_KIND} more"
+
+
+def main(seed: str, plan: str, stock: str, ours: str) -> int:
+    graphs: list[Graph] = pickle.loads(Path(plan).read_bytes())
+    reports = read_reports(stock), read_reports(ours)
+    missing = Report(sleepers=[], rounds=[], error="the guest made no report")
+    tally: Counter[str] = Counter()
+    failed = False
+
+    print(f"KTAP version 1\n1..{len(graphs)}\n# seed {seed}")
+    for index, graph in enumerate(graphs):
+        on_stock, on_ours = (each[index] if index < len(each) else missing for each in reports)
+        findings = list(judge_graph(graph, on_stock, on_ours, tally))
+        if findings:
+            failed = True
+            for line in explain(seed, index, graph, findings):
+                print(f"# {line}")
+        print(f"{'not ok' if findings else 'ok'} {index + 1} preempt={graph.model}:",
+              ", ".join(operation(each) for each in graph.rounds))
+    print("#", "; ".join(f"{what}: {count}" for what, count in sorted(tally.items())))
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

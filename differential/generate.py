@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Write the plan for a seed. usage: generate.py SEED GRAPHS FILE"""
+
+import pickle
+import sys
+from pathlib import Path
+from random import Random
+
+import walk
+from plan import NODES, Actor, Graph, Patch, Round, changed, view_of
+
+MODELS = ("none", "voluntary", "full")
+# Graphs take these in turn, so that a short run has every operation. The
+# digit is the patch. Their number is prime to that of the models.
+STORIES = (
+    "enable 1, disable 1 force",
+    "enable 1, disable 1 reverse, disable 1",
+    "enable 1, replace 2 force, disable 2 force",
+    "enable 1, enable 2, disable 1, disable 2 force",
+    "enable 1 reverse",
+    "enable 1 force, replace 2, disable 2",
+    "enable 1, replace 2 reverse, disable 1 force",
+    "enable 1, enable 2 reverse, disable 1",
+)
+HOLDS = ("frame", "pointer", "own", "own in a replacement")
+# The blockers of a direction must fit in the one page of their file.
+WAVES = (18, 10)
+DEPTH = 4
+LONGEST_SCRIPT = 80
+
+
+def random_steps(rng: Random, function: str, depth: int, likely: list[str]) -> str:
+    """The steps of one function. "_" stands wherever it could pause."""
+    if function == "e":
+        return random_steps(rng, "l", depth, likely) + random_steps(rng, "h", depth, likely)
+
+    def edge(direct: str, indirect: str) -> str:
+        callee = rng.choice(rng.choice((likely, likely, list(NODES), list("hle"), list("hle"))))
+        # The compiler turns a direct tail call of itself into a loop.
+        is_direct = callee == "e" or (rng.random() < 0.7 and (direct, callee) != ("J", function))
+        return (direct if is_direct else indirect) + callee + random_steps(
+            rng, callee, depth + 1, likely)
+
+    if depth == DEPTH:
+        return "_."
+    calls = rng.choice((0, 0, 1, 1, 2) if depth else (1, 2, 3))
+    steps = "_" + "".join(edge("C", "I") + "_" for _ in range(calls))
+    return steps + (edge("J", "K") if rng.random() < 0.45 else ".")
+
+
+def random_actor(rng: Random, loaded: list[Patch], likely: list[str], works: bool) -> Actor:
+    while True:
+        first, *parts = random_steps(rng, "h", 0, likely).split("_")
+        pauses = rng.choices(("", "n", "y"), (30, 1, 1), k=len(parts))
+        pauses[rng.randrange(len(parts))] = "p"
+        script = first + "".join(pause + part for pause, part in zip(pauses, parts))
+        if len(script) <= LONGEST_SCRIPT:
+            break
+    owner = rng.choice(loaded).version if loaded and rng.random() < 0.25 else 0
+    return Actor("work" if works and rng.random() < 0.15 else "thread", owner, script)
+
+
+def hold(actor: Actor, stack: tuple[walk.Frame, ...], patch: Patch | None) -> str:
+    """Why a parked actor could not go on without this patch's module: one of HOLDS, or ""."""
+    if not patch:
+        return ""
+    functions = [frame.function for frame in stack if frame.version == patch.version]
+    if actor.owner == patch.version:
+        return "own in a replacement" if set(functions) & set(NODES) else "own"
+    if functions:
+        return "frame"
+    return "pointer" if any(frame.owes == patch.version for frame in stack) else ""
+
+
+def random_round(rng: Random, patches: list[Patch], before: tuple[Patch, ...], words: str) -> Round:
+    verb, number, twist = [*words.split(), ""][:3]
+    patch = patches[int(number) - 1]
+    after = {"enable": (*before, patch), "replace": (patch,),
+             "disable": tuple(other for other in before if other != patch)}[verb]
+    involved = sorted({*before, *after})
+    final = before if twist == "reverse" else after
+    departing = next((other for other in involved if other not in final), None)
+    nodes = changed(before, after)
+
+    def wave(size: int, stack: tuple[Patch, ...], loaded: list[Patch], works: bool) -> list[Actor]:
+        def with_hold(actor: Actor) -> Actor:
+            frames = walk.parked(walk.predict(actor, patches, view_of(stack)))
+            return actor._replace(hold=hold(actor, frames, departing))
+
+        pool = [with_hold(random_actor(rng, loaded, nodes, works)) for _ in range(20 * size)]
+        # Some holds are too rare to be left to chance.
+        threads = [actor for actor in pool[size:] if actor.kind == "thread"]
+        rare = {actor.hold: actor for actor in threads if actor.hold}
+        return [with_hold(Actor("thread", 0, f"C{nodes[0]}p..")), *pool[:size], *rare.values(),
+                Actor("thread", 0, "p.")]
+
+    # A forced worker neither exits nor leaves the kernel, so it could pin a patch for good.
+    waves = [wave(WAVES[0], before, list(before), twist != "force")]
+    if twist == "reverse":
+        # No work items: which view a pool's worker has in mid-transition is luck.
+        waves.append(wave(WAVES[1], after, involved, False))
+    holds = [name for name in HOLDS if any(actor.hold == name for actor in waves[0])]
+    lingering = rng.choice(holds) if holds and twist == "force" else ""
+    return Round(verb != "disable", patch, twist, before, after, departing, waves, lingering)
+
+
+def random_graph(seed: int, index: int) -> Graph:
+    rng = Random(f"{seed} {index}")
+    story = STORIES[index % len(STORIES)]
+    patches: list[Patch] = []
+    while len(patches) < (2 if "2" in story else 1):
+        version, marked = len(patches) + 1, rng.random() < 0.4
+        nodes = "".join(sorted(rng.sample(NODES, rng.choice((1, 2, 2, 3)))))
+        # A patch that is wholly covered could leave with no actor to hold the transition open.
+        if not patches or set(patches[0].nodes) - set(nodes):
+            patches.append(Patch(version, f"df{'m' if marked else 'u'}_{index:03}{version}", marked,
+                                 nodes, f"replace {version}" in story))
+    rounds: list[Round] = []
+    stack: tuple[Patch, ...] = ()
+    for words in story.split(", "):
+        rounds.append(random_round(rng, patches, stack, words))
+        if rounds[-1].twist != "reverse":
+            stack = rounds[-1].after
+    sleepers = [Actor("thread", 0, f"{rng.choice('CCI')}{node}{rng.choice(('Jh', 'Jl', 'Kl'))}p..")
+                for node in NODES]
+    return Graph(MODELS[index % len(MODELS)], patches, sleepers, rounds)
+
+
+if __name__ == "__main__":
+    Path(sys.argv[3]).write_bytes(pickle.dumps(
+        [random_graph(int(sys.argv[1]), index) for index in range(int(sys.argv[2]))]))

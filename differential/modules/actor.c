@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Starts and ends actors. A write to the "actor" parameter returns when it is done:
+ *
+ *   SLOT thread|work VERSION SCRIPT	start in that version's module, and run until parked
+ *   SLOT finish			run the rest of the script
+ *   SLOT abandon			exit from the parking place, and return to no caller
+ *
+ * A read gives the pid and the trace of the actor that was last written to.
+ */
+
+#include <linux/kthread.h>
+#include <linux/module.h>
+#include <linux/sched/task.h>
+
+#include "actor.h"
+
+#define DF_ACTORS	64
+
+/* All under the module's parameter lock. */
+static struct df_actor df_actors[DF_ACTORS], *df_last = df_actors;
+static pid_t df_last_pid;
+
+static struct {
+	int (*thread)(void *actor);
+	work_func_t work;
+} df_roots[DF_VERSIONS];
+
+int df_register(unsigned int version, int (*thread)(void *), work_func_t work)
+{
+	if (version >= DF_VERSIONS)
+		return -EINVAL;
+	df_roots[version].thread = thread;
+	df_roots[version].work = work;
+	return 0;
+}
+EXPORT_SYMBOL_GPL(df_register);
+
+void df_note(struct df_actor *actor, unsigned int version)
+{
+	if (actor->traced < DF_SCRIPT_LEN - 1)
+		actor->trace[actor->traced++] = '0' + version;
+}
+EXPORT_SYMBOL_GPL(df_note);
+
+char df_next(struct df_actor *actor)
+{
+	return actor->script[actor->pos] ? actor->script[actor->pos++] : '.';
+}
+EXPORT_SYMBOL_GPL(df_next);
+
+/* The oracle relies on there being no other sleep or cond_resched() on an actor's way. */
+void df_pause(struct df_actor *actor, char how)
+{
+	if (how == 'y') {
+		cond_resched();
+	} else if (how == 'n') {
+		schedule_timeout_idle(1);
+	} else {
+		actor->task = get_task_struct(current);
+		complete(&actor->parked);
+		wait_for_completion_state(&actor->go, TASK_IDLE);
+		if (actor->abandoned)
+			kthread_complete_and_exit(NULL, 0);
+	}
+}
+EXPORT_SYMBOL_GPL(df_pause);
+
+static int df_start(struct df_actor *actor, bool is_work, const char *args)
+{
+	unsigned int version;
+
+	if (actor->live)
+		return -EBUSY;
+	memset(actor, 0, sizeof(*actor));
+	if (sscanf(args, "%u %255s", &version, actor->script) != 2 || version >= DF_VERSIONS ||
+	    !df_roots[version].thread)
+		return -EINVAL;
+	init_completion(&actor->parked);
+	init_completion(&actor->go);
+	actor->is_work = is_work;
+
+	if (is_work) {
+		INIT_WORK(&actor->work, df_roots[version].work);
+		queue_work(system_unbound_wq, &actor->work);
+	} else {
+		struct task_struct *task = kthread_run(df_roots[version].thread, actor, "actor");
+
+		if (IS_ERR(task))
+			return PTR_ERR(task);
+	}
+	actor->live = true;
+	wait_for_completion(&actor->parked);
+	/* No core can judge a task that is still on its CPU. */
+	while (task_is_running(actor->task) || READ_ONCE(actor->task->on_cpu))
+		schedule_timeout_idle(1);
+	df_last_pid = actor->task->pid;
+	return 0;
+}
+
+static int df_end(struct df_actor *actor, bool abandon)
+{
+	if (!actor->live || (abandon && actor->is_work))
+		return -EINVAL;
+	actor->abandoned = abandon;
+	complete(&actor->go);
+	if (actor->is_work)
+		flush_work(&actor->work);
+	else
+		kthread_stop(actor->task);
+	df_last_pid = actor->task->pid;
+	put_task_struct(actor->task);
+	actor->live = false;
+	return 0;
+}
+
+static int df_actor_set(const char *line, const struct kernel_param *kp)
+{
+	unsigned int slot;
+	char verb[8];
+	int len;
+
+	if (sscanf(line, "%u %7s%n", &slot, verb, &len) != 2 || slot >= DF_ACTORS)
+		return -EINVAL;
+	df_last = &df_actors[slot];
+	if (!strcmp(verb, "thread") || !strcmp(verb, "work"))
+		return df_start(df_last, verb[0] == 'w', line + len);
+	if (!strcmp(verb, "finish") || !strcmp(verb, "abandon"))
+		return df_end(df_last, verb[0] == 'a');
+	return -EINVAL;
+}
+
+static int df_actor_get(char *buf, const struct kernel_param *kp)
+{
+	return sysfs_emit(buf, "%d %s\n", df_last_pid, df_last->trace);
+}
+
+module_param_call(actor, df_actor_set, df_actor_get, NULL, 0600);

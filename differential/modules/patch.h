@@ -1,0 +1,87 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A whole patch, whose parameters say what it replaces. It is compiled in two ways. */
+
+#include <linux/livepatch.h>
+#include <linux/module.h>
+
+static unsigned int df_version, df_mask;
+module_param_named(version, df_version, uint, 0);
+module_param_named(mask, df_mask, uint, 0);
+
+#include "body.h"
+
+static df_opaque void df_fix0(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static df_opaque void df_fix1(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static df_opaque void df_fix2(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static df_opaque void df_fix3(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static df_opaque void df_fix4(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static df_opaque void df_fix5(struct df_actor *actor)
+{
+	df_body(actor);
+}
+
+static const struct klp_func df_choice[DF_NODES] = {
+	{ .old_name = "df_node0", .new_func = df_fix0 },
+	{ .old_name = "df_node1", .new_func = df_fix1 },
+	{ .old_name = "df_node2", .new_func = df_fix2 },
+	{ .old_name = "df_node3", .new_func = df_fix3 },
+	{ .old_name = "df_node4", .new_func = df_fix4 },
+	{ .old_name = "df_node5", .new_func = df_fix5 },
+};
+
+/* Once klpctl has linked a patch, its init function cannot call the target. */
+static int df_pre_patch(struct klp_object *obj)
+{
+	return df_register(df_version, df_thread, df_work);
+}
+
+static struct klp_func df_funcs[DF_NODES + 1];
+static struct klp_object df_objs[] = {
+	{ .name = "df_target", .funcs = df_funcs, .callbacks.pre_patch = df_pre_patch },
+	{ }
+};
+
+static struct klp_patch df_patch = { .mod = THIS_MODULE, .objs = df_objs };
+module_param_named(replace, df_patch.replace, bool, 0);
+
+static int __init df_patch_init(void)
+{
+	struct klp_func *func = df_funcs;
+
+	for (int i = 0; i < DF_NODES; i++) {
+		if (df_mask & BIT(i))
+			*func++ = df_choice[i];
+	}
+	return klp_enable_patch(&df_patch);
+}
+module_init(df_patch_init);
+
+/* It does not stop its threads: whether they are safe is up to the core. */
+static void __exit df_patch_exit(void)
+{
+}
+module_exit(df_patch_exit);
+
+MODULE_DESCRIPTION("A patch of the differential test");
+MODULE_LICENSE("GPL");
+MODULE_INFO(livepatch, "Y");

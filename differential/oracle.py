@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Where stock can switch a task, and where ours may differ from it."""
+
+from plan import NODES, Actor, Patch, Round, changed, view_of
+from walk import Frame, Point
+
+
+def mixes(points: list[Point], plan: Round, model: str, ours: bool) -> list[tuple[Frame, Frame]]:
+    """Successive calls of changed functions in two views, with nowhere to switch in between."""
+    nodes = changed(plan.before, plan.after)
+    old = view_of(plan.before)
+    found = []
+    last: Frame | None = None
+    slept_under: set[tuple[str, int]] = set()  # the callers' functions and versions
+
+    def is_old(frame: Frame) -> bool:
+        return frame.version == old[frame.function]
+
+    for point in points:
+        inside = [at for at, frame in enumerate(point.stack) if frame.function in nodes]
+        call = point.entered if point.entered and point.entered.function in nodes else None
+        if point.entered:
+            # Ours has one more place: a lone changed function, called as when it slept in it.
+            again = ours and len(nodes) == 1 and call and point.stack[-1][:2] in slept_under
+            can_switch = not inside and (model == "full" or bool(again))
+        else:
+            can_switch = not inside or (point.step == "p" and plan.twist == "force")
+            slept_under |= {point.stack[at - 1][:2] for at in inside}
+        if can_switch:
+            last = None
+        if call:
+            if last and is_old(last) != is_old(call):
+                found.append((last, call))
+            last = call
+    return found
+
+
+def block_is_listed(actor: Actor, stack: tuple[Frame, ...], source: tuple[Patch, ...],
+                    target: tuple[Patch, ...]) -> bool:
+    """Whether the actor is in an unmarked patch that it leaves, with none of the excuses."""
+    old, new = view_of(source), view_of(target)
+    for patch in source:
+        is_left = patch not in target or any(old[node] == patch.version != new[node]
+                                             for node in NODES)
+        if patch.marked or not is_left or actor.owner == patch.version:
+            continue
+        outermost = next((frame for frame in stack if frame.version == patch.version), None)
+        if outermost and new.get(outermost.function) != patch.version:
+            return True
+    return False
