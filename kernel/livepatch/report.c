@@ -123,6 +123,8 @@ size_t klp_report_pinned(char *buf)
 		klp_put_name(&page.out, "patch=", patch->name);
 		seq_buf_putc(&page.out, ' ');
 		klp_put_blocker(&page.out, &patch->pin);
+		if (!patch->forced_out)
+			seq_buf_puts(&page.out, " forced=0");
 		left_out += !klp_page_end_line(&page);
 	}
 	return klp_page_close(&page, left_out);

@@ -63,6 +63,8 @@ static void set_field(struct blocker *blocker, const char *key, char *value)
 		blocker->pid = atol(value);
 	else if (!strcmp(key, "waited_ms"))
 		blocker->waited_ms = atol(value);
+	else if (!strcmp(key, "forced"))
+		blocker->unforced = !atol(value);
 	else if (!strcmp(key, "comm"))
 		text = &blocker->comm;
 	else if (!strcmp(key, "reason"))

@@ -3,6 +3,7 @@
 #ifndef KLPCTL_RUNNING_BLOCKERS_H
 #define KLPCTL_RUNNING_BLOCKERS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "base/strings.h"
@@ -12,6 +13,7 @@ struct blocker {
 	char *comm, *reason;
 	char *function, *object;	/* NULL if no frame is to blame */
 	char *patch;			/* the retired one that it pins, or NULL */
+	bool unforced;			/* no force has a part in that */
 	struct strings stack;
 };
 

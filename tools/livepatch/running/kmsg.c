@@ -38,7 +38,7 @@ static bool is_reason(const char *text, int priority, const char *name)
 		return true;
 	return priority <= LOG_WARNING &&
 	       (after_prefix(text, "livepatch: ") || after_prefix(text, "module: ") ||
-		strstr(text, name));
+		after_prefix(text, "ftrace: ") || strstr(text, name));
 }
 
 static const char *describe(int err)

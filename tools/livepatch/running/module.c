@@ -147,5 +147,8 @@ int module_remove(const char *name)
 		if (hopeless || now_ms() > end || nap(-1, 20))
 			return report_in_use(module, name);
 	}
+	/* Its exit function has run, and the kernel removes it once the task has left. */
+	if (err == -EBUSY && is_pinned(name))
+		return report_in_use(module, name);
 	return err && err != -ENOENT ? report_refusal(kmsg, "unload", name, -err) : ST_OK;
 }

@@ -37,7 +37,7 @@ void print_pins(const char *name)
 		AUTO_FREE char *comm = escape(pin->comm);
 
 		if (pin->patch && (!name || !strcmp(name, pin->patch)))
-			say("%s stays loaded while forced task %ld (%s) may be in its code.",
-			    pin->patch, pin->pid, comm);
+			say("%s stays loaded while %stask %ld (%s) may be in its code.",
+			    pin->patch, pin->unforced ? "" : "forced ", pin->pid, comm);
 	}
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The forced tasks that keep retired patches' modules loaded. Only root sees any. */
+/* The tasks that keep retired patches' modules loaded. Only root sees any. */
 #ifndef KLPCTL_RUNNING_PINS_H
 #define KLPCTL_RUNNING_PINS_H
 

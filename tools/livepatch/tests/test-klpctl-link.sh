@@ -152,6 +152,41 @@ case_make_links_afresh_after_a_target_changes() {
 	kbuild
 }
 
+is_marked() { readelf -SW "$1" | grep -F .klp.no_tail_calls; }
+jumps_away() { objdump -dr "$1" | grep -A1 -w jmp | grep -w schedule; }
+
+case_a_patch_that_is_all_c_has_no_tail_calls_and_is_marked() {
+	local name
+
+	cd "$tmp"
+	for name in plain other part; do
+		cat >$name.c <<-END
+			#include <linux/module.h>
+			#include <linux/sched.h>
+			void ${name}_wait(void);
+			void ${name}_wait(void) { schedule(); }
+			MODULE_LICENSE("GPL");
+			MODULE_DESCRIPTION("Ends in a call");
+		END
+	done
+	touch assembly.S
+	cat >Kbuild <<-'END'
+		obj-m := plain.o other.o mixed.o
+		mixed-y := part.o assembly.o
+		CFLAGS_plain.o := -foptimize-sibling-calls
+		KLP_PATCHES := plain.o mixed.o
+		include $(shell klpctl --makefile)
+	END
+	make -s -C "$KDIR" -j"$JOBS" M="$tmp" plain.o other.o mixed.o
+	is_marked plain.o
+	expect 1 jumps_away plain.o
+	jumps_away other.o
+	expect 1 is_marked other.o
+	expect 1 is_marked mixed.o
+	need_modules
+	is_marked "$modules/lt-good.ko"
+}
+
 case_link_comes_before_signing_and_compressing() {
 	set_up
 	gzip -k good-unlinked.ko

@@ -17,7 +17,7 @@ remove_under_stray() {
 	defer wait_for is_removed "$1"
 	defer end_scenes
 	wait_for file_is "$KLP_PARAMS/pinned" \
-		"patch=$1 pid=$ACTOR comm=* reason=in_function function=fix_stray_* object=$1"
+		"patch=$1 pid=$ACTOR comm=* reason=in_function function=fix_stray_* object=$1 forced=0"
 	assert_log "$1: exit*"
 }
 
@@ -62,6 +62,8 @@ assert_finished_later() {
 case_rmmod_can_be_killed_and_the_removal_ends_later() {
 	remove_under_stray klpt_fix thread
 	stop "$LOADER"
+	klpctl why >"$TMP/why" || true
+	assert_file "$TMP/why" "*klpt_fix stays loaded while task $ACTOR (klpt_actor)*"
 	assert_finished_later
 }
 

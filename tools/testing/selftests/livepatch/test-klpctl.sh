@@ -336,6 +336,14 @@ case_force_asks_first() {
 	said "stays loaded while forced task $JOB (klpt_job)"
 }
 
+case_a_refusal_by_ftrace_comes_with_its_cause() {
+	set_target
+	override /proc/sys/kernel/ftrace_enabled 0
+	ctl 7 load "$PATCH" "$ONE"
+	said "failed to register ftrace handler for function 'klpt_one'"
+	$stock || said 'kernel.ftrace_enabled is 0'
+}
+
 case_without_root_it_shows_what_it_may() {
 	stall
 	as_nobody 0 status --json
