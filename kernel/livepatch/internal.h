@@ -8,7 +8,7 @@
 #include <linux/printk.h>
 
 #include "limits.h"
-#include "records.h"
+#include "record.h"
 
 #undef pr_fmt
 #define pr_fmt(fmt) "livepatch: " fmt

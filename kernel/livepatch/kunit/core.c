@@ -5,8 +5,8 @@
 #include <linux/kallsyms.h>
 #include <linux/prandom.h>
 
-#include "internal.h"
-#include "kunit_split.h"
+#include "../internal.h"
+#include "split.h"
 
 #define SEED		0x6b6c70
 #define SPACE		200

@@ -4,8 +4,8 @@
  * results; nothing here is touched through them once the module is released.
  * klp_mutex protects every member that does not say otherwise.
  */
-#ifndef _KLP_RECORDS_H
-#define _KLP_RECORDS_H
+#ifndef _KLP_RECORD_H
+#define _KLP_RECORD_H
 
 #include <linux/livepatch.h>
 #include <linux/llist.h>
@@ -204,4 +204,4 @@ struct klp_patch_rec {
 #define klp_for_each_fix(obj, fix) \
 	for (fix = (obj)->fixes; (fix) < (obj)->fixes + (obj)->nr_fixes; (fix)++)
 
-#endif /* _KLP_RECORDS_H */
+#endif /* _KLP_RECORD_H */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A namesake for the static function that kunit.c has. */
+/* A namesake for the static function that core.c has. */
 
-#include "kunit_split.h"
+#include "split.h"
 
 klp_kunit_split_t *const klp_kunit_twin = klp_kunit_split;
