@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
+ccflags-y := -D'pr_fmt(fmt)="livepatch: " fmt'
+
 obj-$(CONFIG_LIVEPATCH) += livepatch.o
 
-livepatch-y := sysfs.o patch.o module.o transition.o release.o report.o object.o \
-	       descriptor.o state.o view.o holdout.o task.o occupant.o hazard.o judge.o \
-	       site.o grace.o image.o reloc.o symbol.o arch.o range.o name.o shadow.o
+# From the top down, as in Documentation/livepatch/design.rst.
+livepatch-y := load.o module.o sysfs.o patch.o state.o transition.o release.o report.o dir.o \
+	       object.o descriptor.o registry.o occupant.o holdout.o hazard.o stack.o site.o \
+	       view.o task.o check.o grace.o image.o reloc.o judge.o symbol.o shadow.o host.o \
+	       arch.o param.o name.o range.o trace.o lock.o
 livepatch-$(CONFIG_LIVEPATCH_KUNIT_TEST) += kunit/core.o kunit/twin.o

@@ -1,13 +1,74 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The little that the core reads from machine code. "Cannot tell" is always a
- * valid answer, and it is the only one on other architectures than x86-64.
- */
+/* What differs between architectures. */
 
+#include <linux/moduleloader.h>
+#include <linux/sched/task_stack.h>
+#include <linux/string.h>
 #include <linux/unaligned.h>
 
-#include "internal.h"
+#include "arch.h"
 
+/*
+ * Tasks switch inside these, without a look at their stacks, or an offline CPU
+ * waits in them for ever. Either would leave a frame in a patch that is gone.
+ */
+static const char *const klp_switch_points[] = {
+	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
+};
+
+static const char *const klp_offline_points[] = {
+	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
+	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
+	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",
+	"pseries_cpu_offline_self", "pmac_cpu_offline_self", "smp_85xx_cpu_offline_self",
+	"pnv_cpu_offline_self", "pnv_cpu_offline", "power7_offline", "power7_idle_insn",
+	"power9_idle_stop", "power10_idle_stop",
+};
+
+/* Whether @name is one of @names, or the compiler's clone of one. */
+static bool klp_is_one_of(const char *name, const char *const *names, unsigned int nr)
+{
+	size_t len = strcspn(name, ".");
+
+	while (nr--) {
+		if (!strncmp(name, names[nr], len) && !names[nr][len])
+			return true;
+	}
+	return false;
+}
+
+/* Why the function @name of @module, or of vmlinux if that is NULL, cannot be patched; or NULL. */
+const char *klp_forbidden(const char *module, const char *name)
+{
+	/* Of all modules, only ACPI's processor driver has such a function. */
+	if (module && strcmp(module, "processor"))
+		return NULL;
+	if (klp_is_one_of(name, klp_switch_points, ARRAY_SIZE(klp_switch_points)))
+		return "tasks switch while they are inside it";
+	if (klp_is_one_of(name, klp_offline_points, ARRAY_SIZE(klp_offline_points)))
+		return "an offline CPU stays inside it";
+	return NULL;
+}
+
+/* Where the stack of a task that is off the CPU is in use from. Too low errs on the safe side. */
+unsigned long *klp_stack_bottom(struct task_struct *task)
+{
+#if defined(CONFIG_X86)
+	return (unsigned long *)task->thread.sp;
+#elif defined(CONFIG_PPC) || defined(CONFIG_S390)
+	return (unsigned long *)task->thread.ksp;
+#else
+	return task_stack_page(task);
+#endif
+}
+
+/* Architectures that can write a relocation over an old one need not clear it. */
+void __weak clear_relocate_add(Elf_Shdr *sechdrs, const char *strtab, unsigned int symindex,
+			       unsigned int relsec, struct module *me)
+{
+}
+
+/* The little that is read from machine code. "Cannot tell" is always a valid answer. */
 #ifdef CONFIG_X86_64
 #include <asm/text-patching.h>
 

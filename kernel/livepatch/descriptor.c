@@ -5,48 +5,12 @@
 #include <linux/slab.h>
 #include <linux/sort.h>
 
-#include "internal.h"
-
-/*
- * Tasks switch inside these, without a look at their stacks, or an offline CPU
- * waits in them for ever. Either would leave a frame in a patch that is gone.
- */
-static const char *const klp_switch_points[] = {
-	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
-};
-
-static const char *const klp_offline_points[] = {
-	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
-	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
-	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",
-	"pseries_cpu_offline_self", "pmac_cpu_offline_self", "smp_85xx_cpu_offline_self",
-	"pnv_cpu_offline_self", "pnv_cpu_offline", "power7_offline", "power7_idle_insn",
-	"power9_idle_stop", "power10_idle_stop",
-};
-
-/* Whether @name is one of @names, or the compiler's clone of one. */
-static bool klp_is_one_of(const char *name, const char *const *names, unsigned int nr)
-{
-	size_t len = strcspn(name, ".");
-
-	while (nr--) {
-		if (!strncmp(name, names[nr], len) && !names[nr][len])
-			return true;
-	}
-	return false;
-}
-
-static const char *klp_forbidden(const struct klp_object_rec *obj, const char *name)
-{
-	/* Of all modules, only ACPI's processor driver has such a function. */
-	if (obj->is_module && strcmp(obj->name, "processor"))
-		return NULL;
-	if (klp_is_one_of(name, klp_switch_points, ARRAY_SIZE(klp_switch_points)))
-		return "tasks switch while they are inside it";
-	if (klp_is_one_of(name, klp_offline_points, ARRAY_SIZE(klp_offline_points)))
-		return "an offline CPU stays inside it";
-	return NULL;
-}
+#include "arch.h"
+#include "descriptor.h"
+#include "image.h"
+#include "limits.h"
+#include "name.h"
+#include "symbol.h"
 
 static const char *klp_func_fault(const struct klp_object_rec *obj, const struct klp_func *func)
 {
@@ -61,7 +25,8 @@ static const char *klp_func_fault(const struct klp_object_rec *obj, const struct
 		return "new_func is init-only";
 	if (!within_module_mem_type(addr, pmod, MOD_TEXT) && !kernel_text_address(addr))
 		return "new_func is not a function";
-	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?: klp_forbidden(obj, func->old_name);
+	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?:
+	       klp_forbidden(obj->desc->name, func->old_name);
 }
 
 static int klp_read_func(struct klp_object_rec *obj, struct klp_fix *fix,

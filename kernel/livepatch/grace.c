@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Getting the attention of tasks that stay on their CPU, in cond_resched(). */
 
-#include <linux/export.h>
 #include <linux/rcupdate.h>
 #include <linux/workqueue.h>
 
-#include "internal.h"
+#include "grace.h"
+#include "host.h"
+#include "lock.h"
 
 /* A Tasks-RCU grace period takes about half of this when nothing holds it up. */
 #define KLP_SLOW_GRACE_MS	300
@@ -16,27 +17,9 @@
  */
 #define KLP_HOOK_LINGER_MS	2000
 
-DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
-EXPORT_SYMBOL(klp_sched_try_switch_key);
-
 static atomic_t klp_resched_hook_users;
 /* Written by klp_resched_hook_sync() alone. */
 static bool klp_resched_hook_on;
-
-static void klp_resched_hook_set(bool on)
-{
-#if defined(CONFIG_PREEMPT_DYNAMIC) && defined(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL)
-	if (on)
-		sched_dynamic_klp_enable();
-	else
-		sched_dynamic_klp_disable();
-#else
-	if (on)
-		static_branch_enable(&klp_sched_try_switch_key);
-	else
-		static_branch_disable(&klp_sched_try_switch_key);
-#endif
-}
 
 /* This rewrites thousands of call sites, so it is done late, and with no lock held. */
 static void klp_resched_hook_sync(struct work_struct *work)

@@ -5,10 +5,16 @@
  * until the next pass notices.
  */
 
+#include <linux/livepatch.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
-#include "internal.h"
+#include "check.h"
+#include "hazard.h"
+#include "holdout.h"
+#include "limits.h"
+#include "lock.h"
+#include "task.h"
 
 /* Under klp_mutex. */
 static LIST_HEAD(klp_holdouts);
@@ -19,7 +25,7 @@ static unsigned int klp_nr_holdouts;
 
 static bool klp_has_switched(const struct task_struct *task)
 {
-	return READ_ONCE(task->klp.view) == klp_target_view;
+	return READ_ONCE(task->klp.view) == klp_tasks_target();
 }
 
 static void klp_holdout_drop(struct task_struct *task)
@@ -34,6 +40,12 @@ unsigned int klp_holdouts_count(void)
 {
 	lockdep_assert_held(&klp_mutex);
 	return klp_nr_holdouts;
+}
+
+bool klp_is_holdout(const struct task_struct *task)
+{
+	lockdep_assert_held(&klp_mutex);
+	return task->klp.listed;
 }
 
 static void klp_holdout_add(struct task_struct *task, void *data)
@@ -79,7 +91,7 @@ static void klp_switch_judged(struct task_struct *task, const char *gone)
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
 	if (!klp_has_switched(task))
-		klp_hazards_check(task, klp_switch_judged, why);
+		klp_check_task(task, klp_switch_judged, why);
 	if (!klp_has_switched(task))
 		return false;
 	klp_holdout_drop(task);
@@ -117,6 +129,8 @@ void klp_holdouts_scan(struct klp_scan *scan)
  * @fn: gets each of them, and returns false if it has no room for that one
  * @data: for @fn
  *
+ * This switches those that it can, which may leave none.
+ *
  * Return: how many were left out.
  */
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
@@ -140,11 +154,9 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 			break;
 		shown++;
 	}
-	if (!klp_nr_holdouts)
-		klp_transition_kick();
 	if (list_entry_is_head(task, &klp_holdouts, klp.holdout))
 		return 0;
-	pending = atomic_read(&klp_nr_pending);
+	pending = klp_tasks_pending();
 	return pending > shown ? pending - shown : 1;
 }
 
@@ -185,7 +197,7 @@ void klp_holdouts_force(u32 number)
 
 		/* See klp_copy_process() for the children that may still lag. */
 		if (!klp_have_reliable_stack()) {
-			klp_tasks_aim(klp_target_view);
+			klp_tasks_aim(klp_tasks_target());
 			klp_holdouts_collect();
 		}
 	}

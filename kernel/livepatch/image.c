@@ -4,7 +4,8 @@
 #include <linux/buildid.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "image.h"
+#include "name.h"
 
 /* Holds strings of the form "object=hex". */
 #define KLP_BUILD_IDS		".klp.build_ids"

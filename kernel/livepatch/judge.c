@@ -6,13 +6,14 @@
 
 #include <linux/cpu.h>
 #include <linux/hash.h>
-#include <linux/kthread.h>
+#include <linux/livepatch.h>
 #include <linux/sched/task_stack.h>
 #include <linux/stacktrace.h>
 #include <linux/wait.h>
 
-#include "../workqueue_internal.h"
-#include "internal.h"
+#include "arch.h"
+#include "host.h"
+#include "judge.h"
 
 const char *const klp_reason_names[] = {
 	[KLP_SAFE]		= "safe",
@@ -41,10 +42,8 @@ struct klp_walk {
 /* The function in @text that @task, held still, runs as a thread or a work item; or 0. */
 unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text)
 {
-	unsigned long fn = (unsigned long)kthread_func(task);
+	unsigned long fn = klp_task_function(task);
 
-	if (task->flags & PF_WQ_WORKER)
-		fn = (unsigned long)((struct worker *)kthread_data(task))->current_func;
 	return fn >= text->first && fn < text->last ? fn : 0;
 }
 
@@ -175,18 +174,6 @@ void klp_judge(struct klp_trial *trial)
 
 	if (trial->reason != KLP_SAFE && (READ_ONCE(trial->task->flags) & PF_EXITING))
 		trial->reason = KLP_EXITING;
-}
-
-/* Where the stack of a task that is off the CPU is in use from. Too low errs on the safe side. */
-static unsigned long *klp_stack_bottom(struct task_struct *task)
-{
-#if defined(CONFIG_X86)
-	return (unsigned long *)task->thread.sp;
-#elif defined(CONFIG_PPC) || defined(CONFIG_S390)
-	return (unsigned long *)task->thread.ksp;
-#else
-	return task_stack_page(task);
-#endif
 }
 
 /* The first word that @match likes on the stack of another task, which is held; or 0. */

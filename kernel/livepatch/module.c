@@ -7,7 +7,16 @@
 #include <linux/ftrace_redirect.h>
 #include <linux/sched/signal.h>
 
-#include "internal.h"
+#include "hazard.h"
+#include "lock.h"
+#include "object.h"
+#include "patch.h"
+#include "registry.h"
+#include "release.h"
+#include "reloc.h"
+#include "site.h"
+#include "stack.h"
+#include "transition.h"
 
 #define KLP_ORPHAN_POLL_MS	20
 
@@ -25,7 +34,7 @@ static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const 
 static void klp_object_revert(struct klp_object_rec *obj)
 {
 	klp_object_set_patched(obj, false);
-	klp_view_resolve(&klp_stack, &klp_sites);
+	klp_stack_resolve();
 	obj->patch->stranded |= !!klp_sites_disarm();
 	klp_object_post_unpatch(obj);
 	klp_object_unbind(obj);
@@ -44,7 +53,7 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 		return err;
 	}
 	/* Otherwise the end of the transition does it. */
-	if (obj->patch != klp_acting_patch)
+	if (obj->patch != klp_acting_patch())
 		klp_object_post_patch(obj);
 	return 0;
 }
@@ -54,7 +63,7 @@ static void klp_module_revert(struct module *mod)
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
 
-	list_for_each_entry(patch, &klp_stack, stack) {
+	klp_for_each_stacked(patch) {
 		obj = klp_object_for(patch, mod);
 		if (!obj || obj->stage == KLP_UNBOUND)
 			continue;
@@ -66,7 +75,7 @@ static void klp_module_revert(struct module *mod)
 	}
 
 	/* Kept patches have relocations too. */
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
 		if (obj)
 			klp_relocs_clear(obj);
@@ -86,7 +95,7 @@ int klp_module_coming(struct module *mod)
 
 	guard(mutex)(&klp_mutex);
 	mod->klp_alive = true;
-	list_for_each_entry(patch, &klp_stack, stack) {
+	klp_for_each_stacked(patch) {
 		struct klp_object_rec *obj = klp_object_for(patch, mod);
 		int err;
 
@@ -112,7 +121,7 @@ static bool klp_orphan_remains(const struct module *mod)
 	struct klp_patch_rec *patch;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		if (patch->mod != mod || patch->life >= KLP_RELEASED)
 			continue;
 		if (patch->life != KLP_LISTED)
@@ -121,7 +130,7 @@ static bool klp_orphan_remains(const struct module *mod)
 		WRITE_ONCE(patch->deadline_ms, 0);
 		klp_patch_set_keep(patch, false);
 		if (patch->enabled &&
-		    (klp_acting_patch ? klp_acting_patch == patch : !ftrace_is_dead())) {
+		    (klp_acting_patch() ? klp_acting_patch() == patch : !ftrace_is_dead())) {
 			pr_warn("'%s': its module is leaving, so it is disabled\n", patch->name);
 			klp_patch_set_enabled(patch, false);
 		}

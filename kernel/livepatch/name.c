@@ -6,7 +6,7 @@
 #include <linux/kstrtox.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "name.h"
 
 #define KLP_SYM_PREFIX	".klp.sym."
 

@@ -4,7 +4,14 @@
 #include <linux/ftrace_redirect.h>
 #include <linux/kallsyms.h>
 
-#include "internal.h"
+#include "image.h"
+#include "lock.h"
+#include "name.h"
+#include "object.h"
+#include "reloc.h"
+#include "site.h"
+#include "stack.h"
+#include "symbol.h"
 
 static const char *klp_target_fault(const struct module *mod, const struct klp_fix *fix,
 				    unsigned long addr)
@@ -108,7 +115,7 @@ void klp_object_unbind(struct klp_object_rec *obj)
 	obj->stage = KLP_UNBOUND;
 }
 
-/* This takes effect with the next klp_view_resolve(). */
+/* This takes effect with the next klp_stack_resolve(). */
 void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 {
 	struct klp_fix *fix;
@@ -156,7 +163,7 @@ int klp_objects_arm(struct klp_object_rec *objs, unsigned int nr)
 
 	for (unsigned int i = 0; i < nr; i++)
 		klp_object_set_patched(&objs[i], objs[i].stage != KLP_UNBOUND);
-	klp_view_resolve(&klp_stack, &klp_sites);
+	klp_stack_resolve();
 	err = klp_sites_arm();
 	if (err)
 		klp_report_unhooked(objs, nr, err);

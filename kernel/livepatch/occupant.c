@@ -11,7 +11,13 @@
 #include <linux/sched/task.h>
 #include <linux/stop_machine.h>
 
-#include "internal.h"
+#include "arch.h"
+#include "host.h"
+#include "judge.h"
+#include "limits.h"
+#include "lock.h"
+#include "occupant.h"
+#include "task.h"
 
 /* Guards the list of suspects. Never taken under klp_mutex. */
 static DEFINE_MUTEX(klp_search_mutex);
@@ -190,7 +196,7 @@ static bool klp_may_pass(struct task_struct *task, const struct klp_patch_rec *p
 	/* It could leave by a tail call and come back, so it needs a new grace period. */
 	if (why->frame && !patch->marked)
 		return false;
-	return !READ_ONCE(task->klp.forced) || task_is_runnable(task) ||
+	return !READ_ONCE(task->klp.forced) || !klp_task_sleeps(task) ||
 	       why->reason == KLP_RUNNING || why->reason == KLP_UNRELIABLE;
 }
 

@@ -1,16 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The requests that change the stack of patches: load, enable, disable and keep. */
+/* The requests that change the stack of patches: enable, disable and keep. */
 
-#include "internal.h"
-
-unsigned int klp_default_deadline_ms;
+#include "lock.h"
+#include "name.h"
+#include "object.h"
+#include "patch.h"
+#include "release.h"
+#include "site.h"
+#include "stack.h"
+#include "state.h"
+#include "symbol.h"
+#include "transition.h"
 
 static int klp_check_idle(const struct klp_patch_rec *patch)
 {
-	if (!klp_acting_patch)
+	if (!klp_acting_patch())
 		return 0;
 	return klp_refuse(-EBUSY, &(struct klp_where){ patch->name },
-			  "patch '%s' is in transition", klp_acting_patch->name);
+			  "patch '%s' is in transition", klp_acting_patch()->name);
 }
 
 static int klp_patch_bind(struct klp_patch_rec *patch)
@@ -43,7 +50,8 @@ static int klp_patch_arm(struct klp_patch_rec *patch)
 	return klp_objects_arm(patch->objs, patch->nr_objs);
 }
 
-static int klp_patch_enable(struct klp_patch_rec *patch)
+/* Start the transition to a patch that is loading, or kept. */
+int klp_patch_enable(struct klp_patch_rec *patch)
 {
 	int err = klp_check_idle(patch);
 
@@ -80,7 +88,7 @@ static int klp_patch_disable(struct klp_patch_rec *patch)
 		return err;
 
 	klp_transition_prepare(patch, false);
-	klp_view_resolve(&klp_stack, &klp_sites);
+	klp_stack_resolve();
 	err = klp_sites_arm();
 	if (err) {
 		klp_transition_cancel();
@@ -103,7 +111,7 @@ int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
 	if (enabled && !module_is_live(patch->mod))
 		return klp_refuse(-ENODEV, &(struct klp_where){ patch->name },
 				  "its module is leaving");
-	if (patch == klp_acting_patch) {
+	if (patch == klp_acting_patch()) {
 		klp_transition_reverse();
 		return 0;
 	}
@@ -118,65 +126,3 @@ void klp_patch_set_keep(struct klp_patch_rec *patch, bool keep)
 	if (!keep && !patch->in_view[0] && !patch->in_view[1])
 		klp_patch_retire(patch);
 }
-
-/* Claim the patch's name, and pin its module. */
-static int klp_patch_register(struct klp_patch_rec *patch)
-{
-	struct klp_where where = { patch->name };
-	const struct klp_patch_rec *other;
-
-	guard(mutex)(&klp_mutex);
-	list_for_each_entry(other, &klp_records, node) {
-		if (other->mod == patch->mod && (other->life < KLP_RELEASED || other->dir))
-			return klp_refuse(-EEXIST, &where, "its module has a patch already");
-	}
-	if (!try_module_get(patch->mod))
-		return klp_refuse(-ENODEV, &where, "its module is leaving");
-
-	patch->deadline_ms = READ_ONCE(klp_default_deadline_ms);
-	/* Its directory comes first, and must not read as if it were done. */
-	patch->in_transition = true;
-	list_add_tail(&patch->node, &klp_records);
-	klp_descriptor_adopt(patch);
-	return 0;
-}
-
-/**
- * klp_enable_patch - put a patch in force
- * @patch: the author's tables
- *
- * Resolves the symbols of the objects that are loaded, runs their pre_patch
- * callbacks, and starts to move tasks to the new code. That may go on after
- * this returns. The patch appears in /sys/kernel/livepatch, and its module
- * cannot be removed until it has been disabled or replaced.
- *
- * Context: The module's init function, which should return the result.
- * Return: 0, or a negative errno with nothing changed and the cause in the log.
- */
-int klp_enable_patch(struct klp_patch *patch)
-{
-	struct klp_patch_rec *rec = klp_descriptor_read(patch);
-	int err;
-
-	if (IS_ERR(rec))
-		return PTR_ERR(rec);
-
-	klp_release_flush();
-	err = klp_patch_register(rec);
-	if (err) {
-		klp_descriptor_free(rec);
-		return err;
-	}
-
-	err = klp_sysfs_add(rec);
-	if (!err) {
-		guard(mutex)(&klp_mutex);
-		err = klp_patch_enable(rec);
-		if (!err)
-			klp_patch_forget(rec->mod);
-	}
-	if (err)
-		klp_patch_discard(rec);
-	return err;
-}
-EXPORT_SYMBOL_GPL(klp_enable_patch);

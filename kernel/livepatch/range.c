@@ -5,7 +5,7 @@
 #include <linux/minmax.h>
 #include <linux/sort.h>
 
-#include "internal.h"
+#include "range.h"
 
 void klp_ranges_add(struct klp_ranges *set, unsigned long first, unsigned long last)
 {

@@ -9,26 +9,10 @@
 
 #include <linux/livepatch.h>
 #include <linux/llist.h>
-#include <linux/sched.h>
 
-/* Both ends are included. */
-struct klp_range {
-	unsigned long first, last;
-};
-
-/**
- * struct klp_code - all the code of one function
- * @start: its address
- * @size: the size of its main part
- * @cold: the parts that the compiler moved away. Each ends one byte past its
- *	code, where a return address can still point.
- * @nr_cold: how many there are
- */
-struct klp_code {
-	unsigned long start, size;
-	struct klp_range *cold;
-	unsigned int nr_cold;
-};
+#include "judge.h"
+#include "name.h"
+#include "symbol.h"
 
 /**
  * struct klp_site - a function that at least one patch names
@@ -40,7 +24,7 @@ struct klp_code {
  * @fix: for each view, where @target came from
  * @pick: scratch space for passes over the patches
  * @old: the original's code
- * @node: on klp_sites
+ * @node: on the list of sites
  * @dead: on the list of sites that wait for a grace period
  * @users: how many fixes point here
  * @hooked: ftrace has @ip
@@ -108,26 +92,6 @@ struct klp_object_rec {
 	struct klp_fix *fixes;
 };
 
-/* The last two pin a module, and never block a transition. */
-enum klp_reason {
-	KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING,
-	KLP_WAS_FORCED, KLP_IN_TAIL_CALL
-};
-
-/**
- * struct klp_blocker - a task that is in the way, as it was when checked
- * @pid: in the initial namespace
- * @comm: its name
- * @reason: why it is in the way
- * @frame: an address inside the offending function, or 0
- */
-struct klp_blocker {
-	pid_t pid;
-	char comm[TASK_COMM_LEN];
-	enum klp_reason reason;
-	unsigned long frame;
-};
-
 /**
  * enum klp_life - what a patch's record is good for
  * @KLP_LOADING: klp_enable_patch() has yet to accept it
@@ -148,8 +112,8 @@ enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, K
  * @replace: as in @desc; constant
  * @marked: its module was compiled with no tail calls; constant
  * @life: see &enum klp_life
- * @node: on klp_records
- * @stack: on klp_stack while it is in either view; RCU for readers
+ * @node: in the registry
+ * @stack: on the stack while it is in either view; RCU for readers
  * @in_view: whether each view has it
  * @enabled: the view that tasks move to has it
  * @in_transition: the open transition is this patch's
@@ -203,5 +167,15 @@ struct klp_patch_rec {
 	for (obj = (patch)->objs; (obj) < (patch)->objs + (patch)->nr_objs; (obj)++)
 #define klp_for_each_fix(obj, fix) \
 	for (fix = (obj)->fixes; (fix) < (obj)->fixes + (obj)->nr_fixes; (fix)++)
+
+static inline struct klp_where klp_at(const struct klp_object_rec *obj, const struct klp_fix *fix)
+{
+	return (struct klp_where){ obj->patch->name, obj->name, fix ? fix->desc->old_name : NULL };
+}
+
+static inline bool klp_site_affected(const struct klp_site *site)
+{
+	return site->target[0] != site->target[1];
+}
 
 #endif /* _KLP_RECORD_H */

@@ -9,7 +9,16 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "internal.h"
+#include "descriptor.h"
+#include "dir.h"
+#include "grace.h"
+#include "limits.h"
+#include "lock.h"
+#include "occupant.h"
+#include "registry.h"
+#include "release.h"
+#include "reloc.h"
+#include "report.h"
 
 #define KLP_WATCH_FIRST_MS	20
 
@@ -27,7 +36,7 @@ static struct klp_patch_rec *klp_next_to_tidy(void)
 	struct klp_patch_rec *patch;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		if (patch->life > KLP_LISTED && patch->dir)
 			return patch;
 	}
@@ -40,7 +49,7 @@ static void klp_tidy_work_fn(struct work_struct *work)
 	struct klp_patch_rec *patch;
 
 	while ((patch = klp_next_to_tidy()))
-		klp_sysfs_remove(patch);
+		klp_dirs_remove(patch);
 }
 
 static void klp_let_go(struct klp_patch_rec *patch)
@@ -90,7 +99,7 @@ static struct module *klp_watch_all(void)
 	bool waiting = false;
 
 	guard(mutex)(&klp_mutex);
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		if (patch->life != KLP_PINNED && patch->life != KLP_AT_GATE)
 			continue;
 		klp_watch_one(patch);
@@ -147,7 +156,7 @@ static struct klp_patch_rec *klp_released_from(const struct module *mod)
 
 	lockdep_assert_held(&klp_mutex);
 
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		if (patch->mod == mod && patch->life == KLP_RELEASED)
 			return patch;
 	}
@@ -194,7 +203,7 @@ void klp_patch_forget(const struct module *mod)
 	struct klp_patch_rec *patch = klp_released_from(mod);
 
 	if (patch) {
-		list_del(&patch->node);
+		klp_registry_remove(patch);
 		klp_descriptor_free(patch);
 	}
 }
@@ -204,13 +213,13 @@ void klp_patch_discard(struct klp_patch_rec *patch)
 {
 	struct klp_object_rec *obj;
 
-	klp_sysfs_remove(patch);
+	klp_dirs_remove(patch);
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_object_rec(patch, obj)
 		klp_relocs_clear(obj);
 	module_put(patch->mod);
-	list_del(&patch->node);
+	klp_registry_remove(patch);
 	klp_descriptor_free(patch);
 }
 

@@ -5,7 +5,11 @@
 #include <linux/moduleloader.h>
 #include <linux/string.h>
 
-#include "internal.h"
+#include "host.h"
+#include "lock.h"
+#include "name.h"
+#include "reloc.h"
+#include "symbol.h"
 
 /**
  * struct klp_linker - resolves the symbols of one object's sections
@@ -135,12 +139,6 @@ static bool klp_section_is_live(const struct klp_object_rec *obj, unsigned int i
 	       within_module_init(target, pmod);
 }
 
-/* Architectures that can write a relocation over an old one need not clear it. */
-void __weak clear_relocate_add(Elf_Shdr *sechdrs, const char *strtab, unsigned int symindex,
-			       unsigned int relsec, struct module *me)
-{
-}
-
 static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int end)
 {
 	struct module *pmod = obj->patch->mod;
@@ -148,8 +146,8 @@ static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int en
 
 	for (unsigned int i = 1; i < end; i++) {
 		if (klp_section_is_live(obj, i))
-			clear_relocate_add(info->sechdrs, pmod->core_kallsyms.strtab, info->symndx,
-					   i, pmod);
+			clear_relocate_add(info->sechdrs, klp_module_symbols(pmod)->strtab,
+					   info->symndx, i, pmod);
 	}
 }
 
@@ -159,7 +157,7 @@ int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 	struct klp_linker linker = { .where = klp_at(obj, NULL), .tab = tab };
 	struct module *pmod = obj->patch->mod;
 	struct klp_modinfo *info = pmod->klp_info;
-	const char *strtab = pmod->core_kallsyms.strtab;
+	const char *strtab = klp_module_symbols(pmod)->strtab;
 	unsigned int i;
 	int err = 0;
 

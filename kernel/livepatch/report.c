@@ -7,7 +7,11 @@
 #include <linux/string_helpers.h>
 #include <linux/sysfs.h>
 
-#include "internal.h"
+#include "holdout.h"
+#include "lock.h"
+#include "name.h"
+#include "registry.h"
+#include "report.h"
 
 /* How many blockers the log and the uevent name. */
 #define KLP_NAMED_BLOCKERS	5
@@ -117,7 +121,7 @@ size_t klp_report_pinned(char *buf)
 	lockdep_assert_held(&klp_mutex);
 
 	klp_page_open(&page, buf);
-	list_for_each_entry(patch, &klp_records, node) {
+	klp_for_each_record(patch) {
 		if (patch->life <= KLP_LISTED || patch->pin.reason == KLP_SAFE)
 			continue;
 		klp_put_name(&page.out, "patch=", patch->name);
@@ -204,7 +208,7 @@ bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcom
 static void klp_set_in_transition(struct klp_patch_rec *patch, bool open, enum klp_outcome outcome)
 {
 	WRITE_ONCE(patch->outcome, outcome);
-	/* Pairs with transition_show(): who reads 0 sees the outcome and the dropped references. */
+	/* Pairs with klp_in_transition(): who reads 0 sees the outcome, and references gone. */
 	smp_store_release(&patch->in_transition, open);
 	sysfs_notify(patch->dir, NULL, "transition");
 }

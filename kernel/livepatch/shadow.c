@@ -11,12 +11,11 @@
 
 #include <linux/hash.h>
 #include <linux/irq_work.h>
+#include <linux/livepatch.h>
 #include <linux/log2.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
-
-#include "internal.h"
 
 #define KLP_SHADOW_MIN_BITS	10
 #define KLP_SHADOW_MAX_BITS	26

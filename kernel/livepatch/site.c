@@ -13,7 +13,13 @@
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
-#include "internal.h"
+#include "arch.h"
+#include "host.h"
+#include "lock.h"
+#include "name.h"
+#include "site.h"
+#include "task.h"
+#include "view.h"
 
 /* As many buckets as ftrace's own filter has at most. */
 #define KLP_SITE_HASH_BITS	12
@@ -21,7 +27,7 @@
 /* A BPF trampoline that is being changed makes each try sleep for a millisecond or more. */
 #define KLP_HOOK_TRIES		2000
 
-LIST_HEAD(klp_sites);
+static LIST_HEAD(klp_sites);
 static DEFINE_HASHTABLE(klp_site_table, KLP_SITE_HASH_BITS);
 static LLIST_HEAD(klp_dead_sites);
 
@@ -62,18 +68,19 @@ static void notrace klp_ftrace_handler(unsigned long ip, unsigned long parent_ip
 	unsigned long target;
 
 	/* A kprobe that sends the call elsewhere wins, whether it runs after us or has run. */
-	if (unlikely(ftrace_regs_get_instruction_pointer(fregs) - ip > MCOUNT_INSN_SIZE))
+	if (unlikely(klp_resume_address(fregs) - ip > MCOUNT_INSN_SIZE))
 		return;
 
 	/* Keeps the site, and keeps the task's view the same until its target is read. */
 	preempt_disable_notrace();
 	site = klp_site_find(ip);
 	if (likely(site)) {
-		if (unlikely(raw_atomic_read(&current->klp.pending)))
-			klp_task_entering(site);
+		if (unlikely(raw_atomic_read(&current->klp.pending)) &&
+		    READ_ONCE(site->target[0]) != READ_ONCE(site->target[1]))
+			klp_task_entering(ip);
 		target = READ_ONCE(site->target[READ_ONCE(current->klp.view)]);
 		if (target)
-			ftrace_regs_set_instruction_pointer(fregs, target);
+			klp_resume_at(fregs, target);
 	}
 	preempt_enable_notrace();
 }
@@ -93,13 +100,9 @@ static struct ftrace_redirect klp_redirect = {
 /* The call site at the entry of @code. One further in belongs to an overridden weak function. */
 static unsigned long klp_entry_ip(const struct klp_code *code)
 {
-	unsigned long reach = code->size - 1;
-	unsigned long ip;
+	unsigned long reach = min_t(unsigned long, code->size - 1, KLP_ENTRY_REACH);
+	unsigned long ip = ftrace_location_range(code->start, code->start + reach);
 
-#ifdef FTRACE_MCOUNT_MAX_OFFSET
-	reach = min_t(unsigned long, reach, FTRACE_MCOUNT_MAX_OFFSET);
-#endif
-	ip = ftrace_location_range(code->start, code->start + reach);
 	return ip >= code->start ? ip : 0;
 }
 
@@ -194,6 +197,22 @@ void klp_site_put(struct klp_site *site)
 		klp_batch = NULL;
 		klp_batch_room = 0;
 	}
+}
+
+/* The site after @site, or the first if that is NULL; NULL after the last. */
+const struct klp_site *klp_site_next(const struct klp_site *site)
+{
+	lockdep_assert_held(&klp_mutex);
+
+	site = list_entry(site ? site->node.next : klp_sites.next, struct klp_site, node);
+	return list_entry_is_head(site, &klp_sites, node) ? NULL : site;
+}
+
+/* Set the targets of every site from the patches on @stack. */
+void klp_sites_resolve(struct list_head *stack)
+{
+	lockdep_assert_held(&klp_mutex);
+	klp_view_resolve(stack, &klp_sites);
 }
 
 static bool klp_site_needed(const struct klp_site *site)

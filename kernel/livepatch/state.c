@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* System states: what a patch has changed besides code, for its successors to know. */
 
-#include <linux/rculist.h>
+#include <linux/rcupdate.h>
 
-#include "internal.h"
+#include "lock.h"
+#include "stack.h"
+#include "state.h"
+#include "transition.h"
 
 #define klp_for_each_state(patch, state) \
 	for (state = (patch)->states; (state) && (state)->id; (state)++)
@@ -44,15 +47,14 @@ struct klp_state *klp_get_prev_state(unsigned long id)
 	struct klp_patch_rec *patch, *acting;
 	struct klp_state *found = NULL;
 
-	guard(rcu)();
-	acting = READ_ONCE(klp_acting_patch);
-	if (!acting)
-		return NULL;
-	list_for_each_entry_rcu(patch, &klp_stack, stack) {
-		if (patch == acting)
+	rcu_read_lock();
+	acting = klp_acting_patch();
+	klp_for_each_stacked(patch) {
+		if (!acting || patch == acting)
 			break;
 		found = klp_get_state(patch->desc, id) ?: found;
 	}
+	rcu_read_unlock();
 	return found;
 }
 EXPORT_SYMBOL_GPL(klp_get_prev_state);
@@ -65,7 +67,7 @@ bool klp_states_compatible(const struct klp_patch_rec *patch)
 
 	lockdep_assert_held(&klp_mutex);
 
-	list_for_each_entry(earlier, &klp_stack, stack) {
+	klp_for_each_stacked(earlier) {
 		klp_for_each_state(earlier->desc, state) {
 			const struct klp_state *ours = klp_get_state(patch->desc, state->id);
 

@@ -7,7 +7,10 @@
 #include <linux/slab.h>
 #include <linux/stringhash.h>
 
-#include "internal.h"
+#include "arch.h"
+#include "host.h"
+#include "lock.h"
+#include "symbol.h"
 
 #define KLP_COLD_SUFFIX	".cold"
 
@@ -58,7 +61,7 @@ static void klp_chain(struct klp_chains *chains, u32 hash, u32 i)
 /* Index @mod, which must outlive the result. Return NULL for want of memory. */
 struct klp_symtab *klp_symtab_open(struct module *mod)
 {
-	u32 nr = mod->core_kallsyms.num_symtab;
+	u32 nr = klp_module_symbols(mod)->num_symtab;
 	unsigned int bits = order_base_2(nr + 2);
 	size_t size = 1UL << bits;
 	struct klp_symtab *tab;
@@ -66,7 +69,7 @@ struct klp_symtab *klp_symtab_open(struct module *mod)
 	tab = kvzalloc(struct_size(tab, store, 4 * size), GFP_KERNEL);
 	if (!tab)
 		return NULL;
-	tab->syms = &mod->core_kallsyms;
+	tab->syms = klp_module_symbols(mod);
 	tab->bits = bits;
 	tab->by_name = (struct klp_chains){ tab->store, tab->store + size };
 	tab->by_addr = (struct klp_chains){ tab->store + 2 * size, tab->store + 3 * size };
@@ -88,17 +91,11 @@ void klp_symtab_close(struct klp_symtab *tab)
 	kvfree(tab);
 }
 
-/* The module, if it is between klp_module_coming() and klp_module_going(). */
+/* A module that has come, and cannot go while the caller holds klp_mutex; or NULL. */
 struct module *klp_find_module(const char *name)
 {
-	struct module *mod;
-
 	lockdep_assert_held(&klp_mutex);
-
-	guard(rcu)();
-	guard(preempt)();
-	mod = find_module(name);
-	return mod && mod->klp_alive ? mod : NULL;
+	return klp_module_by_name(name);
 }
 
 struct klp_lookup {

@@ -1,34 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-/* /sys/kernel/livepatch and the parameters. See Documentation/ABI/testing/ for the files. */
+/* The files of a patch, and the list of pins. Documentation/ABI/testing/ describes them. */
 
-#include <linux/kallsyms.h>
 #include <linux/kobject.h>
 #include <linux/moduleparam.h>
-#include <linux/slab.h>
 #include <linux/sysfs.h>
 
-#include "internal.h"
-
-/*
- * A kobject may be released long after it is deleted, so it has memory of its
- * own. Deleting it waits out every read and write, and with them all use of @rec.
- */
-struct klp_dir {
-	struct kobject kobj;
-	void *rec;
-};
-
-static struct kset *klp_root;
-
-static void *klp_dir_rec(struct kobject *kobj)
-{
-	return container_of(kobj, struct klp_dir, kobj)->rec;
-}
-
-static void klp_dir_release(struct kobject *kobj)
-{
-	kfree(container_of(kobj, struct klp_dir, kobj));
-}
+#include "dir.h"
+#include "lock.h"
+#include "name.h"
+#include "param.h"
+#include "patch.h"
+#include "report.h"
+#include "stack.h"
+#include "sysfs.h"
+#include "task.h"
+#include "transition.h"
 
 /* Stricter than kstrtobool(), which would read "nonsense" as a request to disable. */
 static int klp_parse_bool(const char *buf, unsigned int *value)
@@ -40,11 +26,6 @@ static int klp_parse_bool(const char *buf, unsigned int *value)
 
 	*value = i & 1;
 	return min(i, 0);
-}
-
-static int klp_parse_ms(const char *buf, unsigned int *value)
-{
-	return kstrtouint(buf, 10, value) || *value > INT_MAX ? -EINVAL : 0;
 }
 
 /**
@@ -95,7 +76,7 @@ static int klp_apply_keep(struct klp_patch_rec *patch, unsigned int value)
 static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value)
 {
 	WRITE_ONCE(patch->deadline_ms, value);
-	if (patch == klp_acting_patch)
+	if (patch == klp_acting_patch())
 		klp_transition_kick();
 	return 0;
 }
@@ -103,7 +84,7 @@ static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value
 static int klp_apply_entry_switch(struct klp_patch_rec *patch, unsigned int value)
 {
 	WRITE_ONCE(patch->entry_switch, value);
-	if (patch == klp_acting_patch)
+	if (patch == klp_acting_patch())
 		klp_transition_kick();
 	return 0;
 }
@@ -112,7 +93,7 @@ static int klp_steer(struct klp_patch_rec *patch, bool wanted, void (*action)(vo
 {
 	if (!wanted)
 		return 0;
-	if (patch != klp_acting_patch)
+	if (patch != klp_acting_patch())
 		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name },
 				  "it is not in transition");
 	action();
@@ -137,22 +118,7 @@ static bool klp_in_transition(const struct klp_patch_rec *patch)
 
 static bool klp_is_acting(const struct klp_patch_rec *patch)
 {
-	/* Pairs with klp_transition_prepare(). */
-	return smp_load_acquire(&klp_acting_patch) == patch;
-}
-
-static unsigned int klp_stack_order(const struct klp_patch_rec *patch)
-{
-	const struct klp_patch_rec *other;
-	unsigned int order = 0;
-
-	guard(mutex)(&klp_mutex);
-	list_for_each_entry(other, &klp_stack, stack) {
-		order++;
-		if (other == patch)
-			return order;
-	}
-	return 0;
+	return klp_acting_patch() == patch;
 }
 
 #define KLP_SHOW(name, fmt, value)							\
@@ -168,18 +134,23 @@ KLP_SHOW(keep, "%d", READ_ONCE(patch->keep))
 KLP_SHOW(entry_switch, "%d", READ_ONCE(patch->entry_switch))
 KLP_SHOW(deadline_ms, "%u", READ_ONCE(patch->deadline_ms))
 KLP_SHOW(replace, "%d", patch->replace)
-KLP_SHOW(stack_order, "%u", klp_stack_order(patch))
 KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
 KLP_SHOW(transition, "%d", klp_in_transition(patch))
 KLP_SHOW(transition_ms, "%u", klp_is_acting(patch) ? klp_transition_age_ms() : 0)
-KLP_SHOW(pending, "%d", klp_is_acting(patch) ? atomic_read(&klp_nr_pending) : 0)
+KLP_SHOW(pending, "%d", klp_is_acting(patch) ? klp_tasks_pending() : 0)
+
+static ssize_t stack_order_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	guard(mutex)(&klp_mutex);
+	return sysfs_emit(buf, "%u\n", klp_stack_order(klp_dir_rec(kobj)));
+}
 
 static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
 	guard(mutex)(&klp_mutex);
-	if (klp_dir_rec(kobj) != klp_acting_patch)
+	if (klp_dir_rec(kobj) != klp_acting_patch())
 		return 0;
-	return klp_report_blockers(buf, klp_transition_age_ms());
+	return klp_transition_blockers(buf);
 }
 
 static ssize_t patched_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
@@ -246,111 +217,9 @@ static const struct kobj_type klp_object_type = {
 	.default_groups = klp_object_groups,
 };
 
-/* Only memory can be lacking: the callers have seen to it that @name is free. */
-static struct kobject *klp_dir_add(const struct kobj_type *type, struct kobject *parent,
-				   const char *name, void *rec)
-{
-	struct klp_dir *dir = kzalloc(sizeof(*dir), GFP_KERNEL);
-
-	if (!dir)
-		return NULL;
-	dir->rec = rec;
-	dir->kobj.kset = parent ? NULL : klp_root;
-	if (kobject_init_and_add(&dir->kobj, type, parent, "%s", name)) {
-		kobject_put(&dir->kobj);
-		return NULL;
-	}
-	return &dir->kobj;
-}
-
-static void klp_dir_remove(struct kobject *dir)
-{
-	kobject_del(dir);
-	kobject_put(dir);
-}
-
-static int klp_object_dir_add(struct klp_object_rec *obj)
-{
-	static struct attribute *no_attrs[] = { NULL };
-	char name[KSYM_NAME_LEN + sizeof(",18446744073709551615")];
-	/* An empty group is a directory without a kobject, and goes with its parent. */
-	const struct attribute_group group = { .name = name, .attrs = no_attrs };
-	struct klp_where where = klp_at(obj, NULL);
-	const struct klp_fix *fix;
-
-	for (struct attribute **attr = klp_patch_attrs; *attr; attr++) {
-		if (!strcmp(obj->name, (*attr)->name))
-			return klp_refuse(-EINVAL, &where, "the name is that of a file in sysfs");
-	}
-	obj->dir = klp_dir_add(&klp_object_type, obj->patch->dir, obj->name, obj);
-	if (!obj->dir)
-		return klp_refuse(-ENOMEM, &where, "out of memory");
-
-	klp_for_each_fix(obj, fix) {
-		snprintf(name, sizeof(name), "%s,%lu", fix->desc->old_name,
-			 fix->desc->old_sympos ?: 1);
-		if (sysfs_create_group(obj->dir, &group))
-			return klp_refuse(-ENOMEM, &where, "out of memory");
-		cond_resched();
-	}
-	return 0;
-}
-
-/* After a failure too, klp_sysfs_remove() takes away what there is. */
 int klp_sysfs_add(struct klp_patch_rec *patch)
 {
-	struct klp_where where = { patch->name };
-	struct klp_object_rec *obj;
-
-	lockdep_assert_not_held(&klp_mutex);
-
-	if (!klp_root)
-		return klp_refuse(-ENODEV, &where, "/sys/kernel/livepatch does not exist");
-	patch->dir = klp_dir_add(&klp_patch_type, NULL, patch->name, patch);
-	if (!patch->dir)
-		return klp_refuse(-ENOMEM, &where, "out of memory");
-
-	klp_for_each_object_rec(patch, obj) {
-		int err = klp_object_dir_add(obj);
-
-		if (err)
-			return err;
-	}
-	return 0;
-}
-
-void klp_sysfs_remove(struct klp_patch_rec *patch)
-{
-	struct kernfs_node *polled = NULL;
-	struct klp_object_rec *obj;
-
-	lockdep_assert_not_held(&klp_mutex);
-
-	if (patch->dir)
-		polled = sysfs_get_dirent(patch->dir->sd, "transition");
-	klp_for_each_object_rec(patch, obj) {
-		klp_dir_remove(obj->dir);
-		obj->dir = NULL;
-	}
-	klp_dir_remove(patch->dir);
-	patch->dir = NULL;
-
-	/* Removing a file does not by itself wake those who poll it. */
-	if (polled)
-		sysfs_notify_dirent(polled);
-	sysfs_put(polled);
-}
-
-static int klp_param_set_ms(const char *text, const struct kernel_param *param)
-{
-	unsigned int value;
-
-	if (!text || klp_parse_ms(text, &value)) {
-		pr_err("%s takes a number from 0 to %d\n", param->name, INT_MAX);
-		return -EINVAL;
-	}
-	WRITE_ONCE(*(unsigned int *)param->arg, value);
-	return 0;
+	return klp_dirs_add(patch, &klp_patch_type, &klp_object_type);
 }
 
 static int klp_param_get_pinned(char *buf, const struct kernel_param *param)
@@ -364,24 +233,9 @@ static int klp_param_set_pinned(const char *text, const struct kernel_param *par
 	return -EPERM;
 }
 
-static const struct kernel_param_ops klp_ms_ops = {
-	.set = klp_param_set_ms,
-	.get = param_get_uint,
-};
-
 static const struct kernel_param_ops klp_pinned_ops = {
 	.set = klp_param_set_pinned,
 	.get = klp_param_get_pinned,
 };
 
-module_param_cb(deadline_ms, &klp_ms_ops, &klp_default_deadline_ms, 0644);
-module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
 module_param_cb(pinned, &klp_pinned_ops, NULL, 0400);
-
-static int __init klp_sysfs_init(void)
-{
-	/* A kset, as only its members can send uevents. */
-	klp_root = kset_create_and_add("livepatch", NULL, kernel_kobj);
-	return klp_root ? 0 : -ENOMEM;
-}
-subsys_initcall(klp_sysfs_init);

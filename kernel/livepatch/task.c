@@ -13,24 +13,25 @@
 #include <linux/export.h>
 #include <linux/hash.h>
 #include <linux/irq_work.h>
+#include <linux/livepatch.h>
 #include <linux/rculist.h>
 #include <linux/sched/idle.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
-
-#define CREATE_TRACE_POINTS
 #include <trace/events/livepatch.h>
 
-#include "internal.h"
+#include "check.h"
+#include "lock.h"
+#include "task.h"
 
 /* The view that every task has, or is moving to. Written under tasklist_lock and klp_mutex. */
-u8 klp_target_view;
-/* The view that has the patch in transition. Written under klp_mutex. */
-u8 klp_patched_view;
+static u8 klp_target_view;
 /* How many tasks have "pending" set. */
-atomic_t klp_nr_pending;
+static atomic_t klp_nr_pending;
+/* For the last of them to queue. Written under klp_mutex, before any is enlisted. */
+static struct irq_work *klp_last_task_work;
 /* Written under klp_mutex. */
-enum klp_entries klp_entry_switch;
+static enum klp_entries klp_entry_switch;
 
 /* Tasks that may have left the task list, but not yet the CPU. RCU for readers. */
 struct klp_exit_list {
@@ -41,6 +42,30 @@ struct klp_exit_list {
 static DEFINE_PER_CPU(struct klp_exit_list, klp_exit_lists) = {
 	.lock = __RAW_SPIN_LOCK_UNLOCKED(klp_exit_lists.lock),
 };
+
+u8 klp_tasks_target(void)
+{
+	lockdep_assert_held(&klp_mutex);
+	return klp_target_view;
+}
+
+int klp_tasks_pending(void)
+{
+	return atomic_read(&klp_nr_pending);
+}
+
+/* The hooks run inside the scheduler and the idle loop, so they wake nothing themselves. */
+void klp_tasks_notify(struct irq_work *last_has_switched)
+{
+	lockdep_assert_held(&klp_mutex);
+	WRITE_ONCE(klp_last_task_work, last_has_switched);
+}
+
+void klp_tasks_allow(enum klp_entries entries)
+{
+	lockdep_assert_held(&klp_mutex);
+	WRITE_ONCE(klp_entry_switch, entries);
+}
 
 /* Change the target. Tasks forked before this are on the task list; later ones have @view. */
 void klp_tasks_aim(u8 view)
@@ -58,7 +83,7 @@ void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data
 	struct task_struct *leader, *task;
 	int cpu;
 
-	guard(rcu)();
+	rcu_read_lock();
 	for_each_process_thread(leader, task)
 		fn(task, data);
 
@@ -76,6 +101,7 @@ void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data
 		if (idle_task(cpu))
 			fn(idle_task(cpu), data);
 	}
+	rcu_read_unlock();
 }
 
 void klp_task_enlist(struct task_struct *task)
@@ -135,21 +161,13 @@ void klp_task_force(struct task_struct *task, u32 number)
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
 
-static void klp_wake_transition(struct irq_work *work)
-{
-	klp_transition_kick();
-}
-
-/* The hooks run inside the scheduler and the idle loop, so they wake nothing themselves. */
-static DEFINE_IRQ_WORK(klp_last_task_work, klp_wake_transition);
-
 static void klp_task_moved(struct task_struct *task, const char *route)
 {
 	lockdep_assert_preemption_disabled();
 
 	/* The acquire pairs with klp_task_switch() on other CPUs. */
 	if (klp_task_switch(task, route) && !atomic_read_acquire(&klp_nr_pending))
-		irq_work_queue(&klp_last_task_work);
+		irq_work_queue(READ_ONCE(klp_last_task_work));
 }
 
 /**
@@ -192,7 +210,7 @@ void __klp_sched_try_switch(void)
 		return;
 	guard(preempt)();
 	if (klp_must_switch())
-		klp_hazards_check(current, klp_switch_at_resched, NULL);
+		klp_check_task(current, klp_switch_at_resched, NULL);
 }
 EXPORT_SYMBOL(__klp_sched_try_switch);
 
@@ -205,11 +223,11 @@ static void klp_switch_at_entry(struct task_struct *task, const char *gone)
  * Allow each call of a site one check a jiffy, so that a frequent call that
  * cannot succeed does not crowd out the rare one that can.
  */
-static __always_inline bool klp_entry_allowed(const struct klp_site *site)
+static __always_inline bool klp_entry_allowed(unsigned long ip)
 {
 	struct klp_task *task = &current->klp;
 	/* The depth of the stack tells a recursive call from the outermost. */
-	unsigned long call = site->ip ^ (unsigned long)__builtin_frame_address(0);
+	unsigned long call = ip ^ (unsigned long)__builtin_frame_address(0);
 	u32 now = jiffies, bit = BIT(hash_long(call * (2 * now + 1), 5));
 
 	if (task->entry_jiffy != now) {
@@ -223,18 +241,18 @@ static __always_inline bool klp_entry_allowed(const struct klp_site *site)
 }
 
 /*
- * Called by the handler for a holdout. A thread that sleeps only inside a
- * patched function is never seen outside it, so it may be switched on its way in.
+ * Called by the handler for a holdout, at an affected site. A thread that sleeps only
+ * inside such a function is never seen outside it, so it may be switched on its way in.
  *
  * The unwinder calls patchable code. Those calls come back here with a higher
  * preempt count, and go no further.
  */
-void notrace klp_task_entering(const struct klp_site *site)
+void notrace klp_task_entering(unsigned long ip)
 {
 	enum klp_entries entries = READ_ONCE(klp_entry_switch);
 	struct klp_call slept_in = current->klp.slept_in;
 
-	if (!in_task() || READ_ONCE(site->target[0]) == READ_ONCE(site->target[1]))
+	if (!in_task())
 		return;
 	/* Whatever comes of it, this call may be the first of a pair. */
 	current->klp.slept_in.from = 0;
@@ -242,9 +260,8 @@ void notrace klp_task_entering(const struct klp_site *site)
 	if (IS_ENABLED(CONFIG_PREEMPT_COUNT) && entries != KLP_NO_ENTRY &&
 	    preempt_count() == PREEMPT_DISABLE_OFFSET && !irqs_disabled() &&
 	    !is_idle_task(current) && rcu_is_watching() && klp_must_switch() &&
-	    klp_entry_allowed(site))
-		klp_hazards_check_entry(site, &slept_in, entries == KLP_ANY_ENTRY,
-					klp_switch_at_entry);
+	    klp_entry_allowed(ip))
+		klp_check_entry(ip, &slept_in, entries == KLP_ANY_ENTRY, klp_switch_at_entry);
 }
 
 /**
@@ -272,35 +289,23 @@ void klp_task_exiting(void)
 {
 	int cpu = raw_smp_processor_id();
 	struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, cpu);
+	unsigned long flags;
 
 	current->klp.exit_cpu = cpu;
-	guard(raw_spinlock_irqsave)(&list->lock);
+	raw_spin_lock_irqsave(&list->lock, flags);
 	hlist_add_head_rcu(&current->klp.exiting, &list->tasks);
+	raw_spin_unlock_irqrestore(&list->lock, flags);
 }
 
 /* Called, with preemption off, when @task has left the CPU for good. RCU keeps it for readers. */
 void klp_task_dead(struct task_struct *task)
 {
 	struct klp_exit_list *list = per_cpu_ptr(&klp_exit_lists, task->klp.exit_cpu);
+	unsigned long flags;
 
-	scoped_guard(raw_spinlock_irqsave, &list->lock)
-		hlist_del_init_rcu(&task->klp.exiting);
+	raw_spin_lock_irqsave(&list->lock, flags);
+	hlist_del_init_rcu(&task->klp.exiting);
+	raw_spin_unlock_irqrestore(&list->lock, flags);
 	if (unlikely(atomic_read(&task->klp.pending)))
 		klp_task_moved(task, "dead");
-}
-
-/**
- * klp_task_patch_state - the value of /proc/<pid>/patch_state
- * @task: any task
- *
- * Return: whether @task runs the patch that is in transition, or
- * %KLP_TRANSITION_IDLE if none is.
- */
-int klp_task_patch_state(struct task_struct *task)
-{
-	/* Pairs with klp_transition_prepare(). */
-	if (!smp_load_acquire(&klp_acting_patch))
-		return KLP_TRANSITION_IDLE;
-	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
-	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
 }

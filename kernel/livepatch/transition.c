@@ -16,13 +16,26 @@
  * klp_mutex is dropped only while idle, moving or draining.
  */
 
-#include <linux/rculist.h>
+#include <linux/irq_work.h>
 #include <linux/sched/task.h>
 #include <linux/timekeeping.h>
 #include <linux/workqueue.h>
 #include <trace/events/livepatch.h>
 
-#include "internal.h"
+#include "grace.h"
+#include "hazard.h"
+#include "holdout.h"
+#include "limits.h"
+#include "lock.h"
+#include "object.h"
+#include "occupant.h"
+#include "param.h"
+#include "release.h"
+#include "report.h"
+#include "site.h"
+#include "stack.h"
+#include "task.h"
+#include "transition.h"
 
 enum klp_phase { KLP_IDLE, KLP_PREPARING, KLP_MOVING, KLP_DRAINING, KLP_FINISHING };
 
@@ -38,9 +51,12 @@ static const struct {
 };
 
 /* The patch whose transition is open. Written under klp_mutex. */
-struct klp_patch_rec *klp_acting_patch;
+static struct klp_patch_rec *klp_acting;
+/* The view that has that patch. Written under klp_mutex. */
+static u8 klp_patched_view;
 
-unsigned int klp_signal_ms = 15000;
+static unsigned int klp_signal_ms = 15000;
+module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
 
 /**
  * struct klp_transition - the open transition; under klp_mutex
@@ -81,7 +97,7 @@ static void klp_set_phase(enum klp_phase phase)
 
 	WARN_ONCE(!(klp_phases[klp_tr.phase].next & BIT(phase)), pr_fmt("from %s to %s\n"),
 		  klp_phases[klp_tr.phase].name, klp_phases[phase].name);
-	trace_livepatch_state(klp_acting_patch->name, klp_phases[klp_tr.phase].name,
+	trace_livepatch_state(klp_acting->name, klp_phases[klp_tr.phase].name,
 			      klp_phases[phase].name);
 	klp_tr.phase = phase;
 }
@@ -89,6 +105,28 @@ static void klp_set_phase(enum klp_phase phase)
 static const char *klp_direction(bool enable)
 {
 	return enable ? "patching" : "unpatching";
+}
+
+/* The patch whose transition is open, or NULL. */
+struct klp_patch_rec *klp_acting_patch(void)
+{
+	/* Pairs with klp_transition_prepare(). */
+	return smp_load_acquire(&klp_acting);
+}
+
+/**
+ * klp_task_patch_state - the value of /proc/<pid>/patch_state
+ * @task: any task
+ *
+ * Return: whether @task runs the patch that is in transition, or
+ * %KLP_TRANSITION_IDLE if none is.
+ */
+int klp_task_patch_state(struct task_struct *task)
+{
+	if (!klp_acting_patch())
+		return KLP_TRANSITION_IDLE;
+	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
+	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
 }
 
 unsigned int klp_transition_age_ms(void)
@@ -102,6 +140,38 @@ unsigned int klp_transition_age_ms(void)
 void klp_transition_kick(void)
 {
 	mod_delayed_work(system_unbound_wq, &klp_move_work, 0);
+}
+
+static void klp_wake_work_fn(struct irq_work *work)
+{
+	klp_transition_kick();
+}
+
+static DEFINE_IRQ_WORK(klp_wake_work, klp_wake_work_fn);
+
+/* A fresh look at the blockers may have switched the last of them. */
+static void klp_kick_if_unblocked(void)
+{
+	if (klp_tr.phase == KLP_MOVING && !klp_holdouts_count())
+		klp_transition_kick();
+}
+
+/* Fill @page with the blockers of the open transition, and return its length. */
+size_t klp_transition_blockers(char *page)
+{
+	size_t len = klp_report_blockers(page, klp_transition_age_ms());
+
+	klp_kick_if_unblocked();
+	return len;
+}
+
+/* Log who blocks, and return whether anyone does. */
+static bool klp_is_stalled(enum klp_outcome outcome, unsigned int age_ms)
+{
+	bool stalled = klp_report_stall(klp_acting, outcome, age_ms);
+
+	klp_kick_if_unblocked();
+	return stalled;
 }
 
 static void klp_set_enabled(struct klp_patch_rec *patch, bool enabled)
@@ -125,7 +195,7 @@ static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 static void klp_stop_moving(void)
 {
 	cancel_delayed_work(&klp_move_work);
-	WRITE_ONCE(klp_entry_switch, KLP_NO_ENTRY);
+	klp_tasks_allow(KLP_NO_ENTRY);
 	if (klp_tr.resched_hook)
 		klp_resched_hook_put();
 	klp_tr.resched_hook = false;
@@ -139,12 +209,12 @@ static void klp_unpatch_leavers(void)
 	struct klp_object_rec *obj;
 	int err;
 
-	klp_view_settle(&klp_stack, klp_target_view);
-	klp_view_resolve(&klp_stack, &klp_sites);
+	klp_stack_settle(klp_tasks_target());
+	klp_stack_resolve();
 	err = klp_sites_disarm();
 
-	list_for_each_entry(patch, &klp_stack, stack) {
-		if (patch->in_view[klp_target_view])
+	klp_for_each_stacked(patch) {
+		if (patch->in_view[klp_tasks_target()])
 			continue;
 		patch->stranded |= !!err;
 		klp_for_each_object_rec(patch, obj)
@@ -155,13 +225,13 @@ static void klp_unpatch_leavers(void)
 /* After this, their authors' tables may be freed at any time. */
 static void klp_drop_leavers(void)
 {
-	struct klp_patch_rec *patch, *next;
+	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
 
-	list_for_each_entry_safe(patch, next, &klp_stack, stack) {
-		if (patch->in_view[klp_target_view])
+	klp_for_each_stacked(patch) {
+		if (patch->in_view[klp_tasks_target()])
 			continue;
-		list_del_rcu(&patch->stack);
+		klp_stack_remove(patch);
 		klp_set_enabled(patch, false);
 		klp_for_each_object_rec(patch, obj)
 			klp_object_unbind(obj);
@@ -173,8 +243,8 @@ static void klp_drop_leavers(void)
 /* Every task has the target view. */
 static void klp_transition_finish(void)
 {
-	struct klp_patch_rec *patch = klp_acting_patch;
-	bool enabled = patch->in_view[klp_target_view];
+	struct klp_patch_rec *patch = klp_acting;
+	bool enabled = patch->in_view[klp_tasks_target()];
 	bool started = klp_tr.phase != KLP_PREPARING;
 	struct klp_object_rec *obj;
 
@@ -194,7 +264,7 @@ static void klp_transition_finish(void)
 	pr_notice("'%s': %s complete\n", patch->name, klp_direction(enabled));
 
 	klp_set_phase(KLP_IDLE);
-	WRITE_ONCE(klp_acting_patch, NULL);
+	WRITE_ONCE(klp_acting, NULL);
 	klp_drop_leavers();
 	if (started)
 		klp_report_end(patch, klp_tr.outcome);
@@ -215,13 +285,13 @@ static bool klp_drain(void) __must_hold(&klp_mutex)
 	klp_wait_for_stragglers();
 	mutex_lock(&klp_mutex);
 
-	list_for_each_entry(patch, &klp_stack, stack) {
+	klp_for_each_stacked(patch) {
 		struct task_struct *occupant;
 		struct klp_blocker pin;
 
 		if (klp_tr.legs != legs)
 			break;
-		if (patch->in_view[klp_target_view])
+		if (patch->in_view[klp_tasks_target()])
 			continue;
 		mutex_unlock(&klp_mutex);
 		occupant = klp_find_occupant(patch, &pin);
@@ -247,8 +317,8 @@ static void klp_all_switched(void)
 	const struct klp_patch_rec *patch;
 
 	klp_stop_moving();
-	list_for_each_entry(patch, &klp_stack, stack) {
-		if (!patch->in_view[klp_target_view]) {
+	klp_for_each_stacked(patch) {
+		if (!patch->in_view[klp_tasks_target()]) {
 			klp_set_phase(KLP_DRAINING);
 			queue_work(system_unbound_wq, &klp_drain_work);
 			return;
@@ -260,7 +330,7 @@ static void klp_all_switched(void)
 /* Send the tasks towards the view that is not the target now. */
 static void klp_start_leg(void)
 {
-	struct klp_patch_rec *patch = klp_acting_patch;
+	struct klp_patch_rec *patch = klp_acting;
 
 	klp_set_phase(KLP_MOVING);
 	klp_tr.legs++;
@@ -269,15 +339,16 @@ static void klp_start_leg(void)
 	klp_tr.scan = (struct klp_scan){ };
 	WRITE_ONCE(klp_tr.since, ktime_get());
 
-	klp_set_enabled(patch, patch->in_view[!klp_target_view]);
+	klp_set_enabled(patch, patch->in_view[!klp_tasks_target()]);
 	pr_notice("'%s': starting %s transition\n", patch->name, klp_direction(patch->enabled));
-	klp_tasks_aim(!klp_target_view);
+	klp_tasks_notify(&klp_wake_work);
+	klp_tasks_aim(!klp_tasks_target());
 	klp_holdouts_collect();
 }
 
 static void klp_turn_round(enum klp_outcome outcome)
 {
-	struct klp_patch_rec *patch = klp_acting_patch;
+	struct klp_patch_rec *patch = klp_acting;
 
 	pr_debug("'%s': reversing transition from %s to %s\n", patch->name,
 		 klp_direction(patch->enabled), klp_direction(!patch->enabled));
@@ -310,7 +381,7 @@ static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
 	 * A worker that blocks the transition by running it can be switched only
 	 * while it is idle, and so by a worker of another pool.
 	 */
-	klp_tr.other_pool = current->klp.listed && !klp_tr.other_pool;
+	klp_tr.other_pool = klp_is_holdout(current) && !klp_tr.other_pool;
 	/* Not mod_delayed_work(), which would put off a kick. */
 	queue_delayed_work(klp_tr.other_pool ? system_long_wq : system_unbound_wq, &klp_move_work,
 			   msecs_to_jiffies(delay_ms) ?: 1);
@@ -319,26 +390,26 @@ static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
 /* A whole pass has left holdouts. Return whether to start the next one at once. */
 static bool klp_press_on(void)
 {
-	struct klp_patch_rec *patch = klp_acting_patch;
+	struct klp_patch_rec *patch = klp_acting;
 	unsigned int deadline_ms = klp_tr.reversed ? 0 : patch->deadline_ms;
 	unsigned int signal_ms = READ_ONCE(klp_signal_ms);
 	unsigned int age_ms = klp_transition_age_ms();
 
 	if (deadline_ms && age_ms >= deadline_ms) {
-		if (klp_report_stall(patch, KLP_TIMED_OUT, age_ms))
+		if (klp_is_stalled(KLP_TIMED_OUT, age_ms))
 			klp_turn_round(KLP_TIMED_OUT);
 		return true;
 	}
 
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
-		WRITE_ONCE(klp_entry_switch, patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
+		klp_tasks_allow(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
 	if (age_ms >= KLP_RESCHED_HOOK_MS && klp_tr.scan.running && !klp_tr.resched_hook) {
 		klp_tr.resched_hook = true;
 		klp_resched_hook_get(0);
 	}
 	if (age_ms >= klp_tr.summary_ms) {
 		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
-		klp_report_stall(patch, KLP_NO_OUTCOME, age_ms);
+		klp_is_stalled(KLP_NO_OUTCOME, age_ms);
 	}
 	if (signal_ms && age_ms - klp_tr.signalled_ms >= signal_ms)
 		klp_send_signal(age_ms);
@@ -390,17 +461,15 @@ static void klp_first_step(void)
  */
 void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 {
-	u8 next = !klp_target_view;
+	u8 next = !klp_tasks_target();
 
 	lockdep_assert_held(&klp_mutex);
 
-	if (enable)
-		list_add_tail_rcu(&patch->stack, &klp_stack);
-	klp_view_plan(&klp_stack, patch, enable, next);
+	klp_stack_plan(patch, enable, next);
 	WRITE_ONCE(klp_patched_view, enable ? next : !next);
 	WRITE_ONCE(klp_tr.since, 0);
-	/* Pairs with klp_task_patch_state() and klp_is_acting(), which read those two next. */
-	smp_store_release(&klp_acting_patch, patch);
+	/* Pairs with klp_acting_patch(), whose callers read those two next. */
+	smp_store_release(&klp_acting, patch);
 
 	klp_set_phase(KLP_PREPARING);
 	klp_mirror_transition(patch, true);
@@ -409,8 +478,8 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 
 void klp_transition_cancel(void)
 {
-	struct klp_patch_rec *patch = klp_acting_patch;
-	bool enable = patch->in_view[!klp_target_view];
+	struct klp_patch_rec *patch = klp_acting;
+	bool enable = patch->in_view[!klp_tasks_target()];
 
 	pr_debug("'%s': canceling %s transition, going to %s\n", patch->name,
 		 klp_direction(enable), enable ? "unpatch" : "patch");
@@ -421,7 +490,7 @@ void klp_transition_start(void)
 {
 	klp_tr.reversed = false;
 	klp_tr.outcome = KLP_COMPLETED;
-	klp_report_start(klp_acting_patch);
+	klp_report_start(klp_acting);
 	klp_start_leg();
 	klp_first_step();
 }
@@ -442,17 +511,17 @@ void klp_transition_signal(void)
 
 void klp_transition_force(void)
 {
-	struct klp_patch_rec *patch = klp_acting_patch, *other;
+	struct klp_patch_rec *patch = klp_acting, *other;
 
 	/* With no one in the way, there is nothing to force. */
-	if (!klp_report_stall(patch, KLP_FORCED, klp_transition_age_ms()))
+	if (!klp_is_stalled(KLP_FORCED, klp_transition_age_ms()))
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
 	klp_tr.forces++;
-	list_for_each_entry(other, &klp_stack, stack) {
+	klp_for_each_stacked(other) {
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
-		if (!other->in_view[klp_target_view] && !other->forced_out)
+		if (!other->in_view[klp_tasks_target()] && !other->forced_out)
 			WRITE_ONCE(other->forced_out, klp_tr.forces);
 	}
 	klp_tr.outcome = KLP_FORCED;

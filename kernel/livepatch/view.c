@@ -1,19 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The stack of patches, and the two views that follow from it. In a view, the
- * topmost patch that names a function wins; if none does, the original runs.
- * Outside a transition the two are the same.
+ * The two views that follow from a stack of patches. In a view, the topmost
+ * patch that names a function wins; if none does, the original runs. Outside a
+ * transition the two are the same.
  */
 
-#include "internal.h"
-
-/* Guards the records, the lists and the transition. Taken inside sysfs, outside ftrace. */
-DEFINE_MUTEX(klp_mutex);
-
-/* Every record, whatever its life. */
-LIST_HEAD(klp_records);
-/* The patches in either view, bottom first. klp_get_prev_state() reads it under RCU. */
-LIST_HEAD(klp_stack);
+#include "view.h"
 
 /* Make view @next the other one with @patch, which is on @stack, enabled or disabled. */
 void klp_view_plan(struct list_head *stack, struct klp_patch_rec *patch, bool enable, u8 next)

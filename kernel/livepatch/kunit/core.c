@@ -5,7 +5,10 @@
 #include <linux/kallsyms.h>
 #include <linux/prandom.h>
 
-#include "../internal.h"
+#include "../name.h"
+#include "../range.h"
+#include "../symbol.h"
+#include "../view.h"
 #include "split.h"
 
 #define SEED		0x6b6c70

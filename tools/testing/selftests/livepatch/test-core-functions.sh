@@ -27,7 +27,7 @@ wraps() {
 }
 
 case_the_core() {
-	wraps klp_hazards_check klp_judge klp_task_switch klp_update_patch_state \
+	wraps klp_check_task klp_judge klp_task_switch klp_update_patch_state \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
 }
 

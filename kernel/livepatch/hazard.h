@@ -1,0 +1,9 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Working out what the open transition leaves behind. The caller holds klp_mutex. */
+#ifndef _KLP_HAZARD_H
+#define _KLP_HAZARD_H
+
+void klp_hazards_reset(void);
+void klp_hazards_prepare(void);
+
+#endif /* _KLP_HAZARD_H */

@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The tasks that have yet to switch. The caller holds klp_mutex, and these may sleep. */
+#ifndef _KLP_HOLDOUT_H
+#define _KLP_HOLDOUT_H
+
+#include "judge.h"
+
+/**
+ * struct klp_scan - the progress of one pass over the holdouts
+ * @left: how many it has yet to check
+ * @running: it found a task that has a CPU, or wants one
+ */
+struct klp_scan {
+	unsigned int left;
+	bool running;
+};
+
+unsigned int klp_holdouts_count(void);
+bool klp_is_holdout(const struct task_struct *task);
+void klp_holdouts_collect(void);
+void klp_holdouts_dismiss(void);
+void klp_holdouts_scan(struct klp_scan *scan);
+unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
+			       void *data);
+void klp_holdouts_signal(void);
+void klp_holdouts_force(u32 number);
+
+#endif /* _KLP_HOLDOUT_H */

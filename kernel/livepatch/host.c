@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What differs between versions of the host. */
+
+#include <linux/export.h>
+#include <linux/kthread.h>
+#include <linux/livepatch.h>
+
+/* Nothing public says which function another task's work item runs. */
+#include "../workqueue_internal.h"
+#include "host.h"
+
+/* The thread function or the work item that @task, which is held still, runs; or 0. */
+unsigned long klp_task_function(struct task_struct *task)
+{
+	if (task->flags & PF_WQ_WORKER)
+		return (unsigned long)((struct worker *)kthread_data(task))->current_func;
+	return (unsigned long)kthread_func(task);
+}
+
+/* The module, if it is between klp_module_coming() and klp_module_going(). */
+struct module *klp_module_by_name(const char *name)
+{
+	struct module *mod;
+
+	rcu_read_lock();
+	preempt_disable();
+	mod = find_module(name);
+	if (mod && !mod->klp_alive)
+		mod = NULL;
+	preempt_enable();
+	rcu_read_unlock();
+	return mod;
+}
+
+DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
+EXPORT_SYMBOL(klp_sched_try_switch_key);
+
+/* Have cond_resched() call __klp_sched_try_switch(), or stop. Callers serialize. */
+void klp_resched_hook_set(bool on)
+{
+#if defined(CONFIG_PREEMPT_DYNAMIC) && defined(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL)
+	if (on)
+		sched_dynamic_klp_enable();
+	else
+		sched_dynamic_klp_disable();
+#else
+	if (on)
+		static_branch_enable(&klp_sched_try_switch_key);
+	else
+		static_branch_disable(&klp_sched_try_switch_key);
+#endif
+}
