@@ -25,7 +25,7 @@ make install              install klpctl [PREFIX=dir DESTDIR=dir]
 make dist                 make a source release
 make deb [CONFIG=file]    make Debian packages
 
-Flavours are the names in scripts/guest/configs/. Sources and objects go to
+Flavours are the names in scripts/build/configs/. Sources and objects go to
 CACHE (default: ~/.cache/livepatch-core). Missing packages are installed.
 ACCEL=tcg emulates the guests even where KVM would work.
 endef
@@ -38,7 +38,7 @@ unexport V
 MAKEOVERRIDES :=
 MAKEFLAGS += --no-print-directory
 
-need := scripts/install-packages
+need := scripts/base/install-packages
 test_options = $${K:+--kernel="$$K"} $${JUMP:+--jump="$$JUMP"} $(if $(filter 1,$(V)),--verbose) \
 	$${TIMEOUT:+--timeout="$$TIMEOUT"} $${CASES:+--env CASES="$$CASES"}
 boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH}" \
@@ -54,42 +54,42 @@ help:
 
 demo:
 	@$(need) guest
-	@exec scripts/boot $(boot_options) -- scripts/guest/demo
+	@exec scripts/guest/boot $(boot_options) -- scripts/guest/demo
 
 test:
 	@$(need) guest test
-	@exec scripts/test $(test_options) -- $${T:+"$$T"}
+	@exec scripts/test/run $(test_options) -- $${T:+"$$T"}
 
 list-tests:
 	@$(need) guest
-	@exec scripts/test --list
+	@exec scripts/test/run --list
 
 shell:
 	@$(need) guest
-	@exec scripts/boot $(boot_options) --interactive
+	@exec scripts/guest/boot $(boot_options) --interactive
 
 run:
 	@test -n "$$CMD" || { echo "name a command: make run CMD='uname -r'" >&2; exit 1; }
 	@$(need) guest
-	@exec scripts/boot $(boot_options) -- bash -c "$$CMD"
+	@exec scripts/guest/boot $(boot_options) -- bash -c "$$CMD"
 
 kdir:
 	@$(need) guest
-	@exec scripts/kernel "$${K:-main}"
+	@exec scripts/build/kernel "$${K:-main}"
 
 graft:
-	@exec scripts/graft "$$KSRC"
+	@exec scripts/build/graft "$$KSRC"
 
 lint:
 	@$(need) guest lint
-	@exec scripts/lint
+	@exec scripts/linters/run
 
 # Two seconds a transition is ample even for the debug kernel under emulation.
 torture:
 	@$(need) guest test
 	@n=$${TRANSITIONS:-1000}; \
 	case $$n in 0*|*[!0-9]*) echo "TRANSITIONS must be a positive number" >&2; exit 1;; esac; \
-	exec scripts/test --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
+	exec scripts/test/run --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
 		--timeout="$${TIMEOUT:-$$((600 + 2 * n))}" \
 		--env TRANSITIONS="$$n" $${SEED:+--env SEED="$$SEED"} torture
 
@@ -99,11 +99,11 @@ differential:
 
 matrix:
 	@$(need) guest test
-	@exec scripts/matrix $${K:+"$$K"}
+	@exec scripts/test/matrix $${K:+"$$K"}
 
 bench:
 	@$(need) guest bench
-	@exec scripts/bench
+	@exec bench/run
 
 install:
 	@$(need) tool
@@ -113,8 +113,8 @@ install:
 
 dist:
 	@$(need) dist
-	@exec scripts/package-dist
+	@exec scripts/package/dist
 
 deb:
 	@$(need) guest deb
-	@exec scripts/package-deb
+	@exec scripts/package/deb

@@ -5,7 +5,7 @@
 set -euo pipefail
 unset CDPATH
 
-TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 TARBALL=${TARBALL:-/usr/src/linux-source-6.12.tar.xz}
 CACHE=${CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/livepatch-core}
 JOBS=${JOBS:-$(nproc)}
@@ -46,8 +46,8 @@ digest() {
 stamped() { [[ -f $1 && $(<"$1") == "$2" ]]; }
 
 check_flavour() {
-	[[ $1 != base && $1 != */* && -f $TOP/scripts/guest/configs/$1.config ]] ||
-		die "no kernel is called '$1'; see scripts/guest/configs/"
+	[[ $1 != base && $1 != */* && -f $TOP/scripts/build/configs/$1.config ]] ||
+		die "no kernel is called '$1'; see scripts/build/configs/"
 }
 
 # scratch_dir: make a directory for one run, and drop those that killed runs left.

@@ -3,7 +3,7 @@
 # Each model holds, is not vacuous, and fails with any one protection taken out.
 # It also fails on each thing that the safety page does not promise.
 
-# shellcheck source=scripts/tests/lib.sh
+# shellcheck source=scripts/test/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # verify MODEL OPTIMIZATION [SPIN-OPTION]...: search all states, up to the first error.

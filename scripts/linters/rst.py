@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Check the manual's syntax, and that the pages it names exist.
 
-usage: lint-rst.py HOST-SOURCE
+usage: rst.py HOST-SOURCE
 """
 
 import io
@@ -12,7 +12,7 @@ from pathlib import Path
 from docutils import core, nodes
 from docutils.parsers.rst import Directive, directives, roles
 
-TOP = Path(__file__).resolve().parent.parent
+TOP = Path(__file__).resolve().parents[2]
 MANUAL = TOP / "Documentation/livepatch"
 
 

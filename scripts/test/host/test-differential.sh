@@ -2,4 +2,4 @@
 # SPDX-License-Identifier: GPL-2.0
 # A short run of the differential test, with each story once. It prints its own KTAP.
 
-SEED=12 GRAPHS=8 exec "$(dirname "$0")/../../differential/run"
+SEED=12 GRAPHS=8 exec "$(dirname "$0")/../../../differential/run"

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parent.parent
+TOP = Path(__file__).resolve().parents[2]
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 JUMP_OFF = "livepatch.direct_jump=0"
 # Few enough that boots can be spread over cores, and enough to pay for the boot.
@@ -18,7 +18,7 @@ class Test:
     name: str
     group: str  # host, kunit, judge or selftests
     command: str  # for a guest, relative to `directory` in the snapshot
-    directory: str = "scripts/tests"
+    directory: str = "tests"
     kernels: tuple[str, ...] = ("main", "debug")
     cmdlines: tuple[str, ...] = ("",)
 
@@ -32,7 +32,7 @@ def name_of(script: str) -> str:
 
 
 def flavours() -> set[str]:
-    return {path.stem for path in TOP.glob("scripts/guest/configs/*.config")} - {"base"}
+    return {path.stem for path in TOP.glob("scripts/build/configs/*.config")} - {"base"}
 
 
 def selftest(path: Path) -> Test:
@@ -47,7 +47,7 @@ def selftest(path: Path) -> Test:
 
 def all_tests() -> list[Test]:
     tests = [Test(name_of(path.name), "host", str(path))
-             for directory in ("scripts/tests", "tools/livepatch/tests")
+             for directory in ("scripts/test/host", "tools/livepatch/tests")
              for path in sorted((TOP / directory).glob("test-*.sh"))]
     tests.append(KUNIT)
     tests += [Test(f"stock-{name}", "judge", f"stock-selftest.sh {name}") for name in STOCK_SCRIPTS]
