@@ -15,7 +15,14 @@ JOBS=${JOBS:-$(nproc)}
 unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES
 
 say() { printf '%s\n' "$*" >&2; }
-die() { say "${0##*/}: $*"; exit 1; }
+
+# A script that is called "run" goes by the name of its folder.
+die() {
+	local name=${0%/run}
+
+	say "${name##*/}: $*"
+	exit 1
+}
 
 # The cache for this source tarball. An upgraded package gets a new one.
 host_dir() {
@@ -44,11 +51,6 @@ digest() {
 
 # stamped FILE VALUE: does FILE hold VALUE?
 stamped() { [[ -f $1 && $(<"$1") == "$2" ]]; }
-
-check_flavour() {
-	[[ $1 != base && $1 != */* && -f $TOP/scripts/build/configs/$1.config ]] ||
-		die "no kernel is called '$1'; see scripts/build/configs/"
-}
 
 # scratch_dir: make a directory for one run, and drop those that killed runs left.
 scratch_dir() {

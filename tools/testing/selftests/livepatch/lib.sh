@@ -23,6 +23,8 @@ KTAP_HELPERS=../kselftest/ktap_helpers.sh
 	KTAP_HELPERS=$KDIR/source/tools/testing/selftests/kselftest/ktap_helpers.sh
 # shellcheck source=/dev/null
 . "$KTAP_HELPERS" || exit
+# shellcheck source=tools/testing/selftests/livepatch/lib-cases.sh
+. ./lib-cases.sh
 
 export LC_ALL=C
 KLP=/sys/kernel/livepatch
@@ -401,7 +403,7 @@ damage() {
 	REPLY=$((REPLY & (1 << 5 | 1 << 7 | 1 << 9 | 1 << 14)))
 }
 
-set_up() {
+begin_cases() {
 	((EUID == 0)) || { ktap_skip_all "needs root"; exit "$KSFT_SKIP"; }
 	[[ -d $KLP ]] || { ktap_skip_all "needs CONFIG_LIVEPATCH"; exit "$KSFT_SKIP"; }
 	TMP=$(mktemp -d) || exit
@@ -414,37 +416,14 @@ set_up() {
 	[[ $(type -t set_up_all) != function ]] || set_up_all || fail "the set-up failed"
 }
 
-# run_cases ['FUNCTION [ARGUMENT]...']...: run these, or else each case_* function, and exit.
-# CASES=GLOB in the environment picks some of them.
-run_cases() {
-	local all=("$@") cases=() entry words before start status
+judge_case() {
+	local before status
 
-	if ((!$#)); then
-		mapfile -t all < <(compgen -A function case_)
-	fi
-	for entry in "${all[@]}"; do
-		# shellcheck disable=SC2053
-		[[ $entry != *${CASES-}* ]] || cases+=("$entry")
-	done
-	ktap_print_header
-	set_up
-	ktap_set_plan "${#cases[@]}"
-	for entry in "${cases[@]}"; do
-		read -ra words <<<"$entry"
-		damage
-		before=$REPLY start=$SECONDS
-		run_case "${words[@]}"
-		status=$?
-		damage
-		((REPLY == before)) || { note "FAIL: the kernel is tainted"; status=$KSFT_FAIL; }
-		((SECONDS - start < 5)) || note "took $((SECONDS - start)) s"
-		words[0]=${words[0]#case_}
-		entry="${words[0]//_/ } ${words[*]:1}"
-		case $status in
-		0) ktap_test_pass "$entry" ;;
-		"$KSFT_SKIP") ktap_test_skip "$entry" ;;
-		*) ktap_test_fail "$entry" ;;
-		esac
-	done
-	ktap_finished
+	damage
+	before=$REPLY
+	run_case "$@"
+	status=$?
+	damage
+	((REPLY == before)) || { note "FAIL: the kernel is tainted"; status=$KSFT_FAIL; }
+	return "$status"
 }
