@@ -36,8 +36,14 @@ tool:
 clean-tool:
 	$(RM) -r $(here).klpctl
 
-modules clean:
-	$(MAKE) -C $(KDIR) M=$(here:/=) KBUILD_EXTMOD=$(here:/=) $@
+kbuild = $(MAKE) -C $(KDIR) M=$(here:/=) KBUILD_EXTMOD=$(here:/=) $@
+
+modules:
+	+$(kbuild)
+	cd $(here) && sh check-symbols.sh $(KDIR)
+
+clean:
+	+$(kbuild)
 
 .PHONY: all modules clean tool clean-tool
 else
