@@ -125,7 +125,7 @@ static struct klp_shadow_table *klp_table_alloc(unsigned int bits)
 /* Copy one more batch. Once that is all, put the new table in place and return true. */
 static bool klp_resize_step(struct klp_shadow_table *old, struct klp_shadow_table *new)
 {
-	guard(spinlock_irqsave)(&klp_shadow_lock);
+	lockdep_assert_held(&klp_shadow_lock);
 
 	klp_next_shadows = new;
 	for (int i = 0; i < KLP_SHADOW_BATCH && klp_nr_copied < 1UL << old->bits; i++) {
@@ -149,27 +149,31 @@ static void klp_resize_work_fn(struct work_struct *work)
 	unsigned int bits;
 
 	for (;;) {
-		scoped_guard(spinlock_irqsave, &klp_shadow_lock) {
-			old = klp_locked(klp_shadows);
-			bits = klp_wanted_bits();
-			klp_resize_due = bits != old->bits;
-		}
+		spin_lock_irq(&klp_shadow_lock);
+		old = klp_locked(klp_shadows);
+		bits = klp_wanted_bits();
+		klp_resize_due = bits != old->bits;
+		spin_unlock_irq(&klp_shadow_lock);
 		if (bits == old->bits)
 			return;
 
 		/* Going without only makes the chains longer. The next change tries again. */
 		new = klp_table_alloc(bits);
+		spin_lock_irq(&klp_shadow_lock);
 		if (!new) {
-			guard(spinlock_irqsave)(&klp_shadow_lock);
 			klp_resize_due = false;
+			spin_unlock_irq(&klp_shadow_lock);
 			return;
 		}
 		new->link = !old->link;
 		while (!klp_resize_step(old, new)) {
+			spin_unlock_irq(&klp_shadow_lock);
 			if (READ_ONCE(klp_nr_sweeps))
 				schedule_timeout_idle(1);
 			cond_resched();
+			spin_lock_irq(&klp_shadow_lock);
 		}
+		spin_unlock_irq(&klp_shadow_lock);
 
 		/* Frees the old links for the next resize, as well as the old table. */
 		synchronize_rcu();
@@ -233,6 +237,7 @@ static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_
 {
 	void *data = klp_shadow_get(obj, id);
 	struct klp_shadow *shadow;
+	unsigned long flags;
 	int err = 0;
 
 	*existed = data;
@@ -245,15 +250,16 @@ static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_
 	shadow->obj = obj;
 	shadow->id = id;
 
-	scoped_guard(spinlock_irqsave, &klp_shadow_lock) {
-		data = klp_shadow_get(obj, id);
-		if (!data && ctor)
-			err = ctor(obj, shadow->data, ctor_data);
-		if (!data && !err) {
-			klp_shadow_change(shadow, 1);
-			return shadow->data;
-		}
-	}
+	spin_lock_irqsave(&klp_shadow_lock, flags);
+	data = klp_shadow_get(obj, id);
+	if (!data && ctor)
+		err = ctor(obj, shadow->data, ctor_data);
+	if (!data && !err)
+		klp_shadow_change(shadow, 1);
+	spin_unlock_irqrestore(&klp_shadow_lock, flags);
+	if (!data && !err)
+		return shadow->data;
+
 	kfree(shadow);
 	if (err)
 		pr_err_ratelimited("shadow variable <%p, %lx>: its constructor failed (%d)\n",
@@ -331,11 +337,13 @@ static void klp_shadow_destroy(struct klp_shadow *shadow, klp_shadow_dtor_t dtor
 void klp_shadow_free(void *obj, unsigned long id, klp_shadow_dtor_t dtor)
 {
 	struct klp_shadow *shadow;
+	unsigned long flags;
 
-	guard(spinlock_irqsave)(&klp_shadow_lock);
+	spin_lock_irqsave(&klp_shadow_lock, flags);
 	shadow = klp_shadow_find(obj, id);
 	if (shadow)
 		klp_shadow_destroy(shadow, dtor);
+	spin_unlock_irqrestore(&klp_shadow_lock, flags);
 }
 EXPORT_SYMBOL_GPL(klp_shadow_free);
 
@@ -344,8 +352,10 @@ static bool klp_sweep_step(unsigned long first, unsigned long id, klp_shadow_dto
 {
 	struct klp_shadow *shadow, *next;
 	struct klp_shadow_table *table;
+	unsigned long flags;
+	bool more;
 
-	guard(spinlock_irqsave)(&klp_shadow_lock);
+	spin_lock_irqsave(&klp_shadow_lock, flags);
 	table = klp_locked(klp_shadows);
 	if (!first)
 		WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps + 1);
@@ -357,10 +367,11 @@ static bool klp_sweep_step(unsigned long first, unsigned long id, klp_shadow_dto
 				klp_shadow_destroy(shadow, dtor);
 		}
 	}
-	if (first + KLP_SHADOW_BATCH < 1UL << table->bits)
-		return true;
-	WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps - 1);
-	return false;
+	more = first + KLP_SHADOW_BATCH < 1UL << table->bits;
+	if (!more)
+		WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps - 1);
+	spin_unlock_irqrestore(&klp_shadow_lock, flags);
+	return more;
 }
 
 /**

@@ -19,7 +19,8 @@ from docutils.writers import manpage
 SUMMARY = "link, load, diagnose and keep kernel live patches"
 
 
-def doc_role(name, rawtext, text, lineno, inliner, options=None, content=None):
+def doc_role(_name: str, rawtext: str, text: str,
+             *_rest: object) -> tuple[list[nodes.Node], list[nodes.Node]]:
     return [nodes.emphasis(rawtext, f"{text}.rst")], []
 
 

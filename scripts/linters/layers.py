@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Check that each include, and each use of a script, runs down the design page's map.
+
+usage: layers.py
+
+Each table of the map lists parts from the top down. A part may use those in the rows
+below its own, unless the table's third column names the few that it may.
+"""
+
+import re
+import sys
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parents[2]
+MAP = TOP / "Documentation/livepatch/design.rst"
+CORE = TOP / "kernel/livepatch"
+TOOL = TOP / "tools/livepatch"
+
+# For each part, those that it may use.
+Doors = dict[str, set[str]]
+
+
+def read_table(title: str) -> Doors:
+    section = MAP.read_text().split(f"\n{title}\n---", 1)[1]
+    rule = re.findall(r"^=[= ]+$", section, re.MULTILINE)[0]
+    columns = [match.span() for match in re.finditer("=+", rule)]
+    rows = [line for line in section.split(rule)[2].splitlines() if line.startswith("``")]
+    names = [re.findall(r"``(.+?)``", row[:columns[0][1]])[0] for row in rows]
+    if len(columns) < 3:
+        return {name: set(names[i + 1:]) for i, name in enumerate(names)}
+    return {name: set(re.findall(r"``(.+?)``", row[columns[2][0]:])) & set(names[i + 1:])
+            for i, (name, row) in enumerate(zip(names, rows))}
+
+
+def includes(path: Path) -> list[str]:
+    return re.findall(r'^#\s*include\s+"(.+?)"', path.read_text(), re.MULTILINE)
+
+
+def check_use(doors: Doors, path: Path, part: str, used: str) -> list[str]:
+    if used == part or used in doors.get(part, ()):
+        return []
+    return [f"{path.relative_to(TOP)}: the map does not let {part} use {used}"]
+
+
+def check_listed(doors: Doors, parts: set[str]) -> list[str]:
+    return ([f"the map lacks {name}" for name in sorted(parts - set(doors))]
+            + [f"the map has {name}, which does not exist" for name in sorted(set(doors) - parts)])
+
+
+def core_part(name: str) -> str:
+    return f"{name.split('/')[0]}/" if "/" in name else Path(name).stem
+
+
+def check_core() -> list[str]:
+    doors = read_table("The core")
+    parts = {path: core_part(str(path.relative_to(CORE))) for path in CORE.rglob("*.[ch]")}
+    findings = check_listed(doors, set(parts.values()))
+    for path, part in sorted(parts.items()):
+        for name in includes(path):
+            used = parts.get((path.parent / name).resolve())
+            if used:
+                findings += check_use(doors, path, part, used)
+            elif part != "host":
+                findings.append(f"{path.relative_to(TOP)}: only host.c may include {name}")
+    return findings
+
+
+def check_tool() -> list[str]:
+    doors = read_table("The tool")
+    paths = [path for path in sorted(TOOL.rglob("*.[ch]"))
+             if path.relative_to(TOOL).parts[0] not in ("include", "tests")]
+    findings = check_listed(doors, {f"{path.relative_to(TOOL).parts[0]}/" for path in paths})
+    files: dict[str, set[str]] = {}
+    for path in paths:
+        own = str(path.relative_to(TOOL).with_suffix(""))
+        for name in includes(path):
+            findings += check_use(doors, path, own.split("/")[0] + "/", name.split("/")[0] + "/")
+            files.setdefault(own, set()).update({name.removesuffix(".h")} - {own})
+    try:
+        TopologicalSorter(files).prepare()
+    except CycleError as error:
+        findings.append(f"these files of the tool form a circle: {' '.join(error.args[1])}")
+    return findings
+
+
+def check_harness() -> list[str]:
+    doors = read_table("The harness")
+    groups = {f"scripts/{path.name}/" for path in (TOP / "scripts").iterdir() if path.is_dir()}
+    findings = check_listed(doors, groups | {"bench/", "differential/"})
+    for part in doors:
+        for path in sorted((TOP / part).rglob("*")):
+            if not path.is_file() or path.suffix == ".pyc" or path.match("host/test-*"):
+                continue
+            # Comments may speak of anything, and this file names every part.
+            code = re.sub(r"^\s*#.*", "", path.read_text(), flags=re.MULTILINE)
+            for used in doors if path != Path(__file__).resolve() else ():
+                if re.search(rf"(\$TOP\"?/|\"|\.\./)(scripts/)?{used.removeprefix('scripts/')}",
+                             code):
+                    findings += check_use(doors, path, part, used)
+    return findings
+
+
+def main() -> int:
+    findings = check_core() + check_tool() + check_harness()
+    for finding in findings:
+        print(finding)
+    return 1 if findings else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
