@@ -3,12 +3,13 @@
 
 define HELP
 make demo                 boot a kernel and show the life of a patch
-make test                 run every test
+make test                 run the tests that need one kernel
     T=name[,name]           only these (make list-tests names them)
     CASES=glob              only these cases of a selftest
-    K=flavour               only on this kernel
-    JUMP=0|1                only with the direct jump off, or on
+    K=flavour               on this kernel instead
+    JUMP=0                  with the direct jump off
     V=1                     show all that the tests print
+make ci                   lint, make test, and the tests on further kernels
 make shell                an interactive guest, with the samples in $$SAMPLES
 make run CMD=...          run one shell command in a guest
     K=flavour CPUS=n MEM=MiB APPEND=kernel-arguments TIMEOUT=seconds
@@ -16,7 +17,7 @@ make run CMD=...          run one shell command in a guest
     WITH=selftests          build the selftests too, into $$SELFTESTS
 make kdir [K=flavour]     print the build directory, to compile a patch against
 make graft KSRC=dir       put this core into a Linux 6.12.y source tree
-make lint                 checkpatch, sparse, kernel-doc, shellcheck and the manual
+make lint                 checkpatch, sparse, shellcheck, the manual, the layers and more
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
 make matrix [K=name]      test other configurations, and compile yet others
@@ -45,8 +46,8 @@ boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH
 	$${CPUS:+--cpus "$$CPUS"} $${MEM:+--memory "$$MEM"} $${APPEND:+--append "$$APPEND"} \
 	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
 
-.PHONY: help demo test list-tests shell run kdir graft lint torture differential matrix bench \
-	install dist deb
+.PHONY: help demo test ci list-tests shell run kdir graft lint torture differential matrix \
+	bench install dist deb
 .NOTPARALLEL:
 
 help:
@@ -59,6 +60,17 @@ demo:
 test:
 	@$(need) guest test
 	@exec scripts/test/run $(test_options) -- $${T:+"$$T"}
+
+# Each part runs whatever the others find, so that one run shows all that is wrong.
+ci:
+	@$(need) guest test lint
+	@status=0; \
+	scripts/linters/run || status=1; \
+	scripts/test/run || status=1; \
+	scripts/test/matrix small || status=1; \
+	scripts/test/run --rest || status=1; \
+	[ $$status = 0 ] || echo "make ci: some part above failed" >&2; \
+	exit $$status
 
 list-tests:
 	@$(need) guest

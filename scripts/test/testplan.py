@@ -5,6 +5,7 @@ import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
@@ -35,24 +36,24 @@ def flavours() -> set[str]:
     return {path.stem for path in TOP.glob("scripts/build/configs/*.config")} - {"base"}
 
 
-def selftest(path: Path) -> Test:
+def read_test(path: Path, group: str, command: str, directory: str) -> Test:
     text = path.read_text(errors="replace")
     kernels = " ".join(re.findall(r"^# kernels:(.*)", text, re.MULTILINE)).split()
     cmdlines = [line.strip() for line in re.findall(r"^# cmdline:(.*)", text, re.MULTILINE)]
     if unknown := set(kernels) - flavours():
         raise ValueError(f"{path.name}: no kernel is called '{min(unknown)}'")
-    return Test(name_of(path.name), "selftests", f"./{path.name}", "selftests/livepatch",
+    return Test(name_of(path.name), group, command, directory,
                 tuple(kernels) or Test.kernels, tuple(cmdlines) or Test.cmdlines)
 
 
 def all_tests() -> list[Test]:
-    tests = [Test(name_of(path.name), "host", str(path))
+    tests = [read_test(path, "host", str(path), "")
              for directory in ("scripts/test/host", "tools/livepatch/tests")
              for path in sorted((TOP / directory).glob("test-*.sh"))]
     tests.append(KUNIT)
     tests += [Test(f"stock-{name}", "judge", f"stock-selftest.sh {name}") for name in STOCK_SCRIPTS]
     tests.append(Test("stock-samples", "judge", "stock-samples.sh"))
-    return tests + [selftest(path)
+    return tests + [read_test(path, "selftests", f"./{path.name}", "selftests/livepatch")
                     for path in sorted(TOP.glob("tools/testing/selftests/livepatch/test-*.sh"))]
 
 
@@ -76,6 +77,36 @@ def runs_on(test: Test, kernel: str, named: bool) -> bool:
     return kernel in test.kernels or "main" in test.kernels
 
 
+class Pass(NamedTuple):
+    """Tests that need one kernel. Those of the host get its build."""
+
+    kernel: str
+    jump: str | None
+    host_tests: list[Test]
+    tests: list[Test]
+
+
+def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
+           rest: bool) -> list[Pass]:
+    """What "make test" runs, or with `rest` all else that CI does."""
+    host = [test for test in tests if test.group == "host"]
+    on_main = [test for test in tests if runs_on(test, "main", named)]
+    on_debug = [test for test in tests if runs_on(test, "debug", named)]
+    if kernel:
+        result = [Pass(kernel, jump or "1", host if named else [],
+                       [test for test in tests if runs_on(test, kernel, named)])]
+    elif rest:
+        result = [Pass("main", "0", [test for test in host if "stock" in test.kernels], on_main),
+                  Pass("debug", "1", [], on_debug)]
+    else:
+        # A test that is asked for by name gets the other kernel that it needs.
+        result = [Pass("main", jump or "1",
+                       [test for test in host if named or "stock" not in test.kernels], on_main),
+                  Pass("debug", jump or "1", [],
+                       [test for test in on_debug if named and test not in on_main])]
+    return [item for item in result if item.host_tests or item.tests]
+
+
 def deal(tests: list[Test]) -> list[list[Test]]:
     """Share tests out like cards, as neighbours tend to be equally slow."""
     hands = math.ceil(len(tests) / TESTS_PER_BOOT)
@@ -83,10 +114,10 @@ def deal(tests: list[Test]) -> list[list[Test]]:
 
 
 def boots(tests: list[Test], kernel: str, jump: str | None) -> list[tuple[str, list[Test]]]:
-    """Group tests by kernel command line. On main each runs with the jump on, and off."""
-    passes = {"0": [JUMP_OFF], "1": [""], None: ["", JUMP_OFF] if kernel == "main" else [""]}
+    """Group tests by kernel command line. With no `jump`, main has it on, and off."""
+    extras = {"0": [JUMP_OFF], "1": [""], None: ["", JUMP_OFF] if kernel == "main" else [""]}
     result: dict[str, list[Test]] = {}
-    for extra in passes[jump]:
+    for extra in extras[jump]:
         for test in tests:
             for cmdline in test.cmdlines:
                 if "livepatch.direct_jump=" not in cmdline:
