@@ -37,13 +37,15 @@ klp-mark := -include $(klp-dir)include/klpctl-mark.h
 # Which modules are patches shows only once they are compiled, so by default all count.
 klp-is-patch = $(if $(filter undefined,$(origin KLP_PATCHES)),y, \
 		    $(filter $(basename $(KLP_PATCHES)),$(__modname)))
-# The flags say nothing of assembly, nor of an object that comes ready made.
+# The flags say nothing of assembly, of what comes ready made, or of what the linker is given.
+klp-sources = $(patsubst %.o,%.c,$(filter %.o,$(src)/$(1) $(obj)/$(1)))
 klp-foreign = $(foreach part,$(call real-search,$(addsuffix .o,$(__modname)),.o,-objs -y -m), \
-		$(if $(wildcard $(src)/$(part:.o=.c) $(obj)/$(part:.o=.c)),,$(part)))
+		$(if $(wildcard $(call klp-sources,$(part))),,$(part))) \
+	      $(foreach name,$(__modname),$(LDFLAGS_$(name).o)) $(ldflags-y) $(LDFLAGS_MODULE)
 
-# These come after the flags of the directory and of the file, and so overrule them.
-KBUILD_CFLAGS_MODULE += $(if $(strip $(klp-is-patch)), \
-			     $(klp-no-tail-calls) $(if $(strip $(klp-foreign)),,$(klp-mark)))
+# These come after all other flags, and so overrule them.
+override CFLAGS_MODULE += $(if $(strip $(klp-is-patch)), \
+			       $(klp-no-tail-calls) $(if $(strip $(klp-foreign)),,$(klp-mark)))
 
 endif # cc-option
 

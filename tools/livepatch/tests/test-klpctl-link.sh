@@ -159,7 +159,7 @@ case_a_patch_that_is_all_c_has_no_tail_calls_and_is_marked() {
 	local name
 
 	cd "$tmp"
-	for name in plain other part; do
+	for name in plain other part shelved linked; do
 		cat >$name.c <<-END
 			#include <linux/module.h>
 			#include <linux/sched.h>
@@ -170,19 +170,24 @@ case_a_patch_that_is_all_c_has_no_tail_calls_and_is_marked() {
 		END
 	done
 	touch assembly.S
+	ar rc ready.a
 	cat >Kbuild <<-'END'
-		obj-m := plain.o other.o mixed.o
+		obj-m := plain.o other.o mixed.o archive.o linked.o
 		mixed-y := part.o assembly.o
+		archive-y := shelved.o ready.a
+		LDFLAGS_linked.o := ready.a
 		CFLAGS_plain.o := -foptimize-sibling-calls
-		KLP_PATCHES := plain.o mixed.o
+		KLP_PATCHES := $(filter-out other.o,$(obj-m))
 		include $(shell klpctl --makefile)
 	END
-	make -s -C "$KDIR" -j"$JOBS" M="$tmp" plain.o other.o mixed.o
+	make -s -C "$KDIR" -j"$JOBS" M="$tmp" CFLAGS_MODULE=-foptimize-sibling-calls \
+		{plain,other,mixed,shelved,linked}.o
 	is_marked plain.o
 	expect 1 jumps_away plain.o
 	jumps_away other.o
-	expect 1 is_marked other.o
-	expect 1 is_marked mixed.o
+	for name in other mixed shelved linked; do
+		expect 1 is_marked $name.o
+	done
 	need_modules
 	is_marked "$modules/lt-good.ko"
 }
