@@ -26,7 +26,8 @@ static void klp_add_code(struct klp_ranges *set, const struct klp_code *code, in
 		klp_ranges_add(set, code->cold[i].first + margin, code->cold[i].last - margin);
 }
 
-static bool klp_patch_is_left(const struct klp_patch_rec *patch, u8 to)
+/* Whether view @to lacks @patch, or hides some code of it that the other view runs. */
+bool klp_patch_is_left(const struct klp_patch_rec *patch, u8 to)
 {
 	const struct klp_object_rec *obj;
 	const struct klp_fix *fix;

@@ -3,6 +3,9 @@
 #ifndef _KLP_HAZARD_H
 #define _KLP_HAZARD_H
 
+#include "record.h"
+
+bool klp_patch_is_left(const struct klp_patch_rec *patch, u8 to);
 void klp_hazards_reset(void);
 void klp_hazards_prepare(void);
 

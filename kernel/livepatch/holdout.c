@@ -87,7 +87,7 @@ static void klp_switch_judged(struct task_struct *task, const char *gone)
 	klp_task_switch(task, gone ?: "stack");
 }
 
-/* Switch @task and drop it if that is safe. If not, return false and say why. */
+/* Switch @task and drop it if that is safe. If not, return false and fill in @why, if any. */
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
 	if (!klp_has_switched(task))
@@ -98,30 +98,27 @@ static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 	return true;
 }
 
-/* Take a pass one batch further, starting a new one if @scan is at its end. */
-void klp_holdouts_scan(struct klp_scan *scan)
+/* Take a pass one batch further. It has *@left tasks to check; at 0, a new one starts. */
+void klp_holdouts_scan(unsigned int *left)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	if (!scan->left)
-		*scan = (struct klp_scan){ .left = klp_nr_holdouts };
+	if (!*left)
+		*left = klp_nr_holdouts;
 
-	for (int batch = KLP_SCAN_BATCH; batch && scan->left && klp_nr_holdouts; batch--) {
+	for (int batch = KLP_SCAN_BATCH; batch && *left && klp_nr_holdouts; batch--) {
 		struct task_struct *task = list_first_entry(&klp_holdouts, struct task_struct,
 							    klp.holdout);
-		struct klp_blocker why;
 
-		scan->left--;
-		if (!klp_holdout_try(task, &why)) {
+		--*left;
+		if (!klp_holdout_try(task, NULL)) {
 			list_move_tail(&task->klp.holdout, &klp_holdouts);
 			klp_task_nudge(task);
-			/* One that is preempted may never have a reliable stack. */
-			scan->running |= task->pid && task_is_running(task);
 		}
 		cond_resched();
 	}
 	/* Readers of "blockers" drop holdouts too. */
-	scan->left = min(scan->left, klp_nr_holdouts);
+	*left = min(*left, klp_nr_holdouts);
 }
 
 /**

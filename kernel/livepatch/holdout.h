@@ -5,21 +5,11 @@
 
 #include "judge.h"
 
-/**
- * struct klp_scan - the progress of one pass over the holdouts
- * @left: how many it has yet to check
- * @running: it found a task that has a CPU, or wants one
- */
-struct klp_scan {
-	unsigned int left;
-	bool running;
-};
-
 unsigned int klp_holdouts_count(void);
 bool klp_is_holdout(const struct task_struct *task);
 void klp_holdouts_collect(void);
 void klp_holdouts_dismiss(void);
-void klp_holdouts_scan(struct klp_scan *scan);
+void klp_holdouts_scan(unsigned int *left);
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
 			       void *data);
 void klp_holdouts_signal(void);

@@ -43,6 +43,7 @@ static inline bool klp_task_sleeps(struct task_struct *task)
 }
 
 unsigned long klp_task_function(struct task_struct *task);
+bool klp_task_has_hooked_returns(const struct task_struct *task);
 struct module *klp_module_by_name(const char *name);
 void klp_resched_hook_set(bool on);
 

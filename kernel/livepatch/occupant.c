@@ -66,6 +66,26 @@ static bool klp_is_callback(unsigned long word, const void *data)
 	return true;
 }
 
+/* Whether a force took @task out of @patch, and it has been in the kernel ever since. */
+static bool klp_was_forced_out(const struct task_struct *task, const struct klp_patch_rec *patch)
+{
+	u32 first = READ_ONCE(patch->forced_out);
+
+	return first && READ_ONCE(task->klp.forced) >= first;
+}
+
+/* Whether the part of a stack that cannot be unwound is known to have no frame in the module. */
+static bool klp_rest_is_clear(const struct klp_search *search)
+{
+	struct task_struct *task = search->trial.task;
+
+	/* The searcher was switched like any task, and has since run only the core. */
+	if (task == current)
+		return true;
+	/* Each frame is a word on the stack, unless a tracer has moved it. */
+	return !klp_task_has_hooked_returns(task) && !klp_stack_find(task, klp_points_into, search);
+}
+
 /* What frames cannot show. */
 static void klp_search_held(struct klp_trial *trial)
 {
@@ -73,7 +93,6 @@ static void klp_search_held(struct klp_trial *trial)
 	const struct klp_patch_rec *patch = search->patch;
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
 	struct task_struct *task = trial->task;
-	u32 forced_out = READ_ONCE(patch->forced_out);
 	unsigned long own;
 
 	if (trial->gone || trial->reason == KLP_IN_FUNCTION)
@@ -84,15 +103,14 @@ static void klp_search_held(struct klp_trial *trial)
 		/* It has yet to start, or is in a tail call, and nothing will stop it now. */
 		trial->reason = KLP_IN_FUNCTION;
 		trial->frame = own;
-	} else if (forced_out && READ_ONCE(task->klp.forced) >= forced_out) {
+	} else if (klp_was_forced_out(task, patch)) {
 		/* It may be in a tail call, or so late in its exit that no grace period waits. */
 		if (trial->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
 			trial->reason = KLP_WAS_FORCED;
 	} else if (!klp_have_reliable_stack() || (own && trial->excuse_own)) {
 		trial->reason = KLP_SAFE;
-	} else if (task != current && trial->reason == KLP_UNRELIABLE) {
-		/* Whatever its frames are, each is a word on its stack. */
-		if (!klp_stack_find(task, klp_points_into, search))
+	} else if (trial->reason == KLP_UNRELIABLE) {
+		if (!trial->frame && klp_rest_is_clear(search))
 			trial->reason = KLP_SAFE;
 	} else if (task != current && !patch->marked && patch->life != KLP_AT_GATE) {
 		search->callback = klp_stack_find(task, klp_is_callback, search);
@@ -147,7 +165,7 @@ bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
 			.task = task,
 			.zone = &search.zone,
 			/* The exit function is to stop those. */
-			.excuse_own = !at_gate && !READ_ONCE(task->klp.forced),
+			.excuse_own = !at_gate && !klp_was_forced_out(task, patch),
 			.while_held = klp_search_held,
 		},
 		.patch = patch,
@@ -196,7 +214,7 @@ static bool klp_may_pass(struct task_struct *task, const struct klp_patch_rec *p
 	/* It could leave by a tail call and come back, so it needs a new grace period. */
 	if (why->frame && !patch->marked)
 		return false;
-	return !READ_ONCE(task->klp.forced) || !klp_task_sleeps(task) ||
+	return !klp_was_forced_out(task, patch) || !klp_task_sleeps(task) ||
 	       why->reason == KLP_RUNNING || why->reason == KLP_UNRELIABLE;
 }
 

@@ -224,8 +224,14 @@ int klp_sysfs_add(struct klp_patch_rec *patch)
 
 static int klp_param_get_pinned(char *buf, const struct kernel_param *param)
 {
-	guard(mutex)(&klp_mutex);
-	return klp_report_pinned(buf);
+	size_t len;
+
+	/* All built-in parameters share this lock, and a callback may take it under klp_mutex. */
+	kernel_param_unlock(THIS_MODULE);
+	scoped_guard(mutex, &klp_mutex)
+		len = klp_report_pinned(buf);
+	kernel_param_lock(THIS_MODULE);
+	return len;
 }
 
 static int klp_param_set_pinned(const char *text, const struct kernel_param *param)

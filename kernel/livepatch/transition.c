@@ -70,7 +70,7 @@ module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
  * @resched_hook: it has asked for the cond_resched() hook
  * @other_pool: the next look is for a worker that is bound to a CPU
  * @forces: how many there have been since boot
- * @scan: the pass over the holdouts
+ * @unchecked: how many holdouts the present pass has yet to check
  */
 static struct klp_transition {
 	enum klp_phase phase;
@@ -83,7 +83,7 @@ static struct klp_transition {
 	bool resched_hook;
 	bool other_pool;
 	u32 forces;
-	struct klp_scan scan;
+	unsigned int unchecked;
 } klp_tr;
 
 static void klp_move_work_fn(struct work_struct *work);
@@ -336,7 +336,7 @@ static void klp_start_leg(void)
 	klp_tr.legs++;
 	klp_tr.signalled_ms = 0;
 	klp_tr.summary_ms = KLP_STALL_FIRST_MS;
-	klp_tr.scan = (struct klp_scan){ };
+	klp_tr.unchecked = 0;
 	WRITE_ONCE(klp_tr.since, ktime_get());
 
 	klp_set_enabled(patch, patch->in_view[!klp_tasks_target()]);
@@ -403,7 +403,8 @@ static bool klp_press_on(void)
 
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
 		klp_tasks_allow(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
-	if (age_ms >= KLP_RESCHED_HOOK_MS && klp_tr.scan.running && !klp_tr.resched_hook) {
+	/* Even if all holdouts seem to sleep: one may pass a cond_resched() between two looks. */
+	if (age_ms >= KLP_RESCHED_HOOK_MS && !klp_tr.resched_hook) {
 		klp_tr.resched_hook = true;
 		klp_resched_hook_get(0);
 	}
@@ -426,9 +427,9 @@ static bool klp_step(void)
 	if (klp_tr.phase != KLP_MOVING)
 		return false;
 	klp_hazards_prepare();
-	klp_holdouts_scan(&klp_tr.scan);
+	klp_holdouts_scan(&klp_tr.unchecked);
 	if (klp_holdouts_count())
-		return klp_tr.scan.left || klp_press_on();
+		return klp_tr.unchecked || klp_press_on();
 	klp_all_switched();
 	return false;
 }
@@ -521,7 +522,7 @@ void klp_transition_force(void)
 	klp_tr.forces++;
 	klp_for_each_stacked(other) {
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
-		if (!other->in_view[klp_tasks_target()] && !other->forced_out)
+		if (klp_patch_is_left(other, klp_tasks_target()) && !other->forced_out)
 			WRITE_ONCE(other->forced_out, klp_tr.forces);
 	}
 	klp_tr.outcome = KLP_FORCED;

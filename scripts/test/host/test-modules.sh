@@ -17,7 +17,8 @@ case_an_undefined_symbol_fails_the_build() {
 		MODULE_LICENSE("GPL");
 	END
 	lock "$(host_dir)/build/main.lock"
-	expect 2 make -s -C "$dir" obj-m='klpt_target.o klpt_reloc.o klpt_typo.o'
+	echo 'obj-m := klpt_target.o klpt_reloc.o klpt_typo.o' >>"$dir/Makefile"
+	expect 2 make -s -C "$dir"
 	said 'klpt_typo.ko: "klpt_nowhere" is undefined'
 	(($(grep -c 'is undefined' <<<"$output") == 1))
 }

@@ -61,6 +61,22 @@ case_the_worker_that_runs_the_transition_does_not_block_it() {
 	unload_patch klpt_fix
 }
 
+resched_hook_is() { slurp "$HAZARD/peek" && (((REPLY & 0xff) == $1)); }
+step_has_switched() { step && is_settled klpt_patch; }
+
+case_a_thread_that_is_only_ever_seen_asleep_switches_in_cond_resched() {
+	stage
+	address_of klp_resched_hook_on
+	put "$HAZARD/address" "$REPLY"
+	wait_for resched_hook_is 0
+	act rounds
+	trace_actor
+	load klpt_patch "funcs=$PLAIN,$OTHER"
+	wait_for resched_hook_is 1
+	wait_for step_has_switched
+	assert_route '@(cond_resched|stack)'
+}
+
 case_a_system_call_restarts_unseen_in_the_new_code() {
 	stage
 	override "$KLP_PARAMS/signal_ms" 200

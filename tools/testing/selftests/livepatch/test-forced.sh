@@ -149,6 +149,15 @@ case_the_thread_of_an_earlier_force_pins_nothing() {
 	assert_released klpt_fix
 }
 
+case_the_force_of_another_patch_leaves_a_patchs_thread_its_excuse() {
+	stage
+	load_patch klpt_marked own=thread
+	adopt_actor
+	load klpt_patch funcs=klpt_hazard:klpt_detour
+	force_actor in_function
+	unload_patch klpt_marked
+}
+
 # forced_thread_of_the_patch PATCH: its thread function is a replacement.
 forced_thread_of_the_patch() {
 	stage

@@ -59,4 +59,20 @@ case_open_files_outlive_a_patch_and_its_reload() {
 	assert_plain klpt_patch
 }
 
+case_a_callback_takes_the_parameters_lock_while_the_pins_are_read() {
+	local reader
+
+	stage
+	LOADED+=(klpt_fix)
+	background insmod test_modules/klpt_fix.ko locks=1
+	adopt_actor
+	background cat "$KLP_PARAMS/pinned"
+	reader=$REPLY
+	defer end_scenes
+	wait_for file_is "/proc/$reader/stack" '*klp_param_get_pinned*'
+	release
+	wait_for file_is "$KLP/klpt_fix/outcome" completed
+	assert wait "$reader"
+}
+
 run_cases

@@ -94,6 +94,40 @@ case_nor_does_such_a_stack_pin_a_patch_that_it_never_ran() {
 	assert is_parked "$ACTOR"
 }
 
+# blind_visitor [KRETPROBE]: a task enters a kept patch by a pointer, and cannot be unwound.
+blind_visitor() {
+	stage
+	load_patch klpt_marked
+	put "$KLP/klpt_marked/keep" 1
+	disable_patch klpt_marked
+	REPLY=$(awk '$3 == "fix_plain" { print $1 }' /proc/kallsyms)
+	put "$HAZARD/address" "0x$REPLY"
+	act visit_blind
+	if [[ ${1-} ]]; then
+		add_kretprobe "klpt_hazard:$1"
+		override "$TRACING/events/klpt/enable" 1
+	fi
+	step
+	put "$KLP/klpt_marked/keep" 0
+	background rmmod klpt_marked
+	defer end_scenes
+	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_marked pid=$ACTOR *reason=unreliable_stack *"
+	step
+	assert_report klpt_marked
+	wait_for file_is "$KLP_PARAMS/pinned" ''
+	wait_for eval '! is_loaded klpt_marked'
+}
+
+case_such_a_stack_keeps_a_module_that_it_returns_to() { blind_visitor; }
+case_even_if_a_kretprobe_has_taken_the_return_address() { blind_visitor klpt_above_blind; }
+
+case_a_worker_that_cannot_unwind_itself_pins_nothing() {
+	stage
+	load_patch klpt_fix wrap=process_one_work blind=1
+	load_patch klpt_patch funcs=klpt_hazard:klpt_split
+	unload_patch klpt_patch
+}
+
 case_a_sleeping_thread_switches_only_if_the_kernel_has_reliable_stacks() {
 	load klpt_hazard
 	defer end_scenes

@@ -3,6 +3,7 @@
 #include <linux/delay.h>
 #include <linux/kthread.h>
 #include <linux/livepatch.h>
+#include <linux/objtool.h>
 #include <linux/static_call.h>
 
 #include <asm/ibt.h>
@@ -43,6 +44,14 @@ MODULE_PARM_DESC(doomed, "Stay in the init function until this is cleared, and t
 static bool replace;
 module_param(replace, bool, 0);
 MODULE_PARM_DESC(replace, "Be a cumulative patch");
+
+static bool blind;
+module_param(blind, bool, 0);
+MODULE_PARM_DESC(blind, "No stack can be unwound past the first of the wrapped functions");
+
+static bool locks;
+module_param(locks, bool, 0);
+MODULE_PARM_DESC(locks, "Park in pre_patch, and then take the lock of built-in parameters");
 
 static bool entry_switch;
 module_param(entry_switch, bool, 0);
@@ -133,6 +142,17 @@ DEFINE_WRAPPER(5);
 DEFINE_WRAPPER(6);
 DEFINE_WRAPPER(7);
 
+/* In front of the first wrapper. Like a BPF trampoline, it has no unwind data. */
+static KLPT_PATCHABLE long fix_blind(long a, long b, long c, long d, long e, long f)
+{
+	long result = fix_wrap0(a, b, c, d, e, f);
+
+	barrier();
+	return result;
+}
+
+STACK_FRAME_NON_STANDARD(fix_blind);
+
 #define WRAPPER(n) { fix_wrap##n, &STATIC_CALL_KEY(klpt_original##n), \
 		     STATIC_CALL_TRAMP_ADDR(klpt_original##n) }
 
@@ -148,6 +168,11 @@ static const struct {
 /* Aim each wrapper just past the ftrace site of its original. */
 static int find_originals(struct klp_object *obj)
 {
+	if (locks) {
+		klpt_park(NULL);
+		kernel_param_lock(NULL);
+		kernel_param_unlock(NULL);
+	}
 	for (int i = 0; i < nr_wraps; i++) {
 		void *code = obj->funcs[i].old_func;
 
@@ -179,7 +204,7 @@ static KLPT_PATCHABLE int fix_own_thread(void *unused)
 {
 	struct klpt_call call = { .inside = klpt_park };
 
-	klpt_park(NULL);
+	klpt_detour(&(struct klpt_call){ .inside = klpt_park }, fix_helper);
 	klpt_indirect(klpt_plain)(&call);
 	klpt_park(NULL);
 	return 0;
@@ -264,6 +289,8 @@ static int __init klpt_fix_init(void)
 		vmlinux_funcs[i].old_name = wrap[i];
 		vmlinux_funcs[i].new_func = wrappers[i].func;
 	}
+	if (blind)
+		vmlinux_funcs[0].new_func = fix_blind;
 	patch.replace = replace;
 	patch.entry_switch = entry_switch;
 	if (!doomed)

@@ -256,6 +256,16 @@ static int scene_cycle(void)
 	return klpt_enter(klpt_ping, NULL);
 }
 
+/* Never seen outside klpt_plain() while it sleeps, nor seen running. */
+static int scene_rounds(void)
+{
+	while (!klpt_ending()) {
+		scene_hold();
+		cond_resched();
+	}
+	return 0;
+}
+
 static void nap_for_ever(struct klpt_call *unused)
 {
 	while (!klpt_ending()) {
@@ -377,6 +387,19 @@ static int scene_blind(void)
 	return 0;
 }
 
+static KLPT_PATCHABLE void klpt_above_blind(struct klpt_call *unused)
+{
+	klpt_blind();
+	barrier();
+}
+
+/* Once released, go into the klpt_func_t at klpt_address, and park out of the unwinder's sight. */
+static int scene_visit_blind(void)
+{
+	klpt_park(NULL);
+	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_above_blind);
+}
+
 /* klpt_address is that of a klp_kunit_split(). */
 static int scene_split_vmlinux(void)
 {
@@ -459,6 +482,7 @@ static const struct {
 	{ "recurse", scene_recurse },
 	{ "rehook", scene_rehook },
 	{ "restart", scene_restart },
+	{ "rounds", scene_rounds },
 	{ "running", scene_running },
 	{ "spin", scene_spin },
 	{ "split", scene_split },
@@ -468,6 +492,7 @@ static const struct {
 	{ "twin1", scene_twin1 },
 	{ "twin2", klpt_twin2 },
 	{ "visit", scene_visit },
+	{ "visit_blind", scene_visit_blind },
 	{ "walk_module", klpt_walk_module },
 	{ "walk_vmlinux", klpt_walk_vmlinux },
 };
