@@ -40,6 +40,15 @@ act() {
 	wait_for is_parked "$ACTOR"
 }
 
+# crowd: so many tasks that the first batch of checks, the requester's own, reaches no later one.
+crowd() {
+	local i
+
+	for ((i = 0; i < 300; i++)); do
+		put "$HAZARD/spawn" outside
+	done
+}
+
 # act_as_user SCENE: the same in a user task, which exits with the result of its write().
 act_as_user() {
 	background put "$HAZARD/run" "$1"

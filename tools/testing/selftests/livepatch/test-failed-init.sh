@@ -83,7 +83,8 @@ case_init_fails_and_leaves_a_thread_behind() {
 # The task that takes the patch out is one of those that have to switch.
 case_init_fails_with_a_patch_of_the_function_that_the_loader_sleeps_in() {
 	stage
-	load_doomed wrap=schedule_timeout_idle
+	crowd
+	load_doomed wrap=schedule_timeout_idle blind=1
 	wait_settled klpt_fix
 	fail_init
 	assert_load_failed

@@ -48,14 +48,9 @@ case_a_cpu_bound_thread_switches_with_preempt_none() { cpu_bound_thread none; }
 case_a_cpu_bound_thread_switches_with_preempt_voluntary() { cpu_bound_thread voluntary; }
 case_a_cpu_bound_thread_switches_with_preempt_full() { cpu_bound_thread full; }
 
-# The first batch of checks is the loader's, and does not reach the workers that come after it.
 case_the_worker_that_runs_the_transition_does_not_block_it() {
-	local i
-
 	stage
-	for ((i = 0; i < 300; i++)); do
-		put "$HAZARD/spawn" outside
-	done
+	crowd
 	put "$HAZARD/run" new_workers
 	load_patch klpt_fix wrap=process_one_work
 	unload_patch klpt_fix

@@ -229,6 +229,7 @@ static int scene_pair_of_one(void)
 		struct klpt_call begin = { }, end = { .inside = nap };
 
 		klpt_plain(&begin);
+		dally();
 		klpt_plain(&end);
 		count_pair(&begin, &end);
 	}
