@@ -9,6 +9,13 @@
 #include "../workqueue_internal.h"
 #include "host.h"
 
+/* Elsewhere cond_resched() tests the key. */
+#define KLP_RESCHED_IS_STATIC_CALL \
+	(IS_ENABLED(CONFIG_PREEMPT_DYNAMIC) && IS_ENABLED(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL))
+
+DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
+EXPORT_SYMBOL(klp_sched_try_switch_key);
+
 /* The thread function or the work item that @task, which is held still, runs; or 0. */
 unsigned long klp_task_function(struct task_struct *task)
 {
@@ -49,13 +56,10 @@ struct module *klp_module_by_name(const char *name)
 	return mod;
 }
 
-DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
-EXPORT_SYMBOL(klp_sched_try_switch_key);
-
 /* Have cond_resched() call __klp_sched_try_switch(), or stop. Callers serialize. */
 void klp_resched_hook_set(bool on)
 {
-#if defined(CONFIG_PREEMPT_DYNAMIC) && defined(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL)
+#if KLP_RESCHED_IS_STATIC_CALL
 	if (on)
 		sched_dynamic_klp_enable();
 	else

@@ -43,7 +43,8 @@ static bool klp_points_into(unsigned long word, const void *data)
 {
 	const struct klp_search *search = data;
 
-	return klp_ranges_find(&search->zone.modules, word);
+	/* A module with no text has it at 0. */
+	return word && klp_ranges_find(&search->zone.modules, word);
 }
 
 /* Not a replacement: the handler leaves those behind on every stack. */

@@ -276,7 +276,8 @@ static void klp_transition_finish(void)
  * false if the transition was reversed meanwhile. No patch can be retired then
  * either, as that takes a drain of its own.
  */
-static bool klp_drain(void) __must_hold(&klp_mutex)
+static bool klp_drain(void)
+	__must_hold(&klp_mutex)
 {
 	unsigned long legs = klp_tr.legs;
 	struct klp_patch_rec *patch;
