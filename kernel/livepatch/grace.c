@@ -15,7 +15,7 @@
  * Turning the hook off can take longer than that, and holds a grace period up
  * meanwhile. Done at once, it would make the next transition turn it on again.
  */
-#define KLP_HOOK_LINGER_MS	2000
+#define KLP_HOOK_LINGER_MS	10000
 
 static atomic_t klp_resched_hook_users;
 /* Written by klp_resched_hook_sync() alone. */

@@ -133,7 +133,8 @@ enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, K
  * @objs: one for each of its objects
  *
  * sysfs reads @enabled, @in_transition, @keep, @entry_switch, @deadline_ms and
- * @outcome without a lock, and a search reads @life and @forced_out.
+ * @outcome without a lock, a search reads @life and @forced_out, and the
+ * last gate the reason of @pin.
  */
 struct klp_patch_rec {
 	struct klp_patch *desc;

@@ -167,7 +167,8 @@ static struct klp_patch_rec *klp_released_from(const struct module *mod)
  * klp_module_vacate - wait until no task is in a module whose patch has run
  * @mod: any module, after its exit function or its failed init function
  *
- * This is the last gate, and excuses no one. It waits for %KLP_GATE_MS at most.
+ * This is the last gate, and excuses no one. After %KLP_GATE_MS it gives up, if
+ * a task is known to be in the way: a slow grace period is no reason to fail.
  *
  * Return: 0 if the loader may take the module apart. With -EBUSY it stays
  * whole, and module_finish_removal() is called when the tasks have left.
@@ -175,6 +176,7 @@ static struct klp_patch_rec *klp_released_from(const struct module *mod)
 int klp_module_vacate(struct module *mod)
 {
 	struct klp_patch_rec *patch = NULL;
+	long left;
 
 	if (!is_livepatch_module(mod))
 		return 0;
@@ -186,8 +188,10 @@ int klp_module_vacate(struct module *mod)
 			return -EBUSY;
 		klp_watch(patch, KLP_AT_GATE);
 	}
-	wait_event_killable_timeout(klp_gate, READ_ONCE(patch->life) == KLP_RELEASED,
-				    msecs_to_jiffies(KLP_GATE_MS));
+	do {
+		left = wait_event_killable_timeout(klp_gate, READ_ONCE(patch->life) == KLP_RELEASED,
+						   msecs_to_jiffies(KLP_GATE_MS));
+	} while (!left && READ_ONCE(patch->pin.reason) == KLP_SAFE);
 
 	guard(mutex)(&klp_mutex);
 	if (patch->life == KLP_RELEASED)

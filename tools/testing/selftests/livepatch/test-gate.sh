@@ -74,6 +74,21 @@ case_rmmod_gives_up_in_the_end() {
 	assert_finished_later
 }
 
+# The actor has nothing to do with the patch, but no grace period ends while it spins.
+case_rmmod_outwaits_a_slow_grace_period() {
+	stage_for_preemption
+	load_patch klpt_patch "funcs=$OTHER"
+	disable_patch klpt_patch
+	act spin
+	background rmmod klpt_patch
+	LOADER=$REPLY
+	defer end_scenes
+	nap 16
+	assert_file /sys/module/klpt_patch/initstate going
+	release
+	assert wait "$LOADER"
+}
+
 case_a_thread_that_the_exit_function_stops_is_not_in_the_way() {
 	stage
 	load_patch klpt_fix own=thread
