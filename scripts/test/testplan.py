@@ -10,6 +10,9 @@ from typing import NamedTuple
 TOP = Path(__file__).resolve().parents[2]
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 JUMP_OFF = "livepatch.direct_jump=0"
+# With the jump off, CI repeats the host's selftests and these. The matrix repeats all.
+HANDLER_TESTS = ("consistency", "core-functions", "direct-jump", "life-cycle", "preempted",
+                 "retired-code", "targets", "torture", "tracers")
 # Few enough that boots can be spread over cores, and enough to pay for the boot.
 TESTS_PER_BOOT = 15
 
@@ -96,7 +99,9 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
         result = [Pass(kernel, jump or "1", host if named else [],
                        [test for test in tests if runs_on(test, kernel, named)])]
     elif rest:
-        result = [Pass("main", "0", [test for test in host if "stock" in test.kernels], on_main),
+        result = [Pass("main", "0", [test for test in host if "stock" in test.kernels],
+                       [test for test in on_main
+                        if test.group == "judge" or test.name in HANDLER_TESTS]),
                   Pass("debug", "1", [], on_debug)]
     else:
         # A test that is asked for by name gets the other kernel that it needs.
