@@ -11,20 +11,13 @@ PKG_CONFIG ?= pkg-config
 PYTHON3 ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
 
-# Each wing's files, and the libraries that it brings in.
-base := blob escape file memory message modfile modname strings text
-elf := decompress image tables wanted writer
+# The libraries that each wing brings in.
 elf-libs := libelf zlib liblzma libzstd
-store := store
-running := blockers kernel kmsg module nap patch pins state sysfs tasks wait
 running-libs := libkmod
-author := link linker locate resolve rewrite target
-cli := await causes control info install inventory json link list main metrics operand stall \
-       table why
 cli-libs := smartcols jansson
 
 wings := cli author running store elf base
-sources-of = $(foreach wing,$(1),$(patsubst %,$(wing)/%.c,$($(wing))))
+sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 
 # A machine that only loads patches runs klpctl, so the author's wing adds no library to it.
 # Code that needs one of its own does not link here, and belongs in another program.

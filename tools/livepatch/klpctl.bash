@@ -26,7 +26,7 @@ _klpctl() {
 	case $prev in
 	-k | --kdir | --root) _filedir -d ;;
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
-	-o | --output | --vmlinux | --symvers) _filedir ;;
+	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
 	-t | --timeout) ;;
 	-r | --release)
 		mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $1 }')
@@ -37,6 +37,7 @@ _klpctl() {
 			mapfile -t found < <("$1" "${words[1]}" --help 2>/dev/null |
 				grep -oE -- '--[a-z-]+')
 			;;
+		build,*) _filedir ;;
 		link,* | info,* | load,* | install,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		uninstall,*)
 			mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $3 }')

@@ -15,6 +15,7 @@
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/run.h"
 #include "base/status.h"
 #include "base/strings.h"
 #include "base/text.h"
@@ -54,6 +55,7 @@ static const struct command {
 	int min, max;
 	const char *summary;
 } commands[] = {
+	{ "build", NULL, .summary = "Make a patch from source diffs" },
 	{ "link", cmd_link, "kvmso", "FILE...", 1, INT_MAX,
 	  "Bind a patch to unexported symbols and to one kernel build" },
 	{ "info", cmd_info, "j", "FILE", 1, 1,
@@ -236,6 +238,18 @@ static int print_makefile(void)
 	return ST_OK;
 }
 
+/* The builder is a program apart, so that a machine that only loads patches can do without. */
+static int hand_over(char **argv)
+{
+	AUTO_FREE char *path = program_beside("klpctl-build");
+
+	if (!path)
+		return fail(ST_UNSUPPORTED, "build: klpctl-build is not installed beside klpctl");
+	argv[0] = path;
+	execv(path, argv);
+	return fail_errno(errno, "run", path);
+}
+
 static int dispatch(struct args *args, int argc, char **argv)
 {
 	if (argc < 2)
@@ -250,7 +264,8 @@ static int dispatch(struct args *args, int argc, char **argv)
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(argv[1], commands[i].name))
-			return run(&commands[i], args, argc - 1, argv + 1);
+			return commands[i].run ? run(&commands[i], args, argc - 1, argv + 1) :
+						 hand_over(argv + 1);
 	return fail(ST_USAGE, "no such command as '%s'; see 'klpctl --help'", argv[1]);
 }
 

@@ -23,7 +23,8 @@ refused() {
 
 in_store() { klpctl "$1" --root "$tmp" "${@:2}"; }
 stored() { (cd "$tmp/var/lib/klpctl/patches/$release" && shopt -s dotglob && echo *); }
-commands() { klpctl --help | awk '/^  [a-z]/ { print $1 }'; }
+# The builder has its own page and tests.
+commands() { klpctl --help | awk '/^  [a-z]/ && $1 != "build" { print $1 }'; }
 
 case_foreign_files_are_refused() {
 	cd "$tmp"
