@@ -5,6 +5,7 @@
 #include <linux/kallsyms.h>
 
 #include "image.h"
+#include "key.h"
 #include "lock.h"
 #include "name.h"
 #include "object.h"
@@ -87,7 +88,7 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 	if (!err)
 		err = klp_fixes_bind(obj, mod, tab);
 	if (!err && mod)
-		err = klp_relocs_apply(obj, tab);
+		err = klp_relocs_apply(obj, tab) ?: klp_keys_attach(obj);
 	if (err) {
 		klp_object_unbind(obj);
 		return err;

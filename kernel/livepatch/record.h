@@ -7,6 +7,7 @@
 #ifndef _KLP_RECORD_H
 #define _KLP_RECORD_H
 
+#include <linux/jump_label_late.h>
 #include <linux/livepatch.h>
 #include <linux/llist.h>
 
@@ -73,6 +74,7 @@ enum klp_stage { KLP_UNBOUND, KLP_BOUND, KLP_PREPARED, KLP_ACTIVE };
  * @name: "vmlinux" or the module's name; constant
  * @is_module: not vmlinux; constant
  * @relocated: the patch's relocations for this module are written
+ * @keys: the patch's tests of this module's static keys, if they follow them now
  * @patched: the views count its fixes. sysfs reads it without a lock.
  * @stage: see &enum klp_stage
  * @dir: its directory in sysfs
@@ -85,6 +87,7 @@ struct klp_object_rec {
 	char name[MODULE_NAME_LEN];
 	bool is_module;
 	bool relocated;
+	struct jump_label_late keys;
 	bool patched;
 	enum klp_stage stage;
 	struct kobject *dir;

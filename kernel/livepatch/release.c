@@ -12,6 +12,7 @@
 #include "descriptor.h"
 #include "dir.h"
 #include "grace.h"
+#include "key.h"
 #include "limits.h"
 #include "lock.h"
 #include "occupant.h"
@@ -205,8 +206,11 @@ int klp_module_vacate(struct module *mod)
 void klp_patch_forget(const struct module *mod)
 {
 	struct klp_patch_rec *patch = klp_released_from(mod);
+	struct klp_object_rec *obj;
 
 	if (patch) {
+		klp_for_each_object_rec(patch, obj)
+			klp_keys_detach(obj);
 		klp_registry_remove(patch);
 		klp_descriptor_free(patch);
 	}

@@ -6,6 +6,7 @@
 #include <linux/string.h>
 
 #include "host.h"
+#include "key.h"
 #include "lock.h"
 #include "name.h"
 #include "reloc.h"
@@ -194,6 +195,7 @@ void klp_relocs_clear(struct klp_object_rec *obj)
 {
 	lockdep_assert_held(&klp_mutex);
 
+	klp_keys_detach(obj);
 	if (obj->relocated)
 		klp_clear_sections(obj, obj->patch->mod->klp_info->hdr.e_shnum);
 	obj->relocated = false;

@@ -4,7 +4,9 @@
 #define KLPCTL_AUTHOR_LINK_H
 
 #include "author/target.h"
+#include "base/modname.h"
 #include "base/strings.h"
+#include "base/text.h"
 #include "elf/image.h"
 #include "elf/tables.h"
 
@@ -24,6 +26,12 @@ struct link {
 static inline const struct binding *binding_of(const struct link *link, const Elf64_Rela *rela)
 {
 	return &link->bindings[ELF64_R_SYM(rela->r_info)];
+}
+
+/* Whether the symbol itself is in vmlinux, whichever object its relocations wait for. */
+static inline bool binds_to_vmlinux(const struct binding *binding)
+{
+	return after_prefix(binding->name, ".klp.sym." VMLINUX ".");
 }
 
 /* No symbol is bound yet. @patch and @kernel must outlast the link. */

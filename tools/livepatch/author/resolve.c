@@ -19,7 +19,7 @@
 
 /* The module loader acts on these as the patch loads, before a module's symbols are known. */
 static const char * const early_sections[] = {
-	"__jump_table", ".static_call_sites", ".static_call_tramp_key", ".altinstructions",
+	".static_call_tramp_key", ".altinstructions",
 	".altinstr_replacement", ".altinstr_aux", ".parainstructions", ".retpoline_sites",
 	".return_sites", ".call_sites", ".cfi_sites", ".ibt_endbr_seal", ".smp_locks",
 	"__mcount_loc", "__patchable_function_entries", "__ex_table", "__bug_table",
@@ -222,8 +222,6 @@ static int check_section(const struct link *link, const struct section *relas)
 
 	if (is_init_section(sec->name))
 		why = "that is freed once the patch has loaded; use the symbol in a callback";
-	else if (!strcmp(sec->name, "__jump_table"))
-		why = "test a module's static key with static_key_enabled()";
 	else if (!is_early(sec->name))
 		return ST_OK;
 	for (size_t i = 0; i < nr_relas(relas); i++) {

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Write a resolved patch in the livepatch module format. Sections and symbols
- * keep their numbers; new sections and names go at the ends of their tables.
- */
+/* Write a resolved patch in the livepatch module format. */
 #include <string.h>
 
+#include "author/late.h"
+#include "author/output.h"
 #include "author/rewrite.h"
 #include "author/target.h"
 #include "base/macros.h"
@@ -16,93 +15,56 @@
 #include "elf/image.h"
 #include "elf/writer.h"
 
-struct output {
-	const struct link *link;
-	struct piece *pieces;
-	size_t n;
-	bool changed;
-};
-
-static struct blob *data_of(struct output *out, const struct section *sec)
-{
-	return &out->pieces[sec - out->link->patch->secs].data;
-}
-
-static Elf64_Word add_string(struct blob *table, const char *text)
-{
-	Elf64_Word offset = table->size;
-
-	blob_add(table, text, strlen(text) + 1);
-	return offset;
-}
-
-/* The new section takes over @data. */
-static void add_section(struct output *out, const char *name, Elf64_Shdr hdr, struct blob data)
-{
-	hdr.sh_name = add_string(&out->pieces[out->link->patch->hdr.e_shstrndx].data, name);
-	*APPEND(out->pieces, out->n) = (struct piece){ hdr, data };
-	out->changed = true;
-}
-
-static void set_data(struct output *out, const struct section *sec, struct blob data)
-{
-	struct blob *old = data_of(out, sec);
-
-	if (old->size != data.size || (data.size && memcmp(old->data, data.data, data.size)))
-		out->changed = true;
-	blob_free(old);
-	*old = data;
-}
-
 static void rename_symbols(struct output *out)
 {
-	const struct image *patch = out->link->patch;
-	Elf64_Sym *syms = (Elf64_Sym *)data_of(out, patch->symtab)->data;
-
-	for (size_t i = 0; i < patch->nsyms; i++) {
-		if (!out->link->bindings[i].object)
-			continue;
-		syms[i].st_name = add_string(data_of(out, patch->strtab),
-					     out->link->bindings[i].name);
-		syms[i].st_shndx = SHN_LIVEPATCH;
-		out->changed = true;
-	}
+	for (size_t i = 0; i < out->link->patch->nsyms; i++)
+		if (out->link->bindings[i].object)
+			output_bind_symbol(out, i, out->link->bindings[i].name);
 }
 
-/* The relocations in @sec against @object's symbols; with NULL, the ordinary ones. */
-static struct blob relocations_for(const struct link *link, const struct section *sec,
-				   const char *object)
+/* The object that a relocation in the section called @target waits for, or "". */
+static const char *owner_of(const struct link *link, const Elf64_Rela *rela, const char *target)
 {
+	if (ELF64_R_SYM(rela->r_info) >= link->patch->nsyms)
+		return VMLINUX;
+	if (!binding_of(link, rela)->object)
+		return "";
+	/* The keys that are left there are all in vmlinux, and the loader needs them at once. */
+	return strcmp(target, JUMP_TABLE) ? binding_of(link, rela)->object : VMLINUX;
+}
+
+static struct blob relocations_for(const struct output *out, size_t section, const char *object)
+{
+	const struct piece *piece = &out->pieces[section];
+	const char *target = output_section_name(out, piece->hdr.sh_info);
 	struct blob relas = {};
 
-	for (size_t i = 0; i < nr_relas(sec); i++) {
-		const char *owner = binding_of(link, rela_at(sec, i))->object;
-
-		if (!strcmp(owner ?: "", object ?: ""))
-			blob_add(&relas, rela_at(sec, i), sizeof(Elf64_Rela));
-	}
+	for (size_t i = 0; i < piece_nr_relas(piece); i++)
+		if (!strcmp(owner_of(out->link, piece_rela(piece, i), target), object))
+			blob_add(&relas, piece_rela(piece, i), sizeof(Elf64_Rela));
 	return relas;
 }
 
-static void split_relocations(struct output *out, const struct section *sec)
+static void split_relocations(struct output *out, size_t section)
 {
-	const struct link *link = out->link;
-	const struct section *target = &link->patch->secs[sec->hdr.sh_info];
-	const char *suffix = target->name + (target->name[0] == '.');
-	Elf64_Shdr hdr = sec->hdr;
+	const struct strings *objects = &out->link->objects;
+	Elf64_Shdr hdr = out->pieces[section].hdr;
 
 	/* The kernel never looks at those of debug information. */
-	if (!(target->hdr.sh_flags & SHF_ALLOC) || hdr.sh_flags & SHF_RELA_LIVEPATCH)
+	if (!(out->pieces[hdr.sh_info].hdr.sh_flags & SHF_ALLOC) ||
+	    hdr.sh_flags & SHF_RELA_LIVEPATCH)
 		return;
 	hdr.sh_flags = SHF_ALLOC | SHF_INFO_LINK | SHF_RELA_LIVEPATCH;
-	for (size_t i = 0; i < link->objects.n; i++) {
-		AUTO_FREE char *name = format(".klp.rela.%s.%s", link->objects.v[i], suffix);
-		struct blob relas = relocations_for(link, sec, link->objects.v[i]);
+	for (size_t i = 0; i < objects->n; i++) {
+		const char *target = output_section_name(out, hdr.sh_info);
+		AUTO_FREE char *name = format(".klp.rela.%s.%s", objects->v[i],
+					      target + (*target == '.'));
+		struct blob relas = relocations_for(out, section, objects->v[i]);
 
 		if (relas.size)
-			add_section(out, name, hdr, relas);
+			output_add_section(out, name, hdr, relas);
 	}
-	set_data(out, sec, relocations_for(link, sec, NULL));
+	output_set_data(out, section, relocations_for(out, section, ""));
 }
 
 static void record_build_ids(struct output *out)
@@ -122,14 +84,14 @@ static void record_build_ids(struct output *out)
 			continue;
 		blob_add(&ids, object, strlen(object));
 		blob_add(&ids, "=", 1);
-		add_string(&ids, id);
+		blob_add(&ids, id, strlen(id) + 1);
 	}
 	if (!ids.size)
 		return;
 	if (sec)
-		set_data(out, sec, ids);
+		output_set_data(out, sec - link->patch->secs, ids);
 	else
-		add_section(out, BUILD_IDS_SECTION, hdr, ids);
+		output_add_section(out, BUILD_IDS_SECTION, hdr, ids);
 }
 
 /* modpost saw the patched modules' exports in use, and would have modprobe load them first. */
@@ -155,7 +117,7 @@ static void drop_dependencies(struct output *out)
 	if (!strcmp(old, new))
 		return;
 	/* Padding with NULs leaves the other entries where their symbols say. */
-	value = data_of(out, modinfo)->data + (old - modinfo->data);
+	value = output_data(out, modinfo)->data + (old - modinfo->data);
 	memset(value, 0, strlen(old));
 	memcpy(value, new, strlen(new));
 	out->changed = true;
@@ -163,27 +125,19 @@ static void drop_dependencies(struct output *out)
 
 int link_rewrite(const struct link *link, struct blob *file)
 {
-	const struct image *patch = link->patch;
-	struct output out = { .link = link };
-	int status = ST_OK;
+	AUTO(output_end) struct output out = {};
+	int status;
 
-	for (size_t i = 0; i < patch->nsecs; i++) {
-		struct piece *piece = APPEND(out.pieces, out.n);
-
-		piece->hdr = patch->secs[i].hdr;
-		if (patch->secs[i].data)
-			blob_add(&piece->data, patch->secs[i].data, piece->hdr.sh_size);
-	}
+	output_begin(&out, link);
 	rename_symbols(&out);
 	drop_dependencies(&out);
-	for (size_t i = 1; i < patch->nsecs; i++)
-		if (nr_relas(&patch->secs[i]))
-			split_relocations(&out, &patch->secs[i]);
+	status = unlist_static_calls(&out) ?: defer_static_keys(&out);
+	if (status)
+		return status;
+	for (size_t i = 1; i < out.n; i++)
+		if (piece_nr_relas(&out.pieces[i]))
+			split_relocations(&out, i);
 	record_build_ids(&out);
-	if (out.changed)
-		status = write_elf(patch->path, &patch->hdr, out.pieces, out.n, file);
-	while (out.n)
-		blob_free(&out.pieces[--out.n].data);
-	free(out.pieces);
-	return status;
+	return out.changed ? write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file) :
+			     ST_OK;
 }

@@ -6,7 +6,10 @@
 #include "author/link.h"
 #include "base/blob.h"
 
-/* For a link that is resolved. @file stays empty if the patch is as it should be already. */
+/*
+ * For a link that is resolved. @file stays empty if the patch is as it should be already.
+ * A module's static key is ST_UNRESOLVED unless kernel_has_late_keys().
+ */
 int link_rewrite(const struct link *link, struct blob *file);
 
 #endif

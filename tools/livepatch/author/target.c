@@ -168,6 +168,14 @@ const char *kernel_exporter(const struct kernel *kernel, const char *name)
 	return export ? export->owner : NULL;
 }
 
+bool kernel_has_late_keys(const struct kernel *kernel)
+{
+	const struct target *vmlinux = kernel_target(kernel, VMLINUX);
+	const struct definition *def;
+
+	return vmlinux && target_find(vmlinux, LATE_KEY, &def) == 1;
+}
+
 void kernel_free(struct kernel *kernel)
 {
 	for (struct target *target; (target = kernel->targets); free(target)) {

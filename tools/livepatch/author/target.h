@@ -12,6 +12,9 @@
 
 #include "elf/image.h"
 
+/* The static key of vmlinux that stands in for a module's until that is patched. */
+#define LATE_KEY "klp_late_key"
+
 struct definition {
 	const char *name;
 	const char *file;	/* of a static symbol; else NULL */
@@ -48,6 +51,8 @@ int kernel_add_symvers(struct kernel *kernel, const char *path);
 struct target *kernel_target(const struct kernel *kernel, const char *object);
 /* The object that exports @name, or NULL. */
 const char *kernel_exporter(const struct kernel *kernel, const char *name);
+/* Whether its core lets a patch test a patched module's static keys and tracepoints. */
+bool kernel_has_late_keys(const struct kernel *kernel);
 void kernel_free(struct kernel *kernel);
 
 /* The first definition whose name is @name or sorts after it; NULL if there is none. */

@@ -88,8 +88,6 @@ case_sections_that_cannot_wait_for_a_module_are_refused() {
 	set_up
 	expect 4 link lt-early.ko
 	said "'lt_count' of module lt_target cannot be used in .init.text"
-	! grep -qx CONFIG_JUMP_LABEL=y "$KDIR/.config" ||
-		said "'lt_key' of module lt_target cannot be used in __jump_table"
 }
 
 case_a_target_is_found_or_asked_for() {

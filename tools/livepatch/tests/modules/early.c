@@ -4,7 +4,7 @@
 
 static int fixed(void)
 {
-	return static_branch_unlikely(&lt_key) ? jiffies : 0;
+	return jiffies;
 }
 
 static int __init start(void)

@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Take a patched module's keys out of the tables that the loader reads. */
+#include <stddef.h>
+#include <string.h>
+
+#include "author/late.h"
+#include "author/target.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "elf/wanted.h"
+
+/* The kernel's. Each member is an offset from itself, which a relocation writes. */
+struct jump_entry {
+	int32_t code, target;
+	int64_t key;
+};
+
+struct static_call_site {
+	int32_t addr, key;
+};
+
+/* The relocations of one entry of __jump_table, in the output. */
+struct site {
+	Elf64_Rela *code, *target, *key;
+};
+
+static bool is_module(const char *object)
+{
+	return object && strcmp(object, VMLINUX);
+}
+
+static bool applies_to(const struct output *out, size_t relas, const struct section *sec)
+{
+	const struct piece *piece = &out->pieces[relas];
+
+	return piece_nr_relas(piece) && piece->hdr.sh_info == sec - out->link->patch->secs;
+}
+
+/* The binding of @rela, if that is to a module's symbol. */
+static const struct binding *late_binding(const struct link *link, const Elf64_Rela *rela)
+{
+	const struct binding *binding = rela ? binding_of(link, rela) : NULL;
+
+	return binding && binding->object && !binds_to_vmlinux(binding) ? binding : NULL;
+}
+
+static int malformed(const struct link *link, const struct section *sec)
+{
+	return fail(ST_BAD_FILE, "%s: truncated or malformed: bad %s section", link->patch->path,
+		    sec->name);
+}
+
+static int no_late_keys(const struct link *link, const struct binding *binding)
+{
+	AUTO(wanted_free) struct wanted key = {};
+	const char *path = link->patch->path, *event;
+
+	wanted_parse(&key, binding->name);
+	event = after_prefix(key.name, "__tracepoint_");
+	if (event)
+		return fail(ST_UNRESOLVED,
+			    "%s: this kernel's livepatch core cannot switch tracepoint '%s' of module %s in a patch: leave trace_%s() out of the replacement",
+			    path, event, key.object, event);
+	if (after_prefix(key.name, "__UNIQUE_ID_ddebug"))
+		return fail(ST_UNRESOLVED,
+			    "%s: this kernel's livepatch core cannot switch a debug message of module %s ('%s') in a patch: leave that pr_debug() or dev_dbg() out of the replacement",
+			    path, key.object, key.name);
+	return fail(ST_UNRESOLVED,
+		    "%s: this kernel's livepatch core cannot switch static key '%s' of module %s in a patch: test it with static_key_enabled()",
+		    path, key.name, key.object);
+}
+
+static int check_site(const struct link *link, const struct section *table, const struct site *site)
+{
+	const struct image *patch = link->patch;
+	const struct section *code = NULL;
+	AUTO(wanted_free) struct wanted key = {};
+
+	if (site->code && site->target)
+		code = symbol_section(patch, &patch->syms[ELF64_R_SYM(site->code->r_info)]);
+	if (!code || !wanted_parse(&key, binding_of(link, site->key)->name))
+		return malformed(link, table);
+	if (is_init_section(code->name))
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' of module %s cannot be used in %s: that is freed once the patch has loaded; use the symbol in a callback",
+			    patch->path, key.name, key.object, code->name);
+	return kernel_has_late_keys(link->kernel) ? ST_OK :
+	       no_late_keys(link, binding_of(link, site->key));
+}
+
+/* Each key gets one message, however many sites test it. */
+static int check_sites(const struct link *link, const struct section *table,
+		       const struct site *sites, size_t n)
+{
+	AUTO_FREE bool *refused = xzalloc(link->patch->nsyms + 1);
+	int worst = ST_OK;
+
+	for (const struct site *site = sites; site < sites + n; site++) {
+		int status;
+
+		if (!late_binding(link, site->key) || refused[ELF64_R_SYM(site->key->r_info)])
+			continue;
+		status = check_site(link, table, site);
+		refused[ELF64_R_SYM(site->key->r_info)] = status;
+		worst = status ?: worst;
+	}
+	return worst;
+}
+
+static int find_sites(struct output *out, const struct section *table, struct site *sites, size_t n)
+{
+	for (size_t i = 1; i < out->n; i++) {
+		for (size_t j = 0; applies_to(out, i, table) && j < piece_nr_relas(&out->pieces[i]);
+		     j++) {
+			Elf64_Rela *rela = piece_rela(&out->pieces[i], j);
+			size_t entry = rela->r_offset / sizeof(struct jump_entry);
+			size_t member = rela->r_offset % sizeof(struct jump_entry);
+
+			if (entry < n && member == offsetof(struct jump_entry, key))
+				sites[entry].key = rela;
+			else if (entry >= n || late_binding(out->link, rela))
+				return malformed(out->link, table);
+			else if (member == offsetof(struct jump_entry, code))
+				sites[entry].code = rela;
+			else if (member == offsetof(struct jump_entry, target))
+				sites[entry].target = rela;
+		}
+	}
+	return ST_OK;
+}
+
+static void copy_rela(struct blob *relas, const Elf64_Rela *rela, size_t entry)
+{
+	Elf64_Rela copy = *rela;
+
+	copy.r_offset = entry + rela->r_offset % sizeof(struct jump_entry);
+	blob_add(relas, &copy, sizeof(copy));
+}
+
+static void add_late_table(struct output *out, const char *object, const struct site *sites,
+			   size_t n)
+{
+	const struct image *patch = out->link->patch;
+	AUTO_FREE char *name = format(".rela.klp.jump_table.%s", object);
+	Elf64_Shdr hdr = { .sh_type = SHT_PROGBITS, .sh_flags = SHF_ALLOC, .sh_addralign = 8 };
+	struct blob entries = {}, relas = {};
+
+	for (const struct site *site = sites; site < sites + n; site++) {
+		const struct binding *binding = late_binding(out->link, site->key);
+
+		if (!binding || strcmp(binding->object, object))
+			continue;
+		copy_rela(&relas, site->code, entries.size);
+		copy_rela(&relas, site->target, entries.size);
+		copy_rela(&relas, site->key, entries.size);
+		blob_add(&entries, &(struct jump_entry){}, sizeof(struct jump_entry));
+	}
+	if (!entries.size)
+		return;
+	hdr = (Elf64_Shdr){
+		.sh_type = SHT_RELA,
+		.sh_flags = SHF_INFO_LINK,
+		.sh_link = patch->symtab - patch->secs,
+		.sh_info = output_add_section(out, after_prefix(name, ".rela"), hdr, entries),
+		.sh_addralign = 8,
+		.sh_entsize = sizeof(Elf64_Rela),
+	};
+	output_add_section(out, name, hdr, relas);
+}
+
+int defer_static_keys(struct output *out)
+{
+	const struct link *link = out->link;
+	const struct section *table = image_section(link->patch, JUMP_TABLE);
+	AUTO_FREE struct site *sites = NULL;
+	size_t n, stand_in = 0;
+	int status;
+
+	if (!table)
+		return ST_OK;
+	n = output_data(out, table)->size / sizeof(struct jump_entry);
+	sites = xzalloc((n + 1) * sizeof(*sites));
+	status = find_sites(out, table, sites, n) ?: check_sites(link, table, sites, n);
+	if (status)
+		return status;
+	for (size_t i = 0; i < link->objects.n; i++)
+		add_late_table(out, link->objects.v[i], sites, n);
+	/* The old entries stay, to reserve the sites, and to keep other cores from loading them. */
+	for (struct site *site = sites; site < sites + n; site++) {
+		if (!late_binding(link, site->key))
+			continue;
+		stand_in = stand_in ?: output_add_symbol(out, ".klp.sym." VMLINUX "." LATE_KEY ",0");
+		site->key->r_info = ELF64_R_INFO(stand_in, ELF64_R_TYPE(site->key->r_info));
+		site->key->r_addend = 0;
+	}
+	return ST_OK;
+}
+
+/* The loader would rewrite such a call before its relocation is due, even with a key of vmlinux. */
+static bool trampoline_waits(const struct link *link, const Elf64_Rela *key)
+{
+	const struct image *patch = link->patch;
+	const char *symbol = symbol_name(patch, &patch->syms[ELF64_R_SYM(key->r_info)]);
+	const char *name = after_prefix(symbol, "__SCK__");
+
+	for (size_t i = 0; name && i < patch->nsyms; i++) {
+		const char *other = after_prefix(symbol_name(patch, &patch->syms[i]), "__SCT__");
+
+		if (other && !strcmp(other, name))
+			return is_module(link->bindings[i].object);
+	}
+	return false;
+}
+
+/* @moved has the new number of each entry, or @gone. */
+static void renumber(struct output *out, size_t section, const size_t *moved, size_t gone)
+{
+	const size_t size = sizeof(struct static_call_site);
+	struct blob kept = {};
+
+	for (size_t i = 0; i < piece_nr_relas(&out->pieces[section]); i++) {
+		Elf64_Rela rela = *piece_rela(&out->pieces[section], i);
+
+		if (moved[rela.r_offset / size] == gone)
+			continue;
+		rela.r_offset = moved[rela.r_offset / size] * size + rela.r_offset % size;
+		blob_add(&kept, &rela, sizeof(rela));
+	}
+	output_set_data(out, section, kept);
+}
+
+int unlist_static_calls(struct output *out)
+{
+	const size_t size = sizeof(struct static_call_site), gone = SIZE_MAX;
+	const struct link *link = out->link;
+	const struct section *table = image_section(link->patch, STATIC_CALL_SITES);
+	AUTO_FREE size_t *moved = NULL;
+	struct blob kept = {};
+	size_t n, dropped = 0;
+
+	if (!table)
+		return ST_OK;
+	n = output_data(out, table)->size / size;
+	moved = xzalloc((n + 1) * sizeof(*moved));
+	for (size_t i = 1; i < out->n; i++) {
+		for (size_t j = 0; applies_to(out, i, table) && j < piece_nr_relas(&out->pieces[i]);
+		     j++) {
+			const Elf64_Rela *rela = piece_rela(&out->pieces[i], j);
+
+			if (rela->r_offset / size >= n || table->hdr.sh_type != SHT_PROGBITS)
+				return malformed(link, table);
+			if (is_module(binding_of(link, rela)->object) ||
+			    trampoline_waits(link, rela)) {
+				moved[rela->r_offset / size] = gone;
+				dropped++;
+			}
+		}
+	}
+	if (!dropped)
+		return ST_OK;
+	for (size_t i = 0; i < n; i++) {
+		if (moved[i] == gone)
+			continue;
+		moved[i] = kept.size / size;
+		blob_add(&kept, table->data + i * size, size);
+	}
+	output_set_data(out, table - link->patch->secs, kept);
+	for (size_t i = 1; i < out->n; i++)
+		if (applies_to(out, i, table))
+			renumber(out, i, moved, gone);
+	return ST_OK;
+}

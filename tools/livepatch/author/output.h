@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The copy of a patch that a link edits. Sections and symbols keep their
+ * numbers; new ones go at the ends of their tables.
+ */
+#ifndef KLPCTL_AUTHOR_OUTPUT_H
+#define KLPCTL_AUTHOR_OUTPUT_H
+
+#include "author/link.h"
+#include "base/blob.h"
+#include "elf/writer.h"
+
+struct output {
+	const struct link *link;
+	struct piece *pieces;	/* they move when a section is added */
+	size_t n;
+	bool changed;
+};
+
+void output_begin(struct output *out, const struct link *link);
+void output_end(struct output *out);
+
+/* The copy of one of the patch's own sections. */
+struct blob *output_data(struct output *out, const struct section *sec);
+/* These two take over @data. The first returns the new section's number. */
+size_t output_add_section(struct output *out, const char *name, Elf64_Shdr hdr, struct blob data);
+void output_set_data(struct output *out, size_t section, struct blob data);
+/* Valid until a section or a symbol is added. */
+const char *output_section_name(const struct output *out, size_t section);
+
+/* Make the symbol numbered @index a livepatch symbol called @name. */
+void output_bind_symbol(struct output *out, size_t index, const char *name);
+/* Returns the number of a new livepatch symbol. */
+size_t output_add_symbol(struct output *out, const char *name);
+
+static inline size_t piece_nr_relas(const struct piece *piece)
+{
+	return piece->hdr.sh_type == SHT_RELA ? piece->data.size / sizeof(Elf64_Rela) : 0;
+}
+
+static inline Elf64_Rela *piece_rela(const struct piece *piece, size_t i)
+{
+	return (Elf64_Rela *)piece->data.data + i;
+}
+
+#endif
