@@ -24,7 +24,7 @@ sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
 objects := $(patsubst %.c,$(O)/%.o,$(call sources-of,$(wings)))
 # These need no running kernel, and are what the fuzzer covers.
-offline := $(call sources-of,author elf base) cli/info.c cli/json.c cli/table.c
+offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
 
 cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
 	 -Wmissing-prototypes -Wshadow -iquote . -D_GNU_SOURCE -DKLPCTL_VERSION='"$(VERSION)"' \

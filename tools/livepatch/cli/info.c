@@ -8,9 +8,11 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "base/unknown.h"
+#include "cli/describe.h"
 #include "cli/info.h"
 #include "cli/json.h"
 #include "cli/table.h"
+#include "elf/about.h"
 #include "elf/tables.h"
 #include "elf/wanted.h"
 
@@ -85,10 +87,12 @@ static void add_symbols(json_t *array, const struct image *patch)
 
 static void print_json(const struct image *patch, const struct tables *tables, const char *release)
 {
+	AUTO(about_free) struct about about = {};
 	json_t *top = document_begin();
 
+	about_read(&about, patch);
 	add_text(top, "name", patch->name);
-	add_text(top, "description", image_modinfo(patch, "description"));
+	add_about(top, &about);
 	add_text(top, "release", release);
 	add_text(top, "compression", patch->compression);
 	add_truth(top, "signed", patch->is_signed);
@@ -151,12 +155,13 @@ static void print_symbols(const struct image *patch)
 
 static void print_text(const struct image *patch, const struct tables *tables, const char *release)
 {
+	AUTO(about_free) struct about about = {};
 	AUTO_FREE char *objects = strings_join(&tables->objects, " ");
 	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
 
+	about_read(&about, patch);
 	field("Patch:", "%s", patch->name);
-	if (image_modinfo(patch, "description"))
-		field("About:", "%s", image_modinfo(patch, "description"));
+	print_about(&about);
 	field("Kernel:", "%s", release);
 	if (!ids)
 		field("Build ID:", "none, so any build of that release will take it");

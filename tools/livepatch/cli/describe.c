@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A patch's description, version, CVEs and subjects, for people and for scripts. */
+#include "base/memory.h"
+#include "base/strings.h"
+#include "cli/describe.h"
+#include "cli/json.h"
+#include "cli/table.h"
+
+void add_about(json_t *object, const struct about *about)
+{
+	add_text(object, "description", about->description);
+	add_text(object, "version", about->version);
+	if (about->known) {
+		add_strings(object, "cves", &about->cves);
+		add_strings(object, "subjects", &about->subjects);
+	} else {
+		add_null(object, "cves");
+		add_null(object, "subjects");
+	}
+}
+
+void print_about(const struct about *about)
+{
+	AUTO_FREE char *cves = strings_join(&about->cves, " ");
+
+	if (about->description)
+		field("About:", "%s", about->description);
+	if (about->version)
+		field("Version:", "%s", about->version);
+	if (!about->known)
+		field("Fixes:", "cannot tell without its file");
+	else if (*cves)
+		field("Fixes:", "%s", cves);
+	for (size_t i = 0; i < about->subjects.n; i++)
+		field("Subject:", "%s", about->subjects.v[i]);
+}

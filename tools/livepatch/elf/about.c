@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A patch's description, version, CVEs and subjects. */
+#include <ctype.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "elf/about.h"
+
+static void add_once(struct strings *list, const char *text)
+{
+	if (*text && !strings_have(list, text))
+		strings_add(list, text);
+}
+
+/* A hand-written entry may be in lower case, or name several. */
+static void add_cves(struct strings *cves, const char *text)
+{
+	AUTO_FREE char *copy = format("%s", text);
+
+	for (char *c = copy; *c; c++)
+		*c = toupper((unsigned char)*c);
+	for (char *rest = copy, *cve; (cve = strsep(&rest, ", \t\n"));)
+		add_once(cves, cve);
+}
+
+void about_add(struct about *about, const char *entry)
+{
+	const char *value = strchr(entry, '=');
+
+	if (!value++)
+		return;
+	if (after_prefix(entry, "description="))
+		about->description = about->description ?: format("%s", value);
+	else if (after_prefix(entry, "version="))
+		about->version = about->version ?: format("%s", value);
+	else if (after_prefix(entry, "klp_cve="))
+		add_cves(&about->cves, value);
+	else if (after_prefix(entry, "klp_subject="))
+		add_once(&about->subjects, value);
+}
+
+void about_read(struct about *about, const struct image *patch)
+{
+	const struct section *modinfo = image_section(patch, ".modinfo");
+
+	*about = (struct about){ .known = true };
+	for (const char *entry = NULL; (entry = next_string(modinfo, entry));)
+		about_add(about, entry);
+}
+
+void about_free(struct about *about)
+{
+	free(about->description);
+	free(about->version);
+	strings_free(&about->cves);
+	strings_free(&about->subjects);
+	*about = (struct about){};
+}
