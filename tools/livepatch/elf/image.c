@@ -260,6 +260,8 @@ static int read_module(struct image *image, enum image_kind kind)
 {
 	const struct section *ids = image_section(image, BUILD_IDS_SECTION);
 
+	if (kind == IMAGE_OBJECT)
+		return check_relocations(image);
 	image->name = image_modinfo(image, "name");
 	if (!image->name || !image_modinfo(image, "vermagic"))
 		return fail(ST_BAD_FILE, "%s: not a kernel module", image->path);

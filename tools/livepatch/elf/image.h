@@ -13,11 +13,14 @@
 #define SHF_RELA_LIVEPATCH	0x00100000
 #define SHN_LIVEPATCH		0xff20
 #define BUILD_IDS_SECTION	".klp.build_ids"
+/* In an object file of the builder: the symbols that are global only for its sake. */
+#define STATICS_SECTION		".klp.statics"
 
 enum image_kind {
 	IMAGE_PATCH,
 	IMAGE_MODULE,
 	IMAGE_VMLINUX,
+	IMAGE_OBJECT,	/* what the compiler made of one file; it has no name */
 };
 
 struct section {
