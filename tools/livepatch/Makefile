@@ -15,14 +15,20 @@ CFLAGS ?= -O2 -g
 elf-libs := libelf zlib liblzma libzstd
 running-libs := libkmod
 cli-libs := smartcols jansson
+debug-libs := libdw
+builder-libs := jansson
 
 wings := cli author running store elf base
 sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
+objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
 # A machine that only loads patches runs klpctl, so the author's wing adds no library to it.
 # Code that needs one of its own does not link here, and belongs in another program.
 libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
-objects := $(patsubst %.c,$(O)/%.o,$(call sources-of,$(wings)))
+objects := $(call objects-of,$(wings))
+builder-wings := builder extract tree diff debug author elf base
+builder-objects := $(call objects-of,$(builder-wings))
+all-objects := $(sort $(objects) $(builder-objects))
 # These need no running kernel, and are what the fuzzer covers.
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
 
@@ -41,7 +47,7 @@ $(O)/%.o: %.c Makefile | check-libs
 	@mkdir -p $(@D)
 	$(CC) $(cflags) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(O)/$*.o' -c -o $@ $<
 
--include $(objects:.o=.d)
+-include $(all-objects:.o=.d)
 
 check-libs:
 	@$(PKG_CONFIG) --exists $(libs) || { echo >&2 "klpctl needs pkgconf, libelf-dev," \
@@ -85,7 +91,7 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(O)/klpctl $(O)/klpctl.8 $(O)/fuzzer $(objects) $(objects:.o=.d)
+	rm -f $(O)/klpctl $(O)/klpctl.8 $(O)/fuzzer $(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

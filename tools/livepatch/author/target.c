@@ -44,6 +44,7 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 		*APPEND(target->defs, target->ndefs) = (struct definition){
 			.name = name,
 			.file = ELF64_ST_BIND(sym->st_info) == STB_LOCAL ? file : NULL,
+			.sym = sym,
 			.section = sec,
 			.order = is_vmlinux ? sym->st_value : i,
 			.listed = is_vmlinux || !is_init_section(sec->name),

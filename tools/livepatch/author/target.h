@@ -18,6 +18,7 @@
 struct definition {
 	const char *name;
 	const char *file;	/* of a static symbol; else NULL */
+	const Elf64_Sym *sym;
 	const struct section *section;
 	uint64_t order;
 	bool listed;		/* in kallsyms, and so counted by sympos */

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The assembler turns a reference to a static into one to its section, and that loses
+ * what was meant: the end of one array is the start of the next. So the compiler's
+ * output is assembled apart, with its statics made global.
+ */
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/map.h"
+#include "base/memory.h"
+#include "base/path.h"
+#include "base/run.h"
+#include "base/text.h"
+#include "elf/image.h"
+#include "tree/compile.h"
+#include "tree/words.h"
+
+static const char * const extra_flags[] = {
+	[COMPILE_AS_IS] = "-c",
+	[COMPILE_FOR_PROOF] = "-S -fdata-sections",
+	/*
+	 * A copy keeps its frame until it returns, and assumes nothing of the registers that the
+	 * kernel's functions use. -fno-optimize-sibling-calls would change what is inlined too.
+	 */
+	[COMPILE_FOR_PATCH] = "-S -fdata-sections -ffunction-sections -fdisable-tree-tailc "
+			      "-fno-ipa-ra -gdwarf-4 -fno-var-tracking",
+};
+
+static bool complain(struct blob *output, char *text)
+{
+	blob_add(output, text, strlen(text) + 1);
+	output->size--;
+	free(text);
+	return false;
+}
+
+/* Note a name that @line defines in @defined, and one that it makes global in @global. */
+static void scan_line(char *line, bool functions, struct strings *defined, struct map *global)
+{
+	AUTO(strings_free) struct strings words = {};
+
+	if (after_prefix(line, ".LC") && line[3 + strspn(line + 3, "0123456789")] == ':') {
+		strings_add(defined, strsep(&line, ":"));
+		return;
+	}
+	if (!strstr(line, ".type") && !strstr(line, ".glob") && !strstr(line, ".weak"))
+		return;
+	for (char *at = line; (at = strpbrk(at, ",;"));)
+		*at = ' ';
+	split_blanks(line, &words);
+	for (size_t i = 0; i + 1 < words.n; i++)
+		if (after_prefix(words.v[i], ".glob") || !strcmp(words.v[i], ".weak"))
+			*map_slot(global, words.v[i + 1]) = global;
+	/* Only the compiler's own lines, as inline assembly may use a macro's argument here. */
+	if (words.n == 3 && after_prefix(line, "\t.type\t") && !ends_with(words.v[1], ".cold") &&
+	    (functions || !strcmp(words.v[2], "@object")))
+		strings_add(defined, words.v[1]);
+}
+
+static bool make_statics_global(const char *path, bool functions, struct blob *output)
+{
+	AUTO(strings_free) struct strings defined = {};
+	AUTO(map_free) struct map global = {};
+	AUTO_FREE char *line = NULL;
+	FILE *file = fopen(path, "a+e");
+	size_t size = 0;
+
+	if (!file)
+		return complain(output, format("cannot open %s: %s\n", path, strerror(errno)));
+	while (getline(&line, &size, file) > 0)
+		scan_line(line, functions, &defined, &global);
+	fputs("\t.section " STATICS_SECTION ",\"\",@progbits\n", file);
+	for (size_t i = 0; i < defined.n; i++)
+		if (!map_get(&global, defined.v[i]))
+			fprintf(file, "\t.globl %s\n\t.asciz \"%s\"\n", defined.v[i], defined.v[i]);
+	if (fclose(file))
+		return complain(output, format("cannot write %s: %s\n", path, strerror(errno)));
+	return true;
+}
+
+static void add_word(struct strings *argv, const struct overlay *overlay, const char *word)
+{
+	*APPEND(argv->v, argv->n) = overlay ? overlay_word(overlay, word) : format("%s", word);
+}
+
+static bool assemble(const struct recipe *recipe, const struct overlay *overlay, const char *cwd,
+		     enum manner manner, const char *object, struct blob *output)
+{
+	AUTO_FREE char *input = format("%s.s", object);
+	AUTO(strings_free) struct strings argv = {};
+
+	for (size_t i = 0; i < recipe->flags.n; i++) {
+		const char *word = recipe->flags.v[i];
+
+		if (i < recipe->ncompiler || after_prefix(word, "-Wa,") ||
+		    (after_prefix(word, "-I") && word[2]))
+			add_word(&argv, overlay, word);
+	}
+	/* Without this, a jump to a function in the same section gets no relocation. */
+	if (manner == COMPILE_FOR_PATCH)
+		strings_add(&argv, "-Wa,-mshared");
+	split_blanks("-m64 -c -o", &argv);
+	strings_add(&argv, object);
+	strings_add(&argv, input);
+	return make_statics_global(input, manner == COMPILE_FOR_PATCH, output) &&
+	       !run_program(&argv, cwd, output) && !unlink(input);
+}
+
+static bool read_the_overlay(const struct overlay *overlay, const char *list, struct blob *output)
+{
+	AUTO_FREE char *reads = file_text(list);
+	AUTO_FREE char *leak = overlay_leak(overlay, reads ?: "");
+
+	if (!reads)
+		return complain(output, format("cannot read %s\n", list));
+	if (leak)
+		return complain(output,
+				format("error: '%s' leads to the file as it was: include it without '..'\n",
+				       leak));
+	return true;
+}
+
+bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
+	     enum manner manner, const char *object, struct blob *output)
+{
+	const char *cwd = overlay ? overlay_cwd(overlay) : tree->build;
+	AUTO_FREE char *list = format("%s.d", object);
+	AUTO(strings_free) struct strings argv = {};
+
+	for (size_t i = 0; i < recipe->flags.n; i++)
+		add_word(&argv, overlay, recipe->flags.v[i]);
+	split_blanks(extra_flags[manner], &argv);
+	if (overlay) {
+		*APPEND(argv.v, argv.n) = format("-Wp,-MMD,%s", list);
+		/* The overlay's parent has klpctl.h. */
+		*APPEND(argv.v, argv.n) = format("-I%s/../include", overlay->dir);
+	}
+	strings_add(&argv, "-o");
+	*APPEND(argv.v, argv.n) = format("%s%s", object, manner == COMPILE_AS_IS ? "" : ".s");
+	add_word(&argv, overlay, recipe->input);
+	return !run_program(&argv, cwd, output) &&
+	       (!overlay || read_the_overlay(overlay, list, output)) &&
+	       (manner == COMPILE_AS_IS || assemble(recipe, overlay, cwd, manner, object, output));
+}

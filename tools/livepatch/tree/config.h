@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A kernel's configuration. */
+#ifndef KLPCTL_TREE_CONFIG_H
+#define KLPCTL_TREE_CONFIG_H
+
+#include <stdbool.h>
+
+#include "base/map.h"
+#include "base/strings.h"
+
+struct config {
+	char *text;
+	struct strings names;	/* of the options that are set, without "CONFIG_" */
+	struct map values;
+};
+
+/* config_free() is due whether or not this succeeds. */
+int config_read(struct config *config, const char *path);
+void config_free(struct config *config);
+/* Without its quotes; "" for an option that is not set. */
+const char *config_value(const struct config *config, const char *name);
+
+static inline bool config_has(const struct config *config, const char *name)
+{
+	return *config_value(config, name);
+}
+
+#endif
