@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each version is flattened to a list of members, and the new one is looked up in the old. */
+#include <dwarf.h>
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "debug/layout.h"
+#include "debug/spell.h"
+
+struct field {
+	char *name, *type;	/* the name is a path: "stats.packets" */
+	int64_t position, bits;
+	bool resized;		/* it embeds a type whose size is another on the other side */
+};
+
+struct layout {
+	const struct debug *debug, *other;
+	struct field *fields;
+	size_t n;
+};
+
+static void layout_free(struct layout *layout)
+{
+	for (size_t i = 0; i < layout->n; i++) {
+		free(layout->fields[i].name);
+		free(layout->fields[i].type);
+	}
+	free(layout->fields);
+}
+
+static struct type_record *counterpart(const struct layout *layout, Dwarf_Die *type,
+				       const char *alias)
+{
+	AUTO_FREE char *tag = spell_tag(type);
+
+	return tag || alias ? map_get(&layout->other->type_named, tag ?: alias) : NULL;
+}
+
+static bool embeds_resized(const struct layout *layout, Dwarf_Die *member)
+{
+	struct type_record *other;
+	Dwarf_Die type = *member;
+	const char *alias;
+
+	do {
+		if (!bare_type_of(&type, &type, &alias))
+			return false;
+	} while (dwarf_tag(&type) == DW_TAG_array_type);
+	other = is_aggregate(&type) ? counterpart(layout, &type, alias) : NULL;
+	return other && dwarf_bytesize(&other->die) != dwarf_bytesize(&type);
+}
+
+/* A member whose type is not compared in its own right stands for the members of that. */
+static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix, int64_t base)
+{
+	for (Dwarf_Die member = {}, type; next_child(parent, &member);) {
+		const char *name = dwarf_diename(&member), *alias;
+		int64_t position = base + member_position(&member);
+		Dwarf_Word size = 0;
+
+		if (dwarf_tag(&member) != DW_TAG_member || !bare_type_of(&member, &type, &alias))
+			continue;
+		if (is_aggregate(&type) && !counterpart(layout, &type, alias)) {
+			AUTO_FREE char *path = format("%s%s%s", prefix, name ?: "", name ? "." : "");
+
+			flatten(layout, &type, path, position);
+			continue;
+		}
+		if (dwarf_aggregate_size(&type, &size))
+			size = 0;
+		*APPEND(layout->fields, layout->n) = (struct field){
+			.name = format("%s%s", prefix, name ?: ""),
+			.type = spell_type_of(layout->debug, &member),
+			.position = position,
+			.bits = die_number(&member, DW_AT_bit_size, 8 * size),
+			.resized = embeds_resized(layout, &member),
+		};
+	}
+}
+
+static const struct field *find(const struct layout *layout, const char *name, size_t hint)
+{
+	for (size_t i = 0; i < layout->n; i++)
+		if (!strcmp(layout->fields[(hint + i) % layout->n].name, name))
+			return &layout->fields[(hint + i) % layout->n];
+	return NULL;
+}
+
+static const char *last_part(const char *path)
+{
+	const char *dot = strrchr(path, '.');
+
+	return dot ? dot + 1 : path;
+}
+
+/* Nothing has set such a member, so to give it a use is to fill a hole. */
+static bool is_padding(const struct field *field)
+{
+	static const char * const words[] = { "pad", "reserved", "rsvd", "resv", "spare", "unused" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (strcasestr(last_part(field->name), words[i]))
+			return true;
+	return false;
+}
+
+/* Whether a member that is called like @field, by whatever path, is only in other places. */
+static bool lives_elsewhere(const struct layout *layout, const struct field *field)
+{
+	bool elsewhere = false;
+
+	for (size_t i = 0; i < layout->n; i++) {
+		if (strcmp(last_part(layout->fields[i].name), last_part(field->name)))
+			continue;
+		if (layout->fields[i].position == field->position)
+			return false;
+		elsewhere = true;
+	}
+	return elsewhere;
+}
+
+static bool is_renamed(const struct layout *old, const struct layout *new, const struct field *now)
+{
+	for (size_t i = 0; i < old->n; i++) {
+		const struct field *was = &old->fields[i];
+
+		if (was->position != now->position || was->bits != now->bits ||
+		    strcmp(was->type, now->type))
+			continue;
+		/* struct_group() gives a second path to a member. */
+		if (!strcmp(last_part(was->name), last_part(now->name)))
+			return true;
+		if (!find(new, was->name, i) && !lives_elsewhere(new, was) &&
+		    (!is_padding(was) || is_padding(now)))
+			return true;
+	}
+	return false;
+}
+
+static char *compare_field(const struct field *was, const struct field *now, bool shifted)
+{
+	if (strcmp(was->type, now->type))
+		return format("member '%s' changed from '%s' to '%s'", now->name, was->type,
+			      now->type);
+	if (was->bits != now->bits && !now->resized)
+		return format("member '%s' changed from %" PRId64 " to %" PRId64 " bits", now->name,
+			      was->bits, now->bits);
+	if (was->position == now->position || shifted)
+		return NULL;
+	if (was->position % 8 || now->position % 8)
+		return format("member '%s' moved from bit %" PRId64 " to bit %" PRId64, now->name,
+			      was->position, now->position);
+	return format("member '%s' moved from %" PRId64 " to %" PRId64, now->name,
+		      was->position / 8, now->position / 8);
+}
+
+/* Whether both declare the same members, and an embedded type accounts for their places. */
+static bool is_only_shifted(const struct layout *old, const struct layout *new)
+{
+	bool resized = false;
+
+	if (old->n != new->n)
+		return false;
+	for (size_t i = 0; i < new->n; i++) {
+		if (strcmp(old->fields[i].name, new->fields[i].name))
+			return false;
+		resized |= new->fields[i].resized;
+	}
+	return resized;
+}
+
+char *compare_layouts(const struct debug *before, Dwarf_Die *old_type, const struct debug *after,
+		      Dwarf_Die *new_type)
+{
+	AUTO(layout_free) struct layout old = { before, after };
+	AUTO(layout_free) struct layout new = { after, before };
+	char *detail = NULL;
+	bool shifted;
+
+	flatten(&old, old_type, "", 0);
+	flatten(&new, new_type, "", 0);
+	shifted = is_only_shifted(&old, &new);
+	for (size_t i = 0; !detail && i < new.n; i++) {
+		const struct field *now = &new.fields[i], *was = find(&old, now->name, i);
+
+		if (was)
+			detail = compare_field(was, now, shifted);
+		else if (!is_renamed(&old, &new, now))
+			detail = format("member '%s' is new", now->name);
+	}
+	if (!detail && !shifted && dwarf_bytesize(old_type) != dwarf_bytesize(new_type))
+		detail = format("its size changed from %d to %d", dwarf_bytesize(old_type),
+				dwarf_bytesize(new_type));
+	return detail;
+}

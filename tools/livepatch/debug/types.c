@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Pairing the types of two versions. Enumerators pair by their own names, which C keeps unique. */
+#include <dwarf.h>
+#include <inttypes.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "debug/layout.h"
+#include "debug/spell.h"
+#include "debug/types.h"
+
+struct values {
+	struct map index;	/* by name: one more than the place in @v */
+	int64_t *v;
+	size_t n;
+};
+
+static void values_free(struct values *values)
+{
+	map_free(&values->index);
+	free(values->v);
+}
+
+static void list_enumerators(const struct debug *debug, struct values *values)
+{
+	for (size_t i = 0; i < debug->ntypes; i++) {
+		Dwarf_Die *type = &debug->types[i]->die;
+
+		for (Dwarf_Die die = {}; !is_aggregate(type) && next_child(type, &die);) {
+			*APPEND(values->v, values->n) = die_number(&die, DW_AT_const_value, 0);
+			*map_slot(&values->index, dwarf_diename(&die) ?: "") = (void *)values->n;
+		}
+	}
+}
+
+/* An enumeration with no tag is listed again for each typedef or variable that names it. */
+static const char *name_of_enum(const struct debug *debug, const struct type_record *type)
+{
+	for (size_t i = 0; i < debug->ntypes; i++)
+		if (debug->types[i]->die.addr == type->die.addr && debug->types[i]->name)
+			return debug->types[i]->name;
+	return NULL;
+}
+
+static bool compare_enum(const struct values *old, const struct debug *after,
+			 struct type_record *type, struct type_change *change)
+{
+	if (type->name && !dwarf_diename(&type->die))
+		return false;
+	for (Dwarf_Die die = {}; next_child(&type->die, &die);) {
+		const char *name = dwarf_diename(&die) ?: "";
+		size_t index = (size_t)map_get(&old->index, name);
+		int64_t value = die_number(&die, DW_AT_const_value, 0);
+
+		if (!index || old->v[index - 1] == value)
+			continue;
+		*change = (struct type_change){
+			"enum", format("%s", name_of_enum(after, type) ?: name),
+			format("%s changed from %" PRId64 " to %" PRId64, name, old->v[index - 1],
+			       value),
+		};
+		return true;
+	}
+	return false;
+}
+
+static bool compare_aggregate(const struct debug *before, const struct debug *after,
+			      struct type_record *new, struct type_change *change)
+{
+	struct type_record *old = map_get(&before->type_named, new->name);
+	char *detail = old && is_aggregate(&old->die) ?
+		       compare_layouts(before, &old->die, after, &new->die) : NULL;
+
+	if (detail)
+		*change = (struct type_change){ "layout", format("%s", new->name), detail };
+	return detail;
+}
+
+void compare_types(const struct debug *before, const struct debug *after,
+		   struct type_change **changes, size_t *n)
+{
+	AUTO(values_free) struct values old = {};
+
+	list_enumerators(before, &old);
+	for (size_t i = 0; i < after->ntypes; i++) {
+		struct type_record *type = after->types[i];
+		struct type_change change;
+
+		if (is_aggregate(&type->die) ? compare_aggregate(before, after, type, &change) :
+					       compare_enum(&old, after, type, &change))
+			*APPEND(*changes, *n) = change;
+	}
+}
+
+void type_changes_free(struct type_change *changes, size_t n)
+{
+	for (size_t i = 0; i < n; i++) {
+		free(changes[i].name);
+		free(changes[i].detail);
+	}
+	free(changes);
+}
