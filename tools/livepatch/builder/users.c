@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A build tree has each member's own file. Packages have only what those were linked into. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/modname.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "builder/mentions.h"
+#include "builder/users.h"
+#include "debug/origin.h"
+#include "tree/jobs.h"
+
+struct search {
+	const struct tree *tree;
+	const char *object;
+	struct strings names, exported;	/* all that the function goes by; those that others see */
+	bool *chosen;			/* a job sets only those of its own member or module */
+};
+
+static const struct strings *names_in(const struct search *search, const char *object)
+{
+	return strcmp(object, search->object) ? &search->exported : &search->names;
+}
+
+static int search_file(const char *path, const struct strings *names, struct image *image,
+		       struct mentions *found)
+{
+	int status;
+
+	if (!names->n || !may_mention(path, names))
+		return ST_OK;
+	status = image_open(image, path, IMAGE_OBJECT);
+	if (!status)
+		mentions_by_name(image, names, found);
+	return status;
+}
+
+static int search_member(void *context, size_t i)
+{
+	const struct search *search = context;
+	const struct member *member = &search->tree->members[i];
+	AUTO_FREE char *path = format("%s/%s", search->tree->build, member->target);
+	AUTO(mentions_free) struct mentions found = {};
+	AUTO(image_close) struct image image = {};
+	int status = member->vdso ? ST_OK :
+		     search_file(path, names_in(search, member->object), &image, &found);
+
+	if (found.n)
+		search->chosen[i] = true;
+	return status;
+}
+
+static char *stem_of(const char *path)
+{
+	char *stem = path_normal(path), *dot = strrchr(stem, '.');
+
+	if (dot)
+		*dot = 0;
+	return stem;
+}
+
+/* Choose the members of @object that @source may have been compiled to; with NULL, all. */
+static bool choose(const struct search *search, const char *object, const char *source)
+{
+	AUTO_FREE char *wanted = stem_of(source ?: "");
+	bool any = false;
+
+	for (size_t i = 0; i < search->tree->nmembers; i++) {
+		const struct member *member = &search->tree->members[i];
+		AUTO_FREE char *stem = NULL;
+
+		if (member->vdso || strcmp(member->object, object))
+			continue;
+		stem = stem_of(member->target);
+		if (!source || path_ends_with(wanted, stem) || path_ends_with(stem, wanted)) {
+			search->chosen[i] = true;
+			any = true;
+		}
+	}
+	return any;
+}
+
+static char *describe(const struct image *image, const char *object, const struct mention *at)
+{
+	const Elf64_Sym *sym = symbol_around(image, at->section, at->offset);
+
+	if (sym)
+		return format("%s in %s", symbol_name(image, sym), object);
+	return format("%s+%#" PRIx64 " in %s", image->secs[at->section].name, at->offset, object);
+}
+
+/* A module is small enough to be taken whole, if a place in it cannot be traced. */
+static void attribute(const struct search *search, const struct image *image, const char *object,
+		      const struct mentions *found, struct strings *unknown)
+{
+	struct origins *origins = found->n ? origins_open(image) : NULL;
+	AUTO(map_free) struct map done = {};
+
+	for (size_t i = 0; i < found->n; i++) {
+		const char *source = origin_of(origins, found->v[i].section, found->v[i].offset);
+		AUTO_FREE char *words = NULL;
+
+		if (source && (map_get(&done, source) || choose(search, object, source))) {
+			*map_slot(&done, source) = &done;
+			continue;
+		}
+		if (strcmp(object, VMLINUX) && choose(search, object, NULL))
+			break;
+		words = describe(image, object, &found->v[i]);
+		if (!strings_have(unknown, words))
+			strings_add(unknown, words);
+	}
+	origins_close(origins);
+}
+
+struct module_search {
+	const struct search *search;
+	struct strings *unknown;	/* a list for each module, to keep their order */
+};
+
+static int search_module(void *context, size_t i)
+{
+	const struct module_search *modules = context;
+	const struct search *search = modules->search;
+	const char *name = search->tree->modules.v[i];
+	AUTO(mentions_free) struct mentions found = {};
+	AUTO(image_close) struct image image = {};
+	int status = search_file(map_get(&search->tree->files, name), names_in(search, name), &image,
+				 &found);
+
+	attribute(search, &image, name, &found, &modules->unknown[i]);
+	return status;
+}
+
+static int search_shipped(const struct search *search, const struct target *target,
+			  const Elf64_Sym *sym, struct strings *unknown)
+{
+	size_t n = search->tree->modules.n;
+	AUTO_FREE struct strings *lists = xzalloc(n * sizeof(*lists));
+	AUTO(mentions_free) struct mentions found = {};
+	int status;
+
+	if (!strcmp(search->object, VMLINUX)) {
+		mentions_by_address(target, sym->st_value, &found);
+		attribute(search, &target->image, VMLINUX, &found, unknown);
+	}
+	status = run_jobs("finding the callers", n, search_module,
+			  &(struct module_search){ search, lists });
+	for (size_t i = 0; i < n; i++) {
+		for (size_t j = 0; j < lists[i].n; j++)
+			strings_add(unknown, lists[i].v[j]);
+		strings_free(&lists[i]);
+	}
+	return status;
+}
+
+/* The linker makes a hidden symbol local, and gives it no file. */
+static bool is_global(const struct definition *def)
+{
+	return !def->file && ELF64_ST_TYPE(def->sym->st_info) != STT_SECTION;
+}
+
+static const Elf64_Sym *find_global(const struct target *target, const char *name)
+{
+	const struct definition *def = target_seek(target, name);
+
+	for (; def && def < target->defs + target->ndefs && !strcmp(def->name, name); def++)
+		if (is_global(def))
+			return def->sym;
+	return NULL;
+}
+
+static void list_names(struct search *search, const struct kernel *kernel,
+		       const struct target *target, const Elf64_Sym *sym)
+{
+	for (const struct definition *def = target->defs; def < target->defs + target->ndefs; def++) {
+		/* A label that only marks the start of a section is not called. */
+		if (def->sym->st_shndx != sym->st_shndx || def->sym->st_value != sym->st_value ||
+		    !is_global(def) ||
+		    ELF64_ST_TYPE(def->sym->st_info) != ELF64_ST_TYPE(sym->st_info))
+			continue;
+		strings_add(&search->names, def->name);
+		if (kernel_exporter(kernel, def->name))
+			strings_add(&search->exported, def->name);
+	}
+}
+
+int find_users(const struct tree *tree, struct kernel *kernel, const char *object,
+	       const char *symbol, bool *chosen, struct strings *unknown)
+{
+	struct search search = { tree, object, .chosen = chosen };
+	const char *file = map_get(&tree->files, object);
+	const struct target *target;
+	const Elf64_Sym *sym;
+	int status;
+
+	status = file && !kernel_target(kernel, object) ?
+		 kernel_add(kernel, file, IMAGE_MODULE, false) : ST_OK;
+	if (status)
+		return status;
+	target = kernel_target(kernel, object);
+	sym = target ? find_global(target, symbol) : NULL;
+	if (!sym)
+		return fail(ST_OTHER_BASE, "%s has no global function %s", object, symbol);
+	list_names(&search, kernel, target, sym);
+	status = tree->includes ? search_shipped(&search, target, sym, unknown) :
+		 run_jobs("finding the callers", tree->nmembers, search_member, &search);
+	strings_free(&search.names);
+	strings_free(&search.exported);
+	return status;
+}
