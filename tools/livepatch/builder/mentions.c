@@ -139,6 +139,15 @@ static bool add_alternative(const struct image *image, uint64_t address, struct 
 	return added;
 }
 
+/* Call, jump, conditional jump, or an operand that counts from the instruction pointer. */
+static bool follows_an_opcode(const struct section *sec, uint64_t offset)
+{
+	uint8_t last = offset ? sec->data[offset - 1] : 0;
+
+	return last == 0xe8 || last == 0xe9 || (last & 0xc7) == 0x05 ||
+	       (offset > 1 && sec->data[offset - 2] == 0x0f && (last & 0xf0) == 0x80);
+}
+
 /* Code counts from the end of the field, and data from its start. A pointer has its low half. */
 static bool could_mean(const struct section *sec, uint64_t offset, uint64_t address)
 {
@@ -147,7 +156,8 @@ static bool could_mean(const struct section *sec, uint64_t offset, uint64_t addr
 	int64_t word = word_at(sec, offset);
 
 	if (is_code)
-		return from + word == address || (uint64_t)word == address;
+		return (from + word == address && follows_an_opcode(sec, offset)) ||
+		       (uint64_t)word == address;
 	if (from + word == address)
 		return !(from % sizeof(int32_t));
 	return (uint64_t)word == address && offset + sizeof(address) <= sec->hdr.sh_size &&

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the tree's makefiles build in its configuration, and what a change to one does. */
+#ifndef KLPCTL_BUILDER_KBUILD_H
+#define KLPCTL_BUILDER_KBUILD_H
+
+#include <stdbool.h>
+
+#include "builder/buildfiles.h"
+
+bool is_makefile(const char *path);
+bool is_member(const struct tree *tree, const char *target);
+/* Whether the makefile of @dir, or the nearest above it, is read. */
+bool is_entered(const struct tree *tree, const char *dir);
+/* Whether a part of the kernel comes of that. */
+bool is_fruitful(const struct tree *tree, const char *dir);
+/* Whether this C file is part of a program that the build runs. */
+bool is_host_program(const struct tree *tree, const char *path);
+
+/* As judge_other_file(). */
+enum bearing judge_makefile(const struct tree *tree, const struct change *change,
+			    struct strings *new_sources, char **why);
+
+#endif
