@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Turning diffs round, and freeing them. */
+#include <stdlib.h>
+
+#include "diff/edit.h"
+
+#define SWAP_SIDES(pair) ({ __auto_type p_ = (pair); __auto_type old_ = p_[OLD]; \
+			    p_[OLD] = p_[NEW]; p_[NEW] = old_; })
+
+static void reverse_hunk(struct hunk *hunk)
+{
+	SWAP_SIDES(hunk->start);
+	SWAP_SIDES(hunk->count);
+	for (size_t i = 0; i < hunk->lines.n; i++) {
+		char *mark = hunk->lines.v[i];
+
+		if (*mark == '-' || *mark == '+')
+			*mark = *mark == '-' ? '+' : '-';
+	}
+}
+
+void diff_reverse(struct diff *diff)
+{
+	for (size_t i = 0; i < diff->nedits; i++) {
+		struct edit *edit = &diff->edits[i];
+
+		SWAP_SIDES(edit->name);
+		for (size_t j = 0; j < edit->nhunks; j++)
+			reverse_hunk(&edit->hunks[j]);
+	}
+}
+
+void diff_free(struct diff *diff)
+{
+	for (size_t i = 0; i < diff->nedits; i++) {
+		struct edit *edit = &diff->edits[i];
+
+		for (size_t j = 0; j < edit->nhunks; j++)
+			strings_free(&edit->hunks[j].lines);
+		free(edit->hunks);
+		free(edit->name[OLD]);
+		free(edit->name[NEW]);
+	}
+	free(diff->edits);
+	free(diff->origin);
+	free(diff->subject);
+	strings_free(&diff->cves);
+	*diff = (struct diff){};
+}
+
+void diffs_free(struct diffs *diffs)
+{
+	while (diffs->n)
+		diff_free(&diffs->v[--diffs->n]);
+	free(diffs->v);
+	diffs->v = NULL;
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What diffs say, once they are read and before they meet a source. */
+#ifndef KLPCTL_DIFF_EDIT_H
+#define KLPCTL_DIFF_EDIT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/strings.h"
+
+enum side { OLD, NEW };
+
+struct hunk {
+	unsigned long start[2], count[2];	/* by side */
+	struct strings lines;			/* each starts with ' ', '-', '+' or '\\' */
+};
+
+/* What one diff does to one file. */
+struct edit {
+	char *name[2];		/* as the diff spells them; NULL where there is no file */
+	enum { EDIT_IN_PLACE, EDIT_RENAME, EDIT_COPY } kind;
+	struct hunk *hunks;
+	size_t nhunks;
+};
+
+/* One mail, one commit, or a file that has no such parts. */
+struct diff {
+	char *origin;		/* for messages */
+	char *subject;		/* or NULL */
+	struct strings cves;
+	struct edit *edits;
+	size_t nedits;
+	long strip;		/* as for "patch -p", or UNKNOWN */
+};
+
+struct diffs {
+	struct diff *v;
+	size_t n;
+};
+
+void diff_reverse(struct diff *diff);
+void diff_free(struct diff *diff);
+void diffs_free(struct diffs *diffs);
+
+/* The first character of the lines that only @side has. */
+static inline char mark_of(enum side side)
+{
+	return side == OLD ? '-' : '+';
+}
+
+#endif

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A source file's lines, as the preprocessor sees them. */
+#ifndef KLPCTL_DIFF_SCAN_H
+#define KLPCTL_DIFF_SCAN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/blob.h"
+
+struct line {
+	const char *text;	/* into the file, with its end */
+	size_t size;
+	const char *code;	/* what is neither comment nor white space; may be "" */
+	bool open;		/* a directive may be put before it */
+	bool ends_branch;	/* #else, #elif or #endif */
+};
+
+struct scan {
+	struct line *v;
+	size_t n;
+	char *codes;
+	bool renumbers;		/* it has a #line of its own */
+};
+
+void scan_source(struct scan *scan, const struct blob *text);
+void scan_free(struct scan *scan);
+
+#endif

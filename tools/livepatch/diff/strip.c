@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Working out what "patch -p" would have to be told. */
+#include <limits.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "base/unknown.h"
+#include "diff/strip.h"
+
+#define STRIP_MAX 32
+
+/* A name may start with "..", as "../old/fs/x.c" does. None has a reason to turn back later. */
+static bool turns_back(const char *name)
+{
+	while (after_prefix(name, "../") || after_prefix(name, "./"))
+		name = strchr(name, '/') + 1;
+	return strstr(name, "/../") || path_ends_with(name, "..");
+}
+
+char *strip_name(const char *name, long strip)
+{
+	char *path;
+
+	if (!name || strlen(name) >= PATH_MAX || turns_back(name))
+		return NULL;
+	for (; strip; strip--) {
+		name = strchr(name, '/');
+		if (!name)
+			return NULL;
+		name += strspn(name, "/");
+	}
+	path = path_normal(name);
+	if (*path && *path != '/' && !after_prefix(path, "../"))
+		return path;
+	free(path);
+	return NULL;
+}
+
+static bool is_found(const struct copies *copies, const char *name, long strip)
+{
+	AUTO_FREE char *path = strip_name(name, strip);
+
+	/* Or the Makefile of a directory that is missing would be taken for the top one. */
+	return path && (strip <= 1 || strchr(path, '/')) && copies_have_file(copies, path);
+}
+
+static bool is_top_dir_found(const struct copies *copies, const char *name, long strip)
+{
+	AUTO_FREE char *path = strip_name(name, strip);
+	char *slash = path ? strchr(path, '/') : NULL;
+
+	if (slash)
+		*slash = '\0';
+	return slash && copies_have_dir(copies, path);
+}
+
+static size_t score(const struct copies *copies, const struct diff *diff, long strip)
+{
+	size_t sum = 0;
+
+	for (const struct edit *edit = diff->edits; edit < diff->edits + diff->nedits; edit++) {
+		if (edit->name[OLD] && (is_found(copies, edit->name[OLD], strip) ||
+					is_found(copies, edit->name[NEW], strip)))
+			sum += 2;
+		else
+			sum += is_top_dir_found(copies, edit->name[NEW] ?: edit->name[OLD], strip);
+	}
+	return sum;
+}
+
+long find_strip(const struct copies *copies, const struct diff *diff)
+{
+	const char *name = diff->edits->name[NEW] ?: diff->edits->name[OLD];
+	long best = after_prefix(name, "a/") || after_prefix(name, "b/");
+	size_t most = 0;
+
+	if (diff->strip != UNKNOWN)
+		return diff->strip;
+	for (long strip = 0; strip <= STRIP_MAX && most < 2 * diff->nedits; strip++) {
+		size_t sum = score(copies, diff, strip);
+
+		if (sum > most) {
+			most = sum;
+			best = strip;
+		}
+	}
+	return best;
+}
+
+enum side named_side(const struct copies *copies, const struct edit *edit, long strip)
+{
+	if (!edit->name[OLD] || !edit->name[NEW])
+		return edit->name[OLD] ? OLD : NEW;
+	if (!is_found(copies, edit->name[OLD], strip))
+		return NEW;
+	if (!is_found(copies, edit->name[NEW], strip))
+		return OLD;
+	/* Both are there, as x.c and x.c.orig, or x.c and x.c.new. */
+	return strlen(basename(edit->name[OLD])) < strlen(basename(edit->name[NEW])) ? OLD : NEW;
+}

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The reader of diffs, without a kernel: diff-driver SOURCE OUT OPERAND...
+ *
+ * It lists what the diffs say. Each changed file goes to OUT/after/, and with its lines held
+ * to OUT/held/, under its path with '%' for '/'.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "diff/lines.h"
+#include "diff/series.h"
+
+static int put(const char *out, const char *dir, const char *path, const struct blob *text)
+{
+	AUTO_FREE char *full = format("%s/%s/%s", out, dir, path);
+
+	for (char *at = full + strlen(full) - strlen(path); (at = strchr(at, '/'));)
+		*at = '%';
+	return path_write(full, text->data, text->size);
+}
+
+static int show(const struct change *change, const char *out)
+{
+	AUTO(blob_free) struct blob held = {};
+
+	say("%s %s", change->created ? "created" : change->removed ? "removed" : "changed",
+	    change->path);
+	if (change->removed)
+		return ST_OK;
+	return put(out, "after", change->path, &change->after) ?: hold_lines(change, out, &held) ?:
+	       put(out, "held", change->path, &held);
+}
+
+int main(int argc, char **argv)
+{
+	AUTO(series_free) struct series series = {};
+	int status;
+
+	if (argc < 3)
+		return ST_USAGE;
+	status = series_read(&series, argv + 3, argc - 3, argv[1], argv[2]);
+	for (size_t i = 0; !status && i < series.subjects.n; i++)
+		say("subject %s", series.subjects.v[i]);
+	for (size_t i = 0; !status && i < series.cves.n; i++)
+		say("cve %s", series.cves.v[i]);
+	for (size_t i = 0; !status && i < series.n; i++)
+		status = show(&series.changes[i], argv[2]);
+	return status;
+}
