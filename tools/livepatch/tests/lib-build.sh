@@ -35,3 +35,70 @@ ends_with() {
 	wait "$2" || status=$?
 	same "$status" "$1"
 }
+
+# Edits go to a copy in b/, until write_diff.
+
+# edit FILE PERL [ARGUMENT]...: the expression sees the whole file and $A[], and must match.
+edit() {
+	if [[ ! -e b/$1 ]]; then
+		install -D -m 644 "$source/$1" "a/$1"
+		install -D -m 644 "$source/$1" "b/$1"
+	fi
+	perl -0777 -i -pe 'BEGIN { @A = splice(@ARGV, 1) }' -e "; $2 or die qq(no '\$A[0]' in $1\n)" \
+		-- "b/$1" "${@:3}"
+}
+
+# shellcheck disable=SC2016
+definition='^(?:\w.*\W)?\Q$A[0]\E\b[^;{}]*\)\n\{\n'
+
+# Each of these three takes the new text from standard input.
+# start_of FILE FUNCTION, above FILE FUNCTION, end_of FILE
+start_of() { edit "$1" "s/$definition/\$&\$A[1]\\n/m" "$2" "$(cat)"; }
+above() { edit "$1" "s/$definition/\$A[1]\\n\\n\$&/m" "$2" "$(cat)"; }
+# shellcheck disable=SC2016
+end_of() { edit "$1" 's/\z/$A[0]\n/' "$(cat)"; }
+
+# swap FILE OLD NEW: the first time that it occurs.
+# shellcheck disable=SC2016
+swap() { edit "$1" 's/\Q$A[0]\E/$A[1]/' "$2" "$3"; }
+
+# create FILE
+create() { install -D -m 644 /dev/stdin "b/$1"; }
+
+# write_diff NAME: NAME.diff, of the edits since the last.
+write_diff() {
+	mkdir -p a
+	diff -ruN a b >"$1.diff" || (($? == 1))
+	rm -r a b
+}
+
+# tag FILE FUNCTION TEXT: have a function of /proc print TEXT first.
+tag() { start_of "$1" "$2" <<<"	seq_puts(m, \"$3\");"; }
+
+# build STATUS NAME [ARGUMENT]...: NAME.ko and NAME.json, by default from NAME.diff.
+build() {
+	local status=0 arguments=("${@:3}")
+
+	[[ " $* " == *'.diff '* ]] || arguments+=("$2.diff")
+	klpctl build --kdir "$kdir" --name "$2" -o "$2.ko" --json "${arguments[@]}" \
+		>"$2.json" 2>"$2.log" || status=$?
+	output=$(<"$2.log")
+	((status == $1)) || cat "$2.json" "$2.log"
+	same "$status" "$1"
+	if ((status)); then [[ ! -e $2.ko ]]; else [[ -s $2.ko ]]; fi
+}
+
+# report NAME FILTER: it must be true of NAME.json.
+report() { jq -e "$2" "$1.json" >/dev/null || { jq -c '.functions[], .findings[]' "$1.json"; false; }; }
+
+# lists NAME ACTION OBJECT FUNCTION [PATTERN]: and the reason, with its detail, matches.
+lists() {
+	report "$1" "any(.functions[]; .action == \"$2\" and .object == \"$3\" and
+		(.name | test(\"^$4\$\")) and (\"\\(.reason) \\(.detail)\" | test(\"${5-}\")))"
+}
+
+# finds NAME ID [PATTERN]: the finding stands, and its message matches.
+finds() {
+	report "$1" "any(.findings[]; (.id | test(\"^$2\$\")) and (.accepted | not) and
+		(.message | test(\"${3-}\")))"
+}

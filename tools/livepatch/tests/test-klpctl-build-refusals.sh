@@ -1,0 +1,217 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What the builder refuses, what it finds to be no change, and how it treats the machine.
+# shellcheck disable=SC2016
+
+# shellcheck source=tools/livepatch/tests/lib-build.sh
+. "$(dirname "$0")/lib-build.sh"
+
+# One build finds them all, and an author may accept each. One change is good.
+edit_doubtful() {
+	tag fs/proc/cmdline.c cmdline_proc_show '<good>'
+	swap fs/eventfd.c $'\tint id;' $'\tint added;\n\tint id;'
+	swap fs/ramfs/inode.c $'\tOpt_mode,' $'\tOpt_first,\n\tOpt_mode,'
+	edit fs/proc/consoles.c 's/(c_stop\(.*)void \*v/$1long v/; s/= \Kc_stop/(void *)c_stop/'
+	swap samples/kobject/kobject-example.c 'int bar;' 'int bar = 3;'
+	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
+	start_of kernel/context_tracking.c ct_irq_enter <<<'	asm volatile("nop");'
+	swap arch/x86/lib/hweight.S 0x55555555 0x55555554
+	start_of lib/kobject.c dynamic_kobj_release <<<'	asm volatile("nop");'
+	end_of fs/proc/uptime.c <<<'static const int stray __used __section("__param") = 1;'
+	end_of fs/ramfs/Makefile <<<'ccflags-y += -fno-inline'
+	end_of arch/x86/entry/syscalls/syscall_64.tbl <<<$'999\tcommon\tprobe\tsys_getpid'
+	write_diff doubtful
+}
+
+prepare() {
+	touch started
+	tag fs/proc/cmdline.c cmdline_proc_show '<small>'
+	write_diff small
+	build 0 small
+	edit_doubtful
+	build 14 doubtful
+}
+
+case_a_changed_layout() { finds doubtful 'layout:struct eventfd_ctx' 'added.*shadow'; }
+case_a_changed_enumerator() { finds doubtful 'enum:enum ramfs_param' 'Opt_mode'; }
+case_a_changed_prototype() { finds doubtful prototype:c_stop 'consoles_op'; }
+case_a_changed_initialiser() { finds doubtful data:bar callback; }
+case_init_code() { finds doubtful init:proc_version_init callback; }
+case_noinstr_code() { finds doubtful noinstr:ct_irq_enter; }
+case_assembly() { finds doubtful 'assembly:.*hweight.*'; }
+case_a_pointer_to_what_has_no_ftrace_site() { finds doubtful unreachable:dynamic_kobj_release; }
+case_a_section_that_is_read_once() { finds doubtful 'section:.*' __param; }
+
+case_flags_and_generated_code() {
+	finds doubtful build:fs/ramfs/Makefile ccflags-y
+	finds doubtful build:arch/x86/entry/syscalls/syscall_64.tbl
+}
+
+case_findings_are_accepted_one_by_one() {
+	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
+	swap samples/kobject/kobject-example.c 'int bar;' 'int bar = 3;'
+	write_diff two
+	build 14 two --accept data:bar small.diff two.diff
+	said init:proc_version_init
+	report two '[.findings[] | select(.accepted) | .id] == ["data:bar"]'
+	build 0 two --accept data:bar --accept init:proc_version_init small.diff two.diff
+	report two '[.functions[].name] == ["cmdline_proc_show"] and all(.findings[]; .accepted)'
+}
+
+case_what_would_not_load_cannot_be_accepted() {
+	local id accepted=()
+
+	above fs/proc/cmdline.c cmdline_proc_show <<<'void inet_diag_unregister(const void *);'
+	start_of fs/proc/cmdline.c cmdline_proc_show <<<'	if (!m) inet_diag_unregister(v);'
+	start_of samples/kobject/kobject-example.c foo_show <<-'END'
+		asm volatile(ALTERNATIVE("", "incl bar(%%rip)", X86_FEATURE_ALWAYS) : "+m" (bar));
+	END
+	write_diff unloadable
+	for id in dependency:inet_diag_unregister alternative:foo_show; do
+		accepted+=(--accept "$id")
+	done
+	build 14 unloadable "${accepted[@]}"
+	finds unloadable dependency:inet_diag_unregister
+	finds unloadable alternative:foo_show
+}
+
+case_a_refusal_leaves_an_earlier_file_alone() {
+	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
+	write_diff init
+	echo earlier >earlier.ko
+	expect 14 klpctl build --kdir "$kdir" -o earlier.ko init.diff
+	same "$(<earlier.ko)" earlier
+}
+
+case_code_that_does_not_compile() {
+	start_of fs/proc/cmdline.c cmdline_proc_show <<<'	no_such_variable++;'
+	write_diff broken
+	build 14 broken
+	said no_such_variable
+	said fs/proc/cmdline.c
+	report broken '.outcome == "does-not-compile"'
+}
+
+# ACPICA passes __LINE__ to its messages, and the others have it in their tables.
+move_lines() {
+	local file
+
+	for file in drivers/acpi/acpica/utmutex.c fs/eventfd.c kernel/params.c; do
+		edit $file 's/\A/\/*\n * More lines.\n *\/\n/'
+	done
+}
+
+case_comments_are_no_change() {
+	move_lines
+	end_of Documentation/filesystems/proc.rst <<<'More words.'
+	end_of fs/xfs/xfs_file.c <<<'int not_built;'
+	write_diff comments
+	build 13 comments
+	report comments '.outcome == "no-change" and .functions == [] and (.units | length) == 3 and
+		(.unused_files | sort) == ["Documentation/filesystems/proc.rst", "fs/xfs/xfs_file.c"]'
+}
+
+case_lines_that_move_change_no_other_function() {
+	start_of drivers/acpi/acpica/utmutex.c acpi_ut_acquire_mutex <<<$'\n\n	asm volatile("nop");\n'
+	write_diff lines
+	build 0 lines
+	report lines '[.functions[].name] == ["acpi_ut_acquire_mutex"]'
+}
+
+# mimic_tree OLD NEW: a build tree of links, in $kdir, whose fs/proc/cmdline.o has a command of its own.
+mimic_tree() {
+	local dir
+
+	for dir in . fs fs/proc; do
+		[[ $dir == . ]] || rm "$tmp/tree/$dir"
+		mkdir -p "$tmp/tree/$dir"
+		find "$kdir/$dir" -mindepth 1 -maxdepth 1 -exec ln -s -t "$tmp/tree/$dir" {} +
+	done
+	kdir=$tmp/tree
+	sed -i "1s|$1|$2|" "$kdir/fs/proc/.cmdline.o.cmd"
+}
+
+case_another_base_is_refused() {
+	mimic_tree ' -O2 ' ' -O1 '
+	build 15 other small.diff
+	said cmdline_proc_show
+	report other '.outcome == "other-base"'
+}
+
+case_the_same_input_gives_the_same_bytes() {
+	local runs=() n
+
+	for n in 1 2; do
+		mkdir -p "$tmp/run $n" "$tmp/temp"
+		(
+			cd "$tmp/run $n"
+			umask 0$n$n
+			TMPDIR=$tmp/temp KCFLAGS=-O$n MAKEFLAGS=n CPATH=$tmp TZ=UTC+$n \
+				build 0 small "$scratch/small.diff"
+		) &
+		runs+=($!)
+	done
+	for n in 1 2; do
+		ends_with 0 "${runs[n - 1]}"
+		cmp small.ko "$tmp/run $n/small.ko"
+	done
+	rmdir "$tmp/temp"
+}
+
+case_a_run_that_is_stopped_leaves_nothing() {
+	local run compiler
+
+	mkdir "$tmp"/{bin,temp,out}
+	mkfifo "$tmp/ready"
+	printf '#!/bin/sh\necho $$ >%s; exec sleep 1000\n' "$tmp/ready" >"$tmp/bin/gcc"
+	chmod +x "$tmp/bin/gcc"
+	PATH=$tmp/bin:$PATH TMPDIR=$tmp/temp klpctl build --kdir "$kdir" -o "$tmp/out/x.ko" small.diff &
+	run=$!
+	read -r compiler <"$tmp/ready"
+	kill "$run"
+	ends_with 143 "$run"
+	[[ ! -e /proc/$compiler ]]
+	rmdir "$tmp"/{temp,out}
+}
+
+case_a_signature() {
+	local size
+
+	openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=tester -keyout key.pem -out cert.pem
+	mkdir signed
+	expect 0 klpctl build --kdir "$kdir" --name small -o signed/small.ko --sign key.pem cert.pem \
+		small.diff
+	same "$(modinfo -F signer signed/small.ko)" tester
+	size=$(stat -c %s small.ko)
+	cmp -n "$size" small.ko signed/small.ko
+	tail -c +$((size + 1)) signed/small.ko | head -c -40 >signature
+	openssl cms -verify -binary -inform DER -in signature -content small.ko -certfile cert.pem \
+		-CAfile cert.pem -purpose any -out /dev/null
+}
+
+# Root may read the trees wherever they are, so it keeps that one right and gives up all others.
+case_it_needs_no_root() {
+	local user=()
+
+	((EUID)) || user=(setpriv --reuid 65534 --regid 65534 --clear-groups
+		--inh-caps +dac_read_search --ambient-caps +dac_read_search)
+	chmod 777 "$tmp"
+	expect 0 "${user[@]}" klpctl build --kdir "$kdir" --name small -o "$tmp/small.ko" small.diff
+	cmp small.ko "$tmp/small.ko"
+}
+
+case_the_report_for_people() {
+	start_of fs/eventfd.c eventfd_ctx_do_read <<<'	if (ctx->count == 77) ctx->count++;'
+	write_diff my-fix
+	expect 0 klpctl build --kdir "$kdir" my-fix.diff
+	grep -E 'eventfd_ctx_do_read .*edited' <<<"$output"
+	grep -E 'eventfd_read .*inlines eventfd_ctx_do_read' <<<"$output"
+	same "$(modinfo -F name ./my?fix.ko)" my_fix
+}
+
+# By its name this is the last, so it speaks for all the builds above.
+case_written_to_the_trees_is_nothing() {
+	same "$(find "$kdir" "$source" -newer started)" ''
+}
+
+run_cases

@@ -1,0 +1,13 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The builder's patches act the same on the host's own core. It prints the KTAP of that test.
+# kernels: stock
+
+# shellcheck source=scripts/base/common.sh
+. "$(dirname "$0")/../../../scripts/base/common.sh"
+
+stock=$(scratch_dir)
+trap 'rm -rf "$stock"' EXIT
+# Some samples need what only this core has.
+"$TOP/scripts/build/snapshot" "$stock" stock samples 2>/dev/null || (($? == 3))
+KDIR=$stock/kdir SNAPSHOT=$stock bash "$(dirname "$0")/test-klpctl-build.sh"
