@@ -15,9 +15,9 @@ static const char * const never_built[] = {
 	"kernel/configs/*", "MAINTAINERS", "CREDITS", "COPYING", ".*", "*/.*", "*.rst", "*.md",
 	"README*", "*/README*", "*/TODO*",
 	"scripts/atomic/*", "scripts/check*", "scripts/cocci*", "scripts/*.txt", "scripts/decode*",
-	"scripts/dtc/*", "scripts/faddr2line", "scripts/gdb/*", "scripts/get_*", "scripts/kconfig/*",
+	"scripts/dtc/*", "scripts/faddr2line", "scripts/gdb/*", "scripts/get_*",
 	"scripts/kernel-doc", "scripts/package/*", "scripts/sphinx-*", "scripts/tags.sh",
-	"scripts/clang-tools/*", "scripts/tracing/*", "scripts/bloat-o-meter",
+	"scripts/clang-tools/*", "scripts/tracing/*", "scripts/bloat-o-meter", "scripts/kconfig/*",
 };
 
 /* Every kernel is made with these, though none is a unit or in a directory that has one. */
@@ -101,7 +101,7 @@ enum bearing judge_other_file(const struct tree *tree, const struct change *chan
 		return generates || boots || is_entered(tree, dir) ?
 		       judge_makefile(tree, change, new_sources, why) : BEARS_NOTHING;
 	if (boots)
-		return because(BEARS_ON_BUILD, why, "it runs before the kernel, and is no part of it");
+		return because(BEARS_ON_BUILD, why, "it runs at boot, apart from the kernel");
 	if (generates || is_generator_input(tree, path, dir))
 		return because(BEARS_ON_BUILD, why,
 			       "the kernel's build makes code or tables from it, which a patch cannot remake");

@@ -62,8 +62,8 @@ static void sweep(const char *parent)
 
 	file_list(parent, &names);
 	for (size_t i = 0; i < names.n; i++) {
-		AUTO_FREE char *dir = format("%s/%s", parent, names.v[i]);
 		AUTO(close_at) int lock = -1;
+		AUTO_FREE char *dir = format("%s/%s", parent, names.v[i]);
 		struct stat st;
 
 		if (!after_prefix(names.v[i], SCRATCH_PREFIX) ||
@@ -83,8 +83,8 @@ static int make_directory(const char *parent, char **dir, int *lock)
 		free(*dir);
 		*dir = format("%s/" SCRATCH_PATTERN, parent);
 		if (!mkdtemp(*dir))
-			return fail(ST_FAILED, "cannot make a directory in %s: %s; set TMPDIR", parent,
-				    strerror(errno));
+			return fail(ST_FAILED, "cannot make a directory in %s: %s; set TMPDIR",
+				    parent, strerror(errno));
 		*lock = lock_directory(*dir, LOCK_EX);
 		err = errno;
 	} while (*lock < 0 && err == ENOENT);
@@ -203,9 +203,9 @@ static void choose_signals(sigset_t *set)
 
 int with_scratch(int (*work)(const char *dir, void *context), void *context)
 {
+	AUTO(close_at) int lock = -1;
 	AUTO_FREE char *parent = scratch_parent();
 	struct run run = { work, context };
-	AUTO(close_at) int lock = -1;
 	int status;
 
 	sweep(parent);

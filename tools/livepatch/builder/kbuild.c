@@ -75,8 +75,8 @@ static bool read_makefiles(const struct tree *tree, const char *dir, struct make
 /* Whether the makefile of @above, which is a part of the path @dir, descends straight to it. */
 static bool descends(const struct tree *tree, const char *above, const char *dir)
 {
-	AUTO_FREE char *whole = format("%s/", dir);
 	AUTO(makefile_free) struct makefile makefile = {};
+	AUTO_FREE char *whole = format("%s/", dir);
 	const char *rest = whole + strlen(above) + !!*above;
 
 	read_makefiles(tree, above, &makefile);
@@ -116,12 +116,12 @@ bool is_fruitful(const struct tree *tree, const char *dir)
 
 bool is_host_program(const struct tree *tree, const char *path)
 {
-	AUTO_FREE char *name = format("%.*s", (int)strcspn(basename(path), "."), basename(path));
 	AUTO(makefile_free) struct makefile makefile = {};
+	AUTO_FREE char *name = format("%.*s", (int)strcspn(basename(path), "."), basename(path));
 	AUTO_FREE char *dir = path_parent(path);
 
 	read_makefiles(tree, dir, &makefile);
-	for (const struct clause *clause = makefile.v; clause < makefile.v + makefile.n; clause++)
+	for_each_clause(clause, &makefile)
 		if (clause->on && after_prefix(clause->variable, "hostprogs") &&
 		    !strcmp(clause->word, name))
 			return is_fruitful(tree, dir);
@@ -138,7 +138,7 @@ static bool is_list_used(const struct makefile *makefile, const char *variable, 
 
 	if (!stem || !strcmp(stem, "obj") || !strcmp(stem, "lib") || depth == NESTING_MAX)
 		return true;
-	for (const struct clause *clause = makefile->v; clause < makefile->v + makefile->n; clause++) {
+	for_each_clause(clause, makefile) {
 		if (strcmp(clause->word, object) && !strstr(clause->word, reference))
 			continue;
 		if (clause->on && is_list_used(makefile, clause->variable, depth + 1))
@@ -157,7 +157,7 @@ static bool are_flags_used(const struct comparison *comparison, const char *vari
 
 	if (name == variable || !ends_with(name, ".o") || strchr(name, '$'))
 		return true;
-	for (const struct clause *clause = after->v; clause < after->v + after->n; clause++) {
+	for_each_clause(clause, after) {
 		if (strcmp(clause->word, name))
 			continue;
 		if (clause->on && is_list_used(after, clause->variable, 0))
@@ -215,7 +215,7 @@ static char *find_sibling(const struct comparison *comparison, const struct clau
 	const struct makefile *before = &comparison->before;
 	AUTO_FREE char *wanted = list_stem(added->variable);
 
-	for (const struct clause *clause = before->v; clause < before->v + before->n; clause++) {
+	for_each_clause(clause, before) {
 		AUTO_FREE char *stem = list_stem(clause->variable);
 		char *target;
 
@@ -277,7 +277,7 @@ struct side {
 static void side_read(struct side *side, const struct comparison *comparison,
 		      const struct makefile *makefile)
 {
-	for (const struct clause *clause = makefile->v; clause < makefile->v + makefile->n; clause++) {
+	for_each_clause(clause, makefile) {
 		AUTO_FREE char *key = key_of(clause);
 
 		if (!applies(comparison, makefile, clause))
@@ -354,9 +354,9 @@ static enum bearing compare_sides(const struct comparison *comparison, const str
 enum bearing judge_makefile(const struct tree *tree, const struct change *change,
 			    struct strings *new_sources, char **why)
 {
+	AUTO(side_free) struct side before = {}, after = {};
 	AUTO_FREE char *dir = path_parent(change->path);
 	struct comparison comparison = { tree, dir };
-	AUTO(side_free) struct side before = {}, after = {};
 	enum bearing bearing;
 
 	makefile_parse(&comparison.before, &tree->config, change->before.data, change->before.size);

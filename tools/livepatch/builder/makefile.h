@@ -21,6 +21,9 @@ struct makefile {
 	size_t n;
 };
 
+#define for_each_clause(c, makefile) \
+	for (const struct clause *(c) = (makefile)->v; (c) < (makefile)->v + (makefile)->n; (c)++)
+
 /* What is not understood stays as text, so that a change to it shows. This cannot fail. */
 void makefile_parse(struct makefile *makefile, const struct config *config, const char *text,
 		    size_t size);

@@ -53,8 +53,8 @@ bool may_mention(const char *path, const struct strings *names)
 	bool may = !elf || elf_getshdrnum(elf, &nsecs) || !nsecs;
 	GElf_Shdr hdr;
 
-	for (Elf_Scn *scn = NULL; !may && (scn = elf_nextscn(elf, scn));)
-		may = !gelf_getshdr(scn, &hdr) ||
+	for (size_t i = 1; !may && i < nsecs; i++)
+		may = !gelf_getshdr(elf_getscn(elf, i), &hdr) ||
 		      (hdr.sh_type == SHT_SYMTAB &&
 		       table_has(elf_rawdata(elf_getscn(elf, hdr.sh_link), NULL), names));
 	elf_end(elf);

@@ -21,7 +21,7 @@ struct mentions {
 
 /* A quick look, which is true when in doubt. It prints nothing. */
 bool may_mention(const char *path, const struct strings *names);
-/* In an object file or a module: each relocation to a global symbol of @names, and each such one. */
+/* In an object file or a module: where globals of these @names are defined or used. */
 void mentions_by_name(const struct image *image, const struct strings *names,
 		      struct mentions *found);
 /* In vmlinux, which need not keep its relocations: all bytes that could stand for @address. */

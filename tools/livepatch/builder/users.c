@@ -41,14 +41,17 @@ static int search_file(const char *path, const struct strings *names, struct ima
 
 static int search_member(void *context, size_t i)
 {
-	const struct search *search = context;
-	const struct member *member = &search->tree->members[i];
-	AUTO_FREE char *path = format("%s/%s", search->tree->build, member->target);
 	AUTO(mentions_free) struct mentions found = {};
 	AUTO(image_close) struct image image = {};
-	int status = member->vdso ? ST_OK :
-		     search_file(path, names_in(search, member->object), &image, &found);
+	AUTO_FREE char *path = NULL;
+	const struct search *search = context;
+	const struct member *member = &search->tree->members[i];
+	int status;
 
+	if (member->vdso)
+		return ST_OK;
+	path = format("%s/%s", search->tree->build, member->target);
+	status = search_file(path, names_in(search, member->object), &image, &found);
 	if (found.n)
 		search->chosen[i] = true;
 	return status;
@@ -97,8 +100,8 @@ static char *describe(const struct image *image, const char *object, const struc
 static void attribute(const struct search *search, const struct image *image, const char *object,
 		      const struct mentions *found, struct strings *unknown)
 {
-	struct origins *origins = found->n ? origins_open(image) : NULL;
 	AUTO(map_free) struct map done = {};
+	struct origins *origins = found->n ? origins_open(image) : NULL;
 
 	for (size_t i = 0; i < found->n; i++) {
 		const char *source = origin_of(origins, found->v[i].section, found->v[i].offset);
@@ -124,13 +127,13 @@ struct module_search {
 
 static int search_module(void *context, size_t i)
 {
+	AUTO(mentions_free) struct mentions found = {};
+	AUTO(image_close) struct image image = {};
 	const struct module_search *modules = context;
 	const struct search *search = modules->search;
 	const char *name = search->tree->modules.v[i];
-	AUTO(mentions_free) struct mentions found = {};
-	AUTO(image_close) struct image image = {};
-	int status = search_file(map_get(&search->tree->files, name), names_in(search, name), &image,
-				 &found);
+	int status = search_file(map_get(&search->tree->files, name), names_in(search, name),
+				 &image, &found);
 
 	attribute(search, &image, name, &found, &modules->unknown[i]);
 	return status;
@@ -139,9 +142,9 @@ static int search_module(void *context, size_t i)
 static int search_shipped(const struct search *search, const struct target *target,
 			  const Elf64_Sym *sym, struct strings *unknown)
 {
-	size_t n = search->tree->modules.n;
-	AUTO_FREE struct strings *lists = xzalloc(n * sizeof(*lists));
 	AUTO(mentions_free) struct mentions found = {};
+	AUTO_FREE struct strings *lists = xzalloc(search->tree->modules.n * sizeof(*lists));
+	size_t n = search->tree->modules.n;
 	int status;
 
 	if (!strcmp(search->object, VMLINUX)) {
@@ -177,7 +180,9 @@ static const Elf64_Sym *find_global(const struct target *target, const char *nam
 static void list_names(struct search *search, const struct kernel *kernel,
 		       const struct target *target, const Elf64_Sym *sym)
 {
-	for (const struct definition *def = target->defs; def < target->defs + target->ndefs; def++) {
+	for (size_t i = 0; i < target->ndefs; i++) {
+		const struct definition *def = &target->defs[i];
+
 		/* A label that only marks the start of a section is not called. */
 		if (def->sym->st_shndx != sym->st_shndx || def->sym->st_value != sym->st_value ||
 		    !is_global(def) ||

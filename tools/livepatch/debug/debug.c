@@ -165,9 +165,8 @@ static void walk_unit(struct debug *debug, Dwarf_Die *unit)
  * GCC gives no address to a function that it found to equal another, though it may emit both.
  * And of a function's copies, its name should stand for the one that is no clone.
  */
-static void match_symbol(struct debug *debug, const struct image *object, const Elf64_Sym *sym)
+static void match_symbol(struct debug *debug, const char *symbol, const Elf64_Sym *sym)
 {
-	const char *symbol = symbol_name(object, sym);
 	AUTO_FREE char *name = format("%.*s", (int)strcspn(symbol, "."), symbol);
 	void **slot = map_slot(&debug->function_at, KEY(place_of(sym->st_shndx, sym->st_value)));
 	struct function_record *record = *slot;
@@ -196,13 +195,14 @@ int debug_read(const struct image *object, struct debug **result)
 	for (size_t i = 1; i < object->nsyms; i++)
 		if (ELF64_ST_TYPE(object->syms[i].st_info) == STT_FUNC &&
 		    symbol_section(object, &object->syms[i]))
-			match_symbol(debug, object, &object->syms[i]);
+			match_symbol(debug, symbol_name(object, &object->syms[i]),
+				     &object->syms[i]);
 	/* Only now is it known which types are at file scope. */
 	for (size_t i = 0; i < debug->nfunctions; i++)
 		debug->functions[i]->public.prototype =
-			spell_prototype(debug, &debug->functions[i]->die);
+			spell_prototype(&debug->functions[i]->die, debug);
 	for (size_t i = 0; i < debug->nvariables; i++)
-		debug->variables[i]->public.type = spell_type_of(debug, &debug->variables[i]->die);
+		debug->variables[i]->public.type = spell_type_of(&debug->variables[i]->die, debug);
 	*result = debug;
 	return ST_OK;
 }
@@ -238,7 +238,8 @@ void debug_free(struct debug *debug)
 const struct debug_function *debug_function_at(const struct debug *debug, size_t section,
 					       uint64_t offset)
 {
-	struct function_record *record = map_get(&debug->function_at, KEY(place_of(section, offset)));
+	uint64_t place = place_of(section, offset);
+	struct function_record *record = map_get(&debug->function_at, KEY(place));
 
 	return record ? &record->public : NULL;
 }
@@ -246,7 +247,8 @@ const struct debug_function *debug_function_at(const struct debug *debug, size_t
 const struct debug_variable *debug_variable_at(const struct debug *debug, size_t section,
 					       uint64_t offset)
 {
-	struct variable_record *record = map_get(&debug->variable_at, KEY(place_of(section, offset)));
+	uint64_t place = place_of(section, offset);
+	struct variable_record *record = map_get(&debug->variable_at, KEY(place));
 
 	return record ? &record->public : NULL;
 }

@@ -63,7 +63,7 @@ static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix
 		if (dwarf_tag(&member) != DW_TAG_member || !bare_type_of(&member, &type, &alias))
 			continue;
 		if (is_aggregate(&type) && !counterpart(layout, &type, alias)) {
-			AUTO_FREE char *path = format("%s%s%s", prefix, name ?: "", name ? "." : "");
+			AUTO_FREE char *path = format(name ? "%s%s." : "%s", prefix, name);
 
 			flatten(layout, &type, path, position);
 			continue;
@@ -72,7 +72,7 @@ static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix
 			size = 0;
 		*APPEND(layout->fields, layout->n) = (struct field){
 			.name = format("%s%s", prefix, name ?: ""),
-			.type = spell_type_of(layout->debug, &member),
+			.type = spell_type_of(&member, layout->debug),
 			.position = position,
 			.bits = die_number(&member, DW_AT_bit_size, 8 * size),
 			.resized = embeds_resized(layout, &member),
@@ -98,7 +98,9 @@ static const char *last_part(const char *path)
 /* Nothing has set such a member, so to give it a use is to fill a hole. */
 static bool is_padding(const struct field *field)
 {
-	static const char * const words[] = { "pad", "reserved", "rsvd", "resv", "spare", "unused" };
+	static const char * const words[] = {
+		"pad", "reserved", "rsvd", "resv", "spare", "unused",
+	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
 		if (strcasestr(last_part(field->name), words[i]))
@@ -171,16 +173,17 @@ static bool is_only_shifted(const struct layout *old, const struct layout *new)
 	return resized;
 }
 
-char *compare_layouts(const struct debug *before, Dwarf_Die *old_type, const struct debug *after,
-		      Dwarf_Die *new_type)
+char *compare_layouts(const struct debug *before, struct type_record *old_type,
+		      const struct debug *after, struct type_record *new_type)
 {
 	AUTO(layout_free) struct layout old = { before, after };
 	AUTO(layout_free) struct layout new = { after, before };
+	int old_size = dwarf_bytesize(&old_type->die), new_size = dwarf_bytesize(&new_type->die);
 	char *detail = NULL;
 	bool shifted;
 
-	flatten(&old, old_type, "", 0);
-	flatten(&new, new_type, "", 0);
+	flatten(&old, &old_type->die, "", 0);
+	flatten(&new, &new_type->die, "", 0);
 	shifted = is_only_shifted(&old, &new);
 	for (size_t i = 0; !detail && i < new.n; i++) {
 		const struct field *now = &new.fields[i], *was = find(&old, now->name, i);
@@ -190,8 +193,7 @@ char *compare_layouts(const struct debug *before, Dwarf_Die *old_type, const str
 		else if (!is_renamed(&old, &new, now))
 			detail = format("member '%s' is new", now->name);
 	}
-	if (!detail && !shifted && dwarf_bytesize(old_type) != dwarf_bytesize(new_type))
-		detail = format("its size changed from %d to %d", dwarf_bytesize(old_type),
-				dwarf_bytesize(new_type));
+	if (!detail && !shifted && old_size != new_size)
+		detail = format("its size changed from %d to %d", old_size, new_size);
 	return detail;
 }

@@ -6,7 +6,7 @@
 #include "debug/record.h"
 
 /* The first thing against it, in words; NULL if there is none, or an embedded type is to blame. */
-char *compare_layouts(const struct debug *before, Dwarf_Die *old, const struct debug *after,
-		      Dwarf_Die *new);
+char *compare_layouts(const struct debug *before, struct type_record *old,
+		      const struct debug *after, struct type_record *new);
 
 #endif

@@ -7,8 +7,6 @@
 #include "base/text.h"
 #include "debug/spell.h"
 
-static char *declare(const struct debug *debug, Dwarf_Die *die, const char *inner);
-
 bool is_aggregate(Dwarf_Die *type)
 {
 	return dwarf_tag(type) == DW_TAG_structure_type || dwarf_tag(type) == DW_TAG_union_type;
@@ -43,7 +41,7 @@ int64_t member_position(Dwarf_Die *member)
 	/* Before DWARF 5, a bit-field is counted from the top of the word that holds it. */
 	if (dwarf_hasattr(member, DW_AT_bit_offset))
 		return start + 8 * die_number(member, DW_AT_byte_size, 0) -
-		       die_number(member, DW_AT_bit_offset, 0) - die_number(member, DW_AT_bit_size, 0);
+		       die_number(member, DW_AT_bit_offset, 0) - dwarf_bitsize(member);
 	return die_number(member, DW_AT_data_bit_offset, start);
 }
 
@@ -62,7 +60,9 @@ char *spell_tag(Dwarf_Die *type)
 /* By size and sign alone, so that u64 and unsigned long are one. */
 static char *spell_number(Dwarf_Die *type)
 {
-	static const char * const names[] = { [1] = "char", [2] = "short", [4] = "int", [8] = "long" };
+	static const char * const names[] = {
+		[1] = "char", [2] = "short", [4] = "int", [8] = "long",
+	};
 	size_t size = dwarf_bytesize(type);
 
 	if (size < ARRAY_SIZE(names) && names[size]) {
@@ -80,6 +80,8 @@ static char *spell_number(Dwarf_Die *type)
 	return format("%s", dwarf_diename(type) ?: "?");
 }
 
+static char *declare(Dwarf_Die *die, const struct debug *debug, const char *inner);
+
 static char *spell_members(const struct debug *debug, Dwarf_Die *type)
 {
 	AUTO(strings_free) struct strings members = {};
@@ -90,7 +92,7 @@ static char *spell_members(const struct debug *debug, Dwarf_Die *type)
 
 		if (dwarf_tag(&member) != DW_TAG_member)
 			continue;
-		text = declare(debug, &member, dwarf_diename(&member) ?: "");
+		text = declare(&member, debug, dwarf_diename(&member) ?: "");
 		*APPEND(members.v, members.n) =
 			dwarf_hasattr(&member, DW_AT_bit_size) ?
 			format("%s:%d at bit %" PRId64 "; ", text, dwarf_bitsize(&member),
@@ -145,7 +147,7 @@ static char *add_parameters(const struct debug *debug, Dwarf_Die *function, cons
 
 	for (Dwarf_Die child = {}; next_child(function, &child);) {
 		if (dwarf_tag(&child) == DW_TAG_formal_parameter)
-			*APPEND(types.v, types.n) = declare(debug, &child, "");
+			*APPEND(types.v, types.n) = declare(&child, debug, "");
 		else if (dwarf_tag(&child) == DW_TAG_unspecified_parameters)
 			strings_add(&types, "...");
 	}
@@ -154,7 +156,7 @@ static char *add_parameters(const struct debug *debug, Dwarf_Die *function, cons
 }
 
 /* Declare @inner to have the type of @die. */
-static char *declare(const struct debug *debug, Dwarf_Die *die, const char *inner)
+static char *declare(Dwarf_Die *die, const struct debug *debug, const char *inner)
 {
 	AUTO_FREE char *text = NULL;
 	const char *alias;
@@ -166,13 +168,13 @@ static char *declare(const struct debug *debug, Dwarf_Die *die, const char *inne
 		break;
 	case DW_TAG_pointer_type:
 		text = format("*%s", inner);
-		return declare(debug, &type, text);
+		return declare(&type, debug, text);
 	case DW_TAG_array_type:
 		text = add_bounds(&type, inner);
-		return declare(debug, &type, text);
+		return declare(&type, debug, text);
 	case DW_TAG_subroutine_type:
 		text = add_parameters(debug, &type, inner);
-		return declare(debug, &type, text);
+		return declare(&type, debug, text);
 	case DW_TAG_structure_type:
 	case DW_TAG_union_type:
 		text = spell_aggregate(debug, &type, alias, *inner == '*' || *inner == '(');
@@ -186,12 +188,12 @@ static char *declare(const struct debug *debug, Dwarf_Die *die, const char *inne
 	return format("%s%s%s", text, *inner && *inner != '[' ? " " : "", inner);
 }
 
-char *spell_type_of(const struct debug *debug, Dwarf_Die *die)
+char *spell_type_of(Dwarf_Die *die, const struct debug *debug)
 {
-	return declare(debug, die, "");
+	return declare(die, debug, "");
 }
 
-char *spell_prototype(const struct debug *debug, Dwarf_Die *function)
+char *spell_prototype(Dwarf_Die *function, const struct debug *debug)
 {
 	AUTO_FREE char *inner = NULL;
 	Dwarf_Die source = *function;
@@ -200,5 +202,5 @@ char *spell_prototype(const struct debug *debug, Dwarf_Die *function)
 	       die_follow(&source, DW_AT_abstract_origin, &source))
 		;
 	inner = add_parameters(debug, &source, "");
-	return declare(debug, &source, inner);
+	return declare(&source, debug, inner);
 }

@@ -69,7 +69,7 @@ static bool compare_aggregate(const struct debug *before, const struct debug *af
 {
 	struct type_record *old = map_get(&before->type_named, new->name);
 	char *detail = old && is_aggregate(&old->die) ?
-		       compare_layouts(before, &old->die, after, &new->die) : NULL;
+		       compare_layouts(before, old, after, new) : NULL;
 
 	if (detail)
 		*change = (struct type_change){ "layout", format("%s", new->name), detail };

@@ -102,10 +102,10 @@ static int users(char **args, bool shipped)
 
 static int bearing(char **args)
 {
-	static const char * const names[] = { "nothing", "maybe", "build" };
 	AUTO(strings_free) struct strings sources = {};
-	struct change change = { .path = args[1] };
 	AUTO_FREE char *path = NULL, *why = NULL, *list = NULL;
+	static const char * const names[] = { "nothing", "maybe", "build" };
+	struct change change = { .path = args[1] };
 	int status = open_build_tree(&tree, args[0]);
 	mode_t mode;
 

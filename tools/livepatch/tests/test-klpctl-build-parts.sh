@@ -143,14 +143,14 @@ case_files_that_no_unit_reads() {
 	for path in Documentation/Makefile MAINTAINERS tools/perf/Makefile arch/arm64/Makefile \
 		fs/xfs/{Makefile,xfs_file.c,xfs.h} scripts/checkpatch.pl crypto/rsapubkey.asn1 \
 		drivers/tty/vt/{conmakehash.c,cp437.uni}; do
-		bears $path x nothing
+		bears "$path" x nothing
 	done
 	bears fs/Kconfig x maybe
 	for path in arch/x86/entry/syscalls/syscall_64.tbl arch/x86/kernel/{asm-offsets.c,vmlinux.lds.S} \
 		include/asm-generic/vmlinux.lds.h kernel/{bounds.c,time/timeconst.bc} \
 		scripts/{syscalltbl.sh,Makefile.lib} arch/x86/{boot/main.c,lib/x86-opcode-map.txt} \
 		arch/x86/entry/vdso/vdso2c.c; do
-		bears $path x build
+		bears "$path" x build
 	done
 }
 

@@ -119,7 +119,7 @@ inodes() {
 }
 
 guest_the_kernels_data() {
-	local before id
+	local before
 
 	# A CPU takes 1024 numbers at a time from a static in the function.
 	before=$(inodes pipes 6000)
