@@ -69,7 +69,7 @@ def check_core() -> list[str]:
 def check_tool() -> list[str]:
     doors = read_table("The tool")
     paths = [path for path in sorted(TOOL.rglob("*.[ch]"))
-             if path.relative_to(TOOL).parts[0] not in ("include", "tests")]
+             if path.relative_to(TOOL).parts[0] not in ("include", "skeleton", "tests")]
     findings = check_listed(doors, {f"{path.relative_to(TOOL).parts[0]}/" for path in paths})
     files: dict[str, set[str]] = {}
     for path in paths:

@@ -26,8 +26,10 @@ objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 # Code that needs one of its own does not link here, and belongs in another program.
 libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
 objects := $(call objects-of,$(wings))
-builder-wings := builder extract tree diff debug author elf base
-builder-objects := $(call objects-of,$(builder-wings))
+builder-wings := builder extract tree diff debug elf base
+builder-objects := $(call objects-of,$(builder-wings)) \
+		   $(patsubst %,$(O)/author/%.o,late link output rewrite target)
+builder-needs := $(foreach wing,$(builder-wings),$($(wing)-libs))
 all-objects := $(sort $(objects) $(builder-objects))
 # These need no running kernel, and are what the fuzzer covers.
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
@@ -37,10 +39,16 @@ cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initi
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 
-all: $(O)/klpctl
+all: $(O)/klpctl $(O)/klpctl-build
 
 $(O)/klpctl: $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ldlibs)
+
+$(O)/klpctl-build: $(builder-objects)
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(shell $(PKG_CONFIG) --libs $(builder-needs))
+
+# The assembler takes these in.
+$(O)/builder/skeleton.o: $(wildcard skeleton/*) include/klpctl.h
 
 # The .d files say $(O) in so many words, so they hold however it is spelt next time.
 $(O)/%.o: %.c Makefile | check-libs
@@ -91,7 +99,7 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(O)/klpctl $(O)/klpctl.8 $(O)/fuzzer $(all-objects) $(all-objects:.o=.d)
+	rm -f $(O)/klpctl $(O)/klpctl-build $(O)/klpctl.8 $(O)/fuzzer $(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

@@ -14,6 +14,8 @@
 #ifndef _KLPCTL_H
 #define _KLPCTL_H
 
+#include <linux/livepatch.h>
+
 /* The only symbol called @name in @object, which is vmlinux or a module. */
 #define KLP_SYMBOL(object, name)		asm("klp$" #object "$0$" #name)
 
@@ -22,5 +24,21 @@
 
 /* The one at @sympos, counted from 1 as for &klp_func.old_sympos. */
 #define KLP_SYMBOL_AT(object, name, sympos)	asm("klp$" #object "$" #sympos "$" #name)
+
+/*
+ * For a diff that "klpctl build" makes a patch of: name a function of the same file as one of
+ * &struct klp_callbacks, for vmlinux or the module that the file is in. One of each to a file.
+ *
+ *	static int resize_tables(struct klp_object *obj) { ... }
+ *	KLP_PRE_PATCH(resize_tables);
+ */
+#define KLP_PRE_PATCH(fn)	__KLP_CALLBACK(pre_patch, fn)
+#define KLP_POST_PATCH(fn)	__KLP_CALLBACK(post_patch, fn)
+#define KLP_PRE_UNPATCH(fn)	__KLP_CALLBACK(pre_unpatch, fn)
+#define KLP_POST_UNPATCH(fn)	__KLP_CALLBACK(post_unpatch, fn)
+
+#define __KLP_CALLBACK(which, fn)					\
+	static typeof(((struct klp_callbacks *)0)->which) klp_callback_##which	\
+	__used __section(".klp.callback." #which) = fn
 
 #endif

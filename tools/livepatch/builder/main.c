@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl-build, which "klpctl build" runs. */
+#include <locale.h>
+#include <signal.h>
+#include <stdio.h>
+
+#include "base/message.h"
+#include "base/status.h"
+#include "builder/janitor.h"
+#include "builder/request.h"
+#include "builder/steps.h"
+
+static int flushed(int status)
+{
+	if (fflush(stdout) || ferror(stdout))
+		return status ?: fail(ST_FAILED, "cannot write to standard output");
+	return status;
+}
+
+static int work(const char *scratch, void *request)
+{
+	return flushed(build_patch(request, scratch));
+}
+
+int main(int argc, char **argv)
+{
+	struct request request;
+	int status;
+
+	setlocale(LC_CTYPE, "C.UTF-8");
+	signal(SIGXFSZ, SIG_IGN);
+	status = request_parse(&request, argc, argv);
+	if (!status && request.help)
+		request_print_help();
+	if (status || request.help)
+		return flushed(status);
+	clean_environment();
+	return with_scratch(work, &request);
+}

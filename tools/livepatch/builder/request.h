@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the author asks for. */
+#ifndef KLPCTL_BUILDER_REQUEST_H
+#define KLPCTL_BUILDER_REQUEST_H
+
+#include <stdbool.h>
+
+#include "base/strings.h"
+
+struct request {
+	const char *kdir, *release, *root;	/* each may be NULL */
+	const char *version, *key, *cert;	/* and so may these */
+	const char *name, *output;
+	struct strings cves, accepted, whole;
+	char **diffs;
+	size_t ndiffs;
+	bool json, stack, help;
+};
+
+/* It points into @argv, and lasts as long as the program. */
+int request_parse(struct request *request, int argc, char **argv);
+void request_print_help(void);
+
+#endif

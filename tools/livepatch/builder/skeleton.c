@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The files are a part of this program, so they are never missing, or of another version. */
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/run.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "builder/skeleton.h"
+#include "tree/words.h"
+
+#define EMBED(name, path)							\
+	asm(".pushsection .rodata\n" #name ": .incbin \"" path "\"\n.byte 0\n.popsection")
+
+extern const char skeleton_c[], skeleton_h[], skeleton_kbuild[], klpctl_h[];
+EMBED(skeleton_c, "skeleton/skeleton.c");
+EMBED(skeleton_h, "skeleton/skeleton.h");
+EMBED(skeleton_kbuild, "skeleton/Kbuild");
+EMBED(klpctl_h, "include/klpctl.h");
+
+static int put(const char *dir, const char *name, const char *text)
+{
+	AUTO_FREE char *path = format("%s/%s", dir, name);
+
+	if (mkdir(dir, 0755) && errno != EEXIST)
+		return fail_errno(errno, "make", dir);
+	return path_write(path, text, strlen(text));
+}
+
+int offer_header(const struct build *build)
+{
+	AUTO_FREE char *dir = format("%s/include", build->scratch);
+
+	return put(dir, "klpctl.h", klpctl_h);
+}
+
+static int run_kbuild(const struct build *build, const char *dir)
+{
+	AUTO(strings_free) struct strings argv = {};
+	AUTO(blob_free) struct blob output = {};
+
+	tree_make(&build->tree, &argv);
+	*APPEND(argv.v, argv.n) = format("M=%s", dir);
+	*APPEND(argv.v, argv.n) = format("KLPCTL_NAME=%s", build->request->name);
+	/* All these would put the name of the scratch directory in the module, or take long. */
+	split_blanks("KASAN_SANITIZE=n UBSAN_SANITIZE=n LDFLAGS_MODULE=--build-id=none", &argv);
+	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES= -j2 modules", &argv);
+	if (run_program(&argv, NULL, &output))
+		return fail_with_output(ST_FAILED, "kbuild cannot make a module", &output);
+	return ST_OK;
+}
+
+/* Each unit is read alone. So no endbr is sealed, which is safe, and the builder pads. */
+static int read_objtool(struct build *build, const char *dir)
+{
+	AUTO_FREE char *path = format("%s/objtool.command", dir);
+	AUTO_FREE char *text = file_text(path);
+	AUTO(strings_free) struct strings words = {};
+
+	if (!text)
+		return fail_errno(errno, "read", path);
+	split_blanks(text, &words);
+	for (size_t i = 0; i < words.n; i++)
+		if (strcmp(words.v[i], "--ibt") && !after_prefix(words.v[i], "--prefix"))
+			strings_add(&build->skeleton.objtool, words.v[i]);
+	if (words.n)
+		strings_add(&build->skeleton.objtool, "--module");
+	return ST_OK;
+}
+
+static int read_layout(struct skeleton *skeleton)
+{
+	AUTO(image_close) struct image image = {};
+	int status = image_open(&image, skeleton->file, IMAGE_PATCH);
+
+	for (size_t i = 0; !status && i < image.nsyms; i++) {
+		const Elf64_Sym *sym = &image.syms[i];
+
+		if (strcmp(symbol_name(&image, sym), "klpctl_layout") ||
+		    sym->st_size != sizeof(skeleton->layout))
+			continue;
+		memcpy(&skeleton->layout, symbol_section(&image, sym)->data + sym->st_value,
+		       sym->st_size);
+		return ST_OK;
+	}
+	return status ?: fail(ST_FAILED, "%s has no klpctl_layout", skeleton->file);
+}
+
+int skeleton_make(struct build *build)
+{
+	struct skeleton *skeleton = &build->skeleton;
+	AUTO_FREE char *dir = format("%s/skeleton", build->scratch);
+	AUTO_FREE char *source = format("%s.c", build->request->name);
+
+	pthread_mutex_lock(&skeleton->lock);
+	if (!skeleton->made) {
+		skeleton->made = true;
+		skeleton->file = format("%s/%s.ko", dir, build->request->name);
+		skeleton->status = put(dir, source, skeleton_c) ?:
+				   put(dir, "skeleton.h", skeleton_h) ?:
+				   put(dir, "Kbuild", skeleton_kbuild) ?: run_kbuild(build, dir) ?:
+				   read_objtool(build, dir) ?: read_layout(skeleton);
+	}
+	pthread_mutex_unlock(&skeleton->lock);
+	return skeleton->status;
+}

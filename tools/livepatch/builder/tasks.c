@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each version of a unit is a job, and the last to end does the rest. Job 0 is the skeleton. */
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/run.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "builder/skeleton.h"
+#include "builder/tasks.h"
+#include "diff/lines.h"
+#include "extract/decide.h"
+#include "extract/pair.h"
+#include "extract/proof.h"
+#include "tree/compile.h"
+#include "tree/jobs.h"
+
+#define OBJECT_SIZE_MAX ((size_t)1 << 30)
+
+struct round {
+	struct build *build;
+	struct task **tasks;
+	size_t n;
+};
+
+static bool is_compiled(const char *path)
+{
+	return ends_with(path, ".c") || ends_with(path, ".h") || ends_with(path, ".S");
+}
+
+static int put_change(struct build *build, const struct change *change)
+{
+	const struct blob *text = change->removed ? NULL : &change->after;
+	AUTO(blob_free) struct blob held = {};
+
+	if (!text || !is_compiled(change->path))
+		return overlay_put(&build->written, change->path, text) ?:
+		       overlay_put(&build->held, change->path, text);
+	return overlay_put(&build->written, change->path, text) ?:
+	       hold_lines(change, build->scratch, &held) ?:
+	       overlay_put(&build->held, change->path, &held);
+}
+
+int make_overlays(struct build *build)
+{
+	AUTO_FREE char *held = format("%s/held", build->scratch);
+	AUTO_FREE char *written = format("%s/source", build->scratch);
+	int status = offer_header(build) ?: overlay_begin(&build->held, &build->tree, held) ?:
+		     overlay_begin(&build->written, &build->tree, written);
+
+	for (size_t i = 0; !status && i < build->series.n; i++)
+		status = put_change(build, &build->series.changes[i]);
+	return status;
+}
+
+static bool has_version(const struct task *task, enum version version)
+{
+	if (version == VERSION_AFTER)
+		return task->touched && !task->removed;
+	return !task->created && (version == VERSION_BEFORE || !task->opaque);
+}
+
+/* A unit that the change does not touch is the same after as before. */
+static char *file_of(const struct build *build, const struct task *task, enum version version)
+{
+	return format("%s/%p.%d.o", build->scratch, task,
+		      version == VERSION_AFTER && !task->touched ? VERSION_BEFORE : version);
+}
+
+static void compile_version(const struct build *build, struct task *task, enum version version)
+{
+	enum manner manner = task->opaque ? COMPILE_AS_IS :
+			     version == VERSION_PLAIN ? COMPILE_FOR_PROOF : COMPILE_FOR_PATCH;
+	const struct overlay *overlay = version == VERSION_AFTER ? &build->held : NULL;
+	AUTO_FREE char *file = file_of(build, task, version);
+	AUTO_FREE char *list = format("%s.d", file);
+	struct blob *said = &task->said[version];
+
+	task->failed[version] = !compile(&build->tree, &task->recipe, overlay, manner, file, said);
+	/* Once more, so that the messages have the lines that the author sees. */
+	if (overlay && task->failed[version]) {
+		blob_free(said);
+		task->failed[version] = !compile(&build->tree, &task->recipe, &build->written, manner,
+						 file, said);
+	}
+	if (overlay && build->unused.n)
+		task->reads = file_text(list);
+	unlink(list);
+}
+
+static int run_objtool(const struct build *build, const struct task *task, const char *file)
+{
+	const struct strings *objtool = &build->skeleton.objtool;
+	AUTO_FREE char *what = format("objtool fails on %s", task->unit.source);
+	AUTO(strings_free) struct strings argv = {};
+	AUTO(blob_free) struct blob output = {};
+
+	for (size_t i = 0; i < objtool->n; i++)
+		strings_add(&argv, objtool->v[i]);
+	strings_add(&argv, file);
+	if (objtool->n && run_program(&argv, build->tree.build, &output))
+		return fail_with_output(ST_CANNOT_PATCH, what, &output);
+	return ST_OK;
+}
+
+static int read_version(const struct build *build, struct task *task, enum version version,
+			struct object *object, struct debug **debug)
+{
+	AUTO_FREE char *file = file_of(build, task, version);
+	int status = ST_OK;
+
+	if (version == VERSION_AFTER ? task->removed : task->created)
+		return ST_OK;
+	if (debug && has_version(task, version))
+		status = run_objtool(build, task, file);
+	return status ?: object_read(object, file, &build->tree.config, &task->unit) ?:
+	       debug ? debug_read(&object->image, debug) : ST_OK;
+}
+
+static int analyse(struct build *build, struct task *task)
+{
+	struct unit *unit = &task->unit;
+	const char *mismatch;
+	int status = skeleton_make(build) ?:
+		     read_version(build, task, VERSION_PLAIN, &unit->plain, NULL) ?:
+		     read_version(build, task, VERSION_BEFORE, &unit->before, &unit->debug_before);
+
+	if (status)
+		return status;
+	mismatch = prove_unit(unit);
+	if (mismatch) {
+		task->mismatch = format("%s", mismatch);
+		return ST_OTHER_BASE;
+	}
+	if (task->failed[VERSION_AFTER])
+		return ST_CANNOT_PATCH;
+	status = read_version(build, task, VERSION_AFTER, &unit->after, &unit->debug_after);
+	if (status)
+		return status;
+	task->differs = pair_unit(unit);
+	if (task->forced)
+		force_unit(unit);
+	if (!task->differs && !task->forced && !task->needed)
+		unit_empty(unit);
+	return ST_OK;
+}
+
+static int compare_files(const struct build *build, struct task *task)
+{
+	AUTO_FREE char *before = file_of(build, task, VERSION_BEFORE);
+	AUTO_FREE char *after = file_of(build, task, VERSION_AFTER);
+	AUTO(blob_free) struct blob old = {};
+	AUTO(blob_free) struct blob new = {};
+	mode_t mode;
+	int status;
+
+	task->differs = task->removed;
+	if (task->failed[VERSION_AFTER] || task->removed)
+		return task->removed ? ST_OK : ST_CANNOT_PATCH;
+	status = file_read(before, OBJECT_SIZE_MAX, &old, &mode) ?:
+		 file_read(after, OBJECT_SIZE_MAX, &new, &mode);
+	task->differs = !status && (old.size != new.size || memcmp(old.data, new.data, old.size));
+	return status;
+}
+
+static int do_job(void *context, size_t i)
+{
+	struct round *round = context;
+	struct build *build = round->build;
+	enum version version = (i - 1) % NR_VERSIONS;
+	struct task *task;
+	int status;
+
+	if (!i)
+		return skeleton_make(build);
+	task = round->tasks[(i - 1) / NR_VERSIONS];
+	if (has_version(task, version))
+		compile_version(build, task, version);
+	if (++task->compiled % NR_VERSIONS)
+		return ST_OK;
+	task->done = true;
+	if (task->failed[VERSION_BEFORE] || task->failed[VERSION_PLAIN])
+		return ST_OTHER_BASE;
+	status = task->opaque ? compare_files(build, task) : analyse(build, task);
+	for (version = 0; version < NR_VERSIONS; version++) {
+		AUTO_FREE char *file = file_of(build, task, version);
+
+		unlink(file);
+	}
+	return status;
+}
+
+/* With the scratch directory left out, each message names the file as the diff does. */
+static int show(const struct build *build, int status, char *what, const struct blob *said)
+{
+	AUTO_FREE char *text = format("%s", said->data ?: "");
+	AUTO_FREE char *dir = format("%s/", build->written.dir);
+	unsigned int left = 30;
+
+	note("%s:", what);
+	for (char *rest = text, *line, *at; left && (line = strsep(&rest, "\n"));) {
+		while ((at = strstr(line, dir)))
+			memmove(at, at + strlen(dir), strlen(at + strlen(dir)) + 1);
+		if (*line && !strstr(line, "note: disable pass") && left--)
+			note("  %s", line);
+	}
+	free(what);
+	return status;
+}
+
+static int fail_to_prove(const struct build *build, const struct task *task)
+{
+	const char *theirs = config_value(&build->tree.config, "CC_VERSION_TEXT");
+	const char *ours = next_string(image_section(&task->unit.plain.image, ".comment"), NULL);
+	const char *version = ours ? strchr(ours, '(') : NULL;
+	bool other_compiler = version && !ends_with(theirs, version);
+
+	return fail(ST_OTHER_BASE, "%s in %s does not compile to the code that %s has: %s%s",
+		    task->mismatch, task->unit.source, task->unit.shipped->image.path,
+		    other_compiler ? "this compiler is not " :
+		    "the source or the configuration is not that of this build",
+		    other_compiler ? theirs : "");
+}
+
+/* Several may have failed at once. The first says why. */
+static int explain_failure(struct build *build, const struct task *task)
+{
+	const char *source = task->unit.source;
+
+	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
+		if (task->failed[v])
+			return show(build, ST_OTHER_BASE,
+				    format("%s does not compile here even as it was", source),
+				    &task->said[v]);
+	if (task->mismatch)
+		return fail_to_prove(build, task);
+	build->broken = task->failed[VERSION_AFTER];
+	return build->broken ? show(build, ST_CANNOT_PATCH,
+				    format("%s does not compile once it is changed", source),
+				    &task->said[VERSION_AFTER]) : ST_OK;
+}
+
+int run_tasks(struct build *build, size_t *n)
+{
+	AUTO_FREE struct task **tasks = NULL;
+	int status = ST_OK;
+
+	*n = 0;
+	for (size_t i = 0; !status && i < build->ntasks; i++) {
+		if (build->tasks[i]->done)
+			continue;
+		*APPEND(tasks, *n) = build->tasks[i];
+		status = overlay_admit(&build->held, &build->tasks[i]->recipe) ?:
+			 overlay_admit(&build->written, &build->tasks[i]->recipe);
+	}
+	if (status || !*n)
+		return status;
+	status = run_jobs("compiling", 1 + *n * NR_VERSIONS, do_job,
+			  &(struct round){ build, tasks, *n });
+	for (size_t i = 0; i < *n; i++) {
+		struct task *task = tasks[i];
+		int failure = status && task->done ? explain_failure(build, task) : ST_OK;
+
+		if (failure)
+			return failure;
+		if (task->opaque && task->differs)
+			object_to(&build->plan.findings, "assembly", task->unit.source,
+				  "%s is %s, which no patch can change: move the fix to the C code that calls it",
+				  task->unit.source, task->member->vdso ? "a part of the vDSO" : "assembly");
+		else if (!task->opaque && (task->differs || task->forced || task->needed))
+			plan_add_unit(&build->plan, &task->unit);
+	}
+	return status;
+}

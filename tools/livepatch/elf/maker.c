@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sections keep their numbers in the file. Symbols do not, as the local ones must come first. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "elf/maker.h"
+
+#define INT3 0xcc
+
+struct made_section {
+	char *name;
+	struct piece piece;
+	struct blob relas;
+	size_t symbol;
+};
+
+struct made_symbol {
+	char *name;
+	Elf64_Sym sym;
+	size_t index;
+};
+
+size_t maker_define(struct maker *maker, const char *name, unsigned char info, size_t section,
+		    uint64_t offset, uint64_t size)
+{
+	*APPEND(maker->symbols, maker->nsymbols) = (struct made_symbol){
+		format("%s", name),
+		{ .st_info = info, .st_shndx = section, .st_value = offset, .st_size = size },
+	};
+	return maker->nsymbols;
+}
+
+size_t maker_import(struct maker *maker, const char *name)
+{
+	void **slot = map_slot(&maker->imports, name);
+
+	if (!*slot)
+		*slot = (void *)maker_define(maker, name, ELF64_ST_INFO(STB_GLOBAL, STT_NOTYPE),
+					     SHN_UNDEF, 0, 0);
+	return (size_t)*slot;
+}
+
+size_t maker_section(struct maker *maker, const char *name, uint64_t flags)
+{
+	size_t i = 0;
+
+	while (i < maker->nsections && strcmp(maker->sections[i].name, name))
+		i++;
+	if (i == maker->nsections)
+		*APPEND(maker->sections, maker->nsections) = (struct made_section){
+			.name = format("%s", name),
+			.piece.hdr.sh_type = strcmp(name, ".bss") ? SHT_PROGBITS : SHT_NOBITS,
+			.piece.hdr.sh_addralign = 1,
+			.symbol = maker_define(maker, "", STT_SECTION, i + 1, 0, 0),
+		};
+	maker->sections[i].piece.hdr.sh_flags |= flags;
+	return i + 1;
+}
+
+size_t maker_section_symbol(const struct maker *maker, size_t section)
+{
+	return maker->sections[section - 1].symbol;
+}
+
+char *maker_data(struct maker *maker, size_t section)
+{
+	return maker->sections[section - 1].piece.data.data;
+}
+
+void maker_align(struct maker *maker, size_t section, uint64_t align)
+{
+	Elf64_Shdr *hdr = &maker->sections[section - 1].piece.hdr;
+
+	if (hdr->sh_addralign < align)
+		hdr->sh_addralign = align;
+}
+
+uint64_t maker_put(struct maker *maker, size_t section, const void *data, size_t size,
+		   uint64_t align)
+{
+	struct piece *piece = &maker->sections[section - 1].piece;
+	uint64_t gap = -piece->hdr.sh_size & (align - 1), at = piece->hdr.sh_size + gap;
+
+	maker_align(maker, section, align);
+	piece->hdr.sh_size = at + size;
+	if (piece->hdr.sh_type == SHT_PROGBITS && gap + size) {
+		AUTO_FREE char *bytes = xzalloc(gap + size);
+
+		memset(bytes, piece->hdr.sh_flags & SHF_EXECINSTR ? INT3 : 0, gap);
+		if (data)
+			memcpy(bytes + gap, data, size);
+		blob_add(&piece->data, bytes, gap + size);
+	}
+	return at;
+}
+
+void maker_relocate(struct maker *maker, size_t section, uint64_t at, uint32_t type, size_t symbol,
+		    int64_t addend)
+{
+	Elf64_Rela rela = { at, ELF64_R_INFO(symbol, type), addend };
+
+	blob_add(&maker->sections[section - 1].relas, &rela, sizeof(rela));
+}
+
+static uint32_t add_string(struct blob *table, const char *text)
+{
+	size_t at = table->size;
+
+	blob_add(table, text, strlen(text) + 1);
+	return at;
+}
+
+static void list_symbols(struct maker *maker, struct piece *symtab, struct blob *names, bool local)
+{
+	for (struct made_symbol *s = maker->symbols; s < maker->symbols + maker->nsymbols; s++) {
+		if ((ELF64_ST_BIND(s->sym.st_info) == STB_LOCAL) != local)
+			continue;
+		s->index = symtab->data.size / sizeof(s->sym);
+		s->sym.st_name = *s->name ? add_string(names, s->name) : 0;
+		blob_add(&symtab->data, &s->sym, sizeof(s->sym));
+	}
+}
+
+static struct piece relas_of(const struct maker *maker, size_t section, struct blob *names)
+{
+	const struct made_section *sec = &maker->sections[section - 1];
+	AUTO_FREE char *name = format(".rela%s", sec->name);
+	Elf64_Rela *relas = (Elf64_Rela *)sec->relas.data;
+
+	for (size_t i = 0; i < sec->relas.size / sizeof(*relas); i++) {
+		size_t symbol = ELF64_R_SYM(relas[i].r_info);
+
+		relas[i].r_info = ELF64_R_INFO(symbol ? maker->symbols[symbol - 1].index : 0,
+					       ELF64_R_TYPE(relas[i].r_info));
+	}
+	return (struct piece){
+		{ add_string(names, name), SHT_RELA, SHF_INFO_LINK, .sh_link = maker->nsections + 1,
+		  .sh_info = section, .sh_addralign = 8, .sh_entsize = sizeof(*relas) },
+		sec->relas,
+	};
+}
+
+static void empty(struct maker *maker)
+{
+	for (size_t i = 0; i < maker->nsections; i++)
+		free(maker->sections[i].name);
+	for (size_t i = 0; i < maker->nsymbols; i++)
+		free(maker->symbols[i].name);
+	free(maker->sections);
+	free(maker->symbols);
+	map_free(&maker->imports);
+	*maker = (struct maker){};
+}
+
+/* One table has the names of both symbols and sections. */
+int maker_finish(struct maker *maker, const Elf64_Ehdr *model, struct blob *file)
+{
+	AUTO_FREE struct piece *pieces = xzalloc((2 * maker->nsections + 3) * sizeof(*pieces));
+	struct piece *symtab = &pieces[maker->nsections + 1], *strtab = symtab + 1;
+	struct blob *names = &strtab->data;
+	size_t n = maker->nsections + 3;
+	Elf64_Ehdr hdr = *model;
+	int status;
+
+	add_string(names, "");
+	strtab->hdr = (Elf64_Shdr){ add_string(names, ".strtab"), SHT_STRTAB, .sh_addralign = 1 };
+	symtab->hdr = (Elf64_Shdr){
+		add_string(names, ".symtab"), SHT_SYMTAB, .sh_link = strtab - pieces,
+		.sh_addralign = 8, .sh_entsize = sizeof(Elf64_Sym),
+	};
+	blob_add(&symtab->data, &(Elf64_Sym){}, sizeof(Elf64_Sym));
+	list_symbols(maker, symtab, names, true);
+	symtab->hdr.sh_info = symtab->data.size / sizeof(Elf64_Sym);
+	list_symbols(maker, symtab, names, false);
+	for (size_t i = 1; i <= maker->nsections; i++) {
+		pieces[i] = maker->sections[i - 1].piece;
+		pieces[i].hdr.sh_name = add_string(names, maker->sections[i - 1].name);
+		if (maker->sections[i - 1].relas.size)
+			pieces[n++] = relas_of(maker, i, names);
+	}
+	hdr.e_shstrndx = strtab - pieces;
+	status = write_elf("the patch's code", &hdr, pieces, n, file);
+	while (n)
+		blob_free(&pieces[--n].data);
+	empty(maker);
+	return status;
+}

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A function's cold part follows it within one symbol, so that any core sees both on a stack. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/text.h"
+#include "extract/aim.h"
+#include "extract/emit.h"
+#include "extract/gather.h"
+#include "extract/orc.h"
+#include "extract/sections.h"
+#include "extract/shipped.h"
+
+#define MARK_SECTION	".klp.no_tail_calls"
+#define NOP		0x90
+#define CALL		'\xe8'
+
+static size_t section_for(struct maker *maker, const struct atom *part)
+{
+	return maker_section(maker, section_of_copy(part->sec->name),
+			     part->sec->hdr.sh_flags & (SHF_ALLOC | SHF_WRITE | SHF_EXECINSTR));
+}
+
+static void place_part(struct maker *maker, struct atom *part)
+{
+	uint64_t bits = (part->sec->hdr.sh_addralign ?: 1) | part->start;
+	bool packed = part->kind == ATOM_ENTRY || is_code(part);
+
+	part->out_section = section_for(maker, part);
+	if (packed)
+		maker_align(maker, part->out_section, part->sec->hdr.sh_addralign);
+	part->out_offset = maker_put(maker, part->out_section, part->data, part->size,
+				     packed ? 1 : bits & -bits);
+}
+
+/* The kernel may write a thunk into the nops before a function. */
+static void pad(const struct config *config, struct maker *maker, const struct atom *function)
+{
+	size_t text = section_for(maker, function), size = 0;
+	uint64_t align = atoi(config_value(config, "FUNCTION_ALIGNMENT")) ?: 16, at;
+	AUTO_FREE char *name = format("__pfx_%s", function->name);
+
+	if (config_has(config, "CALL_PADDING"))
+		size = atoi(config_value(config, "FUNCTION_PADDING_BYTES"));
+	/* A last call that never returns leaves an address that must not be the next function's. */
+	maker_put(maker, text, "\xcc", 1, 1);
+	at = maker_put(maker, text, NULL, size, align);
+	memset(maker_data(maker, text) + at, NOP, size);
+	if (size)
+		maker_define(maker, name, STT_FUNC, text, at, size);
+}
+
+static bool is_placed(const struct atom *part)
+{
+	return !part->dropped && !is_boot_constant(part);
+}
+
+static void place_copy(const struct plan *plan, struct maker *maker, struct atom *atom)
+{
+	uint64_t end = 0;
+
+	if (atom->kind == ATOM_FUNCTION)
+		pad(&plan->tree->config, maker, atom);
+	for (size_t i = 0; i < atom->nparts; i++) {
+		struct atom *part = atom->parts[i];
+
+		if (!is_placed(part))
+			continue;
+		place_part(maker, part);
+		if (is_code(part))
+			copy_orc(maker, part);
+		if (part->out_section == atom->out_section)
+			end = part->out_offset + part->size;
+	}
+	if (atom->kind != ATOM_LITERAL)
+		maker_define(maker, atom->name, atom->kind == ATOM_FUNCTION ? STT_FUNC : STT_OBJECT,
+			     atom->out_section, atom->out_offset, end - atom->out_offset);
+}
+
+void emit_ref(struct maker *maker, size_t section, uint64_t at, uint32_t type,
+	      const struct unit *unit, const struct ref *ref)
+{
+	const struct aim *aim = &ref->aim;
+	AUTO_FREE char *name = NULL;
+
+	if (aim->copy) {
+		maker_relocate(maker, section, at, type,
+			       maker_section_symbol(maker, aim->copy->out_section),
+			       aim->copy->out_offset + ref->addend);
+		return;
+	}
+	if (aim->def)
+		name = format(BINDING_PREFIX "%s$.klp.sym.%s.%s,%lu",
+			      is_late(ref) ? unit->object : VMLINUX, aim->target->image.name,
+			      aim->def->name, sympos_of(aim->target, aim->def));
+	maker_relocate(maker, section, at, type, name ? maker_import(maker, name) : 0,
+		       aim->offset + ref->addend);
+}
+
+static bool is_tail_call(const struct atom *part, const struct ref *ref)
+{
+	return ref->branch && part->data[ref->at - 1] != CALL &&
+	       (ref->named || ref->to->owner != part->owner) &&
+	       strcmp(ref->to->name ?: "", "__x86_return_thunk");
+}
+
+void emit_copies(const struct plan *plan, struct maker *maker)
+{
+	bool tail_calls = false;
+
+	for (size_t i = 0; i < plan->ncopies; i++)
+		place_copy(plan, maker, plan->copies[i]);
+	maker_put(maker, maker_section(maker, ".text", SHF_ALLOC | SHF_EXECINSTR), "\xcc", 1, 1);
+	for (size_t i = 0; i < plan->ncopies; i++) {
+		for (size_t j = 0; j < plan->copies[i]->nparts; j++) {
+			const struct atom *part = plan->copies[i]->parts[j];
+
+			if (!is_placed(part))
+				continue;
+			for_each_ref(ref, part) {
+				emit_ref(maker, part->out_section, part->out_offset + ref->at, ref->type,
+					 part->unit, ref);
+				tail_calls |= is_tail_call(part, ref);
+			}
+		}
+	}
+	/* The compiler was told to make none, but assembly and its own thunks may jump. */
+	if (!tail_calls)
+		maker_put(maker, maker_section(maker, MARK_SECTION, SHF_ALLOC), "\1", 1, 1);
+}

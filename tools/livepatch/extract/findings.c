@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The list of findings. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "extract/findings.h"
+
+PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *kind,
+			     const char *name, const char *fmt, va_list args)
+{
+	AUTO_FREE char *id = format("%s:%s", kind, name);
+	struct finding *finding = findings->v;
+
+	/* "struct foo" would need quoting on a command line. */
+	for (char *at = id; (at = strchr(at, ' '));)
+		*at = '-';
+	while (finding < findings->v + findings->n && strcmp(finding->id, id))
+		finding++;
+	if (finding == findings->v + findings->n) {
+		finding = APPEND(findings->v, findings->n);
+		*finding = (struct finding){ format("%s", id), kind, format("%s", name) };
+	}
+	if (!finding->message || (final && !finding->final)) {
+		free(finding->message);
+		finding->message = vformat(fmt, args);
+		finding->final = final;
+		finding->accepted = !final && strings_have(findings->accepted, id);
+	}
+	return finding->accepted;
+}
+
+bool object_to(struct findings *findings, const char *kind, const char *name, const char *fmt, ...)
+{
+	va_list args;
+	bool accepted;
+
+	va_start(args, fmt);
+	accepted = add(findings, false, kind, name, fmt, args);
+	va_end(args);
+	return accepted;
+}
+
+void refuse(struct findings *findings, const char *kind, const char *name, const char *fmt, ...)
+{
+	va_list args;
+
+	va_start(args, fmt);
+	add(findings, true, kind, name, fmt, args);
+	va_end(args);
+}
+
+void warn_of(struct findings *findings, const char *fmt, ...)
+{
+	AUTO_FREE char *text = NULL;
+	va_list args;
+
+	va_start(args, fmt);
+	text = vformat(fmt, args);
+	va_end(args);
+	if (!strings_have(&findings->warnings, text))
+		strings_add(&findings->warnings, text);
+}
+
+bool findings_stand(const struct findings *findings)
+{
+	for (size_t i = 0; i < findings->n; i++)
+		if (!findings->v[i].accepted)
+			return true;
+	return false;
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Most things go by their names. A static in a function has a number in its name, which
+ * moves; it goes by that function and by its line, which the after text holds still.
+ */
+#include <ctype.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "extract/compare.h"
+#include "extract/pair.h"
+#include "extract/sections.h"
+
+struct keyed {
+	char *key;
+	struct atom *atom;
+};
+
+char *stem_of(const char *name)
+{
+	int len = strcspn(name, ".");
+
+	while (after_prefix(name, "__UNIQUE_ID_") && isdigit(name[len - 1]))
+		len--;
+	return format("%.*s", len, name);
+}
+
+static bool is_numbered(const struct atom *atom)
+{
+	return atom->kind == ATOM_DATA &&
+	       (strchr(atom->name, '.') || after_prefix(atom->name, "__UNIQUE_ID_"));
+}
+
+bool is_bookkeeping(const struct atom *atom)
+{
+	static const char * const stems[] = {
+		"__already_done", "__warned", "__print_once", "_rs", "_entry", "__key", "__msg",
+		"__UNIQUE_ID_ddebug", "trace_printk_fmt",
+	};
+	AUTO_FREE char *stem = is_numbered(atom) ? stem_of(atom->name) : NULL;
+
+	for (size_t i = 0; stem && i < ARRAY_SIZE(stems); i++)
+		if (!strcmp(stem, stems[i]))
+			return true;
+	return false;
+}
+
+static void join(struct atom *before, struct atom *after)
+{
+	before->twin = after;
+	after->twin = before;
+}
+
+static void part(struct atom *after)
+{
+	after->twin->twin = NULL;
+	after->twin = NULL;
+}
+
+/* The compiler folds equal functions, so several names may have led to one. Its own is first. */
+static void pair_by_name(struct unit *unit, bool aliases)
+{
+	for_each_atom(after, &unit->after) {
+		struct atom *before;
+
+		if ((after->kind != ATOM_FUNCTION && after->kind != ATOM_DATA) || after->twin ||
+		    is_numbered(after))
+			continue;
+		before = map_get(&unit->before.names, after->name);
+		if (before && before->kind == after->kind && !before->twin &&
+		    (aliases || !strcmp(before->name, after->name)))
+			join(before, after);
+	}
+}
+
+static int compare_keyed(const void *a, const void *b)
+{
+	const struct keyed *x = a, *y = b;
+
+	return strcmp(x->key, y->key) ?: strverscmp(x->atom->name, y->atom->name);
+}
+
+static size_t list_single(const struct object *object, bool by_line, struct keyed **list)
+{
+	size_t n = 0;
+
+	for_each_atom(atom, object) {
+		const struct debug_variable *info;
+		AUTO_FREE char *stem = NULL;
+
+		if (!is_numbered(atom) || atom->twin)
+			continue;
+		info = variable_info(atom);
+		stem = stem_of(atom->name);
+		*APPEND(*list, n) = (struct keyed){
+			format("%s %s %d", info && info->scope ? info->scope : "", stem,
+			       info && by_line ? info->line : 0),
+			atom,
+		};
+	}
+	if (n)
+		qsort(*list, n, sizeof(**list), compare_keyed);
+	return n;
+}
+
+static size_t run_length(const struct keyed *list, size_t n, const char *key)
+{
+	size_t len = 0;
+
+	while (len < n && !strcmp(list[len].key, key))
+		len++;
+	return len;
+}
+
+/* A line that is as it was makes its statics in the same order. Otherwise it takes just one. */
+static void pair_by_place(struct unit *unit, bool by_line)
+{
+	AUTO_FREE struct keyed *old = NULL;
+	AUTO_FREE struct keyed *new = NULL;
+	size_t nold = list_single(&unit->before, by_line, &old);
+	size_t nnew = list_single(&unit->after, by_line, &new);
+
+	for (size_t i = 0, j = 0; i < nold && j < nnew;) {
+		const char *key = strcmp(old[i].key, new[j].key) < 0 ? old[i].key : new[j].key;
+		size_t a = run_length(old + i, nold - i, key), b = run_length(new + j, nnew - j, key);
+
+		for (size_t k = 0; a == b && (by_line || a == 1) && k < a; k++)
+			join(old[i + k].atom, new[j + k].atom);
+		i += a;
+		j += b;
+	}
+	while (nold)
+		free(old[--nold].key);
+	while (nnew)
+		free(new[--nnew].key);
+}
+
+static bool data_points_to(const struct object *object, const struct atom *target)
+{
+	for_each_atom(atom, object)
+		for_each_ref(ref, atom)
+			if (ref->to == target && (!atom->owner || atom->owner->kind != ATOM_FUNCTION))
+				return true;
+	return false;
+}
+
+/* Numbers and strings that only this unit's code reads. A table of methods has an identity. */
+static bool is_plain_table(const struct atom *after)
+{
+	const struct atom *before = after->twin;
+
+	if (is_writable(before) || is_writable(after) || before->global || after->global ||
+	    atom_is_spent(before) || !section_of_copy(after->sec->name))
+		return false;
+	for_each_ref(ref, after)
+		if (ref->to->kind != ATOM_LITERAL)
+			return false;
+	return !data_points_to(&after->unit->before, before);
+}
+
+/* Such data counts as new, so that the code that uses it has changed. */
+static void renew_data(struct unit *unit)
+{
+	for_each_atom(after, &unit->after)
+		if (after->kind == ATOM_DATA && after->twin && !same_atom(after->twin, after) &&
+		    (is_bookkeeping(after) || is_plain_table(after)))
+			part(after);
+}
+
+static bool has_single(const struct object *object)
+{
+	for_each_atom(atom, object)
+		if ((atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA) && !atom->twin)
+			return true;
+	return false;
+}
+
+bool pair_unit(struct unit *unit)
+{
+	bool differs = false;
+
+	pair_by_name(unit, false);
+	pair_by_name(unit, true);
+	pair_by_place(unit, true);
+	pair_by_place(unit, false);
+	renew_data(unit);
+	for_each_atom(after, &unit->after) {
+		if (!after->twin)
+			continue;
+		after->changed = !same_atom(after->twin, after) ||
+				 (atom_is_spent(after->twin) && !atom_is_spent(after));
+		differs |= after->changed;
+	}
+	compare_the_rest(&unit->before, &unit->after, &unit->sections);
+	return differs || unit->sections.n || has_single(&unit->before) || has_single(&unit->after);
+}

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Following names from one unit to another, as the linker and the loader would. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/modname.h"
+#include "extract/plan.h"
+#include "extract/shipped.h"
+
+/* Objects may each have a symbol of one name. */
+struct namesakes {
+	struct atom **atoms;
+	size_t n;
+};
+
+void plan_add_unit(struct plan *plan, struct unit *unit)
+{
+	*APPEND(plan->units, plan->nunits) = unit;
+	for (size_t i = 0; i < unit->after.publics.n; i++) {
+		const char *name = unit->after.publics.v[i];
+		struct atom *atom = map_get(&unit->after.names, name);
+		struct namesakes **slot = (struct namesakes **)map_slot(&plan->publics, name);
+
+		if (!*slot)
+			*slot = xzalloc(sizeof(**slot));
+		if (!atom->weak || !atom->twin || !atom->twin->overridden)
+			*APPEND((*slot)->atoms, (*slot)->n) = atom;
+	}
+}
+
+static struct atom *defined_in(const struct namesakes *namesakes, const char *object)
+{
+	struct atom *found = NULL;
+
+	for (size_t i = 0; i < namesakes->n; i++)
+		if (!strcmp(namesakes->atoms[i]->unit->object, object) && (!found || found->weak))
+			found = namesakes->atoms[i];
+	return found;
+}
+
+struct atom *plan_resolve(const struct plan *plan, const struct unit *unit, struct atom *atom)
+{
+	const struct namesakes *namesakes;
+	const char *exporter;
+	struct atom *found;
+
+	if (atom->kind != ATOM_EXTERN)
+		return atom;
+	namesakes = map_get(&plan->publics, atom->name);
+	if (!namesakes || !namesakes->n)
+		return NULL;
+	found = defined_in(namesakes, unit->object);
+	if (found || !in_module(unit) || global_definition(unit->shipped, atom->name))
+		return found;
+	exporter = kernel_exporter(plan->kernel, atom->name);
+	found = defined_in(namesakes, exporter ?: VMLINUX);
+	/* The change may export it for the first time. */
+	return found || exporter || namesakes->n > 1 ? found : namesakes->atoms[0];
+}
+
+static bool points_to(const struct plan *plan, const struct atom *from, const struct ref *ref,
+		      const struct atom *after)
+{
+	if (ref->branch || !ref->named)
+		return false;
+	return ref->to->kind == ATOM_EXTERN ? plan_resolve(plan, from->unit, ref->to) == after :
+					      ref->to == after->twin;
+}
+
+const struct atom *pointer_holder(const struct plan *plan, const struct atom *after)
+{
+	for_each_unit(unit, plan) {
+		if (!after->twin->global && unit != after->twin->unit)
+			continue;
+		for_each_atom(from, &unit->before)
+			for_each_ref(ref, from)
+				if (from->kind != ATOM_ENTRY && points_to(plan, from, ref, after))
+					return from;
+	}
+	return NULL;
+}
+
+bool prototype_changed(const struct atom *after)
+{
+	const struct debug_function *old = function_info(after->twin), *new = function_info(after);
+
+	return old && new && strcmp(old->prototype, new->prototype);
+}
+
+const char *name_of(const struct atom *atom)
+{
+	return atom->owner && atom->owner->name ? atom->owner->name : atom->name ?: atom->sec->name;
+}

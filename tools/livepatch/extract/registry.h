@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The tables that skeleton/skeleton.c reads, and hands to the kernel. */
+#ifndef KLPCTL_EXTRACT_REGISTRY_H
+#define KLPCTL_EXTRACT_REGISTRY_H
+
+#include "elf/maker.h"
+#include "extract/plan.h"
+
+/* Of the kernel's own structures, as the skeleton's klpctl_layout has them. */
+struct layout {
+	uint64_t patch_size, object_size, func_size;
+	uint64_t objs_at, replace_at, funcs_at, callbacks_at, new_func_at, sympos_at;
+};
+
+/* For a plan whose copies are in @maker. */
+void emit_registry(const struct plan *plan, const struct layout *layout, bool replace,
+		   struct maker *maker);
+
+#endif

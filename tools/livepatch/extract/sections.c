@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sections of x86-64's kernel, by name. */
+#include <fnmatch.h>
+#include <string.h>
+
+#include "author/late.h"
+#include "base/macros.h"
+#include "extract/sections.h"
+
+static const struct {
+	const char *pattern;
+	size_t size;
+} tables[] = {
+	{},
+	{ JUMP_TABLE, 16 },
+	{ "__bug_table", 12 },
+	{ "__ex_table", 12 },
+	{ ALTERNATIVES, ALT_SIZE },
+	{ ".smp_locks", 4 },
+	{ BOOT_POINTERS "*", 4 },
+	{ BOOT_SHIFTS "*", 4 },
+	{ "_kprobe_blacklist", 8 },
+	{ "__mcount_loc", 8 },
+	{ STATIC_CALL_SITES, 8 },
+	{ ".retpoline_sites", 4 },
+	{ ".return_sites", 4 },
+	{ CALL_SITES, 4 },
+};
+
+static bool matches(const char *section, const char * const *patterns)
+{
+	while (*patterns && fnmatch(*patterns, section, 0))
+		patterns++;
+	return *patterns;
+}
+
+#define MATCHES(section, ...) matches(section, (const char * const []){ __VA_ARGS__, NULL })
+
+unsigned int nr_tables(void)
+{
+	return ARRAY_SIZE(tables) - 1;
+}
+
+unsigned int table_of(const char *section)
+{
+	unsigned int i = nr_tables();
+
+	while (i && fnmatch(tables[i].pattern, section, 0))
+		i--;
+	return i;
+}
+
+size_t entry_size(const struct config *config, const char *section)
+{
+	if (!strcmp(section, "__bug_table") && !config_has(config, "DEBUG_BUGVERBOSE"))
+		return 8;
+	return tables[table_of(section)].size;
+}
+
+bool is_ignored(const char *section)
+{
+	return MATCHES(section, ".discard*", ".modinfo", ".printk_index", ".export_symbol",
+		       "__patchable_function_entries", "_error_injection_whitelist", ".note*",
+		       ".eh_frame", ORC_ADDRESSES, ORC_STATES,
+		       /* KASAN's list of the unit's data, and the code that hands it over. */
+		       ".data..LASAN*", ".init_array*", ".fini_array*", ".ctors*", ".dtors*",
+		       ".text.startup._sub_I_*", ".text.exit._sub_D_*", ".text.startup",
+		       ".text.exit");
+}
+
+bool is_spent(const char *section, bool in_module)
+{
+	return MATCHES(section, ".init*", ".head.text") ||
+	       (!in_module && MATCHES(section, ".exit*"));
+}
+
+bool is_noinstr(const char *section)
+{
+	return MATCHES(section, ".noinstr.text", ".cpuidle.text", ".entry.text", ".text..*",
+		       ".static_call.text");
+}
+
+const char *section_of_copy(const char *section)
+{
+	if (table_of(section) ||
+	    MATCHES(section, ".altinstr_*", DYNAMIC_DEBUG, "__trace_printk_fmt"))
+		return section;
+	if (MATCHES(section, PER_CPU, PER_CPU "..shared_aligned", PER_CPU "..read_mostly"))
+		return PER_CPU;
+	if (is_noinstr(section) || MATCHES(section, PER_CPU "*", "*..decrypted", ".data..nosave"))
+		return NULL;
+	if (MATCHES(section, ".text", ".text.*", ".*.text"))
+		return ".text";
+	if (MATCHES(section, ".rodata", ".rodata.*"))
+		return ".rodata";
+	if (MATCHES(section, ".bss", ".bss.*"))
+		return ".bss";
+	return MATCHES(section, ".data", ".data.*", ".ref.data") ? ".data" : NULL;
+}

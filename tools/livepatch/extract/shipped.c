@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+/* In vmlinux the linker has done the relocations, so they are read back from the bytes. */
+#include <string.h>
+
+#include "extract/shipped.h"
+
+#define OFFSET_BITS 40
+#define OFFSET_MASK ((1ULL << OFFSET_BITS) - 1)
+
+static bool is_linked(const struct target *target)
+{
+	return target->image.hdr.e_type != ET_REL;
+}
+
+uint64_t place_of(const struct target *target, const Elf64_Sym *sym)
+{
+	return sym->st_value + (is_linked(target) ? 0 : (uint64_t)sym->st_shndx << OFFSET_BITS);
+}
+
+static uint64_t start_of(const struct target *target, const struct section *sec)
+{
+	return is_linked(target) ? sec->hdr.sh_addr :
+				   (uint64_t)(sec - target->image.secs) << OFFSET_BITS;
+}
+
+const char *bytes_at(const struct target *target, uint64_t place, uint64_t size, bool init)
+{
+	for (size_t i = 1; i < target->image.nsecs; i++) {
+		const struct section *sec = &target->image.secs[i];
+		uint64_t offset = place - start_of(target, sec);
+
+		if (sec->hdr.sh_flags & SHF_ALLOC && sec->data && offset < sec->hdr.sh_size &&
+		    size <= sec->hdr.sh_size - offset)
+			return init || !is_init_section(sec->name) ? sec->data + offset : NULL;
+	}
+	return NULL;
+}
+
+/* Those of a function lie together and mostly in order, so go on from the last one found. */
+static const Elf64_Rela *find_rela(const struct image *image, uint64_t place)
+{
+	static __thread size_t last;
+
+	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
+		size_t n = sec->hdr.sh_info == place >> OFFSET_BITS ? nr_relas(sec) : 0;
+
+		for (size_t i = 0; i < n; i++) {
+			size_t at = (last + i) % n;
+
+			if (rela_at(sec, at)->r_offset != (place & OFFSET_MASK))
+				continue;
+			last = at;
+			return rela_at(sec, at);
+		}
+	}
+	return NULL;
+}
+
+static bool read_rela(const struct target *target, uint64_t place, uint64_t *value,
+		      const char **import)
+{
+	const Elf64_Rela *rela = find_rela(&target->image, place);
+	const Elf64_Sym *sym;
+
+	if (!rela)
+		return false;
+	sym = &target->image.syms[ELF64_R_SYM(rela->r_info)];
+	*import = sym->st_shndx ? NULL : symbol_name(&target->image, sym);
+	*value = place_of(target, sym) + rela->r_addend;
+	return true;
+}
+
+bool read_reference(const struct target *target, uint64_t place, uint32_t type, uint64_t *value,
+		    const char **import)
+{
+	bool wide = type == R_X86_64_64 || type == R_X86_64_PC64;
+	const char *bytes = bytes_at(target, place, wide ? 8 : 4, true);
+	int32_t narrow;
+
+	*import = NULL;
+	if (!is_linked(target))
+		return read_rela(target, place, value, import);
+	if (!bytes)
+		return false;
+	memcpy(&narrow, bytes, sizeof(narrow));
+	*value = type == R_X86_64_32 ? (uint32_t)narrow : (uint64_t)(int64_t)narrow;
+	if (wide)
+		memcpy(value, bytes, sizeof(*value));
+	if (type == R_X86_64_PC32 || type == R_X86_64_PLT32 || type == R_X86_64_PC64)
+		*value += place;
+	return true;
+}
+
+const struct definition *global_definition(const struct target *target, const char *name)
+{
+	const struct definition *hidden = NULL;
+
+	for_each_definition(def, target, name) {
+		if (ELF64_ST_BIND(def->sym->st_info) != STB_LOCAL)
+			return def;
+		/* The linker makes a hidden symbol local, to no file. */
+		if (!def->file)
+			hidden = def;
+	}
+	return hidden;
+}
+
+unsigned long sympos_of(const struct target *target, const struct definition *def)
+{
+	const struct definition *first;
+
+	return target_find(target, def->name, &first) > 1 ? def - first + 1 : 0;
+}
+
+bool has_endbr(const char *code)
+{
+	return code && !memcmp(code, "\xf3\x0f\x1e\xfa", 4);
+}
+
+bool endbr_is_sealed(const struct target *target, const struct definition *def)
+{
+	const struct section *list = image_section(&target->image, ".ibt_endbr_seal");
+	uint64_t place = place_of(target, def->sym), value;
+	const char *import;
+
+	for (uint64_t at = 0; list && at < list->hdr.sh_size; at += 4)
+		if (read_reference(target, start_of(target, list) + at, R_X86_64_PC32, &value,
+				   &import) && value == place)
+			return true;
+	return false;
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The code that the kernel runs, in vmlinux or a module. A place in vmlinux is an address;
+ * in a module, a section's number and an offset. Threads may use this.
+ */
+#ifndef KLPCTL_EXTRACT_SHIPPED_H
+#define KLPCTL_EXTRACT_SHIPPED_H
+
+#include "author/target.h"
+
+uint64_t place_of(const struct target *target, const Elf64_Sym *sym);
+/* NULL unless all @size are in the file. Those of init sections count only with @init. */
+const char *bytes_at(const struct target *target, uint64_t place, uint64_t size, bool init);
+
+/*
+ * What the relocation of @type at @place came to: its symbol plus its addend. For a
+ * module's import, that is just the addend, and @import is set to the name.
+ */
+bool read_reference(const struct target *target, uint64_t place, uint32_t type, uint64_t *value,
+		    const char **import);
+
+#define for_each_definition(def, target, wanted)					\
+	for (const struct definition *def = target_seek(target, wanted);		\
+	     def && def < (target)->defs + (target)->ndefs && !strcmp(def->name, wanted); def++)
+
+/* What other units of the same object mean by @name; or NULL. */
+const struct definition *global_definition(const struct target *target, const char *name);
+unsigned long sympos_of(const struct target *target, const struct definition *def);
+
+/* Under IBT: whether a call through a pointer may land there. */
+bool has_endbr(const char *code);
+bool endbr_is_sealed(const struct target *target, const struct definition *def);
+
+#endif

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Questions about an atom that take its unit to answer. */
+#include <string.h>
+
+#include "extract/sections.h"
+#include "extract/unit.h"
+
+static const struct debug *debug_of(const struct atom *atom, size_t *section)
+{
+	const struct unit *unit = atom->unit;
+	const struct image *after = &unit->after.image;
+	bool is_after = (uintptr_t)atom->sec - (uintptr_t)after->secs <
+			after->nsecs * sizeof(*after->secs);
+
+	*section = section_index(is_after ? &unit->after : &unit->before, atom);
+	return is_after ? unit->debug_after : unit->debug_before;
+}
+
+const struct debug_function *function_info(const struct atom *atom)
+{
+	size_t section;
+	const struct debug *debug = debug_of(atom, &section);
+
+	return debug_function_at(debug, section, atom->start);
+}
+
+const struct debug_variable *variable_info(const struct atom *atom)
+{
+	size_t section;
+	const struct debug *debug = debug_of(atom, &section);
+
+	return debug_variable_at(debug, section, atom->start);
+}
+
+bool atom_is_spent(const struct atom *atom)
+{
+	return is_spent(atom->sec->name, in_module(atom->unit));
+}
+
+bool is_clone(const struct atom *atom)
+{
+	return atom->kind == ATOM_FUNCTION && strchr(atom->name, '.');
+}
+
+void unit_empty(struct unit *unit)
+{
+	if (unit->debug_before)
+		debug_free(unit->debug_before);
+	if (unit->debug_after)
+		debug_free(unit->debug_after);
+	unit->debug_before = NULL;
+	unit->debug_after = NULL;
+	object_free(&unit->plain);
+	object_free(&unit->before);
+	object_free(&unit->after);
+	strings_free(&unit->sections);
+}

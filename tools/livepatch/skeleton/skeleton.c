@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The part that every patch of "klpctl build" has. Kbuild makes a module of it, for the
+ * kernel in question, and the builder adds the code and the tables that are declared here.
+ */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/livepatch.h>
+#include <linux/module.h>
+#include <linux/string.h>
+
+#include "skeleton.h"
+
+static bool is_for(const struct klpctl_hooks *hooks, const struct klp_object *obj)
+{
+	return !strcmp(hooks->object, obj->name ?: "vmlinux");
+}
+
+static const struct klpctl_hooks *hooks_end(void)
+{
+	const struct klpctl_hooks *hooks = klpctl_hooks;
+
+	while (hooks->object)
+		hooks++;
+	return hooks;
+}
+
+static void undo_before(const struct klpctl_hooks *hooks, struct klp_object *obj)
+{
+	while (hooks-- > klpctl_hooks) {
+		if (is_for(hooks, obj) && hooks->post_unpatch)
+			hooks->post_unpatch(obj);
+	}
+}
+
+/* The core undoes nothing if this fails, so undo here the files that did not fail. */
+int klpctl_pre_patch(struct klp_object *obj)
+{
+	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object; hooks++) {
+		int err = is_for(hooks, obj) && hooks->pre_patch ? hooks->pre_patch(obj) : 0;
+
+		if (err) {
+			undo_before(hooks, obj);
+			return err;
+		}
+	}
+	return 0;
+}
+
+void klpctl_post_patch(struct klp_object *obj)
+{
+	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object; hooks++) {
+		if (is_for(hooks, obj) && hooks->post_patch)
+			hooks->post_patch(obj);
+	}
+}
+
+void klpctl_pre_unpatch(struct klp_object *obj)
+{
+	for (const struct klpctl_hooks *hooks = hooks_end(); hooks-- > klpctl_hooks;) {
+		if (is_for(hooks, obj) && hooks->pre_unpatch)
+			hooks->pre_unpatch(obj);
+	}
+}
+
+void klpctl_post_unpatch(struct klp_object *obj)
+{
+	undo_before(hooks_end(), obj);
+}
+
+/* Under IBT, a function whose address this file does not take could not be called by pointer. */
+static const struct klp_callbacks klpctl_callbacks __used = {
+	.pre_patch = klpctl_pre_patch,
+	.post_patch = klpctl_post_patch,
+	.pre_unpatch = klpctl_pre_unpatch,
+	.post_unpatch = klpctl_post_unpatch,
+};
+
+/* For the builder's struct layout. */
+static const u64 klpctl_layout[] __used = {
+	sizeof(struct klp_patch),
+	sizeof(struct klp_object),
+	sizeof(struct klp_func),
+	offsetof(struct klp_patch, objs),
+	offsetof(struct klp_patch, replace),
+	offsetof(struct klp_object, funcs),
+	offsetof(struct klp_object, callbacks),
+	offsetof(struct klp_func, new_func),
+	offsetof(struct klp_func, old_sympos),
+};
+
+/* The copies know one build by heart, and not every livepatch core checks which is running. */
+static bool __init is_our_kernel(void)
+{
+	size_t len = klpctl_build_id[0];
+
+	for (const u8 *at = kernel_notes; at + len <= kernel_notes_end; at++) {
+		if (!memcmp(at, klpctl_build_id + 1, len))
+			return true;
+	}
+	return false;
+}
+
+static int __init klpctl_init(void)
+{
+	if (!is_our_kernel()) {
+		pr_err("made for another build of this kernel\n");
+		return -ENOEXEC;
+	}
+	/* The kernel writes these into its own code only, at boot. */
+	for (const struct klpctl_constant *c = klpctl_constants; c->where; c++)
+		kernel_poke(c->where, c->value, c->size);
+	return klp_enable_patch(&klpctl_patch);
+}
+
+static void __exit klpctl_exit(void)
+{
+}
+
+module_init(klpctl_init);
+module_exit(klpctl_exit);
+MODULE_LICENSE("GPL");
+MODULE_INFO(livepatch, "Y");
