@@ -7,11 +7,6 @@
 #include "base/text.h"
 #include "debug/spell.h"
 
-bool is_aggregate(Dwarf_Die *type)
-{
-	return dwarf_tag(type) == DW_TAG_structure_type || dwarf_tag(type) == DW_TAG_union_type;
-}
-
 Dwarf_Die *bare_type_of(Dwarf_Die *die, Dwarf_Die *result, const char **alias)
 {
 	*alias = NULL;

@@ -3,14 +3,20 @@
 #ifndef KLPCTL_DEBUG_SPELL_H
 #define KLPCTL_DEBUG_SPELL_H
 
+#include <dwarf.h>
+
 #include "debug/record.h"
+
+static inline bool is_aggregate(Dwarf_Die *type)
+{
+	return dwarf_tag(type) == DW_TAG_structure_type || dwarf_tag(type) == DW_TAG_union_type;
+}
 
 /*
  * The type of @die without typedefs and qualifiers, in @result; or NULL. If that has no tag,
  * @alias is set to the typedef that names it, if any.
  */
 Dwarf_Die *bare_type_of(Dwarf_Die *die, Dwarf_Die *result, const char **alias);
-bool is_aggregate(Dwarf_Die *type);
 /* From the start of its structure, in bits. */
 int64_t member_position(Dwarf_Die *member);
 
