@@ -5,6 +5,7 @@
  * It lists what the diffs say. Each changed file goes to OUT/after/, and with its lines held
  * to OUT/held/, under its path with '%' for '/'.
  */
+#include <locale.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -41,6 +42,7 @@ int main(int argc, char **argv)
 	AUTO(series_free) struct series series = {};
 	int status;
 
+	setlocale(LC_CTYPE, "C.UTF-8");
 	if (argc < 3)
 		return ST_USAGE;
 	status = series_read(&series, argv + 3, argc - 3, argv[1], argv[2]);
