@@ -2,7 +2,7 @@
 # The front door. The work is done in scripts/, and nothing is built in this tree.
 
 define HELP
-make demo                 boot a kernel and show the life of a patch
+make demo                 from a diff to a changed kernel and back, in a guest
 make test                 run the tests that need one kernel
     T=name[,name]           only these (make list-tests names them)
     CASES=glob              only these cases of a selftest
@@ -55,7 +55,7 @@ help:
 
 demo:
 	@$(need) guest
-	@exec scripts/guest/boot $(boot_options) -- scripts/guest/demo
+	@exec scripts/guest/demo "$${K:-main}" $(boot_options)
 
 test:
 	@$(need) guest test

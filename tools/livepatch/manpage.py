@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Print the man page, made from klpctl's page of the manual.
+"""Print a man page, made from a program's page of the manual.
 
 usage: manpage.py PAGE VERSION
 
@@ -16,7 +16,10 @@ from docutils import core, nodes
 from docutils.parsers.rst import roles
 from docutils.writers import manpage
 
-SUMMARY = "link, load, diagnose and keep kernel live patches"
+PAGES = {
+    "klpctl": (8, "link, load, diagnose and keep kernel live patches"),
+    "klpctl-build": (1, "make a kernel live patch from source diffs"),
+}
 
 
 def doc_role(_name: str, rawtext: str, text: str,
@@ -50,7 +53,9 @@ def main() -> None:
     class Translator(manpage.Translator):
         def header(self) -> str:
             date = time.strftime("%Y-%m-%d", time.gmtime(changed))
-            return f'.TH KLPCTL 8 {date} "klpctl {version}"\n.SH NAME\nklpctl \\- {SUMMARY}\n'
+            section, summary = PAGES[page.stem]
+            return (f'.TH {page.stem.upper()} {section} {date} "klpctl {version}"\n'
+                    f".SH NAME\n{page.stem} \\- {summary}\n")
 
     roles.register_local_role("doc", doc_role)
     settings = {"halt_level": 2, "syntax_highlight": "none"}

@@ -7,7 +7,8 @@
 
 case_make_demo_runs_to_its_end() {
 	expect 0 make -C "$TOP" demo
-	said 'with a live fix'
+	said 'replaced  version_proc_show: edited'
+	said '# rmmod klp_version'
 	said 'reason=in_function'
 	said '# rmmod livepatch_pair'
 	said 'That is all'

@@ -40,7 +40,7 @@ as_expected() {
 
 case_the_commands_work_as_printed() {
 	cd "$tmp"
-	blocks diff | patch -d "$pristine" -p1 --dry-run
+	blocks diff >cmdline.diff
 	blocks c >cmdline_fix.c
 	blocks make >Makefile
 	session '$'
