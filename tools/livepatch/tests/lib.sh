@@ -11,7 +11,7 @@ prefix=$SNAPSHOT/klpctl-prefix
 modules=$SNAPSHOT/klpctl-modules
 
 mkdir -p "$prefix"/{bin,share}
-cp "$KLPCTL" "$prefix/bin"
+cp "$KLPCTL" "$KLPCTL-build" "$prefix/bin"
 ln -sfn "$tool" "$prefix/share/klpctl"
 PATH=$prefix/bin:$PATH
 

@@ -118,21 +118,21 @@ case_lines_that_move_change_no_other_function() {
 	report lines '[.functions[].name] == ["acpi_ut_acquire_mutex"]'
 }
 
-# mimic_tree OLD NEW: a build tree of links, in $kdir, whose fs/proc/cmdline.o has a command of its own.
+# mimic_tree DIR...: make $kdir a tree of links, in which the files of these can be replaced.
 mimic_tree() {
 	local dir
 
-	for dir in . fs fs/proc; do
+	for dir in . "$@"; do
 		[[ $dir == . ]] || rm "$tmp/tree/$dir"
 		mkdir -p "$tmp/tree/$dir"
 		find "$kdir/$dir" -mindepth 1 -maxdepth 1 -exec ln -s -t "$tmp/tree/$dir" {} +
 	done
 	kdir=$tmp/tree
-	sed -i "1s|$1|$2|" "$kdir/fs/proc/.cmdline.o.cmd"
 }
 
 case_another_base_is_refused() {
-	mimic_tree ' -O2 ' ' -O1 '
+	mimic_tree fs fs/proc
+	sed -i '1s/ -O2 / -O1 /' "$kdir/fs/proc/.cmdline.o.cmd"
 	build 15 other small.diff
 	said cmdline_proc_show
 	report other '.outcome == "other-base"'
@@ -179,6 +179,14 @@ case_a_signature() {
 
 	openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=tester -keyout key.pem -out cert.pem
 	mkdir signed
+	if ! grep -q ^CONFIG_MODULE_SIG=y "$kdir/.config"; then
+		build 11 unsigned --sign key.pem cert.pem small.diff
+		said CONFIG_MODULE_SIG
+		# That option would have brought these two.
+		mimic_tree scripts
+		sed -i '$a CONFIG_MODULE_SIG_HASH="sha256"' "$kdir/.config"
+		gcc -w -o "$kdir/scripts/sign-file" "$source/scripts/sign-file.c" -lcrypto
+	fi
 	expect 0 klpctl build --kdir "$kdir" --name small -o signed/small.ko --sign key.pem cert.pem \
 		small.diff
 	same "$(modinfo -F signer signed/small.ko)" tester

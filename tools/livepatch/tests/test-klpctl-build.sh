@@ -316,8 +316,9 @@ guest_the_dentry_hash() {
 	# A file of tmpfs is nowhere but in the hash table.
 	echo found >/tmp/needle
 	load wide
-	has /tmp/needle found
-	rm /tmp/needle
+	cd /tmp
+	has needle found
+	rm needle
 	logged '__d_lookup_rcu looks'
 	logged '__d_lookup looks'
 }
