@@ -1,28 +1,55 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Write the real changes: a diff for each file that a kernel reads, back to an older source.
+"""The real changes: a diff for each file that a kernel reads, back to an older source."""
 
-usage: changes.py BUILD NEWER OLDER OUT
-"""
-
+import re
 import subprocess
-import sys
+import tarfile
+from dataclasses import dataclass
 from pathlib import Path
 
 from kernel import Kernel
 
 
-def write_changes(kernel: Kernel, newer: Path, older: Path, out: Path) -> None:
-    out.mkdir(parents=True, exist_ok=True)
-    for name in sorted(kernel.readers):
-        now, then = newer / name, older / name
-        if not now.exists() or not then.exists() or now.read_bytes() == then.read_bytes():
+@dataclass(frozen=True)
+class Change:
+    path: str
+    diff: Path
+    units: tuple[str, ...]
+
+
+def version_of(makefile: str) -> str:
+    return ".".join(re.findall(r"^(?:VERSION|PATCHLEVEL|SUBLEVEL) = (\d+)", makefile, re.MULTILINE))
+
+
+def read_older(tarball: Path, names: set[str]) -> dict[str, bytes]:
+    texts = {}
+    with subprocess.Popen(["xz", "-dcT0", tarball], stdout=subprocess.PIPE) as xz:
+        with tarfile.open(fileobj=xz.stdout, mode="r|", bufsize=1 << 16) as archive:
+            for member in archive:
+                name = member.name.partition("/")[2]
+                if name in names and member.isfile() and (file := archive.extractfile(member)):
+                    texts[name] = file.read()
+        xz.communicate()
+    if xz.returncode or "Makefile" not in texts:
+        raise ValueError(f"{tarball} is not a kernel's source")
+    return texts
+
+
+def write_changes(kernel: Kernel, newer: Path, tarball: Path, out: Path) -> tuple[str, list[Change]]:
+    """Returns which two versions were compared, too."""
+    older = read_older(tarball, {"Makefile", *kernel.readers})
+    title = (f"{version_of((newer / 'Makefile').read_text())} back to "
+             f"{version_of(older.pop('Makefile').decode())}")
+    changes = []
+    out.mkdir(parents=True)
+    for name, text in sorted(older.items()):
+        if not (newer / name).exists() or (newer / name).read_bytes() == text:
             continue
-        with open(out / f"{name.replace('/', '%')}.diff", "wb") as file:
-            result = subprocess.run(["diff", "-up", f"--label=a/{name}", f"--label=b/{name}",
-                                     now, then], stdout=file, check=False)
+        result = subprocess.run(["diff", "-up", f"--label=a/{name}", f"--label=b/{name}",
+                                 newer / name, "-"], input=text, capture_output=True, check=False)
         if result.returncode != 1:
-            sys.exit(f"corpus: cannot compare the two versions of {name}")
-
-
-if __name__ == "__main__":
-    write_changes(Kernel(Path(sys.argv[1])), *map(Path, sys.argv[2:]))
+            raise ValueError(f"cannot compare the two versions of {name}")
+        changes.append(Change(name, out / f"{name.replace('/', '%')}.diff",
+                              tuple(kernel.readers[name])))
+        changes[-1].diff.write_bytes(result.stdout)
+    return title, changes

@@ -39,7 +39,3 @@ class Kernel:
             for name in {unit[1], *re.findall(rf"^  {top}(\S+)", text, re.MULTILINE)}:
                 result.setdefault(os.path.normpath(name), []).append(unit[1])
         return {name: units for name, units in result.items() if not LEFT_OUT.search(name)}
-
-    def units(self) -> list[str]:
-        return sorted(name for name, units in self.readers.items()
-                      if name.endswith(".c") and name in units)

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Running "klpctl build", and naming what came of it."""
+
+import json
+import re
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from kernel import Kernel
+
+OUTCOMES = {0: ("built",), 13: ("no-change",), 14: ("refused", "does-not-compile")}
+BAD_FILE = 3
+TIMEOUT = 7200
+
+
+@dataclass
+class Result:
+    """`fault` says what is wrong with the builder or with its patch, if anything is."""
+
+    subject: str
+    module: Path
+    outcome: str
+    reason: str = ""
+    fault: str = ""
+    functions: list[dict[str, Any]] = field(default_factory=list)
+
+    def count(self, action: str) -> int:
+        return sum(function["action"] == action for function in self.functions)
+
+
+def judge(result: Result, status: int, output: str, errors: str) -> None:
+    # The graft has changed the lines around a few of the changes.
+    if status == BAD_FILE and re.search(r"hunk \d+ of", errors):
+        result.outcome = "does-not-apply"
+        return
+    try:
+        report = json.loads(output)
+    except ValueError:
+        report = {}
+    if report.get("outcome") not in OUTCOMES.get(status, ()):
+        result.fault = f"status {status}: {errors.strip().rpartition(chr(10))[2]}"
+        return
+    result.outcome = report["outcome"]
+    result.functions = report["functions"]
+    if result.outcome == "refused":
+        result.reason = ", ".join(sorted({finding["kind"] for finding in report["findings"]}))
+    if result.module.exists() != (result.outcome == "built"):
+        result.fault = f"the outcome is {result.outcome}, but not by the output file"
+
+
+def build(klpctl: Path, kernel: Kernel, subject: str, out: Path, *operands: str | Path) -> Result:
+    """The module, the report and the messages stay in `out`."""
+    name = "lp_" + re.sub(r"\W", "_", subject)[-48:]
+    result = Result(subject, out / f"{name}.ko", "failed")
+    try:
+        done = subprocess.run([klpctl, "build", "--kdir", kernel.build, "--json", "--name", name,
+                               "-o", result.module, *operands], capture_output=True, text=True,
+                              errors="replace", timeout=TIMEOUT, check=False)
+    except subprocess.TimeoutExpired:
+        result.fault = f"no end after {TIMEOUT} s"
+        return result
+    result.module.with_suffix(".json").write_text(done.stdout)
+    result.module.with_suffix(".log").write_text(done.stderr)
+    judge(result, done.returncode, done.stdout, done.stderr)
+    return result

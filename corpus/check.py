@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The independent check: what differs in the fixed kernel, against what a patch holds."""
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+from builder import Result
+from changes import Change
+from kernel import Kernel
+from objects import Code, Function, plain
+
+IMMEDIATE = re.compile(r"\$0x([0-9a-f]+)")
+# Gone before any patch can come, or run only as a module goes.
+NOT_RUN_TIME = (".init.", ".exit.", ".head.")
+
+# The numbers that one line of source has before and after.
+Moves = set[tuple[int, int]]
+
+
+def moved_lines(old: Path, new: Path) -> Moves:
+    matcher = difflib.SequenceMatcher(None, old.read_bytes().splitlines(),
+                                      new.read_bytes().splitlines())
+    return {(a + i + 1, b + i + 1) for a, b, n in matcher.get_matching_blocks() for i in range(n)}
+
+
+def same_instruction(old: str, new: str, moves: Moves) -> bool:
+    """But for a __LINE__, which the builder holds still."""
+    return old == new or (IMMEDIATE.sub("", old) == IMMEDIATE.sub("", new) and all(
+        (int(a, 16), int(b, 16)) in moves
+        for a, b in zip(IMMEDIATE.findall(old), IMMEDIATE.findall(new))))
+
+
+def same_function(old: Function, new: Function, moves: Moves) -> bool:
+    return len(old.text) == len(new.text) and all(
+        same_instruction(a, b, moves) for a, b in zip(old.text, new.text))
+
+
+def outside_uses(function: Function, own: set[str]) -> set[str]:
+    return {name for name in function.uses
+            if not name.startswith((".", "__fentry__")) and name.removesuffix(".cold") not in own}
+
+
+def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str],
+               patch: dict[str, Function], tally: Counter[str]) -> Iterator[str]:
+    """`carried` has the action for each function of this unit that the builder reports."""
+    before, after = old.functions(), new.functions()
+    differing = {name for name, function in after.items()
+                 if not function.section.startswith(NOT_RUN_TIME) and name in before
+                 and not same_function(before[name], function, moves)}
+    tally["functions compared"] += len(after)
+    tally["functions that differ"] += len(differing)
+    tally["replaced, though the same"] += sum(
+        action == "replaced" and name not in differing for name, action in carried.items())
+    for name in sorted(differing - set(carried)):
+        yield f"{name} differs, and is not in the patch"
+    # The kernel goes on calling its own copy of these, unless each caller is in the patch too.
+    private = {plain(name) for name in differing if carried.get(name, "replaced") != "replaced"}
+    for name, function in after.items():
+        if name not in carried and not function.section.startswith(NOT_RUN_TIME):
+            for callee in sorted(function.uses & private):
+                yield f"{name} still calls the old {callee}"
+    for name in sorted(set(carried) & set(after)):
+        if name not in patch:
+            yield f"{name} is reported, but is not in the module"
+            continue
+        tally["copies compared"] += 1
+        odd = outside_uses(patch[name], {plain(name)}) ^ outside_uses(after[name], {plain(name)})
+        if odd:
+            yield f"the copy of {name} and the fixed kernel's differ in {', '.join(sorted(odd))}"
+    values = old.variables()
+    for name, value in new.variables().items():
+        if len(value) == len(values.get(name, ())) and sorted(value) != sorted(values[name]):
+            yield f"the first value of {name} differs"
+
+
+def check(kernel: Kernel, fixed: Kernel, change: Change, result: Result,
+          tally: Counter[str]) -> None:
+    moves = moved_lines(kernel.source / change.path, fixed.source / change.path)
+    patch = Code(result.module).functions() if result.outcome == "built" else {}
+    findings: list[str] = []
+    tally["changes"] += 1
+    for unit in change.units:
+        old, new = ((tree.build / unit).with_suffix(".o") for tree in (kernel, fixed))
+        if old.stat().st_mtime_ns == new.stat().st_mtime_ns:
+            raise ValueError(f"kbuild did not compile {unit} again")
+        carried = {function["name"]: function["action"] for function in result.functions
+                   if function["unit"] == unit}
+        findings += check_unit(Code(old), Code(new), moves, carried, patch, tally)
+    result.fault = result.fault or "; ".join(findings)

@@ -1,0 +1,144 @@
+# SPDX-License-Identifier: GPL-2.0
+"""One part of the corpus, on one kernel. corpus/run prepares what it needs, and calls this."""
+
+import argparse
+import random
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from fnmatch import fnmatch
+from pathlib import Path
+from typing import TypeVar
+
+from builder import Result, build
+from changes import Change, write_changes
+from check import check
+from fixed import apart, build_fixed
+from guest import exercise
+from kernel import Kernel
+
+# What the workload runs through, so that a bad copy shows.
+WHOLE_UNITS = """
+    fs/binfmt_elf.c fs/binfmt_misc.c fs/dcache.c fs/eventfd.c fs/eventpoll.c fs/exec.c fs/fcntl.c
+    fs/file.c fs/inode.c fs/libfs.c fs/locks.c fs/namei.c fs/open.c fs/pipe.c fs/proc/base.c
+    fs/read_write.c fs/readdir.c fs/select.c fs/seq_file.c fs/signalfd.c fs/splice.c fs/stat.c
+    fs/timerfd.c kernel/fork.c kernel/futex/core.c kernel/signal.c kernel/time/posix-timers.c
+    mm/filemap.c mm/gup.c mm/madvise.c mm/memory.c mm/mlock.c mm/mmap.c mm/mprotect.c mm/mremap.c
+    mm/rmap.c mm/shmem.c mm/vma.c net/core/skbuff.c net/core/sock.c net/ipv4/af_inet.c
+    net/ipv4/inet_diag.c net/ipv4/tcp.c net/ipv4/tcp_input.c net/ipv4/tcp_output.c net/ipv4/udp.c
+    net/netlink/af_netlink.c net/socket.c net/unix/af_unix.c
+""".split()
+WHOLE_FUNCTIONS_MIN = 2000
+
+Item = TypeVar("Item")
+
+
+def sample(items: list[Item], options: argparse.Namespace) -> list[Item]:
+    if not items:
+        raise ValueError(f"nothing is called '{options.only}'")
+    return random.Random(options.seed).sample(items, min(options.sample or len(items), len(items)))
+
+
+def build_all(kernel: Kernel, jobs: dict[str, Sequence[str | Path]],
+              options: argparse.Namespace) -> list[Result]:
+    def one(subject: str) -> Result:
+        result = build(options.snapshot / "bin/klpctl", kernel, subject, options.out,
+                       *jobs[subject])
+        print(f"{subject}: {result.outcome} {result.fault or result.reason}".strip(),
+              file=sys.stderr, flush=True)
+        return result
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        return list(pool.map(one, jobs))
+
+
+def load_all(results: list[Result], options: argparse.Namespace) -> list[tuple[str, int]]:
+    built = [result for result in results if result.outcome == "built" and not result.fault]
+    print(f"loading {len(built)} patches in a guest", file=sys.stderr)
+    exercise(options.snapshot, options.workload, built)
+    good = [result for result in built if not result.fault]
+    return [("patches loaded, worked and unloaded", len(good)),
+            ("functions that they replace", sum(result.count("replaced") for result in good))]
+
+
+def check_all(kernel: Kernel, changes: list[Change], results: list[Result],
+              options: argparse.Namespace) -> list[tuple[str, int]]:
+    by_path = {result.subject: result for result in results}
+    chosen = apart([change for change in changes
+                    if by_path[change.path].outcome in ("built", "no-change")])
+    tally: Counter[str] = Counter()
+    print(f"building the kernel with {len(chosen)} of the changes", file=sys.stderr)
+    try:
+        fixed = build_fixed(kernel, chosen, options.out / "fixed", options.jobs)
+        for change in chosen:
+            check(kernel, fixed, change, by_path[change.path], tally)
+    finally:
+        shutil.rmtree(options.out / "fixed", ignore_errors=True)
+    return [(f"checked: {what}", n) for what, n in tally.items()]
+
+
+def show(title: str, results: list[Result], more: list[tuple[str, int]]) -> bool:
+    outcomes = Counter((result.outcome, result.reason) for result in results)
+    faults = [result for result in results if result.fault]
+    rows = [(f"{outcome}: {reason}" if reason else outcome, n)
+            for (outcome, reason), n in sorted(outcomes.items())]
+    print(f"\n{title}")
+    for label, n in [*rows, *more, ("faults", len(faults))]:
+        print(f"{n:7}  {label}")
+    for result in faults:
+        print(f"FAULT {result.subject}: {result.fault}")
+    return not faults
+
+
+def run_changes(kernel: Kernel, options: argparse.Namespace) -> bool:
+    title, found = write_changes(kernel, options.newer, options.older, options.out / "diffs")
+    named = [change for change in found if fnmatch(change.path, options.only)]
+    near = [change for change in named if len(change.units) <= options.reach]
+    changes = sample(near, options)
+    results = build_all(kernel, {change.path: [change.diff] for change in changes}, options)
+    rows = [(f"not run: read by more than {options.reach} units", len(named) - len(near))]
+    outcomes = Counter(result.outcome for result in results)
+    if tried := outcomes["built"] + outcomes["refused"] + outcomes["failed"]:
+        rows.append(("% built, of those that compile and change something",
+                     100 * outcomes["built"] // tried))
+    rows += load_all(results, options) + check_all(kernel, changes, results, options)
+    return show(f"{len(changes)} of {len(found)} changes from {title}, on {kernel.build.name}",
+                results, rows)
+
+
+def run_whole(kernel: Kernel, options: argparse.Namespace) -> bool:
+    units = sample([unit for unit in WHOLE_UNITS if fnmatch(unit, options.only)], options)
+    results = build_all(kernel, {unit: ["--whole", unit] for unit in units}, options)
+    for result in results:
+        if result.outcome != "built":
+            result.fault = result.fault or f"{result.outcome} {result.reason}"
+    good = show(f"{len(units)} whole units, on {kernel.build.name}", results,
+                load_all(results, options))
+    replaced = sum(result.count("replaced") for result in results)
+    if len(units) == len(WHOLE_UNITS) and replaced < WHOLE_FUNCTIONS_MIN:
+        print(f"FAULT: fewer than {WHOLE_FUNCTIONS_MIN} functions were replaced")
+        return False
+    return good
+
+
+def main() -> int:
+    parts = {"changes": run_changes, "whole": run_whole}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=parts)
+    for name in "build", "snapshot", "workload", "out", "newer", "older":
+        parser.add_argument(f"--{name}", type=Path)
+    for name in "jobs", "reach", "sample", "seed":
+        parser.add_argument(f"--{name}", type=int)
+    parser.add_argument("--only")
+    options = parser.parse_args()
+    try:
+        return 0 if parts[options.part](Kernel(options.build), options) else 1
+    except (OSError, ValueError, subprocess.CalledProcessError) as error:
+        sys.exit(f"corpus: {error}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-2.0
+"""An object file's functions and variables, read through binutils, with nothing of their layout."""
+
+import re
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+SECTION = re.compile(r"^ *\d+ (\S+) +([0-9a-f]+) +\S+ +\S+ +([0-9a-f]+) .*\n(.*)", re.MULTILINE)
+SYMBOL = re.compile(r"^([0-9a-f]{16}) (.{7}) (\S+)\t([0-9a-f]+) (?:\.\w+ )?(.+)", re.MULTILINE)
+INSTRUCTION = re.compile(r" *([0-9a-f]+):\t([0-9a-f ]+)\t(.*)")
+RELOCATION = re.compile(r"\t+ *([0-9a-f]+): (R_\w+)\t(.+?)([+-]0x[0-9a-f]+)?$")
+TABLE_ROW = re.compile(r"([0-9a-f]{16}) (R_\w+) +(.+?)([+-]0x[0-9a-f]+)?$")
+BRANCH = re.compile(r"(.*\b(?:j\w+|call|loop\w*|xbegin)) +([0-9a-f]+) <.*")
+
+
+class Symbol(NamedTuple):
+    name: str
+    section: str
+    start: int
+    size: int
+    is_function: bool
+
+
+class Relocation(NamedTuple):
+    offset: int
+    kind: str
+    name: str
+    addend: int
+
+
+@dataclass
+class Instruction:
+    start: int
+    end: int
+    text: str
+    relocations: list[Relocation] = field(default_factory=list)
+
+
+@dataclass
+class Function:
+    """With its cold part. `uses` has the functions, variables and strings that it names."""
+
+    section: str
+    text: list[str] = field(default_factory=list)
+    uses: set[str] = field(default_factory=set)
+
+
+def objdump(*arguments: str | Path) -> str:
+    return subprocess.run(["objdump", *arguments], capture_output=True, text=True, check=True,
+                          errors="replace", env={"LC_ALL": "C", "PATH": "/usr/bin:/bin"}).stdout
+
+
+def relocation(match: re.Match[str]) -> Relocation:
+    addend = int(match[4] or "0", 16)
+    return Relocation(int(match[1], 16), match[2], match[3],
+                      addend - (1 << 64) if addend >= 1 << 63 else addend)
+
+
+def plain(name: str) -> str:
+    """Without the serial numbers that a change elsewhere in the unit moves."""
+    name = re.sub(r"^\.klp\.sym\.[^.]+\.(.*),\d+$", r"\1", name)
+    return re.sub(r"\.\d+\b", "", re.sub(r"^(__UNIQUE_ID_\D+)\d+", r"\1", name))
+
+
+class Code:
+    def __init__(self, path: Path) -> None:
+        data, heads = path.read_bytes(), objdump("-ht", path)
+        self.contents = {name: data[int(at, 16):int(at, 16) + int(size, 16)]
+                         for name, size, at, flags in SECTION.findall(heads) if "CONTENTS" in flags}
+        self.symbols: dict[str, list[Symbol]] = {}
+        self.named: dict[str, Symbol] = {}
+        for at, flags, section, size, name in sorted(SYMBOL.findall(heads)):
+            if int(size, 16) and not name.startswith("__pfx_"):
+                self.named[name] = Symbol(name, section, int(at, 16), int(size, 16), "F" in flags)
+                self.symbols.setdefault(section, []).append(self.named[name])
+        self.tables = self.read_tables(objdump("-r", path))
+        self.instructions = self.read_instructions(objdump("-dr", "--insn-width=16", path))
+        self.positions = {(section, instruction.start): i
+                          for section, all_of_it in self.instructions.items()
+                          for i, instruction in enumerate(all_of_it)}
+
+    @staticmethod
+    def read_tables(listing: str) -> dict[str, list[Relocation]]:
+        parts = re.split(r"RELOCATION RECORDS FOR \[(.*)\]:", listing)
+        return {section: [relocation(match) for line in rows.splitlines()
+                          if (match := TABLE_ROW.match(line))]
+                for section, rows in zip(parts[1::2], parts[2::2])
+                if section.startswith((".data", ".rodata"))}
+
+    @staticmethod
+    def read_instructions(listing: str) -> dict[str, list[Instruction]]:
+        result: dict[str, list[Instruction]] = {}
+        parts = re.split(r"Disassembly of section (.*):", listing)
+        for section, lines in zip(parts[1::2], parts[2::2]):
+            found = result.setdefault(section, [])
+            for line in lines.splitlines():
+                if match := RELOCATION.match(line):
+                    found[-1].relocations.append(relocation(match))
+                elif match := INSTRUCTION.match(line):
+                    start = int(match[1], 16)
+                    found.append(Instruction(start, start + len(match[2].split()),
+                                             match[3].split("#")[0].strip()))
+        return result
+
+    def bytes_of(self, symbol: Symbol) -> bytes:
+        return self.contents.get(symbol.section, b"")[symbol.start:symbol.start + symbol.size]
+
+    def locate(self, section: str, offset: int) -> tuple[str, str]:
+        """What lies there, and whatever else tells this reference to it from another."""
+        symbols = self.symbols.get(section, [])
+        inside = [symbol for symbol in symbols if 0 <= offset - symbol.start < symbol.size]
+        if not inside and ".str" in section:
+            return repr(self.contents[section][offset:].partition(b"\0")[0]), ""
+        if not inside:
+            # An index may start outside its array, and constants may have no name.
+            return section, self.contents.get(section, b"")[offset:][:1].hex()
+        symbol = inside[0]
+        if symbol.is_function:
+            start = self.positions.get((section, symbol.start), 0)
+            return plain(symbol.name), f"+{self.positions.get((section, offset), start) - start}"
+        constant = self.bytes_of(symbol).hex() if section.startswith(".rodata") else ""
+        return plain(symbol.name), f"+{offset - symbol.start} {constant}"
+
+    def follow(self, entry: Relocation, end: int) -> tuple[str, str]:
+        relative = entry.kind in ("R_X86_64_PC32", "R_X86_64_PLT32")
+        offset = entry.addend + (end - entry.offset if relative else 0)
+        if entry.name in self.contents or entry.name in self.symbols:
+            return self.locate(entry.name, offset)
+        symbol = self.named.get(entry.name)
+        if symbol and 0 <= offset < symbol.size:
+            return self.locate(symbol.section, symbol.start + offset)
+        return plain(entry.name), f"+{offset}"
+
+    def add_part(self, symbol: Symbol, function: Function) -> None:
+        first = self.positions[symbol.section, symbol.start]
+        for instruction in self.instructions[symbol.section][first:]:
+            if instruction.start >= symbol.start + symbol.size:
+                break
+            text = instruction.text
+            targets = [self.follow(entry, instruction.end) for entry in instruction.relocations]
+            if branch := BRANCH.match(text):
+                text = branch[1]
+                targets = targets or [self.locate(symbol.section, int(branch[2], 16))]
+            elif not targets and (near := re.search(r"(-?0x[0-9a-f]+)\(%rip\)", text)):
+                targets = [self.locate(symbol.section, instruction.end + int(near[1], 16))]
+                text = text.replace(near[0], "(%rip)")
+            function.text.append(" ".join([text, *(name + detail for name, detail in targets)]))
+            function.uses.update(name for name, _ in targets)
+
+    def functions(self) -> dict[str, Function]:
+        result: dict[str, Function] = {}
+        for name, symbol in sorted(self.named.items()):
+            if symbol.is_function:
+                whole = re.sub(r"\.cold(\.\d+)?$", "", name)
+                self.add_part(symbol, result.setdefault(whole, Function(symbol.section)))
+        return result
+
+    def variables(self) -> dict[str, list[str]]:
+        """The first values of those that stay in memory. Several may have one plain name."""
+        result: dict[str, list[str]] = {}
+        for name, symbol in self.named.items():
+            if symbol.section.startswith((".data", ".rodata", ".bss")):
+                pointers = [(entry.offset - symbol.start, self.follow(entry, entry.offset))
+                            for entry in self.tables.get(symbol.section, [])
+                            if 0 <= entry.offset - symbol.start < symbol.size]
+                result.setdefault(plain(name), []).append(
+                    f"{symbol.size} {self.bytes_of(symbol).hex()} {pointers}")
+        return result
