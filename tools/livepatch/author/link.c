@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Setting up a link: which objects the patch may take symbols from. */
+/* Which objects the patch may take symbols from, and what its names mean there. */
+#include <string.h>
+
 #include "author/link.h"
 #include "base/macros.h"
 #include "base/memory.h"
+#include "base/message.h"
 #include "base/modname.h"
 #include "elf/wanted.h"
 
@@ -41,4 +44,65 @@ void link_end(struct link *link)
 	free(link->bindings);
 	strings_free(&link->objects);
 	tables_free(&link->tables);
+}
+
+static struct meaning look_up(const struct link *link, const char *object, const char *name,
+			      uint64_t sympos)
+{
+	const struct target *target = kernel_target(link->kernel, object);
+	const struct definition *def;
+	size_t n = target ? target_find(target, name, &def) : 0;
+
+	if (sympos ? sympos > n : n != 1)
+		return (struct meaning){};
+	return (struct meaning){ target, def + (sympos ?: 1) - 1 };
+}
+
+struct meaning link_meaning(const struct link *link, size_t index)
+{
+	AUTO(wanted_free) struct wanted wanted = {};
+	const Elf64_Sym *sym = &link->patch->syms[index];
+	const char *name = sym->st_shndx == SHN_LIVEPATCH ? symbol_name(link->patch, sym) :
+							    link->bindings[index].name;
+
+	if (!name || !wanted_parse(&wanted, name) || !wanted.object)
+		return (struct meaning){};
+	return look_up(link, wanted.object, wanted.name, wanted.sympos);
+}
+
+struct meaning link_replaced(const struct link *link, const struct table_func *func)
+{
+	return look_up(link, func->object, func->old_name, func->sympos);
+}
+
+bool link_replaces(const struct link *link, const char *object, const char *name)
+{
+	for (size_t i = 0; i < link->tables.nfuncs; i++) {
+		const struct table_func *func = &link->tables.funcs[i];
+		const char *rest = after_prefix(name, func->old_name);
+
+		if (rest && (!*rest || after_prefix(rest, ".cold")) && !strcmp(func->object, object))
+			return true;
+	}
+	return false;
+}
+
+const char *link_imported_from(const struct link *link, size_t index)
+{
+	const Elf64_Sym *sym = &link->patch->syms[index];
+
+	if (sym->st_shndx != SHN_UNDEF || link->bindings[index].object)
+		return NULL;
+	return kernel_exporter(link->kernel, symbol_name(link->patch, sym));
+}
+
+void link_warn(const struct link *link, const char *fmt, ...)
+{
+	AUTO_FREE char *text = NULL;
+	va_list args;
+
+	va_start(args, fmt);
+	text = vformat(fmt, args);
+	va_end(args);
+	note("%s: warning: %s", link->patch->path, text);
 }

@@ -4,6 +4,7 @@
 #define KLPCTL_AUTHOR_LINK_H
 
 #include "author/target.h"
+#include "base/macros.h"
 #include "base/modname.h"
 #include "base/strings.h"
 #include "base/text.h"
@@ -38,5 +39,22 @@ static inline bool binds_to_vmlinux(const struct binding *binding)
 void link_begin(struct link *link, const struct image *patch, const struct kernel *kernel);
 /* A zeroed link may be ended too. */
 void link_end(struct link *link);
+
+/* A symbol of the kernel. Both are NULL where there is none, or its file is missing. */
+struct meaning {
+	const struct target *target;
+	const struct definition *def;
+};
+
+/* What the patch's symbol numbered @index means, if this link or an earlier one bound it. */
+struct meaning link_meaning(const struct link *link, size_t index);
+/* The function that @func replaces. */
+struct meaning link_replaced(const struct link *link, const struct table_func *func);
+/* Whether the patch replaces the function called @name, or the one that it is a cold part of. */
+bool link_replaces(const struct link *link, const char *object, const char *name);
+/* The object that exports the symbol numbered @index, if that is left to the module loader. */
+const char *link_imported_from(const struct link *link, size_t index);
+
+PRINTF(2, 3) void link_warn(const struct link *link, const char *fmt, ...);
 
 #endif

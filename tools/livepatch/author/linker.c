@@ -3,19 +3,23 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "author/inlined.h"
 #include "author/link.h"
 #include "author/linker.h"
 #include "author/locate.h"
 #include "author/resolve.h"
 #include "author/rewrite.h"
 #include "author/target.h"
+#include "author/vet.h"
 #include "base/blob.h"
 #include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "elf/compress.h"
 #include "elf/image.h"
 
 static int open_kernel(struct kernel *kernel, const struct link_options *opts,
@@ -48,47 +52,98 @@ static int open_kernel(struct kernel *kernel, const struct link_options *opts,
 	return status ?: access(symvers, F_OK) ? ST_OK : kernel_add_symvers(kernel, symvers);
 }
 
+static int open_module(struct kernel *kernel, const struct link *link, const char *name)
+{
+	AUTO_FREE char *path = NULL;
+
+	if (!kernel_target(kernel, name))
+		path = locate_module(kernel, link->patch->path, name);
+	return path ? kernel_add(kernel, path, IMAGE_MODULE, false) : ST_OK;
+}
+
+static int open_object(struct kernel *kernel, const struct link *link, const char *name)
+{
+	AUTO_FREE char *proper = module_name_of(name);
+	const char *old = image_linked_id(link->patch, name);
+	int status = open_module(kernel, link, name);
+	const struct target *target = kernel_target(kernel, name);
+
+	if (status)
+		return status;
+	if (!target && strcmp(name, proper))
+		return fail(ST_UNRESOLVED,
+			    "%s: no module is called '%s', so that object would never be patched: write '%s'",
+			    link->patch->path, name, proper);
+	if (!target)
+		link_warn(link, "module %s was not found, so nothing of it is checked%s; name its file with --module",
+			  name, old ? "" : " and any build of it will take the patch");
+	else if (!target->image.build_id)
+		link_warn(link, "%s has no build ID, so any build of %s will take the patch; link against a file that has its .note.gnu.build-id",
+			  target->image.path, name);
+	else if (old && strcmp(old, target->image.build_id))
+		link_warn(link, "it was linked against another build of %s before", name);
+	return ST_OK;
+}
+
+/* One patched module may need another by way of a third. A file that is bad only hides that. */
+static void open_dependencies(struct kernel *kernel, const struct link *link)
+{
+	AUTO(strings_free) struct strings names = {};
+
+	for (size_t i = 0; i < link->objects.n; i++)
+		strings_add(&names, link->objects.v[i]);
+	for (size_t i = 0; i < names.n; i++)
+		if (!open_module(kernel, link, names.v[i]))
+			list_dependencies(kernel, names.v[i], &names);
+}
+
 static int open_objects(struct kernel *kernel, const struct link *link)
 {
-	const char *patch = link->patch->path;
+	int status = ST_OK;
 
-	for (size_t i = 0; i < link->objects.n; i++) {
-		AUTO_FREE char *path = NULL;
-		const char *name = link->objects.v[i], *old = image_linked_id(link->patch, name);
-		const struct target *target;
-		int status;
+	for (size_t i = 0; i < link->objects.n; i++)
+		status = open_object(kernel, link, link->objects.v[i]) ?: status;
+	/* The first is vmlinux. */
+	if (!status && link->objects.n > 2)
+		open_dependencies(kernel, link);
+	return status;
+}
 
-		if (!kernel_target(kernel, name))
-			path = locate_module(kernel, patch, name);
-		status = path ? kernel_add(kernel, path, IMAGE_MODULE, false) : ST_OK;
-		if (status)
-			return status;
-		target = kernel_target(kernel, name);
-		if (!target)
-			note("%s: warning: module %s was not found; name its file with --module",
-			     patch, name);
-		else if (!target->image.build_id)
-			note("%s: warning: %s has no build ID", patch, target->image.path);
-		else if (old && strcmp(old, target->image.build_id))
-			note("%s: warning: it was linked against another build of %s before",
-			     patch, name);
-	}
-	return ST_OK;
+/* Both steps run, so that one link names all that needs care. */
+static int decide(struct link *link)
+{
+	int status = link_resolve(link);
+
+	if (status == ST_BAD_FILE)
+		return status;
+	status = link_vet(link) ?: status;
+	check_inlined(link);
+	return status;
+}
+
+static int write_as_named(const char *path, const struct blob *file, mode_t mode)
+{
+	AUTO(blob_free) struct blob packed = {};
+
+	return compress_for(path, file, &packed) ?:
+	       file_replace(path, packed.size ? &packed : file, mode);
 }
 
 static int write_result(const struct image *patch, const struct blob *result, const char *output)
 {
 	if (!result->size)
-		return output ? file_replace(output, &patch->file, patch->mode) : ST_OK;
+		return output ? write_as_named(output, &patch->file, patch->mode) : ST_OK;
 	if (patch->is_signed)
 		return fail(ST_BAD_FILE,
 			    "%s: is signed, and linking would break the signature: link first, then sign",
 			    patch->path);
-	if (patch->compression && !output)
+	if (output)
+		return write_as_named(output, result, patch->mode);
+	if (patch->compression)
 		return fail(ST_BAD_FILE,
 			    "%s: is compressed: link first, then compress, or use --output",
 			    patch->path);
-	return file_replace(output ?: patch->path, result, patch->mode);
+	return file_replace(patch->path, result, patch->mode);
 }
 
 static int link_one(struct kernel *kernel, const struct link_options *opts,
@@ -102,7 +157,7 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 		return fail(ST_USAGE, "%s: is for Linux %s, unlike the patches before it",
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
-	return open_objects(kernel, &link) ?: link_resolve(&link) ?: link_rewrite(&link, &result) ?:
+	return open_objects(kernel, &link) ?: decide(&link) ?: link_rewrite(&link, &result) ?:
 	       write_result(patch, &result, opts->output);
 }
 

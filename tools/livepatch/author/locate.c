@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Where vmlinux and the patched modules are, when the command line does not say. */
-#include <libkmod.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -41,28 +41,31 @@ static char *in_build_tree(const char *dir, const char *name)
 	return NULL;
 }
 
-static char *installed(const char *release, const char *name)
+/*
+ * Lines of modules.dep are "PATH: DEPENDENCIES". libkmod is no use here: it cuts
+ * a name at its first dot, and so would give "drv" for "drv.v2".
+ */
+static char *installed(const char *root, const char *release, const char *name)
 {
-	AUTO_FREE char *dir = format("/lib/modules/%s", release);
-	const char *no_config = NULL;
-	struct kmod_ctx *kmod = kmod_new(dir, &no_config);
-	struct kmod_module *module;
-	char *path = NULL;
+	AUTO_FREE char *dir = format("%s/lib/modules/%s", root, release);
+	AUTO_FREE char *list = format("%s/modules.dep", dir);
+	AUTO_FREE char *text = file_text(list);
 
-	if (!kmod)
-		return NULL;
-	kmod_set_log_priority(kmod, 0);
-	if (!kmod_module_new_from_name(kmod, name, &module)) {
-		if (kmod_module_get_path(module))
-			path = format("%s", kmod_module_get_path(module));
-		kmod_module_unref(module);
+	for (char *rest = text, *line; (line = strsep(&rest, "\n"));) {
+		const char *path = strsep(&line, ":");
+
+		if (is_file_of(path, name))
+			return if_present(*path == '/' ? format("%s", path) :
+							 format("%s/%s", dir, path));
 	}
-	kmod_unref(kmod);
-	return path;
+	return NULL;
 }
 
 char *locate_module(const struct kernel *kernel, const char *patch_path, const char *name)
 {
+	const char *root = getenv("INSTALL_MOD_PATH");
+
 	return module_beside(patch_path, name) ?: in_build_tree(kernel->dir, name) ?:
-	       installed(kernel->release, name);
+	       (root ? installed(root, kernel->release, name) : NULL) ?:
+	       installed("", kernel->release, name);
 }

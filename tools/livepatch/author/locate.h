@@ -7,7 +7,7 @@
 
 /* A build tree; headers with the package of symbols; a distribution's debug package. */
 char *locate_vmlinux(const struct kernel *kernel);
-/* Beside the patch; in the build tree; installed. */
+/* Beside the patch; in the build tree; installed, under $INSTALL_MOD_PATH or in the root. */
 char *locate_module(const struct kernel *kernel, const char *patch_path, const char *name);
 
 #endif

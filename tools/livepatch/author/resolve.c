@@ -128,7 +128,7 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 		for (size_t j = 0; j < n; j++) {
 			if ((wanted->sympos && wanted->sympos != j + 1) ||
 			    (wanted->file && !in_file(&def[j], wanted->file)) ||
-			    (exported && n > 1 && def[j].file))
+			    (exported && n > 1 && is_static(&def[j])))
 				continue;
 			matches++;
 			owner = target;
@@ -148,6 +148,11 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 	}
 	if (is_init_section(found->section->name))
 		return init_only(link, owner, found);
+	/* A dot ends the object's name in the names of livepatch symbols and sections. */
+	if (strchr(owner->image.name, '.'))
+		return fail(ST_UNRESOLVED,
+			    "%s: symbol '%s' is from module %s, and a livepatch symbol cannot name a module that has a dot in its name",
+			    path, wanted->name, owner->image.name);
 	if (sym->st_shndx != SHN_LIVEPATCH)
 		link->bindings[index] = (struct binding){
 			owner->image.name,
@@ -158,20 +163,6 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 			    "%s: symbol '%s' was chosen by its position in another build of %s: build the patch again",
 			    path, wanted->name, owner->image.name);
 	return ST_OK;
-}
-
-static void note_hidden(const struct link *link, const char *name, const char *exporter)
-{
-	const struct definition *def;
-
-	for (size_t i = 0; i < link->objects.n; i++) {
-		const struct target *target = kernel_target(link->kernel, link->objects.v[i]);
-
-		if (target && strcmp(link->objects.v[i], VMLINUX) &&
-		    target_find(target, name, &def))
-			note("%s: warning: '%s' means the export of %s, not the one in %s",
-			     link->patch->path, name, exporter, target->image.name);
-	}
 }
 
 static int resolve_symbol(struct link *link, size_t index)
@@ -190,10 +181,8 @@ static int resolve_symbol(struct link *link, size_t index)
 	if (!wanted.object)
 		exporter = kernel_exporter(link->kernel, symbol);
 	if (exporter) {
-		if (!strcmp(exporter, VMLINUX) || !strings_have(&link->objects, exporter)) {
-			note_hidden(link, symbol, exporter);
+		if (!strcmp(exporter, VMLINUX) || !strings_have(&link->objects, exporter))
 			return ST_OK;
-		}
 		/* An ordinary reference would make the patch need, and pin, the module. */
 		wanted.object = exporter;
 	}
@@ -237,24 +226,6 @@ static int check_section(const struct link *link, const struct section *relas)
 	return ST_OK;
 }
 
-/* The core has the last word on these, but the author would rather hear now. */
-static void check_functions(const struct link *link)
-{
-	for (size_t i = 0; link->tables.funcs_known && i < link->tables.nfuncs; i++) {
-		const struct table_func *func = &link->tables.funcs[i];
-		const struct target *target = kernel_target(link->kernel, func->object);
-		const struct definition *def;
-		size_t n;
-
-		if (!target)
-			continue;
-		n = target_find(target, func->old_name, &def);
-		if (n < (func->sympos ?: 1) || (n > 1 && !func->sympos))
-			note("%s: warning: %s has %zu functions called '%s'; old_sympos is %lu",
-			     link->patch->path, func->object, n, func->old_name, func->sympos);
-	}
-}
-
 int link_resolve(struct link *link)
 {
 	int status = ST_OK;
@@ -264,6 +235,5 @@ int link_resolve(struct link *link)
 	for (size_t i = 1; i < link->patch->nsecs; i++)
 		if (nr_relas(&link->patch->secs[i]))
 			status = check_section(link, &link->patch->secs[i]) ?: status;
-	check_functions(link);
 	return status;
 }

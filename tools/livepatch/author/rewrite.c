@@ -94,6 +94,35 @@ static void record_build_ids(struct output *out)
 		output_add_section(out, BUILD_IDS_SECTION, hdr, ids);
 }
 
+/* For "klpctl info": a name alone does not say which file's static symbol it is. */
+static void record_files(struct output *out)
+{
+	const struct link *link = out->link;
+	struct blob files = {};
+
+	if (image_section(link->patch, FILES_SECTION))
+		return;
+	for (size_t i = 0; i < link->patch->nsyms; i++) {
+		const struct definition *def = link_meaning(link, i).def;
+		AUTO_FREE char *entry = NULL;
+
+		if (!link->bindings[i].name || !def || !def->file)
+			continue;
+		entry = format("%s=%s", link->bindings[i].name, def->file);
+		blob_add(&files, entry, strlen(entry) + 1);
+	}
+	if (files.size)
+		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS }, files);
+}
+
+static bool imports_from(const struct link *link, const char *module)
+{
+	for (size_t i = 1; i < link->patch->nsyms; i++)
+		if (!strcmp(link_imported_from(link, i) ?: "", module))
+			return true;
+	return false;
+}
+
 /* modpost saw the patched modules' exports in use, and would have modprobe load them first. */
 static void drop_dependencies(struct output *out)
 {
@@ -110,7 +139,7 @@ static void drop_dependencies(struct output *out)
 	for (char *rest = copy, *entry; (entry = strsep(&rest, ","));) {
 		AUTO_FREE char *name = module_name_of(entry);
 
-		if (!strings_have(&out->link->objects, name))
+		if (!strings_have(&out->link->objects, name) || imports_from(out->link, name))
 			strings_add(&kept, entry);
 	}
 	new = strings_join(&kept, ",");
@@ -138,6 +167,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 		if (piece_nr_relas(&out.pieces[i]))
 			split_relocations(&out, i);
 	record_build_ids(&out);
+	record_files(&out);
 	return out.changed ? write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file) :
 			     ST_OK;
 }

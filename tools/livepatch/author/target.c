@@ -31,19 +31,23 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 {
 	const struct image *image = &target->image;
 	const char *file = NULL;
+	size_t unit = 0;
 
 	for (size_t i = 1; i < image->nsyms; i++) {
 		const Elf64_Sym *sym = &image->syms[i];
 		const struct section *sec = symbol_section(image, sym);
 		const char *name = symbol_name(image, sym);
 
-		if (ELF64_ST_TYPE(sym->st_info) == STT_FILE)
+		if (ELF64_ST_TYPE(sym->st_info) == STT_FILE) {
 			file = *name ? basename(name) : NULL;
+			unit = file ? i : 0;
+		}
 		if (!sec || !*name || !(sec->hdr.sh_flags & SHF_ALLOC))
 			continue;
 		*APPEND(target->defs, target->ndefs) = (struct definition){
 			.name = name,
 			.file = ELF64_ST_BIND(sym->st_info) == STB_LOCAL ? file : NULL,
+			.unit = ELF64_ST_BIND(sym->st_info) == STB_LOCAL ? unit : 0,
 			.sym = sym,
 			.section = sec,
 			.order = is_vmlinux ? sym->st_value : i,
@@ -167,6 +171,20 @@ const char *kernel_exporter(const struct kernel *kernel, const char *name)
 		export = bsearch(&key, kernel->exports, kernel->nexports, sizeof(key),
 				 compare_exports);
 	return export ? export->owner : NULL;
+}
+
+void list_dependencies(const struct kernel *kernel, const char *module, struct strings *names)
+{
+	const struct target *target = kernel_target(kernel, module);
+	const char *depends = target ? image_modinfo(&target->image, "depends") : NULL;
+	AUTO_FREE char *list = format("%s", depends ?: "");
+
+	for (char *rest = list, *entry; (entry = strsep(&rest, ","));) {
+		AUTO_FREE char *name = module_name_of(entry);
+
+		if (is_module_name(name) && !strings_have(names, name))
+			strings_add(names, name);
+	}
 }
 
 bool kernel_has_late_keys(const struct kernel *kernel)

@@ -10,6 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/strings.h"
 #include "elf/image.h"
 
 /* The static key of vmlinux that stands in for a module's until that is patched. */
@@ -18,6 +19,7 @@
 struct definition {
 	const char *name;
 	const char *file;	/* of a static symbol; else NULL */
+	size_t unit;		/* tells apart files of one name; 0 if there is no file */
 	const Elf64_Sym *sym;
 	const struct section *section;
 	uint64_t order;
@@ -52,6 +54,8 @@ int kernel_add_symvers(struct kernel *kernel, const char *path);
 struct target *kernel_target(const struct kernel *kernel, const char *object);
 /* The object that exports @name, or NULL. */
 const char *kernel_exporter(const struct kernel *kernel, const char *name);
+/* Add to @names those that it lacks of the modules that @module names as its dependencies. */
+void list_dependencies(const struct kernel *kernel, const char *module, struct strings *names);
 /* Whether its core lets a patch test a patched module's static keys and tracepoints. */
 bool kernel_has_late_keys(const struct kernel *kernel);
 void kernel_free(struct kernel *kernel);
@@ -61,5 +65,15 @@ const struct definition *target_seek(const struct target *target, const char *na
 /* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
 size_t target_find(const struct target *target, const char *name, const struct definition **first);
 bool is_init_section(const char *name);
+
+static inline bool is_function(const struct definition *def)
+{
+	return ELF64_ST_TYPE(def->sym->st_info) == STT_FUNC;
+}
+
+static inline bool is_static(const struct definition *def)
+{
+	return ELF64_ST_BIND(def->sym->st_info) == STB_LOCAL;
+}
 
 #endif

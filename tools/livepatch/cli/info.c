@@ -27,6 +27,11 @@ static bool is_unexported(const struct image *patch, size_t i, struct wanted *wa
 	       wanted_parse(wanted, symbol_name(patch, sym)) && wanted->object;
 }
 
+static const char *file_of(const struct image *patch, size_t i)
+{
+	return image_linked_file(patch, symbol_name(patch, &patch->syms[i]));
+}
+
 /* An unlinked file does not say which of its undefined symbols are exported. */
 static bool is_linked(const struct image *patch)
 {
@@ -82,6 +87,7 @@ static void add_symbols(json_t *array, const struct image *patch)
 		add_text(item, "object", wanted.object);
 		add_text(item, "name", wanted.name);
 		add_number(item, "sympos", wanted.file ? UNKNOWN : (long)wanted.sympos);
+		add_text(item, "file", file_of(patch, i));
 	}
 }
 
@@ -132,9 +138,10 @@ static void print_functions(const struct tables *tables)
 
 static void print_symbols(const struct image *patch)
 {
+	bool files = image_section(patch, FILES_SECTION);
 	struct table table;
 
-	table_begin(&table, "  ", "OBJECT SYMBOL SYMPOS");
+	table_begin(&table, "  ", files ? "OBJECT SYMBOL SYMPOS FILE" : "OBJECT SYMBOL SYMPOS");
 	for (size_t i = 1; i < patch->nsyms; i++) {
 		AUTO(wanted_free) struct wanted wanted = {};
 
@@ -143,6 +150,8 @@ static void print_symbols(const struct image *patch)
 		table_text(&table, wanted.object);
 		table_text(&table, wanted.name);
 		table_number(&table, (long)wanted.sympos ?: UNKNOWN);
+		if (files)
+			table_text(&table, file_of(patch, i));
 	}
 	if (!is_linked(patch))
 		field("Needs:", "cannot tell all of its unexported symbols before 'klpctl link'");

@@ -86,6 +86,11 @@ const char *image_linked_id(const struct image *image, const char *object)
 	return value_of(image_section(image, BUILD_IDS_SECTION), object);
 }
 
+const char *image_linked_file(const struct image *image, const char *symbol)
+{
+	return value_of(image_section(image, FILES_SECTION), symbol);
+}
+
 char *image_release(const struct image *image)
 {
 	const char *magic = image_modinfo(image, "vermagic");

@@ -13,6 +13,8 @@
 #define SHF_RELA_LIVEPATCH	0x00100000
 #define SHN_LIVEPATCH		0xff20
 #define BUILD_IDS_SECTION	".klp.build_ids"
+/* Strings "LIVEPATCH-SYMBOL=FILE", for the static symbols that a link bound. */
+#define FILES_SECTION		".klp.files"
 /* In an object file of the builder: the symbols that are global only for its sake. */
 #define STATICS_SECTION		".klp.statics"
 
@@ -81,6 +83,8 @@ const char *image_modinfo(const struct image *image, const char *key);
 const char *next_string(const struct section *sec, const char *previous);
 /* The build ID that an earlier link recorded for @object. */
 const char *image_linked_id(const struct image *image, const char *object);
+/* The source file that it recorded for the livepatch symbol called @symbol. */
+const char *image_linked_file(const struct image *image, const char *symbol);
 
 /* The kernel release that a module was compiled for. */
 char *image_release(const struct image *image);

@@ -12,6 +12,7 @@
 
 #include "base/memory.h"
 #include "base/modname.h"
+#include "elf/refs.h"
 #include "elf/tables.h"
 
 /* The most that the core takes. */
@@ -25,69 +26,19 @@
 #define FUNC_NEW	8
 #define FUNC_SYMPOS	16
 
-/* A place in the module as one ordered number: the section, then the offset. */
-#define OFFSET_BITS	40
-#define OFFSET(place)	((place) & ((1ULL << OFFSET_BITS) - 1))
-#define PLACE(sec, off)	((uint64_t)(sec) << OFFSET_BITS | OFFSET(off))
-
-struct ref {
-	uint64_t from, to;
-	const Elf64_Sym *sym;
-	bool relative;
-};
-
 struct reader {
 	const struct image *image;
 	struct tables *tables;
-	struct ref *refs;	/* relocations, by where they apply */
-	size_t nrefs;
-	struct ref *symbols;	/* functions and variables, as ranges */
-	size_t nsymbols;
+	struct refs refs;
 	struct ref *arrays;	/* the klp_func arrays, as ranges */
 	size_t narrays;
 };
 
-static int compare_refs(const void *a, const void *b)
-{
-	const struct ref *x = a, *y = b;
-
-	return (x->from > y->from) - (x->from < y->from);
-}
-
-static void sort_refs(struct ref *refs, size_t n)
-{
-	if (n)
-		qsort(refs, n, sizeof(*refs), compare_refs);
-}
-
-/* How many of the sorted @refs start before @place. */
-static size_t count_before(const struct ref *refs, size_t n, uint64_t place)
-{
-	size_t low = 0;
-
-	while (low < n) {
-		size_t middle = low + (n - low) / 2;
-
-		if (refs[middle].from < place)
-			low = middle + 1;
-		else
-			n = middle;
-	}
-	return low;
-}
-
-static const struct ref *range_around(const struct ref *ranges, size_t n, uint64_t place)
-{
-	size_t i = count_before(ranges, n, place + 1);
-
-	return i && place < ranges[i - 1].to ? &ranges[i - 1] : NULL;
-}
-
 static const struct ref *pointer_at(const struct reader *r, uint64_t place)
 {
-	size_t i = count_before(r->refs, r->nrefs, place);
+	size_t i = count_before(r->refs.v, r->refs.n, place);
 
-	return i < r->nrefs && r->refs[i].from == place ? &r->refs[i] : NULL;
+	return i < r->refs.n && r->refs.v[i].from == place ? &r->refs.v[i] : NULL;
 }
 
 static const struct section *section_at(const struct reader *r, uint64_t place)
@@ -121,60 +72,17 @@ static const char *string_of(const struct reader *r, const struct ref *ref)
 	return memchr(sec->data + at, 0, sec->hdr.sh_size - at) ? sec->data + at : NULL;
 }
 
-/* A %rip-relative operand counts from the instruction's end, past any constant that it stores. */
-static unsigned int rest_of_instruction(const struct reader *r, uint64_t operand)
-{
-	uint64_t opcode = OFFSET(operand) < 2 ? 0 : number_at(r, operand - 2, 1);
-
-	return 4 + (opcode == 0xc7 ? 4 : opcode == 0xc6);
-}
-
-static void add_ref(struct reader *r, size_t section, const Elf64_Rela *rela)
-{
-	const Elf64_Sym *sym = &r->image->syms[ELF64_R_SYM(rela->r_info)];
-	uint64_t offset = sym->st_value + rela->r_addend;
-	struct ref *ref = APPEND(r->refs, r->nrefs);
-
-	ref->from = PLACE(section, rela->r_offset);
-	ref->sym = sym;
-	ref->relative = ELF64_R_TYPE(rela->r_info) == R_X86_64_PC32 &&
-			r->image->secs[section].hdr.sh_flags & SHF_EXECINSTR;
-	if (ref->relative)
-		offset += rest_of_instruction(r, ref->from);
-	if (symbol_section(r->image, sym))
-		ref->to = PLACE(sym->st_shndx, offset);
-}
-
-static void index_image(struct reader *r)
-{
-	const struct image *image = r->image;
-
-	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++)
-		if (nr_relas(sec) && image->secs[sec->hdr.sh_info].hdr.sh_flags & SHF_ALLOC)
-			for (size_t i = 0; i < nr_relas(sec); i++)
-				add_ref(r, sec->hdr.sh_info, rela_at(sec, i));
-	for (const Elf64_Sym *sym = image->syms; sym < image->syms + image->nsyms; sym++)
-		if (sym->st_size && symbol_section(image, sym))
-			*APPEND(r->symbols, r->nsymbols) = (struct ref){
-				.from = PLACE(sym->st_shndx, sym->st_value),
-				.to = PLACE(sym->st_shndx, sym->st_value + sym->st_size),
-				.sym = sym,
-			};
-	sort_refs(r->refs, r->nrefs);
-	sort_refs(r->symbols, r->nsymbols);
-}
-
 /* The variable that starts where @ref points. */
 static const struct ref *array_of(const struct reader *r, const struct ref *ref)
 {
-	const struct ref *array = range_around(r->symbols, r->nsymbols, ref->to);
+	const struct ref *array = symbol_around(&r->refs, ref->to);
 
 	return array && array->from == ref->to && is_variable(r, ref->to) ? array : NULL;
 }
 
 static const struct ref *pointers_from(const struct reader *r, uint64_t place)
 {
-	return r->refs + count_before(r->refs, r->nrefs, place);
+	return r->refs.v + count_before(r->refs.v, r->refs.n, place);
 }
 
 static void read_funcs(struct reader *r, const char *object, const struct ref *array)
@@ -190,29 +98,41 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 			tables->funcs_known = false;
 			continue;
 		}
-		code = range_around(r->symbols, r->nsymbols, new->to);
+		code = symbol_around(&r->refs, new->to);
 		*APPEND(tables->funcs, tables->nfuncs) = (struct table_func){
 			.object = object,
 			.old_name = string_of(r, ref),
 			.new_name = symbol_name(r->image, (code ?: new)->sym),
+			.code = code ? code->sym : NULL,
 			.sympos = number_at(r, ref->from + FUNC_SYMPOS, 8),
 		};
 		ref = new;
 	}
 }
 
+static void read_callback(struct reader *r, const char *object, const struct ref *ref)
+{
+	const struct ref *code = symbol_around(&r->refs, ref->to);
+
+	if (object && code)
+		*APPEND(r->tables->callbacks, r->tables->ncallbacks) =
+			(struct table_callback){ object, code->sym };
+}
+
 static void read_objects(struct reader *r, const struct ref *array)
 {
 	struct tables *tables = r->tables;
 	const struct ref *ref, *end = pointers_from(r, array->to);
+	const char *object = NULL;
 
 	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *next = pointer_at(r, ref->from + POINTER);
 		const char *name = string_of(r, ref);
 
-		/* Callbacks. */
-		if (!name && !is_variable(r, ref->to))
+		if (!name && !is_variable(r, ref->to)) {
+			read_callback(r, object, ref);
 			continue;
+		}
 		/* Either a name or a pointer to functions comes first. */
 		if (name && next)
 			ref = next;
@@ -224,6 +144,7 @@ static void read_objects(struct reader *r, const struct ref *array)
 			ref = next ?: ref;
 			continue;
 		}
+		object = name;
 		if (!strings_have(&tables->objects, name))
 			strings_add(&tables->objects, name);
 		if (array_of(r, ref))
@@ -239,7 +160,7 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 	struct tables *tables = r->tables;
 
 	sort_refs(r->arrays, r->narrays);
-	for (const struct ref *ref = r->refs; ref < r->refs + r->nrefs; ref++) {
+	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
 		if (ref->from == patch + PATCH_OBJS || range_around(objs, 1, ref->from))
 			continue;
 		if (ref->to == patch + PATCH_REPLACE)
@@ -269,14 +190,15 @@ void tables_read(const struct image *image, struct tables *tables)
 	size_t found = 0;
 
 	*tables = (struct tables){};
-	index_image(&r);
-	for (size_t i = 0; i < r.nrefs; i++) {
-		if (objs_of(&r, &r.refs[i])) {
-			patch = &r.refs[i];
+	refs_read(image, &r.refs);
+	for (size_t i = 0; i < r.refs.n; i++) {
+		if (objs_of(&r, &r.refs.v[i])) {
+			patch = &r.refs.v[i];
 			found++;
 		}
 	}
 	if (found == 1) {
+		tables->patch = symbol_around(&r.refs, patch->from)->sym;
 		tables->objects_known = true;
 		tables->funcs_known = true;
 		tables->replace_known = true;
@@ -285,8 +207,7 @@ void tables_read(const struct image *image, struct tables *tables)
 		note_other_users(&r, patch->from, objs_of(&r, patch));
 		tables->funcs_known &= tables->objects_known;
 	}
-	free(r.refs);
-	free(r.symbols);
+	refs_free(&r.refs);
 	free(r.arrays);
 }
 
@@ -294,4 +215,5 @@ void tables_free(struct tables *tables)
 {
 	strings_free(&tables->objects);
 	free(tables->funcs);
+	free(tables->callbacks);
 }

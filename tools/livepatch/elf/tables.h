@@ -13,12 +13,21 @@
 struct table_func {
 	const char *object, *old_name, *new_name;
 	uint64_t sympos;
+	const Elf64_Sym *code;	/* the replacement; NULL if it is not in the patch */
+};
+
+struct table_callback {
+	const char *object;
+	const Elf64_Sym *code;
 };
 
 struct tables {
+	const Elf64_Sym *patch;	/* NULL if it was not found */
 	struct strings objects;
 	struct table_func *funcs;
 	size_t nfuncs;
+	struct table_callback *callbacks;
+	size_t ncallbacks;
 	bool replace;
 	/* False where the module may build or change these when it runs. */
 	bool objects_known, funcs_known, replace_known;

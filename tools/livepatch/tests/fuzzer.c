@@ -13,6 +13,7 @@
 #include "author/resolve.h"
 #include "author/rewrite.h"
 #include "author/target.h"
+#include "author/vet.h"
 #include "base/blob.h"
 #include "base/macros.h"
 #include "base/memory.h"
@@ -46,9 +47,13 @@ static void link_patch(const struct image *patch)
 	AUTO(link_end) struct link link = {};
 	AUTO(blob_free) struct blob result = {};
 	AUTO(image_close) struct image again = {};
+	int status;
 
 	link_begin(&link, patch, &kernel);
-	if (!link_resolve(&link) && !link_rewrite(&link, &result) && result.size &&
+	status = link_resolve(&link);
+	if (status != ST_BAD_FILE)
+		link_vet(&link);
+	if (!status && !link_rewrite(&link, &result) && result.size &&
 	    !parse(&again, result.data, result.size, IMAGE_PATCH))
 		print_info(&again, false);
 }

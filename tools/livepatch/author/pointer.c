@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A function keeps its endbr only if its own object takes its address, or exports it.
+ * A pointer to any other may still be compared, so it is no error.
+ */
+#include "author/code.h"
+#include "author/pointer.h"
+#include "base/memory.h"
+
+static void check_pointer(const struct link *link, struct meaning to)
+{
+	const struct target *vmlinux = kernel_target(link->kernel, VMLINUX);
+	long pad;
+
+	if (!is_function(to.def) ||
+	    !(built_with_ibt(to.target) || (vmlinux && built_with_ibt(vmlinux))))
+		return;
+	pad = has_landing_pad(to.target, to.def);
+	if (pad == UNKNOWN)
+		link_warn(link, "it takes the address of '%s', and %s does not show whether that has an endbr: link against the whole file to check",
+			  to.def->name, to.target->image.path);
+	else if (!pad)
+		link_warn(link, "it takes the address of '%s' of %s, which has no endbr, so a call through that pointer crashes a CPU with IBT: point to a function of the patch that calls it",
+			  to.def->name, to.target->image.name);
+}
+
+void check_pointers(const struct link *link, const struct refs *refs)
+{
+	AUTO_FREE bool *seen = xzalloc(link->patch->nsyms);
+
+	for (const struct ref *ref = refs->v; ref < refs->v + refs->n; ref++) {
+		size_t index = ref->sym - link->patch->syms;
+		struct meaning to;
+
+		/* The loader's tables, which have no symbols, are no pointers. */
+		if (ref->branch || seen[index] || !symbol_around(refs, ref->from))
+			continue;
+		seen[index] = true;
+		to = link_meaning(link, index);
+		if (to.def)
+			check_pointer(link, to);
+	}
+}

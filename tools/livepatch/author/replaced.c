@@ -1,0 +1,167 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A function that cannot be replaced refuses the patch, or else the module that loads after it. */
+#include <string.h>
+
+#include "author/code.h"
+#include "author/origin.h"
+#include "author/replaced.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+
+#define NAMES_SHOWN 10
+
+/* Whether the names are the same but for suffixes such as ".isra.0". */
+static bool same_stem(const char *a, const char *b)
+{
+	size_t len = strcspn(a, ".");
+
+	return !strncmp(a, b, len) && (!b[len] || b[len] == '.');
+}
+
+char *name_unpatched(const struct link *link, const struct table_func *func,
+		     const struct strings *names)
+{
+	AUTO(strings_free) struct strings left = {};
+	AUTO_FREE char *text = NULL;
+	size_t more = 0;
+
+	for (size_t i = 0; i < names->n; i++) {
+		const char *cold = strstr(names->v[i], ".cold");
+		AUTO_FREE char *name = format("%.*s", cold ? (int)(cold - names->v[i]) : -1,
+					      names->v[i]);
+
+		if (same_stem(name, func->old_name) || link_replaces(link, func->object, name) ||
+		    strings_have(&left, name))
+			continue;
+		if (left.n < NAMES_SHOWN)
+			strings_add(&left, name);
+		else
+			more++;
+	}
+	if (!left.n)
+		return NULL;
+	text = strings_join(&left, ", ");
+	return more ? format("%s and %zu more", text, more) : format("%s", text);
+}
+
+/* The next function after @def, or the first, whose name has the stem of @name. */
+static const struct definition *next_kin(const struct target *target, const char *name,
+					 const struct definition *def)
+{
+	AUTO_FREE char *stem = format("%.*s", (int)strcspn(name, "."), name);
+
+	for (def = def ? def + 1 : target_seek(target, stem);
+	     def && def < target->defs + target->ndefs && same_stem(stem, def->name); def++)
+		if (is_function(def) && !is_init_section(def->section->name) &&
+		    !strstr(def->name, ".cold"))
+			return def;
+	return NULL;
+}
+
+static char *why_missing(const struct target *target, const char *name)
+{
+	const struct definition *def = target_seek(target, name);
+
+	if (def && !strcmp(def->name, name))
+		return format("it is in %s, which cannot be patched: make up for it in a callback",
+			      def->section->name);
+	def = next_kin(target, name, NULL);
+	if (def)
+		return format("there is only '%s', which may take other arguments: replace its callers",
+			      def->name);
+	return format("there is no such function: if the compiler inlined it, replace its callers");
+}
+
+/* Why the kernel would refuse @func, or NULL. */
+static char *fault_of(const struct target *target, const struct table_func *func)
+{
+	const struct definition *def;
+	size_t n = target_find(target, func->old_name, &def);
+
+	if (!n)
+		return why_missing(target, func->old_name);
+	if (func->sympos ? func->sympos > n : n > 1)
+		return format("old_sympos is %lu, but must be from 1 to %zu", func->sympos, n);
+	def += (func->sympos ?: 1) - 1;
+	if (is_init_section(def->section->name))
+		return why_missing(target, func->old_name);
+	if (!(def->section->hdr.sh_flags & SHF_EXECINSTR))
+		return format("it is no function, but in %s", def->section->name);
+	if (!has_ftrace_site(target, def))
+		return format("ftrace cannot hook it: replace its callers");
+	return NULL;
+}
+
+static void list_positions(const struct target *target, const struct table_func *func)
+{
+	const struct definition *def;
+	size_t n = target_find(target, func->old_name, &def);
+
+	for (size_t i = 0; n > 1 && i < n && i < NAMES_SHOWN; i++)
+		note("  .old_sympos = %zu  in %s%s%s", i + 1, def[i].section->name,
+		     def[i].file ? " of " : "", def[i].file ?: "");
+}
+
+static void check_clone(const struct link *link, const struct table_func *func,
+			const struct target *target, const struct definition *clone)
+{
+	AUTO(strings_free) struct strings callers = {};
+	AUTO_FREE char *left = NULL;
+
+	/* The function itself may be called from anywhere. */
+	if (!strchr(clone->name, '.') || find_callers(target, clone, &callers) == UNKNOWN) {
+		link_warn(link, "'%s' of %s has old code in '%s' too, which stays in use: replace the callers of that",
+			  func->old_name, func->object, clone->name);
+		return;
+	}
+	left = name_unpatched(link, func, &callers);
+	if (left)
+		link_warn(link, "'%s' of %s has old code in '%s' too, which stays in use: replace its callers: %s",
+			  func->old_name, func->object, clone->name, left);
+}
+
+static void check_clones(const struct link *link, const struct table_func *func)
+{
+	struct meaning old = link_replaced(link, func);
+
+	/* That is the tail of a function, which the other copies call. */
+	if (strstr(func->old_name, ".part."))
+		return;
+	for (const struct definition *kin = NULL; (kin = next_kin(old.target, func->old_name, kin));) {
+		bool alias = kin->section == old.def->section &&
+			     kin->sym->st_value == old.def->sym->st_value;
+
+		if (!alias && !link_replaces(link, func->object, kin->name) &&
+		    may_share_file(old.target, old.def, kin) && may_share_file(old.target, kin, old.def))
+			check_clone(link, func, old.target, kin);
+	}
+}
+
+int check_replaced(const struct link *link)
+{
+	int status = ST_OK;
+
+	for (size_t i = 0; link->tables.funcs_known && i < link->tables.nfuncs; i++) {
+		const struct table_func *func = &link->tables.funcs[i];
+		const struct target *target = kernel_target(link->kernel, func->object);
+		AUTO_FREE char *fault = target ? fault_of(target, func) : NULL;
+
+		if (!target)
+			continue;
+		if (!fault) {
+			check_clones(link, func);
+			continue;
+		}
+		/* With no build ID, the patch may yet meet a build that suits it. */
+		if (target->image.build_id)
+			status = fail(ST_UNRESOLVED, "%s: cannot replace '%s' of %s: %s",
+				      link->patch->path, func->old_name, func->object, fault);
+		else
+			link_warn(link, "cannot replace '%s' in this build of %s: %s",
+				  func->old_name, func->object, fault);
+		if (!link_replaced(link, func).def)
+			list_positions(target, func);
+	}
+	return status;
+}
