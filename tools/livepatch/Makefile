@@ -15,6 +15,7 @@ CFLAGS ?= -O2 -g
 elf-libs := libelf zlib liblzma libzstd
 running-libs := libkmod
 cli-libs := smartcols jansson
+inlines-libs := libdw
 debug-libs := libdw
 builder-libs := jansson
 
@@ -30,7 +31,8 @@ builder-wings := builder extract tree diff debug elf base
 builder-objects := $(call objects-of,$(builder-wings)) \
 		   $(patsubst %,$(O)/author/%.o,late link output rewrite target)
 builder-needs := $(foreach wing,$(builder-wings),$($(wing)-libs))
-all-objects := $(sort $(objects) $(builder-objects))
+inlines-objects := $(call objects-of,inlines base)
+all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
 # These need no running kernel, and are what the fuzzer covers.
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
 
@@ -47,6 +49,11 @@ $(O)/klpctl: $(objects)
 $(O)/klpctl-build: $(builder-objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(shell $(PKG_CONFIG) --libs $(builder-needs))
 
+all: $(O)/klpctl-inlines
+
+$(O)/klpctl-inlines: $(inlines-objects)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(inlines-libs))
+
 # The assembler takes these in.
 $(O)/builder/skeleton.o: $(wildcard skeleton/*) include/klpctl.h
 
@@ -58,7 +65,8 @@ $(O)/%.o: %.c Makefile | check-libs
 -include $(all-objects:.o=.d)
 
 check-libs:
-	@$(PKG_CONFIG) --exists $(libs) || { echo >&2 "klpctl needs pkgconf, libelf-dev," \
+	@$(PKG_CONFIG) --exists $(libs) $(inlines-libs) || { \
+		echo >&2 "klpctl needs pkgconf, libelf-dev, libdw-dev," \
 		"libjansson-dev, libkmod-dev, libsmartcols-dev, zlib1g-dev, liblzma-dev" \
 		"and libzstd-dev"; exit 1; }
 
@@ -75,14 +83,15 @@ $(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst manpage.py Makefile
 	$(PYTHON3) manpage.py $< $(VERSION) >$@
 
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
-	     share/klpctl/include/klpctl-mark.h \
+	     share/klpctl/include/klpctl-mark.h bin/klpctl-inlines \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
 	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
 # The unit is enabled as it comes: it does nothing until a patch is installed.
-install: $(O)/klpctl $(O)/klpctl.8
+install: $(O)/klpctl $(O)/klpctl-inlines $(O)/klpctl.8
 	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
+	install -D -m 755 $(O)/klpctl-inlines "$(root)/bin/klpctl-inlines"
 	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"
 	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
@@ -100,6 +109,7 @@ version:
 
 clean:
 	rm -f $(O)/klpctl $(O)/klpctl-build $(O)/klpctl.8 $(O)/fuzzer $(all-objects) $(all-objects:.o=.d)
+	rm -f $(O)/klpctl-inlines
 
 .PHONY: all check-libs fuzzer install uninstall version clean
 .DELETE_ON_ERROR:

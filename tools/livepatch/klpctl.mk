@@ -3,7 +3,7 @@
 # Link live patches as part of "make -C KDIR M=DIR modules". Add one line to the
 # Makefile or Kbuild file of DIR, the one that sets obj-m:
 #
-#	include $(shell klpctl --makefile)
+#	include $(or $(shell klpctl --makefile),$(error klpctl is needed on PATH))
 #
 # The samples and the selftests include this file by its path instead.
 #
@@ -76,9 +76,11 @@ MODPOST := klp_modpost() { \
 $(klp-patches): $(klp-objects) $(KLP_MODULES) $(wildcard vmlinux vmlinux.symbols $(KLPCTL))
 	$(Q)rm -f $@
 
+# A patch that did not link may still load, and on any build, so it must not be left behind.
 quiet_cmd_klp_link = KLPLINK $(notdir $(klp-patches))
       cmd_klp_link = $(KLPCTL) link --kdir $(CURDIR) $(addprefix --module ,$(KLP_MODULES)) \
-		     $(addprefix --symvers ,$< $(KBUILD_EXTRA_SYMBOLS)) $(klp-patches)
+		     $(addprefix --symvers ,$< $(KBUILD_EXTRA_SYMBOLS)) $(klp-patches) || \
+		     { grep -LF .klp.build_ids $(klp-patches) | xargs rm -f; false; }
 
 PHONY += klp-link
 __modpost: klp-link

@@ -33,7 +33,8 @@ void check_pointers(const struct link *link, const struct refs *refs)
 		struct meaning to;
 
 		/* The loader's tables, which have no symbols, are no pointers. */
-		if (ref->branch || seen[index] || !symbol_around(refs, ref->from))
+		if (ref->branch || seen[index] || !link->bindings[index].name ||
+		    !symbol_around(refs, ref->from))
 			continue;
 		seen[index] = true;
 		to = link_meaning(link, index);

@@ -6,7 +6,7 @@
 #include "author/link.h"
 #include "elf/refs.h"
 
-/* Warns of those that cannot be called. @refs are the patch's. */
+/* Warns of those that this link bound, and that cannot be called. @refs are the patch's. */
 void check_pointers(const struct link *link, const struct refs *refs);
 
 #endif

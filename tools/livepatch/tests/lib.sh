@@ -9,9 +9,10 @@ tool=$TOP/tools/livepatch
 # These last for the whole run, so that the tests need build the modules only once.
 prefix=$SNAPSHOT/klpctl-prefix
 modules=$SNAPSHOT/klpctl-modules
+mistakes=$SNAPSHOT/klpctl-mistakes
 
 mkdir -p "$prefix"/{bin,share}
-cp "$KLPCTL" "$KLPCTL-build" "$prefix/bin"
+cp "$KLPCTL" "$KLPCTL-build" "$KLPCTL-inlines" "$prefix/bin"
 ln -sfn "$tool" "$prefix/share/klpctl"
 PATH=$prefix/bin:$PATH
 
@@ -25,6 +26,15 @@ need_modules() {
 	cp "$modules/lt-good.ko" "$modules/unlinked"
 	kbuild
 	mv "$modules/unlinked" "$modules/good-unlinked.ko"
+}
+
+# None is linked. They are built for IBT on any kernel, so objtool seals their functions.
+need_mistakes() {
+	[[ ! -f $mistakes/built ]] || return 0
+	rsync -a "$tool/tests/mistakes/" "$mistakes"
+	make -s -C "$KDIR" -j"$JOBS" M="$mistakes" CONFIG_X86_KERNEL_IBT=y KBUILD_MODPOST_WARN=1 \
+		KLPCTL_INCLUDE="$tool/include" modules
+	touch "$mistakes/built"
 }
 
 # json FILTER COMMAND...: what the command prints must make the jq filter true.

@@ -146,6 +146,7 @@ case_make_links_afresh_after_a_target_changes() {
 	grep -q "lt_target=$(build_id "$modules/lt-target.ko")" "$modules/lt-good.ko"
 	expect 2 kbuild KLP_PATCHES=lt-bad.o
 	said "'lt_nowhere' is missing"
+	[[ ! -e $modules/lt-bad.ko ]]
 	# That compiled lt-good as a plain module, and later cases need it linked.
 	kbuild
 }
@@ -223,11 +224,36 @@ case_headers_without_symbols_are_explained() {
 	said 'line 1 is not as modpost writes'
 }
 
-case_a_function_that_the_kernel_would_refuse_gets_a_warning() {
+case_the_output_is_compressed_as_its_name_says() {
+	local method input
+
 	set_up
-	respell good-unlinked.ko cmdline_proc_show cmdline_proc_shoe
-	expect 0 link good-unlinked.ko
-	said "vmlinux has 0 functions called 'cmdline_proc_shoe'"
+	for method in gzip:gz xz:xz zstd:zst; do
+		for input in good-unlinked.ko lt-good.ko; do
+			link -o "out.ko.${method#*:}" "$input"
+			"${method%:*}" -t "out.ko.${method#*:}"
+			"${method%:*}" -dc "out.ko.${method#*:}" | cmp - lt-good.ko
+		done
+	done
+	# The kernel's decompressor takes no other check.
+	xz -l out.ko.xz | grep -w CRC32
+	link -o plain.ko out.ko.xz
+	cmp plain.ko lt-good.ko
+}
+
+case_an_installed_module_is_found_by_its_whole_name() {
+	local dir
+
+	set_up
+	dir=root/lib/modules/$(<"$KDIR/include/config/kernel.release")
+	mkdir -p "$dir/kernel"
+	cp "$modules/lt-other.ko" "$dir/kernel/lt-target.v2.ko"
+	xz <lt-target.ko >"$dir/kernel/lt-target.ko.xz"
+	rm lt-target.ko
+	printf 'kernel/%s\n' 'lt-target.v2.ko: kernel/lt-target.ko.xz' lt-target.ko.xz: \
+		>"$dir/modules.dep"
+	INSTALL_MOD_PATH=root expect 0 link -o out.ko good-unlinked.ko
+	cmp out.ko lt-good.ko
 }
 
 case_info_reads_static_tables() {
