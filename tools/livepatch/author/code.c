@@ -75,9 +75,9 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 	return false;
 }
 
-bool built_with_ibt(const struct target *target)
+bool built_with_ibt(const struct target *vmlinux)
 {
-	return image_section(&target->image, SEALED);
+	return image_section(&vmlinux->image, SEALED);
 }
 
 long has_landing_pad(const struct target *target, const struct definition *def)

@@ -17,6 +17,6 @@ long has_landing_pad(const struct target *target, const struct definition *def);
 long find_callers(const struct target *target, const struct definition *def,
 		  struct strings *callers);
 
-bool built_with_ibt(const struct target *target);
+bool built_with_ibt(const struct target *vmlinux);
 
 #endif

@@ -17,6 +17,8 @@ static void add_object(struct link *link, const char *name)
 
 void link_begin(struct link *link, const struct image *patch, const struct kernel *kernel)
 {
+	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
+
 	*link = (struct link){ .patch = patch, .kernel = kernel };
 	link->bindings = xzalloc(patch->nsyms * sizeof(*link->bindings));
 	tables_read(patch, &link->tables);
@@ -34,6 +36,13 @@ void link_begin(struct link *link, const struct image *patch, const struct kerne
 
 		if (wanted_parse(&wanted, symbol_name(patch, &patch->syms[i])) && wanted.object)
 			add_object(link, wanted.object);
+	}
+	/* Or an earlier link's, whose build IDs would be lost. */
+	for (const char *entry = NULL; (entry = next_string(ids, entry));) {
+		AUTO_FREE char *name = format("%.*s", (int)strcspn(entry, "="), entry);
+
+		if (is_module_name(name))
+			add_object(link, name);
 	}
 }
 

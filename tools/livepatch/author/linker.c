@@ -97,10 +97,21 @@ static void open_dependencies(struct kernel *kernel, const struct link *link)
 			list_dependencies(kernel, names.v[i], &names);
 }
 
+static void check_tables(const struct link *link)
+{
+	if (link->tables.objects_known || image_section(link->patch, BUILD_IDS_SECTION))
+		return;
+	if (is_stripped(link->patch))
+		link_warn(link, "it is stripped of the symbols of its tables, so they are not checked, and a module has its build ID recorded only if --module names it: strip with --strip-debug");
+	else if (link->objects.n == 1)
+		link_warn(link, "its tables are made at run time, so no module's build ID is recorded: if it patches any, name them with --module");
+}
+
 static int open_objects(struct kernel *kernel, const struct link *link)
 {
 	int status = ST_OK;
 
+	check_tables(link);
 	for (size_t i = 0; i < link->objects.n; i++)
 		status = open_object(kernel, link, link->objects.v[i]) ?: status;
 	/* The first is vmlinux. */

@@ -12,8 +12,7 @@ static void check_pointer(const struct link *link, struct meaning to)
 	const struct target *vmlinux = kernel_target(link->kernel, VMLINUX);
 	long pad;
 
-	if (!is_function(to.def) ||
-	    !(built_with_ibt(to.target) || (vmlinux && built_with_ibt(vmlinux))))
+	if (!is_function(to.def) || !vmlinux || !built_with_ibt(vmlinux))
 		return;
 	pad = has_landing_pad(to.target, to.def);
 	if (pad == UNKNOWN)

@@ -153,8 +153,11 @@ int check_replaced(const struct link *link)
 			check_clones(link, func);
 			continue;
 		}
-		/* With no build ID, the patch may yet meet a build that suits it. */
-		if (target->image.build_id)
+		/* The module that is loaded may be the whole file or, with no ID, another build. */
+		if (is_stripped(&target->image))
+			link_warn(link, "cannot replace '%s' of %s if that is loaded from %s, which is stripped of its static symbols",
+				  func->old_name, func->object, target->image.path);
+		else if (target->image.build_id)
 			status = fail(ST_UNRESOLVED, "%s: cannot replace '%s' of %s: %s",
 				      link->patch->path, func->old_name, func->object, fault);
 		else

@@ -18,6 +18,15 @@ bool is_init_section(const char *name)
 	return after_prefix(name, ".init");
 }
 
+/* Each module has static variables, if only for its modinfo. */
+bool is_stripped(const struct image *image)
+{
+	for (size_t i = 1; i < image->nsyms; i++)
+		if (image->syms[i].st_info == ELF64_ST_INFO(STB_LOCAL, STT_OBJECT))
+			return false;
+	return true;
+}
+
 static int compare_definitions(const void *a, const void *b)
 {
 	const struct definition *x = a, *y = b;

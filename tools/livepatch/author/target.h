@@ -65,6 +65,8 @@ const struct definition *target_seek(const struct target *target, const char *na
 /* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
 size_t target_find(const struct target *target, const char *name, const struct definition **first);
 bool is_init_section(const char *name);
+/* Whether it lost its static symbols, as "strip --strip-unneeded" has it. */
+bool is_stripped(const struct image *image);
 
 static inline bool is_function(const struct definition *def)
 {

@@ -28,11 +28,11 @@ need_modules() {
 	mv "$modules/unlinked" "$modules/good-unlinked.ko"
 }
 
-# None is linked. They are built for IBT on any kernel, so objtool seals their functions.
+# None is linked.
 need_mistakes() {
 	[[ ! -f $mistakes/built ]] || return 0
 	rsync -a "$tool/tests/mistakes/" "$mistakes"
-	make -s -C "$KDIR" -j"$JOBS" M="$mistakes" CONFIG_X86_KERNEL_IBT=y KBUILD_MODPOST_WARN=1 \
+	make -s -C "$KDIR" -j"$JOBS" M="$mistakes" KBUILD_MODPOST_WARN=1 \
 		KLPCTL_INCLUDE="$tool/include" modules
 	touch "$mistakes/built"
 }

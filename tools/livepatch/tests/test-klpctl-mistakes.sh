@@ -33,7 +33,7 @@ case_a_patch_that_heeds_each_warning_gets_none() {
 	expect 0 link lm_mended.ko
 	[[ -z $output && -z $(modinfo -F depends ./lm_mended.ko) ]]
 	expect 0 link lm_wrong.ko
-	lines_said 17
+	lines_said 18
 }
 
 case_a_static_symbol_of_another_file() {
@@ -87,10 +87,15 @@ case_a_pointer_to_a_function_with_no_endbr() {
 	said "the address of 'lm_direct' of lm_drv, which has no endbr"
 	said "the address of 'lm_get' of lm_drv, which has no endbr"
 	objdump -d lm_drv.ko | grep -A1 '<lm_get>:' | grep endbr64
-	cp "$mistakes/lm_wrong.ko" .
-	objcopy -R .ibt_endbr_seal lm_drv.ko
-	expect 0 link lm_wrong.ko
-	grep -qx CONFIG_X86_KERNEL_IBT=y "$KDIR/.config" || not_said endbr
+	said "the address of 'proc_fill_cache' of vmlinux, which has no endbr"
+
+	objcopy --only-keep-debug "$KDIR/vmlinux" symbols
+	expect 0 link --vmlinux symbols -o out.ko "$mistakes/lm_wrong.ko"
+	said "'proc_fill_cache', and symbols does not show whether that has an endbr"
+	# As a kernel without IBT.
+	objcopy -R .ibt_endbr_seal symbols
+	expect 0 link --vmlinux symbols -o out.ko "$mistakes/lm_wrong.ko"
+	not_said endbr
 }
 
 case_a_clone_that_stays_in_use() {
@@ -159,6 +164,39 @@ case_a_module_with_no_build_ID_may_be_another_build() {
 	expect 0 link lm_mended.ko
 	said 'lm_drv.ko has no build ID, so any build of lm_drv will take the patch'
 	said "cannot replace 'lm_not' in this build of lm_drv"
+}
+
+has_id() { klpctl info "$1" | grep "^Build ID: .* ($2)"; }
+
+case_a_stripped_patch_loses_no_build_ID_in_silence() {
+	set_up
+	strip --strip-unneeded -o stripped.ko lm_mended.ko
+	expect 0 link -m lm_drv.ko -m lm_top.ko -m lm_core.ko stripped.ko
+	said 'it is stripped of the symbols of its tables'
+	has_id stripped.ko lm_drv
+
+	# No symbol of the patch names this module; only its tables did.
+	cp "$SAMPLES"/livepatch_{callbacks,sensor}.ko .
+	link livepatch_callbacks.ko
+	strip --strip-unneeded livepatch_callbacks.ko
+	link livepatch_callbacks.ko
+	has_id livepatch_callbacks.ko livepatch_sensor
+}
+
+case_a_stripped_module_may_be_loaded_whole() {
+	set_up
+	cp "$SAMPLES"/livepatch_{pair,sensor}.ko .
+	strip --strip-all -K __this_module livepatch_sensor.ko
+	expect 0 link livepatch_pair.ko
+	said 'livepatch_sensor.ko, which is stripped of its static symbols'
+}
+
+case_make_stops_if_klpctl_is_not_on_PATH() {
+	cd "$tmp"
+	grep -h '^.include .*klpctl' "$TOP"/Documentation/livepatch/*.rst | tr -d '\t' | sort -u >Makefile
+	(($(wc -l <Makefile) == 1))
+	expect 2 env PATH=/nowhere "$(command -v make)"
+	said 'klpctl is needed on PATH'
 }
 
 case_a_symbol_of_a_module_in_an_alternative() {

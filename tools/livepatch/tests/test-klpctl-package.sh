@@ -33,9 +33,11 @@ case_the_package_of_the_tool_holds_it_and_names_its_libraries() {
 	said libelf1
 	said libkmod2
 	said libsmartcols1
+	not_said libdw
+	dpkg-deb --field "$deb" Recommends | grep libdw1
 	dpkg-deb -x "$deb" "$tmp/root"
 	"$tmp/root/usr/bin/klpctl" info "$SAMPLES/livepatch_fix.ko"
-	ls "$tmp/root/usr"/{share/man/man8/klpctl.8.gz,lib/systemd/system/klpctl.service}
+	ls "$tmp/root/usr"/{bin/klpctl-inlines,share/man/man8/klpctl.8.gz,lib/systemd/system/klpctl.service}
 }
 
 case_the_package_of_symbols_links_as_vmlinux_does() {

@@ -7,6 +7,7 @@ static int lm_elsewhere;
 
 static int new_open(void)
 {
+	pointers[1] = single_next;
 	return chosen_show() + single_next() + chosen_stop();
 }
 

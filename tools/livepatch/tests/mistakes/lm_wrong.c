@@ -8,6 +8,7 @@ static const struct lm_ops *ops __used;
 
 static int new_open(void)
 {
+	pointers[2] = proc_fill_cache;
 	return version_proc_show() + single_stop();
 }
 

@@ -46,6 +46,8 @@ module_init(start);
 
 /* Unexported by vmlinux: one beside single_open(), and one far from it. */
 int single_next(void);
+/* Global, with an endbr that is sealed. */
+int proc_fill_cache(void);
 int version_proc_show(void);
 
 #endif
