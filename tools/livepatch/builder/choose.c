@@ -163,7 +163,7 @@ static int add_callers(struct build *build, const struct atom *callee)
 	AUTO(strings_free) struct strings unknown = {};
 	struct findings *findings = &build->plan.findings;
 	int status = find_users(&build->tree, &build->kernel, callee->unit->object,
-				callee->twin->name, chosen, &unknown);
+				callee->name, chosen, &unknown);
 	size_t n = 0;
 
 	if (unknown.n)
@@ -191,12 +191,13 @@ int choose_callers(struct build *build)
 	int status = ST_OK;
 
 	for_each_unit(unit, &build->plan) {
-		for_each_atom(after, &unit->after) {
-			if (status || after->action != ACTION_PRIVATE || !after->twin->global ||
-			    after->searched)
+		for_each_atom(old, &unit->before) {
+			if (status || old->kind != ATOM_FUNCTION || !old->global || old->searched)
 				continue;
-			after->searched = true;
-			status = add_callers(build, after);
+			old->searched = is_gone(&build->plan, old) ||
+					(old->twin && old->twin->action == ACTION_PRIVATE);
+			if (old->searched)
+				status = add_callers(build, old);
 		}
 	}
 	return status;

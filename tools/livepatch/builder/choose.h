@@ -7,7 +7,7 @@
 
 /* Add a task for each that the diffs or --whole reach. Files that reach none are judged. */
 int choose_changed(struct build *build);
-/* See to a task for each that calls a function of which the patch has a private copy. */
+/* See to a task for each that calls a function which is now private, or gone. */
 int choose_callers(struct build *build);
 /* Once all are compiled: a file that only the changed source reads is not unused. */
 void settle_unused(struct build *build);

@@ -68,7 +68,7 @@ struct atom {
 	/* The proof, for what there was before: where it is in the kernel. */
 	const struct definition *def;
 	uint64_t address;	/* of a literal; 0 if it is not known */
-	bool traced, overridden;
+	bool traced, overridden, searched;
 
 	/* The comparison. Before and after point to each other. */
 	struct atom *twin;
@@ -77,7 +77,7 @@ struct atom {
 	/* The plan, for what there is after. */
 	enum action action;
 	const char *reason, *detail;
-	bool forced, searched, gathered, dropped;
+	bool forced, gathered, dropped;
 	size_t out_section;
 	uint64_t out_offset;
 };

@@ -8,7 +8,6 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "extract/compare.h"
 #include "extract/decide.h"
 #include "extract/pair.h"
 #include "extract/sections.h"
@@ -69,7 +68,7 @@ static void pair_moved(struct plan *plan)
 				continue;
 			before->twin = after;
 			after->twin = before;
-			after->changed = !same_atom(before, after);
+			after->changed = has_changed(after);
 		}
 	}
 }

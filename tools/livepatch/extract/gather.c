@@ -122,6 +122,27 @@ static void check_part(struct plan *plan, struct atom *part)
 		       "objtool cannot follow %s, so no task in it could be judged", part->name);
 }
 
+static void check_data(struct plan *plan, const struct atom *data)
+{
+	const struct ref *late = late_ref_in(data, 0, data->size);
+	AUTO_FREE char *name = stem_of(data->name);
+
+	/* When the module leaves, the kernel takes the pointer out again, and expects to find it. */
+	if (late && !is_read_only(data))
+		object_to(&plan->findings, "data", name,
+			  "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
+			  name, late->aim.def->name);
+	if (is_bookkeeping(data))
+		return;
+	if (is_writable(data) && in_module(data->unit))
+		warn_of(&plan->findings, "the new variable %s keeps its value when module %s is loaded again",
+			name, data->unit->object);
+	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
+		warn_of(&plan->findings,
+			"the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
+			name);
+}
+
 /* Whatever else tells of a place in a function would be missing for the copy. */
 static void check_strangers(struct plan *plan, const struct unit *unit)
 {
@@ -163,11 +184,8 @@ int gather(struct plan *plan)
 			status = aim_part(plan, atom->parts[j]);
 		for (size_t j = 0; !status && j < atom->nparts; j++)
 			check_part(plan, atom->parts[j]);
-		if (atom->kind == ATOM_DATA && !is_bookkeeping(atom) &&
-		    map_get(&atom->unit->before.names, atom->name) && !strchr(atom->name, '.'))
-			warn_of(&plan->findings,
-				"the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
-				atom->name);
+		if (atom->kind == ATOM_DATA)
+			check_data(plan, atom);
 	}
 	for_each_unit(unit, plan)
 		check_strangers(plan, unit);

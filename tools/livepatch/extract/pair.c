@@ -159,11 +159,38 @@ static bool is_plain_table(const struct atom *after)
 	return !data_points_to(&after->unit->before, before);
 }
 
+static const char *declaration_change(const struct atom *after)
+{
+	const struct atom *before = after->twin;
+	const struct debug_variable *old = variable_info(before), *new = variable_info(after);
+	uint64_t align = after->sec->hdr.sh_size == after->size ? after->sec->hdr.sh_addralign : 0;
+
+	if (is_per_cpu(before) != is_per_cpu(after) ||
+	    (is_read_only(before) && !is_read_only(after) && !atom_is_spent(after)))
+		return "storage";
+	if (before->size != after->size)
+		return "size";
+	if (old && new && strcmp(old->type, new->type))
+		return "type";
+	/* The compiler aligns large things further than they ask, but alike before and after. */
+	if (align > before->sec->hdr.sh_addralign && before->def && before->def->sym->st_value % align)
+		return "alignment";
+	return NULL;
+}
+
+bool has_changed(struct atom *after)
+{
+	if (after->kind == ATOM_DATA)
+		after->detail = declaration_change(after);
+	return after->detail || !same_atom(after->twin, after) ||
+	       (atom_is_spent(after->twin) && !atom_is_spent(after));
+}
+
 /* Such data counts as new, so that the code that uses it has changed. */
 static void renew_data(struct unit *unit)
 {
 	for_each_atom(after, &unit->after)
-		if (after->kind == ATOM_DATA && after->twin && !same_atom(after->twin, after) &&
+		if (after->kind == ATOM_DATA && after->twin && has_changed(after) &&
 		    (is_bookkeeping(after) || is_plain_table(after)))
 			part(after);
 }
@@ -188,8 +215,7 @@ bool pair_unit(struct unit *unit)
 	for_each_atom(after, &unit->after) {
 		if (!after->twin)
 			continue;
-		after->changed = !same_atom(after->twin, after) ||
-				 (atom_is_spent(after->twin) && !atom_is_spent(after));
+		after->changed = has_changed(after);
 		differs |= after->changed;
 	}
 	compare_the_rest(&unit->before, &unit->after, &unit->sections);

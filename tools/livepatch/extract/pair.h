@@ -8,6 +8,9 @@
 /* Returns whether the unit differs at all. Threads may use this. */
 bool pair_unit(struct unit *unit);
 
+/* Of a pair. If only a variable's declaration has changed, that becomes its detail. */
+bool has_changed(struct atom *after);
+
 /* A variable's name, less the numbers that the compiler and the preprocessor gave it. */
 char *stem_of(const char *name);
 /* A macro's note about one line of the source. A fresh one costs a repeated message at most. */

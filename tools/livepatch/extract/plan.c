@@ -80,6 +80,18 @@ const struct atom *pointer_holder(const struct plan *plan, const struct atom *af
 	return NULL;
 }
 
+bool is_gone(const struct plan *plan, const struct atom *before)
+{
+	const struct namesakes *namesakes;
+	const struct atom *after;
+
+	if (!before->global || before->overridden || !before->owner)
+		return false;
+	namesakes = map_get(&plan->publics, before->name);
+	after = namesakes ? defined_in(namesakes, before->unit->object) : NULL;
+	return !after || (after->weak && !before->weak);
+}
+
 bool prototype_changed(const struct atom *after)
 {
 	const struct debug_function *old = function_info(after->twin), *new = function_info(after);

@@ -32,6 +32,8 @@ void plan_add_unit(struct plan *plan, struct unit *unit);
 struct atom *plan_resolve(const struct plan *plan, const struct unit *unit, struct atom *atom);
 /* Something that held a pointer to the function @after before the change; or NULL. */
 const struct atom *pointer_holder(const struct plan *plan, const struct atom *after);
+/* Whether other units could use @before by its name, and now cannot. */
+bool is_gone(const struct plan *plan, const struct atom *before);
 bool prototype_changed(const struct atom *after);
 
 /* For messages: a function's or a datum's name, or else its section's. */

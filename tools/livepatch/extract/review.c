@@ -138,6 +138,26 @@ static void review_section(struct plan *plan, const struct unit *unit, const cha
 			  unit->source, section);
 }
 
+static void review_changed_data(struct plan *plan, const struct atom *after, const char *name)
+{
+	const char *what = after->detail ?: "initial value";
+
+	if (atom_is_spent(after->twin))
+		object_to(&plan->findings, "init", name,
+			  "%s is init data, which is gone: do what it was for in a callback", name);
+	else if (!strcmp(what, "storage"))
+		refuse(&plan->findings, "data", name,
+		       "%s is now %s, and the kernel's own is not: add a variable of another name",
+		       name, is_per_cpu(after) ? "per-CPU" :
+		       is_per_cpu(after->twin) ? "shared by the CPUs" : "writable");
+	else
+		object_to(&plan->findings, "data", name,
+			  "the %s of %s has changed, but the kernel's own stays in use: leave it as it was, and %s",
+			  what, name, after->detail ? "add a variable of another name" :
+			  is_read_only(after->twin) ? "change the code that it leads to, or that reads it" :
+			  "set the value in a callback");
+}
+
 static void review_data(struct plan *plan, const struct atom *after)
 {
 	AUTO_FREE char *name = stem_of(after->name);
@@ -145,16 +165,8 @@ static void review_data(struct plan *plan, const struct atom *after)
 	const struct atom *before;
 
 	if (after->twin) {
-		if (!after->changed || after->twin->overridden)
-			return;
-		if (atom_is_spent(after->twin))
-			object_to(&plan->findings, "init", name,
-				  "%s is init data, which is gone: do what it was for in a callback",
-				  name);
-		else
-			object_to(&plan->findings, "data", name,
-				  "the %s of %s has changed, but the kernel's own stays in use: leave it as it was, and set the value in a callback",
-				  after->size == after->twin->size ? "initial value" : "size", name);
+		if (after->changed && !after->twin->overridden)
+			review_changed_data(plan, after, name);
 	} else if (!section_of_copy(section)) {
 		if (!after_prefix(section, CALLBACKS) && strcmp(section, ".init.data") &&
 		    strcmp(section, ".init.rodata"))
@@ -165,6 +177,20 @@ static void review_data(struct plan *plan, const struct atom *after)
 			object_to(&plan->findings, "data", name,
 				  "%s is new and %s is gone; if they are one variable, its value would be lost: keep its name and its place",
 				  name, before->name);
+	}
+}
+
+/* The linker would give its users a weak symbol of that name, or fail. */
+static void review_gone(struct plan *plan, const struct atom *before)
+{
+	for_each_unit(unit, plan) {
+		if (unit->shipped != before->unit->shipped && global_definition(unit->shipped, before->name))
+			continue;
+		for_each_of(struct atom, name, unit->after.externs, unit->after.nexterns)
+			if (!strcmp(name->name, before->name))
+				object_to(&plan->findings, "unreachable", before->name,
+					  "%s is gone, but %s would go on using it: keep it, and give it the new behaviour",
+					  before->name, unit->source);
 	}
 }
 
@@ -191,6 +217,9 @@ void review(struct plan *plan)
 		review_names(plan, unit);
 		for (size_t i = 0; i < unit->sections.n; i++)
 			review_section(plan, unit, unit->sections.v[i]);
+		for_each_atom(before, &unit->before)
+			if (is_gone(plan, before))
+				review_gone(plan, before);
 		for_each_atom(after, &unit->after) {
 			if (after->kind == ATOM_FUNCTION)
 				review_function(plan, after);

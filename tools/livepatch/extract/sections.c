@@ -64,8 +64,7 @@ bool is_ignored(const char *section)
 		       ".eh_frame", ORC_ADDRESSES, ORC_STATES,
 		       /* KASAN's list of the unit's data, and the code that hands it over. */
 		       ".data..LASAN*", ".init_array*", ".fini_array*", ".ctors*", ".dtors*",
-		       ".text.startup._sub_I_*", ".text.exit._sub_D_*", ".text.startup",
-		       ".text.exit");
+		       ".text.startup._sub_I_*", ".text.exit._sub_D_*");
 }
 
 bool is_spent(const char *section, bool in_module)

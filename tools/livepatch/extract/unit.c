@@ -2,6 +2,7 @@
 /* Questions about an atom that take its unit to answer. */
 #include <string.h>
 
+#include "base/text.h"
 #include "extract/sections.h"
 #include "extract/unit.h"
 
@@ -35,6 +36,16 @@ const struct debug_variable *variable_info(const struct atom *atom)
 bool atom_is_spent(const struct atom *atom)
 {
 	return is_spent(atom->sec->name, in_module(atom->unit));
+}
+
+bool is_per_cpu(const struct atom *atom)
+{
+	return after_prefix(atom->sec->name, PER_CPU);
+}
+
+bool is_read_only(const struct atom *atom)
+{
+	return !is_writable(atom) || !strcmp(atom->sec->name, ".data..ro_after_init");
 }
 
 bool is_clone(const struct atom *atom)

@@ -29,6 +29,9 @@ const struct debug_variable *variable_info(const struct atom *atom);
 
 /* Whether it is code that has run, or data that has gone. */
 bool atom_is_spent(const struct atom *atom);
+bool is_per_cpu(const struct atom *atom);
+/* Once the kernel, or its module, has started. */
+bool is_read_only(const struct atom *atom);
 /* The compiler's variant of a function, with a calling convention of its own. */
 bool is_clone(const struct atom *atom);
 
