@@ -20,6 +20,7 @@ make graft KSRC=dir       put this core into a Linux 6.12.y source tree
 make lint                 checkpatch, sparse, shellcheck, the manual, the layers and more
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
+make corpus               try klpctl build on real changes [PARTS=name SAMPLE=n SEED=n]
 make matrix [K=name]      test other configurations, and compile yet others
 make bench                measure against the stock core
 make install              install klpctl [PREFIX=dir DESTDIR=dir]
@@ -33,7 +34,7 @@ endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
 settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
-	CONFIG
+	CONFIG PARTS ONLY SAMPLE REACH OLDER
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=
@@ -47,7 +48,7 @@ boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH
 	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
 
 .PHONY: help demo test ci list-tests shell run kdir graft lint torture differential matrix \
-	bench install dist deb
+	corpus bench install dist deb
 .NOTPARALLEL:
 
 help:
@@ -108,6 +109,10 @@ torture:
 differential:
 	@$(need) guest
 	@exec differential/run
+
+corpus:
+	@$(need) guest
+	@exec corpus/run
 
 matrix:
 	@$(need) guest test

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
-# make [O=dir] [all | install | uninstall | fuzzer | clean] [PREFIX=/usr/local] [DESTDIR=]
+# make [O=dir] [all | install | install-tool | install-builder | uninstall | fuzzer | clean]
+#      [PREFIX=/usr/local] [DESTDIR=]
 
 VERSION := 1.0
 
@@ -41,15 +42,13 @@ cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initi
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 
-all: $(O)/klpctl $(O)/klpctl-build
+all: $(O)/klpctl $(O)/klpctl-build $(O)/klpctl-inlines
 
 $(O)/klpctl: $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ldlibs)
 
 $(O)/klpctl-build: $(builder-objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(shell $(PKG_CONFIG) --libs $(builder-needs))
-
-all: $(O)/klpctl-inlines
 
 $(O)/klpctl-inlines: $(inlines-objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(inlines-libs))
@@ -65,10 +64,16 @@ $(O)/%.o: %.c Makefile | check-libs
 -include $(all-objects:.o=.d)
 
 check-libs:
-	@$(PKG_CONFIG) --exists $(libs) $(inlines-libs) || { \
-		echo >&2 "klpctl needs pkgconf, libelf-dev, libdw-dev," \
+	@$(PKG_CONFIG) --exists $(libs) || { \
+		echo >&2 "klpctl needs pkgconf, libelf-dev," \
 		"libjansson-dev, libkmod-dev, libsmartcols-dev, zlib1g-dev, liblzma-dev" \
 		"and libzstd-dev"; exit 1; }
+
+$(call objects-of,debug inlines): | check-libdw
+
+check-libdw:
+	@$(PKG_CONFIG) --exists libdw || { \
+		echo >&2 "the builder needs libdw-dev; 'make install-tool' does without"; exit 1; }
 
 fuzzer: $(O)/fuzzer
 
@@ -78,20 +83,28 @@ $(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(wings:=/*.h)) Makefile | che
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
 		-o $@ $(filter %.c,$^) $(ldlibs)
 
-$(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst manpage.py Makefile
+$(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst
+$(O)/klpctl-build.1: ../../Documentation/livepatch/klpctl-build.rst
+$(O)/klpctl.8 $(O)/klpctl-build.1: manpage.py Makefile
 	@mkdir -p $(@D)
-	$(PYTHON3) manpage.py $< $(VERSION) >$@
+	$(PYTHON3) manpage.py $(filter %.rst,$^) $(VERSION) >$@
 
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
-	     share/klpctl/include/klpctl-mark.h bin/klpctl-inlines \
+	     share/klpctl/include/klpctl-mark.h \
+	     bin/klpctl-build bin/klpctl-inlines share/man/man1/klpctl-build.1 \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
 	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
+install: install-tool install-builder
+
+install-builder: $(O)/klpctl-build $(O)/klpctl-inlines $(O)/klpctl-build.1
+	install -D -m 755 -t "$(root)/bin" $(O)/klpctl-build $(O)/klpctl-inlines
+	install -D -m 644 -t "$(root)/share/man/man1" $(O)/klpctl-build.1
+
 # The unit is enabled as it comes: it does nothing until a patch is installed.
-install: $(O)/klpctl $(O)/klpctl-inlines $(O)/klpctl.8
+install-tool: $(O)/klpctl $(O)/klpctl.8
 	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
-	install -D -m 755 $(O)/klpctl-inlines "$(root)/bin/klpctl-inlines"
 	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"
 	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
@@ -108,8 +121,8 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(O)/klpctl $(O)/klpctl-build $(O)/klpctl.8 $(O)/fuzzer $(all-objects) $(all-objects:.o=.d)
-	rm -f $(O)/klpctl-inlines
+	rm -f $(addprefix $(O)/,klpctl klpctl-build klpctl-inlines klpctl.8 klpctl-build.1 fuzzer) \
+		$(all-objects) $(all-objects:.o=.d)
 
-.PHONY: all check-libs fuzzer install uninstall version clean
+.PHONY: all check-libs check-libdw fuzzer install install-builder install-tool uninstall version clean
 .DELETE_ON_ERROR:

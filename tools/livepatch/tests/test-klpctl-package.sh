@@ -18,6 +18,7 @@ case_the_source_release_installs_the_tool_without_a_kernel() {
 	grep -x 'ExecStart=/opt/klp/bin/klpctl boot' \
 		"$root/lib/systemd/system/sysinit.target.wants/klpctl.service"
 	ls "$root/share"/{man/man8/klpctl.8,bash-completion/completions/klpctl,klpctl/include/klpctl.h}
+	"$root/bin/klpctl" build --help
 
 	# With no git to ask, the release holds the same files.
 	diff <(tar -tf "$tarball") <(tar -tf "$(OUT=$tmp/again make -s dist)")
@@ -25,7 +26,7 @@ case_the_source_release_installs_the_tool_without_a_kernel() {
 	[[ -z $(find "$root" ! -type d) ]]
 }
 
-case_the_package_of_the_tool_holds_it_and_names_its_libraries() {
+case_the_tool_and_the_builder_are_packages_apart() {
 	local deb
 
 	deb=$(OUT=$tmp CFLAGS=-O0 "$TOP/scripts/package-deb" tool)
@@ -34,10 +35,19 @@ case_the_package_of_the_tool_holds_it_and_names_its_libraries() {
 	said libkmod2
 	said libsmartcols1
 	not_said libdw
-	dpkg-deb --field "$deb" Recommends | grep libdw1
+	not_said gcc
 	dpkg-deb -x "$deb" "$tmp/root"
 	"$tmp/root/usr/bin/klpctl" info "$SAMPLES/livepatch_fix.ko"
-	ls "$tmp/root/usr"/{bin/klpctl-inlines,share/man/man8/klpctl.8.gz,lib/systemd/system/klpctl.service}
+	ls "$tmp/root/usr"/{share/man/man8/klpctl.8.gz,lib/systemd/system/klpctl.service}
+	expect 11 "$tmp/root/usr/bin/klpctl" build --help
+
+	deb=$(OUT=$tmp CFLAGS=-O0 "$TOP/scripts/package-deb" builder)
+	expect 0 dpkg-deb --field "$deb" Depends
+	said libdw1
+	said 'klpctl (= '
+	dpkg-deb -x "$deb" "$tmp/root"
+	expect 0 "$tmp/root/usr/bin/klpctl" build --help
+	ls "$tmp/root/usr"/{bin/klpctl-inlines,share/man/man1/klpctl-build.1.gz}
 }
 
 case_the_package_of_symbols_links_as_vmlinux_does() {

@@ -82,6 +82,37 @@ static bool make_statics_global(const char *path, bool functions, struct blob *o
 	return true;
 }
 
+/* The sanitizers put a file's path into strings, and -fmacro-prefix-map does not reach those. */
+static bool restore_paths(const char *path, const struct overlay *overlay, struct blob *output)
+{
+	AUTO_FREE char *ours = format("\t.string\t\"%s/", overlay->dir);
+	AUTO_FREE char *text = file_text(path);
+	AUTO(blob_free) struct blob result = {};
+	bool constant = false;
+
+	if (!text)
+		return complain(output, format("cannot read %s\n", path));
+	for (char *rest = text, *line; (line = strsep(&rest, "\n"));) {
+		const char *tail = constant ? after_prefix(line, ours) : NULL;
+		AUTO_FREE char *mended = tail ? format("\t.string\t\"%s%s", overlay->tree->prefix,
+						       tail) : NULL;
+
+		blob_add(&result, mended ?: line, strlen(mended ?: line));
+		blob_add(&result, "\n", 1);
+		constant = after_prefix(line, ".LC");
+	}
+	unlink(path);
+	return !path_write(path, result.data, result.size);
+}
+
+static bool is_sanitized(const struct recipe *recipe)
+{
+	for (size_t i = 0; i < recipe->flags.n; i++)
+		if (after_prefix(recipe->flags.v[i], "-fsanitize="))
+			return true;
+	return false;
+}
+
 static void add_word(struct strings *argv, const struct overlay *overlay, const char *word)
 {
 	*APPEND(argv->v, argv->n) = overlay ? overlay_word(overlay, word) : format("%s", word);
@@ -106,6 +137,8 @@ static bool assemble(const struct recipe *recipe, const struct overlay *overlay,
 	split_blanks("-m64 -c -o", &argv);
 	strings_add(&argv, object);
 	strings_add(&argv, input);
+	if (overlay && is_sanitized(recipe) && !restore_paths(input, overlay, output))
+		return false;
 	return make_statics_global(input, manner == COMPILE_FOR_PATCH, output) &&
 	       !run_program(&argv, cwd, output) && !unlink(input);
 }

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0
+"""How long "klpctl build" takes, beside the compiler's own time.
+
+usage: timings.py KLPCTL BUILD DEBIAN-ROOT DEBIAN-RELEASE OUT
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from kernel import Kernel
+
+FILES = ("fs/eventfd.c", "fs/namei.c", "net/ipv4/tcp_input.c")
+HEADER_UNITS = 100
+NO_CHANGE = 13
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    mebibytes: int  # of the largest process
+
+
+def measure(command: list[str | Path], cwd: Path, status: int = 0) -> Cost:
+    start = time.monotonic()
+    with subprocess.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL) as process:
+        _, result, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(result)
+    if process.returncode != status:
+        sys.exit(f"timings: status {process.returncode} from {' '.join(map(str, command))}")
+    return Cost(time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss >> 10)
+
+
+def write_diff(kernel: Kernel, name: str, text: str, out: Path) -> Path:
+    diff = out / f"{Path(name).stem}.diff"
+    diff.write_text(subprocess.run(
+        ["diff", "-u", f"--label=a/{name}", f"--label=b/{name}", kernel.source / name, "-"],
+        input=text, capture_output=True, text=True, check=False).stdout)
+    return diff
+
+
+def write_fix(kernel: Kernel, name: str, out: Path) -> Path:
+    """One more instruction, in the first function that is neither static nor a macro's."""
+    lines = (kernel.source / name).read_text().splitlines(keepends=True)
+    at = next(i for i, line in enumerate(lines)
+              if line == "{\n" and lines[i - 1].startswith(("void ", "int ")))
+    lines.insert(at + 1, '\tasm volatile("nop");\n')
+    return write_diff(kernel, name, "".join(lines), out)
+
+
+def compile_alone(kernel: Kernel, unit: str, out: Path) -> Cost:
+    words = [word for word in kernel.command(unit) if not word.startswith("-Wp,-MMD")]
+    words[words.index("-o") + 1] = str(out / "alone.o")
+    return measure([*words], kernel.build)
+
+
+def show(label: str, cost: Cost, beside: str = "") -> None:
+    print(f"{label:52}{cost.wall:7.1f}{cost.cpu:7.1f}{cost.mebibytes:6}  {beside}".rstrip(),
+          flush=True)
+
+
+def main(klpctl: Path, kernel: Kernel, root: str, release: str, out: Path) -> None:
+    from_tree: list[str | Path] = [klpctl, "build", "--kdir", kernel.build]
+    from_packages: list[str | Path] = [klpctl, "build", "--root", root, "--release", release]
+    out.mkdir()
+    print(f"\n{'seconds, seconds of CPU, and MiB':52}")
+    for name in FILES:
+        alone = compile_alone(kernel, name, out).wall
+        show(f"a fix to {name}", measure([*from_tree, write_fix(kernel, name, out)], out),
+             f"it compiles in {alone:.1f}")
+
+    header = min((name for name in kernel.readers if name.startswith("include/linux/")
+                  and all(unit.endswith(".c") for unit in kernel.readers[name])),
+                 key=lambda name: (abs(len(kernel.readers[name]) - HEADER_UNITS), name))
+    diff = write_diff(kernel, header, (kernel.source / header).read_text() + "/* More. */\n", out)
+    show(f"{header}, for {len(kernel.readers[header])} units",
+         measure([*from_tree, diff], out, NO_CHANGE))
+
+    os.environ["XDG_CACHE_HOME"] = str(out / "cache")
+    try:
+        for when in "the first time", "later":
+            show(f"{FILES[0]} from Debian's packages, {when}",
+                 measure([*from_packages, write_fix(kernel, FILES[0], out)], out))
+    finally:
+        shutil.rmtree(out / "cache", ignore_errors=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Kernel(Path(sys.argv[2])), sys.argv[3], sys.argv[4], Path(sys.argv[5]))
