@@ -22,6 +22,8 @@
 /* Of a larger file little is looked at, so it is mapped rather than copied. */
 #define COPY_MAX	((off_t)16 << 20)
 #define TEXT_MAX	((size_t)64 << 20)
+#define TEMP_PREFIX	".klpctl-"
+#define TEMP_SUFFIX	"XXXXXX"
 
 void close_at(int *fd)
 {
@@ -140,24 +142,40 @@ static int write_and_rename(char *temp, const char *path, const struct blob *blo
 	return err;
 }
 
-int file_replace(const char *path, const struct blob *blob, mode_t mode)
+static int replace(const char *real, const char *shown, const struct blob *blob, mode_t mode)
 {
-	AUTO_FREE char *real = realpath(path, NULL) ?: format("%s", path);
 	AUTO_FREE char *copy = format("%s", real);
-	AUTO_FREE char *temp = format("%s/.klpctl-XXXXXX", dirname(copy));
+	AUTO_FREE char *temp = format("%s/" TEMP_PREFIX TEMP_SUFFIX, dirname(copy));
 	sigset_t all, old;
-	struct stat st;
 	int err;
 
-	if (!stat(real, &st) && !S_ISREG(st.st_mode))
-		return fail(ST_FAILED, "cannot write %s: not a regular file", path);
 	/* A signal waits, so that it leaves no temporary file behind. */
 	sigfillset(&all);
 	sigprocmask(SIG_BLOCK, &all, &old);
 	err = write_and_rename(temp, real, blob, mode);
 	sigprocmask(SIG_SETMASK, &old, NULL);
 	if (err)
-		return fail_errno(err, "write", path);
+		return fail_errno(err, "write", shown);
 	sync_parent(real);
 	return ST_OK;
+}
+
+int file_replace(const char *path, const struct blob *blob, mode_t mode)
+{
+	AUTO_FREE char *real = realpath(path, NULL) ?: format("%s", path);
+	struct stat st;
+
+	if (!stat(real, &st) && !S_ISREG(st.st_mode))
+		return fail(ST_FAILED, "cannot write %s: not a regular file", path);
+	return replace(real, path, blob, mode);
+}
+
+int file_replace_name(const char *path, const struct blob *blob, mode_t mode)
+{
+	return replace(path, path, blob, mode);
+}
+
+bool is_temporary_name(const char *name)
+{
+	return after_prefix(name, TEMP_PREFIX) && strlen(name) == strlen(TEMP_PREFIX TEMP_SUFFIX);
 }

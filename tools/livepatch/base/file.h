@@ -3,6 +3,7 @@
 #ifndef KLPCTL_BASE_FILE_H
 #define KLPCTL_BASE_FILE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <sys/types.h>
 
@@ -23,6 +24,10 @@ int file_list(const char *dir, struct strings *names);
 int write_all(int fd, const void *data, size_t size);
 /* Whatever happens, @path holds all of its old content or all of the new. */
 int file_replace(const char *path, const struct blob *blob, mode_t mode);
+/* The same, but a symbolic link at @path is itself replaced. */
+int file_replace_name(const char *path, const struct blob *blob, mode_t mode);
+/* Whether that is the name of a file that those two leave behind if they are killed. */
+bool is_temporary_name(const char *name);
 /* Make a new, renamed or removed name last through a crash. */
 void sync_parent(const char *path);
 

@@ -68,3 +68,27 @@ char *patch_in_transition(void)
 			return format("%s", names.v[i]);
 	return NULL;
 }
+
+static int compare_places(const void *a, const void *b)
+{
+	return patch_number(*(char * const *)a, "stack_order") -
+	       patch_number(*(char * const *)b, "stack_order");
+}
+
+/* Stock never enables a patch twice, so its stack is in the order of loading. */
+void patches_in_force(struct strings *names)
+{
+	AUTO(strings_free) struct strings newest_first = {};
+	AUTO_FREE char *modules = file_text("/proc/modules");
+
+	for (char *rest = modules, *line; (line = strsep(&rest, "\n"));) {
+		const char *name = strsep(&line, " ");
+
+		if (patch_number(name, "enabled") == 1)
+			strings_add(&newest_first, name);
+	}
+	for (size_t i = newest_first.n; i--;)
+		strings_add(names, newest_first.v[i]);
+	if (names->n && !is_stock_kernel())
+		qsort(names->v, names->n, sizeof(*names->v), compare_places);
+}

@@ -5,6 +5,8 @@
 
 #include <stdbool.h>
 
+#include "base/strings.h"
+
 /* From least to most in force: callers compare them. */
 enum state {
 	STATE_ABSENT,		/* no such module is loaded */
@@ -28,5 +30,7 @@ bool is_patch_module(const char *name);
 enum state patch_state(const char *name);
 /* Its name, or NULL. There is one at most. */
 char *patch_in_transition(void);
+/* Add the names of those that are enabled or enabling, from the bottom of the stack up. */
+void patches_in_force(struct strings *names);
 
 #endif

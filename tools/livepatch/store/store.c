@@ -73,6 +73,7 @@ static struct entry *add_entry(struct store *store, unsigned long order, const c
 		.order = order,
 		.name = module_name_of(name),
 		.path = format("%s/%s.ko", store->dir, stem),
+		.parameters = format("%s", ""),
 		.marker = format("%s/%s.loading", store->dir, stem),
 	};
 	return entry;
@@ -128,6 +129,7 @@ void store_close(struct store *store)
 	for (size_t i = 0; i < store->n; i++) {
 		free(store->entries[i].name);
 		free(store->entries[i].path);
+		free(store->entries[i].parameters);
 		free(store->entries[i].marker);
 	}
 	if (store->locked)
@@ -180,6 +182,11 @@ int store_remove(const struct store *store, const struct entry *entry)
 bool entry_is_marked(const struct entry *entry)
 {
 	return !access(entry->marker, F_OK) || errno != ENOENT;
+}
+
+const char *entry_skipped(const struct entry *entry)
+{
+	return entry_is_marked(entry) ? "the system went down while it was last being loaded" : NULL;
 }
 
 void entry_mark(const struct entry *entry)

@@ -22,6 +22,8 @@ enum store_mode {
 struct entry {
 	unsigned long order;
 	char *name, *path;
+	char *parameters;	/* as the kernel takes them; "" for none */
+	struct entry *spare;	/* the trusted file that this one took the place of, or NULL */
 	char *marker;		/* exists while "klpctl boot" is loading this patch */
 };
 
@@ -45,6 +47,9 @@ const struct entry *store_find(const struct store *store, const char *name);
 int store_put(struct store *store, const char *name, const struct blob *content);
 /* Needs the lock. */
 int store_remove(const struct store *store, const struct entry *entry);
+
+/* Why "boot" leaves it out, as in "the system went down while ..."; NULL if it does not. */
+const char *entry_skipped(const struct entry *entry);
 
 /* The marker outlasts a crash. These need no lock, and fail in silence. */
 bool entry_is_marked(const struct entry *entry);
