@@ -13,7 +13,7 @@
 struct args {
 	int argc;
 	char **argv;		/* the operands */
-	bool json, yes, no_wait;
+	bool json, yes, no_wait, all;
 	long timeout_ms;	/* 0: none */
 	const char *output, *kdir, *vmlinux, *release, *root;
 	struct strings modules, symvers;

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl load, unload, enable and disable. Each succeeds if there is nothing to do. */
-#include <errno.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -13,139 +11,61 @@
 #include "base/status.h"
 #include "base/strings.h"
 #include "base/text.h"
-#include "cli/await.h"
+#include "cli/change.h"
 #include "cli/control.h"
 #include "cli/operand.h"
+#include "cli/plan.h"
 #include "elf/image.h"
 #include "running/kernel.h"
-#include "running/kmsg.h"
-#include "running/module.h"
 #include "running/nap.h"
 #include "running/state.h"
-#include "running/sysfs.h"
 #include "store/store.h"
 
-static int say_state(const char *name, bool already)
+/* A file; or else the name of an installed patch, whose parameters are then the default. */
+static int open_operand(const struct args *args, struct image *patch, char **parameters)
 {
-	say("%s is %s%s.", name, already ? "already " : "", state_names[patch_state(name)]);
-	return ST_OK;
-}
-
-/*
- * Head for enabled or disabled. Only a transition that starts here is rolled
- * back: turning one round, or joining someone else's, is not.
- */
-static int move(const char *name, bool enable, const struct args *args)
-{
-	AUTO(close_at) int kmsg = kmsg_open();
-	enum state state = patch_state(name);
-	int err = 0;
-
-	if (state != (enable ? STATE_ENABLING : STATE_DISABLING))
-		err = patch_write(name, "enabled", enable);
-	/* Someone else, or a deadline, may have got there first. */
-	if (err && (patch_number(name, "enabled") == 1) != enable)
-		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
-	if (args->no_wait)
-		return ST_OK;
-	return await_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
-}
-
-static int load_again(const struct image *patch, const char *parameters, const struct args *args)
-{
-	AUTO_FREE char *loaded = loaded_build_id(patch->name);
-	const char *name = patch->name;
-	enum state state = patch_state(name);
-
-	if (state <= STATE_RETIRED || (loaded && strcmp(loaded, patch->build_id ?: loaded)))
-		return fail(ST_REFUSED,
-			    "another build of %s is loaded: unload it first, or give this one a new name",
-			    name);
-	if (*parameters)
-		note("warning: %s keeps the parameters that it was loaded with", name);
-	if (state == STATE_ENABLED) {
-		say("%s is already loaded and enabled.", name);
-		return ST_OK;
-	}
-	say("%s is already loaded, and %s.", name, state_names[state]);
-	return move(name, true, args) ?: say_state(name, false);
-}
-
-int load_patch(const char *path, const char *parameters, const struct args *args)
-{
-	AUTO(image_close) struct image patch = {};
-	int status = image_open(&patch, path, IMAGE_PATCH);
-	const char *name = patch.name;
-	bool exists;
-
-	if (status)
-		return status;
-	catch_signals();
-	exists = patch_state(name) > STATE_RETIRED;
-	if (patch_state(name) == STATE_RETIRED)
-		status = module_remove(name);
-	if (!status && !exists)
-		status = module_insert(&patch, parameters, &exists);
-	if (status || exists)
-		return status ?: load_again(&patch, parameters, args);
-
-	if (!args->no_wait)
-		status = await_transition(name, true, args->timeout_ms, true);
-	if (status == ST_ROLLED_BACK && !module_remove(name))
-		say("%s is unloaded.", name);
-	return status ?: say_state(name, false);
-}
-
-/* Whatever came of it has been said. */
-static int unless_interrupted(int status)
-{
-	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
-}
-
-/* A file, or else the name of an installed patch. */
-static char *find_file(const char *operand, const char *root)
-{
+	const char *operand = args->argv[0];
 	AUTO(store_close) struct store store = {};
 	AUTO_FREE char *name = module_name_of(operand);
 	AUTO_FREE char *nearby = module_beside(operand, name);
 	const struct entry *entry = NULL;
+	int status;
 
 	if (access(operand, F_OK) && !nearby && !strchr(operand, '/') &&
-	    !store_open(&store, root, running_release(), STORE_READ))
+	    !store_open(&store, args->root, running_release(), STORE_READ))
 		entry = store_find(&store, name);
-	return format("%s", entry ? entry->path : operand);
+	if (entry && args->argc == 1) {
+		*parameters = format("%s", entry->parameters);
+		return image_open(patch, entry->path, IMAGE_PATCH);
+	}
+	status = join_parameters(args, parameters);
+	return status ?: image_open(patch, entry ? entry->path : operand, IMAGE_PATCH) ?:
+	       check_parameters(patch, *parameters);
+}
+
+static int finish(const struct args *args, int status)
+{
+	if (!status && !args->no_wait)
+		warn_of_differences(args->root);
+	return unless_interrupted(status);
 }
 
 int cmd_load(const struct args *args)
 {
-	AUTO(strings_free) struct strings words = {};
+	AUTO(image_close) struct image patch = {};
 	AUTO_FREE char *parameters = NULL;
-	AUTO_FREE char *path = NULL;
-	int status = check_root("loading a patch");
+	int status = check_root("loading a patch") ?: open_operand(args, &patch, &parameters);
 
 	if (status)
 		return status;
-	for (int i = 1; i < args->argc; i++) {
-		AUTO_FREE char *quoted = NULL;
-		const char *word = args->argv[i], *value = strchr(word, '=');
-
-		if (!value)
-			return fail(ST_USAGE,
-				    "load takes one file, and '%s' is not PARAMETER=VALUE",
-				    word);
-		if (strpbrk(value, " \t") && !strchr(value, '"'))
-			quoted = format("%.*s=\"%s\"", (int)(value - word), word, value + 1);
-		strings_add(&words, quoted ?: word);
-	}
-	parameters = strings_join(&words, " ");
-	path = find_file(args->argv[0], args->root);
-	return unless_interrupted(load_patch(path, parameters, args));
+	catch_signals();
+	return finish(args, load_image(&patch, parameters, args));
 }
 
 static int begin(const struct args *args, const char *action, char **name)
 {
 	catch_signals();
-	return check_root(action) ?: patch_find(args->argv[0], name);
+	return check_root(action) ?: args->all ? ST_OK : patch_find(args->argv[0], name);
 }
 
 int cmd_enable(const struct args *args)
@@ -155,31 +75,40 @@ int cmd_enable(const struct args *args)
 
 	if (status)
 		return status;
-	if (patch_state(name) == STATE_ENABLED)
-		return say_state(name, true);
 	if (patch_state(name) == STATE_RETIRED)
 		return fail(is_stock_kernel() ? ST_UNSUPPORTED : ST_REFUSED,
 			    "%s is retired, as %s: use 'klpctl load' on its file", name,
 			    is_stock_kernel() ? "this kernel lacks 'keep'" : "it was not kept");
-	return unless_interrupted(move(name, true, args) ?: say_state(name, false));
+	return finish(args, enable_patch(name, args));
 }
 
 int cmd_disable(const struct args *args)
 {
 	AUTO_FREE char *name = NULL;
 	int status = begin(args, "disabling a patch", &name);
-	bool set_keep;
 
+	return status ?: finish(args, disable_patch(name, args));
+}
+
+/* The stack goes from the top down, and then each module before those that it may use. */
+static int unload_all(const struct args *args)
+{
+	AUTO(strings_free) struct strings stack = {};
+	AUTO(strings_free) struct strings modules = {};
+	AUTO_FREE char *moving = patch_in_transition();
+	int status = moving ? retire_patch(moving, args) : ST_OK;
+
+	patches_in_force(&stack);
+	for (size_t i = stack.n; i-- && !status;)
+		status = unless_interrupted(retire_patch(stack.v[i], args));
 	if (status)
 		return status;
-	if (patch_state(name) <= STATE_DISABLED)
-		return say_state(name, true);
-	/* So that it can be enabled again. */
-	set_keep = !patch_number(name, "keep") && !patch_write(name, "keep", 1);
-	status = move(name, false, args);
-	if (set_keep && status && patch_number(name, "enabled") == 1)
-		patch_write(name, "keep", 0);
-	return unless_interrupted(status ?: say_state(name, false));
+	patch_modules(&modules);
+	if (!modules.n)
+		say("No patch is loaded.");
+	for (size_t i = modules.n; i-- && !caught_signal();)
+		status = unload_patch(modules.v[i], args) ?: status;
+	return status;
 }
 
 int cmd_unload(const struct args *args)
@@ -187,14 +116,5 @@ int cmd_unload(const struct args *args)
 	AUTO_FREE char *name = NULL;
 	int status = begin(args, "unloading a patch", &name);
 
-	if (status)
-		return status;
-	if (patch_state(name) > STATE_DISABLED)
-		status = move(name, false, args);
-	if (!status && patch_number(name, "keep") == 1)
-		patch_write(name, "keep", 0);
-	status = status ?: module_remove(name);
-	if (!status)
-		say("%s is unloaded.", name);
-	return unless_interrupted(status);
+	return status ?: finish(args, args->all ? unload_all(args) : unload_patch(name, args));
 }

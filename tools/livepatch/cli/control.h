@@ -10,7 +10,4 @@ int cmd_unload(const struct args *args);
 int cmd_enable(const struct args *args);
 int cmd_disable(const struct args *args);
 
-/* "load", once root is checked and the file is found. Of @args it heeds how long to wait. */
-int load_patch(const char *path, const char *parameters, const struct args *args);
-
 #endif

@@ -8,7 +8,7 @@
 #include "base/modname.h"
 #include "base/status.h"
 #include "base/strings.h"
-#include "cli/control.h"
+#include "cli/change.h"
 #include "cli/install.h"
 #include "cli/json.h"
 #include "cli/operand.h"

@@ -39,8 +39,9 @@ static const struct flag {
 	{ 'm', true, "module", "FILE", "a module that the patch changes; may be repeated" },
 	{ 's', false, "symvers", "FILE", "a further Module.symvers; may be repeated" },
 	{ 'o', true, "output", "FILE", "write to FILE" },
-	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms or 2m" },
+	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
+	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
 	{ 'R', false, "root", "DIR", "keep installed patches under DIR, not under /" },
@@ -70,11 +71,11 @@ static const struct command {
 	  "Print metrics in the Prometheus text format" },
 	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
-	{ "unload", cmd_unload, "t", "PATCH", 1, 1,
+	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
 	  "Take a patch out of force, and remove its module" },
-	{ "enable", cmd_enable, "tn", "PATCH", 1, 1,
+	{ "enable", cmd_enable, "tnR", "PATCH", 1, 1,
 	  "Put a disabled patch back in force" },
-	{ "disable", cmd_disable, "tn", "PATCH", 1, 1,
+	{ "disable", cmd_disable, "tnR", "PATCH", 1, 1,
 	  "Take a patch out of force, but keep it loaded" },
 	{ "signal", cmd_signal, "", "[PATCH]", 0, 1,
 	  "Wake the tasks that block the open transition" },
@@ -122,22 +123,26 @@ static int command_help(const struct command *command)
 	return ST_OK;
 }
 
-static int parse_time(const char *text, long *ms)
+static int parse_time(const char *option, const char *text, long *ms)
 {
+	static const struct {
+		const char *name;
+		long ms;
+	} units[] = {
+		{ "", 1000 }, { "ms", 1 }, { "s", 1000 }, { "m", 60000 }, { "min", 60000 },
+		{ "h", 3600000 }, { "d", 86400000 },
+	};
 	size_t digits = strspn(text, "0123456789.");
 	char *unit;
-	double value = strtod(text, &unit);
+	double number = strtod(text, &unit), value = 0;
 
-	if (!*unit || !strcmp(unit, "s"))
-		value *= 1000;
-	else if (!strcmp(unit, "m"))
-		value *= 60000;
-	else if (strcmp(unit, "ms"))
-		value = 0;
+	for (size_t i = 0; i < ARRAY_SIZE(units); i++)
+		if (!strcmp(unit, units[i].name))
+			value = number * units[i].ms;
 	if (unit != text + digits || value < 1 || value > INT_MAX)
 		return fail(ST_USAGE,
-			    "--timeout: '%s' is not a time from 1ms to 24 days, such as 30, 1.5s, 500ms or 2m",
-			    text);
+			    "%s: '%s' is not a time from 1ms to 24 days, such as 30, 1.5s, 500ms, 2m or 1h",
+			    option, text);
 	*ms = value;
 	return ST_OK;
 }
@@ -161,9 +166,12 @@ static int set_option(struct args *args, int key)
 		args->output = optarg;
 		break;
 	case 't':
-		return parse_time(optarg, &args->timeout_ms);
+		return parse_time("--timeout", optarg, &args->timeout_ms);
 	case 'n':
 		args->no_wait = true;
+		break;
+	case 'a':
+		args->all = true;
 		break;
 	case 'y':
 		args->yes = true;
@@ -217,7 +225,9 @@ static int run(const struct command *command, struct args *args, int argc, char 
 	}
 	args->argc = argc - optind;
 	args->argv = argv + optind;
-	if (args->argc < command->min)
+	if (args->all && args->argc)
+		return misuse(command, "--all does not go with", args->argv[0]);
+	if (args->argc < command->min && !args->all)
 		return misuse(command, "missing", command->operands);
 	if (args->argc > command->max)
 		return misuse(command, "unexpected", args->argv[command->max]);

@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From an operand to the name of a module. */
+/* From an operand to the name of a module, or to its parameters. */
 #include <string.h>
 #include <sys/stat.h>
 
 #include "base/macros.h"
+#include "base/memory.h"
 #include "base/message.h"
 #include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "cli/operand.h"
 #include "elf/image.h"
+#include "elf/parameters.h"
 #include "running/state.h"
 
 int patch_name(const char *operand, char **name)
@@ -36,4 +38,40 @@ int patch_find(const char *operand, char **name)
 	if (!status && patch_state(*name) == STATE_ABSENT)
 		return fail(ST_NO_PATCH, "no patch called %s is loaded", *name);
 	return status;
+}
+
+int join_parameters(const struct args *args, char **parameters)
+{
+	AUTO(strings_free) struct strings words = {};
+
+	for (int i = 1; i < args->argc; i++) {
+		AUTO_FREE char *quoted = NULL;
+		const char *word = args->argv[i], *value = strchr(word, '=');
+		size_t quotes = 0;
+
+		if (!value)
+			return fail(ST_USAGE,
+				    "only one file may be given, and '%s' is not PARAMETER=VALUE",
+				    word);
+		for (const char *c = word; *c; c++)
+			quotes += *c == '"';
+		/* An open quote would swallow the parameters that follow. */
+		if (quotes % 2 || strpbrk(word, "\n\r"))
+			return fail(ST_USAGE, "'%s' has a line break or an open quote", word);
+		if (value[strcspn(value, PARAMETER_SPACES)] && !quotes)
+			quoted = format("%.*s=\"%s\"", (int)(value - word), word, value + 1);
+		strings_add(&words, quoted ?: word);
+	}
+	*parameters = strings_join(&words, " ");
+	return ST_OK;
+}
+
+int check_parameters(const struct image *patch, const char *parameters)
+{
+	AUTO_FREE char *unknown = unknown_parameter(patch, parameters);
+
+	if (unknown)
+		return fail(ST_USAGE, "%s has no parameter '%s'; see 'modinfo -p'", patch->name,
+			    unknown);
+	return ST_OK;
 }

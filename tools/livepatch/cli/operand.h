@@ -1,11 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A PATCH on the command line. *@name is the caller's to free, even after a failure. */
+/* Operands. What these give back is the caller's to free, even after a failure. */
 #ifndef KLPCTL_CLI_OPERAND_H
 #define KLPCTL_CLI_OPERAND_H
+
+#include "cli/args.h"
+#include "elf/image.h"
 
 /* The module that @operand means: a name in any spelling, or a file, whatever that is called. */
 int patch_name(const char *operand, char **name);
 /* The same, for a patch that must be loaded. */
 int patch_find(const char *operand, char **name);
+/* The PARAMETER=VALUE operands after the first, as one text for the kernel. */
+int join_parameters(const struct args *args, char **parameters);
+/* The kernel would only log one that the patch does not have. */
+int check_parameters(const struct image *patch, const char *parameters);
 
 #endif

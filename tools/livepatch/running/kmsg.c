@@ -2,7 +2,7 @@
 /* An errno says little. The kernel's own reason for a refusal is in its log. */
 #include <errno.h>
 #include <fcntl.h>
-#include <stdlib.h>
+#include <stdio.h>
 #include <string.h>
 #include <syslog.h>
 #include <unistd.h>
@@ -16,8 +16,6 @@
 #include "running/kmsg.h"
 #include "running/state.h"
 
-#define RECORD_MAX 8192
-
 int kmsg_open(void)
 {
 	int fd = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
@@ -27,11 +25,30 @@ int kmsg_open(void)
 	return fd;
 }
 
+/* A record is "PRIORITY,NUMBER,...;TEXT\n", and perhaps further lines. EPIPE marks a gap. */
+bool kmsg_next(int kmsg, struct record *record)
+{
+	ssize_t n;
+
+	while ((n = read(kmsg, record->raw, RECORD_MAX)) > 0 || (n && errno == EPIPE)) {
+		record->raw[n > 0 ? n : 0] = 0;
+		record->raw[strcspn(record->raw, "\n")] = 0;
+		record->text = strchr(record->raw, ';');
+		if (!record->text)
+			continue;
+		record->text++;
+		if (sscanf(record->raw, "%d,%ld", &record->priority, &record->number) == 2 &&
+		    !LOG_FAC(record->priority))
+			return true;
+	}
+	return false;
+}
+
 static bool is_reason(const char *text, int priority, const char *name)
 {
 	AUTO_FREE char *own = format("%s: ", name);
 
-	if (LOG_FAC(priority) || priority == LOG_DEBUG || strstr(text, "taint"))
+	if (priority == LOG_DEBUG || strstr(text, "taint"))
 		return false;
 	if (after_prefix(text, own) || after_prefix(text, "Lockdown: ") ||
 	    strstr(text, " is rejected"))
@@ -54,22 +71,14 @@ int report_refusal(int kmsg, const char *action, const char *name, int err)
 {
 	AUTO(strings_free) struct strings reasons = {};
 	AUTO_FREE char *busy = err == EBUSY ? patch_in_transition() : NULL;
-	char record[RECORD_MAX + 1];
-	ssize_t n;
+	struct record record;
 
 	if (busy && strcmp(busy, name))
 		return fail(ST_BUSY, "cannot %s %s while %s is in transition; see 'klpctl why'",
 			    action, name, busy);
-	/* A record is "PRIORITY,...;TEXT\n", and perhaps further lines. EPIPE marks a gap. */
-	while ((n = read(kmsg, record, RECORD_MAX)) > 0 || (n && errno == EPIPE)) {
-		char *text;
-
-		record[n > 0 ? n : 0] = 0;
-		record[strcspn(record, "\n")] = 0;
-		text = strchr(record, ';');
-		if (text && is_reason(text + 1, atoi(record), name))
-			strings_add(&reasons, text + 1);
-	}
+	while (kmsg_next(kmsg, &record))
+		if (is_reason(record.text, record.priority, name))
+			strings_add(&reasons, record.text);
 	note("the kernel refused to %s %s: %s", action, name, describe(err));
 	for (size_t i = 0; i < reasons.n; i++)
 		note("  %s", reasons.v[i]);

@@ -5,8 +5,11 @@
 
 #include <stdbool.h>
 
+#include "base/strings.h"
 #include "elf/image.h"
 
+/* Add the names of the modules that it depends on. */
+void module_dependencies(const struct image *patch, struct strings *names);
 /* What it depends on is loaded first. @exists is set if someone else was quicker. */
 int module_insert(const struct image *patch, const char *parameters, bool *exists);
 /* For a patch that is out of force. Waits for the core to let go; succeeds if it has gone. */

@@ -75,8 +75,7 @@ static int compare_places(const void *a, const void *b)
 	       patch_number(*(char * const *)b, "stack_order");
 }
 
-/* Stock never enables a patch twice, so its stack is in the order of loading. */
-void patches_in_force(struct strings *names)
+void patch_modules(struct strings *names)
 {
 	AUTO(strings_free) struct strings newest_first = {};
 	AUTO_FREE char *modules = file_text("/proc/modules");
@@ -84,11 +83,23 @@ void patches_in_force(struct strings *names)
 	for (char *rest = modules, *line; (line = strsep(&rest, "\n"));) {
 		const char *name = strsep(&line, " ");
 
-		if (patch_number(name, "enabled") == 1)
+		/* Its taints come last, in brackets. */
+		if (line && strchr(strchrnul(line, '('), 'K'))
 			strings_add(&newest_first, name);
 	}
 	for (size_t i = newest_first.n; i--;)
 		strings_add(names, newest_first.v[i]);
+}
+
+/* Stock never enables a patch twice, so its stack is in the order of loading. */
+void patches_in_force(struct strings *names)
+{
+	AUTO(strings_free) struct strings modules = {};
+
+	patch_modules(&modules);
+	for (size_t i = 0; i < modules.n; i++)
+		if (patch_number(modules.v[i], "enabled") == 1)
+			strings_add(names, modules.v[i]);
 	if (names->n && !is_stock_kernel())
 		qsort(names->v, names->n, sizeof(*names->v), compare_places);
 }

@@ -30,6 +30,8 @@ bool is_patch_module(const char *name);
 enum state patch_state(const char *name);
 /* Its name, or NULL. There is one at most. */
 char *patch_in_transition(void);
+/* Add the names of all that are loaded, in the order in which they were. */
+void patch_modules(struct strings *names);
 /* Add the names of those that are enabled or enabling, from the bottom of the stack up. */
 void patches_in_force(struct strings *names);
 

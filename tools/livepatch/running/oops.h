@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Warnings and oopses in a loaded patch's code. This core counts them. On stock they are
+ * found in the kernel's log, which needs root, and holds only so much.
+ */
+#ifndef KLPCTL_RUNNING_OOPS_H
+#define KLPCTL_RUNNING_OOPS_H
+
+#include <stdbool.h>
+
+struct oops_watch {
+	const char *name;
+	int kmsg;		/* -1 where the core counts */
+	long from;
+	const char *kind;	/* of the report that the log is in the middle of, or NULL */
+};
+
+/* The number that the log's next record gets, where that will be needed; else 0. */
+long log_position(void);
+/* Whether faults can be seen at all. */
+bool can_watch_faults(void);
+
+/* It covers the time since the patch was loaded. */
+void oops_watch_begin(struct oops_watch *watch, const char *name);
+void oops_watch_end(struct oops_watch *watch);
+/* A fault, as in "warning in my_function"; or NULL. */
+char *oops_watch_poll(struct oops_watch *watch);
+/* All three at once. */
+char *patch_fault(const char *name);
+
+/* Whether it has oopsed anywhere since it booted. */
+bool kernel_has_oopsed(void);
+
+#endif
