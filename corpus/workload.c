@@ -155,7 +155,7 @@ static void use_waiting(void)
 	struct epoll_event event = { .events = EPOLLIN, .data.u32 = 7 };
 	int poller = epoll_create1(0), counter = eventfd(0, 0), ends[2], other[2];
 	int timer = timerfd_create(CLOCK_MONOTONIC, 0);
-	uint64_t value;
+	eventfd_t value;
 	fd_set set;
 
 	must(!pipe(ends) && !pipe(other));

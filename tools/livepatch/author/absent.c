@@ -65,7 +65,8 @@ static const struct entry *exposed(const struct link *link, const struct reach *
 static char *describe(const struct link *link, const struct entry *entry)
 {
 	if (entry->func)
-		return format("the replacement for '%s' of %s", entry->func->old_name, entry->object);
+		return format("the replacement for '%s' of %s", entry->func->old_name,
+			      entry->object);
 	if (entry->object)
 		return format("the callback '%s' for %s", symbol_name(link->patch, entry->code),
 			      entry->object);

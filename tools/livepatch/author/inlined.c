@@ -61,10 +61,12 @@ static void check_object(const struct link *link, const struct target *target, c
 	if (argv.n == 2)
 		return;
 	if (!program)
-		link_warn(link, "inlined copies in %s were not looked for: install " PROGRAM " beside klpctl",
+		link_warn(link,
+			  "inlined copies in %s were not looked for: install klpctl-inlines beside klpctl",
 			  target->image.name);
 	else if (run_program(&argv, NULL, &answer))
-		link_warn(link, "inlined copies in %s were not looked for: " PROGRAM " failed: %.*s",
+		link_warn(link,
+			  "inlined copies in %s were not looked for: " PROGRAM " failed: %.*s",
 			  target->image.name, (int)strcspn(answer.data, "\n"), answer.data);
 	else
 		for (size_t i = 0; i < link->tables.nfuncs; i++)

@@ -48,7 +48,7 @@ static const struct binding *late_binding(const struct link *link, const Elf64_R
 	return binding && binding->object && !binds_to_vmlinux(binding) ? binding : NULL;
 }
 
-static int malformed(const struct link *link, const struct section *sec)
+static int bad_table(const struct link *link, const struct section *sec)
 {
 	return fail(ST_BAD_FILE, "%s: truncated or malformed: bad %s section", link->patch->path,
 		    sec->name);
@@ -83,7 +83,7 @@ static int check_site(const struct link *link, const struct section *table, cons
 	if (site->code && site->target)
 		code = symbol_section(patch, &patch->syms[ELF64_R_SYM(site->code->r_info)]);
 	if (!code || !wanted_parse(&key, binding_of(link, site->key)->name))
-		return malformed(link, table);
+		return bad_table(link, table);
 	if (is_init_section(code->name))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' of module %s cannot be used in %s: that is freed once the patch has loaded; use the symbol in a callback",
@@ -123,7 +123,7 @@ static int find_sites(struct output *out, const struct section *table, struct si
 			if (entry < n && member == offsetof(struct jump_entry, key))
 				sites[entry].key = rela;
 			else if (entry >= n || late_binding(out->link, rela))
-				return malformed(out->link, table);
+				return bad_table(out->link, table);
 			else if (member == offsetof(struct jump_entry, code))
 				sites[entry].code = rela;
 			else if (member == offsetof(struct jump_entry, target))
@@ -193,7 +193,8 @@ int defer_static_keys(struct output *out)
 	for (struct site *site = sites; site < sites + n; site++) {
 		if (!late_binding(link, site->key))
 			continue;
-		stand_in = stand_in ?: output_add_symbol(out, ".klp.sym." VMLINUX "." LATE_KEY ",0");
+		if (!stand_in)
+			stand_in = output_add_symbol(out, ".klp.sym." VMLINUX "." LATE_KEY ",0");
 		site->key->r_info = ELF64_R_INFO(stand_in, ELF64_R_TYPE(site->key->r_info));
 		site->key->r_addend = 0;
 	}
@@ -252,7 +253,7 @@ int unlist_static_calls(struct output *out)
 			const Elf64_Rela *rela = piece_rela(&out->pieces[i], j);
 
 			if (rela->r_offset / size >= n || table->hdr.sh_type != SHT_PROGBITS)
-				return malformed(link, table);
+				return bad_table(link, table);
 			if (is_module(binding_of(link, rela)->object) ||
 			    trampoline_waits(link, rela)) {
 				moved[rela->r_offset / size] = gone;

@@ -90,7 +90,8 @@ bool link_replaces(const struct link *link, const char *object, const char *name
 		const struct table_func *func = &link->tables.funcs[i];
 		const char *rest = after_prefix(name, func->old_name);
 
-		if (rest && (!*rest || after_prefix(rest, ".cold")) && !strcmp(func->object, object))
+		if (rest && (!*rest || after_prefix(rest, ".cold")) &&
+		    !strcmp(func->object, object))
 			return true;
 	}
 	return false;

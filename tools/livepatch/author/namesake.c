@@ -60,9 +60,10 @@ static void check_export(const struct link *link, const struct reach *reach, siz
 				  reach->nentries && !strcmp(object, VMLINUX) &&
 				  !beside(link, &users, target, &def[j]))
 				continue;
-			link_warn(link, "'%s' means the export of %s, not the one in %s%s%s: for that, declare it with KLP_SYMBOL_AT(%s, %s, %zu)",
-				  name, exporter, def[j].file ?: "", def[j].file ? " of " : "", object,
-				  object, name, j + 1);
+			link_warn(link,
+				  "'%s' means the export of %s, not the one in %s%s%s: for that, declare it with KLP_SYMBOL_AT(%s, %s, %zu)",
+				  name, exporter, def[j].file ?: "", def[j].file ? " of " : "",
+				  object, object, name, j + 1);
 		}
 	}
 }
@@ -125,7 +126,8 @@ static void check_copy(const struct link *link, const struct reach *reach, size_
 			if (!rest || (*rest && *rest != '.'))
 				break;
 			if (ELF64_ST_TYPE(def->sym->st_info) == STT_OBJECT &&
-			    !is_init_section(def->section->name) && beside(link, &users, target, def)) {
+			    !is_init_section(def->section->name) &&
+			    beside(link, &users, target, def)) {
 				warn_of_copy(link, target, def, name);
 				return;
 			}

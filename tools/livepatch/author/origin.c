@@ -18,7 +18,8 @@ static struct span run_around(const struct target *target, const struct definiti
 {
 	struct span run = { 0, UINT64_MAX };
 
-	for (const struct definition *def = target->defs; def < target->defs + target->ndefs; def++) {
+	for (const struct definition *def = target->defs; def < target->defs + target->ndefs;
+	     def++) {
 		uint64_t at = def->sym->st_value;
 
 		if (def->section != func->section || is_function(def) ||
@@ -51,7 +52,8 @@ bool may_share_file(const struct target *target, const struct definition *func,
 	if (func->unit)
 		return func->unit == other->unit;
 	run = run_around(target, func);
-	for (const struct definition *def = target->defs; def < target->defs + target->ndefs; def++) {
+	for (const struct definition *def = target->defs; def < target->defs + target->ndefs;
+	     def++) {
 		uint64_t at = def->sym->st_value;
 
 		if (def->section != func->section || at < run.start || at >= run.end ||

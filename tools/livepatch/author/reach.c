@@ -32,7 +32,8 @@ static void add_calls(struct reach *reach, const struct ref *user)
 	uint64_t at = OFFSET(user->from), to;
 
 	while (sec->hdr.sh_flags & SHF_EXECINSTR && next_branch(sec, &at, OFFSET(user->to), &to)) {
-		const struct ref *used = symbol_around(&reach->refs, PLACE(user->sym->st_shndx, to));
+		const struct ref *used =
+			symbol_around(&reach->refs, PLACE(user->sym->st_shndx, to));
 
 		if (used && OFFSET(used->from) == to)
 			add_use(reach, used->sym, user->sym);
@@ -47,7 +48,8 @@ static void add_entry(struct reach *reach, const char *object, const struct tabl
 		code ? symbol_around(&reach->refs, PLACE(code->st_shndx, code->st_value)) : NULL;
 
 	if (range)
-		*APPEND(reach->entries, reach->nentries) = (struct entry){ object, func, range->sym };
+		*APPEND(reach->entries, reach->nentries) =
+			(struct entry){ object, func, range->sym };
 }
 
 void reach_begin(struct reach *reach, const struct link *link)

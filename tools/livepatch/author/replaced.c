@@ -68,7 +68,7 @@ static char *why_missing(const struct target *target, const char *name)
 			      def->section->name);
 	def = next_kin(target, name, NULL);
 	if (def)
-		return format("there is only '%s', which may take other arguments: replace its callers",
+		return format("there is only '%s', whose arguments may differ: replace its callers",
 			      def->name);
 	return format("there is no such function: if the compiler inlined it, replace its callers");
 }
@@ -128,12 +128,14 @@ static void check_clones(const struct link *link, const struct table_func *func)
 	/* That is the tail of a function, which the other copies call. */
 	if (strstr(func->old_name, ".part."))
 		return;
-	for (const struct definition *kin = NULL; (kin = next_kin(old.target, func->old_name, kin));) {
+	for (const struct definition *kin = NULL;
+	     (kin = next_kin(old.target, func->old_name, kin));) {
 		bool alias = kin->section == old.def->section &&
 			     kin->sym->st_value == old.def->sym->st_value;
 
 		if (!alias && !link_replaces(link, func->object, kin->name) &&
-		    may_share_file(old.target, old.def, kin) && may_share_file(old.target, kin, old.def))
+		    may_share_file(old.target, old.def, kin) &&
+		    may_share_file(old.target, kin, old.def))
 			check_clone(link, func, old.target, kin);
 	}
 }

@@ -112,7 +112,8 @@ static void record_files(struct output *out)
 		blob_add(&files, entry, strlen(entry) + 1);
 	}
 	if (files.size)
-		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS }, files);
+		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS },
+				   files);
 }
 
 static bool imports_from(const struct link *link, const char *module)
@@ -168,6 +169,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 			split_relocations(&out, i);
 	record_build_ids(&out);
 	record_files(&out);
-	return out.changed ? write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file) :
-			     ST_OK;
+	if (!out.changed)
+		return ST_OK;
+	return write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file);
 }

@@ -61,7 +61,8 @@ static int add_task(struct build *build, const struct member *member, const char
 	task->opaque = member->vdso || !ends_with(recipe->input, ".c");
 	task->forced = !task->opaque && strings_have(&build->request->whole, task->unit.source);
 	for (size_t i = 0; i < build->series.n; i++)
-		task->touched |= source || recipe_reads(&build->tree, recipe, build->series.changes[i].path);
+		task->touched |= source ||
+				 recipe_reads(&build->tree, recipe, build->series.changes[i].path);
 	return open_object(build, &task->unit);
 }
 
@@ -71,7 +72,8 @@ static int add_new_source(struct build *build, char *pair)
 	int status = ST_OK;
 
 	if (!change_to(build, source))
-		return fail(ST_BAD_FILE, "a makefile now lists %s, which the diff does not bring", source);
+		return fail(ST_BAD_FILE, "a makefile now lists %s, which the diff does not bring",
+			    source);
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (!strcmp(build->tree.members[i].target, pair))
 			status = add_task(build, &build->tree.members[i], source);
@@ -118,7 +120,8 @@ int choose_changed(struct build *build)
 	int status;
 
 	for (size_t i = 0; i < series->n + whole->n; i++)
-		strings_add(&paths, i < series->n ? series->changes[i].path : whole->v[i - series->n]);
+		strings_add(&paths,
+			    i < series->n ? series->changes[i].path : whole->v[i - series->n]);
 	status = find_readers(&build->tree, &paths, chosen, used);
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (chosen[i])

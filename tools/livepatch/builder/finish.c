@@ -90,7 +90,8 @@ static int bind_all(const struct build *build, const char *path, struct blob *fi
 		return status;
 	link_begin(&link, &image, &build->kernel);
 	if (!link.tables.funcs_known)
-		return fail(ST_CANNOT_PATCH, "the patch has more objects or functions than a kernel takes");
+		return fail(ST_CANNOT_PATCH,
+			    "the patch has more objects or functions than a kernel takes");
 	for (size_t i = 1; i < image.nsyms; i++)
 		bind(&link, i);
 	return link_rewrite(&link, file);
@@ -112,7 +113,7 @@ int check_signing(const struct build *build)
 	return ST_OK;
 }
 
-static int sign(const struct build *build, struct blob *file)
+static int add_signature(const struct build *build, struct blob *file)
 {
 	const struct request *request = build->request;
 	AUTO_FREE char *path = format("%s/signed.ko", build->scratch);
@@ -123,9 +124,11 @@ static int sign(const struct build *build, struct blob *file)
 
 	if (status)
 		return status;
-	if (run_words(NULL, &output, signer, "--", config_value(&build->tree.config, "MODULE_SIG_HASH"),
-		      request->key, request->cert, path, NULL))
-		return fail_with_output(ST_BAD_FILE, "cannot sign with that key and certificate", &output);
+	if (run_words(NULL, &output, signer, "--",
+		      config_value(&build->tree.config, "MODULE_SIG_HASH"), request->key,
+		      request->cert, path, NULL))
+		return fail_with_output(ST_BAD_FILE, "cannot sign with that key and certificate",
+					&output);
 	blob_free(file);
 	return file_read(path, MODULE_SIZE_MAX, file, &mode);
 }
@@ -139,6 +142,7 @@ int finish_patch(struct build *build)
 
 	umask(mask);
 	return write_copies(build, copies) ?: join(build, copies, joined) ?:
-	       bind_all(build, joined, &file) ?: (build->request->key ? sign(build, &file) : ST_OK) ?:
+	       bind_all(build, joined, &file) ?:
+	       (build->request->key ? add_signature(build, &file) : ST_OK) ?:
 	       file_replace(build->request->output, &file, 0666 & ~mask);
 }

@@ -64,9 +64,10 @@ static json_t *units_of(const struct build *build)
 	json_t *array = json_array();
 
 	for (size_t i = 0; i < build->ntasks; i++)
-		json_array_append_new(array, json_pack("{so so}",
-						       "source", text(build->tasks[i]->unit.source),
-						       "object", text(build->tasks[i]->unit.object)));
+		json_array_append_new(array,
+				      json_pack("{s:o, s:o}",
+						"source", text(build->tasks[i]->unit.source),
+						"object", text(build->tasks[i]->unit.object)));
 	return array;
 }
 
@@ -75,7 +76,7 @@ static json_t *function_of(const struct atom *atom)
 	const struct unit *unit = atom->unit;
 	const struct definition *def = atom->twin ? atom->twin->def : NULL;
 
-	return json_pack("{so so sI so ss ss so}", "object", text(unit->object),
+	return json_pack("{s:o, s:o, s:I, s:o, s:s, s:s, s:o}", "object", text(unit->object),
 			 "name", text(def ? def->name : atom->name),
 			 "sympos", (json_int_t)(def ? sympos_of(unit->shipped, def) : 0),
 			 "unit", text(unit->source), "action", action_of(atom),
@@ -98,17 +99,18 @@ static json_t *findings_of(const struct findings *findings)
 	json_t *array = json_array();
 
 	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
-		json_array_append_new(array, json_pack("{so ss so so sb sb}", "id", text(f->id),
-						       "kind", f->kind, "name", text(f->name),
-						       "message", text(f->message),
-						       "acceptable", !f->final, "accepted", f->accepted));
+		json_array_append_new(array,
+				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}", "id", text(f->id),
+						"kind", f->kind, "name", text(f->name),
+						"message", text(f->message),
+						"acceptable", !f->final, "accepted", f->accepted));
 	return array;
 }
 
 static void print_json(const struct build *build, int status)
 {
 	const struct request *request = build->request;
-	json_t *top = json_pack("{so so so ss sb so so so so so so so so}",
+	json_t *top = json_pack("{s:o, s:o, s:o, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o}",
 				"name", text(request->name),
 				"output", text(status ? NULL : request->output),
 				"release", text(build->tree.release),
@@ -136,7 +138,8 @@ static char *why_of(const struct atom *atom)
 		return format("a macro, a type or a function that it uses has changed");
 	if (!atom->detail)
 		return format("%s", atom->action == ACTION_NEW ? "" : atom->reason);
-	return format("%s %s", strcmp(atom->reason, "clone") ? atom->reason : "clone of", atom->detail);
+	return format("%s %s", strcmp(atom->reason, "clone") ? atom->reason : "clone of",
+		      atom->detail);
 }
 
 static void print_functions(const struct build *build)
@@ -185,7 +188,8 @@ void report(const struct build *build, int status)
 		note("%s is no part of this kernel", build->unused.v[i]);
 	print_findings(&build->plan.findings);
 	if (status == ST_NO_CHANGE)
-		note("this changes no code that Linux %s runs, so there is no patch", build->tree.release);
+		note("this changes no code that Linux %s runs, so there is no patch",
+		     build->tree.release);
 	if (build->request->json)
 		print_json(build, status);
 	else if (!status)

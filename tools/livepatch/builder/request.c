@@ -91,7 +91,8 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 		return ST_OK;
 	case 'A':
 		if (!strchr(optarg, ':'))
-			return fail(ST_USAGE, "build: --accept takes a finding's KIND:NAME, not '%s'",
+			return fail(ST_USAGE,
+				    "build: --accept takes a finding's KIND:NAME, not '%s'",
 				    optarg);
 		strings_add(&request->accepted, optarg);
 		return ST_OK;
@@ -131,7 +132,8 @@ static int choose_name(struct request *request)
 	if (request->output && fnmatch("*.ko", request->output, 0))
 		return fail(ST_USAGE, "build: the name of %s does not end in .ko", request->output);
 	if (given && strpbrk(given, "/."))
-		return fail(ST_USAGE, "build: a module's name has no dot or slash, and '%s' has", given);
+		return fail(ST_USAGE, "build: a module's name has no dot or slash, and '%s' has",
+			    given);
 	request->name = given || request->output ? module_name_of(given ?: request->output) :
 						   default_name(request);
 	/* The version in "fix-6.12.ko" is no reason to refuse. */
@@ -183,7 +185,8 @@ int request_parse(struct request *request, int argc, char **argv)
 	int key, status = ST_OK;
 
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++)
-		table[i] = (struct option){ options[i].name, !!options[i].operand, .val = options[i].key };
+		table[i] = (struct option){ options[i].name, !!options[i].operand,
+					    .val = options[i].key };
 	*request = (struct request){};
 	while (!status && (key = getopt_long(argc, argv, ":k:r:o:jh", table, NULL)) >= 0)
 		status = take_option(request, key, argc, argv);

@@ -17,7 +17,6 @@
 #define EMBED(name, path)							\
 	asm(".pushsection .rodata\n" #name ": .incbin \"" path "\"\n.byte 0\n.popsection")
 
-extern const char skeleton_c[], skeleton_h[], skeleton_kbuild[], klpctl_h[];
 EMBED(skeleton_c, "skeleton/skeleton.c");
 EMBED(skeleton_h, "skeleton/skeleton.h");
 EMBED(skeleton_kbuild, "skeleton/Kbuild");

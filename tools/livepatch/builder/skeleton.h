@@ -10,4 +10,7 @@ int skeleton_make(struct build *build);
 /* Put klpctl.h where compile() looks for it. */
 int offer_header(const struct build *build);
 
+/* The files that are built into the program. */
+extern const char skeleton_c[], skeleton_h[], skeleton_kbuild[], klpctl_h[];
+
 #endif

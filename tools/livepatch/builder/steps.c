@@ -33,9 +33,11 @@ static int open_tree(struct build *build)
 	if (request->kdir)
 		return open_build_tree(&build->tree, request->kdir);
 	uname(&uts);
-	link = format("%s/lib/modules/%s/build", request->root ?: "", request->release ?: uts.release);
+	link = format("%s/lib/modules/%s/build", request->root ?: "",
+		      request->release ?: uts.release);
 	if (!is_build_tree(link))
-		return open_packages(&build->tree, request->root ?: "", request->release ?: uts.release);
+		return open_packages(&build->tree, request->root ?: "",
+				     request->release ?: uts.release);
 	status = open_build_tree(&build->tree, link);
 	if (!status && strcmp(build->tree.release, request->release ?: uts.release))
 		return fail(ST_OTHER_BASE, "%s now holds Linux %s", link, build->tree.release);
@@ -71,7 +73,8 @@ static int open_kernel(struct build *build)
 
 	if (strings_have(&build->tree.modules, name) || !strcmp(name, "livepatch") ||
 	    !strcmp(name, VMLINUX))
-		return fail(ST_USAGE, "build: the name '%s' is the kernel's own: choose another", name);
+		return fail(ST_USAGE, "build: the name '%s' is the kernel's own: choose another",
+			    name);
 	return check_signing(build) ?:
 	       kernel_add(&build->kernel, build->tree.vmlinux, IMAGE_VMLINUX, false) ?:
 	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
@@ -88,8 +91,8 @@ static int read_diffs(struct build *build)
 {
 	const struct request *request = build->request;
 	int status = !request->ndiffs ? ST_OK :
-		     series_read(&build->series, request->diffs, request->ndiffs, build->tree.source,
-				 build->scratch);
+		     series_read(&build->series, request->diffs, request->ndiffs,
+				 build->tree.source, build->scratch);
 
 	add_cves(&build->cves, &build->series.cves);
 	add_cves(&build->cves, &request->cves);
@@ -104,7 +107,8 @@ static void check_accepted(struct findings *findings)
 		for (size_t j = 0; j < findings->n; j++)
 			found |= !strcmp(findings->v[j].id, findings->accepted->v[i]);
 		if (!found)
-			warn_of(findings, "there is no finding %s to accept", findings->accepted->v[i]);
+			warn_of(findings, "there is no finding %s to accept",
+				findings->accepted->v[i]);
 	}
 }
 

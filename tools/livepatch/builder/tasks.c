@@ -84,8 +84,8 @@ static void compile_version(const struct build *build, struct task *task, enum v
 	/* Once more, so that the messages have the lines that the author sees. */
 	if (overlay && task->failed[version]) {
 		blob_free(said);
-		task->failed[version] = !compile(&build->tree, &task->recipe, &build->written, manner,
-						 file, said);
+		task->failed[version] =
+			!compile(&build->tree, &task->recipe, &build->written, manner, file, said);
 	}
 	if (overlay && build->unused.n)
 		task->reads = file_text(list);
@@ -270,7 +270,8 @@ int run_tasks(struct build *build, size_t *n)
 		if (task->opaque && task->differs)
 			object_to(&build->plan.findings, "assembly", task->unit.source,
 				  "%s is %s, which no patch can change: move the fix to the C code that calls it",
-				  task->unit.source, task->member->vdso ? "a part of the vDSO" : "assembly");
+				  task->unit.source,
+				  task->member->vdso ? "a part of the vDSO" : "assembly");
 		else if (!task->opaque && (task->differs || task->forced || task->needed))
 			plan_add_unit(&build->plan, &task->unit);
 	}

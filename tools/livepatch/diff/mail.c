@@ -160,7 +160,8 @@ static int read_parts(const struct passage *body, const char *boundary, unsigned
 	int status = ST_OK;
 
 	if (depth == NESTING_MAX)
-		return fail(ST_BAD_FILE, "%s: line %zu: the mail's parts are nested more than %d deep",
+		return fail(ST_BAD_FILE,
+			    "%s: line %zu: the mail's parts are nested more than %d deep",
 			    body->name, body->first, NESTING_MAX);
 	for (size_t i = 0; !status && i <= body->n; i++) {
 		const char *rest = i < body->n ? after_prefix(body->v[i], mark) : "";
@@ -178,7 +179,8 @@ static int read_parts(const struct passage *body, const char *boundary, unsigned
 /* Headers, if there are any, and a body. */
 static int read_entity(const struct passage *text, unsigned int depth, struct diff *diff)
 {
-	AUTO_FREE char *encoding = header(text, "Content-Transfer-Encoding", true) ?: format("8bit");
+	AUTO_FREE char *encoding = header(text, "Content-Transfer-Encoding", true) ?:
+				   format("8bit");
 	AUTO_FREE char *type = header(text, "Content-Type", true) ?: format("text/plain");
 	AUTO_FREE char *boundary = multipart_boundary(type);
 	struct passage body = slice(text, count_headers(text), text->n);

@@ -162,7 +162,8 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 			return bad(p, "the hunk is cut short, or a mailer has wrapped a line");
 		for (enum side side = OLD; side <= NEW; side++)
 			if ((*whole == ' ' || *whole == mark_of(side)) && !left[side]--)
-				return bad(p, "the hunk does not have the lines that its @@ counts");
+				return bad(p,
+					   "the hunk does not have the lines that its @@ counts");
 		changes |= *whole == '-' || *whole == '+';
 		strings_add(&hunk->lines, whole);
 	}
@@ -191,7 +192,7 @@ static bool has_epoch(const char *line)
 
 static int read_names_and_hunks(struct parser *p, struct edit *edit)
 {
-	const char *heads[] = { peek(p, 0), peek(p, 1) };
+	const char *heads[2] = { peek(p, 0), peek(p, 1) };
 	int status = ST_OK;
 
 	for (enum side side = OLD; side <= NEW && edit->kind == EDIT_IN_PLACE; side++)
@@ -204,7 +205,8 @@ static int read_names_and_hunks(struct parser *p, struct edit *edit)
 	if (!edit->nhunks)
 		return bad(p, "a hunk must follow the names of the files");
 	for (enum side side = OLD; side <= NEW; side++)
-		if (has_epoch(heads[side]) && !edit->hunks->start[side] && !edit->hunks->count[side])
+		if (has_epoch(heads[side]) && !edit->hunks->start[side] &&
+		    !edit->hunks->count[side])
 			set_name(edit, side, NULL);
 	return ST_OK;
 }
@@ -325,7 +327,8 @@ int read_unified(const struct passage *passage, struct diff *diff)
 		if (objection(&p))
 			return bad(&p, objection(&p));
 		if (after_prefix(line, "Only in ") && strstr(line, ": "))
-			note("%s: the diff lacks a file, for want of diff -N: %s", passage->name, line);
+			note("%s: the diff lacks a file, for want of diff -N: %s", passage->name,
+			     line);
 		if (!diff->nedits)
 			find_cves(line, &diff->cves);
 		p.at++;

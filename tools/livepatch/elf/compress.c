@@ -11,7 +11,7 @@
 #include "base/status.h"
 #include "elf/compress.h"
 
-#define XZ_DICTIONARY	(1 << 20)
+#define XZ_DICTIONARY	(1024 * 1024)
 #define ZLIB_MEM_LEVEL	8
 
 static bool pack_gzip(const struct blob *in, struct blob *out)
@@ -42,8 +42,8 @@ static bool pack_xz(const struct blob *in, struct blob *out)
 	options.dict_size = XZ_DICTIONARY;
 	out->data = xzalloc(room);
 	/* The kernel knows no other check. */
-	return lzma_stream_buffer_encode(filters, LZMA_CHECK_CRC32, NULL, (void *)in->data, in->size,
-					 (void *)out->data, &out->size, room) == LZMA_OK;
+	return lzma_stream_buffer_encode(filters, LZMA_CHECK_CRC32, NULL, (void *)in->data,
+					 in->size, (void *)out->data, &out->size, room) == LZMA_OK;
 }
 
 static bool pack_zstd(const struct blob *in, struct blob *out)

@@ -90,7 +90,8 @@ static void add_ref(struct refs *refs, const struct image *image, size_t section
 
 	ref->from = PLACE(section, rela->r_offset);
 	ref->sym = sym;
-	if ((type == R_X86_64_PC32 || type == R_X86_64_PLT32) && sec->hdr.sh_flags & SHF_EXECINSTR) {
+	if ((type == R_X86_64_PC32 || type == R_X86_64_PLT32) &&
+	    sec->hdr.sh_flags & SHF_EXECINSTR) {
 		ref->branch = follows_branch(sec, rela->r_offset);
 		offset += ref->branch ? 4 : rest_of_instruction(sec, rela->r_offset);
 	}

@@ -32,7 +32,8 @@ static bool depends_on(const struct unit *unit, const char *object)
 	return false;
 }
 
-static bool may_use(struct plan *plan, const struct atom *from, const char *name, const char *object)
+static bool may_use(struct plan *plan, const struct atom *from, const char *name,
+		    const char *object)
 {
 	if (depends_on(from->unit, object))
 		return true;
@@ -111,7 +112,8 @@ static void aim_at_literal(const struct atom *from, struct ref *ref)
 	if (in_module(unit) || !anchor || ref->to->nrefs || is_writable(ref->to))
 		return;
 	for_each_atom(plain, &unit->plain) {
-		if (!plain->address || plain->size != ref->to->size || !same_bytes(plain, ref->to) ||
+		if (!plain->address || plain->size != ref->to->size ||
+		    !same_bytes(plain, ref->to) ||
 		    plain->sec->hdr.sh_addralign < ref->to->sec->hdr.sh_addralign ||
 		    !bytes_at(unit->shipped, plain->address, plain->size, false))
 			continue;
@@ -123,12 +125,14 @@ static void aim_at_literal(const struct atom *from, struct ref *ref)
 	}
 }
 
-static bool function_is_copied(const struct plan *plan, const struct ref *ref, const struct atom *to)
+static bool function_is_copied(const struct plan *plan, const struct ref *ref,
+			       const struct atom *to)
 {
 	const struct atom *before = to->twin;
 
 	if (ref->branch)
-		return to->action == ACTION_PRIVATE || (to->action == ACTION_REPLACE && is_clone(to)) ||
+		return to->action == ACTION_PRIVATE ||
+		       (to->action == ACTION_REPLACE && is_clone(to)) ||
 		       (!before->def && is_clone(to));
 	if (to->action == ACTION_PRIVATE && (prototype_changed(to) || !pointer_holder(plan, to)))
 		return true;
@@ -158,7 +162,8 @@ int aim_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 		ref->aim.copy = to;
 	} else if (to->kind == ATOM_LITERAL) {
 		aim_at_literal(from, ref);
-	} else if (to != to->owner || (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
+	} else if (to != to->owner ||
+		   (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
 		refuse(&plan->findings, "section", to->sec->name,
 		       "%s refers to a place in %s that has no symbol, so it cannot be copied",
 		       name_of(from), to->sec->name);

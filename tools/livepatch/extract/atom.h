@@ -84,11 +84,11 @@ struct atom {
 
 /* Over an array of pointers. */
 #define for_each_of(type, each, array, n) \
-	for (type **each##_at = (array), *each; each##_at < (array) + (n) && (each = *each##_at); \
-	     each##_at++)
+	for (typeof(type) *(*each##_at) = (array), *(each); \
+	     each##_at < (array) + (n) && ((each) = *each##_at); each##_at++)
 
-#define for_each_ref(ref, atom) \
-	for (struct ref *ref = (atom)->refs; ref < (atom)->refs + (atom)->nrefs; ref++)
+#define for_each_ref(each, atom) \
+	for (struct ref *(each) = (atom)->refs; (each) < (atom)->refs + (atom)->nrefs; (each)++)
 
 static inline bool is_code(const struct atom *atom)
 {

@@ -42,7 +42,8 @@ bool rela_is_void(const struct section *from, const Elf64_Rela *rela)
 	uint64_t entry = rela->r_offset - ALT_REPLACEMENT_AT;
 
 	return ELF64_R_TYPE(rela->r_info) == R_X86_64_NONE ||
-	       (!strcmp(from->name, ALTERNATIVES) && rela->r_offset % ALT_SIZE == ALT_REPLACEMENT_AT &&
+	       (!strcmp(from->name, ALTERNATIVES) &&
+		rela->r_offset % ALT_SIZE == ALT_REPLACEMENT_AT &&
 		entry + ALT_SIZE <= from->hdr.sh_size && !from->data[entry + ALT_NEW_LENGTH_AT]);
 }
 

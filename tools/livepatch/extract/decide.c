@@ -16,8 +16,8 @@
 static bool is_forbidden(const struct atom *atom)
 {
 	static const char * const patterns[] = {
-		"cpu_startup_entry", "exit_to_user_mode_loop", "ret_from_fork", "arch_cpu_idle_dead",
-		"*play_dead", "sev_es_ap_hlt_loop",
+		"cpu_startup_entry", "exit_to_user_mode_loop", "ret_from_fork",
+		"arch_cpu_idle_dead", "*play_dead", "sev_es_ap_hlt_loop",
 	};
 	AUTO_FREE char *stem = stem_of(atom->name);
 
@@ -86,7 +86,8 @@ static bool refers_to(const struct atom *function, const struct atom *target)
 static bool has_stale_caller(const struct atom *after)
 {
 	for_each_atom(caller, &after->twin->unit->before) {
-		if (caller->kind != ATOM_FUNCTION || (atom_is_spent(caller) && !in_module(caller->unit)))
+		if (caller->kind != ATOM_FUNCTION ||
+		    (atom_is_spent(caller) && !in_module(caller->unit)))
 			continue;
 		if ((!caller->twin || caller->twin->action == ACTION_PRIVATE ||
 		     caller->twin->action == ACTION_LEAVE) && refers_to(caller, after->twin))
@@ -99,8 +100,8 @@ static const struct atom *private_callee(const struct plan *plan, const struct a
 {
 	for (size_t i = 0; i < after->nparts; i++) {
 		for_each_ref(ref, after->parts[i]) {
-			const struct atom *to = ref->branch ? plan_resolve(plan, after->unit, ref->to) :
-							      NULL;
+			const struct atom *to =
+				ref->branch ? plan_resolve(plan, after->unit, ref->to) : NULL;
 
 			if (to && to != after && to->action == ACTION_PRIVATE)
 				return to;

@@ -14,7 +14,7 @@
 
 #define MARK_SECTION	".klp.no_tail_calls"
 #define NOP		0x90
-#define CALL		'\xe8'
+#define CALL		((char)0xe8)
 
 static size_t section_for(struct maker *maker, const struct atom *part)
 {
@@ -119,8 +119,8 @@ void emit_copies(const struct plan *plan, struct maker *maker)
 			if (!is_placed(part))
 				continue;
 			for_each_ref(ref, part) {
-				emit_ref(maker, part->out_section, part->out_offset + ref->at, ref->type,
-					 part->unit, ref);
+				emit_ref(maker, part->out_section, part->out_offset + ref->at,
+					 ref->type, part->unit, ref);
 				tail_calls |= is_tail_call(part, ref);
 			}
 		}

@@ -77,7 +77,8 @@ static const struct ref *late_ref_in(const struct atom *atom, uint64_t at, uint6
 static void check_alternative(struct plan *plan, const struct atom *entry)
 {
 	const struct ref *site = entry->refs;
-	const struct ref *late = late_ref_in(site->to, site->addend, (uint8_t)entry->data[ALT_LENGTH_AT]);
+	const struct ref *late =
+		late_ref_in(site->to, site->addend, (uint8_t)entry->data[ALT_LENGTH_AT]);
 
 	if (!late && entry->nrefs > 1)
 		late = late_ref_in(site[1].to, 0, site[1].to->size);
@@ -127,7 +128,7 @@ static void check_data(struct plan *plan, const struct atom *data)
 	const struct ref *late = late_ref_in(data, 0, data->size);
 	AUTO_FREE char *name = stem_of(data->name);
 
-	/* When the module leaves, the kernel takes the pointer out again, and expects to find it. */
+	/* When the module leaves, the kernel takes the pointer out, and expects to find it. */
 	if (late && !is_read_only(data))
 		object_to(&plan->findings, "data", name,
 			  "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
@@ -135,8 +136,9 @@ static void check_data(struct plan *plan, const struct atom *data)
 	if (is_bookkeeping(data))
 		return;
 	if (is_writable(data) && in_module(data->unit))
-		warn_of(&plan->findings, "the new variable %s keeps its value when module %s is loaded again",
-			name, data->unit->object);
+		warn_of(&plan->findings,
+			"the new variable %s keeps its value when module %s is loaded again", name,
+			data->unit->object);
 	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
 		warn_of(&plan->findings,
 			"the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",

@@ -81,7 +81,8 @@ static void find_target(struct object *object, const struct atom *from, const El
 /* The byte before a 32-bit offset is an opcode, unless it is the ModRM byte of x(%rip). */
 static bool is_branch(const struct atom *from, const struct ref *ref)
 {
-	return is_code(from) && ref->at && (ref->type == R_X86_64_PC32 || ref->type == R_X86_64_PLT32) &&
+	return is_code(from) && ref->at &&
+	       (ref->type == R_X86_64_PC32 || ref->type == R_X86_64_PLT32) &&
 	       (from->data[ref->at - 1] & 0xc7) != 0x05;
 }
 

@@ -18,7 +18,8 @@ struct object {
 	struct strings publics;	/* the names that other units can use */
 };
 
-#define for_each_atom(each, object) for_each_of(struct atom, each, (object)->atoms, (object)->natoms)
+#define for_each_atom(each, object) \
+	for_each_of(struct atom, each, (object)->atoms, (object)->natoms)
 
 /* object_free() is due whether or not this succeeds. */
 int object_read(struct object *object, const char *path, const struct config *config,

@@ -123,7 +123,8 @@ static void pair_by_place(struct unit *unit, bool by_line)
 
 	for (size_t i = 0, j = 0; i < nold && j < nnew;) {
 		const char *key = strcmp(old[i].key, new[j].key) < 0 ? old[i].key : new[j].key;
-		size_t a = run_length(old + i, nold - i, key), b = run_length(new + j, nnew - j, key);
+		size_t a = run_length(old + i, nold - i, key);
+		size_t b = run_length(new + j, nnew - j, key);
 
 		for (size_t k = 0; a == b && (by_line || a == 1) && k < a; k++)
 			join(old[i + k].atom, new[j + k].atom);
@@ -140,7 +141,8 @@ static bool data_points_to(const struct object *object, const struct atom *targe
 {
 	for_each_atom(atom, object)
 		for_each_ref(ref, atom)
-			if (ref->to == target && (!atom->owner || atom->owner->kind != ATOM_FUNCTION))
+			if (ref->to == target &&
+			    (!atom->owner || atom->owner->kind != ATOM_FUNCTION))
 				return true;
 	return false;
 }
@@ -173,7 +175,8 @@ static const char *declaration_change(const struct atom *after)
 	if (old && new && strcmp(old->type, new->type))
 		return "type";
 	/* The compiler aligns large things further than they ask, but alike before and after. */
-	if (align > before->sec->hdr.sh_addralign && before->def && before->def->sym->st_value % align)
+	if (align > before->sec->hdr.sh_addralign && before->def &&
+	    before->def->sym->st_value % align)
 		return "alignment";
 	return NULL;
 }

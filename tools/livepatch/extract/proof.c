@@ -161,7 +161,8 @@ static bool calls_ftrace(const struct atom *atom)
 static void tell_before(struct unit *unit)
 {
 	for_each_atom(atom, &unit->before) {
-		const struct atom *plain = atom->name ? map_get(&unit->plain.names, atom->name) : NULL;
+		const struct atom *plain = atom->name ? map_get(&unit->plain.names, atom->name) :
+							NULL;
 
 		if (!plain || plain->kind != atom->kind ||
 		    (atom->kind == ATOM_DATA && !plain->overridden &&

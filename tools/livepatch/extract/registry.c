@@ -16,7 +16,9 @@
 #define BUILD_ID_ROOM	32
 
 /* In the order of struct klp_callbacks. */
-static const char * const callbacks[] = { "pre_patch", "post_patch", "pre_unpatch", "post_unpatch" };
+static const char * const callbacks[] = {
+	"pre_patch", "post_patch", "pre_unpatch", "post_unpatch",
+};
 
 struct registry {
 	const struct plan *plan;
@@ -77,8 +79,8 @@ static uint64_t add_funcs(struct registry *r, const char *object)
 			continue;
 		set_string(r, at, atom->twin->def->name);
 		set_pointer(r, at + r->layout->new_func_at, atom->out_section, atom->out_offset);
-		set_number(r, at + r->layout->sympos_at, sympos_of(atom->unit->shipped, atom->twin->def),
-			   WORD);
+		set_number(r, at + r->layout->sympos_at,
+			   sympos_of(atom->unit->shipped, atom->twin->def), WORD);
 		at += r->layout->func_size;
 	}
 	return start;
@@ -191,6 +193,6 @@ void emit_registry(const struct plan *plan, const struct layout *layout, bool re
 	add_hooks(&r);
 	add_constants(&r);
 	add_build_id(&r);
-	/* Last, as code that walks those may point just outside them, and must not seem to use this. */
+	/* Last: code that walks those may point just outside them, and must not seem to use it. */
 	add_patch(&r, replace);
 }

@@ -2,6 +2,11 @@
 /* A patch changes which code runs from now on, and nothing that is in memory already. */
 #include <string.h>
 
+static const char for_a_layout[] =
+	"those in memory have not: leave it as it was, and keep a new member in a shadow variable";
+static const char for_an_enum[] =
+	"the values in memory have not: give new names new values, at the end";
+
 #include "base/memory.h"
 #include "base/text.h"
 #include "debug/types.h"
@@ -21,9 +26,7 @@ static void review_types(struct plan *plan, const struct unit *unit)
 		compare_types(unit->debug_before, unit->debug_after, &changes, &n);
 	for (struct type_change *c = changes; c < changes + n; c++) {
 		object_to(&plan->findings, c->kind, c->name, "%s has changed (%s), but %s", c->name,
-			  c->detail, strcmp(c->kind, "enum") ?
-			  "those in memory have not: leave it as it was, and keep a new member in a shadow variable" :
-			  "the values in memory have not: give new names new values, at the end");
+			  c->detail, strcmp(c->kind, "enum") ? for_a_layout : for_an_enum);
 		free(c->name);
 		free(c->detail);
 	}
@@ -100,8 +103,8 @@ static void review_function(struct plan *plan, const struct atom *after)
 		review_private(plan, after);
 	else if (after->action == ACTION_REPLACE && !after->twin->def)
 		refuse(&plan->findings, "unreachable", after->name,
-		       "nothing shows which %s of %s is that of %s", after->name, after->unit->object,
-		       after->unit->source);
+		       "nothing shows which %s of %s is that of %s", after->name,
+		       after->unit->object, after->unit->source);
 }
 
 static bool may_be_one(const struct atom *before, const struct atom *after)
@@ -154,7 +157,8 @@ static void review_changed_data(struct plan *plan, const struct atom *after, con
 		object_to(&plan->findings, "data", name,
 			  "the %s of %s has changed, but the kernel's own stays in use: leave it as it was, and %s",
 			  what, name, after->detail ? "add a variable of another name" :
-			  is_read_only(after->twin) ? "change the code that it leads to, or that reads it" :
+			  is_read_only(after->twin) ?
+			  "change the code that it leads to, or that reads it" :
 			  "set the value in a callback");
 }
 
@@ -184,7 +188,8 @@ static void review_data(struct plan *plan, const struct atom *after)
 static void review_gone(struct plan *plan, const struct atom *before)
 {
 	for_each_unit(unit, plan) {
-		if (unit->shipped != before->unit->shipped && global_definition(unit->shipped, before->name))
+		if (unit->shipped != before->unit->shipped &&
+		    global_definition(unit->shipped, before->name))
 			continue;
 		for_each_of(struct atom, name, unit->after.externs, unit->after.nexterns)
 			if (!strcmp(name->name, before->name))

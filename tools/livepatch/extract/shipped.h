@@ -8,9 +8,9 @@
 
 #include "author/target.h"
 
-uint64_t place_of(const struct target *target, const Elf64_Sym *sym);
 /* NULL unless all @size are in the file. Those of init sections count only with @init. */
 const char *bytes_at(const struct target *target, uint64_t place, uint64_t size, bool init);
+uint64_t place_of(const struct target *target, const Elf64_Sym *sym);
 
 /*
  * What the relocation of @type at @place came to: its symbol plus its addend. For a
@@ -20,8 +20,9 @@ bool read_reference(const struct target *target, uint64_t place, uint32_t type, 
 		    const char **import);
 
 #define for_each_definition(def, target, wanted)					\
-	for (const struct definition *def = target_seek(target, wanted);		\
-	     def && def < (target)->defs + (target)->ndefs && !strcmp(def->name, wanted); def++)
+	for (const struct definition *(def) = target_seek(target, wanted);		\
+	     (def) && (def) < (target)->defs + (target)->ndefs && !strcmp((def)->name, wanted);	\
+	     (def)++)
 
 /* What other units of the same object mean by @name; or NULL. */
 const struct definition *global_definition(const struct target *target, const char *name);

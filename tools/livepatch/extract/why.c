@@ -13,7 +13,8 @@ static const struct change *change_of(const struct plan *plan, const char *file)
 	AUTO_FREE char *real = realpath(spelling, NULL);
 
 	for (size_t i = 0; real && i < plan->series->n; i++) {
-		AUTO_FREE char *path = format("%s/%s", plan->tree->source, plan->series->changes[i].path);
+		AUTO_FREE char *path =
+			format("%s/%s", plan->tree->source, plan->series->changes[i].path);
 
 		if (!strcmp(real, path))
 			return &plan->series->changes[i];
@@ -111,7 +112,8 @@ static bool is_fixed(const struct plan *plan, const char *name)
 			if (after->action != ACTION_REPLACE && after->action != ACTION_PRIVATE)
 				continue;
 			info = function_info(after);
-			if (info && (!strcmp(info->name, name) || strings_have(&info->inlined, name)))
+			if (info &&
+			    (!strcmp(info->name, name) || strings_have(&info->inlined, name)))
 				return true;
 		}
 	}

@@ -37,8 +37,8 @@
 #define KLP_PRE_UNPATCH(fn)	__KLP_CALLBACK(pre_unpatch, fn)
 #define KLP_POST_UNPATCH(fn)	__KLP_CALLBACK(post_unpatch, fn)
 
-#define __KLP_CALLBACK(which, fn)					\
-	static typeof(((struct klp_callbacks *)0)->which) klp_callback_##which	\
-	__used __section(".klp.callback." #which) = fn
+#define __KLP_CALLBACK(which, fn)						\
+	static struct { typeof_member(struct klp_callbacks, which) call; }	\
+	klp_callback_##which __used __section(".klp.callback." #which) = { fn }
 
 #endif

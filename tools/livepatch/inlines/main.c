@@ -62,7 +62,8 @@ static int print_if_host(Dwarf_Die *function, void *data)
 	if (dwarf_ranges(function, 0, &base, &start, &end) <= 0 || !holds_copy(search, function, 0))
 		return DWARF_CB_OK;
 	/* The symbol's name has a clone's suffix, and is the one that a patch must give. */
-	name = dwfl_module_addrname(search->module, start + search->bias) ?: dwarf_diename(function);
+	name = dwfl_module_addrname(search->module, start + search->bias) ?:
+	       dwarf_diename(function);
 	if (name)
 		say("%d %s", search->symbol, name);
 	return DWARF_CB_OK;
@@ -143,5 +144,7 @@ int main(int argc, char **argv)
 	for (int i = 2; i < argc && !status; i++)
 		status = search_for(module, argv[1], argv[i]);
 	dwfl_end(dwfl);
-	return status ?: fflush(stdout) ? fail(ST_FAILED, "cannot write to standard output") : ST_OK;
+	if (!status && fflush(stdout))
+		return fail(ST_FAILED, "cannot write to standard output");
+	return status;
 }

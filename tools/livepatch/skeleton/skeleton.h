@@ -26,11 +26,11 @@ extern const struct klpctl_hooks klpctl_hooks[] __weak;
 extern const struct klpctl_constant klpctl_constants[] __weak;
 extern const u8 klpctl_build_id[] __weak;
 
-#define OF_VMLINUX(name) asm("klp$vmlinux$.klp.sym.vmlinux." #name) __weak
+#define OF_VMLINUX(name) asm("klp$vmlinux$.klp.sym.vmlinux." #name)
 
-extern const u8 kernel_notes[] OF_VMLINUX(__start_notes);
-extern const u8 kernel_notes_end[] OF_VMLINUX(__stop_notes);
-void *kernel_poke(void *addr, const void *bytes, size_t len) OF_VMLINUX(text_poke_copy);
+extern const u8 kernel_notes[] OF_VMLINUX(__start_notes) __weak;
+extern const u8 kernel_notes_end[] OF_VMLINUX(__stop_notes) __weak;
+void *kernel_poke(void *addr, const void *bytes, size_t len) OF_VMLINUX(text_poke_copy) __weak;
 
 int klpctl_pre_patch(struct klp_object *obj);
 void klpctl_post_patch(struct klp_object *obj);

@@ -44,7 +44,7 @@ static int check_version(const struct tree *tree, const char *tarball)
 	return ST_OK;
 }
 
-static int unpack(const struct tree *tree, const char *tarball, const char *headers)
+static int unpack_source(const struct tree *tree, const char *tarball, const char *headers)
 {
 	AUTO_FREE char *config = format("%s/.config", headers);
 	AUTO_FREE char *symvers = format("%s/Module.symvers", headers);
@@ -81,7 +81,7 @@ static int compare_configs(const struct tree *tree, const struct config *ours,
 	return ST_OK;
 }
 
-static int configure(const struct tree *tree)
+static int make_config(const struct tree *tree)
 {
 	AUTO_FREE char *path = format("%s/.config", tree->build);
 	AUTO_FREE char *out = format("O=%s", tree->build);
@@ -107,7 +107,7 @@ static int kbuild(const struct tree *tree, const char *words, struct blob *outpu
 	return run_program(&argv, NULL, output);
 }
 
-static int prepare(const struct tree *tree)
+static int make_headers(const struct tree *tree)
 {
 	AUTO(blob_free) struct blob output = {};
 
@@ -163,10 +163,10 @@ static int fill(const struct tree *tree, const char *dir, const char *tarball, c
 
 	path_remove(dir);
 	note("unpacking %s into %s, this once", tarball, dir);
-	status = unpack(tree, tarball, headers) ?: configure(tree);
+	status = unpack_source(tree, tarball, headers) ?: make_config(tree);
 	if (!status)
 		note("preparing the source");
-	status = status ?: prepare(tree);
+	status = status ?: make_headers(tree);
 	if (!status)
 		note("listing its units");
 	status = status ?: list_commands(tree, dir) ?: list_includes(tree, dir);

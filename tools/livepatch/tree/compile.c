@@ -26,8 +26,8 @@ static const char * const extra_flags[] = {
 	 * A copy keeps its frame until it returns, and assumes nothing of the registers that the
 	 * kernel's functions use. -fno-optimize-sibling-calls would change what is inlined too.
 	 */
-	[COMPILE_FOR_PATCH] = "-S -fdata-sections -ffunction-sections -fdisable-tree-tailc "
-			      "-fno-ipa-ra -gdwarf-4 -fno-var-tracking",
+	[COMPILE_FOR_PATCH] =
+		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
 };
 
 static bool complain(struct blob *output, char *text)
@@ -150,11 +150,11 @@ static bool read_the_overlay(const struct overlay *overlay, const char *list, st
 
 	if (!reads)
 		return complain(output, format("cannot read %s\n", list));
-	if (leak)
-		return complain(output,
-				format("error: '%s' leads to the file as it was: include it without '..'\n",
-				       leak));
-	return true;
+	if (!leak)
+		return true;
+	return complain(output,
+			format("error: '%s' leads to the file as it was: include it without '..'\n",
+			       leak));
 }
 
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
@@ -167,6 +167,8 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 	for (size_t i = 0; i < recipe->flags.n; i++)
 		add_word(&argv, overlay, recipe->flags.v[i]);
 	split_blanks(extra_flags[manner], &argv);
+	if (manner == COMPILE_FOR_PATCH)
+		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
 	if (overlay) {
 		*APPEND(argv.v, argv.n) = format("-Wp,-MMD,%s", list);
 		/* The overlay's parent has klpctl.h. */

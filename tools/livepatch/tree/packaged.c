@@ -48,8 +48,9 @@ static void add_modules(struct tree *tree, char *dir)
 {
 	FTS *walk = check_memory(fts_open((char *[]){ dir, NULL }, FTS_PHYSICAL | FTS_NOCHDIR,
 					  NULL));
+	const FTSENT *entry;
 
-	for (FTSENT *entry; (entry = fts_read(walk));)
+	while ((entry = fts_read(walk)))
 		if (entry->fts_info == FTS_F && ends_with(entry->fts_path, ".ko"))
 			tree_add_module(tree, entry->fts_path);
 	fts_close(walk);
@@ -98,7 +99,8 @@ static int add_members(struct tree *tree)
 static int open_files(struct tree *tree, const char *root, unsigned int major, unsigned int minor)
 {
 	const char *release = tree->release;
-	AUTO_FREE char *tarball = format("%s/usr/src/linux-source-%u.%u.tar.xz", root, major, minor);
+	AUTO_FREE char *tarball =
+		format("%s/usr/src/linux-source-%u.%u.tar.xz", root, major, minor);
 	AUTO_FREE char *headers = format("%s/usr/src/linux-headers-%s", root, release);
 	AUTO_FREE char *debug = format("%s/usr/lib/debug/lib/modules/%s", root, release);
 	AUTO_FREE char *config = format("%s/.config", headers);
@@ -111,8 +113,9 @@ static int open_files(struct tree *tree, const char *root, unsigned int major, u
 	require(&missing, tree->vmlinux, format("linux-image-%s-dbg", release));
 	list = strings_join(&missing, " ");
 	if (missing.n)
-		return fail(ST_BAD_FILE, "for Linux %s, install %s; or name its build tree with --kdir",
-			    release, list);
+		return fail(ST_BAD_FILE,
+			    "for Linux %s, install %s; or name its build tree with --kdir", release,
+			    list);
 	add_modules(tree, debug);
 	return config_read(&tree->config, config) ?: tree_complete(tree) ?: find_compiler(tree) ?:
 	       cache_open(tree, tarball, headers) ?: add_members(tree) ?: tree_complete(tree);

@@ -41,7 +41,8 @@ static int check_config(const struct tree *tree)
 	} rules[] = {
 		{ "LIVEPATCH", "was built without CONFIG_LIVEPATCH", true },
 		{ "X86_64", "is not for x86-64", true },
-		{ "CC_IS_GCC", "was not compiled by GCC, which is all that the builder knows", true },
+		{ "CC_IS_GCC", "was not compiled by GCC, which is all that the builder knows",
+		  true },
 		{ "GCOV_KERNEL", "counts its branches for gcov, which a copy would not", false },
 	};
 

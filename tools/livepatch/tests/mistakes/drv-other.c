@@ -14,7 +14,8 @@ static int __used lm_two(void)
 	return 7;
 }
 
-static int __used lm_namesake(void) asm("lm_hidden");
+static int __used lm_namesake(void)
+	asm("lm_hidden");
 
 static int lm_namesake(void)
 {
@@ -22,7 +23,8 @@ static int lm_namesake(void)
 }
 
 /* A clone of this file's own lm_get(), had it one. */
-static OPAQUE int lm_clone(void) asm("lm_get.constprop.0");
+static OPAQUE int lm_clone(void)
+	asm("lm_get.constprop.0");
 
 static int lm_clone(void)
 {

@@ -35,7 +35,8 @@ int lm_host(int n)
 }
 
 /* Named as the compiler names a copy that it has specialised. */
-static OPAQUE int lm_clone(void) asm("lm_get.isra.0");
+static OPAQUE int lm_clone(void)
+	asm("lm_get.isra.0");
 
 static int lm_clone(void)
 {

@@ -12,7 +12,8 @@ MODULE_INFO(livepatch, "Y");
 
 #define FUNCS(...)	((struct klp_func[]){ __VA_ARGS__, { } })
 #define NO_FUNCS	((struct klp_func[]){ { } })
-#define PATCH(...)	struct klp_patch patch = { THIS_MODULE, (struct klp_object[]){ __VA_ARGS__, { } } }
+#define PATCH(...) \
+	struct klp_patch patch = { THIS_MODULE, (struct klp_object[]){ __VA_ARGS__, {} } }
 
 /* The loader puts no-ops in place of the call, if the CPU has @feature. */
 #define CALL_UNLESS(function, feature) alternative("call " #function, "", feature)
@@ -28,12 +29,13 @@ extern int lm_core_count, lm_top_count;
 #define HIDDEN	KLP_SYMBOL_AT(lm_drv, lm_hidden, 1)
 #define CALLS	KLP_SYMBOL(lm_drv, lm_calls.0)
 #define COUNT	KLP_SYMBOL(lm_core, lm_core_count)
-#define MAYBE	KLP_SYMBOL(lm_top, lm_top_count) __weak
+#define MAYBE	KLP_SYMBOL(lm_top, lm_top_count)
 #define STATE	KLP_SYMBOL(lm_drv, lm_state)
 
 extern typeof(lm_helper) chosen_show SHOW, chosen_stop STOP, chosen_helper HELPER;
 extern typeof(lm_helper) chosen_hidden HIDDEN;
-extern int chosen_calls CALLS, chosen_state STATE, chosen_count COUNT, maybe_count MAYBE;
+extern int chosen_calls CALLS, chosen_state STATE, chosen_count COUNT;
+extern int maybe_count MAYBE __weak;
 
 static int (*pointers[3])(void) __used;
 static struct klp_patch patch;
