@@ -6,6 +6,7 @@
 #include <linux/sysfs.h>
 
 #include "dir.h"
+#include "fault.h"
 #include "lock.h"
 #include "name.h"
 
@@ -95,6 +96,7 @@ int klp_dirs_add(struct klp_patch_rec *patch, const struct kobj_type *patch_type
 	patch->dir = klp_dir_add(patch_type, NULL, patch->name, patch);
 	if (!patch->dir)
 		return klp_refuse(-ENOMEM, &where, "out of memory");
+	klp_faults_watch(patch);
 
 	klp_for_each_object_rec(patch, obj) {
 		int err = klp_object_dir_add(obj, object_type);
@@ -112,8 +114,10 @@ void klp_dirs_remove(struct klp_patch_rec *patch)
 
 	lockdep_assert_not_held(&klp_mutex);
 
-	if (patch->dir)
+	if (patch->dir) {
+		klp_faults_unwatch(patch);
 		polled = sysfs_get_dirent(patch->dir->sd, "transition");
+	}
 	klp_for_each_object_rec(patch, obj) {
 		klp_dir_remove(obj->dir);
 		obj->dir = NULL;

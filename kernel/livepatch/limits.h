@@ -26,6 +26,9 @@
 /* How long rmmod waits for the last task to leave a patch's module. */
 #define KLP_GATE_MS		15000
 
+/* How long faults are gathered for one uevent. */
+#define KLP_FAULT_NOTICE_MS	100
+
 /* The longest time between two looks at a task. */
 #define KLP_POLL_MAX_MS		1000
 

@@ -108,6 +108,20 @@ enum klp_life { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED, KLP_AT_GATE }
 enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, KLP_FORCED };
 
 /**
+ * struct klp_faults - the warnings and oopses in a patch's code; not under klp_mutex
+ * @node: on the list of patches that are watched
+ * @count: how many there have been
+ * @last: the kind and the place of the last, in one word
+ * @announced: @count, as of the last uevent
+ */
+struct klp_faults {
+	struct list_head node;
+	atomic_long_t count;
+	unsigned long last;
+	unsigned long announced;
+};
+
+/**
  * struct klp_patch_rec - the record of a &struct klp_patch
  * @desc: the author's table
  * @mod: its module, which the record pins until %KLP_RELEASED; constant
@@ -130,8 +144,9 @@ enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, K
  * @occupant: the task that is watched for that, with a reference; the watch's alone
  * @pin_logged: the log has named such a task
  * @abandoned: the loader has left the removal of its module to the watch
+ * @faults: see &struct klp_faults
  * @dir: its directory in sysfs
- * @rcu: for readers of @stack
+ * @rcu: for readers of @stack and @faults
  * @nr_objs: the length of @objs
  * @objs: one for each of its objects
  *
@@ -161,6 +176,7 @@ struct klp_patch_rec {
 	struct task_struct *occupant;
 	bool pin_logged;
 	bool abandoned;
+	struct klp_faults faults;
 	struct kobject *dir;
 	struct rcu_head rcu;
 	unsigned int nr_objs;

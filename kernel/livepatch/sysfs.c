@@ -6,6 +6,7 @@
 #include <linux/sysfs.h>
 
 #include "dir.h"
+#include "fault.h"
 #include "lock.h"
 #include "name.h"
 #include "param.h"
@@ -138,6 +139,12 @@ KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
 KLP_SHOW(transition, "%d", klp_in_transition(patch))
 KLP_SHOW(transition_ms, "%u", klp_is_acting(patch) ? klp_transition_age_ms() : 0)
 KLP_SHOW(pending, "%d", klp_is_acting(patch) ? klp_tasks_pending() : 0)
+KLP_SHOW(faults, "%lu", klp_faults_count(patch))
+
+static ssize_t last_fault_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	return klp_faults_last(klp_dir_rec(kobj), buf);
+}
 
 static ssize_t stack_order_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
@@ -182,6 +189,8 @@ static struct kobj_attribute klp_transition_attr = __ATTR_RO(transition);
 static struct kobj_attribute klp_transition_ms_attr = __ATTR_RO(transition_ms);
 static struct kobj_attribute klp_pending_attr = __ATTR_RO(pending);
 static struct kobj_attribute klp_blockers_attr = __ATTR_RO_MODE(blockers, 0400);
+static struct kobj_attribute klp_faults_attr = __ATTR_RO(faults);
+static struct kobj_attribute klp_last_fault_attr = __ATTR_RO(last_fault);
 static struct kobj_attribute klp_patched_attr = __ATTR_RO(patched);
 
 static struct attribute *klp_patch_attrs[] = {
@@ -198,6 +207,8 @@ static struct attribute *klp_patch_attrs[] = {
 	&klp_transition_ms_attr.attr,
 	&klp_pending_attr.attr,
 	&klp_blockers_attr.attr,
+	&klp_faults_attr.attr,
+	&klp_last_fault_attr.attr,
 	NULL
 };
 ATTRIBUTE_GROUPS(klp_patch);

@@ -6,6 +6,7 @@ here := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 obj-m += klpt_target.o klpt_target2.o klpt_patch.o klpt_patch2.o klpt_patch3.o
 obj-m += klpt_bulk.o klpt_chain.o klpt_members.o klpt_odd.o klpt_shadow.o klpt_tracer.o
 obj-m += klpt_reloc.o
+obj-m += klpt_faulty.o klpt_trip.o
 obj-m += klpt_keyed.o klpt_keys.o
 CFLAGS_klpt_keyed.o = -I$(src)
 klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
