@@ -125,13 +125,14 @@ void klp_holdouts_scan(unsigned int *left)
  * klp_holdouts_list - check the holdouts afresh, and show those that still block
  * @fn: gets each of them, and returns false if it has no room for that one
  * @data: for @fn
+ * @limit: how many to check at most
  *
  * This switches those that it can, which may leave none.
  *
  * Return: how many were left out.
  */
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
-			       void *data)
+			       void *data, unsigned int limit)
 {
 	unsigned int shown = 0, checked = 0, pending;
 	struct task_struct *task, *next;
@@ -143,8 +144,9 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 		return 0;
 	klp_hazards_prepare();
 	klp_for_each_holdout(task, next) {
-		if (++checked > KLP_BLOCKERS_BATCH)
+		if (++checked > limit)
 			break;
+		cond_resched();
 		if (klp_holdout_try(task, &why))
 			continue;
 		if (!fn(&why, data))

@@ -11,7 +11,7 @@ void klp_holdouts_collect(void);
 void klp_holdouts_dismiss(void);
 void klp_holdouts_scan(unsigned int *left);
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
-			       void *data);
+			       void *data, unsigned int limit);
 void klp_holdouts_signal(void);
 void klp_holdouts_force(u32 number);
 

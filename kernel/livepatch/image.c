@@ -217,17 +217,17 @@ bool klp_module_is_marked(const struct module *pmod)
 	return false;
 }
 
-/* Refuse @mod if the patch was linked against another build of it. */
-int klp_check_module_build(const struct klp_object_rec *obj, const struct module *mod)
+/* Return -ESTALE, and log why, if @patch was linked against another build of @mod. */
+int klp_check_module_build(const struct klp_patch_rec *patch, const struct module *mod)
 {
-	const struct klp_modinfo *info = obj->patch->mod->klp_info;
+	const struct klp_modinfo *info = patch->mod->klp_info;
 	const struct klp_image image = { .secstrings = info->secstrings };
-	struct klp_where where = klp_at(obj, NULL);
+	struct klp_where where = { patch->name, mod->name };
 	int err = 0;
 
 	for (unsigned int i = 1; !err && i < info->hdr.e_shnum; i++) {
 		if (!strcmp(klp_section_name(&image, &info->sechdrs[i]), KLP_BUILD_IDS))
 			err = klp_check_build(&info->sechdrs[i], &where, mod->build_id);
 	}
-	return err;
+	return err ? -ESTALE : 0;
 }

@@ -6,6 +6,6 @@
 #include "record.h"
 
 bool klp_module_is_marked(const struct module *pmod);
-int klp_check_module_build(const struct klp_object_rec *obj, const struct module *mod);
+int klp_check_module_build(const struct klp_patch_rec *patch, const struct module *mod);
 
 #endif /* _KLP_IMAGE_H */

@@ -5,6 +5,7 @@
  */
 
 #include <linux/ftrace_redirect.h>
+#include <linux/moduleparam.h>
 #include <linux/sched/signal.h>
 
 #include "hazard.h"
@@ -14,11 +15,15 @@
 #include "registry.h"
 #include "release.h"
 #include "reloc.h"
+#include "report.h"
 #include "site.h"
 #include "stack.h"
 #include "transition.h"
 
 #define KLP_ORPHAN_POLL_MS	20
+
+static bool klp_refuse_stale;
+module_param_named(refuse_stale, klp_refuse_stale, bool, 0644);
 
 static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const struct module *mod)
 {
@@ -44,8 +49,13 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 {
 	int err = klp_object_bind(obj, mod);
 
+	/* The machine may need an upgraded driver to boot, or to be reached. */
+	if (err == -ESTALE && !READ_ONCE(klp_refuse_stale)) {
+		WRITE_ONCE(obj->stale, true);
+		return 0;
+	}
 	if (err)
-		return err;
+		return err == -ESTALE ? -ENOEXEC : err;
 	pr_notice("applying patch '%s' to loading module '%s'\n", obj->patch->name, mod->name);
 	err = klp_object_pre_patch(obj) ?: klp_objects_arm(obj, 1);
 	if (err) {
@@ -77,8 +87,10 @@ static void klp_module_revert(struct module *mod)
 	/* Kept patches have relocations too. */
 	klp_for_each_record(patch) {
 		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
-		if (obj)
-			klp_relocs_clear(obj);
+		if (!obj)
+			continue;
+		klp_relocs_clear(obj);
+		WRITE_ONCE(obj->stale, false);
 	}
 	mod->klp_alive = false;
 }
@@ -87,18 +99,20 @@ static void klp_module_revert(struct module *mod)
  * klp_module_coming - apply the patches for a module, before any of its code runs
  * @mod: the module, which ftrace knows already
  *
+ * A patch that is for another build of it is passed over.
+ *
  * Return: 0, or an error that refuses the module, with nothing applied.
  */
 int klp_module_coming(struct module *mod)
 {
 	struct klp_patch_rec *patch;
+	struct klp_object_rec *obj;
+	int err;
 
 	guard(mutex)(&klp_mutex);
 	mod->klp_alive = true;
 	klp_for_each_stacked(patch) {
-		struct klp_object_rec *obj = klp_object_for(patch, mod);
-		int err;
-
+		obj = klp_object_for(patch, mod);
 		if (!obj)
 			continue;
 		/* Before post_patch can start a task in the module. */
@@ -112,6 +126,12 @@ int klp_module_coming(struct module *mod)
 		}
 	}
 	klp_sites_promote();
+
+	klp_for_each_stacked(patch) {
+		obj = klp_object_for(patch, mod);
+		if (obj && obj->stale)
+			klp_report_stale(obj);
+	}
 	return 0;
 }
 

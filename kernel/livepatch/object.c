@@ -73,7 +73,10 @@ static int klp_fixes_bind(struct klp_object_rec *obj, const struct module *mod,
 	return err;
 }
 
-/* Resolve all that @obj needs from @mod, or from vmlinux if that is NULL. No call changes yet. */
+/*
+ * Resolve all that @obj needs from @mod, or from vmlinux if that is NULL. No call changes yet.
+ * -ESTALE means that @mod, or a module whose symbols its new code uses, is another build.
+ */
 int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 {
 	struct klp_symtab *tab __free(klp_symtab) = mod ? klp_symtab_open(mod) : NULL;
@@ -83,7 +86,7 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 	lockdep_assert_held(&klp_mutex);
 
 	if (mod)
-		err = tab ? klp_check_module_build(obj, mod) :
+		err = tab ? klp_check_module_build(obj->patch, mod) :
 			    klp_refuse(-ENOMEM, &where, "out of memory");
 	if (!err)
 		err = klp_fixes_bind(obj, mod, tab);
@@ -114,6 +117,7 @@ void klp_object_unbind(struct klp_object_rec *obj)
 	obj->desc->mod = NULL;
 	obj->desc->callbacks.post_unpatch_enabled = false;
 	obj->stage = KLP_UNBOUND;
+	WRITE_ONCE(obj->stale, false);
 }
 
 /* This takes effect with the next klp_stack_resolve(). */

@@ -31,7 +31,7 @@ static int klp_patch_bind(struct klp_patch_rec *patch)
 		if (err) {
 			while (obj-- > patch->objs)
 				klp_object_unbind(obj);
-			return err;
+			return err == -ESTALE ? -ENOEXEC : err;
 		}
 	}
 	return 0;

@@ -76,6 +76,7 @@ enum klp_stage { KLP_UNBOUND, KLP_BOUND, KLP_PREPARED, KLP_ACTIVE };
  * @relocated: the patch's relocations for this module are written
  * @keys: the patch's tests of this module's static keys, if they follow them now
  * @patched: the views count its fixes. sysfs reads it without a lock.
+ * @stale: its module is loaded, but left alone as another build. sysfs reads it likewise.
  * @stage: see &enum klp_stage
  * @dir: its directory in sysfs
  * @nr_fixes: the length of @fixes
@@ -89,6 +90,7 @@ struct klp_object_rec {
 	bool relocated;
 	struct jump_label_late keys;
 	bool patched;
+	bool stale;
 	enum klp_stage stage;
 	struct kobject *dir;
 	unsigned int nr_fixes;

@@ -6,6 +6,7 @@
 #include <linux/string.h>
 
 #include "host.h"
+#include "image.h"
 #include "key.h"
 #include "lock.h"
 #include "name.h"
@@ -15,12 +16,14 @@
 /**
  * struct klp_linker - resolves the symbols of one object's sections
  * @where: the patch and the object
+ * @patch: its record, unless the object is vmlinux
  * @tab: the object's symbols
  * @other_mod: the last other module that a symbol was in
  * @other_tab: its symbols
  */
 struct klp_linker {
 	struct klp_where where;
+	const struct klp_patch_rec *patch;
 	const struct klp_symtab *tab;
 	struct module *other_mod;
 	struct klp_symtab *other_tab;
@@ -49,6 +52,10 @@ static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *
 					  "symbol '%s': its module '%s' is not loaded",
 					  name, parts.object);
 		if (mod != linker->other_mod) {
+			int err = klp_check_module_build(linker->patch, mod);
+
+			if (err)
+				return err;
 			klp_symtab_close(linker->other_tab);
 			linker->other_tab = klp_symtab_open(mod);
 			linker->other_mod = mod;
@@ -155,7 +162,7 @@ static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int en
 /* Write all the relocations for a module whose symbols are @tab, or none. */
 int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 {
-	struct klp_linker linker = { .where = klp_at(obj, NULL), .tab = tab };
+	struct klp_linker linker = { .where = klp_at(obj, NULL), .patch = obj->patch, .tab = tab };
 	struct module *pmod = obj->patch->mod;
 	struct klp_modinfo *info = pmod->klp_info;
 	const char *strtab = klp_module_symbols(pmod)->strtab;

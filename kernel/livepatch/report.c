@@ -4,10 +4,12 @@
 #include <linux/kallsyms.h>
 #include <linux/kobject.h>
 #include <linux/seq_buf.h>
+#include <linux/seq_file.h>
 #include <linux/string_helpers.h>
 #include <linux/sysfs.h>
 
 #include "holdout.h"
+#include "limits.h"
 #include "lock.h"
 #include "name.h"
 #include "registry.h"
@@ -109,7 +111,42 @@ size_t klp_report_blockers(char *buf, unsigned int waited_ms)
 	struct klp_page page = { .waited_ms = waited_ms };
 
 	klp_page_open(&page, buf);
-	return klp_page_close(&page, klp_holdouts_list(klp_page_blocker, &page));
+	return klp_page_close(&page, klp_holdouts_list(klp_page_blocker, &page,
+						       KLP_BLOCKERS_BATCH));
+}
+
+struct klp_listing {
+	struct seq_file *file;
+	const struct klp_patch_rec *patch;
+	unsigned int waited_ms;
+};
+
+static bool klp_list_blocker(const struct klp_blocker *blocker, void *data)
+{
+	const struct klp_listing *listing = data;
+	struct seq_buf out;
+	size_t room;
+	char *at;
+
+	room = seq_get_buf(listing->file, &at);
+	if (!room)
+		return false;
+	seq_buf_init(&out, at, room);
+	klp_put_name(&out, "patch=", listing->patch->name);
+	seq_buf_putc(&out, ' ');
+	klp_put_blocker(&out, blocker);
+	seq_buf_printf(&out, " waited_ms=%u\n", listing->waited_ms);
+	seq_commit(listing->file, seq_buf_has_overflowed(&out) ? -1 : seq_buf_used(&out));
+	return !seq_has_overflowed(listing->file);
+}
+
+/* Write every blocker of the transition of @patch to @file, or else overflow that. */
+void klp_report_all_blockers(struct seq_file *file, const struct klp_patch_rec *patch,
+			     unsigned int waited_ms)
+{
+	struct klp_listing listing = { file, patch, waited_ms };
+
+	klp_holdouts_list(klp_list_blocker, &listing, UINT_MAX);
 }
 
 size_t klp_report_pinned(char *buf)
@@ -189,7 +226,7 @@ bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcom
 	struct klp_summary summary = { };
 	struct seq_buf out;
 
-	summary.nr_more = klp_holdouts_list(klp_summary_add, &summary);
+	summary.nr_more = klp_holdouts_list(klp_summary_add, &summary, KLP_BLOCKERS_BATCH);
 	if (!summary.nr_named && !summary.nr_more)
 		return false;
 	if (outcome != KLP_NO_OUTCOME)
@@ -228,6 +265,19 @@ static char *klp_uevent_key(struct seq_buf *out, const char *key)
 	seq_buf_get_buf(out, &start);
 	seq_buf_printf(out, "LIVEPATCH_%s=", key);
 	return start;
+}
+
+/* A module has loaded that is not the build that @obj is for. */
+void klp_report_stale(const struct klp_object_rec *obj)
+{
+	char name[sizeof("LIVEPATCH_NAME=") + MODULE_NAME_LEN];
+	char stale[sizeof("LIVEPATCH_STALE=") + MODULE_NAME_LEN];
+
+	pr_warn("patch '%s' is stale, so module '%s' loads without it\n", obj->patch->name,
+		obj->name);
+	snprintf(name, sizeof(name), "LIVEPATCH_NAME=%s", obj->patch->name);
+	snprintf(stale, sizeof(stale), "LIVEPATCH_STALE=%s", obj->name);
+	kobject_uevent_env(obj->patch->dir, KOBJ_CHANGE, (char *[]){ name, stale, NULL });
 }
 
 void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome)

@@ -167,6 +167,13 @@ static ssize_t patched_show(struct kobject *kobj, struct kobj_attribute *attr, c
 	return sysfs_emit(buf, "%d\n", READ_ONCE(obj->patched));
 }
 
+static ssize_t stale_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
+{
+	const struct klp_object_rec *obj = klp_dir_rec(kobj);
+
+	return sysfs_emit(buf, "%d\n", READ_ONCE(obj->stale));
+}
+
 #define KLP_REQUEST(name, mode, show, type, text) {		\
 	.attr = __ATTR(name, mode, show, klp_request_store),	\
 	.parse = klp_parse_##type,				\
@@ -192,6 +199,7 @@ static struct kobj_attribute klp_blockers_attr = __ATTR_RO_MODE(blockers, 0400);
 static struct kobj_attribute klp_faults_attr = __ATTR_RO(faults);
 static struct kobj_attribute klp_last_fault_attr = __ATTR_RO(last_fault);
 static struct kobj_attribute klp_patched_attr = __ATTR_RO(patched);
+static struct kobj_attribute klp_stale_attr = __ATTR_RO(stale);
 
 static struct attribute *klp_patch_attrs[] = {
 	&klp_enabled.attr.attr,
@@ -213,7 +221,7 @@ static struct attribute *klp_patch_attrs[] = {
 };
 ATTRIBUTE_GROUPS(klp_patch);
 
-static struct attribute *klp_object_attrs[] = { &klp_patched_attr.attr, NULL };
+static struct attribute *klp_object_attrs[] = { &klp_patched_attr.attr, &klp_stale_attr.attr, NULL };
 ATTRIBUTE_GROUPS(klp_object);
 
 static const struct kobj_type klp_patch_type = {

@@ -165,6 +165,13 @@ size_t klp_transition_blockers(char *page)
 	return len;
 }
 
+/* The same, for a file that has room for them all. */
+void klp_transition_all_blockers(struct seq_file *file)
+{
+	klp_report_all_blockers(file, klp_acting, klp_transition_age_ms());
+	klp_kick_if_unblocked();
+}
+
 /* Log who blocks, and return whether anyone does. */
 static bool klp_is_stalled(enum klp_outcome outcome, unsigned int age_ms)
 {

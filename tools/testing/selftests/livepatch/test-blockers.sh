@@ -117,10 +117,11 @@ all_are_parked() {
 	((${#pids[@]} == $1))
 }
 
-case_a_long_list_says_that_it_is_cut_short() {
+case_a_long_list_is_cut_short_in_sysfs_and_whole_in_proc() {
 	local count=70 i lines
 
 	stage
+	assert_file /proc/livepatch_blockers ''
 	for ((i = 0; i < count; i++)); do
 		spawn hold
 	done
@@ -133,6 +134,13 @@ case_a_long_list_says_that_it_is_cut_short() {
 	for ((i = 0; i < ${#lines[@]} - 1; i++)); do
 		assert_like "${lines[i]}" 'pid=* reason=in_function * waited_ms=+([0-9])'
 	done
+
+	mapfile -t lines </proc/livepatch_blockers
+	for ((i = 0; i < ${#lines[@]}; i++)); do
+		assert_like "${lines[i]}" 'patch=klpt_patch pid=* reason=in_function * waited_ms=+([0-9])'
+	done
+	assert_eq "$(grep -oP ' pid=\K\d+' /proc/livepatch_blockers | sort)" \
+		"$(xargs -n1 <"$HAZARD/parked" | sort)" "the list of pids"
 }
 
 as_nobody() { setpriv --reuid=65534 --regid=65534 --clear-groups "$@"; }
@@ -143,6 +151,7 @@ case_only_root_may_see_who_blocks() {
 	assert_eq "$(as_nobody cat "$PATCH/pending")" 1
 	expect_errno EACCES as_nobody cat "$PATCH/blockers"
 	expect_errno EACCES as_nobody cat "$KLP_PARAMS/pinned"
+	expect_errno EACCES as_nobody cat /proc/livepatch_blockers
 	assert_eq "$(stat -c %a "$PATCH"/{blockers,pending,signal,force,keep,deadline_ms} | xargs)" \
 		'400 444 200 200 644 644' "the modes"
 }

@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Livepatch relocations and build IDs, as "klpctl link" writes them, and damaged.
 
-# shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$(dirname "$0")/lib.sh"
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "$0")/lib-safety.sh"
 
 KERNEL_RELAS=.klp.rela.vmlinux.text
 TARGET_RELAS=.klp.rela.klpt_target.text
@@ -162,9 +162,69 @@ case_another_build_of_a_module() {
 
 	unload klpt_target
 	load_patch "$BAD"
+	override "$KLP_PARAMS/refuse_stale" Y
 	expect_errno ENOEXEC load klpt_target
 	assert_log "livepatch: patch 'klpt_reloc': object 'klpt_target': *build ID 00000000*"
 	assert_file /proc/cmdline 'size=*'
+	assert_target patched=0 stale=0
+}
+
+# assert_target FILE=VALUE...: in the directory of klpt_reloc for klpt_target.
+assert_target() {
+	local pair
+
+	for pair; do
+		assert_file "$KLP/klpt_reloc/klpt_target/${pair%=*}" "${pair#*=}"
+	done
+}
+
+case_an_upgraded_module_wins_and_the_patch_is_stale() {
+	mangle text klpt_target= klpt_target=00000000
+	load_patch "$BAD"
+	load_patch klpt_patch funcs=klpt_target:klpt_two
+	assert_target patched=0 stale=0
+	watch_uevents
+	load klpt_target
+	assert_runs one old
+	assert_runs two klpt_patch
+	assert_file /proc/cmdline 'size=*'
+	assert_target patched=0 stale=1
+	assert_file "$KLP/klpt_patch/klpt_target/stale" 0
+	assert_uevents 'change NAME=klpt_reloc STALE=klpt_target'
+	assert_log "livepatch: patch 'klpt_reloc' is stale, so module 'klpt_target' loads without it"
+	refute_log '*pre_patch sees*'
+
+	unload klpt_target
+	assert_target patched=0 stale=0
+	load klpt_target
+	put "$KLP/klpt_reloc/keep" 1
+	disable_patch klpt_reloc
+	assert_target patched=0 stale=0
+	expect_errno ENOEXEC put "$KLP/klpt_reloc/enabled" 1
+}
+
+# The new code of klpt_target is made to want a symbol of klpt_trip, and another build of that.
+case_another_build_of_a_module_that_the_new_code_uses() {
+	./klpt_mangle test_modules/klpt_reloc.ko "$TMP/half.ko" text vmlinux= klpt_trip=
+	./klpt_mangle "$TMP/half.ko" "$BAD" text .klp.sym.klpt_target. .klp.sym.klpt_trip.x.
+	load klpt_trip
+	load_patch "$BAD"
+	load klpt_target
+	assert_log "livepatch: patch 'klpt_reloc': object 'klpt_trip': linked against build ID *"
+	assert_runs one old
+	assert_target patched=0 stale=1
+}
+
+case_the_right_build_is_patched_after_a_stale_one() {
+	load_patch klpt_reloc
+	cp test_modules/klpt_target.ko "$TMP"
+	printf '\4\0\0\0\24\0\0\0\3\0\0\0GNU\0%s' "another build's ID.." >"$TMP/note"
+	objcopy --update-section ".note.gnu.build-id=$TMP/note" "$TMP/klpt_target.ko"
+	load "$TMP/klpt_target.ko"
+	assert_target patched=0 stale=1
+	unload klpt_target
+	load_target 5
+	assert_target patched=1 stale=0
 }
 
 run_cases
