@@ -89,11 +89,12 @@ $(O)/klpctl.8 $(O)/klpctl-build.1: manpage.py Makefile
 	@mkdir -p $(@D)
 	$(PYTHON3) manpage.py $(filter %.rst,$^) $(VERSION) >$@
 
+units := $(wildcard *.service *.timer)
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
 	     share/klpctl/include/klpctl-mark.h \
 	     bin/klpctl-build bin/klpctl-inlines share/man/man1/klpctl-build.1 \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
-	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
+	     $(units:%=lib/systemd/system/%) lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
 install: install-tool install-builder
@@ -109,8 +110,8 @@ install-tool: $(O)/klpctl $(O)/klpctl.8
 	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
 	install -D -m 644 $(O)/klpctl.8 "$(root)/share/man/man8/klpctl.8"
-	sed 's|@PREFIX@|$(PREFIX)|g' klpctl.service | \
-		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/klpctl.service"
+	for unit in $(units); do sed 's|@PREFIX@|$(PREFIX)|g' $$unit | \
+		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/$$unit" || exit; done
 	install -d "$(root)/lib/systemd/system/sysinit.target.wants"
 	ln -sf ../klpctl.service "$(root)/lib/systemd/system/sysinit.target.wants"
 

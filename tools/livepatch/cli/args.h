@@ -14,7 +14,8 @@ struct args {
 	int argc;
 	char **argv;		/* the operands */
 	bool json, yes, no_wait, all;
-	long timeout_ms;	/* 0: none */
+	long timeout_ms, probation_ms;	/* 0: none */
+	const char *check;
 	const char *output, *kdir, *vmlinux, *release, *root;
 	struct strings modules, symvers;
 };

@@ -1,78 +1,202 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl install, uninstall, installed and boot: patches that outlast a reboot. */
+/* klpctl install, uninstall and installed: which patches outlast a reboot. */
 #include <string.h>
 
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
-#include "base/modname.h"
 #include "base/status.h"
 #include "base/strings.h"
-#include "cli/change.h"
+#include "base/text.h"
 #include "cli/install.h"
 #include "cli/json.h"
 #include "cli/operand.h"
+#include "cli/plan.h"
 #include "cli/table.h"
 #include "elf/image.h"
+#include "elf/parameters.h"
+#include "running/builds.h"
 #include "running/kernel.h"
-#include "running/nap.h"
+#include "running/origin.h"
 #include "running/state.h"
+#include "running/sysfs.h"
 #include "store/store.h"
 
-#define BOOT_TIMEOUT_MS 30000
-
-static void check_build(const struct image *patch)
+static bool is_loaded(const struct image *patch)
 {
-	AUTO_FREE char *running = loaded_build_id(VMLINUX);
-	const char *wanted = image_linked_id(patch, VMLINUX);
+	AUTO_FREE char *loaded = loaded_build_id(patch->name);
 
-	if (wanted && running && strcmp(wanted, running))
-		note("warning: %s is for build %s of this release, and the running one is %s",
-		     patch->name, wanted, running);
+	return is_patch_module(patch->name) && !strcmp(loaded ?: "", patch->build_id ?: "");
+}
+
+/* Where none are given: those that it runs with, or else those that it was installed with. */
+static char *default_parameters(const struct image *patch, const struct entry *old, bool loaded)
+{
+	AUTO(origin_free) struct origin origin = {};
+
+	if (loaded)
+		origin_read(&origin, patch->name);
+	if (loaded && !origin.path && has_parameters(patch))
+		note("warning: klpctl did not load %s, and cannot tell its parameters: give any that it needs",
+		     patch->name);
+	return format("%s", origin.parameters ?: old ? old->parameters : "");
+}
+
+/* @stack->n if it is not in force. */
+static size_t height_of(const struct strings *stack, const char *name)
+{
+	size_t i = 0;
+
+	while (i < stack->n && strcmp(stack->v[i], name))
+		i++;
+	return i;
+}
+
+/*
+ * Move @place as far as it takes for a patch that is in force to be so after a boot too: below
+ * those on top of it, and above those below it and those that would take it out again.
+ */
+static size_t place_as_running(const struct plan *plan, const char *name, size_t place)
+{
+	AUTO(strings_free) struct strings stack = {};
+	bool cumulative = patch_number(name, "replace") == 1;
+	size_t own, lowest = 0;
+
+	patches_in_force(&stack);
+	own = height_of(&stack, name);
+	for (size_t i = 0; i < plan->n && own < stack.n; i++) {
+		const char *other = plan->v[i].installed->name;
+		size_t height = height_of(&stack, other);
+
+		if (height < own)
+			lowest = i + 1;
+		else if (height > own && height < stack.n)
+			place = i < place ? i : place;
+		else if (height > own && cumulative &&
+			 (plan->v[i].cumulative || is_patch_module(other)))
+			lowest = i + 1;
+	}
+	return place < lowest ? lowest : place;
+}
+
+/* What only the running kernel can tell. */
+static int fit_to_kernel(const struct args *args, const struct store *store,
+			 const struct image *patch, size_t *place)
+{
+	AUTO(plan_free) struct plan plan = {};
+	AUTO_FREE char *stale = other_build(patch, true);
+	const struct step *old;
+
+	plan_make(&plan, store);
+	old = plan_find(&plan, patch->name);
+	if (stale && old && !old->hitch)
+		return fail(ST_REFUSED,
+			    "the installed %s suits this kernel, and this file is %s: uninstall that one first",
+			    patch->name, stale);
+	if (stale && !args->root)
+		note("warning: %s is %s", patch->name, stale);
+	if (is_loaded(patch))
+		*place = place_as_running(&plan, patch->name, *place);
+	return ST_OK;
+}
+
+static void warn_if_patched(const char *root)
+{
+	AUTO(strings_free) struct strings stack = {};
+
+	patches_in_force(&stack);
+	if (stack.n)
+		warn_of_differences(root);
 }
 
 int cmd_install(const struct args *args)
 {
 	AUTO(image_close) struct image patch = {};
 	AUTO(store_close) struct store store = {};
+	AUTO_FREE char *parameters = NULL;
 	AUTO_FREE char *release = NULL;
-	int status = image_open(&patch, args->argv[0], IMAGE_PATCH);
-	bool again;
+	const struct entry *old;
+	bool running, again;
+	size_t place;
+	int status = join_parameters(args, &parameters) ?:
+		     image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
+		     check_parameters(&patch, parameters);
 
 	if (status)
 		return status;
 	release = image_release(&patch);
+	running = !strcmp(release, running_release());
 	status = store_open(&store, args->root, release, STORE_CREATE);
-	again = store_find(&store, patch.name);
-	status = status ?: store_put(&store, patch.name, &patch.file);
 	if (status)
 		return status;
-	say("%s is installed%s, and loads when Linux %s boots.", patch.name,
-	    again ? " in place of its earlier file" : "", release);
-	if (!args->root && !strcmp(release, running_release()))
-		check_build(&patch);
+	old = store_find(&store, patch.name);
+	again = old;
+	place = old ? (size_t)(old - store.entries) : store.n;
+	if (args->argc == 1) {
+		free(parameters);
+		parameters = default_parameters(&patch, old, running && is_loaded(&patch));
+	}
+	status = check_parameters(&patch, parameters) ?:
+		 (running ? fit_to_kernel(args, &store, &patch, &place) : ST_OK) ?:
+		 store_put(&store, patch.name, &patch.file, parameters, place) ?:
+		 store_save(&store);
+	if (status)
+		return status;
+	say("%s is installed%s%s%s, and loads when Linux %s boots.", patch.name,
+	    again ? " in place of its earlier file" : "", *parameters ? " with " : "", parameters,
+	    release);
+	if (running)
+		warn_if_patched(args->root);
+	return ST_OK;
+}
+
+/* A file says which release it is for. */
+static int release_of(const struct args *args, char **release)
+{
+	AUTO(image_close) struct image patch = {};
+	int status;
+
+	if (!is_file_operand(args->argv[0])) {
+		*release = format("%s", args->release ?: running_release());
+		return ST_OK;
+	}
+	status = image_open(&patch, args->argv[0], IMAGE_PATCH);
+	if (status)
+		return status;
+	*release = image_release(&patch);
+	if (args->release && strcmp(args->release, *release))
+		return fail(ST_USAGE, "%s is for Linux %s, not %s", args->argv[0], *release,
+			    args->release);
 	return ST_OK;
 }
 
 int cmd_uninstall(const struct args *args)
 {
 	AUTO(store_close) struct store store = {};
+	AUTO_FREE char *release = NULL;
 	AUTO_FREE char *name = NULL;
-	const char *release = args->release ?: running_release();
-	int status = patch_name(args->argv[0], &name) ?:
-		     store_open(&store, args->root, release, STORE_LOCK);
+	bool running, loaded;
+	int status = patch_name(args->argv[0], &name) ?: release_of(args, &release);
 
+	status = status ?: store_open(&store, args->root, release, STORE_LOCK);
 	if (status)
 		return status;
 	if (!store_find(&store, name))
 		return fail(ST_NO_PATCH, "%s is not installed for Linux %s; see 'klpctl installed'",
 			    name, release);
-	status = store_remove(&store, store_find(&store, name));
-	if (!status)
-		say("%s is uninstalled from Linux %s%s.", name, release,
-		    args->release || patch_state(name) == STATE_ABSENT ?
-		    "" : ", but still loaded");
-	return status;
+	running = !strcmp(release, running_release());
+	loaded = running && patch_state(name) != STATE_ABSENT;
+	store_remove(&store, name);
+	/* That is how a release that is done with leaves the disk. */
+	if (!running && !store.n)
+		store_forget(&store);
+	status = store_save(&store);
+	if (status)
+		return status;
+	say("%s is uninstalled from Linux %s%s.", name, release, loaded ? ", but still loaded" : "");
+	if (running && !loaded)
+		warn_if_patched(args->root);
+	return ST_OK;
 }
 
 static void put_row(struct table *table, const char *release, const struct entry *entry,
@@ -81,8 +205,10 @@ static void put_row(struct table *table, const char *release, const struct entry
 	table_text(table, release);
 	table_number(table, place);
 	table_text(table, entry->name);
-	table_truth(table, entry_is_marked(entry));
+	table_truth(table, !!entry_skipped(entry));
 	table_text(table, entry->path);
+	table_text(table, trust_name(entry->trust));
+	table_text(table, *entry->parameters ? entry->parameters : NULL);
 }
 
 static void add_entry(json_t *array, const char *release, const struct entry *entry, size_t place)
@@ -92,8 +218,12 @@ static void add_entry(json_t *array, const char *release, const struct entry *en
 	add_text(item, "release", release);
 	add_number(item, "order", place);
 	add_text(item, "name", entry->name);
-	add_truth(item, "skipped", entry_is_marked(entry));
+	add_truth(item, "skipped", !!entry_skipped(entry));
 	add_text(item, "file", entry->path);
+	add_text(item, "parameters", entry->parameters);
+	add_text(item, "trust", trust_name(entry->trust));
+	add_text(item, "reason", entry_skipped(entry));
+	add_text(item, "spare", entry->spare ? entry->spare->path : NULL);
 }
 
 int cmd_installed(const struct args *args)
@@ -105,7 +235,7 @@ int cmd_installed(const struct args *args)
 
 	if (status)
 		return status;
-	table_begin(&table, "", "RELEASE ORDER PATCH SKIPPED FILE");
+	table_begin(&table, "", "RELEASE ORDER PATCH SKIPPED FILE TRUST PARAMETERS");
 	if (args->json) {
 		top = document_begin();
 		array = add_array(top, "installed");
@@ -127,51 +257,4 @@ int cmd_installed(const struct args *args)
 		say("No patch is installed.");
 	table_end(&table);
 	return status;
-}
-
-/*
- * A patch that crashes the kernel as it loads would do so at every boot. The
- * marker outlives such a crash. If it cannot be written, the patch still loads.
- */
-static int boot_one(const struct entry *entry, const struct args *args)
-{
-	int status;
-
-	if (entry_is_marked(entry))
-		return fail(ST_FAILED,
-			    "%s is skipped: the system went down while it was last being loaded; to try again, install it again",
-			    entry->name);
-	entry_mark(entry);
-	status = load_patch(entry->path, "", args);
-	entry_unmark(entry);
-	return status;
-}
-
-int cmd_boot(const struct args *args)
-{
-	AUTO(store_close) struct store store = {};
-	struct args each = { .timeout_ms = args->timeout_ms ?: BOOT_TIMEOUT_MS };
-	int status = check_root("loading patches") ?:
-		     store_open(&store, args->root, running_release(), STORE_READ);
-	size_t failed = 0;
-
-	if (status)
-		return status;
-	catch_signals();
-	for (size_t i = 0; i < store.n && !caught_signal(); i++) {
-		const struct entry *entry = &store.entries[i];
-
-		/* It was loaded, and then disabled or replaced: a second run must not undo that. */
-		if (patch_state(entry->name) != STATE_ABSENT)
-			say("%s is already loaded, and %s.", entry->name,
-			    state_names[patch_state(entry->name)]);
-		else if (boot_one(entry, &each))
-			failed++;
-	}
-	if (caught_signal())
-		return ST_SIGNAL + caught_signal();
-	if (failed)
-		return fail(ST_FAILED, "%zu of %zu installed patches did not load",
-			    failed, store.n);
-	return ST_OK;
 }

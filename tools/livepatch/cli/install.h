@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The commands of the store. Of these, only "boot" changes the running kernel. */
+/* The commands of the store. None changes the running kernel. */
 #ifndef KLPCTL_CLI_INSTALL_H
 #define KLPCTL_CLI_INSTALL_H
 
@@ -8,6 +8,5 @@
 int cmd_install(const struct args *args);
 int cmd_uninstall(const struct args *args);
 int cmd_installed(const struct args *args);
-int cmd_boot(const struct args *args);
 
 #endif

@@ -20,6 +20,7 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/args.h"
+#include "cli/boot.h"
 #include "cli/control.h"
 #include "cli/info.h"
 #include "cli/install.h"
@@ -41,6 +42,7 @@ static const struct flag {
 	{ 'o', true, "output", "FILE", "write to FILE" },
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
+	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
@@ -81,7 +83,7 @@ static const struct command {
 	  "Wake the tasks that block the open transition" },
 	{ "force", cmd_force, "y", "[PATCH]", 0, 1,
 	  "Switch the blocking tasks unchecked, which can crash the kernel" },
-	{ "install", cmd_install, "R", "FILE", 1, 1,
+	{ "install", cmd_install, "R", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Have a patch loaded whenever its kernel release boots" },
 	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
 	  "Stop loading a patch at boot" },
@@ -89,6 +91,8 @@ static const struct command {
 	  "List the installed patches of every kernel release" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
 	  "Load this release's installed patches in order, as klpctl.service does" },
+	{ "confirm", cmd_confirm, "pR", "", 0, 0,
+	  "Trust the installed patches that are in force, as a clean shutdown does" },
 };
 
 static int list_commands(void)
@@ -170,6 +174,8 @@ static int set_option(struct args *args, int key)
 	case 'n':
 		args->no_wait = true;
 		break;
+	case 'p':
+		return parse_time("--probation", optarg, &args->probation_ms);
 	case 'a':
 		args->all = true;
 		break;

@@ -14,13 +14,19 @@
 #include "elf/parameters.h"
 #include "running/state.h"
 
+bool is_file_operand(const char *operand)
+{
+	struct stat st;
+
+	return strpbrk(operand, "/.") && !stat(operand, &st) && S_ISREG(st.st_mode);
+}
+
 int patch_name(const char *operand, char **name)
 {
 	AUTO(image_close) struct image image = {};
-	struct stat st;
 	int status;
 
-	if (strpbrk(operand, "/.") && !stat(operand, &st) && S_ISREG(st.st_mode)) {
+	if (is_file_operand(operand)) {
 		status = image_open(&image, operand, IMAGE_PATCH);
 		*name = status ? NULL : format("%s", image.name);
 		return status;

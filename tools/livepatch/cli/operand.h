@@ -6,6 +6,8 @@
 #include "cli/args.h"
 #include "elf/image.h"
 
+/* Whether a PATCH is given as a file. */
+bool is_file_operand(const char *operand);
 /* The module that @operand means: a name in any spelling, or a file, whatever that is called. */
 int patch_name(const char *operand, char **name);
 /* The same, for a patch that must be loaded. */

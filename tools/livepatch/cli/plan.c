@@ -13,6 +13,7 @@
 #include "elf/tables.h"
 #include "running/builds.h"
 #include "running/kernel.h"
+#include "running/module.h"
 #include "running/origin.h"
 #include "running/state.h"
 #include "running/sysfs.h"
@@ -43,8 +44,10 @@ bool step_is_loaded(const struct step *step)
 }
 
 /* Have @step boot @entry, or else say why not in *@problem. */
-static enum hitch consider(struct step *step, const struct entry *entry, char **problem)
+static enum hitch consider(const struct store *store, struct step *step, struct entry *entry,
+			   char **problem)
 {
+	AUTO(strings_free) struct strings needs = {};
 	AUTO(image_close) struct image patch = {};
 	AUTO(tables_free) struct tables tables = {};
 	AUTO_FREE char *stale = NULL;
@@ -66,6 +69,9 @@ static enum hitch consider(struct step *step, const struct entry *entry, char **
 		*problem = format("%s is stale: it is %s", entry->name, stale);
 		return HITCH_STALE;
 	}
+	module_dependencies(&patch, &needs);
+	for (size_t i = 0; i < needs.n; i++)
+		step->needs_patch |= !!store_find(store, needs.v[i]);
 	tables_read(&patch, &tables);
 	step->entry = entry;
 	step->build_id = patch.build_id ? format("%s", patch.build_id) : NULL;
@@ -82,14 +88,14 @@ void plan_make(struct plan *plan, const struct store *store)
 
 	*plan = (struct plan){};
 	for (size_t i = 0; i < store->n; i++) {
-		const struct entry *entry = &store->entries[i];
+		struct entry *entry = &store->entries[i];
 		struct step *step = APPEND(plan->v, plan->n);
 		AUTO_FREE char *unsaid = NULL;
 
 		*step = (struct step){ .installed = entry, .cumulative = UNKNOWN };
-		step->hitch = consider(step, entry, &step->problem);
+		step->hitch = consider(store, step, entry, &step->problem);
 		if (step->hitch && entry->spare)
-			consider(step, entry->spare, &unsaid);
+			consider(store, step, entry->spare, &unsaid);
 	}
 	for (size_t i = plan->n; i--;) {
 		plan->v[i].replaced = replaced;

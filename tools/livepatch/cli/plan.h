@@ -17,15 +17,16 @@ enum hitch {
 
 /* One for each entry of the store, which it points into. */
 struct step {
-	const struct entry *installed;
+	struct entry *installed;
 	char *installed_id;		/* its build ID; NULL if there is none to be had */
 	enum hitch hitch;
 	char *problem;			/* the hitch as a sentence: "NAME is stale: ..." */
 
 	/* What boots: the installed file, or after a hitch its spare, or else NULL. */
-	const struct entry *entry;
+	struct entry *entry;
 	char *build_id;
 	long cumulative;		/* may be UNKNOWN */
+	bool needs_patch;		/* it depends on the module of an installed patch */
 	bool replaced;			/* by a cumulative patch that boots after it */
 };
 

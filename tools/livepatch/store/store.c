@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The directory of installed patches. A change is one rename or unlink: readers need no lock. */
+/*
+ * The installed patches of a release. A patch's file never changes, and a change to the set
+ * is one rename of the index, so readers need no lock.
+ */
 #include <errno.h>
-#include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -12,196 +12,300 @@
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
-#include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "store/dir.h"
 #include "store/store.h"
 
-#define STORE_DIR	"/var/lib/klpctl"
-#define STORE_FORMAT	"1"
-#define ORDER_DIGITS	9
+/* The ID of the boot that the index's open marks belong to. */
+#define BOOT_FILE	"boot"
+#define THIS_BOOT	"/proc/sys/kernel/random/boot_id"
 
-static int check_format(const char *base, bool create)
+/* Each entry of a set, and each spare. */
+#define for_each_entry(pos, set) \
+	for (size_t i_ = 0; i_ < (set)->n; i_++) \
+		for (struct entry *pos = &(set)->entries[i_]; pos; pos = pos->spare)
+
+static void show_first_set(struct store *store)
 {
-	AUTO_FREE char *path = format("%s/format", base);
-	AUTO_FREE char *text = file_text(path);
+	store->entries = store->sets.v[0].entries;
+	store->n = store->sets.v[0].n;
+}
 
-	if (text && strcmp(text, STORE_FORMAT))
-		return fail(ST_UNSUPPORTED, "%s says format '%.20s', and this klpctl knows only %s",
-			    path, text, STORE_FORMAT);
-	if (!text && errno != ENOENT)
-		return fail_errno(errno, "read", path);
-	if (text || !create)
+static char *text_of(const struct store *store, const char *file)
+{
+	AUTO_FREE char *path = format("%s/%s", store->dir, file);
+
+	return file_text(path);
+}
+
+/* Unless it holds that already: a write costs two syncs. */
+static int write_text(const struct store *store, const char *file, const char *text)
+{
+	AUTO_FREE char *path = format("%s/%s", store->dir, file);
+	AUTO_FREE char *old = file_text(path);
+	AUTO_FREE char *whole = old ? format("%s\n", old) : NULL;
+
+	if (whole && !strcmp(whole, text))
 		return ST_OK;
-	return file_replace(path, &(struct blob){ STORE_FORMAT "\n", sizeof(STORE_FORMAT) }, 0644);
+	return file_replace_name(path, &(struct blob){ (char *)text, strlen(text) }, 0644);
 }
 
-/* Anyone may read the store, whatever root's umask. */
-static int make_directories(const char *path)
+static void count_lost_boot(struct store *store)
 {
-	for (const char *end = path; *end;) {
-		AUTO_FREE char *part = NULL;
+	AUTO_FREE char *then = text_of(store, BOOT_FILE);
+	AUTO_FREE char *now = file_text(THIS_BOOT);
 
-		end = strchrnul(end + 1, '/');
-		part = format("%.*s", (int)(end - path), path);
-		if (!mkdir(part, 0755) && !chmod(part, 0755))
-			sync_parent(part);
-		else if (errno != EEXIST)
-			return fail_errno(errno, "create", part);
-	}
-	return ST_OK;
-}
-
-static int take_lock(struct store *store, const char *base)
-{
-	AUTO_FREE char *path = format("%s/lock", base);
-
-	/* Whoever can open the file can hold it, so only its owner may. */
-	store->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
-	if (store->lock < 0)
-		return errno == ENOENT ? ST_OK : fail_errno(errno, "change", base);
-	store->locked = true;
-	return flock(store->lock, LOCK_EX) ? fail_errno(errno, "lock", path) : ST_OK;
-}
-
-static struct entry *add_entry(struct store *store, unsigned long order, const char *name,
-			       const char *stem)
-{
-	struct entry *entry = APPEND(store->entries, store->n);
-
-	*entry = (struct entry){
-		.order = order,
-		.name = module_name_of(name),
-		.path = format("%s/%s.ko", store->dir, stem),
-		.parameters = format("%s", ""),
-		.marker = format("%s/%s.loading", store->dir, stem),
-	};
-	return entry;
-}
-
-static int compare_entries(const void *a, const void *b)
-{
-	const struct entry *x = a, *y = b;
-
-	return (x->order > y->order) - (x->order < y->order) ?: strcmp(x->name, y->name);
-}
-
-static int read_entries(struct store *store)
-{
-	AUTO(strings_free) struct strings files = {};
-	int err = file_list(store->dir, &files);
-
-	if (err && err != ENOENT)
-		return fail_errno(err, "read", store->dir);
-	for (size_t i = 0; i < files.n; i++) {
-		char *file = files.v[i], *suffix = strrchr(file, '.');
-		size_t digits = strspn(file, "0123456789");
-
-		if (!digits || digits > ORDER_DIGITS || file[digits] != '-' || !suffix ||
-		    strcmp(suffix, ".ko"))
-			continue;
-		*suffix = 0;
-		if (is_module_name(file + digits + 1))
-			add_entry(store, strtoul(file, NULL, 10), file + digits + 1, file);
-	}
-	if (store->n)
-		qsort(store->entries, store->n, sizeof(*store->entries), compare_entries);
-	return ST_OK;
+	if (!now || (then && !strcmp(trim_text(then), now)))
+		return;
+	for_each_entry(entry, store->sets.v)
+		entry_lose_boot(entry);
 }
 
 int store_open(struct store *store, const char *root, const char *release, enum store_mode mode)
 {
-	AUTO_FREE char *base = format("%s" STORE_DIR, root ?: "");
+	AUTO_FREE char *below = format(RELEASES_DIR "/%s", release);
 	bool create = mode == STORE_CREATE;
+	int status = ST_OK;
 
-	*store = (struct store){ .dir = format("%s/patches/%s", base, release) };
+	*store = (struct store){ .root = root, .dir = format("%s%s", root ?: "", below), .lock = -1 };
 	if (!*release || *release == '.' || strchr(release, '/'))
 		return fail(create ? ST_BAD_FILE : ST_USAGE, "'%s' is not a kernel release",
 			    release);
-	return (create ? make_directories(base) : ST_OK) ?:
-	       (mode == STORE_READ ? ST_OK : take_lock(store, base)) ?:
-	       check_format(base, create) ?:
-	       read_entries(store);
+	if (mode != STORE_READ)
+		status = dir_prepare(root, STORE_DIR, create) ?: dir_prepare(root, below, false) ?:
+			 dir_lock(root, &store->lock);
+	store->locked = store->lock >= 0;
+	status = status ?: format_check(root) ?: index_read(store->dir, &store->sets);
+	count_lost_boot(store);
+	show_first_set(store);
+	return status;
 }
 
 void store_close(struct store *store)
 {
-	for (size_t i = 0; i < store->n; i++) {
-		free(store->entries[i].name);
-		free(store->entries[i].path);
-		free(store->entries[i].parameters);
-		free(store->entries[i].marker);
-	}
+	sets_free(&store->sets);
 	if (store->locked)
 		close(store->lock);
-	free(store->entries);
 	free(store->dir);
+	*store = (struct store){};
 }
 
 int store_releases(const char *root, struct strings *releases)
 {
-	AUTO_FREE char *base = format("%s" STORE_DIR, root ?: "");
-	AUTO_FREE char *dir = format("%s/patches", base);
-	int err = file_list(dir, releases);
+	AUTO(strings_free) struct strings files = {};
+	AUTO_FREE char *dir = format("%s" RELEASES_DIR, root ?: "");
+	int err = file_list(dir, &files);
 
-	return err && err != ENOENT ? fail_errno(err, "read", dir) : check_format(base, false);
+	for (size_t i = 0; i < files.n; i++) {
+		AUTO_FREE char *path = format("%s/%s", dir, files.v[i]);
+		struct stat st;
+
+		if (!stat(path, &st) && S_ISDIR(st.st_mode))
+			strings_add(releases, files.v[i]);
+	}
+	return err && err != ENOENT ? fail_errno(err, "read", dir) : format_check(root);
 }
 
-const struct entry *store_find(const struct store *store, const char *name)
+static struct entry *set_find(const struct set *set, const char *name)
 {
-	for (size_t i = 0; i < store->n; i++)
-		if (!strcmp(store->entries[i].name, name))
-			return &store->entries[i];
+	for (size_t i = 0; i < set->n; i++)
+		if (!strcmp(set->entries[i].name, name))
+			return &set->entries[i];
 	return NULL;
 }
 
-int store_put(struct store *store, const char *name, const struct blob *content)
+struct entry *store_find(const struct store *store, const char *name)
 {
-	unsigned long order = store->n ? store->entries[store->n - 1].order + 1 : 1;
-	AUTO_FREE char *stem = format("%04lu-%s", order, name);
-	const struct entry *entry = store_find(store, name) ?: add_entry(store, order, name, stem);
-	int status = make_directories(store->dir) ?: file_replace(entry->path, content, 0644);
+	return set_find(store->sets.v, name);
+}
+
+static int write_index(const struct store *store)
+{
+	AUTO_FREE char *text = index_text(&store->sets);
+	AUTO_FREE char *now = file_text(THIS_BOOT);
+	AUTO_FREE char *boot = format("%s\n", now ?: "");
+	bool any_open = false;
+
+	for_each_entry(entry, store->sets.v)
+		any_open |= entry_is_open(entry);
+	return dir_prepare(store->root, store->dir + strlen(store->root ?: ""), true) ?:
+	       format_raise(store->root) ?:
+	       (any_open && now ? write_text(store, BOOT_FILE, boot) : ST_OK) ?:
+	       write_text(store, INDEX_FILE, text);
+}
+
+/* The index goes last, as without it any file that is left would count as installed. */
+static void tidy(const struct store *store)
+{
+	AUTO(strings_free) struct strings wanted = {};
+	AUTO_FREE char *base = format("%s" STORE_DIR, store->root ?: "");
+	AUTO_FREE char *index = format("%s/" INDEX_FILE, store->dir);
+	AUTO_FREE char *boot = format("%s/" BOOT_FILE, store->dir);
+
+	for (size_t i = 0; i < store->sets.n; i++)
+		for_each_entry(entry, &store->sets.v[i])
+			strings_add(&wanted, entry->path);
+	dir_sweep(base, NULL);
+	if (!dir_sweep(store->dir, &wanted) || wanted.n)
+		return;
+	unlink(boot);
+	sync_parent(index);
+	unlink(index);
+	rmdir(store->dir);
+}
+
+int store_save(struct store *store)
+{
+	int status = write_index(store);
 
 	if (!status)
-		entry_unmark(entry);
+		tidy(store);
 	return status;
 }
 
-int store_remove(const struct store *store, const struct entry *entry)
+static void remember(struct store *store)
 {
-	if (unlink(entry->path))
-		return fail_errno(errno, "remove", entry->path);
-	unlink(entry->marker);
-	sync_parent(entry->path);
-	/* This fails, as it should, unless that was the last one. */
-	rmdir(store->dir);
+	struct sets *sets = &store->sets;
+	struct set copy = {};
+
+	for (size_t i = 0; i < store->n; i++)
+		*APPEND(copy.entries, copy.n) = entry_copy(&store->entries[i]);
+	if (sets->n == SETS_MAX)
+		set_free(&sets->v[--sets->n]);
+	memmove(sets->v + 2, sets->v + 1, (sets->n++ - 1) * sizeof(*sets->v));
+	sets->v[1] = copy;
+}
+
+static bool holds(const char *path, const struct blob *content)
+{
+	AUTO(blob_free) struct blob old = {};
+	struct stat st;
+	mode_t mode;
+
+	return !lstat(path, &st) && S_ISREG(st.st_mode) && (size_t)st.st_size == content->size &&
+	       !file_read(path, content->size, &old, &mode) && old.size == content->size &&
+	       !memcmp(old.data, content->data, old.size);
+}
+
+static bool number_is_taken(const struct store *store, long number)
+{
+	for (size_t i = 0; i < store->sets.n; i++)
+		for_each_entry(entry, &store->sets.v[i])
+			if (atol(basename(entry->path)) == number)
+				return true;
+	return false;
+}
+
+/* One that it or its spare has already, or else a new one. */
+static int file_for(struct store *store, const char *name, const struct blob *content, char **path)
+{
+	long number = 1;
+	int status;
+
+	for (const struct entry *old = store_find(store, name); old; old = old->spare) {
+		if (holds(old->path, content)) {
+			*path = format("%s", old->path);
+			return ST_OK;
+		}
+	}
+	while (number_is_taken(store, number))
+		number++;
+	*path = format("%s/%04ld-%s.ko", store->dir, number, name);
+	/* The index first: in a directory without one, the file would count at once. */
+	status = write_index(store);
+	if (status)
+		return status;
+	status = file_replace_name(*path, content, 0644);
+	if (status)
+		tidy(store);
+	return status;
+}
+
+/* What is known of a file and its parameters stays known. Else the last trusted one is spare. */
+static void inherit(struct entry *new, const struct entry *old)
+{
+	for (; old; old = old->spare) {
+		if (entry_skipped(old))
+			continue;
+		if (entry_is_same(old, new)) {
+			entry_free(new);
+			*new = entry_copy(old);
+			new->mark = old->mark;
+			return;
+		}
+		if (old->trust > TRUST_NEW && !new->spare) {
+			new->spare = xzalloc(sizeof(*new->spare));
+			*new->spare = entry_copy(old);
+			entry_drop_spare(new->spare);
+		}
+	}
+}
+
+static void take_out(struct set *set, struct entry *entry)
+{
+	entry_free(entry);
+	memmove(entry, entry + 1, (set->entries + --set->n - entry) * sizeof(*entry));
+}
+
+int store_put(struct store *store, const char *name, const struct blob *content,
+	      const char *parameters, size_t place)
+{
+	struct set *set = store->sets.v;
+	struct entry *old = set_find(set, name), new;
+	AUTO_FREE char *path = NULL;
+	int status = file_for(store, name, content, &path);
+
+	if (status)
+		return status;
+	new = entry_copy(&(struct entry){ (char *)name, path, (char *)parameters });
+	inherit(&new, old);
+	if (old && old < set->entries + place)
+		place--;
+	if (old != set->entries + place || !old || !entry_is_same(old, &new))
+		remember(store);
+	if (old)
+		take_out(set, old);
+	APPEND(set->entries, set->n);
+	memmove(set->entries + place + 1, set->entries + place, (set->n - 1 - place) * sizeof(new));
+	set->entries[place] = new;
+	show_first_set(store);
 	return ST_OK;
 }
 
-/* A crash can leave the marker damaged, on a file system without a journal. That counts too. */
-bool entry_is_marked(const struct entry *entry)
+void store_remove(struct store *store, const char *name)
 {
-	return !access(entry->marker, F_OK) || errno != ENOENT;
+	remember(store);
+	for (struct entry *entry; (entry = store_find(store, name));)
+		take_out(store->sets.v, entry);
+	show_first_set(store);
 }
 
-const char *entry_skipped(const struct entry *entry)
+bool store_go_back(struct store *store)
 {
-	return entry_is_marked(entry) ? "the system went down while it was last being loaded" : NULL;
+	struct sets *sets = &store->sets;
+
+	if (sets->n < 2)
+		return false;
+	/* What has been learnt since then still holds. */
+	for_each_entry(then, &sets->v[1]) {
+		for (const struct entry *now = store_find(store, then->name); now; now = now->spare) {
+			if (!entry_is_same(then, now))
+				continue;
+			then->trust = now->trust;
+			then->mark = now->mark;
+			then->strikes = now->strikes;
+		}
+	}
+	set_free(sets->v);
+	memmove(sets->v, sets->v + 1, --sets->n * sizeof(*sets->v));
+	sets->v[sets->n] = (struct set){};
+	show_first_set(store);
+	return true;
 }
 
-void entry_mark(const struct entry *entry)
+void store_forget(struct store *store)
 {
-	int fd = open(entry->marker, O_WRONLY | O_CREAT | O_CLOEXEC, 0644);
-
-	if (fd < 0)
-		return;
-	fsync(fd);
-	close(fd);
-	sync_parent(entry->marker);
-}
-
-void entry_unmark(const struct entry *entry)
-{
-	if (!unlink(entry->marker))
-		sync_parent(entry->marker);
+	while (store->sets.n > 1)
+		set_free(&store->sets.v[--store->sets.n]);
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Installed patches, as names and bytes: the store looks neither into them nor at
- * the kernel. The layout is a stored format: see Documentation/livepatch/klpctl.rst.
- * A @root of NULL means /.
+ * Installed patches, as names and bytes: the store does not look into them, and asks the
+ * kernel only which boot this is. The layout is a stored format: see
+ * Documentation/livepatch/boot.rst. A @root of NULL means /.
  */
 #ifndef KLPCTL_STORE_STORE_H
 #define KLPCTL_STORE_STORE_H
@@ -12,6 +12,8 @@
 
 #include "base/blob.h"
 #include "base/strings.h"
+#include "store/entry.h"
+#include "store/index.h"
 
 enum store_mode {
 	STORE_READ,
@@ -19,19 +21,13 @@ enum store_mode {
 	STORE_CREATE,		/* the same, and make the store if there is none */
 };
 
-struct entry {
-	unsigned long order;
-	char *name, *path;
-	char *parameters;	/* as the kernel takes them; "" for none */
-	struct entry *spare;	/* the trusted file that this one took the place of, or NULL */
-	char *marker;		/* exists while "klpctl boot" is loading this patch */
-};
-
-/* One release's patches, in the order in which they load. */
+/* One release's patches. Marks that an earlier boot left open have been counted as strikes. */
 struct store {
-	char *dir;
-	struct entry *entries;
+	struct entry *entries;	/* those of the first of @sets, in the order in which they load */
 	size_t n;
+	struct sets sets;
+	const char *root;
+	char *dir;
 	bool locked;
 	int lock;
 };
@@ -41,19 +37,23 @@ int store_open(struct store *store, const char *root, const char *release, enum 
 void store_close(struct store *store);
 int store_releases(const char *root, struct strings *releases);
 /* NULL if it is not installed. */
-const struct entry *store_find(const struct store *store, const char *name);
+struct entry *store_find(const struct store *store, const char *name);
 
-/* Needs STORE_CREATE. A new patch goes last. A new build of one takes its place, unmarked. */
-int store_put(struct store *store, const char *name, const struct blob *content);
-/* Needs the lock. */
-int store_remove(const struct store *store, const struct entry *entry);
-
-/* Why "boot" leaves it out, as in "the system went down while ..."; NULL if it does not. */
-const char *entry_skipped(const struct entry *entry);
-
-/* The marker outlasts a crash. These need no lock, and fail in silence. */
-bool entry_is_marked(const struct entry *entry);
-void entry_mark(const struct entry *entry);
-void entry_unmark(const struct entry *entry);
+/*
+ * The rest need the lock. What they change, as any change to an entry, counts once
+ * store_save() succeeds: all of it or, however that ends, none.
+ */
+int store_save(struct store *store);
+/*
+ * Needs STORE_CREATE. Put a patch before the entry that is now at @place, or last if that is
+ * store->n, instead of any of its name. The set is remembered, unless this changes nothing.
+ */
+int store_put(struct store *store, const char *name, const struct blob *content,
+	      const char *parameters, size_t place);
+/* The set is remembered. */
+void store_remove(struct store *store, const char *name);
+/* To the set that was last remembered. Returns false if there is none. */
+bool store_go_back(struct store *store);
+void store_forget(struct store *store);
 
 #endif

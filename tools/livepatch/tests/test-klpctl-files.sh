@@ -1,12 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Bad files, the store of installed patches, and the command line.
+# Bad files, and the command line.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 fix=$SAMPLES/livepatch_fix.ko
-release=$(<"$KDIR/include/config/kernel.release")
 
 # refused FILE TEXT: one message from each command that reads a file, and no change.
 refused() {
@@ -21,8 +20,6 @@ refused() {
 	[[ ! -e $tmp/root ]]
 }
 
-in_store() { klpctl "$1" --root "$tmp" "${@:2}"; }
-stored() { (cd "$tmp/var/lib/klpctl/patches/$release" && shopt -s dotglob && echo *); }
 # The builder has its own page and tests.
 commands() { klpctl --help | awk '/^  [a-z]/ && $1 != "build" { print $1 }'; }
 
@@ -93,78 +90,20 @@ case_the_size_limit_holds_before_and_after_decompression() {
 	done
 }
 
-case_the_store_has_the_documented_layout() {
-	umask 077
-	xz <"$SAMPLES/livepatch_pair.ko" >"$tmp/any name.ko.xz"
-	in_store install "$tmp/any name.ko.xz"
-	in_store install "$fix"
-	[[ $(stored) == '0001-livepatch_pair.ko 0002-livepatch_fix.ko' ]]
-	cd "$tmp/var/lib/klpctl"
-	[[ $(<format) == 1 && $(stat -c %a . "patches/$release"{,/0002*} | xargs) == '755 755 644' ]]
-	cmp "patches/$release/0001-livepatch_pair.ko" "$SAMPLES/livepatch_pair.ko"
-}
-
-case_a_store_in_format_1_is_read() {
-	local dir=$tmp/var/lib/klpctl/patches/6.12.1
-
-	mkdir -p "$dir"
-	echo 1 >"$tmp/var/lib/klpctl/format"
-	touch "$dir"/{10000-c.ko,0009-b.ko,0009-b.loading,0001-a.ko,.klpctl-abcdef,notes.txt}
-	json '[.installed[] | "\(.release) \(.order) \(.name) \(.skipped)"] ==
-		["6.12.1 1 a false", "6.12.1 2 b true", "6.12.1 3 c false"]' in_store installed --json
-	echo 2 >"$tmp/var/lib/klpctl/format"
-	expect 11 in_store install "$fix"
-	said "says format '2'"
-	expect 11 in_store uninstall --release 6.12.1 a
-	[[ -e $dir/0001-a.ko ]]
-}
-
-case_installing_again_keeps_the_place_and_uninstalling_frees_it() {
-	in_store install "$fix"
-	in_store install "$SAMPLES/livepatch_pair.ko"
-	cp "$fix" "$tmp/new.ko" && sign "$tmp/new.ko"
-	expect 0 in_store install "$tmp/new.ko"
-	said 'in place of its earlier file'
-	cmp "$tmp/new.ko" "$tmp/var/lib/klpctl/patches/$release/0001-livepatch_fix.ko"
-	expect 5 in_store uninstall --release 1.0 livepatch_fix
-	expect 2 in_store uninstall --release ../.. livepatch_fix
-	in_store uninstall --release "$release" livepatch-fix.ko
-	in_store install "$fix"
-	[[ $(stored) == '0002-livepatch_pair.ko 0003-livepatch_fix.ko' ]]
-	in_store uninstall --release "$release" "$tmp/new.ko"
-	in_store uninstall --release "$release" livepatch_pair
-	expect 0 in_store installed
-	said 'No patch is installed.'
-}
-
-case_a_failed_install_changes_nothing() {
-	in_store install "$fix"
-	cp "$fix" "$tmp/new.ko" && sign "$tmp/new.ko"
-	expect 1 prlimit --fsize=1000 klpctl install --root "$tmp" "$tmp/new.ko"
-	[[ $(stored) == 0001-livepatch_fix.ko ]]
-	cmp "$fix" "$tmp/var/lib/klpctl/patches/$release/0001-livepatch_fix.ko"
-}
-
-case_installs_at_once_get_places_of_their_own() {
-	local name
-
-	for name in fix pair shadow state callbacks; do
-		in_store install "$SAMPLES/livepatch_$name.ko" &
-	done
-	wait
-	[[ $(stored) == 0001-*' 0002-'*' 0003-'*' 0004-'*' 0005-'* ]]
-}
-
 case_bad_usage_gets_one_line_and_status_2() {
 	local words
 
 	for words in '' frob info 'info a b' 'info --frob a' 'info -x a' 'list --yes' 'load -t' \
-		'load -t '{0,-1,1h,1e3,nan,1.2.3,99999999}' a' 'load -n -t 1 a' 'link -o a b c'; do
+		'load -t '{0,-1,1w,h,25d,1e3,nan,1.2.3,99999999}' a' 'load -n -t 1 a' 'link -o a b c' \
+		unload 'unload --all a' 'confirm --probation 0' 'install a b'; do
 		# shellcheck disable=SC2086
 		expect 2 klpctl $words
 		lines_said 1
 	done
 	expect 1 bash -c 'klpctl --help >/dev/full'
+	for words in 1ms 1.5s 30 2m 10min 1h 24d; do
+		expect 0 klpctl confirm --root "$tmp" --probation "$words"
+	done
 }
 
 case_the_manuals_cover_each_command_option_and_status() {

@@ -3,87 +3,8 @@
 # klpctl's commands for operators, on this core and on the stock one.
 # kernels: main debug stock
 
-# shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$(dirname "$0")/lib.sh"
-
-PATCH=test_modules/klpt_patch.ko
-ONE=funcs=klpt_target:klpt_one
-stock=false
-[[ -e $KLP_PARAMS/deadline_ms ]] || stock=true
-
-# run STATUS COMMAND...: it must end with STATUS. What it printed is in OUTPUT.
-run() {
-	local status=0
-
-	"${@:2}" >"$TMP/output" 2>&1 || status=$?
-	slurp "$TMP/output"
-	OUTPUT=$REPLY
-	((status == $1)) || fail "status $status, not $1, from ${*:2}: $OUTPUT"
-}
-
-ctl() { run "$1" klpctl "${@:2}"; }
-said() { assert_like "$OUTPUT" "*$1*" "the output"; }
-
-# said_json 'KEY: VALUE'...: jq is too slow here, and the host's tests check the syntax.
-said_json() {
-	local member
-
-	for member; do
-		[[ $OUTPUT == *"\"${member%%:*}\":${member#*:}"[,$'\n']* ]] ||
-			fail "no '$member' in $OUTPUT"
-	done
-}
-
-# Others may not be able to reach the one on PATH.
-as_nobody() {
-	[[ -x $TMP/klpctl ]] || { cp "$(type -p klpctl)" "$TMP" && chmod 755 "$TMP"; }
-	run "$1" setpriv --reuid=65534 --regid=65534 --clear-groups "$TMP/klpctl" "${@:2}"
-}
-
-set_target() {
-	load klpt_target
-	LOADED+=(klpt_patch klpt_patch2)
-}
-
-# A job that sleeps in klpt_one(), and so blocks any change to it.
-hold() {
-	[[ -d $DEBUGFS/klpt_target ]] || set_target
-	start_job "${1:-kthread}" hold
-}
-
-let_go() { put "$DEBUGFS/klpt_target/leave" 1; }
-
-only_job_is_pending() {
-	if $stock; then
-		klpctl list --json | grep -q '"pending": 1,'
-	else
-		file_is "$KLP/klpt_patch/pending" 1
-	fi
-}
-
-stall() {
-	hold "$@"
-	ctl 0 load --no-wait "$PATCH" "$ONE"
-	said 'klpt_patch is enabling.'
-	wait_for only_job_is_pending
-}
-
-# start COMMAND...: in the background, where bash would have it ignore SIGINT. Sets STARTED.
-start() {
-	background env --default-signal "$@" >"$TMP/started" 2>&1
-	STARTED=$REPLY
-	wait_for in_transition klpt_patch
-}
-
-# finish STATUS: that command must end with STATUS.
-finish() {
-	local status=0
-
-	wait "$STARTED" || status=$?
-	slurp "$TMP/started"
-	OUTPUT=$REPLY
-	((status == $1)) || fail "status $status, not $1: $OUTPUT"
-}
+# shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
+. "$(dirname "$0")/lib-klpctl.sh"
 
 case_a_patch_is_loaded_listed_and_unloaded() {
 	set_target
@@ -120,10 +41,19 @@ case_a_disabled_patch_comes_back() {
 	else
 		ctl 0 enable klpt_patch
 		assert_runs one klpt_patch
+		assert_file "$KLP/klpt_patch/keep" 0
 		ctl 0 disable klpt_patch
 	fi
 	ctl 0 load "$PATCH" "$ONE"
 	assert_runs one klpt_patch
+	if ! $stock; then
+		assert_file "$KLP/klpt_patch/keep" 0
+		# The operator's own stays.
+		put "$KLP/klpt_patch/keep" 1
+		ctl 0 disable klpt_patch
+		ctl 0 enable klpt_patch
+		assert_file "$KLP/klpt_patch/keep" 1
+	fi
 	ctl 0 unload klpt_patch
 	refute is_loaded klpt_patch
 }
@@ -193,21 +123,14 @@ case_a_refusal_shows_the_kernels_reason() {
 	refute is_loaded klpt_patch
 }
 
-# other_build FILE ID: a copy of FILE in which that build ID, as text or as bytes, is zeroes.
-other_build() {
-	# shellcheck disable=SC2016
-	ID=$2 perl -0777pe '$raw = pack "H*", $ENV{ID};
-		s/$ENV{ID}/"0" x 40/e; s/\Q$raw\E/"\0" x 20/e' "$1" >"$TMP/other.ko"
-}
-
 case_a_linked_patch_is_for_one_build() {
 	local file=$SAMPLES/livepatch_unexported.ko id
 
 	LOADED+=(livepatch_unexported)
 	ctl 0 load "$file"
 	assert_file /proc/version '*[1-9]* threads'
-	id=$(od -An -tx1 -j16 /sys/module/livepatch_unexported/notes/.note.gnu.build-id)
-	other_build "$file" "${id//[[:space:]]/}"
+	build_id_of livepatch_unexported
+	other_build "$file" "$REPLY"
 	ctl 7 load "$TMP/other.ko"
 	said 'another build of livepatch_unexported is loaded'
 	ctl 0 unload livepatch_unexported
@@ -215,12 +138,9 @@ case_a_linked_patch_is_for_one_build() {
 	ctl 0 info "$file"
 	id=${OUTPUT#*Build ID:   } id=${id::40}
 	other_build "$file" "$id"
-	if $stock; then
-		ctl 0 load "$TMP/other.ko"
-	else
-		ctl 7 load "$TMP/other.ko"
-		said "$id" && said 0000000000000000000000000000000000000000
-	fi
+	ctl 7 load "$TMP/other.ko"
+	said "$id" && said 0000000000000000000000000000000000000000
+	refute is_loaded livepatch_unexported
 }
 
 case_a_stall_is_rolled_back_after_the_time_out() {
@@ -364,59 +284,57 @@ case_without_root_it_shows_what_it_may() {
 	said 'needs root'
 }
 
-# install_with MODULE OPTIONS
-install_with() {
+# options MODULE OPTION...: a line of modprobe.d.
+options() {
 	mkdir -p /run/modprobe.d
 	defer rm -f "/run/modprobe.d/$1.conf"
 	put "/run/modprobe.d/$1.conf" "options $*"
-	LOADED+=("$1")
-	defer rm -rf "$TMP/root"
-	ctl 0 install --root "$TMP/root" "test_modules/$1.ko"
 }
 
-case_boot_loads_in_order() {
+case_a_name_with_a_dot_is_not_cut_short() {
 	set_target
-	install_with klpt_patch2 "$ONE"
-	install_with klpt_patch "$ONE"
-	ctl 0 list --root "$TMP/root"
-	said 'klpt_patch2  not-loaded * yes '
-	ctl 0 boot --root "$TMP/root"
-	said $'klpt_patch2 is enabled.\nklpt_patch is enabled.'
-	assert_runs one klpt_patch
-	ctl 0 uninstall --root "$TMP/root" klpt_patch
-	said 'but still loaded'
-	ctl 0 unload klpt_patch2
-	ctl 0 load --root "$TMP/root" klpt-patch2
-	assert_runs one klpt_patch2
+	renamed klpt_target2 drv
+	renamed klpt_patch drv.6.12
+	insmod "$TMP/drv.ko"
+	options drv flaw=null_patch
+	options drv.6.12 "$ONE"
+	ctl 0 load "$TMP/drv.6.12.ko"
+	assert_runs one drv.6.12
+	ctl 0 unload drv.6.12
+	refute is_loaded drv.6.12
+	assert is_loaded drv
 }
 
-case_boot_goes_on_after_failures() {
-	local dir
+case_a_dependency_with_a_dot_is_not_taken_for_another() {
+	load klpt_target
+	LOADED+=(livepatch_pair)
+	perl -0777pe 's/depends=livepatch_sensor/depends=klpt_target.v2.0/' \
+		"$SAMPLES/livepatch_pair.ko" >"$TMP/pair.ko"
+	ctl 1 load "$TMP/pair.ko"
+	said 'needs module klpt_target.v2.0'
+}
 
-	hold
-	install_with klpt_patch2 funcs=klpt_target:klpt_missing
-	install_with klpt_patch funcs=klpt_target:klpt_two
-	install_with klpt_patch3 funcs=klpt_target:klpt_three
-	dir=$(echo "$TMP"/root/var/lib/klpctl/patches/*)
-	put "$dir/0000-junk.ko" junk
-	put "$dir/0002-klpt_patch.loading" ''
-	ctl 1 boot --root "$TMP/root"
-	said 'not an ELF file*klpt_missing*klpt_patch is skipped*3 of 4 installed patches did not load'
+case_a_mistyped_parameter_is_refused() {
+	set_target
+	ctl 2 load "$PATCH" "$ONE" replcae=1
+	said "klpt_patch has no parameter 'replcae'"
+	refute is_loaded klpt_patch
+	options klpt_patch 'refuse="a b=c" flwa=1'
+	ctl 0 load "$PATCH" "$ONE"
+	said "warning: klpt_patch has no parameter 'flwa'"
+}
+
+case_all_patches_are_unloaded_at_once() {
+	set_target
+	load_patch klpt_patch3 funcs=klpt_target:klpt_three
+	load_patch klpt_patch2 funcs=klpt_target:klpt_two replace=1
+	stall
+	ctl 0 unload --all
+	assert_eq "$OUTPUT" $'klpt_patch is unloaded.\nklpt_patch2 is unloaded.\nklpt_patch3 is unloaded.'
+	refute is_loaded klpt_patch3
 	assert_runs two old
-	assert_runs three klpt_patch3
-
-	rm "$dir"/000[01]-*
-	# A marker that the crash has left unreadable.
-	rm "$dir/0002-klpt_patch.loading"
-	ln -s 0002-klpt_patch.loading "$dir/0002-klpt_patch.loading"
-	ctl 1 boot --root "$TMP/root"
-	said 'klpt_patch is skipped'
-	assert_runs two old
-
-	install_with klpt_patch "$ONE"
-	ctl 1 boot --root "$TMP/root" --timeout 200ms
-	said 'rolled back*klpt_patch3 is already loaded'
-	assert_eq "$(cd "$dir" && echo *)" '0002-klpt_patch.ko 0003-klpt_patch3.ko'
+	ctl 0 unload --all
+	said 'No patch is loaded.'
 }
 
 run_cases

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The rules of probation at boot. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "store/entry.h"
+
+/* A crash cannot be told from a power cut. The better a patch is known, the more it takes. */
+static const unsigned int last_strike[NR_TRUSTS] = {
+	[TRUST_NEW] = 1,
+	[TRUST_RAN] = 2,
+	[TRUST_PROVEN] = 3,
+};
+
+const char *entry_skipped(const struct entry *entry)
+{
+	static const char * const reasons[NR_MARKS] = {
+		[MARK_CRASHED_LOADING] = "the system went down while it was last being loaded",
+		[MARK_CRASHED] = "the system went down while it was on probation",
+		[MARK_OOPSED] = "the kernel oopsed while it was last being loaded",
+		[MARK_HUNG] = "its last load never returned",
+		[MARK_FAULTED] = "the kernel warned or oopsed in its code while it was on probation",
+	};
+
+	return reasons[entry->mark];
+}
+
+bool entry_is_open(const struct entry *entry)
+{
+	return entry->mark == MARK_LOADING || entry->mark == MARK_TRIAL;
+}
+
+void entry_lose_boot(struct entry *entry)
+{
+	if (!entry_is_open(entry))
+		return;
+	if (++entry->strikes < last_strike[entry->trust])
+		entry->mark = MARK_READY;
+	else
+		entry->mark = entry->mark == MARK_LOADING ? MARK_CRASHED_LOADING : MARK_CRASHED;
+}
+
+void entry_confirm(struct entry *entry)
+{
+	if (entry->mark == MARK_TRIAL) {
+		entry->trust = TRUST_PROVEN;
+		entry->strikes = 0;
+		entry_drop_spare(entry);
+	} else if (entry->trust == TRUST_NEW) {
+		entry->trust = TRUST_RAN;
+	}
+	entry->mark = MARK_READY;
+}
+
+bool entry_is_same(const struct entry *a, const struct entry *b)
+{
+	return !strcmp(a->path, b->path) && !strcmp(a->parameters, b->parameters);
+}
+
+struct entry entry_copy(const struct entry *entry)
+{
+	struct entry copy = *entry;
+
+	copy.name = format("%s", entry->name);
+	copy.path = format("%s", entry->path);
+	copy.parameters = format("%s", entry->parameters);
+	if (entry_is_open(entry))
+		copy.mark = MARK_READY;
+	if (entry->spare) {
+		copy.spare = xzalloc(sizeof(*copy.spare));
+		*copy.spare = entry_copy(entry->spare);
+	}
+	return copy;
+}
+
+void entry_drop_spare(struct entry *entry)
+{
+	if (entry->spare)
+		entry_free(entry->spare);
+	free(entry->spare);
+	entry->spare = NULL;
+}
+
+void entry_free(struct entry *entry)
+{
+	entry_drop_spare(entry);
+	free(entry->name);
+	free(entry->path);
+	free(entry->parameters);
+}
+
+void set_free(struct set *set)
+{
+	for (size_t i = 0; i < set->n; i++)
+		entry_free(&set->entries[i]);
+	free(set->entries);
+	*set = (struct set){};
+}

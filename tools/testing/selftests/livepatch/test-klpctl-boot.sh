@@ -1,0 +1,206 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What klpctl boots, and what it trusts. Here a reboot is only a new boot ID and no patch.
+# kernels: main stock
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
+. "$(dirname "$0")/lib-klpctl.sh"
+# shellcheck source=tools/testing/selftests/livepatch/lib-format-1.sh
+. ./lib-format-1.sh
+
+PATCH2=test_modules/klpt_patch2.ko
+PATCH3=test_modules/klpt_patch3.ko
+TWO=funcs=klpt_target:klpt_two
+CUMULATIVE=$SAMPLES/livepatch_cumulative.ko
+
+set_up() {
+	set_target
+	set_store
+}
+
+# go_down: a crash, or a power cut.
+go_down() {
+	ctl 0 unload --all
+	put "$DIR/boot" earlier
+}
+
+case_boot_gives_the_order_and_the_parameters_that_were_left_running() {
+	set_up
+	ctl 0 load "$PATCH2" "$ONE"
+	ctl 0 load "$PATCH" "$ONE"
+	in_store 0 install "$PATCH"
+	said 'warning: klpt_patch2 is in force, but it is not installed'
+	in_store 0 install "$PATCH2"
+	said "klpt_patch2 is installed with $ONE,"
+	not_said warning
+	go_down
+	in_store 0 list
+	said 'klpt_patch2  not-loaded * yes '
+	in_store 0 boot
+	said $'klpt_patch2 is enabled.\nklpt_patch is enabled.'
+	assert_runs one klpt_patch
+
+	in_store 0 unload klpt_patch2
+	said 'warning: klpt_patch2 is not in force, but the next boot loads it'
+	in_store 0 load klpt-patch2
+	said 'warning: klpt_patch2 is on top of klpt_patch, but the next boot loads it first'
+	assert_runs one klpt_patch2
+	in_store 0 install "$PATCH2" "$TWO"
+	said "the next boot gives it the parameters '$TWO', not '$ONE'"
+	not_said 'on top'
+	in_store 0 uninstall klpt_patch
+	said 'but still loaded'
+
+	# Nothing that is known of one load is taken for the next.
+	unload_patch klpt_patch2
+	load_patch klpt_patch2 "$ONE"
+	in_store 0 install "$PATCH2"
+	said "cannot tell its parameters*installed in place of its earlier file with $TWO"
+}
+
+case_going_back_to_a_cumulative_patch_lasts() {
+	set_up
+	LOADED+=(livepatch_cumulative)
+	in_store 0 install "$CUMULATIVE"
+	ctl 0 load "$PATCH2" "$ONE" replace=1
+	in_store 0 install "$PATCH2"
+	in_store 0 load livepatch_cumulative
+	said 'warning: klpt_patch2 is not in force, but the next boot loads it'
+	ctl 0 unload klpt_patch2
+	in_store 0 install "$CUMULATIVE"
+	not_said warning
+	go_down
+	in_store 0 boot
+	assert_eq "$OUTPUT" 'livepatch_cumulative is enabled.'
+
+	go_down
+	in_store 1 boot
+	said 'livepatch_cumulative is skipped: the system went down while it was on probation'
+	assert_runs one klpt_patch2
+}
+
+case_a_crash_falls_back_to_what_was_good() {
+	set_up
+	in_store 0 install "$PATCH" "$ONE"
+	in_store 0 boot
+	in_store 0 confirm --probation 1ms
+	said 'klpt_patch is trusted.'
+	ctl 0 unload klpt_patch
+	in_store 0 install "$PATCH" "$TWO"
+	in_store 0 install "$PATCH2" "$ONE"
+	in_store 0 boot
+	in_store 0 confirm --probation 1h
+	assert_eq "$OUTPUT" ''
+	go_down
+	in_store 0 installed --json
+	said_json 'skipped: true' 'reason: "the system went down while it was on probation"'
+	in_store 1 boot
+	said 'klpt_patch is skipped*falling back to the last klpt_patch*klpt_patch2 is skipped'
+	assert_runs one klpt_patch
+	assert_runs two old
+
+	# A clean shutdown does not lift that. Installing it again does.
+	in_store 0 confirm
+	assert_file "$DIR/index" "*klpt_patch2.ko new crashed 1 *"
+	in_store 0 install "$PATCH2"
+	in_store 0 boot
+	assert_runs one klpt_patch2
+}
+
+case_power_cuts_cost_no_proven_patch() {
+	set_up
+	in_store 0 install "$PATCH" "$ONE"
+	in_store 0 boot
+	in_store 0 confirm
+	for _ in 1 2 3; do
+		go_down
+		in_store 0 boot
+	done
+
+	# Not even one that comes while it loads.
+	go_down
+	hold
+	start klpctl boot --root "$ROOT"
+	cp "$DIR/index" "$TMP/index"
+	assert_file "$TMP/index" 'patch * proven loading 0 *'
+	let_go
+	finish 0
+	end_job
+	go_down
+	cp "$TMP/index" "$DIR/index"
+	in_store 0 boot
+	assert_runs one klpt_patch
+	assert_file "$DIR/index" 'patch * proven ready 0 *'
+
+	# The third in a row is no chance.
+	go_down
+	sed 's/loading 0/loading 2/' "$TMP/index" >"$DIR/index"
+	in_store 1 boot
+	said 'skipped: the system went down while it was last being loaded'
+}
+
+case_a_patch_that_ran_but_never_booted_is_forgiven_once() {
+	set_up
+	ctl 0 load "$PATCH" "$ONE"
+	in_store 0 install "$PATCH"
+	in_store 0 confirm
+	for _ in 1 2; do
+		go_down
+		in_store 0 boot
+	done
+	go_down
+	in_store 1 boot
+	assert_runs one old
+}
+
+case_boot_goes_on_after_failures() {
+	set_store
+	hold
+	LOADED+=(livepatch_fix)
+	install_1 "$ROOT" "$RELEASE" 1 junk /proc/version
+	install_1 "$ROOT" "$RELEASE" 2 klpt_patch "$PATCH"
+	install_1 "$ROOT" "$RELEASE" 3 livepatch_fix "$SAMPLES/livepatch_fix.ko"
+	# A marker that the crash has left unreadable.
+	ln -s 0002-klpt_patch.loading "$DIR/0002-klpt_patch.loading"
+	in_store 0 install "$PATCH2" funcs=klpt_target:klpt_missing
+	in_store 0 install "$PATCH3" funcs=klpt_target:klpt_three
+	in_store 1 boot
+	said 'not an ELF file*klpt_patch is skipped*klpt_missing*3 of 5 installed patches did not load'
+	assert_file "$KLP/livepatch_fix/enabled" 1
+	assert_runs three klpt_patch3
+
+	in_store 0 install "$PATCH" "$ONE"
+	in_store 1 boot --timeout 200ms
+	said 'rolled back*klpt_patch3 is already loaded'
+	assert_file "$DIR/index" '*klpt_patch.ko new ready*klpt_patch2.ko new ready*3.ko new trial*'
+}
+
+case_a_store_of_format_1_boots_though_it_cannot_be_written() {
+	set_store
+	LOADED+=(livepatch_fix)
+	install_1 "$ROOT" "$RELEASE" 1 livepatch_fix "$SAMPLES/livepatch_fix.ko"
+	mount --bind -o ro "$ROOT" "$ROOT"
+	defer umount "$ROOT"
+	in_store 0 boot
+	said 'a crash will not be remembered*livepatch_fix is enabled.'
+}
+
+case_a_file_for_another_build_is_stale_and_overwrites_nothing() {
+	local file=$SAMPLES/livepatch_unexported.ko id
+
+	set_up
+	LOADED+=(livepatch_unexported)
+	ctl 0 info "$file"
+	id=${OUTPUT#*Build ID:   } id=${id::40}
+	other_build "$file" "$id"
+	in_store 0 install "$TMP/other.ko"
+	in_store 1 boot
+	said "livepatch_unexported is stale: *$id"
+	refute is_loaded livepatch_unexported
+	in_store 0 install "$file"
+	in_store 7 install "$TMP/other.ko"
+	in_store 0 boot
+	said 'livepatch_unexported is enabled.'
+}
+
+run_cases
