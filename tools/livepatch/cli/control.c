@@ -15,6 +15,8 @@
 #include "cli/control.h"
 #include "cli/operand.h"
 #include "cli/plan.h"
+#include "cli/probation.h"
+#include "cli/undo.h"
 #include "elf/image.h"
 #include "running/kernel.h"
 #include "running/nap.h"
@@ -45,6 +47,8 @@ static int open_operand(const struct args *args, struct image *patch, char **par
 
 static int finish(const struct args *args, int status)
 {
+	if (!status)
+		undo_give_up();
 	if (!status && !args->no_wait)
 		warn_of_differences(args->root);
 	return unless_interrupted(status);
@@ -59,7 +63,13 @@ int cmd_load(const struct args *args)
 	if (status)
 		return status;
 	catch_signals();
-	return finish(args, load_image(&patch, parameters, args));
+	if (!args->probation_ms)
+		return finish(args, load_image(&patch, parameters, args));
+	status = load_on_probation(&patch, parameters, args);
+	/* Here the status also tells whether it went back, so a signal must not hide it. */
+	if (!status || status == ST_FAULTED)
+		warn_of_differences(args->root);
+	return status;
 }
 
 static int begin(const struct args *args, const char *action, char **name)

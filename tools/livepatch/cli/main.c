@@ -27,6 +27,7 @@
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
+#include "cli/rollback.h"
 #include "cli/stall.h"
 #include "cli/why.h"
 
@@ -43,6 +44,7 @@ static const struct flag {
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
+	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
@@ -71,7 +73,7 @@ static const struct command {
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
-	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
+	{ "load", cmd_load, "tnpcR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
 	  "Take a patch out of force, and remove its module" },
@@ -87,6 +89,8 @@ static const struct command {
 	  "Have a patch loaded whenever its kernel release boots" },
 	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
 	  "Stop loading a patch at boot" },
+	{ "rollback", cmd_rollback, "tR", "", 0, 0,
+	  "Go back to the previous set of patches, now and for the next boot" },
 	{ "installed", cmd_installed, "jR", "", 0, 0,
 	  "List the installed patches of every kernel release" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
@@ -176,6 +180,9 @@ static int set_option(struct args *args, int key)
 		break;
 	case 'p':
 		return parse_time("--probation", optarg, &args->probation_ms);
+	case 'c':
+		args->check = optarg;
+		break;
 	case 'a':
 		args->all = true;
 		break;
@@ -239,6 +246,12 @@ static int run(const struct command *command, struct args *args, int argc, char 
 		return misuse(command, "unexpected", args->argv[command->max]);
 	if (args->no_wait && args->timeout_ms)
 		return misuse(command, "--timeout does not go with", "--no-wait");
+	if (args->no_wait && args->probation_ms)
+		return misuse(command, "--probation does not go with", "--no-wait");
+	if (args->check && !args->probation_ms)
+		return misuse(command, "--check needs", "--probation");
+	if (args->check && !args->check[strspn(args->check, " \t\n")])
+		return misuse(command, "no value for", "--check");
 	return command->run(args);
 }
 

@@ -6,7 +6,11 @@
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 PATCH=test_modules/klpt_patch.ko
+PATCH2=test_modules/klpt_patch2.ko
+PATCH3=test_modules/klpt_patch3.ko
 ONE=funcs=klpt_target:klpt_one
+TWO=funcs=klpt_target:klpt_two
+THREE=funcs=klpt_target:klpt_three
 stock=false
 [[ -e $KLP_PARAMS/deadline_ms ]] || stock=true
 
@@ -84,6 +88,9 @@ finish() {
 	OUTPUT=$REPLY
 	((status == $1)) || fail "status $status, not $1: $OUTPUT"
 }
+
+# worker_of PID: the one child of that klpctl, in REPLY.
+worker_of() { REPLY=$(pgrep -P "$1"); }
 
 # renamed MODULE NAME: a copy of that test module in $TMP/NAME.ko, with a name no longer.
 renamed() {

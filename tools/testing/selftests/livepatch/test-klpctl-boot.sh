@@ -8,9 +8,6 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-format-1.sh
 . ./lib-format-1.sh
 
-PATCH2=test_modules/klpt_patch2.ko
-PATCH3=test_modules/klpt_patch3.ko
-TWO=funcs=klpt_target:klpt_two
 CUMULATIVE=$SAMPLES/livepatch_cumulative.ko
 
 set_up() {
@@ -173,6 +170,70 @@ case_boot_goes_on_after_failures() {
 	in_store 1 boot --timeout 200ms
 	said 'rolled back*klpt_patch3 is already loaded'
 	assert_file "$DIR/index" '*klpt_patch.ko new ready*klpt_patch2.ko new ready*3.ko new trial*'
+}
+
+case_a_load_that_dies_does_not_stop_the_rest() {
+	set_store
+	hold
+	in_store 0 install "$PATCH" "$ONE"
+	in_store 0 install "$PATCH2" "$TWO"
+	start klpctl boot --root "$ROOT"
+	worker_of "$STARTED"
+	kill -KILL "$REPLY"
+	finish 1
+	said 'klpt_patch did not load*klpt_patch2 is enabled.*1 of 2'
+	assert_runs one old
+	assert_runs two klpt_patch2
+}
+
+case_rollback_goes_back_set_by_set() {
+	set_up
+	ctl 0 load "$PATCH" "$ONE"
+	in_store 5 rollback
+	assert_runs one klpt_patch
+	in_store 0 install "$PATCH"
+	ctl 0 load "$PATCH2" "$TWO"
+	in_store 0 install "$PATCH2"
+	ctl 0 load "$PATCH3" "$THREE" replace=1
+	in_store 0 install "$PATCH3"
+	in_store 0 rollback
+	said 'Rolled back. In force now and from the next boot: klpt_patch, klpt_patch2.'
+	assert_runs one klpt_patch
+	assert_runs three old
+
+	# A load that was never installed is the last change. What stays is not touched.
+	ctl 0 load "$PATCH3" "$ONE"
+	in_store 0 rollback
+	said 'klpt_patch3 is not installed*: klpt_patch, klpt_patch2.'
+	not_said 'is enabled'
+
+	ctl 0 unload klpt_patch
+	ctl 0 load "$PATCH" "$THREE"
+	in_store 0 install "$PATCH"
+	in_store 0 rollback
+	said ': klpt_patch, klpt_patch2.'
+	assert_runs one klpt_patch
+	assert_runs three old
+
+	in_store 0 rollback
+	go_down
+	in_store 0 boot
+	assert_eq "$OUTPUT" 'klpt_patch is enabled.'
+	hold
+	in_store 9 rollback --timeout 200ms
+	said 'the next boot has the earlier set, but this one has not'
+	refute test -e "$DIR"
+}
+
+case_rollback_to_a_cumulative_patch_leaves_no_gap() {
+	set_up
+	LOADED+=(livepatch_cumulative)
+	in_store 0 install "$CUMULATIVE"
+	ctl 0 load "$PATCH" "$ONE" replace=1
+	in_store 0 install "$PATCH"
+	in_store 0 rollback
+	said $'livepatch_cumulative is enabled.\nklpt_patch is unloaded.'
+	refute_log "*'klpt_patch': *unpatching*"
 }
 
 case_a_store_of_format_1_boots_though_it_cannot_be_written() {

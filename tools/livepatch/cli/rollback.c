@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl rollback: which set is the previous one. */
+#include <string.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "cli/change.h"
+#include "cli/plan.h"
+#include "cli/restore.h"
+#include "cli/rollback.h"
+#include "cli/undo.h"
+#include "running/kernel.h"
+#include "running/nap.h"
+#include "running/state.h"
+#include "store/store.h"
+
+static int say_result(const char *when)
+{
+	AUTO(strings_free) struct strings names = {};
+	AUTO_FREE char *list = NULL;
+
+	patches_in_force(&names);
+	list = strings_join(&names, ", ");
+	say("Rolled back. In force %s: %s.", when, names.n ? list : "no patch");
+	return ST_OK;
+}
+
+static bool set_has_loaded(const struct set *set, const char *name)
+{
+	for (size_t i = 0; i < set->n; i++) {
+		for (const struct entry *entry = &set->entries[i]; entry; entry = entry->spare) {
+			AUTO(image_close) struct image patch = {};
+
+			if (!strcmp(entry->name, name) &&
+			    !image_open(&patch, entry->path, IMAGE_PATCH) &&
+			    layer_is_loaded(&(struct layer){ entry->name, patch.build_id ?: "",
+							     entry->path, entry->parameters }))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* Whether the last change was a load, of something that the store does not know. */
+static bool has_strayed(const struct store *store)
+{
+	AUTO(strings_free) struct strings stack = {};
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n; i++) {
+		if (set_has_loaded(&store->sets.v[0], stack.v[i]) ||
+		    set_has_loaded(&store->sets.v[1], stack.v[i]))
+			continue;
+		if (store->n)
+			say("%s is not installed as it runs, so this goes back to what is.",
+			    stack.v[i]);
+		return true;
+	}
+	return false;
+}
+
+/* Returns how many of its patches would be missing. */
+static size_t goal_of(const struct store *store, struct layers *goal)
+{
+	AUTO(plan_free) struct plan plan = {};
+	size_t missing = 0;
+
+	plan_make(&plan, store);
+	for (const struct step *step = plan.v; step < plan.v + plan.n; step++) {
+		if (step->hitch && !step->replaced)
+			note("warning: %s", step->problem);
+		missing += step->hitch == HITCH_UNREADABLE && !step->replaced;
+		if (step_stays(step))
+			layers_add(goal, &(struct layer){ step->entry->name, step->build_id,
+							  step->entry->path, step->entry->parameters,
+							  step->cumulative == 1 });
+	}
+	return missing;
+}
+
+static int roll_back_store(const struct args *args)
+{
+	AUTO(store_close) struct store store = {};
+	AUTO(layers_free) struct layers goal = {};
+	int status = store_open(&store, args->root, running_release(), STORE_LOCK);
+
+	if (status)
+		return status;
+	if (has_strayed(&store) ? !store.n : !store_go_back(&store))
+		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
+			    running_release());
+	if (goal_of(&store, &goal))
+		return fail(ST_BAD_FILE, "the earlier set is not whole, so nothing is changed");
+	/* The store first: a patch that is being withdrawn may yet bring the system down. */
+	status = store_save(&store);
+	if (status)
+		return status;
+	catch_signals();
+	status = restore(&goal, args);
+	if (!status)
+		return say_result("now and from the next boot");
+	note("the next boot has the earlier set, but this one has not");
+	warn_of_differences(args->root);
+	return status;
+}
+
+int cmd_rollback(const struct args *args)
+{
+	AUTO(layers_free) struct layers before = {};
+	AUTO(close_at) int lock = -1;
+	AUTO_FREE char *unfinished = NULL;
+	int status = check_root("rolling back") ?: undo_lock(&lock);
+
+	if (status)
+		return status;
+	unfinished = undo_read(&before);
+	if (!unfinished)
+		return unless_interrupted(roll_back_store(args));
+	say("The probation of %s was never finished, so this goes back to before it.", unfinished);
+	catch_signals();
+	status = restore(&before, args);
+	if (!status) {
+		undo_drop(&before);
+		say_result("now");
+		warn_of_differences(args->root);
+	}
+	return unless_interrupted(status);
+}
