@@ -3,18 +3,9 @@
 #ifndef KLPCTL_CLI_INVENTORY_H
 #define KLPCTL_CLI_INVENTORY_H
 
-#include <stddef.h>
-
-#include "running/patch.h"
-
-/* The stack from the bottom up, and then the rest. */
-struct patches {
-	struct patch *v;
-	size_t n;
-};
+#include "running/effect.h"
 
 /* @patches starts zeroed. The store is the one under @root, or under / if that is NULL. */
 int patches_read(struct patches *patches, const char *root);
-void patches_free(struct patches *patches);
 
 #endif

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Writing and reading a patch's note. */
+#include <string.h>
+
+#include "base/macros.h"
+#include "base/text.h"
+#include "elf/note.h"
+
+#define NOTE_OWNER	"klpctl"
+#define NOTE_TYPE	1
+#define BUILD_KEY	"klp_build_id="
+
+struct note_head {
+	Elf64_Nhdr hdr;
+	char owner[8];
+};
+
+static void put(struct blob *entries, const char *key, const char *value)
+{
+	if (!value)
+		return;
+	blob_add(entries, key, strlen(key));
+	blob_add(entries, value, strlen(value) + 1);
+}
+
+void note_make(struct blob *note, const struct image *patch, const struct blob *build_ids)
+{
+	struct note_head head = { { sizeof(NOTE_OWNER), 0, NOTE_TYPE }, NOTE_OWNER };
+	const struct section ids = { .hdr.sh_size = build_ids->size, .data = build_ids->data };
+	AUTO(about_free) struct about about = {};
+	AUTO(blob_free) struct blob entries = {};
+
+	about_read(&about, patch);
+	put(&entries, "description=", about.description);
+	put(&entries, "version=", about.version);
+	for (size_t i = 0; i < about.cves.n; i++)
+		put(&entries, "klp_cve=", about.cves.v[i]);
+	for (size_t i = 0; i < about.subjects.n; i++)
+		put(&entries, "klp_subject=", about.subjects.v[i]);
+	for (const char *id = NULL; (id = next_string(&ids, id));)
+		put(&entries, BUILD_KEY, id);
+	head.hdr.n_descsz = entries.size;
+	blob_add(note, &head, sizeof(head));
+	blob_add(note, entries.data, entries.size);
+	blob_add(note, "\0\0", -entries.size % 4);
+}
+
+bool note_parse(const char *note, size_t size, struct about *about, struct strings *build_ids)
+{
+	struct note_head head;
+	const char *end;
+
+	if (size < sizeof(head))
+		return false;
+	memcpy(&head, note, sizeof(head));
+	note += sizeof(head);
+	if (head.hdr.n_namesz != sizeof(NOTE_OWNER) || head.hdr.n_type != NOTE_TYPE ||
+	    memcmp(head.owner, NOTE_OWNER, sizeof(NOTE_OWNER)) ||
+	    head.hdr.n_descsz > size - sizeof(head))
+		return false;
+	end = note + head.hdr.n_descsz;
+	if (end > note && end[-1])
+		return false;
+	for (const char *entry = note; entry < end; entry += strlen(entry) + 1) {
+		if (after_prefix(entry, BUILD_KEY))
+			strings_add(build_ids, after_prefix(entry, BUILD_KEY));
+		else
+			about_add(about, entry);
+	}
+	about->known = true;
+	return true;
+}

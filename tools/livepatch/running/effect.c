@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Judging each patch against those above it, and against the modules that it is for. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/text.h"
+#include "elf/image.h"
+#include "running/builds.h"
+#include "running/effect.h"
+#include "running/kernel.h"
+
+const char * const effect_names[NR_EFFECTS] = {
+	[EFFECT_OFF] = "off",
+	[EFFECT_UNBOUND] = "unbound",
+	[EFFECT_OVERRIDDEN] = "overridden",
+	[EFFECT_MOVING] = "in-transition",
+	[EFFECT_WAITING] = "on-load",
+	[EFFECT_FULL] = "in-effect",
+};
+
+static const char *linked_id(const struct patch *patch, const char *object)
+{
+	AUTO_FREE char *prefix = format("%s=", object);
+
+	for (size_t i = 0; i < patch->linked.n; i++)
+		if (after_prefix(patch->linked.v[i], prefix))
+			return after_prefix(patch->linked.v[i], prefix);
+	return NULL;
+}
+
+static bool is_other_file(const char *path, const char *id)
+{
+	AUTO(image_close) struct image module = {};
+
+	return id && !image_open(&module, path, IMAGE_MODULE) && module.build_id &&
+	       strcmp(module.build_id, id);
+}
+
+/* Why the patch is not applied to @object, and will not be as it loads; or NULL. */
+static char *why_unbound(const struct patch *patch, const struct object *object)
+{
+	const char *name = object->name, *id = linked_id(patch, name);
+	AUTO_FREE char *dir = format("/sys/module/%s", name);
+	AUTO_FREE char *found = NULL;
+	AUTO_FREE char *path = NULL;
+
+	if (object->patched == 1 || object->live) {
+		/* Stock applies a patch to any build. */
+		found = loaded_build_id(name);
+		if (id && found && strcmp(id, found))
+			return format("the running %s is not the build that the patch is for", name);
+		return object->patched == 1 ? NULL : format("%s is loaded, but not patched", name);
+	}
+	path = installed_module(name);
+	if (!path && !access(dir, F_OK) && !module_is_loaded(name))
+		return format("%s is built into the kernel, and no module", name);
+	if (!path || access(path, F_OK))
+		return format("no module %s is loaded or installed", name);
+	if (is_other_file(path, id))
+		return format("the installed %s is not the build that the patch is for", name);
+	return NULL;
+}
+
+static const struct object *find_object(const struct patch *patch, const char *name)
+{
+	for (size_t i = 0; i < patch->nobjects; i++)
+		if (!strcmp(patch->objects[i].name, name))
+			return &patch->objects[i];
+	return NULL;
+}
+
+bool patch_replaces(const struct patch *patch, const char *object, const char *function,
+		    unsigned long sympos)
+{
+	AUTO_FREE char *entry = format("%s,%lu", function, sympos ?: 1);
+	const struct object *found = find_object(patch, object);
+
+	return is_stacked(patch) && found && strings_have(&found->funcs, entry);
+}
+
+/* A patch that is not applied to a module that runs takes nothing from one that is. */
+static bool overrides(const struct patch *upper, const struct object *object, size_t func)
+{
+	const struct object *same = find_object(upper, object->name);
+
+	if (!same || (object->patched == 1 && !same->patched))
+		return false;
+	return strings_have(&same->funcs, object->funcs.v[func]);
+}
+
+/* The highest patch above @patch that has one of its functions, as if @absent were gone. */
+static const struct patch *winner(const struct patches *patches, const struct patch *patch,
+				  const struct object *object, size_t func,
+				  const struct patch *absent)
+{
+	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
+		if (upper != absent && is_stacked(upper) && overrides(upper, object, func))
+			return upper;
+	return NULL;
+}
+
+/* A cumulative patch has others below it only while it is in transition. */
+static const struct patch *successor(const struct patches *patches, const struct patch *patch)
+{
+	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
+		if (is_stacked(upper) && upper->replace == 1)
+			return upper;
+	return NULL;
+}
+
+/* The worst effect stands. This takes over @why. */
+static void lower(struct patch *patch, enum effect effect, char *why)
+{
+	if (effect < patch->effect) {
+		patch->effect = effect;
+		free(patch->hindrance);
+		patch->hindrance = why;
+	} else {
+		free(why);
+	}
+}
+
+static void judge_object(const struct patches *patches, struct patch *patch, struct object *object)
+{
+	char *why = why_unbound(patch, object);
+
+	object->effect = why ? EFFECT_UNBOUND : object->patched == 1 ? EFFECT_FULL : EFFECT_WAITING;
+	lower(patch, object->effect,
+	      why ?: format("%s is not loaded, and will be patched as it loads", object->name));
+	for (size_t i = 0; i < object->funcs.n; i++) {
+		const struct patch *upper = winner(patches, patch, object, i, NULL);
+		const char *entry = object->funcs.v[i];
+
+		strings_add(&object->winners, upper ? upper->name : "");
+		if (upper)
+			lower(patch, EFFECT_OVERRIDDEN,
+			      format("%s overrides its %.*s", upper->name,
+				     (int)(strrchr(entry, ',') - entry), entry));
+	}
+}
+
+static void judge(const struct patches *patches, struct patch *patch)
+{
+	const struct patch *next = successor(patches, patch);
+
+	patch->effect = EFFECT_FULL;
+	if (!is_stacked(patch)) {
+		lower(patch, EFFECT_OFF, format("it is %s", state_names[patch->state]));
+		return;
+	}
+	for (size_t i = 0; i < patch->nobjects; i++)
+		judge_object(patches, patch, &patch->objects[i]);
+	if (is_moving(patch->state))
+		lower(patch, EFFECT_MOVING, format("it is still %s", state_names[patch->state]));
+	if (next)
+		lower(patch, EFFECT_MOVING, format("some tasks have %s in its place", next->name));
+}
+
+/* Whether all of @patch is in effect for the tasks that have every patch but @absent. */
+static bool holds(const struct patches *patches, const struct patch *patch,
+		  const struct patch *absent)
+{
+	const struct patch *next = successor(patches, patch);
+
+	if (patch == absent || !is_stacked(patch) || (next && next != absent))
+		return false;
+	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++) {
+		if (!is_effective(o->effect))
+			return false;
+		for (size_t i = 0; i < o->funcs.n; i++)
+			if (winner(patches, patch, o, i, absent))
+				return false;
+	}
+	return true;
+}
+
+static bool is_fixed_without(const struct patches *patches, const char *cve,
+			     const struct patch *absent)
+{
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		if (strings_have(&patch->about.cves, cve) && holds(patches, patch, absent))
+			return true;
+	return false;
+}
+
+bool cve_is_fixed(const struct patches *patches, const char *cve)
+{
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		if (is_moving(patch->state) && !is_fixed_without(patches, cve, patch))
+			return false;
+	return is_fixed_without(patches, cve, NULL);
+}
+
+static int compare_patches(const void *a, const void *b)
+{
+	const struct patch *x = a, *y = b;
+
+	if (is_stacked(x) && is_stacked(y) && x->rank != y->rank)
+		return x->rank < y->rank ? -1 : 1;
+	return (int)y->state - (int)x->state ?: strverscmp(x->name, y->name);
+}
+
+void patches_loaded(struct patches *patches)
+{
+	AUTO(strings_free) struct strings modules = {};
+
+	file_list("/sys/module", &modules);
+	for (size_t i = 0; i < modules.n; i++)
+		if (is_patch_module(modules.v[i]))
+			patch_read(APPEND(patches->v, patches->n), modules.v[i]);
+	if (patches->n)
+		qsort(patches->v, patches->n, sizeof(*patches->v), compare_patches);
+	for (size_t i = 0; i < patches->n; i++)
+		judge(patches, &patches->v[i]);
+}
+
+struct patch *patches_find(const struct patches *patches, const char *name)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (!strcmp(patches->v[i].name, name))
+			return &patches->v[i];
+	return NULL;
+}
+
+void patches_free(struct patches *patches)
+{
+	while (patches->n)
+		patch_free(&patches->v[--patches->n]);
+	free(patches->v);
+	patches->v = NULL;
+}
