@@ -18,13 +18,19 @@
 /* The most that the core takes. */
 #define TABLE_OBJECTS_MAX	1024
 #define TABLE_FUNCS_MAX		65536
+#define TABLE_STATES_MAX	1024
 
 #define POINTER		8
-/* Offsets in struct klp_patch and struct klp_func. */
+/* Offsets in struct klp_patch, struct klp_func and struct klp_state. */
 #define PATCH_OBJS	8
+#define PATCH_STATES	16
 #define PATCH_REPLACE	24
+#define PATCH_ENTRY	25
 #define FUNC_NEW	8
 #define FUNC_SYMPOS	16
+#define STATE_VERSION	8
+#define STATE_DATA	16
+#define STATE_SIZE	24
 
 struct reader {
 	const struct image *image;
@@ -165,11 +171,36 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 			continue;
 		if (ref->to == patch + PATCH_REPLACE)
 			tables->replace_known = false;
+		if (ref->to == patch + PATCH_ENTRY)
+			tables->entry_switch = true;
 		if (ref->to == patch + PATCH_OBJS || range_around(objs, 1, ref->to))
 			tables->objects_known = false;
 		if (range_around(r->arrays, r->narrays, ref->to))
 			tables->funcs_known = false;
 	}
+}
+
+/* Code may use a state's data freely. Any other use of the array may change what it declares. */
+static void read_states(struct reader *r, uint64_t patch)
+{
+	const struct ref *states = pointer_at(r, patch + PATCH_STATES);
+	const struct ref *array = states ? array_of(r, states) : NULL;
+	struct tables *tables = r->tables;
+
+	tables->states_known = !states || array;
+	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
+		if (ref->to == patch + PATCH_STATES ||
+		    (array && ref != states && range_around(array, 1, ref->to) &&
+		     (ref->to - array->from) % STATE_SIZE != STATE_DATA))
+			tables->states_known = false;
+	}
+	if (!array)
+		return;
+	for (uint64_t at = array->from; at < array->to && number_at(r, at, 8) &&
+	     tables->nstates < TABLE_STATES_MAX; at += STATE_SIZE)
+		*APPEND(tables->states, tables->nstates) = (struct table_state){
+			number_at(r, at, 8), number_at(r, at + STATE_VERSION, 4)
+		};
 }
 
 /* A klp_patch is a variable that starts with THIS_MODULE and a pointer to another variable. */
@@ -203,6 +234,8 @@ void tables_read(const struct image *image, struct tables *tables)
 		tables->funcs_known = true;
 		tables->replace_known = true;
 		tables->replace = number_at(&r, patch->from + PATCH_REPLACE, 1);
+		tables->entry_switch = number_at(&r, patch->from + PATCH_ENTRY, 1);
+		read_states(&r, patch->from);
 		read_objects(&r, objs_of(&r, patch));
 		note_other_users(&r, patch->from, objs_of(&r, patch));
 		tables->funcs_known &= tables->objects_known;
@@ -216,4 +249,5 @@ void tables_free(struct tables *tables)
 	strings_free(&tables->objects);
 	free(tables->funcs);
 	free(tables->callbacks);
+	free(tables->states);
 }

@@ -21,6 +21,10 @@ struct table_callback {
 	const Elf64_Sym *code;
 };
 
+struct table_state {
+	uint64_t id, version;
+};
+
 struct tables {
 	const Elf64_Sym *patch;	/* NULL if it was not found */
 	struct strings objects;
@@ -28,9 +32,12 @@ struct tables {
 	size_t nfuncs;
 	struct table_callback *callbacks;
 	size_t ncallbacks;
+	struct table_state *states;
+	size_t nstates;
 	bool replace;
+	bool entry_switch;	/* it is set, or may be at run time */
 	/* False where the module may build or change these when it runs. */
-	bool objects_known, funcs_known, replace_known;
+	bool objects_known, funcs_known, replace_known, states_known;
 };
 
 /* This cannot fail. The functions' names point into @image. */

@@ -35,7 +35,7 @@ char *installed_module(const char *name)
 	return NULL;
 }
 
-static char *id_of_file(const char *path)
+char *module_file_id(const char *path)
 {
 	AUTO(image_close) struct image module = {};
 
@@ -59,7 +59,7 @@ static void read_builds(const struct image *patch, bool installed_too, struct bu
 			build->found = loaded_build_id(build->object);
 		} else if (installed_too) {
 			build->path = installed_module(build->object);
-			build->found = id_of_file(build->path);
+			build->found = module_file_id(build->path);
 		}
 		build->differs = build->found && strcmp(build->found, build->linked);
 	}

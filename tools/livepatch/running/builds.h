@@ -44,5 +44,7 @@ char *other_build(const struct image *patch, bool installed_too);
 bool module_is_loaded(const char *name);
 /* The file that depmod lists for a module of the running release, or NULL. */
 char *installed_module(const char *name);
+/* Its build ID; NULL if it has none, if it cannot be read, or if @path is NULL. */
+char *module_file_id(const char *path);
 
 #endif

@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl rehearse: what loading a patch would do. */
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "cli/json.h"
+#include "cli/rehearse.h"
+#include "cli/table.h"
+#include "running/kernel.h"
+#include "running/origin.h"
+#include "running/rehearsal.h"
+#include "store/store.h"
+
+#define SAMPLE_MS	3000
+#define STACKS_SHOWN	3
+
+static const struct grade {
+	const char *name, *label, *verdict, *summary;
+	int status;
+} grades[NR_SEVERITIES] = {
+	[SEV_NOTE]	= { "note", "Note:" },
+	[SEV_UNCHECKED]	= { "unchecked", "Unchecked:" },
+	[SEV_WARNING]	= { "warning", "Warning:", "clean", "should load cleanly" },
+	[SEV_UNKNOWN]	= { "unknown", "Unknown:", "unknown", "may or may not load cleanly",
+			    ST_WOULD_STALL },
+	[SEV_STALL]	= { "stall", "Stall:", "stall", "would stall", ST_WOULD_STALL },
+	[SEV_UNSAFE]	= { "unsafe", "Unsafe:", "unsafe", "would not switch every task safely",
+			    ST_WOULD_STALL },
+	[SEV_REFUSAL]	= { "refusal", "Refusal:", "refused", "would be refused", ST_REFUSED },
+};
+
+static const struct grade *verdict_of(const struct rehearsal *rehearsal)
+{
+	return &grades[rehearsal->findings.worst > SEV_WARNING ? rehearsal->findings.worst :
+								 SEV_WARNING];
+}
+
+static const char *fate_of(const struct loss *loss)
+{
+	return loss->dropped ? "dropped" : "overridden";
+}
+
+static void print_losses(const struct losses *losses)
+{
+	struct table table;
+
+	if (!losses->n)
+		return;
+	puts("\nFunctions that would change hands:");
+	table_begin(&table, "  ", "PATCH OBJECT FUNCTION FATE");
+	for (const struct loss *loss = losses->v; loss < losses->v + losses->n; loss++) {
+		table_text(&table, loss->patch);
+		table_text(&table, loss->object);
+		table_text(&table, loss->function);
+		table_text(&table, fate_of(loss));
+	}
+	table_end(&table);
+}
+
+static void print_group(const struct laggard *group, size_t n)
+{
+	AUTO(strings_free) struct strings shown = {};
+	AUTO_FREE char *where = NULL;
+	struct table table;
+
+	if (group->function)
+		where = format(" at %s [%s]", group->function, group->object);
+	putchar('\n');
+	say("%zu task%s%s (%s):", n, n == 1 ? "" : "s", where ?: "", group->reason);
+	table_begin(&table, "  ", "PID TASK");
+	for (size_t i = 0; i < n; i++) {
+		table_number(&table, group[i].pid);
+		table_text(&table, group[i].comm);
+	}
+	table_end(&table);
+	for (size_t i = 0; i < n && shown.n < STACKS_SHOWN; i++) {
+		AUTO_FREE char *stack = strings_join(&group[i].stack, "\n");
+
+		if (!*stack || strings_have(&shown, stack))
+			continue;
+		strings_add(&shown, stack);
+		say("  Stack of %ld:", group[i].pid);
+		for (size_t j = 0; j < group[i].stack.n; j++)
+			say("    %s", group[i].stack.v[j]);
+	}
+	say("  %s", group->outlook);
+}
+
+static void print_text(const struct rehearsal *rehearsal, const char *name)
+{
+	const struct findings *findings = &rehearsal->findings;
+	const struct laggards *laggards = &rehearsal->laggards;
+
+	for (int severity = NR_SEVERITIES; severity--;)
+		for (size_t i = 0; i < findings->n; i++)
+			if ((int)findings->v[i].severity == severity)
+				field(grades[severity].label, "%s", findings->v[i].message);
+	if (laggards->tasks)
+		field("Watched:", "%zu tasks for %.1fs", laggards->tasks,
+		      laggards->watched_ms / 1000.0);
+	print_losses(&rehearsal->losses);
+	for (size_t first = 0, end = 0; first < laggards->n; first = end) {
+		while (end < laggards->n && !compare_lags(&laggards->v[first], &laggards->v[end]))
+			end++;
+		print_group(&laggards->v[first], end - first);
+	}
+	putchar('\n');
+	say("%s %s.", name, verdict_of(rehearsal)->summary);
+}
+
+static void add_findings(json_t *array, const struct findings *findings)
+{
+	for (size_t i = 0; i < findings->n; i++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "severity", grades[findings->v[i].severity].name);
+		add_text(item, "check", findings->v[i].check);
+		add_text(item, "message", findings->v[i].message);
+	}
+}
+
+static void add_losses(json_t *object, const struct losses *losses)
+{
+	json_t *array = add_array(object, "functions");
+
+	for (const struct loss *loss = losses->v; loss < losses->v + losses->n; loss++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "patch", loss->patch);
+		add_text(item, "object", loss->object);
+		add_text(item, "name", loss->function);
+		add_number(item, "sympos", loss->sympos);
+		add_text(item, "fate", fate_of(loss));
+	}
+	add_strings(object, "patches", &losses->replaced);
+	add_strings(object, "cves", &losses->cves);
+}
+
+static void add_sample(json_t *object, const struct laggards *laggards)
+{
+	json_t *array;
+
+	add_number(object, "tasks", laggards->tasks);
+	add_number(object, "watched_ms", laggards->watched_ms);
+	array = add_array(object, "blockers");
+	for (const struct laggard *l = laggards->v; l < laggards->v + laggards->n; l++) {
+		json_t *item = add_object(array, NULL);
+
+		add_number(item, "pid", l->pid);
+		add_text(item, "comm", l->comm);
+		add_text(item, "severity", grades[l->severity].name);
+		add_text(item, "reason", l->reason);
+		add_text(item, "function", l->function);
+		add_text(item, "object", l->object);
+		add_text(item, "outlook", l->outlook);
+		add_strings(item, "stack", &l->stack);
+	}
+}
+
+static void print_json(const struct rehearsal *rehearsal, const char *name)
+{
+	json_t *top = document_begin();
+
+	add_text(top, "patch", name);
+	add_text(top, "verdict", verdict_of(rehearsal)->verdict);
+	add_findings(add_array(top, "findings"), &rehearsal->findings);
+	if (rehearsal->weighed)
+		add_losses(add_object(top, "losses"), &rehearsal->losses);
+	else
+		add_null(top, "losses");
+	if (rehearsal->laggards.tasks)
+		add_sample(add_object(top, "sample"), &rehearsal->laggards);
+	else
+		add_null(top, "sample");
+	document_end(top);
+}
+
+static bool open_if_same(struct image *file, const char *path, const struct patch *patch)
+{
+	if (path && patch->build_id && !access(path, R_OK) && !image_open(file, path, IMAGE_PATCH) &&
+	    file->build_id && !strcmp(file->build_id, patch->build_id))
+		return true;
+	image_close(file);
+	return false;
+}
+
+/* Only its file tells a loaded patch's system states. */
+static void open_file_of(struct image *file, const struct patch *patch, const struct store *store)
+{
+	AUTO(origin_free) struct origin origin = {};
+	const struct entry *entry = store_find(store, patch->name);
+
+	origin_read(&origin, patch->name);
+	if (open_if_same(file, origin.path, patch))
+		return;
+	while (entry && !open_if_same(file, entry->path, patch))
+		entry = entry->spare;
+}
+
+static int rehearse_on(const struct patches *patches, const struct image *files,
+		       const struct image *patch, const struct args *args)
+{
+	AUTO(rehearsal_free) struct rehearsal rehearsal = {};
+	int status = rehearse(&rehearsal, patch, patches, files, args->sample_ms ?: SAMPLE_MS);
+
+	if (status)
+		return status;
+	if (args->json)
+		print_json(&rehearsal, patch->name);
+	else
+		print_text(&rehearsal, patch->name);
+	return verdict_of(&rehearsal)->status;
+}
+
+int cmd_rehearse(const struct args *args)
+{
+	AUTO(patches_free) struct patches patches = {};
+	AUTO(store_close) struct store store = {};
+	AUTO(image_close) struct image patch = {};
+	AUTO_FREE struct image *files = NULL;
+	int status = image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
+		     check_root("rehearsing a patch");
+
+	if (status)
+		return status;
+	/* A store that cannot be read gets a message, and only leaves more unchecked. */
+	store_open(&store, args->root, running_release(), STORE_READ);
+	patches_loaded(&patches);
+	files = xzalloc((patches.n + 1) * sizeof(*files));
+	for (size_t i = 0; i < patches.n && is_stacked(&patches.v[i]); i++)
+		open_file_of(&files[i], &patches.v[i], &store);
+	status = rehearse_on(&patches, files, &patch, args);
+	for (size_t i = 0; i < patches.n; i++)
+		image_close(&files[i]);
+	return status;
+}

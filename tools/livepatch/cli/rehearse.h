@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* klpctl rehearse. */
+#ifndef KLPCTL_CLI_REHEARSE_H
+#define KLPCTL_CLI_REHEARSE_H
+
+#include "cli/args.h"
+
+int cmd_rehearse(const struct args *args);
+
+#endif
