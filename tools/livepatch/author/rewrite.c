@@ -13,6 +13,7 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "elf/image.h"
+#include "elf/note.h"
 #include "elf/writer.h"
 
 static void rename_symbols(struct output *out)
@@ -115,6 +116,26 @@ static void record_files(struct output *out)
 		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS }, files);
 }
 
+/* This comes last, and is never the only change: a file that is linked already may be signed. */
+static void record_note(struct output *out)
+{
+	const Elf64_Shdr hdr = { .sh_type = SHT_NOTE, .sh_flags = SHF_ALLOC, .sh_addralign = 4 };
+	const struct image *patch = out->link->patch;
+	const struct section *old = image_section(patch, NOTE_SECTION);
+	struct blob note = {}, ids = {};
+
+	if (!out->changed)
+		return;
+	for (size_t i = 1; i < out->n; i++)
+		if (!strcmp(output_section_name(out, i), BUILD_IDS_SECTION))
+			ids = out->pieces[i].data;
+	note_make(&note, patch, &ids);
+	if (old)
+		output_set_data(out, old - patch->secs, note);
+	else
+		output_add_section(out, NOTE_SECTION, hdr, note);
+}
+
 static bool imports_from(const struct link *link, const char *module)
 {
 	for (size_t i = 1; i < link->patch->nsyms; i++)
@@ -168,6 +189,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 			split_relocations(&out, i);
 	record_build_ids(&out);
 	record_files(&out);
+	record_note(&out);
 	return out.changed ? write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file) :
 			     ST_OK;
 }
