@@ -113,7 +113,8 @@ static void record_files(struct output *out)
 		blob_add(&files, entry, strlen(entry) + 1);
 	}
 	if (files.size)
-		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS }, files);
+		output_add_section(out, FILES_SECTION, (Elf64_Shdr){ .sh_type = SHT_PROGBITS },
+				   files);
 }
 
 /* This comes last, and is never the only change: a file that is linked already may be signed. */
@@ -190,6 +191,7 @@ int link_rewrite(const struct link *link, struct blob *file)
 	record_build_ids(&out);
 	record_files(&out);
 	record_note(&out);
-	return out.changed ? write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file) :
-			     ST_OK;
+	if (!out.changed)
+		return ST_OK;
+	return write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file);
 }
