@@ -28,6 +28,7 @@ _klpctl() {
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
 	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
 	-t | --timeout) ;;
+	--sample) ;;
 	-r | --release)
 		mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $1 }')
 		;;
@@ -38,6 +39,7 @@ _klpctl() {
 				grep -oE -- '--[a-z-]+')
 			;;
 		build,*) _filedir ;;
+		rehearse,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		link,* | info,* | load,* | install,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		uninstall,*)
 			mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $3 }')

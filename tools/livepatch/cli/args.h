@@ -15,6 +15,7 @@ struct args {
 	char **argv;		/* the operands */
 	bool json, yes, no_wait, all;
 	long timeout_ms;	/* 0: none */
+	long sample_ms;
 	const char *output, *kdir, *vmlinux, *release, *root;
 	struct strings modules, symvers;
 };

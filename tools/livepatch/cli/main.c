@@ -26,6 +26,7 @@
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
+#include "cli/rehearse.h"
 #include "cli/stall.h"
 #include "cli/why.h"
 
@@ -42,6 +43,7 @@ static const struct flag {
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
+	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
 	{ 'R', false, "root", "DIR", "keep installed patches under DIR, not under /" },
@@ -69,6 +71,8 @@ static const struct command {
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
+	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
+	  "Say what loading a patch would do, without running any of it" },
 	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
@@ -173,6 +177,8 @@ static int set_option(struct args *args, int key)
 	case 'a':
 		args->all = true;
 		break;
+	case 'S':
+		return parse_time("--sample", optarg, &args->sample_ms);
 	case 'y':
 		args->yes = true;
 		break;
