@@ -16,6 +16,7 @@ struct args {
 	bool json, yes, no_wait, all;
 	long timeout_ms, probation_ms;	/* 0: none */
 	const char *check;
+	long sample_ms;
 	const char *output, *kdir, *vmlinux, *release, *root;
 	struct strings modules, symvers;
 };

@@ -27,6 +27,7 @@
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
+#include "cli/rehearse.h"
 #include "cli/rollback.h"
 #include "cli/stall.h"
 #include "cli/why.h"
@@ -46,6 +47,7 @@ static const struct flag {
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
+	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
 	{ 'R', false, "root", "DIR", "keep installed patches under DIR, not under /" },
@@ -73,6 +75,8 @@ static const struct command {
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
+	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
+	  "Say what loading a patch would do, without running any of it" },
 	{ "load", cmd_load, "tnpcR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
@@ -186,6 +190,8 @@ static int set_option(struct args *args, int key)
 	case 'a':
 		args->all = true;
 		break;
+	case 'S':
+		return parse_time("--sample", optarg, &args->sample_ms);
 	case 'y':
 		args->yes = true;
 		break;
