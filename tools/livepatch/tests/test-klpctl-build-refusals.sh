@@ -12,6 +12,7 @@ edit_doubtful() {
 	swap fs/eventfd.c $'\tint id;' $'\tint added;\n\tint id;'
 	swap fs/ramfs/inode.c $'\tOpt_mode,' $'\tOpt_first,\n\tOpt_mode,'
 	edit fs/proc/consoles.c 's/(c_stop\(.*)void \*v/$1long v/; s/= \Kc_stop/(void *)c_stop/'
+	start_of fs/proc/consoles.c c_stop <<<'	asm volatile("nop");'
 	swap samples/kobject/kobject-example.c 'int bar;' 'int bar = 3;'
 	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
 	start_of kernel/context_tracking.c ct_irq_enter <<<'	asm volatile("nop");'
@@ -32,8 +33,8 @@ prepare() {
 	build 14 doubtful
 }
 
-case_a_changed_layout() { finds doubtful 'layout:struct eventfd_ctx' 'added.*shadow'; }
-case_a_changed_enumerator() { finds doubtful 'enum:enum ramfs_param' 'Opt_mode'; }
+case_a_changed_layout() { finds doubtful layout:struct-eventfd_ctx 'added.*shadow'; }
+case_a_changed_enumerator() { finds doubtful enum:enum-ramfs_param 'Opt_mode'; }
 case_a_changed_prototype() { finds doubtful prototype:c_stop 'consoles_op'; }
 case_a_changed_initialiser() { finds doubtful data:bar callback; }
 case_init_code() { finds doubtful init:proc_version_init callback; }
@@ -45,6 +46,49 @@ case_a_section_that_is_read_once() { finds doubtful 'section:.*' __param; }
 case_flags_and_generated_code() {
 	finds doubtful build:fs/ramfs/Makefile ccflags-y
 	finds doubtful build:arch/x86/entry/syscalls/syscall_64.tbl
+}
+
+case_a_variable_that_is_declared_otherwise() {
+	local file=samples/kobject/kobject-example.c
+
+	swap $file '"%d\n", foo' '"%d\n", this_cpu_read(foo)'
+	swap $file '&foo)' 'raw_cpu_ptr(&foo))'
+	swap $file 'static int foo;' 'static DEFINE_PER_CPU(int, foo);'
+	swap $file 'static int baz;' 'static unsigned int baz;'
+	swap $file 'static int bar;' 'static long bar;'
+	swap fs/namespace.c 'm_hash_mask __ro_after_init' m_hash_mask
+	write_diff declared
+	build 14 declared --accept data:foo --accept data:m_hash_mask
+	finds declared data:foo per-CPU
+	finds declared data:m_hash_mask writable
+	finds declared data:baz 'the type of'
+	finds declared data:bar 'the size of'
+}
+
+# The linker would give the caller the weak one.
+case_a_function_that_is_gone_but_still_called() {
+	edit arch/x86/kernel/process_64.c 's/^void release_thread\(.*?^}\n//ms'
+	write_diff gone
+	build 14 gone
+	finds gone unreachable:release_thread kernel/exit.c
+}
+
+case_new_data_of_a_module() {
+	local file=samples/kobject/kobject-example.c
+
+	above $file foo_show <<<'int *pointer = &bar, calls;'
+	start_of $file foo_show <<<'	*pointer = calls++;'
+	write_diff data
+	build 14 data
+	finds data data:pointer 'could not be loaded again'
+	report data 'any(.warnings[]; test("calls keeps its value"))'
+}
+
+case_code_in_the_compilers_own_sections_is_compared() {
+	end_of fs/proc/cmdline.c <<<'asm(".pushsection .text.startup, \"ax\"; ud2; .popsection");'
+	write_diff startup
+	build 14 startup
+	report startup 'any(.findings[]; .message | test("text.startup"))'
 }
 
 case_findings_are_accepted_one_by_one() {
@@ -202,7 +246,7 @@ case_it_needs_no_root() {
 	local user=()
 
 	((EUID)) || user=(setpriv --reuid 65534 --regid 65534 --clear-groups
-		--inh-caps +dac_read_search --ambient-caps +dac_read_search)
+		--securebits +no_setuid_fixup --inh-caps +dac_read_search --ambient-caps +dac_read_search)
 	chmod 777 "$tmp"
 	expect 0 "${user[@]}" klpctl build --kdir "$kdir" --name small -o "$tmp/small.ko" small.diff
 	cmp small.ko "$tmp/small.ko"
@@ -212,9 +256,9 @@ case_the_report_for_people() {
 	start_of fs/eventfd.c eventfd_ctx_do_read <<<'	if (ctx->count == 77) ctx->count++;'
 	write_diff my-fix
 	expect 0 klpctl build --kdir "$kdir" my-fix.diff
-	grep -E 'eventfd_ctx_do_read .*edited' <<<"$output"
-	grep -E 'eventfd_read .*inlines eventfd_ctx_do_read' <<<"$output"
-	same "$(modinfo -F name ./my?fix.ko)" my_fix
+	grep -E 'eventfd_ctx_do_read: edited' <<<"$output"
+	grep -E 'eventfd_read: inlines eventfd_ctx_do_read' <<<"$output"
+	same "$(modinfo -F name klp_my_fix.ko)" klp_my_fix
 }
 
 # By its name this is the last, so it speaks for all the builds above.
