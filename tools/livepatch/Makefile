@@ -93,6 +93,7 @@ installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
 	     share/klpctl/include/klpctl-mark.h \
 	     bin/klpctl-build bin/klpctl-inlines share/man/man1/klpctl-build.1 \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
+	     lib/systemd/system/klpctl-metrics.service lib/systemd/system/klpctl-metrics.timer \
 	     lib/systemd/system/klpctl.service lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
@@ -109,6 +110,9 @@ install-tool: $(O)/klpctl $(O)/klpctl.8
 	install -D -m 644 -t "$(root)/share/klpctl/include" include/klpctl.h include/klpctl-mark.h
 	install -D -m 644 klpctl.bash "$(root)/share/bash-completion/completions/klpctl"
 	install -D -m 644 $(O)/klpctl.8 "$(root)/share/man/man8/klpctl.8"
+	sed 's|@PREFIX@|$(PREFIX)|g' klpctl-metrics.service | \
+		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/klpctl-metrics.service"
+	install -m 644 klpctl-metrics.timer "$(root)/lib/systemd/system"
 	sed 's|@PREFIX@|$(PREFIX)|g' klpctl.service | \
 		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/klpctl.service"
 	install -d "$(root)/lib/systemd/system/sysinit.target.wants"

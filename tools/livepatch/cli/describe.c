@@ -28,7 +28,7 @@ void print_about(const struct about *about)
 	if (about->version)
 		field("Version:", "%s", about->version);
 	if (!about->known)
-		field("Fixes:", "cannot tell without its file");
+		field("Fixes:", "cannot tell without its note or its file");
 	else if (*cves)
 		field("Fixes:", "%s", cves);
 	for (size_t i = 0; i < about->subjects.n; i++)

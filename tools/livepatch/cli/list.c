@@ -12,20 +12,39 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "base/unknown.h"
+#include "cli/describe.h"
 #include "cli/inventory.h"
 #include "cli/json.h"
 #include "cli/list.h"
 #include "cli/operand.h"
+#include "cli/problems.h"
 #include "cli/table.h"
 #include "running/kernel.h"
 #include "running/patch.h"
 #include "running/state.h"
 
+/* A cumulative patch may fix dozens. */
+#define CVES_LISTED 3
+
 /* What this core has and stock has not, by the names of their files in sysfs. */
 static const char * const extensions[] = {
 	"blockers", "deadline_ms", "keep", "outcome", "pending", "signal", "stack_order",
-	"transition_ms",
+	"transition_ms", "faults",
 };
+
+/* What a command shows: @n patches of the inventory, from @first. */
+struct view {
+	struct inventory all;
+	struct problems problems;
+	const struct patch *first;
+	size_t n;
+};
+
+static void view_free(struct view *view)
+{
+	problems_free(&view->problems);
+	inventory_free(&view->all);
+}
 
 static void find_lacking(struct strings *lacks)
 {
@@ -42,12 +61,18 @@ static char *split_function(const char *entry, long *sympos)
 	return format("%.*s", (int)(comma - entry), entry);
 }
 
+static const char *winner_of(const struct object *object, size_t func)
+{
+	return func < object->winners.n && *object->winners.v[func] ? object->winners.v[func] : NULL;
+}
+
 static void fill_object(json_t *item, const struct object *object)
 {
 	json_t *functions;
 
 	add_text(item, "name", object->name);
 	add_truth(item, "patched", object->patched);
+	add_text(item, "effect", effect_names[object->effect]);
 	functions = add_array(item, "functions");
 	for (size_t i = 0; i < object->funcs.n; i++) {
 		AUTO_FREE char *name = NULL;
@@ -57,11 +82,22 @@ static void fill_object(json_t *item, const struct object *object)
 		name = split_function(object->funcs.v[i], &sympos);
 		add_text(function, "name", name);
 		add_number(function, "sympos", sympos);
+		add_text(function, "overridden_by", winner_of(object, i));
 	}
 }
 
-static void fill_patch(json_t *item, const struct patch *patch, bool in_full)
+static void fill_copy(json_t *item, const struct copy *copy)
 {
+	add_text(item, "boot", fate_names[copy->fate]);
+	add_truth(item, "other_build", copy->other_build);
+	add_text(item, "build_id", copy->step->installed_id);
+	add_about(item, &copy->about);
+}
+
+static void fill_patch(json_t *item, const struct view *view, const struct patch *patch,
+		       bool in_full)
+{
+	const struct copy *copy = copy_of(&view->all, patch->name);
 	json_t *objects;
 
 	add_text(item, "name", patch->name);
@@ -72,6 +108,18 @@ static void fill_patch(json_t *item, const struct patch *patch, bool in_full)
 	add_number(item, "functions", patch->nfuncs);
 	add_number(item, "pending", patch->pending);
 	add_number(item, "transition_ms", patch->transition_ms);
+	add_about(item, &patch->about);
+	add_text(item, "build_id", patch->build_id);
+	add_truth(item, "in_effect", is_effective(patch->effect));
+	add_text(item, "effect", effect_names[patch->effect]);
+	add_text(item, "effect_reason", patch->hindrance);
+	add_number(item, "faults", patch->faults);
+	add_text(item, "last_fault", patch->faults > 0 ? patch->last_fault : NULL);
+	if (copy)
+		fill_copy(add_object(item, "installed_file"), copy);
+	else
+		add_null(item, "installed_file");
+	add_problems(item, &view->problems, patch->name);
 	if (!in_full)
 		return;
 	add_text(item, "outcome", patch->outcome);
@@ -82,7 +130,7 @@ static void fill_patch(json_t *item, const struct patch *patch, bool in_full)
 		fill_object(add_object(objects, NULL), &patch->objects[i]);
 }
 
-static void print_json(const struct patch *patches, size_t n, bool in_full)
+static void print_json(const struct view *view, bool in_full)
 {
 	AUTO(strings_free) struct strings lacks = {};
 	json_t *top = document_begin(), *array;
@@ -91,34 +139,91 @@ static void print_json(const struct patch *patches, size_t n, bool in_full)
 	add_text(top, "release", running_release());
 	add_strings(top, "lacks", &lacks);
 	array = add_array(top, "patches");
-	for (size_t i = 0; i < n; i++)
-		fill_patch(add_object(array, NULL), &patches[i], in_full);
+	for (size_t i = 0; i < view->n; i++)
+		fill_patch(add_object(array, NULL), view, &view->first[i], in_full);
+	add_other_releases(top, &view->all);
 	document_end(top);
 }
 
-static void print_table(const struct patch *patches, size_t n)
+/* "yes" only if nothing keeps the next boot from this very build. NULL if that is not known. */
+static const char *installed_word(const struct view *view, const struct patch *patch)
+{
+	const struct copy *copy = copy_of(&view->all, patch->name);
+
+	if (!copy)
+		return view->all.have_store ? "no" : NULL;
+	if (copy->step->hitch)
+		return fate_names[copy->fate];
+	return copy->other_build ? "other-build" : "yes";
+}
+
+static void put_cves(struct table *table, const struct about *about)
+{
+	const struct strings *cves = &about->cves;
+	AUTO_FREE char *text = NULL;
+
+	if (cves->n > CVES_LISTED)
+		text = format("%s,+%zu", cves->v[0], cves->n - 1);
+	else if (cves->n)
+		text = strings_join(cves, ",");
+	table_text(table, about->known ? text : "?");
+}
+
+static void print_table(const struct view *view)
 {
 	struct table table;
 
-	table_begin(&table, "", "PATCH STATE ORDER CUMULATIVE INSTALLED FUNCTIONS PENDING WAITED");
-	for (const struct patch *patch = patches; patch < patches + n; patch++) {
+	table_begin(&table, "", "PATCH STATE ORDER CUMULATIVE INSTALLED FUNCTIONS PENDING WAITED "
+				"EFFECT FAULTS VERSION FIXES DESCRIPTION");
+	for (const struct patch *patch = view->first; patch < view->first + view->n; patch++) {
 		table_text(&table, patch->name);
 		table_text(&table, state_names[patch->state]);
 		table_number(&table, patch->stack_order ?: UNKNOWN);
 		table_truth(&table, patch->replace);
-		table_truth(&table, patch->installed);
+		table_text(&table, installed_word(view, patch));
 		table_number(&table, patch->nfuncs);
 		table_number(&table, is_moving(patch->state) ? patch->pending : UNKNOWN);
 		table_time(&table, is_moving(patch->state) ? patch->transition_ms : UNKNOWN);
+		table_text(&table, effect_names[patch->effect]);
+		table_number(&table, patch->faults);
+		table_text(&table, patch->about.version);
+		put_cves(&table, &patch->about);
+		table_text(&table, patch->about.description);
 	}
 	table_end(&table);
 }
 
+/* Where nothing is installed, a patch is not meant to outlast a reboot. */
+static bool is_shown(const struct view *view, const struct problem *problem)
+{
+	return problem->patch && (problem->kind != PROBLEM_DIFFERS || view->all.plan.n);
+}
+
+/* Scripts count on one line of stdout for each patch. */
+static void print_list(const struct view *view)
+{
+	print_table(view);
+	for (size_t i = 0; i < view->problems.n; i++)
+		if (is_shown(view, &view->problems.v[i]))
+			note("warning: %s", view->problems.v[i].text);
+}
+
+static bool is_overridden(const struct patch *patch)
+{
+	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++)
+		for (size_t i = 0; i < o->funcs.n; i++)
+			if (winner_of(o, i))
+				return true;
+	return false;
+}
+
 static void print_functions(const struct patch *patch)
 {
+	bool overridden = is_overridden(patch);
 	struct table table;
 
-	table_begin(&table, "  ", "OBJECT PATCHED FUNCTION SYMPOS");
+	table_begin(&table, "  ", overridden ? "OBJECT PATCHED FUNCTION SYMPOS OVERRIDDEN-BY" :
+					       "OBJECT PATCHED FUNCTION SYMPOS");
 	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++) {
 		/* An object with callbacks alone gets a row too. */
 		for (size_t i = 0; i < (o->funcs.n ?: 1); i++) {
@@ -131,15 +236,38 @@ static void print_functions(const struct patch *patch)
 			table_truth(&table, o->patched);
 			table_text(&table, name);
 			table_number(&table, sympos);
+			if (overridden)
+				table_text(&table, winner_of(o, i));
 		}
 	}
 	table_end(&table);
 }
 
-static void print_record(const struct patch *patch)
+static void print_installed(const struct view *view, const struct patch *patch)
 {
+	const struct copy *copy = copy_of(&view->all, patch->name);
+
+	if (copy && copy->other_build)
+		field("Installed:", "another build: version %s, build ID %s",
+		      copy->about.version ?: "-", copy->step->installed_id ?: "-");
+	else if (view->all.have_store)
+		field("Installed:", "%s", installed_word(view, patch));
+}
+
+static void print_record(const struct view *view, const struct patch *patch)
+{
+	const struct problems *problems = &view->problems;
+
 	field("Patch:", "%s", patch->name);
+	print_about(&patch->about);
+	if (patch->build_id)
+		field("Build ID:", "%s", patch->build_id);
 	field("State:", "%s", state_names[patch->state]);
+	if (is_stacked(patch))
+		field("In effect:", "%s%s%s", is_effective(patch->effect) ? "yes" : "no",
+		      patch->hindrance ? ": " : "", patch->hindrance ?: "");
+	if (patch->faults != UNKNOWN)
+		field("Faults:", "%ld", patch->faults);
 	if (is_moving(patch->state)) {
 		if (patch->pending != UNKNOWN)
 			field("Pending:", "%ld; see 'klpctl why'", patch->pending);
@@ -154,25 +282,28 @@ static void print_record(const struct patch *patch)
 		field("Order:", "%ld", patch->stack_order);
 	if (patch->replace != UNKNOWN)
 		field("Cumulative:", "%s", patch->replace ? "yes" : "no");
-	if (patch->installed != UNKNOWN)
-		field("Installed:", "%s", patch->installed ? "yes" : "no");
+	print_installed(view, patch);
+	for (const struct problem *p = problems->v; p < problems->v + problems->n; p++)
+		if (is_shown(view, p) && !strcmp(p->patch, patch->name))
+			field("Problem:", "%s", p->text);
 	print_functions(patch);
 }
 
-static void print_text(const struct patch *patches, size_t n, bool in_full)
+static void print_text(const struct view *view, bool in_full)
 {
 	AUTO(strings_free) struct strings lacks = {};
 	AUTO_FREE char *joined = NULL;
 
-	if (!n)
+	if (!view->n)
 		say("No patch is loaded or installed.");
-	if (!in_full)
-		print_table(patches, n);
-	for (size_t i = 0; in_full && i < n; i++) {
+	else if (!in_full)
+		print_list(view);
+	for (size_t i = 0; in_full && i < view->n; i++) {
 		if (i)
 			putchar('\n');
-		print_record(&patches[i]);
+		print_record(view, &view->first[i]);
 	}
+	note_other_releases(&view->all);
 	find_lacking(&lacks);
 	joined = strings_join(&lacks, ", ");
 	if (lacks.n)
@@ -181,26 +312,24 @@ static void print_text(const struct patch *patches, size_t n, bool in_full)
 
 static int show(const struct args *args, bool in_full)
 {
-	AUTO(patches_free) struct patches patches = {};
+	AUTO(view_free) struct view view = {};
 	AUTO_FREE char *name = NULL;
-	const struct patch *first;
-	size_t n;
-	int status = patches_read(&patches, args->root) ?:
+	int status = inventory_read(&view.all, args->root) ?:
 		     args->argc ? patch_name(args->argv[0], &name) : ST_OK;
 
 	if (status)
 		return status;
-	for (first = patches.v, n = patches.n; name && n && strcmp(first->name, name); n--)
-		first++;
-	if (name && !n)
+	view.first = name ? patches_find(&view.all.patches, name) : view.all.patches.v;
+	view.n = name ? 1 : view.all.patches.n;
+	if (name && !view.first)
 		return fail(ST_NO_PATCH, "no patch called %s is loaded or installed", name);
-	n = name ? 1 : n;
+	problems_find(&view.problems, &view.all);
 	if (args->json)
-		print_json(first, n, in_full);
+		print_json(&view, in_full);
 	else
-		print_text(first, n, in_full);
-	for (size_t i = 0; i < n; i++)
-		if (first[i].pending == UNKNOWN && geteuid())
+		print_text(&view, in_full);
+	for (size_t i = 0; i < view.n; i++)
+		if (view.first[i].pending == UNKNOWN && geteuid())
 			note("on this kernel, counting the pending tasks needs root");
 	return ST_OK;
 }

@@ -20,7 +20,9 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/args.h"
+#include "cli/check.h"
 #include "cli/control.h"
+#include "cli/fixed.h"
 #include "cli/info.h"
 #include "cli/install.h"
 #include "cli/link.h"
@@ -64,6 +66,10 @@ static const struct command {
 	  "List the patches that are loaded or installed" },
 	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
 	  "Show the state and the functions of each patch, or of one" },
+	{ "fixed", cmd_fixed, "jR", "[CVE]...", 0, INT_MAX,
+	  "Tell whether the fix of each CVE is in effect, or list those that are" },
+	{ "check", cmd_check, "jR", "", 0, 0,
+	  "Fail if a patch is stuck, faulted or stale, or the next boot would differ" },
 	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl metrics: the Prometheus text format. A value that is not known has no sample. */
+#include <errno.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/blob.h"
@@ -10,10 +12,13 @@
 #include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
+#include "base/message.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "base/unknown.h"
 #include "cli/inventory.h"
 #include "cli/metrics.h"
+#include "cli/problems.h"
 #include "running/blockers.h"
 #include "running/kernel.h"
 #include "running/patch.h"
@@ -24,7 +29,7 @@ static const struct gauge {
 	size_t member;
 	double scale;
 } gauges[] = {
-	{ "patch_installed", "Whether the patch is loaded at boot.",
+	{ "patch_installed", "Whether this build of the patch is installed.",
 	  offsetof(struct patch, installed), 1 },
 	{ "patch_cumulative", "Whether the patch replaces all others.",
 	  offsetof(struct patch, replace), 1 },
@@ -32,6 +37,8 @@ static const struct gauge {
 	  offsetof(struct patch, nfuncs), 1 },
 	{ "patch_stack_order", "The patch's place on the stack, from 1 at the bottom.",
 	  offsetof(struct patch, stack_order), 1 },
+	{ "patch_faults", "Warnings and oopses in the patch's code since it was loaded.",
+	  offsetof(struct patch, faults), 1 },
 	{ "pending_tasks", "Tasks that have yet to switch.",
 	  offsetof(struct patch, pending), 1 },
 	{ "transition_age_seconds", "How long the patch's transition has been open, or 0.",
@@ -109,10 +116,68 @@ static void put_blockers(FILE *out, const char *name)
 			"livepatch_blocking_tasks{patch=%s,reason=%s,object=%s,function=%s,task=%s} %td\n",
 			patch, reason, object, function, task, next - b);
 	}
+	if (blockers.omitted)
+		fprintf(out,
+			"livepatch_blocking_tasks{patch=%s,reason=\"omitted\",object=\"\",function=\"\",task=\"\"} %ld\n",
+			patch, blockers.omitted);
 }
 
-static void put_metrics(FILE *out, const struct patches *patches)
+static void put_fixes(FILE *out, const struct inventory *all)
 {
+	AUTO(strings_free) struct strings cves = {};
+	const struct patches *patches = &all->patches;
+
+	describe(out, "patch_info", "What the patch says of itself.");
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
+		AUTO_FREE char *name = quote(patch->name);
+		AUTO_FREE char *version = quote(patch->about.version ?: "");
+		AUTO_FREE char *description = quote(patch->about.description ?: "");
+
+		fprintf(out, "livepatch_patch_info{patch=%s,version=%s,description=%s} 1\n", name,
+			version, description);
+	}
+	describe(out, "patch_in_effect", "Whether every task has all of the patch.");
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
+		AUTO_FREE char *name = quote(patch->name);
+
+		fprintf(out, "livepatch_patch_in_effect{patch=%s} %d\n", name,
+			is_effective(patch->effect));
+	}
+	describe(out, "cve_fixed", "Whether a fix of the CVE is in effect.");
+	inventory_cves(all, &cves);
+	for (size_t i = 0; i < cves.n; i++) {
+		AUTO_FREE char *cve = quote(cves.v[i]);
+
+		fprintf(out, "livepatch_cve_fixed{cve=%s} %d\n", cve,
+			cve_is_fixed(patches, cves.v[i]));
+	}
+}
+
+static void put_health(FILE *out, const struct inventory *all)
+{
+	AUTO(problems_free) struct problems problems = {};
+
+	problems_find(&problems, all);
+	describe(out, "problems", "What klpctl check finds wrong, by kind.");
+	for (enum problem_kind kind = 0; kind < NR_PROBLEM_KINDS; kind++) {
+		size_t n = 0;
+
+		for (size_t i = 0; i < problems.n; i++)
+			n += problems.v[i].kind == kind;
+		fprintf(out, "livepatch_problems{kind=\"%s\"} %zu\n", problem_names[kind], n);
+	}
+	describe(out, "other_release_patches", "Patches installed for a release that is not running.");
+	for (size_t i = 0; i < all->nothers; i++) {
+		AUTO_FREE char *release = quote(all->others[i].name);
+
+		fprintf(out, "livepatch_other_release_patches{release=%s} %zu\n", release,
+			all->others[i].patches.n);
+	}
+}
+
+static void put_metrics(FILE *out, const struct inventory *all)
+{
+	const struct patches *patches = &all->patches;
 	AUTO_FREE char *release = quote(running_release());
 
 	describe(out, "kernel_info", "The running kernel, and whose livepatch core it has.");
@@ -121,6 +186,8 @@ static void put_metrics(FILE *out, const struct patches *patches)
 	put_states(out, patches);
 	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
 		put_gauge(out, &gauges[i], patches);
+	put_fixes(out, all);
+	put_health(out, all);
 	describe(out, "blocking_tasks", "Tasks that cannot switch, by cause and name.");
 	for (size_t i = 0; i < patches->n; i++) {
 		if (!is_moving(patches->v[i].state))
@@ -132,21 +199,48 @@ static void put_metrics(FILE *out, const struct patches *patches)
 	}
 }
 
+static int write_metrics(const char *path, const struct inventory *all)
+{
+	AUTO(blob_free) struct blob text = {};
+	FILE *out = check_memory(open_memstream(&text.data, &text.size));
+
+	put_metrics(out, all);
+	fclose(out);
+	return file_replace(path, &text, 0644);
+}
+
+/* A collector would go on serving what an earlier run wrote. Any other file is left alone. */
+static void remove_stale(const char *path)
+{
+	AUTO_FREE char *real = realpath(path, NULL);
+	AUTO_FREE char *text = NULL;
+	struct stat st;
+
+	if (real && !stat(real, &st) && S_ISREG(st.st_mode))
+		text = file_text(real);
+	if (!text || !after_prefix(text, "# HELP livepatch_kernel_info "))
+		return;
+	/* The file may be writable where its directory is not. */
+	if (!unlink(real))
+		note("%s is removed, as its metrics are out of date", path);
+	else if (!truncate(real, 0))
+		note("%s is emptied, as its metrics are out of date", path);
+	else
+		note("%s is out of date, and cannot be removed: %s", path, strerror(errno));
+}
+
 int cmd_metrics(const struct args *args)
 {
-	AUTO(patches_free) struct patches patches = {};
-	AUTO(blob_free) struct blob text = {};
-	int status = patches_read(&patches, args->root);
-	FILE *out;
+	AUTO(inventory_free) struct inventory all = {};
+	int status = inventory_read(&all, args->root);
 
-	if (status)
-		return status;
 	if (!args->output) {
-		put_metrics(stdout, &patches);
-		return ST_OK;
+		if (!status)
+			put_metrics(stdout, &all);
+		return status;
 	}
-	out = check_memory(open_memstream(&text.data, &text.size));
-	put_metrics(out, &patches);
-	fclose(out);
-	return file_replace(args->output, &text, 0644);
+	status = status ?: write_metrics(args->output, &all);
+	if (status)
+		remove_stale(args->output);
+	return status;
 }

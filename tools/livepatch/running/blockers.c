@@ -6,6 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/modname.h"
@@ -19,6 +20,8 @@
 #include "running/tasks.h"
 
 #define PROC_PID_INIT_INO 0xEFFFFFFC
+/* A patch's own list holds one page, and is all that an older core has. */
+#define ALL_BLOCKERS "/proc/livepatch_blockers"
 
 static void read_stack(struct blocker *blocker)
 {
@@ -173,11 +176,19 @@ static int compare_blockers(const void *a, const void *b)
 
 void blockers_read(struct blockers *blockers, const char *name)
 {
-	AUTO_FREE char *text = patch_text(name, "blockers");
+	AUTO_FREE char *all = file_text(ALL_BLOCKERS);
+	AUTO_FREE char *page = all ? NULL : patch_text(name, "blockers");
 
 	if (is_stock_kernel())
 		scan_proc(blockers, name);
-	blockers_parse(blockers, text);
+	blockers_parse(blockers, page);
+	/* Another patch's transition may have begun by now. */
+	for (char *rest = all, *line; (line = strsep(&rest, "\n"));) {
+		const char *patch = after_prefix(unescape(strsep(&line, " ")), "patch=");
+
+		if (patch && !strcmp(patch, name))
+			blockers_parse(blockers, line);
+	}
 	if (blockers->n)
 		qsort(blockers->v, blockers->n, sizeof(*blockers->v), compare_blockers);
 }

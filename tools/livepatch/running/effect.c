@@ -13,9 +13,11 @@
 #include "running/builds.h"
 #include "running/effect.h"
 #include "running/kernel.h"
+#include "running/sysfs.h"
 
 const char * const effect_names[NR_EFFECTS] = {
 	[EFFECT_OFF] = "off",
+	[EFFECT_STALE] = "stale",
 	[EFFECT_UNBOUND] = "unbound",
 	[EFFECT_OVERRIDDEN] = "overridden",
 	[EFFECT_MOVING] = "in-transition",
@@ -41,29 +43,43 @@ static bool is_other_file(const char *path, const char *id)
 	       strcmp(module.build_id, id);
 }
 
-/* Why the patch is not applied to @object, and will not be as it loads; or NULL. */
-static char *why_unbound(const struct patch *patch, const struct object *object)
+static enum effect judge_running(const struct patch *patch, const struct object *object, char **why)
 {
-	const char *name = object->name, *id = linked_id(patch, name);
-	AUTO_FREE char *dir = format("/sys/module/%s", name);
-	AUTO_FREE char *found = NULL;
-	AUTO_FREE char *path = NULL;
+	AUTO_FREE char *stale = format("%s/stale", object->name);
+	AUTO_FREE char *found = loaded_build_id(object->name);
+	const char *id = linked_id(patch, object->name);
 
-	if (object->patched == 1 || object->live) {
-		/* Stock applies a patch to any build. */
-		found = loaded_build_id(name);
-		if (id && found && strcmp(id, found))
-			return format("the running %s is not the build that the patch is for", name);
-		return object->patched == 1 ? NULL : format("%s is loaded, but not patched", name);
+	/* Stock applies a patch to any build. */
+	if (patch_number(patch->name, stale) == 1 || (id && found && strcmp(id, found))) {
+		*why = format("it is for another build of %s than the running one", object->name);
+		return EFFECT_STALE;
 	}
-	path = installed_module(name);
-	if (!path && !access(dir, F_OK) && !module_is_loaded(name))
-		return format("%s is built into the kernel, and no module", name);
-	if (!path || access(path, F_OK))
-		return format("no module %s is loaded or installed", name);
-	if (is_other_file(path, id))
-		return format("the installed %s is not the build that the patch is for", name);
-	return NULL;
+	if (object->patched == 1)
+		return EFFECT_FULL;
+	*why = format("%s is loaded, but not patched", object->name);
+	return EFFECT_UNBOUND;
+}
+
+/* A module that is not even installed may be a misspelt name for one that is running. */
+static enum effect judge_absent(const struct patch *patch, const char *name, char **why)
+{
+	AUTO_FREE char *dir = format("/sys/module/%s", name);
+	AUTO_FREE char *path = installed_module(name);
+
+	if (!access(dir, F_OK) && !module_is_loaded(name)) {
+		*why = format("%s is built into the kernel, and no module", name);
+		return EFFECT_UNBOUND;
+	}
+	if (!path || access(path, F_OK)) {
+		*why = format("no module %s is loaded or installed", name);
+		return EFFECT_UNBOUND;
+	}
+	if (is_other_file(path, linked_id(patch, name))) {
+		*why = format("it is for another build of %s than the installed one", name);
+		return EFFECT_STALE;
+	}
+	*why = format("%s is not loaded, and will be patched as it loads", name);
+	return EFFECT_WAITING;
 }
 
 static const struct object *find_object(const struct patch *patch, const char *name)
@@ -127,11 +143,13 @@ static void lower(struct patch *patch, enum effect effect, char *why)
 
 static void judge_object(const struct patches *patches, struct patch *patch, struct object *object)
 {
-	char *why = why_unbound(patch, object);
+	char *why = NULL;
 
-	object->effect = why ? EFFECT_UNBOUND : object->patched == 1 ? EFFECT_FULL : EFFECT_WAITING;
-	lower(patch, object->effect,
-	      why ?: format("%s is not loaded, and will be patched as it loads", object->name));
+	if (object->patched == 1 || object->live)
+		object->effect = judge_running(patch, object, &why);
+	else
+		object->effect = judge_absent(patch, object->name, &why);
+	lower(patch, object->effect, why);
 	for (size_t i = 0; i < object->funcs.n; i++) {
 		const struct patch *upper = winner(patches, patch, object, i, NULL);
 		const char *entry = object->funcs.v[i];
@@ -179,6 +197,19 @@ static bool holds(const struct patches *patches, const struct patch *patch,
 	return true;
 }
 
+static const struct patch *moving_patch(const struct patches *patches)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (is_moving(patches->v[i].state))
+			return &patches->v[i];
+	return NULL;
+}
+
+bool patch_fixes(const struct patches *patches, const struct patch *patch)
+{
+	return holds(patches, patch, NULL) || holds(patches, patch, moving_patch(patches));
+}
+
 static bool is_fixed_without(const struct patches *patches, const char *cve,
 			     const struct patch *absent)
 {
@@ -190,10 +221,8 @@ static bool is_fixed_without(const struct patches *patches, const char *cve,
 
 bool cve_is_fixed(const struct patches *patches, const char *cve)
 {
-	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (is_moving(patch->state) && !is_fixed_without(patches, cve, patch))
-			return false;
-	return is_fixed_without(patches, cve, NULL);
+	return is_fixed_without(patches, cve, NULL) &&
+	       is_fixed_without(patches, cve, moving_patch(patches));
 }
 
 static int compare_patches(const void *a, const void *b)

@@ -40,6 +40,8 @@ static inline bool is_effective(enum effect effect)
 /* Whether a stacked patch replaces that function. A @sympos of 0 is as 1. */
 bool patch_replaces(const struct patch *patch, const char *object, const char *function,
 		    unsigned long sympos);
+/* Whether all of a patch is in effect, if only on one side of the open transition. */
+bool patch_fixes(const struct patches *patches, const struct patch *patch);
 /*
  * Whether every task has a fix for @cve, given in upper case. During a transition that is so
  * only if both sides have one, which need not be the same patch's.

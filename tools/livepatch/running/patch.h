@@ -13,6 +13,7 @@
 /* From least to most: callers compare them. Only patches_loaded() sets any. */
 enum effect {
 	EFFECT_OFF,		/* the patch is not on the stack */
+	EFFECT_STALE,		/* an object is another build than the patch is for */
 	EFFECT_UNBOUND,		/* an object is not patched, and will not be */
 	EFFECT_OVERRIDDEN,	/* a later patch replaces one of its functions */
 	EFFECT_MOVING,		/* only some tasks have it */

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl fixed: whether the fix of a CVE is in effect, and if not, why. */
+#include <ctype.h>
+#include <string.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/strings.h"
+#include "base/text.h"
+#include "cli/fixed.h"
+#include "cli/inventory.h"
+#include "cli/json.h"
+#include "cli/table.h"
+
+/* A slip of the keys must not pass for a missing fix. A name that a patch uses is none. */
+static int add_operand(struct strings *cves, const struct strings *named, const char *operand)
+{
+	AUTO_FREE char *cve = format("%s", operand);
+	const char *year, *number;
+
+	for (char *c = cve; *c; c++)
+		*c = toupper((unsigned char)*c);
+	year = after_prefix(cve, "CVE-");
+	number = year && strspn(year, "0123456789") == 4 ? after_prefix(year + 4, "-") : NULL;
+	if (!strings_have(named, cve) &&
+	    (!number || strlen(number) < 4 || number[strspn(number, "0123456789")]))
+		return fail(ST_USAGE, "fixed: '%s' is not a CVE, such as CVE-2024-1086", operand);
+	if (!strings_have(cves, cve))
+		strings_add(cves, cve);
+	return ST_OK;
+}
+
+/* The patches that name @cve. If it is fixed, only those that have a part in that. */
+static void find_patches(const struct patches *patches, const char *cve, bool fixed,
+			 struct strings *names)
+{
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		if (strings_have(&patch->about.cves, cve) &&
+		    (!fixed || patch_fixes(patches, patch)))
+			strings_add(names, patch->name);
+}
+
+static char *why_not(const struct inventory *all, const char *cve)
+{
+	AUTO(strings_free) struct strings causes = {};
+	const struct patches *patches = &all->patches;
+
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
+		const struct copy *copy = copy_of(all, patch->name);
+
+		if (patch->state == STATE_ABSENT && strings_have(&patch->about.cves, cve))
+			*APPEND(causes.v, causes.n) =
+				format("%s is installed, but not loaded", patch->name);
+		else if (strings_have(&patch->about.cves, cve))
+			*APPEND(causes.v, causes.n) =
+				format("%s has the fix, but %s", patch->name, patch->hindrance);
+		else if (copy && strings_have(&copy->about.cves, cve))
+			*APPEND(causes.v, causes.n) =
+				format("the installed %s has the fix, but another build is loaded",
+				       patch->name);
+	}
+	return causes.n ? strings_join(&causes, "; ") : format("no patch names it");
+}
+
+static void put_cve(const struct inventory *all, const char *cve, json_t *array,
+		    struct table *table)
+{
+	AUTO(strings_free) struct strings names = {};
+	bool fixed = cve_is_fixed(&all->patches, cve);
+	AUTO_FREE char *why = fixed ? NULL : why_not(all, cve);
+	AUTO_FREE char *joined = NULL;
+
+	find_patches(&all->patches, cve, fixed, &names);
+	joined = strings_join(&names, ", ");
+	if (array) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "id", cve);
+		add_truth(item, "fixed", fixed);
+		add_strings(item, "patches", &names);
+		add_text(item, "reason", why);
+	} else if (table) {
+		table_text(table, cve);
+		table_text(table, joined);
+	} else if (fixed) {
+		say("%s is fixed by %s.", cve, joined);
+	} else {
+		say("%s is not fixed: %s.", cve, why);
+	}
+}
+
+/* Scripts search this list, so a fix that is not in effect goes to stderr. */
+static void list_cves(const struct inventory *all, const struct strings *cves)
+{
+	struct table table;
+
+	table_begin(&table, "", "CVE PATCH");
+	for (size_t i = 0; i < cves->n; i++)
+		if (cve_is_fixed(&all->patches, cves->v[i]))
+			put_cve(all, cves->v[i], NULL, &table);
+	if (!table.line)
+		say("No fix of a CVE is in effect.");
+	table_end(&table);
+	for (size_t i = 0; i < cves->n; i++) {
+		AUTO_FREE char *why = NULL;
+
+		if (cve_is_fixed(&all->patches, cves->v[i]))
+			continue;
+		why = why_not(all, cves->v[i]);
+		note("%s is not fixed: %s", cves->v[i], why);
+	}
+}
+
+int cmd_fixed(const struct args *args)
+{
+	AUTO(inventory_free) struct inventory all = {};
+	AUTO(strings_free) struct strings named = {};
+	AUTO(strings_free) struct strings asked = {};
+	AUTO(strings_free) struct strings silent = {};
+	const struct strings *cves = args->argc ? &asked : &named;
+	int status = inventory_read(&all, args->root);
+	json_t *top = NULL, *array = NULL;
+
+	inventory_cves(&all, &named);
+	for (int i = 0; i < args->argc && !status; i++)
+		status = add_operand(&asked, &named, args->argv[i]);
+	if (status)
+		return status;
+	for (size_t i = 0; i < asked.n; i++)
+		if (!cve_is_fixed(&all.patches, asked.v[i]))
+			status = ST_NOT_FIXED;
+	for (size_t i = 0; i < all.patches.n; i++)
+		if (is_stacked(&all.patches.v[i]) && !all.patches.v[i].about.known)
+			strings_add(&silent, all.patches.v[i].name);
+
+	if (args->json) {
+		top = document_begin();
+		array = add_array(top, "cves");
+		add_strings(top, "undescribed", &silent);
+	}
+	for (size_t i = 0; (args->json || args->argc) && i < cves->n; i++)
+		put_cve(&all, cves->v[i], array, NULL);
+	if (args->json)
+		document_end(top);
+	else if (!args->argc)
+		list_cves(&all, cves);
+	for (size_t i = 0; (status || !args->argc) && i < silent.n; i++)
+		note("%s does not say what it fixes", silent.v[i]);
+	return status;
+}
