@@ -11,6 +11,7 @@
 #include "cli/inventory.h"
 #include "elf/image.h"
 #include "running/kernel.h"
+#include "running/oops.h"
 #include "running/origin.h"
 
 const char * const fate_names[NR_FATES] = {
@@ -137,6 +138,8 @@ int inventory_read(struct inventory *all, const char *root)
 		if (all->have_store)
 			patch->installed = copy && !copy->other_build;
 		describe_from_origin(patch);
+		if (is_stacked(patch) && is_stock_kernel() && !geteuid())
+			patch->last_fault = patch_fault(patch->name);
 	}
 	return ST_OK;
 }

@@ -114,7 +114,7 @@ static void fill_patch(json_t *item, const struct view *view, const struct patch
 	add_text(item, "effect", effect_names[patch->effect]);
 	add_text(item, "effect_reason", patch->hindrance);
 	add_number(item, "faults", patch->faults);
-	add_text(item, "last_fault", patch->faults > 0 ? patch->last_fault : NULL);
+	add_text(item, "last_fault", patch->last_fault);
 	if (copy)
 		fill_copy(add_object(item, "installed_file"), copy);
 	else

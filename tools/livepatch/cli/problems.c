@@ -55,6 +55,9 @@ static void check_loaded(struct problems *problems, const struct patches *patche
 		add(problems, PROBLEM_FAULTED, name,
 		    format("%s has had %ld fault%s in its code; the last: %s", name, patch->faults,
 			   patch->faults == 1 ? "" : "s", patch->last_fault ?: "-"));
+	else if (patch->last_fault)
+		add(problems, PROBLEM_FAULTED, name,
+		    format("%s has had a fault, by the kernel's log: %s", name, patch->last_fault));
 	if (patch->effect == EFFECT_STALE)
 		add(problems, PROBLEM_STALE, name,
 		    format("%s is stale, and not in effect: %s", name, patch->hindrance));
@@ -101,6 +104,20 @@ void problems_find(struct problems *problems, const struct inventory *all)
 	else
 		add(problems, PROBLEM_UNREADABLE, NULL,
 		    format("the store cannot be read, so what would boot is not known"));
+}
+
+void warn_of_lost_fixes(void)
+{
+	AUTO(patches_free) struct patches patches = {};
+	AUTO(problems_free) struct problems problems = {};
+
+	patches_loaded(&patches);
+	for (size_t i = 0; i < patches.n; i++)
+		if (patches.v[i].effect == EFFECT_OVERRIDDEN)
+			check_loaded(&problems, &patches, &patches.v[i]);
+	for (size_t i = 0; i < problems.n; i++)
+		if (problems.v[i].kind == PROBLEM_INEFFECTIVE)
+			note("warning: %s", problems.v[i].text);
 }
 
 void problems_free(struct problems *problems)

@@ -35,6 +35,8 @@ struct problems {
 
 void problems_find(struct problems *problems, const struct inventory *all);
 void problems_free(struct problems *problems);
+/* For a command that put a patch on top: warn of each whose fix is overridden. */
+void warn_of_lost_fixes(void);
 /* The member "problems": those of one patch or, with NULL, all. */
 void add_problems(json_t *object, const struct problems *problems, const char *patch);
 

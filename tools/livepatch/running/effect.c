@@ -9,10 +9,10 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
-#include "elf/image.h"
 #include "running/builds.h"
 #include "running/effect.h"
 #include "running/kernel.h"
+#include "running/symbols.h"
 #include "running/sysfs.h"
 
 const char * const effect_names[NR_EFFECTS] = {
@@ -37,10 +37,9 @@ static const char *linked_id(const struct patch *patch, const char *object)
 
 static bool is_other_file(const char *path, const char *id)
 {
-	AUTO(image_close) struct image module = {};
+	AUTO_FREE char *found = id ? module_file_id(path) : NULL;
 
-	return id && !image_open(&module, path, IMAGE_MODULE) && module.build_id &&
-	       strcmp(module.build_id, id);
+	return found && strcmp(found, id);
 }
 
 static enum effect judge_running(const struct patch *patch, const struct object *object, char **why)
@@ -106,6 +105,9 @@ static bool overrides(const struct patch *upper, const struct object *object, si
 
 	if (!same || (object->patched == 1 && !same->patched))
 		return false;
+	for (size_t i = 0; object->addrs && same->addrs && i < same->funcs.n; i++)
+		if (same->addrs[i] && same->addrs[i] == object->addrs[func])
+			return true;
 	return strings_have(&same->funcs, object->funcs.v[func]);
 }
 
@@ -225,6 +227,41 @@ bool cve_is_fixed(const struct patches *patches, const char *cve)
 	       is_fixed_without(patches, cve, moving_patch(patches));
 }
 
+static void locate_functions(struct object *object, const struct ksyms *ksyms)
+{
+	object->addrs = xzalloc((object->funcs.n + 1) * sizeof(*object->addrs));
+	for (size_t i = 0; i < object->funcs.n; i++) {
+		const char *entry = object->funcs.v[i], *comma = strrchr(entry, ',');
+		AUTO_FREE char *name = format("%.*s", (int)(comma - entry), entry);
+		struct ksym *sym;
+
+		if (!ksym_resolve(ksyms, object->name, name, atol(comma + 1), &sym))
+			object->addrs[i] = sym->addr;
+	}
+}
+
+static bool share_an_object(const struct patches *patches)
+{
+	for (const struct patch *a = patches->v; a < patches->v + patches->n; a++)
+		for (const struct patch *b = patches->v; is_stacked(a) && b < a; b++)
+			for (size_t i = 0; i < a->nobjects; i++)
+				if (find_object(b, a->objects[i].name))
+					return true;
+	return false;
+}
+
+/* Two patches may call one function by two of its names. Only root can tell, and it is slow. */
+static void locate_all(struct patches *patches)
+{
+	AUTO(ksyms_free) struct ksyms ksyms = {};
+
+	if (geteuid() || !share_an_object(patches) || ksyms_read(&ksyms))
+		return;
+	for (struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		for (size_t i = 0; i < patch->nobjects; i++)
+			locate_functions(&patch->objects[i], &ksyms);
+}
+
 static int compare_patches(const void *a, const void *b)
 {
 	const struct patch *x = a, *y = b;
@@ -244,6 +281,7 @@ void patches_loaded(struct patches *patches)
 			patch_read(APPEND(patches->v, patches->n), modules.v[i]);
 	if (patches->n)
 		qsort(patches->v, patches->n, sizeof(*patches->v), compare_patches);
+	locate_all(patches);
 	for (size_t i = 0; i < patches->n; i++)
 		judge(patches, &patches->v[i]);
 }

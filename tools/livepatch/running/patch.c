@@ -108,8 +108,9 @@ void patch_read(struct patch *patch, const char *name)
 		.transition_ms = is_moving(state) ? patch_number(name, "transition_ms") : 0,
 		.outcome = patch_text(name, "outcome"),
 		.faults = patch_number(name, "faults"),
-		.last_fault = patch_text(name, "last_fault"),
 	};
+	if (patch->faults > 0)
+		patch->last_fault = patch_text(name, "last_fault");
 	patch->rank = read_rank(patch);
 	if (is_patch_module(name))
 		read_notes(patch);
@@ -122,6 +123,7 @@ void patch_free(struct patch *patch)
 		free(patch->objects[i].name);
 		strings_free(&patch->objects[i].funcs);
 		strings_free(&patch->objects[i].winners);
+		free(patch->objects[i].addrs);
 	}
 	free(patch->objects);
 	about_free(&patch->about);

@@ -27,6 +27,7 @@ struct object {
 	bool live;		/* it is a module, and was running before "patched" was read */
 	long patched;
 	struct strings funcs;	/* NAME,SYMPOS */
+	unsigned long *addrs;	/* of those, or 0; NULL unless they were needed */
 	enum effect effect;	/* whatever became of its functions */
 	struct strings winners;	/* if stacked: for each function, who overrides it, or "" */
 };
@@ -38,7 +39,8 @@ struct patch {
 	long installed, replace, stack_order, keep, deadline_ms, pending, transition_ms, nfuncs;
 	long faults;
 	unsigned long rank;	/* higher up the stack, it is higher; also on a stock kernel */
-	char *outcome, *last_fault;
+	char *outcome;
+	char *last_fault;	/* NULL if none is known */
 	/* From the module's notes. A patch that klpctl did not link shows only its version. */
 	struct about about;
 	char *build_id;

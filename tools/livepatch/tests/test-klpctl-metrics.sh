@@ -16,7 +16,7 @@ need_promtool() {
 	mv usr/bin/promtool "$CACHE/promtool"
 }
 
-case_promtool_accepts_them() {
+case_promtool_accepts_them_and_every_blocker_counts() {
 	local file
 
 	need_promtool
@@ -27,6 +27,10 @@ case_promtool_accepts_them() {
 		promtool check metrics <"$file"
 	done
 	grep -F 'task="a\"\\x5c\\xff}\\x0a"} 1' "$tmp/stalled.prom"
+	grep -x 'livepatch_problems{kind="stuck"} 1' "$tmp/stalled.prom"
+	awk '/^livepatch_blocking_tasks.*"in_function"/ { n += $NF } END { exit n != 61 }' \
+		"$tmp/stalled.prom"
+	jq -e '.omitted == 0 and ([.groups[].tasks[].pid] | unique | length) == 61' "$tmp/why.json"
 }
 
 run_cases

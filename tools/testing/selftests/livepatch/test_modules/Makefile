@@ -6,6 +6,7 @@ here := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 obj-m += klpt_target.o klpt_target2.o klpt_patch.o klpt_patch2.o klpt_patch3.o
 obj-m += klpt_bulk.o klpt_chain.o klpt_members.o klpt_odd.o klpt_shadow.o klpt_tracer.o
 obj-m += klpt_reloc.o
+obj-m += klpt_cve1.o klpt_cve2.o
 obj-m += klpt_faulty.o klpt_trip.o
 obj-m += klpt_keyed.o klpt_keys.o
 CFLAGS_klpt_keyed.o = -I$(src)
@@ -13,6 +14,8 @@ klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
 
 # The patches that use unexported symbols, and the tool that links them.
 KLP_PATCHES += klpt_reloc.o klpt_keys.o
+# These are linked for the sake of their notes.
+KLP_PATCHES += klpt_cve1.o klpt_cve2.o
 klpctl-source := $(abspath $(here)../../../../livepatch)
 
 # These are marked but not linked, so they carry no build ID. klpt_patch3 and klpt_fix are neither.
