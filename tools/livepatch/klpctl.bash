@@ -41,6 +41,9 @@ _klpctl() {
 		build,*) _filedir ;;
 		rehearse,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		link,* | info,* | load,* | install,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
+		fixed,*)
+			mapfile -t found < <("$1" fixed 2>&1 | grep -oE 'CVE-[0-9-]+')
+			;;
 		uninstall,*)
 			mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $3 }')
 			;;

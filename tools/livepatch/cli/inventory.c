@@ -37,6 +37,18 @@ static enum fate fate_of(const struct step *step)
 	return step->replaced ? FATE_REPLACED : FATE_LOADS;
 }
 
+static int compare_cves(const void *a, const void *b)
+{
+	return strverscmp(*(char * const *)a, *(char * const *)b);
+}
+
+/* The order in a file is the compiler's. */
+static void sort_cves(struct strings *cves)
+{
+	if (cves->n)
+		qsort(cves->v, cves->n, sizeof(*cves->v), compare_cves);
+}
+
 /* A build ID is older than the link, so one module may have been linked for two builds. */
 static bool is_other_build(const struct patch *patch, const struct image *file)
 {
@@ -92,6 +104,7 @@ static void read_copy(struct copy *copy, const struct step *step, struct patches
 	    image_open(&file, step->installed->path, IMAGE_PATCH))
 		return;
 	about_read(&copy->about, &file);
+	sort_cves(&copy->about.cves);
 	copy->other_build = patch->state != STATE_ABSENT && is_other_build(patch, &file);
 	describe_from(patch, &file);
 }
@@ -138,6 +151,7 @@ int inventory_read(struct inventory *all, const char *root)
 		if (all->have_store)
 			patch->installed = copy && !copy->other_build;
 		describe_from_origin(patch);
+		sort_cves(&patch->about.cves);
 		if (is_stacked(patch) && is_stock_kernel() && !geteuid())
 			patch->last_fault = patch_fault(patch->name);
 	}
@@ -173,17 +187,11 @@ static void add_cves(struct strings *cves, const struct about *about)
 			strings_add(cves, about->cves.v[i]);
 }
 
-static int compare_cves(const void *a, const void *b)
-{
-	return strverscmp(*(char * const *)a, *(char * const *)b);
-}
-
 void inventory_cves(const struct inventory *all, struct strings *cves)
 {
 	for (size_t i = 0; i < all->patches.n; i++)
 		add_cves(cves, &all->patches.v[i].about);
 	for (size_t i = 0; i < all->plan.n; i++)
 		add_cves(cves, &all->copies[i].about);
-	if (cves->n)
-		qsort(cves->v, cves->n, sizeof(*cves->v), compare_cves);
+	sort_cves(cves);
 }

@@ -131,6 +131,14 @@ static const struct patch *successor(const struct patches *patches, const struct
 	return NULL;
 }
 
+static const struct patch *moving_patch(const struct patches *patches)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (is_moving(patches->v[i].state))
+			return &patches->v[i];
+	return NULL;
+}
+
 /* The worst effect stands. This takes over @why. */
 static void lower(struct patch *patch, enum effect effect, char *why)
 {
@@ -153,14 +161,16 @@ static void judge_object(const struct patches *patches, struct patch *patch, str
 		object->effect = judge_absent(patch, object->name, &why);
 	lower(patch, object->effect, why);
 	for (size_t i = 0; i < object->funcs.n; i++) {
-		const struct patch *upper = winner(patches, patch, object, i, NULL);
+		const struct patch *firm = winner(patches, patch, object, i, moving_patch(patches));
+		const struct patch *upper = firm ?: winner(patches, patch, object, i, NULL);
 		const char *entry = object->funcs.v[i];
 
 		strings_add(&object->winners, upper ? upper->name : "");
 		if (upper)
-			lower(patch, EFFECT_OVERRIDDEN,
-			      format("%s overrides its %.*s", upper->name,
-				     (int)(strrchr(entry, ',') - entry), entry));
+			lower(patch, firm ? EFFECT_OVERRIDDEN : EFFECT_MOVING,
+			      format("%s overrides its %.*s%s", upper->name,
+				     (int)(strrchr(entry, ',') - entry), entry,
+				     firm ? "" : " for some tasks"));
 	}
 }
 
@@ -197,14 +207,6 @@ static bool holds(const struct patches *patches, const struct patch *patch,
 				return false;
 	}
 	return true;
-}
-
-static const struct patch *moving_patch(const struct patches *patches)
-{
-	for (size_t i = 0; i < patches->n; i++)
-		if (is_moving(patches->v[i].state))
-			return &patches->v[i];
-	return NULL;
 }
 
 bool patch_fixes(const struct patches *patches, const struct patch *patch)

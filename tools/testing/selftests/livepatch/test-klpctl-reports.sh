@@ -17,8 +17,8 @@ RELEASE=$(uname -r)
 
 # ask STATUS COMMAND [WORD]...: with a store that lasts for the case.
 ask() {
-	defer rm -rf "$TMP/root"
-	ctl "$1" "$2" --root "$TMP/root" "${@:3}"
+	[[ ${ROOT-} ]] || set_store
+	in_store "$@"
 }
 
 said_sample() { said $'\n'"livepatch_$1"$'\n'; }
