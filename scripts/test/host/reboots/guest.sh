@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# What the steps of test-reboots.sh use, in the guest. Any failing command ends them.
+
+set -eE -o pipefail
+trap 'echo "failed: $BASH_COMMAND"; journalctl -b -o cat -u "klpctl*"' ERR
+cd /opt
+
+# is TEXT GLOB
+is() {
+	# shellcheck disable=SC2053
+	[[ $1 == $2 ]] || { echo "'$1' does not match '$2'"; return 1; }
+}
+
+# reads FILE GLOB: of /proc.
+reads() { is "$(<"/proc/$1")" "$2"; }
+
+# in_force PATCH...: these, in any order, and no others.
+in_force() {
+	local dir
+
+	is "$(cd /sys/kernel/livepatch && shopt -s nullglob && echo *)" \
+		"$(printf '%s\n' "$@" | sort | xargs)"
+	for dir in "${@/#//sys/kernel/livepatch/}"; do
+		is "$(<"$dir/enabled") $(<"$dir/transition")" '1 0'
+	done
+}
+
+# keep PATCH [PARAMETER]...: as an operator would.
+keep() { klpctl load "$1.ko" "${@:2}" && klpctl install "$1.ko"; }
+
+# ends STATUS GLOB COMMAND...
+ends() {
+	local output status=0
+
+	output=$("${@:3}" 2>&1) || status=$?
+	is "$status: $output" "$1: $2"
+}
+
+# unit STATE [GLOB]: how klpctl.service is, and what it has said in this boot.
+unit() {
+	is "$(systemctl show -P ActiveState klpctl.service)" "$1"
+	(($# > 1)) || return 0
+	journalctl --sync
+	is "$(journalctl -b -o cat -t klpctl)" "*$2*"
+}
+
+# stored PATCH KEY [OPTION]...: a member of its entry in the store.
+stored() {
+	klpctl installed --json "${@:3}" | jq -r ".installed[] | select(.name == \"$1\").$2"
+}
+
+upgrade_driver() { cp upgrade/driver.ko "/lib/modules/$(uname -r)/updates" && depmod; }
+
+# Kill an install at each system call that changes the disk, each time in a new copy of the store.
+kill_installs() {
+	local call n root status
+
+	for call in write fsync rename unlink; do
+		for ((n = 1, status = 137; status; n++)); do
+			root=/var/killed/$call-$n status=0
+			mkdir -p "$root/var/lib"
+			cp -a /var/lib/klpctl "$root/var/lib"
+			sync -f "$root"
+			strace -o /dev/null -e "inject=/^$call:signal=KILL:when=$n" \
+				klpctl install --root "$root" "$@" >/dev/null || status=$?
+			is "$status" '@(0|137)'
+			# This commits the journal, and so any rename, but not the data of other files.
+			touch "$root/ended-$status" && sync "$root/ended-$status"
+		done
+	done
+} 2>/dev/null

@@ -1,0 +1,266 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Installed patches, in a Debian guest with systemd and a disk that is rebooted and crashed.
+# This boots Debian's own kernel, and runs one case. REBOOTS=FLAVOUR or REBOOTS=debian runs all.
+# kernels: stock
+
+# shellcheck source=scripts/test/host/lib.sh
+. "$(dirname "$0")/lib.sh"
+
+OOPS='cut here|kernel BUG at .*patch\.h|Oops: invalid opcode'
+SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
+
+# Debian's headers expect to be installed, and their vmlinux has no symbols.
+use_debians_kernel() {
+	local debian root headers
+
+	debian=$("$TOP/corpus/debian-kernel") || return
+	root=${debian%$'\n'*} release=${debian#*$'\n'}
+	kernel=$root/boot/vmlinuz-$release kdir=$scratch/kdir
+	headers=$root/usr/src/linux-headers-$release
+	mkdir "$kdir" &&
+		ln -s "$headers"/{.config,.kernelvariables,Module.symvers,arch,include,scripts,tools} \
+			"$kdir" &&
+		ln -s "$root/usr/lib/debug/boot/vmlinux-$release" "$kdir/vmlinux" &&
+		echo "include ${headers%-cloud-amd64}-common/Makefile" >"$kdir/Makefile"
+}
+
+use_flavour() {
+	"$TOP/scripts/build/snapshot" "$scratch/snapshot" "$1" || return
+	kernel=$scratch/snapshot/bzImage kdir=$scratch/snapshot/kdir
+	release=$(<"$kdir/include/config/kernel.release")
+}
+
+build_modules() {
+	make -s -C "$kdir" -j"$JOBS" M="$1" CONFIG_DEBUG_INFO_BTF_MODULES= \
+		KLPCTL="$files/usr/bin/klpctl" KLPCTL_MK="$TOP/tools/livepatch/klpctl.mk" modules
+}
+
+# What each guest gets: klpctl as "make install" leaves it, two modules, and patches in /opt.
+gather_files() {
+	local src=$scratch/modules
+
+	if [[ ${REBOOTS:-debian} == debian ]]; then
+		use_debians_kernel
+	else
+		use_flavour "$REBOOTS"
+	fi || return
+	mkdir "$scratch/tool" && cp "$KLPCTL" "$scratch/tool/klpctl" &&
+		make -s -C "$TOP/tools/livepatch" O="$scratch/tool" -o "$scratch/tool/klpctl" \
+			DESTDIR="$files" PREFIX=/usr install-tool &&
+		cp -r "$TOP/scripts/test/host/reboots" "$src" &&
+		build_modules "$src" && build_modules "$src/upgrade" &&
+		install -D -t "$files/usr/lib/modules/$release/updates" "$src"/{driver,library}.ko &&
+		touch "$files/usr/lib/modules/$release"/modules.{order,builtin,builtin.modinfo} &&
+		install -D -t "$files/opt" "$src"/{guest.sh,fix_*.ko,sum_*.ko} &&
+		install -D -t "$files/opt/upgrade" "$src/upgrade/driver.ko"
+}
+
+begin_cases() {
+	scratch=$(mktemp -d) || exit
+	trap 'rm -rf "$scratch"' EXIT
+	files=$scratch/files
+	gather_files >"$scratch/log" 2>&1 && return
+	tail -n 40 "$scratch/log" | sed 's/^/# /'
+	ktap_exit_fail_msg "the guest's files could not be made"
+}
+
+# machine ['PATCH [PARAMETER]...']...: a new disk, with these installed but never run.
+machine() {
+	local patch words
+
+	cp -a "$files" "$tmp/files"
+	for patch; do
+		read -ra words <<<"$patch"
+		"$KLPCTL" install --root "$tmp/files" "$files/opt/${words[0]}.ko" "${words[@]:1}"
+	done
+	"$TOP/scripts/guest/debian-disk" "$tmp/disk" "$tmp/files" jq strace
+}
+
+# boot [OPTION]...: run the steps on standard input; see reboots/guest.sh.
+boot() {
+	echo "== boot $((++boots))"
+	"$TOP/scripts/guest/debian-boot" --qemu -device --qemu pci-testdev "$@" \
+		"$kernel" "$kdir/.config" "$tmp/disk" bash -c ". /opt/guest.sh; $(cat)"
+}
+
+crash() { boot --ending crash --expect "$OOPS"; }
+
+case_a_machines_life() {
+	machine
+	boot <<-'END'
+		reads testdev 'old driver'
+		keep fix_b word=two
+		keep fix_a word=one
+		keep fix_driver
+		keep fix_needy
+		rmmod driver
+	END
+	# The set, its order and its parameters are back. So is a module that a patch needs.
+	boot <<-'END'
+		unit active
+		in_force fix_a fix_b fix_driver fix_needy
+		reads version 'fix_a one'
+		is "$(</sys/module/fix_b/parameters/word)" two
+		reads testdev 'fix_driver plain'
+		reads uptime 'fix_needy borrowed'
+		klpctl check
+		upgrade_driver
+	END
+	# The new driver wins. Nothing but install itself gets the new patch to the disk.
+	boot --ending cut <<-'END'
+		reads testdev 'new driver'
+		in_force fix_a fix_b fix_needy
+		unit failed 'fix_driver is stale'
+		ends 19 '*fix_driver*' klpctl check
+		klpctl uninstall fix_driver
+		klpctl install fix_load.ko bug=call
+	END
+	crash <<-'END'
+		in_force fix_a fix_b fix_needy fix_load
+		cat /proc/loadavg
+	END
+	# A power cut and a crash have cost only the patch that was not proven.
+	boot --ending cut <<-'END'
+		in_force fix_a fix_b fix_needy
+		reads version 'fix_a one'
+		reads loadavg '[0-9]*'
+		unit failed 'fix_load is skipped*went down'
+		ends 19 '*fix_load*' klpctl check
+		klpctl rollback
+		klpctl check
+	END
+}
+
+case_going_back_lasts() {
+	machine
+	boot <<-'END'
+		keep sum_1 word=one
+		keep sum_2
+	END
+	boot --ending cut <<-'END'
+		in_force sum_2
+		klpctl rollback
+		reads version 'sum_1 one'
+	END
+	# The same by hand, with both installed.
+	boot <<-'END'
+		in_force sum_1
+		reads version 'sum_1 one'
+		keep sum_2
+		keep sum_1 word=again
+	END
+	boot --ending cut <<-'END'
+		in_force sum_1
+		reads version 'sum_1 again'
+	END
+}
+
+case_a_crash_at_load_falls_back_to_the_replaced_patch() {
+	machine 'sum_1 word=good'
+	boot <<<'klpctl install sum_2.ko bug=init'
+	crash <<<false
+	boot --ending cut <<-'END'
+		in_force sum_1
+		reads version 'sum_1 good'
+		unit failed 'sum_2 is skipped*went down while it was last being loaded'
+	END
+}
+
+case_a_crash_after_boot_falls_back_to_the_last_parameters() {
+	machine 'fix_load word=good'
+	boot <<<'klpctl install fix_load.ko bug=call'
+	crash <<<'cat /proc/loadavg'
+	boot --ending cut <<-'END'
+		reads loadavg 'fix_load good'
+		unit failed 'falling back'
+	END
+}
+
+case_staying_up_proves_a_patch_and_power_cuts_keep_it() {
+	machine fix_a
+	# The units as they are, but for the length of the probation.
+	boot --ending cut <<-'END'
+		is "$(stored fix_a trust)" new
+		is "$(systemctl show -P SubState klpctl-confirm.timer)" waiting
+		systemctl start klpctl-confirm.service
+		is "$(stored fix_a trust)" new
+		sed -i 's/10m\(in\)\?/2s/' /lib/systemd/system/klpctl-confirm.*
+		systemctl daemon-reload
+		until [[ $(stored fix_a trust) == proven ]]; do sleep 1; done
+		while [[ $(systemctl show -P MainPID klpctl-confirm.service) != 0 ]]; do sleep 0.1; done
+	END
+	for _ in 1 2 3 4; do
+		boot --ending cut <<<'in_force fix_a; unit active'
+	done
+}
+
+case_an_oops_in_one_patch_does_not_stop_the_rest() {
+	machine fix_a 'fix_b bug=init' fix_load
+	boot "${SURVIVE[@]}" <<-'END'
+		in_force fix_a fix_load
+		unit failed 'fix_b did not load*oopsed'
+	END
+	boot --ending cut <<-'END'
+		in_force fix_a fix_load
+		unit failed 'fix_b is skipped*oopsed'
+	END
+}
+
+# The core's mutex stays locked, so the rest must wait for the next boot.
+case_an_oops_in_a_callback_does_not_stop_the_boot() {
+	machine fix_a 'fix_b bug=callback' fix_load
+	boot "${SURVIVE[@]}" --timeout 1200 <<-'END'
+		reads version 'fix_a plain'
+		unit failed 'fix_b did not load*oopsed'
+		[[ ! -d /sys/module/livepatch ]] ||
+			is "$(</sys/kernel/livepatch/fix_b/last_fault)" 'oops *'
+	END
+	boot --ending cut <<-'END'
+		in_force fix_a fix_load
+		unit failed 'fix_b is skipped*oopsed'
+	END
+}
+
+case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
+	machine fix_a 'fix_load bug=call'
+	boot "${SURVIVE[@]}" <<<"ends 139 '*' cat /proc/loadavg"
+	boot --ending cut <<-'END'
+		in_force fix_a
+		is "$(stored fix_a trust)" proven
+		unit failed 'fix_load is skipped*oopsed in its code'
+	END
+}
+
+case_the_command_line_skips_all_and_costs_none() {
+	machine fix_a
+	boot --append klpctl.skip --ending cut <<<'in_force; unit inactive'
+	boot --ending cut <<<'in_force fix_a'
+}
+
+case_a_killed_install_and_a_power_cut_leave_a_store_that_boots() {
+	machine 'fix_a word=old'
+	# Without ext4's own care for programs that rename a file before they sync it.
+	boot --ending cut --timeout 1200 <<-'END'
+		mount -o remount,noauto_da_alloc /
+		klpctl confirm
+		kill_installs fix_b.ko word=new
+	END
+	boot --ending cut --timeout 1200 <<-'END'
+		seen=''
+		for root in /var/killed/*; do
+			klpctl unload --all
+			klpctl boot --root $root
+			reads version '@(fix_a old|fix_b new)'
+			[[ ! -e $root/ended-0 ]] || reads version 'fix_b new'
+			[[ -e $root/ended-0 ]] || seen+=$(</proc/version),
+			klpctl install --root $root fix_b.ko word=new
+			is "$(find $root -name '.*')" ''
+		done
+		is "$seen" '*old*old*old*'
+		is "$seen" '*new*'
+	END
+}
+
+[[ ${REBOOTS-} ]] || run_cases case_a_machines_life
+run_cases
