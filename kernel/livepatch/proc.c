@@ -13,9 +13,11 @@
 
 static int klp_blockers_show(struct seq_file *file, void *unused)
 {
-	guard(mutex)(&klp_mutex);
+	if (mutex_lock_killable(&klp_mutex))
+		return -EINTR;
 	if (klp_acting_patch())
 		klp_transition_all_blockers(file);
+	mutex_unlock(&klp_mutex);
 	return 0;
 }
 

@@ -133,6 +133,7 @@ struct klp_faults {
  * @life: see &enum klp_life
  * @node: in the registry
  * @stack: on the stack while it is in either view; RCU for readers
+ * @order: its place there, from 1 at the bottom; or 0
  * @in_view: whether each view has it
  * @enabled: the view that tasks move to has it
  * @in_transition: the open transition is this patch's
@@ -152,8 +153,8 @@ struct klp_faults {
  * @nr_objs: the length of @objs
  * @objs: one for each of its objects
  *
- * sysfs reads @enabled, @in_transition, @keep, @entry_switch, @deadline_ms and
- * @outcome without a lock, a search reads @life and @forced_out, and the
+ * sysfs reads @order, @enabled, @in_transition, @keep, @entry_switch, @deadline_ms
+ * and @outcome without a lock, a search reads @life and @forced_out, and the
  * last gate the reason of @pin.
  */
 struct klp_patch_rec {
@@ -165,6 +166,7 @@ struct klp_patch_rec {
 	enum klp_life life;
 	struct list_head node;
 	struct list_head stack;
+	unsigned int order;
 	bool in_view[2];
 	bool enabled;
 	bool in_transition;

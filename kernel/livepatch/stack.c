@@ -20,18 +20,13 @@ struct klp_patch_rec *klp_stack_next(const struct klp_patch_rec *patch)
 	return next == &klp_stack ? NULL : list_entry(next, struct klp_patch_rec, stack);
 }
 
-/* The place of @patch, from 1 at the bottom; 0 if it is not on the stack. */
-unsigned int klp_stack_order(const struct klp_patch_rec *patch)
+static void klp_stack_number(void)
 {
-	const struct klp_patch_rec *other;
+	struct klp_patch_rec *patch;
 	unsigned int order = 0;
 
-	klp_for_each_stacked(other) {
-		order++;
-		if (other == patch)
-			return order;
-	}
-	return 0;
+	klp_for_each_stacked(patch)
+		WRITE_ONCE(patch->order, ++order);
 }
 
 /* Make view @next the other one, with @patch put on top or left out. */
@@ -39,8 +34,10 @@ void klp_stack_plan(struct klp_patch_rec *patch, bool enable, u8 next)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	if (enable)
+	if (enable) {
 		list_add_tail_rcu(&patch->stack, &klp_stack);
+		klp_stack_number();
+	}
 	klp_view_plan(&klp_stack, patch, enable, next);
 }
 
@@ -62,4 +59,6 @@ void klp_stack_remove(struct klp_patch_rec *patch)
 {
 	lockdep_assert_held(&klp_mutex);
 	list_del_rcu(&patch->stack);
+	WRITE_ONCE(patch->order, 0);
+	klp_stack_number();
 }

@@ -6,7 +6,6 @@
 #include "record.h"
 
 struct klp_patch_rec *klp_stack_next(const struct klp_patch_rec *patch);
-unsigned int klp_stack_order(const struct klp_patch_rec *patch);
 void klp_stack_plan(struct klp_patch_rec *patch, bool enable, u8 next);
 void klp_stack_settle(u8 view);
 void klp_stack_resolve(void);

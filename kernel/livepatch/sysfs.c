@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The files of a patch, and the list of pins. Documentation/ABI/testing/ describes them. */
+/*
+ * The files of a patch, and the list of pins. Documentation/ABI/testing/ describes them.
+ * A callback that oopses keeps klp_mutex for good, so whoever waits for it here can be killed.
+ */
 
 #include <linux/kobject.h>
 #include <linux/moduleparam.h>
@@ -12,7 +15,6 @@
 #include "param.h"
 #include "patch.h"
 #include "report.h"
-#include "stack.h"
 #include "sysfs.h"
 #include "task.h"
 #include "transition.h"
@@ -50,17 +52,22 @@ static ssize_t klp_request_store(struct kobject *kobj, struct kobj_attribute *at
 	struct klp_patch_rec *patch = klp_dir_rec(kobj);
 	struct klp_where where = { patch->name };
 	unsigned int value;
+	int err;
 
 	if (strlen(buf) != count || request->parse(buf, &value))
 		return klp_refuse(-EINVAL, &where, "'%s' takes %s", attr->attr.name,
 				  request->expected);
 
-	guard(mutex)(&klp_mutex);
+	if (mutex_lock_killable(&klp_mutex))
+		return -EINTR;
 	if (patch->life == KLP_LOADING)
-		return klp_refuse(-EBUSY, &where, "it is still loading");
-	if (patch->life != KLP_LISTED)
-		return klp_refuse(-ENODEV, &where, "it is gone");
-	return request->apply(patch, value) ?: count;
+		err = klp_refuse(-EBUSY, &where, "it is still loading");
+	else if (patch->life != KLP_LISTED)
+		err = klp_refuse(-ENODEV, &where, "it is gone");
+	else
+		err = request->apply(patch, value);
+	mutex_unlock(&klp_mutex);
+	return err ?: count;
 }
 
 static int klp_apply_enabled(struct klp_patch_rec *patch, unsigned int value)
@@ -134,6 +141,7 @@ KLP_SHOW(enabled, "%d", READ_ONCE(patch->enabled))
 KLP_SHOW(keep, "%d", READ_ONCE(patch->keep))
 KLP_SHOW(entry_switch, "%d", READ_ONCE(patch->entry_switch))
 KLP_SHOW(deadline_ms, "%u", READ_ONCE(patch->deadline_ms))
+KLP_SHOW(stack_order, "%u", READ_ONCE(patch->order))
 KLP_SHOW(replace, "%d", patch->replace)
 KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
 KLP_SHOW(transition, "%d", klp_in_transition(patch))
@@ -146,18 +154,16 @@ static ssize_t last_fault_show(struct kobject *kobj, struct kobj_attribute *attr
 	return klp_faults_last(klp_dir_rec(kobj), buf);
 }
 
-static ssize_t stack_order_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
-{
-	guard(mutex)(&klp_mutex);
-	return sysfs_emit(buf, "%u\n", klp_stack_order(klp_dir_rec(kobj)));
-}
-
 static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
 {
-	guard(mutex)(&klp_mutex);
-	if (klp_dir_rec(kobj) != klp_acting_patch())
-		return 0;
-	return klp_transition_blockers(buf);
+	ssize_t len = mutex_lock_killable(&klp_mutex);
+
+	if (len)
+		return len;
+	if (klp_is_acting(klp_dir_rec(kobj)))
+		len = klp_transition_blockers(buf);
+	mutex_unlock(&klp_mutex);
+	return len;
 }
 
 static ssize_t patched_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
@@ -243,12 +249,15 @@ int klp_sysfs_add(struct klp_patch_rec *patch)
 
 static int klp_param_get_pinned(char *buf, const struct kernel_param *param)
 {
-	size_t len;
+	int len;
 
 	/* All built-in parameters share this lock, and a callback may take it under klp_mutex. */
 	kernel_param_unlock(THIS_MODULE);
-	scoped_guard(mutex, &klp_mutex)
+	len = mutex_lock_killable(&klp_mutex);
+	if (!len) {
 		len = klp_report_pinned(buf);
+		mutex_unlock(&klp_mutex);
+	}
 	kernel_param_lock(THIS_MODULE);
 	return len;
 }

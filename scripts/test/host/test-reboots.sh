@@ -213,8 +213,14 @@ case_an_oops_in_a_callback_does_not_stop_the_boot() {
 	boot "${SURVIVE[@]}" --timeout 1200 <<-'END'
 		reads version 'fix_a plain'
 		unit failed 'fix_b did not load*oopsed'
-		[[ ! -d /sys/module/livepatch ]] ||
-			is "$(</sys/kernel/livepatch/fix_b/last_fault)" 'oops *'
+		[[ -e /proc/livepatch_blockers ]] || exit 0
+		cd /sys/kernel/livepatch
+		is "$(cat fix_b/last_fault fix_a/stack_order | xargs)" 'oops * 1'
+		for file in fix_b/blockers /proc/livepatch_blockers /sys/module/livepatch/*/pinned; do
+			ends 124 '' timeout 1 cat $file
+		done
+		ends 124 '' timeout 1 sh -c 'echo 0 >fix_a/enabled'
+		ends 19 '*fix_b*' klpctl check
 	END
 	boot --ending cut <<-'END'
 		in_force fix_a fix_load
