@@ -20,12 +20,16 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/args.h"
+#include "cli/boot.h"
+#include "cli/check.h"
 #include "cli/control.h"
+#include "cli/fixed.h"
 #include "cli/info.h"
 #include "cli/install.h"
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
+#include "cli/rehearse.h"
 #include "cli/stall.h"
 #include "cli/why.h"
 
@@ -41,7 +45,9 @@ static const struct flag {
 	{ 'o', true, "output", "FILE", "write to FILE" },
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
+	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
+	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
 	{ 'r', true, "release", "RELEASE", "the kernel release, if not the running one" },
 	{ 'R', false, "root", "DIR", "keep installed patches under DIR, not under /" },
@@ -65,10 +71,16 @@ static const struct command {
 	  "List the patches that are loaded or installed" },
 	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
 	  "Show the state and the functions of each patch, or of one" },
+	{ "fixed", cmd_fixed, "jR", "[CVE]...", 0, INT_MAX,
+	  "Tell whether the fix of each CVE is in effect, or list those that are" },
+	{ "check", cmd_check, "jR", "", 0, 0,
+	  "Fail if a patch is stuck, faulted or stale, or the next boot would differ" },
 	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
+	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
+	  "Say what loading a patch would do, without running any of it" },
 	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
@@ -81,7 +93,7 @@ static const struct command {
 	  "Wake the tasks that block the open transition" },
 	{ "force", cmd_force, "y", "[PATCH]", 0, 1,
 	  "Switch the blocking tasks unchecked, which can crash the kernel" },
-	{ "install", cmd_install, "R", "FILE", 1, 1,
+	{ "install", cmd_install, "R", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Have a patch loaded whenever its kernel release boots" },
 	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
 	  "Stop loading a patch at boot" },
@@ -89,6 +101,8 @@ static const struct command {
 	  "List the installed patches of every kernel release" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
 	  "Load this release's installed patches in order, as klpctl.service does" },
+	{ "confirm", cmd_confirm, "pR", "", 0, 0,
+	  "Trust the installed patches that are in force, as a clean shutdown does" },
 };
 
 static int list_commands(void)
@@ -170,9 +184,13 @@ static int set_option(struct args *args, int key)
 	case 'n':
 		args->no_wait = true;
 		break;
+	case 'p':
+		return parse_time("--probation", optarg, &args->probation_ms);
 	case 'a':
 		args->all = true;
 		break;
+	case 'S':
+		return parse_time("--sample", optarg, &args->sample_ms);
 	case 'y':
 		args->yes = true;
 		break;
