@@ -74,7 +74,7 @@ machine() {
 		read -ra words <<<"$patch"
 		"$KLPCTL" install --root "$tmp/files" "$files/opt/${words[0]}.ko" "${words[@]:1}"
 	done
-	"$TOP/scripts/guest/debian-disk" "$tmp/disk" "$tmp/files" jq strace
+	"$TOP/scripts/guest/debian-disk" "$tmp/disk" "$tmp/files" strace jq
 }
 
 # boot [OPTION]...: run the steps on standard input; see reboots/guest.sh.

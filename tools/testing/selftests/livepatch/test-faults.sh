@@ -98,8 +98,9 @@ case_no_fault_is_lost_when_all_cpus_have_them() {
 	wait_for file_is "$TMP/uevents" "* FAULTS=$count *"
 }
 
+# Without the nap, its IPIs can starve an emulator's timers and so every grace period.
 storm() {
-	while put $TRIP/run nmi && put $TRIP/run irq; do :; done
+	while put $TRIP/run nmi && put $TRIP/run irq; do nap 0.005; done
 }
 
 # It takes KASAN to see a record that is used after it is freed.
