@@ -9,13 +9,15 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
-#include "elf/image.h"
 #include "running/builds.h"
 #include "running/effect.h"
 #include "running/kernel.h"
+#include "running/symbols.h"
+#include "running/sysfs.h"
 
 const char * const effect_names[NR_EFFECTS] = {
 	[EFFECT_OFF] = "off",
+	[EFFECT_STALE] = "stale",
 	[EFFECT_UNBOUND] = "unbound",
 	[EFFECT_OVERRIDDEN] = "overridden",
 	[EFFECT_MOVING] = "in-transition",
@@ -35,35 +37,48 @@ static const char *linked_id(const struct patch *patch, const char *object)
 
 static bool is_other_file(const char *path, const char *id)
 {
-	AUTO(image_close) struct image module = {};
+	AUTO_FREE char *found = id ? module_file_id(path) : NULL;
 
-	return id && !image_open(&module, path, IMAGE_MODULE) && module.build_id &&
-	       strcmp(module.build_id, id);
+	return found && strcmp(found, id);
 }
 
-/* Why the patch is not applied to @object, and will not be as it loads; or NULL. */
-static char *why_unbound(const struct patch *patch, const struct object *object)
+static enum effect judge_running(const struct patch *patch, const struct object *object, char **why)
 {
-	const char *name = object->name, *id = linked_id(patch, name);
-	AUTO_FREE char *dir = format("/sys/module/%s", name);
-	AUTO_FREE char *found = NULL;
-	AUTO_FREE char *path = NULL;
+	AUTO_FREE char *stale = format("%s/stale", object->name);
+	AUTO_FREE char *found = loaded_build_id(object->name);
+	const char *id = linked_id(patch, object->name);
 
-	if (object->patched == 1 || object->live) {
-		/* Stock applies a patch to any build. */
-		found = loaded_build_id(name);
-		if (id && found && strcmp(id, found))
-			return format("the running %s is not the build that the patch is for", name);
-		return object->patched == 1 ? NULL : format("%s is loaded, but not patched", name);
+	/* Stock applies a patch to any build. */
+	if (patch_number(patch->name, stale) == 1 || (id && found && strcmp(id, found))) {
+		*why = format("it is for another build of %s than the running one", object->name);
+		return EFFECT_STALE;
 	}
-	path = installed_module(name);
-	if (!path && !access(dir, F_OK) && !module_is_loaded(name))
-		return format("%s is built into the kernel, and no module", name);
-	if (!path || access(path, F_OK))
-		return format("no module %s is loaded or installed", name);
-	if (is_other_file(path, id))
-		return format("the installed %s is not the build that the patch is for", name);
-	return NULL;
+	if (object->patched == 1)
+		return EFFECT_FULL;
+	*why = format("%s is loaded, but not patched", object->name);
+	return EFFECT_UNBOUND;
+}
+
+/* A module that is not even installed may be a misspelt name for one that is running. */
+static enum effect judge_absent(const struct patch *patch, const char *name, char **why)
+{
+	AUTO_FREE char *dir = format("/sys/module/%s", name);
+	AUTO_FREE char *path = installed_module(name);
+
+	if (!access(dir, F_OK) && !module_is_loaded(name)) {
+		*why = format("%s is built into the kernel, and no module", name);
+		return EFFECT_UNBOUND;
+	}
+	if (!path || access(path, F_OK)) {
+		*why = format("no module %s is loaded or installed", name);
+		return EFFECT_UNBOUND;
+	}
+	if (is_other_file(path, linked_id(patch, name))) {
+		*why = format("it is for another build of %s than the installed one", name);
+		return EFFECT_STALE;
+	}
+	*why = format("%s is not loaded, and will be patched as it loads", name);
+	return EFFECT_WAITING;
 }
 
 static const struct object *find_object(const struct patch *patch, const char *name)
@@ -90,6 +105,9 @@ static bool overrides(const struct patch *upper, const struct object *object, si
 
 	if (!same || (object->patched == 1 && !same->patched))
 		return false;
+	for (size_t i = 0; object->addrs && same->addrs && i < same->funcs.n; i++)
+		if (same->addrs[i] && same->addrs[i] == object->addrs[func])
+			return true;
 	return strings_have(&same->funcs, object->funcs.v[func]);
 }
 
@@ -113,6 +131,14 @@ static const struct patch *successor(const struct patches *patches, const struct
 	return NULL;
 }
 
+static const struct patch *moving_patch(const struct patches *patches)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (is_moving(patches->v[i].state))
+			return &patches->v[i];
+	return NULL;
+}
+
 /* The worst effect stands. This takes over @why. */
 static void lower(struct patch *patch, enum effect effect, char *why)
 {
@@ -127,20 +153,24 @@ static void lower(struct patch *patch, enum effect effect, char *why)
 
 static void judge_object(const struct patches *patches, struct patch *patch, struct object *object)
 {
-	char *why = why_unbound(patch, object);
+	char *why = NULL;
 
-	object->effect = why ? EFFECT_UNBOUND : object->patched == 1 ? EFFECT_FULL : EFFECT_WAITING;
-	lower(patch, object->effect,
-	      why ?: format("%s is not loaded, and will be patched as it loads", object->name));
+	if (object->patched == 1 || object->live)
+		object->effect = judge_running(patch, object, &why);
+	else
+		object->effect = judge_absent(patch, object->name, &why);
+	lower(patch, object->effect, why);
 	for (size_t i = 0; i < object->funcs.n; i++) {
-		const struct patch *upper = winner(patches, patch, object, i, NULL);
+		const struct patch *firm = winner(patches, patch, object, i, moving_patch(patches));
+		const struct patch *upper = firm ?: winner(patches, patch, object, i, NULL);
 		const char *entry = object->funcs.v[i];
 
 		strings_add(&object->winners, upper ? upper->name : "");
 		if (upper)
-			lower(patch, EFFECT_OVERRIDDEN,
-			      format("%s overrides its %.*s", upper->name,
-				     (int)(strrchr(entry, ',') - entry), entry));
+			lower(patch, firm ? EFFECT_OVERRIDDEN : EFFECT_MOVING,
+			      format("%s overrides its %.*s%s", upper->name,
+				     (int)(strrchr(entry, ',') - entry), entry,
+				     firm ? "" : " for some tasks"));
 	}
 }
 
@@ -179,6 +209,11 @@ static bool holds(const struct patches *patches, const struct patch *patch,
 	return true;
 }
 
+bool patch_fixes(const struct patches *patches, const struct patch *patch)
+{
+	return holds(patches, patch, NULL) || holds(patches, patch, moving_patch(patches));
+}
+
 static bool is_fixed_without(const struct patches *patches, const char *cve,
 			     const struct patch *absent)
 {
@@ -190,10 +225,43 @@ static bool is_fixed_without(const struct patches *patches, const char *cve,
 
 bool cve_is_fixed(const struct patches *patches, const char *cve)
 {
-	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (is_moving(patch->state) && !is_fixed_without(patches, cve, patch))
-			return false;
-	return is_fixed_without(patches, cve, NULL);
+	return is_fixed_without(patches, cve, NULL) &&
+	       is_fixed_without(patches, cve, moving_patch(patches));
+}
+
+static void locate_functions(struct object *object, const struct ksyms *ksyms)
+{
+	object->addrs = xzalloc((object->funcs.n + 1) * sizeof(*object->addrs));
+	for (size_t i = 0; i < object->funcs.n; i++) {
+		const char *entry = object->funcs.v[i], *comma = strrchr(entry, ',');
+		AUTO_FREE char *name = format("%.*s", (int)(comma - entry), entry);
+		struct ksym *sym;
+
+		if (!ksym_resolve(ksyms, object->name, name, atol(comma + 1), &sym))
+			object->addrs[i] = sym->addr;
+	}
+}
+
+static bool share_an_object(const struct patches *patches)
+{
+	for (const struct patch *a = patches->v; a < patches->v + patches->n; a++)
+		for (const struct patch *b = patches->v; is_stacked(a) && b < a; b++)
+			for (size_t i = 0; i < a->nobjects; i++)
+				if (find_object(b, a->objects[i].name))
+					return true;
+	return false;
+}
+
+/* Two patches may call one function by two of its names. Only root can tell, and it is slow. */
+static void locate_all(struct patches *patches)
+{
+	AUTO(ksyms_free) struct ksyms ksyms = {};
+
+	if (geteuid() || !share_an_object(patches) || ksyms_read(&ksyms))
+		return;
+	for (struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		for (size_t i = 0; i < patch->nobjects; i++)
+			locate_functions(&patch->objects[i], &ksyms);
 }
 
 static int compare_patches(const void *a, const void *b)
@@ -215,6 +283,7 @@ void patches_loaded(struct patches *patches)
 			patch_read(APPEND(patches->v, patches->n), modules.v[i]);
 	if (patches->n)
 		qsort(patches->v, patches->n, sizeof(*patches->v), compare_patches);
+	locate_all(patches);
 	for (size_t i = 0; i < patches->n; i++)
 		judge(patches, &patches->v[i]);
 }
