@@ -16,6 +16,7 @@
 #include "cli/operand.h"
 #include "cli/plan.h"
 #include "cli/probation.h"
+#include "cli/problems.h"
 #include "cli/undo.h"
 #include "elf/image.h"
 #include "running/kernel.h"
@@ -49,8 +50,10 @@ static int finish(const struct args *args, int status)
 {
 	if (!status)
 		undo_give_up();
-	if (!status && !args->no_wait)
+	if (!status && !args->no_wait) {
+		warn_of_lost_fixes();
 		warn_of_differences(args->root);
+	}
 	return unless_interrupted(status);
 }
 
@@ -67,6 +70,8 @@ int cmd_load(const struct args *args)
 		return finish(args, load_image(&patch, parameters, args));
 	status = load_on_probation(&patch, parameters, args);
 	/* Here the status also tells whether it went back, so a signal must not hide it. */
+	if (!status)
+		warn_of_lost_fixes();
 	if (!status || status == ST_FAULTED)
 		warn_of_differences(args->root);
 	return status;

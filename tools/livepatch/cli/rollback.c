@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "cli/change.h"
 #include "cli/plan.h"
 #include "cli/restore.h"
@@ -44,56 +45,75 @@ static bool set_has_loaded(const struct set *set, const char *name)
 	return false;
 }
 
-/* Whether the last change was a load, of something that the store does not know. */
-static bool has_strayed(const struct store *store)
+/*
+ * A patch that neither of the last two sets has came by a load alone. On top of the stack,
+ * that was the last change. Lower down it was not, and is not this command's to take out.
+ */
+static int find_stray(const struct store *store, char **stray)
 {
 	AUTO(strings_free) struct strings stack = {};
 
 	patches_in_force(&stack);
 	for (size_t i = 0; i < stack.n; i++) {
-		if (set_has_loaded(&store->sets.v[0], stack.v[i]) ||
-		    set_has_loaded(&store->sets.v[1], stack.v[i]))
-			continue;
-		if (store->n)
-			say("%s is not installed as it runs, so this goes back to what is.",
-			    stack.v[i]);
-		return true;
+		bool known = set_has_loaded(&store->sets.v[0], stack.v[i]) ||
+			     set_has_loaded(&store->sets.v[1], stack.v[i]);
+
+		if (known && *stray)
+			return fail(ST_REFUSED,
+				    "a rollback would also take out %s, which is not installed as it runs: unload that first",
+				    *stray);
+		if (!known && !*stray)
+			*stray = format("%s", stack.v[i]);
 	}
-	return false;
+	return ST_OK;
 }
 
-/* Returns how many of its patches would be missing. */
-static size_t goal_of(const struct store *store, struct layers *goal)
+static int goal_of(const struct store *store, const char *stray, struct layers *goal)
 {
 	AUTO(plan_free) struct plan plan = {};
-	size_t missing = 0;
 
 	plan_make(&plan, store);
 	for (const struct step *step = plan.v; step < plan.v + plan.n; step++) {
-		if (step->hitch && !step->replaced)
+		const struct entry *entry = step->entry;
+
+		if (step->replaced)
+			continue;
+		if (step->hitch == HITCH_UNREADABLE && !entry)
+			return fail(ST_BAD_FILE, "cannot roll back: %s", step->problem);
+		if (step->hitch)
 			note("warning: %s", step->problem);
-		missing += step->hitch == HITCH_UNREADABLE && !step->replaced;
-		if (step_stays(step))
-			layers_add(goal, &(struct layer){ step->entry->name, step->build_id,
-							  step->entry->path, step->entry->parameters,
-							  step->cumulative == 1 });
+		if (!entry)
+			continue;
+		/* It may only be waiting for the next boot, and then this would be no way back. */
+		if (stray && entry->trust == TRUST_NEW && !entry_is_open(entry) &&
+		    !step_is_loaded(step))
+			return fail(ST_REFUSED,
+				    "cannot tell whether to undo the load of %s or the install of %s: use unload or uninstall",
+				    stray, entry->name);
+		layers_add(goal, &(struct layer){ entry->name, step->build_id, entry->path,
+						  entry->parameters, step->cumulative == 1 });
 	}
-	return missing;
+	return ST_OK;
 }
 
 static int roll_back_store(const struct args *args)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO(layers_free) struct layers goal = {};
-	int status = store_open(&store, args->root, running_release(), STORE_LOCK);
+	AUTO_FREE char *stray = NULL;
+	int status = store_open(&store, args->root, running_release(), STORE_LOCK) ?:
+		     find_stray(&store, &stray);
 
 	if (status)
 		return status;
-	if (has_strayed(&store) ? !store.n : !store_go_back(&store))
+	if (stray ? !store.n : !store_go_back(&store))
 		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
 			    running_release());
-	if (goal_of(&store, &goal))
-		return fail(ST_BAD_FILE, "the earlier set is not whole, so nothing is changed");
+	status = goal_of(&store, stray, &goal);
+	if (status)
+		return status;
+	if (stray)
+		say("%s is not installed as it runs, so this goes back to what is.", stray);
 	/* The store first: a patch that is being withdrawn may yet bring the system down. */
 	status = store_save(&store);
 	if (status)

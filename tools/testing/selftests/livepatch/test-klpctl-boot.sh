@@ -225,6 +225,20 @@ case_rollback_goes_back_set_by_set() {
 	refute test -e "$DIR"
 }
 
+case_rollback_does_not_guess() {
+	set_up
+	ctl 0 load "$PATCH" "$ONE"
+	in_store 0 install "$PATCH2" "$TWO"
+	in_store 7 rollback
+	said 'the load of klpt_patch or the install of klpt_patch2'
+	assert_runs two old
+	in_store 0 load klpt_patch2
+	in_store 7 rollback
+	said 'would also take out klpt_patch,'
+	assert_runs one klpt_patch
+	assert_runs two klpt_patch2
+}
+
 case_rollback_to_a_cumulative_patch_leaves_no_gap() {
 	set_up
 	LOADED+=(livepatch_cumulative)

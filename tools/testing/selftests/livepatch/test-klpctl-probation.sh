@@ -88,10 +88,10 @@ case_a_warning_or_an_oops_in_its_code_fails_it() {
 	local check="echo task >$TRIP/run"
 
 	set_trip
-	ctl 16 load --probation 1h --check "$check" "$FAULTY" bug=warn
+	ctl 16 load --probation 30 --check "$check" "$FAULTY" bug=warn
 	said 'klpt_faulty failed its probation: a fault in its code (warning*faulty_one)'
 	refute is_loaded klpt_faulty
-	ctl 16 load --probation 1h --check "$check" "$FAULTY" bug=write
+	ctl 16 load --probation 1ms --check "$check" "$FAULTY" bug=write
 	said '(oops*faulty_helper)'
 
 	# Neither those nor a warning elsewhere count against the next load.

@@ -15,7 +15,7 @@ case_a_patch_is_loaded_listed_and_unloaded() {
 	ctl 0 load "${PATCH%.ko}"
 	said 'klpt_patch is already loaded and enabled.'
 	ctl 0 list
-	said $'PATCH       STATE    ORDER  CUMULATIVE  INSTALLED  FUNCTIONS  PENDING  WAITED
+	said $'PATCH       STATE    ORDER  CUMULATIVE  INSTALLED  FUNCTIONS  PENDING  WAITED  EFFECT *
 klpt_patch  enabled  [-1]      no          no         2          -        -'
 	! $stock || said 'lacks: blockers, deadline_ms, keep'
 	ctl 0 status klpt-patch.ko
