@@ -186,7 +186,7 @@ case_a_stripped_patch_loses_no_build_ID_in_silence() {
 case_a_stripped_module_may_be_loaded_whole() {
 	set_up
 	cp "$SAMPLES"/livepatch_{pair,sensor}.ko .
-	strip --strip-all -K __this_module livepatch_sensor.ko
+	strip --strip-unneeded livepatch_sensor.ko
 	expect 0 link livepatch_pair.ko
 	said 'livepatch_sensor.ko, which is stripped of its static symbols'
 }
