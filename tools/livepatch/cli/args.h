@@ -14,7 +14,7 @@ struct args {
 	int argc;
 	char **argv;		/* the operands */
 	bool json, yes, no_wait, all;
-	long timeout_ms, probation_ms;	/* 0: none */
+	long timeout_ms, probation_ms, check_limit_ms;	/* 0: none */
 	const char *check;
 	long sample_ms;
 	const char *output, *kdir, *vmlinux, *release, *root;

@@ -48,6 +48,7 @@ static const struct flag {
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
+	{ 'C', false, "check-limit", "TIME", "how long a run of it may take (default: 1m)" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
@@ -83,7 +84,7 @@ static const struct command {
 	  "Print metrics in the Prometheus text format" },
 	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
 	  "Say what loading a patch would do, without running any of it" },
-	{ "load", cmd_load, "tnpcR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
+	{ "load", cmd_load, "tnpcCR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
 	  "Take a patch out of force, and remove its module" },
@@ -193,6 +194,8 @@ static int set_option(struct args *args, int key)
 	case 'c':
 		args->check = optarg;
 		break;
+	case 'C':
+		return parse_time("--check-limit", optarg, &args->check_limit_ms);
 	case 'a':
 		args->all = true;
 		break;
@@ -260,6 +263,8 @@ static int run(const struct command *command, struct args *args, int argc, char 
 		return misuse(command, "--timeout does not go with", "--no-wait");
 	if (args->no_wait && args->probation_ms)
 		return misuse(command, "--probation does not go with", "--no-wait");
+	if (args->check_limit_ms && !args->check)
+		return misuse(command, "--check-limit needs", "--check");
 	if (args->check && !args->probation_ms)
 		return misuse(command, "--check needs", "--probation");
 	if (args->check && !args->check[strspn(args->check, " \t\n")])

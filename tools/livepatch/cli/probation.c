@@ -43,7 +43,7 @@ struct checker {
 /* Start, reap or time the check. Returns why the patch fails, or NULL. */
 static char *tend_check(struct checker *checker)
 {
-	long now = now_ms(), limit = checker->args->timeout_ms ?: CHECK_LIMIT_MS;
+	long now = now_ms(), limit = checker->args->check_limit_ms ?: CHECK_LIMIT_MS;
 	struct command *command = &checker->command;
 	int err, status;
 

@@ -96,6 +96,7 @@ case_bad_usage_gets_one_line_and_status_2() {
 	for words in '' frob info 'info a b' 'info --frob a' 'info -x a' 'list --yes' 'load -t' \
 		'load -t '{0,-1,1w,h,25d,1e3,nan,1.2.3,99999999}' a' 'load -n -t 1 a' 'link -o a b c' \
 		unload 'unload --all a' 'confirm --probation 0' 'install a b' \
+		'load --probation 1 --check-limit 1 a' \
 		'load --check true a' 'load -n --probation 1 a' 'load --probation 1 --check= a'; do
 		# shellcheck disable=SC2086
 		expect 2 klpctl $words

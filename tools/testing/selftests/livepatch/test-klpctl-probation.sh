@@ -51,6 +51,7 @@ put_on_probation() {
 }
 
 has_ended() { ! file_is "/proc/$1/stat" '*) [^Z]*'; }
+no_check_runs() { ! pgrep -f 'sleep 4321' >/dev/null; }
 
 case_a_patch_that_passes_stays() {
 	set_stack
@@ -76,12 +77,10 @@ case_a_failed_check_brings_back_what_was_replaced() {
 
 case_a_check_that_hangs_has_failed() {
 	set_target
-	# The time-out is for the transitions too, so it is not short.
-	ctl 16 load --probation 1ms --timeout 5 --check "echo \$\$ >$TMP/pid; exec sleep 1000" \
-		"$PATCH" "$ONE"
-	said 'the check did not end within 5000 ms'
+	ctl 16 load --probation 1ms --check 'sleep 4321; true' --check-limit 500ms "$PATCH" "$ONE"
+	said 'the check did not end within 500 ms'
 	refute is_loaded klpt_patch
-	wait_for has_ended "$(<"$TMP/pid")"
+	wait_for no_check_runs
 }
 
 case_a_warning_or_an_oops_in_its_code_fails_it() {
