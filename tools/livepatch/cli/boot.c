@@ -164,7 +164,7 @@ static void mention_other_releases(const char *root)
 		AUTO(store_close) struct store store = {};
 
 		if (!store_open(&store, root, releases.v[i], STORE_READ) && store.n)
-			note("warning: no patch is installed for Linux %s, but Linux %s has %zu; see 'klpctl installed'",
+			note("warning: no patch is installed for Linux %s, but Linux %s has %zu",
 			     running_release(), releases.v[i], store.n);
 	}
 }
@@ -177,7 +177,7 @@ static void end_boot(struct boot *boot)
 
 int cmd_boot(const struct args *args)
 {
-	AUTO(end_boot) struct boot boot = { .each.timeout_ms = args->timeout_ms ?: BOOT_TIMEOUT_MS };
+	AUTO(end_boot) struct boot boot = {};
 	const char *release = running_release();
 	int status = store_open(&boot.store, args->root, release, STORE_READ);
 
@@ -196,6 +196,7 @@ int cmd_boot(const struct args *args)
 	}
 	if (status)
 		return status;
+	boot.each.timeout_ms = args->timeout_ms ?: BOOT_TIMEOUT_MS;
 	/* The last boot's strikes. */
 	save(&boot);
 	plan_make(&boot.plan, &boot.store);
@@ -226,7 +227,7 @@ static bool judge(const struct step *step, long probation_ms, int *status)
 	fault = patch_fault(entry->name);
 	if (fault) {
 		entry->mark = MARK_FAULTED;
-		*status = fail(ST_FAULTED, "%s failed its probation (%s), so the next boot skips it",
+		*status = fail(ST_FAULTED, "%s failed its probation (%s), so later boots skip it",
 			       entry->name, fault);
 		return true;
 	}

@@ -37,7 +37,7 @@ static char *default_parameters(const struct image *patch, const struct entry *o
 	if (loaded)
 		origin_read(&origin, patch->name);
 	if (loaded && !origin.path && has_parameters(patch))
-		note("warning: klpctl did not load %s, and cannot tell its parameters: give any that it needs",
+		note("warning: klpctl did not load %s, and cannot tell its parameters",
 		     patch->name);
 	return format("%s", origin.parameters ?: old ? old->parameters : "");
 }
@@ -193,7 +193,8 @@ int cmd_uninstall(const struct args *args)
 	status = store_save(&store);
 	if (status)
 		return status;
-	say("%s is uninstalled from Linux %s%s.", name, release, loaded ? ", but still loaded" : "");
+	say("%s is uninstalled from Linux %s%s.", name, release,
+	    loaded ? ", but still loaded" : "");
 	if (running && !loaded)
 		warn_if_patched(args->root);
 	return ST_OK;

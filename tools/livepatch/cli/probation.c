@@ -143,7 +143,8 @@ static int run_trial(void *data)
 		return go_back(trial, fail(status, "the probation of %s was interrupted", name));
 	undo_drop(&trial->before);
 	if (status)
-		return fail(status, "someone else changed what is in force, so the probation of %s ends with no verdict",
+		return fail(status,
+			    "someone else changed what is in force, so the probation of %s ends with no verdict",
 			    name);
 	say("%s passed its probation.", name);
 	return ST_OK;
@@ -166,7 +167,8 @@ static int check_start(const struct trial *trial)
 	bool needs_files = is_stock_kernel() && may_be_cumulative(trial->patch);
 
 	if (unfinished)
-		return fail(ST_BUSY, "the probation of %s was never finished; see 'klpctl rollback'",
+		return fail(ST_BUSY,
+			    "the probation of %s was never finished; see 'klpctl rollback'",
 			    unfinished);
 	if (moving)
 		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",

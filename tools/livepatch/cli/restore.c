@@ -15,14 +15,15 @@
 #include "running/state.h"
 #include "running/sysfs.h"
 
-void layers_add(struct layers *layers, const struct layer *layer)
+void layers_add(struct layers *layers, const char *name, const char *build_id, const char *path,
+		const char *parameters, bool cumulative)
 {
 	*APPEND(layers->v, layers->n) = (struct layer){
-		.name = format("%s", layer->name),
-		.build_id = format("%s", layer->build_id ?: ""),
-		.path = format("%s", layer->path ?: ""),
-		.parameters = format("%s", layer->parameters ?: ""),
-		.cumulative = layer->cumulative,
+		.name = format("%s", name),
+		.build_id = format("%s", build_id ?: ""),
+		.path = format("%s", path ?: ""),
+		.parameters = format("%s", parameters ?: ""),
+		.cumulative = cumulative,
 	};
 }
 
@@ -48,8 +49,8 @@ void layers_in_force(struct layers *layers)
 		AUTO_FREE char *id = loaded_build_id(stack.v[i]);
 
 		origin_read(&origin, stack.v[i]);
-		layers_add(layers, &(struct layer){ stack.v[i], id, origin.path, origin.parameters,
-						    patch_number(stack.v[i], "replace") == 1 });
+		layers_add(layers, stack.v[i], id, origin.path, origin.parameters,
+			   patch_number(stack.v[i], "replace") == 1);
 	}
 }
 
@@ -109,7 +110,8 @@ static int bring_in(const struct layer *layer, const struct args *args)
 		return fail(ST_FAILED, "cannot load %s again: its file is unknown, gone or changed",
 			    layer->name);
 	if (patch_state(layer->name) == STATE_DISABLED)
-		return unload_patch(layer->name, args) ?: load_image(&patch, layer->parameters, args);
+		return unload_patch(layer->name, args) ?:
+		       load_image(&patch, layer->parameters, args);
 	return load_image(&patch, layer->parameters, args);
 }
 
@@ -180,9 +182,11 @@ int restore(const struct layers *goal, const struct args *args)
 		status = bring_in(&goal->v[i], &each) ?: status;
 	/* Last, as it can take a while, and a module that has to stay is out of force anyway. */
 	for (size_t i = before.n; i--;)
-		if (patch_state(before.v[i]) <= STATE_DISABLED && place_in(goal, before.v[i]) == goal->n)
+		if (patch_state(before.v[i]) <= STATE_DISABLED &&
+		    place_in(goal, before.v[i]) == goal->n)
 			unload_patch(before.v[i], &each);
 	if (!status && !is_reached(goal))
-		return fail(ST_FAILED, "other patches are in force than were asked for; see 'klpctl list'");
+		return fail(ST_FAILED,
+			    "other patches are in force than were asked for; see 'klpctl list'");
 	return status;
 }

@@ -21,7 +21,8 @@ struct layers {
 };
 
 /* Of the strings it takes copies, and any may be NULL. */
-void layers_add(struct layers *layers, const struct layer *layer);
+void layers_add(struct layers *layers, const char *name, const char *build_id, const char *path,
+		const char *parameters, bool cumulative);
 void layers_free(struct layers *layers);
 void layers_in_force(struct layers *layers);
 

@@ -34,11 +34,13 @@ static bool set_has_loaded(const struct set *set, const char *name)
 	for (size_t i = 0; i < set->n; i++) {
 		for (const struct entry *entry = &set->entries[i]; entry; entry = entry->spare) {
 			AUTO(image_close) struct image patch = {};
+			struct layer layer = { entry->name, NULL, entry->path, entry->parameters };
 
-			if (!strcmp(entry->name, name) &&
-			    !image_open(&patch, entry->path, IMAGE_PATCH) &&
-			    layer_is_loaded(&(struct layer){ entry->name, patch.build_id ?: "",
-							     entry->path, entry->parameters }))
+			if (strcmp(entry->name, name) ||
+			    image_open(&patch, entry->path, IMAGE_PATCH))
+				continue;
+			layer.build_id = patch.build_id ?: "";
+			if (layer_is_loaded(&layer))
 				return true;
 		}
 	}
@@ -90,8 +92,8 @@ static int goal_of(const struct store *store, const char *stray, struct layers *
 			return fail(ST_REFUSED,
 				    "cannot tell whether to undo the load of %s or the install of %s: use unload or uninstall",
 				    stray, entry->name);
-		layers_add(goal, &(struct layer){ entry->name, step->build_id, entry->path,
-						  entry->parameters, step->cumulative == 1 });
+		layers_add(goal, entry->name, step->build_id, entry->path, entry->parameters,
+			   step->cumulative == 1);
 	}
 	return ST_OK;
 }

@@ -57,14 +57,11 @@ char *undo_read(struct layers *before)
 	char *text = file_text(UNDO_FILE), *rest = text;
 
 	for (strsep(&rest, "\n"); rest;) {
-		struct layer layer = {};
+		const char *name = strsep(&rest, "\n"), *id = strsep(&rest, "\n");
+		const char *path = strsep(&rest, "\n"), *parameters = strsep(&rest, "\n");
+		const char *kind = strsep(&rest, "\n") ?: "";
 
-		layer.name = strsep(&rest, "\n");
-		layer.build_id = strsep(&rest, "\n");
-		layer.path = strsep(&rest, "\n");
-		layer.parameters = strsep(&rest, "\n");
-		layer.cumulative = !strcmp(strsep(&rest, "\n") ?: "", "cumulative");
-		layers_add(before, &layer);
+		layers_add(before, name, id, path, parameters, !strcmp(kind, "cumulative"));
 	}
 	return text;
 }

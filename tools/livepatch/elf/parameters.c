@@ -54,7 +54,7 @@ char *unknown_parameter(const struct image *module, const char *text)
 	strings_add(&names, "dyndbg");
 	strings_add(&names, "async_probe");
 	read_names(module, &names);
-	for (text += strspn(text, PARAMETER_SPACES); *text; text += strspn(text, PARAMETER_SPACES)) {
+	while (*(text += strspn(text, PARAMETER_SPACES))) {
 		const char *start = text + (*text == '"');
 		int len = strcspn(start, "=\"" PARAMETER_SPACES);
 		AUTO_FREE char *name = with_underscores(start, len);

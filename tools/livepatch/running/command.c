@@ -13,7 +13,7 @@
 
 int command_start(struct command *command, const char *text)
 {
-	char *words[] = { "sh", "-c", (char *)text, NULL };
+	char *const words[] = { "sh", "-c", (char *)text, NULL };
 	posix_spawn_file_actions_t actions;
 	posix_spawnattr_t attr;
 	sigset_t none, all;

@@ -59,9 +59,9 @@ static int probe(struct kmod_ctx *kmod, const char *name)
 	AUTO(unref_module) struct kmod_module *module = NULL;
 
 	if (strchr(name, '.'))
-		return ENOTSUP;
-	return abs(kmod_module_new_from_name(kmod, name, &module) ?:
-		   kmod_module_probe_insert_module(module, 0, NULL, no_commands, NULL, NULL));
+		return -ENOTSUP;
+	return kmod_module_new_from_name(kmod, name, &module) ?:
+	       kmod_module_probe_insert_module(module, 0, NULL, no_commands, NULL, NULL);
 }
 
 void module_dependencies(const struct image *patch, struct strings *names)
@@ -87,7 +87,7 @@ static int load_dependencies(struct kmod_ctx *kmod, const struct image *patch)
 		if (err)
 			return fail(ST_FAILED,
 				    "%s needs module %s, which cannot be loaded (%s): load that first",
-				    patch->name, names.v[i], strerror(err));
+				    patch->name, names.v[i], strerror(abs(err)));
 	}
 	return ST_OK;
 }
@@ -152,7 +152,7 @@ int module_insert(const struct image *patch, const char *parameters, bool *exist
 	if (err)
 		return err;
 	if (unknown)
-		note("warning: %s has no parameter '%s', which modprobe.d or the kernel's command line sets",
+		note("warning: %s has no parameter '%s', which modprobe's options set",
 		     patch->name, unknown);
 	kmsg = kmsg_open();
 	err = insert(patch, fd, parameters, options);

@@ -13,7 +13,7 @@
 #include "running/origin.h"
 #include "running/sysfs.h"
 
-#define TAINT_DIE (1 << 7)
+#define TAINT_DIE 0x80
 
 static int open_log(void)
 {

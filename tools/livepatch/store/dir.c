@@ -81,7 +81,8 @@ static int read_format(const char *path, int *number)
 	word = text ? trim_text(text) : "1";
 	if (strcmp(word, "1") && strcmp(word, "2"))
 		return fail(ST_UNSUPPORTED,
-			    "%s says format '%.20s', and this klpctl knows only 1 and 2", path, word);
+			    "%s says format '%.20s', and this klpctl knows only 1 and 2",
+			    path, word);
 	*number = atoi(word);
 	return ST_OK;
 }

@@ -20,7 +20,7 @@ const char *entry_skipped(const struct entry *entry)
 		[MARK_CRASHED] = "the system went down while it was on probation",
 		[MARK_OOPSED] = "the kernel oopsed while it was last being loaded",
 		[MARK_HUNG] = "its last load never returned",
-		[MARK_FAULTED] = "the kernel warned or oopsed in its code while it was on probation",
+		[MARK_FAULTED] = "the kernel warned or oopsed in its code during its probation",
 	};
 
 	return reasons[entry->mark];

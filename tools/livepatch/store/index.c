@@ -137,7 +137,8 @@ static bool parse_line(const char *dir, char *line, struct sets *sets)
 		return parse_entry(dir, line, APPEND(set->entries, set->n));
 	if (!strcmp(kind, "spare") && last && !last->spare) {
 		last->spare = xzalloc(sizeof(*last->spare));
-		return parse_entry(dir, line, last->spare) && !strcmp(last->name, last->spare->name);
+		return parse_entry(dir, line, last->spare) &&
+		       !strcmp(last->name, last->spare->name);
 	}
 	if (strcmp(kind, "before") || line || sets->n == SETS_MAX)
 		return false;

@@ -21,10 +21,16 @@
 #define BOOT_FILE	"boot"
 #define THIS_BOOT	"/proc/sys/kernel/random/boot_id"
 
-/* Each entry of a set, and each spare. */
+/* Each entry of a set and each spare in turn, from an @entry of NULL and an *@at of 0. */
+static struct entry *next_entry(const struct set *set, size_t *at, const struct entry *entry)
+{
+	if (entry && entry->spare)
+		return entry->spare;
+	return *at < set->n ? &set->entries[(*at)++] : NULL;
+}
+
 #define for_each_entry(pos, set) \
-	for (size_t i_ = 0; i_ < (set)->n; i_++) \
-		for (struct entry *pos = &(set)->entries[i_]; pos; pos = pos->spare)
+	for (size_t at_ = ((pos) = NULL, 0); ((pos) = next_entry(set, &at_, pos));)
 
 static void show_first_set(struct store *store)
 {
@@ -55,6 +61,7 @@ static void count_lost_boot(struct store *store)
 {
 	AUTO_FREE char *then = text_of(store, BOOT_FILE);
 	AUTO_FREE char *now = file_text(THIS_BOOT);
+	struct entry *entry;
 
 	if (!now || (then && !strcmp(trim_text(then), now)))
 		return;
@@ -68,7 +75,8 @@ int store_open(struct store *store, const char *root, const char *release, enum 
 	bool create = mode == STORE_CREATE;
 	int status = ST_OK;
 
-	*store = (struct store){ .root = root, .dir = format("%s%s", root ?: "", below), .lock = -1 };
+	*store = (struct store){ .root = root, .lock = -1 };
+	store->dir = format("%s%s", root ?: "", below);
 	if (!*release || *release == '.' || strchr(release, '/'))
 		return fail(create ? ST_BAD_FILE : ST_USAGE, "'%s' is not a kernel release",
 			    release);
@@ -126,6 +134,7 @@ static int write_index(const struct store *store)
 	AUTO_FREE char *now = file_text(THIS_BOOT);
 	AUTO_FREE char *boot = format("%s\n", now ?: "");
 	bool any_open = false;
+	const struct entry *entry;
 
 	for_each_entry(entry, store->sets.v)
 		any_open |= entry_is_open(entry);
@@ -142,6 +151,7 @@ static void tidy(const struct store *store)
 	AUTO_FREE char *base = format("%s" STORE_DIR, store->root ?: "");
 	AUTO_FREE char *index = format("%s/" INDEX_FILE, store->dir);
 	AUTO_FREE char *boot = format("%s/" BOOT_FILE, store->dir);
+	const struct entry *entry;
 
 	for (size_t i = 0; i < store->sets.n; i++)
 		for_each_entry(entry, &store->sets.v[i])
@@ -190,6 +200,8 @@ static bool holds(const char *path, const struct blob *content)
 
 static bool number_is_taken(const struct store *store, long number)
 {
+	const struct entry *entry;
+
 	for (size_t i = 0; i < store->sets.n; i++)
 		for_each_entry(entry, &store->sets.v[i])
 			if (atol(basename(entry->path)) == number)
@@ -284,12 +296,13 @@ void store_remove(struct store *store, const char *name)
 bool store_go_back(struct store *store)
 {
 	struct sets *sets = &store->sets;
+	struct entry *then, *now;
 
 	if (sets->n < 2)
 		return false;
 	/* What has been learnt since then still holds. */
 	for_each_entry(then, &sets->v[1]) {
-		for (const struct entry *now = store_find(store, then->name); now; now = now->spare) {
+		for (now = store_find(store, then->name); now; now = now->spare) {
 			if (!entry_is_same(then, now))
 				continue;
 			then->trust = now->trust;

@@ -107,6 +107,7 @@ case_a_damaged_index_is_refused_and_costs_no_file() {
 
 	in_store install "$fix"
 	cp "$tmp/$dir/index" "$tmp/good"
+	# shellcheck disable=SC2016
 	for edit in '$d' d s/new/old/ s/ready// 's/ 0$/ x/' 's,0001,../0001,' s/^patch/spare/ \
 		'$a before' '/before/{p;p;p;p;p;p;p;p}'; do
 		sed "$edit" "$tmp/good" >"$tmp/$dir/index"
@@ -118,7 +119,7 @@ case_a_damaged_index_is_refused_and_costs_no_file() {
 }
 
 case_nothing_is_written_through_a_link() {
-	local name
+	local name target
 
 	mkdir "$tmp/away"
 	cp "$fix" "$tmp/away/file"
@@ -132,8 +133,9 @@ case_nothing_is_written_through_a_link() {
 	for name in "$base/lock" "$dir" "$base/patches" $base var; do
 		rm -rf "$tmp/root"
 		mkdir -p "$(dirname "$tmp/root/$name")"
-		[[ $name == */lock ]] && ln -s "$tmp/away/lock" "$tmp/root/$name" ||
-			ln -s "$tmp/away" "$tmp/root/$name"
+		target=$tmp/away
+		[[ $name != */lock ]] || target+=/lock
+		ln -s "$target" "$tmp/root/$name"
 		expect 1 klpctl install --root "$tmp/root" "$fix"
 		said "symbolic link $tmp/root/$name"
 	done
