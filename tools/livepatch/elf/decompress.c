@@ -84,21 +84,26 @@ static bool unpack_zstd(const struct blob *in, struct sink *sink)
 
 static const struct {
 	const char *name, *magic;
+	unsigned char any_bits;	/* of the first byte */
 	bool (*unpack)(const struct blob *in, struct sink *sink);
 } methods[] = {
-	{ "gzip", "\x1f\x8b", unpack_gzip },
-	{ "xz", "\3757zXZ", unpack_xz },
-	{ "zstd", "\x28\xb5\x2f\xfd", unpack_zstd },
+	{ "gzip", "\x1f\x8b", 0, unpack_gzip },
+	{ "xz", "\3757zXZ", 0, unpack_xz },
+	{ "zstd", "\x28\xb5\x2f\xfd", 0, unpack_zstd },
+	/* A skippable frame, which pzstd puts before each real one. */
+	{ "zstd", "\x50\x2a\x4d\x18", 0x0f, unpack_zstd },
 };
 
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(methods); i++) {
 		AUTO_FREE struct sink *sink = NULL;
-		size_t len = strlen(methods[i].magic);
+		const char *magic = methods[i].magic;
+		size_t len = strlen(magic);
 		bool whole;
 
-		if (blob->size < len || memcmp(blob->data, methods[i].magic, len))
+		if (blob->size < len || (*blob->data & ~methods[i].any_bits) != *magic ||
+		    memcmp(blob->data + 1, magic + 1, len - 1))
 			continue;
 		*method = methods[i].name;
 		sink = xzalloc(sizeof(*sink));
