@@ -11,12 +11,15 @@
 #include "running/builds.h"
 #include "running/targets.h"
 
-/* As in the core's arch.c, for x86. A test compares the two. */
+/* As in the core's arch.c. A test compares the two. */
 static const char * const forbidden[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
 	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
 	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
 	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",
+	"pseries_cpu_offline_self", "pmac_cpu_offline_self", "smp_85xx_cpu_offline_self",
+	"pnv_cpu_offline_self", "pnv_cpu_offline", "power7_offline", "power7_idle_insn",
+	"power9_idle_stop", "power10_idle_stop",
 };
 
 static bool is_forbidden(const struct table_func *func)
@@ -117,14 +120,17 @@ static void check_tracers(const struct targets *targets, struct ksym *sym, const
 			    sym->name, sym->object, held < namesakes ? ", or a namesake," : "");
 }
 
-/* /proc/PID/stack leaves these frames out. The symbols of vmlinux are in order. */
+/* /proc/PID/stack leaves these frames out. */
 static bool is_scheduler_code(const struct ksyms *ksyms, const struct ksym *sym)
 {
 	const struct ksym *first = ksym_named(ksyms, VMLINUX, "__sched_text_start", NULL);
 	const struct ksym *end = ksym_named(ksyms, VMLINUX, "__sched_text_end", NULL);
 
-	/* At one address, the linker's own symbols come last. */
-	return first && end && sym + 1 >= first && sym < end;
+	if (!first || !end)
+		return false;
+	/* The order serves too, but for the linker's own symbol coming last at its address. */
+	return sym->addr ? sym->addr >= first->addr && sym->addr < end->addr :
+			   sym + 1 >= first && sym < end;
 }
 
 static bool check_ftrace(const struct targets *targets, const struct zone *zone,

@@ -3,6 +3,7 @@
 
 TEST_PROGS := $(sort $(wildcard test-*.sh))
 TEST_FILES := lib.sh lib-cases.sh lib-shadow.sh lib-tracers.sh
+TEST_FILES += lib-rehearse.sh measure-rehearse.sh
 TEST_GEN_FILES := klpt_bpf klpt_probes.bpf.o klpt_mangle
 TEST_GEN_MODS_DIR := test_modules
 

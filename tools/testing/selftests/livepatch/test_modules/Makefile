@@ -8,11 +8,13 @@ obj-m += klpt_bulk.o klpt_chain.o klpt_members.o klpt_odd.o klpt_shadow.o klpt_t
 obj-m += klpt_reloc.o
 obj-m += klpt_faulty.o klpt_trip.o
 obj-m += klpt_keyed.o klpt_keys.o
+obj-m += klpt_single.o klpt_double.o klpt_wrapper.o
 CFLAGS_klpt_keyed.o = -I$(src)
 klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
 
 # The patches that use unexported symbols, and the tool that links them.
 KLP_PATCHES += klpt_reloc.o klpt_keys.o
+KLP_PATCHES += klpt_single.o klpt_double.o klpt_wrapper.o
 klpctl-source := $(abspath $(here)../../../../livepatch)
 
 # These are marked but not linked, so they carry no build ID. klpt_patch3 and klpt_fix are neither.

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2034
+# What the test and the measure of "klpctl rehearse" share: patches made to order, and trials.
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib-safety.sh"
+# shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
+. ./lib-klpctl.sh
+
+# name_edit LABEL FUNCTION: in REPLY, the sed command that writes it over that string.
+name_edit() {
+	local i
+
+	REPLY="s/[a-z_]*\x00<$1\.*>/$2"
+	for ((i = ${#2}; i < 34; i++)); do
+		REPLY+='\x00'
+	done
+	REPLY+=/
+}
+
+# form single|double|wrapper [KEY=VALUE]...: an edited copy of that patch; see klpt_single.c.
+# Its path is in FILE, and its name in NAME. Numbers are single digits.
+form() {
+	local edit value edits=('')
+
+	NAME=klpt_$1
+	for edit in "${@:2}"; do
+		value=${edit#*=}
+		case $edit in
+		first=* | second=*) name_edit "${edit%%=*}" "$value" ;;
+		sympos=*) REPLY="s/\x00\(\x00\{7\}<sympos>\)/\x0$value\1/" ;;
+		version=*) REPLY="s/\x00\(\x00\{7\}\)\x00\(\x00\{7\}<states>\)/\x07\1\x0$value\2/" ;;
+		cve=*) REPLY="s/CVE-2000-0000/CVE-2000-000$value/g" ;;
+		copy=*) REPLY="s/$NAME/${NAME%?}$value/g" NAME=${NAME%?}$value ;;
+		sed=*) REPLY=$value ;;
+		*) fail "no such edit as $edit" ;;
+		esac
+		edits+=("$REPLY")
+	done
+	FILE=$TMP/$NAME.ko
+	sed "${edits[@]/#/--expression=}" "test_modules/klpt_$1.ko" >"$FILE"
+}
+
+# rehearse [OPTION]...: FILE. What klpctl said is in OUTPUT, and its status in STATUS.
+rehearse() {
+	STATUS=0
+	"${VIA[@]}" klpctl rehearse "$@" "$FILE" >"$TMP/output" 2>&1 || STATUS=$?
+	slurp "$TMP/output"
+	OUTPUT=$REPLY
+}
+
+# The verdict in the JSON of OUTPUT, in VERDICT. jq is too slow here.
+read_verdict() {
+	[[ $OUTPUT =~ \"verdict\":\ \"([a-z]+)\" ]] || fail "no verdict in: $OUTPUT"
+	VERDICT=${BASH_REMATCH[1]}
+}
+
+# --- Trials. Each sets a scene, and leaves a patch to try on it in FILE.
+
+# A thread that is parked in a scene of klpt_hazard, and a patch of one function.
+parked() {
+	act "$1"
+	form single first="$2" "${@:3}"
+}
+
+parked_user() {
+	act_as_user "$1"
+	form single first="$2"
+}
+
+# A thread that goes round a loop, and a patch of one function or of two.
+looping() {
+	set_preempt_if_free none
+	spawn "$1"
+	form "${@:2}"
+}
+
+set_preempt_if_free() { [[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt "$1"; }
+
+# busy MODEL SCENE FUNCTION: a thread that has CPU 1, and never sleeps.
+busy() {
+	set_preempt_if_free "$1"
+	vacate_cpu1
+	# A spin may outlast the patience of these two, which is no fault here.
+	override /sys/module/rcupdate/parameters/rcu_cpu_stall_suppress 1
+	[[ ! -e /proc/sys/kernel/soft_watchdog ]] || override /proc/sys/kernel/soft_watchdog 0
+	defer end_scenes
+	spawn "$2"
+	[[ $2 != running ]] || pin "$ACTOR" 1
+	[[ $2 == pair ]] || wait_for is_parked "$ACTOR"
+	form single first="$3"
+}
+
+# in_elder FORM FUNCTION PATCH [PARAMETER]...: a thread in that patch's klpt_plain().
+in_elder() {
+	load_patch "${@:3}"
+	act hold
+	form "$1" first="$2" second=klpt_tail
+}
+
+# with_own_task FUNCTION thread|work: that task of klpt_fix is parked in a helper of its module.
+with_own_task() {
+	load_patch klpt_fix own="$2"
+	adopt_actor
+	form single first="$1"
+}
+
+# user_task FUNCTION COMMAND...: a process that runs it, and a patch of a function of vmlinux.
+user_task() {
+	mkfifo "$TMP/idle$BASHPID"
+	exec {IDLE_FD}<>"$TMP/idle$BASHPID"
+	background "${@:2}"
+	ACTOR=$REPLY
+	[[ $2 != waits ]] || assert_stack "$1+"
+	form wrapper first="$1"
+}
+
+waits() { read -ru "$IDLE_FD" _; }
+polls() { while :; do read -rt 0.05 -u "$IDLE_FD" _ || true; done; }
+computes() { while :; do :; done; }
+
+# traced_hold kretprobe|graph: a tracer has taken the return address of a thread in klpt_plain().
+traced_hold() {
+	if [[ $1 == kretprobe ]]; then
+		add_kretprobe klpt_hazard:klpt_park
+		add_kretprobe klpt_hazard:klpt_plain
+		override "$TRACING/events/klpt/enable" 1
+	else
+		defer put "$TRACING/set_ftrace_filter" ''
+		put "$TRACING/set_ftrace_filter" 'klpt_park klpt_park_as klpt_plain'
+		override "$TRACING/current_tracer" function_graph
+	fi
+	parked hold klpt_plain
+}

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A patch whose file shows its tables, unlike klpt_patch. So that one module serves many
+ * tests, each part that they vary is beside a <label>, and they edit a copy of the file:
+ * see lib-rehearse.sh.
+ */
+#include <linux/livepatch.h>
+#include <linux/static_call.h>
+
+#include <asm/ibt.h>
+
+#include "klpt.h"
+
+/* "<sympos>" and "<states>", as they lie in memory. */
+#define SYMPOS_LABEL	((void *)0x3e736f706d79733cUL)
+#define STATES_LABEL	((void *)0x3e7365746174733cUL)
+
+#ifdef KLPT_WRAPPER
+typedef long any_func_t(long a, long b, long c, long d, long e, long f);
+
+DEFINE_STATIC_CALL_NULL(klpt_wrapped, any_func_t);
+
+static KLPT_PATCHABLE long form_first(long a, long b, long c, long d, long e, long f)
+{
+	return static_call(klpt_wrapped)(a, b, c, d, e, f);
+}
+
+/* Aim just past the ftrace site of the original. */
+static int find_original(struct klp_object *obj)
+{
+	void *code = obj->funcs[0].old_func;
+
+	if (is_endbr(*(u32 *)code))
+		code += ENDBR_INSN_SIZE;
+	static_call_update(klpt_wrapped, (any_func_t *)(code + MCOUNT_INSN_SIZE));
+	return 0;
+}
+
+static const char first[] = "vfs_fsync\0<first.................>";
+#else
+static KLPT_PATCHABLE void form_first(struct klpt_call *call)
+{
+	klpt_body(call, KBUILD_MODNAME);
+}
+
+static const char first[] = "klpt_plain\0<first................>";
+#endif
+
+#ifdef KLPT_DOUBLE
+static KLPT_PATCHABLE void form_second(struct klpt_call *call)
+{
+	klpt_body(call, KBUILD_MODNAME);
+}
+
+static const char second[] = "klpt_other\0<second...............>";
+#endif
+
+static struct klp_func funcs[] = {
+	{ .old_name = first, .new_func = form_first, .old_func = SYMPOS_LABEL },
+#ifdef KLPT_DOUBLE
+	{ .old_name = second, .new_func = form_second },
+#endif
+	{ }
+};
+
+static struct klp_object objs[] = {
+#ifdef KLPT_WRAPPER
+	{ .funcs = funcs, .callbacks.pre_patch = find_original },
+#else
+	{ .name = "klpt_hazard", .funcs = funcs },
+#endif
+	{ }
+};
+
+static struct klp_state states[] = { { .data = STATES_LABEL }, { } };
+
+static struct klp_patch patch = {
+	.mod = THIS_MODULE,
+	.objs = objs,
+	.states = states,
+#ifdef KLPT_DOUBLE
+	.replace = true,
+#endif
+};
+
+static int __init form_init(void)
+{
+	return klp_enable_patch(&patch);
+}
+module_init(form_init);
+
+static void __exit form_exit(void)
+{
+}
+module_exit(form_exit);
+
+MODULE_DESCRIPTION("Livepatch selftest: a patch with tables to edit");
+MODULE_LICENSE("GPL");
+MODULE_INFO(livepatch, "Y");
+MODULE_INFO(klp_cve, "CVE-2000-0000");
