@@ -20,13 +20,17 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/args.h"
+#include "cli/boot.h"
+#include "cli/check.h"
 #include "cli/control.h"
+#include "cli/fixed.h"
 #include "cli/info.h"
 #include "cli/install.h"
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
 #include "cli/rehearse.h"
+#include "cli/rollback.h"
 #include "cli/stall.h"
 #include "cli/why.h"
 
@@ -42,6 +46,8 @@ static const struct flag {
 	{ 'o', true, "output", "FILE", "write to FILE" },
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
+	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
+	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
@@ -67,13 +73,17 @@ static const struct command {
 	  "List the patches that are loaded or installed" },
 	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
 	  "Show the state and the functions of each patch, or of one" },
+	{ "fixed", cmd_fixed, "jR", "[CVE]...", 0, INT_MAX,
+	  "Tell whether the fix of each CVE is in effect, or list those that are" },
+	{ "check", cmd_check, "jR", "", 0, 0,
+	  "Fail if a patch is stuck, faulted or stale, or the next boot would differ" },
 	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
 	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
 	  "Say what loading a patch would do, without running any of it" },
-	{ "load", cmd_load, "tnR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
+	{ "load", cmd_load, "tnpcR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
 	{ "unload", cmd_unload, "taR", "PATCH", 1, 1,
 	  "Take a patch out of force, and remove its module" },
@@ -85,14 +95,18 @@ static const struct command {
 	  "Wake the tasks that block the open transition" },
 	{ "force", cmd_force, "y", "[PATCH]", 0, 1,
 	  "Switch the blocking tasks unchecked, which can crash the kernel" },
-	{ "install", cmd_install, "R", "FILE", 1, 1,
+	{ "install", cmd_install, "R", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Have a patch loaded whenever its kernel release boots" },
 	{ "uninstall", cmd_uninstall, "rR", "PATCH", 1, 1,
 	  "Stop loading a patch at boot" },
+	{ "rollback", cmd_rollback, "tR", "", 0, 0,
+	  "Go back to the previous set of patches, now and for the next boot" },
 	{ "installed", cmd_installed, "jR", "", 0, 0,
 	  "List the installed patches of every kernel release" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
 	  "Load this release's installed patches in order, as klpctl.service does" },
+	{ "confirm", cmd_confirm, "pR", "", 0, 0,
+	  "Trust the installed patches that are in force, as a clean shutdown does" },
 };
 
 static int list_commands(void)
@@ -174,6 +188,11 @@ static int set_option(struct args *args, int key)
 	case 'n':
 		args->no_wait = true;
 		break;
+	case 'p':
+		return parse_time("--probation", optarg, &args->probation_ms);
+	case 'c':
+		args->check = optarg;
+		break;
 	case 'a':
 		args->all = true;
 		break;
@@ -239,6 +258,12 @@ static int run(const struct command *command, struct args *args, int argc, char 
 		return misuse(command, "unexpected", args->argv[command->max]);
 	if (args->no_wait && args->timeout_ms)
 		return misuse(command, "--timeout does not go with", "--no-wait");
+	if (args->no_wait && args->probation_ms)
+		return misuse(command, "--probation does not go with", "--no-wait");
+	if (args->check && !args->probation_ms)
+		return misuse(command, "--check needs", "--probation");
+	if (args->check && !args->check[strspn(args->check, " \t\n")])
+		return misuse(command, "no value for", "--check");
 	return command->run(args);
 }
 

@@ -13,6 +13,7 @@
 /* From least to most: callers compare them. Only patches_loaded() sets any. */
 enum effect {
 	EFFECT_OFF,		/* the patch is not on the stack */
+	EFFECT_STALE,		/* an object is another build than the patch is for */
 	EFFECT_UNBOUND,		/* an object is not patched, and will not be */
 	EFFECT_OVERRIDDEN,	/* a later patch replaces one of its functions */
 	EFFECT_MOVING,		/* only some tasks have it */
@@ -26,6 +27,7 @@ struct object {
 	bool live;		/* it is a module, and was running before "patched" was read */
 	long patched;
 	struct strings funcs;	/* NAME,SYMPOS */
+	unsigned long *addrs;	/* of those, or 0; NULL unless they were needed */
 	enum effect effect;	/* whatever became of its functions */
 	struct strings winners;	/* if stacked: for each function, who overrides it, or "" */
 };
@@ -37,7 +39,8 @@ struct patch {
 	long installed, replace, stack_order, keep, deadline_ms, pending, transition_ms, nfuncs;
 	long faults;
 	unsigned long rank;	/* higher up the stack, it is higher; also on a stock kernel */
-	char *outcome, *last_fault;
+	char *outcome;
+	char *last_fault;	/* NULL if none is known */
 	/* From the module's notes. A patch that klpctl did not link shows only its version. */
 	struct about about;
 	char *build_id;
