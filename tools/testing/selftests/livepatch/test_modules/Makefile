@@ -9,11 +9,13 @@ obj-m += klpt_reloc.o
 obj-m += klpt_cve1.o klpt_cve2.o
 obj-m += klpt_faulty.o klpt_trip.o
 obj-m += klpt_keyed.o klpt_keys.o
+obj-m += klpt_single.o klpt_double.o klpt_wrapper.o
 CFLAGS_klpt_keyed.o = -I$(src)
 klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
 
 # The patches that use unexported symbols, and the tool that links them.
 KLP_PATCHES += klpt_reloc.o klpt_keys.o
+KLP_PATCHES += klpt_single.o klpt_double.o klpt_wrapper.o
 # These are linked for the sake of their notes.
 KLP_PATCHES += klpt_cve1.o klpt_cve2.o
 klpctl-source := $(abspath $(here)../../../../livepatch)
