@@ -77,11 +77,16 @@ machine() {
 	"$TOP/scripts/guest/debian-disk" "$tmp/disk" "$tmp/files" strace jq
 }
 
-# boot [OPTION]...: run the steps on standard input; see reboots/guest.sh.
+# boot [OPTION]...: run the steps on standard input; see reboots/guest.sh. A failure keeps its log.
 boot() {
-	echo "== boot $((++boots))"
-	"$TOP/scripts/guest/debian-boot" --qemu -device --qemu pci-testdev "$@" \
+	local logs
+
+	logs=$(scratch_dir)
+	echo "== boot $((++boots)), with its console in $logs"
+	"$TOP/scripts/guest/debian-boot" --log "$logs/console" --qemu -device --qemu pci-testdev "$@" \
 		"$kernel" "$kdir/.config" "$tmp/disk" bash -c ". /opt/guest.sh; $(cat)"
+	! grep -aiE 'ordering cycle|klpctl[^ ]*\.(service|timer):[0-9]+: ' "$logs/console" || false
+	rm -r "$logs"
 }
 
 crash() { boot --ending crash --expect "$OOPS"; }
@@ -104,25 +109,27 @@ case_a_machines_life() {
 		is "$(</sys/module/fix_b/parameters/word)" two
 		reads testdev 'fix_driver plain'
 		reads uptime 'fix_needy borrowed'
+		klpctl uninstall fix_b
+		klpctl unload fix_b
 		klpctl check
 		upgrade_driver
 	END
 	# The new driver wins. Nothing but install itself gets the new patch to the disk.
 	boot --ending cut <<-'END'
 		reads testdev 'new driver'
-		in_force fix_a fix_b fix_needy
+		in_force fix_a fix_needy
 		unit failed 'fix_driver is stale'
 		ends 19 '*fix_driver*' klpctl check
 		klpctl uninstall fix_driver
 		klpctl install fix_load.ko bug=call
 	END
 	crash <<-'END'
-		in_force fix_a fix_b fix_needy fix_load
+		in_force fix_a fix_needy fix_load
 		cat /proc/loadavg
 	END
 	# A power cut and a crash have cost only the patch that was not proven.
 	boot --ending cut <<-'END'
-		in_force fix_a fix_b fix_needy
+		in_force fix_a fix_needy
 		reads version 'fix_a one'
 		reads loadavg '[0-9]*'
 		unit failed 'fix_load is skipped*went down'

@@ -5,6 +5,7 @@
 set -eE -o pipefail
 trap 'echo "failed: $BASH_COMMAND"; journalctl -b -o cat -u "klpctl*"' ERR
 cd /opt
+udevadm settle --timeout 600
 
 # is TEXT GLOB
 is() {
@@ -13,7 +14,7 @@ is() {
 }
 
 # reads FILE GLOB: of /proc.
-reads() { is "$(<"/proc/$1")" "$2"; }
+reads() { is "$(cat "/proc/$1")" "$2"; }
 
 # in_force PATCH...: these, in any order, and no others.
 in_force() {
