@@ -76,6 +76,19 @@ case_going_back_to_a_cumulative_patch_lasts() {
 	assert_runs one klpt_patch2
 }
 
+case_a_replaced_patch_is_loaded_if_a_later_one_needs_its_module() {
+	set_up
+	load "$SAMPLES/livepatch_sensor.ko"
+	LOADED+=(livepatch_cumulative livepatch_pair)
+	perl -0777pe 's/depends=livepatch_sensor/depends=klpt_patch2,,,,,/' \
+		"$SAMPLES/livepatch_pair.ko" >"$TMP/pair.ko"
+	in_store 0 install "$PATCH2" "$ONE"
+	in_store 0 install "$CUMULATIVE"
+	in_store 0 install "$TMP/pair.ko"
+	in_store 0 boot
+	said 'klpt_patch2 is enabled.*livepatch_cumulative is enabled.*livepatch_pair is enabled.'
+}
+
 case_a_crash_falls_back_to_what_was_good() {
 	set_up
 	in_store 0 install "$PATCH" "$ONE"
