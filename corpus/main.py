@@ -100,10 +100,11 @@ def run_changes(kernel: Kernel, options: argparse.Namespace) -> bool:
     changes = sample(near, options)
     results = build_all(kernel, {change.path: [change.diff] for change in changes}, options)
     rows = [(f"not run: read by more than {options.reach} units", len(named) - len(near))]
-    outcomes = Counter(result.outcome for result in results)
-    if tried := outcomes["built"] + outcomes["refused"] + outcomes["failed"]:
-        rows.append(("% built, of those that compile and change something",
-                     100 * outcomes["built"] // tried))
+    tried = [result for result in results
+             if result.outcome == "failed" or (result.functions and result.outcome != "no-change")]
+    if tried:
+        rows.append((f"% built, of the {len(tried)} that compile and change run-time code",
+                     100 * sum(result.outcome == "built" for result in tried) // len(tried)))
     rows += load_all(results, options) + check_all(kernel, changes, results, options)
     return show(f"{len(changes)} of {len(found)} changes from {title}, on {kernel.build.name}",
                 results, rows)

@@ -85,7 +85,7 @@ case_new_data_of_a_module() {
 }
 
 case_code_in_the_compilers_own_sections_is_compared() {
-	end_of fs/proc/cmdline.c <<<'asm(".pushsection .text.startup, \"ax\"; ud2; .popsection");'
+	end_of fs/proc/cmdline.c <<<'asm(".pushsection .text.startup, \"ax\"; stray: ud2; .popsection");'
 	write_diff startup
 	build 14 startup
 	report startup 'any(.findings[]; .message | test("text.startup"))'
