@@ -70,16 +70,20 @@ parked_user() {
 
 # A thread that goes round a loop, and a patch of one function or of two.
 looping() {
-	set_preempt_if_free none
 	spawn "$1"
 	form "${@:2}"
 }
 
-set_preempt_if_free() { [[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt "$1"; }
+# A change of the model rewrites much code, even if it is to the same one.
+prefer_preempt() {
+	local file=$DEBUGFS/sched/preempt
+
+	[[ ! -e $file ]] || file_is "$file" "*[(]$1[)]*" || set_preempt "$1"
+}
 
 # busy MODEL SCENE FUNCTION: a thread that has CPU 1, and never sleeps.
 busy() {
-	set_preempt_if_free "$1"
+	prefer_preempt "$1"
 	vacate_cpu1
 	# A spin may outlast the patience of these two, which is no fault here.
 	override /sys/module/rcupdate/parameters/rcu_cpu_stall_suppress 1

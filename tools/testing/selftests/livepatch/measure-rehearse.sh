@@ -11,6 +11,8 @@
 
 # Seconds after which a load has stalled. The first fake signal comes at 15.
 PATIENCE=10
+# For all other waits. Beside a busy thread, an emulator is slow to rewrite code.
+TIMEOUT=300
 
 # What loading FILE comes to, in OUTCOME. With a CPU that never yields, insmod itself may hang.
 really_load() {
@@ -21,7 +23,14 @@ really_load() {
 	loader=$REPLY
 	wait_for test -e "$KLP/$NAME/transition"
 	OUTCOME=stall
-	! TIMEOUT=$PATIENCE poll is_settled "$NAME" || OUTCOME=clean
+	# Hooking the functions comes first, and is slow in a busy emulator.
+	if poll log_grep "*'$NAME': starting patching transition" &&
+		TIMEOUT=$PATIENCE poll is_settled "$NAME"; then
+		OUTCOME=clean
+	elif ! $stock; then
+		slurp "$KLP/$NAME/blockers"
+		BLOCKERS=$REPLY
+	fi
 	# The task is still in the old code, so the core has overlooked it.
 	if [[ $OUTCOME == clean && $VERDICT == unsafe ]] && is_parked "$ACTOR"; then
 		OUTCOME=unsafe
@@ -42,7 +51,7 @@ trial() {
 	[[ $VERDICT != unknown ]] || score=unknown
 	note "$score: it said $VERDICT, and the load was $OUTCOME"
 	append "$TMP/scores" "$score $VERDICT $OUTCOME"
-	[[ $score != wrong ]] || fail "$OUTPUT"
+	[[ $score != wrong ]] || fail "$OUTPUT ${BLOCKERS-}"
 }
 
 sum_up() {
@@ -87,12 +96,12 @@ trials=(
 	'looping stay single first=klpt_other'
 	'looping pair_of_one single'
 	'looping cycle double first=klpt_ping second=klpt_pong'
-	'busy none running klpt_plain'
-	'busy none running klpt_other'
+	'busy voluntary running klpt_plain'
+	'busy voluntary running klpt_other'
 	'busy full running klpt_plain'
 	'busy full running klpt_other'
-	'busy none pair klpt_plain'
-	'busy none spin klpt_other'
+	'busy voluntary pair klpt_plain'
+	'busy voluntary spin klpt_other'
 	'busy full spin klpt_plain'
 	'in_elder single klpt_plain klpt_marked'
 	'in_elder single klpt_other klpt_marked'

@@ -1,0 +1,324 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# klpctl rehearse, on this core and on the stock one. Where it foresees a refusal, the kernel
+# is asked too. measure-rehearse.sh does the same for stalls.
+# kernels: main stock
+
+# shellcheck source=tools/testing/selftests/livepatch/lib-rehearse.sh
+. "$(dirname "$0")/lib-rehearse.sh"
+
+declare -A STATUS_OF=([clean]=0 [refused]=7 [stall]=17 [unsafe]=17 [unknown]=17)
+
+# foresees VERDICT [GLOB]...: of FILE, and the JSON has each of these in it.
+foresees() {
+	local text
+
+	rehearse --json --sample "${SAMPLE:-300ms}"
+	read_verdict
+	[[ $VERDICT == "$1" ]] || fail "the verdict is not $1: $OUTPUT"
+	assert_eq "$STATUS" "${STATUS_OF[$1]}" "the status"
+	for text in "${@:2}"; do
+		said "$text"
+	done
+}
+
+is_refused() {
+	foresees refused "$@"
+	said_json 'sample: null'
+	refute load "$FILE" 2>/dev/null
+}
+
+# blames PID REASON FUNCTION
+blames() {
+	local pattern="\"pid\": $1,[^}]*\"reason\": \"$2\",[^}]*\"function\": \"?$3\"?,"
+
+	[[ $OUTPUT =~ $pattern ]] || fail "task $1 is not blamed for $2 at $3: $OUTPUT"
+}
+
+spares() { not_said "\"pid\": $1,"; }
+
+# with_mounts COMMANDS: from now on klpctl runs in a mount namespace that they have set up.
+with_mounts() { VIA=(unshare -m sh -ec "$1; exec \"\$@\"" -); }
+
+case_a_clean_rehearsal_loads_nothing_and_the_load_then_works() {
+	stage
+	act outside
+	form single
+	rehearse --sample 300ms
+	assert_eq "$STATUS" 0 "the status after '$OUTPUT'"
+	said 'Watched: * tasks for *klpt_single should load cleanly.'
+	refute is_loaded klpt_single
+	refute_log '*klpt_single*'
+	load_patch "$FILE"
+	foresees clean 'it is loaded already, and enabled'
+	as_nobody 6 rehearse "$FILE"
+	ctl 3 rehearse /etc/passwd
+	ctl 2 rehearse --sample soon "$FILE"
+}
+
+case_tasks_in_awkward_places_are_each_judged() {
+	local -A pid
+	local scene
+
+	stage
+	for scene in hold hold_indirect last_call away blind deep outside; do
+		act "$scene"
+		pid[$scene]=$ACTOR
+	done
+	act hold 'a)\x20Z\x0a\x1b[2J'
+	pid[odd]=$ACTOR
+	act_as_user restart
+	form double second=klpt_last_call
+	foresees stall '5 tasks would block the transition' 'A fake signal would wake it' \
+		'"klpt_plain+0x*/0x* \[klpt_hazard\]"' '"comm": "a) Z\\\\x0a\\\\x1b\[2J"'
+	for scene in hold hold_indirect odd; do
+		blames "${pid[$scene]}" in_function klpt_plain
+	done
+	blames "$ACTOR" in_function klpt_plain
+	blames "${pid[last_call]}" in_function klpt_last_call
+	blames "${pid[blind]}" unreliable_stack klpt_blind
+	blames "${pid[deep]}" deep_stack klpt_descend
+	spares "${pid[away]}"
+	spares "${pid[outside]}"
+
+	rehearse --sample 300ms
+	said "3 tasks at klpt_plain \[klpt_hazard\] (in_function):*Stack of ${pid[hold]}:*would stall."
+	not_said $'\e'
+}
+
+case_a_cold_part_counts_under_any_name_of_its_function() {
+	stage
+	parked split klpt_split_alias
+	if $stock; then
+		foresees unsafe
+		blames "$ACTOR" cold_part klpt_split.cold
+	else
+		foresees stall
+		blames "$ACTOR" in_function klpt_split.cold
+	fi
+}
+
+case_namesakes_are_told_apart_by_size_or_else_doubted() {
+	stage
+	parked twin1 klpt_twin sympos=2
+	foresees unknown
+	blames "$ACTOR" ambiguous klpt_twin.cold
+}
+
+case_a_busy_thread_is_judged_where_it_gives_way() {
+	stage
+	busy voluntary running klpt_plain
+	foresees stall
+	blames "$ACTOR" in_function klpt_plain
+	form single first=klpt_other
+	foresees clean
+}
+
+case_one_that_never_gives_way_blocks_and_does_not_hang_klpctl() {
+	[[ -e $DEBUGFS/sched/preempt ]] || ! has_config PREEMPTION || skip "any task gives way"
+	stage
+	busy voluntary spin klpt_other
+	foresees stall
+	blames "$ACTOR" running null
+}
+
+case_a_process_that_returns_between_its_sleeps_does_not_block() {
+	local poller
+
+	stage
+	user_task do_select polls
+	poller=$ACTOR
+	background eval "read -rt 600 -u $IDLE_FD _"
+	ACTOR=$REPLY
+	assert_stack do_select+
+	SAMPLE=1500ms foresees stall
+	blames "$ACTOR" in_function do_select
+	spares "$poller"
+}
+
+case_a_loop_may_switch_at_an_entry_only_on_this_core() {
+	stage
+	looping loop single
+	if $stock; then
+		foresees stall
+	else
+		foresees unknown 'may switch if it calls the function anew'
+	fi
+}
+
+case_what_counts_is_the_code_of_the_patch_that_is_covered() {
+	stage
+	in_elder single klpt_plain klpt_fix shape=tail
+	if $stock; then
+		# Nothing names the replacement.
+		foresees unknown
+	else
+		foresees stall
+		blames "$ACTOR" in_function fix_helper
+	fi
+	form single first=klpt_split
+	foresees clean
+	form double first=klpt_split second=klpt_tail
+	foresees stall 'it would replace klpt_fix' 'klpt_fix does not say which CVEs it fixes'
+}
+
+case_a_patch_s_own_thread_does_not_block() {
+	stage
+	with_own_task klpt_plain thread
+	if $stock; then foresees unknown; else foresees clean; fi
+}
+
+case_fixes_that_would_be_lost_are_named() {
+	stage
+	form single cve=1
+	load_patch "$FILE"
+	form single copy=2 first=klpt_split cve=2
+	load_patch "$FILE"
+
+	form single copy=3 cve=3
+	foresees clean 'it would override 1 of the functions of klpt_single' \
+		'"name": "klpt_plain",*"fate": "overridden"' '"cves": \[*"CVE-2000-0001"'
+	not_said CVE-2000-0002
+	not_said klpt_singl2
+
+	form double cve=1
+	foresees clean '"name": "klpt_split",*"fate": "dropped"' \
+		'"patches": \[*"klpt_single",*"klpt_singl2"' 'CVE-2000-0002 would no longer be fixed'
+	not_said CVE-2000-0001
+	load_patch "$FILE"
+	ctl 0 fixed CVE-2000-0001
+	ctl 18 fixed CVE-2000-0002
+}
+
+case_system_states_are_compared() {
+	stage
+	form single version=2
+	LOADED+=("$NAME")
+	ctl 0 load "$FILE"
+	form single copy=2 version=1
+	is_refused 'it has version 1 of system state 7, but klpt_single has version 2'
+	form double
+	is_refused 'it is cumulative, but lacks system state 7 of klpt_single'
+	form double version=2
+	foresees clean
+	not_said '"state"'
+	rm "$TMP/klpt_single.ko"
+	foresees clean 'whether it is compatible with any system states of klpt_single'
+}
+
+case_functions_that_cannot_be_replaced_are_refused() {
+	stage
+	form double first=klpt_absent second=klpt_twin
+	is_refused 'klpt_absent of klpt_hazard: no such symbol' 'klpt_twin of *: the symbol is ambiguous'
+	form double first=klpt_twin sympos=3 second=klpt_address
+	is_refused 'the sympos is out of range' 'klpt_address of *: the symbol is not a function'
+	form wrapper first=do_syscall_64
+	is_refused 'do_syscall_64 of vmlinux: ftrace cannot hook it'
+	$stock && return
+	form double first=klpt_split second=klpt_split_alias
+	is_refused 'the patch names it twice'
+	form wrapper first=cpu_startup_entry
+	is_refused 'switch while they are inside it'
+}
+
+case_a_file_for_another_kernel_is_refused() {
+	stage
+	form single 'sed=s/\(vermagic=\)./\10/'
+	is_refused "its version magic is '0*', but this kernel's is"
+	form single 'sed=s/mod_unload /mod_UNLOAD /;s/\x00klp_enable_patch\x00/\x00klp_enable_pitch\x00/'
+	is_refused 'its version magic is' 'nothing exports klp_enable_pitch'
+
+	form single 'sed=s/\(vmlinux=\)[0-9a-f]\{4\}/\10000/g;s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
+	foresees refused 'ID 0000* of vmlinux, but the running one is' \
+		'ID 0000* of klpt_hazard, but the loaded one is'
+	ctl 7 load "$FILE"
+}
+
+case_a_livepatch_symbol_counts_once_its_object_is_loaded() {
+	FILE=$TMP/klpt_reloc.ko
+	./klpt_mangle test_modules/klpt_reloc.ko "$FILE" text klpt_number_times klpt_number_dimes
+	foresees clean 'klpt_target is not loaded' 'what its callbacks would do'
+	load klpt_target
+	is_refused 'symbol klpt_number_dimes of klpt_target: no such symbol'
+}
+
+case_a_dependency_must_be_loaded_or_installed() {
+	local dir libs=usr/lib/$HOSTTYPE-linux-gnu
+
+	FILE=test_modules/klpt_fix.ko
+	is_refused 'it needs module klpt_hazard, which is neither loaded nor installed'
+
+	dir=$TMP/usr/lib/modules/$(uname -r)
+	mkdir -p "$dir" "$TMP/$libs"
+	cp test_modules/klpt_hazard.ko "$dir"
+	echo klpt_hazard.ko: >"$dir/modules.dep"
+	with_mounts "mount --bind /$libs $TMP/$libs; mount --rbind $TMP/usr/lib /usr/lib"
+	foresees unknown 'whether module klpt_hazard would load' 'its file does not show what it replaces'
+	said_json 'losses: null'
+	not_said 'nothing exports'
+	refute is_loaded klpt_hazard
+
+	form single 'sed=s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
+	foresees clean '"warning",*of klpt_hazard, but /lib/modules/*/klpt_hazard.ko is'
+}
+
+case_a_tracer_that_redirects_is_in_the_way() {
+	address_of cmdline_proc_show
+	load klpt_tracer address="$REPLY" show=1
+	form wrapper first=cmdline_proc_show
+	put "$DEBUGFS/klpt_tracer/post_handler" 1
+	is_refused 'cmdline_proc_show of vmlinux is held by a tracer'
+	put "$DEBUGFS/klpt_tracer/post_handler" 0
+
+	override /proc/sys/kernel/ftrace_enabled 0
+	is_refused 'kernel.ftrace_enabled is 0'
+	put /proc/sys/kernel/ftrace_enabled 1
+
+	# Neither a plain kprobe nor another patch is.
+	put "$DEBUGFS/klpt_tracer/divert" 1
+	load_patch klpt_patch funcs=vmlinux:cmdline_proc_show
+	foresees clean
+}
+
+case_an_open_transition_or_a_namesake_is_in_the_way() {
+	stage
+	parked hold klpt_plain
+	load "$FILE"
+	foresees unknown 'it is loaded already, and enabling'
+	form single copy=2
+	is_refused 'klpt_single is still enabling'
+	release
+	wait_settled klpt_single
+	form double 'sed=s/klpt_double/klpt_single/g'
+	is_refused 'another build of klpt_single is loaded'
+}
+
+# This kernel has no signatures, so it is made to look as if it enforced them.
+case_an_unsigned_patch_is_refused_where_signatures_are_enforced() {
+	local dir=/sys/module/module/parameters
+
+	stage
+	form single
+	with_mounts "mount -t tmpfs none $dir; echo Y >$dir/sig_enforce"
+	foresees refused 'it is not signed, and this kernel enforces signatures'
+	printf 'signature\0\0\2\0\0\0\0\0\0\0\0\11~Module signature appended~\n' >>"$FILE"
+	foresees clean 'trusts the key that signed it'
+}
+
+case_it_says_what_it_cannot_see() {
+	stage
+	form wrapper first=do_nanosleep
+	VIA=(unshare --pid --fork --mount-proc)
+	foresees unknown 'do_nanosleep belongs to the scheduler' 'outside this pid namespace'
+
+	form single
+	with_mounts "mount -t tmpfs none $TRACING; mount -t tmpfs none $DEBUGFS"
+	foresees unknown "ftrace's sites and tracers cannot be read"
+
+	VIA=()
+	override /proc/sys/kernel/kptr_restrict 2
+	form double first=klpt_split second=klpt_split_alias
+	foresees unknown 'kernel.kptr_restrict hides'
+}
+
+run_cases
