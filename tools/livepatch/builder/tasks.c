@@ -16,6 +16,7 @@
 #include "extract/decide.h"
 #include "extract/pair.h"
 #include "extract/proof.h"
+#include "extract/read.h"
 #include "tree/compile.h"
 #include "tree/jobs.h"
 

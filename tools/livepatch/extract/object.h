@@ -21,9 +21,6 @@ struct object {
 #define for_each_atom(each, object) \
 	for_each_of(struct atom, each, (object)->atoms, (object)->natoms)
 
-/* object_free() is due whether or not this succeeds. */
-int object_read(struct object *object, const char *path, const struct config *config,
-		struct unit *unit);
 void object_free(struct object *object);
 
 /* The number of an atom's section. */

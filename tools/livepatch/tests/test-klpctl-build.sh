@@ -455,6 +455,7 @@ guest_cumulative_and_stacked() {
 	has /proc/softirqs '<two>'
 	has /proc/loadavg 4242.
 	load both
+	klpctl fixed CVE-2099-0001 CVE-2099-0002
 	has /proc/cmdline '<one>'
 	has /proc/softirqs '<two>'
 	lacks /proc/loadavg 4242.

@@ -117,6 +117,10 @@ case_a_second_run_changes_nothing() {
 	touch -d 2020-01-01 lt-good.ko
 	expect 0 link lt-good.ko
 	[[ -z $output && $(date -r lt-good.ko +%Y) == 2020 ]]
+	# One from a release that wrote no note may be signed by now.
+	respell lt-good.ko .note.klpctl .note.absent
+	sign lt-good.ko
+	expect 0 link lt-good.ko
 }
 
 case_another_build_is_recorded_unless_a_position_may_have_moved() {
@@ -130,6 +134,7 @@ case_another_build_is_recorded_unless_a_position_may_have_moved() {
 	expect 0 link lt-dynamic.ko
 	said 'was linked against another build of lt_target'
 	grep -q "lt_target=$new" lt-dynamic.ko
+	readelf -p .note.klpctl lt-dynamic.ko | grep -F "klp_build_id=lt_target=$new"
 	expect 4 link lt-good.ko
 	said "'lt_twin' was chosen by its position in another build of lt_target"
 }

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The second half of reading an object: what its atoms refer to, and whose they are. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "extract/cut.h"
+#include "extract/read.h"
+#include "extract/sections.h"
+
+/* The last atom that starts at or before a place, in that section; or NULL. */
+static struct atom **atom_before(const struct object *object, const struct section *sec,
+				 int64_t offset)
+{
+	size_t low = 0, high = object->natoms;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+		const struct atom *atom = object->atoms[middle];
+
+		if (atom->sec < sec || (atom->sec == sec && (int64_t)atom->start <= offset))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low && object->atoms[low - 1]->sec == sec ? &object->atoms[low - 1] : NULL;
+}
+
+static struct atom *atom_at(const struct object *object, const struct section *sec, int64_t offset)
+{
+	struct atom **found = atom_before(object, sec, offset);
+
+	if (!found)
+		return NULL;
+	/* A label may follow a function's last instruction. */
+	if (offset && (*found)->start == (uint64_t)offset && is_code(*found) && !(*found)->name &&
+	    found[-1]->name && !after_prefix(sec->name, ".altinstr_"))
+		found--;
+	return *found;
+}
+
+static struct atom *add_extern(struct object *object, const char *name, bool weak)
+{
+	struct atom *atom = xzalloc(sizeof(*atom));
+
+	*atom = (struct atom){ .kind = ATOM_EXTERN, .name = name, .weak = weak };
+	*APPEND(object->externs, object->nexterns) = atom;
+	return atom;
+}
+
+static void find_target(struct object *object, const struct atom *from, const Elf64_Rela *rela,
+			struct atom **by_symbol, struct atom **externs, struct ref *ref)
+{
+	const struct image *image = &object->image;
+	size_t index = ELF64_R_SYM(rela->r_info);
+	const Elf64_Sym *sym = &image->syms[index];
+	const struct section *sec = symbol_section(image, sym);
+	bool weak = ELF64_ST_BIND(sym->st_info) == STB_WEAK;
+
+	/* Another unit may override a weak symbol, but a table tells of the code that is here. */
+	if (sec && by_symbol[index] && (!weak || (from->kind == ATOM_ENTRY && !ref->at))) {
+		ref->to = by_symbol[index];
+		ref->named = true;
+		return;
+	}
+	if (sec && ELF64_ST_BIND(sym->st_info) == STB_LOCAL)
+		ref->to = atom_at(object, sec, rela_target(image, from->sec, rela));
+	if (ref->to) {
+		ref->addend += sym->st_value - ref->to->start;
+		return;
+	}
+	if (!externs[index])
+		externs[index] = add_extern(object, sym->st_name || !sec ? symbol_name(image, sym) :
+					    sec->name, weak);
+	ref->to = externs[index];
+	ref->named = true;
+}
+
+/* The byte before a 32-bit offset is an opcode, unless it is the ModRM byte of x(%rip). */
+static bool is_branch(const struct atom *from, const struct ref *ref)
+{
+	return is_code(from) && ref->at &&
+	       (ref->type == R_X86_64_PC32 || ref->type == R_X86_64_PLT32) &&
+	       (from->data[ref->at - 1] & 0xc7) != 0x05;
+}
+
+static void add_refs(struct object *object, const struct section *relas, struct atom **by_symbol,
+		     struct atom **externs)
+{
+	const struct section *sec = &object->image.secs[relas->hdr.sh_info];
+
+	for (size_t i = 0; i < nr_relas(relas); i++) {
+		const Elf64_Rela *rela = rela_at(relas, i);
+		struct atom **from = atom_before(object, sec, rela->r_offset);
+		struct ref *ref;
+
+		if (!from || rela_is_void(sec, rela))
+			continue;
+		ref = APPEND((*from)->refs, (*from)->nrefs);
+		ref->at = rela->r_offset - (*from)->start;
+		ref->type = ELF64_R_TYPE(rela->r_info);
+		ref->addend = rela->r_addend;
+		ref->branch = is_branch(*from, ref);
+		find_target(object, *from, rela, by_symbol, externs, ref);
+	}
+}
+
+static int compare_refs(const void *a, const void *b)
+{
+	const struct ref *x = a, *y = b;
+
+	return (x->at > y->at) - (x->at < y->at);
+}
+
+/* Table by table, so that the order does not depend on which one the file used first. */
+static void attach_entries(struct object *object)
+{
+	for (unsigned int table = 1; table <= nr_tables(); table++) {
+		const struct section *sec = NULL;
+		bool wanted = false;
+
+		for_each_atom(atom, object) {
+			if (atom->kind != ATOM_ENTRY || !atom->nrefs)
+				continue;
+			if (atom->sec != sec)
+				wanted = table_of(atom->sec->name) == table;
+			sec = atom->sec;
+			if (wanted)
+				*APPEND(atom->refs->to->entries, atom->refs->to->nentries) = atom;
+		}
+	}
+}
+
+/* Other pieces may be known to code elsewhere, so a copy would not do for them. */
+static bool can_be_owned(const struct atom *atom)
+{
+	return atom->kind == ATOM_PIECE && !atom->owner && !atom->name &&
+	       (after_prefix(atom->sec->name, ".altinstr_") ||
+		after_prefix(atom->sec->name, ".rodata"));
+}
+
+static void claim(struct atom *owner, struct atom *atom)
+{
+	atom->owner = owner;
+	atom->rank = owner->nparts;
+	*APPEND(owner->parts, owner->nparts) = atom;
+}
+
+static void claim_parts(struct object *object, struct atom *owner)
+{
+	AUTO_FREE char *name = format("%s.cold", owner->name);
+	struct atom *cold = map_get(&object->names, name);
+
+	claim(owner, owner);
+	if (cold)
+		claim(owner, cold);
+	for (size_t i = 0; i < owner->nparts; i++) {
+		struct atom *part = owner->parts[i];
+
+		for (size_t j = 0; j < part->nentries; j++)
+			claim(owner, part->entries[j]);
+		/* A cold part is named after one of its function's names, so look for it too. */
+		for_each_ref(ref, part)
+			if (can_be_owned(ref->to) ||
+			    (ref->to->kind == ATOM_PIECE && !ref->to->owner &&
+			     ends_with(ref->to->name ?: "", ".cold")))
+				claim(owner, ref->to);
+	}
+}
+
+int object_read(struct object *object, const char *path, const struct config *config,
+		struct unit *unit)
+{
+	AUTO_FREE struct atom **by_symbol = NULL;
+	const struct image *image = &object->image;
+	int status = image_open(&object->image, path, IMAGE_OBJECT);
+
+	if (status)
+		return status;
+	by_symbol = xzalloc(2 * image->nsyms * sizeof(*by_symbol));
+	status = cut_object(object, config, by_symbol);
+	if (status)
+		return status;
+	for (size_t i = 1; i < image->nsecs; i++)
+		if (nr_relas(&image->secs[i]))
+			add_refs(object, &image->secs[i], by_symbol, by_symbol + image->nsyms);
+	for_each_atom(atom, object) {
+		atom->unit = unit;
+		if (atom->nrefs)
+			qsort(atom->refs, atom->nrefs, sizeof(*atom->refs), compare_refs);
+	}
+	attach_entries(object);
+	for_each_atom(atom, object)
+		if (atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA ||
+		    atom->kind == ATOM_LITERAL)
+			claim_parts(object, atom);
+	return ST_OK;
+}
