@@ -9,6 +9,7 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "debug/debug.h"
 #include "debug/record.h"
 #include "debug/spell.h"
 

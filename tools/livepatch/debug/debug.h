@@ -2,37 +2,17 @@
 /*
  * The functions and variables of one object file, as its source had them. Threads may use
  * this at the same time, each with objects of its own.
- *
- * Types are given as text in which typedefs are resolved, and qualifiers and the names of
- * parameters are left out. Two such texts are equal if one type can stand for the other.
  */
 #ifndef KLPCTL_DEBUG_DEBUG_H
 #define KLPCTL_DEBUG_DEBUG_H
 
-#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-#include "base/strings.h"
+#include "debug/facts.h"
 #include "elf/image.h"
 
 struct debug;
-
-struct debug_function {
-	const char *name;	/* in the source: "foo" for foo.isra.0 */
-	const char *file;	/* of the definition, as the compiler spelt it; "" if unknown */
-	int line;
-	char *prototype;	/* of the source's function, whatever a clone takes */
-	struct strings inlined;	/* the others that it holds a copy of, at any depth, each once */
-};
-
-struct debug_variable {
-	const char *name;
-	const char *scope;	/* the function that it is a static of, or NULL */
-	int line;
-	bool is_const;
-	char *type;
-};
 
 /* @debug keeps nothing of @object. It is NULL after a failure, and that may be freed too. */
 int debug_read(const struct image *object, struct debug **debug);

@@ -4,7 +4,7 @@
 #define KLPCTL_DEBUG_RECORD_H
 
 #include "base/map.h"
-#include "debug/debug.h"
+#include "debug/facts.h"
 #include "debug/reader.h"
 
 struct function_record {
