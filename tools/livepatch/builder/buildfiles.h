@@ -3,16 +3,7 @@
 #ifndef KLPCTL_BUILDER_BUILDFILES_H
 #define KLPCTL_BUILDER_BUILDFILES_H
 
-#include "base/strings.h"
-#include "diff/change.h"
-#include "tree/tree.h"
-
-/* From the least to the most. */
-enum bearing {
-	BEARS_NOTHING,
-	BEARS_MAYBE,	/* on the configuration or the release, which stay as they are */
-	BEARS_ON_BUILD,	/* on what is built or how, and a patch would lack that */
-};
+#include "builder/kbuild.h"
 
 /*
  * A makefile may add a file to a list of objects, and still bear nothing. Then @new_sources

@@ -5,7 +5,16 @@
 
 #include <stdbool.h>
 
-#include "builder/buildfiles.h"
+#include "base/strings.h"
+#include "diff/change.h"
+#include "tree/tree.h"
+
+/* From the least to the most. */
+enum bearing {
+	BEARS_NOTHING,
+	BEARS_MAYBE,	/* on the configuration or the release, which stay as they are */
+	BEARS_ON_BUILD,	/* on what is built or how, and a patch would lack that */
+};
 
 bool is_makefile(const char *path);
 bool is_member(const struct tree *tree, const char *target);
