@@ -3,33 +3,46 @@
 #include "base/macros.h"
 #include "base/message.h"
 #include "base/status.h"
+#include "base/unknown.h"
 #include "cli/check.h"
 #include "cli/inventory.h"
 #include "cli/json.h"
 #include "cli/problems.h"
+#include "running/oops.h"
+
+static long is_healthy(const struct inventory *all, const struct problems *problems)
+{
+	if (problems->n)
+		return false;
+	return all->patches.n && is_stacked(all->patches.v) && !can_watch_faults() ? UNKNOWN : true;
+}
 
 int cmd_check(const struct args *args)
 {
 	AUTO(inventory_free) struct inventory all = {};
 	AUTO(problems_free) struct problems problems = {};
 	int status = inventory_read(&all, args->root);
+	long healthy;
 
 	if (status)
 		return status;
 	problems_find(&problems, &all);
+	healthy = is_healthy(&all, &problems);
 	if (args->json) {
 		json_t *top = document_begin();
 
-		add_truth(top, "healthy", !problems.n);
+		add_truth(top, "healthy", healthy);
 		add_problems(top, &problems, NULL);
 		add_other_releases(top, &all);
 		document_end(top);
 	} else {
 		for (size_t i = 0; i < problems.n; i++)
 			say("%s: %s.", problem_names[problems.v[i].kind], problems.v[i].text);
-		if (!problems.n)
+		if (healthy == true)
 			say("Nothing is wrong.");
 		note_other_releases(&all);
 	}
-	return problems.n ? ST_UNHEALTHY : ST_OK;
+	if (healthy == UNKNOWN)
+		return fail(ST_NEEDS_ROOT, "on this kernel, looking for faults needs root");
+	return healthy ? ST_OK : ST_UNHEALTHY;
 }

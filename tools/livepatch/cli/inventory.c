@@ -152,7 +152,7 @@ int inventory_read(struct inventory *all, const char *root)
 			patch->installed = copy && !copy->other_build;
 		describe_from_origin(patch);
 		sort_cves(&patch->about.cves);
-		if (is_stacked(patch) && is_stock_kernel() && !geteuid())
+		if (is_stacked(patch) && is_stock_kernel())
 			patch->last_fault = patch_fault(patch->name);
 	}
 	return ST_OK;

@@ -186,8 +186,15 @@ case_check_passes_only_if_what_runs_would_boot() {
 	ask $NOT_FIXED fixed $FIRST
 	said 'klpt_cve1 is installed, but not loaded'
 	load_patch klpt_cve1
-	as_nobody 0 check --root "$TMP/root"
+	ask 0 check
 	assert_eq "$OUTPUT" 'Nothing is wrong.'
+	override /proc/sys/kernel/dmesg_restrict 1
+	if $stock; then
+		as_nobody 6 check --root "$ROOT"
+		not_said 'Nothing is wrong'
+	else
+		as_nobody 0 check --root "$ROOT"
+	fi
 	ask 0 uninstall klpt_cve1
 	ask $UNHEALTHY check
 	said 'differs: klpt_cve1 is in force, but it is not installed.'
