@@ -95,7 +95,9 @@ case_a_patch_with_no_note_is_described_only_by_its_own_file() {
 case_an_overridden_fix_is_not_in_effect() {
 	load klpt_target
 	load_patch klpt_cve2
-	load_patch klpt_cve1
+	LOADED+=(klpt_cve1)
+	ask 0 load "$CVE1"
+	said 'warning: klpt_cve2 is not in effect: klpt_cve1 overrides'
 	assert_runs one klpt_cve1
 	ask $NOT_FIXED fixed $BOTH $SECOND
 	said "$BOTH is fixed by klpt_cve1.*klpt_cve2 has the fix, but klpt_cve1 overrides its klpt_one"
