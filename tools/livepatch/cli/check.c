@@ -38,7 +38,7 @@ int cmd_check(const struct args *args)
 	} else {
 		for (size_t i = 0; i < problems.n; i++)
 			say("%s: %s.", problem_names[problems.v[i].kind], problems.v[i].text);
-		if (healthy == true)
+		if (healthy == 1)
 			say("Nothing is wrong.");
 		note_other_releases(&all);
 	}

@@ -63,7 +63,9 @@ static char *split_function(const char *entry, long *sympos)
 
 static const char *winner_of(const struct object *object, size_t func)
 {
-	return func < object->winners.n && *object->winners.v[func] ? object->winners.v[func] : NULL;
+	const struct strings *winners = &object->winners;
+
+	return func < winners->n && *winners->v[func] ? winners->v[func] : NULL;
 }
 
 static void fill_object(json_t *item, const struct object *object)
@@ -173,8 +175,8 @@ static void print_table(const struct view *view)
 {
 	struct table table;
 
-	table_begin(&table, "", "PATCH STATE ORDER CUMULATIVE INSTALLED FUNCTIONS PENDING WAITED "
-				"EFFECT FAULTS VERSION FIXES DESCRIPTION");
+	table_begin(&table, "",
+		    "PATCH STATE ORDER CUMULATIVE INSTALLED FUNCTIONS PENDING WAITED EFFECT FAULTS VERSION FIXES DESCRIPTION");
 	for (const struct patch *patch = view->first; patch < view->first + view->n; patch++) {
 		table_text(&table, patch->name);
 		table_text(&table, state_names[patch->state]);

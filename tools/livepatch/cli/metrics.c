@@ -166,7 +166,7 @@ static void put_health(FILE *out, const struct inventory *all)
 			n += problems.v[i].kind == kind;
 		fprintf(out, "livepatch_problems{kind=\"%s\"} %zu\n", problem_names[kind], n);
 	}
-	describe(out, "other_release_patches", "Patches installed for a release that is not running.");
+	describe(out, "other_release_patches", "Patches installed for another kernel release.");
 	for (size_t i = 0; i < all->nothers; i++) {
 		AUTO_FREE char *release = quote(all->others[i].name);
 

@@ -17,7 +17,7 @@ for _ in {1..60}; do
 	read -r _ </proc/sensor &
 	sleepers+=("/proc/$!/stack")
 done
-until [[ -z $(grep -L sensor_show "${sleepers[@]}") ]]; do sleep 0.1; done
+while grep -L sensor_show "${sleepers[@]}" | grep -q .; do sleep 0.1; done
 klpctl load --no-wait "$SAMPLES/livepatch_pair.ko"
 until [[ $(</sys/kernel/livepatch/livepatch_pair/pending) == 61 ]]; do sleep 0.1; done
 klpctl why --json >"$1/why.json"

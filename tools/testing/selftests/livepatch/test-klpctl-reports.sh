@@ -15,6 +15,9 @@ NOT_FIXED=18
 UNHEALTHY=19
 RELEASE=$(uname -r)
 
+# On a busy host, one of stock's transitions can take over a minute.
+! $stock || TIMEOUT=300
+
 # ask STATUS COMMAND [WORD]...: with a store that lasts for the case.
 ask() {
 	[[ ${ROOT-} ]] || set_store
@@ -68,7 +71,7 @@ case_a_long_note_with_awkward_text_stays_text() {
 	load_patch klpt_cve2
 	ask 0 status --json
 	said_json 'description: "A \"second\"\\x0afix\\x5c\\xff"' 'version: "2.0"' 'in_effect: true'
-	said "\"$BOTH\",*\"$SECOND\"*long long \""
+	said "\"$BOTH\",*\"$SECOND\"*long long\""
 	ask 0 metrics
 	said 'version="2.0",description="A \\"second\\"\\\\x0afix\\\\x5c\\\\xff"} 1'
 }

@@ -2,9 +2,9 @@
 /* A patch whose note has awkward text, and is longer than one read from sysfs gives. */
 #include "klpt_cve.h"
 
-#define TEN(text) text text text text text text text text text text
+#define FOUR(text) text " " text " " text " " text
 
 MODULE_DESCRIPTION("A \"second\"\nfix\\\xff");
 MODULE_VERSION("2.0");
-MODULE_INFO(klp_subject, TEN(TEN(TEN("long "))));
+MODULE_INFO(klp_subject, FOUR(FOUR(FOUR(FOUR(FOUR("long"))))));
 MODULE_INFO(klp_cve, "cve-2099-0002, CVE-2099-10003");
