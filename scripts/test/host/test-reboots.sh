@@ -113,6 +113,8 @@ case_a_machines_life() {
 		klpctl unload fix_b
 		klpctl check
 		upgrade_driver
+		collect_metrics
+		grep -Fx 'livepatch_patch_in_effect{patch="fix_a"} 1' $METRICS
 	END
 	# The new driver wins. Nothing but install itself gets the new patch to the disk.
 	boot --ending cut <<-'END'
@@ -136,6 +138,20 @@ case_a_machines_life() {
 		ends 19 '*fix_load*' klpctl check
 		klpctl rollback
 		klpctl check
+	END
+}
+
+# The stock core knows no build IDs, and would patch the new driver.
+case_a_driver_that_is_upgraded_under_a_running_patch_wins() {
+	machine fix_driver
+	boot --ending cut <<-'END'
+		reads testdev 'fix_driver plain'
+		upgrade_driver
+		ends 19 '*fix_driver*' klpctl check
+		rmmod driver
+		modprobe driver
+		[[ ! -e /proc/livepatch_blockers ]] || reads testdev 'new driver'
+		ends 19 '*stale*fix_driver*' klpctl check
 	END
 }
 

@@ -53,6 +53,18 @@ stored() {
 
 upgrade_driver() { cp upgrade/driver.ko "/lib/modules/$(uname -r)/updates" && depmod; }
 
+METRICS=/var/lib/prometheus/node-exporter/livepatch.prom
+
+# One round of the timer.
+collect_metrics() {
+	mkdir -p "${METRICS%/*}"
+	systemctl start klpctl-metrics.timer
+	until [[ -s $METRICS ]]; do
+		is "$(systemctl show -P Result klpctl-metrics.service)" success
+		sleep 0.5
+	done
+}
+
 # Kill an install at each system call that changes the disk, each time in a new copy of the store.
 kill_installs() {
 	local call n root status
