@@ -218,6 +218,7 @@ static int klp_on_die(struct notifier_block *block, unsigned long event, void *d
 		klp_fault(KLP_OOPS, args->regs);
 	return NOTIFY_DONE;
 }
+
 NOKPROBE_SYMBOL(klp_on_die);
 
 static struct notifier_block klp_die_notifier = { .notifier_call = klp_on_die };

@@ -227,7 +227,11 @@ static struct attribute *klp_patch_attrs[] = {
 };
 ATTRIBUTE_GROUPS(klp_patch);
 
-static struct attribute *klp_object_attrs[] = { &klp_patched_attr.attr, &klp_stale_attr.attr, NULL };
+static struct attribute *klp_object_attrs[] = {
+	&klp_patched_attr.attr,
+	&klp_stale_attr.attr,
+	NULL
+};
 ATTRIBUTE_GROUPS(klp_object);
 
 static const struct kobj_type klp_patch_type = {

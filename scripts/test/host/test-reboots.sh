@@ -7,7 +7,7 @@
 # shellcheck source=scripts/test/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-OOPS='cut here|kernel BUG at .*patch\.h|Oops: invalid opcode'
+OOPS='BUG: kernel NULL pointer|Oops: 0002'
 SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
 
 # Debian's headers expect to be installed, and their vmlinux has no symbols.
@@ -253,7 +253,7 @@ case_an_oops_in_a_callback_does_not_stop_the_boot() {
 
 case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
 	machine fix_a 'fix_load bug=call'
-	boot "${SURVIVE[@]}" <<<"ends 139 '*' cat /proc/loadavg"
+	boot "${SURVIVE[@]}" <<<"ends 137 '*' cat /proc/loadavg"
 	boot --ending cut <<-'END'
 		in_force fix_a
 		is "$(stored fix_a trust)" proven

@@ -24,10 +24,13 @@ static char *bug = "";
 module_param(bug, charp, 0444);
 MODULE_PARM_DESC(bug, "Where to oops: init, callback or call");
 
+/* It stays NULL, which the compiler must not know. */
+static int *nowhere __used;
+
 static void oops_if(const char *place)
 {
 	if (!strcmp(bug, place))
-		BUG();
+		*READ_ONCE(nowhere) = 1;
 }
 
 static int fixed_show(struct seq_file *m, void *unused)

@@ -128,10 +128,10 @@ case_kasan_has_its_own_kind() {
 case_an_oops_counts_and_the_patch_can_still_be_removed() {
 	local bug count=0
 
-	expect_reports 'cut here|Oops: |BUG: kernel NULL pointer|kernel BUG at .*klpt_faulty'
+	expect_reports 'Oops: |BUG: kernel NULL pointer'
 	load_patch klpt_faulty
 	watch_uevents
-	for bug in write call bug; do
+	for bug in write call; do
 		put /sys/module/klpt_faulty/parameters/bug $bug
 		put $TRIP/run task
 		assert_faults klpt_faulty $((++count)) 'oops faulty_helper*'

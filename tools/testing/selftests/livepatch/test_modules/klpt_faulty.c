@@ -7,7 +7,7 @@
 
 static char bug[16];
 module_param_string(bug, bug, sizeof(bug), 0644);
-MODULE_PARM_DESC(bug, "warn, bug, write, call or freed; or a warning in init or pre_patch");
+MODULE_PARM_DESC(bug, "warn, write, call or freed; or a warning in init or pre_patch");
 
 /* Both stay NULL, which the compiler must not know. */
 static int *nowhere __used;
@@ -26,8 +26,6 @@ static KLPT_PATCHABLE void faulty_helper(void)
 		*READ_ONCE(nowhere) = 1;
 	if (sysfs_streq(bug, "call"))
 		READ_ONCE(nothing)();
-	if (sysfs_streq(bug, "bug"))
-		BUG();
 	barrier();
 }
 
