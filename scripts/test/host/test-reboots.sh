@@ -192,7 +192,7 @@ case_a_crash_at_load_falls_back_to_the_replaced_patch() {
 
 case_a_crash_after_boot_falls_back_to_the_last_parameters() {
 	machine 'fix_load word=good'
-	boot <<<'klpctl install fix_load.ko bug=call'
+	boot <<<'klpctl confirm; klpctl install fix_load.ko bug=call'
 	crash <<<'cat /proc/loadavg'
 	boot --ending cut <<-'END'
 		reads loadavg 'fix_load good'
