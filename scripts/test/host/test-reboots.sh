@@ -7,7 +7,7 @@
 # shellcheck source=scripts/test/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-OOPS='cut here|kernel BUG at .*patch\.h|Oops: invalid opcode'
+OOPS='BUG: kernel NULL pointer|Oops: 0002'
 SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
 
 # Debian's headers expect to be installed, and their vmlinux has no symbols.
@@ -113,6 +113,8 @@ case_a_machines_life() {
 		klpctl unload fix_b
 		klpctl check
 		upgrade_driver
+		collect_metrics
+		grep -Fx 'livepatch_patch_in_effect{patch="fix_a"} 1' $METRICS
 	END
 	# The new driver wins. Nothing but install itself gets the new patch to the disk.
 	boot --ending cut <<-'END'
@@ -136,6 +138,20 @@ case_a_machines_life() {
 		ends 19 '*fix_load*' klpctl check
 		klpctl rollback
 		klpctl check
+	END
+}
+
+# The stock core knows no build IDs, and would patch the new driver.
+case_a_driver_that_is_upgraded_under_a_running_patch_wins() {
+	machine fix_driver
+	boot --ending cut <<-'END'
+		reads testdev 'fix_driver plain'
+		upgrade_driver
+		ends 19 '*fix_driver*' klpctl check
+		rmmod driver
+		modprobe driver
+		[[ ! -e /proc/livepatch_blockers ]] || reads testdev 'new driver'
+		ends 19 '*stale*fix_driver*' klpctl check
 	END
 }
 
@@ -176,7 +192,7 @@ case_a_crash_at_load_falls_back_to_the_replaced_patch() {
 
 case_a_crash_after_boot_falls_back_to_the_last_parameters() {
 	machine 'fix_load word=good'
-	boot <<<'klpctl install fix_load.ko bug=call'
+	boot <<<'klpctl confirm; klpctl install fix_load.ko bug=call'
 	crash <<<'cat /proc/loadavg'
 	boot --ending cut <<-'END'
 		reads loadavg 'fix_load good'
@@ -237,7 +253,7 @@ case_an_oops_in_a_callback_does_not_stop_the_boot() {
 
 case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
 	machine fix_a 'fix_load bug=call'
-	boot "${SURVIVE[@]}" <<<"ends 139 '*' cat /proc/loadavg"
+	boot "${SURVIVE[@]}" <<<"ends 137 '*' cat /proc/loadavg"
 	boot --ending cut <<-'END'
 		in_force fix_a
 		is "$(stored fix_a trust)" proven
