@@ -183,8 +183,9 @@ static void print_json(const struct rehearsal *rehearsal, const char *name)
 
 static bool open_if_same(struct image *file, const char *path, const struct patch *patch)
 {
-	if (path && patch->build_id && !access(path, R_OK) && !image_open(file, path, IMAGE_PATCH) &&
-	    file->build_id && !strcmp(file->build_id, patch->build_id))
+	if (path && patch->build_id && !access(path, R_OK) &&
+	    !image_open(file, path, IMAGE_PATCH) && file->build_id &&
+	    !strcmp(file->build_id, patch->build_id))
 		return true;
 	image_close(file);
 	return false;

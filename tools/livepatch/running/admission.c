@@ -54,7 +54,8 @@ static void check_name(struct admission *a)
 	enum state state = patch_state(name);
 
 	if (state > STATE_RETIRED)
-		finding_add(a->findings, SEV_REFUSAL, "name", "another build of %s is loaded", name);
+		finding_add(a->findings, SEV_REFUSAL, "name", "another build of %s is loaded",
+			    name);
 	else if (state == STATE_RETIRED && users && atol(users))
 		finding_add(a->findings, SEV_REFUSAL, "name",
 			    "a retired module %s is loaded, and still in use", name);
@@ -193,8 +194,8 @@ static void check_imports(struct admission *a)
 		const char *name = symbol_name(a->patch, sym);
 		AUTO_FREE char *export = NULL;
 
-		if (sym->st_shndx != SHN_UNDEF || !*name || ELF64_ST_BIND(sym->st_info) == STB_WEAK ||
-		    !strcmp(name, "_GLOBAL_OFFSET_TABLE_"))
+		if (sym->st_shndx != SHN_UNDEF || !*name ||
+		    ELF64_ST_BIND(sym->st_info) == STB_WEAK || !strcmp(name, "_GLOBAL_OFFSET_TABLE_"))
 			continue;
 		export = format(EXPORT_PREFIX "%s", name);
 		if (ksym_named(a->ksyms, NULL, export, NULL) || strings_have(&a->exports, export))
@@ -238,9 +239,12 @@ static void check_relocations(struct admission *a)
 
 	for (const struct section *sec = patch->secs; sec < patch->secs + patch->nsecs; sec++) {
 		const char *rest = after_prefix(sec->name, ".klp.rela.");
-		AUTO_FREE char *object = rest ? format("%.*s", (int)strcspn(rest, "."), rest) : NULL;
+		AUTO_FREE char *object = NULL;
 
-		if (!object || !(is_present(object) || strings_have(&a->coming, object)))
+		if (!rest)
+			continue;
+		object = format("%.*s", (int)strcspn(rest, "."), rest);
+		if (!is_present(object) && !strings_have(&a->coming, object))
 			continue;
 		for (size_t i = 0; i < nr_relas(sec); i++) {
 			size_t sym = ELF64_R_SYM(rela_at(sec, i)->r_info);

@@ -34,7 +34,8 @@ static char *func_key(const char *object, const char *name, unsigned long sympos
 
 static void index_funcs(struct map *map, const struct tables *tables)
 {
-	for (struct table_func *func = tables->funcs; func < tables->funcs + tables->nfuncs; func++) {
+	for (size_t i = 0; i < tables->nfuncs; i++) {
+		struct table_func *func = &tables->funcs[i];
 		AUTO_FREE char *key = func_key(func->object, func->old_name, func->sympos);
 
 		*map_slot(map, key) = func;
@@ -123,7 +124,8 @@ static void check_states(struct heir *h, const struct elder *elder)
 				    state->version, state->id, name, was->version);
 		else if (!state && new->replace)
 			finding_add(h->findings, SEV_REFUSAL, "state",
-				    "it is cumulative, but lacks system state %lu of %s", was->id, name);
+				    "it is cumulative, but lacks system state %lu of %s",
+				    was->id, name);
 	}
 }
 
@@ -136,7 +138,8 @@ static void report(struct heir *h, const struct elder *elder)
 		finding_add(h->findings, SEV_NOTE, "replace", "it would replace %s", name);
 	} else if (elder->overridden) {
 		finding_add(h->findings, SEV_WARNING, "override",
-			    "it would override %zu of the functions of %s", elder->overridden, name);
+			    "it would override %zu of the functions of %s",
+			    elder->overridden, name);
 	}
 	if (elder->dropped)
 		finding_add(h->findings, SEV_WARNING, "drop",
@@ -151,7 +154,9 @@ static void weigh_patch(struct heir *h, const struct patch *patch, const struct 
 	size_t changed_before = h->zone->nchanged;
 
 	elder.loser = (struct loser){
-		.name = patch->name, .named = true, .helpers_count = !h->zone->stock && !elder.marked
+		.name = patch->name,
+		.named = true,
+		.helpers_count = !h->zone->stock && !elder.marked,
 	};
 	if (file->name)
 		tables_read(file, &elder.tables);

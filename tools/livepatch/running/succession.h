@@ -34,7 +34,7 @@ struct succession {
 	const struct tables *tables;
 	const struct about *about;
 	const struct patches *patches;
-	const struct image *files;	/* one for each of those; it has no name if it is not found */
+	const struct image *files;	/* one for each; it has no name if it was not found */
 	const struct hooks *hooks;
 };
 

@@ -69,7 +69,9 @@ void targets_find(struct targets *targets, const struct tables *tables, const st
 				    "%s is not loaded, so its functions are checked only when it is",
 				    object);
 	}
-	for (struct table_func *func = tables->funcs; func < tables->funcs + tables->nfuncs; func++) {
+	for (size_t i = 0; i < tables->nfuncs; i++) {
+		const struct table_func *func = &tables->funcs[i];
+
 		if (is_forbidden(func))
 			finding_add(findings, zone->stock ? SEV_UNSAFE : SEV_REFUSAL, "function",
 				    "function %s of %s: tasks or CPUs switch while they are inside it",
@@ -84,8 +86,8 @@ static void check_site(const struct ksym *sym, const struct zone *zone, struct f
 	if (sym->marks & MARK_SITE)
 		return;
 	if (zone->ksyms->has_addresses)
-		finding_add(findings, SEV_REFUSAL, "site", "function %s of %s: ftrace cannot hook it",
-			    sym->name, sym->object);
+		finding_add(findings, SEV_REFUSAL, "site",
+			    "function %s of %s: ftrace cannot hook it", sym->name, sym->object);
 	else
 		finding_add(findings, SEV_UNKNOWN, "site",
 			    "function %s of %s: ftrace cannot hook it, or knows it by another name that kernel.kptr_restrict hides",
@@ -104,8 +106,8 @@ static void check_tracers(const struct targets *targets, struct ksym *sym, const
 		held += hook->redirected;
 		if (hook->direct.name && !after_prefix(hook->direct.name, "bpf_trampoline_"))
 			finding_add(findings, SEV_UNCHECKED, "tracer",
-				    "whether the direct caller %s would share %s", hook->direct.name,
-				    sym->name);
+				    "whether the direct caller %s would share %s",
+				    hook->direct.name, sym->name);
 	}
 	/* Loaded patches account for some that have this name. */
 	for_each_namesake(other, zone->ksyms, sym->object, hooks->function.name) {
@@ -137,7 +139,8 @@ static bool check_ftrace(const struct targets *targets, const struct zone *zone,
 			 struct findings *findings)
 {
 	AUTO_FREE char *enabled = file_text("/proc/sys/kernel/ftrace_enabled");
-	int err = targets->hooks_errno ?: mark_sites(zone->ksyms, targets->n, MARK_TARGET, MARK_SITE);
+	int err = targets->hooks_errno ?:
+		  mark_sites(zone->ksyms, targets->n, MARK_TARGET, MARK_SITE);
 
 	if (enabled && !atol(enabled))
 		finding_add(findings, SEV_REFUSAL, "tracer", "kernel.ftrace_enabled is 0");

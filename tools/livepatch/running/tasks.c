@@ -15,7 +15,9 @@
 #define PF_KTHREAD		0x00200000
 
 /* The fields of /proc/PID/stat, numbered as in proc(5). */
-enum { STAT_STATE = 3, STAT_FLAGS = 9, STAT_USER = 14, STAT_KERNEL, STAT_CPU = 39, STAT_GUEST = 43 };
+enum {
+	STAT_STATE = 3, STAT_FLAGS = 9, STAT_USER = 14, STAT_KERNEL, STAT_CPU = 39, STAT_GUEST = 43
+};
 
 char *task_text(long pid, const char *file)
 {

@@ -17,7 +17,7 @@ struct task_stat {
 
 /* Add the pid of every thread. */
 void list_tasks(struct strings *pids);
-/* False if the task has gone. */
+/* False if it cannot be read, as when the task has gone. */
 bool task_stat(long pid, struct task_stat *stat);
 /* How often it has gone to sleep; UNKNOWN if it has gone. */
 long task_sleeps(long pid);

@@ -99,6 +99,14 @@ static bool visit_clears(const struct watch *watch, struct holdout *task, bool r
 	return false;
 }
 
+/* A read may also fail for want of memory or of descriptors. */
+static bool has_gone(long pid)
+{
+	AUTO_FREE char *dir = format("/proc/%ld", pid);
+
+	return access(dir, F_OK) && errno == ENOENT;
+}
+
 /* Whether the task could have switched by now, or has ended. */
 static bool look(struct watch *watch, struct holdout *task)
 {
@@ -106,8 +114,10 @@ static bool look(struct watch *watch, struct holdout *task)
 	bool running = text && !*text;
 
 	task->unreadable = !text;
-	if (take_stack(watch, task, text) || !task_stat(task->pid, &task->last) ||
-	    (running && strchr("ZX", task->last.state)))
+	if (take_stack(watch, task, text))
+		return true;
+	if (task_stat(task->pid, &task->last) ? running && strchr("ZX", task->last.state) :
+						has_gone(task->pid))
 		return true;
 	if (!task->looks++) {
 		task->first = task->last;
@@ -234,7 +244,8 @@ static void expect_of(struct laggard *laggard, const struct zone *zone, const st
 		expect(laggard, SEV_STALL, "running",
 		       "It stays in the kernel, and does not give up its CPU.");
 	else if (task->standing == STANDS_TOO_DEEP)
-		expect(laggard, SEV_UNKNOWN, "deep_stack", "/proc shows only the top of its stack.");
+		expect(laggard, SEV_UNKNOWN, "deep_stack",
+		       "/proc shows only the top of its stack.");
 	else if (task->standing == STANDS_MAYBE_INSIDE)
 		expect(laggard, SEV_UNKNOWN, "ambiguous",
 		       "The name does not show whether that is code which would be left.");

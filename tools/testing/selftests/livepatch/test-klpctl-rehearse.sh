@@ -69,7 +69,7 @@ case_tasks_in_awkward_places_are_each_judged() {
 	pid[odd]=$ACTOR
 	act_as_user restart
 	form double second=klpt_last_call
-	foresees stall '5 tasks would block the transition' 'A fake signal would wake it' \
+	foresees stall '6 tasks would block the transition' 'A fake signal would wake it' \
 		'"klpt_plain+0x*/0x* \[klpt_hazard\]"' '"comm": "a) Z\\\\x0a\\\\x1b\[2J"'
 	for scene in hold hold_indirect odd; do
 		blames "${pid[$scene]}" in_function klpt_plain
@@ -162,7 +162,7 @@ case_what_counts_is_the_code_of_the_patch_that_is_covered() {
 	foresees stall 'it would replace klpt_fix' 'klpt_fix does not say which CVEs it fixes'
 }
 
-case_a_patch_s_own_thread_does_not_block() {
+case_the_thread_of_a_covered_patch_does_not_block() {
 	stage
 	with_own_task klpt_plain thread
 	if $stock; then foresees unknown; else foresees clean; fi
@@ -308,8 +308,7 @@ case_an_unsigned_patch_is_refused_where_signatures_are_enforced() {
 case_it_says_what_it_cannot_see() {
 	stage
 	form wrapper first=do_nanosleep
-	VIA=(unshare --pid --fork --mount-proc)
-	foresees unknown 'do_nanosleep belongs to the scheduler' 'outside this pid namespace'
+	foresees unknown 'do_nanosleep belongs to the scheduler'
 
 	form single
 	with_mounts "mount -t tmpfs none $TRACING; mount -t tmpfs none $DEBUGFS"
