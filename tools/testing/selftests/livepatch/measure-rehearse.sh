@@ -103,6 +103,15 @@ trials=(
 	'busy voluntary pair klpt_plain'
 	'busy voluntary spin klpt_other'
 	'busy full spin klpt_plain'
+	'user_task pipe_read waits'
+	'user_task do_select polls'
+	'user_task vfs_fsync computes'
+	'user_task kthread waits_elsewhere'
+	'user_task process_one_work waits_elsewhere'
+	'user_task do_nanosleep sleep 600'
+)
+# klpt_fix and klpt_marked are only for this core.
+$stock || trials+=(
 	'in_elder single klpt_plain klpt_marked'
 	'in_elder single klpt_other klpt_marked'
 	'in_elder double klpt_split klpt_marked'
@@ -113,12 +122,11 @@ trials=(
 	'in_elder double klpt_split klpt_fix shape=away'
 	'with_own_task klpt_plain thread'
 	'with_own_task klpt_plain work'
-	'user_task pipe_read waits'
-	'user_task do_select polls'
-	'user_task vfs_fsync computes'
-	'user_task kthread waits_elsewhere'
-	'user_task process_one_work waits_elsewhere'
-	'user_task do_nanosleep sleep 600'
+)
+! $stock || trials+=(
+	"in_elder single klpt_plain klpt_patch funcs=$PLAIN,$OTHER"
+	"in_elder single klpt_other klpt_patch funcs=$PLAIN,$OTHER"
+	"in_elder double klpt_split klpt_patch funcs=$PLAIN,$OTHER"
 )
 waits_elsewhere() { waits; }
 

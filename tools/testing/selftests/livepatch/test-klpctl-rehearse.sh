@@ -37,6 +37,8 @@ blames() {
 
 spares() { not_said "\"pid\": $1,"; }
 
+need_klpt_fix() { ! $stock || skip "klpt_fix is only for this core"; }
+
 # with_mounts COMMANDS: from now on klpctl runs in a mount namespace that they have set up.
 with_mounts() { VIA=(unshare -m sh -ec "$1; exec \"\$@\"" -); }
 
@@ -147,25 +149,29 @@ case_a_loop_may_switch_at_an_entry_only_on_this_core() {
 }
 
 case_what_counts_is_the_code_of_the_patch_that_is_covered() {
+	local elder=(klpt_fix shape=tail) frame=fix_helper
+
+	! $stock || elder=(klpt_patch3 "funcs=$PLAIN") frame=klpt_new
 	stage
-	in_elder single klpt_plain klpt_fix shape=tail
-	if $stock; then
-		# Nothing names the replacement.
-		foresees unknown
-	else
+	in_elder single klpt_plain "${elder[@]}"
+	# Of two replacements, only a jump would show which one goes.
+	if $stock || file_is "$KLP_PARAMS/direct_jump" Y; then
 		foresees stall
-		blames "$ACTOR" in_function fix_helper
+		blames "$ACTOR" in_function $frame
+	else
+		foresees unknown
 	fi
 	form single first=klpt_split
 	foresees clean
 	form double first=klpt_split second=klpt_tail
-	foresees stall 'it would replace klpt_fix' 'klpt_fix does not say which CVEs it fixes'
+	foresees stall "it would replace ${elder[0]}" 'does not say which CVEs it fixes'
 }
 
 case_the_thread_of_a_covered_patch_does_not_block() {
+	need_klpt_fix
 	stage
 	with_own_task klpt_plain thread
-	if $stock; then foresees unknown; else foresees clean; fi
+	if file_is "$KLP_PARAMS/direct_jump" Y; then foresees clean; else foresees unknown; fi
 }
 
 case_fixes_that_would_be_lost_are_named() {
@@ -245,6 +251,7 @@ case_a_livepatch_symbol_counts_once_its_object_is_loaded() {
 case_a_dependency_must_be_loaded_or_installed() {
 	local dir libs=usr/lib/$HOSTTYPE-linux-gnu
 
+	need_klpt_fix
 	FILE=test_modules/klpt_fix.ko
 	is_refused 'it needs module klpt_hazard, which is neither loaded nor installed'
 
