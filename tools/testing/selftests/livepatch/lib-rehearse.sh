@@ -7,6 +7,9 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
 . ./lib-klpctl.sh
 
+# An emulator with two CPUs is slow to rewrite code, and stock does much of that in a transition.
+TIMEOUT=$((5 * TIMEOUT))
+
 # name_edit LABEL FUNCTION: in REPLY, the sed command that writes it over that string.
 name_edit() {
 	local i
@@ -83,6 +86,7 @@ prefer_preempt() {
 
 # busy MODEL SCENE FUNCTION: a thread that has CPU 1, and never sleeps.
 busy() {
+	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
 	prefer_preempt "$1"
 	vacate_cpu1
 	# A spin may outlast the patience of these two, which is no fault here.

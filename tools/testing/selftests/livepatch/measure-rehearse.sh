@@ -5,14 +5,14 @@
 # fails its case; "unknown" is counted apart. This takes too long to be one of the tests:
 #
 #	make run WITH=selftests TIMEOUT=3600 CMD='$SELFTESTS/measure-rehearse.sh'
+#
+# With K=stock and no KVM add CPUS=1, or even a clean transition may outlast the patience.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-rehearse.sh
 . "$(dirname "$0")/lib-rehearse.sh"
 
 # Seconds after which a load has stalled. The first fake signal comes at 15.
 PATIENCE=10
-# For all other waits. Beside a busy thread, an emulator is slow to rewrite code.
-TIMEOUT=300
 
 # What loading FILE comes to, in OUTCOME. With a CPU that never yields, insmod itself may hang.
 really_load() {
