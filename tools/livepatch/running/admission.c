@@ -190,12 +190,13 @@ static void check_builds(struct admission *a)
 
 static void check_imports(struct admission *a)
 {
-	for (const Elf64_Sym *sym = a->patch->syms; sym < a->patch->syms + a->patch->nsyms; sym++) {
+	for (size_t i = 1; i < a->patch->nsyms; i++) {
+		const Elf64_Sym *sym = &a->patch->syms[i];
 		const char *name = symbol_name(a->patch, sym);
 		AUTO_FREE char *export = NULL;
 
-		if (sym->st_shndx != SHN_UNDEF || !*name ||
-		    ELF64_ST_BIND(sym->st_info) == STB_WEAK || !strcmp(name, "_GLOBAL_OFFSET_TABLE_"))
+		if (sym->st_shndx != SHN_UNDEF || ELF64_ST_BIND(sym->st_info) == STB_WEAK ||
+		    !*name || !strcmp(name, "_GLOBAL_OFFSET_TABLE_"))
 			continue;
 		export = format(EXPORT_PREFIX "%s", name);
 		if (ksym_named(a->ksyms, NULL, export, NULL) || strings_have(&a->exports, export))

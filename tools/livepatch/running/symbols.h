@@ -25,9 +25,9 @@ struct ksyms {
 };
 
 #define for_each_namesake(sym, ksyms, object, name) \
-	for (struct ksym *sym = NULL; (sym = ksym_named(ksyms, object, name, sym));)
+	for (struct ksym *(sym) = NULL; ((sym) = ksym_named(ksyms, object, name, sym));)
 #define for_each_alias(alias, ksyms, sym) \
-	for (struct ksym *alias = NULL; (alias = ksym_alias(ksyms, sym, alias));)
+	for (struct ksym *(alias) = NULL; ((alias) = ksym_alias(ksyms, sym, alias));)
 
 int ksyms_read(struct ksyms *ksyms);
 void ksyms_free(struct ksyms *ksyms);
