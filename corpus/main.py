@@ -32,6 +32,7 @@ WHOLE_UNITS = """
     net/netlink/af_netlink.c net/socket.c net/unix/af_unix.c
 """.split()
 WHOLE_FUNCTIONS_MIN = 2000
+UNITS_A_PATCH = 7
 
 Item = TypeVar("Item")
 
@@ -112,7 +113,9 @@ def run_changes(kernel: Kernel, options: argparse.Namespace) -> bool:
 
 def run_whole(kernel: Kernel, options: argparse.Namespace) -> bool:
     units = sample([unit for unit in WHOLE_UNITS if fnmatch(unit, options.only)], options)
-    results = build_all(kernel, {unit: ["--whole", unit] for unit in units}, options)
+    groups = [units[at:at + UNITS_A_PATCH] for at in range(0, len(units), UNITS_A_PATCH)]
+    results = build_all(kernel, {f"{group[0]}+{len(group) - 1}":
+                                 [f"--whole={unit}" for unit in group] for group in groups}, options)
     for result in results:
         if result.outcome != "built":
             result.fault = result.fault or f"{result.outcome} {result.reason}"

@@ -15,7 +15,7 @@ case_real_changes_build_run_and_match_the_fixed_kernel() {
 
 case_whole_units_act_as_they_did() {
 	PARTS=whole K=main SAMPLE=3 expect 0 "$TOP/corpus/run"
-	grep -E '^ +3  patches loaded' <<<"$output"
+	grep -E '^ +[1-9][0-9]+  functions that they replace' <<<"$output"
 }
 
 case_debians_own_kernel_takes_patches_made_from_its_packages() {
