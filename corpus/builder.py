@@ -25,6 +25,7 @@ class Result:
     reason: str = ""
     fault: str = ""
     functions: list[dict[str, Any]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def count(self, action: str) -> int:
         return sum(function["action"] == action for function in self.functions)
@@ -43,7 +44,7 @@ def judge(result: Result, status: int, output: str, errors: str) -> None:
         result.fault = f"status {status}: {errors.strip().rpartition(chr(10))[2]}"
         return
     result.outcome = report["outcome"]
-    result.functions = report["functions"]
+    result.functions, result.warnings = report["functions"], report["warnings"]
     if result.outcome == "refused":
         result.reason = ", ".join(sorted({finding["kind"] for finding in report["findings"]}))
     if result.module.exists() != (result.outcome == "built"):

@@ -10,7 +10,7 @@ from pathlib import Path
 from builder import Result
 from changes import Change
 from kernel import Kernel
-from objects import Code, Function, plain
+from objects import Code, Function, Strings, plain
 
 IMMEDIATE = re.compile(r"\$0x([0-9a-f]+)")
 # Gone before any patch can come, or run only as a module goes.
@@ -43,7 +43,12 @@ def outside_uses(function: Function, own: set[str]) -> set[str]:
             if not name.startswith((".", "__fentry__")) and name.removesuffix(".cold") not in own}
 
 
-def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str],
+def carried_by_none(name: str, function: Function, warnings: list[str]) -> bool:
+    return "__fentry__" not in function.uses and any(
+        warning.startswith(f"{name} has no ftrace site") for warning in warnings)
+
+
+def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str], warnings: list[str],
                patch: dict[str, Function], tally: Counter[str]) -> Iterator[str]:
     """`carried` has the action for each function of this unit that the builder reports."""
     before, after = old.functions(), new.functions()
@@ -55,11 +60,15 @@ def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str],
     tally["replaced, though the same"] += sum(
         action == "replaced" and name not in differing for name, action in carried.items())
     for name in sorted(differing - set(carried)):
-        yield f"{name} differs, and is not in the patch"
+        if carried_by_none(name, after[name], warnings):
+            tally["with no ftrace site and no caller, and warned of"] += 1
+        else:
+            yield f"{name} differs, and is not in the patch"
     # The kernel goes on calling its own copy of these, unless each caller is in the patch too.
-    private = {plain(name) for name in differing if carried.get(name, "replaced") != "replaced"}
+    private = {plain(name) for name in differing if carried.get(name) != "replaced"}
     for name, function in after.items():
-        if name not in carried and not function.section.startswith(NOT_RUN_TIME):
+        if (name not in carried and name not in differing
+                and not function.section.startswith(NOT_RUN_TIME)):
             for callee in sorted(function.uses & private):
                 yield f"{name} still calls the old {callee}"
     for name in sorted(set(carried) & set(after)):
@@ -79,7 +88,8 @@ def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str],
 def check(kernel: Kernel, fixed: Kernel, change: Change, result: Result,
           tally: Counter[str]) -> None:
     moves = moved_lines(kernel.source / change.path, fixed.source / change.path)
-    patch = Code(result.module).functions() if result.outcome == "built" else {}
+    patch = (Code(result.module, Strings(kernel.build / "vmlinux")).functions()
+             if result.outcome == "built" else {})
     findings: list[str] = []
     tally["changes"] += 1
     for unit in change.units:
@@ -88,5 +98,5 @@ def check(kernel: Kernel, fixed: Kernel, change: Change, result: Result,
             raise ValueError(f"kbuild did not compile {unit} again")
         carried = {function["name"]: function["action"] for function in result.functions
                    if function["unit"] == unit}
-        findings += check_unit(Code(old), Code(new), moves, carried, patch, tally)
+        findings += check_unit(Code(old), Code(new), moves, carried, result.warnings, patch, tally)
     result.fault = result.fault or "; ".join(findings)

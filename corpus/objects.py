@@ -3,6 +3,7 @@
 
 import re
 import subprocess
+from bisect import bisect
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ SYMBOL = re.compile(r"^([0-9a-f]{16}) (.{7}) (\S+)\t([0-9a-f]+) (?:\.\w+ )?(.+)"
 INSTRUCTION = re.compile(r" *([0-9a-f]+):\t([0-9a-f ]+)\t(.*)")
 RELOCATION = re.compile(r"\t+ *([0-9a-f]+): (R_\w+)\t(.+?)([+-]0x[0-9a-f]+)?$")
 TABLE_ROW = re.compile(r"([0-9a-f]{16}) (R_\w+) +(.+?)([+-]0x[0-9a-f]+)?$")
+LATE_ROW = re.compile(r"([0-9a-f]{16}) +[0-9a-f]{16} (R_\w+) +[0-9a-f]{16} (\S+) ([+-]) ([0-9a-f]+)")
 BRANCH = re.compile(r"(.*\b(?:j\w+|call|loop\w*|xbegin)) +([0-9a-f]+) <.*")
 
 
@@ -47,9 +49,13 @@ class Function:
     uses: set[str] = field(default_factory=set)
 
 
-def objdump(*arguments: str | Path) -> str:
-    return subprocess.run(["objdump", *arguments], capture_output=True, text=True, check=True,
+def binutils(*command: str | Path) -> str:
+    return subprocess.run(command, capture_output=True, text=True, check=True,
                           errors="replace", env={"LC_ALL": "C", "PATH": "/usr/bin:/bin"}).stdout
+
+
+def objdump(*arguments: str | Path) -> str:
+    return binutils("objdump", *arguments)
 
 
 def relocation(match: re.Match[str]) -> Relocation:
@@ -58,25 +64,50 @@ def relocation(match: re.Match[str]) -> Relocation:
                       addend - (1 << 64) if addend >= 1 << 63 else addend)
 
 
+def text_at(data: bytes, offset: int) -> str:
+    return repr(data[offset:].partition(b"\0")[0])
+
+
 def plain(name: str) -> str:
     """Without the serial numbers that a change elsewhere in the unit moves."""
     name = re.sub(r"^\.klp\.sym\.[^.]+\.(.*),\d+$", r"\1", name)
     return re.sub(r"\.\d+\b", "", re.sub(r"^(__UNIQUE_ID_\D+)\d+", r"\1", name))
 
 
+class Strings:
+    """A patch names a string of the kernel's by its distance from _stext."""
+
+    def __init__(self, vmlinux: Path) -> None:
+        row = re.findall(r" \.rodata +(\S+) +(\S+) +\S+ +(\S+)", objdump("-h", vmlinux))[0]
+        size, address, at = (int(word, 16) for word in row)
+        stext = re.findall(r"(\S+) T _stext\n", binutils("nm", "-gp", vmlinux))[0]
+        self.start = address - int(stext, 16)
+        with open(vmlinux, "rb") as file:
+            file.seek(at)
+            self.rodata = file.read(size)
+
+    def at(self, distance: int) -> str:
+        return text_at(self.rodata, distance - self.start) if distance >= self.start else "_stext"
+
+
 class Code:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, strings: Strings | None = None) -> None:
+        self.strings = strings
         data, heads = path.read_bytes(), objdump("-ht", path)
         self.contents = {name: data[int(at, 16):int(at, 16) + int(size, 16)]
                          for name, size, at, flags in SECTION.findall(heads) if "CONTENTS" in flags}
         self.symbols: dict[str, list[Symbol]] = {}
         self.named: dict[str, Symbol] = {}
+        self.labels: dict[str, tuple[str, int]] = {}
         for at, flags, section, size, name in sorted(SYMBOL.findall(heads)):
-            if int(size, 16) and not name.startswith("__pfx_"):
+            if name.startswith(".LC"):
+                self.labels[name] = section, int(at, 16)
+            elif int(size, 16) and not name.startswith("__pfx_"):
                 self.named[name] = Symbol(name, section, int(at, 16), int(size, 16), "F" in flags)
                 self.symbols.setdefault(section, []).append(self.named[name])
         self.tables = self.read_tables(objdump("-r", path))
         self.instructions = self.read_instructions(objdump("-dr", "--insn-width=16", path))
+        self.add_late_relocations(binutils("readelf", "-rW", path))
         self.positions = {(section, instruction.start): i
                           for section, all_of_it in self.instructions.items()
                           for i, instruction in enumerate(all_of_it)}
@@ -104,6 +135,18 @@ class Code:
                                              match[3].split("#")[0].strip()))
         return result
 
+    def add_late_relocations(self, listing: str) -> None:
+        """objdump shows only one table for each section, and so none of livepatch's."""
+        parts = re.split(r"Relocation section '(.*?)'", listing)
+        for table, rows in zip(parts[1::2], parts[2::2]):
+            if not (late := re.fullmatch(r"\.klp\.rela\.[^.]+\.(.*)", table)):
+                continue
+            code = self.instructions.get(late[1]) or self.instructions.get(f".{late[1]}", [])
+            for at, kind, name, sign, addend in LATE_ROW.findall(rows) if code else ():
+                index = bisect(code, int(at, 16), key=lambda instruction: instruction.start) - 1
+                code[index].relocations.append(
+                    Relocation(int(at, 16), kind, name, int(sign + addend, 16)))
+
     def bytes_of(self, symbol: Symbol) -> bytes:
         return self.contents.get(symbol.section, b"")[symbol.start:symbol.start + symbol.size]
 
@@ -112,11 +155,16 @@ class Code:
         symbols = self.symbols.get(section, [])
         inside = [symbol for symbol in symbols if 0 <= offset - symbol.start < symbol.size]
         if not inside and ".str" in section:
-            return repr(self.contents[section][offset:].partition(b"\0")[0]), ""
+            return text_at(self.contents[section], offset), ""
+        if not inside and (width := section.partition(".rodata.cst")[2]):
+            constants = self.contents[section]
+            return text_at(constants, offset), constants[offset:offset + int(width)].hex()
         if not inside:
             # An index may start outside its array, and constants may have no name.
             return section, self.contents.get(section, b"")[offset:][:1].hex()
         symbol = inside[0]
+        if plain(symbol.name) == "__func__":
+            return text_at(self.contents[section], offset), ""
         if symbol.is_function:
             start = self.positions.get((section, symbol.start), 0)
             return plain(symbol.name), f"+{self.positions.get((section, offset), start) - start}"
@@ -128,6 +176,10 @@ class Code:
         offset = entry.addend + (end - entry.offset if relative else 0)
         if entry.name in self.contents or entry.name in self.symbols:
             return self.locate(entry.name, offset)
+        if self.strings and plain(entry.name) == "_stext" and offset:
+            return self.strings.at(offset), ""
+        if label := self.labels.get(entry.name):
+            return self.locate(label[0], label[1] + offset)
         symbol = self.named.get(entry.name)
         if symbol and 0 <= offset < symbol.size:
             return self.locate(symbol.section, symbol.start + offset)
