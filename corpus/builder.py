@@ -24,6 +24,7 @@ class Result:
     outcome: str
     reason: str = ""
     fault: str = ""
+    rehearsal: str = ""
     functions: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 

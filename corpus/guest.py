@@ -29,6 +29,8 @@ def exercise(snapshot: Path, workload: Path, results: list[Result]) -> None:
     while results:
         log = results[0].module.with_suffix(".console")
         status, output = boot(snapshot, workload, results, log)
+        for result, verdict in zip(results, re.findall(r"^rehearsed \S+ (.*)", output, re.MULTILINE)):
+            result.rehearsal = verdict
         begun = len(re.findall(r"^begin lp_", output, re.MULTILINE))
         ended = len(re.findall(r"^end lp_", output, re.MULTILINE))
         if not status and ended == len(results):

@@ -61,7 +61,9 @@ def load_all(results: list[Result], options: argparse.Namespace) -> list[tuple[s
     print(f"loading {len(built)} patches in a guest", file=sys.stderr)
     exercise(options.snapshot, options.workload, built)
     good = [result for result in built if not result.fault]
+    verdicts = Counter(result.rehearsal for result in good)
     return [("patches loaded, worked and unloaded", len(good)),
+            *((f"of them rehearsed as {verdict}", n) for verdict, n in sorted(verdicts.items())),
             ("functions that they replace", sum(result.count("replaced") for result in good))]
 
 
