@@ -141,7 +141,7 @@ class Code:
         for table, rows in zip(parts[1::2], parts[2::2]):
             if not (late := re.fullmatch(r"\.klp\.rela\.[^.]+\.(.*)", table)):
                 continue
-            code = self.instructions.get(late[1]) or self.instructions.get(f".{late[1]}", [])
+            code = self.instructions.get(late[1], []) + self.instructions.get(f".{late[1]}", [])
             for at, kind, name, sign, addend in LATE_ROW.findall(rows) if code else ():
                 index = bisect(code, int(at, 16), key=lambda instruction: instruction.start) - 1
                 code[index].relocations.append(

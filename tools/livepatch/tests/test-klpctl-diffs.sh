@@ -175,6 +175,7 @@ case_quilt_series() {
 }
 
 case_new_removed_and_renamed_files() {
+	# shellcheck disable=SC2016
 	local name='fs/new/é $(x).h'
 	local list="removed fs/a.c
 created fs/c.c
