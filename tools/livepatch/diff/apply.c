@@ -138,7 +138,7 @@ static const char *why_not(const struct job *job, size_t h)
 	if (applies_with(job, "--ignore-whitespace", h))
 		return "does not apply: its white space differs, as when tabs become blanks";
 	if (applies_with(job, "--fuzz=2", h))
-		return "does not apply: the lines around it differ; refresh the diff on this source";
+		return "does not apply: the lines around it differ; refresh the diff";
 	return "does not apply";
 }
 

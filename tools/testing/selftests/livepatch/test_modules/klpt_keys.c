@@ -10,13 +10,13 @@
 #endif
 
 /* Stock has no such header, and a patch for it must do as "klpctl link" then advises. */
-#if __has_include(<linux/jump_label_late.h>)
+#if __has_include("linux/jump_label_late.h")
 #define is_likely(key)		(static_branch_likely(key) ? 1 : 0)
 #define is_unlikely(key)	(static_branch_unlikely(key) ? 1 : 0)
 #else
 #define is_likely(key)		static_key_enabled(key)
 #define is_unlikely(key)	static_key_enabled(key)
-#define trace_klpt_report(patched)
+#define trace_klpt_report(patched)	((void)(patched))
 #endif
 
 static bool refuse;
