@@ -103,8 +103,8 @@ def run_changes(kernel: Kernel, options: argparse.Namespace) -> bool:
     changes = sample(near, options)
     results = build_all(kernel, {change.path: [change.diff] for change in changes}, options)
     rows = [(f"not run: read by more than {options.reach} units", len(named) - len(near))]
-    tried = [result for result in results
-             if result.outcome == "failed" or (result.functions and result.outcome != "no-change")]
+    tried = [result for result in results if result.outcome in ("built", "refused", "failed")
+             and (result.functions or result.reason != "init")]
     if tried:
         rows.append((f"% built, of the {len(tried)} that compile and change run-time code",
                      100 * sum(result.outcome == "built" for result in tried) // len(tried)))

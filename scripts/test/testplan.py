@@ -10,13 +10,11 @@ from typing import NamedTuple
 TOP = Path(__file__).resolve().parents[2]
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 JUMP_OFF = "livepatch.direct_jump=0"
-# With the jump off, CI repeats the host's selftests and these. The matrix repeats all.
-HANDLER_TESTS = ("consistency", "core-functions", "direct-jump", "life-cycle", "preempted",
-                 "retired-code", "targets", "torture", "tracers")
-# On the debug kernel, CI repeats KUnit, the host's selftests and these, which free code and data
-# or race for locks. The matrix repeats all.
-MEMORY_TESTS = ("churn", "failed-init", "forced", "gate", "life-cycle", "module-keys", "races",
-                "retired-code", "shadow-calls", "targets", "torture")
+# What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
+HANDLER_TESTS = ("direct-jump", "preempted", "stock-livepatch", "torture", "tracers")
+MEMORY_TESTS = ("failed-init", "forced", "gate", "kunit", "races", "retired-code")
+# This only repeats another test on stock, so the matrix names it.
+MATRIX_TESTS = ("klpctl-build-stock",)
 # Few enough that boots can be spread over cores, and enough to pay for the boot.
 TESTS_PER_BOOT = 15
 
@@ -103,12 +101,12 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
         result = [Pass(kernel, jump or "1", host if named else [],
                        [test for test in tests if runs_on(test, kernel, named)])]
     elif rest:
-        result = [Pass("main", "0", [test for test in host if "stock" in test.kernels],
-                       [test for test in on_main
-                        if test.group == "judge" or test.name in HANDLER_TESTS]),
-                  Pass("debug", "1", [],
-                       [test for test in on_debug if test.group != "selftests"
-                        or test not in on_main or test.name in MEMORY_TESTS])]
+        result = [Pass("main", "0",
+                       [test for test in host
+                        if "stock" in test.kernels and test.name not in MATRIX_TESTS],
+                       [test for test in on_main if test.name in HANDLER_TESTS]),
+                  Pass("debug", "1", [], [test for test in on_debug
+                                          if test not in on_main or test.name in MEMORY_TESTS])]
     else:
         # A test that is asked for by name gets the other kernel that it needs.
         result = [Pass("main", jump or "1",

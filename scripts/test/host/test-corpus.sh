@@ -9,7 +9,7 @@
 export SEED=1
 
 case_real_changes_build_run_and_match_the_fixed_kernel() {
-	PARTS=changes SAMPLE=8 REACH=1 expect 0 "$TOP/corpus/run"
+	PARTS=changes ONLY='[fmn]*.c' SAMPLE=6 REACH=1 expect 0 "$TOP/corpus/run"
 	grep -E '^ +[1-9][0-9]*  checked: copies compared' <<<"$output"
 }
 

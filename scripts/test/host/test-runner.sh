@@ -93,7 +93,7 @@ case_each_test_is_planned_once_for_each_way_that_it_runs() {
 case_make_test_needs_one_kernel_and_ci_runs_all_the_rest() {
 	cd "$TOP/scripts/test"
 	/usr/bin/python3 -B - <<-'END'
-		from testplan import HANDLER_TESTS, MEMORY_TESTS, all_tests, passes
+		from testplan import HANDLER_TESTS, MATRIX_TESTS, MEMORY_TESTS, all_tests, passes
 
 		def runs(rest):
 		    return [(test.name, "host" if test.group == "host" else item.kernel + item.jump)
@@ -101,13 +101,13 @@ case_make_test_needs_one_kernel_and_ci_runs_all_the_rest() {
 		            for test in item.host_tests + item.tests]
 
 		ways = {"main": ["main1"], "debug": ["debug1"], "stock": []}
-		wanted = [(test.name, "host") for test in all_tests() if test.group == "host"]
+		wanted = [(test.name, "host") for test in all_tests()
+		          if test.group == "host" and test.name not in MATRIX_TESTS]
 		wanted += [(test.name, way) for test in all_tests() if test.group != "host"
 		           for kernel in test.kernels for way in ways[kernel]
-		           if way == "main1" or test.group != "selftests" or "main" not in test.kernels]
+		           if way == "main1" or "main" not in test.kernels]
 		wanted += [(name, "debug1") for name in MEMORY_TESTS]
 		wanted += [(name, "main0") for name in HANDLER_TESTS]
-		wanted += [(test.name, "main0") for test in all_tests() if test.group == "judge"]
 		assert sorted(runs(False) + runs(True)) == sorted(wanted)
 		assert {way for _, way in runs(False)} == {"host", "main1"}
 		assert ("differential", "host") in runs(True)
