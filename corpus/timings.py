@@ -14,7 +14,9 @@ from typing import NamedTuple
 
 from kernel import Kernel
 
-FILES = ("fs/eventfd.c", "fs/namei.c", "net/ipv4/tcp_input.c")
+FUNCTIONS = {"fs/eventfd.c": "eventfd_ctx_put", "fs/namei.c": "path_put",
+             "net/ipv4/tcp_input.c": "tcp_rcv_space_adjust"}
+FILES = list(FUNCTIONS)
 HEADER_UNITS = 100
 NO_CHANGE = 13
 
@@ -44,10 +46,10 @@ def write_diff(kernel: Kernel, name: str, text: str, out: Path) -> Path:
 
 
 def write_fix(kernel: Kernel, name: str, out: Path) -> Path:
-    """One more instruction, in the first function that is neither static nor a macro's."""
+    """One more instruction, in one function."""
     lines = (kernel.source / name).read_text().splitlines(keepends=True)
     at = next(i for i, line in enumerate(lines)
-              if line == "{\n" and lines[i - 1].startswith(("void ", "int ")))
+              if line == "{\n" and lines[i - 1].startswith(f"void {FUNCTIONS[name]}("))
     lines.insert(at + 1, '\tasm volatile("nop");\n')
     return write_diff(kernel, name, "".join(lines), out)
 
