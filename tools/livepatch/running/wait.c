@@ -48,10 +48,12 @@ static void note_blockers(struct watch *watch, enum state direction)
 static void show_progress(const struct watch *watch, long elapsed)
 {
 	AUTO_FREE char *name = escape(watch->name);
+	long pending = patch_pending(watch->name, watch->state);
 
-	fprintf(stderr, "\r%s is %s: %lds, tasks yet to switch: %ld\033[K", name,
-		state_names[watch->state], elapsed / 1000,
-		patch_pending(watch->name, watch->state));
+	fprintf(stderr, "\r%s is %s: %lds", name, state_names[watch->state], elapsed / 1000);
+	if (pending != UNKNOWN)
+		fprintf(stderr, ", tasks yet to switch: %ld", pending);
+	fputs("\033[K", stderr);
 }
 
 /* Until the patch settles, a signal comes or @limit passes; or it leaves @direction, if given. */
