@@ -65,6 +65,9 @@ static enum hitch consider(const struct store *store, struct step *step, struct 
 		return HITCH_UNREADABLE;
 	}
 	stale = other_build(&patch, true);
+	/* Once a patch is loaded, the question is the next boot, which takes modules from files. */
+	if (!stale && patch_state(entry->name) != STATE_ABSENT)
+		stale = upgraded_build(&patch);
 	if (stale) {
 		*problem = format("%s is stale: it is %s", entry->name, stale);
 		return HITCH_STALE;

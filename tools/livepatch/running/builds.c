@@ -101,3 +101,20 @@ char *other_build(const struct image *patch, bool installed_too)
 			return build_difference(&builds.v[i]);
 	return NULL;
 }
+
+char *upgraded_build(const struct image *patch)
+{
+	AUTO(builds_free) struct builds builds = {};
+
+	read_builds(patch, false, &builds);
+	for (struct build *build = builds.v; build < builds.v + builds.n; build++) {
+		if (!build->loaded || !strcmp(build->object, VMLINUX))
+			continue;
+		free(build->found);
+		build->path = installed_module(build->object);
+		build->found = module_file_id(build->path);
+		if (build->found && strcmp(build->found, build->linked))
+			return build_difference(build);
+	}
+	return NULL;
+}

@@ -39,6 +39,8 @@ char *build_difference(const struct build *build);
  * are not loaded count only if @installed_too.
  */
 char *other_build(const struct image *patch, bool installed_too);
+/* The same for the installed file of a module that is loaded. */
+char *upgraded_build(const struct image *patch);
 
 /* Not so of one that is built in. */
 bool module_is_loaded(const char *name);
