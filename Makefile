@@ -34,7 +34,7 @@ endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
 settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
-	CONFIG PARTS ONLY SAMPLE REACH OLDER
+	LINUX ARCH CONFIG PARTS ONLY SAMPLE REACH OLDER
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=

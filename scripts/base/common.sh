@@ -6,7 +6,6 @@ set -euo pipefail
 unset CDPATH
 
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
-TARBALL=${TARBALL:-/usr/src/linux-source-6.12.tar.xz}
 CACHE=${CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/livepatch-core}
 JOBS=${JOBS:-$(nproc)}
 [[ $CACHE == /* ]] || CACHE=$PWD/$CACHE
@@ -24,10 +23,22 @@ die() {
 	exit 1
 }
 
+# shellcheck source=scripts/base/target.sh
+. "$TOP/scripts/base/target.sh"
+
 # The cache for this source tarball. An upgraded package gets a new one.
-host_dir() {
-	[[ -f $TARBALL ]] || die "$TARBALL is missing: install linux-source-6.12"
+source_dir() {
+	[[ -f $TARBALL || $TARBALL != "$CACHE"/* ]] || "$TOP/scripts/base/fetch-source" || exit
+	[[ -f $TARBALL ]] || die "$TARBALL is missing: install linux-source-$LINUX"
 	echo "$CACHE/$(stat -L -c '%s-%Y' "$TARBALL")"
+}
+
+# The part of that for the guest's architecture.
+host_dir() {
+	local dir
+
+	dir=$(source_dir) || exit
+	echo "$dir${CROSS:+/$GUEST_ARCH}"
 }
 
 # lock FILE [-s]: hold FILE, alone or shared, until this shell exits.
@@ -94,7 +105,7 @@ unpack() {
 
 # Print where the host's source is, untouched. Unpack it if need be.
 pristine_dir() (
-	dir=$(host_dir)/pristine || exit
+	dir=$(source_dir)/pristine || exit
 	[[ -d $dir ]] || lock "$dir.lock"
 	[[ -d $dir ]] || step "unpacking the kernel" "$dir.log" unpack "$dir"
 	echo "$dir"

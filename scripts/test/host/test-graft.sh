@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib.sh"
 
 dirs=(kernel/livepatch samples/livepatch tools/testing/selftests/livepatch Documentation/livepatch)
-mapfile -t patched < <(sed -n 's|^+++ b/||p' "$TOP"/patches/*.patch | sort -u)
+mapfile -t patched < <(sed -n 's|^+++ b/||p' "$SERIES"/*.patch | sort -u)
 
 # Make $tree, and $ours, a checkout that a case may change.
 set_up() {
@@ -55,7 +55,7 @@ is_grafted() {
 
 	mkdir "$tmp/expected"
 	(cd "$pristine" && cp --parents "${patched[@]}" "$tmp/expected")
-	cat "$ours"/patches/*.patch | patch -s -d "$tmp/expected" -p1
+	cat "$ours/patches/$LINUX"/*.patch | patch -s -d "$tmp/expected" -p1
 	for file in "${patched[@]}"; do
 		cmp "$tmp/expected/$file" "$tree/$file"
 	done
@@ -87,10 +87,10 @@ case_a_repeat_touches_only_what_changed() {
 case_a_patch_that_we_dropped_is_taken_out() {
 	set_up
 	printf '%s\n' '--- a/Kbuild' '+++ b/Kbuild' '@@ -0,0 +1 @@' '+# extra' \
-		>"$ours/patches/9999-extra.patch"
+		>"$ours/patches/$LINUX/9999-extra.patch"
 	expect 0 graft
 	grep -qx '# extra' "$tree/Kbuild"
-	rm "$ours/patches/9999-extra.patch"
+	rm "$ours/patches/$LINUX/9999-extra.patch"
 	expect 0 graft
 	cmp "$pristine/Kbuild" "$tree/Kbuild"
 	is_grafted
