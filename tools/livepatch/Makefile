@@ -38,7 +38,8 @@ all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
 
 cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
-	 -Wmissing-prototypes -Wshadow -iquote . -D_GNU_SOURCE -DKLPCTL_VERSION='"$(VERSION)"' \
+	 -Wmissing-prototypes -Wshadow -fsigned-char -iquote . -D_GNU_SOURCE \
+	 -DKLPCTL_VERSION='"$(VERSION)"' \
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 

@@ -32,6 +32,8 @@ ifdef cc-option
 
 # GCC folds equal functions into one that jumps to the other, whatever the first flag says.
 klp-no-tail-calls := -fno-optimize-sibling-calls $(call cc-option,-fno-ipa-icf)
+# Code that reaches a table from the address of another variable would hide its use from klpctl.
+klp-no-anchors := $(call cc-option,-fno-section-anchors)
 klp-mark := -include $(klp-dir)include/klpctl-mark.h
 
 # Which modules are patches shows only once they are compiled, so by default all count.
@@ -45,7 +47,8 @@ klp-foreign = $(foreach part,$(call real-search,$(addsuffix .o,$(__modname)),.o,
 
 # These come after all other flags, and so overrule them.
 override CFLAGS_MODULE += $(if $(strip $(klp-is-patch)), \
-			       $(klp-no-tail-calls) $(if $(strip $(klp-foreign)),,$(klp-mark)))
+			       $(klp-no-tail-calls) $(klp-no-anchors) \
+			       $(if $(strip $(klp-foreign)),,$(klp-mark)))
 
 endif # cc-option
 
@@ -55,11 +58,13 @@ ifdef modpost-args
 
 KLPCTL ?= klpctl
 
-klp-objects := $(call read-file, $(MODORDER))
+# From Linux 6.13 on, make runs in DIR, and not in KDIR.
+klp-kdir := $(abspath $(objtree))
+klp-objects := $(call read-file, $(or $(MODORDER),modules.order))
 ifeq ($(origin KLP_PATCHES),undefined)
 klp-patches := $(shell grep -las livepatch=Y $(klp-objects) /dev/null)
 else
-klp-patches := $(filter $(addprefix $(obj)/,$(addsuffix .o,$(basename $(KLP_PATCHES)))), \
+klp-patches := $(filter $(patsubst ./%,%,$(patsubst %,$(obj)/%.o,$(basename $(KLP_PATCHES)))), \
 			$(klp-objects))
 endif
 klp-patches := $(klp-patches:.o=.ko)
@@ -70,15 +75,17 @@ ifneq ($(klp-patches),)
 MODPOST := klp_modpost() { \
 	log=$$($(MODPOST) -w "$$@" 2>&1) && status=0 || status=$$?; \
 	printf %s "$$log" | grep -vF -e 'unresolved symbol warnings' \
-		$(foreach patch,$(klp-patches),-e '[$(patch)] undefined!') >&2 || true; \
+		$(foreach patch,$(klp-patches),-e '[$(patch)] undefined!' \
+					       -e " $(patch): symbol '") >&2 || true; \
 	return $$status; }; klp_modpost
 
-$(klp-patches): $(klp-objects) $(KLP_MODULES) $(wildcard vmlinux vmlinux.symbols $(KLPCTL))
+$(klp-patches): $(klp-objects) $(KLP_MODULES) \
+		$(wildcard $(klp-kdir)/vmlinux $(klp-kdir)/vmlinux.symbols $(KLPCTL))
 	$(Q)rm -f $@
 
 # A patch that did not link may still load, and on any build, so it must not be left behind.
 quiet_cmd_klp_link = KLPLINK $(notdir $(klp-patches))
-      cmd_klp_link = $(KLPCTL) link --kdir $(CURDIR) $(addprefix --module ,$(KLP_MODULES)) \
+      cmd_klp_link = $(KLPCTL) link --kdir $(klp-kdir) $(addprefix --module ,$(KLP_MODULES)) \
 		     $(addprefix --symvers ,$< $(KBUILD_EXTRA_SYMBOLS)) $(klp-patches) || \
 		     { grep -LF .klp.build_ids $(klp-patches) | xargs rm -f; false; }
 

@@ -10,38 +10,35 @@
 #include "base/message.h"
 #include "base/status.h"
 
-/* The kernel's struct alt_instr, which is packed. It starts with a relocation to the site. */
-#define ALT_SIZE	14
+/* In x86-64's struct alt_instr. */
 #define ALT_FEATURE	8
 #define ALT_FLAGS	10
-#define ALT_LENGTH	12
 #define ALT_FLAG_NOT	1
 
 /* No x86-64 kernel boots without these: FPU, MSR, PAE, CX8, CMOV, FXSR, XMM, XMM2, LM, ALWAYS. */
 static const uint16_t universal[] = { 0, 5, 6, 8, 15, 24, 25, 26, 32 + 29, 3 * 32 + 21 };
 
-static bool is_universal(const char *alt)
+static bool is_universal(const struct machine *machine, const char *alt)
 {
-	uint16_t feature;
+	uint16_t feature = machine_number(machine, alt + ALT_FEATURE, 2);
 
-	memcpy(&feature, alt + ALT_FEATURE, sizeof(feature));
-	for (size_t i = 0; i < ARRAY_SIZE(universal); i++)
+	for (size_t i = 0; machine == &machine_x86_64 && i < ARRAY_SIZE(universal); i++)
 		if (feature == universal[i])
 			return true;
 	return false;
 }
 
 static int check_site(const struct link *link, const struct refs *refs, const char *alt,
-		      uint64_t site)
+		      uint64_t site, uint8_t length)
 {
 	for (size_t i = count_before(refs->v, refs->n, site);
-	     i < refs->n && refs->v[i].from - site < (uint8_t)alt[ALT_LENGTH]; i++) {
+	     i < refs->n && refs->v[i].from - site < length; i++) {
 		struct meaning used = link_meaning(link, refs->v[i].sym - link->patch->syms);
 		const char *module = used.def ? used.target->image.name : VMLINUX;
 
 		if (!strcmp(module, VMLINUX))
 			continue;
-		if (!is_universal(alt))
+		if (!is_universal(link->patch->machine, alt))
 			link_warn(link, "symbol '%s' of module %s is in an alternative, so on a CPU that gets the other instruction the module and the patch cannot both be loaded: choose with static_cpu_has()",
 				  used.def->name, module);
 		else if (!(alt[ALT_FLAGS] & ALT_FLAG_NOT))
@@ -52,18 +49,33 @@ static int check_site(const struct link *link, const struct refs *refs, const ch
 	return ST_OK;
 }
 
+/* Where the relocation at @place leads; or 0. */
+static uint64_t target_of(const struct refs *refs, uint64_t place)
+{
+	size_t i = count_before(refs->v, refs->n, place);
+
+	return i < refs->n && refs->v[i].from == place ? refs->v[i].to : 0;
+}
+
 int check_alternatives(const struct link *link, const struct refs *refs)
 {
+	const struct alternative_format *format = &link->patch->machine->alternative;
 	const struct section *table = image_section(link->patch, ".altinstructions");
 	int status = ST_OK;
 
-	for (size_t at = 0; table && table->data && at + ALT_SIZE <= table->hdr.sh_size;
-	     at += ALT_SIZE) {
-		uint64_t place = PLACE(table - link->patch->secs, at);
-		size_t i = count_before(refs->v, refs->n, place);
+	if (!table || !table->data || !format->size)
+		return ST_OK;
+	for (size_t at = 0; at + format->size <= table->hdr.sh_size; at += format->size) {
+		uint64_t place = PLACE(table - link->patch->secs, at), site = target_of(refs, place);
+		uint64_t other = target_of(refs, place + ALT_REPLACEMENT_AT);
+		const char *alt = table->data + at;
 
-		if (i < refs->n && refs->v[i].from == place)
-			status = check_site(link, refs, table->data + at, refs->v[i].to) ?: status;
+		if (site)
+			status = check_site(link, refs, alt, site, alt[format->length_at]) ?: status;
+		/* Where the other code has a section of its own, resolve.c has refused that. */
+		if (other && other >> OFFSET_BITS == site >> OFFSET_BITS)
+			status = check_site(link, refs, alt, other, alt[format->new_length_at]) ?:
+				 status;
 	}
 	return status;
 }

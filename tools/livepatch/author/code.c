@@ -7,6 +7,7 @@
 #include "elf/refs.h"
 
 #define FTRACE_SITES	"__mcount_loc"
+#define POINTER		8
 #define SEALED		".ibt_endbr_seal"
 #define ENDBR64		"\xf3\x0f\x1e\xfa"
 
@@ -31,9 +32,9 @@ static const char *bytes_of(const struct target *target, const struct definition
 	return sec->data + at;
 }
 
-/* Whether a module's section called @table points into the first @size bytes of @def. */
+/* Whether a module's section called @table points into @size bytes from @lead before @def. */
 static bool module_lists(const struct image *image, const char *table, const struct definition *def,
-			 uint64_t size)
+			 uint64_t lead, uint64_t size)
 {
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
 		if (!nr_relas(sec) || strcmp(image->secs[sec->hdr.sh_info].name, table))
@@ -43,23 +44,43 @@ static bool module_lists(const struct image *image, const char *table, const str
 			const Elf64_Sym *sym = &image->syms[ELF64_R_SYM(rela->r_info)];
 
 			if (sym->st_shndx == def->sym->st_shndx &&
-			    sym->st_value + rela->r_addend - def->sym->st_value < size)
+			    sym->st_value + rela->r_addend + lead - def->sym->st_value < size)
 				return true;
 		}
 	}
 	return false;
 }
 
+/* A vmlinux that moves itself may have zeros for pointers, and their values in relocations. */
+static bool moved_pointer_in(const struct image *image, uint64_t table, uint64_t table_size,
+			     uint64_t start, uint64_t size)
+{
+	const struct section *relas = image_section(image, ".rela.dyn");
+
+	for (size_t i = 0; relas && i < nr_relas(relas); i++) {
+		Elf64_Rela rela;
+
+		memcpy(&rela, relas->data + i * sizeof(rela), sizeof(rela));
+		if (rela.r_offset - table < table_size && rela.r_addend - start < size)
+			return true;
+	}
+	return false;
+}
+
 long has_ftrace_site(const struct target *target, const struct definition *def)
 {
+	const struct image *image = &target->image;
+	const struct machine *machine = image->machine;
+	uint64_t lead = machine->site_lead, reach = lead + def->sym->st_size, size;
 	const struct definition *start, *stop;
+	bool filled = false;
 	const char *table;
-	uint64_t size, site;
 
 	if (!def->sym->st_size || !def->section->data)
 		return UNKNOWN;
 	if (is_module(target))
-		return module_lists(&target->image, FTRACE_SITES, def, def->sym->st_size);
+		return module_lists(image, FTRACE_SITES, def, lead, reach) ||
+		       module_lists(image, machine->ftrace_sites ?: FTRACE_SITES, def, lead, reach);
 	if (!target_find(target, "__start_mcount_loc", &start) ||
 	    !target_find(target, "__stop_mcount_loc", &stop))
 		return UNKNOWN;
@@ -67,12 +88,17 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 	table = bytes_of(target, start, size);
 	if (!table)
 		return UNKNOWN;
-	for (size_t at = 0; at + sizeof(site) <= size; at += sizeof(site)) {
-		memcpy(&site, table + at, sizeof(site));
-		if (site - def->sym->st_value < def->sym->st_size)
+	for (size_t at = 0; at + POINTER <= size; at += POINTER) {
+		uint64_t site = machine_number(machine, table + at, POINTER);
+
+		if (site + lead - def->sym->st_value < reach)
 			return true;
+		filled |= site;
 	}
-	return false;
+	if (moved_pointer_in(image, start->sym->st_value, size, def->sym->st_value - lead, reach))
+		return true;
+	return filled || moved_pointer_in(image, start->sym->st_value, size, 0, UINT64_MAX) ?
+	       false : UNKNOWN;
 }
 
 bool built_with_ibt(const struct target *vmlinux)
@@ -91,10 +117,10 @@ long has_landing_pad(const struct target *target, const struct definition *def)
 	if (memcmp(code, ENDBR64, strlen(ENDBR64)))
 		return false;
 	if (is_module(target))
-		return !module_lists(&target->image, SEALED, def, 1);
+		return !module_lists(&target->image, SEALED, def, 0, 1);
 	for (size_t at = 0; sealed && at + sizeof(distance) <= sealed->hdr.sh_size;
 	     at += sizeof(distance)) {
-		memcpy(&distance, sealed->data + at, sizeof(distance));
+		distance = machine_number(target->image.machine, sealed->data + at, 4);
 		if (sealed->hdr.sh_addr + at + distance == def->sym->st_value)
 			return false;
 	}
@@ -106,8 +132,9 @@ static bool branches_to(const struct target *target, const struct definition *fr
 {
 	uint64_t at = offset_of(target, from), end = at + from->sym->st_size, to;
 
-	while (from->section == def->section && next_branch(from->section, &at, end, &to))
-		if (to == offset_of(target, def))
+	while (from->section == def->section &&
+	       next_branch(&target->image, from->section, &at, end, &to))
+		if (is_entry_of(&target->image, def->sym, to - offset_of(target, def)))
 			return true;
 	return false;
 }

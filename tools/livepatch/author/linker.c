@@ -168,8 +168,8 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 		return fail(ST_USAGE, "%s: is for Linux %s, unlike the patches before it",
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
-	return open_objects(kernel, &link) ?: decide(&link) ?: link_rewrite(&link, &result) ?:
-	       write_result(patch, &result, opts->output);
+	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?: decide(&link) ?:
+	       link_rewrite(&link, &result) ?: write_result(patch, &result, opts->output);
 }
 
 int link_files(char * const *paths, size_t n, const struct link_options *opts)

@@ -31,11 +31,12 @@ static void add_calls(struct reach *reach, const struct ref *user)
 	const struct section *sec = symbol_section(reach->patch, user->sym);
 	uint64_t at = OFFSET(user->from), to;
 
-	while (sec->hdr.sh_flags & SHF_EXECINSTR && next_branch(sec, &at, OFFSET(user->to), &to)) {
+	while (sec->hdr.sh_flags & SHF_EXECINSTR &&
+	       next_branch(reach->patch, sec, &at, OFFSET(user->to), &to)) {
 		const struct ref *used =
 			symbol_around(&reach->refs, PLACE(user->sym->st_shndx, to));
 
-		if (used && OFFSET(used->from) == to)
+		if (used && is_entry_of(reach->patch, used->sym, to - OFFSET(used->from)))
 			add_use(reach, used->sym, user->sym);
 	}
 }

@@ -172,7 +172,7 @@ static int resolve_symbol(struct link *link, size_t index)
 	const char *symbol = symbol_name(link->patch, sym), *exporter = NULL;
 
 	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !*symbol ||
-	    !strcmp(symbol, "_GLOBAL_OFFSET_TABLE_"))
+	    !strcmp(symbol, "_GLOBAL_OFFSET_TABLE_") || !strcmp(symbol, ".TOC."))
 		return ST_OK;
 	if (!wanted_parse(&wanted, symbol) ||
 	    (sym->st_shndx == SHN_LIVEPATCH && !after_prefix(symbol, ".klp.sym.")))

@@ -77,12 +77,25 @@ void kernel_take(struct kernel *kernel, struct image *image, bool named)
 	kernel->targets = target;
 }
 
+int check_machine(const struct kernel *kernel, const struct image *image)
+{
+	const struct image *other = kernel->targets ? &kernel->targets->image : image;
+
+	if (other->machine == image->machine)
+		return ST_OK;
+	return fail(ST_BAD_FILE, "%s: is built for %s, but %s for %s", image->path,
+		    image->machine->name, other->path, other->machine->name);
+}
+
 int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named)
 {
 	AUTO(image_close) struct image image = {};
 	int status = image_open(&image, path, kind);
 	const struct target *twin;
 
+	if (status)
+		return status;
+	status = check_machine(kernel, &image);
 	if (status)
 		return status;
 	twin = kernel_target(kernel, image.name);

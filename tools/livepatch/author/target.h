@@ -47,6 +47,8 @@ struct kernel {
 
 /* The kernel takes over @image, which is left empty. */
 void kernel_take(struct kernel *kernel, struct image *image, bool named);
+/* Fails if @image is for another architecture than the files that the kernel has. */
+int check_machine(const struct kernel *kernel, const struct image *image);
 /* An object may be added twice, but not in two builds. */
 int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named);
 int kernel_add_symvers(struct kernel *kernel, const char *path);

@@ -16,11 +16,13 @@ static const char *apply(const struct image *image, const Elf64_Rela *rela, Elf_
 
 	switch (ELF64_R_TYPE(rela->r_info)) {
 	case R_X86_64_64:
+	case R_AARCH64_ABS64:
 		if (sec && !after_prefix(sec->name, ".debug_"))
 			value = place_of(sym->st_shndx, value);
 		size = 8;
 		break;
 	case R_X86_64_32:
+	case R_AARCH64_ABS32:
 		size = 4;
 		break;
 	default:
@@ -28,7 +30,7 @@ static const char *apply(const struct image *image, const Elf64_Rela *rela, Elf_
 	}
 	if (rela->r_offset > data->d_size || size > data->d_size - rela->r_offset)
 		return "a relocation lies outside its section";
-	memcpy((char *)data->d_buf + rela->r_offset, &value, size);
+	machine_set_number(image->machine, (char *)data->d_buf + rela->r_offset, size, value);
 	return NULL;
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The ELF reader. It trusts nothing in the file. */
+#include <byteswap.h>
 #include <endian.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -98,7 +99,7 @@ char *image_release(const struct image *image)
 	return format("%.*s", (int)strcspn(magic, " "), magic);
 }
 
-char *build_id_in_notes(const char *notes, size_t size)
+static char *find_build_id(const char *notes, size_t size, bool swapped)
 {
 	Elf64_Nhdr hdr;
 
@@ -107,6 +108,10 @@ char *build_id_in_notes(const char *notes, size_t size)
 		char *hex;
 
 		memcpy(&hdr, notes + at, sizeof(hdr));
+		if (swapped)
+			hdr = (Elf64_Nhdr){
+				bswap_32(hdr.n_namesz), bswap_32(hdr.n_descsz), bswap_32(hdr.n_type)
+			};
 		desc = name + ((hdr.n_namesz + 3UL) & ~3UL);
 		at = desc + ((hdr.n_descsz + 3UL) & ~3UL);
 		if (at > size || hdr.n_type != NT_GNU_BUILD_ID || hdr.n_namesz != 4 ||
@@ -118,6 +123,16 @@ char *build_id_in_notes(const char *notes, size_t size)
 		return hex;
 	}
 	return NULL;
+}
+
+char *build_id_in_notes(const char *notes, size_t size)
+{
+	return find_build_id(notes, size, false);
+}
+
+static bool is_swapped(const struct image *image)
+{
+	return image->machine->big_endian != (BYTE_ORDER == BIG_ENDIAN);
 }
 
 /* Set @size to that of the ELF part. */
@@ -147,16 +162,20 @@ static bool fits(uint64_t offset, uint64_t len, size_t size)
 static int read_header(struct image *image, size_t size, enum image_kind kind)
 {
 	const Elf64_Ehdr *hdr = &image->hdr;
+	Elf_Data from = { image->file.data, ELF_T_EHDR, EV_CURRENT, sizeof(*hdr) };
+	Elf_Data to = { &image->hdr, ELF_T_EHDR, EV_CURRENT, sizeof(*hdr) };
 
 	if (size < SELFMAG || memcmp(image->file.data, ELFMAG, SELFMAG))
 		return fail(ST_BAD_FILE, "%s: %s", image->path,
 			    size ? "not an ELF file" : "the file is empty");
 	if (size < sizeof(*hdr))
 		return damaged(image, "the ELF header is cut short");
-	memcpy(&image->hdr, image->file.data, sizeof(*hdr));
-	if (hdr->e_ident[EI_CLASS] != ELFCLASS64 || hdr->e_ident[EI_DATA] != ELFDATA2LSB ||
-	    hdr->e_machine != EM_X86_64)
-		return fail(ST_BAD_FILE, "%s: not built for x86-64", image->path);
+	image->machine = machine_of(image->file.data);
+	if (!image->machine)
+		return fail(ST_BAD_FILE, "%s: not built for " MACHINE_NAMES, image->path);
+	elf_version(EV_CURRENT);
+	if (!elf64_xlatetom(&to, &from, image->file.data[EI_DATA]))
+		return damaged(image, "bad ELF header");
 	if (kind == IMAGE_VMLINUX ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
 		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
 			    kind == IMAGE_VMLINUX ? VMLINUX : "kernel module");
@@ -166,10 +185,25 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 	if (!fits(hdr->e_shoff, hdr->e_shnum * sizeof(Elf64_Shdr), size))
 		return damaged(image, "the section table lies past the end of the file");
 
-	elf_version(EV_CURRENT);
 	image->elf = elf_memory(image->file.data, size);
 	if (!image->elf || elf_kind(image->elf) != ELF_K_ELF)
 		return damaged(image, "bad ELF header");
+	return ST_OK;
+}
+
+/* libelf keeps a copy of a table in the other byte order, until the image is closed. */
+static int convert(struct image *image, size_t index)
+{
+	struct section *sec = &image->secs[index];
+	const Elf_Data *data;
+
+	if (!is_swapped(image) || !sec->hdr.sh_size ||
+	    (sec->hdr.sh_type != SHT_SYMTAB && sec->hdr.sh_type != SHT_RELA))
+		return ST_OK;
+	data = elf_getdata(elf_getscn(image->elf, index), NULL);
+	if (!data || data->d_size != sec->hdr.sh_size || sec->hdr.sh_flags & SHF_COMPRESSED)
+		return damaged(image, "bad table of symbols or relocations");
+	sec->data = data->d_buf;
 	return ST_OK;
 }
 
@@ -194,6 +228,8 @@ static int read_sections(struct image *image, size_t size)
 		if (total > size)
 			return damaged(image, "sections overlap");
 		image->secs[i].data = image->file.data + hdr->sh_offset;
+		if (convert(image, i))
+			return ST_BAD_FILE;
 	}
 
 	names = &image->secs[image->hdr.e_shstrndx];
@@ -206,7 +242,8 @@ static int read_sections(struct image *image, size_t size)
 			return damaged(image, "a section's name lies outside its table");
 		sec->name = names->data + sec->hdr.sh_name;
 		if (sec->hdr.sh_type == SHT_NOTE && !image->build_id)
-			image->build_id = build_id_in_notes(sec->data, sec->hdr.sh_size);
+			image->build_id = find_build_id(sec->data, sec->hdr.sh_size,
+							is_swapped(image));
 	}
 	image->nsecs = image->hdr.e_shnum;
 	return ST_OK;

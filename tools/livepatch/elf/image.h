@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 #include "base/blob.h"
+#include "elf/machine.h"
 
 #define SHF_RELA_LIVEPATCH	0x00100000
 #define SHN_LIVEPATCH		0xff20
@@ -35,6 +36,8 @@ struct section {
  * Sections lie within the file, and every name ends within its table. Each
  * symbol's section exists or is a special one. Unless this is vmlinux, so does
  * each relocation's symbol and section.
+ *
+ * Headers, symbols and relocations are in this program's byte order; all else is in the file's.
  */
 struct image {
 	char *path;
@@ -44,6 +47,7 @@ struct image {
 	bool is_signed;
 
 	Elf *elf;
+	const struct machine *machine;
 	Elf64_Ehdr hdr;
 	struct section *secs;
 	size_t nsecs;
@@ -54,6 +58,11 @@ struct image {
 	const char *name;	/* what the kernel calls it */
 	char *build_id;		/* in hex; NULL if it has none */
 };
+
+static inline struct code code_of(const struct section *sec)
+{
+	return (struct code){ (const uint8_t *)sec->data, sec->data ? sec->hdr.sh_size : 0 };
+}
 
 static inline size_t nr_relas(const struct section *sec)
 {
@@ -88,7 +97,7 @@ const char *image_linked_file(const struct image *image, const char *symbol);
 
 /* The kernel release that a module was compiled for. */
 char *image_release(const struct image *image);
-/* In hex; NULL if these ELF notes have none. */
+/* In hex; NULL if these ELF notes of the running kernel have none. */
 char *build_id_in_notes(const char *notes, size_t size);
 
 #endif

@@ -25,7 +25,7 @@ static void put(struct blob *entries, const char *key, const char *value)
 
 void note_make(struct blob *note, const struct image *patch, const struct blob *build_ids)
 {
-	struct note_head head = { { sizeof(NOTE_OWNER), 0, NOTE_TYPE }, NOTE_OWNER };
+	struct note_head head = { .owner = NOTE_OWNER };
 	const struct section ids = { .hdr.sh_size = build_ids->size, .data = build_ids->data };
 	AUTO(about_free) struct about about = {};
 	AUTO(blob_free) struct blob entries = {};
@@ -39,7 +39,9 @@ void note_make(struct blob *note, const struct image *patch, const struct blob *
 		put(&entries, "klp_subject=", about.subjects.v[i]);
 	for (const char *id = NULL; (id = next_string(&ids, id));)
 		put(&entries, BUILD_KEY, id);
-	head.hdr.n_descsz = entries.size;
+	machine_set_number(patch->machine, &head.hdr.n_namesz, 4, sizeof(NOTE_OWNER));
+	machine_set_number(patch->machine, &head.hdr.n_descsz, 4, entries.size);
+	machine_set_number(patch->machine, &head.hdr.n_type, 4, NOTE_TYPE);
 	blob_add(note, &head, sizeof(head));
 	blob_add(note, entries.data, entries.size);
 	blob_add(note, "\0\0", -entries.size % 4);

@@ -41,30 +41,17 @@ const struct ref *range_around(const struct ref *ranges, size_t n, uint64_t plac
 	return i && place < ranges[i - 1].to ? &ranges[i - 1] : NULL;
 }
 
-static uint8_t byte_at(const struct section *sec, uint64_t offset)
+bool next_branch(const struct image *image, const struct section *sec, uint64_t *at, uint64_t end,
+		 uint64_t *to)
 {
-	return sec->data && offset < sec->hdr.sh_size ? sec->data[offset] : 0;
-}
-
-static bool follows_branch(const struct section *sec, uint64_t operand)
-{
-	uint8_t opcode = byte_at(sec, operand - 1);
-
-	return opcode == 0xe8 || opcode == 0xe9 ||
-	       ((opcode & 0xf0) == 0x80 && byte_at(sec, operand - 2) == 0x0f);
-}
-
-bool next_branch(const struct section *sec, uint64_t *at, uint64_t end, uint64_t *to)
-{
-	int32_t distance;
+	const struct code code = { code_of(sec).bytes, end };
 
 	if (!sec->data || end > sec->hdr.sh_size)
 		return false;
-	while (*at < end && end - ++*at >= sizeof(distance)) {
-		if (!follows_branch(sec, *at))
-			continue;
-		memcpy(&distance, sec->data + *at, sizeof(distance));
-		*to = *at + sizeof(distance) + distance;
+	while (*at < end) {
+		int64_t distance = image->machine->branch_at(code, *at);
+
+		*to = (*at)++ + distance;
 		/* Zero is the room for a relocation. */
 		if (distance && *to < sec->hdr.sh_size)
 			return true;
@@ -72,12 +59,12 @@ bool next_branch(const struct section *sec, uint64_t *at, uint64_t end, uint64_t
 	return false;
 }
 
-/* A %rip-relative operand counts from the instruction's end, past any constant that it stores. */
-static unsigned int rest_of_instruction(const struct section *sec, uint64_t operand)
+bool is_entry_of(const struct image *image, const Elf64_Sym *sym, uint64_t offset)
 {
-	uint8_t opcode = byte_at(sec, operand - 2);
+	/* A caller with the same table of contents skips the code that finds it. */
+	uint64_t local = image->machine->toc ? PPC64_LOCAL_ENTRY_OFFSET(sym->st_other) : 0;
 
-	return 4 + (opcode == 0xc7 ? 4 : opcode == 0xc6);
+	return !offset || offset == local;
 }
 
 static void add_ref(struct refs *refs, const struct image *image, size_t section,
@@ -85,18 +72,35 @@ static void add_ref(struct refs *refs, const struct image *image, size_t section
 {
 	const Elf64_Sym *sym = &image->syms[ELF64_R_SYM(rela->r_info)];
 	const struct section *sec = &image->secs[section];
-	uint64_t offset = sym->st_value + rela->r_addend, type = ELF64_R_TYPE(rela->r_info);
+	uint64_t offset = sym->st_value + rela->r_addend;
+	const struct machine *machine = image->machine;
 	struct ref *ref = APPEND(refs->v, refs->n);
 
 	ref->from = PLACE(section, rela->r_offset);
 	ref->sym = sym;
-	if ((type == R_X86_64_PC32 || type == R_X86_64_PLT32) &&
-	    sec->hdr.sh_flags & SHF_EXECINSTR) {
-		ref->branch = follows_branch(sec, rela->r_offset);
-		offset += ref->branch ? 4 : rest_of_instruction(sec, rela->r_offset);
+	if (sec->hdr.sh_flags & SHF_EXECINSTR) {
+		ref->branch = machine->is_branch(code_of(sec), rela);
+		offset += machine->bias ? machine->bias(code_of(sec), rela) : 0;
 	}
 	if (symbol_section(image, sym))
 		ref->to = PLACE(sym->st_shndx, offset);
+}
+
+/* Code that loads an address from the table of contents refers to what that is of. */
+static void look_through_toc(const struct image *image, struct refs *refs)
+{
+	const char *name = image->machine->toc;
+	const struct section *toc = name ? image_section(image, name) : NULL;
+
+	for (struct ref *ref = refs->v; toc && ref < refs->v + refs->n; ref++) {
+		size_t i = count_before(refs->v, refs->n, ref->to);
+
+		if (ref->to >> OFFSET_BITS != (size_t)(toc - image->secs) || i == refs->n ||
+		    refs->v[i].from != ref->to)
+			continue;
+		ref->sym = refs->v[i].sym;
+		ref->to = refs->v[i].to;
+	}
 }
 
 void refs_read(const struct image *image, struct refs *refs)
@@ -115,6 +119,7 @@ void refs_read(const struct image *image, struct refs *refs)
 			};
 	sort_refs(refs->v, refs->n);
 	sort_refs(refs->symbols, refs->nsymbols);
+	look_through_toc(image, refs);
 }
 
 void refs_free(struct refs *refs)

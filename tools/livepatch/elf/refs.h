@@ -46,6 +46,9 @@ static inline const struct ref *symbol_around(const struct refs *refs, uint64_t 
  * look like a long call or jump, and set @to to the offset that they lead to. They may be
  * the middle of an instruction, so believe only one that hits the start of a function.
  */
-bool next_branch(const struct section *sec, uint64_t *at, uint64_t end, uint64_t *to);
+bool next_branch(const struct image *image, const struct section *sec, uint64_t *at, uint64_t end,
+		 uint64_t *to);
+/* Whether a call may lead @offset bytes into the function @sym. */
+bool is_entry_of(const struct image *image, const Elf64_Sym *sym, uint64_t offset);
 
 #endif

@@ -20,6 +20,9 @@
 #define TABLE_FUNCS_MAX		65536
 #define TABLE_STATES_MAX	1024
 
+/* How much code is searched for the use of an address. */
+#define STORE_REACH	4096
+
 #define POINTER		8
 /* Offsets in struct klp_patch, struct klp_func and struct klp_state. */
 #define PATCH_OBJS	8
@@ -60,11 +63,8 @@ static bool is_variable(const struct reader *r, uint64_t place)
 static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
 {
 	const struct section *sec = section_at(r, place);
-	uint64_t value = 0;
 
-	if (sec->data && OFFSET(place) + size <= sec->hdr.sh_size)
-		memcpy(&value, sec->data + OFFSET(place), size);
-	return value;
+	return code_number(r->image->machine, code_of(sec), OFFSET(place), size);
 }
 
 /* The constant string that @ref points to, or NULL. */
@@ -160,6 +160,30 @@ static void read_objects(struct reader *r, const struct ref *array)
 	}
 }
 
+/*
+ * Whether @ref may lead to a change of the member at @place. On most machines code takes the
+ * address of the variable, or of one before it, and then stores at a distance from that.
+ */
+static bool may_write(const struct reader *r, const struct ref *ref, uint64_t place)
+{
+	const struct machine *machine = r->image->machine;
+	const struct section *sec = section_at(r, ref->from);
+	const struct ref *user;
+
+	if (ref->to == place)
+		return true;
+	if (!machine->stores_at || ref->to >> OFFSET_BITS != place >> OFFSET_BITS ||
+	    !(sec->hdr.sh_flags & SHF_EXECINSTR) ||
+	    (OFFSET(ref->to) && symbol_around(&r->refs, ref->to) != symbol_around(&r->refs, place)))
+		return false;
+	user = symbol_around(&r->refs, ref->from);
+	for (uint64_t at = OFFSET(ref->from); user && at < OFFSET(user->to) &&
+	     at < sec->hdr.sh_size && at - OFFSET(ref->from) < STORE_REACH; at++)
+		if (machine->stores_at(code_of(sec), at, place - ref->to))
+			return true;
+	return false;
+}
+
 /* Whatever else refers to the tables, be it code or a module parameter, may change them. */
 static void note_other_users(struct reader *r, uint64_t patch, const struct ref *objs)
 {
@@ -169,11 +193,11 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
 		if (ref->from == patch + PATCH_OBJS || range_around(objs, 1, ref->from))
 			continue;
-		if (ref->to == patch + PATCH_REPLACE)
+		if (may_write(r, ref, patch + PATCH_REPLACE))
 			tables->replace_known = false;
-		if (ref->to == patch + PATCH_ENTRY)
+		if (may_write(r, ref, patch + PATCH_ENTRY))
 			tables->entry_switch = true;
-		if (ref->to == patch + PATCH_OBJS || range_around(objs, 1, ref->to))
+		if (may_write(r, ref, patch + PATCH_OBJS) || range_around(objs, 1, ref->to))
 			tables->objects_known = false;
 		if (range_around(r->arrays, r->narrays, ref->to))
 			tables->funcs_known = false;
@@ -189,7 +213,7 @@ static void read_states(struct reader *r, uint64_t patch)
 
 	tables->states_known = !states || array;
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
-		if (ref->to == patch + PATCH_STATES ||
+		if (may_write(r, ref, patch + PATCH_STATES) ||
 		    (array && ref != states && range_around(array, 1, ref->to) &&
 		     (ref->to - array->from) % STATE_SIZE != STATE_DATA))
 			tables->states_known = false;

@@ -38,6 +38,8 @@ static bool put_section(Elf *elf, const struct piece *piece, Elf64_Off *offset)
 	data->d_buf = piece->data.data;
 	data->d_size = piece->data.size;
 	data->d_align = 1;
+	data->d_type = hdr->sh_type == SHT_SYMTAB ? ELF_T_SYM :
+		       hdr->sh_type == SHT_RELA ? ELF_T_RELA : ELF_T_BYTE;
 	return true;
 }
 

@@ -8,7 +8,10 @@
 
 #include "base/blob.h"
 
-/* A section. Its offset is worked out, and so is its size unless it is SHT_NOBITS. */
+/*
+ * A section. Its offset is worked out, and so is its size unless it is SHT_NOBITS.
+ * Symbols and relocations are in this program's byte order, and all else is in the file's.
+ */
 struct piece {
 	Elf64_Shdr hdr;
 	struct blob data;

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "elf/machine.h"
 #include "tree/config.h"
 
 #define ALTERNATIVES		".altinstructions"
@@ -21,7 +22,6 @@
 #define CALLBACKS		".klp.callback."
 
 /* Offsets in struct alt_instr and struct jump_entry, and the size of struct orc_entry. */
-#define ALT_REPLACEMENT_AT	4
 #define ALT_LENGTH_AT		12
 #define ALT_NEW_LENGTH_AT	13
 #define ALT_SIZE		14

@@ -91,8 +91,16 @@ static void check_magic(struct admission *a)
 	AUTO_FREE char *release = image_release(a->patch);
 	AUTO_FREE char *options = magic_options(a);
 	const char *rest = after_prefix(magic + strlen(release), options);
+	const struct machine *machine = a->patch->machine;
 	bool same_release = !strcmp(release, running_release());
 
+	if (machine != native_machine()) {
+		finding_add(a->findings, SEV_REFUSAL, "vermagic",
+			    "it is built for %s, which this machine is not", machine->name);
+		return;
+	}
+	for (const char * const *word = machine->magic; rest && word && *word; word++)
+		rest = after_prefix(rest, *word) ?: rest;
 	/* With checksums of its symbols, a module may be for any release. */
 	if (!rest || (*rest && !after_prefix(rest, "RANDSTRUCT_")) ||
 	    (!same_release && !image_section(a->patch, "__versions")))

@@ -8,12 +8,13 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "elf/machine.h"
 #include "running/ftrace.h"
 
 #define TRACEFS		"/sys/kernel/tracing"
 #define OLD_TRACEFS	"/sys/kernel/debug/tracing"
-/* A site is a function's first instruction, or follows its endbr. */
-#define SITE_REACH	4
+/* A site is a function's first instruction, or follows a landing pad or the set-up of a call. */
+#define SITE_REACH	(native_machine() == &machine_x86_64 ? 4 : 16)
 
 char *tracefs_path(const char *file)
 {

@@ -11,7 +11,7 @@ prepare() {
 	cd "$tool"
 	gcc -std=gnu11 -D_GNU_SOURCE -iquote . -o "$scratch/inspect" tests/inspect.c \
 		builder/{buildfiles,janitor,kbuild,makefile,mentions,users}.c {base,debug}/*.c \
-		tree/{built,config,jobs,recipe,tree,words}.c author/target.c elf/{decompress,image}.c \
+		tree/{built,config,jobs,recipe,tree,words}.c author/target.c elf/*.c \
 		-ldw -lelf -lz -llzma -lzstd
 }
 

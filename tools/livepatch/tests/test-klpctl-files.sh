@@ -32,7 +32,8 @@ case_foreign_files_are_refused() {
 	refused "$tool/Makefile" 'not an ELF file'
 	refused /bin/true 'not a kernel module'
 	refused "$SAMPLES/livepatch_sensor.ko" 'not a patch'
-	cp "$fix" arm.ko && poke arm.ko 18 '\xb7' && refused arm.ko 'not built for x86-64'
+	cp "$fix" riscv.ko && poke riscv.ko 18 '\xf3'
+	refused riscv.ko 'not built for x86-64, arm64, ppc64le or s390x'
 }
 
 case_damaged_files_are_refused() {

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-2.0
+/* 64-bit PowerPC, little-endian, with the second ELF ABI. */
+#include "elf/machine.h"
+
+#define R_REL24_NOTOC	116
+#define STACK_POINTER	1
+#define TOC_POINTER	2
+
+static uint32_t instruction_at(struct code code, uint64_t at)
+{
+	return at % 4 ? 0 : code_number(&machine_ppc64le, code, at, 4);
+}
+
+static bool is_branch(struct code code, const Elf64_Rela *rela)
+{
+	uint32_t type = ELF64_R_TYPE(rela->r_info);
+
+	return type == R_PPC64_REL24 || type == R_REL24_NOTOC || type == R_PPC64_REL14;
+}
+
+/* b and bl */
+static int64_t branch_at(struct code code, uint64_t at)
+{
+	uint32_t insn = instruction_at(code, at);
+
+	return (insn & 0xfc000002) == 0x48000000 ? with_sign(insn & ~3U, 26) : 0;
+}
+
+/* stb, sth, stw and std */
+static bool stores_at(struct code code, uint64_t at, int64_t distance)
+{
+	uint32_t insn = instruction_at(code, at), opcode = insn >> 26, base = insn >> 16 & 31;
+	unsigned int size = opcode == 38 ? 1 : opcode == 44 ? 2 : opcode == 36 ? 4 :
+			    opcode == 62 && !(insn & 3) ? 8 : 0;
+
+	return base != STACK_POINTER && base != TOC_POINTER &&
+	       (uint64_t)distance - with_sign(insn, 16) < size;
+}
+
+const struct machine machine_ppc64le = {
+	.name = "ppc64le",
+	.id = EM_PPC64,
+	.magic = (const char * const []){
+		"patchable-function-entry ", "mprofile-kernel ", "relocatable ", NULL
+	},
+	.toc = ".toc",
+	.ftrace_sites = "__patchable_function_entries",
+	.is_branch = is_branch,
+	.branch_at = branch_at,
+	.stores_at = stores_at,
+};

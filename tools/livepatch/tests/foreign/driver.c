@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "bare.h"
+
+BUILD_ID(2);
+MODINFO(name, "driver");
+MODINFO(vermagic, "1.0 ");
+
+static int count attribute(used);
+
+static int attribute(used) traced(void)
+{
+	return count++;
+}
+
+static int attribute(used) untraced(void)
+{
+	return count--;
+}
+
+static void *site attribute(used, section(SITES)) = traced;
