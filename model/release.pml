@@ -25,6 +25,7 @@
 mtype = { no_frame, at_entry, replacement, helper };
 
 bool marked;
+bool ever_forced;
 bool disabling, released, taken_apart, freed;
 
 bit view[TASKS] = NEW;
@@ -275,10 +276,20 @@ inline move(t)
 		:: view[t] == NEW && (t == CALLER || own_started) ->
 			/* force */
 			view[t] = OLD;
-			forced[t] = true
+			forced[t] = true;
+			ever_forced = true
 		fi
 	}
 }
+
+/* A task that was switched by its stack is neither in a marked patch nor on its way there. */
+#if defined(NO_UNMARKED_GRACE)
+#define MAY_STRAGGLE ever_forced
+#elif defined(NO_FORCED_GRACE)
+#define MAY_STRAGGLE (!marked)
+#else
+#define MAY_STRAGGLE (!marked || ever_forced)
+#endif
 
 proctype core()
 {
@@ -296,9 +307,10 @@ proctype core()
 #endif
 	do
 	::
-#ifndef NO_RELEASE_GRACE
-	   grace_period();
-#endif
+	   if
+	   :: MAY_STRAGGLE || found -> grace_period()
+	   :: else
+	   fi;
 #ifndef NO_RELEASE_LOOK
 	   look();
 #endif
@@ -308,6 +320,8 @@ proctype core()
 		look_until_empty();
 #ifdef NO_RELEASE_REPEAT
 		break
+#else
+		found = true
 #endif
 	   :: else -> break
 	   fi
@@ -315,6 +329,7 @@ proctype core()
 	atomic {
 		WITNESS(marked && forced[CALLER], "released with a forced task in the kernel");
 		WITNESS(!marked, "an unmarked patch is released");
+		WITNESS(!MAY_STRAGGLE && awake[CALLER], "released with no grace period");
 		WITNESS(own_frame, "released under its own thread");
 		released = true
 	}

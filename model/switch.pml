@@ -8,6 +8,8 @@
  * a call and the calls inside it run one version, and no task runs the patch
  * once its module is released. release.pml has the other ways to stay in a
  * module, and entry.pml the switch in the handler.
+ *
+ * With MARKED the patch makes no tail call, and is released with no drain at all.
  */
 
 #include "witness.inc"
@@ -15,6 +17,10 @@
 #define TASKS	2
 #define OLD	0
 #define NEW	1
+
+#ifndef MARKED
+#define MARKED	false
+#endif
 
 /* What a task's stack shows. */
 mtype = { outside, at_entry, in_code };
@@ -110,7 +116,7 @@ inline call_patched()
 	atomic { execute(); assert(code[view[me]] == version[me]) };
 
 	if
-	:: version[me] == NEW ->
+	:: version[me] == NEW && !MARKED ->
 		/* Its tail call leaves no frame, and leads back into its module. */
 		atomic { frame[me] = outside; straggling[me] = true };
 		may_leave_cpu();
@@ -240,7 +246,7 @@ proctype core()
 	   :: !holdout[0] && !holdout[1] -> break
 	   od;
 	   if
-	   :: code[target] == OLD -> drain()
+	   :: code[target] == OLD && !MARKED -> drain()
 	   :: else
 	   fi;
 	   code[1 - target] = code[target];

@@ -49,8 +49,14 @@ fails_with_each() {
 case_switch_holds() { holds switch 2; }
 case_switch_needs_each_protection() { fails_with_each switch NO 9; }
 
-case_release_holds() { holds release 7; }
-case_release_needs_each_protection() { fails_with_each release NO 11; }
+case_switch_needs_no_drain_for_a_marked_patch() {
+	verify "$TOP/model/switch.pml" -O1 -DMARKED
+	said 'errors: 0'
+	[[ $output != *'Search not completed'* ]]
+}
+
+case_release_holds() { holds release 8; }
+case_release_needs_each_protection() { fails_with_each release NO 12; }
 case_release_has_each_limit() { fails_with_each release BEYOND 4; }
 
 case_entry_holds() { holds entry 5; }
