@@ -2,6 +2,7 @@
 """Which tests there are, and which boots it takes to run them."""
 
 import math
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
 STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
+FOREIGN = (os.environ.get("ARCH") or os.environ.get("GUEST_ARCH", "x86_64")) != "x86_64"
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
 HANDLER_TESTS = ("direct-jump", "preempted", "stock-livepatch", "torture", "tracers")
@@ -94,7 +96,8 @@ class Pass(NamedTuple):
 def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
            rest: bool) -> list[Pass]:
     """What "make test" runs, or with `rest` all else that CI does."""
-    host = [test for test in tests if test.group == "host"]
+    # The host's tests are written for x86-64, but for those that are asked for by name.
+    host = [test for test in tests if test.group == "host" and (named or not FOREIGN)]
     on_main = [test for test in tests if runs_on(test, "main", named)]
     on_debug = [test for test in tests if runs_on(test, "debug", named)]
     if kernel:

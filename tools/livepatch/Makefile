@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # make [O=dir] [all | install | install-tool | install-builder | uninstall | fuzzer | clean]
-#      [PREFIX=/usr/local] [DESTDIR=]
+#      [PREFIX=/usr/local] [DESTDIR=] [CROSS_COMPILE=aarch64-linux-gnu- [SYSROOT=dir]]
 
 VERSION := 1.0
 
@@ -11,6 +11,14 @@ PKG_CONFIG ?= pkg-config
 # The system's own, as another on PATH may not see its docutils.
 PYTHON3 ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
+
+# The other architecture's libraries are where Debian puts them, below SYSROOT if that is set.
+ifneq ($(CROSS_COMPILE),)
+CC := $(CROSS_COMPILE)gcc $(SYSROOT:%=--sysroot=%)
+PKG_CONFIG := env PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
+	      PKG_CONFIG_LIBDIR=$(SYSROOT)/usr/lib/$(shell $(CC) -print-multiarch)/pkgconfig \
+	      $(PKG_CONFIG)
+endif
 
 # The libraries that each wing brings in.
 elf-libs := libelf zlib liblzma libzstd

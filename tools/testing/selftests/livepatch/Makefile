@@ -17,10 +17,11 @@ CFLAGS += -O2 -Wall -Wextra
 include ../lib.mk
 
 CLANG ?= clang
+big-endian = $(filter 4321,$(shell echo __BYTE_ORDER__ | $(CC) -E -P -))
 
 $(OUTPUT)/klpt_bpf: LDLIBS += -lbpf
 
 $(OUTPUT)/%.bpf.o: %.bpf.c
 	$(call msg,BPF,,$@)
-	$(Q)$(CLANG) --target=bpf -O2 -g -Wall -c $< -o $@ \
-		-idirafter /usr/include/$(shell $(CC) -print-multiarch)
+	$(Q)$(CLANG) --target=bpf$(if $(big-endian),eb,el) -O2 -g -Wall -c $< -o $@ \
+		-idirafter $(SYSROOT)/usr/include/$(shell $(CC) -print-multiarch)

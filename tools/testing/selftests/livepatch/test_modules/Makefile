@@ -39,7 +39,7 @@ endif
 
 tool:
 	mkdir -p $(here).klpctl
-	$(MAKE) -C $(klpctl-source) O=$(here).klpctl
+	$(MAKE) -C $(klpctl-source) O=$(here).klpctl CROSS_COMPILE=
 
 clean-tool:
 	$(RM) -r $(here).klpctl
