@@ -2,7 +2,7 @@
 # make [O=dir] [all | install | install-tool | install-builder | uninstall | fuzzer | clean]
 #      [PREFIX=/usr/local] [DESTDIR=] [CROSS_COMPILE=aarch64-linux-gnu- [SYSROOT=dir]]
 
-VERSION := 1.0
+VERSION := 1.1
 
 O ?= .
 PREFIX ?= /usr/local
@@ -28,7 +28,7 @@ inlines-libs := libdw
 debug-libs := libdw
 builder-libs := jansson
 
-wings := cli author running store elf base
+wings := cli package author running store elf base
 sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
@@ -64,6 +64,7 @@ $(O)/klpctl-inlines: $(inlines-objects)
 
 # The assembler takes these in.
 $(O)/builder/skeleton.o: $(wildcard skeleton/*) include/klpctl.h
+$(O)/package/deb.o: package/maintainer-script
 
 # The .d files say $(O) in so many words, so they hold however it is spelt next time.
 $(O)/%.o: %.c Makefile | check-libs

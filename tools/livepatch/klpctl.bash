@@ -27,7 +27,7 @@ _klpctl() {
 	-k | --kdir | --root) _filedir -d ;;
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
 	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
-	-t | --timeout | --probation | --check | --check-limit | --sample) ;;
+	-t | --timeout | --probation | --check | --check-limit | --sample | --package-version) ;;
 	-r | --release)
 		mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $1 }')
 		;;
@@ -38,7 +38,7 @@ _klpctl() {
 				grep -oE -- '--[a-z-]+')
 			;;
 		build,*) _filedir ;;
-		rehearse,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
+		rehearse,* | package,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		link,* | info,* | load,* | install,*) _filedir 'ko?(.xz|.zst|.gz)' ;;
 		fixed,*)
 			mapfile -t found < <("$1" fixed 2>&1 | grep -oE 'CVE-[0-9-]+')

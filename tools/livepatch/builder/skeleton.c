@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "base/file.h"
+#include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/path.h"
@@ -13,9 +14,6 @@
 #include "base/text.h"
 #include "builder/skeleton.h"
 #include "tree/words.h"
-
-#define EMBED(name, path)							\
-	asm(".pushsection .rodata\n" #name ": .incbin \"" path "\"\n.byte 0\n.popsection")
 
 EMBED(skeleton_c, "skeleton/skeleton.c");
 EMBED(skeleton_h, "skeleton/skeleton.h");

@@ -13,11 +13,11 @@
 struct args {
 	int argc;
 	char **argv;		/* the operands */
-	bool json, yes, no_wait, all;
+	bool json, yes, no_wait, all, unattended;
 	long timeout_ms, probation_ms, check_limit_ms;	/* 0: none */
 	const char *check;
 	long sample_ms;
-	const char *output, *kdir, *vmlinux, *release, *root;
+	const char *output, *kdir, *vmlinux, *release, *root, *package_version;
 	struct strings modules, symvers;
 };
 

@@ -19,6 +19,7 @@
 #include "base/status.h"
 #include "base/strings.h"
 #include "base/text.h"
+#include "cli/apply.h"
 #include "cli/args.h"
 #include "cli/boot.h"
 #include "cli/check.h"
@@ -29,10 +30,13 @@
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
+#include "cli/package.h"
+#include "cli/packages.h"
 #include "cli/rehearse.h"
 #include "cli/rollback.h"
 #include "cli/stall.h"
 #include "cli/why.h"
+#include "cli/withdraw.h"
 
 static const struct flag {
 	char key;
@@ -44,11 +48,13 @@ static const struct flag {
 	{ 'm', true, "module", "FILE", "a module that the patch changes; may be repeated" },
 	{ 's', false, "symvers", "FILE", "a further Module.symvers; may be repeated" },
 	{ 'o', true, "output", "FILE", "write to FILE" },
+	{ 'V', false, "package-version", "V", "the package's version, if not the last patch's" },
 	{ 't', true, "timeout", "TIME", "roll back after TIME: 30, 1.5s, 500ms, 2m or 1h" },
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
 	{ 'C', false, "check-limit", "TIME", "how long a run of it may take (default: 1m)" },
+	{ 'u', false, "unattended", NULL, "refuse a version with which the system went down" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
@@ -70,6 +76,8 @@ static const struct command {
 	  "Bind a patch to unexported symbols and to one kernel build" },
 	{ "info", cmd_info, "j", "FILE", 1, 1,
 	  "Describe a patch's file without loading it" },
+	{ "package", cmd_package, "oV", "FILE...", 1, INT_MAX,
+	  "Make a Debian package of patches for one kernel release" },
 	{ "list", cmd_list, "jR", "", 0, 0,
 	  "List the patches that are loaded or installed" },
 	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
@@ -104,6 +112,12 @@ static const struct command {
 	  "Go back to the previous set of patches, now and for the next boot" },
 	{ "installed", cmd_installed, "jR", "", 0, 0,
 	  "List the installed patches of every kernel release" },
+	{ "apply", cmd_apply, "tpcCurR", "", 0, 0,
+	  "Put a package's patches in force and keep them, as installing it does" },
+	{ "withdraw", cmd_withdraw, "trR", "", 0, 0,
+	  "Take a package's patches out for good, as removing it does" },
+	{ "packages", cmd_packages, "jR", "", 0, 0,
+	  "List the packages of patches, and whether each is in force" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
 	  "Load this release's installed patches in order, as klpctl.service does" },
 	{ "confirm", cmd_confirm, "pR", "", 0, 0,
@@ -137,7 +151,7 @@ static int command_help(const struct command *command)
 		char alias[] = { '-', flag->key, ',', 0 };
 
 		if (takes(command, flag))
-			printf("  %3s %-18s %s\n", flag->has_short ? alias : "", form, flag->help);
+			printf("  %3s %-19s %s\n", flag->has_short ? alias : "", form, flag->help);
 	}
 	return ST_OK;
 }
@@ -183,6 +197,12 @@ static int set_option(struct args *args, int key)
 		break;
 	case 'o':
 		args->output = optarg;
+		break;
+	case 'V':
+		args->package_version = optarg;
+		break;
+	case 'u':
+		args->unattended = true;
 		break;
 	case 't':
 		return parse_time("--timeout", optarg, &args->timeout_ms);

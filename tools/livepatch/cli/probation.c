@@ -24,13 +24,10 @@
 
 #define TICK_MS		100
 #define CHECK_PAUSE_MS	2000
-#define CHECK_LIMIT_MS	60000
 
-struct trial {
+struct load {
 	const struct image *patch;
 	const char *parameters;
-	const struct args *args;
-	struct layers before;
 };
 
 struct checker {
@@ -78,22 +75,40 @@ static char *names_in_force(void)
 	return strings_join(&names, " ");
 }
 
+static char *first_fault(struct oops_watch *oopses, size_t n)
+{
+	char *fault = NULL;
+
+	for (size_t i = 0; i < n && !fault; i++)
+		fault = oops_watch_poll(&oopses[i]);
+	return fault;
+}
+
+static bool all_enabled(const struct strings *names)
+{
+	for (size_t i = 0; i < names->n; i++)
+		if (patch_state(names->v[i]) != STATE_ENABLED)
+			return false;
+	return true;
+}
+
 /* Returns ST_FAULTED and *@reason, that of a signal, or ST_FAILED if the stack was changed. */
 static int watch(const struct trial *trial, char **reason)
 {
 	struct checker checker = { trial->args, .end_ms = now_ms() + trial->args->probation_ms };
-	AUTO(oops_watch_end) struct oops_watch oopses;
+	AUTO_FREE struct oops_watch *oopses = xzalloc(trial->watched.n * sizeof(*oopses));
 	AUTO_FREE char *stack = names_in_force();
 	int status = ST_OK;
 
-	oops_watch_begin(&oopses, trial->patch->name);
+	for (size_t i = 0; i < trial->watched.n; i++)
+		oops_watch_begin(&oopses[i], trial->watched.v[i]);
 	while (!status && !checker.passed) {
 		AUTO_FREE char *failure = tend_check(&checker);
 		/* Second: it may be why the check failed, and the last run may have caused it. */
-		AUTO_FREE char *fault = oops_watch_poll(&oopses);
+		AUTO_FREE char *fault = first_fault(oopses, trial->watched.n);
 		AUTO_FREE char *now = names_in_force();
 
-		if (strcmp(now, stack) || patch_state(trial->patch->name) != STATE_ENABLED) {
+		if (strcmp(now, stack) || !all_enabled(&trial->watched)) {
 			status = ST_FAILED;
 		} else if (fault || failure) {
 			*reason = fault ? format("a fault in its code (%s)", fault) :
@@ -105,13 +120,15 @@ static int watch(const struct trial *trial, char **reason)
 		}
 	}
 	command_stop(&checker.command);
+	for (size_t i = 0; i < trial->watched.n; i++)
+		oops_watch_end(&oopses[i]);
 	return status;
 }
 
 /* Returns @status if that worked. */
 static int go_back(const struct trial *trial, int status)
 {
-	const char *name = trial->patch->name;
+	const char *name = trial->name;
 
 	if (restore(&trial->before, trial->args))
 		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
@@ -122,9 +139,9 @@ static int go_back(const struct trial *trial, int status)
 static int run_trial(void *data)
 {
 	const struct trial *trial = data;
-	const char *name = trial->patch->name;
+	const char *name = trial->name;
 	AUTO_FREE char *reason = NULL;
-	int status = load_image(trial->patch, trial->parameters, trial->args);
+	int status = trial->enter(trial);
 
 	if (status)
 		status = unless_interrupted(status);
@@ -134,23 +151,31 @@ static int run_trial(void *data)
 	}
 	if (status)
 		return go_back(trial, status);
-	say("%s is on probation.", name);
-	fflush(stdout);
-	status = watch(trial, &reason);
+	if (trial->args->probation_ms) {
+		say("%s is on probation.", name);
+		fflush(stdout);
+		status = watch(trial, &reason);
+	}
 	if (status == ST_FAULTED)
 		return go_back(trial, fail(status, "%s failed its probation: %s", name, reason));
 	if (status > ST_SIGNAL)
 		return go_back(trial, fail(status, "the probation of %s was interrupted", name));
-	undo_drop(&trial->before);
-	if (status)
+	if (status) {
+		undo_drop(&trial->before);
 		return fail(status,
 			    "someone else changed what is in force, so the probation of %s ends with no verdict",
 			    name);
-	say("%s passed its probation.", name);
+	}
+	status = trial->commit ? trial->commit(trial) : ST_OK;
+	if (status)
+		return go_back(trial, status);
+	undo_drop(&trial->before);
+	if (trial->args->probation_ms)
+		say("%s passed its probation.", name);
 	return ST_OK;
 }
 
-static bool may_be_cumulative(const struct image *patch)
+bool may_be_cumulative(const struct image *patch)
 {
 	AUTO(tables_free) struct tables tables = {};
 
@@ -158,13 +183,11 @@ static bool may_be_cumulative(const struct image *patch)
 	return tables.replace || !tables.replace_known;
 }
 
-static int check_start(const struct trial *trial)
+int trial_begin(struct trial *trial)
 {
 	AUTO(layers_free) struct layers earlier = {};
 	AUTO_FREE char *unfinished = undo_read(&earlier);
 	AUTO_FREE char *moving = patch_in_transition();
-	const char *name = trial->patch->name;
-	bool needs_files = is_stock_kernel() && may_be_cumulative(trial->patch);
 
 	if (unfinished)
 		return fail(ST_BUSY,
@@ -172,12 +195,42 @@ static int check_start(const struct trial *trial)
 			    unfinished);
 	if (moving)
 		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",
-			    name, moving);
-	if (patch_state(name) > STATE_RETIRED)
-		return fail(ST_REFUSED, "a probation starts with a load, and %s is loaded already",
-			    name);
-	if (!can_watch_faults())
+			    trial->name, moving);
+	if (trial->args->probation_ms && !can_watch_faults())
 		return fail(ST_UNSUPPORTED, "on this kernel a probation needs to read /dev/kmsg");
+	layers_in_force(&trial->before);
+	return ST_OK;
+}
+
+int trial_run(struct trial *trial)
+{
+	int status = undo_write(trial->name, &trial->before);
+
+	if (status)
+		return status;
+	for (size_t i = 0; i < trial->before.n; i++)
+		keep_borrow(trial->before.v[i].name);
+	status = run_apart(run_trial, trial, 0);
+	if (status != WORKER_DIED)
+		return status;
+	return go_back(trial, fail(ST_FAULTED, "%s failed its probation: %s", trial->name,
+				   kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
+							 "its watcher was killed"));
+}
+
+void trial_free(struct trial *trial)
+{
+	strings_free(&trial->watched);
+	layers_free(&trial->before);
+}
+
+static int check_load(const struct trial *trial, const struct image *patch)
+{
+	bool needs_files = is_stock_kernel() && may_be_cumulative(patch);
+
+	if (patch_state(patch->name) > STATE_RETIRED)
+		return fail(ST_REFUSED, "a probation starts with a load, and %s is loaded already",
+			    patch->name);
 	for (size_t i = 0; i < trial->before.n && needs_files; i++)
 		if (!layer_has_file(&trial->before.v[i]))
 			return fail(ST_UNSUPPORTED,
@@ -186,29 +239,20 @@ static int check_start(const struct trial *trial)
 	return ST_OK;
 }
 
-static void end_trial(struct trial *trial)
+static int enter_load(const struct trial *trial)
 {
-	layers_free(&trial->before);
+	const struct load *load = trial->data;
+
+	return load_image(load->patch, load->parameters, trial->args);
 }
 
 int load_on_probation(const struct image *patch, const char *parameters, const struct args *args)
 {
-	AUTO(end_trial) struct trial trial = { patch, parameters, args };
+	struct load load = { patch, parameters };
+	AUTO(trial_free) struct trial trial = { patch->name, args, enter_load, .data = &load };
 	AUTO(close_at) int lock = -1;
-	int status = undo_lock(&lock);
 
-	if (status)
-		return status;
-	layers_in_force(&trial.before);
-	status = check_start(&trial) ?: undo_write(patch->name, &trial.before);
-	if (status)
-		return status;
-	for (size_t i = 0; i < trial.before.n; i++)
-		keep_borrow(trial.before.v[i].name);
-	status = run_apart(run_trial, &trial, 0);
-	if (status != WORKER_DIED)
-		return status;
-	return go_back(&trial, fail(ST_FAULTED, "%s failed its probation: %s", patch->name,
-				    kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
-							  "its watcher was killed"));
+	strings_add(&trial.watched, patch->name);
+	return undo_lock(&lock) ?: trial_begin(&trial) ?: check_load(&trial, patch) ?:
+	       trial_run(&trial);
 }

@@ -8,6 +8,7 @@
 #include "base/text.h"
 #include "base/unknown.h"
 #include "cli/json.h"
+#include "cli/packages.h"
 #include "cli/problems.h"
 #include "running/kernel.h"
 
@@ -19,6 +20,7 @@ const char * const problem_names[NR_PROBLEM_KINDS] = {
 	[PROBLEM_SKIPPED] = "skipped",
 	[PROBLEM_UNREADABLE] = "unreadable",
 	[PROBLEM_DIFFERS] = "differs",
+	[PROBLEM_UNAPPLIED] = "unapplied",
 };
 
 /* This takes over @text. */
@@ -95,6 +97,8 @@ static void check_next_boot(struct problems *problems, const struct plan *plan)
 
 void problems_find(struct problems *problems, const struct inventory *all)
 {
+	char *unapplied = all->have_store ? package_problem(all->store.root) : NULL;
+
 	for (size_t i = 0; i < all->patches.n; i++)
 		check_loaded(problems, &all->patches, &all->patches.v[i]);
 	for (size_t i = 0; i < all->plan.n; i++)
@@ -104,6 +108,8 @@ void problems_find(struct problems *problems, const struct inventory *all)
 	else
 		add(problems, PROBLEM_UNREADABLE, NULL,
 		    format("the store cannot be read, so what would boot is not known"));
+	if (unapplied)
+		add(problems, PROBLEM_UNAPPLIED, NULL, unapplied);
 }
 
 void warn_of_lost_fixes(void)

@@ -169,9 +169,11 @@ int store_save(struct store *store)
 {
 	int status = write_index(store);
 
-	if (!status)
-		tidy(store);
-	return status;
+	if (status)
+		return status;
+	store->changed = false;
+	tidy(store);
+	return ST_OK;
 }
 
 static void remember(struct store *store)
@@ -179,6 +181,9 @@ static void remember(struct store *store)
 	struct sets *sets = &store->sets;
 	struct set copy = {};
 
+	if (store->changed)
+		return;
+	store->changed = true;
 	for (size_t i = 0; i < store->n; i++)
 		*APPEND(copy.entries, copy.n) = entry_copy(&store->entries[i]);
 	if (sets->n == SETS_MAX)
@@ -187,7 +192,7 @@ static void remember(struct store *store)
 	sets->v[1] = copy;
 }
 
-static bool holds(const char *path, const struct blob *content)
+bool store_holds(const char *path, const struct blob *content)
 {
 	AUTO(blob_free) struct blob old = {};
 	struct stat st;
@@ -216,14 +221,20 @@ static int file_for(struct store *store, const char *name, const struct blob *co
 	int status;
 
 	for (const struct entry *old = store_find(store, name); old; old = old->spare) {
-		if (holds(old->path, content)) {
+		if (store_holds(old->path, content)) {
 			*path = format("%s", old->path);
 			return ST_OK;
 		}
 	}
-	while (number_is_taken(store, number))
-		number++;
-	*path = format("%s/%04ld-%s.ko", store->dir, number, name);
+	/* In the middle of a change, the index on the disk may name files that these sets do not. */
+	do {
+		while (number_is_taken(store, number))
+			number++;
+		free(*path);
+		*path = format("%s/%04ld-%s.ko", store->dir, number++, name);
+	} while (store->changed && !access(*path, F_OK));
+	if (store->changed)
+		return file_replace_name(*path, content, 0644);
 	/* The index first: in a directory without one, the file would count at once. */
 	status = write_index(store);
 	if (status)

@@ -29,6 +29,7 @@ struct store {
 	const char *root;
 	char *dir;
 	bool locked;
+	bool changed;		/* since it was last saved */
 	int lock;
 };
 
@@ -36,12 +37,15 @@ struct store {
 int store_open(struct store *store, const char *root, const char *release, enum store_mode mode);
 void store_close(struct store *store);
 int store_releases(const char *root, struct strings *releases);
+/* Whether the file of an entry has just that content. */
+bool store_holds(const char *path, const struct blob *content);
 /* NULL if it is not installed. */
 struct entry *store_find(const struct store *store, const char *name);
 
 /*
  * The rest need the lock. What they change, as any change to an entry, counts once
- * store_save() succeeds: all of it or, however that ends, none.
+ * store_save() succeeds: all of it or, however that ends, none. It is one change, so
+ * one earlier set is remembered.
  */
 int store_save(struct store *store);
 /*

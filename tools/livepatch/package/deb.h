@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making a Debian package of patches, with dpkg-deb. */
+#ifndef KLPCTL_PACKAGE_DEB_H
+#define KLPCTL_PACKAGE_DEB_H
+
+#include "base/blob.h"
+#include "package/manifest.h"
+
+/* NAME_VERSION_ARCHITECTURE.deb */
+char *deb_file_name(const struct manifest *manifest);
+/* The same files make the same bytes. blob_free() is due whether or not this succeeds. */
+int deb_make(const struct manifest *manifest, struct blob *deb);
+
+#endif

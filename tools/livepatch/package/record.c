@@ -1,0 +1,168 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One file for each release: "tried VERSION OUTCOME BOOT", then "patch NAME ID VERSION" lines. */
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "package/record.h"
+
+const char * const outcome_names[NR_OUTCOMES] = {
+	[OUTCOME_STAGED] = "staged",
+	[OUTCOME_APPLYING] = "applying",
+	[OUTCOME_CRASHED] = "crashed",
+	[OUTCOME_APPLIED] = "applied",
+	[OUTCOME_DEFERRED] = "deferred",
+	[OUTCOME_OTHER_BUILD] = "other-build",
+	[OUTCOME_REFUSED] = "refused",
+	[OUTCOME_STALLED] = "stalled",
+	[OUTCOME_FAULTED] = "faulted",
+	[OUTCOME_BUSY] = "busy",
+	[OUTCOME_INTERRUPTED] = "interrupted",
+	[OUTCOME_FAILED] = "failed",
+};
+
+int records_lock(const char *root, int *fd)
+{
+	AUTO_FREE char *dir = format("%s" RECORDS_DIR, root ?: "");
+	AUTO_FREE char *path = format("%s/.lock", dir);
+	int status = dir_prepare(root, RECORDS_DIR, true);
+
+	if (status)
+		return status;
+	*fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	if (*fd >= 0 && !flock(*fd, LOCK_EX | LOCK_NB)) {
+		dir_sweep(dir, NULL);
+		return ST_OK;
+	}
+	if (errno == EWOULDBLOCK)
+		return fail(ST_BUSY, "a package is being applied or withdrawn: wait, or interrupt that");
+	return fail_errno(errno, "lock", path);
+}
+
+static char *path_of(const char *root, const char *release)
+{
+	return format("%s" RECORDS_DIR "/%s", root ?: "", release);
+}
+
+static char *this_boot(void)
+{
+	return file_text("/proc/sys/kernel/random/boot_id") ?: format("-");
+}
+
+bool record_exists(const char *root, const char *release)
+{
+	AUTO_FREE char *path = path_of(root, release);
+
+	return is_plain_release(release) && !access(path, F_OK);
+}
+
+static void add_claim(struct record *record, const char *name, const char *id, const char *version)
+{
+	*APPEND(record->claims, record->n) =
+		(struct claim){ format("%s", name), format("%s", id), format("%s", version) };
+}
+
+static enum outcome read_outcome(const char *word, const char *boot)
+{
+	AUTO_FREE char *now = this_boot();
+	enum outcome outcome = 0;
+
+	while (outcome < OUTCOME_FAILED && strcmp(word, outcome_names[outcome]))
+		outcome++;
+	return outcome == OUTCOME_APPLYING && strcmp(boot, now) ? OUTCOME_CRASHED : outcome;
+}
+
+int record_read(struct record *record, const char *root, const char *release)
+{
+	AUTO_FREE char *text = NULL;
+
+	record->path = path_of(root, release);
+	text = file_text(record->path);
+	if (!text)
+		return errno == ENOENT ? ST_OK : fail_errno(errno, "read", record->path);
+	for (char *rest = text, *line; (line = strsep(&rest, "\n"));) {
+		const char *key = strsep(&line, " "), *first = strsep(&line, " ");
+		const char *second = strsep(&line, " ");
+
+		if (line && !strcmp(key, "tried") && !record->version) {
+			record->version = format("%s", first);
+			record->outcome = read_outcome(second, line);
+		} else if (line && !strcmp(key, "patch") && is_debian_version(line)) {
+			add_claim(record, first, second, line);
+		} else {
+			return fail(ST_BAD_FILE,
+				    "%s is damaged: remove it, and see 'klpctl list' for what earlier packages left",
+				    record->path);
+		}
+	}
+	return ST_OK;
+}
+
+void record_free(struct record *record)
+{
+	for (size_t i = 0; i < record->n; i++) {
+		free(record->claims[i].name);
+		free(record->claims[i].build_id);
+		free(record->claims[i].version);
+	}
+	free(record->claims);
+	free(record->version);
+	free(record->path);
+	*record = (struct record){};
+}
+
+/* A package may be made again, with other patches and the same version. */
+enum outcome record_outcome(const struct record *record, const struct manifest *manifest)
+{
+	for (size_t i = 0; i < manifest->n; i++)
+		if (!record_find(record, manifest->patches[i].name, manifest->patches[i].build_id))
+			return OUTCOME_STAGED;
+	return strcmp(record->version ?: "", manifest->version) ? OUTCOME_STAGED : record->outcome;
+}
+
+const struct claim *record_find(const struct record *record, const char *name, const char *build_id)
+{
+	for (size_t i = 0; build_id && i < record->n; i++)
+		if (!strcmp(record->claims[i].name, name) &&
+		    !strcmp(record->claims[i].build_id, build_id))
+			return &record->claims[i];
+	return NULL;
+}
+
+int record_write(struct record *record, const struct manifest *manifest, enum outcome outcome)
+{
+	AUTO_FREE char *boot = this_boot();
+	AUTO_FREE char *text = format("tried %s %s %s\n", manifest->version, outcome_names[outcome],
+				      boot);
+
+	for (size_t i = 0; i < manifest->n; i++) {
+		const struct image *patch = &manifest->patches[i];
+
+		if (!record_find(record, patch->name, patch->build_id))
+			add_claim(record, patch->name, patch->build_id, manifest->version);
+	}
+	for (size_t i = 0; i < record->n; i++) {
+		const struct claim *claim = &record->claims[i];
+		AUTO_FREE char *head = text;
+
+		text = format("%spatch %s %s %s\n", head, claim->name, claim->build_id,
+			      claim->version);
+	}
+	return file_replace_name(record->path, &(struct blob){ text, strlen(text) }, 0644);
+}
+
+int record_remove(const struct record *record)
+{
+	if (unlink(record->path) && errno != ENOENT)
+		return fail_errno(errno, "remove", record->path);
+	sync_parent(record->path);
+	return ST_OK;
+}

@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# What the tests of packages of patches share: many patches from the samples, with no compiler.
+
+# shellcheck source=tools/livepatch/tests/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+
+release=$(<"$KDIR/include/config/kernel.release")
+package=livepatch-${release,,}
+
+# variant SAMPLE FILE NAME [MODINFO]...: that sample as another build, with the name NAME and
+# those strings for its description. If it patches /proc/version, that ends with FILE's stem.
+variant() {
+	local linked=$scratch/linked-$1.ko
+
+	[[ -e $linked ]] || klpctl link -k "$KDIR" -o "$linked" "$SAMPLES/livepatch_$1.ko" >/dev/null
+	# shellcheck disable=SC2016
+	OLD=livepatch_$1 NEW=$3 STEM=$(basename "$2" .ko) INFO=$(printf '%s\1' "${@:4}") perl -0777pe '
+		sub fit { length $_[0] <= $_[1] or die "too long: $_[0]"; pack "a$_[1]", $_[0] }
+		s/\Q$ENV{OLD}\E\0/fit($ENV{NEW}, length $&)/ge;
+		s/with (a live fix|all live fixes)\n\0/fit("$ENV{STEM}\n", length $&)/e;
+		s/description=Livepatch[^\0]*/fit($ENV{INFO} =~ tr|\x01|\0|r, length $&)/e;
+		s/\x14\0\0\0\x03\0\0\0GNU\0\K.{20}/fit($ENV{STEM}, 20)/se or die "no build ID"' \
+		"$linked" >"$2"
+}
+
+# for_other_build FILE: as if it were linked against another vmlinux.
+for_other_build() { perl -0777pi -e 's/vmlinux=\K[0-9a-f]{40}/"0" x 40/ge or die' "$1"; }
+
+# empty_dpkg DIR: a database for dpkg that knows of klpctl alone.
+empty_dpkg() {
+	mkdir -p "$1"/{info,updates}
+	printf '%s\n' /. /usr /usr/lib /usr/share /usr/share/doc >"$1/info/klpctl.list"
+	printf '%s\n' 'Package: klpctl' 'Status: install ok installed' 'Architecture: all' \
+		"Version: $(klpctl --version | cut -d' ' -f2)" 'Maintainer: -' 'Description: -' \
+		>"$1/status"
+}
