@@ -230,21 +230,15 @@ case_an_oops_in_one_patch_does_not_stop_the_rest() {
 	END
 }
 
-# The core's mutex stays locked, so the rest must wait for the next boot.
+# The core's mutex stays locked, so the rest must wait for the next boot. A shutdown would wait
+# minutes for any modprobe that hangs, so "confirm" and a power cut stand in for it.
 case_an_oops_in_a_callback_does_not_stop_the_boot() {
 	machine fix_a 'fix_b bug=callback' fix_load
-	boot "${SURVIVE[@]}" --timeout 1200 <<-'END'
+	boot "${SURVIVE[@]}" --ending cut --timeout 1200 <<-'END'
 		reads version 'fix_a plain'
 		unit failed 'fix_b did not load*oopsed'
-		[[ -e /proc/livepatch_blockers ]] || exit 0
-		cd /sys/kernel/livepatch
-		is "$(cat fix_b/last_fault fix_a/stack_order | xargs)" 'oops * 1'
-		for file in fix_b/blockers /proc/livepatch_blockers /sys/module/livepatch/*/pinned; do
-			# It can be killed; or it ends, as a task that reuses the dead one's memory
-			# passes for the mutex's owner.
-			timeout 1 cat $file || (($? == 124))
-		done
-		ends 19 '*fix_b*' klpctl check
+		[[ ! -e /proc/livepatch_blockers ]] || core_is_locked_up
+		klpctl confirm
 	END
 	boot --ending cut <<-'END'
 		in_force fix_a fix_load

@@ -97,9 +97,9 @@ static bool load_entry(struct boot *boot, struct entry *entry)
 		return !status;
 	note("%s did not load: %s", entry->name, status == WORKER_HUNG ? "its load never returned" :
 	     entry_skipped(entry) ? "the kernel oopsed" : "the process that loaded it was killed");
-	boot->stuck = status == WORKER_HUNG && had_oopsed;
+	boot->stuck = (status == WORKER_HUNG && had_oopsed) || core_is_locked_up();
 	/* It may have got as far as a transition, which would keep the others out. */
-	if (patch_state(entry->name) > STATE_DISABLED)
+	if (!boot->stuck && patch_state(entry->name) > STATE_DISABLED)
 		run_apart(retire_job, boot, limit);
 	return false;
 }

@@ -49,24 +49,21 @@ size_t group_size(const struct blockers *blockers, size_t first)
 	return end - first;
 }
 
-static void print_stacks(const struct blocker *group, size_t n)
+void print_new_stack(struct strings *shown, long pid, const struct strings *stack)
 {
-	AUTO(strings_free) struct strings shown = {};
+	AUTO_FREE char *text = shown->n < STACKS_SHOWN ? strings_join(stack, "\n") : NULL;
 
-	for (size_t i = 0; i < n && shown.n < STACKS_SHOWN; i++) {
-		AUTO_FREE char *stack = strings_join(&group[i].stack, "\n");
-
-		if (!*stack || strings_have(&shown, stack))
-			continue;
-		strings_add(&shown, stack);
-		say("  Stack of %ld:", group[i].pid);
-		for (size_t j = 0; j < group[i].stack.n; j++)
-			say("    %s", group[i].stack.v[j]);
-	}
+	if (!text || !*text || strings_have(shown, text))
+		return;
+	strings_add(shown, text);
+	say("  Stack of %ld:", pid);
+	for (size_t i = 0; i < stack->n; i++)
+		say("    %s", stack->v[i]);
 }
 
 static void print_group(const struct blocker *group, size_t n)
 {
+	AUTO(strings_free) struct strings shown = {};
 	AUTO_FREE char *where = NULL;
 	const struct reason *reason = reason_of(group);
 	struct table table;
@@ -83,7 +80,8 @@ static void print_group(const struct blocker *group, size_t n)
 		table_time(&table, group[i].waited_ms);
 	}
 	table_end(&table);
-	print_stacks(group, n);
+	for (size_t i = 0; i < n; i++)
+		print_new_stack(&shown, group[i].pid, &group[i].stack);
 	say("  Next: %s.", reason->advice);
 }
 

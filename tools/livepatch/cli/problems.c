@@ -11,6 +11,7 @@
 #include "cli/packages.h"
 #include "cli/problems.h"
 #include "running/kernel.h"
+#include "running/oops.h"
 
 const char * const problem_names[NR_PROBLEM_KINDS] = {
 	[PROBLEM_STUCK] = "stuck",
@@ -99,6 +100,9 @@ void problems_find(struct problems *problems, const struct inventory *all)
 {
 	char *unapplied = all->have_store ? package_problem(all->store.root) : NULL;
 
+	if (core_is_locked_up())
+		add(problems, PROBLEM_STUCK, NULL,
+		    format(LOCKED_UP ", so no module loads until a reboot"));
 	for (size_t i = 0; i < all->patches.n; i++)
 		check_loaded(problems, &all->patches, &all->patches.v[i]);
 	for (size_t i = 0; i < all->plan.n; i++)

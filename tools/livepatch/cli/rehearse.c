@@ -9,6 +9,7 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "cli/causes.h"
 #include "cli/json.h"
 #include "cli/rehearse.h"
 #include "cli/table.h"
@@ -17,8 +18,7 @@
 #include "running/rehearsal.h"
 #include "store/store.h"
 
-#define SAMPLE_MS	3000
-#define STACKS_SHOWN	3
+#define SAMPLE_MS 3000
 
 static const struct grade {
 	const char *name, *label, *verdict, *summary;
@@ -79,16 +79,8 @@ static void print_group(const struct laggard *group, size_t n)
 		table_text(&table, group[i].comm);
 	}
 	table_end(&table);
-	for (size_t i = 0; i < n && shown.n < STACKS_SHOWN; i++) {
-		AUTO_FREE char *stack = strings_join(&group[i].stack, "\n");
-
-		if (!*stack || strings_have(&shown, stack))
-			continue;
-		strings_add(&shown, stack);
-		say("  Stack of %ld:", group[i].pid);
-		for (size_t j = 0; j < group[i].stack.n; j++)
-			say("    %s", group[i].stack.v[j]);
-	}
+	for (size_t i = 0; i < n; i++)
+		print_new_stack(&shown, group[i].pid, &group[i].stack);
 	say("  %s", group->outlook);
 }
 

@@ -15,6 +15,7 @@
 #include "cli/why.h"
 #include "running/blockers.h"
 #include "running/kernel.h"
+#include "running/oops.h"
 #include "running/patch.h"
 #include "running/pins.h"
 #include "running/state.h"
@@ -101,6 +102,8 @@ int cmd_why(const struct args *args)
 
 	if (status)
 		return status;
+	if (core_is_locked_up())
+		return fail(ST_FAILED, LOCKED_UP ": only a reboot helps");
 	name = name ?: patch_in_transition();
 	if (name)
 		patch_read(&patch, name);

@@ -14,6 +14,7 @@
 #include "base/unknown.h"
 #include "running/blockers.h"
 #include "running/kernel.h"
+#include "running/oops.h"
 #include "running/patch.h"
 #include "running/state.h"
 #include "running/sysfs.h"
@@ -176,9 +177,13 @@ static int compare_blockers(const void *a, const void *b)
 
 void blockers_read(struct blockers *blockers, const char *name)
 {
-	AUTO_FREE char *all = file_text(ALL_BLOCKERS);
-	AUTO_FREE char *page = all ? NULL : patch_text(name, "blockers");
+	AUTO_FREE char *all = NULL;
+	AUTO_FREE char *page = NULL;
 
+	if (core_is_locked_up())
+		return;
+	all = file_text(ALL_BLOCKERS);
+	page = all ? NULL : patch_text(name, "blockers");
 	if (is_stock_kernel())
 		scan_proc(blockers, name);
 	blockers_parse(blockers, page);

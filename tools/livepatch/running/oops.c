@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A patch's faults, from its files in sysfs or else from the kernel's reports. */
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -12,8 +13,10 @@
 #include "running/oops.h"
 #include "running/origin.h"
 #include "running/sysfs.h"
+#include "running/worker.h"
 
-#define TAINT_DIE 0x80
+#define TAINT_DIE	0x80
+#define LOCK_WAIT_MS	10000
 
 static int open_log(void)
 {
@@ -110,4 +113,24 @@ bool kernel_has_oopsed(void)
 	AUTO_FREE char *taint = file_text("/proc/sys/kernel/tainted");
 
 	return taint && strtoul(taint, NULL, 10) & TAINT_DIE;
+}
+
+static int pass_the_lock(void *unused)
+{
+	sigset_t none;
+
+	/* If the parent dies, only a fatal signal ends this wait. */
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
+	free(file_text(PARAMETERS_DIR "/pinned"));
+	return 0;
+}
+
+bool core_is_locked_up(void)
+{
+	static bool locked_up;
+
+	if (!locked_up && !is_stock_kernel() && kernel_has_oopsed())
+		locked_up = run_apart(pass_the_lock, NULL, LOCK_WAIT_MS) == WORKER_HUNG;
+	return locked_up;
 }

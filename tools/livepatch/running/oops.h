@@ -30,5 +30,11 @@ char *patch_fault(const char *name);
 
 /* Whether it has oopsed anywhere since it booted. */
 bool kernel_has_oopsed(void);
+/*
+ * Whether the core's lock has stayed held since then, as after an oops in a callback. Whatever
+ * needs it would hang. Finding that out takes seconds, and root; stock gives no way to ask.
+ */
+bool core_is_locked_up(void);
+#define LOCKED_UP "the kernel has oopsed and the livepatch core's lock stays held"
 
 #endif

@@ -8,11 +8,12 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "running/kernel.h"
+#include "running/oops.h"
 #include "running/pins.h"
 
 void pins_read(struct blockers *pins)
 {
-	AUTO_FREE char *text = file_text(PARAMETERS_DIR "/pinned");
+	AUTO_FREE char *text = core_is_locked_up() ? NULL : file_text(PARAMETERS_DIR "/pinned");
 
 	blockers_parse(pins, text);
 }

@@ -5,7 +5,8 @@
 set -eE -o pipefail
 trap 'echo "failed: $BASH_COMMAND"; journalctl -b -o cat -u "klpctl*"' ERR
 cd /opt
-udevadm settle --timeout 600
+# An oops can leave udev's modprobe waiting for ever.
+(($(</proc/sys/kernel/tainted) & 128)) || udevadm settle --timeout 600
 
 # is TEXT GLOB
 is() {
@@ -49,6 +50,22 @@ unit() {
 # stored PATCH KEY [OPTION]...: a member of its entry in the store.
 stored() {
 	klpctl installed --json "${@:3}" | jq -r ".installed[] | select(.name == \"$1\").$2"
+}
+
+# After fix_b's oops in a callback, this core's files and klpctl's reports still end.
+core_is_locked_up() {
+	local klp=/sys/kernel/livepatch file
+
+	is "$(systemctl show -P Result klpctl.service)" exit-code
+	unit failed 'fix_load is left out'
+	is "$(cat $klp/{fix_b/last_fault,fix_a/stack_order} | xargs)" 'oops * 1'
+	# The lock may come free: a waiter that reuses the dead task's memory passes for its owner.
+	ends 19 '*fix_b*' klpctl check
+	ends '[01]' '@(*lock stays held*|fix_b is *)' klpctl why
+	ends 0 '*livepatch_patch_in_effect{patch="fix_a"} 1*' klpctl metrics
+	for file in $klp/fix_b/blockers /proc/livepatch_blockers /sys/module/livepatch/*/pinned; do
+		ends '@(0|124)' '*' timeout 1 cat "$file"
+	done
 }
 
 upgrade_driver() { cp upgrade/driver.ko "/lib/modules/$(uname -r)/updates" && depmod; }
