@@ -26,25 +26,29 @@ case_the_source_release_installs_the_tool_without_a_kernel() {
 	[[ -z $(find "$root" ! -type d) ]]
 }
 
-case_the_tool_and_the_builder_are_packages_apart() {
-	local deb
+case_the_tool_and_the_builder_are_packages_apart_and_pass_lintian() {
+	local version deb
 
-	deb=$(OUT=$tmp CFLAGS=-O0 "$TOP/scripts/package-deb" tool)
-	expect 0 dpkg-deb --field "$deb" Depends
+	OUT=$tmp CFLAGS=-O0 DEBFULLNAME='' DEBEMAIL='' "$TOP/scripts/package-deb" programs
+	lintian --fail-on error "$tmp"/*.deb
+	version=$(make -s -C "$tool" version)
+	deb=$(echo "$tmp/klpctl_$version"_*.deb)
+	expect 0 dpkg-deb --field "$deb" Depends Maintainer
 	said libelf1
 	said libkmod2
 	said libsmartcols1
+	said "Built by $(id -nu) <"
 	not_said libdw
 	not_said gcc
 	dpkg-deb -x "$deb" "$tmp/root"
 	"$tmp/root/usr/bin/klpctl" info "$SAMPLES/livepatch_fix.ko"
-	ls "$tmp/root/usr"/{share/man/man8/klpctl.8.gz,lib/systemd/system/klpctl.service}
+	ls "$tmp/root/usr"/{share/man/man8/klpctl.8.gz,lib/systemd/system/sysinit.target.wants/klpctl.service}
 	expect 11 "$tmp/root/usr/bin/klpctl" build --help
 
-	deb=$(OUT=$tmp CFLAGS=-O0 "$TOP/scripts/package-deb" builder)
+	deb=$(echo "$tmp/klpctl-build_$version"_*.deb)
 	expect 0 dpkg-deb --field "$deb" Depends
 	said libdw1
-	said 'klpctl (= '
+	said "klpctl (= $version)"
 	dpkg-deb -x "$deb" "$tmp/root"
 	expect 0 "$tmp/root/usr/bin/klpctl" build --help
 	ls "$tmp/root/usr"/{bin/klpctl-inlines,share/man/man1/klpctl-build.1.gz}
