@@ -56,7 +56,7 @@ static int bring_in(const struct apply *apply, const struct image *patch)
 
 	if (is_other_build(patch) && errand_owns(&apply->errand, patch->name)) {
 		if (patch_state(patch->name) == STATE_ENABLED)
-			note("warning: both versions are called %s, so for a moment neither is in force",
+			note("warning: both versions are called %s, so for a moment neither runs",
 			     patch->name);
 		status = unload_patch(patch->name, args);
 	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {
@@ -87,7 +87,8 @@ static int enter(const struct trial *trial)
 			status = unless_interrupted(disable_patch(name, trial->args));
 	}
 	if (!status && count_in_force(manifest) < manifest->n)
-		return fail(ST_REFUSED, "not all patches of %s stayed in force: does one replace the others?",
+		return fail(ST_REFUSED,
+			    "not all patches of %s stayed in force: does one replace the others?",
 			    manifest->package);
 	return status;
 }
@@ -148,7 +149,7 @@ static int undo_earlier_try(const struct apply *apply)
 	if (!name || strcmp(name, apply->manifest.package))
 		return ST_OK;
 	say("The last change of %s was never finished, so this first goes back.", name);
-	status = restore(&before, &apply->errand.args);
+	status = restore(&before, &apply->errand.back);
 	/* If there is no way back, the next try must be free to go on from here. */
 	undo_drop(&before);
 	return unless_interrupted(status);
@@ -163,6 +164,7 @@ static int change_kernel(struct apply *apply)
 		.enter = enter,
 		.commit = commit,
 		.data = apply,
+		.back = &apply->errand.back,
 	};
 	AUTO(close_at) int lock = -1;
 	bool done;
@@ -249,7 +251,8 @@ static int keep_for_other_build(struct apply *apply, const char *name, const cha
 		status = keep(apply, &(struct keeping){ .unmoved = manifest->n, .beside = true });
 	mark(apply, status ? outcome_of(status) : OUTCOME_OTHER_BUILD);
 	if (obstacle)
-		return fail(ST_REFUSED, "%s is %s; nor is it kept for boot, as the installed %s suits this kernel",
+		return fail(ST_REFUSED,
+			    "%s is %s; nor is it kept for boot, as the installed %s suits this kernel",
 			    name, stale, obstacle);
 	return status ?: fail(ST_REFUSED, "%s is %s; it loads when that build boots", name, stale);
 }

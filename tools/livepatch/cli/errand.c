@@ -25,8 +25,10 @@ int errand_begin(struct errand *errand, const struct args *args)
 {
 	const char *confined = why_confined();
 
-	*errand = (struct errand){ *args, args->release ?: running_release(), .lock = -1 };
+	*errand = (struct errand){ *args, .lock = -1 };
+	errand->release = args->release ?: running_release();
 	errand->args.timeout_ms = args->timeout_ms ?: TIMEOUT_MS;
+	errand->back.timeout_ms = args->timeout_ms > TIMEOUT_MS ? args->timeout_ms : TIMEOUT_MS;
 	if (!is_plain_release(errand->release))
 		return fail(ST_USAGE, "'%s' is not a kernel release that a package can name",
 			    errand->release);
@@ -43,7 +45,7 @@ int errand_begin(struct errand *errand, const struct args *args)
 
 int errand_take(struct errand *errand)
 {
-	return records_lock(errand->args.root, &errand->lock) ?:
+	return record_lock(errand->args.root, errand->release, &errand->lock) ?:
 	       record_read(&errand->record, errand->args.root, errand->release);
 }
 
@@ -63,13 +65,14 @@ int errand_run(const struct errand *errand, int (*job)(void *data), void *data, 
 
 	/* Each patch may move once on the way there, and once on the way back. */
 	patch_modules(&loaded);
-	limit += 2 * ((loaded.n + loads) ?: 1) * (args->timeout_ms + OVERTIME_MS);
+	limit += (loaded.n + loads) *
+		 (args->timeout_ms + errand->back.timeout_ms + 2 * OVERTIME_MS);
 	if (args->check)
 		limit += 2 * (args->check_limit_ms ?: CHECK_LIMIT_MS);
 	catch_signals();
 	status = run_apart(job, data, limit);
 	if (status == WORKER_HUNG)
-		note("gave up after %ld s: a call into the kernel has not returned, or the store is locked",
+		note("gave up after %ld s: the kernel does not answer, or the store is locked",
 		     limit / 1000);
 	if (status == WORKER_DIED)
 		note("the process that did the work was killed; see 'klpctl list'");

@@ -10,6 +10,7 @@
 
 struct errand {
 	struct args args;	/* with a time-out */
+	struct args back;	/* a short one must not cost the earlier patch its return */
 	const char *release;
 	char *why_not_now;	/* the running kernel is to be left alone; or NULL */
 	struct record record;

@@ -50,7 +50,8 @@ static int check_pair(const struct image *patch, const struct image *earlier)
 		return fail(ST_USAGE, "%s and %s are both called %s", earlier->path, patch->path,
 			    patch->name);
 	if (is_cumulative(patch))
-		return fail(ST_USAGE, "%s is cumulative, and would replace %s: name it first, or alone",
+		return fail(ST_USAGE,
+			    "%s is cumulative, and would replace %s: name it first, or alone",
 			    patch->path, earlier->path);
 	module_dependencies(earlier, &needs);
 	if (strings_have(&needs, patch->name))
@@ -66,8 +67,7 @@ static int add_patch(struct manifest *manifest, const char *path)
 	if (status)
 		return status;
 	if (!patch->build_id)
-		return fail(ST_BAD_FILE, "%s has no build ID, by which to tell it from another version",
-			    path);
+		return fail(ST_BAD_FILE, "%s has no build ID to tell its versions apart", path);
 	if (!debian_architecture(patch))
 		return fail(ST_BAD_FILE, "%s is for an architecture that Debian lacks", path);
 	for (size_t i = 0; i < manifest->n - 1 && !status; i++)

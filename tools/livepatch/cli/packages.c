@@ -78,10 +78,11 @@ static char *leftover(const char *root, const char *release)
 		return NULL;
 	for (const struct claim *claim = record.claims; claim < record.claims + record.n; claim++) {
 		AUTO_FREE char *id = loaded_build_id(claim->name);
+		bool in_force = patch_state(claim->name) > STATE_DISABLED;
 
-		if ((patch_state(claim->name) > STATE_DISABLED && !strcmp(id ?: "", claim->build_id)) ||
-		    is_claimed(&record, store_find(&store, claim->name)))
-			return format("%s is left of a package that was removed; see 'klpctl withdraw'",
+		if (is_claimed(&record, store_find(&store, claim->name)) ||
+		    (in_force && !strcmp(id ?: "", claim->build_id)))
+			return format("%s is left of a removed package; see 'klpctl withdraw'",
 				      claim->name);
 	}
 	return NULL;

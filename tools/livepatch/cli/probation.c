@@ -130,7 +130,7 @@ static int go_back(const struct trial *trial, int status)
 {
 	const char *name = trial->name;
 
-	if (restore(&trial->before, trial->args))
+	if (restore(&trial->before, trial->back ?: trial->args))
 		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
 	undo_drop(&trial->before);
 	return fail(status, "went back to what was in force before %s", name);

@@ -17,6 +17,7 @@ struct trial {
 	const void *data;
 	struct strings watched;		/* the patches that it puts in force */
 	struct layers before;
+	const struct args *back;	/* for going back, if not @args */
 };
 
 /* These need undo_lock(). The first fills in @trial->before, unless no trial can start now. */

@@ -73,11 +73,10 @@ static int clear_kernel(const struct errand *errand, const struct store *store)
 
 static int withdraw_job(void *data)
 {
+	AUTO(strings_free) struct strings modules = {};
 	AUTO(store_close) struct store store = {};
 	const struct errand *errand = data;
-	bool now = !errand->why_not_now;
-	AUTO(strings_free) struct strings modules = {};
-	bool loaded = false;
+	bool now = !errand->why_not_now, loaded = false;
 	/* The store first: a patch that is being withdrawn may yet bring the system down. */
 	int status = store_open(&store, errand->args.root, errand->release, STORE_LOCK) ?:
 		     drop_package(&store, &errand->record);
@@ -93,6 +92,8 @@ static int withdraw_job(void *data)
 		return unless_interrupted(status);
 	say("The package's patches for Linux %s are withdrawn%s.", errand->release,
 	    now ? ", now and from the next boot" : " from its next boot");
+	if (loaded)
+		warn_of_differences(NULL);
 	return ST_OK;
 }
 

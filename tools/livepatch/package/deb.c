@@ -58,7 +58,6 @@ static int put_text(const char *top, const char *dir, const char *name, char *te
 
 static char *script_text(const struct manifest *manifest)
 {
-	extern const char maintainer_script[];
 	const char *mark = strstr(maintainer_script, RELEASE_MARK);
 
 	return format("%.*s%s%s", (int)(mark - maintainer_script), maintainer_script,

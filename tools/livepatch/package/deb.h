@@ -6,6 +6,9 @@
 #include "base/blob.h"
 #include "package/manifest.h"
 
+/* The text of package/maintainer-script. */
+extern const char maintainer_script[];
+
 /* NAME_VERSION_ARCHITECTURE.deb */
 char *deb_file_name(const struct manifest *manifest);
 /* The same files make the same bytes. blob_free() is due whether or not this succeeds. */

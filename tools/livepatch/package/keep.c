@@ -11,6 +11,22 @@
 #include "package/keep.h"
 #include "running/builds.h"
 
+static bool open_entry(const struct entry *entry, struct image *patch)
+{
+	return !access(entry->path, F_OK) && !image_open(patch, entry->path, IMAGE_PATCH);
+}
+
+static bool is_replaced(const struct store *store, const struct entry *entry)
+{
+	while (++entry < store->entries + store->n) {
+		AUTO(image_close) struct image patch = {};
+
+		if (!entry_skipped(entry) && open_entry(entry, &patch) && is_cumulative(&patch))
+			return true;
+	}
+	return false;
+}
+
 size_t count_kept(const struct store *store, const struct manifest *manifest)
 {
 	const struct entry *below = NULL;
@@ -19,7 +35,8 @@ size_t count_kept(const struct store *store, const struct manifest *manifest)
 		const struct entry *entry = store_find(store, manifest->patches[i].name);
 
 		if (!entry || (below && entry < below) || entry_skipped(entry) ||
-		    !store_holds(entry->path, &manifest->patches[i].file))
+		    !store_holds(entry->path, &manifest->patches[i].file) ||
+		    (!below && is_replaced(store, entry)))
 			return i;
 		below = entry;
 	}
@@ -42,7 +59,7 @@ static const struct claim *claim_of(const struct record *record, const struct en
 	for (size_t i = 0; i < record->n; i++) {
 		if (strcmp(record->claims[i].name, entry->name))
 			continue;
-		if (access(entry->path, F_OK) || image_open(&patch, entry->path, IMAGE_PATCH))
+		if (!open_entry(entry, &patch))
 			return &record->claims[i];
 		return record_find(record, patch.name, patch.build_id);
 	}
@@ -69,8 +86,7 @@ static bool is_fallback(const struct entry *entry, bool running, bool *enough)
 	AUTO(image_close) struct image patch = {};
 	AUTO_FREE char *stale = NULL;
 
-	if (entry->trust == TRUST_NEW || entry_skipped(entry) || access(entry->path, F_OK) ||
-	    image_open(&patch, entry->path, IMAGE_PATCH))
+	if (entry->trust == TRUST_NEW || entry_skipped(entry) || !open_entry(entry, &patch))
 		return false;
 	stale = running ? other_build(&patch, true) : NULL;
 	*enough = !stale && is_cumulative(&patch);

@@ -19,7 +19,7 @@ struct keeping {
 	bool beside;
 };
 
-/* How many of its first patches are installed, byte for byte and in order, and not skipped. */
+/* How many of its first patches are installed to boot, byte for byte and in order. */
 size_t count_kept(const struct store *store, const struct manifest *manifest);
 /* Those of the installed patch of that name, if @patch takes them; else "". */
 const char *kept_parameters(const struct store *store, const struct image *patch);

@@ -76,7 +76,7 @@ static int open_patch(struct manifest *manifest, const char *root, const char *n
 	return ST_OK;
 }
 
-static int damaged(const char *path)
+static int malformed(const char *path)
 {
 	return fail(ST_BAD_FILE, "%s is damaged: reinstall its package", path);
 }
@@ -100,9 +100,9 @@ int manifest_read(struct manifest *manifest, const char *root, const char *relea
 			 !manifest_find(manifest, value) && manifest->n < PACKAGE_PATCHES_MAX)
 			status = open_patch(manifest, root, value, line);
 		else
-			status = damaged(path);
+			status = malformed(path);
 	}
-	return status ?: manifest->version && manifest->n ? ST_OK : damaged(path);
+	return status ?: manifest->version && manifest->n ? ST_OK : malformed(path);
 }
 
 char *manifest_text(const struct manifest *manifest)

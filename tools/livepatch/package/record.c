@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "base/file.h"
 #include "base/macros.h"
@@ -29,21 +29,25 @@ const char * const outcome_names[NR_OUTCOMES] = {
 	[OUTCOME_FAILED] = "failed",
 };
 
-int records_lock(const char *root, int *fd)
+/* A byte for each release: a long probation must not hold up the package of the next kernel. */
+int record_lock(const char *root, const char *release, int *fd)
 {
-	AUTO_FREE char *dir = format("%s" RECORDS_DIR, root ?: "");
-	AUTO_FREE char *path = format("%s/.lock", dir);
+	AUTO_FREE char *path = format("%s" RECORDS_DIR "/.lock", root ?: "");
+	struct flock byte = {
+		.l_type = F_WRLCK,
+		.l_start = crc32(0, (const void *)release, strlen(release)),
+		.l_len = 1,
+	};
 	int status = dir_prepare(root, RECORDS_DIR, true);
 
 	if (status)
 		return status;
 	*fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-	if (*fd >= 0 && !flock(*fd, LOCK_EX | LOCK_NB)) {
-		dir_sweep(dir, NULL);
+	if (*fd >= 0 && !fcntl(*fd, F_OFD_SETLK, &byte))
 		return ST_OK;
-	}
-	if (errno == EWOULDBLOCK)
-		return fail(ST_BUSY, "a package is being applied or withdrawn: wait, or interrupt that");
+	if (errno == EAGAIN)
+		return fail(ST_BUSY,
+			    "the package is being applied or withdrawn: wait, or interrupt that");
 	return fail_errno(errno, "lock", path);
 }
 

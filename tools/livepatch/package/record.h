@@ -46,8 +46,8 @@ struct record {
 	size_t n;
 };
 
-/* Keep out whoever else would write a record, or return ST_BUSY. The caller closes *@fd. */
-int records_lock(const char *root, int *fd);
+/* Keep out whoever else would write it, or return ST_BUSY. The caller closes *@fd. */
+int record_lock(const char *root, const char *release, int *fd);
 
 bool record_exists(const char *root, const char *release);
 /* One that is absent reads as empty. record_free() is due whether or not this succeeds. */

@@ -226,7 +226,7 @@ static int file_for(struct store *store, const char *name, const struct blob *co
 			return ST_OK;
 		}
 	}
-	/* In the middle of a change, the index on the disk may name files that these sets do not. */
+	/* During a change, the index on the disk may name files that these sets do not. */
 	do {
 		while (number_is_taken(store, number))
 			number++;

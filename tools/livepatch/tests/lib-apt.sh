@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash
+# shellcheck shell=bash disable=SC2034
 # What the tests of packages of patches share: many patches from the samples, with no compiler.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
@@ -14,7 +14,7 @@ variant() {
 	local linked=$scratch/linked-$1.ko
 
 	[[ -e $linked ]] || klpctl link -k "$KDIR" -o "$linked" "$SAMPLES/livepatch_$1.ko" >/dev/null
-	# shellcheck disable=SC2016
+	# shellcheck disable=SC2016,SC2094
 	OLD=livepatch_$1 NEW=$3 STEM=$(basename "$2" .ko) INFO=$(printf '%s\1' "${@:4}") perl -0777pe '
 		sub fit { length $_[0] <= $_[1] or die "too long: $_[0]"; pack "a$_[1]", $_[0] }
 		s/\Q$ENV{OLD}\E\0/fit($ENV{NEW}, length $&)/ge;
@@ -34,4 +34,27 @@ empty_dpkg() {
 	printf '%s\n' 'Package: klpctl' 'Status: install ok installed' 'Architecture: all' \
 		"Version: $(klpctl --version | cut -d' ' -f2)" 'Maintainer: -' 'Description: -' \
 		>"$1/status"
+}
+
+# manual_block N URI: the Nth block of commands on the manual's page, for a repository at URI.
+manual_block() {
+	awk -v n="$1" '/^[^\t]/ { on = $0 == ".. code-block:: sh" && !--n; next }
+		on { print substr($0, 2) }' "$TOP/Documentation/livepatch/apt.rst" |
+		sed "s|https://apt.example.com/|$2|" | grep .
+}
+
+# publish: make a key and a repository here, with fix2.ko in it, as the manual says.
+publish() (
+	# Not here, as the path of the agent's socket must be short.
+	GNUPGHOME=$(mktemp -d) || exit
+	export GNUPGHOME
+	trap 'gpgconf --kill gpg-agent; rm -rf "$GNUPGHOME"' EXIT
+	{ manual_block 1 && manual_block 2; } >publish.sh
+	bash -e publish.sh
+)
+
+# apt_folders ROOT
+apt_folders() {
+	mkdir -p "$1"/etc/apt/{sources.list,apt.conf,preferences}.d \
+		"$1"/var/{lib/apt/lists/partial,cache/apt/archives/partial,log/apt}
 }

@@ -122,6 +122,8 @@ case_an_upgrade_keeps_one_trusted_version_and_a_downgrade_none() {
 	trust_all
 	put 10 v4.ko
 	boots hand fix3 fix4
+	KLPCTL_APPLY=no put 3 v3.ko
+	stands '.installed | not'
 	trust_all
 	put 2 v2.ko
 	boots hand fix2
@@ -171,6 +173,57 @@ case_bad_settings_and_damaged_files_change_nothing_and_never_fail_dpkg() {
 	rm "$root/etc/default/klpctl"
 	in_image --purge "$package"
 	boots
+}
+
+# The manual's commands for a host, but with the image for its root and its kernel.
+subscribe() {
+	rm -rf "$root"
+	empty_dpkg "$root/var/lib/dpkg"
+	apt_folders "$root"
+	cat >apt.conf <<-END
+		Dir "$root";
+		APT::Sandbox::User "$(id -nu)";
+		DPkg::Path "$PATH";
+		DPkg::Options { "--root=$root"; "--log=/dev/null";
+			"--force-script-chrootless,not-root,bad-path"; };
+	END
+	manual_block 3 "file:$tmp/repo/public" |
+		sed "s|/etc/|$root&|; s|\$(uname -r)|$release|; /^klpctl check/d" >subscribe.sh
+	expect "$1" env LC_ALL=C APT_CONFIG="$tmp/apt.conf" bash -e subscribe.sh
+}
+
+case_apt_refuses_what_is_unsigned_altered_or_signed_by_another() {
+	local root=$tmp/root dists=repo/public/dists/livepatch
+
+	refused() {
+		subscribe 100
+		said "$1"
+		[[ ! -e $root/usr/lib/klpctl && ! -e $root/var/lib/klpctl ]]
+		rm -r repo/public
+		cp -a sound repo/public
+	}
+	cd "$tmp"
+	variant cumulative fix2.ko fix2 version=2
+	publish
+	cp -a repo/public sound
+	subscribe 0
+	boots fix2
+
+	# The date of the archive's first member: dpkg would take this file.
+	poke "$(find repo/public -name '*.deb')" 24 9
+	refused 'Hash Sum mismatch'
+	rm $dists/{InRelease,Release.gpg}
+	refused 'is not signed'
+	sed -i 's/^Components: main/& more/' $dists/InRelease
+	refused BADSIG
+	rm $dists/main/*/Packages.gz
+	sed -i 's/^Version: 2/Version: 3/' $dists/main/*/Packages
+	refused 'Hash Sum mismatch'
+	mkdir another
+	cp fix2.ko another
+	(cd another && publish)
+	cp -r another/$dists/* $dists
+	refused NO_PUBKEY
 }
 
 run_cases

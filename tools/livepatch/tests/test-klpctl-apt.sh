@@ -1,0 +1,328 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Packages of patches under the real dpkg and apt, in a guest whose kernel they patch.
+# The rarer cases need APT=all, which "make matrix K=apt" sets.
+
+# shellcheck source=tools/livepatch/tests/lib-apt.sh
+. "$(dirname "$0")/lib-apt.sh"
+# shellcheck source=tools/livepatch/tests/lib-build-guest.sh
+. "$(dirname "$0")/lib-build-guest.sh"
+
+# pack NAME VERSION FILE...
+pack() { dpkg-deb -x "$(klpctl package -o "$1.deb" --package-version "$2" "${@:3}")" "$1"; }
+
+make_packages() {
+	variant cumulative v1.ko fix1 version=1 klp_cve=CVE-2099-0001
+	variant cumulative v2.ko fix2 version=2 'klp_cve=CVE-2099-0001 CVE-2099-0002'
+	variant cumulative twin.ko fix1
+	variant cumulative bad.ko bad
+	variant cumulative badtwin.ko fix1
+	variant cumulative other.ko other
+	variant fix plain.ko plain
+	variant fix hand.ko hand
+	variant pair pair.ko pair
+	variant fix badplain.ko badplain
+	for name in bad*.ko; do
+		respell "$name" version_proc_show version_proc_gone
+	done
+	for_other_build other.ko
+	pack v1 1 v1.ko
+	pack v2 2 v2.ko
+	for name in twin bad badtwin other plain pair; do
+		pack $name 3 $name.ko
+	done
+	pack more 3 v1.ko pair.ko
+	pack both 4 v2.ko pair.ko
+	pack half 4 v2.ko badplain.ko
+	cp v2.ko fix2.ko
+	publish >publish.log 2>&1 || { cat publish.log && false; }
+	manual_block 3 "file:$PWD/repo/public" >subscribe.sh
+	empty_dpkg dpkg
+}
+
+# The rest, down to the cases, is for the guest. It gets its own of what dpkg and apt write to.
+fresh_system() {
+	if [[ ! -d /tmp/lib ]]; then
+		mkdir /tmp/lib
+		ln -s /run/host/usr/lib/* /tmp/lib
+		rm -f /tmp/lib/klpctl
+		mount --bind /tmp/lib /usr/lib
+		for dir in /var/{lib,log,cache} /usr/share/doc /etc/{apt,default,dpkg/dpkg.cfg.d}; do
+			mount -t tmpfs none "$dir"
+		done
+	fi
+	rm -rf /usr/lib/klpctl /var/lib/* /etc/default/*
+	cp -r dpkg /var/lib
+	read -r release </proc/sys/kernel/osrelease
+	package=livepatch-${release,,}
+}
+
+put() { expect 0 dpkg -i "$1.deb"; }
+stage() { cp -r "$1/usr/lib/klpctl" /usr/lib; }
+apply() { stage "$1" && klpctl apply; }
+runs() { has /proc/version ", $1"; }
+unpatched() { has /proc/version '#' && lacks /proc/modules fix; }
+
+# boots NAME...: just those are installed.
+boots() {
+	output=$(sed -nE '/^before/q; s/^patch [0-9]+-(\S+)\.ko.*/\1/p' \
+		"/var/lib/klpctl/patches/$release/index" 2>/dev/null || true)
+	[[ ${output//$'\n'/ } == "$*" ]] || { echo "installed: $output" && false; }
+}
+
+# stands VERSION IN-FORCE INSTALLED OUTCOME
+stands() {
+	local words
+
+	expect 0 klpctl packages
+	read -ra words <<<"${output#*$'\n'}"
+	[[ ${words[*]:1:4} == "$*" ]]
+}
+
+await() { until "$@" >/dev/null; do sleep 0.1; done; }
+is_unlocked() { [[ $(</proc/locks) != *OFDLCK* ]]; }
+
+hold_sensor() {
+	insmod "$SAMPLES/livepatch_sensor.ko" busy=1
+	read -r _ </proc/sensor &
+	await grep -q sensor_show /proc/$!/stack
+	trap release_sensor EXIT
+}
+
+release_sensor() { echo 0 >/sys/module/livepatch_sensor/parameters/busy && wait; }
+
+guest_life() {
+	fresh_system
+	put v1
+	runs v1
+	boots fix1
+	stands 1 yes yes applied
+	apt_folders ''
+	echo "DPkg::Path \"$PATH\";" >/etc/apt/apt.conf
+	bash -e subscribe.sh
+	runs v2
+	boots fix2
+	lacks /proc/modules fix1
+	cp "/var/lib/klpctl/patches/$release/index" /tmp/index
+	dmesg -C
+	put v2
+	not_logged livepatch
+	cmp "/var/lib/klpctl/patches/$release/index" /tmp/index
+	klpctl confirm
+	put v1
+	runs v1
+	boots fix1
+	expect 0 dpkg --purge "$package"
+	unpatched
+	[[ ! -e /usr/lib/klpctl && -z $(find /var/lib/klpctl -type f ! -name '*lock' ! -name format) ]]
+	expect 5 klpctl rollback
+}
+
+guest_failures() {
+	fresh_system
+	apply v1
+	dmesg -C
+	put bad
+	said 'is NOT in force'
+	not_logged unpatching
+	runs v1
+	boots fix1
+	stands 3 no no refused
+	expect 19 klpctl check
+	said 'unapplied: version 3'
+
+	hold_sensor
+	echo KLPCTL_TIMEOUT=1h >/etc/default/klpctl
+	KLPCTL_TIMEOUT=1 put more
+	said 'pair did not finish enabling'
+	runs v1
+	boots fix1
+	stands 3 no no stalled
+	lacks /proc/modules pair
+	has /var/lib/dpkg/status 'Status: install ok installed'
+	lacks /var/lib/dpkg/status half-
+	release_sensor
+
+	stage half
+	expect 7 klpctl apply
+	runs v1
+	lacks /proc/modules fix2
+	apply both
+	has /proc/sensor '21.5 C'
+	boots fix2 pair
+	# Two patches came and one went, and that was one change.
+	expect 0 klpctl rollback
+	runs v1
+	boots fix1
+	# What an earlier version brought goes too.
+	expect 0 dpkg -r "$package"
+	unpatched
+	boots
+}
+
+guest_probation() {
+	fresh_system
+	apply v1
+	klpctl confirm
+	KLPCTL_APPLY=no put v2
+	runs v1
+	boots fix1
+	stands 2 no no staged
+	echo "KLPCTL_PROBATION=1h KLPCTL_CHECK='! grep \"v2\" /proc/version'" >/etc/default/klpctl
+	put v2
+	said 'failed its probation: the check ended with status 1'
+	runs v1
+	stands 2 no no faulted
+	expect 0 klpctl apply --probation 1ms --check 'grep v2 /proc/version'
+	runs v2
+	boots fix1 fix2
+	klpctl unload --all
+	klpctl boot
+	runs v2
+}
+
+guest_namesakes() {
+	fresh_system
+	apply v1
+	stage badtwin
+	expect 7 klpctl apply
+	runs v1
+	stage twin
+	expect 16 klpctl apply --probation 1h --check '! grep twin /proc/version'
+	runs v1
+	expect 0 klpctl apply
+	runs twin
+	boots fix1
+	klpctl withdraw
+
+	klpctl load v1.ko
+	expect 7 klpctl apply
+	said 'came from no package'
+	klpctl withdraw
+	runs v1
+}
+
+guest_neighbours() {
+	fresh_system
+	klpctl load hand.ko
+	klpctl install hand.ko
+	apply v1
+	runs v1
+	klpctl withdraw
+	runs hand
+	boots hand
+	# Neither version is cumulative, or replaces the other's functions.
+	apply plain
+	insmod "$SAMPLES/livepatch_sensor.ko"
+	apply pair
+	runs hand
+	boots hand pair
+	lacks /proc/modules plain
+
+	echo 1 >/sys/module/livepatch_sensor/parameters/busy
+	read -r _ </proc/sensor &
+	await grep -q pair_show /proc/$!/stack
+	trap release_sensor EXIT
+	expect 9 klpctl withdraw --timeout 1
+	boots hand
+	rm -r /usr/lib/klpctl
+	expect 19 klpctl check
+	said 'pair is left of a removed package'
+	release_sensor
+	klpctl withdraw
+	klpctl check
+}
+
+guest_elsewhere() {
+	fresh_system
+	apply v1
+	stage other
+	expect 7 klpctl apply
+	said 'loads when that build boots'
+	runs v1
+	boots fix1 other
+	stands 3 no yes other-build
+
+	for dir in /usr /var /proc /sys /run; do
+		mkdir -p /tmp/chroot$dir
+		mount --rbind $dir /tmp/chroot$dir
+	done
+	cp -d /lib* "$(type -p klpctl)" /tmp/chroot
+	stage v2
+	expect 0 chroot /tmp/chroot /klpctl apply
+	said 'this is a chroot'
+	runs v1
+	boots fix2
+	stands 2 no yes deferred
+}
+
+guest_killed() {
+	local check='touch /tmp/checked' dpkg
+
+	fresh_system
+	apply v1
+	KLPCTL_PROBATION=1h KLPCTL_CHECK=$check setsid dpkg -i v2.deb &
+	dpkg=$!
+	await test -e /tmp/checked
+	expect 8 klpctl withdraw
+	echo 'tried 1 deferred -' >/var/lib/klpctl/packages/1.0
+	expect 0 klpctl withdraw --release 1.0
+	kill -KILL -- -$dpkg
+	await is_unlocked
+	runs v1
+	stands 2 no no interrupted
+
+	# What a boot that ended in the middle leaves.
+	sed -i '1s/interrupted .*/applying another-boot/' "/var/lib/klpctl/packages/$release"
+	expect 0 dpkg --configure -a
+	said 'the system went down'
+	runs v1
+	stands 2 no no crashed
+
+	# With no process left to go back, the next try does.
+	rm /tmp/checked
+	klpctl apply --probation 1h --check "$check" &
+	await test -e /tmp/checked
+	set -- $! "$(pgrep -P $!)"
+	set -- "$@" "$(pgrep -P "$2")"
+	kill -STOP "$@"
+	kill -KILL "$@"
+	await is_unlocked
+	runs v2
+	expect 16 klpctl apply --probation 1h --check false
+	runs v1
+}
+
+# One boot, for just the cases that run_cases chose.
+# shellcheck disable=SC2154
+begin_cases() {
+	local name
+
+	scratch=$(mktemp -d) || exit
+	trap 'rm -rf "$scratch"' EXIT
+	cd "$scratch" || exit
+	(set -e; make_packages) 2>&1 | sed 's/^/# /'
+	[[ -d dpkg ]] || exit
+	chmod 755 .
+	for name in $(compgen -A function guest_); do
+		declare -f "${cases[@]}" | grep -qw "passed ${name#guest_}" || unset -f "$name"
+	done
+	mkdir results
+	{ declare -f && echo run_guest_cases; } >guest.sh
+	"$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" --share results --cpus 1 \
+		--timeout 1800 -- bash guest.sh >results/boot.log 2>&1 && touch results/boot.ok
+}
+
+passed() { in_guest "$1" && in_guest boot; }
+
+case_install_upgrade_by_the_manual_reinstall_downgrade_and_purge() { passed life; }
+case_a_refusal_or_a_stall_leaves_the_earlier_patch_and_a_sound_dpkg() { passed failures; }
+if [[ ${APT-} == all ]]; then
+	case_staging_and_probation() { passed probation; }
+	case_versions_whose_modules_have_one_name() { passed namesakes; }
+	case_other_patches_are_left_alone_or_brought_back() { passed neighbours; }
+	case_another_build_and_a_chroot_load_nothing() { passed elsewhere; }
+	case_a_killed_dpkg_goes_back_and_a_crash_is_not_repeated() { passed killed; }
+fi
+
+run_cases
