@@ -20,7 +20,8 @@ struct jump_label_late {
 	struct jump_entry *start, *stop;
 };
 
-#if defined(CONFIG_LIVEPATCH) && defined(CONFIG_JUMP_LABEL) && defined(CONFIG_X86)
+#if defined(CONFIG_LIVEPATCH) && defined(CONFIG_JUMP_LABEL) && \
+	(defined(CONFIG_X86) || defined(CONFIG_ARM64))
 #define HAVE_JUMP_LABEL_LATE
 
 void jump_label_add_late(struct jump_label_late *table);

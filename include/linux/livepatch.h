@@ -47,6 +47,10 @@ struct klp_func {
 	bool transition;
 };
 
+/* A host with klp-build defines the callbacks, with the same members, for its tools. */
+#if __has_include(<linux/livepatch_external.h>)
+#include <linux/livepatch_external.h>
+#else
 struct klp_object;
 
 /**
@@ -67,6 +71,7 @@ struct klp_callbacks {
 	void (*post_unpatch)(struct klp_object *obj);
 	bool post_unpatch_enabled;
 };
+#endif
 
 /**
  * struct klp_object - the changes to vmlinux or to one module
@@ -152,6 +157,7 @@ struct klp_patch {
 	list_for_each_entry_safe(func, tmp_func, &(obj)->func_list, node)
 
 int klp_enable_patch(struct klp_patch *patch);
+void *klp_find_section_by_name(const struct module *mod, const char *name, size_t *sec_size);
 
 typedef int (*klp_shadow_ctor_t)(void *obj, void *shadow_data, void *ctor_data);
 typedef void (*klp_shadow_dtor_t)(void *obj, void *shadow_data);

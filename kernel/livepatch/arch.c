@@ -3,6 +3,7 @@
 
 #include <linux/moduleloader.h>
 #include <linux/sched/task_stack.h>
+#include <linux/sizes.h>
 #include <linux/string.h>
 #include <linux/unaligned.h>
 
@@ -57,9 +58,45 @@ unsigned long *klp_stack_bottom(struct task_struct *task)
 	return (unsigned long *)task->thread.sp;
 #elif defined(CONFIG_PPC) || defined(CONFIG_S390)
 	return (unsigned long *)task->thread.ksp;
+#elif defined(CONFIG_ARM64)
+	return (unsigned long *)thread_saved_sp(task);
 #else
 	return task_stack_page(task);
 #endif
+}
+
+/* The word in a @slot of some stack, as an address. */
+unsigned long klp_stack_word(const unsigned long *slot)
+{
+	unsigned long word = READ_ONCE_NOCHECK(*slot);
+
+#ifdef CONFIG_ARM64
+	/* A return address may be signed. */
+	word = ptrauth_strip_kernel_insn_pac(word);
+#endif
+	return word;
+}
+
+/* Whether one instruction at the site @ip can jump to @target. */
+bool klp_jump_reaches(unsigned long ip, unsigned long target)
+{
+	long distance = target - ip;
+
+	/* With KASLR, its modules may lie 2 GiB from vmlinux. */
+	return !IS_ENABLED(CONFIG_ARM64) || (distance >= -SZ_128M && distance < SZ_128M);
+}
+
+/* Where a jump enters @func. This stays the same for as long as @func is loaded. */
+unsigned long klp_jump_entry(unsigned long func)
+{
+#ifdef CONFIG_X86_KERNEL_IBT
+	u32 insn = get_unaligned((u32 *)func);
+
+	/* Only an indirect branch needs the landing pad, and no probe is ever put on one. */
+	if (insn == gen_endbr() || insn == gen_endbr_poison())
+		return func + ENDBR_INSN_SIZE;
+#endif
+	return func;
 }
 
 /* Architectures that can write a relocation over an old one need not clear it. */

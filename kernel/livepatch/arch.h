@@ -8,6 +8,7 @@
 
 #include <linux/ftrace.h>
 #include <linux/sched.h>
+#include <linux/smp.h>
 
 #include "range.h"
 
@@ -17,12 +18,28 @@
 /* How far into a function its own ftrace site can be. */
 #ifdef FTRACE_MCOUNT_MAX_OFFSET
 #define KLP_ENTRY_REACH		FTRACE_MCOUNT_MAX_OFFSET
+#elif defined(CONFIG_ARM64)
+/* A landing pad, and the move that saves the link register. */
+#define KLP_ENTRY_REACH		(2 * AARCH64_INSN_SIZE)
 #else
 #define KLP_ENTRY_REACH		ULONG_MAX
 #endif
 
+/*
+ * Make every CPU run the sites as ftrace has just written them. x86 and s390 interrupt them all
+ * as they write. Elsewhere a CPU may go on with an instruction that it has fetched.
+ */
+static inline void klp_sync_sites(void)
+{
+	if (!IS_ENABLED(CONFIG_X86) && !IS_ENABLED(CONFIG_S390))
+		kick_all_cpus_sync();
+}
+
 const char *klp_forbidden(const char *module, const char *name);
 unsigned long *klp_stack_bottom(struct task_struct *task);
+unsigned long klp_stack_word(const unsigned long *slot);
+bool klp_jump_reaches(unsigned long ip, unsigned long target);
+unsigned long klp_jump_entry(unsigned long func);
 unsigned long klp_next_jump(struct klp_range *code);
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to);
 

@@ -111,7 +111,7 @@ static DECLARE_DELAYED_WORK(klp_announce_work, klp_announce_work_fn);
 
 static void klp_announce_soon(struct irq_work *work)
 {
-	queue_delayed_work(system_unbound_wq, &klp_announce_work,
+	queue_delayed_work(KLP_UNBOUND_WQ, &klp_announce_work,
 			   msecs_to_jiffies(KLP_FAULT_NOTICE_MS));
 }
 

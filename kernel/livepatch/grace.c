@@ -38,7 +38,7 @@ static DECLARE_DELAYED_WORK(klp_resched_hook_work, klp_resched_hook_sync);
 void klp_resched_hook_get(unsigned int delay_ms)
 {
 	atomic_inc(&klp_resched_hook_users);
-	mod_delayed_work(system_unbound_wq, &klp_resched_hook_work, msecs_to_jiffies(delay_ms));
+	mod_delayed_work(KLP_UNBOUND_WQ, &klp_resched_hook_work, msecs_to_jiffies(delay_ms));
 }
 
 void klp_resched_hook_put(void)
@@ -46,7 +46,7 @@ void klp_resched_hook_put(void)
 	unsigned int delay_ms = READ_ONCE(klp_resched_hook_on) ? KLP_HOOK_LINGER_MS : 0;
 
 	if (atomic_dec_and_test(&klp_resched_hook_users))
-		mod_delayed_work(system_unbound_wq, &klp_resched_hook_work,
+		mod_delayed_work(KLP_UNBOUND_WQ, &klp_resched_hook_work,
 				 msecs_to_jiffies(delay_ms));
 }
 

@@ -25,7 +25,8 @@ static unsigned int klp_nr_holdouts;
 
 static bool klp_has_switched(const struct task_struct *task)
 {
-	return READ_ONCE(task->klp.view) == klp_tasks_target();
+	/* Callbacks then see all that it did in the other view. Pairs with klp_task_take(). */
+	return smp_load_acquire(&task->klp.view) == klp_tasks_target();
 }
 
 static void klp_holdout_drop(struct task_struct *task)

@@ -9,9 +9,10 @@
 #include "../workqueue_internal.h"
 #include "host.h"
 
-/* Elsewhere cond_resched() tests the key. */
+/* Elsewhere, and on later hosts, cond_resched() tests the key. */
 #define KLP_RESCHED_IS_STATIC_CALL \
-	(IS_ENABLED(CONFIG_PREEMPT_DYNAMIC) && IS_ENABLED(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL))
+	(LINUX_VERSION_MAJOR == 6 && IS_ENABLED(CONFIG_PREEMPT_DYNAMIC) && \
+	 IS_ENABLED(CONFIG_HAVE_PREEMPT_DYNAMIC_CALL))
 
 DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
 EXPORT_SYMBOL(klp_sched_try_switch_key);

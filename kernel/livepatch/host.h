@@ -9,8 +9,16 @@
 #include <linux/ftrace.h>
 #include <linux/module.h>
 #include <linux/sched.h>
+#include <linux/version.h>
 
 #include "range.h"
+
+/* Later hosts warn of the old name, and early releases of 6.12 lack the new one. */
+#if LINUX_VERSION_MAJOR == 6
+#define KLP_UNBOUND_WQ	system_unbound_wq
+#else
+#define KLP_UNBOUND_WQ	system_dfl_wq
+#endif
 
 static inline struct klp_range klp_module_range(const struct module *mod, enum mod_mem_type type)
 {

@@ -2,6 +2,7 @@
 /* Checks on a patch module's ELF image: its livepatch sections, and the builds it is for. */
 
 #include <linux/buildid.h>
+#include <linux/hex.h>
 #include <linux/string.h>
 
 #include "image.h"
@@ -231,3 +232,30 @@ int klp_check_module_build(const struct klp_patch_rec *patch, const struct modul
 	}
 	return err ? -ESTALE : 0;
 }
+
+/**
+ * klp_find_section_by_name - find a section of a patch module in memory
+ * @mod: the patch module, whose init function has been called
+ * @name: the section's name
+ * @sec_size: gets its size, or 0
+ *
+ * Return: its address, or NULL if @mod has loaded no such section. That of an
+ * init section is good only until the init function returns.
+ */
+void *klp_find_section_by_name(const struct module *mod, const char *name, size_t *sec_size)
+{
+	const struct klp_modinfo *info = mod->klp_info;
+
+	for (unsigned int i = 1; info && i < info->hdr.e_shnum; i++) {
+		const struct klp_image image = { .secstrings = info->secstrings };
+		const Elf_Shdr *sec = &info->sechdrs[i];
+
+		if (sec->sh_flags & SHF_ALLOC && !strcmp(klp_section_name(&image, sec), name)) {
+			*sec_size = sec->sh_size;
+			return (void *)sec->sh_addr;
+		}
+	}
+	*sec_size = 0;
+	return NULL;
+}
+EXPORT_SYMBOL_GPL(klp_find_section_by_name);

@@ -183,7 +183,7 @@ unsigned long klp_stack_find(struct task_struct *task,
 	unsigned long *end = task_stack_page(task) + THREAD_SIZE;
 
 	for (unsigned long *slot = klp_stack_bottom(task); slot < end; slot++) {
-		unsigned long word = READ_ONCE_NOCHECK(*slot);
+		unsigned long word = klp_stack_word(slot);
 
 		if (match(word, data))
 			return word;

@@ -12,6 +12,7 @@
 #include "descriptor.h"
 #include "dir.h"
 #include "grace.h"
+#include "host.h"
 #include "key.h"
 #include "limits.h"
 #include "lock.h"
@@ -116,7 +117,7 @@ static struct module *klp_watch_all(void)
 	}
 	if (waiting) {
 		klp_watch_ms = min(2 * klp_watch_ms, KLP_POLL_MAX_MS);
-		queue_delayed_work(system_unbound_wq, &klp_watch_work,
+		queue_delayed_work(KLP_UNBOUND_WQ, &klp_watch_work,
 				   msecs_to_jiffies(klp_watch_ms));
 	}
 	return NULL;
@@ -138,7 +139,7 @@ static void klp_watch(struct klp_patch_rec *patch, enum klp_life life)
 
 	patch->life = life;
 	klp_watch_ms = KLP_WATCH_FIRST_MS;
-	mod_delayed_work(system_unbound_wq, &klp_watch_work, 0);
+	mod_delayed_work(KLP_UNBOUND_WQ, &klp_watch_work, 0);
 }
 
 /* Be done with a patch that is off the stack. Its "pin" is from the search after it left. */
@@ -148,7 +149,7 @@ void klp_patch_retire(struct klp_patch_rec *patch)
 		klp_let_go(patch);
 	else
 		klp_watch(patch, KLP_PINNED);
-	queue_work(system_unbound_wq, &klp_tidy_work);
+	queue_work(KLP_UNBOUND_WQ, &klp_tidy_work);
 }
 
 static struct klp_patch_rec *klp_released_from(const struct module *mod)

@@ -17,6 +17,8 @@
 #include <linux/spinlock.h>
 #include <linux/workqueue.h>
 
+#include "host.h"
+
 #define KLP_SHADOW_MIN_BITS	10
 #define KLP_SHADOW_MAX_BITS	26
 
@@ -186,7 +188,7 @@ static DECLARE_WORK(klp_resize_work, klp_resize_work_fn);
 
 static void klp_resize_kick_fn(struct irq_work *work)
 {
-	queue_work(system_unbound_wq, &klp_resize_work);
+	queue_work(KLP_UNBOUND_WQ, &klp_resize_work);
 }
 
 /* Our caller may be a patch of the workqueue code, with its locks held. */

@@ -88,7 +88,7 @@ static void notrace klp_ftrace_handler(unsigned long ip, unsigned long parent_ip
 static unsigned long klp_jump_target(unsigned long ip)
 {
 	guard(preempt)();
-	return klp_site_find(ip)->jump;
+	return klp_jump_entry(klp_site_find(ip)->jump);
 }
 
 static struct ftrace_redirect klp_redirect = {
@@ -190,7 +190,7 @@ void klp_site_put(struct klp_site *site)
 	list_del(&site->node);
 	klp_code_free(&site->old);
 	if (llist_add(&site->dead, &klp_dead_sites))
-		queue_work(system_unbound_wq, &klp_reap_work);
+		queue_work(KLP_UNBOUND_WQ, &klp_reap_work);
 
 	if (!--klp_nr_sites) {
 		kvfree(klp_batch);
@@ -237,7 +237,8 @@ static bool klp_needs_demotion(const struct klp_site *site)
 
 static bool klp_needs_promotion(const struct klp_site *site)
 {
-	return site->hooked && !site->jump && klp_site_needed(site) && !klp_site_affected(site);
+	return site->hooked && !site->jump && klp_site_needed(site) && !klp_site_affected(site) &&
+	       klp_jump_reaches(site->ip, site->target[0]);
 }
 
 /* Fill klp_batch with the sites that @needs picks, and count them. */
@@ -260,6 +261,8 @@ static int klp_sites_demote(void)
 	unsigned int nr = klp_batch_fill(klp_needs_demotion);
 	int err = nr ? ftrace_redirect_set_jumps(klp_batch, nr, false) : 0;
 
+	if (nr)
+		klp_sync_sites();
 	while (!err && nr--)
 		klp_site_find(klp_batch[nr])->jump = 0;
 	return err;
@@ -278,6 +281,7 @@ int klp_sites_arm(void)
 	do {
 		err = ftrace_redirect_add(&klp_redirect, klp_batch, nr);
 	} while (err == -EAGAIN && --tries);
+	klp_sync_sites();
 
 	while (!err && nr--)
 		klp_site_find(klp_batch[nr])->hooked = true;

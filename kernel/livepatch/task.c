@@ -110,6 +110,8 @@ void klp_task_enlist(struct task_struct *task)
 	atomic_inc(&klp_nr_pending);
 	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_must_switch(). */
 	atomic_set_release(&task->klp.pending, 1);
+	/* Whoever takes the flag off finds "pending". Pairs with klp_update_patch_state(). */
+	smp_mb__before_atomic();
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
 
@@ -128,6 +130,7 @@ static bool klp_task_take(struct task_struct *task)
 	/* A forced task's flag stays, to bring it to the hook that clears the note. */
 	if (!READ_ONCE(task->klp.forced))
 		clear_tsk_thread_flag(task, TIF_PATCH_PENDING);
+	/* Fully ordered. Pairs with klp_task_enlist() and klp_has_switched(). */
 	return atomic_xchg(&task->klp.pending, 0);
 }
 
@@ -158,6 +161,8 @@ void klp_task_force(struct task_struct *task, u32 number)
 		return;
 	/* Pairs with klp_update_patch_state(): whoever takes the note off has the new view. */
 	smp_store_release(&task->klp.forced, number);
+	/* Whoever takes the flag off finds the note. Pairs with klp_update_patch_state(). */
+	smp_mb__before_atomic();
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
 
@@ -200,7 +205,10 @@ static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 	klp_task_moved(task, "cond_resched");
 }
 
-/* Called by cond_resched(), in modules of any licence too, while grace.c has the hook on. */
+/*
+ * Called while grace.c has the hook on: by cond_resched(), in modules of any
+ * licence too, and on some hosts by a task that is about to sleep.
+ */
 void __klp_sched_try_switch(void)
 {
 	/* A task that may sleep here is in no trampoline or thunk. */

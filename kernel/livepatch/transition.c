@@ -25,6 +25,7 @@
 #include "grace.h"
 #include "hazard.h"
 #include "holdout.h"
+#include "host.h"
 #include "limits.h"
 #include "lock.h"
 #include "object.h"
@@ -139,7 +140,7 @@ unsigned int klp_transition_age_ms(void)
 /* Look at the transition again now. Any context but NMI and the scheduler's locks. */
 void klp_transition_kick(void)
 {
-	mod_delayed_work(system_unbound_wq, &klp_move_work, 0);
+	mod_delayed_work(KLP_UNBOUND_WQ, &klp_move_work, 0);
 }
 
 static void klp_wake_work_fn(struct irq_work *work)
@@ -328,7 +329,7 @@ static void klp_all_switched(void)
 	klp_for_each_stacked(patch) {
 		if (!patch->in_view[klp_tasks_target()]) {
 			klp_set_phase(KLP_DRAINING);
-			queue_work(system_unbound_wq, &klp_drain_work);
+			queue_work(KLP_UNBOUND_WQ, &klp_drain_work);
 			return;
 		}
 	}
@@ -391,7 +392,7 @@ static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
 	 */
 	klp_tr.other_pool = klp_is_holdout(current) && !klp_tr.other_pool;
 	/* Not mod_delayed_work(), which would put off a kick. */
-	queue_delayed_work(klp_tr.other_pool ? system_long_wq : system_unbound_wq, &klp_move_work,
+	queue_delayed_work(klp_tr.other_pool ? system_long_wq : KLP_UNBOUND_WQ, &klp_move_work,
 			   msecs_to_jiffies(delay_ms) ?: 1);
 }
 
