@@ -5,6 +5,8 @@ import re
 from dataclasses import dataclass, field
 
 KSFT_SKIP = 4
+# How a case begins its reason, if no configuration of this version of Linux can run it.
+HOST_LACKS = "# SKIP: this host "
 
 
 @dataclass
@@ -19,9 +21,10 @@ def judge(lines: list[str], status: int | str, may_skip: bool) -> Verdict:
     verdict = Verdict()
     plan = None
     cases = 0
+    host_lacks_it = False
 
     def skip(what: str) -> None:
-        if may_skip:
+        if may_skip or host_lacks_it:
             verdict.skipped += 1
         else:
             verdict.failures.append(f"may not be skipped on this kernel: {what}")
@@ -33,17 +36,21 @@ def judge(lines: list[str], status: int | str, may_skip: bool) -> Verdict:
             if plan == 0 and skips and status in (0, KSFT_SKIP):
                 skip(line)
                 return verdict
+        elif line.startswith(HOST_LACKS):
+            host_lacks_it = True
         elif line.startswith("Bail out!"):
             verdict.failures.append(line)
         elif re.match(r"not ok\b", line):
             cases += 1
             verdict.failures.append(line)
+            host_lacks_it = False
         elif re.match(r"ok\b", line):
             cases += 1
             if skips:
                 skip(line)
             else:
                 verdict.passed += 1
+            host_lacks_it = False
 
     if isinstance(status, str):
         verdict.failures.append(status)

@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
-STOCK_SCRIPTS = ("livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
+STOCK_SCRIPTS: tuple[str, ...] = (
+    "livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
+if os.environ.get("LINUX", "6.12") != "6.12":
+    STOCK_SCRIPTS += ("kprobe",)
 FOREIGN = (os.environ.get("ARCH") or os.environ.get("GUEST_ARCH", "x86_64")) != "x86_64"
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.

@@ -13,7 +13,11 @@ set_up_tracers() {
 	! file_is "$KLP_PARAMS/direct_jump" Y || JUMPS=true
 	slurp /proc/cmdline
 	CMDLINE=$REPLY
+	# A jump needs no landing pad.
+	PAD=0
+	! has_config X86_KERNEL_IBT || PAD=4
 	address_of $FUNC
+	FUNC_ADDRESS=$REPLY
 	load klpt_tracer address="$REPLY" show=1 && load klpt_target || return
 	shrink_trace_buffers
 	defer put "$TRACING/set_ftrace_filter" ''
@@ -87,15 +91,26 @@ assert_traced() {
 	fi
 }
 
+# is_in_reach PATCH: a branch of arm64 spans 128 MiB.
+is_in_reach() {
+	local distance
+
+	[[ $HOSTTYPE == aarch64 ]] || return 0
+	slurp "/sys/module/$1/sections/.text"
+	distance=$((REPLY - 0x${FUNC_ADDRESS#0x}))
+	((${distance#-} < 128 << 20))
+}
+
 # assert_site unused|patched|shared [PATCH]: the instruction at the function's entry.
 assert_site() {
-	local want='call *'
+	local want='call *' patch=${2:-klpt_patch}
 
-	[[ $HOSTTYPE == x86_64 ]] || return 0
+	[[ $HOSTTYPE == @(x86_64|aarch64) ]] || return 0
 	[[ $1 != unused ]] || want=nop
-	[[ $1 != patched ]] || ! $JUMPS || want="jmp klpt_new_show+0x0/* \[${2:-klpt_patch}\]"
+	[[ $1 != patched ]] || ! $JUMPS || ! is_in_reach "$patch" ||
+		want="jmp klpt_new_show+0x$PAD/* \[$patch\]"
 	# This read waits for the work that follows a transition.
-	slurp "$KLP/${2:-klpt_patch}/stack_order" 2>/dev/null || true
+	slurp "$KLP/$patch/stack_order" 2>/dev/null || true
 	wait_for file_is "$WATCHER/site" "$want"
 }
 

@@ -336,15 +336,22 @@ need_config() {
 	done
 }
 
-PREEMPT_MODELS=(none voluntary full)
-[[ -e $DEBUGFS/sched/preempt ]] || PREEMPT_MODELS=(fixed)
+# Later hosts refuse to, whatever is patched.
+need_ftrace_switch() {
+	[[ $(</proc/sys/kernel/osrelease) == 6.* ]] || skip "this host cannot turn ftrace off"
+}
 
-# set_preempt none|voluntary|full|fixed: until the case ends.
+PREEMPT_MODELS=(fixed)
+[[ ! -e $DEBUGFS/sched/preempt ]] || read -ra PREEMPT_MODELS <"$DEBUGFS/sched/preempt"
+PREEMPT_MODELS=("${PREEMPT_MODELS[@]//[()]/}")
+
+# set_preempt none|voluntary|full|lazy|fixed: until the case ends.
 set_preempt() {
 	local file=$DEBUGFS/sched/preempt
 
 	[[ $1 != fixed ]] || return 0
 	[[ -e $file ]] || skip "the preemption model is fixed"
+	[[ " ${PREEMPT_MODELS[*]} " == *" $1 "* ]] || skip "this host has no preempt=$1"
 	slurp "$file"
 	REPLY=${REPLY#*(}
 	defer put "$file" "${REPLY%)*}"

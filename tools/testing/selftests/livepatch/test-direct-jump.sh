@@ -10,7 +10,8 @@
 FUNCS=funcs=vmlinux:$FUNC,klpt_target:klpt_one
 
 set_up_all() {
-	need_config X86_64 FUNCTION_GRAPH_TRACER KPROBE_EVENTS
+	[[ $HOSTTYPE == @(x86_64|aarch64) ]] || skip "$HOSTTYPE has no direct jump"
+	need_config FUNCTION_GRAPH_TRACER KPROBE_EVENTS
 	set_up_tracers
 }
 
@@ -85,7 +86,7 @@ case_a_target_that_comes_later_gets_the_jump() {
 	assert_runs one klpt_patch klpt_target2
 	assert_file "$TRACING/enabled_functions" 'klpt_one *'
 	if $JUMPS; then
-		assert_like "$REPLY" '*jump-->klpt_new+0x0*'
+		assert_like "$REPLY" "*jump-->klpt_new+0x$PAD*"
 	else
 		assert_like "$REPLY" '!(*jump-->*)'
 	fi

@@ -10,7 +10,7 @@
 stage_entries() {
 	need_config PREEMPT_COUNT
 	if [[ -e $DEBUGFS/sched/preempt ]]; then
-		set_preempt "${1:-none}"
+		set_preempt "${1:-${PREEMPT_MODELS[0]}}"
 	elif [[ ${1-} == full ]]; then
 		need_config PREEMPTION
 	elif [[ ${1-} ]] && has_config PREEMPTION; then

@@ -30,11 +30,10 @@ case_a_deep_stack_is_read_to_its_end() {
 	assert_holds_up klpt_patch2 in_function klpt_other klpt_hazard
 }
 
-# cpu_bound_thread MODEL
-cpu_bound_thread() {
+# a_cpu_bound_thread_switches_with_preempt MODEL
+a_cpu_bound_thread_switches_with_preempt() {
 	stage
-	# A kernel with a fixed model is tested under that.
-	[[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt "$1"
+	set_preempt "$1"
 	vacate_cpu1
 	act hog
 	trace_actor
@@ -43,10 +42,6 @@ cpu_bound_thread() {
 	assert_route cond_resched
 	wait_for file_is "$HAZARD/report" klpt_patch
 }
-
-case_a_cpu_bound_thread_switches_with_preempt_none() { cpu_bound_thread none; }
-case_a_cpu_bound_thread_switches_with_preempt_voluntary() { cpu_bound_thread voluntary; }
-case_a_cpu_bound_thread_switches_with_preempt_full() { cpu_bound_thread full; }
 
 case_the_worker_that_runs_the_transition_does_not_block_it() {
 	stage
@@ -84,4 +79,5 @@ case_a_system_call_restarts_unseen_in_the_new_code() {
 	assert_report klpt_patch
 }
 
-run_cases
+mapfile -t cases < <(compgen -A function case_)
+run_cases "${cases[@]}" "${PREEMPT_MODELS[@]/#/a_cpu_bound_thread_switches_with_preempt }"

@@ -277,14 +277,18 @@ case_a_tracer_that_redirects_is_in_the_way() {
 	is_refused 'cmdline_proc_show of vmlinux is held by a tracer'
 	put "$DEBUGFS/klpt_tracer/post_handler" 0
 
-	override /proc/sys/kernel/ftrace_enabled 0
-	is_refused 'kernel.ftrace_enabled is 0'
-	put /proc/sys/kernel/ftrace_enabled 1
-
 	# Neither a plain kprobe nor another patch is.
 	put "$DEBUGFS/klpt_tracer/divert" 1
 	load_patch klpt_patch funcs=vmlinux:cmdline_proc_show
 	foresees clean
+}
+
+case_ftrace_that_is_off_is_in_the_way() {
+	need_ftrace_switch
+	stage
+	form wrapper first=cmdline_proc_show
+	override /proc/sys/kernel/ftrace_enabled 0
+	is_refused 'kernel.ftrace_enabled is 0'
 }
 
 case_an_open_transition_or_a_namesake_is_in_the_way() {

@@ -257,6 +257,7 @@ case_force_asks_first() {
 }
 
 case_a_refusal_by_ftrace_comes_with_its_cause() {
+	need_ftrace_switch
 	set_target
 	override /proc/sys/kernel/ftrace_enabled 0
 	ctl 7 load "$PATCH" "$ONE"

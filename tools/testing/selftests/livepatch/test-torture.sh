@@ -78,10 +78,10 @@ flip_kretprobe() {
 }
 
 flip_preemption() {
-	local models=(none voluntary full) model=$((RANDOM % 3))
+	local model=$((RANDOM % ${#PREEMPT_MODELS[@]}))
 
 	[[ -e $DEBUGFS/sched/preempt ]] || return 0
-	put "$DEBUGFS/sched/preempt" "${models[model]}"
+	put "$DEBUGFS/sched/preempt" "${PREEMPT_MODELS[model]}"
 	count preemption_changes
 }
 

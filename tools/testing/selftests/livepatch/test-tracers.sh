@@ -96,6 +96,7 @@ case_a_kprobe_that_diverts_a_call_wins_over_a_later_patch() { kprobe_wins kprobe
 case_a_kprobe_that_diverts_a_call_wins_among_other_patches() { kprobe_wins other kprobe patch; }
 
 case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
+	need_ftrace_switch
 	defer put $FTRACE_ENABLED 1
 	load_patch klpt_patch funcs=vmlinux:$FUNC
 	expect_errno EBUSY put $FTRACE_ENABLED 0
@@ -106,6 +107,7 @@ case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 }
 
 case_nothing_is_patched_while_ftrace_is_off() {
+	need_ftrace_switch
 	log_all
 	override $FTRACE_ENABLED 0
 	expect_errno EBUSY load klpt_patch funcs=vmlinux:$FUNC
@@ -119,6 +121,7 @@ case_nothing_is_patched_while_ftrace_is_off() {
 }
 
 case_a_target_does_not_load_unpatched_while_ftrace_is_off() {
+	need_ftrace_switch
 	load_patch klpt_patch funcs=klpt_target2:klpt_one
 	override $FTRACE_ENABLED 0
 	expect_errno EBUSY load klpt_target2

@@ -57,6 +57,25 @@ static void call_function(void)
 		atomic_inc(&old_calls);
 }
 
+#ifdef CONFIG_ARM64
+static int site_show(struct seq_file *m, void *unused)
+{
+	const __le32 *ip = (const __le32 *)address;
+	u32 insn;
+
+	/* A landing pad may come first, and then the move that saves the link register. */
+	ip += aarch64_insn_is_bti(le32_to_cpup(ip)) ? 2 : 1;
+	insn = le32_to_cpup(ip);
+	if (aarch64_insn_is_b(insn) || aarch64_insn_is_bl(insn))
+		seq_printf(m, "%s %pS\n", aarch64_insn_is_bl(insn) ? "call" : "jmp",
+			   ip + sign_extend32(insn, 25));
+	else if (insn == aarch64_insn_gen_nop())
+		seq_puts(m, "nop\n");
+	else
+		seq_printf(m, "%08x\n", insn);
+	return 0;
+}
+#else
 /* Under IBT a function starts with ENDBR, and the site follows that. */
 static unsigned long site(void)
 {
@@ -65,7 +84,8 @@ static unsigned long site(void)
 	if (IS_ENABLED(CONFIG_X86_KERNEL_IBT))
 		copy_from_kernel_nofault(&first, (void *)address, sizeof(first));
 	/* ENDBR, or the nop that objtool has the kernel seal it with. */
-	return address + (first == 0xfa1e0ff3 || first == 0x001f0f66 ? sizeof(first) : 0);
+	return address + (first == 0xfa1e0ff3 || first == 0x001f0f66 || first == 0xd6401f0f ?
+			  sizeof(first) : 0);
 }
 
 static int site_show(struct seq_file *m, void *unused)
@@ -84,6 +104,7 @@ static int site_show(struct seq_file *m, void *unused)
 		seq_printf(m, "%5ph\n", &insn);
 	return 0;
 }
+#endif
 DEFINE_SHOW_ATTRIBUTE(site);
 
 static int hammer(void *unused)
