@@ -16,7 +16,9 @@ make run CMD=...          run one shell command in a guest
     SHARE=dir               a directory that the guest may write to
     WITH=selftests          build the selftests too, into $$SELFTESTS
 make kdir [K=flavour]     print the build directory, to compile a patch against
-make graft KSRC=dir       put this core into a Linux 6.12.y source tree
+make graft KSRC=dir       put this core into a source tree of Linux 6.12.y or 7.3.y
+make series OUT=dir       write the same as mails for "git am"
+make new-host TARBALL=f   check a new stable release, or a new version
 make lint                 checkpatch, sparse, shellcheck, the manual, the layers and more
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
@@ -27,6 +29,7 @@ make install              install klpctl [PREFIX=dir DESTDIR=dir]
 make dist                 make a source release
 make deb [CONFIG=file]    make Debian packages
 
+LINUX=7.3 picks the newer host, and ARCH=arm64, ppc64le or s390x another machine.
 Flavours are the names in scripts/build/configs/. Sources and objects go to
 CACHE (default: ~/.cache/livepatch-core). Missing packages are installed.
 ACCEL=tcg emulates the guests even where KVM would work.
@@ -34,7 +37,7 @@ endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
 settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
-	LINUX ARCH CONFIG PARTS ONLY SAMPLE REACH OLDER
+	LINUX ARCH TARBALL OUT CONFIG PARTS ONLY SAMPLE REACH OLDER
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=
@@ -48,7 +51,7 @@ boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH
 	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
 
 .PHONY: help demo test ci list-tests shell run kdir graft lint torture differential matrix \
-	corpus bench install dist deb
+	series new-host corpus bench install dist deb
 .NOTPARALLEL:
 
 help:
@@ -92,6 +95,14 @@ kdir:
 
 graft:
 	@exec scripts/build/graft "$$KSRC"
+
+series:
+	@$(need) guest test
+	@exec scripts/build/series "$$OUT"
+
+new-host:
+	@$(need) guest test
+	@exec scripts/test/new-host "$$TARBALL"
 
 lint:
 	@$(need) guest lint

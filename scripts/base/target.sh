@@ -22,6 +22,12 @@ export LINUX=${LINUX:-6.12}
 
 # series VERSION: the folder of changes to that host, if there is one.
 series() { [[ $1 =~ ^[0-9]+\.[0-9]+$ && -d $TOP/patches/$1 ]] && echo "$TOP/patches/$1"; }
+# linux_version TREE: as its Makefile has it, such as 6.12.1.
+linux_version() {
+	awk '/^(VERSION|PATCHLEVEL|SUBLEVEL) = / { printf "%s%s", n++ ? "." : "", $3 }
+		END { exit n != 3 }' "$1/Makefile" 2>/dev/null
+}
+
 known_hosts() { (cd "$TOP/patches" && printf '%s\n' * | sort -V | paste -sd' '); }
 
 SERIES=$(series "$LINUX") || die "LINUX is one of $(known_hosts), not '$LINUX'"

@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
+# As scripts/base/target.sh has them.
+ARCH = os.environ.get("ARCH") or os.environ.get("GUEST_ARCH", "x86_64")
+LINUX = os.environ.get("LINUX") or ("7.3" if ARCH == "arm64" else "6.12")
 STOCK_SCRIPTS: tuple[str, ...] = (
     "livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
-if os.environ.get("LINUX", "6.12") != "6.12":
+FOREIGN = ARCH != "x86_64"
+if LINUX != "6.12":
     STOCK_SCRIPTS += ("kprobe",)
-FOREIGN = (os.environ.get("ARCH") or os.environ.get("GUEST_ARCH", "x86_64")) != "x86_64"
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
 HANDLER_TESTS = ("direct-jump", "preempted", "stock-livepatch", "torture", "tracers")
