@@ -7,6 +7,10 @@
 #include <linux/string.h>
 #include <linux/unaligned.h>
 
+#ifdef CONFIG_LIVEPATCH_64
+#include <asm/livepatch.h>
+#endif
+
 #include "arch.h"
 
 /*
@@ -62,6 +66,16 @@ unsigned long *klp_stack_bottom(struct task_struct *task)
 	return (unsigned long *)thread_saved_sp(task);
 #else
 	return task_stack_page(task);
+#endif
+}
+
+/* The @nth return address that @task keeps apart from its frames, or 0 after the last. */
+unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth)
+{
+#ifdef CONFIG_LIVEPATCH_64
+	return klp_real_return(task, nth);
+#else
+	return 0;
 #endif
 }
 

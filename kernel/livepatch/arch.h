@@ -37,6 +37,7 @@ static inline void klp_sync_sites(void)
 
 const char *klp_forbidden(const char *module, const char *name);
 unsigned long *klp_stack_bottom(struct task_struct *task);
+unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth);
 unsigned long klp_stack_word(const unsigned long *slot);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);

@@ -181,10 +181,14 @@ unsigned long klp_stack_find(struct task_struct *task,
 			     bool (*match)(unsigned long word, const void *data), const void *data)
 {
 	unsigned long *end = task_stack_page(task) + THREAD_SIZE;
+	unsigned long word;
 
 	for (unsigned long *slot = klp_stack_bottom(task); slot < end; slot++) {
-		unsigned long word = klp_stack_word(slot);
-
+		word = klp_stack_word(slot);
+		if (match(word, data))
+			return word;
+	}
+	for (unsigned int i = 0; (word = klp_hidden_return(task, i)); i++) {
 		if (match(word, data))
 			return word;
 	}
