@@ -91,6 +91,36 @@ unsigned long klp_stack_word(const unsigned long *slot)
 	return word;
 }
 
+/* Visit the current stack from @regs, or else from here, with the code that has trapped. */
+void __no_sanitize_address klp_walk_fault(stack_trace_consume_fn visit, void *cookie,
+					  struct pt_regs *regs)
+{
+#ifdef CONFIG_PPC
+	/* A warning is a trap, and arch_stack_walk() skips the function that took one. */
+	unsigned long sp = regs ? regs->gpr[1] : current_stack_frame(), addr;
+
+	while (validate_sp(sp, current) && !(regs && user_mode(regs))) {
+		unsigned long *frame = (unsigned long *)sp;
+
+		/* Such a function need have no frame, nor have saved its return address. */
+		if (regs ? !visit(cookie, regs->nip) || !visit(cookie, regs->link) :
+			   !visit(cookie, frame[STACK_FRAME_LR_SAVE]))
+			return;
+		regs = NULL;
+		if (validate_sp_size(sp, current, STACK_INT_FRAME_SIZE) &&
+		    frame[STACK_INT_FRAME_MARKER_LONGS] == STACK_FRAME_REGS_MARKER)
+			regs = (struct pt_regs *)(sp + STACK_INT_FRAME_REGS);
+		sp = frame[0];
+	}
+	for (unsigned int i = 0; (addr = klp_hidden_return(current, i)); i++) {
+		if (!visit(cookie, addr))
+			return;
+	}
+#else
+	arch_stack_walk(visit, cookie, current, regs);
+#endif
+}
+
 /* Whether one instruction at the site @ip can jump to @target. */
 bool klp_jump_reaches(unsigned long ip, unsigned long target)
 {

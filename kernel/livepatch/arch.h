@@ -9,6 +9,7 @@
 #include <linux/ftrace.h>
 #include <linux/sched.h>
 #include <linux/smp.h>
+#include <linux/stacktrace.h>
 
 #include "range.h"
 
@@ -39,6 +40,7 @@ const char *klp_forbidden(const char *module, const char *name);
 unsigned long *klp_stack_bottom(struct task_struct *task);
 unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth);
 unsigned long klp_stack_word(const unsigned long *slot);
+void klp_walk_fault(stack_trace_consume_fn visit, void *cookie, struct pt_regs *regs);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);
 unsigned long klp_next_jump(struct klp_range *code);

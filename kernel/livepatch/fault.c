@@ -12,11 +12,11 @@
 #include <linux/kobject.h>
 #include <linux/kprobes.h>
 #include <linux/rculist.h>
-#include <linux/stacktrace.h>
 #include <linux/sysfs.h>
 #include <linux/workqueue.h>
 #include <trace/events/error_report.h>
 
+#include "arch.h"
 #include "fault.h"
 #include "host.h"
 #include "limits.h"
@@ -166,7 +166,7 @@ static bool klp_blame(struct klp_patch_rec *patch, enum klp_fault_kind kind, str
 {
 	struct klp_search search = { patch->mod, regs ? instruction_pointer(regs) : 0 };
 
-	arch_stack_walk(klp_search_frame, &search, current, regs);
+	klp_walk_fault(klp_search_frame, &search, regs);
 	if (!search.found)
 		return false;
 	WRITE_ONCE(patch->faults.last, search.place * KLP_NR_KINDS + kind);
