@@ -26,6 +26,9 @@
 #define KLP_ENTRY_REACH		ULONG_MAX
 #endif
 
+/* Whether the loader can write a relocation to data that has become read-only. */
+#define KLP_RELOCATES_RODATA	(!IS_ENABLED(CONFIG_PPC) || !IS_ENABLED(CONFIG_STRICT_MODULE_RWX))
+
 /*
  * Make every CPU run the sites as ftrace has just written them. x86 and s390 interrupt them all
  * as they write. Elsewhere a CPU may go on with an instruction that it has fetched.

@@ -5,6 +5,7 @@
 #include <linux/hex.h>
 #include <linux/string.h>
 
+#include "arch.h"
 #include "image.h"
 #include "name.h"
 
@@ -39,6 +40,12 @@ static bool klp_holds_strings(const Elf_Shdr *sec)
 	return sec->sh_size && !((const char *)sec->sh_addr)[sec->sh_size - 1];
 }
 
+static bool klp_is_rodata(const struct klp_image *image, const Elf_Shdr *sec)
+{
+	return (sec->sh_flags & (SHF_ALLOC | SHF_WRITE | SHF_EXECINSTR)) == SHF_ALLOC ||
+	       !strcmp(klp_section_name(image, sec), ".data..ro_after_init");
+}
+
 static const char *klp_section_fault(const struct klp_image *image, const Elf_Shdr *sec,
 				     char object[MODULE_NAME_LEN])
 {
@@ -61,6 +68,8 @@ static const char *klp_section_fault(const struct klp_image *image, const Elf_Sh
 	target = klp_section_name(image, &image->sechdrs[sec->sh_info]);
 	if (match_string(klp_early_sections, ARRAY_SIZE(klp_early_sections), target) >= 0)
 		return "only vmlinux relocations may apply to a special section";
+	if (!KLP_RELOCATES_RODATA && klp_is_rodata(image, &image->sechdrs[sec->sh_info]))
+		return "on this architecture, only vmlinux relocations may apply to read-only data";
 	return NULL;
 }
 
