@@ -19,6 +19,7 @@
  */
 static const char *const klp_switch_points[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
+	"__ret_from_fork",
 };
 
 static const char *const klp_offline_points[] = {

@@ -22,6 +22,8 @@
 #elif defined(CONFIG_ARM64)
 /* A landing pad, and the move that saves the link register. */
 #define KLP_ENTRY_REACH		(2 * AARCH64_INSN_SIZE)
+#elif defined(CONFIG_S390)
+#define KLP_ENTRY_REACH		0
 #else
 #define KLP_ENTRY_REACH		ULONG_MAX
 #endif
