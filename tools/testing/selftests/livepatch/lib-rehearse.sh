@@ -21,6 +21,15 @@ name_edit() {
 	REPLY+=/
 }
 
+# bytes DIGIT WIDTH: that number as it lies in memory, for sed.
+bytes() {
+	local zeroes
+
+	printf -v zeroes '%*s' $(($2 - 1)) ''
+	zeroes=${zeroes// /\\x00}
+	if on_arch s390x; then printf %s "$zeroes\x0$1"; else printf %s "\x0$1$zeroes"; fi
+}
+
 # form single|double|wrapper [KEY=VALUE]...: an edited copy of that patch; see klpt_single.c.
 # Its path is in FILE, and its name in NAME. Numbers are single digits.
 form() {
@@ -31,8 +40,9 @@ form() {
 		value=${edit#*=}
 		case $edit in
 		first=* | second=*) name_edit "${edit%%=*}" "$value" ;;
-		sympos=*) REPLY="s/\x00\(\x00\{7\}<sympos>\)/\x0$value\1/" ;;
-		version=*) REPLY="s/\x00\(\x00\{7\}\)\x00\(\x00\{7\}<states>\)/\x07\1\x0$value\2/" ;;
+		sympos=*) REPLY="s/\x00\{8\}<sympos>/$(bytes "$value" 8)<sympos>/" ;;
+		version=*)
+			REPLY="s/\x00\{16\}<states>/$(bytes 7 8)$(bytes "$value" 4)$(bytes 0 4)<states>/" ;;
 		cve=*) REPLY="s/CVE-2000-0000/CVE-2000-000$value/g" ;;
 		copy=*) REPLY="s/$NAME/${NAME%?}$value/g" NAME=${NAME%?}$value ;;
 		sed=*) REPLY=$value ;;

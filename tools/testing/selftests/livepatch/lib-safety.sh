@@ -25,6 +25,9 @@ stage() {
 	defer end_scenes
 }
 
+need_cold_parts() { need_x86 "cold parts from GCC"; }
+need_far_tail_calls() { ! on_arch powerpc64le || skip "no tail call may change the TOC"; }
+
 is_parked() { file_is "$HAZARD/parked" "* $1 *"; }
 
 # spawn SCENE [NAME]: start a kernel thread. Its pid is in ACTOR.

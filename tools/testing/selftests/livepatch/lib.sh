@@ -320,6 +320,17 @@ assert_log_is() {
 	LOG=()
 }
 
+# What an oops begins with, on any architecture.
+OOPS='Oops: |NULL pointer|Unable to handle kernel|: [0-9a-f]{4} ilc:'
+
+# --- The architecture
+
+# on_arch NAME...: as bash has them: x86_64, aarch64, powerpc64le or s390x.
+on_arch() { [[ " $* " == *" $HOSTTYPE "* ]]; }
+
+# need_x86 WHAT
+need_x86() { on_arch x86_64 || skip "only x86-64 has $1"; }
+
 # --- The kernel's configuration
 
 # has_config NAME: NAME, without "CONFIG_", is y or m.

@@ -11,14 +11,23 @@ all_have_run() {
 	file_is /sys/module/klpt_fix/parameters/ran '+([Y,])'
 }
 
+# pick FILE NAME...: into NAMES. These are x86's; another architecture has those that FILE lists.
+pick() {
+	NAMES=("${@:2}")
+	on_arch x86_64 || mapfile -t NAMES < <(grep -ow "${NAMES[@]/#/-e}" "$1" | sort -u)
+	((${#NAMES[@]})) || fail "none of ${*:2} is in $1"
+}
+
 # wraps FUNCTION...: these can be patched, and other transitions work on top of them.
 wraps() {
-	local names=$*
+	local names
 
-	need_config PREEMPT_COUNT
+	pick "$TRACING/available_filter_functions" "$@"
+	names=${NAMES[*]}
 	stage
-	spawn loop
-	spawn nmis
+	# It can switch only at an entry.
+	! has_config PREEMPT_COUNT || spawn loop
+	! on_arch x86_64 || spawn nmis
 	load_patch klpt_fix "wrap=${names// /,}" entry_switch=1
 	load_patch klpt_patch "funcs=$PLAIN"
 	disable_patch klpt_patch
@@ -49,6 +58,7 @@ case_interrupts_and_nmis() {
 }
 
 case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
+	need_x86 "NMIs that a module can send"
 	stage
 	spawn nmis
 	wait_for file_is "$HAZARD/report" old
@@ -81,14 +91,18 @@ case_the_rest_is_refused_with_a_reason() {
 
 	# The first patch of a boot also logs the taint.
 	load klpt_patch 2>/dev/null || log_mark
-	for name in cpu_startup_entry ret_from_fork; do
+	pick /proc/kallsyms cpu_startup_entry ret_from_fork
+	! on_arch s390x || NAMES+=(__ret_from_fork)
+	for name in "${NAMES[@]}"; do
 		refused "$name" 'tasks switch while they are inside it'
 	done
-	for name in native_play_dead arch_cpu_idle_dead; do
+	pick /proc/kallsyms native_play_dead arch_cpu_idle_dead
+	for name in "${NAMES[@]}"; do
 		refused "$name" 'an offline CPU stays inside it'
 	done
-	for name in klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
-		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt; do
+	pick /proc/kallsyms klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
+		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt
+	for name in "${NAMES[@]}"; do
 		refused "$name" 'ftrace cannot hook it'
 	done
 }
@@ -96,6 +110,7 @@ case_the_rest_is_refused_with_a_reason() {
 case_a_name_that_is_only_like_those_is_accepted() {
 	load klpt_odd
 	load_patch klpt_patch funcs=klpt_odd:klpt_display_dead_pixels,klpt_odd:xen_pv_play_dead
+	on_arch x86_64 || return 0
 	load_patch klpt_patch2 funcs=vmlinux:smp_kick_mwait_play_dead,vmlinux:cmdline_proc_show
 }
 

@@ -13,6 +13,8 @@ grep -qw klpt.faults=1 /proc/cmdline ||
 TRIP=/sys/module/klpt_trip/parameters
 FAULTY=$KLP/klpt_faulty
 WARNING='cut here|WARNING: CPU.*\[klpt_(faulty|trip)\]'
+CONTEXTS=(task irq)
+! on_arch x86_64 || CONTEXTS+=(nmi)
 
 # The taint says nothing here. The console is still judged, but for what expect_reports names.
 damage() { REPLY=0; }
@@ -49,13 +51,13 @@ case_a_warning_counts_in_any_context() {
 	watch_uevents
 	background ./klpt_poll "$FAULTY/faults" >"$TMP/polled"
 	wait_for file_is "$TMP/polled" 0
-	for context in task irq nmi; do
+	for context in "${CONTEXTS[@]}"; do
 		put $TRIP/run $context
 		assert_faults klpt_faulty $((++count)) 'warning faulty_one'
 		notice $count 'warning faulty_one'
 		wait_for file_is "$TMP/polled" "*$count"
 	done
-	assert_log "livepatch: 'klpt_faulty': fault 3 in its code: warning faulty_one"
+	assert_log "livepatch: 'klpt_faulty': fault $count in its code: warning faulty_one"
 	assert_file "$FAULTY/enabled" 1
 }
 
@@ -100,7 +102,7 @@ case_no_fault_is_lost_when_all_cpus_have_them() {
 
 # Without the nap, its IPIs can starve an emulator's timers and so every grace period.
 storm() {
-	while put $TRIP/run nmi && put $TRIP/run irq; do nap 0.005; done
+	while put $TRIP/run "${CONTEXTS[-1]}" && put $TRIP/run irq; do nap 0.005; done
 }
 
 # It takes KASAN to see a record that is used after it is freed.
@@ -128,7 +130,7 @@ case_kasan_has_its_own_kind() {
 case_an_oops_counts_and_the_patch_can_still_be_removed() {
 	local bug count=0
 
-	expect_reports 'Oops: |BUG: kernel NULL pointer'
+	expect_reports "$OOPS"
 	load_patch klpt_faulty
 	watch_uevents
 	for bug in write call; do

@@ -51,7 +51,13 @@ case_the_worker_that_runs_the_transition_does_not_block_it() {
 	unload_patch klpt_fix
 }
 
-resched_hook_is() { slurp "$HAZARD/peek" && (((REPLY & 0xff) == $1)); }
+# It is the first byte of the four.
+resched_hook_is() {
+	slurp "$HAZARD/peek"
+	! on_arch s390x || REPLY=$((REPLY >> 24))
+	(((REPLY & 0xff) == $1))
+}
+
 step_has_switched() { step && is_settled klpt_patch; }
 
 case_a_thread_that_is_only_ever_seen_asleep_switches_in_cond_resched() {

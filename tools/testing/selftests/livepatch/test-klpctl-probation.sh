@@ -17,7 +17,7 @@ TRIP=/sys/module/klpt_trip/parameters
 damage() { REPLY=0; }
 
 set_trip() {
-	put /dev/kmsg '<3>expected reports: cut here|WARNING: CPU.*\[klpt_(faulty|trip)\]|NULL pointer|Oops: 0002'
+	put /dev/kmsg '<3>expected reports: cut here|WARNING: CPU.*\[klpt_(faulty|trip)\]|'"$OOPS"
 	defer put /dev/kmsg '<3>expected reports: none'
 	override /proc/sys/kernel/panic_on_oops 0
 	load klpt_trip

@@ -89,6 +89,7 @@ case_tasks_in_awkward_places_are_each_judged() {
 }
 
 case_a_cold_part_counts_under_any_name_of_its_function() {
+	need_cold_parts
 	stage
 	parked split klpt_split_alias
 	if $stock; then
@@ -101,6 +102,7 @@ case_a_cold_part_counts_under_any_name_of_its_function() {
 }
 
 case_namesakes_are_told_apart_by_size_or_else_doubted() {
+	need_cold_parts
 	stage
 	parked twin1 klpt_twin sympos=2
 	foresees unknown
@@ -218,8 +220,8 @@ case_functions_that_cannot_be_replaced_are_refused() {
 	is_refused 'klpt_absent of klpt_hazard: no such symbol' 'klpt_twin of *: the symbol is ambiguous'
 	form double first=klpt_twin sympos=3 second=klpt_address
 	is_refused 'the sympos is out of range' 'klpt_address of *: the symbol is not a function'
-	form wrapper first=do_syscall_64
-	is_refused 'do_syscall_64 of vmlinux: ftrace cannot hook it'
+	form wrapper first=ftrace_stub
+	is_refused 'ftrace_stub of vmlinux: ftrace cannot hook it'
 	$stock && return
 	form double first=klpt_split second=klpt_split_alias
 	is_refused 'the patch names it twice'

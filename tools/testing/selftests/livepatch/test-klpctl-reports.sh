@@ -30,13 +30,13 @@ said_sample() { said $'\n'"livepatch_$1"$'\n'; }
 install_target() {
 	local lib=$TMP/lib dir=modules/$RELEASE
 
-	mkdir -p "$lib/$dir" "$lib/x86_64-linux-gnu"
-	mount --bind /usr/lib/x86_64-linux-gnu "$lib/x86_64-linux-gnu"
-	defer umount -l "$lib/x86_64-linux-gnu"
+	mkdir -p "$lib/$dir" "$lib/$HOSTTYPE-linux-gnu"
+	mount --bind "/usr/lib/$HOSTTYPE-linux-gnu" "$lib/$HOSTTYPE-linux-gnu"
+	defer umount -l "$lib/$HOSTTYPE-linux-gnu"
 	TARGET=$lib/$dir/klpt_target.ko
 	cp test_modules/klpt_target.ko "$TARGET"
 	put "$lib/$dir/modules.dep" klpt_target.ko:
-	mount --make-private "$lib/x86_64-linux-gnu"
+	mount --make-private "$lib/$HOSTTYPE-linux-gnu"
 	mount --rbind "$lib" /usr/lib
 	defer umount -l /usr/lib
 }
@@ -133,10 +133,16 @@ case_a_fix_may_be_overridden_by_one_for_the_same_cves() {
 }
 
 case_a_function_is_overridden_under_any_of_its_names() {
-	load_patch klpt_patch funcs=vmlinux:__x64_sys_vhangup
-	load_patch klpt_patch2 funcs=vmlinux:__do_sys_vhangup
+	local first=vmlinux:__x64_sys_vhangup second=vmlinux:__do_sys_vhangup
+
+	if ! on_arch x86_64; then
+		load klpt_hazard
+		first=klpt_hazard:klpt_split second=klpt_hazard:klpt_split_alias
+	fi
+	load_patch klpt_patch funcs=$first
+	load_patch klpt_patch2 funcs=$second
 	ask 0 list
-	said 'klpt_patch is not in effect: klpt_patch2 overrides its __x64_sys_vhangup'
+	said "klpt_patch is not in effect: klpt_patch2 overrides its ${first#*:}"
 }
 
 case_in_a_transition_only_what_both_sides_fix_is_fixed() {

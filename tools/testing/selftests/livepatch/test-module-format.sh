@@ -11,7 +11,7 @@ NUMBER=.klp.sym.klpt_target.klpt_number,0
 BAD=klpt_reloc.ko
 
 set_up_all() {
-	need_config X86_64 NET JUMP_LABEL
+	need_config NET JUMP_LABEL
 	BAD=$TMP/$BAD
 }
 
@@ -55,6 +55,18 @@ case_a_static_function_and_variable_of_a_module_that_is_reloaded() {
 	unload klpt_target
 	load klpt_target2 number=99
 	load_target 5
+}
+
+# What the loader keeps for each address, such as a stub, must neither go stale nor run out.
+case_a_module_that_comes_back_at_many_addresses() {
+	local filler number=0
+
+	load_patch klpt_reloc
+	for filler in target2 odd chain bulk hazard shadow trip; do
+		load_target $((++number))
+		unload klpt_target
+		load "klpt_$filler"
+	done
 }
 
 case_a_module_that_comes_later_and_fails_to_load() {
@@ -124,6 +136,14 @@ case_a_static_key_of_a_module_is_refused() {
 	refused EINVAL "section '$TARGET_RELAS': *special section*" \
 		target $TARGET_RELAS __jump_table
 }
+
+if on_arch powerpc64le; then
+	case_read_only_data_cannot_wait_for_a_module() {
+		need_config STRICT_MODULE_RWX
+		refused EINVAL "section '$TARGET_RELAS': *read-only data" \
+			target $TARGET_RELAS .note.gnu.build-id
+	}
+fi
 
 case_relocations_in_a_module_that_is_no_livepatch() {
 	refused EINVAL '*not marked as a livepatch*' text livepatch=Y xxxx

@@ -9,7 +9,10 @@ FLIPPED=/sys/module/klpt_keyed/parameters/flipped
 TABLE=.klp.jump_table.klpt_keyed
 SEEN=('false=00 true=11 call=191 debug=0' 'false=11 true=00 call=292 debug=0')
 
-set_up_all() { need_config X86_64 JUMP_LABEL DYNAMIC_DEBUG KPROBE_EVENTS; }
+set_up_all() {
+	on_arch x86_64 aarch64 || skip "a patch cannot follow a module's keys on $HOSTTYPE"
+	need_config JUMP_LABEL DYNAMIC_DEBUG KPROBE_EVENTS
+}
 
 need_late_keys() {
 	[[ -d $KLP_PARAMS ]] || skip "the stock core cannot follow a module's keys"

@@ -6,6 +6,8 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
+set_up_all() { need_x86 "the trap flag that the walker steps with"; }
+
 case_on_the_way_to_old_code() {
 	stage_for_preemption
 	act walk_module

@@ -8,6 +8,7 @@
 
 # old_cold_part SCENE ENTRY SYMBOL: an actor in SYMBOL.cold blocks a patch with this ENTRY.
 old_cold_part() {
+	need_cold_parts
 	stage
 	act "$1"
 	assert_stack "$3.cold+"
@@ -23,6 +24,7 @@ case_the_cold_part_of_the_first_of_two_statics() { old_cold_part twin1 klpt_twin
 case_the_cold_part_of_the_second_of_two_statics() { old_cold_part twin2 klpt_twin:2 klpt_twin; }
 
 case_the_cold_part_of_another_function_does_not_block() {
+	need_cold_parts
 	stage
 	act split
 	load_patch klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_twin:1"
@@ -33,6 +35,7 @@ case_the_cold_part_of_another_function_does_not_block() {
 vmlinux_cold_part() {
 	local addresses name=klp_kunit_split
 
+	need_cold_parts
 	need_config LIVEPATCH_KUNIT_TEST
 	stage
 	mapfile -t addresses < <(awk -v name=$name '$3 == name { print $1 }' /proc/kallsyms)
@@ -67,7 +70,11 @@ disable_waits_for() {
 	unload klpt_fix
 }
 
-case_the_cold_part_of_a_new_function() { disable_waits_for split fix_split.cold; }
+case_the_cold_part_of_a_new_function() {
+	need_cold_parts
+	disable_waits_for split fix_split.cold
+}
+
 case_a_helper_reached_by_a_tail_call() { disable_waits_for tail fix_helper; }
 
 # marked_tail_call SCENE: what would be a tail call keeps its frame, however it was reached.
@@ -85,6 +92,7 @@ case_a_marked_replacement_that_is_called_through_a_pointer() { marked_tail_call 
 case_a_marked_replacement_whose_caller_jumps() { marked_tail_call hold_sibling; }
 
 case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
+	need_far_tail_calls
 	stage
 	load_patch klpt_fix shape=away
 	act hold
@@ -96,6 +104,7 @@ case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
 
 # Outside the guarantee, but this plain form of it is caught.
 case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
+	need_x86 "this guess in the core"
 	stage
 	load_patch klpt_fix shape=detour
 	act hold
@@ -107,6 +116,7 @@ case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
 }
 
 case_a_task_in_a_tail_call_of_the_original_does_not_block() {
+	need_far_tail_calls
 	stage
 	act away
 	assert_stack scene_away+
@@ -117,6 +127,7 @@ case_a_task_in_a_tail_call_of_the_original_does_not_block() {
 }
 
 case_nor_does_it_block_the_way_back() {
+	need_far_tail_calls
 	stage
 	act away
 	act hold
@@ -128,6 +139,7 @@ case_nor_does_it_block_the_way_back() {
 # straggle SHAPE: no frame shows that the actor will come back, so it is switched. It has
 # yet to sleep, though.
 straggle() {
+	need_x86 "an unwinder that vouches for a preempted task"
 	stage_for_preemption
 	load_patch klpt_fix "shape=$1"
 	act spin
@@ -179,6 +191,9 @@ case_a_helper_of_a_patch_that_stays_does_not_block() {
 
 # own_task thread|work
 own_task() {
+	local part=fix_split
+
+	! on_arch x86_64 || part+=.cold
 	stage
 	load_patch klpt_fix "own=$1" shape=split
 	put "$KLP/klpt_fix/keep" 1
@@ -190,9 +205,9 @@ own_task() {
 
 	# In a new function it blocks like any other task, and in its cold part too.
 	step
-	assert_stack fix_split.cold+
+	assert_stack $part+
 	start_disabling klpt_fix
-	assert_holds_up klpt_fix in_function fix_split.cold klpt_fix
+	assert_holds_up klpt_fix in_function $part klpt_fix
 	assert_stack fix_own_thread+
 }
 

@@ -45,7 +45,7 @@ with_sensor() {
 	run "$2" unshare -m sh -ec 'mount -t tmpfs lib "$0/lib"; mkdir "$0/lib/$1"
 		mount --bind "/usr/lib/$1" "$0/lib/$1"; ln -s "$0/modules" "$0/lib"
 		mount --rbind "$0/lib" /usr/lib; shift; exec klpctl "$@"' \
-		"$TMP" x86_64-linux-gnu "${@:3}"
+		"$TMP" "$HOSTTYPE-linux-gnu" "${@:3}"
 }
 
 case_a_signed_patch_loads_even_if_it_is_compressed() {

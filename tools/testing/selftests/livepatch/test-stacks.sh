@@ -12,7 +12,8 @@ case_a_function_whose_last_instruction_is_a_call() {
 	size=$(nm -S test_modules/klpt_hazard.ko | awk '$4 == "klpt_last_call" { print $2 }')
 	stage
 	act last_call
-	assert_stack "$(printf 'klpt_last_call+%#x/' $((16#$size)))"
+	# Its calls leave room to restore the TOC.
+	on_arch powerpc64le || assert_stack "$(printf 'klpt_last_call+%#x/' $((16#$size)))"
 	load klpt_patch funcs=klpt_hazard:klpt_last_call
 	assert_holds_up klpt_patch in_function klpt_last_call klpt_hazard
 }
@@ -33,10 +34,38 @@ case_a_recursive_function() {
 case_a_page_fault_inside_a_function() {
 	stage
 	act_as_user fault
-	assert_stack $'asm_exc_page_fault+*\n\[<*>\] klpt_fault+'
 	load klpt_patch funcs=klpt_hazard:klpt_fault
-	assert_holds_up klpt_patch in_function klpt_fault klpt_hazard
+	# No other unwinder vouches for a stack that has an exception on it.
+	if on_arch x86_64; then
+		assert_stack $'asm_exc_page_fault+*\n\[<*>\] klpt_fault+'
+		assert_holds_up klpt_patch in_function klpt_fault klpt_hazard
+	else
+		assert_holds_up klpt_patch '@(in_function|unreliable_stack)'
+	fi
 	assert_report old
+}
+
+# On powerpc, a replacement does not return straight to its caller.
+caller_of_a_replacement() {
+	load_patch klpt_patch2 "funcs=$PLAIN"
+	act hold_callee
+	load_patch klpt_patch3 "funcs=$OTHER"
+	load klpt_patch funcs=klpt_hazard:klpt_caller
+	assert_holds_up klpt_patch in_function klpt_caller klpt_hazard
+	assert_report klpt_patch2
+}
+
+case_the_caller_of_a_replacement() {
+	stage
+	caller_of_a_replacement
+}
+
+case_the_caller_of_a_replacement_under_the_graph_tracer() {
+	stage
+	defer put "$TRACING/set_ftrace_filter" ''
+	put "$TRACING/set_ftrace_filter" 'klpt_park klpt_plain klpt_caller'
+	override "$TRACING/current_tracer" function_graph
+	caller_of_a_replacement
 }
 
 # hidden_return GLOB: a tracer has hooked the returns from klpt_park() and klpt_plain(),
@@ -60,7 +89,14 @@ case_a_return_address_replaced_by_a_kretprobe() {
 	add_kretprobe klpt_hazard:klpt_park
 	add_kretprobe klpt_hazard:klpt_plain
 	override "$TRACING/events/klpt/enable" 1
-	hidden_return '(klpt_plain+* <- klpt_park)'
+	if on_arch powerpc64le s390x; then
+		# Their unwinders give up there.
+		act hold
+		load klpt_patch "funcs=$PLAIN"
+		assert_holds_up klpt_patch unreliable_stack
+	else
+		hidden_return '(klpt_plain+* <- klpt_park)'
+	fi
 }
 
 case_a_return_address_replaced_by_the_graph_tracer() {

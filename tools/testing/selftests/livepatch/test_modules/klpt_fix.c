@@ -4,11 +4,9 @@
 #include <linux/kthread.h>
 #include <linux/livepatch.h>
 #include <linux/objtool.h>
-#include <linux/static_call.h>
-
-#include <asm/ibt.h>
 
 #include "hazard/hazard.h"
+#include "klpt_arch.h"
 
 #define MAX_WRAPS 8
 
@@ -120,17 +118,14 @@ static const struct {
 	{ "detour", fix_detour }, { "relapse", fix_relapse }, { "hooked", fix_hooked },
 };
 
-typedef long any_func_t(long a, long b, long c, long d, long e, long f);
-
-/* Under IBT only a direct call can lead into the middle of a function. */
 #define DEFINE_WRAPPER(n)								\
-DEFINE_STATIC_CALL_NULL(klpt_original##n, any_func_t);					\
+DEFINE_STATIC_CALL_NULL(klpt_original##n, klpt_any_func_t);				\
 static KLPT_PATCHABLE long fix_wrap##n(long a, long b, long c, long d, long e, long f)	\
 {											\
 	ran[n] = true;									\
 	if (catch && !strcmp(current->comm, catch))					\
 		klpt_park(NULL);								\
-	return static_call(klpt_original##n)(a, b, c, d, e, f);				\
+	return klpt_call_past(klpt_original##n, a, b, c, d, e, f);			\
 }
 
 DEFINE_WRAPPER(0);
@@ -145,9 +140,11 @@ DEFINE_WRAPPER(7);
 /* In front of the first wrapper. Like a BPF trampoline, it has no unwind data. */
 static KLPT_PATCHABLE long fix_blind(long a, long b, long c, long d, long e, long f)
 {
-	long result = fix_wrap0(a, b, c, d, e, f);
+	long result;
 
-	barrier();
+	klpt_flip_frame();
+	result = fix_wrap0(a, b, c, d, e, f);
+	klpt_flip_frame();
 	return result;
 }
 
@@ -157,7 +154,7 @@ STACK_FRAME_NON_STANDARD(fix_blind);
 		     STATIC_CALL_TRAMP_ADDR(klpt_original##n) }
 
 static const struct {
-	any_func_t *func;
+	klpt_any_func_t *func;
 	struct static_call_key *key;
 	void *trampoline;
 } wrappers[MAX_WRAPS] = {
@@ -173,14 +170,9 @@ static int find_originals(struct klp_object *obj)
 		kernel_param_lock(NULL);
 		kernel_param_unlock(NULL);
 	}
-	for (int i = 0; i < nr_wraps; i++) {
-		void *code = obj->funcs[i].old_func;
-
-		if (is_endbr(*(u32 *)code))
-			code += ENDBR_INSN_SIZE;
+	for (int i = 0; i < nr_wraps; i++)
 		__static_call_update(wrappers[i].key, wrappers[i].trampoline,
-				     code + MCOUNT_INSN_SIZE);
-	}
+				     klpt_past_site(obj->funcs[i].old_func));
 	return 0;
 }
 

@@ -5,34 +5,28 @@
  * see lib-rehearse.sh.
  */
 #include <linux/livepatch.h>
-#include <linux/static_call.h>
-
-#include <asm/ibt.h>
 
 #include "klpt.h"
+#include "klpt_arch.h"
 
 /* "<sympos>" and "<states>", as they lie in memory. */
-#define SYMPOS_LABEL	((void *)0x3e736f706d79733cUL)
-#define STATES_LABEL	((void *)0x3e7365746174733cUL)
+#define SYMPOS_LABEL	((void *)__constant_cpu_to_le64(0x3e736f706d79733cUL))
+#define STATES_LABEL	((void *)__constant_cpu_to_le64(0x3e7365746174733cUL))
 
 #ifdef KLPT_WRAPPER
-typedef long any_func_t(long a, long b, long c, long d, long e, long f);
-
-DEFINE_STATIC_CALL_NULL(klpt_wrapped, any_func_t);
+DEFINE_STATIC_CALL_NULL(klpt_wrapped, klpt_any_func_t);
 
 static KLPT_PATCHABLE long form_first(long a, long b, long c, long d, long e, long f)
 {
-	return static_call(klpt_wrapped)(a, b, c, d, e, f);
+	return klpt_call_past(klpt_wrapped, a, b, c, d, e, f);
 }
 
 /* Aim just past the ftrace site of the original. */
 static int find_original(struct klp_object *obj)
 {
-	void *code = obj->funcs[0].old_func;
+	klpt_any_func_t *code = klpt_past_site(obj->funcs[0].old_func);
 
-	if (is_endbr(*(u32 *)code))
-		code += ENDBR_INSN_SIZE;
-	static_call_update(klpt_wrapped, (any_func_t *)(code + MCOUNT_INSN_SIZE));
+	static_call_update(klpt_wrapped, code);
 	return 0;
 }
 

@@ -6,7 +6,9 @@
 #include <linux/nmi.h>
 #include <trace/events/error_report.h>
 
+#ifdef CONFIG_X86
 #include <asm/apic.h>
+#endif
 
 #include "klpt.h"
 
@@ -83,6 +85,7 @@ static int in_an_irq(void)
 	return 0;
 }
 
+#ifdef CONFIG_X86
 static DEFINE_PER_CPU(bool, nmi_asked);
 
 static int nmi_fn(unsigned int type, struct pt_regs *regs)
@@ -103,6 +106,24 @@ static int in_an_nmi(void)
 		cpu_relax();
 	return 0;
 }
+
+static int __init klpt_trip_init(void)
+{
+	return register_nmi_handler(NMI_LOCAL, nmi_fn, 0, KBUILD_MODNAME);
+}
+module_init(klpt_trip_init);
+
+static void __exit klpt_trip_exit(void)
+{
+	unregister_nmi_handler(NMI_LOCAL, KBUILD_MODNAME);
+}
+module_exit(klpt_trip_exit);
+#else
+static int in_an_nmi(void)
+{
+	return -EOPNOTSUPP;
+}
+#endif
 
 static void burst_fn(void *unused)
 {
@@ -131,18 +152,6 @@ static int set_run(const char *context, const struct kernel_param *param)
 
 module_param_call(run, set_run, NULL, NULL, 0200);
 MODULE_PARM_DESC(run, "Make the call in a task, irq or nmi; or burst: 1000 times on each CPU");
-
-static int __init klpt_trip_init(void)
-{
-	return register_nmi_handler(NMI_LOCAL, nmi_fn, 0, KBUILD_MODNAME);
-}
-module_init(klpt_trip_init);
-
-static void __exit klpt_trip_exit(void)
-{
-	unregister_nmi_handler(NMI_LOCAL, KBUILD_MODNAME);
-}
-module_exit(klpt_trip_exit);
 
 MODULE_DESCRIPTION("Livepatch selftest: a target that faults on request");
 MODULE_LICENSE("GPL");

@@ -34,7 +34,7 @@ DECLARE_STATIC_CALL(klpt_hook, klpt_func_t);
 int klpt_play(const char *scene);
 int klpt_twin2(void);
 
-/* preempt.c, nmi.c */
+/* preempt.c, nmi.c: only on x86 */
 int klpt_walk_module(void);
 int klpt_walk_vmlinux(void);
 int klpt_nmis(void);
@@ -58,6 +58,18 @@ static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
 	func(&call);
 	klpt_report("%s", call.who);
 	return 0;
+}
+
+/*
+ * Spoil the link from this function's frame to the next, or mend it. That blinds the unwinders
+ * that follow such links, as STACK_FRAME_NON_STANDARD() does x86's.
+ */
+static __always_inline void klpt_flip_frame(void)
+{
+	barrier();
+	if (!IS_ENABLED(CONFIG_X86))
+		*(unsigned long *)__builtin_frame_address(0) ^= 1;
+	barrier();
 }
 
 /* The kernel's __cold is empty where GCC would misalign functions for it. */

@@ -66,6 +66,17 @@ static int scene_hold(void)
 	return klpt_enter(klpt_plain, klpt_park);
 }
 
+static KLPT_PATCHABLE void klpt_caller(struct klpt_call *call)
+{
+	klpt_plain(call);
+	barrier();
+}
+
+static int scene_hold_callee(void)
+{
+	return klpt_enter(klpt_caller, klpt_park);
+}
+
 static int scene_hold_indirect(void)
 {
 	return klpt_enter(klpt_indirect(klpt_plain), klpt_park);
@@ -375,8 +386,9 @@ static int scene_last_call(void)
 
 static KLPT_PATCHABLE void klpt_blind(void)
 {
+	klpt_flip_frame();
 	klpt_park(NULL);
-	barrier();
+	klpt_flip_frame();
 }
 
 /* With no unwind data, no unwinder can vouch for the frames beyond this one. */
@@ -470,13 +482,13 @@ static const struct {
 	{ "fault", scene_fault },
 	{ "hog", scene_hog },
 	{ "hold", scene_hold },
+	{ "hold_callee", scene_hold_callee },
 	{ "hold_indirect", scene_hold_indirect },
 	{ "hold_sibling", scene_hold_sibling },
 	{ "last_call", scene_last_call },
 	{ "loop", scene_loop },
 	{ "loop_indirect", scene_loop_indirect },
 	{ "new_workers", scene_new_workers },
-	{ "nmis", klpt_nmis },
 	{ "outside", scene_outside },
 	{ "pair", scene_pair },
 	{ "pair_of_one", scene_pair_of_one },
@@ -494,8 +506,11 @@ static const struct {
 	{ "twin2", klpt_twin2 },
 	{ "visit", scene_visit },
 	{ "visit_blind", scene_visit_blind },
+#ifdef CONFIG_X86
+	{ "nmis", klpt_nmis },
 	{ "walk_module", klpt_walk_module },
 	{ "walk_vmlinux", klpt_walk_vmlinux },
+#endif
 };
 
 int klpt_play(const char *scene)

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the test modules must know of the architecture. */
+#ifndef KLPT_ARCH_H
+#define KLPT_ARCH_H
+
+#include <linux/ftrace.h>
+#include <linux/static_call.h>
+
+#ifdef CONFIG_X86
+#include <asm/ibt.h>
+#endif
+
+typedef long klpt_any_func_t(long a, long b, long c, long d, long e, long f);
+
+/* The instruction after the ftrace site of @func. */
+static inline void *klpt_past_site(void *func)
+{
+	u32 *site = func;
+
+#if defined(CONFIG_X86)
+	site += is_endbr(*site);
+#elif defined(CONFIG_ARM64)
+	/* It follows "mov x9, x30". */
+	while (*site++ != 0xaa1e03e9)
+		;
+#elif defined(CONFIG_PPC)
+	/* It follows "mflr r0", and with some compilers "std r0, 16(r1)". */
+	while (*site++ != 0x7c0802a6)
+		;
+	site += *site == 0xf8010010;
+#endif
+	return (void *)site + MCOUNT_INSN_SIZE;
+}
+
+/* klpt_call_past(NAME, ARGUMENT...): a static call that is aimed past a site of vmlinux. */
+#if defined(CONFIG_PPC64)
+/* The code there expects the kernel's TOC in r2, and its return address in r0 too. */
+long klpt_enter_vmlinux(long a, long b, long c, long d, long e, long f, void *code, u64 toc);
+
+asm(".pushsection .text\n"
+"	.balign 4\n"
+"	.type klpt_enter_vmlinux, @function\n"
+"klpt_enter_vmlinux:\n"
+"	mflr 0; std 0, 16(1); stdu 1, -32(1); std 2, 24(1)\n"
+"	mr 2, 10; mtctr 9\n"
+"	bcl 20, 31, 1f\n"
+"1:	mflr 11; addi 0, 11, 2f - 1b\n"
+"	bctrl\n"
+"2:	ld 2, 24(1); addi 1, 1, 32; ld 0, 16(1); mtlr 0\n"
+"	blr\n"
+"	.size klpt_enter_vmlinux, . - klpt_enter_vmlinux\n"
+".popsection");
+
+#define klpt_call_past(name, ...) \
+	klpt_enter_vmlinux(__VA_ARGS__, static_call_query(name), local_paca->kernel_toc)
+#else
+/* Under IBT only a direct call can lead into the middle of a function. */
+#define klpt_call_past(name, ...) static_call(name)(__VA_ARGS__)
+#endif
+
+#endif /* KLPT_ARCH_H */
