@@ -49,9 +49,10 @@ fail() {
 	exit "$KSFT_FAIL"
 } >&"$OUT_FD"
 
-# skip MESSAGE...: end a case that cannot apply to this kernel.
+# skip MESSAGE...: end a case that cannot apply to this kernel; in set_up_all(), the whole test.
 skip() {
 	note "SKIP: $*"
+	((BASHPID != $$)) || ktap_skip_all "$*"
 	exit "$KSFT_SKIP"
 }
 
