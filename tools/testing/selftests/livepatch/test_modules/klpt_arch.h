@@ -17,8 +17,8 @@ static inline void *klpt_past_site(void *func)
 {
 	u32 *site = func;
 
-#if defined(CONFIG_X86)
-	site += is_endbr(*site);
+#if defined(CONFIG_X86_KERNEL_IBT)
+	site += *site == gen_endbr() || *site == gen_endbr_poison();
 #elif defined(CONFIG_ARM64)
 	/* It follows "mov x9, x30". */
 	while (*site++ != 0xaa1e03e9)

@@ -32,6 +32,7 @@
 #include <linux/timer.h>
 
 #include "klpt.h"
+#include "klpt_host.h"
 
 #define NR_THREADS	3
 #define PERIOD_MS	4
@@ -247,8 +248,7 @@ static int __init klpt_chain_init(void)
 	}
 	timer_setup(&timer, timer_fn, 0);
 	mod_timer(&timer, jiffies);
-	hrtimer_init(&hrtimer, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
-	hrtimer.function = hrtimer_fn;
+	hrtimer_setup(&hrtimer, hrtimer_fn, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
 	hrtimer_start(&hrtimer, 0, HRTIMER_MODE_REL);
 
 	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);

@@ -22,6 +22,8 @@
 
 #ifdef CONFIG_X86_LOCAL_APIC
 #include <asm/apic.h>
+
+#include "klpt_host.h"
 #endif
 
 #define WATCHED_ID	1
@@ -250,11 +252,9 @@ static int __init klpt_shadow_init(void)
 {
 	int cpu;
 
-	for_each_possible_cpu(cpu) {
-		hrtimer_init(per_cpu_ptr(&timers, cpu), CLOCK_MONOTONIC,
-			     HRTIMER_MODE_REL_PINNED_HARD);
-		per_cpu(timers, cpu).function = on_timer;
-	}
+	for_each_possible_cpu(cpu)
+		hrtimer_setup(per_cpu_ptr(&timers, cpu), on_timer, CLOCK_MONOTONIC,
+			      HRTIMER_MODE_REL_PINNED_HARD);
 	dir = debugfs_create_dir(KBUILD_MODNAME, NULL);
 	debugfs_create_file("call", 0200, dir, NULL, &call_fops);
 	debugfs_create_file("result", 0400, dir, NULL, &result_fops);
