@@ -13,8 +13,8 @@ typedef void klp_kunit_split_t(void (*visit)(void *data), void *data);
 /* The second of them. */
 extern klp_kunit_split_t *const klp_kunit_twin;
 
-/* Not __cold, which is empty wherever GCC would then drop the alignment. */
-static noinline __attribute((cold)) void klp_kunit_rarely(void)
+/* Not __cold, which is empty where GCC would drop the alignment. On arm64, ftrace needs that. */
+static noinline notrace __attribute((cold)) void klp_kunit_rarely(void)
 {
 	barrier();
 }
