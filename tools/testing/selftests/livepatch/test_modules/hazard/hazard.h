@@ -72,8 +72,8 @@ static __always_inline void klpt_flip_frame(void)
 	barrier();
 }
 
-/* The kernel's __cold is empty where GCC would misalign functions for it. */
-[[gnu::cold]] static noinline __maybe_unused void klpt_rarely(void)
+/* The kernel's __cold is empty where GCC would misalign functions for it, as ftrace may mind. */
+[[gnu::cold]] static noinline notrace __maybe_unused void klpt_rarely(void)
 {
 	barrier();
 }
