@@ -14,6 +14,7 @@
 /* As in the core's arch.c. A test compares the two. */
 static const char * const forbidden[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
+	"__ret_from_fork",
 	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
 	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
 	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",

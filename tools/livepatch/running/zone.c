@@ -124,6 +124,11 @@ static bool is_way_in(const struct place *frame)
 {
 	static const char * const prefixes[] = {
 		"ret_from_fork", "entry_", "asm_", "int80_emulation", "rewind_stack_and_make_dead",
+		/* arm64 */
+		"el0t_",
+		/* powerpc and s390 */
+		"system_call", "start_kernel_thread", "pgm_check_handler", "io_int_handler",
+		"ext_int_handler",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(prefixes); i++)
