@@ -68,15 +68,15 @@ case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
 	wait_for file_is "$HAZARD/report" old
 }
 
-case_a_function_that_all_sleepers_are_in_blocks_until_it_is_forced() {
+case_a_function_that_all_sleepers_are_in_blocks_until_it_is_reversed() {
+	need_far_tail_calls
 	stage
 	act outside
 	load klpt_fix wrap=schedule
 	wait_for has_waited klpt_fix 200
 	assert_file "$KLP/klpt_fix/blockers" '*reason=in_function function=schedule object=vmlinux*'
-	# Those that switched are asleep in it again, so they can block the way back as well.
-	start_disabling klpt_fix
-	put "$KLP/klpt_fix/force" 1 2>/dev/null || assert is_settled klpt_fix
+	# Those that switched sleep in its tail call. A force would pin it by any thread that runs.
+	disable_patch klpt_fix
 	unload klpt_fix
 }
 
