@@ -348,10 +348,8 @@ need_config() {
 	done
 }
 
-# Later hosts refuse to, whatever is patched.
-need_ftrace_switch() {
-	[[ $(</proc/sys/kernel/osrelease) == 6.* ]] || skip "this host cannot turn ftrace off"
-}
+on_later_host() { [[ $(</proc/sys/kernel/osrelease) != 6.* ]]; }
+need_ftrace_switch() { ! on_later_host || skip "this host cannot turn ftrace off"; }
 
 PREEMPT_MODELS=(fixed)
 [[ ! -e $DEBUGFS/sched/preempt ]] || read -ra PREEMPT_MODELS <"$DEBUGFS/sched/preempt"

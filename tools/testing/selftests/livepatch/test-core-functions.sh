@@ -11,10 +11,11 @@ all_have_run() {
 	file_is /sys/module/klpt_fix/parameters/ran '+([Y,])'
 }
 
-# pick FILE NAME...: into NAMES. These are x86's; another architecture has those that FILE lists.
+# pick FILE NAME...: into NAMES. They are those of 6.12 on x86. Others have those that FILE lists.
 pick() {
 	NAMES=("${@:2}")
-	on_arch x86_64 || mapfile -t NAMES < <(grep -ow "${NAMES[@]/#/-e}" "$1" | sort -u)
+	on_arch x86_64 && ! on_later_host ||
+		mapfile -t NAMES < <(grep -ow "${NAMES[@]/#/-e}" "$1" | sort -u)
 	((${#NAMES[@]})) || fail "none of ${*:2} is in $1"
 }
 
@@ -41,8 +42,11 @@ case_the_core() {
 }
 
 case_what_the_core_calls() {
+	local poke=text_poke_finish
+
+	! on_later_host || poke=smp_text_poke_batch_finish
 	wraps arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
-		mutex_unlock sysfs_notify text_poke_finish synchronize_rcu_tasks
+		mutex_unlock sysfs_notify $poke synchronize_rcu_tasks
 }
 
 case_the_scheduler() {
