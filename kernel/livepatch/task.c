@@ -202,7 +202,8 @@ static __always_inline bool klp_must_switch(void)
 
 static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(task, "cond_resched");
+	/* One that is about to leave its CPU only spares the transition a look at that stack. */
+	klp_task_moved(task, task->pid && task_is_running(task) ? "cond_resched" : "stack");
 }
 
 /*
