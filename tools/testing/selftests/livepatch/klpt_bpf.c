@@ -35,7 +35,7 @@ static void print_hits(void)
 
 	if (bpf_map_lookup_elem(map, &key, &now))
 		err(1, "cannot read the count");
-	printf("%llu\n", now - before);
+	printf("%llu\n", (unsigned long long)(now - before));
 	before = now;
 }
 

@@ -22,9 +22,9 @@
 
 #ifdef CONFIG_X86_LOCAL_APIC
 #include <asm/apic.h>
+#endif
 
 #include "klpt_host.h"
-#endif
 
 #define WATCHED_ID	1
 #define WATCH_PERIOD_MS	2
