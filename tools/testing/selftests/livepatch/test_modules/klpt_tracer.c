@@ -22,6 +22,7 @@
 #include <linux/uaccess.h>
 
 #include "klpt.h"
+#include "klpt_arch.h"
 
 #define MAX_DEPTH 8
 
@@ -57,15 +58,17 @@ static void call_function(void)
 		atomic_inc(&old_calls);
 }
 
+static unsigned long site(void)
+{
+	return (unsigned long)klpt_past_site((void *)address) - MCOUNT_INSN_SIZE;
+}
+
 #ifdef CONFIG_ARM64
 static int site_show(struct seq_file *m, void *unused)
 {
-	const __le32 *ip = (const __le32 *)address;
-	u32 insn;
+	const __le32 *ip = (const __le32 *)site();
+	u32 insn = le32_to_cpup(ip);
 
-	/* A landing pad may come first, and then the move that saves the link register. */
-	ip += aarch64_insn_is_bti(le32_to_cpup(ip)) ? 2 : 1;
-	insn = le32_to_cpup(ip);
 	if (aarch64_insn_is_b(insn) || aarch64_insn_is_bl(insn))
 		seq_printf(m, "%s %pS\n", aarch64_insn_is_bl(insn) ? "call" : "jmp",
 			   ip + sign_extend32(insn, 25));
@@ -76,18 +79,6 @@ static int site_show(struct seq_file *m, void *unused)
 	return 0;
 }
 #else
-/* Under IBT a function starts with ENDBR, and the site follows that. */
-static unsigned long site(void)
-{
-	u32 first = 0;
-
-	if (IS_ENABLED(CONFIG_X86_KERNEL_IBT))
-		copy_from_kernel_nofault(&first, (void *)address, sizeof(first));
-	/* ENDBR, or the nop that objtool has the kernel seal it with. */
-	return address + (first == 0xfa1e0ff3 || first == 0x001f0f66 || first == 0xd6401f0f ?
-			  sizeof(first) : 0);
-}
-
 static int site_show(struct seq_file *m, void *unused)
 {
 	struct { u8 opcode; s32 offset; } __packed insn;
@@ -169,7 +160,8 @@ static int set_probe(bool on, struct kprobe new)
 	probe = new;
 	if (!on)
 		return 0;
-	probe.addr = (void *)address;
+	/* On powerpc, only a probe on the site itself goes through ftrace. */
+	probe.addr = (void *)(IS_ENABLED(CONFIG_PPC) ? site() : address);
 	err = register_kprobe(&probe);
 	if (err)
 		probe.addr = NULL;
