@@ -8,7 +8,9 @@ obj-m += klpt_bulk.o klpt_chain.o klpt_members.o klpt_odd.o klpt_shadow.o klpt_t
 obj-m += klpt_reloc.o
 obj-m += klpt_cve1.o klpt_cve2.o
 obj-m += klpt_faulty.o klpt_trip.o
-obj-m += klpt_keyed.o klpt_keys.o
+obj-m += klpt_keyed.o
+# Elsewhere the core cannot follow a module's keys, and klpctl refuses this patch.
+obj-$(if $(CONFIG_X86)$(CONFIG_ARM64),m) += klpt_keys.o
 obj-m += klpt_single.o klpt_double.o klpt_wrapper.o
 CFLAGS_klpt_keyed.o = -I$(src)
 klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
