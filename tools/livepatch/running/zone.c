@@ -8,6 +8,7 @@
 #include "base/modname.h"
 #include "base/path.h"
 #include "base/text.h"
+#include "elf/machine.h"
 #include "running/zone.h"
 
 /* The most frames that /proc/PID/stack shows. */
@@ -16,6 +17,9 @@
 
 void stack_parse(struct strings *stack, char *text)
 {
+	/* On powerpc the first is a slot that nothing has written yet. */
+	if (native_machine() == &machine_ppc64le)
+		strsep(&text, "\n");
 	/* Each line is "[<0>] function+0x1/0x2 [module]". */
 	for (char *line; (line = strsep(&text, "\n"));)
 		if (strchr(line, ' '))
