@@ -93,7 +93,9 @@ case_a_return_address_replaced_by_a_kretprobe() {
 		# Their unwinders give up there.
 		act hold
 		load klpt_patch "funcs=$PLAIN"
-		assert_holds_up klpt_patch unreliable_stack
+		assert_blocks klpt_patch unreliable_stack
+		end_scenes
+		wait_settled klpt_patch
 	else
 		hidden_return '(klpt_plain+* <- klpt_park)'
 	fi
