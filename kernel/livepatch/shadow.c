@@ -38,15 +38,26 @@ struct klp_shadow {
  * @buckets: the chains
  * @bits: there are 2^@bits of them
  * @link: which of &klp_shadow.next they use
+ * @fewest: with fewer variables than this, it should shrink
+ * @most: with more than this, it should grow
  */
 struct klp_shadow_table {
 	struct klp_shadow __rcu **buckets;
 	unsigned int bits;
 	unsigned int link;
+	unsigned long fewest, most;
 };
 
+#define KLP_SHADOW_TABLE(chains, order) {					\
+	.buckets = chains,							\
+	.bits = order,								\
+	.fewest = (order) == KLP_SHADOW_MIN_BITS ? 0 : 1UL << ((order) - 3),	\
+	.most = (order) == KLP_SHADOW_MAX_BITS ? ULONG_MAX : 2UL << (order),	\
+}
+
 static struct klp_shadow __rcu *klp_first_buckets[1 << KLP_SHADOW_MIN_BITS];
-static struct klp_shadow_table klp_first_table = { klp_first_buckets, KLP_SHADOW_MIN_BITS };
+static struct klp_shadow_table klp_first_table =
+	KLP_SHADOW_TABLE(klp_first_buckets, KLP_SHADOW_MIN_BITS);
 
 /* Guards all that follows, and the chains. Constructors and destructors run under it. */
 static DEFINE_SPINLOCK(klp_shadow_lock);
@@ -79,7 +90,20 @@ static __always_inline struct klp_shadow *klp_shadow_find(const void *obj, unsig
 	return shadow;
 }
 
-static void klp_table_link(struct klp_shadow_table *table, struct klp_shadow *shadow)
+/* The link that leads to a variable in @table, or else the one that ends its chain. */
+static __always_inline struct klp_shadow __rcu **klp_table_seek(struct klp_shadow_table *table,
+								const void *obj, unsigned long id)
+{
+	struct klp_shadow __rcu **at = &table->buckets[klp_shadow_hash(table, obj, id)];
+	struct klp_shadow *shadow;
+
+	while ((shadow = klp_locked(*at)) && (shadow->obj != obj || shadow->id != id))
+		at = &shadow->next[table->link];
+	return at;
+}
+
+static __always_inline void klp_table_link(struct klp_shadow_table *table,
+					   struct klp_shadow *shadow)
 {
 	struct klp_shadow __rcu **head;
 
@@ -88,23 +112,18 @@ static void klp_table_link(struct klp_shadow_table *table, struct klp_shadow *sh
 	rcu_assign_pointer(*head, shadow);
 }
 
-static void klp_table_unlink(struct klp_shadow_table *table, struct klp_shadow *shadow)
+static void klp_table_unlink(struct klp_shadow_table *table, struct klp_shadow __rcu **at)
 {
-	struct klp_shadow __rcu **at;
-
-	at = &table->buckets[klp_shadow_hash(table, shadow->obj, shadow->id)];
-	while (klp_locked(*at) != shadow)
-		at = &klp_locked(*at)->next[table->link];
-	rcu_assign_pointer(*at, klp_locked(shadow->next[table->link]));
+	rcu_assign_pointer(*at, klp_locked(klp_locked(*at)->next[table->link]));
 }
 
 /* The size to change to, or the one that the table has if that will do. */
 static unsigned int klp_wanted_bits(void)
 {
-	unsigned int bits = klp_locked(klp_shadows)->bits;
+	const struct klp_shadow_table *table = klp_locked(klp_shadows);
 
-	if (klp_nr_shadows <= 2UL << bits && klp_nr_shadows >= 1UL << (bits - 3))
-		return bits;
+	if (klp_nr_shadows >= table->fewest && klp_nr_shadows <= table->most)
+		return table->bits;
 	return clamp_t(unsigned int, order_base_2(klp_nr_shadows), KLP_SHADOW_MIN_BITS,
 		       KLP_SHADOW_MAX_BITS);
 }
@@ -120,7 +139,7 @@ static struct klp_shadow_table *klp_table_alloc(unsigned int bits)
 	table = kvzalloc(sizeof(*table) + (sizeof(*table->buckets) << bits),
 			 GFP_KERNEL | __GFP_NOWARN);
 	if (table)
-		*table = (struct klp_shadow_table){ (struct klp_shadow __rcu **)(table + 1), bits };
+		*table = (struct klp_shadow_table)KLP_SHADOW_TABLE((void *)(table + 1), bits);
 	return table;
 }
 
@@ -194,22 +213,47 @@ static void klp_resize_kick_fn(struct irq_work *work)
 /* Our caller may be a patch of the workqueue code, with its locks held. */
 static DEFINE_IRQ_WORK(klp_resize_kick, klp_resize_kick_fn);
 
-/* Link or unlink @shadow, in the table being built too if that has come so far. */
-static void klp_shadow_change(struct klp_shadow *shadow, int delta)
+static void klp_resize_soon(void)
 {
-	void (*change)(struct klp_shadow_table *table, struct klp_shadow *shadow);
-	struct klp_shadow_table *table = klp_locked(klp_shadows);
-
-	change = delta > 0 ? klp_table_link : klp_table_unlink;
-	change(table, shadow);
-	if (klp_shadow_hash(table, shadow->obj, shadow->id) < klp_nr_copied)
-		change(klp_next_shadows, shadow);
-
-	klp_nr_shadows += delta;
-	if (!klp_resize_due && klp_wanted_bits() != table->bits) {
+	if (!klp_resize_due) {
 		klp_resize_due = true;
 		irq_work_queue(&klp_resize_kick);
 	}
+}
+
+/* Whether a resize has come so far that a change to @shadow is due in the new table too. */
+static __always_inline bool klp_is_copied(const struct klp_shadow_table *table,
+					  const struct klp_shadow *shadow)
+{
+	return unlikely(klp_nr_copied) &&
+	       klp_shadow_hash(table, shadow->obj, shadow->id) < klp_nr_copied;
+}
+
+static __always_inline void klp_shadow_insert(struct klp_shadow_table *table,
+					      struct klp_shadow *shadow)
+{
+	klp_table_link(table, shadow);
+	if (klp_is_copied(table, shadow))
+		klp_table_link(klp_next_shadows, shadow);
+	if (unlikely(++klp_nr_shadows > table->most))
+		klp_resize_soon();
+}
+
+/* Free the variable that the link @at, of the table in use, leads to. */
+static __always_inline void klp_shadow_destroy(struct klp_shadow_table *table,
+					       struct klp_shadow __rcu **at, klp_shadow_dtor_t dtor)
+{
+	struct klp_shadow *shadow = klp_locked(*at);
+
+	klp_table_unlink(table, at);
+	if (klp_is_copied(table, shadow))
+		klp_table_unlink(klp_next_shadows,
+				 klp_table_seek(klp_next_shadows, shadow->obj, shadow->id));
+	if (unlikely(--klp_nr_shadows < table->fewest))
+		klp_resize_soon();
+	if (dtor)
+		dtor(shadow->obj, shadow->data);
+	kfree_rcu(shadow, rcu);
 }
 
 /**
@@ -233,18 +277,13 @@ void *klp_shadow_get(void *obj, unsigned long id)
 }
 EXPORT_SYMBOL_GPL(klp_shadow_get);
 
-/* Return the variable, or NULL on failure. *@existed says whether it was there before. */
+/* Return the variable, or NULL on failure. It is a failure if it exists, unless @may_exist. */
 static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
-			    klp_shadow_ctor_t ctor, void *ctor_data, bool *existed)
+			    klp_shadow_ctor_t ctor, void *ctor_data, bool may_exist)
 {
-	void *data = klp_shadow_get(obj, id);
-	struct klp_shadow *shadow;
+	struct klp_shadow *shadow, *other;
 	unsigned long flags;
 	int err = 0;
-
-	*existed = data;
-	if (data)
-		return data;
 
 	shadow = kzalloc(struct_size(shadow, data, size), gfp_flags);
 	if (!shadow)
@@ -253,21 +292,24 @@ static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_
 	shadow->id = id;
 
 	spin_lock_irqsave(&klp_shadow_lock, flags);
-	data = klp_shadow_get(obj, id);
-	if (!data && ctor)
+	other = klp_shadow_find(obj, id);
+	if (!other && ctor)
 		err = ctor(obj, shadow->data, ctor_data);
-	if (!data && !err)
-		klp_shadow_change(shadow, 1);
+	if (!other && !err)
+		klp_shadow_insert(klp_locked(klp_shadows), shadow);
 	spin_unlock_irqrestore(&klp_shadow_lock, flags);
-	if (!data && !err)
+	if (!other && !err)
 		return shadow->data;
 
 	kfree(shadow);
+	if (other && may_exist)
+		return other->data;
 	if (err)
 		pr_err_ratelimited("shadow variable <%p, %lx>: its constructor failed (%d)\n",
 				   obj, id, err);
-	*existed = data;
-	return data;
+	else
+		pr_err_ratelimited("shadow variable <%p, %lx> exists already\n", obj, id);
+	return NULL;
 }
 
 /**
@@ -287,13 +329,7 @@ static void *klp_shadow_add(void *obj, unsigned long id, size_t size, gfp_t gfp_
 void *klp_shadow_alloc(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
 		       klp_shadow_ctor_t ctor, void *ctor_data)
 {
-	bool existed;
-	void *data = klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, &existed);
-
-	if (!existed)
-		return data;
-	pr_err_ratelimited("shadow variable <%p, %lx> exists already\n", obj, id);
-	return NULL;
+	return klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, false);
 }
 EXPORT_SYMBOL_GPL(klp_shadow_alloc);
 
@@ -312,19 +348,10 @@ EXPORT_SYMBOL_GPL(klp_shadow_alloc);
 void *klp_shadow_get_or_alloc(void *obj, unsigned long id, size_t size, gfp_t gfp_flags,
 			      klp_shadow_ctor_t ctor, void *ctor_data)
 {
-	bool existed;
-
-	return klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, &existed);
+	return klp_shadow_get(obj, id) ?:
+	       klp_shadow_add(obj, id, size, gfp_flags, ctor, ctor_data, true);
 }
 EXPORT_SYMBOL_GPL(klp_shadow_get_or_alloc);
-
-static void klp_shadow_destroy(struct klp_shadow *shadow, klp_shadow_dtor_t dtor)
-{
-	klp_shadow_change(shadow, -1);
-	if (dtor)
-		dtor(shadow->obj, shadow->data);
-	kfree_rcu(shadow, rcu);
-}
 
 /**
  * klp_shadow_free - free a shadow variable, if it exists
@@ -338,13 +365,15 @@ static void klp_shadow_destroy(struct klp_shadow *shadow, klp_shadow_dtor_t dtor
  */
 void klp_shadow_free(void *obj, unsigned long id, klp_shadow_dtor_t dtor)
 {
-	struct klp_shadow *shadow;
+	struct klp_shadow_table *table;
+	struct klp_shadow __rcu **at;
 	unsigned long flags;
 
 	spin_lock_irqsave(&klp_shadow_lock, flags);
-	shadow = klp_shadow_find(obj, id);
-	if (shadow)
-		klp_shadow_destroy(shadow, dtor);
+	table = klp_locked(klp_shadows);
+	at = klp_table_seek(table, obj, id);
+	if (klp_locked(*at))
+		klp_shadow_destroy(table, at, dtor);
 	spin_unlock_irqrestore(&klp_shadow_lock, flags);
 }
 EXPORT_SYMBOL_GPL(klp_shadow_free);
@@ -352,7 +381,6 @@ EXPORT_SYMBOL_GPL(klp_shadow_free);
 /* Sweep one batch of buckets, from @first on. Return whether there are more. */
 static bool klp_sweep_step(unsigned long first, unsigned long id, klp_shadow_dtor_t dtor)
 {
-	struct klp_shadow *shadow, *next;
 	struct klp_shadow_table *table;
 	unsigned long flags;
 	bool more;
@@ -363,10 +391,14 @@ static bool klp_sweep_step(unsigned long first, unsigned long id, klp_shadow_dto
 		WRITE_ONCE(klp_nr_sweeps, klp_nr_sweeps + 1);
 
 	for (unsigned long i = first; i < first + KLP_SHADOW_BATCH; i++) {
-		for (shadow = klp_locked(table->buckets[i]); shadow; shadow = next) {
-			next = klp_locked(shadow->next[table->link]);
+		struct klp_shadow __rcu **at = &table->buckets[i];
+		struct klp_shadow *shadow;
+
+		while ((shadow = klp_locked(*at))) {
 			if (shadow->id == id)
-				klp_shadow_destroy(shadow, dtor);
+				klp_shadow_destroy(table, at, dtor);
+			else
+				at = &shadow->next[table->link];
 		}
 	}
 	more = first + KLP_SHADOW_BATCH < 1UL << table->bits;
