@@ -41,6 +41,14 @@ case_a_function_of_the_same_name_in_another_module_is_left_alone() {
 	assert_runs one old klpt_target2
 }
 
+# ftrace warns as it lists such a site, if the loader has taken it for a function's.
+case_the_site_of_an_overridden_weak_function_stays_disabled() {
+	has_config X86_64 || skip "this host is not known to look for such sites"
+	load klpt_odd
+	assert_like "$(grep -F '[klpt_odd]' "$TRACING/available_filter_functions")" \
+		'*klpt_overridden *__ftrace_invalid_address___*' "the list of sites"
+}
+
 case_a_target_gets_the_top_of_the_stack() {
 	load_patch klpt_patch funcs=$ONE,$TWO
 	load_patch klpt_patch2 funcs=$ONE

@@ -29,6 +29,12 @@ static KLPT_PATCHABLE __used void xen_pv_play_dead(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
+void klpt_overridden(struct klpt_call *call);
+void klpt_overridden(struct klpt_call *call)
+{
+	klpt_body(call, "old");
+}
+
 static int show_ran(char *buffer, const struct kernel_param *kp)
 {
 	return sysfs_emit(buffer, "%s %s %s\n", klpt_who(klpt_twin), klpt_who(klpt_second_twin),
