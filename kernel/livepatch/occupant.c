@@ -2,7 +2,7 @@
 /*
  * Finds a task that may be in the module of a patch which no view has any more.
  *
- * The caller has waited for stragglers, so no task is still on its way in from
+ * The caller has waited for any stragglers, so no task is still on its way in from
  * a site. A task that is seen elsewhere once therefore stays out, unless it has
  * a pointer that the patch gave away.
  */

@@ -10,7 +10,7 @@
  * preparing:	the next view is planned and its sites are armed; no task has it
  * moving:	tasks switch; a reversal swaps the views and stays here
  * draining:	all have switched, and a patch is to leave: wait for stragglers,
- *		and then see whether any task is in its module
+ *		if there can be any, and then see whether any task is in its module
  * finishing:	the views become one again, and callbacks run
  *
  * klp_mutex is dropped only while idle, moving or draining.
@@ -280,6 +280,21 @@ static void klp_transition_finish(void)
 }
 
 /*
+ * Whether a task that has switched may still be on its way into @patch. That takes
+ * a tail call, a force, or a pointer that an unpatch callback is there to take back.
+ */
+static bool klp_may_have_stragglers(const struct klp_patch_rec *patch)
+{
+	const struct klp_object_rec *obj;
+
+	klp_for_each_object_rec(patch, obj) {
+		if (obj->desc->callbacks.pre_unpatch || obj->desc->callbacks.post_unpatch)
+			return true;
+	}
+	return !patch->marked || patch->forced_out;
+}
+
+/*
  * Wait for stragglers, and search the modules of the patches that leave. Return
  * false if the transition was reversed meanwhile. No patch can be retired then
  * either, as that takes a drain of its own.
@@ -289,10 +304,15 @@ static bool klp_drain(void)
 {
 	unsigned long legs = klp_tr.legs;
 	struct klp_patch_rec *patch;
+	bool wait = false;
 
-	mutex_unlock(&klp_mutex);
-	klp_wait_for_stragglers();
-	mutex_lock(&klp_mutex);
+	klp_for_each_stacked(patch)
+		wait |= !patch->in_view[klp_tasks_target()] && klp_may_have_stragglers(patch);
+	if (wait) {
+		mutex_unlock(&klp_mutex);
+		klp_wait_for_stragglers();
+		mutex_lock(&klp_mutex);
+	}
 
 	klp_for_each_stacked(patch) {
 		struct task_struct *occupant;

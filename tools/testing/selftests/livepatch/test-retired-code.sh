@@ -136,20 +136,30 @@ case_nor_does_it_block_the_way_back() {
 	unload_patch klpt_patch3
 }
 
+# No grace period ends until this actor is released.
+act_sleepless() {
+	act spin
+	# A rival for its CPU, so that its stack can be checked.
+	background taskset -c 1 bash -c 'while :; do :; done'
+}
+
+# assert_drains PATCH: all tasks switch, and yet the transition stays open.
+assert_drains() {
+	wait_for pending_is "$1" 0
+	slurp "$KLP/$1/transition_ms"
+	wait_for has_waited "$1" $((REPLY + 1500))
+	refute rmmod "$1" 2>/dev/null
+}
+
 # straggle SHAPE: no frame shows that the actor will come back, so it is switched. It has
 # yet to sleep, though.
 straggle() {
 	need_x86 "an unwinder that vouches for a preempted task"
 	stage_for_preemption
 	load_patch klpt_fix "shape=$1"
-	act spin
-	# A rival for its CPU, so that its stack can be checked.
-	background taskset -c 1 bash -c 'while :; do :; done'
+	act_sleepless
 	start_disabling klpt_fix
-	wait_for pending_is klpt_fix 0
-	slurp "$KLP/klpt_fix/transition_ms"
-	wait_for has_waited klpt_fix $((REPLY + 1500))
-	refute rmmod klpt_fix 2>/dev/null
+	assert_drains klpt_fix
 }
 
 case_a_task_on_its_way_back_into_a_patch() {
@@ -167,6 +177,51 @@ case_a_task_that_comes_back_into_a_patch_and_sleeps_there() {
 	step
 	assert_report klpt_fix
 	assert_released klpt_fix
+}
+
+case_a_marked_patch_leaves_without_a_grace_period() {
+	stage_for_preemption
+	load_patch klpt_patch "funcs=$OTHER"
+	act_sleepless
+	load_patch klpt_patch2 "funcs=$OTHER" replace=1
+	disable_patch klpt_patch2
+	wait_for is_unused klpt_patch
+	wait_for is_unused klpt_patch2
+	assert is_parked "$ACTOR"
+	release
+}
+
+case_a_marked_patch_with_unpatch_callbacks_waits_for_one() {
+	stage_for_preemption
+	load_patch klpt_patch "funcs=$OTHER" callbacks=1
+	act_sleepless
+	start_disabling klpt_patch
+	assert_drains klpt_patch
+	release
+	unload klpt_patch
+}
+
+case_a_marked_patch_that_a_task_was_forced_out_of_waits_for_one() {
+	stage_for_preemption
+	load_patch klpt_marked
+	act_sleepless
+	start_disabling klpt_marked
+	assert_blocks klpt_marked '@(in_function|running)'
+	put "$KLP/klpt_marked/force" 1
+	assert_drains klpt_marked
+	release
+	assert_released klpt_marked
+}
+
+case_an_unmarked_patch_waits_for_one_when_it_leaves_with_a_marked_one() {
+	stage_for_preemption
+	load_patch klpt_patch3 "funcs=$OTHER"
+	load_patch klpt_patch2 "funcs=$OTHER"
+	act_sleepless
+	load klpt_patch "funcs=$OTHER" replace=1
+	assert_drains klpt_patch
+	release
+	unload klpt_patch3
 }
 
 # later_patch_waits_for_helper PARAMETER...
