@@ -65,6 +65,9 @@ test:
 	@$(need) guest test
 	@exec scripts/test/run $(test_options) -- $${T:+"$$T"}
 
+# The host's own tests, and those of ours that meet what differs there.
+tests_on_7.3 := kunit judge direct-jump finish routes
+
 # Each part runs whatever the others find, so that one run shows all that is wrong.
 ci:
 	@$(need) guest test lint
@@ -73,6 +76,7 @@ ci:
 	scripts/test/run || status=1; \
 	scripts/test/matrix small || status=1; \
 	scripts/test/run --rest || status=1; \
+	env -u TARBALL LINUX=7.3 scripts/test/run $(tests_on_7.3) || status=1; \
 	[ $$status = 0 ] || echo "make ci: some part above failed" >&2; \
 	exit $$status
 

@@ -19,7 +19,7 @@ if LINUX != "6.12":
     STOCK_SCRIPTS += ("kprobe",)
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
-HANDLER_TESTS = ("direct-jump", "preempted", "stock-livepatch", "torture", "tracers")
+HANDLER_TESTS = ("direct-jump", "preempted", "torture")
 MEMORY_TESTS = ("failed-init", "forced", "gate", "kunit", "races", "retired-code")
 # This only repeats another test on stock, so the matrix names it.
 MATRIX_TESTS = ("klpctl-build-stock",)
