@@ -136,13 +136,13 @@ case_a_later_version_is_no_spare_for_its_namesake() {
 	new_image
 	variant cumulative v1.ko fix
 	variant cumulative v2.ko fix
-	put 1 v1.ko
-	trust_all
 	put 2 v2.ko
-	json '.installed[0].spare' klpctl installed -j --root "$root"
 	trust_all
 	put 1 v1.ko
 	json '.installed[0].spare == null' klpctl installed -j --root "$root"
+	trust_all
+	put 2 v2.ko
+	json '.installed[0].spare' klpctl installed -j --root "$root"
 }
 
 case_bad_settings_and_damaged_files_change_nothing_and_never_fail_dpkg() {
