@@ -3,31 +3,14 @@
  * A function is replaced if the old code that still calls it may call the new one.
  * Otherwise the original stays, and its callers change, until nothing more does.
  */
-#include <fnmatch.h>
 #include <string.h>
 
+#include "base/forbidden.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "extract/decide.h"
 #include "extract/pair.h"
 #include "extract/sections.h"
-
-/* Tasks switch inside these, or an offline CPU stays in them. See klp_forbidden(). */
-static bool is_forbidden(const struct atom *atom)
-{
-	static const char * const patterns[] = {
-		"cpu_startup_entry", "exit_to_user_mode_loop", "ret_from_fork",
-		"arch_cpu_idle_dead", "*play_dead", "sev_es_ap_hlt_loop",
-	};
-	AUTO_FREE char *stem = stem_of(atom->name);
-
-	if (in_module(atom->unit) && strcmp(atom->unit->object, "processor"))
-		return false;
-	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++)
-		if (!fnmatch(patterns[i], stem, 0))
-			return true;
-	return false;
-}
 
 enum obstacle obstacle_to(const struct atom *after)
 {
@@ -39,7 +22,7 @@ enum obstacle obstacle_to(const struct atom *after)
 		return OBSTACLE_NOINSTR;
 	if (!function_info(after) && !after->twin->traced)
 		return OBSTACLE_ASSEMBLY;
-	return is_forbidden(after) ? OBSTACLE_FORBIDDEN : OBSTACLE_NONE;
+	return is_forbidden(after->unit->object, after->name) ? OBSTACLE_FORBIDDEN : OBSTACLE_NONE;
 }
 
 void force_unit(struct unit *unit)

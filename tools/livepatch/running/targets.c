@@ -4,36 +4,13 @@
 #include <string.h>
 
 #include "base/file.h"
+#include "base/forbidden.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
 #include "running/builds.h"
 #include "running/targets.h"
-
-/* As in the core's arch.c. A test compares the two. */
-static const char * const forbidden[] = {
-	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
-	"__ret_from_fork",
-	"arch_cpu_idle_dead", "cpuidle_play_dead", "acpi_idle_play_dead", "play_dead",
-	"native_play_dead", "hlt_play_dead", "mwait_play_dead", "resume_play_dead",
-	"acpi_mp_play_dead", "sev_es_play_dead", "sev_es_ap_hlt_loop", "xen_pv_play_dead",
-	"pseries_cpu_offline_self", "pmac_cpu_offline_self", "smp_85xx_cpu_offline_self",
-	"pnv_cpu_offline_self", "pnv_cpu_offline", "power7_offline", "power7_idle_insn",
-	"power9_idle_stop", "power10_idle_stop",
-};
-
-static bool is_forbidden(const struct table_func *func)
-{
-	size_t len = strcspn(func->old_name, ".");
-
-	if (strcmp(func->object, VMLINUX) && strcmp(func->object, "processor"))
-		return false;
-	for (size_t i = 0; i < ARRAY_SIZE(forbidden); i++)
-		if (!strncmp(func->old_name, forbidden[i], len) && !forbidden[i][len])
-			return true;
-	return false;
-}
 
 static void find_target(struct targets *targets, const struct table_func *func,
 			const struct zone *zone, struct findings *findings)
@@ -73,7 +50,7 @@ void targets_find(struct targets *targets, const struct tables *tables, const st
 	for (size_t i = 0; i < tables->nfuncs; i++) {
 		const struct table_func *func = &tables->funcs[i];
 
-		if (is_forbidden(func))
+		if (is_forbidden(func->object, func->old_name))
 			finding_add(findings, zone->stock ? SEV_UNSAFE : SEV_REFUSAL, "function",
 				    "function %s of %s: tasks or CPUs switch while they are inside it",
 				    func->old_name, func->object);

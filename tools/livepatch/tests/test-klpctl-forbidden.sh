@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# klpctl rehearse has a copy of the core's list of the functions that no patch may replace.
+# klpctl has a copy of the core's list of the functions that no patch may replace.
 
 # shellcheck source=scripts/test/host/lib.sh
 . "$(dirname "$0")/../../../scripts/test/host/lib.sh"
@@ -11,7 +11,7 @@ names() { sed -n "/$2\[\] = {/,/^};/p" "$TOP/$1" | grep -o '"[^"]*"' | sort; }
 case_the_two_lists_agree() {
 	names kernel/livepatch/arch.c _points >"$tmp/core"
 	grep -q cpu_startup_entry "$tmp/core"
-	names tools/livepatch/running/targets.c forbidden | diff "$tmp/core" -
+	names tools/livepatch/base/forbidden.c forbidden | diff "$tmp/core" -
 }
 
 run_cases
