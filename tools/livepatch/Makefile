@@ -36,7 +36,7 @@ objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 # Code that needs one of its own does not link here, and belongs in another program.
 libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
 objects := $(call objects-of,$(wings))
-builder-wings := builder extract tree diff debug elf base
+builder-wings := builder extract tree arch diff debug elf base
 builder-objects := $(call objects-of,$(builder-wings)) \
 		   $(patsubst %,$(O)/author/%.o,late link output rewrite target)
 builder-needs := $(foreach wing,$(builder-wings),$($(wing)-libs))

@@ -66,12 +66,14 @@ int check_alternatives(const struct link *link, const struct refs *refs)
 	if (!table || !table->data || !format->size)
 		return ST_OK;
 	for (size_t at = 0; at + format->size <= table->hdr.sh_size; at += format->size) {
-		uint64_t place = PLACE(table - link->patch->secs, at), site = target_of(refs, place);
+		uint64_t place = PLACE(table - link->patch->secs, at);
+		uint64_t site = target_of(refs, place);
 		uint64_t other = target_of(refs, place + ALT_REPLACEMENT_AT);
 		const char *alt = table->data + at;
 
 		if (site)
-			status = check_site(link, refs, alt, site, alt[format->length_at]) ?: status;
+			status = check_site(link, refs, alt, site, alt[format->length_at]) ?:
+				 status;
 		/* Where the other code has a section of its own, resolve.c has refused that. */
 		if (other && other >> OFFSET_BITS == site >> OFFSET_BITS)
 			status = check_site(link, refs, alt, other, alt[format->new_length_at]) ?:

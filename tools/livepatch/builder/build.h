@@ -44,6 +44,7 @@ struct skeleton {
 	char *file;
 	struct strings objtool;		/* empty if the kernel has none */
 	struct layout layout;
+	struct formats formats;
 };
 
 struct build {

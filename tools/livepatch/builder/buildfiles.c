@@ -11,53 +11,34 @@
 
 /* In these patterns a "*" matches slashes too. */
 static const char * const never_built[] = {
-	"Documentation/*", "LICENSES/*", "tools/*", "arch/x86/um/*", "arch/x86/configs/*",
+	"Documentation/*", "LICENSES/*", "tools/*",
 	"kernel/configs/*", "MAINTAINERS", "CREDITS", "COPYING", ".*", "*/.*", "*.rst", "*.md",
 	"README*", "*/README*", "*/TODO*",
 	"scripts/atomic/*", "scripts/check*", "scripts/cocci*", "scripts/*.txt", "scripts/decode*",
 	"scripts/dtc/*", "scripts/faddr2line", "scripts/gdb/*", "scripts/get_*",
 	"scripts/kernel-doc", "scripts/package/*", "scripts/sphinx-*", "scripts/tags.sh",
 	"scripts/clang-tools/*", "scripts/tracing/*", "scripts/bloat-o-meter", "scripts/kconfig/*",
+	NULL
 };
 
 /* Every kernel is made with these, though none is a unit or in a directory that has one. */
 static const char * const generators[] = {
-	"scripts/*", "arch/x86/tools/*", "arch/x86/entry/syscalls/*", "kernel/bounds.c",
-	"arch/x86/kernel/asm-offsets.c", "arch/x86/kernel/asm-offsets_64.c",
-	"include/linux/kbuild.h", "include/linux/export-internal.h", "include/*.lds.h",
-	"arch/x86/include/*.lds.h", "arch/x86/entry/vdso/vdso2c.h",
+	"scripts/*", "kernel/bounds.c", "kernel/sched/rq-offsets.c", "include/linux/kbuild.h",
+	"include/linux/export-internal.h", "include/*.lds.h", "arch/*/include/*.lds.h", NULL
 };
 
-/* The compiler does read these, but for programs of their own. */
-static const struct {
-	const char *pattern, *option;
-} boot_code[] = {
-	{ "arch/x86/boot/*", "X86" },
-	{ "arch/x86/realmode/rm/*", "X86" },
-	{ "arch/x86/purgatory/*", "KEXEC_FILE" },
-	{ "drivers/firmware/efi/libstub/*", "EFI_STUB" },
-};
-
-static bool matches(const char *path, const char * const *patterns, size_t n)
+static bool matches(const char *path, const char * const *patterns)
 {
-	while (n--)
-		if (!fnmatch(patterns[n], path, 0))
-			return true;
-	return false;
-}
-
-static bool is_foreign(const char *path)
-{
-	const char *rest = after_prefix(path, "arch/");
-
-	return rest && strchr(rest, '/') && !after_prefix(rest, "x86/");
+	while (*patterns && fnmatch(*patterns, path, 0))
+		patterns++;
+	return *patterns;
 }
 
 static bool is_boot_code(const struct tree *tree, const char *path)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(boot_code); i++)
-		if (!fnmatch(boot_code[i].pattern, path, 0))
-			return config_has(&tree->config, boot_code[i].option);
+	for (const struct boot_code *code = tree->config.arch->boot_code; code->dir; code++)
+		if (after_prefix(path, code->dir))
+			return config_has(&tree->config, code->option);
 	return false;
 }
 
@@ -84,13 +65,15 @@ static enum bearing because(enum bearing bearing, char **why, const char *text)
 enum bearing judge_other_file(const struct tree *tree, const struct change *change,
 			      struct strings *new_sources, char **why)
 {
+	const struct arch *arch = tree->config.arch;
 	const char *path = change->path;
 	AUTO_FREE char *dir = path_parent(path);
-	bool generates = matches(path, generators, ARRAY_SIZE(generators));
+	bool generates = matches(path, generators) || matches(path, arch->generators);
 	bool boots = is_boot_code(tree, path);
 
 	*why = NULL;
-	if (is_foreign(path) || matches(path, never_built, ARRAY_SIZE(never_built)))
+	if (is_foreign(tree, path) || matches(path, never_built) ||
+	    matches(path, arch->never_built))
 		return BEARS_NOTHING;
 	if (after_prefix(basename(path), "Kconfig"))
 		return because(BEARS_MAYBE, why, "the kernel's configuration stays as it is");

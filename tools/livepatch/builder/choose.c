@@ -58,7 +58,7 @@ static int add_task(struct build *build, const struct member *member, const char
 	task->created = source;
 	change = change_to(build, task->unit.source);
 	task->removed = change && change->removed;
-	task->opaque = member->vdso || !ends_with(recipe->input, ".c");
+	task->opaque = member->apart || !ends_with(recipe->input, ".c");
 	task->forced = !task->opaque && strings_have(&build->request->whole, task->unit.source);
 	for (size_t i = 0; i < build->series.n; i++)
 		task->touched |= source ||

@@ -44,7 +44,7 @@ static int write_copies(const struct build *build, const char *path)
 {
 	const struct plan *plan = &build->plan;
 	AUTO(blob_free) struct blob file = {};
-	struct maker maker = {};
+	struct maker maker = { .filler = *build->tree.config.arch->trap };
 
 	emit_copies(plan, &maker);
 	emit_registry(plan, &build->skeleton.layout, !build->request->stack, &maker);
@@ -56,9 +56,10 @@ static int write_copies(const struct build *build, const char *path)
 
 static int join(const struct build *build, const char *copies, const char *path)
 {
+	AUTO_FREE char *ld = tree_tool(&build->tree, "ld");
 	AUTO(blob_free) struct blob output = {};
 
-	if (run_words(NULL, &output, "ld", "-r", "-S", "--build-id=sha1", "-o", path,
+	if (run_words(NULL, &output, ld, "-r", "-S", "--build-id=sha1", "-o", path,
 		      build->skeleton.file, copies, NULL))
 		return fail_with_output(ST_FAILED, "cannot link the module", &output);
 	return ST_OK;

@@ -82,7 +82,7 @@ static const char *value_of(const struct parser *parser, char *inside)
 		return *rest ? "y" : "";
 	if (!strcmp(inside, "BITS"))
 		return "64";
-	return strcmp(inside, "SRCARCH") ? NULL : "x86";
+	return strcmp(inside, "SRCARCH") ? NULL : parser->config->arch->name;
 }
 
 static char *expand(const struct parser *parser, const char *text, unsigned int depth)

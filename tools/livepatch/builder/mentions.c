@@ -9,11 +9,6 @@
 #include "base/text.h"
 #include "builder/mentions.h"
 
-/* struct alt_instr */
-#define ALTERNATIVE_SIZE	14
-#define ALTERNATIVE_CODE	4
-#define ALTERNATIVE_LENGTH	13
-
 /* Sections, by how their names start, that nothing is called through. */
 static const char * const lists[] = {
 	".export_symbol", "___ksymtab", "__ksymtab", "___kcrctab", "__kcrctab", ".discard", ".orc_",
@@ -124,47 +119,42 @@ static bool add_address(const struct image *image, uint64_t address, struct ment
 /* The code of an alternative belongs to the place that it is copied to. */
 static bool add_alternative(const struct image *image, uint64_t address, struct mentions *found)
 {
+	const struct alternative_format *format = &image->machine->alternative;
 	const struct section *table = image_section(image, ".altinstructions");
 	bool added = false;
 
 	if (!table || !table->data)
 		return false;
-	for (uint64_t at = 0; at + ALTERNATIVE_SIZE <= table->hdr.sh_size; at += ALTERNATIVE_SIZE) {
+	for (uint64_t at = 0; at + format->size <= table->hdr.sh_size; at += format->size) {
 		uint64_t entry = table->hdr.sh_addr + at;
-		uint64_t code = entry + ALTERNATIVE_CODE + word_at(table, at + ALTERNATIVE_CODE);
+		uint64_t code = entry + ALT_REPLACEMENT_AT +
+				word_at(table, at + ALT_REPLACEMENT_AT);
 
-		if (address - code < (uint8_t)table->data[at + ALTERNATIVE_LENGTH])
+		if (address - code < (uint8_t)table->data[at + format->new_length_at])
 			added |= add_address(image, entry + word_at(table, at), found);
 	}
 	return added;
 }
 
-/* Call, jump, conditional jump, or an operand that counts from the instruction pointer. */
-static bool follows_an_opcode(const struct section *sec, uint64_t offset)
+/* A pointer in data is whole, or counts from its own place. */
+static bool could_mean(const struct arch *arch, const struct section *sec, uint64_t offset,
+		       uint64_t address)
 {
-	uint8_t last = offset ? sec->data[offset - 1] : 0;
-
-	return last == 0xe8 || last == 0xe9 || (last & 0xc7) == 0x05 ||
-	       (offset > 1 && sec->data[offset - 2] == 0x0f && (last & 0xf0) == 0x80);
-}
-
-/* Code counts from the end of the field, and data from its start. A pointer has its low half. */
-static bool could_mean(const struct section *sec, uint64_t offset, uint64_t address)
-{
-	bool is_code = sec->hdr.sh_flags & SHF_EXECINSTR;
-	uint64_t from = sec->hdr.sh_addr + offset + (is_code ? sizeof(int32_t) : 0);
+	uint64_t from = sec->hdr.sh_addr + offset;
 	int64_t word = word_at(sec, offset);
 
-	if (is_code)
-		return (from + word == address && follows_an_opcode(sec, offset)) ||
-		       (uint64_t)word == address;
-	if (from + word == address)
+	if (sec->hdr.sh_flags & SHF_EXECINSTR &&
+	    arch->could_mean(code_of(sec), sec->hdr.sh_addr, offset, address))
+		return true;
+	/* arm64's vmlinux may have data in a section of code. */
+	if (from + word == address && (arch->step > 1 || !(sec->hdr.sh_flags & SHF_EXECINSTR)))
 		return !(from % sizeof(int32_t));
-	return (uint64_t)word == address && offset + sizeof(address) <= sec->hdr.sh_size &&
+	return offset + sizeof(address) <= sec->hdr.sh_size &&
 	       !memcmp(sec->data + offset, &address, sizeof(address));
 }
 
-void mentions_by_address(const struct target *vmlinux, uint64_t address, struct mentions *found)
+void mentions_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
+			 struct mentions *found)
 {
 	const struct image *image = &vmlinux->image;
 
@@ -175,7 +165,7 @@ void mentions_by_address(const struct target *vmlinux, uint64_t address, struct 
 		if (!sec->data || !can_hold_a_use(sec))
 			continue;
 		for (uint64_t at = 0; at + sizeof(int32_t) <= sec->hdr.sh_size; at++) {
-			if (!could_mean(sec, at, address) ||
+			if (!could_mean(arch, sec, at, address) ||
 			    is_in_a_list(vmlinux, sec->hdr.sh_addr + at))
 				continue;
 			if (!add_alternative(image, sec->hdr.sh_addr + at, found))

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "arch/arch.h"
 #include "author/target.h"
 #include "base/strings.h"
 
@@ -25,7 +26,8 @@ bool may_mention(const char *path, const struct strings *names);
 void mentions_by_name(const struct image *image, const struct strings *names,
 		      struct mentions *found);
 /* In vmlinux, which need not keep its relocations: all bytes that could stand for @address. */
-void mentions_by_address(const struct target *vmlinux, uint64_t address, struct mentions *found);
+void mentions_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
+			 struct mentions *found);
 void mentions_free(struct mentions *found);
 
 #endif

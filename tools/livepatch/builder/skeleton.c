@@ -17,6 +17,7 @@
 
 EMBED(skeleton_c, "skeleton/skeleton.c");
 EMBED(skeleton_h, "skeleton/skeleton.h");
+EMBED(skeleton_poke, "skeleton/poke.h");
 EMBED(skeleton_kbuild, "skeleton/Kbuild");
 EMBED(klpctl_h, "include/klpctl.h");
 
@@ -43,10 +44,14 @@ static int run_kbuild(const struct build *build, const char *dir)
 
 	tree_make(&build->tree, &argv);
 	*APPEND(argv.v, argv.n) = format("M=%s", dir);
+	/* From Linux 6.13 on, a tree that was copied or moved would get the module's files. */
+	*APPEND(argv.v, argv.n) = format("MO=%s", dir);
 	*APPEND(argv.v, argv.n) = format("KLPCTL_NAME=%s", build->request->name);
 	/* All these would put the name of the scratch directory in the module, or take long. */
 	split_blanks("KASAN_SANITIZE=n UBSAN_SANITIZE=n LDFLAGS_MODULE=--build-id=none", &argv);
-	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES= -j2 modules", &argv);
+	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES=", &argv);
+	/* The builder defines the rest. Were they weak, arm64 would need a GOT for them. */
+	split_blanks("KBUILD_MODPOST_WARN=1 -j2 modules", &argv);
 	if (run_program(&argv, NULL, &output))
 		return fail_with_output(ST_FAILED, "kbuild cannot make a module", &output);
 	return ST_OK;
@@ -63,7 +68,8 @@ static int read_objtool(struct build *build, const char *dir)
 		return fail_errno(errno, "read", path);
 	split_blanks(text, &words);
 	for (size_t i = 0; i < words.n; i++)
-		if (strcmp(words.v[i], "--ibt") && !after_prefix(words.v[i], "--prefix"))
+		if (strcmp(words.v[i], "--ibt") && strcmp(words.v[i], "--werror") &&
+		    !after_prefix(words.v[i], "--prefix"))
 			strings_add(&build->skeleton.objtool, words.v[i]);
 	if (words.n)
 		strings_add(&build->skeleton.objtool, "--module");
@@ -88,6 +94,22 @@ static int read_layout(struct skeleton *skeleton)
 	return status ?: fail(ST_FAILED, "%s has no klpctl_layout", skeleton->file);
 }
 
+/* The builder looks inside these entries. Of the others it needs only the size. */
+static int check_formats(struct build *build)
+{
+	const struct arch *arch = build->tree.config.arch;
+	const struct layout *layout = &build->skeleton.layout;
+
+	build->skeleton.formats = (struct formats){ arch, layout->bug_size, layout->fixup_size };
+	if (layout->alternative_size != arch->machine->alternative.size ||
+	    (layout->jump_size && layout->jump_size != JUMP_SIZE) ||
+	    (layout->orc_size && layout->orc_size != ORC_SIZE))
+		return fail(ST_UNSUPPORTED,
+			    "Linux %s has alternatives, static keys or ORC in a format that the builder does not know",
+			    build->tree.release);
+	return ST_OK;
+}
+
 int skeleton_make(struct build *build)
 {
 	struct skeleton *skeleton = &build->skeleton;
@@ -100,8 +122,10 @@ int skeleton_make(struct build *build)
 		skeleton->file = format("%s/%s.ko", dir, build->request->name);
 		skeleton->status = put(dir, source, skeleton_c) ?:
 				   put(dir, "skeleton.h", skeleton_h) ?:
+				   put(dir, "poke.h", skeleton_poke) ?:
 				   put(dir, "Kbuild", skeleton_kbuild) ?: run_kbuild(build, dir) ?:
-				   read_objtool(build, dir) ?: read_layout(skeleton);
+				   read_objtool(build, dir) ?: read_layout(skeleton) ?:
+				   check_formats(build);
 	}
 	pthread_mutex_unlock(&skeleton->lock);
 	return skeleton->status;

@@ -11,6 +11,6 @@ int skeleton_make(struct build *build);
 int offer_header(const struct build *build);
 
 /* The files that are built into the program. */
-extern const char skeleton_c[], skeleton_h[], skeleton_kbuild[], klpctl_h[];
+extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_kbuild[], klpctl_h[];
 
 #endif

@@ -118,7 +118,7 @@ static int read_version(const struct build *build, struct task *task, enum versi
 		return ST_OK;
 	if (debug && has_version(task, version))
 		status = run_objtool(build, task, file);
-	return status ?: object_read(object, file, &build->tree.config, &task->unit) ?:
+	return status ?: object_read(object, file, &build->skeleton.formats, &task->unit) ?:
 	       debug ? debug_read(&object->image, debug) : ST_OK;
 }
 
@@ -270,9 +270,10 @@ int run_tasks(struct build *build, size_t *n)
 			return failure;
 		if (task->opaque && task->differs)
 			object_to(&build->plan.findings, "assembly", task->unit.source,
-				  "%s is %s, which no patch can change: move the fix to the C code that calls it",
+				  "%s is %s%s, which no patch can change: move the fix to the C code that calls it",
 				  task->unit.source,
-				  task->member->vdso ? "a part of the vDSO" : "assembly");
+				  task->member->apart ? "a part of " : "",
+				  task->member->apart ?: "assembly");
 		else if (!task->opaque && (task->differs || task->forced || task->needed))
 			plan_add_unit(&build->plan, &task->unit);
 	}

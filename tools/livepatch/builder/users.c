@@ -48,7 +48,7 @@ static int search_member(void *context, size_t i)
 	const struct member *member = &search->tree->members[i];
 	int status;
 
-	if (member->vdso)
+	if (member->apart)
 		return ST_OK;
 	path = format("%s/%s", search->tree->build, member->target);
 	status = search_file(path, names_in(search, member->object), &image, &found);
@@ -76,7 +76,7 @@ static bool choose(const struct search *search, const char *object, const char *
 		const struct member *member = &search->tree->members[i];
 		AUTO_FREE char *stem = NULL;
 
-		if (member->vdso || strcmp(member->object, object))
+		if (member->apart || strcmp(member->object, object))
 			continue;
 		stem = stem_of(member->target);
 		if (!source || path_ends_with(wanted, stem) || path_ends_with(stem, wanted)) {
@@ -148,7 +148,7 @@ static int search_shipped(const struct search *search, const struct target *targ
 	int status;
 
 	if (!strcmp(search->object, VMLINUX)) {
-		mentions_by_address(target, sym->st_value, &found);
+		mentions_by_address(search->tree->config.arch, target, sym->st_value, &found);
 		attribute(search, &target->image, VMLINUX, &found, unknown);
 	}
 	status = run_jobs("finding the callers", n, search_module,

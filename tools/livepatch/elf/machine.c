@@ -37,10 +37,11 @@ const struct machine *native_machine(void)
 
 uint64_t machine_number(const struct machine *machine, const void *bytes, size_t size)
 {
+	const uint8_t *byte = bytes;
 	uint64_t value = 0;
 
 	for (size_t i = 0; i < size; i++)
-		value = value << 8 | ((const uint8_t *)bytes)[machine->big_endian ? i : size - 1 - i];
+		value = value << 8 | byte[machine->big_endian ? i : size - 1 - i];
 	return value;
 }
 

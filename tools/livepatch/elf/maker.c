@@ -6,8 +6,6 @@
 #include "base/text.h"
 #include "elf/maker.h"
 
-#define INT3 0xcc
-
 struct made_section {
 	char *name;
 	struct piece piece;
@@ -87,7 +85,7 @@ uint64_t maker_put(struct maker *maker, size_t section, const void *data, size_t
 	if (piece->hdr.sh_type == SHT_PROGBITS && gap + size) {
 		AUTO_FREE char *bytes = xzalloc(gap + size);
 
-		memset(bytes, piece->hdr.sh_flags & SHF_EXECINSTR ? INT3 : 0, gap);
+		memset(bytes, piece->hdr.sh_flags & SHF_EXECINSTR ? maker->filler : 0, gap);
 		if (data)
 			memcpy(bytes + gap, data, size);
 		blob_add(&piece->data, bytes, gap + size);

@@ -14,6 +14,7 @@ struct maker {
 	struct made_symbol *symbols;
 	size_t nsymbols;
 	struct map imports;
+	char filler;		/* for the gaps in code */
 };
 
 /* Sections and symbols are known by numbers, which are never 0, and are not those of the file. */

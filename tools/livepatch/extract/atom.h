@@ -56,6 +56,9 @@ struct atom {
 	const char *data;	/* NULL: all zero */
 	uint64_t start, size;
 	bool global, weak;
+	bool replacement;	/* it is the other code of an alternative */
+	bool patchable;		/* the compiler listed a site for ftrace to fill in */
+	unsigned int lead;	/* how far before the function that site starts */
 	struct ref *refs;	/* in order */
 	size_t nrefs;
 	struct atom **entries;	/* those that tell of a place in this */

@@ -16,6 +16,7 @@ struct mark {
 	uint64_t offset;
 	const Elf64_Sym *sym;
 	const char *name;
+	bool replacement;
 };
 
 struct cutter {
@@ -27,24 +28,35 @@ struct cutter {
 	size_t nmarks;
 };
 
-int64_t rela_target(const struct image *image, const struct section *from, const Elf64_Rela *rela)
+int64_t rela_target(const struct object *object, const struct section *from,
+		    const Elf64_Rela *rela)
 {
-	uint32_t type = ELF64_R_TYPE(rela->r_info);
-	bool from_next_instruction = from->hdr.sh_flags & SHF_EXECINSTR &&
-				     (type == R_X86_64_PC32 || type == R_X86_64_PLT32);
+	bool biased = from->hdr.sh_flags & SHF_EXECINSTR && object->arch->bias;
 
-	return image->syms[ELF64_R_SYM(rela->r_info)].st_value + rela->r_addend +
-	       4 * from_next_instruction;
+	return object->image.syms[ELF64_R_SYM(rela->r_info)].st_value + rela->r_addend +
+	       (biased ? object->arch->bias(ELF64_R_TYPE(rela->r_info)) : 0);
 }
 
-bool rela_is_void(const struct section *from, const Elf64_Rela *rela)
+bool rela_is_replacement(const struct object *object, const struct section *from,
+			 const Elf64_Rela *rela)
 {
-	uint64_t entry = rela->r_offset - ALT_REPLACEMENT_AT;
+	size_t size = object->arch->machine->alternative.size;
 
-	return ELF64_R_TYPE(rela->r_info) == R_X86_64_NONE ||
-	       (!strcmp(from->name, ALTERNATIVES) &&
-		rela->r_offset % ALT_SIZE == ALT_REPLACEMENT_AT &&
-		entry + ALT_SIZE <= from->hdr.sh_size && !from->data[entry + ALT_NEW_LENGTH_AT]);
+	return !strcmp(from->name, ALTERNATIVES) && rela->r_offset % size == ALT_REPLACEMENT_AT &&
+	       rela->r_offset - ALT_REPLACEMENT_AT + size <= from->hdr.sh_size;
+}
+
+bool rela_is_void(const struct object *object, const struct section *from, const Elf64_Rela *rela)
+{
+	const struct arch *arch = object->arch;
+	const char *entry;
+
+	/* The type of no relocation is 0 on any machine. */
+	if (!rela_is_replacement(object, from, rela))
+		return !ELF64_R_TYPE(rela->r_info);
+	entry = from->data + rela->r_offset - ALT_REPLACEMENT_AT;
+	return !entry[arch->machine->alternative.new_length_at] &&
+	       !(arch->has_callback && arch->has_callback(entry));
 }
 
 static bool is_wanted(const struct section *sec)
@@ -63,7 +75,7 @@ static void mark_symbols(struct cutter *c)
 	for (const Elf64_Sym *sym = c->image->syms; sym < c->image->syms + c->image->nsyms; sym++) {
 		const char *name = symbol_name(c->image, sym);
 
-		if (*name && symbol_section(c->image, sym) &&
+		if (*name && symbol_section(c->image, sym) && !is_mapping_symbol(name) &&
 		    ELF64_ST_TYPE(sym->st_info) != STT_SECTION)
 			*APPEND(c->marks, c->nmarks) =
 				(struct mark){ sym->st_shndx, sym->st_value, sym, name };
@@ -80,21 +92,48 @@ static bool is_shared(const struct section *sec)
 static void mark_targets(struct cutter *c, const struct section *relas)
 {
 	const struct section *from = &c->image->secs[relas->hdr.sh_info];
-	bool alternatives = !strcmp(from->name, ALTERNATIVES);
 
-	/* Other tables point into the middle of a piece. */
-	if (!is_wanted(from) || (table_of(from->name) && !alternatives) ||
-	    after_prefix(from->name, ".altinstr_"))
+	if (!is_wanted(from) || after_prefix(from->name, ".altinstr_"))
 		return;
 	for (size_t i = 0; i < nr_relas(relas); i++) {
 		const Elf64_Rela *rela = rela_at(relas, i);
 		const Elf64_Sym *sym = &c->image->syms[ELF64_R_SYM(rela->r_info)];
+		const struct section *to = symbol_section(c->image, sym);
+		bool replacement = rela_is_replacement(c->object, from, rela);
 
-		if (ELF64_ST_TYPE(sym->st_info) == STT_SECTION && !rela_is_void(from, rela) &&
-		    is_shared(symbol_section(c->image, sym)) &&
-		    (!alternatives || rela->r_offset % ALT_SIZE == ALT_REPLACEMENT_AT))
-			*APPEND(c->marks, c->nmarks) =
-				(struct mark){ sym->st_shndx, rela_target(c->image, from, rela) };
+		if (!to || ELF64_ST_TYPE(sym->st_info) != STT_SECTION ||
+		    rela_is_void(c->object, from, rela))
+			continue;
+		/* Otherwise a table points into the middle of a piece. */
+		if (replacement ||
+		    (table_of(from->name) ? to->hdr.sh_flags & SHF_STRINGS : is_shared(to)))
+			*APPEND(c->marks, c->nmarks) = (struct mark){
+				sym->st_shndx, rela_target(c->object, from, rela),
+				.replacement = replacement,
+			};
+	}
+}
+
+/* What a function reaches outside itself, such as a literal of its pool, is a piece. */
+static void mark_implied(struct cutter *c, const struct implied *implied, size_t n)
+{
+	const struct implied *end = implied + n;
+	size_t nmarks = c->nmarks;
+
+	for (size_t i = 0; i < nmarks; i++) {
+		const struct mark mark = c->marks[i];
+		const struct section *sec = &c->image->secs[mark.section];
+
+		if (!has_extent(mark.sym))
+			continue;
+		while (implied < end &&
+		       (implied->sec < sec || (implied->sec == sec && implied->at < mark.offset)))
+			implied++;
+		for (; implied < end && implied->sec == sec &&
+		     implied->at - mark.offset < mark.sym->st_size; implied++)
+			if (implied->to - mark.offset >= mark.sym->st_size)
+				*APPEND(c->marks, c->nmarks) =
+					(struct mark){ mark.section, implied->to };
 	}
 }
 
@@ -102,7 +141,7 @@ static void mark_targets(struct cutter *c, const struct section *relas)
 static int precedence(const struct mark *mark)
 {
 	if (!has_extent(mark->sym))
-		return mark->sym ? 3 : 4;
+		return mark->sym ? 3 : mark->replacement ? 4 : 5;
 	return !mark->sym->st_size ? 0 : ELF64_ST_BIND(mark->sym->st_info) == STB_WEAK ? 2 : 1;
 }
 
@@ -196,6 +235,7 @@ static void cut_section(struct cutter *c, const struct section *sec, const struc
 		if (mark->offset > done)
 			add_atom(c, ATOM_PIECE, sec, done, mark->offset - done);
 		last = add_atom(c, kind_of(sec, mark), sec, mark->offset, size_at(sec, mark, end));
+		last->replacement = mark->replacement;
 		done = last->start + last->size;
 		if (mark->sym)
 			give_name(c, last, mark);
@@ -206,7 +246,7 @@ static void cut_section(struct cutter *c, const struct section *sec, const struc
 
 static int cut_table(struct cutter *c, const struct section *sec, size_t size)
 {
-	if (sec->hdr.sh_size % size || !sec->data)
+	if (!size || sec->hdr.sh_size % size || !sec->data)
 		return fail(ST_UNSUPPORTED, "the entries of this kernel's %s are not of %zu bytes",
 			    sec->name, size);
 	for (uint64_t at = 0; at < sec->hdr.sh_size; at += size)
@@ -214,7 +254,14 @@ static int cut_table(struct cutter *c, const struct section *sec, size_t size)
 	return ST_OK;
 }
 
-int cut_object(struct object *object, const struct config *config, struct atom **by_symbol)
+static void sort_marks(struct cutter *c)
+{
+	if (c->nmarks)
+		qsort(c->marks, c->nmarks, sizeof(*c->marks), compare_marks);
+}
+
+int cut_object(struct object *object, const struct formats *formats, const struct implied *implied,
+	       size_t nimplied, struct atom **by_symbol)
 {
 	const struct image *image = &object->image;
 	const struct section *statics = image_section(image, STATICS_SECTION);
@@ -225,11 +272,12 @@ int cut_object(struct object *object, const struct config *config, struct atom *
 	for (const char *name = NULL; (name = next_string(statics, name));)
 		*map_slot(&c.statics, name) = &c;
 	mark_symbols(&c);
+	sort_marks(&c);
+	mark_implied(&c, implied, nimplied);
 	for (size_t i = 1; i < image->nsecs; i++)
 		if (nr_relas(&image->secs[i]))
 			mark_targets(&c, &image->secs[i]);
-	if (c.nmarks)
-		qsort(c.marks, c.nmarks, sizeof(*c.marks), compare_marks);
+	sort_marks(&c);
 
 	for (size_t i = 1; !status && i < image->nsecs; i++) {
 		const struct section *sec = &image->secs[i];
@@ -238,7 +286,7 @@ int cut_object(struct object *object, const struct config *config, struct atom *
 		while (end < c.nmarks && c.marks[end].section == i)
 			end++;
 		if (is_wanted(sec) && table_of(sec->name))
-			status = cut_table(&c, sec, entry_size(config, sec->name));
+			status = cut_table(&c, sec, entry_size(formats, sec->name));
 		else if (is_wanted(sec))
 			cut_section(&c, sec, c.marks + first, c.marks + end);
 	}

@@ -13,8 +13,6 @@
 #include "extract/shipped.h"
 
 #define MARK_SECTION	".klp.no_tail_calls"
-#define NOP		0x90
-#define CALL		((char)0xe8)
 
 static size_t section_for(struct maker *maker, const struct atom *part)
 {
@@ -34,20 +32,37 @@ static void place_part(struct maker *maker, struct atom *part)
 				     packed ? 1 : bits & -bits);
 }
 
-/* The kernel may write a thunk into the nops before a function. */
+/* A last call that never returns leaves an address that must not be the next function's. */
+static void put_trap(const struct arch *arch, struct maker *maker, size_t text)
+{
+	maker_put(maker, text, arch->trap, arch->step, arch->step);
+}
+
+static void list_site(const struct arch *arch, struct maker *maker, size_t text, uint64_t at)
+{
+	size_t sites = maker_section(maker, PATCHABLE_ENTRIES, SHF_ALLOC | SHF_WRITE);
+
+	maker_relocate(maker, sites, maker_put(maker, sites, NULL, sizeof(at), sizeof(at)),
+		       arch->pointer, maker_section_symbol(maker, text), at);
+}
+
+/* The kernel may write a thunk, or a pointer for ftrace, into the nops before a function. */
 static void pad(const struct config *config, struct maker *maker, const struct atom *function)
 {
-	size_t text = section_for(maker, function), size = 0;
+	const struct arch *arch = config->arch;
+	size_t text = section_for(maker, function), size = function->lead;
 	uint64_t align = atoi(config_value(config, "FUNCTION_ALIGNMENT")) ?: 16, at;
 	AUTO_FREE char *name = format("__pfx_%s", function->name);
 
 	if (config_has(config, "CALL_PADDING"))
 		size = atoi(config_value(config, "FUNCTION_PADDING_BYTES"));
-	/* A last call that never returns leaves an address that must not be the next function's. */
-	maker_put(maker, text, "\xcc", 1, 1);
-	at = maker_put(maker, text, NULL, size, align);
-	memset(maker_data(maker, text) + at, NOP, size);
-	if (size)
+	put_trap(arch, maker, text);
+	at = maker_put(maker, text, NULL, 0, align);
+	for (size_t i = 0; i < size; i += arch->step)
+		maker_put(maker, text, arch->nop, arch->step, 1);
+	if (function->patchable)
+		list_site(arch, maker, text, at);
+	else if (size)
 		maker_define(maker, name, STT_FUNC, text, at, size);
 }
 
@@ -100,7 +115,7 @@ void emit_ref(struct maker *maker, size_t section, uint64_t at, uint32_t type,
 
 static bool is_tail_call(const struct atom *part, const struct ref *ref)
 {
-	return ref->branch && part->data[ref->at - 1] != CALL &&
+	return ref->branch && !part->unit->after.arch->is_call(part->data, ref->at, ref->type) &&
 	       (ref->named || ref->to->owner != part->owner) &&
 	       strcmp(ref->to->name ?: "", "__x86_return_thunk");
 }
@@ -111,7 +126,8 @@ void emit_copies(const struct plan *plan, struct maker *maker)
 
 	for (size_t i = 0; i < plan->ncopies; i++)
 		place_copy(plan, maker, plan->copies[i]);
-	maker_put(maker, maker_section(maker, ".text", SHF_ALLOC | SHF_EXECINSTR), "\xcc", 1, 1);
+	put_trap(plan->tree->config.arch, maker,
+		 maker_section(maker, ".text", SHF_ALLOC | SHF_EXECINSTR));
 	for (size_t i = 0; i < plan->ncopies; i++) {
 		for (size_t j = 0; j < plan->copies[i]->nparts; j++) {
 			const struct atom *part = plan->copies[i]->parts[j];

@@ -11,6 +11,7 @@
 #include "extract/orc.h"
 #include "extract/pair.h"
 #include "extract/sections.h"
+#include "extract/shipped.h"
 
 static void take(struct plan *plan, struct atom *atom)
 {
@@ -22,7 +23,8 @@ static void take(struct plan *plan, struct atom *atom)
 static const char *boot_variable(const struct atom *entry)
 {
 	return after_prefix(entry->sec->name, BOOT_POINTERS) ?:
-	       after_prefix(entry->sec->name, BOOT_SHIFTS);
+	       after_prefix(entry->sec->name, BOOT_SHIFTS) ?:
+	       after_prefix(entry->sec->name, BOOT_MASKS);
 }
 
 bool is_boot_constant(const struct atom *entry)
@@ -30,30 +32,59 @@ bool is_boot_constant(const struct atom *entry)
 	return entry->kind == ATOM_ENTRY && boot_variable(entry);
 }
 
-/* The kernel wrote the constant from a variable, which is still there. */
-static void refer_to_value(struct atom *entry)
+/* The kernel wrote the constant from a variable. GCC drops a static one that nothing reads. */
+static void refer_to_value(struct plan *plan, struct atom *entry)
 {
 	const char *name = boot_variable(entry);
 	struct atom *variable = map_get(&entry->unit->after.names, name);
 
+	if (!variable && !global_definition(entry->unit->shipped, name)) {
+		refuse(&plan->findings, "constant", name,
+		       "%s has %s written into its code at boot, and the kernel keeps no such variable: move the fix to its callers",
+		       name_of(entry), name);
+		return;
+	}
 	if (!variable) {
 		variable = xzalloc(sizeof(*variable));
 		*variable = (struct atom){ .kind = ATOM_EXTERN, .name = name };
 	}
 	*APPEND(entry->refs, entry->nrefs) =
-		(struct ref){ entry->size, R_X86_64_64, variable, .named = true };
+		(struct ref){ entry->size, plan->tree->config.arch->pointer, variable,
+			      .named = true };
+}
+
+/* The loader would refuse some of these, and cut others short without a word. */
+static void check_relocation(struct plan *plan, const struct atom *part, const struct ref *ref)
+{
+	const struct relocation *relocation = relocation_of(plan->tree->config.arch, ref->type);
+	const struct aim *aim = &ref->aim;
+
+	if (!relocation)
+		refuse(&plan->findings, "assembly", name_of(part),
+		       "%s has a relocation of type %u, which the builder does not know",
+		       name_of(part), ref->type);
+	else if (relocation->near && (!aim->copy || aim->copy->owner != part->owner))
+		refuse(&plan->findings, "assembly", name_of(part),
+		       "%s refers to %s with an instruction that may not reach it from a patch",
+		       name_of(part), name_of(ref->to));
+	else if (relocation->align && aim->def &&
+		 (aim->def->sym->st_value + aim->offset + ref->addend) % relocation->align)
+		refuse(&plan->findings, "data", aim->def->name,
+		       "%s takes %s to be aligned to %u bytes, and the kernel's own is not",
+		       name_of(part), aim->def->name, relocation->align);
 }
 
 static int aim_part(struct plan *plan, struct atom *part)
 {
 	if (is_boot_constant(part))
-		refer_to_value(part);
+		refer_to_value(plan, part);
 	for_each_ref(ref, part) {
 		int status = aim_ref(plan, part, ref);
 		struct atom *copy = ref->aim.copy;
 
 		if (status)
 			return status;
+		check_relocation(plan, part, ref);
 		if (!copy)
 			continue;
 		take(plan, copy->owner);
@@ -76,9 +107,10 @@ static const struct ref *late_ref_in(const struct atom *atom, uint64_t at, uint6
 
 static void check_alternative(struct plan *plan, const struct atom *entry)
 {
+	size_t length_at = plan->tree->config.arch->machine->alternative.length_at;
 	const struct ref *site = entry->refs;
 	const struct ref *late =
-		late_ref_in(site->to, site->addend, (uint8_t)entry->data[ALT_LENGTH_AT]);
+		late_ref_in(site->to, site->addend, (uint8_t)entry->data[length_at]);
 
 	if (!late && entry->nrefs > 1)
 		late = late_ref_in(site[1].to, 0, site[1].to->size);

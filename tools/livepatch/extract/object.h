@@ -5,11 +5,12 @@
 
 #include "base/map.h"
 #include "extract/atom.h"
-#include "tree/config.h"
+#include "extract/sections.h"
 
 /* One that is zeroed stands for a file that does not exist. */
 struct object {
 	struct image image;
+	const struct arch *arch;
 	struct atom **atoms;	/* by section and offset */
 	size_t natoms;
 	struct atom **externs;

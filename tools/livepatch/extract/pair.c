@@ -23,6 +23,8 @@ char *stem_of(const char *name)
 
 	while (after_prefix(name, "__UNIQUE_ID_") && isdigit(name[len - 1]))
 		len--;
+	/* Newer kernels set the number apart. */
+	len -= after_prefix(name, "__UNIQUE_ID_") && name[len - 1] == '_';
 	return format("%.*s", len, name);
 }
 

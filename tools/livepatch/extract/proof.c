@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "extract/compare.h"
 #include "extract/proof.h"
 #include "extract/shipped.h"
 
@@ -32,15 +33,56 @@ static void place(struct atom *atom, const struct target *shipped, const struct 
 			atom->def = def;
 }
 
-/* objtool turns the jump of a static key into a nop, and perhaps the call for ftrace. */
-static unsigned int nop_length(const char *ours, const char *theirs, uint64_t room)
+/* The word that the linker made of the one at @at of @atom. It may have gone to a veneer. */
+static const char *linked_word(const struct atom *atom, const char *theirs, uint64_t at)
 {
-	if (room >= 2 && *ours == '\xeb' && !memcmp(theirs, "\x66\x90", 2))
-		return 2;
-	if (room >= 5 && (*ours == '\xe8' || *ours == '\xe9') &&
-	    !memcmp(theirs, "\x0f\x1f\x44\x00\x00", 5))
-		return 5;
-	return 0;
+	const struct arch *arch = atom->unit->plain.arch;
+	const struct target *shipped = atom->unit->shipped;
+	const char *ours = atom->data + at, *veneer;
+	int64_t distance = arch->detour ? arch->detour(ours, theirs + at) : 0;
+
+	if (!distance)
+		return theirs + at;
+	veneer = bytes_at(shipped, place_of(shipped, atom->def->sym) + at + distance,
+			  2 * arch->step, true);
+	return veneer && arch->detour(ours, veneer + arch->step) == -distance ? veneer :
+										  theirs + at;
+}
+
+/* Fails unless the rest of the word, which is not the relocation's, is as it was. */
+static bool read_at(const struct atom *atom, const char *theirs, const struct ref *ref,
+		    struct reading *reading)
+{
+	const struct arch *arch = atom->unit->plain.arch;
+	const struct target *shipped = atom->unit->shipped;
+	const struct relocation *relocation = relocation_of(arch, ref->type);
+	const char *word;
+
+	if (!relocation || ref->at + relocation->size > atom->size)
+		return false;
+	word = linked_word(atom, theirs, ref->at);
+	*reading = read_reference(arch, shipped, place_of(shipped, atom->def->sym) + ref->at,
+				  relocation, word);
+	return !((machine_number(arch->machine, word, relocation->size) ^
+		  machine_number(arch->machine, atom->data + ref->at, relocation->size)) &
+		 ~relocation->field);
+}
+
+/* Where an address takes two instructions, the other has the same symbol and addend. */
+static void complete(const struct atom *atom, const char *theirs, const struct ref *ref,
+		     struct reading *reading)
+{
+	struct reading other;
+
+	for_each_ref(partner, atom) {
+		if (!~reading->known)
+			return;
+		if (partner->to != ref->to || partner->addend != ref->addend ||
+		    !read_at(atom, theirs, partner, &other))
+			continue;
+		reading->value |= other.value & ~reading->known;
+		reading->known |= other.known;
+	}
 }
 
 static bool literal_agrees(const struct target *shipped, struct atom *literal, uint64_t address)
@@ -53,50 +95,79 @@ static bool literal_agrees(const struct target *shipped, struct atom *literal, u
 	return theirs && !memcmp(theirs, literal->data, literal->size);
 }
 
-static bool reference_agrees(const struct target *shipped, const struct ref *ref, uint64_t at)
+static bool reference_agrees(const struct atom *atom, const char *theirs, const struct ref *ref)
 {
+	const struct target *shipped = atom->unit->shipped;
 	const struct definition *def = ref->to->def;
-	const char *import;
-	uint64_t value;
+	struct reading reading;
 
-	if (!read_reference(shipped, at, ref->type, &value, &import))
-		return false;
-	if (import)
-		return ref->to->kind == ATOM_EXTERN && !strcmp(import, ref->to->name);
-	if (ref->to->kind == ATOM_LITERAL)
-		return literal_agrees(shipped, ref->to, value - ref->addend);
 	if (ref->to->kind == ATOM_EXTERN)
 		def = global_definition(shipped, ref->to->name);
+	/* The linker may make a nop of the call of a weak function that nothing defines. */
+	if (!read_at(atom, theirs, ref, &reading))
+		return ref->branch && ref->to->weak && !def;
+	if (reading.import)
+		return ref->to->kind == ATOM_EXTERN && !strcmp(reading.import, ref->to->name);
+	if (ref->to->kind == ATOM_LITERAL) {
+		complete(atom, theirs, ref, &reading);
+		return ~reading.known ||
+		       literal_agrees(shipped, ref->to, reading.value - ref->addend);
+	}
 	if (def)
-		return value - ref->addend == place_of(shipped, def->sym);
-	/* What is left has no symbol: a piece, or a number from the linker. */
-	return ref->to->kind == ATOM_PIECE ||
+		return reading.value ==
+		       ((place_of(shipped, def->sym) + ref->addend) & reading.known);
+	/* What is left has no symbol: a piece, an entry, or a number from the linker. */
+	return ref->to->kind == ATOM_PIECE || ref->to->kind == ATOM_ENTRY ||
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
 }
 
 static bool code_agrees(const struct target *shipped, const struct atom *atom)
 {
+	const struct arch *arch = atom->unit->plain.arch;
 	uint64_t start = atom->def ? place_of(shipped, atom->def->sym) : 0;
 	const char *theirs = atom->def ? bytes_at(shipped, start, atom->size, true) : NULL;
 	const struct ref *ref = atom->refs, *end = atom->refs + atom->nrefs;
 
-	if (!theirs || atom->def->sym->st_size != atom->size)
+	if (!theirs || atom->def->sym->st_size != atom->size || atom->size % arch->step)
 		return false;
 	for (uint64_t at = 0, len; at < atom->size; at += len) {
 		while (ref < end && ref->at < at)
 			ref++;
 		if (ref < end && ref->at == at) {
-			len = ref->type == R_X86_64_64 ? 8 : 4;
-			if (!reference_agrees(shipped, ref, start + at))
+			if (!reference_agrees(atom, theirs, ref))
 				return false;
+			len = relocation_of(arch, ref->type)->size;
 			continue;
 		}
-		len = atom->data[at] == theirs[at] ? 1 :
-		      nop_length(atom->data + at, theirs + at, atom->size - at);
+		len = memcmp(atom->data + at, linked_word(atom, theirs, at), arch->step) ? 0 :
+		      arch->step;
+		if (!len && arch->edit_length)
+			len = arch->edit_length(atom->data + at, theirs + at, atom->size - at);
 		if (!len)
 			return false;
 	}
 	return true;
+}
+
+/*
+ * Code that uses an anchor has the distances between variables built in, and refers to one of
+ * them only. So each must be as far from the one before as it is here.
+ */
+static const struct atom *misplaced_variable(const struct unit *unit)
+{
+	const struct atom *last = NULL;
+
+	for_each_atom(atom, &unit->plain) {
+		if (!unit->plain.arch->anchors || atom->kind != ATOM_DATA || !atom->def ||
+		    atom->weak)
+			continue;
+		if (last && last->sec == atom->sec && !(atom->sec->hdr.sh_flags & SHF_MERGE) &&
+		    place_of(unit->shipped, atom->def->sym) - atom->start !=
+		    place_of(unit->shipped, last->def->sym) - last->start)
+			return atom;
+		last = atom;
+	}
+	return NULL;
 }
 
 /* Returns the first function that differs, and counts those that do not. */
@@ -115,7 +186,7 @@ static const struct atom *try_group(struct unit *unit, const struct group *group
 		else
 			first = first ?: atom;
 	}
-	return first;
+	return first ?: misplaced_variable(unit);
 }
 
 static const char *file_of(const struct image *image, const Elf64_Sym *sym)
@@ -152,9 +223,11 @@ static size_t count_statics(const struct unit *unit)
 	return n;
 }
 
-static bool calls_ftrace(const struct atom *atom)
+static bool has_site(const struct arch *arch, const struct atom *atom)
 {
-	return atom->nrefs && atom->refs->at == (has_endbr(atom->data) ? 5 : 1) &&
+	if (!arch->fentry_at)
+		return atom->patchable;
+	return atom->nrefs && atom->refs->at == arch->fentry_at(atom->data) &&
 	       !strcmp(atom->refs->to->name ?: "", "__fentry__");
 }
 
@@ -166,11 +239,12 @@ static void tell_before(struct unit *unit)
 
 		if (!plain || plain->kind != atom->kind ||
 		    (atom->kind == ATOM_DATA && !plain->overridden &&
-		     (!plain->def || plain->def->sym->st_size != atom->size)))
+		     (!plain->def || plain->def->sym->st_size != atom->size ||
+		      !same_bytes(plain, atom))))
 			continue;
 		atom->def = plain->def;
 		atom->overridden = plain->overridden;
-		atom->traced = atom->kind == ATOM_FUNCTION && calls_ftrace(plain);
+		atom->traced = atom->kind == ATOM_FUNCTION && has_site(unit->plain.arch, plain);
 	}
 }
 

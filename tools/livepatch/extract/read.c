@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/message.h"
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -28,12 +29,13 @@ static struct atom **atom_before(const struct object *object, const struct secti
 	return low && object->atoms[low - 1]->sec == sec ? &object->atoms[low - 1] : NULL;
 }
 
-static struct atom *atom_at(const struct object *object, const struct section *sec, int64_t offset)
+static struct atom *atom_at(const struct object *object, const struct section *sec, int64_t offset,
+			    bool exact)
 {
 	struct atom **found = atom_before(object, sec, offset);
 
-	if (!found)
-		return NULL;
+	if (!found || exact)
+		return found ? *found : NULL;
 	/* A label may follow a function's last instruction. */
 	if (offset && (*found)->start == (uint64_t)offset && is_code(*found) && !(*found)->name &&
 	    found[-1]->name && !after_prefix(sec->name, ".altinstr_"))
@@ -66,7 +68,8 @@ static void find_target(struct object *object, const struct atom *from, const El
 		return;
 	}
 	if (sec && ELF64_ST_BIND(sym->st_info) == STB_LOCAL)
-		ref->to = atom_at(object, sec, rela_target(image, from->sec, rela));
+		ref->to = atom_at(object, sec, rela_target(object, from->sec, rela),
+				  rela_is_replacement(object, from->sec, rela));
 	if (ref->to) {
 		ref->addend += sym->st_value - ref->to->start;
 		return;
@@ -78,12 +81,9 @@ static void find_target(struct object *object, const struct atom *from, const El
 	ref->named = true;
 }
 
-/* The byte before a 32-bit offset is an opcode, unless it is the ModRM byte of x(%rip). */
-static bool is_branch(const struct atom *from, const struct ref *ref)
+static bool is_branch(const struct object *object, const struct atom *from, const struct ref *ref)
 {
-	return is_code(from) && ref->at &&
-	       (ref->type == R_X86_64_PC32 || ref->type == R_X86_64_PLT32) &&
-	       (from->data[ref->at - 1] & 0xc7) != 0x05;
+	return is_code(from) && object->arch->is_branch(from->data, ref->at, ref->type);
 }
 
 static void add_refs(struct object *object, const struct section *relas, struct atom **by_symbol,
@@ -96,14 +96,62 @@ static void add_refs(struct object *object, const struct section *relas, struct 
 		struct atom **from = atom_before(object, sec, rela->r_offset);
 		struct ref *ref;
 
-		if (!from || rela_is_void(sec, rela))
+		if (!from || rela_is_void(object, sec, rela))
 			continue;
 		ref = APPEND((*from)->refs, (*from)->nrefs);
 		ref->at = rela->r_offset - (*from)->start;
 		ref->type = ELF64_R_TYPE(rela->r_info);
 		ref->addend = rela->r_addend;
-		ref->branch = is_branch(*from, ref);
+		ref->branch = is_branch(object, *from, ref);
 		find_target(object, *from, rela, by_symbol, externs, ref);
+	}
+}
+
+/* One that leaves its atom becomes a reference like any other, with zeros for its operand. */
+static int add_implied(struct object *object, const struct implied *implied)
+{
+	const struct arch *arch = object->arch;
+	struct atom *from = atom_at(object, implied->sec, implied->at, true), *to;
+	char *word = object->image.file.data + implied->sec->hdr.sh_offset + implied->at;
+	struct ref *ref;
+
+	/* The kernel takes the end of an alternative's code for the end of its site. */
+	if (!from || implied->to - from->start < from->size + from->replacement)
+		return ST_OK;
+	if (implied->to > implied->sec->hdr.sh_size)
+		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, by number",
+			    from->name ?: implied->sec->name);
+	to = atom_at(object, implied->sec, implied->to, true);
+	/* A label after a function's last instruction is never reached, whatever follows it. */
+	if (from->kind == ATOM_FUNCTION && to->replacement && to->start == implied->to &&
+	    to->start == from->start + from->size)
+		return ST_OK;
+	ref = APPEND(from->refs, from->nrefs);
+	*ref = (struct ref){ implied->at - from->start, implied->type, to };
+	ref->addend = implied->to - to->start;
+	ref->branch = is_branch(object, from, ref);
+	machine_set_number(arch->machine, word, arch->step,
+			   machine_number(arch->machine, word, arch->step) &
+			   ~relocation_of(arch, ref->type)->field);
+	return ST_OK;
+}
+
+/* A site starts with its function, or in the nops before it. */
+static void note_sites(struct object *object, const struct section *relas)
+{
+	const struct image *image = &object->image;
+
+	for (size_t i = 0; i < nr_relas(relas); i++) {
+		const Elf64_Rela *rela = rela_at(relas, i);
+		const Elf64_Sym *sym = &image->syms[ELF64_R_SYM(rela->r_info)];
+		uint64_t site = sym->st_value + rela->r_addend;
+		struct atom *function = atom_at(object, symbol_section(image, sym),
+						site + image->machine->site_lead, true);
+
+		if (!function || function->kind != ATOM_FUNCTION || function->start < site)
+			continue;
+		function->patchable = true;
+		function->lead = function->start - site;
 	}
 }
 
@@ -134,10 +182,11 @@ static void attach_entries(struct object *object)
 }
 
 /* Other pieces may be known to code elsewhere, so a copy would not do for them. */
-static bool can_be_owned(const struct atom *atom)
+static bool can_be_owned(const struct object *object, const struct atom *atom)
 {
 	return atom->kind == ATOM_PIECE && !atom->owner && !atom->name &&
 	       (after_prefix(atom->sec->name, ".altinstr_") ||
+		(is_code(atom) && object->arch->implied_type) ||
 		after_prefix(atom->sec->name, ".rodata"));
 }
 
@@ -163,29 +212,40 @@ static void claim_parts(struct object *object, struct atom *owner)
 			claim(owner, part->entries[j]);
 		/* A cold part is named after one of its function's names, so look for it too. */
 		for_each_ref(ref, part)
-			if (can_be_owned(ref->to) ||
+			if (can_be_owned(object, ref->to) ||
 			    (ref->to->kind == ATOM_PIECE && !ref->to->owner &&
 			     ends_with(ref->to->name ?: "", ".cold")))
 				claim(owner, ref->to);
 	}
 }
 
-int object_read(struct object *object, const char *path, const struct config *config,
+int object_read(struct object *object, const char *path, const struct formats *formats,
 		struct unit *unit)
 {
 	AUTO_FREE struct atom **by_symbol = NULL;
+	AUTO_FREE struct implied *implied = NULL;
 	const struct image *image = &object->image;
 	int status = image_open(&object->image, path, IMAGE_OBJECT);
+	size_t nimplied;
 
 	if (status)
 		return status;
+	object->arch = formats->arch;
+	nimplied = list_implied(object->arch, image, &implied);
 	by_symbol = xzalloc(2 * image->nsyms * sizeof(*by_symbol));
-	status = cut_object(object, config, by_symbol);
+	status = cut_object(object, formats, implied, nimplied, by_symbol);
+	for (size_t i = 0; !status && i < nimplied; i++)
+		status = add_implied(object, &implied[i]);
 	if (status)
 		return status;
-	for (size_t i = 1; i < image->nsecs; i++)
-		if (nr_relas(&image->secs[i]))
-			add_refs(object, &image->secs[i], by_symbol, by_symbol + image->nsyms);
+	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
+		if (!nr_relas(sec))
+			continue;
+		add_refs(object, sec, by_symbol, by_symbol + image->nsyms);
+		if (object->arch->machine->ftrace_sites &&
+		    !strcmp(image->secs[sec->hdr.sh_info].name, PATCHABLE_ENTRIES))
+			note_sites(object, sec);
+	}
 	for_each_atom(atom, object) {
 		atom->unit = unit;
 		if (atom->nrefs)

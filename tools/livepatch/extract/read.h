@@ -6,7 +6,7 @@
 #include "extract/object.h"
 
 /* object_free() is due whether or not this succeeds. */
-int object_read(struct object *object, const char *path, const struct config *config,
+int object_read(struct object *object, const char *path, const struct formats *formats,
 		struct unit *unit);
 
 #endif

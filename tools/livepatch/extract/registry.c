@@ -40,10 +40,15 @@ static void set_number(struct registry *r, uint64_t at, uint64_t value, size_t s
 	memcpy(maker_data(r->maker, r->data) + at, &value, size);
 }
 
+static uint32_t pointer_type(const struct registry *r)
+{
+	return r->plan->tree->config.arch->pointer;
+}
+
 static void set_pointer(struct registry *r, uint64_t at, size_t section, uint64_t offset)
 {
-	maker_relocate(r->maker, r->data, at, R_X86_64_64, maker_section_symbol(r->maker, section),
-		       offset);
+	maker_relocate(r->maker, r->data, at, pointer_type(r),
+		       maker_section_symbol(r->maker, section), offset);
 }
 
 static void set_string(struct registry *r, uint64_t at, const char *text)
@@ -53,7 +58,7 @@ static void set_string(struct registry *r, uint64_t at, const char *text)
 
 static void set_symbol(struct registry *r, uint64_t at, const char *name)
 {
-	maker_relocate(r->maker, r->data, at, R_X86_64_64, maker_import(r->maker, name), 0);
+	maker_relocate(r->maker, r->data, at, pointer_type(r), maker_import(r->maker, name), 0);
 }
 
 static bool replaces_in(const struct atom *atom, const char *object)
@@ -145,8 +150,8 @@ static void add_hooks(struct registry *r)
 		}
 		for (size_t j = 0; j < ARRAY_SIZE(callbacks); j++)
 			if (!strcmp(after_prefix(hook->sec->name, CALLBACKS), callbacks[j]))
-				emit_ref(r->maker, r->data, at + (1 + j) * WORD, R_X86_64_64, unit,
-					 hook->refs);
+				emit_ref(r->maker, r->data, at + (1 + j) * WORD, pointer_type(r),
+					 unit, hook->refs);
 	}
 }
 
@@ -165,10 +170,11 @@ static void add_constants(struct registry *r)
 	for (size_t i = 0; i < n; i++, at += 3 * WORD) {
 		const struct atom *entry = entries[i];
 
-		emit_ref(r->maker, r->data, at, R_X86_64_64, entry->unit, &entry->refs[0]);
-		emit_ref(r->maker, r->data, at + WORD, R_X86_64_64, entry->unit, &entry->refs[1]);
-		set_number(r, at + 2 * WORD, after_prefix(entry->sec->name, BOOT_SHIFTS) ? 1 : WORD,
-			   WORD);
+		emit_ref(r->maker, r->data, at, pointer_type(r), entry->unit, &entry->refs[0]);
+		emit_ref(r->maker, r->data, at + WORD, pointer_type(r), entry->unit,
+			 &entry->refs[1]);
+		set_number(r, at + 2 * WORD, after_prefix(entry->sec->name, BOOT_SHIFTS) ? 1 :
+			   after_prefix(entry->sec->name, BOOT_MASKS) ? 4 : WORD, WORD);
 	}
 }
 

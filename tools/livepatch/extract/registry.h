@@ -10,6 +10,8 @@
 struct layout {
 	uint64_t patch_size, object_size, func_size;
 	uint64_t objs_at, replace_at, funcs_at, callbacks_at, new_func_at, sympos_at;
+	/* Each is 0 if the kernel has no such table. */
+	uint64_t bug_size, fixup_size, alternative_size, jump_size, orc_size;
 };
 
 /* For a plan whose copies are in @maker. */

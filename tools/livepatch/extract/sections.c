@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The sections of x86-64's kernel, by name. */
+/* The sections of the kernel, by name. */
 #include <fnmatch.h>
 #include <string.h>
 
@@ -12,13 +12,14 @@ static const struct {
 	size_t size;
 } tables[] = {
 	{},
-	{ JUMP_TABLE, 16 },
-	{ "__bug_table", 12 },
-	{ "__ex_table", 12 },
-	{ ALTERNATIVES, ALT_SIZE },
+	{ JUMP_TABLE, JUMP_SIZE },
+	{ "__bug_table" },
+	{ "__ex_table" },
+	{ ALTERNATIVES },
 	{ ".smp_locks", 4 },
 	{ BOOT_POINTERS "*", 4 },
 	{ BOOT_SHIFTS "*", 4 },
+	{ BOOT_MASKS "*", 4 },
 	{ "_kprobe_blacklist", 8 },
 	{ "__mcount_loc", 8 },
 	{ STATIC_CALL_SITES, 8 },
@@ -50,17 +51,22 @@ unsigned int table_of(const char *section)
 	return i;
 }
 
-size_t entry_size(const struct config *config, const char *section)
+size_t entry_size(const struct formats *formats, const char *section)
 {
-	if (!strcmp(section, "__bug_table") && !config_has(config, "DEBUG_BUGVERBOSE"))
-		return 8;
+	if (!strcmp(section, "__bug_table"))
+		return formats->bug_size;
+	if (!strcmp(section, "__ex_table"))
+		return formats->fixup_size;
+	if (!strcmp(section, ALTERNATIVES))
+		return formats->arch->machine->alternative.size;
 	return tables[table_of(section)].size;
 }
 
 bool is_ignored(const char *section)
 {
 	return MATCHES(section, ".discard*", ".modinfo", ".printk_index", ".export_symbol",
-		       "__patchable_function_entries", "_error_injection_whitelist", ".note*",
+		       ".no_trim_symbol", "__tracepoint_check",
+		       PATCHABLE_ENTRIES, "_error_injection_whitelist", ".note*",
 		       ".eh_frame", ORC_ADDRESSES, ORC_STATES,
 		       /* KASAN's list of the unit's data, and the code that hands it over. */
 		       ".data..LASAN*", ".init_array*", ".fini_array*", ".ctors*", ".dtors*",
@@ -76,7 +82,8 @@ bool is_spent(const char *section, bool in_module)
 bool is_noinstr(const char *section)
 {
 	return MATCHES(section, ".noinstr.text", ".cpuidle.text", ".entry.text", ".text..*",
-		       ".static_call.text");
+		       ".static_call.text", ".entry.tramp.text", ".hyp.*", ".idmap.text",
+		       ".hibernate_exit.text", ".kexec_relocate.text");
 }
 
 const char *section_of_copy(const char *section)

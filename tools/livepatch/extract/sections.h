@@ -6,8 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "elf/machine.h"
-#include "tree/config.h"
+#include "arch/arch.h"
 
 #define ALTERNATIVES		".altinstructions"
 #define ALT_REPLACEMENTS	".altinstr_replacement"
@@ -16,22 +15,28 @@
 #define PER_CPU			".data..percpu"
 #define BOOT_POINTERS		"runtime_ptr_"
 #define BOOT_SHIFTS		"runtime_shift_"
+#define BOOT_MASKS		"runtime_mask_"
+#define PATCHABLE_ENTRIES	"__patchable_function_entries"
 #define ORC_ADDRESSES		".orc_unwind_ip"
 #define ORC_STATES		".orc_unwind"
 /* Where the macros of klpctl.h put a pointer; the callback's name follows. */
 #define CALLBACKS		".klp.callback."
 
-/* Offsets in struct alt_instr and struct jump_entry, and the size of struct orc_entry. */
-#define ALT_LENGTH_AT		12
-#define ALT_NEW_LENGTH_AT	13
-#define ALT_SIZE		14
+/* Of struct jump_entry and struct orc_entry. */
 #define JUMP_KEY_AT		8
+#define JUMP_SIZE		16
 #define ORC_SIZE		6
+
+/* What differs between kernels. */
+struct formats {
+	const struct arch *arch;
+	size_t bug_size, fixup_size;
+};
 
 /* Each entry of a table starts with a place in the code. Tables are numbered from 1. */
 unsigned int nr_tables(void);
 unsigned int table_of(const char *section);
-size_t entry_size(const struct config *config, const char *section);
+size_t entry_size(const struct formats *formats, const char *section);
 
 /* It says nothing that running code depends on, or that a copy should have. */
 bool is_ignored(const char *section);

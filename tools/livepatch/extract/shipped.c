@@ -56,39 +56,22 @@ static const Elf64_Rela *find_rela(const struct image *image, uint64_t place)
 	return NULL;
 }
 
-static bool read_rela(const struct target *target, uint64_t place, uint64_t *value,
-		      const char **import)
+struct reading read_reference(const struct arch *arch, const struct target *target, uint64_t place,
+			      const struct relocation *relocation, const char *bytes)
 {
-	const Elf64_Rela *rela = find_rela(&target->image, place);
-	const Elf64_Sym *sym;
+	const Elf64_Rela *rela = is_linked(target) ? NULL : find_rela(&target->image, place);
+	const Elf64_Sym *sym = rela ? &target->image.syms[ELF64_R_SYM(rela->r_info)] : NULL;
+	uint64_t word = machine_number(arch->machine, bytes, relocation->size);
 
 	if (!rela)
-		return false;
-	sym = &target->image.syms[ELF64_R_SYM(rela->r_info)];
-	*import = sym->st_shndx ? NULL : symbol_name(&target->image, sym);
-	*value = place_of(target, sym) + rela->r_addend;
-	return true;
-}
-
-bool read_reference(const struct target *target, uint64_t place, uint32_t type, uint64_t *value,
-		    const char **import)
-{
-	bool wide = type == R_X86_64_64 || type == R_X86_64_PC64;
-	const char *bytes = bytes_at(target, place, wide ? 8 : 4, true);
-	int32_t narrow;
-
-	*import = NULL;
-	if (!is_linked(target))
-		return read_rela(target, place, value, import);
-	if (!bytes)
-		return false;
-	memcpy(&narrow, bytes, sizeof(narrow));
-	*value = type == R_X86_64_32 ? (uint32_t)narrow : (uint64_t)(int64_t)narrow;
-	if (wide)
-		memcpy(value, bytes, sizeof(*value));
-	if (type == R_X86_64_PC32 || type == R_X86_64_PLT32 || type == R_X86_64_PC64)
-		*value += place;
-	return true;
+		return (struct reading){
+			arch->decode(relocation->type, word, place) & relocation->shows,
+			relocation->shows,
+		};
+	return (struct reading){
+		place_of(target, sym) + rela->r_addend, UINT64_MAX,
+		sym->st_shndx ? NULL : symbol_name(&target->image, sym),
+	};
 }
 
 const struct definition *global_definition(const struct target *target, const char *name)
@@ -120,12 +103,11 @@ bool has_endbr(const char *code)
 bool endbr_is_sealed(const struct target *target, const struct definition *def)
 {
 	const struct section *list = image_section(&target->image, ".ibt_endbr_seal");
-	uint64_t place = place_of(target, def->sym), value;
-	const char *import;
+	const struct relocation *entry = relocation_of(&arch_x86_64, R_X86_64_PC32);
 
-	for (uint64_t at = 0; list && at < list->hdr.sh_size; at += 4)
-		if (read_reference(target, start_of(target, list) + at, R_X86_64_PC32, &value,
-				   &import) && value == place)
+	for (uint64_t at = 0; list && list->data && at + 4 <= list->hdr.sh_size; at += 4)
+		if (read_reference(&arch_x86_64, target, start_of(target, list) + at, entry,
+				   list->data + at).value == place_of(target, def->sym))
 			return true;
 	return false;
 }

@@ -6,18 +6,23 @@
 #ifndef KLPCTL_EXTRACT_SHIPPED_H
 #define KLPCTL_EXTRACT_SHIPPED_H
 
+#include "arch/arch.h"
 #include "author/target.h"
 
 /* NULL unless all @size are in the file. Those of init sections count only with @init. */
 const char *bytes_at(const struct target *target, uint64_t place, uint64_t size, bool init);
 uint64_t place_of(const struct target *target, const Elf64_Sym *sym);
 
-/*
- * What the relocation of @type at @place came to: its symbol plus its addend. For a
- * module's import, that is just the addend, and @import is set to the name.
- */
-bool read_reference(const struct target *target, uint64_t place, uint32_t type, uint64_t *value,
-		    const char **import);
+/* What a relocation came to: its symbol plus its addend, or for a module's import the addend. */
+struct reading {
+	uint64_t value;
+	uint64_t known;		/* the bits of that which could be read */
+	const char *import;
+};
+
+/* Of the relocation at @place, whose word is at @bytes. */
+struct reading read_reference(const struct arch *arch, const struct target *target, uint64_t place,
+			      const struct relocation *relocation, const char *bytes);
 
 #define for_each_definition(def, target, wanted)					\
 	for (const struct definition *(def) = target_seek(target, wanted);		\

@@ -8,7 +8,10 @@
 #include <linux/livepatch.h>
 #include <linux/module.h>
 #include <linux/string.h>
+#include <linux/uaccess.h>
+#include <asm/alternative.h>
 
+#include "poke.h"
 #include "skeleton.h"
 
 static bool is_for(const struct klpctl_hooks *hooks, const struct klp_object *obj)
@@ -76,6 +79,10 @@ static const struct klp_callbacks klpctl_callbacks __used = {
 	.post_unpatch = klpctl_post_unpatch,
 };
 
+#define SIZE_IF(option, name)	__PASTE(SIZE_IF_, IS_ENABLED(option))(name)
+#define SIZE_IF_0(name)		0
+#define SIZE_IF_1(name)		sizeof(struct name)
+
 /* For the builder's struct layout. */
 static const u64 klpctl_layout[] __used = {
 	sizeof(struct klp_patch),
@@ -87,6 +94,11 @@ static const u64 klpctl_layout[] __used = {
 	offsetof(struct klp_object, callbacks),
 	offsetof(struct klp_func, new_func),
 	offsetof(struct klp_func, old_sympos),
+	SIZE_IF(CONFIG_GENERIC_BUG, bug_entry),
+	sizeof(struct exception_table_entry),
+	sizeof(struct alt_instr),
+	SIZE_IF(CONFIG_JUMP_LABEL, jump_entry),
+	SIZE_IF(CONFIG_UNWINDER_ORC, orc_entry),
 };
 
 /* The copies know one build by heart, and not every livepatch core checks which is running. */
@@ -108,8 +120,12 @@ static int __init klpctl_init(void)
 		return -ENOEXEC;
 	}
 	/* The kernel writes these into its own code only, at boot. */
-	for (const struct klpctl_constant *c = klpctl_constants; c->where; c++)
-		kernel_poke(c->where, c->value, c->size);
+	for (const struct klpctl_constant *c = klpctl_constants; c->where; c++) {
+		int err = write_constant(c);
+
+		if (err)
+			return err;
+	}
 	return klp_enable_patch(&klpctl_patch);
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the skeleton gets from the builder, and gives it. Modpost lets weak symbols through. */
+/* What the skeleton gets from the builder, and gives it. */
 #ifndef KLPCTL_SKELETON_H
 #define KLPCTL_SKELETON_H
 
@@ -18,19 +18,21 @@ struct klpctl_hooks {
 struct klpctl_constant {
 	void *where;
 	const void *value;
-	size_t size;
+	size_t size;		/* of the value, which tells its kind too */
 };
 
-extern struct klp_patch klpctl_patch __weak;
-extern const struct klpctl_hooks klpctl_hooks[] __weak;
-extern const struct klpctl_constant klpctl_constants[] __weak;
-extern const u8 klpctl_build_id[] __weak;
+#define KLPCTL_SHIFT	1
+#define KLPCTL_MASK	4
+
+extern struct klp_patch klpctl_patch;
+extern const struct klpctl_hooks klpctl_hooks[];
+extern const struct klpctl_constant klpctl_constants[];
+extern const u8 klpctl_build_id[];
 
 #define OF_VMLINUX(name) asm("klp$vmlinux$.klp.sym.vmlinux." #name)
 
-extern const u8 kernel_notes[] OF_VMLINUX(__start_notes) __weak;
-extern const u8 kernel_notes_end[] OF_VMLINUX(__stop_notes) __weak;
-void *kernel_poke(void *addr, const void *bytes, size_t len) OF_VMLINUX(text_poke_copy) __weak;
+extern const u8 kernel_notes[] OF_VMLINUX(__start_notes);
+extern const u8 kernel_notes_end[] OF_VMLINUX(__stop_notes);
 
 int klpctl_pre_patch(struct klp_object *obj);
 void klpctl_post_patch(struct klp_object *obj);

@@ -7,9 +7,9 @@
 # shellcheck disable=SC2154
 boot_guest() {
 	mkdir results
-	{ declare -f && declare -p kdir && echo run_guest_cases; } >guest.sh
-	"$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" --share results --log console.log -- \
-		bash guest.sh >results/boot.log 2>&1 && touch results/boot.ok
+	{ declare -f && declare -p kdir console syscalls && echo run_guest_cases; } >guest.sh
+	"$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" --share results --log console.log \
+		--timeout 3000 -- bash guest.sh >results/boot.log 2>&1 && touch results/boot.ok
 	true
 }
 
@@ -19,6 +19,9 @@ in_guest() { [[ -e results/$1.ok ]] || { cat results/boot.log "results/$1.log"; 
 
 run_guest_cases() {
 	local name module
+
+	# shellcheck disable=SC2086,SC2163
+	export $syscalls
 
 	for name in $(compgen -A function guest_); do
 		name=${name#guest_}

@@ -12,6 +12,15 @@
 kdir=$(dirname "$(realpath "$KDIR/vmlinux.a")")
 source=$(realpath "$kdir/source")
 
+# What differs between the architectures that the builder serves.
+if [[ $GUEST_ARCH == arm64 ]]; then
+	cpuinfo=arch/arm64/kernel/cpuinfo.c console=ttyAMA0 syscall_prefix=__arm64_sys_
+	syscalls='eventfd2=19 statfs=43 fstatfs=44'
+else
+	cpuinfo=arch/x86/kernel/cpu/proc.c console=ttyS0 syscall_prefix=__x64_sys_
+	syscalls='eventfd2=290 statfs=137 fstatfs=138'
+fi
+
 begin_cases() {
 	scratch=$(mktemp -d) || exit
 	trap 'rm -rf "$scratch"' EXIT

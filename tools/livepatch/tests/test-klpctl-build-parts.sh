@@ -10,7 +10,7 @@ inspect() { "$scratch/inspect" "$@"; }
 prepare() {
 	cd "$tool"
 	gcc -std=gnu11 -D_GNU_SOURCE -iquote . -o "$scratch/inspect" tests/inspect.c \
-		builder/{buildfiles,janitor,kbuild,makefile,mentions,users}.c {base,debug}/*.c \
+		builder/{buildfiles,janitor,kbuild,makefile,mentions,users}.c {arch,base,debug}/*.c \
 		tree/{built,config,jobs,recipe,tree,words}.c author/target.c elf/*.c \
 		-ldw -lelf -lz -llzma -lzstd
 }

@@ -6,6 +6,21 @@
 # shellcheck source=tools/livepatch/tests/lib-build.sh
 . "$(dirname "$0")/lib-build.sh"
 
+if [[ $GUEST_ARCH == arm64 ]]; then
+	assembly=(arch/arm64/lib/strchr.S 0xff 0x7f) table=arch/arm64/tools/cpucaps
+	strong=(arch/arm64/kernel/process.c arch_release_task_struct kernel/fork.c)
+	numbered=(fs/inode.c get_next_ino)
+	alternative='ALTERNATIVE("nop", "adrp x0, bar", ARM64_ALWAYS_SYSTEM)'
+	strange='"adr x0, jiffies_64"'
+else
+	assembly=(arch/x86/lib/hweight.S 0x55555555 0x55555554)
+	table=arch/x86/entry/syscalls/syscall_64.tbl
+	strong=(arch/x86/kernel/process_64.c release_thread kernel/exit.c)
+	numbered=(drivers/acpi/acpica/utmutex.c acpi_ut_acquire_mutex)
+	alternative='ALTERNATIVE("", "incl bar(%%rip)", X86_FEATURE_ALWAYS)'
+	strange='"movw $jiffies_64, %ax"'
+fi
+
 # One build finds them all, and an author may accept each. One change is good.
 edit_doubtful() {
 	tag fs/proc/cmdline.c cmdline_proc_show '<good>'
@@ -16,11 +31,11 @@ edit_doubtful() {
 	swap samples/kobject/kobject-example.c 'int bar;' 'int bar = 3;'
 	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
 	start_of kernel/context_tracking.c ct_irq_enter <<<'	asm volatile("nop");'
-	swap arch/x86/lib/hweight.S 0x55555555 0x55555554
+	swap "${assembly[@]}"
 	start_of lib/kobject.c dynamic_kobj_release <<<'	asm volatile("nop");'
 	end_of fs/proc/uptime.c <<<'static const int stray __used __section("__param") = 1;'
 	end_of fs/ramfs/Makefile <<<'ccflags-y += -fno-inline'
-	end_of arch/x86/entry/syscalls/syscall_64.tbl <<<$'999\tcommon\tprobe\tsys_getpid'
+	end_of "$table" <<<$'999\tcommon\tprobe\tsys_getpid'
 	write_diff doubtful
 }
 
@@ -39,13 +54,13 @@ case_a_changed_prototype() { finds doubtful prototype:c_stop 'consoles_op'; }
 case_a_changed_initialiser() { finds doubtful data:bar callback; }
 case_init_code() { finds doubtful init:proc_version_init callback; }
 case_noinstr_code() { finds doubtful noinstr:ct_irq_enter; }
-case_assembly() { finds doubtful 'assembly:.*hweight.*'; }
+case_assembly() { finds doubtful "assembly:${assembly[0]}"; }
 case_a_pointer_to_what_has_no_ftrace_site() { finds doubtful unreachable:dynamic_kobj_release; }
 case_a_section_that_is_read_once() { finds doubtful 'section:.*' __param; }
 
 case_flags_and_generated_code() {
 	finds doubtful build:fs/ramfs/Makefile ccflags-y
-	finds doubtful build:arch/x86/entry/syscalls/syscall_64.tbl
+	finds doubtful "build:$table"
 }
 
 case_a_variable_that_is_declared_otherwise() {
@@ -67,10 +82,10 @@ case_a_variable_that_is_declared_otherwise() {
 
 # The linker would give the caller the weak one.
 case_a_function_that_is_gone_but_still_called() {
-	edit arch/x86/kernel/process_64.c 's/^void release_thread\(.*?^}\n//ms'
+	edit "${strong[0]}" 's/^void $A[0]\(.*?^}\n//ms' "${strong[1]}"
 	write_diff gone
 	build 14 gone
-	finds gone unreachable:release_thread kernel/exit.c
+	finds gone "unreachable:${strong[1]}" "${strong[2]}"
 }
 
 case_new_data_of_a_module() {
@@ -85,7 +100,7 @@ case_new_data_of_a_module() {
 }
 
 case_code_in_the_compilers_own_sections_is_compared() {
-	end_of fs/proc/cmdline.c <<<'asm(".pushsection .text.startup, \"ax\"; stray: ud2; .popsection");'
+	end_of fs/proc/cmdline.c <<<'asm(".pushsection .text.startup, \"ax\"; stray: nop; .popsection");'
 	write_diff startup
 	build 14 startup
 	report startup 'any(.findings[]; .message | test("text.startup"))'
@@ -107,16 +122,22 @@ case_what_would_not_load_cannot_be_accepted() {
 
 	above fs/proc/cmdline.c cmdline_proc_show <<<'void inet_diag_unregister(const void *);'
 	start_of fs/proc/cmdline.c cmdline_proc_show <<<'	if (!m) inet_diag_unregister(v);'
-	start_of samples/kobject/kobject-example.c foo_show <<-'END'
-		asm volatile(ALTERNATIVE("", "incl bar(%%rip)", X86_FEATURE_ALWAYS) : "+m" (bar));
+	start_of samples/kobject/kobject-example.c foo_show <<-END
+		asm volatile($alternative : "+m" (bar));
 	END
+	start_of fs/proc/uptime.c uptime_proc_show <<<"	asm volatile($strange);"
+	above fs/proc/loadavg.c loadavg_proc_show <<<$'#include <asm/runtime-const.h>\nstatic long dropped;'
+	start_of fs/proc/loadavg.c loadavg_proc_show <<<'	m->count += runtime_const_ptr(dropped);'
 	write_diff unloadable
-	for id in dependency:inet_diag_unregister alternative:foo_show; do
+	for id in dependency:inet_diag_unregister alternative:foo_show assembly:uptime_proc_show \
+		constant:dropped; do
 		accepted+=(--accept "$id")
 	done
 	build 14 unloadable "${accepted[@]}"
 	finds unloadable dependency:inet_diag_unregister
 	finds unloadable alternative:foo_show
+	finds unloadable assembly:uptime_proc_show
+	finds unloadable constant:dropped
 }
 
 case_a_refusal_leaves_an_earlier_file_alone() {
@@ -140,8 +161,8 @@ case_code_that_does_not_compile() {
 move_lines() {
 	local file
 
-	for file in drivers/acpi/acpica/utmutex.c fs/eventfd.c kernel/params.c; do
-		edit $file 's/\A/\/*\n * More lines.\n *\/\n/'
+	for file in "${numbered[0]}" fs/eventfd.c kernel/params.c; do
+		edit "$file" 's/\A/\/*\n * More lines.\n *\/\n/'
 	done
 }
 
@@ -156,10 +177,10 @@ case_comments_are_no_change() {
 }
 
 case_lines_that_move_change_no_other_function() {
-	start_of drivers/acpi/acpica/utmutex.c acpi_ut_acquire_mutex <<<$'\n\n	asm volatile("nop");\n'
+	start_of "${numbered[@]}" <<<$'\n\n	asm volatile("nop");\n'
 	write_diff lines
 	build 0 lines
-	report lines '[.functions[].name] == ["acpi_ut_acquire_mutex"]'
+	report lines "[.functions[].name] == [\"${numbered[1]}\"]"
 }
 
 # mimic_tree DIR...: make $kdir a tree of links, in which the files of these can be replaced.
@@ -180,6 +201,14 @@ case_another_base_is_refused() {
 	build 15 other small.diff
 	said cmdline_proc_show
 	report other '.outcome == "other-base"'
+}
+
+case_another_architecture_is_refused() {
+	mimic_tree
+	sed -i -E 's/^CONFIG_(X86_64|ARM64)=/CONFIG_S390=/' "$kdir/.config"
+	build 11 foreign small.diff
+	said 'neither x86-64 nor arm64'
+	lines_said 1
 }
 
 case_the_same_input_gives_the_same_bytes() {
@@ -207,8 +236,8 @@ case_a_run_that_is_stopped_leaves_nothing() {
 
 	mkdir "$tmp"/{bin,temp,out}
 	mkfifo "$tmp/ready"
-	printf '#!/bin/sh\necho $$ >%s; exec sleep 1000\n' "$tmp/ready" >"$tmp/bin/gcc"
-	chmod +x "$tmp/bin/gcc"
+	printf '#!/bin/sh\necho $$ >%s; exec sleep 1000\n' "$tmp/ready" >"$tmp/bin/${CROSS}gcc"
+	chmod +x "$tmp/bin/${CROSS}gcc"
 	PATH=$tmp/bin:$PATH TMPDIR=$tmp/temp klpctl build --kdir "$kdir" -o "$tmp/out/x.ko" small.diff &
 	run=$!
 	read -r compiler <"$tmp/ready"
@@ -229,7 +258,8 @@ case_a_signature() {
 		# That option would have brought these two.
 		mimic_tree scripts
 		sed -i '$a CONFIG_MODULE_SIG_HASH="sha256"' "$kdir/.config"
-		gcc -w -o "$kdir/scripts/sign-file" "$source/scripts/sign-file.c" -lcrypto
+		gcc -w -idirafter "$source/tools/include/uapi" -o "$kdir/scripts/sign-file" \
+			"$source/scripts/sign-file.c" -lcrypto
 	fi
 	expect 0 klpctl build --kdir "$kdir" --name small -o signed/small.ko --sign key.pem cert.pem \
 		small.diff

@@ -15,7 +15,7 @@ has_late_keys() { grep -q ' klp_late_key$' "$kdir/System.map"; }
 
 # eventfd COUNT FLAGS [PERL]: print the errno; or run PERL, with $fd and the handle F.
 eventfd() {
-	perl -e '$fd = syscall(290, $ARGV[0] + 0, $ARGV[1] + 0);' -e '$fd < 0 and print($! + 0), exit;
+	perl -e '$fd = syscall($ENV{eventfd2} + 0, $ARGV[0] + 0, $ARGV[1] + 0);' -e '$fd < 0 and print($! + 0), exit;
 		open(F, "<&=$fd");' -e "${3:-print 0}" "$1" "$2"
 }
 fdinfo() { eventfd "$1" 0 'open(I, "/proc/self/fdinfo/$fd"); print <I>' >/tmp/fdinfo; }
@@ -35,7 +35,7 @@ guest_a_function_and_a_system_call() {
 
 case_a_function_and_a_system_call() {
 	lists wide replaced vmlinux do_eventfd edited
-	lists wide replaced vmlinux __x64_sys_eventfd2
+	lists wide replaced vmlinux "${syscall_prefix}eventfd2"
 	report wide '.outcome == "built" and .cumulative and .findings == [] and
 		all(.functions[]; .name != "eventfd_poll") and
 		any(.units[]; . == {source: "fs/eventfd.c", object: "vmlinux"})'
@@ -63,7 +63,8 @@ edit_a_clone() { swap fs/statfs.c '= calculate_f_flags(' '= 0x40000000 | calcula
 # Through statfs() and fstatfs().
 mount_flags() {
 	perl -e '$b = "\0" x 120; $p = "/"; open(F, $p);
-		for ([137, $p], [138, fileno(F)]) { syscall($$_[0], $$_[1], $b); print unpack("x80 Q", $b) >> 30 }'
+		for ([$ENV{statfs}, $p], [$ENV{fstatfs}, fileno(F)]) {
+			syscall($$_[0] + 0, $$_[1], $b); print unpack("x80 Q", $b) >> 30 }'
 }
 
 guest_a_clone() {
@@ -125,7 +126,7 @@ guest_the_kernels_data() {
 	before=$(inodes pipes 6000)
 	load wide
 	(($(inodes pipes 2500) > before + 1024))
-	same "$(inodes where 1)" $((0x$(awk '$3 == "last_ino" { print $1 }' /proc/kallsyms)))
+	same "$(inodes where 1)" $((0x$(awk '$3 == "last_ino" { print $1 }' /proc/kallsyms) & 0xffffffff))
 	fdinfo 0
 	has /tmp/fdinfo 'own table: 1, own address: 1'
 }
@@ -137,12 +138,12 @@ case_the_kernels_data() {
 
 edit_namesakes() {
 	tag fs/proc/consoles.c c_start '<consoles>'
-	tag arch/x86/kernel/cpu/proc.c c_start '<cpus>'
+	tag "$cpuinfo" c_start '<cpus>'
 }
 
 guest_namesakes() {
 	load wide
-	has /proc/consoles '<consoles>ttyS0'
+	has /proc/consoles "<consoles>$console"
 	has /proc/cpuinfo '<cpus>processor'
 }
 
@@ -209,6 +210,28 @@ case_no_ftrace_site() {
 	in_guest no_ftrace_site
 }
 
+# Each gives "2 1 1 1": from an alternative that is taken, from one that is not, and two tests.
+choices_x86_64() {
+	cat <<-'END'
+		#define CHOICE(feature) ({ int n; \
+			asm volatile(ALTERNATIVE("movl $1, %0", "movl $2, %0", feature) : "=r" (n)); n; })
+		#define CHOICES CHOICE(X86_FEATURE_ALWAYS), CHOICE(X86_FEATURE_XENPV), \
+			!!_static_cpu_has(X86_FEATURE_FXSR_OPT) == !!boot_cpu_has(X86_FEATURE_FXSR_OPT), \
+			!!_static_cpu_has(X86_FEATURE_ALWAYS)
+	END
+}
+
+# The third branches from the alternative back into the function. A callback makes the fourth.
+choices_arm64() {
+	cat <<-'END'
+		#define CHOICE(cap) ({ long n; \
+			asm volatile(ALTERNATIVE("mov %0, #1", "mov %0, #2", cap) : "=r" (n)); (int)n; })
+		#define CHOICES CHOICE(ARM64_ALWAYS_SYSTEM), CHOICE(ARM64_WORKAROUND_CAVIUM_TX2_219_TVM), \
+			alternative_has_cap_unlikely(ARM64_ALWAYS_SYSTEM), \
+			alternative_has_cap_likely(ARM64_ALWAYS_SYSTEM)
+	END
+}
+
 # Each line of the probe depends on a table that goes with the code.
 edit_special_sections() {
 	above fs/proc/version.c version_proc_show <<-'END'
@@ -229,34 +252,25 @@ edit_special_sections() {
 			user_access_end();
 			return -EFAULT;
 		}
-
-		#define CHOICE(feature) ({ int n; \
-			asm volatile(ALTERNATIVE("movl $1, %0", "movl $2, %0", feature) : "=r" (n)); n; })
 	END
+	"choices_$GUEST_ARCH" | above fs/proc/version.c version_proc_show
 	start_of fs/proc/version.c version_proc_show <<-'END'
-		unsigned long past_the_limit = 1UL << 56, bits = 0xf0f0, place;
-		struct bug_entry *bug;
+		unsigned long past_the_limit = 3UL << 55, bits = 0xf0f0;
 
 		OPTIMIZER_HIDE_VAR(past_the_limit);
 		OPTIMIZER_HIDE_VAR(bits);
 		seq_printf(m, "fixup %d\n", peek((int __user *)8));
 		seq_printf(m, "access %d %d\n", !!access_ok((void __user *)bits, 1),
 			   !!access_ok((void __user *)past_the_limit, 1));
-		seq_printf(m, "alternatives %d %d %d %d %d\n", CHOICE(X86_FEATURE_ALWAYS),
-			   CHOICE(X86_FEATURE_XENPV), !!_static_cpu_has(X86_FEATURE_FXSR_OPT) ==
-			   !!boot_cpu_has(X86_FEATURE_FXSR_OPT), !!_static_cpu_has(X86_FEATURE_ALWAYS),
-			   (int)hweight64(bits));
+		seq_printf(m, "alternatives %d %d %d %d %d\n", CHOICES, (int)hweight64(bits));
 		seq_printf(m, "key %d\n", trace_task_rename_enabled());
 		trace_task_rename(current, "from-the-patch");
 		cond_resched();
 		pr_debug("a new message\n");
-
-		/* A warning would fail the run, so the trap is looked up and jumped over. */
-		asm volatile("lea 8f(%%rip), %0; test %0, %0; jnz 9f; 8:" : "=r" (place));
-		_BUG_FLAGS(ASM_UD2, BUGFLAG_WARNING, ASM_REACHABLE);
-		asm volatile("9:");
-		bug = find_bug(place);
-		seq_printf(m, "bug %d\n", bug && is_warning_bug(bug));
+		if (!strcmp(current->comm, "warner")) {
+			WARN(bits, "a warning with %lx in it\n", bits);
+			WARN_ON(bits);
+		}
 	END
 }
 
@@ -264,7 +278,7 @@ guest_special_sections() {
 	local event=/sys/kernel/tracing/events/task/task_rename/enable
 
 	load wide
-	has /proc/version $'fixup -14\naccess 1 0\nalternatives 2 1 1 1 8\nkey 0\nbug 1\nLinux'
+	has /proc/version $'fixup -14\naccess 1 0\nalternatives 2 1 1 1 8\nkey 0\nLinux'
 	echo 1 >$event
 	has /proc/version 'key 1'
 	has /sys/kernel/tracing/trace newcomm=from-the-patch
@@ -276,6 +290,91 @@ guest_special_sections() {
 }
 
 case_special_sections() { in_guest special_sections; }
+
+guest_warnings() {
+	load wide
+	echo '<3>expected reports: cut here|WARNING: .*version_proc_show.*\[wide\]' >/dev/kmsg
+	(printf warner >/proc/self/comm && has /proc/version Linux)
+	echo '<3>expected reports: none' >/dev/kmsg
+	logged 'a warning with f0f0 in it'
+	same "$(dmesg | grep -c 'WARNING: .*version_proc_show+')" 2
+}
+
+case_warnings() { in_guest warnings; }
+
+# On arm64, the code of both functions' alternatives and their literals follow them both.
+edit_a_section_that_functions_share() {
+	above fs/proc/stat.c show_stat <<-'END'
+		#include <linux/sched/debug.h>
+
+		#ifdef CONFIG_ARM64
+		#define NUMBER(x) ({ long n; asm volatile("ldr %0, =" #x "\n" \
+			ALTERNATIVE("nop", "add %0, %0, #1", ARM64_ALWAYS_SYSTEM) : "=r" (n)); n; })
+		#else
+		#define NUMBER(x) (x + 1)
+		#endif
+
+		static noinline __sched long unused(void) { return NUMBER(0x1111222233330); }
+		static noinline __sched long first(void) { return NUMBER(0x123456789a0); }
+		long (*never_copied)(void) = unused;
+
+		static noinline __sched long second(struct seq_file *m, int which)
+		{
+			switch (which) {
+			case 0: seq_puts(m, "zero"); break;
+			case 1: seq_putc(m, '1'); break;
+			case 2: seq_printf(m, "%d", which); fallthrough;
+			case 3: seq_pad(m, ' '); break;
+			case 4: return first() + 1;
+			case 5: return NUMBER(0xba987654320);
+			case 6: seq_write(m, "six", 3); break;
+			case 7: return which * m->count;
+			}
+			return 0;
+		}
+	END
+	start_of fs/proc/stat.c show_stat <<-'END'
+		for (int n = 4; n < 6; n++) {
+			OPTIMIZER_HIDE_VAR(n);
+			seq_printf(p, "%lx ", second(p, n));
+		}
+	END
+}
+
+guest_a_section_that_functions_share() {
+	load wide
+	has /proc/stat '123456789a2 ba987654321 cpu'
+}
+
+case_a_section_that_functions_share() {
+	report wide 'all(.functions[]; .name != "unused")'
+	in_guest a_section_that_functions_share
+}
+
+# Where the host has no such constants, its generic macros would do the same.
+edit_constants_that_are_written_at_boot() {
+	above fs/proc/meminfo.c meminfo_proc_show <<-'END'
+		#include <asm/runtime-const.h>
+		#ifndef runtime_const_mask_32
+		#define runtime_const_mask_32(value, mask) ((value) & (mask))
+		#endif
+
+		unsigned long probe_pointer = 0x1122334455667788;
+		u32 probe_shift = 20, probe_mask = 0x3ff;
+	END
+	start_of fs/proc/meminfo.c meminfo_proc_show <<-'END'
+		seq_printf(m, "constants %lx %x %x\n", runtime_const_ptr(probe_pointer),
+			   (u32)runtime_const_shift_right_32(0xfedcba98, probe_shift),
+			   (u32)runtime_const_mask_32(0xfedcba98, probe_mask));
+	END
+}
+
+guest_constants_that_are_written_at_boot() {
+	load wide
+	has /proc/meminfo 'constants 1122334455667788 fed 298'
+}
+
+case_constants_that_are_written_at_boot() { in_guest constants_that_are_written_at_boot; }
 
 edit_dynamic_debug() { start_of kernel/params.c parse_args <<<'	pr_info("parsing for %s\n", doing);'; }
 
@@ -338,7 +437,7 @@ guest_modules() {
 	echo 7 >$foo
 	load wide
 	same "$(<$foo)" '<7>'
-	same "$(</sys/kernel/kset_example/foo/foo)" 0
+	same "$(</sys/kernel/kset_example/bar/foo)" 0
 	rmmod kobject_example
 	insert samples/kobject/kobject-example
 	echo 8 >$foo

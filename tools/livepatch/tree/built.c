@@ -38,7 +38,7 @@ static void add_members(struct tree *tree, const char *list, const char *object)
 
 	split_blanks(list, &targets);
 	for (size_t i = 0; i < targets.n; i++)
-		tree_add_member(tree, targets.v[i], object, NULL, false);
+		tree_add_member(tree, targets.v[i], object, NULL, NULL);
 }
 
 static int add_vmlinux(struct tree *tree)
@@ -88,8 +88,33 @@ static void add_vdso(struct tree *tree, const char *dir)
 		AUTO_FREE char *command = ends_with(target, ".o") ? text_in(tree, saved) : NULL;
 
 		if (command && strstr(command, " -DBUILD_VDSO"))
-			tree_add_member(tree, target, VMLINUX, NULL, true);
+			tree_add_member(tree, target, VMLINUX, NULL, APART_VDSO);
 	}
+}
+
+/* It is in vmlinux as one member, which the command that linked it takes apart. */
+static int add_hypervisor(struct tree *tree, const char *target)
+{
+	AUTO(recipe_free) struct recipe link = {};
+	AUTO_FREE char *path = format("%s/%s", tree->build, target);
+	int status = access(path, F_OK) ? ST_OK :
+		     recipe_load(tree, &(struct member){ (char *)target }, &link);
+
+	if (link.input)
+		strings_add(&link.flags, link.input);
+	for (size_t i = 0; !status && i < link.flags.n; i++)
+		if (ends_with(link.flags.v[i], ".o"))
+			tree_add_member(tree, link.flags.v[i], VMLINUX, NULL, APART_HYPERVISOR);
+	return status;
+}
+
+static int add_those_apart(struct tree *tree)
+{
+	const struct arch *arch = tree->config.arch;
+
+	for (const char * const *dir = arch->vdso_dirs; *dir; dir++)
+		add_vdso(tree, *dir);
+	return arch->hypervisor ? add_hypervisor(tree, arch->hypervisor) : ST_OK;
 }
 
 /* Every kernel has this unit, and its command shows the compiler and where the source is. */
@@ -129,8 +154,7 @@ int open_build_tree(struct tree *tree, const char *dir)
 			    "%s: no kernel was built here; for one from Debian's packages, use --release",
 			    dir);
 	tree->vmlinux = format("%s/vmlinux", tree->build);
-	add_vdso(tree, "arch/x86/entry/vdso");
-	add_vdso(tree, "arch/x86/entry/vdso/vdso32");
-	return config_read(&tree->config, config) ?: find_source(tree) ?: add_vmlinux(tree) ?:
-	       add_modules(tree) ?: tree_complete(tree);
+	return config_read(&tree->config, config) ?: tree_complete(tree) ?: find_source(tree) ?:
+	       add_those_apart(tree) ?: add_vmlinux(tree) ?: add_modules(tree) ?:
+	       tree_complete(tree);
 }

@@ -84,12 +84,14 @@ static int compare_configs(const struct tree *tree, const struct config *ours,
 static int make_config(const struct tree *tree)
 {
 	AUTO_FREE char *path = format("%s/.config", tree->build);
-	AUTO_FREE char *out = format("O=%s", tree->build);
-	AUTO_FREE char *cc = format("CC=%s", tree->cc);
+	AUTO(strings_free) struct strings argv = {};
 	AUTO(config_free) struct config ours = {};
 	AUTO(blob_free) struct blob output = {};
 
-	if (run_words(tree->source, &output, "make", "-s", out, cc, "olddefconfig", NULL))
+	split_blanks("make -s olddefconfig", &argv);
+	*APPEND(argv.v, argv.n) = format("O=%s", tree->build);
+	tree_name_tools(tree, &argv);
+	if (run_program(&argv, tree->source, &output))
 		return fail_with_output(ST_FAILED,
 					"cannot configure the source, which takes bison and flex",
 					&output);

@@ -21,7 +21,7 @@
 
 static const char * const extra_flags[] = {
 	[COMPILE_AS_IS] = "-c",
-	[COMPILE_FOR_PROOF] = "-S -fdata-sections",
+	[COMPILE_FOR_PROOF] = "-S",
 	/*
 	 * A copy keeps its frame until it returns, and assumes nothing of the registers that the
 	 * kernel's functions use. -fno-optimize-sibling-calls would change what is inlined too.
@@ -57,7 +57,7 @@ static void scan_line(char *line, bool functions, struct strings *defined, struc
 			*map_slot(global, words.v[i + 1]) = global;
 	/* Only the compiler's own lines, as inline assembly may use a macro's argument here. */
 	if (words.n == 3 && after_prefix(line, "\t.type\t") && !ends_with(words.v[1], ".cold") &&
-	    (functions || !strcmp(words.v[2], "@object")))
+	    (functions || !strcmp(words.v[2] + 1, "object")))
 		strings_add(defined, words.v[1]);
 }
 
@@ -118,8 +118,9 @@ static void add_word(struct strings *argv, const struct overlay *overlay, const 
 	*APPEND(argv->v, argv->n) = overlay ? overlay_word(overlay, word) : format("%s", word);
 }
 
-static bool assemble(const struct recipe *recipe, const struct overlay *overlay, const char *cwd,
-		     enum manner manner, const char *object, struct blob *output)
+static bool assemble(const struct arch *arch, const struct recipe *recipe,
+		     const struct overlay *overlay, const char *cwd, enum manner manner,
+		     const char *object, struct blob *output)
 {
 	AUTO_FREE char *input = format("%s.s", object);
 	AUTO(strings_free) struct strings argv = {};
@@ -131,10 +132,10 @@ static bool assemble(const struct recipe *recipe, const struct overlay *overlay,
 		    (after_prefix(word, "-I") && word[2]))
 			add_word(&argv, overlay, word);
 	}
-	/* Without this, a jump to a function in the same section gets no relocation. */
+	split_blanks(arch->as_flags, &argv);
 	if (manner == COMPILE_FOR_PATCH)
-		strings_add(&argv, "-Wa,-mshared");
-	split_blanks("-m64 -c -o", &argv);
+		split_blanks(arch->copy_as_flags, &argv);
+	split_blanks("-c -o", &argv);
 	strings_add(&argv, object);
 	strings_add(&argv, input);
 	if (overlay && is_sanitized(recipe) && !restore_paths(input, overlay, output))
@@ -160,6 +161,7 @@ static bool read_the_overlay(const struct overlay *overlay, const char *list, st
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
 	     enum manner manner, const char *object, struct blob *output)
 {
+	const struct arch *arch = tree->config.arch;
 	const char *cwd = overlay ? overlay_cwd(overlay) : tree->build;
 	AUTO_FREE char *list = format("%s.d", object);
 	AUTO(strings_free) struct strings argv = {};
@@ -167,6 +169,9 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 	for (size_t i = 0; i < recipe->flags.n; i++)
 		add_word(&argv, overlay, recipe->flags.v[i]);
 	split_blanks(extra_flags[manner], &argv);
+	if (manner != COMPILE_AS_IS)
+		split_blanks(manner == COMPILE_FOR_PATCH ? arch->copy_cc_flags :
+							   arch->proof_cc_flags, &argv);
 	if (manner == COMPILE_FOR_PATCH)
 		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
 	if (overlay) {
@@ -179,5 +184,6 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 	add_word(&argv, overlay, recipe->input);
 	return !run_program(&argv, cwd, output) &&
 	       (!overlay || read_the_overlay(overlay, list, output)) &&
-	       (manner == COMPILE_AS_IS || assemble(recipe, overlay, cwd, manner, object, output));
+	       (manner == COMPILE_AS_IS ||
+		assemble(arch, recipe, overlay, cwd, manner, object, output));
 }

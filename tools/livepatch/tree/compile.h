@@ -10,7 +10,7 @@
 enum manner {
 	/* The kernel's command, and nothing else. */
 	COMPILE_AS_IS,
-	/* The same code, but each datum is referred to by its own symbol. */
+	/* The same code, but each datum is referred to by its own symbol, or by an anchor. */
 	COMPILE_FOR_PROOF,
 	/* So is each function, and any of them can be moved to a patch. With debug information. */
 	COMPILE_FOR_PATCH,

@@ -10,6 +10,8 @@
 #include "base/text.h"
 #include "tree/config.h"
 
+static const struct arch * const arches[] = { &arch_x86_64, &arch_arm64 };
+
 int config_read(struct config *config, const char *path)
 {
 	*config = (struct config){ .text = file_text(path) };
@@ -25,6 +27,9 @@ int config_read(struct config *config, const char *path)
 		strings_add(&config->names, name);
 		*map_slot(&config->values, name) = line;
 	}
+	for (size_t i = 0; i < ARRAY_SIZE(arches); i++)
+		if (config_has(config, arches[i]->option))
+			config->arch = arches[i];
 	return ST_OK;
 }
 

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 
+#include "arch/arch.h"
 #include "base/map.h"
 #include "base/strings.h"
 
@@ -12,6 +13,7 @@ struct config {
 	char *text;
 	struct strings names;	/* of the options that are set, without "CONFIG_" */
 	struct map values;
+	const struct arch *arch;	/* NULL if the builder does not serve it */
 };
 
 /* config_free() is due whether or not this succeeds. */

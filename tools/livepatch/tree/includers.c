@@ -19,19 +19,19 @@ struct include {
 	struct include *next;	/* with the same last component */
 };
 
-static bool is_for_us(const char *file)
+static bool is_for_us(const struct tree *tree, const char *file)
 {
-	return !after_prefix(file, "tools/") &&
-	       (!after_prefix(file, "arch/") || after_prefix(file, "arch/x86/"));
+	return !after_prefix(file, "tools/") && !is_foreign(tree, file);
 }
 
-static void index_lines(char *text, struct include *all, struct map *by_name)
+static void index_lines(const struct tree *tree, char *text, struct include *all,
+			struct map *by_name)
 {
 	for (char *line; (line = strsep(&text, "\n"));) {
 		char *file = strsep(&line, ":"), *name = line ? strpbrk(line, "<\"") : NULL;
 		void **slot;
 
-		if (!name || !is_for_us(file))
+		if (!name || !is_for_us(tree, file))
 			continue;
 		slot = map_slot(by_name, basename(name + 1));
 		*all = (struct include){ file, name + 1, *name == '"', *slot };
@@ -71,7 +71,7 @@ int add_includers(const struct tree *tree, struct strings *paths)
 	for (const char *at = text; (at = strchr(at, '\n')); at++)
 		lines++;
 	all = xzalloc(lines * sizeof(*all));
-	index_lines(text, all, &by_name);
+	index_lines(tree, text, all, &by_name);
 	for (size_t i = 0; i < paths->n; i++) {
 		const struct include *include = map_get(&by_name, basename(paths->v[i]));
 

@@ -18,12 +18,6 @@
 #include "tree/packaged.h"
 #include "tree/words.h"
 
-/* These are compiled with the kernel, but are gone by the time that it runs. */
-static const char * const boot_code[] = {
-	"arch/x86/boot/", "arch/x86/purgatory/", "arch/x86/realmode/rm/",
-	"drivers/firmware/efi/libstub/", "scripts/",
-};
-
 /* Takes over @package. */
 static void require(struct strings *missing, const char *path, char *package)
 {
@@ -59,6 +53,7 @@ static void add_modules(struct tree *tree, char *dir)
 static void add_command(struct tree *tree, const char *command)
 {
 	AUTO(strings_free) struct strings words = {};
+	const struct arch *arch = tree->config.arch;
 	const char *target = "", *names = "";
 	AUTO_FREE char *copy = NULL;
 
@@ -68,19 +63,24 @@ static void add_command(struct tree *tree, const char *command)
 			target = words.v[i + 1];
 		names = after_prefix(words.v[i], "-DKBUILD_MODNAME=") ?: names;
 	}
-	for (size_t i = 0; i < ARRAY_SIZE(boot_code); i++)
-		if (after_prefix(target, boot_code[i]))
+	/* These are compiled with the kernel, but are gone by the time that it runs. */
+	if (after_prefix(target, "scripts/"))
+		return;
+	for (const struct boot_code *code = arch->boot_code; code->dir; code++)
+		if (after_prefix(target, code->dir))
 			return;
 	/* A module's assembly is not told its module's name. It is only ever compared. */
 	if (!strings_have(&words, "-DMODULE") || !*names) {
 		tree_add_member(tree, target, VMLINUX, command,
-				strings_have(&words, "-DBUILD_VDSO"));
+				strings_have(&words, "-DBUILD_VDSO") ? APART_VDSO :
+				arch->hypervisor && strings_have(&words, arch->hypervisor_flag) ?
+				APART_HYPERVISOR : NULL);
 		return;
 	}
 	copy = format("%s", names);
 	for (char *rest = copy, *name; (name = strsep(&rest, "\":"));)
 		if (*name)
-			tree_add_member(tree, target, name, command, false);
+			tree_add_member(tree, target, name, command, NULL);
 }
 
 static int add_members(struct tree *tree)

@@ -20,10 +20,10 @@ void tree_add_module(struct tree *tree, const char *path)
 }
 
 void tree_add_member(struct tree *tree, const char *target, const char *object, const char *command,
-		     bool vdso)
+		     const char *apart)
 {
 	*APPEND(tree->members, tree->nmembers) =
-		(struct member){ format("%s", target), format("%s", object), command, vdso };
+		(struct member){ format("%s", target), format("%s", object), command, apart };
 }
 
 static int compare_members(const void *a, const void *b)
@@ -40,12 +40,18 @@ static int check_config(const struct tree *tree)
 		bool wanted;
 	} rules[] = {
 		{ "LIVEPATCH", "was built without CONFIG_LIVEPATCH", true },
-		{ "X86_64", "is not for x86-64", true },
 		{ "CC_IS_GCC", "was not compiled by GCC, which is all that the builder knows",
 		  true },
 		{ "GCOV_KERNEL", "counts its branches for gcov, which a copy would not", false },
+		{ "CPU_BIG_ENDIAN", "is big-endian, which the builder cannot serve", false },
+		{ "ARM64_BTI_KERNEL", "has landing pads for BTI, which the builder does not check",
+		  false },
 	};
 
+	if (!tree->config.arch)
+		return fail(ST_UNSUPPORTED,
+			    "Linux %s is for neither x86-64 nor arm64, which are all that the builder serves: write the patch by hand, and use klpctl link",
+			    tree->release);
 	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
 		if (config_has(&tree->config, rules[i].option) != rules[i].wanted)
 			return fail(ST_UNSUPPORTED, "Linux %s %s", tree->release, rules[i].fault);
@@ -59,13 +65,41 @@ int tree_complete(struct tree *tree)
 	return check_config(tree);
 }
 
+bool is_foreign(const struct tree *tree, const char *path)
+{
+	const char *rest = after_prefix(path, "arch/");
+	const char *own = rest ? after_prefix(rest, tree->config.arch->name) : NULL;
+
+	return rest && strchr(rest, '/') && !(own && *own == '/');
+}
+
+/* A cross compiler is PREFIXgcc, perhaps after a wrapper and before its version. */
+char *tree_tool(const struct tree *tree, const char *name)
+{
+	const char *space = strrchr(tree->cc, ' '), *cc = space ? space + 1 : tree->cc;
+	const char *end = strstr(basename(cc), "-gcc");
+
+	if (tree->config.arch->machine == native_machine() || !end)
+		return format("%s", name);
+	return format("%.*s-%s", (int)(end - cc), cc, name);
+}
+
+void tree_name_tools(const struct tree *tree, struct strings *argv)
+{
+	AUTO_FREE char *prefix = tree_tool(tree, "");
+
+	*APPEND(argv->v, argv->n) = format("ARCH=%s", tree->config.arch->name);
+	*APPEND(argv->v, argv->n) = format("CROSS_COMPILE=%s", prefix);
+	*APPEND(argv->v, argv->n) = format("CC=%s", tree->cc);
+}
+
 void tree_make(const struct tree *tree, struct strings *argv)
 {
 	strings_add(argv, "make");
 	strings_add(argv, "-s");
 	strings_add(argv, "-C");
 	strings_add(argv, tree->build);
-	*APPEND(argv->v, argv->n) = format("CC=%s", tree->cc);
+	tree_name_tools(tree, argv);
 	*APPEND(argv->v, argv->n) = format("KERNELRELEASE=%s", tree->release);
 }
 

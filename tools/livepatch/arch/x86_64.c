@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+/* x86-64. */
+#include <string.h>
+
+#include "arch/arch.h"
+
+#define ALL	UINT64_MAX
+#define CALL	0xe8
+#define JUMP	0xe9
+
+static const struct relocation relocations[] = {
+	{ R_X86_64_64, 8, ALL, ALL },
+	{ R_X86_64_PC64, 8, ALL, ALL },
+	{ R_X86_64_32, 4, UINT32_MAX, ALL },
+	{ R_X86_64_32S, 4, UINT32_MAX, ALL },
+	{ R_X86_64_PC32, 4, UINT32_MAX, ALL },
+	{ R_X86_64_PLT32, 4, UINT32_MAX, ALL },
+	{}
+};
+
+static bool is_relative(uint32_t type)
+{
+	return type == R_X86_64_PC32 || type == R_X86_64_PLT32;
+}
+
+static uint64_t decode(uint32_t type, uint64_t word, uint64_t place)
+{
+	if (type == R_X86_64_32S || is_relative(type))
+		word = with_sign(word, 32);
+	return word + (is_relative(type) || type == R_X86_64_PC64 ? place : 0);
+}
+
+/* It counts from the next instruction. */
+static int bias(uint32_t type)
+{
+	return is_relative(type) ? 4 : 0;
+}
+
+static bool is_rip_relative(uint8_t modrm)
+{
+	return (modrm & 0xc7) == 0x05;
+}
+
+/* The byte before a 32-bit offset is an opcode, unless it is the ModRM byte of x(%rip). */
+static bool is_branch(const char *code, uint64_t at, uint32_t type)
+{
+	return at && is_relative(type) && !is_rip_relative(code[at - 1]);
+}
+
+static bool is_call(const char *code, uint64_t at, uint32_t type)
+{
+	return (uint8_t)code[at - 1] == CALL;
+}
+
+/* The operand of a call, a jump or x(%rip); or the low half of the address. */
+static bool could_mean(struct code code, uint64_t start, uint64_t at, uint64_t address)
+{
+	uint64_t word = with_sign(code_number(&machine_x86_64, code, at, 4), 32);
+	uint8_t last = at ? code.bytes[at - 1] : 0;
+
+	return word == address ||
+	       (start + at + 4 + word == address &&
+		(last == CALL || last == JUMP || is_rip_relative(last) ||
+		 (at > 1 && code.bytes[at - 2] == 0x0f && (last & 0xf0) == 0x80)));
+}
+
+/* objtool turns the jump of a static key into a nop, and perhaps the call for ftrace. */
+static unsigned int edit_length(const char *ours, const char *theirs, uint64_t room)
+{
+	if (room >= 2 && *ours == '\xeb' && !memcmp(theirs, "\x66\x90", 2))
+		return 2;
+	if (room >= 5 && ((uint8_t)*ours == CALL || (uint8_t)*ours == JUMP) &&
+	    !memcmp(theirs, "\x0f\x1f\x44\x00\x00", 5))
+		return 5;
+	return 0;
+}
+
+/* The call comes first, but for an endbr. */
+static uint64_t fentry_at(const char *code)
+{
+	return memcmp(code, "\xf3\x0f\x1e\xfa", 4) ? 1 : 5;
+}
+
+const struct arch arch_x86_64 = {
+	.machine = &machine_x86_64,
+	.option = "X86_64",
+	.name = "x86",
+
+	.never_built = LIST("arch/x86/um/*", "arch/x86/configs/*"),
+	.generators = LIST("arch/x86/tools/*", "arch/x86/entry/syscalls/*",
+			   "arch/x86/kernel/asm-offsets.c", "arch/x86/kernel/asm-offsets_64.c",
+			   "arch/x86/entry/vdso/vdso2c.h"),
+	.boot_code = (const struct boot_code []){
+		{ "arch/x86/boot/", "X86" },
+		{ "arch/x86/realmode/rm/", "X86" },
+		{ "arch/x86/purgatory/", "KEXEC_FILE" },
+		{ "drivers/firmware/efi/libstub/", "EFI_STUB" },
+		{}
+	},
+	.vdso_dirs = LIST("arch/x86/entry/vdso", "arch/x86/entry/vdso/vdso32",
+			  "arch/x86/entry/vdso/vdso64"),
+
+	.as_flags = "-m64",
+	/* Without this, a jump to a function in the same section gets no relocation. */
+	.copy_as_flags = "-Wa,-mshared",
+	.proof_cc_flags = "-fdata-sections",
+	.copy_cc_flags = "",
+
+	.relocations = relocations,
+	.pointer = R_X86_64_64,
+	.step = 1,
+	.trap = "\xcc",
+	.nop = "\x90",
+	.decode = decode,
+	.bias = bias,
+	.is_branch = is_branch,
+	.is_call = is_call,
+	.could_mean = could_mean,
+	.edit_length = edit_length,
+	.fentry_at = fentry_at,
+};
