@@ -40,7 +40,7 @@ case_a_warning_fails_even_on_a_silent_console() {
 	END
 	(lock "$(host_dir)/build/main.lock" && make -C "$KDIR" M="$tmp" modules)
 	expect 125 boot --share "$tmp" insmod "$tmp/warn.ko"
-	said 'WARNING: CPU'
+	said 'WARNING: '
 	expect 125 boot --share "$tmp" --append loglevel=1 insmod "$tmp/warn.ko"
 	said taint
 }

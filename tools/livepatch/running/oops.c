@@ -81,7 +81,9 @@ static char *search_log(struct oops_watch *watch)
 
 		if (record.number < watch->from)
 			continue;
-		if (after_prefix(record.text, "WARNING: CPU: "))
+		/* The CPU comes first on 6.12, and last on later hosts. Lockdep names none. */
+		if (after_prefix(record.text, "WARNING: CPU: ") ||
+		    (after_prefix(record.text, "WARNING: ") && strstr(record.text, ", CPU#")))
 			watch->kind = "warning";
 		else if (after_prefix(record.text, "Oops: "))
 			watch->kind = "oops";

@@ -12,7 +12,7 @@ grep -qw klpt.faults=1 /proc/cmdline ||
 
 TRIP=/sys/module/klpt_trip/parameters
 FAULTY=$KLP/klpt_faulty
-WARNING='cut here|WARNING: CPU.*\[klpt_(faulty|trip)\]'
+WARNING='cut here|WARNING: .*\[klpt_(faulty|trip)\]'
 CONTEXTS=(task irq)
 ! on_arch x86_64 || CONTEXTS+=(nmi)
 

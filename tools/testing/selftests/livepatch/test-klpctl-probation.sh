@@ -17,7 +17,7 @@ TRIP=/sys/module/klpt_trip/parameters
 damage() { REPLY=0; }
 
 set_trip() {
-	put /dev/kmsg '<3>expected reports: cut here|WARNING: CPU.*\[klpt_(faulty|trip)\]|'"$OOPS"
+	put /dev/kmsg '<3>expected reports: cut here|WARNING: .*\[klpt_(faulty|trip)\]|'"$OOPS"
 	defer put /dev/kmsg '<3>expected reports: none'
 	override /proc/sys/kernel/panic_on_oops 0
 	load klpt_trip
@@ -97,7 +97,7 @@ case_a_warning_or_an_oops_in_its_code_fails_it() {
 	override $TRIP/warn 1
 	ctl 0 load --probation 1ms --check "$check" "$PATCH" funcs=vmlinux:cmdline_proc_show
 	LOADED+=(klpt_patch)
-	assert_log 'WARNING: CPU*klpt_trip*'
+	assert_log 'WARNING: *klpt_trip*'
 	ctl 0 load --probation 1ms "$FAULTY"
 }
 

@@ -20,7 +20,7 @@ case_a_warning_in_a_patch_fails_the_check() {
 	in_store 0 load test_modules/klpt_faulty.ko bug=warn
 	in_store 0 install test_modules/klpt_faulty.ko
 	in_store 0 check
-	put /dev/kmsg '<3>expected reports: cut here|WARNING: CPU.*\[klpt_faulty\]'
+	put /dev/kmsg '<3>expected reports: cut here|WARNING: .*\[klpt_faulty\]'
 	defer put /dev/kmsg '<3>expected reports: none'
 	put /sys/module/klpt_trip/parameters/run task
 	in_store 19 check
