@@ -5,6 +5,7 @@
 #include <linux/sched/task_stack.h>
 #include <linux/sizes.h>
 #include <linux/string.h>
+#include <linux/uaccess.h>
 #include <linux/unaligned.h>
 
 #ifdef CONFIG_LIVEPATCH_64
@@ -92,6 +93,24 @@ unsigned long klp_stack_word(const unsigned long *slot)
 	return word;
 }
 
+#ifdef CONFIG_ARM64
+/* The registers of the innermost exception that the current stack shows, or NULL. */
+static struct pt_regs *klp_trap_regs(void)
+{
+	struct frame_record_meta *at = __builtin_frame_address(0), meta;
+
+	/* The limit is for a stack that is corrupt. */
+	for (unsigned int left = THREAD_SIZE / sizeof(meta.record); left; left--) {
+		if (get_kernel_nofault(meta, at))
+			break;
+		if (!meta.record.fp && !meta.record.lr && meta.type == FRAME_META_TYPE_PT_REGS)
+			return container_of(at, struct pt_regs, stackframe);
+		at = (struct frame_record_meta *)meta.record.fp;
+	}
+	return NULL;
+}
+#endif
+
 /* Visit the current stack from @regs, or else from here, with the code that has trapped. */
 void __no_sanitize_address klp_walk_fault(stack_trace_consume_fn visit, void *cookie,
 					  struct pt_regs *regs)
@@ -117,6 +136,13 @@ void __no_sanitize_address klp_walk_fault(stack_trace_consume_fn visit, void *co
 		if (!visit(cookie, addr))
 			return;
 	}
+#elif defined(CONFIG_ARM64)
+	/* If a leaf has trapped, only the link register shows its caller. */
+	struct pt_regs *trap = regs ?: klp_trap_regs();
+
+	if (!trap || (visit(cookie, trap->pc) &&
+		      visit(cookie, ptrauth_strip_kernel_insn_pac(trap->regs[30]))))
+		arch_stack_walk(visit, cookie, current, regs);
 #else
 	arch_stack_walk(visit, cookie, current, regs);
 #endif
