@@ -26,7 +26,12 @@ stage() {
 }
 
 need_cold_parts() { need_x86 "cold parts from GCC"; }
-need_far_tail_calls() { ! on_arch powerpc64le || skip "no tail call may change the TOC"; }
+need_tail_calls() { ! has_config FRAME_POINTER || skip "frame pointers rule out tail calls"; }
+
+need_far_tail_calls() {
+	need_tail_calls
+	! on_arch powerpc64le || skip "no tail call may change the TOC"
+}
 
 is_parked() { file_is "$HAZARD/parked" "* $1 *"; }
 

@@ -137,6 +137,7 @@ case_nor_is_a_pair_of_calls_of_one_function() {
 }
 
 case_a_tail_call_from_old_code_does_not_switch() {
+	need_tail_calls
 	stage_entries full
 	act tail
 	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
@@ -151,6 +152,7 @@ case_a_tail_call_from_old_code_does_not_switch() {
 }
 
 case_nor_does_a_cycle_of_them() {
+	need_tail_calls
 	stage_entries full
 	spawn cycle
 	wait_for file_is "$HAZARD/report" old

@@ -53,6 +53,7 @@ case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { vmlinux_cold_part
 
 # act_in_new SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
 act_in_new() {
+	[[ $1 != tail ]] || need_tail_calls
 	stage
 	load_patch klpt_fix "shape=$1"
 	act hold
