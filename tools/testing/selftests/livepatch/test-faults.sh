@@ -86,7 +86,12 @@ case_a_warning_in_a_callback_or_in_init_code() {
 	assert_faults klpt_faulty 1 'warning faulty_pre_patch'
 	unload_patch klpt_faulty
 	load_patch klpt_faulty bug=init
-	assert_faults klpt_faulty 1 'warning (init)'
+	if on_arch powerpc64le; then
+		# Its loader keeps a module's init code.
+		assert_faults klpt_faulty 1 'warning klpt_faulty_init'
+	else
+		assert_faults klpt_faulty 1 'warning (init)'
+	fi
 }
 
 case_no_fault_is_lost_when_all_cpus_have_them() {
