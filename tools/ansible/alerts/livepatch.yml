@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-2.0
+# Prometheus rules, for what klpctl-metrics.timer gives the node exporter.
+---
+groups:
+  - name: livepatch
+    rules:
+      # Not by the transition's age, which the stock core does not tell.
+      - alert: LivepatchStalled
+        expr: livepatch_patch_state{state=~"enabling|disabling"} == 1
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.patch }} is still {{ $labels.state }} on {{ $labels.instance }}"
+          description: Run "klpctl why" there.
+
+      # Not by the count of faults, which the stock core does not keep.
+      - alert: LivepatchFault
+        expr: livepatch_problems{kind="faulted"} > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: The kernel of {{ $labels.instance }} has warned or oopsed in a patch
+          description: Run "klpctl status" there, and read the kernel's log.
+
+      - alert: LivepatchSkipped
+        expr: livepatch_problems{kind=~"skipped|stale|unreadable"} > 0
+        for: 2m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} boots without a patch, which is {{ $labels.kind }}"
+          description: Run "klpctl check" there.
+
+      # A probation looks the same, so this must wait for longer than one takes.
+      - alert: LivepatchDrift
+        expr: livepatch_problems{kind=~"differs|unapplied|ineffective"} > 0
+        for: 30m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} does not run what is installed: {{ $labels.kind }}"
+          description: Run "klpctl check" there.
+
+      - record: release_cve:livepatch_cve_fixed:max
+        expr: >-
+          max by (job, release, cve)
+          (livepatch_cve_fixed * on (job, instance) group_left (release) livepatch_kernel_info)
+
+      # A host that never had the patch has no sample of its CVE, so this compares counts.
+      # It must wait for longer than a roll-out takes.
+      - alert: LivepatchBehind
+        expr: >-
+          (livepatch_kernel_info * on (job, release) group_left ()
+          sum by (job, release) (release_cve:livepatch_cve_fixed:max))
+          - on (job, instance)
+          (sum by (job, instance) (livepatch_cve_fixed)
+          or 0 * sum by (job, instance) (livepatch_kernel_info)) > 0
+        for: 6h
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} lacks {{ $value }} of the fixes that its kernel has elsewhere"
+          description: Run the roll-out again.
+
+      # klpctl removes its metrics when it fails, and the rules above then see nothing.
+      - alert: LivepatchMetricsMissing
+        expr: >-
+          up == 1 and on (job, instance) last_over_time(livepatch_kernel_info[1d])
+          unless on (job, instance) livepatch_kernel_info
+        for: 15m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} no longer tells of its patches"
+          description: Run "systemctl status klpctl-metrics.service" there.

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-2.0
+# No host fails before the last play: Ansible would drop it, or end the run, with hosts still to
+# take back. The journal weighs each result, and leaves its decisions as facts of localhost.
+---
+- name: Rehearse on every host
+  hosts: &fleet "{{ livepatch_hosts | default('all') }}"
+  gather_facts: false
+  become: true
+  strategy: ansible.builtin.linear
+  tasks:
+    - name: Open the journal
+      livepatch.fleet.journal:
+        step: begin
+        path: "{{ livepatch_journal | default('livepatch-rollout.json') }}"
+        version: "{{ livepatch_version | default(none) }}"
+        waves: "{{ livepatch_waves | default([1, 4, 16, 64, 256]) }}"
+        max_failures: "{{ livepatch_max_failures | default(0) }}"
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+    - name: Go straight on with a roll-out that was being undone
+      ansible.builtin.meta: end_play
+      when: not hostvars.localhost.livepatch_rolling
+
+    - name: Rehearse
+      livepatch.fleet.patch:
+        <<: &settings
+          version: "{{ livepatch_version | string }}"
+          source: "{{ livepatch_source | default(omit) }}"
+          timeout: "{{ livepatch_timeout | default(omit) }}"
+          probation: "{{ livepatch_probation | default(300) }}"
+          check: "{{ livepatch_check | default(omit) }}"
+          check_limit: "{{ livepatch_check_limit | default(omit) }}"
+        tolerate: "{{ livepatch_tolerate | default(omit) }}"
+      check_mode: true
+      register: livepatch_rehearsal
+      ignore_errors: true
+      ignore_unreachable: true
+      # A host that has crashed closes no connection.
+      timeout: &patience >-
+        {{ 2 * (livepatch_probation | default(300) | int) +
+           6 * (livepatch_timeout | default(60) | int) +
+           3 * (livepatch_check_limit | default(60) | int) + 600 }}
+
+    - name: Weigh the rehearsals
+      livepatch.fleet.journal:
+        step: rehearsed
+        results: livepatch_rehearsal
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+- name: Patch a wave
+  hosts: "{{ hostvars.localhost.livepatch_queue | default(['!all'], true) }}"
+  serial: "{{ hostvars.localhost.livepatch_sizes | default([1]) }}"
+  gather_facts: false
+  become: true
+  strategy: ansible.builtin.linear
+  tasks:
+    - name: Note who is in the wave
+      livepatch.fleet.journal:
+        step: start-wave
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+    - name: Put the patch on probation
+      livepatch.fleet.patch:
+        <<: *settings
+        checksum: "{{ livepatch_rehearsal.checksum }}"
+        rehearse: false
+      register: livepatch_trial
+      ignore_errors: true
+      ignore_unreachable: true
+      timeout: *patience
+
+    - name: Weigh the wave
+      livepatch.fleet.journal:
+        step: end-wave
+        results: livepatch_trial
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+    - name: Start no further wave
+      ansible.builtin.meta: end_play
+      when: not hostvars.localhost.livepatch_rolling
+
+- name: Take the hosts back
+  hosts: "{{ hostvars.localhost.livepatch_undo | default(['!all'], true) }}"
+  gather_facts: false
+  become: true
+  strategy: ansible.builtin.linear
+  tasks:
+    - name: Wait for a host that may be rebooting
+      ansible.builtin.wait_for_connection:
+        timeout: "{{ livepatch_reconnect | default(300) }}"
+      when: livepatch_trial.outcome is not defined
+      register: livepatch_reconnection
+      ignore_errors: true
+      ignore_unreachable: true
+
+    - name: Go back to what was before
+      livepatch.fleet.patch:
+        <<: *settings
+        state: reverted
+      register: livepatch_reversal
+      ignore_errors: true
+      ignore_unreachable: true
+      timeout: *patience
+
+    - name: Note who is back
+      livepatch.fleet.journal:
+        step: undone
+        results: livepatch_reversal
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+- name: Sum up
+  hosts: *fleet
+  gather_facts: false
+  strategy: ansible.builtin.linear
+  tasks:
+    - name: Close the journal
+      livepatch.fleet.journal:
+        step: end
+      run_once: true
+      delegate_to: localhost
+      delegate_facts: true
+
+- name: Fail the hosts that were left out or went wrong
+  hosts: "{{ hostvars.localhost.livepatch_at_fault | default(['!all'], true) }}"
+  gather_facts: false
+  tasks:
+    - name: Fail
+      ansible.builtin.fail:
+        msg: The roll-out is not complete; see its summary above.

@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What a host remembers between runs: the way back, and how the last attempt ended."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import os
+import time
+from pathlib import Path
+
+from .host import Failure, Host, Json
+
+STATE = Path("/var/lib/livepatch-fleet")
+LOCK = "/run/livepatch-fleet.lock"
+
+
+def lock(seconds: int) -> None:
+    """A run whose controller has gone carries on, and the next one waits for it."""
+    fd, end = os.open(LOCK, os.O_RDWR | os.O_CREAT, 0o600), time.monotonic() + seconds
+    while True:
+        try:
+            fcntl.flock(fd, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return
+        except BlockingIOError:
+            if time.monotonic() > end:
+                raise Failure("busy", f"another run is still at work after {seconds} s") from None
+            time.sleep(0.5)
+
+
+def sync(path: Path) -> None:
+    fd = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(fd)
+    finally:
+        os.close(fd)
+
+
+class Memory:
+    def __init__(self, host: Host) -> None:
+        self.folder = STATE / host.release
+
+    def path(self, name: str) -> Path:
+        """Of a file that is about to be written."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return self.folder / name
+
+    def read(self, name: str) -> Json:
+        path = self.folder / f"{name}.json"
+        try:
+            record: Json = json.loads(path.read_text())
+        except FileNotFoundError:
+            return {}
+        except ValueError as error:
+            raise Failure("failed", f"{path} is damaged: {error}") from None
+        return record
+
+    def write(self, name: str, record: Json) -> None:
+        """Durably, as the next thing may be a crash."""
+        new = self.path(f".{name}.new")
+        new.write_text(json.dumps(record) + "\n")
+        sync(new)
+        new.replace(self.folder / f"{name}.json")
+        for folder in self.folder, STATE, STATE.parent:
+            sync(folder)

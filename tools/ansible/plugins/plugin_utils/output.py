@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Tables and files, on the controller."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+
+def cell(text: str | None) -> str:
+    """A host's words stay on their line, and cannot steer the terminal."""
+    joined = "; ".join(line.removeprefix("klpctl: ") for line in (text or "-").splitlines())
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in joined)
+
+
+def table(rows: Sequence[Sequence[str | None]]) -> str:
+    cells = [[cell(text) for text in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+
+def write_json(path: Path, document: object) -> None:
+    new = path.with_name(f".{path.name}.new")
+    with new.open("w") as file:
+        file.write(json.dumps(document, indent=1) + "\n")
+        file.flush()
+        os.fsync(file.fileno())
+    new.replace(path)
