@@ -22,6 +22,7 @@ make new-host TARBALL=f   check a new stable release, or a new version
 make lint                 checkpatch, sparse, shellcheck, the manual, the layers and more
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
+make fleet                roll patches out to four Debian guests with Ansible [CASES=glob]
 make corpus               try klpctl build on real changes [PARTS=name SAMPLE=n SEED=n]
 make matrix [K=name]      test other configurations, and compile yet others
 make bench                measure against the stock core
@@ -51,7 +52,7 @@ boot_options = --host-tmp --kernel "$${K:-main}" --with "samples$${WITH:+,$$WITH
 	$${TIMEOUT:+--timeout "$$TIMEOUT"} $${SHARE:+--share "$$SHARE"}
 
 .PHONY: help demo test ci list-tests shell run kdir graft lint torture differential matrix \
-	series new-host corpus bench install dist deb
+	series new-host corpus fleet bench install dist deb
 .NOTPARALLEL:
 
 help:
@@ -128,6 +129,10 @@ differential:
 corpus:
 	@$(need) guest
 	@exec corpus/run
+
+fleet:
+	@$(need) guest test
+	@exec fleet/run
 
 matrix:
 	@$(need) guest test

@@ -87,7 +87,7 @@ def check_tool() -> list[str]:
 def check_harness() -> list[str]:
     doors = read_table("The harness")
     groups = {f"scripts/{path.name}/" for path in (TOP / "scripts").iterdir() if path.is_dir()}
-    findings = check_listed(doors, groups | {"bench/", "corpus/", "differential/"})
+    findings = check_listed(doors, groups | {"bench/", "corpus/", "differential/", "fleet/"})
     for part in doors:
         for path in sorted((TOP / part).rglob("*")):
             if not path.is_file() or path.suffix == ".pyc" or path.match("host/test-*"):
