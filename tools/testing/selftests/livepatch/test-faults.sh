@@ -52,7 +52,7 @@ case_a_warning_counts_in_any_context() {
 	background ./klpt_poll "$FAULTY/faults" >"$TMP/polled"
 	wait_for file_is "$TMP/polled" 0
 	for context in "${CONTEXTS[@]}"; do
-		put $TRIP/run $context
+		put $TRIP/run "$context"
 		assert_faults klpt_faulty $((++count)) 'warning faulty_one'
 		notice $count 'warning faulty_one'
 		wait_for file_is "$TMP/polled" "*$count"
