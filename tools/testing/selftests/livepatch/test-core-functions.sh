@@ -14,8 +14,9 @@ all_have_run() {
 # pick FILE NAME...: into NAMES. They are those of 6.12 on x86. Others have those that FILE lists.
 pick() {
 	NAMES=("${@:2}")
-	on_arch x86_64 && ! on_later_host ||
+	if ! on_arch x86_64 || on_later_host; then
 		mapfile -t NAMES < <(grep -ow "${NAMES[@]/#/-e}" "$1" | sort -u)
+	fi
 	((${#NAMES[@]})) || fail "none of ${*:2} is in $1"
 }
 

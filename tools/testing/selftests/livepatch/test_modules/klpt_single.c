@@ -10,8 +10,8 @@
 #include "klpt_arch.h"
 
 /* "<sympos>" and "<states>", as they lie in memory. */
-#define SYMPOS_LABEL	((void *)__constant_cpu_to_le64(0x3e736f706d79733cUL))
-#define STATES_LABEL	((void *)__constant_cpu_to_le64(0x3e7365746174733cUL))
+#define SYMPOS_LABEL	((void *)cpu_to_le64(0x3e736f706d79733cUL))
+#define STATES_LABEL	((void *)cpu_to_le64(0x3e7365746174733cUL))
 
 #ifdef KLPT_WRAPPER
 DEFINE_STATIC_CALL_NULL(klpt_wrapped, klpt_any_func_t);
