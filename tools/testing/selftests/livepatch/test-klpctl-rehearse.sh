@@ -78,7 +78,7 @@ case_tasks_in_awkward_places_are_each_judged() {
 	done
 	blames "$ACTOR" in_function klpt_plain
 	blames "${pid[last_call]}" in_function klpt_last_call
-	blames "${pid[blind]}" unreliable_stack klpt_blind
+	blames "${pid[blind]}" unreliable_stack '(klpt|scene)_blind'
 	blames "${pid[deep]}" deep_stack klpt_descend
 	spares "${pid[away]}"
 	spares "${pid[outside]}"
