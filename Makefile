@@ -25,7 +25,7 @@ make differential         the same random call graphs on stock and ours [SEED=n 
 make fleet                roll patches out to four Debian guests with Ansible [CASES=glob]
 make corpus               try klpctl build on real changes [PARTS=name SAMPLE=n SEED=n]
 make matrix [K=name]      test other configurations, and compile yet others
-make bench                measure against the stock core
+make bench                measure against the stock core [T=boots ROUNDS=n MANUAL=1]
 make install              install klpctl [PREFIX=dir DESTDIR=dir]
 make dist                 make a source release
 make deb [CONFIG=file]    make Debian packages

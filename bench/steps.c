@@ -4,15 +4,21 @@
 #define _GNU_SOURCE
 #include <err.h>
 #include <fcntl.h>
+#include <sched.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
+#include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "driver.h"
 
-#define PATH_SIZE 128
+#define PATH_SIZE	128
+#define SAMPLING_MS	12000
 
 double now_ms(void)
 {
@@ -32,6 +38,66 @@ void report(const char *row, double value)
 {
 	printf("result %s %.3f\n", row, value);
 	fflush(stdout);
+}
+
+void report_floor(const char *row, double value)
+{
+	char name[PATH_SIZE];
+
+	snprintf(name, sizeof(name), "floor_%s", row);
+	report(name, value);
+}
+
+/* Whether to take a further sample, after @taken of them. Some take minutes. */
+bool sample_again(int taken)
+{
+	static double start;
+
+	if (!taken)
+		start = now_ms();
+	return taken < SAMPLES && now_ms() - start < SAMPLING_MS;
+}
+
+pid_t spawn(void (*fn)(void))
+{
+	pid_t pid = fork();
+
+	if (pid < 0)
+		err(1, "fork");
+	if (!pid) {
+		if (fn)
+			fn();
+		_exit(0);
+	}
+	return pid;
+}
+
+void reap(pid_t pid)
+{
+	kill(pid, SIGKILL);
+	waitpid(pid, NULL, 0);
+}
+
+/* Keep @pid on the CPUs from @first to @last. */
+void pin(pid_t pid, int first, int last)
+{
+	cpu_set_t set;
+
+	CPU_ZERO(&set);
+	for (int cpu = first; cpu <= last; cpu++)
+		CPU_SET(cpu, &set);
+	if (sched_setaffinity(pid, sizeof(set), &set))
+		err(1, "sched_setaffinity");
+}
+
+/* Zeroed memory that children write to as well. */
+void *share(size_t size)
+{
+	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+
+	if (memory == MAP_FAILED)
+		err(1, "mmap");
+	return memory;
 }
 
 const char *get(const char *path)
@@ -86,12 +152,33 @@ static void wait_zero(const char *dir, const char *name, const char *file)
 }
 
 /* The pause keeps one sample's grace periods out of the next. */
-void unload(const char *module)
+double unload(const char *module)
 {
+	double took = -now_ms();
+
 	wait_zero("/sys/module", module, "refcnt");
 	if (syscall(SYS_delete_module, module, 0))
 		err(1, "removing %s", module);
-	sleep_ms(500);
+	took += now_ms();
+	sleep_ms(PAUSE_MS);
+	return took;
+}
+
+/* One of bench_floor's parameters, in ms. */
+double floor_of(const char *name)
+{
+	return atof(parameter(FLOOR, name)) / 1e6;
+}
+
+/* How long the module takes to load when it enables no patch. */
+double floor_of_loading(const char *patch)
+{
+	double took = -now_ms();
+
+	load(patch, "count=0");
+	took += now_ms();
+	unload(patch);
+	return took;
 }
 
 void wait_transition(const char *patch)
@@ -115,7 +202,7 @@ double disable(const char *patch)
 	char path[PATH_SIZE];
 	double start;
 
-	sleep_ms(500);
+	sleep_ms(PAUSE_MS);
 	snprintf(path, sizeof(path), "/sys/kernel/livepatch/%s/enabled", patch);
 	start = now_ms();
 	put(path, "0");
