@@ -202,16 +202,20 @@ case_a_marked_patch_with_unpatch_callbacks_waits_for_one() {
 	unload klpt_patch
 }
 
+# That task has left the module by then, so that the search is no reason to wait.
 case_a_marked_patch_that_a_task_was_forced_out_of_waits_for_one() {
 	stage_for_preemption
-	load_patch klpt_marked
+	load_patch klpt_patch2 "funcs=$PLAIN"
+	act hold
+	load klpt_patch "funcs=$PLAIN"
+	assert_blocks klpt_patch in_function klpt_new klpt_patch2
+	put "$PATCH/force" 1
+	step
 	act_sleepless
-	start_disabling klpt_marked
-	assert_blocks klpt_marked '@(in_function|running)'
-	put "$KLP/klpt_marked/force" 1
-	assert_drains klpt_marked
+	start_disabling klpt_patch2
+	assert_drains klpt_patch2
 	release
-	assert_released klpt_marked
+	unload klpt_patch2
 }
 
 case_an_unmarked_patch_waits_for_one_when_it_leaves_with_a_marked_one() {
