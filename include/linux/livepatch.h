@@ -48,7 +48,7 @@ struct klp_func {
 };
 
 /* A host with klp-build defines the callbacks, with the same members, for its tools. */
-#if __has_include(<linux/livepatch_external.h>)
+#if __has_include("linux/livepatch_external.h")
 #include <linux/livepatch_external.h>
 #else
 struct klp_object;

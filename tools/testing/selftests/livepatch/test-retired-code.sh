@@ -139,6 +139,7 @@ case_nor_does_it_block_the_way_back() {
 
 # No grace period ends until this actor is released.
 act_sleepless() {
+	need_x86 "an unwinder that vouches for a preempted task"
 	act spin
 	# A rival for its CPU, so that its stack can be checked.
 	background taskset -c 1 bash -c 'while :; do :; done'
@@ -155,7 +156,6 @@ assert_drains() {
 # straggle SHAPE: no frame shows that the actor will come back, so it is switched. It has
 # yet to sleep, though.
 straggle() {
-	need_x86 "an unwinder that vouches for a preempted task"
 	stage_for_preemption
 	load_patch klpt_fix "shape=$1"
 	act_sleepless

@@ -50,4 +50,7 @@ static __always_inline const char *klpt_run(klpt_func_t *func, struct klpt_call 
 /* Within klpt_odd. */
 extern klpt_func_t * const klpt_second_twin;
 
+/* Both files of klpt_odd define this, and one of them weakly. */
+void klpt_overridden(struct klpt_call *call);
+
 #endif /* KLPT_H */

@@ -29,7 +29,6 @@ static KLPT_PATCHABLE __used void xen_pv_play_dead(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
-void klpt_overridden(struct klpt_call *call);
 void klpt_overridden(struct klpt_call *call)
 {
 	klpt_body(call, "old");

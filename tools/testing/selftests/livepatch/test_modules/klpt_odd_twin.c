@@ -10,7 +10,6 @@ static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
 klpt_func_t * const klpt_second_twin = klpt_twin;
 
 /* This loses its symbol to the one in the other file, but keeps its code and its ftrace site. */
-void klpt_overridden(struct klpt_call *call);
 __weak void klpt_overridden(struct klpt_call *call)
 {
 	klpt_body(call, "weak");
