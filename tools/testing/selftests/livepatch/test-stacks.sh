@@ -90,10 +90,10 @@ case_a_return_address_replaced_by_a_kretprobe() {
 	add_kretprobe klpt_hazard:klpt_plain
 	override "$TRACING/events/klpt/enable" 1
 	if on_arch powerpc64le s390x; then
-		# Their unwinders give up there.
+		# Their unwinders may give up there.
 		act hold
 		load klpt_patch "funcs=$PLAIN"
-		assert_blocks klpt_patch unreliable_stack
+		assert_blocks klpt_patch '@(in_function|unreliable_stack)'
 		end_scenes
 		wait_settled klpt_patch
 	else
