@@ -115,7 +115,7 @@ case_users_of_a_function() {
 	expect 0 inspect users "$kdir" vmlinux generate_random_uuid
 	same "$output" $'drivers/char/random.o\nlib/uuid.o'
 	for how in users shipped-users; do
-		expect 0 inspect $how "$kdir" inet_diag inet_diag_dump_icsk
+		expect 0 inspect $how "$kdir" inet_diag inet_diag_unregister
 		same "$output" $'net/ipv4/inet_diag.o\nnet/ipv4/tcp_diag.o'
 		# One has it only in a table, and is a module. The other calls it by another name.
 		expect 0 inspect $how "$kdir" vmlinux noop_llseek
@@ -149,7 +149,7 @@ case_files_that_no_unit_reads() {
 	for path in arch/x86/entry/syscalls/syscall_64.tbl arch/x86/kernel/{asm-offsets.c,vmlinux.lds.S} \
 		include/asm-generic/vmlinux.lds.h kernel/{bounds.c,time/timeconst.bc} \
 		scripts/{syscalltbl.sh,Makefile.lib} arch/x86/{boot/main.c,lib/x86-opcode-map.txt} \
-		arch/x86/entry/vdso/vdso2c.c; do
+		"$(cd "$source" && find arch/x86 -name vdso2c.c)"; do
 		bears "$path" x build
 	done
 }
