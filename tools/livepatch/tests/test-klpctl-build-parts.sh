@@ -141,7 +141,7 @@ case_files_that_no_unit_reads() {
 	local path
 
 	for path in Documentation/Makefile MAINTAINERS tools/perf/Makefile arch/arm64/Makefile \
-		fs/xfs/{Makefile,xfs_file.c,xfs.h} scripts/checkpatch.pl crypto/rsapubkey.asn1 \
+		fs/xfs/{Makefile,xfs_file.c,xfs_inode.h} scripts/checkpatch.pl crypto/rsapubkey.asn1 \
 		drivers/tty/vt/{conmakehash.c,cp437.uni}; do
 		bears "$path" x nothing
 	done
