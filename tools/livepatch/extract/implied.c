@@ -26,7 +26,8 @@ static void take_note(const struct image *image, char **notes, size_t section, u
 
 static void take_notes(const struct image *image, char **notes)
 {
-	for (const Elf64_Sym *sym = image->syms; sym < image->syms + image->nsyms; sym++) {
+	for (size_t i = 1; i < image->nsyms; i++) {
+		const Elf64_Sym *sym = &image->syms[i];
 		const char *name = symbol_name(image, sym);
 
 		if (is_mapping_symbol(name))

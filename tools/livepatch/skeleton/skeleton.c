@@ -79,10 +79,6 @@ static const struct klp_callbacks klpctl_callbacks __used = {
 	.post_unpatch = klpctl_post_unpatch,
 };
 
-#define SIZE_IF(option, name)	__PASTE(SIZE_IF_, IS_ENABLED(option))(name)
-#define SIZE_IF_0(name)		0
-#define SIZE_IF_1(name)		sizeof(struct name)
-
 /* For the builder's struct layout. */
 static const u64 klpctl_layout[] __used = {
 	sizeof(struct klp_patch),
@@ -94,11 +90,23 @@ static const u64 klpctl_layout[] __used = {
 	offsetof(struct klp_object, callbacks),
 	offsetof(struct klp_func, new_func),
 	offsetof(struct klp_func, old_sympos),
-	SIZE_IF(CONFIG_GENERIC_BUG, bug_entry),
+#ifdef CONFIG_GENERIC_BUG
+	sizeof(struct bug_entry),
+#else
+	0,
+#endif
 	sizeof(struct exception_table_entry),
 	sizeof(struct alt_instr),
-	SIZE_IF(CONFIG_JUMP_LABEL, jump_entry),
-	SIZE_IF(CONFIG_UNWINDER_ORC, orc_entry),
+#ifdef CONFIG_JUMP_LABEL
+	sizeof(struct jump_entry),
+#else
+	0,
+#endif
+#ifdef CONFIG_UNWINDER_ORC
+	sizeof(struct orc_entry),
+#else
+	0,
+#endif
 };
 
 /* The copies know one build by heart, and not every livepatch core checks which is running. */

@@ -7,12 +7,12 @@ MODINFO(vermagic, "1.0 ");
 
 static int count attribute(used);
 
-static int attribute(used) traced(void)
+KEPT static int traced(void)
 {
 	return count++;
 }
 
-static int attribute(used) untraced(void)
+KEPT static int untraced(void)
 {
 	return count--;
 }

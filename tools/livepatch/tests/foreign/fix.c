@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "bare.h"
+#include "fix.h"
 
 MODINFO(name, "fix");
 MODINFO(vermagic, "1.0 ");
@@ -7,9 +8,6 @@ MODINFO(livepatch, "Y");
 MODINFO(version, "7");
 
 char __this_module[8] attribute(section(".gnu.linkonce.this_module"));
-extern int hidden, count;
-int untraced(void);
-int klp_enable_patch(struct klp_patch *patch);
 
 static int attribute(noinline) helper(void)
 {
