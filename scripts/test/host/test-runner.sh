@@ -34,6 +34,12 @@ case_an_incomplete_test_fails() {
 	closes_with 1 '3 passed, 6 failed' planless,short,status,skips,empty,silent
 }
 
+case_only_the_case_that_says_so_may_be_skipped_for_its_host() {
+	fake lacks 'printf "%s\n" 1..3 "ok 1" "# SKIP: this host has none" "ok 2 # SKIP" "ok 3 # SKIP"'
+	closes_with 1 '1 passed, 1 failed' lacks
+	said 'ok 3 # SKIP'
+}
+
 case_a_test_that_hangs_fails() {
 	fake hangs 'sleep inf'
 	closes_with 1 '0 passed, 1 failed' --timeout 1 hangs
