@@ -31,7 +31,8 @@ wraps() {
 	! has_config PREEMPT_COUNT || spawn loop
 	! on_arch x86_64 || spawn nmis
 	load_patch klpt_fix "wrap=${names// /,}" entry_switch=1
-	load_patch klpt_patch "funcs=$PLAIN"
+	# With callbacks, its disable waits for a grace period.
+	load_patch klpt_patch "funcs=$PLAIN" callbacks=1
 	disable_patch klpt_patch
 	wait_for all_have_run
 	unload_patch klpt_fix
