@@ -119,9 +119,8 @@ case_a_busy_thread_is_judged_where_it_gives_way() {
 }
 
 case_one_that_never_gives_way_blocks_and_does_not_hang_klpctl() {
-	[[ -e $DEBUGFS/sched/preempt ]] || ! has_config PREEMPTION || skip "any task gives way"
 	stage
-	busy voluntary spin klpt_other
+	busy fixed stuck klpt_other
 	foresees stall
 	blames "$ACTOR" running null
 }

@@ -47,8 +47,12 @@ int klpt_park_as(pid_t pid, enum klpt_manner manner)
 		err = wait_event_interruptible(gate, may_leave(&parker));
 	while (manner == KLPT_BUSY && !may_leave(&parker))
 		cond_resched();
-	while (manner == KLPT_SPINNING && !may_leave(&parker))
+	if (manner == KLPT_STUCK)
+		preempt_disable();
+	while ((manner == KLPT_SPINNING || manner == KLPT_STUCK) && !may_leave(&parker))
 		cpu_relax();
+	if (manner == KLPT_STUCK)
+		preempt_enable();
 	scoped_guard(spinlock, &parkers_lock)
 		list_del(&parker.node);
 	return err;

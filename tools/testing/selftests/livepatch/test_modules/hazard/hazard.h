@@ -15,7 +15,7 @@
 struct dentry;
 
 /* gate.c */
-enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING };
+enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING, KLPT_STUCK };
 
 int klpt_park_as(pid_t pid, enum klpt_manner manner);
 klpt_func_t klpt_park;

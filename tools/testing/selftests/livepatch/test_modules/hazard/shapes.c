@@ -155,6 +155,13 @@ static int scene_spin(void)
 	return klpt_enter(klpt_indirect(klpt_plain), park_spinning);
 }
 
+/* No model is enough: 6.12 preempts for a moment whenever the cond_resched() hook goes. */
+static int scene_stuck(void)
+{
+	set_cpus_allowed_ptr(current, cpumask_of(1));
+	return klpt_park_as(current->pid, KLPT_STUCK);
+}
+
 /* Once released, keep CPU 1 from all ordinary tasks until this one has been switched. */
 static int scene_hog(void)
 {
@@ -498,6 +505,7 @@ static const struct {
 	{ "rounds", scene_rounds },
 	{ "running", scene_running },
 	{ "spin", scene_spin },
+	{ "stuck", scene_stuck },
 	{ "split", scene_split },
 	{ "split_vmlinux", scene_split_vmlinux },
 	{ "stay", scene_stay },
