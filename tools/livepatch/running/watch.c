@@ -79,6 +79,8 @@ static bool has_made_calls(struct watch *watch, struct holdout *task)
 		task->counted = true;
 		task->counter = returns_open(task->pid);
 		watch->counters += task->counter >= 0;
+		/* The first counter can take seconds to open. That time shows nothing. */
+		task->since_ms = now_ms() - GRACE_MS;
 	}
 	return task->counter >= 0 && has_returned(task->counter);
 }
