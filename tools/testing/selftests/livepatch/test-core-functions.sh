@@ -39,7 +39,11 @@ wraps() {
 }
 
 case_the_core() {
-	wraps klp_check_task klp_judge klp_task_switch klp_update_patch_state \
+	local on_exit=(klp_update_patch_state)
+
+	# With the scheduler's hook on, a transition may need no task to come that way.
+	! on_later_host || on_exit=()
+	wraps klp_check_task klp_judge klp_task_switch "${on_exit[@]}" \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
 }
 
