@@ -202,8 +202,13 @@ static __always_inline bool klp_must_switch(void)
 
 static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 {
-	/* One that is about to leave its CPU only spares the transition a look at that stack. */
-	klp_task_moved(task, task->pid && task_is_running(task) ? "cond_resched" : "stack");
+	klp_task_moved(task, "cond_resched");
+}
+
+/* This only spares the transition a look at the same stack. */
+static void klp_switch_in_scheduler(struct task_struct *task, const char *gone)
+{
+	klp_task_moved(task, "stack");
 }
 
 /*
@@ -212,6 +217,9 @@ static void klp_switch_at_resched(struct task_struct *task, const char *gone)
  */
 void __klp_sched_try_switch(void)
 {
+	/* Of the two, only the scheduler calls with preemption off. */
+	klp_safe_fn *if_safe = preempt_count() ? klp_switch_in_scheduler : klp_switch_at_resched;
+
 	/* A task that may sleep here is in no trampoline or thunk. */
 	rcu_tasks_classic_qs(current, false);
 
@@ -219,7 +227,7 @@ void __klp_sched_try_switch(void)
 		return;
 	guard(preempt)();
 	if (klp_must_switch())
-		klp_check_task(current, klp_switch_at_resched, NULL);
+		klp_check_task(current, if_safe, NULL);
 }
 EXPORT_SYMBOL(__klp_sched_try_switch);
 
