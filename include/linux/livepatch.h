@@ -9,6 +9,7 @@
 #include <linux/list.h>
 #include <linux/livepatch_sched.h>
 #include <linux/module.h>
+#include <linux/version.h>
 
 #ifdef CONFIG_LIVEPATCH
 
@@ -48,7 +49,7 @@ struct klp_func {
 };
 
 /* A host with klp-build defines the callbacks, with the same members, for its tools. */
-#if __has_include("linux/livepatch_external.h")
+#if LINUX_VERSION_MAJOR > 6
 #include <linux/livepatch_external.h>
 #else
 struct klp_object;
