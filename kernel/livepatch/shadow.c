@@ -35,34 +35,36 @@ struct klp_shadow {
 
 /**
  * struct klp_shadow_table - a hash table of all shadow variables
- * @buckets: the chains
- * @bits: there are 2^@bits of them
+ * @bits: it has 2^@bits chains
+ * @shift: what leaves as many bits of a word
  * @link: which of &klp_shadow.next they use
  * @fewest: with fewer variables than this, it should shrink
  * @most: with more than this, it should grow
+ * @buckets: the chains
  */
 struct klp_shadow_table {
-	struct klp_shadow __rcu **buckets;
-	unsigned int bits;
+	unsigned int bits, shift;
 	unsigned int link;
 	unsigned long fewest, most;
+	struct klp_shadow __rcu *buckets[];
 };
 
-#define KLP_SHADOW_TABLE(chains, order) {					\
-	.buckets = chains,							\
+#define KLP_SHADOW_TABLE(order) {						\
 	.bits = order,								\
+	.shift = BITS_PER_LONG - (order),					\
 	.fewest = (order) == KLP_SHADOW_MIN_BITS ? 0 : 1UL << ((order) - 3),	\
 	.most = (order) == KLP_SHADOW_MAX_BITS ? ULONG_MAX : 2UL << (order),	\
 }
 
-static struct klp_shadow __rcu *klp_first_buckets[1 << KLP_SHADOW_MIN_BITS];
-static struct klp_shadow_table klp_first_table =
-	KLP_SHADOW_TABLE(klp_first_buckets, KLP_SHADOW_MIN_BITS);
+static union {
+	struct klp_shadow_table table;
+	u8 room[sizeof(struct klp_shadow_table) + (sizeof(void *) << KLP_SHADOW_MIN_BITS)];
+} klp_first = { .table = KLP_SHADOW_TABLE(KLP_SHADOW_MIN_BITS) };
 
 /* Guards all that follows, and the chains. Constructors and destructors run under it. */
 static DEFINE_SPINLOCK(klp_shadow_lock);
 /* Readers have preemption off. */
-static struct klp_shadow_table __rcu *klp_shadows = RCU_INITIALIZER(&klp_first_table);
+static struct klp_shadow_table __rcu *klp_shadows = RCU_INITIALIZER(&klp_first.table);
 /* The table being built. It has the entries of the first klp_nr_copied buckets. */
 static struct klp_shadow_table *klp_next_shadows;
 static unsigned long klp_nr_copied;
@@ -76,7 +78,8 @@ static bool klp_resize_due;
 static __always_inline unsigned long klp_shadow_hash(const struct klp_shadow_table *table,
 						     const void *obj, unsigned long id)
 {
-	return hash_long((unsigned long)obj + id * GOLDEN_RATIO_PRIME, table->bits);
+	/* This is hash_long(), with its shift worked out in advance. */
+	return ((unsigned long)obj + id * GOLDEN_RATIO_32) * GOLDEN_RATIO_PRIME >> table->shift;
 }
 
 static __always_inline struct klp_shadow *klp_shadow_find(const void *obj, unsigned long id)
@@ -132,14 +135,13 @@ static struct klp_shadow_table *klp_table_alloc(unsigned int bits)
 {
 	struct klp_shadow_table *table;
 
-	if (bits == KLP_SHADOW_MIN_BITS) {
-		memset(klp_first_buckets, 0, sizeof(klp_first_buckets));
-		return &klp_first_table;
-	}
-	table = kvzalloc(sizeof(*table) + (sizeof(*table->buckets) << bits),
-			 GFP_KERNEL | __GFP_NOWARN);
+	if (bits == KLP_SHADOW_MIN_BITS)
+		table = memset(&klp_first, 0, sizeof(klp_first));
+	else
+		table = kvzalloc(struct_size(table, buckets, 1UL << bits),
+				 GFP_KERNEL | __GFP_NOWARN);
 	if (table)
-		*table = (struct klp_shadow_table)KLP_SHADOW_TABLE((void *)(table + 1), bits);
+		*table = (struct klp_shadow_table)KLP_SHADOW_TABLE(bits);
 	return table;
 }
 
@@ -198,7 +200,7 @@ static void klp_resize_work_fn(struct work_struct *work)
 
 		/* Frees the old links for the next resize, as well as the old table. */
 		synchronize_rcu();
-		if (old != &klp_first_table)
+		if (old != &klp_first.table)
 			kvfree(old);
 	}
 }
@@ -222,19 +224,30 @@ static void klp_resize_soon(void)
 }
 
 /* Whether a resize has come so far that a change to @shadow is due in the new table too. */
-static __always_inline bool klp_is_copied(const struct klp_shadow_table *table,
-					  const struct klp_shadow *shadow)
+static bool klp_is_copied(const struct klp_shadow *shadow)
 {
-	return unlikely(klp_nr_copied) &&
-	       klp_shadow_hash(table, shadow->obj, shadow->id) < klp_nr_copied;
+	return klp_shadow_hash(klp_locked(klp_shadows), shadow->obj, shadow->id) < klp_nr_copied;
+}
+
+static noinline void klp_link_copy(struct klp_shadow *shadow)
+{
+	if (klp_is_copied(shadow))
+		klp_table_link(klp_next_shadows, shadow);
+}
+
+static noinline void klp_unlink_copy(const struct klp_shadow *shadow)
+{
+	if (klp_is_copied(shadow))
+		klp_table_unlink(klp_next_shadows,
+				 klp_table_seek(klp_next_shadows, shadow->obj, shadow->id));
 }
 
 static __always_inline void klp_shadow_insert(struct klp_shadow_table *table,
 					      struct klp_shadow *shadow)
 {
 	klp_table_link(table, shadow);
-	if (klp_is_copied(table, shadow))
-		klp_table_link(klp_next_shadows, shadow);
+	if (unlikely(klp_nr_copied))
+		klp_link_copy(shadow);
 	if (unlikely(++klp_nr_shadows > table->most))
 		klp_resize_soon();
 }
@@ -246,9 +259,8 @@ static __always_inline void klp_shadow_destroy(struct klp_shadow_table *table,
 	struct klp_shadow *shadow = klp_locked(*at);
 
 	klp_table_unlink(table, at);
-	if (klp_is_copied(table, shadow))
-		klp_table_unlink(klp_next_shadows,
-				 klp_table_seek(klp_next_shadows, shadow->obj, shadow->id));
+	if (unlikely(klp_nr_copied))
+		klp_unlink_copy(shadow);
 	if (unlikely(--klp_nr_shadows < table->fewest))
 		klp_resize_soon();
 	if (dtor)
