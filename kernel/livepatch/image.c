@@ -214,32 +214,37 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 	return err;
 }
 
-/* Whether the patch module @pmod says that it was compiled with no tail calls. */
-bool klp_module_is_marked(const struct module *pmod)
+/* The next section of the patch module @pmod with this @name, after @sec if that is not NULL. */
+static const Elf_Shdr *klp_next_section(const struct module *pmod, const char *name,
+					const Elf_Shdr *sec)
 {
 	const struct klp_modinfo *info = pmod->klp_info;
 	const struct klp_image image = { .secstrings = info->secstrings };
 
-	for (unsigned int i = 1; i < info->hdr.e_shnum; i++) {
-		if (!strcmp(klp_section_name(&image, &info->sechdrs[i]), KLP_NO_TAIL_CALLS))
-			return true;
+	for (sec = (sec ?: info->sechdrs) + 1; sec < info->sechdrs + info->hdr.e_shnum; sec++) {
+		if (!strcmp(klp_section_name(&image, sec), name))
+			return sec;
 	}
-	return false;
+	return NULL;
+}
+
+/* Whether the patch module @pmod says that it was compiled with no tail calls. */
+bool klp_module_is_marked(const struct module *pmod)
+{
+	return klp_next_section(pmod, KLP_NO_TAIL_CALLS, NULL);
 }
 
 /* Return -ESTALE, and log why, if @patch was linked against another build of @mod. */
 int klp_check_module_build(const struct klp_patch_rec *patch, const struct module *mod)
 {
-	const struct klp_modinfo *info = patch->mod->klp_info;
-	const struct klp_image image = { .secstrings = info->secstrings };
 	struct klp_where where = { patch->name, mod->name };
-	int err = 0;
+	const Elf_Shdr *sec = NULL;
 
-	for (unsigned int i = 1; !err && i < info->hdr.e_shnum; i++) {
-		if (!strcmp(klp_section_name(&image, &info->sechdrs[i]), KLP_BUILD_IDS))
-			err = klp_check_build(&info->sechdrs[i], &where, mod->build_id);
+	while ((sec = klp_next_section(patch->mod, KLP_BUILD_IDS, sec))) {
+		if (klp_check_build(sec, &where, mod->build_id))
+			return -ESTALE;
 	}
-	return err ? -ESTALE : 0;
+	return 0;
 }
 
 /**
@@ -253,13 +258,10 @@ int klp_check_module_build(const struct klp_patch_rec *patch, const struct modul
  */
 void *klp_find_section_by_name(const struct module *mod, const char *name, size_t *sec_size)
 {
-	const struct klp_modinfo *info = mod->klp_info;
+	const Elf_Shdr *sec = NULL;
 
-	for (unsigned int i = 1; info && i < info->hdr.e_shnum; i++) {
-		const struct klp_image image = { .secstrings = info->secstrings };
-		const Elf_Shdr *sec = &info->sechdrs[i];
-
-		if (sec->sh_flags & SHF_ALLOC && !strcmp(klp_section_name(&image, sec), name)) {
+	while (mod->klp_info && (sec = klp_next_section(mod, name, sec))) {
+		if (sec->sh_flags & SHF_ALLOC) {
 			*sec_size = sec->sh_size;
 			return (void *)sec->sh_addr;
 		}
