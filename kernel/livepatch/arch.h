@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * All that depends on the architecture. A port needs to add nothing to be safe:
- * each default errs on the safe side. No locks, no state.
+ * All that depends on the architecture, but for trap.c. A port needs to add nothing
+ * to be safe: each default errs on the safe side. No locks, no state.
  */
 #ifndef _KLP_ARCH_H
 #define _KLP_ARCH_H
@@ -9,7 +9,6 @@
 #include <linux/ftrace.h>
 #include <linux/sched.h>
 #include <linux/smp.h>
-#include <linux/stacktrace.h>
 
 #include "range.h"
 
@@ -45,7 +44,6 @@ const char *klp_forbidden(const char *module, const char *name);
 unsigned long *klp_stack_bottom(struct task_struct *task);
 unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth);
 unsigned long klp_stack_word(const unsigned long *slot);
-void klp_walk_fault(stack_trace_consume_fn visit, void *cookie, struct pt_regs *regs);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);
 unsigned long klp_next_jump(struct klp_range *code);

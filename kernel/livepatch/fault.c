@@ -16,10 +16,10 @@
 #include <linux/workqueue.h>
 #include <trace/events/error_report.h>
 
-#include "arch.h"
 #include "fault.h"
 #include "host.h"
 #include "limits.h"
+#include "trap.h"
 
 enum klp_fault_kind { KLP_WARNING, KLP_OOPS, KLP_KASAN, KLP_KFENCE, KLP_NR_KINDS };
 
