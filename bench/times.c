@@ -30,6 +30,8 @@ static void cycles(const char *target, const char *patch, int count, const char 
 
 		report(row("enable", name), enable(patch, count));
 		expect(target, count, 0);
+		/* Until the sites have become jumps. */
+		sleep_ms(count / 5.0);
 		took = disable(patch);
 		report(row("disable", name), took);
 		expect(target, 0, 0);

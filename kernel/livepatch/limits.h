@@ -16,6 +16,9 @@
 #define KLP_ENTRY_SWITCH_MS	20
 #define KLP_RESCHED_HOOK_MS	100
 
+/* How long after a transition its sites turn into jumps. */
+#define KLP_PROMOTE_MS		10
+
 /* The first summary of a stall, and the time between later ones. */
 #define KLP_STALL_FIRST_MS	15000
 #define KLP_STALL_REPEAT_MS	60000

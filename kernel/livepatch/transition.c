@@ -248,6 +248,17 @@ static void klp_drop_leavers(void)
 	}
 }
 
+/* Left for later, as whoever loads the patch needs ftrace's lock once more before returning. */
+static void klp_promote_work_fn(struct work_struct *work)
+{
+	guard(mutex)(&klp_mutex);
+	/* Else the end of that transition brings us back. */
+	if (klp_tr.phase == KLP_IDLE)
+		klp_sites_promote();
+}
+
+static DECLARE_DELAYED_WORK(klp_promote_work, klp_promote_work_fn);
+
 /* Every task has the target view. */
 static void klp_transition_finish(void)
 {
@@ -276,7 +287,7 @@ static void klp_transition_finish(void)
 	klp_drop_leavers();
 	if (started)
 		klp_report_end(patch, klp_tr.outcome);
-	klp_sites_promote();
+	mod_delayed_work(KLP_UNBOUND_WQ, &klp_promote_work, msecs_to_jiffies(KLP_PROMOTE_MS));
 }
 
 /*

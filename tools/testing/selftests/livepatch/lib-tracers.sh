@@ -95,7 +95,7 @@ assert_traced() {
 is_in_reach() {
 	local distance
 
-	[[ $HOSTTYPE == aarch64 ]] || return 0
+	on_arch aarch64 || return 0
 	slurp "/sys/module/$1/sections/.text"
 	distance=$((REPLY - 0x${FUNC_ADDRESS#0x}))
 	((${distance#-} < 128 << 20))
@@ -105,12 +105,10 @@ is_in_reach() {
 assert_site() {
 	local want='call *' patch=${2:-klpt_patch}
 
-	[[ $HOSTTYPE == @(x86_64|aarch64) ]] || return 0
+	on_arch x86_64 aarch64 || return 0
 	[[ $1 != unused ]] || want=nop
 	[[ $1 != patched ]] || ! $JUMPS || ! is_in_reach "$patch" ||
 		want="jmp klpt_new_show+0x$PAD/* \[$patch\]"
-	# This read waits for the work that follows a transition.
-	slurp "$KLP/$patch/stack_order" 2>/dev/null || true
 	wait_for file_is "$WATCHER/site" "$want"
 }
 

@@ -10,7 +10,7 @@
 FUNCS=funcs=vmlinux:$FUNC,klpt_target:klpt_one
 
 set_up_all() {
-	[[ $HOSTTYPE == @(x86_64|aarch64) ]] || skip "$HOSTTYPE has no direct jump"
+	on_arch x86_64 aarch64 || skip "$HOSTTYPE has no direct jump"
 	need_config FUNCTION_GRAPH_TRACER KPROBE_EVENTS
 	set_up_tracers
 }

@@ -149,6 +149,12 @@ case_a_loop_may_switch_at_an_entry_only_on_this_core() {
 	fi
 }
 
+# Whether this kernel has the jump. If so, this waits until the sites have it.
+jumps() {
+	file_is "$KLP_PARAMS/direct_jump" Y || return
+	wait_for file_is "$TRACING/enabled_functions" '*jump-->*'
+}
+
 case_what_counts_is_the_code_of_the_patch_that_is_covered() {
 	local elder=(klpt_fix shape=tail) frame=fix_helper
 
@@ -156,7 +162,7 @@ case_what_counts_is_the_code_of_the_patch_that_is_covered() {
 	stage
 	in_elder single klpt_plain "${elder[@]}"
 	# Of two replacements, only a jump would show which one goes.
-	if $stock || file_is "$KLP_PARAMS/direct_jump" Y; then
+	if $stock || jumps; then
 		foresees stall
 		blames "$ACTOR" in_function $frame
 	else
@@ -172,7 +178,7 @@ case_the_thread_of_a_covered_patch_does_not_block() {
 	need_klpt_fix
 	stage
 	with_own_task klpt_plain thread
-	if file_is "$KLP_PARAMS/direct_jump" Y; then foresees clean; else foresees unknown; fi
+	if jumps; then foresees clean; else foresees unknown; fi
 }
 
 case_fixes_that_would_be_lost_are_named() {
