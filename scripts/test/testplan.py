@@ -2,16 +2,26 @@
 """Which tests there are, and which boots it takes to run them."""
 
 import math
-import os
 import re
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[2]
-# As scripts/base/target.sh has them.
-ARCH = os.environ.get("ARCH") or os.environ.get("GUEST_ARCH", "x86_64")
-LINUX = os.environ.get("LINUX") or ("7.3" if ARCH == "arm64" else "6.12")
+
+
+def ask_target() -> list[str]:
+    """The architecture and the host, as the shell scripts choose them."""
+    answer = subprocess.run(["bash", "-c", '. "$1" && echo "$GUEST_ARCH $LINUX"', "test",
+                             TOP / "scripts/base/common.sh"], stdout=subprocess.PIPE, text=True)
+    if answer.returncode:
+        sys.exit(1)
+    return answer.stdout.split()
+
+
+ARCH, LINUX = ask_target()
 STOCK_SCRIPTS: tuple[str, ...] = (
     "livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
 FOREIGN = ARCH != "x86_64"
