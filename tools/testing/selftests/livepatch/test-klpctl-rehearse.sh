@@ -237,7 +237,11 @@ case_functions_that_cannot_be_replaced_are_refused() {
 case_a_file_for_another_kernel_is_refused() {
 	stage
 	form single 'sed=s/\(vermagic=\)./\10/'
-	is_refused "its version magic is '0*', but this kernel's is"
+	if has_config MODVERSIONS; then
+		foresees unknown "loads here only if its symbols' checksums match"
+	else
+		is_refused "its version magic is '0*', but this kernel's is"
+	fi
 	form single 'sed=s/mod_unload /mod_UNLOAD /;s/\x00klp_enable_patch\x00/\x00klp_enable_pitch\x00/'
 	is_refused 'its version magic is' 'nothing exports klp_enable_pitch'
 

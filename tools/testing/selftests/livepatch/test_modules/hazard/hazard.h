@@ -73,7 +73,10 @@ static __always_inline void klpt_flip_frame(void)
 }
 
 /* The kernel's __cold is empty where GCC would misalign functions for it, as ftrace may mind. */
-[[gnu::cold]] static noinline notrace __maybe_unused void klpt_rarely(void)
+#ifndef __GENKSYMS__
+[[gnu::cold]]
+#endif
+static noinline notrace __maybe_unused void klpt_rarely(void)
 {
 	barrier();
 }
