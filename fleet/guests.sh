@@ -21,7 +21,7 @@ copy_module() {
 use_kernel_debian() {
 	local debian root release
 
-	debian=$("$TOP/corpus/debian-kernel") || return
+	debian=$("$TOP/scripts/base/debian-kernel") || return
 	root=${debian%$'\n'*} release=${debian#*$'\n'}
 	ln -s "$root/boot/vmlinuz-$release" image && ln -s "$root/boot/config-$release" config &&
 		echo "$release" >release && printf '%s\n' --root "$root" --release "$release" >builder &&
