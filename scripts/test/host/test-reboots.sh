@@ -2,6 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Installed patches, in a Debian guest with systemd and a disk that is rebooted and crashed.
 # This boots Debian's own kernel, and runs one case. REBOOTS=FLAVOUR or REBOOTS=debian runs all.
+# REBOOTS=deb boots the packages of "make deb", for CONFIG or else the debian flavour's.
 # kernels: stock
 
 # shellcheck source=scripts/test/host/lib.sh
@@ -14,7 +15,7 @@ SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
 use_debians_kernel() {
 	local debian root headers
 
-	debian=$("$TOP/corpus/debian-kernel") || return
+	debian=$("$TOP/scripts/base/debian-kernel") || return
 	root=${debian%$'\n'*} release=${debian#*$'\n'}
 	kernel=$root/boot/vmlinuz-$release kdir=$scratch/kdir
 	headers=$root/usr/src/linux-headers-$release
@@ -31,6 +32,21 @@ use_flavour() {
 	release=$(<"$kdir/include/config/kernel.release")
 }
 
+# Patches are built from nothing but the packages, as on a user's machine.
+use_our_packages() {
+	local root=$scratch/packages deb
+
+	CONFIG=${CONFIG:-$("$TOP/scripts/build/kernel" --configure debian)/.config} OUT=$scratch/debs \
+		make -C "$TOP" deb || return
+	for deb in "$scratch"/debs/*.deb; do
+		dpkg -x "$deb" "$root" || return
+	done
+	kernel=$(echo "$root"/boot/vmlinuz-*) release=${kernel##*/vmlinuz-}
+	kdir=$root/usr/src/linux-headers-$release
+	mkdir -p "$files/usr/lib" && cp -r "$root/lib/modules" "$files/usr/lib" &&
+		cp "$root/boot/config-$release" "$kdir/.config"
+}
+
 build_modules() {
 	make -s -C "$kdir" -j"$JOBS" M="$1" CONFIG_DEBUG_INFO_BTF_MODULES= \
 		KLPCTL="$files/usr/bin/klpctl" KLPCTL_MK="$TOP/tools/livepatch/klpctl.mk" modules
@@ -40,11 +56,11 @@ build_modules() {
 gather_files() {
 	local src=$scratch/modules
 
-	if [[ ${REBOOTS:-debian} == debian ]]; then
-		use_debians_kernel
-	else
-		use_flavour "$REBOOTS"
-	fi || return
+	case ${REBOOTS:-debian} in
+	debian) use_debians_kernel ;;
+	deb) use_our_packages ;;
+	*) use_flavour "$REBOOTS" ;;
+	esac || return
 	mkdir "$scratch/tool" && cp "$KLPCTL" "$scratch/tool/klpctl" &&
 		make -s -C "$TOP/tools/livepatch" O="$scratch/tool" -o "$scratch/tool/klpctl" \
 			DESTDIR="$files" PREFIX=/usr install-tool &&
@@ -286,5 +302,25 @@ case_a_killed_install_and_a_power_cut_leave_a_store_that_boots() {
 	END
 }
 
+our_packages_boot_and_take_a_patch() {
+	machine fix_a fix_driver
+	boot --ending cut <<-'END'
+		is "$(uname -r)" '*-livepatch'
+		test -e /proc/livepatch_blockers
+		test -s /sys/kernel/btf/vmlinux
+		unit active
+		in_force fix_a fix_driver
+		reads version 'fix_a plain'
+		reads testdev 'fix_driver plain'
+		modprobe nf_tables
+		is "$(modinfo -F signer nf_tables)" '?*'
+		is "$(</sys/module/nf_tables/taint)" ''
+		klpctl check
+		klpctl unload --all
+		reads testdev 'old driver'
+	END
+}
+
+[[ ${REBOOTS-} != deb ]] || run_cases our_packages_boot_and_take_a_patch case_a_machines_life
 [[ ${REBOOTS-} ]] || run_cases case_a_machines_life
 run_cases
