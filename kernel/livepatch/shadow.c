@@ -39,21 +39,21 @@ struct klp_shadow {
  * @shift: what leaves as many bits of a word
  * @link: which of &klp_shadow.next they use
  * @fewest: with fewer variables than this, it should shrink
- * @most: with more than this, it should grow
+ * @room: with more than this many on top of those, it should grow
  * @buckets: the chains
  */
 struct klp_shadow_table {
 	unsigned int bits, shift;
 	unsigned int link;
-	unsigned long fewest, most;
+	long fewest, room;
 	struct klp_shadow __rcu *buckets[];
 };
 
 #define KLP_SHADOW_TABLE(order) {						\
 	.bits = order,								\
 	.shift = BITS_PER_LONG - (order),					\
-	.fewest = (order) == KLP_SHADOW_MIN_BITS ? 0 : 1UL << ((order) - 3),	\
-	.most = (order) == KLP_SHADOW_MAX_BITS ? ULONG_MAX : 2UL << (order),	\
+	.fewest = (order) == KLP_SHADOW_MIN_BITS ? 0 : 1L << ((order) - 3),	\
+	.room = (order) == KLP_SHADOW_MAX_BITS ? LONG_MAX : 2L << (order),	\
 }
 
 static union {
@@ -68,7 +68,8 @@ static struct klp_shadow_table __rcu *klp_shadows = RCU_INITIALIZER(&klp_first.t
 /* The table being built. It has the entries of the first klp_nr_copied buckets. */
 static struct klp_shadow_table *klp_next_shadows;
 static unsigned long klp_nr_copied;
-static unsigned long klp_nr_shadows;
+/* The number of variables, less the "fewest" of the table in use. */
+static long klp_surplus;
 /* While klp_shadow_free_all() is part of the way through the table, it must stay. */
 static unsigned int klp_nr_sweeps;
 static bool klp_resize_due;
@@ -125,10 +126,10 @@ static unsigned int klp_wanted_bits(void)
 {
 	const struct klp_shadow_table *table = klp_locked(klp_shadows);
 
-	if (klp_nr_shadows >= table->fewest && klp_nr_shadows <= table->most)
+	if (klp_surplus >= 0 && klp_surplus <= table->room)
 		return table->bits;
-	return clamp_t(unsigned int, order_base_2(klp_nr_shadows), KLP_SHADOW_MIN_BITS,
-		       KLP_SHADOW_MAX_BITS);
+	return clamp_t(unsigned int, order_base_2(table->fewest + klp_surplus),
+		       KLP_SHADOW_MIN_BITS, KLP_SHADOW_MAX_BITS);
 }
 
 static struct klp_shadow_table *klp_table_alloc(unsigned int bits)
@@ -161,6 +162,7 @@ static bool klp_resize_step(struct klp_shadow_table *old, struct klp_shadow_tabl
 		return false;
 
 	rcu_assign_pointer(klp_shadows, new);
+	klp_surplus += old->fewest - new->fewest;
 	klp_next_shadows = NULL;
 	klp_nr_copied = 0;
 	return true;
@@ -248,7 +250,7 @@ static __always_inline void klp_shadow_insert(struct klp_shadow_table *table,
 	klp_table_link(table, shadow);
 	if (unlikely(klp_nr_copied))
 		klp_link_copy(shadow);
-	if (unlikely(++klp_nr_shadows > table->most))
+	if (unlikely(++klp_surplus > table->room))
 		klp_resize_soon();
 }
 
@@ -261,7 +263,7 @@ static __always_inline void klp_shadow_destroy(struct klp_shadow_table *table,
 	klp_table_unlink(table, at);
 	if (unlikely(klp_nr_copied))
 		klp_unlink_copy(shadow);
-	if (unlikely(--klp_nr_shadows < table->fewest))
+	if (unlikely(--klp_surplus < 0))
 		klp_resize_soon();
 	if (dtor)
 		dtor(shadow->obj, shadow->data);
