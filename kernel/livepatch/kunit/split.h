@@ -19,7 +19,8 @@ static noinline notrace __attribute((cold)) void klp_kunit_rarely(void)
 	barrier();
 }
 
-static noinline void klp_kunit_split(void (*visit)(void *data), void *data)
+/* Without __used, Clang would give its name up for that of an alias. */
+static noinline __used void klp_kunit_split(void (*visit)(void *data), void *data)
 {
 	if (visit) {
 		klp_kunit_rarely();

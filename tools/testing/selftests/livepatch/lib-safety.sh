@@ -25,7 +25,18 @@ stage() {
 	defer end_scenes
 }
 
-need_cold_parts() { need_x86 "cold parts from GCC"; }
+has_cold_parts() { on_arch x86_64 && has_config CC_IS_GCC; }
+need_cold_parts() { has_cold_parts || skip "only GCC, on x86-64, gives functions cold parts"; }
+
+# The function that calls work items. Clang inlines the one that GCC keeps.
+work_caller() {
+	if has_config CC_IS_CLANG; then echo process_scheduled_works; else echo process_one_work; fi
+}
+
+# For a thread that starts in a function of another type.
+need_unchecked_calls() {
+	! has_config CFI_CLANG && ! has_config CFI || skip "kCFI checks the type of a thread function"
+}
 need_tail_calls() { ! has_config FRAME_POINTER || skip "frame pointers rule out tail calls"; }
 
 need_far_tail_calls() {

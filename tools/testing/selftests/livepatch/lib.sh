@@ -322,7 +322,7 @@ assert_log_is() {
 }
 
 # What an oops begins with, on any architecture.
-OOPS='Oops: |NULL pointer|Unable to handle kernel|: [0-9a-f]{4} ilc:'
+OOPS='Oops: |NULL pointer|for address: f{15}c|Unable to handle kernel|: [0-9a-f]{4} ilc:'
 
 # --- The architecture
 

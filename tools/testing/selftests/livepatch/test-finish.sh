@@ -47,7 +47,7 @@ case_the_worker_that_runs_the_transition_does_not_block_it() {
 	stage
 	crowd
 	put "$HAZARD/run" new_workers
-	load_patch klpt_fix wrap=process_one_work
+	load_patch klpt_fix "wrap=$(work_caller)"
 	unload_patch klpt_fix
 }
 

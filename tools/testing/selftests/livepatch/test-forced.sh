@@ -160,6 +160,7 @@ case_the_force_of_another_patch_leaves_a_patchs_thread_its_excuse() {
 
 # forced_thread_of_the_patch PATCH: its thread function is a replacement.
 forced_thread_of_the_patch() {
+	need_unchecked_calls
 	stage
 	load_patch "$1" stray=replacement
 	adopt_actor

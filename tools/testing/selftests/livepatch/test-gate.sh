@@ -43,7 +43,11 @@ rmmod_waits() {
 case_rmmod_waits_for_a_work_item() { rmmod_waits klpt_fix work; }
 case_rmmod_waits_for_a_thread() { rmmod_waits klpt_fix thread; }
 case_rmmod_waits_for_a_thread_that_keeps_its_cpu() { rmmod_waits klpt_fix busy; }
-case_rmmod_waits_for_a_thread_in_a_tail_call() { rmmod_waits klpt_fix away; }
+case_rmmod_waits_for_a_thread_in_a_tail_call() {
+	need_unchecked_calls
+	rmmod_waits klpt_fix away
+}
+
 case_rmmod_waits_for_a_thread_of_a_marked_patch() { rmmod_waits klpt_marked thread; }
 
 # assert_finished_later: rmmod has ended without the module.

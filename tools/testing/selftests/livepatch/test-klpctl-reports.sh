@@ -135,7 +135,7 @@ case_a_fix_may_be_overridden_by_one_for_the_same_cves() {
 case_a_function_is_overridden_under_any_of_its_names() {
 	local first=vmlinux:__x64_sys_vhangup second=vmlinux:__do_sys_vhangup
 
-	if ! on_arch x86_64; then
+	if ! on_arch x86_64 || has_config CC_IS_CLANG; then
 		load klpt_hazard
 		first=klpt_hazard:klpt_split second=klpt_hazard:klpt_split_alias
 	fi

@@ -253,7 +253,7 @@ case_a_helper_of_a_patch_that_stays_does_not_block() {
 own_task() {
 	local part=fix_split
 
-	! on_arch x86_64 || part+=.cold
+	! has_cold_parts || part+=.cold
 	stage
 	load_patch klpt_fix "own=$1" shape=split
 	put "$KLP/klpt_fix/keep" 1

@@ -161,7 +161,7 @@ case_even_if_a_kretprobe_has_taken_the_return_address() { blind_visitor klpt_abo
 
 case_a_worker_that_cannot_unwind_itself_pins_nothing() {
 	stage
-	load_patch klpt_fix wrap=process_one_work blind=1
+	load_patch klpt_fix "wrap=$(work_caller)" blind=1
 	load_patch klpt_patch funcs=klpt_hazard:klpt_split
 	unload_patch klpt_patch
 }

@@ -352,7 +352,8 @@ static int scene_deep(void)
 	return klpt_enter(klpt_other, descend);
 }
 
-static KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
+/* Clang would keep only the alias's name. */
+static __used KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
 {
 	klpt_split_body(call, "old");
 }
