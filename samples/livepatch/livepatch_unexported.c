@@ -13,9 +13,9 @@
 /*
  * Only a patch that is built as part of the kernel needs these, to get past
  * modpost. Elsewhere klpctl.mk sees to that, and links the patch as well.
+ * The compiler must not know: on arm64 it would use a GOT, which no module has.
  */
-#pragma weak linux_proc_banner
-#pragma weak nr_threads
+asm(".weak linux_proc_banner, nr_threads");
 
 static int unexported_version_show(struct seq_file *m, void *unused)
 {
