@@ -13,6 +13,7 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
+#include "elf/machine.h"
 #include "running/kernel.h"
 #include "running/nap.h"
 #include "running/tasks.h"
@@ -109,10 +110,22 @@ static bool has_gone(long pid)
 	return access(dir, F_OK) && errno == ENOENT;
 }
 
+/* As in /proc, but empty for a task that may be on a CPU. Only x86 sees to that itself. */
+static char *stack_at_rest(long pid)
+{
+	char *text = task_text(pid, "stack");
+	struct task_stat stat;
+
+	if (text && native_machine() != &machine_x86_64 && task_stat(pid, &stat) &&
+	    stat.state == 'R')
+		*text = 0;
+	return text;
+}
+
 /* Whether the task could have switched by now, or has ended. */
 static bool look(struct watch *watch, struct holdout *task)
 {
-	char *text = task_text(task->pid, "stack");
+	char *text = stack_at_rest(task->pid);
 	bool running = text && !*text;
 
 	task->unreadable = !text;

@@ -153,8 +153,9 @@ enum standing zone_judge(const struct zone *zone, const struct strings *stack, s
 		place_parse(&frames[i], texts.v[i]);
 	}
 	*blamed = n - 1;
+	/* stack_parse() may have dropped a frame. */
 	if (!is_way_in(&frames[n - 1]))
-		worst = n < PROC_STACK_MAX ? STANDS_UNRELIABLE : STANDS_TOO_DEEP;
+		worst = n < PROC_STACK_MAX - 1 ? STANDS_UNRELIABLE : STANDS_TOO_DEEP;
 	for (size_t i = 0; i < n; i++) {
 		enum standing standing = judge_frame(zone, frames, n, i);
 
