@@ -46,6 +46,7 @@ define_probes() {
 
 # attach function|function_graph|kprobe|kretprobe|fentry|fexit
 attach() {
+	[[ $1 != function_graph ]] || ! on_arch s390x || skip "its graph tracer misses a patched function"
 	[[ $1 != k*probe || -d $TRACING/events/klpt ]] || define_probes
 	defer detach "$1"
 	case $1 in

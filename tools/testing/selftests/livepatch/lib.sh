@@ -326,6 +326,17 @@ OOPS='Oops: |NULL pointer|for address: f{15}c|Unable to handle kernel|: [0-9a-f]
 
 # --- The architecture
 
+# copy_loaders DIR: for a stand-in for /usr/lib, where some architectures have their ld.so.
+copy_loaders() {
+	local file
+
+	for file in /usr/lib/ld*.so*; do
+		[[ ! -L $file ]] || cp -P "$file" "$1"
+	done
+}
+
+has_small_pages() { (($(getconf PAGESIZE) == 4096)); }
+
 # on_arch NAME...: as bash has them: x86_64, aarch64, powerpc64le or s390x.
 on_arch() { [[ " $* " == *" $HOSTTYPE "* ]]; }
 

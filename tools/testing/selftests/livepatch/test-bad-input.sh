@@ -83,7 +83,8 @@ case_a_data_symbol() {
 
 case_an_init_only_function() {
 	bad_function vmlinux:proc_cmdline_init '*init-only*'
-	bad_function klpt_target:klpt_target_init '*init-only*'
+	# Its loader keeps a module's init code.
+	on_arch powerpc64le || bad_function klpt_target:klpt_target_init '*init-only*'
 }
 
 case_a_function_that_tasks_switch_in() {
@@ -173,6 +174,7 @@ case_a_missing_symbol_after_999_good_functions() {
 
 # This one shows only when ftrace is asked, after each symbol has been found.
 case_a_function_that_is_taken_after_999_good_ones() {
+	need_config KPROBES_ON_FTRACE
 	slurp "$DEBUGFS/klpt_target/address"
 	load klpt_tracer address="$REPLY"
 	put "$DEBUGFS/klpt_tracer/post_handler" 1

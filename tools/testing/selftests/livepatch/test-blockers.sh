@@ -120,6 +120,7 @@ all_are_parked() {
 case_a_long_list_is_cut_short_in_sysfs_and_whole_in_proc() {
 	local count=70 i lines
 
+	has_small_pages || skip "a page holds too many blockers"
 	stage
 	assert_file /proc/livepatch_blockers ''
 	for ((i = 0; i < count; i++)); do

@@ -63,8 +63,10 @@ case_the_scheduler() {
 case_the_idle_loop() { wraps do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
 
 case_interrupts_and_nmis() {
-	wraps hrtimer_interrupt irq_enter_rcu irq_exit_rcu run_timer_softirq \
-		nmi_cpu_backtrace_handler
+	local irq=(irq_enter_rcu irq_exit_rcu)
+
+	! on_arch powerpc64le || irq=(irq_enter irq_exit)
+	wraps hrtimer_interrupt "${irq[@]}" run_timer_softirq nmi_cpu_backtrace_handler
 }
 
 case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {

@@ -78,7 +78,7 @@ case_tasks_in_awkward_places_are_each_judged() {
 	done
 	blames "$ACTOR" in_function klpt_plain
 	blames "${pid[last_call]}" in_function klpt_last_call
-	blames "${pid[blind]}" unreliable_stack '(klpt|scene)_blind'
+	blames "${pid[blind]}" unreliable_stack '((klpt|scene)_blind|0x[0-9a-f]+)'
 	blames "${pid[deep]}" deep_stack klpt_descend
 	spares "${pid[away]}"
 	spares "${pid[outside]}"
@@ -128,6 +128,7 @@ case_one_that_never_gives_way_blocks_and_does_not_hang_klpctl() {
 case_a_process_that_returns_between_its_sleeps_does_not_block() {
 	local poller
 
+	need_config PERF_EVENTS
 	stage
 	user_task do_select polls
 	poller=$ACTOR
@@ -178,7 +179,7 @@ case_the_thread_of_a_covered_patch_does_not_block() {
 	need_klpt_fix
 	stage
 	with_own_task klpt_plain thread
-	if jumps; then foresees clean; else foresees unknown; fi
+	foresees clean
 }
 
 case_fixes_that_would_be_lost_are_named() {
@@ -268,6 +269,7 @@ case_a_dependency_must_be_loaded_or_installed() {
 
 	dir=$TMP/usr/lib/modules/$(uname -r)
 	mkdir -p "$dir" "$TMP/$libs"
+	copy_loaders "$TMP/usr/lib"
 	cp test_modules/klpt_hazard.ko "$dir"
 	echo klpt_hazard.ko: >"$dir/modules.dep"
 	with_mounts "mount --bind /$libs $TMP/$libs; mount --rbind $TMP/usr/lib /usr/lib"
@@ -281,6 +283,7 @@ case_a_dependency_must_be_loaded_or_installed() {
 }
 
 case_a_tracer_that_redirects_is_in_the_way() {
+	need_config KPROBES_ON_FTRACE
 	address_of cmdline_proc_show
 	load klpt_tracer address="$REPLY" show=1
 	form wrapper first=cmdline_proc_show

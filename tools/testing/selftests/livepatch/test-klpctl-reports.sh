@@ -31,6 +31,7 @@ install_target() {
 	local lib=$TMP/lib dir=modules/$RELEASE
 
 	mkdir -p "$lib/$dir" "$lib/$HOSTTYPE-linux-gnu"
+	copy_loaders "$lib"
 	mount --bind "/usr/lib/$HOSTTYPE-linux-gnu" "$lib/$HOSTTYPE-linux-gnu"
 	defer umount -l "$lib/$HOSTTYPE-linux-gnu"
 	TARGET=$lib/$dir/klpt_target.ko

@@ -53,7 +53,7 @@ case_sympos_counts_vmlinux_symbols_in_kallsyms_order() {
 	for pos in 1 2; do
 		expect_errno ENODEV load klpt_patch funcs=vmlinux:type_show:$pos callbacks=1 \
 			refuse=vmlinux
-		assert_log_is '* is at *' "klpt_patch: type_show is at ${twins[pos - 1]%% *}"
+		assert_log_is '* is at *' "klpt_patch: type_show is at $(printf %x "0x${twins[pos - 1]%% *}")"
 	done
 }
 

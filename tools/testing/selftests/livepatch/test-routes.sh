@@ -189,6 +189,7 @@ case_an_interrupt_runs_the_view_of_the_task_under_it() {
 case_the_child_of_a_blocked_task_starts_in_the_view_that_is_aimed_for() {
 	local fork
 
+	! on_arch powerpc64le || skip "its kernel_thread() cannot start a function of a module"
 	address_of kernel_thread
 	fork=$REPLY
 	block

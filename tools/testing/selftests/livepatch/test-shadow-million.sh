@@ -7,7 +7,7 @@
 . "$(dirname "$0")/lib-shadow.sh"
 
 N=1000000
-# A table with a pointer for every second variable has to come from vmalloc.
+# With small pages, a table with a pointer for every second variable has to come from vmalloc.
 TABLE_KB=$((N * 4 / 1024))
 
 vmalloc_kb() {
@@ -24,7 +24,7 @@ case_the_table_grows_to_a_million_and_shrinks_under_interrupts_and_nmis() {
 	vmalloc_kb
 	BEFORE=$REPLY
 	shadow alloc count=$N id=2 value=9 -- $N 9 $N 0
-	wait_for table_is_large
+	! has_small_pages || wait_for table_is_large
 	shadow get count=$((N + 1)) id=2 -- $N 9 0 0
 	shadow free count=$((N / 10)) id=2 -- 0 0 0 $((N / 10))
 	shadow free_all id=2 -- 0 0 0 $((N - N / 10))

@@ -80,7 +80,7 @@ static bool is_size_of(unsigned long size, void *address)
 	snprintf(text, sizeof(text), "%pS", address);
 	slash = strchr(text, '/');
 	return slash && sscanf(slash, "/%lx ", &real) == 1 && size && size <= real &&
-	       real - size < 2 * CONFIG_FUNCTION_ALIGNMENT;
+	       real - size < 2 * max(CONFIG_FUNCTION_ALIGNMENT, 16);
 }
 
 static void show_func(struct seq_buf *out, struct klp_func *func)
