@@ -91,12 +91,27 @@ static const struct ref *pointers_from(const struct reader *r, uint64_t place)
 	return r->refs.v + count_before(r->refs.v, r->refs.n, place);
 }
 
+/* Whether code may reach @place from the start of its section, with no reference of its own. */
+static bool is_anchored(const struct reader *r, uint64_t place)
+{
+	if (!r->image->machine->stores_at)
+		return false;
+	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
+		if (ref->to == place - OFFSET(place) &&
+		    section_at(r, ref->from)->hdr.sh_flags & SHF_EXECINSTR)
+			return true;
+	return false;
+}
+
 static void read_funcs(struct reader *r, const char *object, const struct ref *array)
 {
 	struct tables *tables = r->tables;
 	const struct ref *ref, *end = pointers_from(r, array->to);
 
 	*APPEND(r->arrays, r->narrays) = *array;
+	/* An empty array may be there for code to fill in. */
+	if (pointers_from(r, array->from) == end && is_anchored(r, array->from))
+		tables->funcs_known = false;
 	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
 
