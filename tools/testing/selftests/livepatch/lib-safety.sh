@@ -35,7 +35,9 @@ work_caller() {
 
 # For a thread that starts in a function of another type.
 need_unchecked_calls() {
-	! has_config CFI_CLANG && ! has_config CFI || skip "kCFI checks the type of a thread function"
+	if has_config CFI_CLANG || has_config CFI; then
+		skip "kCFI checks the type of a thread function"
+	fi
 }
 need_tail_calls() { ! has_config FRAME_POINTER || skip "frame pointers rule out tail calls"; }
 
