@@ -78,7 +78,12 @@ case_tasks_in_awkward_places_are_each_judged() {
 	done
 	blames "$ACTOR" in_function klpt_plain
 	blames "${pid[last_call]}" in_function klpt_last_call
-	blames "${pid[blind]}" unreliable_stack '((klpt|scene)_blind|0x[0-9a-f]+)'
+	if on_arch powerpc64le; then
+		# Its unwinder shows the word that it gave up at.
+		blames "${pid[blind]}" unreliable_stack '0x[0-9a-f]+'
+	else
+		blames "${pid[blind]}" unreliable_stack '(klpt|scene)_blind'
+	fi
 	blames "${pid[deep]}" deep_stack klpt_descend
 	spares "${pid[away]}"
 	spares "${pid[outside]}"
