@@ -143,7 +143,7 @@ case_other_versions_are_refused_by_name() {
 		sed -i "s/^PATCHLEVEL = .*/PATCHLEVEL = $level/" "$tree/Makefile"
 		before=$(listing)
 		expect 2 graft
-		said "is Linux 6.$level."
+		said "is Linux ${LINUX%.*}.$level."
 		unchanged
 	done
 }
