@@ -171,8 +171,7 @@ static int resolve_symbol(struct link *link, size_t index)
 	const Elf64_Sym *sym = &link->patch->syms[index];
 	const char *symbol = symbol_name(link->patch, sym), *exporter = NULL;
 
-	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !*symbol ||
-	    !strcmp(symbol, "_GLOBAL_OFFSET_TABLE_") || !strcmp(symbol, ".TOC."))
+	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !is_import(symbol))
 		return ST_OK;
 	if (!wanted_parse(&wanted, symbol) ||
 	    (sym->st_shndx == SHN_LIVEPATCH && !after_prefix(symbol, ".klp.sym.")))
@@ -226,9 +225,26 @@ static int check_section(const struct link *link, const struct section *relas)
 	return ST_OK;
 }
 
+static int check_got(const struct image *patch)
+{
+	const struct machine *machine = patch->machine;
+
+	for (const struct section *sec = patch->secs; sec < patch->secs + patch->nsecs; sec++) {
+		for (size_t i = 0; machine->needs_got && i < nr_relas(sec); i++) {
+			const Elf64_Sym *sym = &patch->syms[ELF64_R_SYM(rela_at(sec, i)->r_info)];
+
+			if (machine->needs_got(rela_at(sec, i)))
+				return fail(ST_UNRESOLVED,
+					    "%s: symbol '%s' is reached through a GOT, which no %s module has: if it is weak, say so with asm(\".weak NAME\") instead",
+					    patch->path, symbol_name(patch, sym), machine->name);
+		}
+	}
+	return ST_OK;
+}
+
 int link_resolve(struct link *link)
 {
-	int status = ST_OK;
+	int status = check_got(link->patch);
 
 	for (size_t i = 1; i < link->patch->nsyms && status != ST_BAD_FILE; i++)
 		status = resolve_symbol(link, i) ?: status;

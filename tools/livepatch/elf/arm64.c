@@ -26,19 +26,29 @@ static int64_t branch_at(struct code code, uint64_t at)
 	return (insn & 0x7c000000) == 0x14000000 ? with_sign(insn, 26) * 4 : 0;
 }
 
-static bool stores_at(struct code code, uint64_t at, int64_t distance)
+static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), base = insn >> 5 & 31, scale = insn >> 30;
 
-	if (base == FRAME_POINTER || base == STACK_POINTER)
-		return false;
-	/* str, stur and stp */
+	/* str, stur, stp and add. The second and third may also move the base before they store. */
 	if ((insn & 0x3fc00000) == 0x39000000)
-		return (uint64_t)distance - ((insn >> 10 & 0xfff) << scale) < 1U << scale;
-	if ((insn & 0x3fe00c00) == 0x38000000)
-		return (uint64_t)distance - with_sign(insn >> 12, 9) < 1U << scale;
-	return (insn & 0xffc00000) == 0xa9000000 &&
-	       (uint64_t)distance - with_sign(insn >> 15, 7) * 8 < 16;
+		*access = (struct access){ (insn >> 10 & 0xfff) << scale, 1U << scale };
+	else if ((insn & 0x3fe00c00) == 0x38000000 || (insn & 0x3fe00c00) == 0x38000c00)
+		*access = (struct access){ with_sign(insn >> 12, 9), 1U << scale };
+	else if ((insn & 0xff400000) == 0xa9000000)
+		*access = (struct access){ with_sign(insn >> 15, 7) * 8, 16 };
+	else if ((insn & 0xffc00000) == 0x91000000)
+		*access = (struct access){ insn >> 10 & 0xfff };
+	else
+		return false;
+	return base != FRAME_POINTER && base != STACK_POINTER;
+}
+
+static bool needs_got(const Elf64_Rela *rela)
+{
+	uint32_t type = ELF64_R_TYPE(rela->r_info);
+
+	return type >= R_AARCH64_MOVW_GOTOFF_G0 && type <= R_AARCH64_LD64_GOTPAGE_LO15;
 }
 
 const struct machine machine_arm64 = {
@@ -50,5 +60,6 @@ const struct machine machine_arm64 = {
 	.alternative = { 12, 10, 11 },
 	.is_branch = is_branch,
 	.branch_at = branch_at,
-	.stores_at = stores_at,
+	.access_at = access_at,
+	.needs_got = needs_got,
 };

@@ -92,6 +92,11 @@ const char *image_linked_file(const struct image *image, const char *symbol)
 	return value_of(image_section(image, FILES_SECTION), symbol);
 }
 
+bool is_import(const char *name)
+{
+	return *name && strcmp(name, "_GLOBAL_OFFSET_TABLE_") && strcmp(name, ".TOC.");
+}
+
 char *image_release(const struct image *image)
 {
 	const char *magic = image_modinfo(image, "vermagic");

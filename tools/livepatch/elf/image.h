@@ -16,6 +16,8 @@
 #define BUILD_IDS_SECTION	".klp.build_ids"
 /* Strings "LIVEPATCH-SYMBOL=FILE", for the static symbols that a link bound. */
 #define FILES_SECTION		".klp.files"
+/* All of the module was compiled with no tail calls and no anchors. */
+#define MARK_SECTION		".klp.no_tail_calls"
 /* In an object file of the builder: the symbols that are global only for its sake. */
 #define STATICS_SECTION		".klp.statics"
 
@@ -95,6 +97,8 @@ const char *image_linked_id(const struct image *image, const char *object);
 /* The source file that it recorded for the livepatch symbol called @symbol. */
 const char *image_linked_file(const struct image *image, const char *symbol);
 
+/* Whether the loader looks up an undefined symbol called @name, and does not make it itself. */
+bool is_import(const char *name);
 /* The kernel release that a module was compiled for. */
 char *image_release(const struct image *image);
 /* In hex; NULL if these ELF notes of the running kernel have none. */

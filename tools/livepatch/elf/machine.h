@@ -21,6 +21,12 @@ struct alternative_format {
 
 #define ALT_REPLACEMENT_AT 4
 
+/* A store of @size bytes at @distance past a register. With no size, that address is only made. */
+struct access {
+	int64_t distance;
+	unsigned int size;
+};
+
 struct machine {
 	const char *name;
 	uint16_t id;		/* e_machine */
@@ -38,10 +44,12 @@ struct machine {
 	/* How far bytes at @at that look like a call or a long jump lead from there; or 0. */
 	int64_t (*branch_at)(struct code code, uint64_t at);
 	/*
-	 * Whether bytes at @at look like a store to @distance past a register that is not the
-	 * stack's. NULL where code names each member of a variable by a relocation.
+	 * Whether bytes at @at look like an access by way of a register that is not the stack's.
+	 * NULL where code names each member of a variable by a relocation.
 	 */
-	bool (*stores_at)(struct code code, uint64_t at, int64_t distance);
+	bool (*access_at)(struct code code, uint64_t at, struct access *access);
+	/* Whether @rela needs a GOT. NULL where the kernel gives a module one, or none is used. */
+	bool (*needs_got)(const Elf64_Rela *rela);
 };
 
 extern const struct machine machine_x86_64, machine_arm64, machine_ppc64le, machine_s390x;

@@ -26,15 +26,17 @@ static int64_t branch_at(struct code code, uint64_t at)
 	return (insn & 0xfc000002) == 0x48000000 ? with_sign(insn & ~3U, 26) : 0;
 }
 
-/* stb, sth, stw and std */
-static bool stores_at(struct code code, uint64_t at, int64_t distance)
+/* stb, sth, stw and std, which may also move the base; and addi */
+static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), opcode = insn >> 26, base = insn >> 16 & 31;
-	unsigned int size = opcode == 38 ? 1 : opcode == 44 ? 2 : opcode == 36 ? 4 :
-			    opcode == 62 && !(insn & 3) ? 8 : 0;
 
-	return base != STACK_POINTER && base != TOC_POINTER &&
-	       (uint64_t)distance - with_sign(insn, 16) < size;
+	access->distance = with_sign(opcode == 62 ? insn & ~3U : insn, 16);
+	access->size = opcode / 2 == 19 ? 1 : opcode / 2 == 22 ? 2 : opcode / 2 == 18 ? 4 :
+		       opcode == 62 ? 8 : 0;
+	/* As a base, r0 means zero. */
+	return (access->size || opcode == 14) && base && base != STACK_POINTER &&
+	       base != TOC_POINTER;
 }
 
 const struct machine machine_ppc64le = {
@@ -47,5 +49,5 @@ const struct machine machine_ppc64le = {
 	.ftrace_sites = "__patchable_function_entries",
 	.is_branch = is_branch,
 	.branch_at = branch_at,
-	.stores_at = stores_at,
+	.access_at = access_at,
 };

@@ -39,16 +39,16 @@ static int64_t branch_at(struct code code, uint64_t at)
 }
 
 /* stc, mvi, mvc, mvhhi and stg */
-static bool stores_at(struct code code, uint64_t at, int64_t distance)
+static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint16_t head = number_at(code, at, 2), address = number_at(code, at + 2, 2);
 	uint8_t opcode = head >> 8;
-	unsigned int size = opcode == 0x42 || opcode == 0x92 ? 1 :
-			    opcode == 0xd2 ? (head & 0xff) + 1 : head == 0xe544 ? 2 :
-			    opcode == 0xe3 && number_at(code, at + 4, 2) == 0x24 ? 8 : 0;
 
-	return address >> 12 && address >> 12 != STACK_POINTER &&
-	       (uint64_t)distance - (address & 0xfff) < size;
+	access->distance = address & 0xfff;
+	access->size = opcode == 0x42 || opcode == 0x92 ? 1 :
+		       opcode == 0xd2 ? (head & 0xff) + 1 : head == 0xe544 ? 2 :
+		       opcode == 0xe3 && number_at(code, at + 4, 2) == 0x24 ? 8 : 0;
+	return access->size && address >> 12 && address >> 12 != STACK_POINTER;
 }
 
 const struct machine machine_s390x = {
@@ -58,5 +58,5 @@ const struct machine machine_s390x = {
 	.is_branch = is_branch,
 	.bias = bias,
 	.branch_at = branch_at,
-	.stores_at = stores_at,
+	.access_at = access_at,
 };

@@ -12,6 +12,7 @@
 
 #include "base/memory.h"
 #include "base/modname.h"
+#include "elf/anchors.h"
 #include "elf/refs.h"
 #include "elf/tables.h"
 
@@ -19,9 +20,6 @@
 #define TABLE_OBJECTS_MAX	1024
 #define TABLE_FUNCS_MAX		65536
 #define TABLE_STATES_MAX	1024
-
-/* How much code is searched for the use of an address. */
-#define STORE_REACH	4096
 
 #define POINTER		8
 /* Offsets in struct klp_patch, struct klp_func and struct klp_state. */
@@ -41,6 +39,8 @@ struct reader {
 	struct refs refs;
 	struct ref *arrays;	/* the klp_func arrays, as ranges */
 	size_t narrays;
+	struct ref *anchored;	/* see anchored_places() */
+	size_t nanchored;
 };
 
 static const struct ref *pointer_at(const struct reader *r, uint64_t place)
@@ -91,16 +91,11 @@ static const struct ref *pointers_from(const struct reader *r, uint64_t place)
 	return r->refs.v + count_before(r->refs.v, r->refs.n, place);
 }
 
-/* Whether code may reach @place from the start of its section, with no reference of its own. */
-static bool is_anchored(const struct reader *r, uint64_t place)
+/* Whether the init code may get at any of @size bytes, with no reference of its own. */
+static bool is_anchored(const struct reader *r, uint64_t place, uint64_t size)
 {
-	if (!r->image->machine->stores_at)
-		return false;
-	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
-		if (ref->to == place - OFFSET(place) &&
-		    section_at(r, ref->from)->hdr.sh_flags & SHF_EXECINSTR)
-			return true;
-	return false;
+	return count_before(r->anchored, r->nanchored, place) !=
+	       count_before(r->anchored, r->nanchored, place + size);
 }
 
 static void read_funcs(struct reader *r, const char *object, const struct ref *array)
@@ -109,8 +104,7 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 	const struct ref *ref, *end = pointers_from(r, array->to);
 
 	*APPEND(r->arrays, r->narrays) = *array;
-	/* An empty array may be there for code to fill in. */
-	if (pointers_from(r, array->from) == end && is_anchored(r, array->from))
+	if (is_anchored(r, array->from, array->to - array->from))
 		tables->funcs_known = false;
 	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
@@ -175,28 +169,13 @@ static void read_objects(struct reader *r, const struct ref *array)
 	}
 }
 
-/*
- * Whether @ref may lead to a change of the member at @place. On most machines code takes the
- * address of the variable, or of one before it, and then stores at a distance from that.
- */
-static bool may_write(const struct reader *r, const struct ref *ref, uint64_t place)
+/* Whether anything may change the member at @place. */
+static bool may_change(const struct reader *r, uint64_t place)
 {
-	const struct machine *machine = r->image->machine;
-	const struct section *sec = section_at(r, ref->from);
-	const struct ref *user;
-
-	if (ref->to == place)
-		return true;
-	if (!machine->stores_at || ref->to >> OFFSET_BITS != place >> OFFSET_BITS ||
-	    !(sec->hdr.sh_flags & SHF_EXECINSTR) ||
-	    (OFFSET(ref->to) && symbol_around(&r->refs, ref->to) != symbol_around(&r->refs, place)))
-		return false;
-	user = symbol_around(&r->refs, ref->from);
-	for (uint64_t at = OFFSET(ref->from); user && at < OFFSET(user->to) &&
-	     at < sec->hdr.sh_size && at - OFFSET(ref->from) < STORE_REACH; at++)
-		if (machine->stores_at(code_of(sec), at, place - ref->to))
+	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
+		if (ref->to == place || anchor_stores(r->image, &r->refs, ref, place))
 			return true;
-	return false;
+	return is_anchored(r, place, 1);
 }
 
 /* Whatever else refers to the tables, be it code or a module parameter, may change them. */
@@ -204,15 +183,17 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 {
 	struct tables *tables = r->tables;
 
+	if (may_change(r, patch + PATCH_REPLACE))
+		tables->replace_known = false;
+	if (may_change(r, patch + PATCH_ENTRY))
+		tables->entry_switch = true;
+	if (may_change(r, patch + PATCH_OBJS) || is_anchored(r, objs->from, objs->to - objs->from))
+		tables->objects_known = false;
 	sort_refs(r->arrays, r->narrays);
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
 		if (ref->from == patch + PATCH_OBJS || range_around(objs, 1, ref->from))
 			continue;
-		if (may_write(r, ref, patch + PATCH_REPLACE))
-			tables->replace_known = false;
-		if (may_write(r, ref, patch + PATCH_ENTRY))
-			tables->entry_switch = true;
-		if (may_write(r, ref, patch + PATCH_OBJS) || range_around(objs, 1, ref->to))
+		if (range_around(objs, 1, ref->to))
 			tables->objects_known = false;
 		if (range_around(r->arrays, r->narrays, ref->to))
 			tables->funcs_known = false;
@@ -220,21 +201,26 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 }
 
 /* Code may use a state's data freely. Any other use of the array may change what it declares. */
+static bool declares_state(const struct ref *array, uint64_t place)
+{
+	return range_around(array, 1, place) && (place - array->from) % STATE_SIZE < STATE_DATA;
+}
+
 static void read_states(struct reader *r, uint64_t patch)
 {
 	const struct ref *states = pointer_at(r, patch + PATCH_STATES);
 	const struct ref *array = states ? array_of(r, states) : NULL;
 	struct tables *tables = r->tables;
 
-	tables->states_known = !states || array;
-	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++) {
-		if (may_write(r, ref, patch + PATCH_STATES) ||
-		    (array && ref != states && range_around(array, 1, ref->to) &&
-		     (ref->to - array->from) % STATE_SIZE != STATE_DATA))
-			tables->states_known = false;
-	}
+	tables->states_known = (!states || array) && !may_change(r, patch + PATCH_STATES);
 	if (!array)
 		return;
+	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
+		if (ref != states && declares_state(array, ref->to))
+			tables->states_known = false;
+	for (size_t i = 0; i < r->nanchored; i++)
+		if (declares_state(array, r->anchored[i].from))
+			tables->states_known = false;
 	for (uint64_t at = array->from; at < array->to && number_at(r, at, 8) &&
 	     tables->nstates < TABLE_STATES_MAX; at += STATE_SIZE)
 		*APPEND(tables->states, tables->nstates) = (struct table_state){
@@ -268,6 +254,7 @@ void tables_read(const struct image *image, struct tables *tables)
 		}
 	}
 	if (found == 1) {
+		r.nanchored = anchored_places(image, &r.refs, &r.anchored);
 		tables->patch = symbol_around(&r.refs, patch->from)->sym;
 		tables->objects_known = true;
 		tables->funcs_known = true;
@@ -281,6 +268,7 @@ void tables_read(const struct image *image, struct tables *tables)
 	}
 	refs_free(&r.refs);
 	free(r.arrays);
+	free(r.anchored);
 }
 
 void tables_free(struct tables *tables)

@@ -12,8 +12,6 @@
 #include "extract/sections.h"
 #include "extract/shipped.h"
 
-#define MARK_SECTION	".klp.no_tail_calls"
-
 static size_t section_for(struct maker *maker, const struct atom *part)
 {
 	return maker_section(maker, section_of_copy(part->sec->name),

@@ -204,7 +204,7 @@ static void check_imports(struct admission *a)
 		AUTO_FREE char *export = NULL;
 
 		if (sym->st_shndx != SHN_UNDEF || ELF64_ST_BIND(sym->st_info) == STB_WEAK ||
-		    !*name || !strcmp(name, "_GLOBAL_OFFSET_TABLE_") || !strcmp(name, ".TOC."))
+		    !is_import(name))
 			continue;
 		export = format(EXPORT_PREFIX "%s", name);
 		if (ksym_named(a->ksyms, NULL, export, NULL) || strings_have(&a->exports, export))

@@ -149,7 +149,7 @@ static void report(struct heir *h, const struct elder *elder)
 
 static void weigh_patch(struct heir *h, const struct patch *patch, const struct image *file)
 {
-	AUTO_FREE char *mark = format("/sys/module/%s/sections/.klp.no_tail_calls", patch->name);
+	AUTO_FREE char *mark = format("/sys/module/%s/sections/" MARK_SECTION, patch->name);
 	struct elder elder = { .patch = patch, .marked = !access(mark, F_OK) };
 	size_t changed_before = h->zone->nchanged;
 

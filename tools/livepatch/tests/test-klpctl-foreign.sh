@@ -62,6 +62,36 @@ case_a_member_that_code_sets_is_not_known() {
 	done
 }
 
+# A relocation names only the first of the merged variables. Clang merges none for s390x.
+case_an_entry_that_code_sets_is_not_known() {
+	local merge=-mglobal-merge start
+
+	[[ ${FOREIGN_CC-} != gcc ]] || merge=-fsection-anchors
+	for triple in "${triples[@]}"; do
+		enter
+		for start in "funcs[0].old_sympos = hidden" "funcs[hidden].new_func = helper" \
+			"funcs[1] = funcs[0]" "objs[0].name += hidden"; do
+			compile fix.c fix.ko "$merge" -USTART -DSTART="$start"
+			expect 0 klpctl info fix.ko
+			said "Replaces:   cannot tell"
+		done
+		compile fix.c fix.ko "$merge"
+		expect 0 klpctl info fix.ko
+		not_said "at run time"
+	done
+}
+
+case_a_symbol_behind_a_got_is_refused() {
+	triple=aarch64-linux-gnu
+	enter
+	compile fix.c fix.ko -USTART -DSTART="extern int optional attribute(weak); hidden = optional"
+	cp fix.ko before.ko
+	expect 4 klpctl link --vmlinux vmlinux fix.ko
+	said "symbol 'optional' is reached through a GOT"
+	lines_said 1
+	cmp fix.ko before.ko
+}
+
 case_mistakes_are_found() {
 	for triple in "${triples[@]}"; do
 		enter

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Pair each address that code takes with the distances in the instructions after it. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "elf/anchors.h"
+
+/* How much code is searched for the use of an address. */
+#define ANCHOR_REACH	4096
+/* Past this many places, as in a file that is made to be slow, the search ends. */
+#define PLACES_MAX	(1 << 20)
+
+static const struct section *section_at(const struct image *image, uint64_t place)
+{
+	return &image->secs[place >> OFFSET_BITS];
+}
+
+static bool is_code(const struct image *image, uint64_t place)
+{
+	return section_at(image, place)->hdr.sh_flags & SHF_EXECINSTR;
+}
+
+/* Find the next access, from *@at on, that may use the address which @ref takes. */
+static bool next_access(const struct image *image, const struct refs *refs, const struct ref *ref,
+			uint64_t *at, struct access *access)
+{
+	const struct section *sec = section_at(image, ref->from);
+	const struct ref *user = symbol_around(refs, ref->from);
+
+	while (user && *at < OFFSET(user->to) && *at < sec->hdr.sh_size &&
+	       *at - OFFSET(ref->from) < ANCHOR_REACH)
+		if (image->machine->access_at(code_of(sec), (*at)++, access))
+			return true;
+	return false;
+}
+
+bool anchor_stores(const struct image *image, const struct refs *refs, const struct ref *ref,
+		   uint64_t place)
+{
+	struct access access;
+
+	if (!image->machine->access_at || ref->to >> OFFSET_BITS != place >> OFFSET_BITS ||
+	    !is_code(image, ref->from) ||
+	    (OFFSET(ref->to) && symbol_around(refs, ref->to) != symbol_around(refs, place)))
+		return false;
+	for (uint64_t at = OFFSET(ref->from); next_access(image, refs, ref, &at, &access);)
+		if (place - ref->to - access.distance < access.size)
+			return true;
+	return false;
+}
+
+struct search {
+	const struct image *image;
+	const struct refs *refs;
+	bool *queued;		/* for each of refs->symbols */
+	const struct ref **queue;
+	size_t nqueued;
+	struct ref *places;
+	size_t nplaces;
+};
+
+static void enqueue(struct search *s, const struct ref *function)
+{
+	if (!function || s->queued[function - s->refs->symbols])
+		return;
+	s->queued[function - s->refs->symbols] = true;
+	*APPEND(s->queue, s->nqueued) = function;
+}
+
+/* An anchor is a label of the assembler's, which leaves no symbol but its section's. */
+static bool may_be_anchor(const struct image *image, const struct ref *ref)
+{
+	return ELF64_ST_TYPE(ref->sym->st_info) == STT_SECTION &&
+	       section_at(image, ref->to)->hdr.sh_flags & SHF_WRITE;
+}
+
+static void add_places(struct search *s, const struct ref *ref)
+{
+	struct access access;
+
+	for (uint64_t at = OFFSET(ref->from);
+	     s->nplaces < PLACES_MAX && next_access(s->image, s->refs, ref, &at, &access);) {
+		uint64_t place = ref->to + access.distance;
+
+		APPEND(s->places, s->nplaces)->from = place;
+		/* One store may set two members. */
+		if (access.size > 1)
+			APPEND(s->places, s->nplaces)->from = place + access.size - 1;
+	}
+}
+
+static void search_function(struct search *s, const struct ref *function)
+{
+	const struct section *sec = section_at(s->image, function->from);
+	const struct refs *refs = s->refs;
+	uint64_t at = OFFSET(function->from), to;
+
+	for (const struct ref *ref = refs->v + count_before(refs->v, refs->n, function->from);
+	     ref < refs->v + refs->n && ref->from < function->to; ref++) {
+		if (ref->branch && is_code(s->image, ref->to))
+			enqueue(s, symbol_around(refs, ref->to));
+		else if (may_be_anchor(s->image, ref))
+			add_places(s, ref);
+	}
+	while (next_branch(s->image, sec, &at, OFFSET(function->to), &to))
+		enqueue(s, symbol_around(refs, PLACE(function->sym->st_shndx, to)));
+}
+
+size_t anchored_places(const struct image *image, const struct refs *refs, struct ref **places)
+{
+	AUTO_FREE bool *queued = xzalloc(refs->nsymbols + 1);
+	struct search s = { .image = image, .refs = refs, .queued = queued };
+
+	*places = NULL;
+	if (!image->machine->access_at || image_section(image, MARK_SECTION))
+		return 0;
+	for (size_t i = 0; i < refs->nsymbols; i++)
+		if (!strcmp(symbol_name(image, refs->symbols[i].sym), "init_module"))
+			enqueue(&s, &refs->symbols[i]);
+	for (size_t done = 0; done < s.nqueued; done++)
+		search_function(&s, s.queue[done]);
+	free(s.queue);
+	sort_refs(s.places, s.nplaces);
+	*places = s.places;
+	return s.nplaces;
+}

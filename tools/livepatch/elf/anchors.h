@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What code may change with no relocation to show it. On most machines the compiler takes the
+ * address of one variable, the anchor, and reaches its neighbours at a distance from that.
+ */
+#ifndef KLPCTL_ELF_ANCHORS_H
+#define KLPCTL_ELF_ANCHORS_H
+
+#include "elf/refs.h"
+
+/* Registers are not followed, so each of these may err, but towards "yes". */
+
+/* Whether the code after @ref stores to @place, from the start of its variable or section. */
+bool anchor_stores(const struct image *image, const struct refs *refs, const struct ref *ref,
+		   uint64_t place);
+
+/*
+ * The places that the module's init function, or what that calls, may store to or take the
+ * address of, from any anchor. They are sorted, in the members "from". Returns their number.
+ */
+size_t anchored_places(const struct image *image, const struct refs *refs, struct ref **places);
+
+#endif
