@@ -15,10 +15,15 @@
 #define PROC_STACK_MAX	64
 #define COLD_SUFFIX	".cold"
 
+/* On powerpc the first frame is a slot that nothing has written yet. */
+static bool first_is_stale(void)
+{
+	return native_machine() == &machine_ppc64le;
+}
+
 void stack_parse(struct strings *stack, char *text)
 {
-	/* On powerpc the first is a slot that nothing has written yet. */
-	if (native_machine() == &machine_ppc64le)
+	if (first_is_stale())
 		strsep(&text, "\n");
 	/* Each line is "[<0>] function+0x1/0x2 [module]". */
 	for (char *line; (line = strsep(&text, "\n"));)
@@ -153,9 +158,8 @@ enum standing zone_judge(const struct zone *zone, const struct strings *stack, s
 		place_parse(&frames[i], texts.v[i]);
 	}
 	*blamed = n - 1;
-	/* stack_parse() may have dropped a frame. */
 	if (!is_way_in(&frames[n - 1]))
-		worst = n < PROC_STACK_MAX - 1 ? STANDS_UNRELIABLE : STANDS_TOO_DEEP;
+		worst = n + first_is_stale() < PROC_STACK_MAX ? STANDS_UNRELIABLE : STANDS_TOO_DEEP;
 	for (size_t i = 0; i < n; i++) {
 		enum standing standing = judge_frame(zone, frames, n, i);
 
