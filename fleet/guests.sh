@@ -19,10 +19,9 @@ copy_module() {
 
 # Each leaves the image, its configuration and its release, and the builder's options for it.
 use_kernel_debian() {
-	local debian root release
+	local root release
 
-	debian=$("$TOP/scripts/base/debian-kernel") || return
-	root=${debian%$'\n'*} release=${debian#*$'\n'}
+	debian_kernel || return
 	ln -s "$root/boot/vmlinuz-$release" image && ln -s "$root/boot/config-$release" config &&
 		echo "$release" >release && printf '%s\n' --root "$root" --release "$release" >builder &&
 		copy_module "$root/lib/modules/$release" "files/usr/lib/modules/$release/kernel" virtio_net

@@ -110,3 +110,11 @@ pristine_dir() (
 	[[ -d $dir ]] || step "unpacking the kernel" "$dir.log" unpack "$dir"
 	echo "$dir"
 )
+
+# Set $root to where Debian's cloud kernel is unpacked, and $release to its name.
+debian_kernel() {
+	local lines
+
+	lines=$("$TOP/scripts/base/debian-kernel") || return
+	root=${lines%$'\n'*} release=${lines#*$'\n'}
+}

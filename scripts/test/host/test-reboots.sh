@@ -13,10 +13,9 @@ SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
 
 # Debian's headers expect to be installed, and their vmlinux has no symbols.
 use_debians_kernel() {
-	local debian root headers
+	local root headers
 
-	debian=$("$TOP/scripts/base/debian-kernel") || return
-	root=${debian%$'\n'*} release=${debian#*$'\n'}
+	debian_kernel || return
 	kernel=$root/boot/vmlinuz-$release kdir=$scratch/kdir
 	headers=$root/usr/src/linux-headers-$release
 	mkdir "$kdir" &&
