@@ -6,9 +6,13 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
+# Start no program: that takes grace periods, for which PREEMPT_RT wakes threads at every tick.
 tick_is_stopped() {
-	awk '$1 == "cpu:" { cpu = $2 } cpu == 1 && $1 == ".tick_stopped" { stopped = $3 }
-		END { exit !stopped }' /proc/timer_list
+	local list
+
+	IFS= read -rd '' list </proc/timer_list || true
+	[[ $list =~ $'\ncpu: 1\n'(.*) && ${BASH_REMATCH[1]} =~ \.tick_stopped\ *:\ ([01]) ]] &&
+		((BASH_REMATCH[1]))
 }
 
 # wait_for_no_tick IDLE: only NO_HZ_FULL stops the tick of a busy CPU.
