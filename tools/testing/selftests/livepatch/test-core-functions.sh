@@ -48,11 +48,12 @@ case_the_core() {
 }
 
 case_what_the_core_calls() {
-	local poke=text_poke_finish
+	local poke=text_poke_finish grace=synchronize_rcu_tasks
 
 	! on_later_host || poke=smp_text_poke_batch_finish
+	has_config TASKS_RCU || grace=synchronize_rcu
 	wraps arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
-		mutex_unlock sysfs_notify $poke synchronize_rcu_tasks
+		mutex_unlock sysfs_notify $poke $grace
 }
 
 case_the_scheduler() {
