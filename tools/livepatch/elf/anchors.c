@@ -7,8 +7,8 @@
 
 /* How much code is searched for the use of an address. */
 #define ANCHOR_REACH	4096
-/* Past this many places, as in a file that is made to be slow, the search ends. */
-#define PLACES_MAX	(1 << 20)
+/* Past this many places the search gives up. */
+#define PLACES_MAX	1000000
 
 static const struct section *section_at(const struct image *image, uint64_t place)
 {
@@ -79,14 +79,9 @@ static void add_places(struct search *s, const struct ref *ref)
 	struct access access;
 
 	for (uint64_t at = OFFSET(ref->from);
-	     s->nplaces < PLACES_MAX && next_access(s->image, s->refs, ref, &at, &access);) {
-		uint64_t place = ref->to + access.distance;
-
-		APPEND(s->places, s->nplaces)->from = place;
-		/* One store may set two members. */
-		if (access.size > 1)
-			APPEND(s->places, s->nplaces)->from = place + access.size - 1;
-	}
+	     s->nplaces < PLACES_MAX && next_access(s->image, s->refs, ref, &at, &access);)
+		for (unsigned int i = 0; i < (access.size ?: 1); i++)
+			APPEND(s->places, s->nplaces)->from = ref->to + access.distance + i;
 }
 
 static void search_function(struct search *s, const struct ref *function)
@@ -106,15 +101,14 @@ static void search_function(struct search *s, const struct ref *function)
 		enqueue(s, symbol_around(refs, PLACE(function->sym->st_shndx, to)));
 }
 
-size_t anchored_places(const struct image *image, const struct refs *refs, struct ref **places)
+bool anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
+		     size_t *n)
 {
 	AUTO_FREE bool *queued = xzalloc(refs->nsymbols + 1);
+	bool anchors = image->machine->access_at && !image_section(image, MARK_SECTION);
 	struct search s = { .image = image, .refs = refs, .queued = queued };
 
-	*places = NULL;
-	if (!image->machine->access_at || image_section(image, MARK_SECTION))
-		return 0;
-	for (size_t i = 0; i < refs->nsymbols; i++)
+	for (size_t i = 0; anchors && i < refs->nsymbols; i++)
 		if (!strcmp(symbol_name(image, refs->symbols[i].sym), "init_module"))
 			enqueue(&s, &refs->symbols[i]);
 	for (size_t done = 0; done < s.nqueued; done++)
@@ -122,5 +116,6 @@ size_t anchored_places(const struct image *image, const struct refs *refs, struc
 	free(s.queue);
 	sort_refs(s.places, s.nplaces);
 	*places = s.places;
-	return s.nplaces;
+	*n = s.nplaces;
+	return s.nplaces < PLACES_MAX;
 }

@@ -15,9 +15,10 @@ bool anchor_stores(const struct image *image, const struct refs *refs, const str
 		   uint64_t place);
 
 /*
- * The places that the module's init function, or what that calls, may store to or take the
- * address of, from any anchor. They are sorted, in the members "from". Returns their number.
+ * The bytes that the module's init function, or what that calls, may store to or take the
+ * address of, from any anchor. They are sorted, in the members "from". False if there are too many.
  */
-size_t anchored_places(const struct image *image, const struct refs *refs, struct ref **places);
+bool anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
+		     size_t *n);
 
 #endif

@@ -253,8 +253,7 @@ void tables_read(const struct image *image, struct tables *tables)
 			found++;
 		}
 	}
-	if (found == 1) {
-		r.nanchored = anchored_places(image, &r.refs, &r.anchored);
+	if (found == 1 && anchored_places(image, &r.refs, &r.anchored, &r.nanchored)) {
 		tables->patch = symbol_around(&r.refs, patch->from)->sym;
 		tables->objects_known = true;
 		tables->funcs_known = true;
