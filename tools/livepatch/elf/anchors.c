@@ -20,6 +20,14 @@ static bool is_code(const struct image *image, uint64_t place)
 	return section_at(image, place)->hdr.sh_flags & SHF_EXECINSTR;
 }
 
+bool section_has_anchor(const struct image *image, const struct refs *refs, uint64_t place)
+{
+	for (size_t i = 0; image->machine->access_at && i < refs->n; i++)
+		if (refs->v[i].to == place - OFFSET(place) && is_code(image, refs->v[i].from))
+			return true;
+	return false;
+}
+
 /* Find the next access, from *@at on, that may use the address which @ref takes. */
 static bool next_access(const struct image *image, const struct refs *refs, const struct ref *ref,
 			uint64_t *at, struct access *access)

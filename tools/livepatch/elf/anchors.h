@@ -10,6 +10,9 @@
 
 /* Registers are not followed, so each of these may err, but towards "yes". */
 
+/* Whether any code takes the address of the start of the section that @place is in. */
+bool section_has_anchor(const struct image *image, const struct refs *refs, uint64_t place);
+
 /* Whether the code after @ref stores to @place, from the start of its variable or section. */
 bool anchor_stores(const struct image *image, const struct refs *refs, const struct ref *ref,
 		   uint64_t place);

@@ -104,7 +104,10 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 	const struct ref *ref, *end = pointers_from(r, array->to);
 
 	*APPEND(r->arrays, r->narrays) = *array;
-	if (is_anchored(r, array->from, array->to - array->from))
+	/* An empty array may be there for any code to fill in. */
+	if (is_anchored(r, array->from, array->to - array->from) ||
+	    (pointers_from(r, array->from) == end &&
+	     section_has_anchor(r->image, &r->refs, array->from)))
 		tables->funcs_known = false;
 	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
