@@ -10,11 +10,6 @@
 /* Past this many places the search gives up. */
 #define PLACES_MAX	1000000
 
-static const struct section *section_at(const struct image *image, uint64_t place)
-{
-	return &image->secs[place >> OFFSET_BITS];
-}
-
 static bool is_code(const struct image *image, uint64_t place)
 {
 	return section_at(image, place)->hdr.sh_flags & SHF_EXECINSTR;

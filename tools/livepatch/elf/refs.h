@@ -36,6 +36,11 @@ void sort_refs(struct ref *refs, size_t n);
 size_t count_before(const struct ref *refs, size_t n, uint64_t place);
 const struct ref *range_around(const struct ref *ranges, size_t n, uint64_t place);
 
+static inline const struct section *section_at(const struct image *image, uint64_t place)
+{
+	return &image->secs[place >> OFFSET_BITS];
+}
+
 static inline const struct ref *symbol_around(const struct refs *refs, uint64_t place)
 {
 	return range_around(refs->symbols, refs->nsymbols, place);

@@ -50,19 +50,14 @@ static const struct ref *pointer_at(const struct reader *r, uint64_t place)
 	return i < r->refs.n && r->refs.v[i].from == place ? &r->refs.v[i] : NULL;
 }
 
-static const struct section *section_at(const struct reader *r, uint64_t place)
-{
-	return &r->image->secs[place >> OFFSET_BITS];
-}
-
 static bool is_variable(const struct reader *r, uint64_t place)
 {
-	return section_at(r, place)->hdr.sh_flags & SHF_WRITE;
+	return section_at(r->image, place)->hdr.sh_flags & SHF_WRITE;
 }
 
 static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
 {
-	const struct section *sec = section_at(r, place);
+	const struct section *sec = section_at(r->image, place);
 
 	return code_number(r->image->machine, code_of(sec), OFFSET(place), size);
 }
@@ -70,7 +65,7 @@ static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
 /* The constant string that @ref points to, or NULL. */
 static const char *string_of(const struct reader *r, const struct ref *ref)
 {
-	const struct section *sec = section_at(r, ref->to);
+	const struct section *sec = section_at(r->image, ref->to);
 	uint64_t at = OFFSET(ref->to);
 
 	if (!sec->data || sec->hdr.sh_flags & (SHF_WRITE | SHF_EXECINSTR) || at >= sec->hdr.sh_size)
