@@ -15,7 +15,8 @@ blocks() {
 		on && $0 != "" { for (; blank > 0; blank--) print ""; print substr($0, 2) }' "$page"
 }
 
-# session PROMPT: write a script that shows and runs those commands, and what it should print.
+# session PROMPT: write a script that shows and runs those commands, and what it should print
+# on this host.
 session() {
 	local line prompt
 
@@ -25,7 +26,7 @@ session() {
 		[[ $prompt == "$1" ]] || continue
 		printf '%s\n' "$line"
 		[[ $line != "$1 "* ]] || printf 'echo %q\n%s\n' "$line" "${line:2}" >>script
-	done < <(blocks console) >expected
+	done < <(blocks console | sed "s/ 6\.12\.\.\.$/ $LINUX.../") >expected
 	(($(wc -l <script) > 1))
 }
 
