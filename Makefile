@@ -64,7 +64,7 @@ demo:
 
 test:
 	@$(need) guest test
-	@exec scripts/test/run $(test_options) -- $${T:+"$$T"}
+	@exec tests/runner/run $(test_options) -- $${T:+"$$T"}
 
 # The host's own tests, and those of ours that meet what differs there.
 tests_on_7.3 := kunit judge direct-jump finish routes
@@ -74,16 +74,16 @@ ci:
 	@$(need) guest test lint
 	@status=0; \
 	scripts/linters/run || status=1; \
-	scripts/test/run || status=1; \
-	scripts/test/matrix small || status=1; \
-	scripts/test/run --rest || status=1; \
-	env -u TARBALL LINUX=7.3 scripts/test/run $(tests_on_7.3) || status=1; \
+	tests/runner/run || status=1; \
+	tests/matrix/run small || status=1; \
+	tests/runner/run --rest || status=1; \
+	env -u TARBALL LINUX=7.3 tests/runner/run $(tests_on_7.3) || status=1; \
 	[ $$status = 0 ] || echo "make ci: some part above failed" >&2; \
 	exit $$status
 
 list-tests:
 	@$(need) guest
-	@exec scripts/test/run --list
+	@exec tests/runner/run --list
 
 shell:
 	@$(need) guest
@@ -107,7 +107,7 @@ series:
 
 new-host:
 	@$(need) guest test
-	@exec scripts/test/new-host "$$TARBALL"
+	@exec tests/matrix/new-host "$$TARBALL"
 
 lint:
 	@$(need) guest lint
@@ -118,25 +118,25 @@ torture:
 	@$(need) guest test
 	@n=$${TRANSITIONS:-1000}; \
 	case $$n in 0*|*[!0-9]*) echo "TRANSITIONS must be a positive number" >&2; exit 1;; esac; \
-	exec scripts/test/run --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
+	exec tests/runner/run --kernel="$${K:-main}" --jump="$${JUMP:-1}" --verbose \
 		--timeout="$${TIMEOUT:-$$((600 + 2 * n))}" \
 		--env TRANSITIONS="$$n" $${SEED:+--env SEED="$$SEED"} torture
 
 differential:
 	@$(need) guest
-	@exec differential/run
+	@exec tests/differential/run
 
 corpus:
 	@$(need) guest
-	@exec corpus/run
+	@exec tests/corpus/run
 
 fleet:
 	@$(need) guest test
-	@exec fleet/run
+	@exec tests/fleet/run
 
 matrix:
 	@$(need) guest test
-	@exec scripts/test/matrix $${K:+"$$K"}
+	@exec tests/matrix/run $${K:+"$$K"}
 
 bench:
 	@$(need) guest bench

@@ -84,10 +84,18 @@ def check_tool() -> list[str]:
     return findings
 
 
+def refers_to(code: str, part: str, used: str) -> bool:
+    """True if code in the folder `part` names the folder `used`, from the top or as a sibling."""
+    if re.search(rf'(\$TOP"?/|"|\.\./){used}', code):
+        return True
+    return Path(part).parent == Path(used).parent and f"../{Path(used).name}/" in code
+
+
 def check_harness() -> list[str]:
     doors = read_table("The harness")
-    groups = {f"scripts/{path.name}/" for path in (TOP / "scripts").iterdir() if path.is_dir()}
-    findings = check_listed(doors, groups | {"bench/", "corpus/", "differential/", "fleet/"})
+    groups = {f"{top}/{path.name}/" for top in ("scripts", "tests")
+              for path in (TOP / top).iterdir() if path.is_dir()}
+    findings = check_listed(doors, groups | {"bench/"})
     for part in doors:
         for path in sorted((TOP / part).rglob("*")):
             if not path.is_file() or path.suffix == ".pyc" or path.match("host/test-*"):
@@ -95,8 +103,7 @@ def check_harness() -> list[str]:
             # Comments may speak of anything, and this file names every part.
             code = re.sub(r"^\s*#.*", "", path.read_text(), flags=re.MULTILINE)
             for used in doors if path != Path(__file__).resolve() else ():
-                if re.search(rf"(\$TOP\"?/|\"|\.\./)(scripts/)?{used.removeprefix('scripts/')}",
-                             code):
+                if refers_to(code, part, used):
                     findings += check_use(doors, path, part, used)
     return findings
 

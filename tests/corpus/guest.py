@@ -14,7 +14,7 @@ SECONDS_A_PATCH = 120
 
 def boot(snapshot: Path, workload: Path, results: list[Result], log: Path) -> tuple[int, str]:
     # A report ends the boot, so that it is laid to the patch that was in at the time.
-    done = subprocess.run([HERE / "../scripts/guest/boot", "--snapshot", snapshot, "--log", log,
+    done = subprocess.run([HERE / "../../scripts/guest/boot", "--snapshot", snapshot, "--log", log,
                            "--append", "panic_on_warn=1",
                            "--timeout", str(600 + SECONDS_A_PATCH * len(results)), "--",
                            HERE / "exercise", workload, *(result.module for result in results)],

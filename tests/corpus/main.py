@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""One part of the corpus, on one kernel. corpus/run prepares what it needs, and calls this."""
+"""One part of the corpus, on one kernel. The script "run" prepares its input and calls it."""
 
 import argparse
 import random

@@ -85,7 +85,7 @@ start_load() {
 
 	clients=()
 	for guest in "${guests[@]}"; do
-		"$TOP/fleet/load.py" "$(<"$fleet/$guest/web")" >"$guest.answers" &
+		"$TOP/tests/fleet/load.py" "$(<"$fleet/$guest/web")" >"$guest.answers" &
 		clients+=($!)
 	done
 	trap 'kill "${clients[@]}" 2>/dev/null' EXIT

@@ -27,7 +27,7 @@ make_controller() {
 }
 
 use_stand_in() {
-	cp "$TOP/fleet/stand_in.py" \
+	cp "$TOP/tests/fleet/stand_in.py" \
 		"$ANSIBLE_COLLECTIONS_PATH/ansible_collections/livepatch/fleet/plugins/action/patch.py"
 }
 

@@ -74,7 +74,7 @@ make_disk() {
 
 	modules=files/usr/lib/modules/$(<release)
 	mkdir -p "$modules" && touch "$modules"/modules.{order,builtin,builtin.modinfo} &&
-		install -D -t files/opt "$TOP"/fleet/guest/* "$fleet/klpctl.deb" &&
+		install -D -t files/opt "$TOP"/tests/fleet/guest/* "$fleet/klpctl.deb" &&
 		put root/.ssh/authorized_keys <"$fleet/user-key.pub" &&
 		put etc/ssh/fleet-key 600 <"$fleet/host-key" &&
 		printf '%s\n' 'HostKey /etc/ssh/fleet-key' 'UsePAM no' 'LoginGraceTime 0' |

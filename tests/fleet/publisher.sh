@@ -23,7 +23,7 @@ build_version() {
 }
 
 build_patches() {
-	build_version 1 "$TOP/fleet/good.diff" && build_version 2 "$TOP"/fleet/{good,bad}.diff
+	build_version 1 "$TOP/tests/fleet/good.diff" && build_version 2 "$TOP"/tests/fleet/{good,bad}.diff
 }
 
 # publish VERSION KERNEL...: a repository that has only these.

@@ -4,7 +4,7 @@
 
 TIMEOUT=600
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$(dirname "$0")/../../../tools/testing/selftests/livepatch/lib.sh"
+. "$(dirname "$0")/../../tools/testing/selftests/livepatch/lib.sh"
 
 LAST=63
 CPUS=/sys/devices/system/cpu

@@ -1,11 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The patch that scripts/test/subsystems left in $FILES comes and goes, while packets cross a
+# The patch that tests/matrix/subsystems left in $FILES comes and goes, while packets cross a
 # rule set that keeps changing and files are written. No packet and no byte may be lost.
 
 TIMEOUT=300
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$(dirname "$0")/../../../tools/testing/selftests/livepatch/lib.sh"
+. "$(dirname "$0")/../../tools/testing/selftests/livepatch/lib.sh"
 
 ROUNDS=5
 

@@ -2,10 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # The Ansible collection with no guest: installing it, the roll-out's decisions, and the alerts.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
-# shellcheck source=fleet/controller.sh
-. "$TOP/fleet/controller.sh"
+# shellcheck source=tests/fleet/controller.sh
+. "$TOP/tests/fleet/controller.sh"
 
 begin_cases() {
 	scratch=$(mktemp -d) || exit

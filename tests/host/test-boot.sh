@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # A guest gets its command intact, and a run that went wrong never passes.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 boot() { "$TOP/scripts/boot" --snapshot "$SNAPSHOT" --log "$tmp/console" "$@"; }

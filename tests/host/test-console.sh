@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # A test that expects one report of the kernel's hides no other.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # judge ERE LINE...: a console with these lines, in a boot that expects ERE.

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The demo checks each of its own steps, so it is enough that it gets to the end.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 case_make_demo_runs_to_its_end() {

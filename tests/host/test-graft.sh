@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # "make graft", on a copy of those parts of the host's source that it touches.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 dirs=(kernel/livepatch samples/livepatch tools/testing/selftests/livepatch Documentation/livepatch)

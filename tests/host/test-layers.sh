@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The lint that holds the sources to the design page's map.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # refused FILE LINE MESSAGE: the lint passes, and fails once FILE has that line too.

@@ -3,7 +3,7 @@
 # Each model holds, is not vacuous, and fails with any one protection taken out.
 # It also fails on each thing that the safety page does not promise.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # verify MODEL OPTIMIZATION [SPIN-OPTION]...: search all states, up to the first error.
@@ -16,13 +16,13 @@ verify() {
 }
 
 # Spin lists the statements that no run reached, but not those that it has
-# merged with the one before, which -o3 prevents. See model/witness.inc.
+# merged with the one before, which -o3 prevents. See tests/model/witness.inc.
 search_all() { verify "$1" -O1 -o3; }
 missed_a_witness() { [[ $output == *'"printf('* ]]; }
 
 # holds NAME WITNESSES
 holds() {
-	local model=$TOP/model/$1.pml
+	local model=$TOP/tests/model/$1.pml
 
 	search_all "$model"
 	said 'errors: 0'
@@ -35,7 +35,7 @@ holds() {
 
 # fails_with_each NAME PREFIX COUNT [SPIN-OPTION]
 fails_with_each() {
-	local model=$TOP/model/$1.pml names name
+	local model=$TOP/tests/model/$1.pml names name
 
 	mapfile -t names < <(grep -oE "\b$2_[A-Z_]+" "$model" | sort -u)
 	((${#names[@]} == $3))
@@ -50,7 +50,7 @@ case_switch_holds() { holds switch 2; }
 case_switch_needs_each_protection() { fails_with_each switch NO 9; }
 
 case_switch_needs_no_drain_for_a_marked_patch() {
-	verify "$TOP/model/switch.pml" -O1 -DMARKED
+	verify "$TOP/tests/model/switch.pml" -O1 -DMARKED
 	said 'errors: 0'
 	[[ $output != *'Search not completed'* ]]
 }
@@ -66,7 +66,7 @@ case_entry_has_each_limit() { fails_with_each entry BEYOND 1 -DDEPTH=2; }
 
 case_a_missed_witness_is_noticed() {
 	cat >"$tmp/idle.pml" <<-EOF
-		#include "$TOP/model/witness.inc"
+		#include "$TOP/tests/model/witness.inc"
 		bool done;
 		init { atomic { WITNESS(done, "done") } }
 	EOF

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The build of the selftests' modules.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 case_an_undefined_symbol_fails_the_build() {

@@ -3,7 +3,7 @@
 # A patch that looks up one of stock's private symbols finds the same thing here, or nothing.
 # kernels: stock
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # names FLAVOUR: what its core defines.

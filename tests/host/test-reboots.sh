@@ -5,7 +5,7 @@
 # REBOOTS=deb boots the packages of "make deb", for CONFIG or else the debian flavour's.
 # kernels: stock
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 OOPS='BUG: kernel NULL pointer|Oops: 0002'
@@ -63,7 +63,7 @@ gather_files() {
 	mkdir "$scratch/tool" && cp "$KLPCTL" "$scratch/tool/klpctl" &&
 		make -s -C "$TOP/tools/livepatch" O="$scratch/tool" -o "$scratch/tool/klpctl" \
 			DESTDIR="$files" PREFIX=/usr install-tool &&
-		cp -r "$TOP/scripts/test/host/reboots" "$src" &&
+		cp -r "$TOP/tests/host/reboots" "$src" &&
 		build_modules "$src" && build_modules "$src/upgrade" &&
 		install -D -t "$files/usr/lib/modules/$release/updates" "$src"/{driver,library}.ko &&
 		touch "$files/usr/lib/modules/$release"/modules.{order,builtin,builtin.modinfo} &&

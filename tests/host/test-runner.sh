@@ -2,18 +2,18 @@
 # SPDX-License-Identifier: GPL-2.0
 # How "make test" counts, shown on made-up tests in a copy of the checkout.
 
-# shellcheck source=scripts/test/host/lib.sh
+# shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 # fake NAME SCRIPT: add a host test.
 fake() {
 	[[ -d $tmp/scripts ]] || copy_checkout "$tmp"
-	echo "$2" >"$tmp/scripts/test/host/test-$1.sh"
+	echo "$2" >"$tmp/tests/host/test-$1.sh"
 }
 
 # closes_with STATUS LINE ARGUMENT...
 closes_with() {
-	expect "$1" "$tmp/scripts/test/run" "${@:3}"
+	expect "$1" "$tmp/tests/runner/run" "${@:3}"
 	[[ ${output##*$'\n'} == "$2" ]]
 }
 
@@ -48,7 +48,7 @@ case_a_test_that_hangs_fails() {
 
 case_the_tests_after_a_dead_guest_still_run_and_a_report_fails() {
 	copy_checkout "$tmp"
-	cat >"$tmp/scripts/test/guest/stock-selftest.sh" <<-'END'
+	cat >"$tmp/tests/guest/stock-selftest.sh" <<-'END'
 		case $1 in
 		livepatch) /run/busybox reboot -f ;;
 		callbacks) insmod "$SNAPSHOT/judge/samples/livepatch-callbacks-mod.ko" ;;
@@ -66,7 +66,7 @@ case_a_signal_ends_the_tests_at_once() {
 	local runner status=0
 
 	fake waits "echo \$\$ >$tmp/pid; exec sleep inf"
-	"$tmp/scripts/test/run" waits &
+	"$tmp/tests/runner/run" waits &
 	runner=$!
 	until [[ -s $tmp/pid ]]; do
 		kill -0 "$runner"
@@ -79,7 +79,7 @@ case_a_signal_ends_the_tests_at_once() {
 }
 
 case_each_test_is_planned_once_for_each_way_that_it_runs() {
-	cd "$TOP/scripts/test"
+	cd "$TOP/tests/runner"
 	/usr/bin/python3 -B - <<-'END'
 		from testplan import JUMP_OFF, all_tests, boots, runs_on
 
@@ -97,7 +97,7 @@ case_each_test_is_planned_once_for_each_way_that_it_runs() {
 }
 
 case_make_test_needs_one_kernel_and_ci_runs_all_the_rest() {
-	cd "$TOP/scripts/test"
+	cd "$TOP/tests/runner"
 	/usr/bin/python3 -B - <<-'END'
 		from testplan import HANDLER_TESTS, MATRIX_TESTS, MEMORY_TESTS, all_tests, passes
 
@@ -121,7 +121,7 @@ case_make_test_needs_one_kernel_and_ci_runs_all_the_rest() {
 }
 
 case_an_unknown_name_is_an_error() {
-	expect 1 "$TOP/scripts/test/run" graft,absent
+	expect 1 "$TOP/tests/runner/run" graft,absent
 	said "no test is called 'absent'"
 }
 

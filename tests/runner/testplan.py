@@ -71,7 +71,7 @@ def read_test(path: Path, group: str, command: str, directory: str) -> Test:
 
 def all_tests() -> list[Test]:
     tests = [read_test(path, "host", str(path), "")
-             for directory in ("scripts/test/host", "tools/livepatch/tests")
+             for directory in ("tests/host", "tools/livepatch/tests")
              for path in sorted((TOP / directory).glob("test-*.sh"))]
     tests.append(KUNIT)
     tests += [Test(f"stock-{name}", "judge", f"stock-selftest.sh {name}") for name in STOCK_SCRIPTS]

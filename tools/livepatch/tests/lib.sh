@@ -2,8 +2,8 @@
 # shellcheck shell=bash disable=SC2034
 # What the host-side tests of klpctl share. "make test" sets KDIR, KLPCTL, SAMPLES and SNAPSHOT.
 
-# shellcheck source=scripts/test/host/lib.sh
-. "$(dirname "${BASH_SOURCE[0]}")/../../../scripts/test/host/lib.sh"
+# shellcheck source=tests/host/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../../../tests/host/lib.sh"
 
 tool=$TOP/tools/livepatch
 # These last for the whole run, so that the tests need build the modules only once.

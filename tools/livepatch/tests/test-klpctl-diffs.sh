@@ -3,8 +3,8 @@
 # The builder's reader of diffs, under ASan and UBSan, on a small source of our own.
 # FUZZ_RUNS and FUZZ_SEED in the environment make the fuzzing longer, or different.
 
-# shellcheck source=scripts/test/host/lib.sh
-. "$(dirname "$0")/../../../scripts/test/host/lib.sh"
+# shellcheck source=tests/host/lib.sh
+. "$(dirname "$0")/../../../tests/host/lib.sh"
 
 tool=$TOP/tools/livepatch
 export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1

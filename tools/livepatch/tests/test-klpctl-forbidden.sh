@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # klpctl has a copy of the core's list of the functions that no patch may replace.
 
-# shellcheck source=scripts/test/host/lib.sh
-. "$(dirname "$0")/../../../scripts/test/host/lib.sh"
+# shellcheck source=tests/host/lib.sh
+. "$(dirname "$0")/../../../tests/host/lib.sh"
 
 # names FILE ARRAYS: the strings in the arrays whose names end in that pattern.
 names() { sed -n "/$2\[\] = {/,/^};/p" "$TOP/$1" | grep -o '"[^"]*"' | sort; }
