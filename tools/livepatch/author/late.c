@@ -11,7 +11,7 @@
 #include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "elf/wanted.h"
+#include "elf/symbol_spec.h"
 
 /* The kernel's. Each member is an offset from itself, which a relocation writes. */
 struct jump_entry {

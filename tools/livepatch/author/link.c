@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/modname.h"
-#include "elf/wanted.h"
+#include "elf/symbol_spec.h"
 
 static void add_object(struct link *link, const char *name)
 {

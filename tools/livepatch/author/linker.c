@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "author/checks.h"
 #include "author/inlined.h"
 #include "author/link.h"
 #include "author/linker.h"
@@ -10,7 +11,6 @@
 #include "author/resolve.h"
 #include "author/rewrite.h"
 #include "author/target.h"
-#include "author/vet.h"
 #include "base/blob.h"
 #include "base/file.h"
 #include "base/macros.h"

@@ -3,8 +3,8 @@
  * A function keeps its endbr only if its own object takes its address, or exports it.
  * A pointer to any other may still be compared, so it is no error.
  */
-#include "author/code.h"
 #include "author/pointer.h"
+#include "author/target_code.h"
 #include "base/memory.h"
 
 static void check_pointer(const struct link *link, struct meaning to)

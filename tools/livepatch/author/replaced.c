@@ -2,9 +2,9 @@
 /* A function that cannot be replaced refuses the patch, or else the module that loads after it. */
 #include <string.h>
 
-#include "author/code.h"
-#include "author/origin.h"
 #include "author/replaced.h"
+#include "author/source_file.h"
+#include "author/target_code.h"
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"

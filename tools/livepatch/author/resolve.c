@@ -12,8 +12,8 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "elf/image.h"
+#include "elf/symbol_spec.h"
 #include "elf/tables.h"
-#include "elf/wanted.h"
 
 #define CANDIDATES_SHOWN 20
 

@@ -7,8 +7,8 @@
 #include <stdatomic.h>
 
 #include "builder/request.h"
+#include "extract/klp_tables.h"
 #include "extract/plan.h"
-#include "extract/registry.h"
 #include "tree/overlay.h"
 #include "tree/recipe.h"
 

@@ -6,8 +6,8 @@
 
 #include "base/message.h"
 #include "base/status.h"
-#include "builder/janitor.h"
 #include "builder/request.h"
+#include "builder/scratch_dir.h"
 #include "builder/steps.h"
 
 static int flushed(int status)

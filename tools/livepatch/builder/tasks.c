@@ -13,10 +13,10 @@
 #include "builder/skeleton.h"
 #include "builder/tasks.h"
 #include "diff/lines.h"
-#include "extract/decide.h"
+#include "extract/action.h"
 #include "extract/pair.h"
-#include "extract/proof.h"
 #include "extract/read.h"
+#include "extract/verify.h"
 #include "tree/compile.h"
 #include "tree/jobs.h"
 

@@ -9,8 +9,8 @@
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "builder/mentions.h"
 #include "builder/users.h"
+#include "builder/uses.h"
 #include "debug/origin.h"
 #include "tree/jobs.h"
 

@@ -13,8 +13,8 @@
 #include "cli/json.h"
 #include "cli/table.h"
 #include "elf/about.h"
+#include "elf/symbol_spec.h"
 #include "elf/tables.h"
-#include "elf/wanted.h"
 
 #define CANNOT_TELL "cannot tell, as the module sets that at run time"
 

@@ -10,8 +10,8 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "debug/debug.h"
-#include "debug/record.h"
-#include "debug/spell.h"
+#include "debug/internal.h"
+#include "debug/type_text.h"
 
 struct key {
 	char text[2 * sizeof(uint64_t) + 1];

@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "debug/facts.h"
+#include "debug/info.h"
 #include "elf/image.h"
 
 struct debug;

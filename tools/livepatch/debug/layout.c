@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "debug/layout.h"
-#include "debug/spell.h"
+#include "debug/type_text.h"
 
 struct field {
 	char *name, *type;	/* the name is a path: "stats.packets" */

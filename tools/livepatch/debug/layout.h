@@ -3,7 +3,7 @@
 #ifndef KLPCTL_DEBUG_LAYOUT_H
 #define KLPCTL_DEBUG_LAYOUT_H
 
-#include "debug/record.h"
+#include "debug/internal.h"
 
 /* The first thing against it, in words; NULL if there is none, or an embedded type is to blame. */
 char *compare_layouts(const struct debug *before, struct type_record *old,

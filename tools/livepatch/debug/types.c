@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "debug/layout.h"
-#include "debug/spell.h"
+#include "debug/type_text.h"
 #include "debug/types.h"
 
 struct values {

@@ -7,9 +7,9 @@
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "extract/cut.h"
 #include "extract/read.h"
 #include "extract/sections.h"
+#include "extract/split.h"
 
 /* The last atom that starts at or before a place, in that section; or NULL. */
 static struct atom **atom_before(const struct object *object, const struct section *sec,

@@ -9,7 +9,7 @@
 #include "base/modname.h"
 #include "base/strings.h"
 #include "base/text.h"
-#include "elf/wanted.h"
+#include "elf/symbol_spec.h"
 #include "running/admission.h"
 #include "running/builds.h"
 #include "running/kernel.h"

@@ -9,11 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "author/checks.h"
 #include "author/link.h"
 #include "author/resolve.h"
 #include "author/rewrite.h"
 #include "author/target.h"
-#include "author/vet.h"
 #include "base/blob.h"
 #include "base/macros.h"
 #include "base/memory.h"

@@ -16,11 +16,11 @@
 #include "base/memory.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "builder/buildfiles.h"
-#include "builder/janitor.h"
+#include "builder/other_files.h"
+#include "builder/scratch_dir.h"
 #include "builder/users.h"
 #include "debug/types.h"
-#include "tree/built.h"
+#include "tree/build_tree.h"
 
 static void show_symbol(const struct debug *debug, const Elf64_Sym *sym)
 {

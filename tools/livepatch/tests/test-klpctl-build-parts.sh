@@ -10,8 +10,9 @@ inspect() { "$scratch/inspect" "$@"; }
 prepare() {
 	cd "$tool"
 	gcc -std=gnu11 -D_GNU_SOURCE -iquote . -o "$scratch/inspect" tests/inspect.c \
-		builder/{buildfiles,janitor,kbuild,makefile,mentions,users}.c {arch,base,debug}/*.c \
-		tree/{built,config,jobs,recipe,tree,words}.c author/target.c elf/*.c \
+		builder/{kbuild,makefile,other_files,scratch_dir,users,uses}.c \
+		{arch,base,debug}/*.c \
+		tree/{build_tree,config,jobs,recipe,tree,words}.c author/target.c elf/*.c \
 		-ldw -lelf -lz -llzma -lzstd
 }
 

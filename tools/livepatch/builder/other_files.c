@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sorting files by their names and places. One of an unknown kind counts, if its place is built. */
+#include <fnmatch.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "builder/kbuild.h"
+#include "builder/other_files.h"
+
+/* In these patterns a "*" matches slashes too. */
+static const char * const never_built[] = {
+	"Documentation/*", "LICENSES/*", "tools/*",
+	"kernel/configs/*", "MAINTAINERS", "CREDITS", "COPYING", ".*", "*/.*", "*.rst", "*.md",
+	"README*", "*/README*", "*/TODO*",
+	"scripts/atomic/*", "scripts/check*", "scripts/cocci*", "scripts/*.txt", "scripts/decode*",
+	"scripts/dtc/*", "scripts/faddr2line", "scripts/gdb/*", "scripts/get_*",
+	"scripts/kernel-doc", "scripts/package/*", "scripts/sphinx-*", "scripts/tags.sh",
+	"scripts/clang-tools/*", "scripts/tracing/*", "scripts/bloat-o-meter", "scripts/kconfig/*",
+	NULL
+};
+
+/* Every kernel is made with these, though none is a unit or in a directory that has one. */
+static const char * const generators[] = {
+	"scripts/*", "kernel/bounds.c", "kernel/sched/rq-offsets.c", "include/linux/kbuild.h",
+	"include/linux/export-internal.h", "include/*.lds.h", "arch/*/include/*.lds.h", NULL
+};
+
+static bool matches(const char *path, const char * const *patterns)
+{
+	while (*patterns && fnmatch(*patterns, path, 0))
+		patterns++;
+	return *patterns;
+}
+
+static bool is_boot_code(const struct tree *tree, const char *path)
+{
+	for (const struct boot_code *code = tree->config.arch->boot_code; code->dir; code++)
+		if (after_prefix(path, code->dir))
+			return config_has(&tree->config, code->option);
+	return false;
+}
+
+static bool is_generator_input(const struct tree *tree, const char *path, const char *dir)
+{
+	AUTO_FREE char *object = format("%s.o", path);
+
+	if (ends_with(path, ".asn1"))
+		return is_member(tree, object);
+	if (ends_with(path, ".c"))
+		return is_host_program(tree, path);
+	/* The compiler would have been seen to read these. */
+	if (ends_with(path, ".h") || (ends_with(path, ".S") && !ends_with(path, ".lds.S")))
+		return false;
+	return is_fruitful(tree, dir);
+}
+
+static enum bearing because(enum bearing bearing, char **why, const char *text)
+{
+	*why = format("%s", text);
+	return bearing;
+}
+
+enum bearing judge_other_file(const struct tree *tree, const struct change *change,
+			      struct strings *new_sources, char **why)
+{
+	const struct arch *arch = tree->config.arch;
+	const char *path = change->path;
+	AUTO_FREE char *dir = path_parent(path);
+	bool generates = matches(path, generators) || matches(path, arch->generators);
+	bool boots = is_boot_code(tree, path);
+
+	*why = NULL;
+	if (is_foreign(tree, path) || matches(path, never_built) ||
+	    matches(path, arch->never_built))
+		return BEARS_NOTHING;
+	if (after_prefix(basename(path), "Kconfig"))
+		return because(BEARS_MAYBE, why, "the kernel's configuration stays as it is");
+	/* What would bring a new file in is a change to another, and is judged there. */
+	if (change->created && strcmp(basename(path), "Kbuild"))
+		return BEARS_NOTHING;
+	if (is_makefile(path))
+		return generates || boots || is_entered(tree, dir) ?
+		       judge_makefile(tree, change, new_sources, why) : BEARS_NOTHING;
+	if (boots)
+		return because(BEARS_ON_BUILD, why, "it runs at boot, apart from the kernel");
+	if (generates || is_generator_input(tree, path, dir))
+		return because(BEARS_ON_BUILD, why,
+			       "the kernel's build makes code or tables from it, which a patch cannot remake");
+	return BEARS_NOTHING;
+}

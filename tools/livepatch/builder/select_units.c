@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Making the list of tasks. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "builder/other_files.h"
+#include "builder/select_units.h"
+#include "builder/users.h"
+#include "tree/dependents.h"
+
+/* The most units that a patch compiles only because they call a function with no ftrace site. */
+#define CALLERS_MAX 200
+
+static const struct change *change_to(const struct build *build, const char *path)
+{
+	for (size_t i = 0; i < build->series.n; i++)
+		if (!strcmp(build->series.changes[i].path, path))
+			return &build->series.changes[i];
+	return NULL;
+}
+
+static int open_object(struct build *build, struct unit *unit)
+{
+	int status = ST_OK;
+
+	if (!kernel_target(&build->kernel, unit->object)) {
+		const char *file = map_get(&build->tree.files, unit->object);
+
+		status = file ? kernel_add(&build->kernel, file, IMAGE_MODULE, false) :
+				fail(ST_BAD_FILE, "Linux %s lacks the file of its module %s",
+				     build->tree.release, unit->object);
+	}
+	unit->shipped = kernel_target(&build->kernel, unit->object);
+	return status;
+}
+
+/* With a @source, the task is for that new file. */
+static int add_task(struct build *build, const struct member *member, const char *source)
+{
+	struct task *task = xzalloc(sizeof(*task));
+	struct recipe *recipe = &task->recipe;
+	const struct change *change;
+	int status = recipe_load(&build->tree, member, recipe) ?:
+		     recipe_list_reads(&build->tree, member, recipe);
+
+	if (status)
+		return status;
+	*APPEND(build->tasks, build->ntasks) = task;
+	if (source)
+		recipe->input = format("%s%s", build->tree.prefix, source);
+	task->member = member;
+	task->unit.source = source_path(&build->tree, recipe->input);
+	task->unit.object = member->object;
+	task->created = source;
+	change = change_to(build, task->unit.source);
+	task->removed = change && change->removed;
+	task->opaque = member->apart || !ends_with(recipe->input, ".c");
+	task->forced = !task->opaque && strings_have(&build->request->whole, task->unit.source);
+	for (size_t i = 0; i < build->series.n; i++)
+		task->touched |= source ||
+				 recipe_reads(&build->tree, recipe, build->series.changes[i].path);
+	return open_object(build, &task->unit);
+}
+
+static int add_new_source(struct build *build, char *pair)
+{
+	const char *source = strsep(&pair, "=");
+	int status = ST_OK;
+
+	if (!change_to(build, source))
+		return fail(ST_BAD_FILE, "a makefile now lists %s, which the diff does not bring",
+			    source);
+	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
+		if (!strcmp(build->tree.members[i].target, pair))
+			status = add_task(build, &build->tree.members[i], source);
+	return status;
+}
+
+static int judge_unread(struct build *build, const struct change *change)
+{
+	AUTO(strings_free) struct strings sources = {};
+	struct findings *findings = &build->plan.findings;
+	AUTO_FREE char *why = NULL;
+	enum bearing bearing = judge_other_file(&build->tree, change, &sources, &why);
+	int status = ST_OK;
+
+	if (bearing == BEARS_ON_BUILD)
+		object_to(findings, "build", change->path,
+			  "%s: %s; a patch is compiled as the kernel was, so put the fix in C files",
+			  change->path, why);
+	else if (bearing == BEARS_MAYBE)
+		warn_of(findings, "%s: %s", change->path, why);
+	else if (!sources.n)
+		strings_add(&build->unused, change->path);
+	for (size_t i = 0; !status && i < sources.n; i++)
+		status = add_new_source(build, sources.v[i]);
+	return status;
+}
+
+static int check_forced(const struct build *build, const char *source)
+{
+	for (size_t i = 0; i < build->ntasks; i++)
+		if (build->tasks[i]->forced && !strcmp(build->tasks[i]->unit.source, source))
+			return ST_OK;
+	return fail(ST_BAD_FILE, "--whole: %s is not a C file that Linux %s was compiled from",
+		    source, build->tree.release);
+}
+
+int choose_changed(struct build *build)
+{
+	const struct strings *whole = &build->request->whole;
+	const struct series *series = &build->series;
+	AUTO_FREE bool *chosen = xzalloc(build->tree.nmembers + 1);
+	AUTO_FREE bool *used = xzalloc(series->n + whole->n + 1);
+	AUTO(strings_free) struct strings paths = {};
+	int status;
+
+	for (size_t i = 0; i < series->n + whole->n; i++)
+		strings_add(&paths,
+			    i < series->n ? series->changes[i].path : whole->v[i - series->n]);
+	status = find_readers(&build->tree, &paths, chosen, used);
+	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
+		if (chosen[i])
+			status = add_task(build, &build->tree.members[i], NULL);
+	for (size_t i = 0; !status && i < series->n; i++)
+		if (!used[i])
+			status = judge_unread(build, &series->changes[i]);
+	for (size_t i = 0; !status && i < whole->n; i++)
+		status = check_forced(build, whole->v[i]);
+	return status;
+}
+
+static struct task *task_of(const struct build *build, const struct member *member)
+{
+	for (size_t i = 0; i < build->ntasks; i++)
+		if (build->tasks[i]->member == member && !build->tasks[i]->created)
+			return build->tasks[i];
+	return NULL;
+}
+
+static int need(struct build *build, const struct member *member, const char *callee)
+{
+	int status = task_of(build, member) ? ST_OK : add_task(build, member, NULL);
+	struct task *task = task_of(build, member);
+
+	if (status)
+		return status;
+	if (task->opaque)
+		object_to(&build->plan.findings, "unreachable", callee,
+			  "%s cannot be replaced where it is, and %s, which is assembly, may use it",
+			  callee, task->unit.source);
+	/* One that did not differ was let go of. */
+	if (!task->differs && !task->forced && !task->needed)
+		task->done = task->opaque;
+	task->needed = true;
+	return ST_OK;
+}
+
+static int add_callers(struct build *build, const struct atom *callee)
+{
+	AUTO_FREE bool *chosen = xzalloc(build->tree.nmembers + 1);
+	AUTO(strings_free) struct strings unknown = {};
+	struct findings *findings = &build->plan.findings;
+	int status = find_users(&build->tree, &build->kernel, callee->unit->object,
+				callee->name, chosen, &unknown);
+	size_t n = 0;
+
+	if (unknown.n)
+		object_to(findings, "unreachable", callee->name,
+			  "%s cannot be replaced where it is, and a patch cannot reach %s",
+			  callee->name, unknown.v[0]);
+	for (size_t i = 0; i < build->ntasks; i++)
+		n += build->tasks[i]->needed;
+	for (size_t i = 0; i < build->tree.nmembers; i++)
+		n += chosen[i];
+	if (n > CALLERS_MAX) {
+		refuse(findings, "unreachable", callee->name,
+		       "%s cannot be replaced where it is, and more than %d units call it: move the fix to the callers that need it",
+		       callee->name, CALLERS_MAX);
+		return status;
+	}
+	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
+		if (chosen[i])
+			status = need(build, &build->tree.members[i], callee->name);
+	return status;
+}
+
+int choose_callers(struct build *build)
+{
+	int status = ST_OK;
+
+	for_each_unit(unit, &build->plan) {
+		for_each_atom(old, &unit->before) {
+			if (status || old->kind != ATOM_FUNCTION || !old->global || old->searched)
+				continue;
+			old->searched = is_gone(&build->plan, old) ||
+					(old->twin && old->twin->action == ACTION_PRIVATE);
+			if (old->searched)
+				status = add_callers(build, old);
+		}
+	}
+	return status;
+}
+
+void settle_unused(struct build *build)
+{
+	struct strings unused = {};
+
+	for (size_t i = 0; i < build->unused.n; i++) {
+		const char *path = build->unused.v[i];
+		bool read = false;
+
+		for (size_t j = 0; j < build->ntasks; j++)
+			read |= !!strstr(build->tasks[j]->reads ?: "", path);
+		if (!read)
+			strings_add(&unused, path);
+	}
+	strings_free(&build->unused);
+	build->unused = unused;
+}

@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The linker joins the copies to the skeleton, and then they are bound as any patch is. */
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "author/rewrite.h"
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/run.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "builder/write_module.h"
+#include "extract/emit.h"
+
+#define MODULE_SIZE_MAX ((size_t)256 << 20)
+
+static void add_info(struct maker *maker, const char *key, const char *value)
+{
+	AUTO_FREE char *entry = format("%s=%s", key, value);
+
+	maker_put(maker, maker_section(maker, ".modinfo", SHF_ALLOC), entry, strlen(entry) + 1, 1);
+}
+
+static void describe(const struct build *build, struct maker *maker)
+{
+	const struct strings *subjects = &build->series.subjects;
+	AUTO_FREE char *summary = subjects->n > 1 ?
+		format("%s, and %zu more", subjects->v[subjects->n - 1], subjects->n - 1) :
+		format("%s", subjects->n ? subjects->v[0] : "Made by klpctl build");
+
+	add_info(maker, "description", summary);
+	if (build->request->version)
+		add_info(maker, "version", build->request->version);
+	for (size_t i = 0; i < build->cves.n; i++)
+		add_info(maker, "klp_cve", build->cves.v[i]);
+	for (size_t i = 0; i < subjects->n; i++)
+		add_info(maker, "klp_subject", subjects->v[i]);
+}
+
+static int write_copies(const struct build *build, const char *path)
+{
+	const struct plan *plan = &build->plan;
+	AUTO(blob_free) struct blob file = {};
+	struct maker maker = { .filler = *build->tree.config.arch->trap };
+
+	emit_copies(plan, &maker);
+	emit_registry(plan, &build->skeleton.layout, !build->request->stack, &maker);
+	describe(build, &maker);
+	maker_section(&maker, ".note.GNU-stack", 0);
+	return maker_finish(&maker, &plan->units[0]->after.image.hdr, &file) ?:
+	       path_write(path, file.data, file.size);
+}
+
+static int join(const struct build *build, const char *copies, const char *path)
+{
+	AUTO_FREE char *ld = tree_tool(&build->tree, "ld");
+	AUTO(blob_free) struct blob output = {};
+
+	if (run_words(NULL, &output, ld, "-r", "-S", "--build-id=sha1", "-o", path,
+		      build->skeleton.file, copies, NULL))
+		return fail_with_output(ST_FAILED, "cannot link the module", &output);
+	return ST_OK;
+}
+
+static void bind(struct link *link, size_t symbol)
+{
+	const char *object = after_prefix(symbol_name(link->patch, &link->patch->syms[symbol]),
+					  BINDING_PREFIX);
+
+	for (size_t i = 0; object && i < link->objects.n; i++) {
+		const char *rest = after_prefix(object, link->objects.v[i]);
+
+		if (rest && *rest == '$')
+			link->bindings[symbol] = (struct binding){
+				link->objects.v[i],
+				format("%s%s", rest + 1, strchr(rest, ',') ? "" : ",0"),
+			};
+	}
+}
+
+static int bind_all(const struct build *build, const char *path, struct blob *file)
+{
+	AUTO(image_close) struct image image = {};
+	AUTO(link_end) struct link link = {};
+	int status = image_open(&image, path, IMAGE_PATCH);
+
+	if (status)
+		return status;
+	link_begin(&link, &image, &build->kernel);
+	if (!link.tables.funcs_known)
+		return fail(ST_CANNOT_PATCH,
+			    "the patch has more objects or functions than a kernel takes");
+	for (size_t i = 1; i < image.nsyms; i++)
+		bind(&link, i);
+	return link_rewrite(&link, file);
+}
+
+static char *signer_of(const struct build *build)
+{
+	return format("%s/scripts/sign-file", build->tree.build);
+}
+
+int check_signing(const struct build *build)
+{
+	AUTO_FREE char *signer = signer_of(build);
+
+	if (build->request->key &&
+	    (!config_has(&build->tree.config, "MODULE_SIG_HASH") || access(signer, X_OK)))
+		return fail(ST_UNSUPPORTED, "--sign: Linux %s was built without CONFIG_MODULE_SIG",
+			    build->tree.release);
+	return ST_OK;
+}
+
+static int add_signature(const struct build *build, struct blob *file)
+{
+	const struct request *request = build->request;
+	AUTO_FREE char *path = format("%s/signed.ko", build->scratch);
+	AUTO_FREE char *signer = signer_of(build);
+	AUTO(blob_free) struct blob output = {};
+	int status = path_write(path, file->data, file->size);
+	mode_t mode;
+
+	if (status)
+		return status;
+	if (run_words(NULL, &output, signer, "--",
+		      config_value(&build->tree.config, "MODULE_SIG_HASH"), request->key,
+		      request->cert, path, NULL))
+		return fail_with_output(ST_BAD_FILE, "cannot sign with that key and certificate",
+					&output);
+	blob_free(file);
+	return file_read(path, MODULE_SIZE_MAX, file, &mode);
+}
+
+int finish_patch(struct build *build)
+{
+	AUTO_FREE char *copies = format("%s/copies.o", build->scratch);
+	AUTO_FREE char *joined = format("%s/joined.ko", build->scratch);
+	AUTO(blob_free) struct blob file = {};
+	mode_t mask = umask(0);
+
+	umask(mask);
+	return write_copies(build, copies) ?: join(build, copies, joined) ?:
+	       bind_all(build, joined, &file) ?:
+	       (build->request->key ? add_signature(build, &file) : ST_OK) ?:
+	       file_replace(build->request->output, &file, 0666 & ~mask);
+}

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A function is replaced if the old code that still calls it may call the new one.
+ * Otherwise the original stays, and its callers change, until nothing more does.
+ */
+#include <string.h>
+
+#include "base/forbidden.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "extract/action.h"
+#include "extract/pair.h"
+#include "extract/sections.h"
+
+enum obstacle obstacle_to(const struct atom *after)
+{
+	if (after_prefix(after->sec->name, ".exit"))
+		return OBSTACLE_EXIT;
+	if (atom_is_spent(after))
+		return OBSTACLE_INIT;
+	if (is_noinstr(after->sec->name) || is_noinstr(after->twin->sec->name))
+		return OBSTACLE_NOINSTR;
+	if (!function_info(after) && !after->twin->traced)
+		return OBSTACLE_ASSEMBLY;
+	return is_forbidden(after->unit->object, after->name) ? OBSTACLE_FORBIDDEN : OBSTACLE_NONE;
+}
+
+void force_unit(struct unit *unit)
+{
+	for_each_atom(after, &unit->after) {
+		if (after->kind != ATOM_FUNCTION || !after->twin || after->changed ||
+		    !after->twin->traced || obstacle_to(after))
+			continue;
+		after->changed = true;
+		after->forced = true;
+	}
+}
+
+/* What one unit has lost and another has gained, under a name that both can use, has moved. */
+static void pair_moved(struct plan *plan)
+{
+	for_each_unit(unit, plan) {
+		for_each_atom(before, &unit->before) {
+			struct atom name = { .kind = ATOM_EXTERN, .name = before->name }, *after;
+
+			if (!before->global || before->twin || before->overridden)
+				continue;
+			after = plan_resolve(plan, unit, &name);
+			if (!after || after->twin || after->kind != before->kind ||
+			    after->unit->shipped != unit->shipped)
+				continue;
+			before->twin = after;
+			after->twin = before;
+			after->changed = has_changed(after);
+		}
+	}
+}
+
+static bool refers_to(const struct atom *function, const struct atom *target)
+{
+	for (size_t i = 0; i < function->nparts; i++)
+		for_each_ref(ref, function->parts[i])
+			if (ref->to == target)
+				return true;
+	return false;
+}
+
+/* Old code that runs on unreplaced may call a clone in a way that the new one does not expect. */
+static bool has_stale_caller(const struct atom *after)
+{
+	for_each_atom(caller, &after->twin->unit->before) {
+		if (caller->kind != ATOM_FUNCTION ||
+		    (atom_is_spent(caller) && !in_module(caller->unit)))
+			continue;
+		if ((!caller->twin || caller->twin->action == ACTION_PRIVATE ||
+		     caller->twin->action == ACTION_LEAVE) && refers_to(caller, after->twin))
+			return true;
+	}
+	return false;
+}
+
+static const struct atom *private_callee(const struct plan *plan, const struct atom *after)
+{
+	for (size_t i = 0; i < after->nparts; i++) {
+		for_each_ref(ref, after->parts[i]) {
+			const struct atom *to =
+				ref->branch ? plan_resolve(plan, after->unit, ref->to) : NULL;
+
+			if (to && to != after && to->action == ACTION_PRIVATE)
+				return to;
+		}
+	}
+	return NULL;
+}
+
+static enum action action_for(const struct plan *plan, struct atom *after)
+{
+	const struct atom *before = after->twin, *callee;
+
+	if (!before)
+		return ACTION_NEW;
+	if (before->overridden && after->weak)
+		return ACTION_KEEP;
+	if (!after->changed) {
+		callee = private_callee(plan, after);
+		if (!callee)
+			return ACTION_KEEP;
+		after->changed = true;
+		after->reason = "calls";
+		after->detail = callee->name;
+	}
+	if (obstacle_to(after))
+		return ACTION_LEAVE;
+	if (!before->traced || atom_is_spent(before) || after_prefix(before->sec->name, ".exit") ||
+	    (is_clone(after) ? has_stale_caller(after) : prototype_changed(after)))
+		return ACTION_PRIVATE;
+	return ACTION_REPLACE;
+}
+
+void decide(struct plan *plan)
+{
+	pair_moved(plan);
+	for (bool again = true; again;) {
+		again = false;
+		for_each_unit(unit, plan) {
+			for_each_atom(after, &unit->after) {
+				enum action was = after->action;
+
+				if (after->kind == ATOM_FUNCTION)
+					after->action = action_for(plan, after);
+				again |= after->action != was;
+			}
+		}
+	}
+}

@@ -1,0 +1,182 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Whatever the kernel has already is the kernel's: its data, its strings, a function's address. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "extract/bind.h"
+#include "extract/compare.h"
+#include "extract/sections.h"
+#include "extract/shipped.h"
+
+/* A string of vmlinux has no symbol, and is reached from this one. */
+#define ANCHOR "_stext"
+
+static bool depends_on(const struct unit *unit, const char *object)
+{
+	AUTO_FREE char *list = NULL;
+
+	if (!strcmp(object, VMLINUX) || !strcmp(object, unit->object))
+		return true;
+	if (!in_module(unit))
+		return false;
+	list = format("%s", image_modinfo(&unit->shipped->image, "depends") ?: "");
+	for (char *rest = list, *entry; (entry = strsep(&rest, ","));) {
+		AUTO_FREE char *name = module_name_of(entry);
+
+		if (!strcmp(name, object))
+			return true;
+	}
+	return false;
+}
+
+static bool may_use(struct plan *plan, const struct atom *from, const char *name,
+		    const char *object)
+{
+	if (depends_on(from->unit, object))
+		return true;
+	refuse(&plan->findings, "dependency", name,
+	       "%s uses %s of module %s, which %s does not keep loaded: reach it through symbol_get()",
+	       name_of(from), name, object, from->unit->object);
+	return false;
+}
+
+static bool can_be_called(const struct plan *plan, const struct target *target,
+			  const struct definition *def)
+{
+	return !config_has(&plan->tree->config, "X86_KERNEL_IBT") ||
+	       (has_endbr(bytes_at(target, place_of(target, def->sym), 4, true)) &&
+		!endbr_is_sealed(target, def));
+}
+
+static void aim_at_kernel(struct plan *plan, const struct atom *from, struct ref *ref,
+			  const struct target *target, const struct definition *def)
+{
+	ref->aim = (struct aim){ .target = target, .def = def };
+	if (!is_init_section(def->section->name))
+		return;
+	if (!def->listed)
+		refuse(&plan->findings, "init", def->name,
+		       "%s uses %s, which its module drops once it has loaded", name_of(from),
+		       def->name);
+	else if (!after_prefix(from->owner->sec->name, ".ref."))
+		object_to(&plan->findings, "init", def->name,
+			  "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
+			  name_of(from), def->name);
+}
+
+static int aim_at_name(struct plan *plan, const struct atom *from, struct ref *ref)
+{
+	const struct target *target = from->unit->shipped;
+	const char *name = ref->to->name, *object, *file;
+	const struct definition *def = global_definition(target, name);
+	int status;
+
+	if (!def) {
+		object = kernel_exporter(plan->kernel, name) ?: VMLINUX;
+		if (!may_use(plan, from, name, object))
+			return ST_OK;
+		file = map_get(&plan->tree->files, object);
+		status = kernel_target(plan->kernel, object) || !file ? ST_OK :
+			 kernel_add(plan->kernel, file, IMAGE_MODULE, false);
+		if (status)
+			return status;
+		target = kernel_target(plan->kernel, object);
+		def = target ? global_definition(target, name) : NULL;
+	}
+	if (!def) {
+		if (!ref->to->weak)
+			refuse(&plan->findings, "dependency", name,
+			       "%s uses %s, which is not in this kernel: define it in the diff",
+			       name_of(from), name);
+		return ST_OK;
+	}
+	aim_at_kernel(plan, from, ref, target, def);
+	if (!ref->branch && ELF64_ST_TYPE(def->sym->st_info) == STT_FUNC &&
+	    from->kind != ATOM_ENTRY && endbr_is_sealed(target, def))
+		object_to(&plan->findings, "pointer", name,
+			  "%s takes the address of %s, which IBT lets no pointer call: point to a new function that calls it",
+			  name_of(from), name);
+	return ST_OK;
+}
+
+/* A string may be stored away, and outlive the patch. */
+static void aim_at_literal(const struct atom *from, struct ref *ref)
+{
+	const struct unit *unit = from->unit;
+	const struct definition *anchor = global_definition(unit->shipped, ANCHOR);
+
+	ref->aim.copy = ref->to;
+	if (in_module(unit) || !anchor || ref->to->nrefs || is_writable(ref->to))
+		return;
+	for_each_atom(plain, &unit->plain) {
+		if (!plain->address || plain->size != ref->to->size ||
+		    !same_bytes(plain, ref->to) ||
+		    plain->sec->hdr.sh_addralign < ref->to->sec->hdr.sh_addralign ||
+		    !bytes_at(unit->shipped, plain->address, plain->size, false))
+			continue;
+		ref->aim = (struct aim){
+			.target = unit->shipped, .def = anchor,
+			.offset = plain->address - anchor->sym->st_value,
+		};
+		return;
+	}
+}
+
+static bool function_is_copied(const struct plan *plan, const struct ref *ref,
+			       const struct atom *to)
+{
+	const struct atom *before = to->twin;
+
+	if (ref->branch)
+		return to->action == ACTION_PRIVATE ||
+		       (to->action == ACTION_REPLACE && is_clone(to)) ||
+		       (!before->def && is_clone(to));
+	if (to->action == ACTION_PRIVATE && (prototype_changed(to) || !pointer_holder(plan, to)))
+		return true;
+	return has_endbr(to->data) && before->def &&
+	       !can_be_called(plan, before->unit->shipped, before->def);
+}
+
+static bool is_copied(const struct plan *plan, const struct ref *ref, const struct atom *to)
+{
+	if (!to->twin)
+		return true;
+	if (to->kind == ATOM_FUNCTION)
+		return function_is_copied(plan, ref, to);
+	/* Stock cannot switch a module's messages in a patch, but it can the patch's own. */
+	return in_module(to->unit) && !strcmp(to->sec->name, DYNAMIC_DEBUG) &&
+	       !kernel_has_late_keys(plan->kernel);
+}
+
+int aim_ref(struct plan *plan, const struct atom *from, struct ref *ref)
+{
+	struct atom *to = plan_resolve(plan, from->unit, ref->to);
+
+	if (!to)
+		return aim_at_name(plan, from, ref);
+	if (to->owner && to->owner == from->owner &&
+	    (!ref->named || to != to->owner || from->kind == ATOM_ENTRY)) {
+		ref->aim.copy = to;
+	} else if (to->kind == ATOM_LITERAL) {
+		aim_at_literal(from, ref);
+	} else if (to != to->owner ||
+		   (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
+		refuse(&plan->findings, "section", to->sec->name,
+		       "%s refers to a place in %s that has no symbol, so it cannot be copied",
+		       name_of(from), to->sec->name);
+	} else if (!may_use(plan, from, to->name, to->unit->object)) {
+		return ST_OK;
+	} else if (is_copied(plan, ref, to)) {
+		ref->aim.copy = to;
+	} else if (to->twin->def) {
+		aim_at_kernel(plan, from, ref, to->twin->unit->shipped, to->twin->def);
+	} else {
+		refuse(&plan->findings, "unreachable", to->name,
+		       "%s uses %s, and nothing shows where that is in %s", name_of(from), to->name,
+		       to->unit->object);
+	}
+	return ST_OK;
+}

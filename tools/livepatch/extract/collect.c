@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The loader acts on a patch's tables at once, but a module's symbols are written later. */
+#include <string.h>
+
+#include "author/late.h"
+#include "base/memory.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "extract/bind.h"
+#include "extract/collect.h"
+#include "extract/orc.h"
+#include "extract/pair.h"
+#include "extract/sections.h"
+#include "extract/shipped.h"
+
+static void take(struct plan *plan, struct atom *atom)
+{
+	if (!atom->gathered)
+		*APPEND(plan->copies, plan->ncopies) = atom;
+	atom->gathered = true;
+}
+
+static const char *boot_variable(const struct atom *entry)
+{
+	return after_prefix(entry->sec->name, BOOT_POINTERS) ?:
+	       after_prefix(entry->sec->name, BOOT_SHIFTS) ?:
+	       after_prefix(entry->sec->name, BOOT_MASKS);
+}
+
+bool is_boot_constant(const struct atom *entry)
+{
+	return entry->kind == ATOM_ENTRY && boot_variable(entry);
+}
+
+/* The kernel wrote the constant from a variable. GCC drops a static one that nothing reads. */
+static void refer_to_value(struct plan *plan, struct atom *entry)
+{
+	const char *name = boot_variable(entry);
+	struct atom *variable = map_get(&entry->unit->after.names, name);
+
+	if (!variable && !global_definition(entry->unit->shipped, name)) {
+		refuse(&plan->findings, "constant", name,
+		       "%s has %s written into its code at boot, and the kernel keeps no such variable: move the fix to its callers",
+		       name_of(entry), name);
+		return;
+	}
+	if (!variable) {
+		variable = xzalloc(sizeof(*variable));
+		*variable = (struct atom){ .kind = ATOM_EXTERN, .name = name };
+	}
+	*APPEND(entry->refs, entry->nrefs) =
+		(struct ref){ entry->size, plan->tree->config.arch->pointer, variable,
+			      .named = true };
+}
+
+/* The loader would refuse some of these, and cut others short without a word. */
+static void check_relocation(struct plan *plan, const struct atom *part, const struct ref *ref)
+{
+	const struct relocation *relocation = relocation_of(plan->tree->config.arch, ref->type);
+	const struct aim *aim = &ref->aim;
+
+	if (!relocation)
+		refuse(&plan->findings, "assembly", name_of(part),
+		       "%s has a relocation of type %u, which the builder does not know",
+		       name_of(part), ref->type);
+	else if (relocation->near && (!aim->copy || aim->copy->owner != part->owner))
+		refuse(&plan->findings, "assembly", name_of(part),
+		       "%s refers to %s with an instruction that may not reach it from a patch",
+		       name_of(part), name_of(ref->to));
+	else if (relocation->align && aim->def &&
+		 (aim->def->sym->st_value + aim->offset + ref->addend) % relocation->align)
+		refuse(&plan->findings, "data", aim->def->name,
+		       "%s takes %s to be aligned to %u bytes, and the kernel's own is not",
+		       name_of(part), aim->def->name, relocation->align);
+}
+
+static int aim_part(struct plan *plan, struct atom *part)
+{
+	if (is_boot_constant(part))
+		refer_to_value(plan, part);
+	for_each_ref(ref, part) {
+		int status = aim_ref(plan, part, ref);
+		struct atom *copy = ref->aim.copy;
+
+		if (status)
+			return status;
+		check_relocation(plan, part, ref);
+		if (!copy)
+			continue;
+		take(plan, copy->owner);
+		if (copy->kind == ATOM_FUNCTION && ref->named && !ref->branch &&
+		    part->kind != ATOM_ENTRY && !after_prefix(part->sec->name, CALLBACKS))
+			warn_of(&plan->findings,
+				"%s holds a pointer to the patch's %s: nothing may keep that once the patch is removed",
+				name_of(part), copy->name);
+	}
+	return ST_OK;
+}
+
+static const struct ref *late_ref_in(const struct atom *atom, uint64_t at, uint64_t size)
+{
+	for_each_ref(ref, atom)
+		if (is_late(ref) && ref->at - at < size)
+			return ref;
+	return NULL;
+}
+
+static void check_alternative(struct plan *plan, const struct atom *entry)
+{
+	size_t length_at = plan->tree->config.arch->machine->alternative.length_at;
+	const struct ref *site = entry->refs;
+	const struct ref *late =
+		late_ref_in(site->to, site->addend, (uint8_t)entry->data[length_at]);
+
+	if (!late && entry->nrefs > 1)
+		late = late_ref_in(site[1].to, 0, site[1].to->size);
+	if (late)
+		refuse(&plan->findings, "alternative", name_of(entry),
+		       "%s uses %s of its module in an alternative, which is chosen before that symbol is known: pass it in a register",
+		       name_of(entry), late->aim.def->name);
+}
+
+static void check_entry(struct plan *plan, struct atom *entry)
+{
+	const char *table = entry->sec->name;
+	const struct ref *late;
+
+	if (!strcmp(table, ALTERNATIVES))
+		check_alternative(plan, entry);
+	/* The loader would look for the callee's padding. The call is right without that. */
+	if (!strcmp(table, CALL_SITES))
+		entry->dropped = late_ref_in(entry->refs->to, entry->refs->addend, 5);
+	if (strcmp(table, JUMP_TABLE) || kernel_has_late_keys(plan->kernel))
+		return;
+	late = late_ref_in(entry, JUMP_KEY_AT, 1);
+	if (late)
+		entry->dropped = object_to(&plan->findings, "key", late->aim.def->name,
+					   "%s tests static key %s of its module, which this kernel's livepatch core cannot switch in a patch: use static_key_enabled(), or accept that the test keeps its first answer",
+					   name_of(entry), late->aim.def->name);
+}
+
+static void check_part(struct plan *plan, struct atom *part)
+{
+	const char *section = section_of_copy(part->sec->name);
+
+	if (!section || (!strcmp(section, PER_CPU) && late_ref_in(part, 0, part->size)))
+		refuse(&plan->findings, "section", part->sec->name,
+		       "%s is in %s, where a copy in a patch would not work", name_of(part),
+		       part->sec->name);
+	else if (part->kind == ATOM_ENTRY)
+		check_entry(plan, part);
+	else if (part->kind == ATOM_FUNCTION && config_has(&plan->tree->config, "UNWINDER_ORC") &&
+		 part->size && !can_unwind(part))
+		refuse(&plan->findings, "assembly", part->name,
+		       "objtool cannot follow %s, so no task in it could be judged", part->name);
+}
+
+static void check_data(struct plan *plan, const struct atom *data)
+{
+	const struct ref *late = late_ref_in(data, 0, data->size);
+	AUTO_FREE char *name = stem_of(data->name);
+
+	/* When the module leaves, the kernel takes the pointer out, and expects to find it. */
+	if (late && !is_read_only(data))
+		object_to(&plan->findings, "data", name,
+			  "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
+			  name, late->aim.def->name);
+	if (is_bookkeeping(data))
+		return;
+	if (is_writable(data) && in_module(data->unit))
+		warn_of(&plan->findings,
+			"the new variable %s keeps its value when module %s is loaded again", name,
+			data->unit->object);
+	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
+		warn_of(&plan->findings,
+			"the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
+			name);
+}
+
+/* Whatever else tells of a place in a function would be missing for the copy. */
+static void check_strangers(struct plan *plan, const struct unit *unit)
+{
+	for_each_atom(from, &unit->after)
+		for_each_ref(ref, from)
+			if (from->owner != ref->to->owner && is_code(ref->to) && ref->to->owner &&
+			    ref->to->owner->gathered && !ref->named && !ref->branch)
+				object_to(&plan->findings, "section", from->sec->name,
+					  "%s tells of a place in %s, and would not tell of its copy",
+					  from->sec->name, name_of(ref->to));
+}
+
+static int take_roots(struct plan *plan)
+{
+	int status = ST_OK;
+
+	for_each_unit(unit, plan) {
+		for_each_atom(after, &unit->after) {
+			if (after->action == ACTION_REPLACE)
+				take(plan, after);
+			if (after->kind != ATOM_DATA || after->nrefs != 1 ||
+			    !after_prefix(after->sec->name, CALLBACKS))
+				continue;
+			*APPEND(plan->hooks, plan->nhooks) = after;
+			status = status ?: aim_part(plan, after);
+		}
+	}
+	return status;
+}
+
+int gather(struct plan *plan)
+{
+	int status = take_roots(plan);
+
+	for (size_t i = 0; !status && i < plan->ncopies; i++) {
+		struct atom *atom = plan->copies[i];
+
+		for (size_t j = 0; !status && j < atom->nparts; j++)
+			status = aim_part(plan, atom->parts[j]);
+		for (size_t j = 0; !status && j < atom->nparts; j++)
+			check_part(plan, atom->parts[j]);
+		if (atom->kind == ATOM_DATA)
+			check_data(plan, atom);
+	}
+	for_each_unit(unit, plan)
+		check_strangers(plan, unit);
+	return status;
+}

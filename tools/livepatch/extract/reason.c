@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A function was edited if its old text is nowhere in the new file. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "extract/pair.h"
+#include "extract/reason.h"
+
+static const struct change *change_of(const struct plan *plan, const char *file)
+{
+	AUTO_FREE char *spelling = format("%s/%s", *file == '/' ? "" : plan->tree->build, file);
+	AUTO_FREE char *real = realpath(spelling, NULL);
+
+	for (size_t i = 0; real && i < plan->series->n; i++) {
+		AUTO_FREE char *path =
+			format("%s/%s", plan->tree->source, plan->series->changes[i].path);
+
+		if (!strcmp(real, path))
+			return &plan->series->changes[i];
+	}
+	return NULL;
+}
+
+static const char *next_line(const char *at, const char *end)
+{
+	const char *newline = memchr(at, '\n', end - at);
+
+	return newline ? newline + 1 : end;
+}
+
+static bool is_edited(const struct plan *plan, const struct unit *unit, const char *name)
+{
+	const struct debug_function *old = unit->debug_before ?
+		debug_function_named(unit->debug_before, name) : NULL;
+	const struct change *change = old && old->file ? change_of(plan, old->file) : NULL;
+	const char *start, *stop, *end;
+
+	if (!change)
+		return false;
+	start = change->before.data;
+	end = start + change->before.size;
+	for (int line = 1; line < old->line; line++)
+		start = next_line(start, end);
+	/* It ends with its first line, or with a brace in the first column. */
+	stop = next_line(start, end);
+	if (!memchr(start, '}', stop - start))
+		stop = next_line((memmem(start, end - start, "\n}", 2) ?: end - 1) + 1, end);
+	return !memmem(change->after.data, change->after.size, start, stop - start);
+}
+
+/* The edited functions that are inlined in @atom. */
+static void add_inlined(const struct plan *plan, const struct atom *atom, struct strings *names)
+{
+	const struct debug_function *info = function_info(atom);
+
+	for (size_t i = 0; info && i < info->inlined.n; i++)
+		if (is_edited(plan, atom->unit, info->inlined.v[i]))
+			strings_add(names, info->inlined.v[i]);
+}
+
+static const struct atom *new_target(const struct atom *after)
+{
+	for (size_t i = 0; i < after->nparts; i++)
+		for_each_ref(ref, after->parts[i])
+			if ((ref->to->kind == ATOM_FUNCTION || ref->to->kind == ATOM_DATA) &&
+			    !ref->to->twin && !is_bookkeeping(ref->to))
+				return ref->to;
+	return NULL;
+}
+
+static void explain_function(const struct plan *plan, struct atom *after)
+{
+	AUTO(strings_free) struct strings inlined = {};
+	const struct debug_function *info = function_info(after);
+	const struct atom *new = new_target(after);
+
+	if (!after->twin || after->forced) {
+		after->reason = after->forced ? "forced" : "new";
+		return;
+	}
+	add_inlined(plan, after, &inlined);
+	add_inlined(plan, after->twin, &inlined);
+	if (info && is_edited(plan, after->twin->unit, info->name)) {
+		after->reason = is_clone(after) ? "clone" : "edited";
+		after->detail = is_clone(after) ? info->name : NULL;
+	} else if (inlined.n) {
+		after->reason = "inlines";
+		after->detail = format("%s", inlined.v[0]);
+	} else if (new) {
+		after->reason = new->kind == ATOM_FUNCTION ? "calls" : "uses";
+		after->detail = new->name;
+	} else {
+		after->reason = "indirect";
+	}
+}
+
+void explain(struct plan *plan)
+{
+	for_each_unit(unit, plan)
+		for_each_atom(after, &unit->after)
+			if (after->action && !after->reason)
+				explain_function(plan, after);
+}
+
+static bool is_fixed(const struct plan *plan, const char *name)
+{
+	for_each_unit(unit, plan) {
+		for_each_atom(after, &unit->after) {
+			const struct debug_function *info;
+
+			if (after->action != ACTION_REPLACE && after->action != ACTION_PRIVATE)
+				continue;
+			info = function_info(after);
+			if (info &&
+			    (!strcmp(info->name, name) || strings_have(&info->inlined, name)))
+				return true;
+		}
+	}
+	return false;
+}
+
+bool follows_from_fixed_code(const struct plan *plan, const struct atom *after)
+{
+	AUTO(strings_free) struct strings inlined = {};
+	AUTO_FREE char *callee = NULL;
+
+	if (!strcmp(after->reason, "calls")) {
+		callee = stem_of(after->detail);
+		return is_fixed(plan, callee);
+	}
+	if (strcmp(after->reason, "inlines"))
+		return false;
+	add_inlined(plan, after, &inlined);
+	add_inlined(plan, after->twin, &inlined);
+	for (size_t i = 0; i < inlined.n; i++)
+		if (!is_fixed(plan, inlined.v[i]))
+			return false;
+	return true;
+}

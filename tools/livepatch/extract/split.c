@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Symbols make atoms. So do the entries of tables, and what lies between symbols. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "extract/sections.h"
+#include "extract/split.h"
+
+/* A place where an atom starts: at a symbol, or where something points. */
+struct mark {
+	size_t section;
+	uint64_t offset;
+	const Elf64_Sym *sym;
+	const char *name;
+	bool replacement;
+};
+
+struct cutter {
+	struct object *object;
+	const struct image *image;
+	struct atom **by_symbol;
+	struct map statics;
+	struct mark *marks;
+	size_t nmarks;
+};
+
+int64_t rela_target(const struct object *object, const struct section *from,
+		    const Elf64_Rela *rela)
+{
+	bool biased = from->hdr.sh_flags & SHF_EXECINSTR && object->arch->bias;
+
+	return object->image.syms[ELF64_R_SYM(rela->r_info)].st_value + rela->r_addend +
+	       (biased ? object->arch->bias(ELF64_R_TYPE(rela->r_info)) : 0);
+}
+
+bool rela_is_replacement(const struct object *object, const struct section *from,
+			 const Elf64_Rela *rela)
+{
+	size_t size = object->arch->machine->alternative.size;
+
+	return !strcmp(from->name, ALTERNATIVES) && rela->r_offset % size == ALT_REPLACEMENT_AT &&
+	       rela->r_offset - ALT_REPLACEMENT_AT + size <= from->hdr.sh_size;
+}
+
+bool rela_is_void(const struct object *object, const struct section *from, const Elf64_Rela *rela)
+{
+	const struct arch *arch = object->arch;
+	const char *entry;
+
+	/* The type of no relocation is 0 on any machine. */
+	if (!rela_is_replacement(object, from, rela))
+		return !ELF64_R_TYPE(rela->r_info);
+	entry = from->data + rela->r_offset - ALT_REPLACEMENT_AT;
+	return !entry[arch->machine->alternative.new_length_at] &&
+	       !(arch->has_callback && arch->has_callback(entry));
+}
+
+static bool is_wanted(const struct section *sec)
+{
+	return sec && sec->hdr.sh_flags & SHF_ALLOC && !is_ignored(sec->name);
+}
+
+static bool has_extent(const Elf64_Sym *sym)
+{
+	return sym && (ELF64_ST_TYPE(sym->st_info) == STT_OBJECT ||
+		       (ELF64_ST_TYPE(sym->st_info) == STT_FUNC && sym->st_size));
+}
+
+static void mark_symbols(struct cutter *c)
+{
+	for (const Elf64_Sym *sym = c->image->syms; sym < c->image->syms + c->image->nsyms; sym++) {
+		const char *name = symbol_name(c->image, sym);
+
+		if (*name && symbol_section(c->image, sym) && !is_mapping_symbol(name) &&
+		    ELF64_ST_TYPE(sym->st_info) != STT_SECTION)
+			*APPEND(c->marks, c->nmarks) =
+				(struct mark){ sym->st_shndx, sym->st_value, sym, name };
+	}
+}
+
+/* In these, the pieces of many functions lie side by side. */
+static bool is_shared(const struct section *sec)
+{
+	return sec && (after_prefix(sec->name, ".altinstr_") || ends_with(sec->name, ".rodata") ||
+		       sec->hdr.sh_flags & SHF_STRINGS);
+}
+
+static void mark_targets(struct cutter *c, const struct section *relas)
+{
+	const struct section *from = &c->image->secs[relas->hdr.sh_info];
+
+	if (!is_wanted(from) || after_prefix(from->name, ".altinstr_"))
+		return;
+	for (size_t i = 0; i < nr_relas(relas); i++) {
+		const Elf64_Rela *rela = rela_at(relas, i);
+		const Elf64_Sym *sym = &c->image->syms[ELF64_R_SYM(rela->r_info)];
+		const struct section *to = symbol_section(c->image, sym);
+		bool replacement = rela_is_replacement(c->object, from, rela);
+
+		if (!to || ELF64_ST_TYPE(sym->st_info) != STT_SECTION ||
+		    rela_is_void(c->object, from, rela))
+			continue;
+		/* Otherwise a table points into the middle of a piece. */
+		if (replacement ||
+		    (table_of(from->name) ? to->hdr.sh_flags & SHF_STRINGS : is_shared(to)))
+			*APPEND(c->marks, c->nmarks) = (struct mark){
+				sym->st_shndx, rela_target(c->object, from, rela),
+				.replacement = replacement,
+			};
+	}
+}
+
+/* What a function reaches outside itself, such as a literal of its pool, is a piece. */
+static void mark_implied(struct cutter *c, const struct implied *implied, size_t n)
+{
+	const struct implied *end = implied + n;
+	size_t nmarks = c->nmarks;
+
+	for (size_t i = 0; i < nmarks; i++) {
+		const struct mark mark = c->marks[i];
+		const struct section *sec = &c->image->secs[mark.section];
+
+		if (!has_extent(mark.sym))
+			continue;
+		while (implied < end &&
+		       (implied->sec < sec || (implied->sec == sec && implied->at < mark.offset)))
+			implied++;
+		for (; implied < end && implied->sec == sec &&
+		     implied->at - mark.offset < mark.sym->st_size; implied++)
+			if (implied->to - mark.offset >= mark.sym->st_size)
+				*APPEND(c->marks, c->nmarks) =
+					(struct mark){ mark.section, implied->to };
+	}
+}
+
+/* At one place: empty variables, then what has a size, then labels. */
+static int precedence(const struct mark *mark)
+{
+	if (!has_extent(mark->sym))
+		return mark->sym ? 3 : mark->replacement ? 4 : 5;
+	return !mark->sym->st_size ? 0 : ELF64_ST_BIND(mark->sym->st_info) == STB_WEAK ? 2 : 1;
+}
+
+static int compare_marks(const void *a, const void *b)
+{
+	const struct mark *x = a, *y = b;
+
+	return (x->section > y->section) - (x->section < y->section) ?:
+	       (x->offset > y->offset) - (x->offset < y->offset) ?:
+	       precedence(x) - precedence(y) ?: strcmp(x->name ?: "", y->name ?: "");
+}
+
+static struct atom *add_atom(struct cutter *c, enum atom_kind kind, const struct section *sec,
+			     uint64_t start, uint64_t size)
+{
+	struct atom *atom = xzalloc(sizeof(*atom));
+
+	*atom = (struct atom){
+		.kind = kind, .sec = sec, .data = sec->data ? sec->data + start : NULL,
+		.start = start, .size = size,
+	};
+	*APPEND(c->object->atoms, c->object->natoms) = atom;
+	return atom;
+}
+
+static enum atom_kind kind_of(const struct section *sec, const struct mark *mark)
+{
+	static const char * const constants[] = {
+		"__func__.", "__FUNCTION__.", "__PRETTY_FUNCTION__.", "CSWTCH.", "C.",
+		"__compound_literal.",
+	};
+
+	if (sec->hdr.sh_flags & SHF_EXECINSTR)
+		return has_extent(mark->sym) && !ends_with(mark->name, ".cold") ? ATOM_FUNCTION :
+										  ATOM_PIECE;
+	if (mark->name ? !!after_prefix(mark->name, ".L") : sec->hdr.sh_flags & SHF_STRINGS)
+		return ATOM_LITERAL;
+	if (!has_extent(mark->sym))
+		return ATOM_PIECE;
+	for (size_t i = 0; !(sec->hdr.sh_flags & SHF_WRITE) && i < ARRAY_SIZE(constants); i++)
+		if (after_prefix(mark->name, constants[i]))
+			return ATOM_LITERAL;
+	return ATOM_DATA;
+}
+
+static void give_name(struct cutter *c, struct atom *atom, const struct mark *mark)
+{
+	int bind = ELF64_ST_BIND(mark->sym->st_info);
+	bool global = bind != STB_LOCAL && !map_get(&c->statics, mark->name);
+
+	/* Of several names, one that other units know is best. */
+	if (!atom->name || (global && !atom->global)) {
+		atom->name = mark->name;
+		atom->global = global;
+		atom->weak = bind == STB_WEAK;
+	}
+	if (atom->kind == ATOM_PIECE && !has_extent(mark->sym))
+		return;
+	c->by_symbol[mark->sym - c->image->syms] = atom;
+	*map_slot(&c->object->names, mark->name) = atom;
+	if (global)
+		strings_add(&c->object->publics, mark->name);
+}
+
+static uint64_t size_at(const struct section *sec, const struct mark *mark, const struct mark *end)
+{
+	const struct mark *next = mark;
+	uint64_t room = sec->hdr.sh_size - mark->offset;
+
+	if (has_extent(mark->sym))
+		return mark->sym->st_size < room ? mark->sym->st_size : room;
+	if (sec->hdr.sh_flags & SHF_STRINGS && sec->hdr.sh_entsize == 1 && sec->data && room)
+		return strnlen(sec->data + mark->offset, room - 1) + 1;
+	while (next < end && next->offset == mark->offset)
+		next++;
+	return next < end && next->offset < sec->hdr.sh_size ? next->offset - mark->offset : room;
+}
+
+static void cut_section(struct cutter *c, const struct section *sec, const struct mark *mark,
+			const struct mark *end)
+{
+	struct atom *last = NULL;
+	uint64_t done = 0;
+
+	for (; mark < end && mark->offset <= sec->hdr.sh_size; mark++) {
+		if (mark->offset < done) {
+			if (mark->offset == last->start && has_extent(mark->sym))
+				give_name(c, last, mark);
+			continue;
+		}
+		if (mark->offset > done)
+			add_atom(c, ATOM_PIECE, sec, done, mark->offset - done);
+		last = add_atom(c, kind_of(sec, mark), sec, mark->offset, size_at(sec, mark, end));
+		last->replacement = mark->replacement;
+		done = last->start + last->size;
+		if (mark->sym)
+			give_name(c, last, mark);
+	}
+	if (done < sec->hdr.sh_size)
+		add_atom(c, ATOM_PIECE, sec, done, sec->hdr.sh_size - done);
+}
+
+static int cut_table(struct cutter *c, const struct section *sec, size_t size)
+{
+	if (!size || sec->hdr.sh_size % size || !sec->data)
+		return fail(ST_UNSUPPORTED, "the entries of this kernel's %s are not of %zu bytes",
+			    sec->name, size);
+	for (uint64_t at = 0; at < sec->hdr.sh_size; at += size)
+		add_atom(c, ATOM_ENTRY, sec, at, size);
+	return ST_OK;
+}
+
+static void sort_marks(struct cutter *c)
+{
+	if (c->nmarks)
+		qsort(c->marks, c->nmarks, sizeof(*c->marks), compare_marks);
+}
+
+int cut_object(struct object *object, const struct formats *formats, const struct implied *implied,
+	       size_t nimplied, struct atom **by_symbol)
+{
+	const struct image *image = &object->image;
+	const struct section *statics = image_section(image, STATICS_SECTION);
+	struct cutter c = { object, image, by_symbol };
+	int status = ST_OK;
+	size_t end = 0;
+
+	for (const char *name = NULL; (name = next_string(statics, name));)
+		*map_slot(&c.statics, name) = &c;
+	mark_symbols(&c);
+	sort_marks(&c);
+	mark_implied(&c, implied, nimplied);
+	for (size_t i = 1; i < image->nsecs; i++)
+		if (nr_relas(&image->secs[i]))
+			mark_targets(&c, &image->secs[i]);
+	sort_marks(&c);
+
+	for (size_t i = 1; !status && i < image->nsecs; i++) {
+		const struct section *sec = &image->secs[i];
+		size_t first = end;
+
+		while (end < c.nmarks && c.marks[end].section == i)
+			end++;
+		if (is_wanted(sec) && table_of(sec->name))
+			status = cut_table(&c, sec, entry_size(formats, sec->name));
+		else if (is_wanted(sec))
+			cut_section(&c, sec, c.marks + first, c.marks + end);
+	}
+	map_free(&c.statics);
+	free(c.marks);
+	return status;
+}

@@ -1,0 +1,278 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The linker keeps a unit's statics together, after a symbol with the name of its file.
+ * Each such group is tried in turn. The right one is that with which every function has the
+ * shipped bytes, and every reference in those comes to the same symbol or constant.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "extract/compare.h"
+#include "extract/shipped.h"
+#include "extract/verify.h"
+
+/* Symbols from @first up to @end. */
+struct group {
+	const Elf64_Sym *first, *end;
+};
+
+static void place(struct atom *atom, const struct target *shipped, const struct group *group)
+{
+	atom->def = NULL;
+	atom->address = 0;
+	if (!atom->name || atom->kind == ATOM_LITERAL)
+		return;
+	if (atom->global) {
+		atom->def = global_definition(shipped, atom->name);
+		atom->overridden = atom->weak && atom->def &&
+				   ELF64_ST_BIND(atom->def->sym->st_info) == STB_GLOBAL;
+		return;
+	}
+	for_each_definition(def, shipped, atom->name)
+		if (def->sym >= group->first && def->sym < group->end)
+			atom->def = def;
+}
+
+/* The word that the linker made of the one at @at of @atom. It may have gone to a veneer. */
+static const char *linked_word(const struct atom *atom, const char *theirs, uint64_t at)
+{
+	const struct arch *arch = atom->unit->plain.arch;
+	const struct target *shipped = atom->unit->shipped;
+	const char *ours = atom->data + at, *veneer;
+	int64_t distance = arch->detour ? arch->detour(ours, theirs + at) : 0;
+
+	if (!distance)
+		return theirs + at;
+	veneer = bytes_at(shipped, place_of(shipped, atom->def->sym) + at + distance,
+			  2 * arch->step, true);
+	return veneer && arch->detour(ours, veneer + arch->step) == -distance ? veneer :
+										  theirs + at;
+}
+
+/* Fails unless the rest of the word, which is not the relocation's, is as it was. */
+static bool read_at(const struct atom *atom, const char *theirs, const struct ref *ref,
+		    struct reading *reading)
+{
+	const struct arch *arch = atom->unit->plain.arch;
+	const struct target *shipped = atom->unit->shipped;
+	const struct relocation *relocation = relocation_of(arch, ref->type);
+	const char *word;
+
+	if (!relocation || ref->at + relocation->size > atom->size)
+		return false;
+	word = linked_word(atom, theirs, ref->at);
+	*reading = read_reference(arch, shipped, place_of(shipped, atom->def->sym) + ref->at,
+				  relocation, word);
+	return !((machine_number(arch->machine, word, relocation->size) ^
+		  machine_number(arch->machine, atom->data + ref->at, relocation->size)) &
+		 ~relocation->field);
+}
+
+/* Where an address takes two instructions, the other has the same symbol and addend. */
+static void complete(const struct atom *atom, const char *theirs, const struct ref *ref,
+		     struct reading *reading)
+{
+	struct reading other;
+
+	for_each_ref(partner, atom) {
+		if (!~reading->known)
+			return;
+		if (partner->to != ref->to || partner->addend != ref->addend ||
+		    !read_at(atom, theirs, partner, &other))
+			continue;
+		reading->value |= other.value & ~reading->known;
+		reading->known |= other.known;
+	}
+}
+
+static bool literal_agrees(const struct target *shipped, struct atom *literal, uint64_t address)
+{
+	const char *theirs = bytes_at(shipped, address, literal->size, true);
+
+	if (literal->nrefs || !literal->data || is_writable(literal))
+		return true;
+	literal->address = address;
+	return theirs && !memcmp(theirs, literal->data, literal->size);
+}
+
+static bool reference_agrees(const struct atom *atom, const char *theirs, const struct ref *ref)
+{
+	const struct target *shipped = atom->unit->shipped;
+	const struct definition *def = ref->to->def;
+	struct reading reading;
+
+	if (ref->to->kind == ATOM_EXTERN)
+		def = global_definition(shipped, ref->to->name);
+	/* The linker may make a nop of the call of a weak function that nothing defines. */
+	if (!read_at(atom, theirs, ref, &reading))
+		return ref->branch && ref->to->weak && !def;
+	if (reading.import)
+		return ref->to->kind == ATOM_EXTERN && !strcmp(reading.import, ref->to->name);
+	if (ref->to->kind == ATOM_LITERAL) {
+		complete(atom, theirs, ref, &reading);
+		return ~reading.known ||
+		       literal_agrees(shipped, ref->to, reading.value - ref->addend);
+	}
+	if (def)
+		return reading.value ==
+		       ((place_of(shipped, def->sym) + ref->addend) & reading.known);
+	/* What is left has no symbol: a piece, an entry, or a number from the linker. */
+	return ref->to->kind == ATOM_PIECE || ref->to->kind == ATOM_ENTRY ||
+	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
+}
+
+static bool code_agrees(const struct target *shipped, const struct atom *atom)
+{
+	const struct arch *arch = atom->unit->plain.arch;
+	uint64_t start = atom->def ? place_of(shipped, atom->def->sym) : 0;
+	const char *theirs = atom->def ? bytes_at(shipped, start, atom->size, true) : NULL;
+	const struct ref *ref = atom->refs, *end = atom->refs + atom->nrefs;
+
+	if (!theirs || atom->def->sym->st_size != atom->size || atom->size % arch->step)
+		return false;
+	for (uint64_t at = 0, len; at < atom->size; at += len) {
+		while (ref < end && ref->at < at)
+			ref++;
+		if (ref < end && ref->at == at) {
+			if (!reference_agrees(atom, theirs, ref))
+				return false;
+			len = relocation_of(arch, ref->type)->size;
+			continue;
+		}
+		len = memcmp(atom->data + at, linked_word(atom, theirs, at), arch->step) ? 0 :
+		      arch->step;
+		if (!len && arch->edit_length)
+			len = arch->edit_length(atom->data + at, theirs + at, atom->size - at);
+		if (!len)
+			return false;
+	}
+	return true;
+}
+
+/*
+ * Code that uses an anchor has the distances between variables built in, and refers to one of
+ * them only. So each must be as far from the one before as it is here.
+ */
+static const struct atom *misplaced_variable(const struct unit *unit)
+{
+	const struct atom *last = NULL;
+
+	for_each_atom(atom, &unit->plain) {
+		if (!unit->plain.arch->anchors || atom->kind != ATOM_DATA || !atom->def ||
+		    atom->weak)
+			continue;
+		if (last && last->sec == atom->sec && !(atom->sec->hdr.sh_flags & SHF_MERGE) &&
+		    place_of(unit->shipped, atom->def->sym) - atom->start !=
+		    place_of(unit->shipped, last->def->sym) - last->start)
+			return atom;
+		last = atom;
+	}
+	return NULL;
+}
+
+/* Returns the first function that differs, and counts those that do not. */
+static const struct atom *try_group(struct unit *unit, const struct group *group, size_t *agreed)
+{
+	const struct atom *first = NULL;
+
+	*agreed = 0;
+	for_each_atom(atom, &unit->plain)
+		place(atom, unit->shipped, group);
+	for_each_atom(atom, &unit->plain) {
+		if (!is_code(atom) || !atom->name || !atom->owner || atom->overridden)
+			continue;
+		if (code_agrees(unit->shipped, atom))
+			++*agreed;
+		else
+			first = first ?: atom;
+	}
+	return first ?: misplaced_variable(unit);
+}
+
+static const char *file_of(const struct image *image, const Elf64_Sym *sym)
+{
+	return ELF64_ST_TYPE(sym->st_info) == STT_FILE ? basename(symbol_name(image, sym)) : NULL;
+}
+
+/* The first is empty: a unit with no statics leaves no mark. */
+static size_t list_groups(const struct unit *unit, struct group **groups)
+{
+	const struct image *image = &unit->shipped->image;
+	const Elf64_Sym *end = image->syms + image->nsyms;
+	const char *name = basename(unit->source);
+	size_t n = 0;
+
+	APPEND(*groups, n);
+	for (const Elf64_Sym *sym = image->syms; sym < end; sym++) {
+		const char *file = file_of(image, sym);
+
+		if (file && (*groups)[n - 1].end == end)
+			(*groups)[n - 1].end = sym;
+		if (file && !strcmp(file, name))
+			*APPEND(*groups, n) = (struct group){ sym, end };
+	}
+	return n;
+}
+
+static size_t count_statics(const struct unit *unit)
+{
+	size_t n = 0;
+
+	for_each_atom(atom, &unit->plain)
+		n += !atom->global && atom->def && atom->def->sym->st_size == atom->size;
+	return n;
+}
+
+static bool has_site(const struct arch *arch, const struct atom *atom)
+{
+	if (!arch->fentry_at)
+		return atom->patchable;
+	return atom->nrefs && atom->refs->at == arch->fentry_at(atom->data) &&
+	       !strcmp(atom->refs->to->name ?: "", "__fentry__");
+}
+
+static void tell_before(struct unit *unit)
+{
+	for_each_atom(atom, &unit->before) {
+		const struct atom *plain = atom->name ? map_get(&unit->plain.names, atom->name) :
+							NULL;
+
+		if (!plain || plain->kind != atom->kind ||
+		    (atom->kind == ATOM_DATA && !plain->overridden &&
+		     (!plain->def || plain->def->sym->st_size != atom->size ||
+		      !same_bytes(plain, atom))))
+			continue;
+		atom->def = plain->def;
+		atom->overridden = plain->overridden;
+		atom->traced = atom->kind == ATOM_FUNCTION && has_site(unit->plain.arch, plain);
+	}
+}
+
+const char *prove_unit(struct unit *unit)
+{
+	AUTO_FREE struct group *groups = NULL;
+	size_t n = list_groups(unit, &groups), best = 0, most = 0, ties = 0, agreed;
+	const struct atom *differs;
+
+	for (size_t i = 0; i < n; i++) {
+		size_t score;
+
+		/* Failing groups are ranked too, to name the function that really differs. */
+		differs = try_group(unit, &groups[i], &agreed);
+		score = agreed + (differs ? 0 : unit->plain.natoms + count_statics(unit));
+		ties = score > most ? 0 : ties + (score == most && !differs && best);
+		if (score > most) {
+			best = i;
+			most = score;
+		}
+	}
+	differs = try_group(unit, &groups[best], &agreed);
+	if (differs)
+		return differs->name;
+	/* Nothing tells two such units apart, so their statics stay unknown. */
+	if (ties)
+		for_each_atom(atom, &unit->plain)
+			place(atom, unit->shipped, &groups[0]);
+	tell_before(unit);
+	return NULL;
+}

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Searching what each member reads. */
+#include <stdatomic.h>
+#include <string.h>
+
+#include "base/map.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "tree/dependents.h"
+#include "tree/includers.h"
+#include "tree/jobs.h"
+#include "tree/recipe.h"
+
+struct search {
+	const struct tree *tree;
+	const struct strings *paths;
+	struct map suspects;	/* of a packaged tree: the files that may include a path */
+	bool *chosen;
+	atomic_bool *used;
+	atomic_size_t found;
+};
+
+static bool is_suspect(const struct search *search, const char *spelling)
+{
+	AUTO_FREE char *path = source_path(search->tree, spelling);
+
+	return map_get(&search->suspects, path);
+}
+
+static bool is_worth_asking(const struct search *search, const struct recipe *recipe)
+{
+	for (size_t i = 1; i < recipe->flags.n; i++)
+		if (!strcmp(recipe->flags.v[i - 1], "-include") &&
+		    is_suspect(search, recipe->flags.v[i]))
+			return true;
+	return is_suspect(search, recipe->input);
+}
+
+static int search_member(void *context, size_t i)
+{
+	struct search *search = context;
+	const struct tree *tree = search->tree;
+	AUTO(recipe_free) struct recipe recipe = {};
+	int status = recipe_load(tree, &tree->members[i], &recipe);
+
+	if (status || (!recipe.reads && !is_worth_asking(search, &recipe)))
+		return status;
+	status = recipe_list_reads(tree, &tree->members[i], &recipe);
+	for (size_t j = 0; !status && j < search->paths->n; j++) {
+		if (recipe_reads(tree, &recipe, search->paths->v[j])) {
+			search->used[j] = true;
+			search->chosen[i] = true;
+		}
+	}
+	if (search->chosen[i] && search->found++ == UNITS_MAX)
+		return fail(ST_BAD_FILE,
+			    "the change reaches more than %d units, which is the limit: move it out of the header, into the files that need it",
+			    UNITS_MAX);
+	return status;
+}
+
+static int list_suspects(struct search *search)
+{
+	AUTO(strings_free) struct strings paths = {};
+	int status;
+
+	for (size_t i = 0; i < search->paths->n; i++)
+		strings_add(&paths, search->paths->v[i]);
+	status = add_includers(search->tree, &paths);
+	for (size_t i = 0; i < paths.n; i++)
+		*map_slot(&search->suspects, paths.v[i]) = search;
+	return status;
+}
+
+int find_readers(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used)
+{
+	AUTO_FREE atomic_bool *seen = xzalloc(paths->n * sizeof(*seen));
+	struct search search = { tree, paths, .chosen = chosen, .used = seen };
+	int status;
+
+	if (!paths->n)
+		return ST_OK;
+	status = (tree->includes ? list_suspects(&search) : ST_OK) ?:
+		 run_jobs("finding the units", tree->nmembers, search_member, &search);
+	for (size_t i = 0; i < paths->n; i++)
+		used[i] = seen[i];
+	map_free(&search.suspects);
+	return status;
+}
