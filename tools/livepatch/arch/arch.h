@@ -13,7 +13,7 @@ struct relocation {
 	uint32_t type;
 	uint8_t size;		/* of the word that it writes to */
 	uint64_t field;		/* the bits of that which are its own */
-	uint64_t shows;		/* the bits of its target that can be read back from there */
+	uint64_t readable;		/* the bits of its target that can be read back from there */
 	uint8_t align;		/* that the target must have; or 0 */
 	bool near;		/* it cannot reach from a module to another object */
 };
@@ -37,7 +37,7 @@ struct arch {
 	const char *hypervisor, *hypervisor_flag;
 
 	/* Flags for the assembler; and more for it and the compiler, when they make a copy. */
-	const char *as_flags, *copy_as_flags, *proof_cc_flags, *copy_cc_flags;
+	const char *as_flags, *copy_as_flags, *verify_cc_flags, *copy_cc_flags;
 	/* Whether the kernel's code reaches one variable from the address of another. */
 	bool anchors;
 
@@ -54,19 +54,19 @@ struct arch {
 	bool (*is_branch)(const char *code, uint64_t at, uint32_t type);
 	bool (*is_call)(const char *code, uint64_t at, uint32_t type);
 	/* Whether the bytes at @at of @code, which starts at @start, could refer to @address. */
-	bool (*could_mean)(struct code code, uint64_t start, uint64_t at, uint64_t address);
+	bool (*may_refer_to)(struct code code, uint64_t start, uint64_t at, uint64_t address);
 
 	/* The rest may be NULL. */
 
 	/* The length of an instruction that the kernel's build made of @ours; or 0. */
-	unsigned int (*edit_length)(const char *ours, const char *theirs, uint64_t room);
+	unsigned int (*nop_edit_length)(const char *ours, const char *theirs, uint64_t room);
 	/* If the linker put a jump to a veneer in the place of @ours: how far that leads; or 0. */
-	int64_t (*detour)(const char *ours, const char *theirs);
+	int64_t (*veneer_distance)(const char *ours, const char *theirs);
 	/*
 	 * Where the assembler resolves references between the things of one section: the type of
 	 * relocation that this instruction would need, were its target elsewhere; or 0.
 	 */
-	uint32_t (*implied_type)(const char *instruction);
+	uint32_t (*implicit_type)(const char *instruction);
 	/* Whether an alternative that has no code of its own names a function that makes it. */
 	bool (*has_callback)(const char *alternative);
 	/* Where in a function the call of __fentry__ would have its operand. */

@@ -19,7 +19,7 @@
 #define IMM_26		0x03ffffff
 
 /* How far from its adrp the add that completes an address is looked for. */
-#define PAIR_REACH	65536
+#define ADD_SEARCH_BYTES	65536
 
 static const struct relocation relocations[] = {
 	{ R_AARCH64_ABS64, 8, ALL, ALL },
@@ -53,7 +53,7 @@ static uint32_t instruction_of(const char *bytes)
 
 static uint64_t decode(uint32_t type, uint64_t word, uint64_t place)
 {
-	uint64_t adr = with_sign((word >> 5 & 0x7ffff) << 2 | (word >> 29 & 3), 21);
+	uint64_t adr = sign_extend((word >> 5 & 0x7ffff) << 2 | (word >> 29 & 3), 21);
 
 	switch (type) {
 	case R_AARCH64_ABS64:
@@ -61,15 +61,15 @@ static uint64_t decode(uint32_t type, uint64_t word, uint64_t place)
 	case R_AARCH64_PREL64:
 		return place + word;
 	case R_AARCH64_PREL32:
-		return place + with_sign(word, 32);
+		return place + sign_extend(word, 32);
 	case R_AARCH64_CALL26:
 	case R_AARCH64_JUMP26:
-		return place + with_sign(word, 26) * 4;
+		return place + sign_extend(word, 26) * 4;
 	case R_AARCH64_CONDBR19:
 	case R_AARCH64_LD_PREL_LO19:
-		return place + with_sign(word >> 5, 19) * 4;
+		return place + sign_extend(word >> 5, 19) * 4;
 	case R_AARCH64_TSTBR14:
-		return place + with_sign(word >> 5, 14) * 4;
+		return place + sign_extend(word >> 5, 14) * 4;
 	case R_AARCH64_ADR_PREL_LO21:
 	case R_AARCH64_ADR_PREL_PG_HI21:
 		return word & ADRP_BIT ? (place & ~IN_PAGE) + (adr << 12) : place + adr;
@@ -88,7 +88,7 @@ static bool is_call(const char *code, uint64_t at, uint32_t type)
 	return type == R_AARCH64_CALL26;
 }
 
-static uint32_t implied_type(const char *instruction)
+static uint32_t implicit_type(const char *instruction)
 {
 	uint32_t insn = instruction_of(instruction);
 
@@ -104,17 +104,18 @@ static uint32_t implied_type(const char *instruction)
 	return (insn & 0x9f000000) == 0x10000000 ? R_AARCH64_ADR_PREL_LO21 : 0;
 }
 
-static bool could_mean(struct code code, uint64_t start, uint64_t at, uint64_t address)
+static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t address)
 {
 	uint32_t insn = at % 4 ? 0 : code_number(&machine_arm64, code, at, 4);
-	uint32_t type = insn ? implied_type((const char *)code.bytes + at) : 0;
+	uint32_t type = insn ? implicit_type((const char *)code.bytes + at) : 0;
 
 	if (type && decode(type, insn, start + at) == address)
 		return true;
 	if ((insn & 0x1f000000) != 0x10000000 ||
 	    decode(R_AARCH64_ADR_PREL_PG_HI21, insn, start + at) != (address & ~IN_PAGE))
 		return false;
-	for (uint64_t i = at > PAIR_REACH ? at - PAIR_REACH : 0; i < at + PAIR_REACH; i += 4)
+	for (uint64_t i = at > ADD_SEARCH_BYTES ? at - ADD_SEARCH_BYTES :
+	     0; i < at + ADD_SEARCH_BYTES; i += 4)
 		if ((code_number(&machine_arm64, code, i, 4) & 0xfffffc00) ==
 		    (0x91000000 | (address & IN_PAGE) << 10))
 			return true;
@@ -122,9 +123,9 @@ static bool could_mean(struct code code, uint64_t start, uint64_t at, uint64_t a
 }
 
 /* For two errata of the Cortex-A53, the linker moves a load, a store or a multiplication. */
-static int64_t detour(const char *ours, const char *theirs)
+static int64_t veneer_distance(const char *ours, const char *theirs)
 {
-	if (implied_type(ours) || implied_type(theirs) != R_AARCH64_JUMP26)
+	if (implicit_type(ours) || implicit_type(theirs) != R_AARCH64_JUMP26)
 		return 0;
 	return decode(R_AARCH64_JUMP26, instruction_of(theirs), 0);
 }
@@ -156,7 +157,7 @@ const struct arch arch_arm64 = {
 	.as_flags = "-mlittle-endian -mabi=lp64",
 	.copy_as_flags = "",
 	/* A section for each variable would take the anchors away, and so change the code. */
-	.proof_cc_flags = "",
+	.verify_cc_flags = "",
 	.copy_cc_flags = "-fno-section-anchors",
 	.anchors = true,
 
@@ -169,8 +170,8 @@ const struct arch arch_arm64 = {
 	.decode = decode,
 	.is_branch = is_branch,
 	.is_call = is_call,
-	.could_mean = could_mean,
-	.detour = detour,
-	.implied_type = implied_type,
+	.may_refer_to = may_refer_to,
+	.veneer_distance = veneer_distance,
+	.implicit_type = implicit_type,
 	.has_callback = has_callback,
 };

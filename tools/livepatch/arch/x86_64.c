@@ -26,7 +26,7 @@ static bool is_relative(uint32_t type)
 static uint64_t decode(uint32_t type, uint64_t word, uint64_t place)
 {
 	if (type == R_X86_64_32S || is_relative(type))
-		word = with_sign(word, 32);
+		word = sign_extend(word, 32);
 	return word + (is_relative(type) || type == R_X86_64_PC64 ? place : 0);
 }
 
@@ -53,9 +53,9 @@ static bool is_call(const char *code, uint64_t at, uint32_t type)
 }
 
 /* The operand of a call, a jump or x(%rip); or the low half of the address. */
-static bool could_mean(struct code code, uint64_t start, uint64_t at, uint64_t address)
+static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t address)
 {
-	uint64_t word = with_sign(code_number(&machine_x86_64, code, at, 4), 32);
+	uint64_t word = sign_extend(code_number(&machine_x86_64, code, at, 4), 32);
 	uint8_t last = at ? code.bytes[at - 1] : 0;
 
 	return word == address ||
@@ -65,7 +65,7 @@ static bool could_mean(struct code code, uint64_t start, uint64_t at, uint64_t a
 }
 
 /* objtool turns the jump of a static key into a nop, and perhaps the call for ftrace. */
-static unsigned int edit_length(const char *ours, const char *theirs, uint64_t room)
+static unsigned int nop_edit_length(const char *ours, const char *theirs, uint64_t room)
 {
 	if (room >= 2 && *ours == '\xeb' && !memcmp(theirs, "\x66\x90", 2))
 		return 2;
@@ -103,7 +103,7 @@ const struct arch arch_x86_64 = {
 	.as_flags = "-m64",
 	/* Without this, a jump to a function in the same section gets no relocation. */
 	.copy_as_flags = "-Wa,-mshared",
-	.proof_cc_flags = "-fdata-sections",
+	.verify_cc_flags = "-fdata-sections",
 	.copy_cc_flags = "",
 
 	.relocations = relocations,
@@ -115,7 +115,7 @@ const struct arch arch_x86_64 = {
 	.bias = bias,
 	.is_branch = is_branch,
 	.is_call = is_call,
-	.could_mean = could_mean,
-	.edit_length = edit_length,
+	.may_refer_to = may_refer_to,
+	.nop_edit_length = nop_edit_length,
 	.fentry_at = fentry_at,
 };

@@ -10,6 +10,6 @@
  * Where such a symbol is exported, this takes its binding back, so that the
  * patch depends on the module. It warns of those, and of the rest.
  */
-void check_absent_modules(struct link *link, const struct reach *reach);
+void check_absent_modules(struct link *link, const struct callgraph *graph);
 
 #endif

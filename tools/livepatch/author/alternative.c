@@ -28,12 +28,13 @@ static bool is_universal(const struct machine *machine, const char *alt)
 	return false;
 }
 
-static int check_site(const struct link *link, const struct refs *refs, const char *alt,
-		      uint64_t site, uint8_t length)
+static int check_range(const struct link *link, const struct refs *refs, const char *alt,
+		       uint64_t original, uint8_t length)
 {
-	for (size_t i = count_before(refs->v, refs->n, site);
-	     i < refs->n && refs->v[i].from - site < length; i++) {
-		struct meaning used = link_meaning(link, refs->v[i].sym - link->patch->syms);
+	for (size_t i = count_before(refs->v, refs->n, original);
+	     i < refs->n && refs->v[i].from - original < length; i++) {
+		struct kernel_symbol used = link_bound_symbol(link,
+							      refs->v[i].sym - link->patch->syms);
 		const char *module = used.def ? used.target->image.name : VMLINUX;
 
 		if (!strcmp(module, VMLINUX))
@@ -67,16 +68,17 @@ int check_alternatives(const struct link *link, const struct refs *refs)
 		return ST_OK;
 	for (size_t at = 0; at + format->size <= table->hdr.sh_size; at += format->size) {
 		uint64_t place = PLACE(table - link->patch->secs, at);
-		uint64_t site = target_of(refs, place);
-		uint64_t other = target_of(refs, place + ALT_REPLACEMENT_AT);
+		uint64_t original = target_of(refs, place);
+		uint64_t replacement = target_of(refs, place + ALT_REPLACEMENT_AT);
 		const char *alt = table->data + at;
 
-		if (site)
-			status = check_site(link, refs, alt, site, alt[format->length_at]) ?:
+		if (original)
+			status = check_range(link, refs, alt, original, alt[format->length_at]) ?:
 				 status;
 		/* Where the other code has a section of its own, resolve.c has refused that. */
-		if (other && other >> OFFSET_BITS == site >> OFFSET_BITS)
-			status = check_site(link, refs, alt, other, alt[format->new_length_at]) ?:
+		if (replacement && replacement >> OFFSET_BITS == original >> OFFSET_BITS)
+			status = check_range(link, refs, alt, replacement,
+					     alt[format->new_length_at]) ?:
 				 status;
 	}
 	return status;

@@ -13,7 +13,7 @@ struct entry {
 	const Elf64_Sym *code;
 };
 
-struct reach {
+struct callgraph {
 	const struct image *patch;
 	struct refs refs;
 	struct ref *uses;	/* from the number of a symbol to that of its user, sorted */
@@ -28,11 +28,11 @@ struct entries {
 	size_t n;
 };
 
-void reach_begin(struct reach *reach, const struct link *link);
-void reach_end(struct reach *reach);
+void callgraph_build(struct callgraph *graph, const struct link *link);
+void callgraph_free(struct callgraph *graph);
 
 /* The entries that lead to the symbol numbered @index, by calls and by pointers. */
-struct entries reach_entries(const struct reach *reach, size_t index);
+struct entries entries_reaching(const struct callgraph *graph, size_t index);
 void entries_free(struct entries *entries);
 
 #endif

@@ -9,14 +9,14 @@
 #include "author/same_name.h"
 #include "base/macros.h"
 
-int link_vet(struct link *link)
+int link_check(struct link *link)
 {
-	AUTO(reach_end) struct reach reach = {};
+	AUTO(callgraph_free) struct callgraph graph = {};
 	int status = check_replaced(link);
 
-	reach_begin(&reach, link);
-	check_absent_modules(link, &reach);
-	check_namesakes(link, &reach);
-	check_pointers(link, &reach.refs);
-	return check_alternatives(link, &reach.refs) ?: status;
+	callgraph_build(&graph, link);
+	check_absent_modules(link, &graph);
+	check_same_names(link, &graph);
+	check_pointers(link, &graph.refs);
+	return check_alternatives(link, &graph.refs) ?: status;
 }

@@ -9,6 +9,6 @@
  * What is sure to fail is an error, and what is likely to be wrong a warning. This
  * may take bindings back. It reads no file, and passes over unresolved symbols.
  */
-int link_vet(struct link *link);
+int link_check(struct link *link);
 
 #endif

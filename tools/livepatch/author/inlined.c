@@ -11,16 +11,16 @@
 #define PROGRAM "klpctl-inlines"
 
 /* The number of the symbol that @func replaces in @target, as text; or NULL. */
-static char *number_of(const struct link *link, const struct table_func *func,
-		       const struct target *target)
+static char *symbol_index_text(const struct link *link, const struct table_func *func,
+			       const struct target *target)
 {
-	struct meaning old = link_replaced(link, func);
+	struct kernel_symbol old = link_old_function(link, func);
 
 	return old.target == target ? format("%td", old.def->sym - target->image.syms) : NULL;
 }
 
 /* The init code of vmlinux has run, and will not run again. */
-static bool has_run(const struct target *target, const char *name)
+static bool is_vmlinux_init_code(const struct target *target, const char *name)
 {
 	const struct definition *def;
 
@@ -28,18 +28,19 @@ static bool has_run(const struct target *target, const char *name)
 	       is_init_section(def->section->name);
 }
 
-static void report(const struct link *link, const struct table_func *func,
-		   const struct target *target, const char *answer)
+static void warn_of_inlined(const struct link *link, const struct table_func *func,
+			    const struct target *target, const char *answer)
 {
-	AUTO(strings_free) struct strings hosts = {};
-	AUTO_FREE char *number = number_of(link, func, target);
+	AUTO(strings_free) struct strings callers = {};
+	AUTO_FREE char *number = symbol_index_text(link, func, target);
 	AUTO_FREE char *copy = format("%s", number ? answer : "");
 	AUTO_FREE char *left = NULL;
 
 	for (char *rest = copy, *line; number && (line = strsep(&rest, "\n"));)
-		if (!strcmp(strsep(&line, " "), number) && line && !has_run(target, line))
-			strings_add(&hosts, line);
-	left = name_unpatched(link, func, &hosts);
+		if (!strcmp(strsep(&line, " "), number) && line &&
+		    !is_vmlinux_init_code(target, line))
+			strings_add(&callers, line);
+	left = format_unpatched(link, func, &callers);
 	if (left)
 		link_warn(link, "'%s' of %s is also inlined, and those copies stay in use: replace %s too",
 			  func->old_name, func->object, left);
@@ -53,7 +54,7 @@ static void check_object(const struct link *link, const struct target *target, c
 	strings_add(&argv, program ?: PROGRAM);
 	strings_add(&argv, target->image.path);
 	for (size_t i = 0; i < link->tables.nfuncs; i++) {
-		AUTO_FREE char *number = number_of(link, &link->tables.funcs[i], target);
+		AUTO_FREE char *number = symbol_index_text(link, &link->tables.funcs[i], target);
 
 		if (number)
 			strings_add(&argv, number);
@@ -70,7 +71,7 @@ static void check_object(const struct link *link, const struct target *target, c
 			  target->image.name, (int)strcspn(answer.data, "\n"), answer.data);
 	else
 		for (size_t i = 0; i < link->tables.nfuncs; i++)
-			report(link, &link->tables.funcs[i], target, answer.data);
+			warn_of_inlined(link, &link->tables.funcs[i], target, answer.data);
 }
 
 void check_inlined(const struct link *link)

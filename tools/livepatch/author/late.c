@@ -24,7 +24,7 @@ struct static_call_site {
 };
 
 /* The relocations of one entry of __jump_table, in the output. */
-struct site {
+struct jump_relas {
 	Elf64_Rela *code, *target, *key;
 };
 
@@ -35,9 +35,9 @@ static bool is_module(const char *object)
 
 static bool applies_to(const struct output *out, size_t relas, const struct section *sec)
 {
-	const struct piece *piece = &out->pieces[relas];
+	const struct out_section *osec = &out->secs[relas];
 
-	return piece_nr_relas(piece) && piece->hdr.sh_info == sec - out->link->patch->secs;
+	return out_nr_relas(osec) && osec->hdr.sh_info == sec - out->link->patch->secs;
 }
 
 /* The binding of @rela, if that is to a module's symbol. */
@@ -48,18 +48,18 @@ static const struct binding *late_binding(const struct link *link, const Elf64_R
 	return binding && binding->object && !binds_to_vmlinux(binding) ? binding : NULL;
 }
 
-static int bad_table(const struct link *link, const struct section *sec)
+static int fail_bad_table(const struct link *link, const struct section *sec)
 {
 	return fail(ST_BAD_FILE, "%s: truncated or malformed: bad %s section", link->patch->path,
 		    sec->name);
 }
 
-static int no_late_keys(const struct link *link, const struct binding *binding)
+static int fail_no_late_keys(const struct link *link, const struct binding *binding)
 {
-	AUTO(wanted_free) struct wanted key = {};
+	AUTO(symbol_spec_free) struct symbol_spec key = {};
 	const char *path = link->patch->path, *event;
 
-	wanted_parse(&key, binding->name);
+	symbol_spec_parse(&key, binding->name);
 	event = after_prefix(key.name, "__tracepoint_");
 	if (event)
 		return fail(ST_UNRESOLVED,
@@ -74,60 +74,62 @@ static int no_late_keys(const struct link *link, const struct binding *binding)
 		    path, key.name, key.object);
 }
 
-static int check_site(const struct link *link, const struct section *table, const struct site *site)
+static int check_jump(const struct link *link, const struct section *table,
+		      const struct jump_relas *jump)
 {
 	const struct image *patch = link->patch;
 	const struct section *code = NULL;
-	AUTO(wanted_free) struct wanted key = {};
+	AUTO(symbol_spec_free) struct symbol_spec key = {};
 
-	if (site->code && site->target)
-		code = symbol_section(patch, &patch->syms[ELF64_R_SYM(site->code->r_info)]);
-	if (!code || !wanted_parse(&key, binding_of(link, site->key)->name))
-		return bad_table(link, table);
+	if (jump->code && jump->target)
+		code = symbol_section(patch, &patch->syms[ELF64_R_SYM(jump->code->r_info)]);
+	if (!code || !symbol_spec_parse(&key, binding_of(link, jump->key)->name))
+		return fail_bad_table(link, table);
 	if (is_init_section(code->name))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' of module %s cannot be used in %s: that is freed once the patch has loaded; use the symbol in a callback",
 			    patch->path, key.name, key.object, code->name);
 	return kernel_has_late_keys(link->kernel) ? ST_OK :
-	       no_late_keys(link, binding_of(link, site->key));
+	       fail_no_late_keys(link, binding_of(link, jump->key));
 }
 
 /* Each key gets one message, however many sites test it. */
-static int check_sites(const struct link *link, const struct section *table,
-		       const struct site *sites, size_t n)
+static int check_jumps(const struct link *link, const struct section *table,
+		       const struct jump_relas *jumps, size_t n)
 {
 	AUTO_FREE bool *refused = xzalloc(link->patch->nsyms + 1);
 	int worst = ST_OK;
 
-	for (const struct site *site = sites; site < sites + n; site++) {
+	for (const struct jump_relas *jump = jumps; jump < jumps + n; jump++) {
 		int status;
 
-		if (!late_binding(link, site->key) || refused[ELF64_R_SYM(site->key->r_info)])
+		if (!late_binding(link, jump->key) || refused[ELF64_R_SYM(jump->key->r_info)])
 			continue;
-		status = check_site(link, table, site);
-		refused[ELF64_R_SYM(site->key->r_info)] = status;
+		status = check_jump(link, table, jump);
+		refused[ELF64_R_SYM(jump->key->r_info)] = status;
 		worst = status ?: worst;
 	}
 	return worst;
 }
 
-static int find_sites(struct output *out, const struct section *table, struct site *sites, size_t n)
+static int find_jumps(struct output *out, const struct section *table, struct jump_relas *jumps,
+		      size_t n)
 {
 	for (size_t i = 1; i < out->n; i++) {
-		for (size_t j = 0; applies_to(out, i, table) && j < piece_nr_relas(&out->pieces[i]);
+		for (size_t j = 0; applies_to(out, i, table) && j < out_nr_relas(&out->secs[i]);
 		     j++) {
-			Elf64_Rela *rela = piece_rela(&out->pieces[i], j);
+			Elf64_Rela *rela = out_rela(&out->secs[i], j);
 			size_t entry = rela->r_offset / sizeof(struct jump_entry);
 			size_t member = rela->r_offset % sizeof(struct jump_entry);
 
 			if (entry < n && member == offsetof(struct jump_entry, key))
-				sites[entry].key = rela;
+				jumps[entry].key = rela;
 			else if (entry >= n || late_binding(out->link, rela))
-				return bad_table(out->link, table);
+				return fail_bad_table(out->link, table);
 			else if (member == offsetof(struct jump_entry, code))
-				sites[entry].code = rela;
+				jumps[entry].code = rela;
 			else if (member == offsetof(struct jump_entry, target))
-				sites[entry].target = rela;
+				jumps[entry].target = rela;
 		}
 	}
 	return ST_OK;
@@ -141,7 +143,7 @@ static void copy_rela(struct blob *relas, const Elf64_Rela *rela, size_t entry)
 	blob_add(relas, &copy, sizeof(copy));
 }
 
-static void add_late_table(struct output *out, const char *object, const struct site *sites,
+static void add_late_table(struct output *out, const char *object, const struct jump_relas *jumps,
 			   size_t n)
 {
 	const struct image *patch = out->link->patch;
@@ -149,14 +151,14 @@ static void add_late_table(struct output *out, const char *object, const struct 
 	Elf64_Shdr hdr = { .sh_type = SHT_PROGBITS, .sh_flags = SHF_ALLOC, .sh_addralign = 8 };
 	struct blob entries = {}, relas = {};
 
-	for (const struct site *site = sites; site < sites + n; site++) {
-		const struct binding *binding = late_binding(out->link, site->key);
+	for (const struct jump_relas *jump = jumps; jump < jumps + n; jump++) {
+		const struct binding *binding = late_binding(out->link, jump->key);
 
 		if (!binding || strcmp(binding->object, object))
 			continue;
-		copy_rela(&relas, site->code, entries.size);
-		copy_rela(&relas, site->target, entries.size);
-		copy_rela(&relas, site->key, entries.size);
+		copy_rela(&relas, jump->code, entries.size);
+		copy_rela(&relas, jump->target, entries.size);
+		copy_rela(&relas, jump->key, entries.size);
 		blob_add(&entries, &(struct jump_entry){}, sizeof(struct jump_entry));
 	}
 	if (!entries.size)
@@ -176,33 +178,33 @@ int defer_static_keys(struct output *out)
 {
 	const struct link *link = out->link;
 	const struct section *table = image_section(link->patch, JUMP_TABLE);
-	AUTO_FREE struct site *sites = NULL;
-	size_t n, stand_in = 0;
+	AUTO_FREE struct jump_relas *jumps = NULL;
+	size_t n, placeholder = 0;
 	int status;
 
 	if (!table)
 		return ST_OK;
 	n = output_data(out, table)->size / sizeof(struct jump_entry);
-	sites = xzalloc((n + 1) * sizeof(*sites));
-	status = find_sites(out, table, sites, n) ?: check_sites(link, table, sites, n);
+	jumps = xzalloc((n + 1) * sizeof(*jumps));
+	status = find_jumps(out, table, jumps, n) ?: check_jumps(link, table, jumps, n);
 	if (status)
 		return status;
 	for (size_t i = 0; i < link->objects.n; i++)
-		add_late_table(out, link->objects.v[i], sites, n);
+		add_late_table(out, link->objects.v[i], jumps, n);
 	/* The old entries stay, to reserve the sites, and to keep other cores from loading them. */
-	for (struct site *site = sites; site < sites + n; site++) {
-		if (!late_binding(link, site->key))
+	for (struct jump_relas *jump = jumps; jump < jumps + n; jump++) {
+		if (!late_binding(link, jump->key))
 			continue;
-		if (!stand_in)
-			stand_in = output_add_symbol(out, ".klp.sym." VMLINUX "." LATE_KEY ",0");
-		site->key->r_info = ELF64_R_INFO(stand_in, ELF64_R_TYPE(site->key->r_info));
-		site->key->r_addend = 0;
+		if (!placeholder)
+			placeholder = output_add_symbol(out, ".klp.sym." VMLINUX "." LATE_KEY ",0");
+		jump->key->r_info = ELF64_R_INFO(placeholder, ELF64_R_TYPE(jump->key->r_info));
+		jump->key->r_addend = 0;
 	}
 	return ST_OK;
 }
 
 /* The loader would rewrite such a call before its relocation is due, even with a key of vmlinux. */
-static bool trampoline_waits(const struct link *link, const Elf64_Rela *key)
+static bool trampoline_is_late(const struct link *link, const Elf64_Rela *key)
 {
 	const struct image *patch = link->patch;
 	const char *symbol = symbol_name(patch, &patch->syms[ELF64_R_SYM(key->r_info)]);
@@ -217,46 +219,46 @@ static bool trampoline_waits(const struct link *link, const Elf64_Rela *key)
 	return false;
 }
 
-/* @moved has the new number of each entry, or @gone. */
-static void renumber(struct output *out, size_t section, const size_t *moved, size_t gone)
+/* @new_index has the new number of each entry, or @removed. */
+static void renumber(struct output *out, size_t section, const size_t *new_index, size_t removed)
 {
 	const size_t size = sizeof(struct static_call_site);
-	struct blob kept = {};
+	struct blob remaining = {};
 
-	for (size_t i = 0; i < piece_nr_relas(&out->pieces[section]); i++) {
-		Elf64_Rela rela = *piece_rela(&out->pieces[section], i);
+	for (size_t i = 0; i < out_nr_relas(&out->secs[section]); i++) {
+		Elf64_Rela rela = *out_rela(&out->secs[section], i);
 
-		if (moved[rela.r_offset / size] == gone)
+		if (new_index[rela.r_offset / size] == removed)
 			continue;
-		rela.r_offset = moved[rela.r_offset / size] * size + rela.r_offset % size;
-		blob_add(&kept, &rela, sizeof(rela));
+		rela.r_offset = new_index[rela.r_offset / size] * size + rela.r_offset % size;
+		blob_add(&remaining, &rela, sizeof(rela));
 	}
-	output_set_data(out, section, kept);
+	output_set_data(out, section, remaining);
 }
 
 int unlist_static_calls(struct output *out)
 {
-	const size_t size = sizeof(struct static_call_site), gone = SIZE_MAX;
+	const size_t size = sizeof(struct static_call_site), removed = SIZE_MAX;
 	const struct link *link = out->link;
 	const struct section *table = image_section(link->patch, STATIC_CALL_SITES);
-	AUTO_FREE size_t *moved = NULL;
-	struct blob kept = {};
+	AUTO_FREE size_t *new_index = NULL;
+	struct blob remaining = {};
 	size_t n, dropped = 0;
 
 	if (!table)
 		return ST_OK;
 	n = output_data(out, table)->size / size;
-	moved = xzalloc((n + 1) * sizeof(*moved));
+	new_index = xzalloc((n + 1) * sizeof(*new_index));
 	for (size_t i = 1; i < out->n; i++) {
-		for (size_t j = 0; applies_to(out, i, table) && j < piece_nr_relas(&out->pieces[i]);
+		for (size_t j = 0; applies_to(out, i, table) && j < out_nr_relas(&out->secs[i]);
 		     j++) {
-			const Elf64_Rela *rela = piece_rela(&out->pieces[i], j);
+			const Elf64_Rela *rela = out_rela(&out->secs[i], j);
 
 			if (rela->r_offset / size >= n || table->hdr.sh_type != SHT_PROGBITS)
-				return bad_table(link, table);
+				return fail_bad_table(link, table);
 			if (is_module(binding_of(link, rela)->object) ||
-			    trampoline_waits(link, rela)) {
-				moved[rela->r_offset / size] = gone;
+			    trampoline_is_late(link, rela)) {
+				new_index[rela->r_offset / size] = removed;
 				dropped++;
 			}
 		}
@@ -264,14 +266,14 @@ int unlist_static_calls(struct output *out)
 	if (!dropped)
 		return ST_OK;
 	for (size_t i = 0; i < n; i++) {
-		if (moved[i] == gone)
+		if (new_index[i] == removed)
 			continue;
-		moved[i] = kept.size / size;
-		blob_add(&kept, table->data + i * size, size);
+		new_index[i] = remaining.size / size;
+		blob_add(&remaining, table->data + i * size, size);
 	}
-	output_set_data(out, table - link->patch->secs, kept);
+	output_set_data(out, table - link->patch->secs, remaining);
 	for (size_t i = 1; i < out->n; i++)
 		if (applies_to(out, i, table))
-			renumber(out, i, moved, gone);
+			renumber(out, i, new_index, removed);
 	return ST_OK;
 }

@@ -32,10 +32,10 @@ void link_begin(struct link *link, const struct image *patch, const struct kerne
 		if (target->named)
 			add_object(link, target->image.name);
 	for (size_t i = 0; i < patch->nsyms; i++) {
-		AUTO(wanted_free) struct wanted wanted = {};
+		AUTO(symbol_spec_free) struct symbol_spec spec = {};
 
-		if (wanted_parse(&wanted, symbol_name(patch, &patch->syms[i])) && wanted.object)
-			add_object(link, wanted.object);
+		if (symbol_spec_parse(&spec, symbol_name(patch, &patch->syms[i])) && spec.object)
+			add_object(link, spec.object);
 	}
 	/* Or an earlier link's, whose build IDs would be lost. */
 	for (const char *entry = NULL; (entry = next_string(ids, entry));) {
@@ -55,31 +55,31 @@ void link_end(struct link *link)
 	tables_free(&link->tables);
 }
 
-static struct meaning look_up(const struct link *link, const char *object, const char *name,
-			      uint64_t sympos)
+static struct kernel_symbol look_up(const struct link *link, const char *object, const char *name,
+				    uint64_t sympos)
 {
 	const struct target *target = kernel_target(link->kernel, object);
 	const struct definition *def;
 	size_t n = target ? target_find(target, name, &def) : 0;
 
 	if (sympos ? sympos > n : n != 1)
-		return (struct meaning){};
-	return (struct meaning){ target, def + (sympos ?: 1) - 1 };
+		return (struct kernel_symbol){};
+	return (struct kernel_symbol){ target, def + (sympos ?: 1) - 1 };
 }
 
-struct meaning link_meaning(const struct link *link, size_t index)
+struct kernel_symbol link_bound_symbol(const struct link *link, size_t index)
 {
-	AUTO(wanted_free) struct wanted wanted = {};
+	AUTO(symbol_spec_free) struct symbol_spec spec = {};
 	const Elf64_Sym *sym = &link->patch->syms[index];
 	const char *name = sym->st_shndx == SHN_LIVEPATCH ? symbol_name(link->patch, sym) :
 							    link->bindings[index].name;
 
-	if (!name || !wanted_parse(&wanted, name) || !wanted.object)
-		return (struct meaning){};
-	return look_up(link, wanted.object, wanted.name, wanted.sympos);
+	if (!name || !symbol_spec_parse(&spec, name) || !spec.object)
+		return (struct kernel_symbol){};
+	return look_up(link, spec.object, spec.name, spec.sympos);
 }
 
-struct meaning link_replaced(const struct link *link, const struct table_func *func)
+struct kernel_symbol link_old_function(const struct link *link, const struct table_func *func)
 {
 	return look_up(link, func->object, func->old_name, func->sympos);
 }

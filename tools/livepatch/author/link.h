@@ -41,15 +41,15 @@ void link_begin(struct link *link, const struct image *patch, const struct kerne
 void link_end(struct link *link);
 
 /* A symbol of the kernel. Both are NULL where there is none, or its file is missing. */
-struct meaning {
+struct kernel_symbol {
 	const struct target *target;
 	const struct definition *def;
 };
 
 /* What the patch's symbol numbered @index means, if this link or an earlier one bound it. */
-struct meaning link_meaning(const struct link *link, size_t index);
+struct kernel_symbol link_bound_symbol(const struct link *link, size_t index);
 /* The function that @func replaces. */
-struct meaning link_replaced(const struct link *link, const struct table_func *func);
+struct kernel_symbol link_old_function(const struct link *link, const struct table_func *func);
 /* Whether the patch replaces the function called @name, or the one that it is a cold part of. */
 bool link_replaces(const struct link *link, const char *object, const char *name);
 /* The object that exports the symbol numbered @index, if that is left to the module loader. */

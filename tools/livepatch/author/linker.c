@@ -63,17 +63,17 @@ static int open_module(struct kernel *kernel, const struct link *link, const cha
 
 static int open_object(struct kernel *kernel, const struct link *link, const char *name)
 {
-	AUTO_FREE char *proper = module_name_of(name);
+	AUTO_FREE char *normalised = module_name_of(name);
 	const char *old = image_linked_id(link->patch, name);
 	int status = open_module(kernel, link, name);
 	const struct target *target = kernel_target(kernel, name);
 
 	if (status)
 		return status;
-	if (!target && strcmp(name, proper))
+	if (!target && strcmp(name, normalised))
 		return fail(ST_UNRESOLVED,
 			    "%s: no module is called '%s', so that object would never be patched: write '%s'",
-			    link->patch->path, name, proper);
+			    link->patch->path, name, normalised);
 	if (!target)
 		link_warn(link, "module %s was not found, so nothing of it is checked%s; name its file with --module",
 			  name, old ? "" : " and any build of it will take the patch");
@@ -121,18 +121,18 @@ static int open_objects(struct kernel *kernel, const struct link *link)
 }
 
 /* Both steps run, so that one link names all that needs care. */
-static int decide(struct link *link)
+static int resolve_and_check(struct link *link)
 {
 	int status = link_resolve(link);
 
 	if (status == ST_BAD_FILE)
 		return status;
-	status = link_vet(link) ?: status;
+	status = link_check(link) ?: status;
 	check_inlined(link);
 	return status;
 }
 
-static int write_as_named(const char *path, const struct blob *file, mode_t mode)
+static int write_compressed_by_suffix(const char *path, const struct blob *file, mode_t mode)
 {
 	AUTO(blob_free) struct blob packed = {};
 
@@ -143,13 +143,14 @@ static int write_as_named(const char *path, const struct blob *file, mode_t mode
 static int write_result(const struct image *patch, const struct blob *result, const char *output)
 {
 	if (!result->size)
-		return output ? write_as_named(output, &patch->file, patch->mode) : ST_OK;
+		return output ? write_compressed_by_suffix(output, &patch->file, patch->mode) :
+		       ST_OK;
 	if (patch->is_signed)
 		return fail(ST_BAD_FILE,
 			    "%s: is signed, and linking would break the signature: link first, then sign",
 			    patch->path);
 	if (output)
-		return write_as_named(output, result, patch->mode);
+		return write_compressed_by_suffix(output, result, patch->mode);
 	if (patch->compression)
 		return fail(ST_BAD_FILE,
 			    "%s: is compressed: link first, then compress, or use --output",
@@ -168,7 +169,8 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 		return fail(ST_USAGE, "%s: is for Linux %s, unlike the patches before it",
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
-	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?: decide(&link) ?:
+	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?:
+	       resolve_and_check(&link) ?:
 	       link_rewrite(&link, &result) ?: write_result(patch, &result, opts->output);
 }
 

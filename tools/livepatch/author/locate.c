@@ -25,7 +25,7 @@ char *locate_vmlinux(const struct kernel *kernel)
 	       if_present(format("/usr/lib/debug/lib/modules/%s/vmlinux", kernel->release));
 }
 
-static char *in_build_tree(const char *dir, const char *name)
+static char *find_in_build_tree(const char *dir, const char *name)
 {
 	AUTO_FREE char *order = format("%s/modules.order", dir);
 	AUTO_FREE char *text = file_text(order);
@@ -45,7 +45,7 @@ static char *in_build_tree(const char *dir, const char *name)
  * Lines of modules.dep are "PATH: DEPENDENCIES". libkmod is no use here: it cuts
  * a name at its first dot, and so would give "drv" for "drv.v2".
  */
-static char *installed(const char *root, const char *release, const char *name)
+static char *find_installed(const char *root, const char *release, const char *name)
 {
 	AUTO_FREE char *dir = format("%s/lib/modules/%s", root, release);
 	AUTO_FREE char *list = format("%s/modules.dep", dir);
@@ -65,7 +65,7 @@ char *locate_module(const struct kernel *kernel, const char *patch_path, const c
 {
 	const char *root = getenv("INSTALL_MOD_PATH");
 
-	return module_beside(patch_path, name) ?: in_build_tree(kernel->dir, name) ?:
-	       (root ? installed(root, kernel->release, name) : NULL) ?:
-	       installed("", kernel->release, name);
+	return module_beside(patch_path, name) ?: find_in_build_tree(kernel->dir, name) ?:
+	       (root ? find_installed(root, kernel->release, name) : NULL) ?:
+	       find_installed("", kernel->release, name);
 }

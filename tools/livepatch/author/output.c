@@ -11,24 +11,24 @@ void output_begin(struct output *out, const struct link *link)
 
 	*out = (struct output){ .link = link };
 	for (size_t i = 0; i < patch->nsecs; i++) {
-		struct piece *piece = APPEND(out->pieces, out->n);
+		struct out_section *osec = APPEND(out->secs, out->n);
 
-		piece->hdr = patch->secs[i].hdr;
+		osec->hdr = patch->secs[i].hdr;
 		if (patch->secs[i].data)
-			blob_add(&piece->data, patch->secs[i].data, piece->hdr.sh_size);
+			blob_add(&osec->data, patch->secs[i].data, osec->hdr.sh_size);
 	}
 }
 
 void output_end(struct output *out)
 {
 	while (out->n)
-		blob_free(&out->pieces[--out->n].data);
-	free(out->pieces);
+		blob_free(&out->secs[--out->n].data);
+	free(out->secs);
 }
 
 struct blob *output_data(struct output *out, const struct section *sec)
 {
-	return &out->pieces[sec - out->link->patch->secs].data;
+	return &out->secs[sec - out->link->patch->secs].data;
 }
 
 static Elf64_Word add_string(struct blob *table, const char *text)
@@ -41,15 +41,15 @@ static Elf64_Word add_string(struct blob *table, const char *text)
 
 size_t output_add_section(struct output *out, const char *name, Elf64_Shdr hdr, struct blob data)
 {
-	hdr.sh_name = add_string(&out->pieces[out->link->patch->hdr.e_shstrndx].data, name);
-	*APPEND(out->pieces, out->n) = (struct piece){ hdr, data };
+	hdr.sh_name = add_string(&out->secs[out->link->patch->hdr.e_shstrndx].data, name);
+	*APPEND(out->secs, out->n) = (struct out_section){ hdr, data };
 	out->changed = true;
 	return out->n - 1;
 }
 
 void output_set_data(struct output *out, size_t section, struct blob data)
 {
-	struct blob *old = &out->pieces[section].data;
+	struct blob *old = &out->secs[section].data;
 
 	if (old->size != data.size || (data.size && memcmp(old->data, data.data, data.size)))
 		out->changed = true;
@@ -59,9 +59,9 @@ void output_set_data(struct output *out, size_t section, struct blob data)
 
 const char *output_section_name(const struct output *out, size_t section)
 {
-	const struct blob *names = &out->pieces[out->link->patch->hdr.e_shstrndx].data;
+	const struct blob *names = &out->secs[out->link->patch->hdr.e_shstrndx].data;
 
-	return names->data + out->pieces[section].hdr.sh_name;
+	return names->data + out->secs[section].hdr.sh_name;
 }
 
 void output_bind_symbol(struct output *out, size_t index, const char *name)

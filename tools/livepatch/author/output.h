@@ -12,7 +12,7 @@
 
 struct output {
 	const struct link *link;
-	struct piece *pieces;	/* they move when a section is added */
+	struct out_section *secs;	/* they move when a section is added */
 	size_t n;
 	bool changed;
 };
@@ -33,14 +33,14 @@ void output_bind_symbol(struct output *out, size_t index, const char *name);
 /* Returns the number of a new livepatch symbol. */
 size_t output_add_symbol(struct output *out, const char *name);
 
-static inline size_t piece_nr_relas(const struct piece *piece)
+static inline size_t out_nr_relas(const struct out_section *osec)
 {
-	return piece->hdr.sh_type == SHT_RELA ? piece->data.size / sizeof(Elf64_Rela) : 0;
+	return osec->hdr.sh_type == SHT_RELA ? osec->data.size / sizeof(Elf64_Rela) : 0;
 }
 
-static inline Elf64_Rela *piece_rela(const struct piece *piece, size_t i)
+static inline Elf64_Rela *out_rela(const struct out_section *osec, size_t i)
 {
-	return (Elf64_Rela *)piece->data.data + i;
+	return (Elf64_Rela *)osec->data.data + i;
 }
 
 #endif

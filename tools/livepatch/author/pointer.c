@@ -7,7 +7,7 @@
 #include "author/target_code.h"
 #include "base/memory.h"
 
-static void check_pointer(const struct link *link, struct meaning to)
+static void check_pointer(const struct link *link, struct kernel_symbol to)
 {
 	const struct target *vmlinux = kernel_target(link->kernel, VMLINUX);
 	long pad;
@@ -29,14 +29,14 @@ void check_pointers(const struct link *link, const struct refs *refs)
 
 	for (const struct ref *ref = refs->v; ref < refs->v + refs->n; ref++) {
 		size_t index = ref->sym - link->patch->syms;
-		struct meaning to;
+		struct kernel_symbol to;
 
 		/* The loader's tables, which have no symbols, are no pointers. */
 		if (ref->branch || seen[index] || !link->bindings[index].name ||
 		    !symbol_around(refs, ref->from))
 			continue;
 		seen[index] = true;
-		to = link_meaning(link, index);
+		to = link_bound_symbol(link, index);
 		if (to.def)
 			check_pointer(link, to);
 	}

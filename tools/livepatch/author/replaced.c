@@ -19,8 +19,8 @@ static bool same_stem(const char *a, const char *b)
 	return !strncmp(a, b, len) && (!b[len] || b[len] == '.');
 }
 
-char *name_unpatched(const struct link *link, const struct table_func *func,
-		     const struct strings *names)
+char *format_unpatched(const struct link *link, const struct table_func *func,
+		       const struct strings *names)
 {
 	AUTO(strings_free) struct strings left = {};
 	AUTO_FREE char *text = NULL;
@@ -46,8 +46,8 @@ char *name_unpatched(const struct link *link, const struct table_func *func,
 }
 
 /* The next function after @def, or the first, whose name has the stem of @name. */
-static const struct definition *next_kin(const struct target *target, const char *name,
-					 const struct definition *def)
+static const struct definition *next_variant(const struct target *target, const char *name,
+					     const struct definition *def)
 {
 	AUTO_FREE char *stem = format("%.*s", (int)strcspn(name, "."), name);
 
@@ -66,7 +66,7 @@ static char *why_missing(const struct target *target, const char *name)
 	if (def && !strcmp(def->name, name))
 		return format("it is in %s, which cannot be patched: make up for it in a callback",
 			      def->section->name);
-	def = next_kin(target, name, NULL);
+	def = next_variant(target, name, NULL);
 	if (def)
 		return format("there is only '%s', whose arguments may differ: replace its callers",
 			      def->name);
@@ -74,7 +74,7 @@ static char *why_missing(const struct target *target, const char *name)
 }
 
 /* Why the kernel would refuse @func, or NULL. */
-static char *fault_of(const struct target *target, const struct table_func *func)
+static char *why_not_replaceable(const struct target *target, const struct table_func *func)
 {
 	const struct definition *def;
 	size_t n = target_find(target, func->old_name, &def);
@@ -115,7 +115,7 @@ static void check_clone(const struct link *link, const struct table_func *func,
 			  func->old_name, func->object, clone->name);
 		return;
 	}
-	left = name_unpatched(link, func, &callers);
+	left = format_unpatched(link, func, &callers);
 	if (left)
 		link_warn(link, "'%s' of %s has old code in '%s' too, which stays in use: replace its callers: %s",
 			  func->old_name, func->object, clone->name, left);
@@ -123,20 +123,20 @@ static void check_clone(const struct link *link, const struct table_func *func,
 
 static void check_clones(const struct link *link, const struct table_func *func)
 {
-	struct meaning old = link_replaced(link, func);
+	struct kernel_symbol old = link_old_function(link, func);
 
 	/* That is the tail of a function, which the other copies call. */
 	if (strstr(func->old_name, ".part."))
 		return;
-	for (const struct definition *kin = NULL;
-	     (kin = next_kin(old.target, func->old_name, kin));) {
-		bool alias = kin->section == old.def->section &&
-			     kin->sym->st_value == old.def->sym->st_value;
+	for (const struct definition *variant = NULL;
+	     (variant = next_variant(old.target, func->old_name, variant));) {
+		bool alias = variant->section == old.def->section &&
+			     variant->sym->st_value == old.def->sym->st_value;
 
-		if (!alias && !link_replaces(link, func->object, kin->name) &&
-		    may_share_file(old.target, old.def, kin) &&
-		    may_share_file(old.target, kin, old.def))
-			check_clone(link, func, old.target, kin);
+		if (!alias && !link_replaces(link, func->object, variant->name) &&
+		    may_share_file(old.target, old.def, variant) &&
+		    may_share_file(old.target, variant, old.def))
+			check_clone(link, func, old.target, variant);
 	}
 }
 
@@ -147,11 +147,11 @@ int check_replaced(const struct link *link)
 	for (size_t i = 0; link->tables.funcs_known && i < link->tables.nfuncs; i++) {
 		const struct table_func *func = &link->tables.funcs[i];
 		const struct target *target = kernel_target(link->kernel, func->object);
-		AUTO_FREE char *fault = target ? fault_of(target, func) : NULL;
+		AUTO_FREE char *error = target ? why_not_replaceable(target, func) : NULL;
 
 		if (!target)
 			continue;
-		if (!fault) {
+		if (!error) {
 			check_clones(link, func);
 			continue;
 		}
@@ -161,11 +161,11 @@ int check_replaced(const struct link *link)
 				  func->old_name, func->object, target->image.path);
 		else if (target->image.build_id)
 			status = fail(ST_UNRESOLVED, "%s: cannot replace '%s' of %s: %s",
-				      link->patch->path, func->old_name, func->object, fault);
+				      link->patch->path, func->old_name, func->object, error);
 		else
 			link_warn(link, "cannot replace '%s' in this build of %s: %s",
-				  func->old_name, func->object, fault);
-		if (!link_replaced(link, func).def)
+				  func->old_name, func->object, error);
+		if (!link_old_function(link, func).def)
 			list_positions(target, func);
 	}
 	return status;

@@ -13,7 +13,7 @@ int check_replaced(const struct link *link);
  * Those of the functions @names that neither the patch replaces nor the compiler
  * made of @func, as text for a message; NULL if there are none.
  */
-char *name_unpatched(const struct link *link, const struct table_func *func,
-		     const struct strings *names);
+char *format_unpatched(const struct link *link, const struct table_func *func,
+		       const struct strings *names);
 
 #endif

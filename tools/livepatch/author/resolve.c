@@ -34,26 +34,27 @@ static bool in_file(const struct definition *def, const char *file)
 	return !strcmp(name, file);
 }
 
-/* The @i-th object's symbols, unless its file is missing or @wanted is from another. */
-static const struct target *searched(const struct link *link, const struct wanted *wanted, size_t i)
+/* The @i-th object's symbols, unless its file is missing or @spec is from another. */
+static const struct target *target_to_search(const struct link *link,
+					     const struct symbol_spec *spec, size_t i)
 {
-	if (wanted->object && strcmp(wanted->object, link->objects.v[i]))
+	if (spec->object && strcmp(spec->object, link->objects.v[i]))
 		return NULL;
 	return kernel_target(link->kernel, link->objects.v[i]);
 }
 
-static void list_candidates(const struct link *link, const struct wanted *wanted)
+static void list_candidates(const struct link *link, const struct symbol_spec *spec)
 {
 	size_t total = 0;
 
 	for (size_t i = 0; i < link->objects.n; i++) {
-		const struct target *target = searched(link, wanted, i);
+		const struct target *target = target_to_search(link, spec, i);
 		const struct definition *def;
-		size_t n = target ? target_find(target, wanted->name, &def) : 0;
+		size_t n = target ? target_find(target, spec->name, &def) : 0;
 
 		for (size_t j = 0; j < n && total + j < CANDIDATES_SHOWN; j++)
 			note("  KLP_SYMBOL_AT(%s, %s, %zu)  in %s%s%s", target->image.name,
-			     wanted->name, j + 1, def[j].section->name, def[j].file ? " of " : "",
+			     spec->name, j + 1, def[j].section->name, def[j].file ? " of " : "",
 			     def[j].file ?: "");
 		total += n;
 	}
@@ -61,38 +62,38 @@ static void list_candidates(const struct link *link, const struct wanted *wanted
 		note("  and %zu more", total - CANDIDATES_SHOWN);
 }
 
-static int not_an_object(const struct link *link, const char *name, const char *object)
+static int fail_unlisted_module(const struct link *link, const char *name, const char *object)
 {
 	return fail(ST_UNRESOLVED,
 		    "%s: symbol '%s' is from module %s, which the patch does not list: add a klp_object for it, with an empty funcs array if need be",
 		    link->patch->path, name, object);
 }
 
-static int init_only(const struct link *link, const struct target *target,
-		     const struct definition *def)
+static int fail_init_symbol(const struct link *link, const struct target *target,
+			    const struct definition *def)
 {
 	return fail(ST_UNRESOLVED, "%s: symbol '%s' is in %s of %s, which is freed after start-up",
 		    link->patch->path, def->name, def->section->name, target->image.name);
 }
 
-static int explain_missing(const struct link *link, const struct wanted *wanted)
+static int fail_missing(const struct link *link, const struct symbol_spec *spec)
 {
-	AUTO_FREE char *clone = format("%s.", wanted->name);
+	AUTO_FREE char *clone = format("%s.", spec->name);
 	AUTO_FREE char *all = strings_join(&link->objects, ", ");
-	const char *path = link->patch->path, *name = wanted->name;
+	const char *path = link->patch->path, *name = spec->name;
 	const struct definition *def;
 
-	for (const struct target *t = link->kernel->targets; t && !wanted->object; t = t->next)
+	for (const struct target *t = link->kernel->targets; t && !spec->object; t = t->next)
 		if (!strings_have(&link->objects, t->image.name) && target_find(t, name, &def))
-			return not_an_object(link, name, t->image.name);
+			return fail_unlisted_module(link, name, t->image.name);
 	for (size_t i = 0; i < link->objects.n; i++) {
-		const struct target *target = searched(link, wanted, i);
+		const struct target *target = target_to_search(link, spec, i);
 
 		if (!target)
 			continue;
 		def = target_seek(target, name);
 		if (def && !strcmp(def->name, name))
-			return init_only(link, target, def);
+			return fail_init_symbol(link, target, def);
 		def = target_seek(target, clone);
 		if (def && after_prefix(def->name, clone))
 			return fail(ST_UNRESOLVED,
@@ -101,7 +102,7 @@ static int explain_missing(const struct link *link, const struct wanted *wanted)
 	}
 	return fail(ST_UNRESOLVED,
 		    "%s: symbol '%s' is missing from %s: if the compiler inlined it, copy it into the patch",
-		    path, name, wanted->object ?: all);
+		    path, name, spec->object ?: all);
 }
 
 /* A file or a position picked this symbol once, but the same position may be another now. */
@@ -112,7 +113,8 @@ static bool may_have_moved(const struct link *link, const struct target *target)
 	return id && strcmp(id, target->image.build_id ?: "");
 }
 
-static int bind_symbol(struct link *link, size_t index, const struct wanted *wanted, bool exported)
+static int bind_symbol(struct link *link, size_t index, const struct symbol_spec *spec,
+		       bool exported)
 {
 	const Elf64_Sym *sym = &link->patch->syms[index];
 	const struct definition *def, *found = NULL;
@@ -121,13 +123,13 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 	size_t matches = 0, seen = 0, sympos = 0;
 
 	for (size_t i = 0; i < link->objects.n; i++) {
-		const struct target *target = searched(link, wanted, i);
-		size_t n = target ? target_find(target, wanted->name, &def) : 0;
+		const struct target *target = target_to_search(link, spec, i);
+		size_t n = target ? target_find(target, spec->name, &def) : 0;
 
 		seen += n;
 		for (size_t j = 0; j < n; j++) {
-			if ((wanted->sympos && wanted->sympos != j + 1) ||
-			    (wanted->file && !in_file(&def[j], wanted->file)) ||
+			if ((spec->sympos && spec->sympos != j + 1) ||
+			    (spec->file && !in_file(&def[j], spec->file)) ||
 			    (exported && n > 1 && is_static(&def[j])))
 				continue;
 			matches++;
@@ -136,62 +138,62 @@ static int bind_symbol(struct link *link, size_t index, const struct wanted *wan
 			sympos = n > 1 ? j + 1 : 0;
 		}
 	}
-	if (!seen && !wanted->object && ELF64_ST_BIND(sym->st_info) == STB_WEAK)
+	if (!seen && !spec->object && ELF64_ST_BIND(sym->st_info) == STB_WEAK)
 		return ST_OK;
 	if (!seen)
-		return explain_missing(link, wanted);
+		return fail_missing(link, spec);
 	if (matches != 1) {
-		note("%s: symbol '%s' is %s; declare it with one of:", path, wanted->name,
+		note("%s: symbol '%s' is %s; declare it with one of:", path, spec->name,
 		     matches ? "ambiguous" : "not at the position or in the file named");
-		list_candidates(link, wanted);
+		list_candidates(link, spec);
 		return ST_UNRESOLVED;
 	}
 	if (is_init_section(found->section->name))
-		return init_only(link, owner, found);
+		return fail_init_symbol(link, owner, found);
 	/* A dot ends the object's name in the names of livepatch symbols and sections. */
 	if (strchr(owner->image.name, '.'))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' is from module %s, and a livepatch symbol cannot name a module that has a dot in its name",
-			    path, wanted->name, owner->image.name);
+			    path, spec->name, owner->image.name);
 	if (sym->st_shndx != SHN_LIVEPATCH)
 		link->bindings[index] = (struct binding){
 			owner->image.name,
-			format(".klp.sym.%s.%s,%zu", owner->image.name, wanted->name, sympos),
+			format(".klp.sym.%s.%s,%zu", owner->image.name, spec->name, sympos),
 		};
-	else if (wanted->sympos && may_have_moved(link, owner))
+	else if (spec->sympos && may_have_moved(link, owner))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' was chosen by its position in another build of %s: build the patch again",
-			    path, wanted->name, owner->image.name);
+			    path, spec->name, owner->image.name);
 	return ST_OK;
 }
 
 static int resolve_symbol(struct link *link, size_t index)
 {
-	AUTO(wanted_free) struct wanted wanted = {};
+	AUTO(symbol_spec_free) struct symbol_spec spec = {};
 	const Elf64_Sym *sym = &link->patch->syms[index];
 	const char *symbol = symbol_name(link->patch, sym), *exporter = NULL;
 
 	if ((sym->st_shndx != SHN_UNDEF && sym->st_shndx != SHN_LIVEPATCH) || !is_import(symbol))
 		return ST_OK;
-	if (!wanted_parse(&wanted, symbol) ||
+	if (!symbol_spec_parse(&spec, symbol) ||
 	    (sym->st_shndx == SHN_LIVEPATCH && !after_prefix(symbol, ".klp.sym.")))
 		return fail(ST_BAD_FILE, "%s: malformed symbol name '%s'",
 			    link->patch->path, symbol);
-	if (!wanted.object)
+	if (!spec.object)
 		exporter = kernel_exporter(link->kernel, symbol);
 	if (exporter) {
 		if (!strcmp(exporter, VMLINUX) || !strings_have(&link->objects, exporter))
 			return ST_OK;
 		/* An ordinary reference would make the patch need, and pin, the module. */
-		wanted.object = exporter;
+		spec.object = exporter;
 	}
-	if (wanted.object && !strings_have(&link->objects, wanted.object))
-		return not_an_object(link, wanted.name, wanted.object);
-	if (wanted.object && !kernel_target(link->kernel, wanted.object))
+	if (spec.object && !strings_have(&link->objects, spec.object))
+		return fail_unlisted_module(link, spec.name, spec.object);
+	if (spec.object && !kernel_target(link->kernel, spec.object))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' is from module %s, whose file was not found: name it with --module",
-			    link->patch->path, wanted.name, wanted.object);
-	return bind_symbol(link, index, &wanted, exporter);
+			    link->patch->path, spec.name, spec.object);
+	return bind_symbol(link, index, &spec, exporter);
 }
 
 static bool is_early(const char *section)
@@ -213,14 +215,14 @@ static int check_section(const struct link *link, const struct section *relas)
 	else if (!is_early(sec->name))
 		return ST_OK;
 	for (size_t i = 0; i < nr_relas(relas); i++) {
-		AUTO(wanted_free) struct wanted wanted = {};
+		AUTO(symbol_spec_free) struct symbol_spec spec = {};
 		const struct binding *binding = binding_of(link, rela_at(relas, i));
 
 		if (!binding->object || !strcmp(binding->object, VMLINUX))
 			continue;
-		wanted_parse(&wanted, binding->name);
+		symbol_spec_parse(&spec, binding->name);
 		return fail(ST_UNRESOLVED, "%s: symbol '%s' of module %s cannot be used in %s: %s",
-			    link->patch->path, wanted.name, binding->object, sec->name, why);
+			    link->patch->path, spec.name, binding->object, sec->name, why);
 	}
 	return ST_OK;
 }

@@ -36,23 +36,23 @@ static const char *owner_of(const struct link *link, const Elf64_Rela *rela, con
 
 static struct blob relocations_for(const struct output *out, size_t section, const char *object)
 {
-	const struct piece *piece = &out->pieces[section];
-	const char *target = output_section_name(out, piece->hdr.sh_info);
+	const struct out_section *osec = &out->secs[section];
+	const char *target = output_section_name(out, osec->hdr.sh_info);
 	struct blob relas = {};
 
-	for (size_t i = 0; i < piece_nr_relas(piece); i++)
-		if (!strcmp(owner_of(out->link, piece_rela(piece, i), target), object))
-			blob_add(&relas, piece_rela(piece, i), sizeof(Elf64_Rela));
+	for (size_t i = 0; i < out_nr_relas(osec); i++)
+		if (!strcmp(owner_of(out->link, out_rela(osec, i), target), object))
+			blob_add(&relas, out_rela(osec, i), sizeof(Elf64_Rela));
 	return relas;
 }
 
 static void split_relocations(struct output *out, size_t section)
 {
 	const struct strings *objects = &out->link->objects;
-	Elf64_Shdr hdr = out->pieces[section].hdr;
+	Elf64_Shdr hdr = out->secs[section].hdr;
 
 	/* The kernel never looks at those of debug information. */
-	if (!(out->pieces[hdr.sh_info].hdr.sh_flags & SHF_ALLOC) ||
+	if (!(out->secs[hdr.sh_info].hdr.sh_flags & SHF_ALLOC) ||
 	    hdr.sh_flags & SHF_RELA_LIVEPATCH)
 		return;
 	hdr.sh_flags = SHF_ALLOC | SHF_INFO_LINK | SHF_RELA_LIVEPATCH;
@@ -104,7 +104,7 @@ static void record_files(struct output *out)
 	if (image_section(link->patch, FILES_SECTION))
 		return;
 	for (size_t i = 0; i < link->patch->nsyms; i++) {
-		const struct definition *def = link_meaning(link, i).def;
+		const struct definition *def = link_bound_symbol(link, i).def;
 		AUTO_FREE char *entry = NULL;
 
 		if (!link->bindings[i].name || !def || !def->file)
@@ -129,7 +129,7 @@ static void record_note(struct output *out)
 		return;
 	for (size_t i = 1; i < out->n; i++)
 		if (!strcmp(output_section_name(out, i), BUILD_IDS_SECTION))
-			ids = out->pieces[i].data;
+			ids = out->secs[i].data;
 	note_make(&note, patch, &ids);
 	if (old)
 		output_set_data(out, old - patch->secs, note);
@@ -148,7 +148,7 @@ static bool imports_from(const struct link *link, const char *module)
 /* modpost saw the patched modules' exports in use, and would have modprobe load them first. */
 static void drop_dependencies(struct output *out)
 {
-	AUTO(strings_free) struct strings kept = {};
+	AUTO(strings_free) struct strings remaining = {};
 	AUTO_FREE char *copy = NULL;
 	AUTO_FREE char *new = NULL;
 	const struct section *modinfo = image_section(out->link->patch, ".modinfo");
@@ -162,9 +162,9 @@ static void drop_dependencies(struct output *out)
 		AUTO_FREE char *name = module_name_of(entry);
 
 		if (!strings_have(&out->link->objects, name) || imports_from(out->link, name))
-			strings_add(&kept, entry);
+			strings_add(&remaining, entry);
 	}
-	new = strings_join(&kept, ",");
+	new = strings_join(&remaining, ",");
 	if (!strcmp(old, new))
 		return;
 	/* Padding with NULs leaves the other entries where their symbols say. */
@@ -186,12 +186,12 @@ int link_rewrite(const struct link *link, struct blob *file)
 	if (status)
 		return status;
 	for (size_t i = 1; i < out.n; i++)
-		if (piece_nr_relas(&out.pieces[i]))
+		if (out_nr_relas(&out.secs[i]))
 			split_relocations(&out, i);
 	record_build_ids(&out);
 	record_files(&out);
 	record_note(&out);
 	if (!out.changed)
 		return ST_OK;
-	return write_elf(link->patch->path, &link->patch->hdr, out.pieces, out.n, file);
+	return write_elf(link->patch->path, &link->patch->hdr, out.secs, out.n, file);
 }

@@ -7,12 +7,15 @@
 #include "base/memory.h"
 
 /* Of the functions that @users replace, one that may be from the file of @def. */
-static const struct table_func *beside(const struct link *link, const struct entries *users,
-				       const struct target *target, const struct definition *def)
+static const struct table_func *replaced_in_same_file(const struct link *link,
+						      const struct entries *users,
+						      const struct target *target,
+						      const struct definition *def)
 {
 	for (size_t i = 0; i < users->n; i++) {
 		const struct table_func *func = users->v[i]->func;
-		struct meaning old = func ? link_replaced(link, func) : (struct meaning){};
+		struct kernel_symbol old = func ? link_old_function(link, func) :
+			(struct kernel_symbol){};
 
 		if (old.target == target && may_share_file(target, old.def, def))
 			return func;
@@ -20,20 +23,20 @@ static const struct table_func *beside(const struct link *link, const struct ent
 	return NULL;
 }
 
-static void check_static(const struct link *link, const struct reach *reach, size_t index)
+static void check_static(const struct link *link, const struct callgraph *graph, size_t index)
 {
 	AUTO(entries_free) struct entries users = {};
-	struct meaning bound = link_meaning(link, index);
+	struct kernel_symbol bound = link_bound_symbol(link, index);
 	const struct table_func *func = NULL;
 	AUTO_FREE char *file = NULL;
 
 	if (!bound.def || !bound.def->file)
 		return;
-	users = reach_entries(reach, index);
+	users = entries_reaching(graph, index);
 	for (size_t i = 0; i < users.n && !func; i++)
-		if (users.v[i]->func && link_replaced(link, users.v[i]->func).def)
+		if (users.v[i]->func && link_old_function(link, users.v[i]->func).def)
 			func = users.v[i]->func;
-	if (!func || beside(link, &users, bound.target, bound.def))
+	if (!func || replaced_in_same_file(link, &users, bound.target, bound.def))
 		return;
 	file = module_name_of(bound.def->file);
 	link_warn(link, "'%s' means the static symbol in %s of %s, but '%s' is from another file: if the compiler inlined that file's own, copy it into the patch; else declare it with KLP_SYMBOL_IN(%s, %s, %s)",
@@ -41,7 +44,7 @@ static void check_static(const struct link *link, const struct reach *reach, siz
 		  bound.target->image.name, bound.def->name, file);
 }
 
-static void check_export(const struct link *link, const struct reach *reach, size_t index,
+static void check_export(const struct link *link, const struct callgraph *graph, size_t index,
 			 const char *name, const char *exporter)
 {
 	for (size_t i = 0; i < link->objects.n; i++) {
@@ -53,12 +56,13 @@ static void check_export(const struct link *link, const struct reach *reach, siz
 		size_t n = target ? target_find(target, name, &def) : 0;
 
 		if (n > own)
-			users = reach_entries(reach, index);
+			users = entries_reaching(graph, index);
 		for (size_t j = 0; j < n; j++) {
 			/* The file that a replacement came from decides, if that is known. */
-			if (own ? !def[j].file || !beside(link, &users, target, &def[j]) :
-				  reach->nentries && !strcmp(object, VMLINUX) &&
-				  !beside(link, &users, target, &def[j]))
+			if (own ? !def[j].file ||
+			    !replaced_in_same_file(link, &users, target, &def[j]) :
+				  graph->nentries && !strcmp(object, VMLINUX) &&
+				  !replaced_in_same_file(link, &users, target, &def[j]))
 				continue;
 			link_warn(link,
 				  "'%s' means the export of %s, not the one in %s%s%s: for that, declare it with KLP_SYMBOL_AT(%s, %s, %zu)",
@@ -110,11 +114,11 @@ static void warn_of_copy(const struct link *link, const struct target *target,
 		  name, def->file ?: "", def->file ? " of " : "", object, how ?: "");
 }
 
-static void check_copy(const struct link *link, const struct reach *reach, size_t index)
+static void check_copy(const struct link *link, const struct callgraph *graph, size_t index)
 {
 	const char *symbol = symbol_name(link->patch, &link->patch->syms[index]);
 	AUTO_FREE char *name = format("%.*s", (int)strcspn(symbol, "."), symbol);
-	AUTO(entries_free) struct entries users = reach_entries(reach, index);
+	AUTO(entries_free) struct entries users = entries_reaching(graph, index);
 
 	for (size_t i = 0; *name && users.n && i < link->objects.n; i++) {
 		const struct target *target = kernel_target(link->kernel, link->objects.v[i]);
@@ -127,7 +131,7 @@ static void check_copy(const struct link *link, const struct reach *reach, size_
 				break;
 			if (ELF64_ST_TYPE(def->sym->st_info) == STT_OBJECT &&
 			    !is_init_section(def->section->name) &&
-			    beside(link, &users, target, def)) {
+			    replaced_in_same_file(link, &users, target, def)) {
 				warn_of_copy(link, target, def, name);
 				return;
 			}
@@ -135,21 +139,21 @@ static void check_copy(const struct link *link, const struct reach *reach, size_
 	}
 }
 
-void check_namesakes(const struct link *link, const struct reach *reach)
+void check_same_names(const struct link *link, const struct callgraph *graph)
 {
 	for (size_t i = 1; i < link->patch->nsyms; i++) {
 		const Elf64_Sym *sym = &link->patch->syms[i];
 		const char *name = symbol_name(link->patch, sym), *exporter;
 
-		if (may_be_state(link->patch, &reach->refs, sym))
-			check_copy(link, reach, i);
+		if (may_be_state(link->patch, &graph->refs, sym))
+			check_copy(link, graph, i);
 		/* Any other name says which symbol it means. */
 		if (sym->st_shndx != SHN_UNDEF || after_prefix(name, "klp$") || *name == '.')
 			continue;
 		exporter = kernel_exporter(link->kernel, name);
 		if (exporter)
-			check_export(link, reach, i, name, exporter);
+			check_export(link, graph, i, name, exporter);
 		else
-			check_static(link, reach, i);
+			check_static(link, graph, i);
 	}
 }

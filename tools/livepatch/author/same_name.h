@@ -7,6 +7,6 @@
 #include "author/link.h"
 
 /* Warns of another file's static symbol, an export that hides a symbol, and copied data. */
-void check_namesakes(const struct link *link, const struct reach *reach);
+void check_same_names(const struct link *link, const struct callgraph *graph);
 
 #endif

@@ -14,9 +14,9 @@ struct span {
 };
 
 /* The .text of vmlinux is several runs, such as the scheduler's, each in the order of the link. */
-static struct span run_around(const struct target *target, const struct definition *func)
+static struct span text_range_around(const struct target *target, const struct definition *func)
 {
-	struct span run = { 0, UINT64_MAX };
+	struct span range = { 0, UINT64_MAX };
 
 	for (const struct definition *def = target->defs; def < target->defs + target->ndefs;
 	     def++) {
@@ -25,16 +25,16 @@ static struct span run_around(const struct target *target, const struct definiti
 		if (def->section != func->section || is_function(def) ||
 		    !(ends_with(def->name, "_text_start") || ends_with(def->name, "_text_end")))
 			continue;
-		if (at <= func->sym->st_value && at > run.start)
-			run.start = at;
-		if (at > func->sym->st_value && at < run.end)
-			run.end = at;
+		if (at <= func->sym->st_value && at > range.start)
+			range.start = at;
+		if (at > func->sym->st_value && at < range.end)
+			range.end = at;
 	}
-	return run;
+	return range;
 }
 
 /* Cold parts lie apart, and objtool adds its symbols for padding with no regard to files. */
-static bool is_landmark(const struct definition *def)
+static bool locates_its_file(const struct definition *def)
 {
 	return def->unit && is_function(def) && !strstr(def->name, ".cold") &&
 	       !after_prefix(def->name, "__pfx_");
@@ -45,19 +45,19 @@ bool may_share_file(const struct target *target, const struct definition *func,
 {
 	const struct definition *before = NULL, *after = NULL;
 	bool placed = false;
-	struct span run;
+	struct span range;
 
 	if (!other->unit)
 		return true;
 	if (func->unit)
 		return func->unit == other->unit;
-	run = run_around(target, func);
+	range = text_range_around(target, func);
 	for (const struct definition *def = target->defs; def < target->defs + target->ndefs;
 	     def++) {
 		uint64_t at = def->sym->st_value;
 
-		if (def->section != func->section || at < run.start || at >= run.end ||
-		    !is_landmark(def))
+		if (def->section != func->section || at < range.start || at >= range.end ||
+		    !locates_its_file(def))
 			continue;
 		placed |= def->unit == other->unit;
 		if (at <= func->sym->st_value && (!before || at > before->sym->st_value))

@@ -67,7 +67,7 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 		qsort(target->defs, target->ndefs, sizeof(*target->defs), compare_definitions);
 }
 
-void kernel_take(struct kernel *kernel, struct image *image, bool named)
+void kernel_add_image(struct kernel *kernel, struct image *image, bool named)
 {
 	struct target *target = xzalloc(sizeof(*target));
 
@@ -91,18 +91,18 @@ int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bo
 {
 	AUTO(image_close) struct image image = {};
 	int status = image_open(&image, path, kind);
-	const struct target *twin;
+	const struct target *existing;
 
 	if (status)
 		return status;
 	status = check_machine(kernel, &image);
 	if (status)
 		return status;
-	twin = kernel_target(kernel, image.name);
-	if (!twin)
-		kernel_take(kernel, &image, named);
-	else if (strcmp(twin->image.build_id ?: "", image.build_id ?: ""))
-		return fail(ST_USAGE, "%s and %s are different builds of %s", twin->image.path,
+	existing = kernel_target(kernel, image.name);
+	if (!existing)
+		kernel_add_image(kernel, &image, named);
+	else if (strcmp(existing->image.build_id ?: "", image.build_id ?: ""))
+		return fail(ST_USAGE, "%s and %s are different builds of %s", existing->image.path,
 			    path, image.name);
 	return ST_OK;
 }

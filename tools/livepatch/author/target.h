@@ -46,7 +46,7 @@ struct kernel {
 };
 
 /* The kernel takes over @image, which is left empty. */
-void kernel_take(struct kernel *kernel, struct image *image, bool named);
+void kernel_add_image(struct kernel *kernel, struct image *image, bool named);
 /* Fails if @image is for another architecture than the files that the kernel has. */
 int check_machine(const struct kernel *kernel, const struct image *image);
 /* An object may be added twice, but not in two builds. */

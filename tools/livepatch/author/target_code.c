@@ -33,8 +33,9 @@ static const char *bytes_of(const struct target *target, const struct definition
 }
 
 /* Whether a module's section called @table points into @size bytes from @lead before @def. */
-static bool module_lists(const struct image *image, const char *table, const struct definition *def,
-			 uint64_t lead, uint64_t size)
+static bool table_points_into(const struct image *image, const char *table,
+			      const struct definition *def,
+			      uint64_t lead, uint64_t size)
 {
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
 		if (!nr_relas(sec) || strcmp(image->secs[sec->hdr.sh_info].name, table))
@@ -52,8 +53,8 @@ static bool module_lists(const struct image *image, const char *table, const str
 }
 
 /* A vmlinux that moves itself may have zeros for pointers, and their values in relocations. */
-static bool moved_pointer_in(const struct image *image, uint64_t table, uint64_t table_size,
-			     uint64_t start, uint64_t size)
+static bool dynamic_rela_points_into(const struct image *image, uint64_t table, uint64_t table_size,
+				     uint64_t start, uint64_t size)
 {
 	const struct section *relas = image_section(image, ".rela.dyn");
 
@@ -71,7 +72,7 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 {
 	const struct image *image = &target->image;
 	const struct machine *machine = image->machine;
-	uint64_t lead = machine->site_lead, reach = lead + def->sym->st_size, size;
+	uint64_t lead = machine->site_lead, span = lead + def->sym->st_size, size;
 	const struct definition *start, *stop;
 	bool filled = false;
 	const char *table;
@@ -79,8 +80,9 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 	if (!def->sym->st_size || !def->section->data)
 		return UNKNOWN;
 	if (is_module(target))
-		return module_lists(image, FTRACE_SITES, def, lead, reach) ||
-		       module_lists(image, machine->ftrace_sites ?: FTRACE_SITES, def, lead, reach);
+		return table_points_into(image, FTRACE_SITES, def, lead, span) ||
+		       table_points_into(image, machine->ftrace_sites ?:
+					 FTRACE_SITES, def, lead, span);
 	if (!target_find(target, "__start_mcount_loc", &start) ||
 	    !target_find(target, "__stop_mcount_loc", &stop))
 		return UNKNOWN;
@@ -91,13 +93,15 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 	for (size_t at = 0; at + POINTER <= size; at += POINTER) {
 		uint64_t site = machine_number(machine, table + at, POINTER);
 
-		if (site + lead - def->sym->st_value < reach)
+		if (site + lead - def->sym->st_value < span)
 			return true;
 		filled |= site;
 	}
-	if (moved_pointer_in(image, start->sym->st_value, size, def->sym->st_value - lead, reach))
+	if (dynamic_rela_points_into(image, start->sym->st_value, size, def->sym->st_value - lead,
+				     span))
 		return true;
-	return filled || moved_pointer_in(image, start->sym->st_value, size, 0, UINT64_MAX) ?
+	return filled ||
+	       dynamic_rela_points_into(image, start->sym->st_value, size, 0, UINT64_MAX) ?
 	       false : UNKNOWN;
 }
 
@@ -117,7 +121,7 @@ long has_landing_pad(const struct target *target, const struct definition *def)
 	if (memcmp(code, ENDBR64, strlen(ENDBR64)))
 		return false;
 	if (is_module(target))
-		return !module_lists(&target->image, SEALED, def, 0, 1);
+		return !table_points_into(&target->image, SEALED, def, 0, 1);
 	for (size_t at = 0; sealed && at + sizeof(distance) <= sealed->hdr.sh_size;
 	     at += sizeof(distance)) {
 		distance = machine_number(target->image.machine, sealed->data + at, 4);
@@ -146,8 +150,8 @@ static void add_caller(struct strings *callers, const char *name)
 }
 
 /* A module's calls from one section to another. */
-static void add_far_callers(const struct image *image, const struct definition *def,
-			    struct strings *callers)
+static void add_cross_section_callers(const struct image *image, const struct definition *def,
+				      struct strings *callers)
 {
 	AUTO(refs_free) struct refs refs = {};
 
@@ -169,6 +173,6 @@ long find_callers(const struct target *target, const struct definition *def,
 		if (is_function(&target->defs[i]) && branches_to(target, &target->defs[i], def))
 			add_caller(callers, target->defs[i].name);
 	if (is_module(target))
-		add_far_callers(&target->image, def, callers);
+		add_cross_section_callers(&target->image, def, callers);
 	return callers->n > 0;
 }

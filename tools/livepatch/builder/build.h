@@ -26,13 +26,13 @@ struct task {
 	struct recipe recipe;
 	bool created, removed;
 	bool touched;			/* it reads a file that has changed */
-	bool opaque;			/* assembly, or the vDSO: it can only be compared */
+	bool compare_only;			/* assembly, or the vDSO: it can only be compared */
 	bool forced, needed;		/* by --whole; as a caller of a function */
 
 	bool done, differs;
 	atomic_int compiled;
 	bool failed[NR_VERSIONS];
-	struct blob said[NR_VERSIONS];	/* by the compiler */
+	struct blob messages[NR_VERSIONS];	/* by the compiler */
 	char *mismatch;			/* the function that the proof failed at */
 	char *reads;			/* the files that the changed unit read */
 };
@@ -56,14 +56,14 @@ struct build {
 	struct strings cves;
 
 	/* The changed source, with line numbers held still; and as it was written. */
-	struct overlay held, written;
+	struct overlay renumbered, verbatim;
 	struct skeleton skeleton;
 	struct task **tasks;
 	size_t ntasks;
 	struct strings unused;		/* changed files that go into no unit */
 
 	struct plan plan;
-	bool broken;			/* the changed source does not compile */
+	bool compile_failed;			/* the changed source does not compile */
 };
 
 #endif

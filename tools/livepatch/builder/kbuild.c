@@ -19,7 +19,7 @@ struct comparison {
 	struct makefile before, after;
 };
 
-static char *join(const char *dir, const char *name)
+static char *join_path(const char *dir, const char *name)
 {
 	AUTO_FREE char *path = format("./%s/%s", dir, name);
 
@@ -88,7 +88,7 @@ static bool descends(const struct tree *tree, const char *above, const char *dir
 }
 
 /* A directory may be entered and have nothing to build, which only those above it can tell. */
-bool is_entered(const struct tree *tree, const char *dir)
+bool dir_is_entered(const struct tree *tree, const char *dir)
 {
 	AUTO(makefile_free) struct makefile own = {};
 	AUTO_FREE char *above = path_parent(dir);
@@ -96,22 +96,22 @@ bool is_entered(const struct tree *tree, const char *dir)
 	if (!*dir || has_members_below(tree, dir))
 		return true;
 	if (!read_makefiles(tree, dir, &own))
-		return is_entered(tree, above);
+		return dir_is_entered(tree, above);
 	for (;; *(strrchr(above, '/') ?: above) = 0) {
 		if (descends(tree, above, dir))
-			return is_entered(tree, above);
+			return dir_is_entered(tree, above);
 		if (!*above)
 			return false;
 	}
 }
 
-bool is_fruitful(const struct tree *tree, const char *dir)
+bool dir_is_built(const struct tree *tree, const char *dir)
 {
 	AUTO(makefile_free) struct makefile own = {};
 	AUTO_FREE char *above = path_parent(dir);
 
 	return !*dir || has_members_below(tree, dir) ||
-	       (!read_makefiles(tree, dir, &own) && is_fruitful(tree, above));
+	       (!read_makefiles(tree, dir, &own) && dir_is_built(tree, above));
 }
 
 bool is_host_program(const struct tree *tree, const char *path)
@@ -124,7 +124,7 @@ bool is_host_program(const struct tree *tree, const char *path)
 	for_each_clause(clause, &makefile)
 		if (clause->on && after_prefix(clause->variable, "hostprogs") &&
 		    !strcmp(clause->word, name))
-			return is_fruitful(tree, dir);
+			return dir_is_built(tree, dir);
 	return false;
 }
 
@@ -224,7 +224,7 @@ static char *find_sibling(const struct comparison *comparison, const struct clau
 		    has_own_flags(before, clause->word) ||
 		    !source_exists(comparison, clause->word, 'c'))
 			continue;
-		target = join(comparison->dir, clause->word);
+		target = join_path(comparison->dir, clause->word);
 		if (is_member(comparison->tree, target))
 			return target;
 		free(target);
@@ -236,7 +236,7 @@ static char *find_sibling(const struct comparison *comparison, const struct clau
 static char *add_source(const struct comparison *comparison, const struct clause *clause,
 			struct strings *new_sources)
 {
-	AUTO_FREE char *target = join(comparison->dir, clause->word);
+	AUTO_FREE char *target = join_path(comparison->dir, clause->word);
 	AUTO_FREE char *sibling = NULL, *entry = NULL;
 
 	if (!strcmp(clause->variable, "obj-m"))
@@ -256,7 +256,7 @@ static char *add_source(const struct comparison *comparison, const struct clause
 	return NULL;
 }
 
-static bool names_the_release(const struct comparison *comparison, const struct clause *clause)
+static bool sets_kernel_version(const struct comparison *comparison, const struct clause *clause)
 {
 	static const char * const names[] = { "VERSION", "PATCHLEVEL", "SUBLEVEL", "EXTRAVERSION",
 					      "NAME" };
@@ -282,7 +282,7 @@ static void side_read(struct side *side, const struct comparison *comparison,
 
 		if (!applies(comparison, makefile, clause))
 			continue;
-		if (names_the_release(comparison, clause)) {
+		if (sets_kernel_version(comparison, clause)) {
 			strings_add(&side->release, key);
 		} else if (is_object(clause)) {
 			strings_add(&side->objects, key);
@@ -303,7 +303,7 @@ static void side_free(struct side *side)
 	free(side->other_clauses);
 }
 
-static char *describe(const struct clause *clause)
+static char *describe_change(const struct clause *clause)
 {
 	if (!*clause->variable)
 		return format("it changes a rule, at '%s'", clause->word);
@@ -318,12 +318,14 @@ static char *compare_others(const struct side *before, const struct side *after)
 	       !strcmp(before->others.v[i], after->others.v[i]))
 		i++;
 	if (i < after->nothers && after->nothers >= before->nothers)
-		return describe(after->other_clauses[i]);
-	return i < before->nothers ? describe(before->other_clauses[i]) : NULL;
+		return describe_change(after->other_clauses[i]);
+	return i < before->nothers ? describe_change(before->other_clauses[i]) : NULL;
 }
 
-static enum bearing compare_sides(const struct comparison *comparison, const struct side *before,
-				  const struct side *after, struct strings *new_sources, char **why)
+static enum build_effect compare_sides(const struct comparison *comparison,
+				       const struct side *before,
+				       const struct side *after, struct strings *new_sources,
+				       char **why)
 {
 	AUTO_FREE char *was = strings_join(&before->release, "\n");
 	AUTO_FREE char *is = strings_join(&after->release, "\n");
@@ -335,36 +337,36 @@ static enum bearing compare_sides(const struct comparison *comparison, const str
 				      before->object_clauses[i]->variable);
 	/* All of them, for the sake of an author who accepts the rest. */
 	for (size_t i = 0; i < after->nobjects; i++) {
-		char *fault = strings_have(&before->objects, after->objects.v[i]) ? NULL :
+		char *error = strings_have(&before->objects, after->objects.v[i]) ? NULL :
 			      add_source(comparison, after->object_clauses[i], new_sources);
 
 		if (*why)
-			free(fault);
+			free(error);
 		else
-			*why = fault;
+			*why = error;
 	}
 	if (*why)
-		return BEARS_ON_BUILD;
+		return EFFECT_ON_BUILD;
 	if (!strcmp(was, is))
-		return BEARS_NOTHING;
+		return EFFECT_NONE;
 	*why = format("the kernel's version stays as it is");
-	return BEARS_MAYBE;
+	return EFFECT_ON_CONFIG;
 }
 
-enum bearing judge_makefile(const struct tree *tree, const struct change *change,
-			    struct strings *new_sources, char **why)
+enum build_effect effect_of_makefile(const struct tree *tree, const struct change *change,
+				     struct strings *new_sources, char **why)
 {
 	AUTO(side_free) struct side before = {}, after = {};
 	AUTO_FREE char *dir = path_parent(change->path);
 	struct comparison comparison = { tree, dir };
-	enum bearing bearing;
+	enum build_effect effect;
 
 	makefile_parse(&comparison.before, &tree->config, change->before.data, change->before.size);
 	makefile_parse(&comparison.after, &tree->config, change->after.data, change->after.size);
 	side_read(&before, &comparison, &comparison.before);
 	side_read(&after, &comparison, &comparison.after);
-	bearing = compare_sides(&comparison, &before, &after, new_sources, why);
+	effect = compare_sides(&comparison, &before, &after, new_sources, why);
 	makefile_free(&comparison.before);
 	makefile_free(&comparison.after);
-	return bearing;
+	return effect;
 }

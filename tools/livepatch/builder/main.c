@@ -10,7 +10,7 @@
 #include "builder/scratch_dir.h"
 #include "builder/steps.h"
 
-static int flushed(int status)
+static int flush_stdout(int status)
 {
 	if (fflush(stdout) || ferror(stdout))
 		return status ?: fail(ST_FAILED, "cannot write to standard output");
@@ -19,7 +19,7 @@ static int flushed(int status)
 
 static int work(const char *scratch, void *request)
 {
-	return flushed(build_patch(request, scratch));
+	return flush_stdout(build_patch(request, scratch));
 }
 
 int main(int argc, char **argv)
@@ -33,7 +33,7 @@ int main(int argc, char **argv)
 	if (!status && request.help)
 		request_print_help();
 	if (status || request.help)
-		return flushed(status);
+		return flush_stdout(status);
 	clean_environment();
-	return with_scratch(work, &request);
+	return run_with_scratch_dir(work, &request);
 }

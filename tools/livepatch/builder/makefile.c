@@ -15,17 +15,17 @@
 #define DEPTH_MAX 32
 
 /* One ifdef or the like, up to its endif. */
-struct test {
+struct conditional {
 	bool on;	/* this branch may be taken */
-	bool done;	/* an earlier one, or this, is sure to be */
-	char *doubts;	/* its tests so far that could not be decided */
+	bool taken;	/* an earlier one, or this, is sure to be */
+	char *undecided;	/* its tests so far that could not be decided */
 };
 
 struct parser {
 	struct makefile *makefile;
 	const struct config *config;
-	struct test *tests;
-	size_t ntests;
+	struct conditional *conds;
+	size_t nconds;
 	bool in_rule, in_define;
 };
 
@@ -115,19 +115,19 @@ static char *expand(const struct parser *parser, const char *text, unsigned int 
 
 static bool is_on(const struct parser *parser)
 {
-	for (size_t i = 0; i < parser->ntests; i++)
-		if (!parser->tests[i].on)
+	for (size_t i = 0; i < parser->nconds; i++)
+		if (!parser->conds[i].on)
 			return false;
 	return true;
 }
 
 static char *condition_of(const struct parser *parser)
 {
-	AUTO(strings_free) struct strings doubts = {};
+	AUTO(strings_free) struct strings undecided = {};
 
-	for (size_t i = 0; i < parser->ntests; i++)
-		strings_add(&doubts, parser->tests[i].doubts);
-	return strings_join(&doubts, "");
+	for (size_t i = 0; i < parser->nconds; i++)
+		strings_add(&undecided, parser->conds[i].undecided);
+	return strings_join(&undecided, "");
 }
 
 static void add_clause(struct parser *parser, const char *variable, const char *word)
@@ -157,7 +157,7 @@ static char *after_keyword(const char *line, const char *keyword)
 	return rest && strchr(BLANKS "(", *rest) ? (char *)rest + strspn(rest, BLANKS) : NULL;
 }
 
-enum truth { IS_FALSE, IS_TRUE, IS_OPEN, IS_NO_TEST };
+enum truth { IS_FALSE, IS_TRUE, IS_UNKNOWN, IS_NO_TEST };
 
 static enum truth evaluate(const struct parser *parser, const char *line)
 {
@@ -173,16 +173,16 @@ static enum truth evaluate(const struct parser *parser, const char *line)
 	if (name) {
 		name = after_prefix(name, "CONFIG_");
 		if (!name || !is_name(name))
-			return IS_OPEN;
+			return IS_UNKNOWN;
 		holds = config_has(parser->config, name);
 	} else {
 		if (*pair != '(' || strchr(pair, '$'))
-			return IS_OPEN;
+			return IS_UNKNOWN;
 		copy = format("%s", pair + 1);
 		comma = find_outside(copy, ",");
 		end = find_outside(copy, ")");
 		if (!*end || comma > end)
-			return IS_OPEN;
+			return IS_UNKNOWN;
 		*comma = 0;
 		*end = 0;
 		holds = !strcmp(trim(copy), trim(comma + 1));
@@ -190,15 +190,15 @@ static enum truth evaluate(const struct parser *parser, const char *line)
 	return holds != negated ? IS_TRUE : IS_FALSE;
 }
 
-static void enter_branch(struct test *test, enum truth truth, const char *line)
+static void enter_branch(struct conditional *cond, enum truth truth, const char *line)
 {
-	char *doubts = test->doubts;
+	char *undecided = cond->undecided;
 
-	test->on = !test->done && truth != IS_FALSE;
-	test->done |= truth == IS_TRUE;
-	if (test->on && (truth == IS_OPEN || *doubts)) {
-		test->doubts = format("%s%s;", doubts, line);
-		free(doubts);
+	cond->on = !cond->taken && truth != IS_FALSE;
+	cond->taken |= truth == IS_TRUE;
+	if (cond->on && (truth == IS_UNKNOWN || *undecided)) {
+		cond->undecided = format("%s%s;", undecided, line);
+		free(undecided);
 	}
 }
 
@@ -208,13 +208,13 @@ static bool parse_conditional(struct parser *parser, const char *line)
 	enum truth truth = evaluate(parser, rest ?: line);
 
 	if (!rest && truth != IS_NO_TEST)
-		APPEND(parser->tests, parser->ntests)->doubts = format("%s", "");
-	if (!parser->ntests)
+		APPEND(parser->conds, parser->nconds)->undecided = format("%s", "");
+	if (!parser->nconds)
 		return false;
 	if (after_keyword(line, "endif"))
-		free(parser->tests[--parser->ntests].doubts);
+		free(parser->conds[--parser->nconds].undecided);
 	else if (rest || truth != IS_NO_TEST)
-		enter_branch(&parser->tests[parser->ntests - 1],
+		enter_branch(&parser->conds[parser->nconds - 1],
 			     truth == IS_NO_TEST ? IS_TRUE : truth, line);
 	else
 		return false;
@@ -299,11 +299,11 @@ void makefile_parse(struct makefile *makefile, const struct config *config, cons
 			memset(at, ' ', 2);
 	for (char *rest = copy, *line; (line = strsep(&rest, "\n"));)
 		parse_line(&parser, line);
-	while (parser.ntests) {
-		free(parser.tests[--parser.ntests].doubts);
+	while (parser.nconds) {
+		free(parser.conds[--parser.nconds].undecided);
 		add_clause(&parser, "", "a conditional with no endif");
 	}
-	free(parser.tests);
+	free(parser.conds);
 }
 
 void makefile_free(struct makefile *makefile)

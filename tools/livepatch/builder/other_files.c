@@ -53,17 +53,17 @@ static bool is_generator_input(const struct tree *tree, const char *path, const 
 	/* The compiler would have been seen to read these. */
 	if (ends_with(path, ".h") || (ends_with(path, ".S") && !ends_with(path, ".lds.S")))
 		return false;
-	return is_fruitful(tree, dir);
+	return dir_is_built(tree, dir);
 }
 
-static enum bearing because(enum bearing bearing, char **why, const char *text)
+static enum build_effect with_reason(enum build_effect effect, char **why, const char *text)
 {
 	*why = format("%s", text);
-	return bearing;
+	return effect;
 }
 
-enum bearing judge_other_file(const struct tree *tree, const struct change *change,
-			      struct strings *new_sources, char **why)
+enum build_effect effect_of_other_file(const struct tree *tree, const struct change *change,
+				       struct strings *new_sources, char **why)
 {
 	const struct arch *arch = tree->config.arch;
 	const char *path = change->path;
@@ -72,21 +72,22 @@ enum bearing judge_other_file(const struct tree *tree, const struct change *chan
 	bool boots = is_boot_code(tree, path);
 
 	*why = NULL;
-	if (is_foreign(tree, path) || matches(path, never_built) ||
+	if (is_for_other_arch(tree, path) || matches(path, never_built) ||
 	    matches(path, arch->never_built))
-		return BEARS_NOTHING;
+		return EFFECT_NONE;
 	if (after_prefix(basename(path), "Kconfig"))
-		return because(BEARS_MAYBE, why, "the kernel's configuration stays as it is");
+		return with_reason(EFFECT_ON_CONFIG, why,
+				   "the kernel's configuration stays as it is");
 	/* What would bring a new file in is a change to another, and is judged there. */
 	if (change->created && strcmp(basename(path), "Kbuild"))
-		return BEARS_NOTHING;
+		return EFFECT_NONE;
 	if (is_makefile(path))
-		return generates || boots || is_entered(tree, dir) ?
-		       judge_makefile(tree, change, new_sources, why) : BEARS_NOTHING;
+		return generates || boots || dir_is_entered(tree, dir) ?
+		       effect_of_makefile(tree, change, new_sources, why) : EFFECT_NONE;
 	if (boots)
-		return because(BEARS_ON_BUILD, why, "it runs at boot, apart from the kernel");
+		return with_reason(EFFECT_ON_BUILD, why, "it runs at boot, apart from the kernel");
 	if (generates || is_generator_input(tree, path, dir))
-		return because(BEARS_ON_BUILD, why,
-			       "the kernel's build makes code or tables from it, which a patch cannot remake");
-	return BEARS_NOTHING;
+		return with_reason(EFFECT_ON_BUILD, why,
+				   "the kernel's build makes code or tables from it, which a patch cannot remake");
+	return EFFECT_NONE;
 }

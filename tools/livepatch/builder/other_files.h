@@ -11,7 +11,7 @@
  * NEW.c is not in the tree; whether the diff brings it is for the caller to see.
  * @why is set to words that can follow the file's name and a colon, or NULL if it bears nothing.
  */
-enum bearing judge_other_file(const struct tree *tree, const struct change *change,
-			      struct strings *new_sources, char **why);
+enum build_effect effect_of_other_file(const struct tree *tree, const struct change *change,
+				       struct strings *new_sources, char **why);
 
 #endif

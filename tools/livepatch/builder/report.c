@@ -25,7 +25,7 @@ static const char *outcome_of(const struct build *build, int status)
 	case ST_NO_CHANGE:
 		return "no-change";
 	case ST_CANNOT_PATCH:
-		return build->broken ? "does-not-compile" : "refused";
+		return build->compile_failed ? "does-not-compile" : "refused";
 	case ST_OTHER_BASE:
 		return "other-base";
 	}
@@ -34,7 +34,7 @@ static const char *outcome_of(const struct build *build, int status)
 
 static bool is_listed(const struct atom *atom)
 {
-	return atom->kind == ATOM_FUNCTION && atom->gathered;
+	return atom->kind == ATOM_FUNCTION && atom->collected;
 }
 
 /* A function that has not changed is in the patch only if the kernel's would not do. */
@@ -43,19 +43,19 @@ static const char *action_of(const struct atom *atom)
 	return actions[atom->action] ?: actions[ACTION_PRIVATE];
 }
 
-static json_t *text(const char *value)
+static json_t *json_text(const char *value)
 {
 	AUTO_FREE char *safe = value ? escape(value) : NULL;
 
 	return value ? json_string(safe) : json_null();
 }
 
-static json_t *texts(const struct strings *list)
+static json_t *json_texts(const struct strings *list)
 {
 	json_t *array = json_array();
 
 	for (size_t i = 0; i < list->n; i++)
-		json_array_append_new(array, text(list->v[i]));
+		json_array_append_new(array, json_text(list->v[i]));
 	return array;
 }
 
@@ -66,21 +66,21 @@ static json_t *units_of(const struct build *build)
 	for (size_t i = 0; i < build->ntasks; i++)
 		json_array_append_new(array,
 				      json_pack("{s:o, s:o}",
-						"source", text(build->tasks[i]->unit.source),
-						"object", text(build->tasks[i]->unit.object)));
+						"source", json_text(build->tasks[i]->unit.source),
+						"object", json_text(build->tasks[i]->unit.object)));
 	return array;
 }
 
 static json_t *function_of(const struct atom *atom)
 {
 	const struct unit *unit = atom->unit;
-	const struct definition *def = atom->twin ? atom->twin->def : NULL;
+	const struct definition *def = atom->peer ? atom->peer->def : NULL;
 
-	return json_pack("{s:o, s:o, s:I, s:o, s:s, s:s, s:o}", "object", text(unit->object),
-			 "name", text(def ? def->name : atom->name),
+	return json_pack("{s:o, s:o, s:I, s:o, s:s, s:s, s:o}", "object", json_text(unit->object),
+			 "name", json_text(def ? def->name : atom->name),
 			 "sympos", (json_int_t)(def ? sympos_of(unit->shipped, def) : 0),
-			 "unit", text(unit->source), "action", action_of(atom),
-			 "reason", atom->reason ?: "pointer", "detail", text(atom->detail));
+			 "unit", json_text(unit->source), "action", action_of(atom),
+			 "reason", atom->reason ?: "pointer", "detail", json_text(atom->detail));
 }
 
 static json_t *functions_of(const struct plan *plan)
@@ -100,9 +100,10 @@ static json_t *findings_of(const struct findings *findings)
 
 	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
 		json_array_append_new(array,
-				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}", "id", text(f->id),
-						"kind", f->kind, "name", text(f->name),
-						"message", text(f->message),
+				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}", "id",
+						json_text(f->id),
+						"kind", f->kind, "name", json_text(f->name),
+						"message", json_text(f->message),
 						"acceptable", !f->final, "accepted", f->accepted));
 	return array;
 }
@@ -111,26 +112,26 @@ static void print_json(const struct build *build, int status)
 {
 	const struct request *request = build->request;
 	json_t *top = json_pack("{s:o, s:o, s:o, s:s, s:b, s:o, s:o, s:o, s:o, s:o, s:o, s:o, s:o}",
-				"name", text(request->name),
-				"output", text(status ? NULL : request->output),
-				"release", text(build->tree.release),
+				"name", json_text(request->name),
+				"output", json_text(status ? NULL : request->output),
+				"release", json_text(build->tree.release),
 				"outcome", outcome_of(build, status),
 				"cumulative", !request->stack,
-				"version", text(request->version),
-				"cves", texts(&build->cves),
-				"subjects", texts(&build->series.subjects),
+				"version", json_text(request->version),
+				"cves", json_texts(&build->cves),
+				"subjects", json_texts(&build->series.subjects),
 				"units", units_of(build),
-				"unused_files", texts(&build->unused),
+				"unused_files", json_texts(&build->unused),
 				"functions", functions_of(&build->plan),
 				"findings", findings_of(&build->plan.findings),
-				"warnings", texts(&build->plan.findings.warnings));
+				"warnings", json_texts(&build->plan.findings.warnings));
 	AUTO_FREE char *dump = check_memory(json_dumps(check_memory(top), JSON_INDENT(2)));
 
 	puts(dump);
 	json_decref(top);
 }
 
-static char *why_of(const struct atom *atom)
+static char *describe_reason(const struct atom *atom)
 {
 	if (!atom->reason)
 		return format("its address is taken, and IBT lets no pointer call the original");
@@ -155,7 +156,7 @@ static void print_functions(const struct build *build)
 			if (unit != last)
 				say("%s, in %s", unit->source, unit->object);
 			last = unit;
-			why = why_of(atom);
+			why = describe_reason(atom);
 			say("  %-9s %s%s%s", action_of(atom), atom->name, *why ? ": " : "", why);
 		}
 	}

@@ -165,7 +165,7 @@ static int check_files(const struct request *request)
 	return ST_OK;
 }
 
-static int check(struct request *request)
+static int check_request(struct request *request)
 {
 	if (!request->ndiffs && !request->whole.n)
 		return fail(ST_USAGE, "build: name a diff" SEE_HELP);
@@ -192,5 +192,5 @@ int request_parse(struct request *request, int argc, char **argv)
 		status = take_option(request, key, argc, argv);
 	request->diffs = argv + optind;
 	request->ndiffs = argc - optind;
-	return status || request->help ? status : check(request);
+	return status || request->help ? status : check_request(request);
 }

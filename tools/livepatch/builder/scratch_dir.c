@@ -56,7 +56,7 @@ static int lock_directory(const char *dir, int how)
 	return -1;
 }
 
-static void sweep(const char *parent)
+static void remove_stale_dirs(const char *parent)
 {
 	AUTO(strings_free) struct strings names = {};
 
@@ -105,7 +105,7 @@ static pid_t parent_of(const char *pid)
 }
 
 /* Each that dies hands its own children over. Without /proc, they are waited for. */
-static void end_descendants(void)
+static void kill_descendants(void)
 {
 	for (pid_t ended; (ended = waitpid(-1, NULL, WNOHANG)) >= 0;) {
 		AUTO(strings_free) struct strings pids = {};
@@ -143,7 +143,7 @@ static int supervise(const struct run *run, pid_t child)
 	return ST_SIGNAL + sig;
 }
 
-static int in_child(const struct run *run, int (*body)(const struct run *run))
+static int run_in_child(const struct run *run, int (*body)(const struct run *run))
 {
 	pid_t parent = getpid(), child;
 
@@ -158,7 +158,7 @@ static int in_child(const struct run *run, int (*body)(const struct run *run))
 	exit(getppid() == parent ? body(run) : ST_SIGNAL + SIGTERM);
 }
 
-static int be_worker(const struct run *run)
+static int worker_main(const struct run *run)
 {
 	AUTO_FREE char *temp = format("%s/tmp", run->dir);
 	sigset_t mask = run->original;
@@ -170,7 +170,7 @@ static int be_worker(const struct run *run)
 	return run->work(run->dir, run->context);
 }
 
-static int be_guard(const struct run *run)
+static int reaper_main(const struct run *run)
 {
 	sigset_t broken_pipe;
 	int status;
@@ -180,8 +180,8 @@ static int be_guard(const struct run *run)
 	sigaddset(&broken_pipe, SIGPIPE);
 	sigprocmask(SIG_BLOCK, &broken_pipe, NULL);
 	prctl(PR_SET_CHILD_SUBREAPER, 1);
-	status = in_child(run, be_worker);
-	end_descendants();
+	status = run_in_child(run, worker_main);
+	kill_descendants();
 	path_remove(run->dir);
 	return status;
 }
@@ -201,17 +201,17 @@ static void choose_signals(sigset_t *set)
 			sigaddset(set, stops[i]);
 }
 
-int with_scratch(int (*work)(const char *dir, void *context), void *context)
+int run_with_scratch_dir(int (*work)(const char *dir, void *context), void *context)
 {
 	AUTO(close_at) int lock = -1;
 	AUTO_FREE char *parent = scratch_parent();
 	struct run run = { work, context };
 	int status;
 
-	sweep(parent);
+	remove_stale_dirs(parent);
 	choose_signals(&run.awaited);
 	sigprocmask(SIG_BLOCK, &run.awaited, &run.original);
-	status = make_directory(parent, &run.dir, &lock) ?: in_child(&run, be_guard);
+	status = make_directory(parent, &run.dir, &lock) ?: run_in_child(&run, reaper_main);
 	/* In case the guard did not live to do it. */
 	if (lock >= 0)
 		path_remove(run.dir);
@@ -223,18 +223,18 @@ int with_scratch(int (*work)(const char *dir, void *context), void *context)
 void clean_environment(void)
 {
 	/* These say where programs, caches and keys are, and nothing of what is made. */
-	static const char * const kept[] = {
+	static const char * const preserved[] = {
 		"PATH", "LD_LIBRARY_PATH", "HOME", "TMPDIR", "XDG_CACHE_HOME", "CCACHE_DIR",
 		"KBUILD_SIGN_PIN", "OPENSSL_CONF", "PKCS11_MODULE_PATH",
 	};
-	char *values[ARRAY_SIZE(kept)];
+	char *values[ARRAY_SIZE(preserved)];
 
-	for (size_t i = 0; i < ARRAY_SIZE(kept); i++)
-		values[i] = getenv(kept[i]) ? format("%s", getenv(kept[i])) : NULL;
+	for (size_t i = 0; i < ARRAY_SIZE(preserved); i++)
+		values[i] = getenv(preserved[i]) ? format("%s", getenv(preserved[i])) : NULL;
 	clearenv();
-	for (size_t i = 0; i < ARRAY_SIZE(kept); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(preserved); i++) {
 		if (values[i])
-			setenv(kept[i], values[i], 1);
+			setenv(preserved[i], values[i], 1);
 		free(values[i]);
 	}
 	setenv("LC_ALL", "C", 1);

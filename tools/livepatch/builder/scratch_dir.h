@@ -9,7 +9,7 @@
  * process that @work started has ended, and the directory is gone. If all were killed at once,
  * the same user's next run removes it. The caller must have no other thread.
  */
-int with_scratch(int (*work)(const char *dir, void *context), void *context);
+int run_with_scratch_dir(int (*work)(const char *dir, void *context), void *context);
 
 /* Drop each variable that make or the compiler might heed. The caller's own locale stays. */
 void clean_environment(void);

@@ -58,8 +58,9 @@ static int add_task(struct build *build, const struct member *member, const char
 	task->created = source;
 	change = change_to(build, task->unit.source);
 	task->removed = change && change->removed;
-	task->opaque = member->apart || !ends_with(recipe->input, ".c");
-	task->forced = !task->opaque && strings_have(&build->request->whole, task->unit.source);
+	task->compare_only = member->embedded_in || !ends_with(recipe->input, ".c");
+	task->forced = !task->compare_only &&
+		strings_have(&build->request->whole, task->unit.source);
 	for (size_t i = 0; i < build->series.n; i++)
 		task->touched |= source ||
 				 recipe_reads(&build->tree, recipe, build->series.changes[i].path);
@@ -80,20 +81,20 @@ static int add_new_source(struct build *build, char *pair)
 	return status;
 }
 
-static int judge_unread(struct build *build, const struct change *change)
+static int check_unread_file(struct build *build, const struct change *change)
 {
 	AUTO(strings_free) struct strings sources = {};
 	struct findings *findings = &build->plan.findings;
 	AUTO_FREE char *why = NULL;
-	enum bearing bearing = judge_other_file(&build->tree, change, &sources, &why);
+	enum build_effect bearing = effect_of_other_file(&build->tree, change, &sources, &why);
 	int status = ST_OK;
 
-	if (bearing == BEARS_ON_BUILD)
-		object_to(findings, "build", change->path,
-			  "%s: %s; a patch is compiled as the kernel was, so put the fix in C files",
-			  change->path, why);
-	else if (bearing == BEARS_MAYBE)
-		warn_of(findings, "%s: %s", change->path, why);
+	if (bearing == EFFECT_ON_BUILD)
+		add_finding(findings, "build", change->path,
+			    "%s: %s; a patch is compiled as the kernel was, so put the fix in C files",
+			    change->path, why);
+	else if (bearing == EFFECT_ON_CONFIG)
+		add_warning(findings, "%s: %s", change->path, why);
 	else if (!sources.n)
 		strings_add(&build->unused, change->path);
 	for (size_t i = 0; !status && i < sources.n; i++)
@@ -110,7 +111,7 @@ static int check_forced(const struct build *build, const char *source)
 		    source, build->tree.release);
 }
 
-int choose_changed(struct build *build)
+int select_changed_units(struct build *build)
 {
 	const struct strings *whole = &build->request->whole;
 	const struct series *series = &build->series;
@@ -122,13 +123,13 @@ int choose_changed(struct build *build)
 	for (size_t i = 0; i < series->n + whole->n; i++)
 		strings_add(&paths,
 			    i < series->n ? series->changes[i].path : whole->v[i - series->n]);
-	status = find_readers(&build->tree, &paths, chosen, used);
+	status = find_dependents(&build->tree, &paths, chosen, used);
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (chosen[i])
 			status = add_task(build, &build->tree.members[i], NULL);
 	for (size_t i = 0; !status && i < series->n; i++)
 		if (!used[i])
-			status = judge_unread(build, &series->changes[i]);
+			status = check_unread_file(build, &series->changes[i]);
 	for (size_t i = 0; !status && i < whole->n; i++)
 		status = check_forced(build, whole->v[i]);
 	return status;
@@ -142,20 +143,20 @@ static struct task *task_of(const struct build *build, const struct member *memb
 	return NULL;
 }
 
-static int need(struct build *build, const struct member *member, const char *callee)
+static int require_caller(struct build *build, const struct member *member, const char *callee)
 {
 	int status = task_of(build, member) ? ST_OK : add_task(build, member, NULL);
 	struct task *task = task_of(build, member);
 
 	if (status)
 		return status;
-	if (task->opaque)
-		object_to(&build->plan.findings, "unreachable", callee,
-			  "%s cannot be replaced where it is, and %s, which is assembly, may use it",
-			  callee, task->unit.source);
+	if (task->compare_only)
+		add_finding(&build->plan.findings, "unreachable", callee,
+			    "%s cannot be replaced where it is, and %s, which is assembly, may use it",
+			    callee, task->unit.source);
 	/* One that did not differ was let go of. */
 	if (!task->differs && !task->forced && !task->needed)
-		task->done = task->opaque;
+		task->done = task->compare_only;
 	task->needed = true;
 	return ST_OK;
 }
@@ -170,26 +171,26 @@ static int add_callers(struct build *build, const struct atom *callee)
 	size_t n = 0;
 
 	if (unknown.n)
-		object_to(findings, "unreachable", callee->name,
-			  "%s cannot be replaced where it is, and a patch cannot reach %s",
-			  callee->name, unknown.v[0]);
+		add_finding(findings, "unreachable", callee->name,
+			    "%s cannot be replaced where it is, and a patch cannot reach %s",
+			    callee->name, unknown.v[0]);
 	for (size_t i = 0; i < build->ntasks; i++)
 		n += build->tasks[i]->needed;
 	for (size_t i = 0; i < build->tree.nmembers; i++)
 		n += chosen[i];
 	if (n > CALLERS_MAX) {
-		refuse(findings, "unreachable", callee->name,
-		       "%s cannot be replaced where it is, and more than %d units call it: move the fix to the callers that need it",
-		       callee->name, CALLERS_MAX);
+		add_final_finding(findings, "unreachable", callee->name,
+				  "%s cannot be replaced where it is, and more than %d units call it: move the fix to the callers that need it",
+				  callee->name, CALLERS_MAX);
 		return status;
 	}
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (chosen[i])
-			status = need(build, &build->tree.members[i], callee->name);
+			status = require_caller(build, &build->tree.members[i], callee->name);
 	return status;
 }
 
-int choose_callers(struct build *build)
+int select_calling_units(struct build *build)
 {
 	int status = ST_OK;
 
@@ -198,7 +199,7 @@ int choose_callers(struct build *build)
 			if (status || old->kind != ATOM_FUNCTION || !old->global || old->searched)
 				continue;
 			old->searched = is_gone(&build->plan, old) ||
-					(old->twin && old->twin->action == ACTION_PRIVATE);
+					(old->peer && old->peer->action == ACTION_PRIVATE);
 			if (old->searched)
 				status = add_callers(build, old);
 		}
@@ -206,7 +207,7 @@ int choose_callers(struct build *build)
 	return status;
 }
 
-void settle_unused(struct build *build)
+void prune_unused_files(struct build *build)
 {
 	struct strings unused = {};
 

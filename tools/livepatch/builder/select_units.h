@@ -6,10 +6,10 @@
 #include "builder/build.h"
 
 /* Add a task for each that the diffs or --whole reach. Files that reach none are judged. */
-int choose_changed(struct build *build);
+int select_changed_units(struct build *build);
 /* See to a task for each that calls a function which is now private, or gone. */
-int choose_callers(struct build *build);
+int select_calling_units(struct build *build);
 /* Once all are compiled: a file that only the changed source reads is not unused. */
-void settle_unused(struct build *build);
+void prune_unused_files(struct build *build);
 
 #endif

@@ -21,7 +21,7 @@ EMBED(skeleton_poke, "skeleton/poke.h");
 EMBED(skeleton_kbuild, "skeleton/Kbuild");
 EMBED(klpctl_h, "include/klpctl.h");
 
-static int put(const char *dir, const char *name, const char *text)
+static int write_file(const char *dir, const char *name, const char *text)
 {
 	AUTO_FREE char *path = format("%s/%s", dir, name);
 
@@ -30,11 +30,11 @@ static int put(const char *dir, const char *name, const char *text)
 	return path_write(path, text, strlen(text));
 }
 
-int offer_header(const struct build *build)
+int write_klpctl_header(const struct build *build)
 {
 	AUTO_FREE char *dir = format("%s/include", build->scratch);
 
-	return put(dir, "klpctl.h", klpctl_h);
+	return write_file(dir, "klpctl.h", klpctl_h);
 }
 
 static int run_kbuild(const struct build *build, const char *dir)
@@ -42,7 +42,7 @@ static int run_kbuild(const struct build *build, const char *dir)
 	AUTO(strings_free) struct strings argv = {};
 	AUTO(blob_free) struct blob output = {};
 
-	tree_make(&build->tree, &argv);
+	tree_start_make(&build->tree, &argv);
 	*APPEND(argv.v, argv.n) = format("M=%s", dir);
 	/* From Linux 6.13 on, a tree that was copied or moved would get the module's files. */
 	*APPEND(argv.v, argv.n) = format("MO=%s", dir);
@@ -120,10 +120,11 @@ int skeleton_make(struct build *build)
 	if (!skeleton->made) {
 		skeleton->made = true;
 		skeleton->file = format("%s/%s.ko", dir, build->request->name);
-		skeleton->status = put(dir, source, skeleton_c) ?:
-				   put(dir, "skeleton.h", skeleton_h) ?:
-				   put(dir, "poke.h", skeleton_poke) ?:
-				   put(dir, "Kbuild", skeleton_kbuild) ?: run_kbuild(build, dir) ?:
+		skeleton->status = write_file(dir, source, skeleton_c) ?:
+				   write_file(dir, "skeleton.h", skeleton_h) ?:
+				   write_file(dir, "poke.h", skeleton_poke) ?:
+				   write_file(dir, "Kbuild", skeleton_kbuild) ?:
+				   run_kbuild(build, dir) ?:
 				   read_objtool(build, dir) ?: read_layout(skeleton) ?:
 				   check_formats(build);
 	}

@@ -8,7 +8,7 @@
 /* The first call does the work, and any other thread waits for it. */
 int skeleton_make(struct build *build);
 /* Put klpctl.h where compile() looks for it. */
-int offer_header(const struct build *build);
+int write_klpctl_header(const struct build *build);
 
 /* The files that are built into the program. */
 extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_kbuild[], klpctl_h[];

@@ -107,8 +107,8 @@ static void check_accepted(struct findings *findings)
 		for (size_t j = 0; j < findings->n; j++)
 			found |= !strcmp(findings->v[j].id, findings->accepted->v[i]);
 		if (!found)
-			warn_of(findings, "there is no finding %s to accept",
-				findings->accepted->v[i]);
+			add_warning(findings, "there is no finding %s to accept",
+				    findings->accepted->v[i]);
 	}
 }
 
@@ -120,19 +120,19 @@ static int make_plan(struct build *build)
 
 	/* A caller may have no ftrace site either, and callers of its own. */
 	while (!(status = run_tasks(build, &n)) && n) {
-		decide(plan);
-		status = choose_callers(build);
+		choose_actions(plan);
+		status = select_calling_units(build);
 		if (status)
 			break;
 	}
-	settle_unused(build);
+	prune_unused_files(build);
 	if (status)
 		return status;
-	explain(plan);
-	review(plan);
-	status = gather(plan);
+	assign_reasons(plan);
+	find_unpatchable(plan);
+	status = collect_copies(plan);
 	check_accepted(&plan->findings);
-	if (status || findings_stand(&plan->findings))
+	if (status || has_open_findings(&plan->findings))
 		return status ?: ST_CANNOT_PATCH;
 	return plan->ncopies || plan->nhooks ? ST_OK : ST_NO_CHANGE;
 }
@@ -148,8 +148,8 @@ int build_patch(const struct request *request, const char *scratch)
 		&build.tree, &build.series, &build.kernel, { .accepted = &request->accepted },
 	};
 	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build) ?:
-		 choose_changed(&build) ?: make_overlays(&build) ?: make_plan(&build) ?:
-		 finish_patch(&build);
+		 select_changed_units(&build) ?: make_overlays(&build) ?: make_plan(&build) ?:
+		 write_module(&build);
 	report(&build, status);
 	return status;
 }

@@ -36,22 +36,23 @@ static bool is_compiled(const char *path)
 static int put_change(struct build *build, const struct change *change)
 {
 	const struct blob *text = change->removed ? NULL : &change->after;
-	AUTO(blob_free) struct blob held = {};
+	AUTO(blob_free) struct blob renumbered = {};
 
 	if (!text || !is_compiled(change->path))
-		return overlay_put(&build->written, change->path, text) ?:
-		       overlay_put(&build->held, change->path, text);
-	return overlay_put(&build->written, change->path, text) ?:
-	       hold_lines(change, build->scratch, &held) ?:
-	       overlay_put(&build->held, change->path, &held);
+		return overlay_put(&build->verbatim, change->path, text) ?:
+		       overlay_put(&build->renumbered, change->path, text);
+	return overlay_put(&build->verbatim, change->path, text) ?:
+	       preserve_line_numbers(change, build->scratch, &renumbered) ?:
+	       overlay_put(&build->renumbered, change->path, &renumbered);
 }
 
 int make_overlays(struct build *build)
 {
-	AUTO_FREE char *held = format("%s/held", build->scratch);
-	AUTO_FREE char *written = format("%s/source", build->scratch);
-	int status = offer_header(build) ?: overlay_begin(&build->held, &build->tree, held) ?:
-		     overlay_begin(&build->written, &build->tree, written);
+	AUTO_FREE char *renumbered = format("%s/held", build->scratch);
+	AUTO_FREE char *verbatim = format("%s/source", build->scratch);
+	int status = write_klpctl_header(build) ?:
+		overlay_begin(&build->renumbered, &build->tree, renumbered) ?:
+		     overlay_begin(&build->verbatim, &build->tree, verbatim);
 
 	for (size_t i = 0; !status && i < build->series.n; i++)
 		status = put_change(build, &build->series.changes[i]);
@@ -62,7 +63,7 @@ static bool has_version(const struct task *task, enum version version)
 {
 	if (version == VERSION_AFTER)
 		return task->touched && !task->removed;
-	return !task->created && (version == VERSION_BEFORE || !task->opaque);
+	return !task->created && (version == VERSION_BEFORE || !task->compare_only);
 }
 
 /* A unit that the change does not touch is the same after as before. */
@@ -74,19 +75,21 @@ static char *file_of(const struct build *build, const struct task *task, enum ve
 
 static void compile_version(const struct build *build, struct task *task, enum version version)
 {
-	enum manner manner = task->opaque ? COMPILE_AS_IS :
-			     version == VERSION_PLAIN ? COMPILE_FOR_PROOF : COMPILE_FOR_PATCH;
-	const struct overlay *overlay = version == VERSION_AFTER ? &build->held : NULL;
+	enum compile_mode mode = task->compare_only ? COMPILE_AS_IS :
+				 version == VERSION_PLAIN ? COMPILE_FOR_VERIFY : COMPILE_FOR_PATCH;
+	const struct overlay *overlay = version == VERSION_AFTER ? &build->renumbered : NULL;
 	AUTO_FREE char *file = file_of(build, task, version);
 	AUTO_FREE char *list = format("%s.d", file);
-	struct blob *said = &task->said[version];
+	struct blob *messages = &task->messages[version];
 
-	task->failed[version] = !compile(&build->tree, &task->recipe, overlay, manner, file, said);
+	task->failed[version] = !compile(&build->tree, &task->recipe, overlay, mode, file,
+					 messages);
 	/* Once more, so that the messages have the lines that the author sees. */
 	if (overlay && task->failed[version]) {
-		blob_free(said);
+		blob_free(messages);
 		task->failed[version] =
-			!compile(&build->tree, &task->recipe, &build->written, manner, file, said);
+			!compile(&build->tree, &task->recipe, &build->verbatim, mode, file,
+				 messages);
 	}
 	if (overlay && build->unused.n)
 		task->reads = file_text(list);
@@ -132,7 +135,7 @@ static int analyse(struct build *build, struct task *task)
 
 	if (status)
 		return status;
-	mismatch = prove_unit(unit);
+	mismatch = verify_unit(unit);
 	if (mismatch) {
 		task->mismatch = format("%s", mismatch);
 		return ST_OTHER_BASE;
@@ -146,7 +149,7 @@ static int analyse(struct build *build, struct task *task)
 	if (task->forced)
 		force_unit(unit);
 	if (!task->differs && !task->forced && !task->needed)
-		unit_empty(unit);
+		unit_release(unit);
 	return ST_OK;
 }
 
@@ -186,7 +189,7 @@ static int do_job(void *context, size_t i)
 	task->done = true;
 	if (task->failed[VERSION_BEFORE] || task->failed[VERSION_PLAIN])
 		return ST_OTHER_BASE;
-	status = task->opaque ? compare_files(build, task) : analyse(build, task);
+	status = task->compare_only ? compare_files(build, task) : analyse(build, task);
 	for (version = 0; version < NR_VERSIONS; version++) {
 		AUTO_FREE char *file = file_of(build, task, version);
 
@@ -196,10 +199,11 @@ static int do_job(void *context, size_t i)
 }
 
 /* With the scratch directory left out, each message names the file as the diff does. */
-static int show(const struct build *build, int status, char *what, const struct blob *said)
+static int print_compiler_output(const struct build *build, int status, char *what,
+				 const struct blob *messages)
 {
-	AUTO_FREE char *text = format("%s", said->data ?: "");
-	AUTO_FREE char *dir = format("%s/", build->written.dir);
+	AUTO_FREE char *text = format("%s", messages->data ?: "");
+	AUTO_FREE char *dir = format("%s/", build->verbatim.dir);
 	unsigned int left = 30;
 
 	note("%s:", what);
@@ -213,7 +217,7 @@ static int show(const struct build *build, int status, char *what, const struct 
 	return status;
 }
 
-static int fail_to_prove(const struct build *build, const struct task *task)
+static int fail_mismatch(const struct build *build, const struct task *task)
 {
 	const char *theirs = config_value(&build->tree.config, "CC_VERSION_TEXT");
 	const char *ours = next_string(image_section(&task->unit.plain.image, ".comment"), NULL);
@@ -234,15 +238,16 @@ static int explain_failure(struct build *build, const struct task *task)
 
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
-			return show(build, ST_OTHER_BASE,
-				    format("%s does not compile here even as it was", source),
-				    &task->said[v]);
+			return print_compiler_output(build, ST_OTHER_BASE,
+						     format("%s does not compile here even as it was", source),
+						     &task->messages[v]);
 	if (task->mismatch)
-		return fail_to_prove(build, task);
-	build->broken = task->failed[VERSION_AFTER];
-	return build->broken ? show(build, ST_CANNOT_PATCH,
-				    format("%s does not compile once it is changed", source),
-				    &task->said[VERSION_AFTER]) : ST_OK;
+		return fail_mismatch(build, task);
+	build->compile_failed = task->failed[VERSION_AFTER];
+	return build->compile_failed ? print_compiler_output(build, ST_CANNOT_PATCH,
+							     format("%s does not compile once it is changed", source),
+							     &task->messages[VERSION_AFTER]) :
+							     ST_OK;
 }
 
 int run_tasks(struct build *build, size_t *n)
@@ -255,8 +260,8 @@ int run_tasks(struct build *build, size_t *n)
 		if (build->tasks[i]->done)
 			continue;
 		*APPEND(tasks, *n) = build->tasks[i];
-		status = overlay_admit(&build->held, &build->tasks[i]->recipe) ?:
-			 overlay_admit(&build->written, &build->tasks[i]->recipe);
+		status = overlay_prepare(&build->renumbered, &build->tasks[i]->recipe) ?:
+			 overlay_prepare(&build->verbatim, &build->tasks[i]->recipe);
 	}
 	if (status || !*n)
 		return status;
@@ -268,13 +273,13 @@ int run_tasks(struct build *build, size_t *n)
 
 		if (failure)
 			return failure;
-		if (task->opaque && task->differs)
-			object_to(&build->plan.findings, "assembly", task->unit.source,
-				  "%s is %s%s, which no patch can change: move the fix to the C code that calls it",
-				  task->unit.source,
-				  task->member->apart ? "a part of " : "",
-				  task->member->apart ?: "assembly");
-		else if (!task->opaque && (task->differs || task->forced || task->needed))
+		if (task->compare_only && task->differs)
+			add_finding(&build->plan.findings, "assembly", task->unit.source,
+				    "%s is %s%s, which no patch can change: move the fix to the C code that calls it",
+				    task->unit.source,
+				    task->member->embedded_in ? "a part of " : "",
+				    task->member->embedded_in ?: "assembly");
+		else if (!task->compare_only && (task->differs || task->forced || task->needed))
 			plan_add_unit(&build->plan, &task->unit);
 	}
 	return status;

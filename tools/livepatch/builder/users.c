@@ -27,28 +27,28 @@ static const struct strings *names_in(const struct search *search, const char *o
 }
 
 static int search_file(const char *path, const struct strings *names, struct image *image,
-		       struct mentions *found)
+		       struct uses *found)
 {
 	int status;
 
-	if (!names->n || !may_mention(path, names))
+	if (!names->n || !file_may_use(path, names))
 		return ST_OK;
 	status = image_open(image, path, IMAGE_OBJECT);
 	if (!status)
-		mentions_by_name(image, names, found);
+		find_uses_by_name(image, names, found);
 	return status;
 }
 
 static int search_member(void *context, size_t i)
 {
-	AUTO(mentions_free) struct mentions found = {};
+	AUTO(uses_free) struct uses found = {};
 	AUTO(image_close) struct image image = {};
 	AUTO_FREE char *path = NULL;
 	const struct search *search = context;
 	const struct member *member = &search->tree->members[i];
 	int status;
 
-	if (member->apart)
+	if (member->embedded_in)
 		return ST_OK;
 	path = format("%s/%s", search->tree->build, member->target);
 	status = search_file(path, names_in(search, member->object), &image, &found);
@@ -67,7 +67,7 @@ static char *stem_of(const char *path)
 }
 
 /* Choose the members of @object that @source may have been compiled to; with NULL, all. */
-static bool choose(const struct search *search, const char *object, const char *source)
+static bool choose_by_source(const struct search *search, const char *object, const char *source)
 {
 	AUTO_FREE char *wanted = stem_of(source ?: "");
 	bool any = false;
@@ -76,7 +76,7 @@ static bool choose(const struct search *search, const char *object, const char *
 		const struct member *member = &search->tree->members[i];
 		AUTO_FREE char *stem = NULL;
 
-		if (member->apart || strcmp(member->object, object))
+		if (member->embedded_in || strcmp(member->object, object))
 			continue;
 		stem = stem_of(member->target);
 		if (!source || path_ends_with(wanted, stem) || path_ends_with(stem, wanted)) {
@@ -87,7 +87,7 @@ static bool choose(const struct search *search, const char *object, const char *
 	return any;
 }
 
-static char *describe(const struct image *image, const char *object, const struct mention *at)
+static char *describe_use(const struct image *image, const char *object, const struct use *at)
 {
 	const Elf64_Sym *sym = symbol_around(image, at->section, at->offset);
 
@@ -97,8 +97,9 @@ static char *describe(const struct image *image, const char *object, const struc
 }
 
 /* A module is small enough to be taken whole, if a place in it cannot be traced. */
-static void attribute(const struct search *search, const struct image *image, const char *object,
-		      const struct mentions *found, struct strings *unknown)
+static void map_uses_to_members(const struct search *search, const struct image *image,
+				const char *object,
+				const struct uses *found, struct strings *unknown)
 {
 	AUTO(map_free) struct map done = {};
 	struct origins *origins = found->n ? origins_open(image) : NULL;
@@ -107,13 +108,14 @@ static void attribute(const struct search *search, const struct image *image, co
 		const char *source = origin_of(origins, found->v[i].section, found->v[i].offset);
 		AUTO_FREE char *words = NULL;
 
-		if (source && (map_get(&done, source) || choose(search, object, source))) {
+		if (source &&
+		    (map_get(&done, source) || choose_by_source(search, object, source))) {
 			*map_slot(&done, source) = &done;
 			continue;
 		}
-		if (strcmp(object, VMLINUX) && choose(search, object, NULL))
+		if (strcmp(object, VMLINUX) && choose_by_source(search, object, NULL))
 			break;
-		words = describe(image, object, &found->v[i]);
+		words = describe_use(image, object, &found->v[i]);
 		if (!strings_have(unknown, words))
 			strings_add(unknown, words);
 	}
@@ -127,7 +129,7 @@ struct module_search {
 
 static int search_module(void *context, size_t i)
 {
-	AUTO(mentions_free) struct mentions found = {};
+	AUTO(uses_free) struct uses found = {};
 	AUTO(image_close) struct image image = {};
 	const struct module_search *modules = context;
 	const struct search *search = modules->search;
@@ -135,21 +137,21 @@ static int search_module(void *context, size_t i)
 	int status = search_file(map_get(&search->tree->files, name), names_in(search, name),
 				 &image, &found);
 
-	attribute(search, &image, name, &found, &modules->unknown[i]);
+	map_uses_to_members(search, &image, name, &found, &modules->unknown[i]);
 	return status;
 }
 
 static int search_shipped(const struct search *search, const struct target *target,
 			  const Elf64_Sym *sym, struct strings *unknown)
 {
-	AUTO(mentions_free) struct mentions found = {};
+	AUTO(uses_free) struct uses found = {};
 	AUTO_FREE struct strings *lists = xzalloc(search->tree->modules.n * sizeof(*lists));
 	size_t n = search->tree->modules.n;
 	int status;
 
 	if (!strcmp(search->object, VMLINUX)) {
-		mentions_by_address(search->tree->config.arch, target, sym->st_value, &found);
-		attribute(search, &target->image, VMLINUX, &found, unknown);
+		find_uses_by_address(search->tree->config.arch, target, sym->st_value, &found);
+		map_uses_to_members(search, &target->image, VMLINUX, &found, unknown);
 	}
 	status = run_jobs("finding the callers", n, search_module,
 			  &(struct module_search){ search, lists });

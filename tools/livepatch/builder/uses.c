@@ -10,7 +10,7 @@
 #include "builder/uses.h"
 
 /* Sections, by how their names start, that nothing is called through. */
-static const char * const lists[] = {
+static const char * const metadata_sections[] = {
 	".export_symbol", "___ksymtab", "__ksymtab", "___kcrctab", "__kcrctab", ".discard", ".orc_",
 	"__mcount_loc", "__patchable_function_entries", "__bug_table", "__ex_table", "__jump_table",
 	".altinstructions", ".smp_locks", ".static_call_sites", ".retpoline_sites", ".return_sites",
@@ -18,7 +18,7 @@ static const char * const lists[] = {
 };
 
 /* The same, where the linker has put them inside other sections. */
-static const char * const bounds[][2] = {
+static const char * const metadata_bounds[][2] = {
 	{ "__start_mcount_loc", "__stop_mcount_loc" },
 	{ "__start___jump_table", "__stop___jump_table" },
 	{ "__start_static_call_sites", "__stop_static_call_sites" },
@@ -26,8 +26,8 @@ static const char * const bounds[][2] = {
 
 static bool can_hold_a_use(const struct section *sec)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
-		if (after_prefix(sec->name, lists[i]))
+	for (size_t i = 0; i < ARRAY_SIZE(metadata_sections); i++)
+		if (after_prefix(sec->name, metadata_sections[i]))
 			return false;
 	return sec->hdr.sh_flags & SHF_ALLOC;
 }
@@ -40,7 +40,7 @@ static bool table_has(const Elf_Data *table, const struct strings *names)
 	return !table;
 }
 
-bool may_mention(const char *path, const struct strings *names)
+bool file_may_use(const char *path, const struct strings *names)
 {
 	AUTO(close_at) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	Elf *elf = elf_begin(fd, ELF_C_READ_MMAP, NULL);
@@ -64,13 +64,13 @@ static int32_t word_at(const struct section *sec, uint64_t offset)
 	return word;
 }
 
-static void add(struct mentions *found, size_t section, uint64_t offset)
+static void add_use(struct uses *found, size_t section, uint64_t offset)
 {
-	*APPEND(found->v, found->n) = (struct mention){ section, offset };
+	*APPEND(found->v, found->n) = (struct use){ section, offset };
 }
 
-void mentions_by_name(const struct image *image, const struct strings *names,
-		      struct mentions *found)
+void find_uses_by_name(const struct image *image, const struct strings *names,
+		       struct uses *found)
 {
 	AUTO_FREE bool *wanted = xzalloc(image->nsyms * sizeof(*wanted));
 
@@ -80,36 +80,36 @@ void mentions_by_name(const struct image *image, const struct strings *names,
 		wanted[i] = ELF64_ST_BIND(sym->st_info) != STB_LOCAL &&
 			    strings_have(names, symbol_name(image, sym));
 		if (wanted[i] && symbol_section(image, sym))
-			add(found, sym->st_shndx, sym->st_value);
+			add_use(found, sym->st_shndx, sym->st_value);
 	}
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
 		if (!nr_relas(sec) || !can_hold_a_use(&image->secs[sec->hdr.sh_info]))
 			continue;
 		for (size_t i = 0; i < nr_relas(sec); i++)
 			if (wanted[ELF64_R_SYM(rela_at(sec, i)->r_info)])
-				add(found, sec->hdr.sh_info, rela_at(sec, i)->r_offset);
+				add_use(found, sec->hdr.sh_info, rela_at(sec, i)->r_offset);
 	}
 }
 
-static bool is_in_a_list(const struct target *vmlinux, uint64_t address)
+static bool is_in_metadata(const struct target *vmlinux, uint64_t address)
 {
 	const struct definition *start, *stop;
 
-	for (size_t i = 0; i < ARRAY_SIZE(bounds); i++)
-		if (target_find(vmlinux, bounds[i][0], &start) &&
-		    target_find(vmlinux, bounds[i][1], &stop) &&
+	for (size_t i = 0; i < ARRAY_SIZE(metadata_bounds); i++)
+		if (target_find(vmlinux, metadata_bounds[i][0], &start) &&
+		    target_find(vmlinux, metadata_bounds[i][1], &stop) &&
 		    address >= start->sym->st_value && address < stop->sym->st_value)
 			return true;
 	return false;
 }
 
-static bool add_address(const struct image *image, uint64_t address, struct mentions *found)
+static bool add_address(const struct image *image, uint64_t address, struct uses *found)
 {
 	for (size_t i = 1; i < image->nsecs; i++) {
 		const Elf64_Shdr *hdr = &image->secs[i].hdr;
 
 		if ((hdr->sh_flags & SHF_ALLOC) && address - hdr->sh_addr < hdr->sh_size) {
-			add(found, i, address - hdr->sh_addr);
+			add_use(found, i, address - hdr->sh_addr);
 			return true;
 		}
 	}
@@ -117,7 +117,7 @@ static bool add_address(const struct image *image, uint64_t address, struct ment
 }
 
 /* The code of an alternative belongs to the place that it is copied to. */
-static bool add_alternative(const struct image *image, uint64_t address, struct mentions *found)
+static bool add_alternative(const struct image *image, uint64_t address, struct uses *found)
 {
 	const struct alternative_format *format = &image->machine->alternative;
 	const struct section *table = image_section(image, ".altinstructions");
@@ -137,14 +137,14 @@ static bool add_alternative(const struct image *image, uint64_t address, struct 
 }
 
 /* A pointer in data is whole, or counts from its own place. */
-static bool could_mean(const struct arch *arch, const struct section *sec, uint64_t offset,
-		       uint64_t address)
+static bool may_refer_to(const struct arch *arch, const struct section *sec, uint64_t offset,
+			 uint64_t address)
 {
 	uint64_t from = sec->hdr.sh_addr + offset;
 	int64_t word = word_at(sec, offset);
 
 	if (sec->hdr.sh_flags & SHF_EXECINSTR &&
-	    arch->could_mean(code_of(sec), sec->hdr.sh_addr, offset, address))
+	    arch->may_refer_to(code_of(sec), sec->hdr.sh_addr, offset, address))
 		return true;
 	/* arm64's vmlinux may have data in a section of code. */
 	if (from + word == address && (arch->step > 1 || !(sec->hdr.sh_flags & SHF_EXECINSTR)))
@@ -153,8 +153,8 @@ static bool could_mean(const struct arch *arch, const struct section *sec, uint6
 	       !memcmp(sec->data + offset, &address, sizeof(address));
 }
 
-void mentions_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
-			 struct mentions *found)
+void find_uses_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
+			  struct uses *found)
 {
 	const struct image *image = &vmlinux->image;
 
@@ -165,17 +165,17 @@ void mentions_by_address(const struct arch *arch, const struct target *vmlinux, 
 		if (!sec->data || !can_hold_a_use(sec))
 			continue;
 		for (uint64_t at = 0; at + sizeof(int32_t) <= sec->hdr.sh_size; at++) {
-			if (!could_mean(arch, sec, at, address) ||
-			    is_in_a_list(vmlinux, sec->hdr.sh_addr + at))
+			if (!may_refer_to(arch, sec, at, address) ||
+			    is_in_metadata(vmlinux, sec->hdr.sh_addr + at))
 				continue;
 			if (!add_alternative(image, sec->hdr.sh_addr + at, found))
-				add(found, i, at);
+				add_use(found, i, at);
 		}
 	}
 }
 
-void mentions_free(struct mentions *found)
+void uses_free(struct uses *found)
 {
 	free(found->v);
-	*found = (struct mentions){};
+	*found = (struct uses){};
 }

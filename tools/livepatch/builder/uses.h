@@ -10,24 +10,24 @@
 #include "author/target.h"
 #include "base/strings.h"
 
-struct mention {
+struct use {
 	size_t section;
 	uint64_t offset;
 };
 
-struct mentions {
-	struct mention *v;
+struct uses {
+	struct use *v;
 	size_t n;
 };
 
 /* A quick look, which is true when in doubt. It prints nothing. */
-bool may_mention(const char *path, const struct strings *names);
+bool file_may_use(const char *path, const struct strings *names);
 /* In an object file or a module: where globals of these @names are defined or used. */
-void mentions_by_name(const struct image *image, const struct strings *names,
-		      struct mentions *found);
+void find_uses_by_name(const struct image *image, const struct strings *names,
+		       struct uses *found);
 /* In vmlinux, which need not keep its relocations: all bytes that could stand for @address. */
-void mentions_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
-			 struct mentions *found);
-void mentions_free(struct mentions *found);
+void find_uses_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
+			  struct uses *found);
+void uses_free(struct uses *found);
 
 #endif

@@ -24,7 +24,7 @@ static void add_info(struct maker *maker, const char *key, const char *value)
 	maker_put(maker, maker_section(maker, ".modinfo", SHF_ALLOC), entry, strlen(entry) + 1, 1);
 }
 
-static void describe(const struct build *build, struct maker *maker)
+static void add_modinfo(const struct build *build, struct maker *maker)
 {
 	const struct strings *subjects = &build->series.subjects;
 	AUTO_FREE char *summary = subjects->n > 1 ?
@@ -47,14 +47,14 @@ static int write_copies(const struct build *build, const char *path)
 	struct maker maker = { .filler = *build->tree.config.arch->trap };
 
 	emit_copies(plan, &maker);
-	emit_registry(plan, &build->skeleton.layout, !build->request->stack, &maker);
-	describe(build, &maker);
+	emit_klp_tables(plan, &build->skeleton.layout, !build->request->stack, &maker);
+	add_modinfo(build, &maker);
 	maker_section(&maker, ".note.GNU-stack", 0);
 	return maker_finish(&maker, &plan->units[0]->after.image.hdr, &file) ?:
 	       path_write(path, file.data, file.size);
 }
 
-static int join(const struct build *build, const char *copies, const char *path)
+static int link_with_skeleton(const struct build *build, const char *copies, const char *path)
 {
 	AUTO_FREE char *ld = tree_tool(&build->tree, "ld");
 	AUTO(blob_free) struct blob output = {};
@@ -65,7 +65,7 @@ static int join(const struct build *build, const char *copies, const char *path)
 	return ST_OK;
 }
 
-static void bind(struct link *link, size_t symbol)
+static void bind_symbol(struct link *link, size_t symbol)
 {
 	const char *object = after_prefix(symbol_name(link->patch, &link->patch->syms[symbol]),
 					  BINDING_PREFIX);
@@ -94,18 +94,18 @@ static int bind_all(const struct build *build, const char *path, struct blob *fi
 		return fail(ST_CANNOT_PATCH,
 			    "the patch has more objects or functions than a kernel takes");
 	for (size_t i = 1; i < image.nsyms; i++)
-		bind(&link, i);
+		bind_symbol(&link, i);
 	return link_rewrite(&link, file);
 }
 
-static char *signer_of(const struct build *build)
+static char *sign_file_path(const struct build *build)
 {
 	return format("%s/scripts/sign-file", build->tree.build);
 }
 
 int check_signing(const struct build *build)
 {
-	AUTO_FREE char *signer = signer_of(build);
+	AUTO_FREE char *signer = sign_file_path(build);
 
 	if (build->request->key &&
 	    (!config_has(&build->tree.config, "MODULE_SIG_HASH") || access(signer, X_OK)))
@@ -118,7 +118,7 @@ static int add_signature(const struct build *build, struct blob *file)
 {
 	const struct request *request = build->request;
 	AUTO_FREE char *path = format("%s/signed.ko", build->scratch);
-	AUTO_FREE char *signer = signer_of(build);
+	AUTO_FREE char *signer = sign_file_path(build);
 	AUTO(blob_free) struct blob output = {};
 	int status = path_write(path, file->data, file->size);
 	mode_t mode;
@@ -134,7 +134,7 @@ static int add_signature(const struct build *build, struct blob *file)
 	return file_read(path, MODULE_SIZE_MAX, file, &mode);
 }
 
-int finish_patch(struct build *build)
+int write_module(struct build *build)
 {
 	AUTO_FREE char *copies = format("%s/copies.o", build->scratch);
 	AUTO_FREE char *joined = format("%s/joined.ko", build->scratch);
@@ -142,7 +142,7 @@ int finish_patch(struct build *build)
 	mode_t mask = umask(0);
 
 	umask(mask);
-	return write_copies(build, copies) ?: join(build, copies, joined) ?:
+	return write_copies(build, copies) ?: link_with_skeleton(build, copies, joined) ?:
 	       bind_all(build, joined, &file) ?:
 	       (build->request->key ? add_signature(build, &file) : ST_OK) ?:
 	       file_replace(build->request->output, &file, 0666 & ~mask);

@@ -8,6 +8,6 @@
 /* Whether the kernel has what it takes to sign as asked. */
 int check_signing(const struct build *build);
 /* The output is written whole, as the last thing, or not at all. */
-int finish_patch(struct build *build);
+int write_module(struct build *build);
 
 #endif

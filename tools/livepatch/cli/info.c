@@ -19,12 +19,12 @@
 #define CANNOT_TELL "cannot tell, as the module sets that at run time"
 
 /* The symbols that the module loader cannot supply: linked ones, and those of klpctl.h. */
-static bool is_unexported(const struct image *patch, size_t i, struct wanted *wanted)
+static bool is_unexported(const struct image *patch, size_t i, struct symbol_spec *wanted)
 {
 	const Elf64_Sym *sym = &patch->syms[i];
 
 	return (sym->st_shndx == SHN_LIVEPATCH || sym->st_shndx == SHN_UNDEF) &&
-	       wanted_parse(wanted, symbol_name(patch, sym)) && wanted->object;
+	       symbol_spec_parse(wanted, symbol_name(patch, sym)) && wanted->object;
 }
 
 static const char *file_of(const struct image *patch, size_t i)
@@ -78,7 +78,7 @@ static void add_functions(json_t *array, const struct tables *tables)
 static void add_symbols(json_t *array, const struct image *patch)
 {
 	for (size_t i = 1; i < patch->nsyms; i++) {
-		AUTO(wanted_free) struct wanted wanted = {};
+		AUTO(symbol_spec_free) struct symbol_spec wanted = {};
 		json_t *item;
 
 		if (!is_unexported(patch, i, &wanted))
@@ -143,7 +143,7 @@ static void print_symbols(const struct image *patch)
 
 	table_begin(&table, "  ", files ? "OBJECT SYMBOL SYMPOS FILE" : "OBJECT SYMBOL SYMPOS");
 	for (size_t i = 1; i < patch->nsyms; i++) {
-		AUTO(wanted_free) struct wanted wanted = {};
+		AUTO(symbol_spec_free) struct symbol_spec wanted = {};
 
 		if (!is_unexported(patch, i, &wanted))
 			continue;

@@ -152,11 +152,11 @@ static void walk_unit(struct debug *debug, Dwarf_Die *unit)
 		case DW_TAG_structure_type:
 		case DW_TAG_union_type:
 			if (dwarf_diename(&die) && !dwarf_hasattr(&die, DW_AT_declaration))
-				add_type(debug, &die, spell_tag(&die));
+				add_type(debug, &die, format_tag(&die));
 			break;
 		case DW_TAG_enumeration_type:
 			if (!dwarf_hasattr(&die, DW_AT_declaration))
-				add_type(debug, &die, spell_tag(&die));
+				add_type(debug, &die, format_tag(&die));
 			break;
 		}
 	}
@@ -182,14 +182,14 @@ int debug_read(const struct image *object, struct debug **result)
 {
 	struct debug *debug = xzalloc(sizeof(*debug));
 	/* The compiler leaves the section out for a unit that is empty. */
-	const char *fault = image_section(object, ".debug_info") ?
+	const char *error = image_section(object, ".debug_info") ?
 			    reader_open(&debug->reader, object) : NULL;
 
 	*result = NULL;
-	if (fault) {
+	if (error) {
 		debug_free(debug);
 		return fail(ST_BAD_FILE, "%s: cannot read its debug information: %s", object->path,
-			    fault);
+			    error);
 	}
 	for (Dwarf_Die unit = {}; next_unit(&debug->reader, &unit);)
 		walk_unit(debug, &unit);
@@ -201,9 +201,9 @@ int debug_read(const struct image *object, struct debug **result)
 	/* Only now is it known which types are at file scope. */
 	for (size_t i = 0; i < debug->nfunctions; i++)
 		debug->functions[i]->public.prototype =
-			spell_prototype(&debug->functions[i]->die, debug);
+			format_prototype(&debug->functions[i]->die, debug);
 	for (size_t i = 0; i < debug->nvariables; i++)
-		debug->variables[i]->public.type = spell_type_of(&debug->variables[i]->die, debug);
+		debug->variables[i]->public.type = format_type_of(&debug->variables[i]->die, debug);
 	*result = debug;
 	return ST_OK;
 }

@@ -33,7 +33,7 @@ static void layout_free(struct layout *layout)
 static struct type_record *counterpart(const struct layout *layout, Dwarf_Die *type,
 				       const char *alias)
 {
-	AUTO_FREE char *tag = spell_tag(type);
+	AUTO_FREE char *tag = format_tag(type);
 
 	return tag || alias ? map_get(&layout->other->type_named, tag ?: alias) : NULL;
 }
@@ -72,7 +72,7 @@ static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix
 			size = 0;
 		*APPEND(layout->fields, layout->n) = (struct field){
 			.name = format("%s%s", prefix, name ?: ""),
-			.type = spell_type_of(&member, layout->debug),
+			.type = format_type_of(&member, layout->debug),
 			.position = position,
 			.bits = die_number(&member, DW_AT_bit_size, 8 * size),
 			.resized = embeds_resized(layout, &member),
@@ -109,7 +109,7 @@ static bool is_padding(const struct field *field)
 }
 
 /* Whether a member that is called like @field, by whatever path, is only in other places. */
-static bool lives_elsewhere(const struct layout *layout, const struct field *field)
+static bool exists_only_elsewhere(const struct layout *layout, const struct field *field)
 {
 	bool elsewhere = false;
 
@@ -134,7 +134,7 @@ static bool is_renamed(const struct layout *old, const struct layout *new, const
 		/* struct_group() gives a second path to a member. */
 		if (!strcmp(last_part(was->name), last_part(now->name)))
 			return true;
-		if (!find(new, was->name, i) && !lives_elsewhere(new, was) &&
+		if (!find(new, was->name, i) && !exists_only_elsewhere(new, was) &&
 		    (!is_padding(was) || is_padding(now)))
 			return true;
 	}

@@ -38,7 +38,7 @@ static const char *relocate(Elf *elf, const struct image *image, const struct se
 {
 	const struct section *sec = &image->secs[relas->hdr.sh_info];
 	Elf_Scn *scn = elf_getscn(elf, relas->hdr.sh_info);
-	const char *fault = NULL;
+	const char *error = NULL;
 	Elf_Data *data;
 
 	if (!sec->data || !after_prefix(sec->name, ".debug_"))
@@ -48,9 +48,9 @@ static const char *relocate(Elf *elf, const struct image *image, const struct se
 	data = elf_getdata(scn, NULL);
 	if (!data)
 		return elf_errmsg(-1);
-	for (size_t i = 0; !fault && i < nr_relas(relas); i++)
-		fault = apply(image, rela_at(relas, i), data);
-	return fault;
+	for (size_t i = 0; !error && i < nr_relas(relas); i++)
+		error = apply(image, rela_at(relas, i), data);
+	return error;
 }
 
 /* A linked file needs no copy, unless libelf has to note in it that a section is unpacked. */
@@ -64,7 +64,7 @@ static bool needs_a_copy(const struct image *image)
 
 const char *reader_open(struct reader *reader, const struct image *image)
 {
-	const char *fault = NULL;
+	const char *error = NULL;
 
 	*reader = (struct reader){};
 	if (needs_a_copy(image))
@@ -72,11 +72,11 @@ const char *reader_open(struct reader *reader, const struct image *image)
 	reader->elf = elf_memory(reader->copy.data ?: image->file.data, image->file.size);
 	if (!reader->elf)
 		return elf_errmsg(-1);
-	for (size_t i = 1; !fault && image->hdr.e_type == ET_REL && i < image->nsecs; i++)
+	for (size_t i = 1; !error && image->hdr.e_type == ET_REL && i < image->nsecs; i++)
 		if (nr_relas(&image->secs[i]))
-			fault = relocate(reader->elf, image, &image->secs[i]);
-	if (fault)
-		return fault;
+			error = relocate(reader->elf, image, &image->secs[i]);
+	if (error)
+		return error;
 	reader->dwarf = dwarf_begin_elf(reader->elf, DWARF_C_READ, NULL);
 	return reader->dwarf ? NULL : dwarf_errmsg(-1);
 }

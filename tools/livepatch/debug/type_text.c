@@ -47,13 +47,13 @@ static const char *keyword(Dwarf_Die *type)
 	return dwarf_tag(type) == DW_TAG_union_type ? "union" : "struct";
 }
 
-char *spell_tag(Dwarf_Die *type)
+char *format_tag(Dwarf_Die *type)
 {
 	return dwarf_diename(type) ? format("%s %s", keyword(type), dwarf_diename(type)) : NULL;
 }
 
 /* By size and sign alone, so that u64 and unsigned long are one. */
-static char *spell_number(Dwarf_Die *type)
+static char *format_scalar(Dwarf_Die *type)
 {
 	static const char * const names[] = {
 		[1] = "char", [2] = "short", [4] = "int", [8] = "long",
@@ -77,7 +77,7 @@ static char *spell_number(Dwarf_Die *type)
 
 static char *declare(Dwarf_Die *die, const struct debug *debug, const char *inner);
 
-static char *spell_members(const struct debug *debug, Dwarf_Die *type)
+static char *format_members(const struct debug *debug, Dwarf_Die *type)
 {
 	AUTO(strings_free) struct strings members = {};
 	AUTO_FREE char *list = NULL;
@@ -109,16 +109,16 @@ static bool is_at_file_scope(const struct debug *debug, const char *name, Dwarf_
  * A name is enough for a type that compare_types() sees. It has to be enough behind a
  * pointer, which may lead back to where it is.
  */
-static char *spell_aggregate(const struct debug *debug, Dwarf_Die *type, const char *alias,
-			     bool pointed_to)
+static char *format_aggregate(const struct debug *debug, Dwarf_Die *type, const char *alias,
+			      bool pointed_to)
 {
-	char *name = alias ? format("%s", alias) : spell_tag(type);
+	char *name = alias ? format("%s", alias) : format_tag(type);
 
 	if (name && (pointed_to || dwarf_hasattr(type, DW_AT_declaration) ||
 		     is_at_file_scope(debug, name, type)))
 		return name;
 	free(name);
-	return spell_members(debug, type);
+	return format_members(debug, type);
 }
 
 static char *add_bounds(Dwarf_Die *array, const char *inner)
@@ -172,23 +172,23 @@ static char *declare(Dwarf_Die *die, const struct debug *debug, const char *inne
 		return declare(&type, debug, text);
 	case DW_TAG_structure_type:
 	case DW_TAG_union_type:
-		text = spell_aggregate(debug, &type, alias, *inner == '*' || *inner == '(');
+		text = format_aggregate(debug, &type, alias, *inner == '*' || *inner == '(');
 		break;
 	case DW_TAG_enumeration_type:
-		text = spell_tag(&type) ?: spell_number(&type);
+		text = format_tag(&type) ?: format_scalar(&type);
 		break;
 	default:
-		text = spell_number(&type);
+		text = format_scalar(&type);
 	}
 	return format("%s%s%s", text, *inner && *inner != '[' ? " " : "", inner);
 }
 
-char *spell_type_of(Dwarf_Die *die, const struct debug *debug)
+char *format_type_of(Dwarf_Die *die, const struct debug *debug)
 {
 	return declare(die, debug, "");
 }
 
-char *spell_prototype(Dwarf_Die *function, const struct debug *debug)
+char *format_prototype(Dwarf_Die *function, const struct debug *debug)
 {
 	AUTO_FREE char *inner = NULL;
 	Dwarf_Die source = *function;

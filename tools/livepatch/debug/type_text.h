@@ -21,9 +21,9 @@ Dwarf_Die *bare_type_of(Dwarf_Die *die, Dwarf_Die *result, const char **alias);
 int64_t member_position(Dwarf_Die *member);
 
 /* The type that @die has: it is a variable, a member or a parameter. */
-char *spell_type_of(Dwarf_Die *die, const struct debug *debug);
-char *spell_prototype(Dwarf_Die *function, const struct debug *debug);
+char *format_type_of(Dwarf_Die *die, const struct debug *debug);
+char *format_prototype(Dwarf_Die *function, const struct debug *debug);
 /* "struct foo"; NULL if it has no tag. */
-char *spell_tag(Dwarf_Die *type);
+char *format_tag(Dwarf_Die *type);
 
 #endif

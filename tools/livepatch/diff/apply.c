@@ -66,32 +66,32 @@ static int write_hunks(const struct job *job)
 	return scratch_put(job->dir, "hunks", &out);
 }
 
-static int run_patch(const struct job *job, const char *option, struct blob *said)
+static int run_patch(const struct job *job, const char *option, struct blob *output)
 {
-	return run_words(job->dir, said, "patch", "--unified", "--force", "--binary", "--get=0",
+	return run_words(job->dir, output, "patch", "--unified", "--force", "--binary", "--get=0",
 			 "--no-backup-if-mismatch", "--reject-file=-", "--fuzz=0", option,
 			 "--output=new", "--input=hunks", "old", NULL);
 }
 
 /* What "patch" said of a hunk, after its number; or "", for one that applied where it says. */
-static const char *verdict(const struct blob *said, size_t h)
+static const char *hunk_result(const struct blob *output, size_t h)
 {
 	AUTO_FREE char *start = format("Hunk #%zu ", h + 1);
-	const char *at = strstr(said->data, start);
+	const char *at = strstr(output->data, start);
 
 	return at ? at + strlen(start) : "";
 }
 
-static bool has_failed(const struct blob *said, size_t h)
+static bool has_failed(const struct blob *output, size_t h)
 {
-	return after_prefix(verdict(said, h), "FAILED");
+	return after_prefix(hunk_result(output, h), "FAILED");
 }
 
 static bool applies_with(const struct job *job, const char *option, size_t h)
 {
-	AUTO(blob_free) struct blob said = {};
+	AUTO(blob_free) struct blob output = {};
 
-	return run_patch(job, option, &said) <= PATCH_REJECTS && !has_failed(&said, h);
+	return run_patch(job, option, &output) <= PATCH_REJECTS && !has_failed(&output, h);
 }
 
 static struct places find_places(const struct job *job, const struct hunk *hunk, enum side side)
@@ -127,7 +127,7 @@ static int reject(const struct job *job, size_t h, const char *why)
 		    job->edit->nhunks, job->edit->hunks[h].start[OLD], why);
 }
 
-static const char *why_not(const struct job *job, size_t h)
+static const char *why_rejected(const struct job *job, size_t h)
 {
 	const struct hunk *hunk = &job->edit->hunks[h];
 
@@ -143,10 +143,10 @@ static const char *why_not(const struct job *job, size_t h)
 }
 
 /* A hunk that has moved may have found the twin of the code that it was meant for. */
-static int check_place(const struct job *job, const struct blob *said, size_t h)
+static int check_place(const struct job *job, const struct blob *output, size_t h)
 {
 	const struct hunk *hunk = &job->edit->hunks[h];
-	const char *line = after_prefix(verdict(said, h), "succeeded at ");
+	const char *line = after_prefix(hunk_result(output, h), "succeeded at ");
 	struct places old;
 
 	if (!line)
@@ -160,20 +160,20 @@ static int check_place(const struct job *job, const struct blob *said, size_t h)
 	return ST_OK;
 }
 
-static int judge(const struct job *job)
+static int apply_and_check(const struct job *job)
 {
-	AUTO(blob_free) struct blob said = {};
-	int result = run_patch(job, "--forward", &said), status = ST_OK;
+	AUTO(blob_free) struct blob output = {};
+	int result = run_patch(job, "--forward", &output), status = ST_OK;
 
 	for (size_t h = 0; result == PATCH_REJECTS && h < job->edit->nhunks; h++)
-		if (has_failed(&said, h))
-			return reject(job, h, why_not(job, h));
-	if (result && strstr(said.data, "malformed"))
+		if (has_failed(&output, h))
+			return reject(job, h, why_rejected(job, h));
+	if (result && strstr(output.data, "malformed"))
 		return fail(ST_BAD_FILE, "%s: a hunk is malformed", job->what);
 	if (result)
-		return fail_program("patch", &said);
+		return fail_program("patch", &output);
 	for (size_t h = 0; !status && h < job->edit->nhunks; h++)
-		status = check_place(job, &said, h);
+		status = check_place(job, &output, h);
 	return status;
 }
 
@@ -200,7 +200,7 @@ int apply_hunks(const struct edit *edit, const char *what, const char *scratch_d
 	if (!edit->nhunks)
 		return ST_OK;
 	status = scratch_make(scratch_dir, &job.dir) ?: scratch_put(job.dir, "old", text) ?:
-		 write_hunks(&job) ?: judge(&job) ?: read_result(job.dir, text);
+		 write_hunks(&job) ?: apply_and_check(&job) ?: read_result(job.dir, text);
 	scratch_remove(&job.dir);
 	return status;
 }

@@ -107,48 +107,48 @@ static int pair_lines(struct version *old, struct version *new, const char *scra
  */
 static size_t wanted_number(const struct scan *scan, const size_t *numbers, size_t at)
 {
-	for (size_t i = at; i < scan->n && (i == at || !scan->v[i].open); i++)
+	for (size_t i = at; i < scan->n && (i == at || !scan->v[i].allows_directive); i++)
 		if (*scan->v[i].code)
 			return !scan->v[i].ends_branch && numbers[i] > i - at ?
 			       numbers[i] - (i - at) : 0;
 	return 0;
 }
 
-static void write_held(const struct scan *scan, const size_t *numbers, struct blob *held)
+static void write_renumbered(const struct scan *scan, const size_t *numbers, struct blob *out)
 {
 	bool renumbered = false, unsure = false;
 	size_t next = 1;
 
 	for (size_t i = 0; i < scan->n; i++, next++) {
 		const struct line *line = &scan->v[i];
-		size_t wanted = line->open ? wanted_number(scan, numbers, i) : 0;
+		size_t wanted = line->allows_directive ? wanted_number(scan, numbers, i) : 0;
 
 		if (wanted && (wanted != next || unsure)) {
 			AUTO_FREE char *directive = format("#line %zu\n", wanted);
 
-			blob_add(held, directive, strlen(directive));
+			blob_add(out, directive, strlen(directive));
 			next = wanted;
 			renumbered = true;
 			unsure = false;
 		}
-		blob_add(held, line->text, line->size);
+		blob_add(out, line->text, line->size);
 		/* The directives of a branch that is skipped do nothing, but take up lines. */
 		unsure |= renumbered && line->ends_branch;
 	}
 }
 
-int hold_lines(const struct change *change, const char *scratch_dir, struct blob *held)
+int preserve_line_numbers(const struct change *change, const char *scratch_dir, struct blob *out)
 {
 	AUTO(version_free) struct version old = {};
 	AUTO(version_free) struct version new = {};
 	AUTO_FREE size_t *numbers = NULL;
 	int status;
 
-	*held = (struct blob){};
+	*out = (struct blob){};
 	scan_source(&old.scan, &change->before);
 	scan_source(&new.scan, &change->after);
 	if (!old.scan.n || old.scan.renumbers || new.scan.renumbers) {
-		blob_add(held, change->after.data, change->after.size);
+		blob_add(out, change->after.data, change->after.size);
 		return ST_OK;
 	}
 	numbers = xzalloc(new.scan.n * sizeof(*numbers));
@@ -156,6 +156,6 @@ int hold_lines(const struct change *change, const char *scratch_dir, struct blob
 		numbers[i] = (old.scan.n / NEW_LINES_STEP + 1) * NEW_LINES_STEP + i + 1;
 	status = pair_lines(&old, &new, scratch_dir, numbers);
 	if (!status)
-		write_held(&new.scan, numbers, held);
+		write_renumbered(&new.scan, numbers, out);
 	return status;
 }

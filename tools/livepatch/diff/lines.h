@@ -14,6 +14,6 @@
  *
  * A new file, and one that has #line directives of its own, come back as they are.
  */
-int hold_lines(const struct change *change, const char *scratch_dir, struct blob *held);
+int preserve_line_numbers(const struct change *change, const char *scratch_dir, struct blob *out);
 
 #endif

@@ -60,7 +60,7 @@ static void lex_line(struct lexer *lexer, struct line *line)
 {
 	size_t n = line->size;
 
-	line->open = lexer->state == IN_CODE && !lexer->continued;
+	line->allows_directive = lexer->state == IN_CODE && !lexer->continued;
 	line->code = lexer->out;
 	/* The compiler lets white space follow the backslash. */
 	while (n && isspace((unsigned char)line->text[n - 1]))
@@ -85,13 +85,13 @@ static void classify(struct scan *scan, struct line *line)
 		return;
 	line->ends_branch = after_prefix(name, "el") || after_prefix(name, "endif");
 	number = after_prefix(name, "line");
-	if (line->open && (number ? isdigit((unsigned char)*number) :
-				    isdigit((unsigned char)*name) && strchr(name, '"')))
+	if (line->allows_directive && (number ? isdigit((unsigned char)*number) :
+						isdigit((unsigned char)*name) && strchr(name, '"')))
 		scan->renumbers = true;
 }
 
 /* A directive between a macro's name and its arguments would keep it from being expanded. */
-static void close_before_arguments(struct scan *scan)
+static void protect_macro_calls(struct scan *scan)
 {
 	bool after_name = false;
 	size_t gap = 0;
@@ -103,7 +103,7 @@ static void close_before_arguments(struct scan *scan)
 		if (!*code)
 			continue;
 		for (; after_name && *code == '(' && gap <= i; gap++)
-			scan->v[gap].open = false;
+			scan->v[gap].allows_directive = false;
 		last = code[strlen(code) - 1];
 		after_name = *code != '#' && (isalnum((unsigned char)last) || last == '_');
 		gap = i + 1;
@@ -125,7 +125,7 @@ void scan_source(struct scan *scan, const struct blob *text)
 		lex_line(&lexer, line);
 		classify(scan, line);
 	}
-	close_before_arguments(scan);
+	protect_macro_calls(scan);
 }
 
 void scan_free(struct scan *scan)

@@ -12,7 +12,7 @@ struct line {
 	const char *text;	/* into the file, with its end */
 	size_t size;
 	const char *code;	/* what is neither comment nor white space; may be "" */
-	bool open;		/* a directive may be put before it */
+	bool allows_directive;		/* a directive may be put before it */
 	bool ends_branch;	/* #else, #elif or #endif */
 };
 

@@ -12,7 +12,7 @@
 #define STRIP_MAX 32
 
 /* A name may start with "..", as "../old/fs/x.c" does. None has a reason to turn back later. */
-static bool turns_back(const char *name)
+static bool has_inner_dotdot(const char *name)
 {
 	while (after_prefix(name, "../") || after_prefix(name, "./"))
 		name = strchr(name, '/') + 1;
@@ -23,7 +23,7 @@ char *strip_name(const char *name, long strip)
 {
 	char *path;
 
-	if (!name || strlen(name) >= PATH_MAX || turns_back(name))
+	if (!name || strlen(name) >= PATH_MAX || has_inner_dotdot(name))
 		return NULL;
 	for (; strip; strip--) {
 		name = strchr(name, '/');

@@ -28,7 +28,7 @@ static bool at_end(const struct parser *p)
 	return p->at >= p->passage->n;
 }
 
-static int bad(const struct parser *p, const char *why)
+static int fail_at_line(const struct parser *p, const char *why)
 {
 	return fail(ST_BAD_FILE, "%s: line %zu: %s", p->passage->name, p->passage->first + p->at,
 		    why);
@@ -149,7 +149,7 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 	bool changes = false;
 
 	if (!read_ranges(peek(p, 0), hunk))
-		return bad(p, "a hunk must start with \"@@ -LINE,COUNT +LINE,COUNT @@\"");
+		return fail_at_line(p, "a hunk must start with \"@@ -LINE,COUNT +LINE,COUNT @@\"");
 	memcpy(left, hunk->count, sizeof(left));
 	for (p->at++; left[OLD] || left[NEW] || *peek(p, 0) == '\\'; p->at++) {
 		const char *line = peek(p, 0);
@@ -157,19 +157,19 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 		AUTO_FREE char *whole = format("%s%s", !*line || *line == '\t' ? " " : "", line);
 
 		if (at_end(p))
-			return bad(p, "the diff ends in the middle of a hunk");
+			return fail_at_line(p, "the diff ends in the middle of a hunk");
 		if (!strchr(" -+\\", *whole))
-			return bad(p, "the hunk is cut short, or a mailer has wrapped a line");
+			return fail_at_line(p, "the hunk is cut short, or a mailer has wrapped a line");
 		for (enum side side = OLD; side <= NEW; side++)
 			if ((*whole == ' ' || *whole == mark_of(side)) && !left[side]--)
-				return bad(p,
-					   "the hunk does not have the lines that its @@ counts");
+				return fail_at_line(p,
+						    "the hunk does not have the lines that its @@ counts");
 		changes |= *whole == '-' || *whole == '+';
 		strings_add(&hunk->lines, whole);
 	}
 	if (overflows(p))
-		return bad(p, "the hunk has more lines than its @@ counts");
-	return changes ? ST_OK : bad(p, "the hunk that ends here changes nothing");
+		return fail_at_line(p, "the hunk has more lines than its @@ counts");
+	return changes ? ST_OK : fail_at_line(p, "the hunk that ends here changes nothing");
 }
 
 static bool find_hunk(struct parser *p)
@@ -203,7 +203,7 @@ static int read_names_and_hunks(struct parser *p, struct edit *edit)
 	if (status)
 		return status;
 	if (!edit->nhunks)
-		return bad(p, "a hunk must follow the names of the files");
+		return fail_at_line(p, "a hunk must follow the names of the files");
 	for (enum side side = OLD; side <= NEW; side++)
 		if (has_epoch(heads[side]) && !edit->hunks->start[side] &&
 		    !edit->hunks->count[side])
@@ -271,18 +271,18 @@ static int read_git_edit(struct parser *p, const char *names, struct edit *edit)
 		else if (!is_git_remark(line))
 			break;
 		if (ends_with(line, " 120000") || ends_with(line, " 160000"))
-			return bad(p, "a live patch cannot change a symbolic link or a submodule");
+			return fail_at_line(p, "a live patch cannot change a symbolic link or a submodule");
 		says_something |= !after_prefix(line, "index ");
 	}
 	if (at_names(p, 0))
 		return read_names_and_hunks(p, edit);
 	if (after_prefix(peek(p, 0), "Binary files ") || after_prefix(peek(p, 0), "GIT binary"))
-		return bad(p, "a live patch cannot change a binary file; leave it out");
-	return says_something ? ST_OK : bad(p, "the file's changes are missing");
+		return fail_at_line(p, "a live patch cannot change a binary file; leave it out");
+	return says_something ? ST_OK : fail_at_line(p, "the file's changes are missing");
 }
 
 /* Why a line between edits cannot be taken for mere text; or NULL. */
-static const char *objection(const struct parser *p)
+static const char *why_not_ignorable(const struct parser *p)
 {
 	const char *line = peek(p, 0);
 	struct hunk hunk;
@@ -306,7 +306,7 @@ static int check_names(const struct parser *p, const struct edit *edit)
 	if (edit->kind == EDIT_IN_PLACE ? edit->name[OLD] || edit->name[NEW] :
 					  edit->name[OLD] && edit->name[NEW])
 		return ST_OK;
-	return bad(p, "the change that ends here lacks a file's name");
+	return fail_at_line(p, "the change that ends here lacks a file's name");
 }
 
 int read_unified(const struct passage *passage, struct diff *diff)
@@ -324,8 +324,8 @@ int read_unified(const struct passage *passage, struct diff *diff)
 					  read_names_and_hunks(&p, edit)) ?: check_names(&p, edit);
 			continue;
 		}
-		if (objection(&p))
-			return bad(&p, objection(&p));
+		if (why_not_ignorable(&p))
+			return fail_at_line(&p, why_not_ignorable(&p));
 		if (after_prefix(line, "Only in ") && strstr(line, ": "))
 			note("%s: the diff lacks a file, for want of diff -N: %s", passage->name,
 			     line);

@@ -6,7 +6,7 @@
 #include "elf/anchors.h"
 
 /* How much code is searched for the use of an address. */
-#define ANCHOR_REACH	4096
+#define ANCHOR_SEARCH_BYTES	4096
 /* Past this many places the search gives up. */
 #define PLACES_MAX	1000000
 
@@ -31,14 +31,14 @@ static bool next_access(const struct image *image, const struct refs *refs, cons
 	const struct ref *user = symbol_around(refs, ref->from);
 
 	while (user && *at < OFFSET(user->to) && *at < sec->hdr.sh_size &&
-	       *at - OFFSET(ref->from) < ANCHOR_REACH)
+	       *at - OFFSET(ref->from) < ANCHOR_SEARCH_BYTES)
 		if (image->machine->access_at(code_of(sec), (*at)++, access))
 			return true;
 	return false;
 }
 
-bool anchor_stores(const struct image *image, const struct refs *refs, const struct ref *ref,
-		   uint64_t place)
+bool anchor_stores_to(const struct image *image, const struct refs *refs, const struct ref *ref,
+		      uint64_t place)
 {
 	struct access access;
 
@@ -104,8 +104,8 @@ static void search_function(struct search *s, const struct ref *function)
 		enqueue(s, symbol_around(refs, PLACE(function->sym->st_shndx, to)));
 }
 
-bool anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
-		     size_t *n)
+bool list_anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
+			  size_t *n)
 {
 	AUTO_FREE bool *queued = xzalloc(refs->nsymbols + 1);
 	bool anchors = image->machine->access_at && !image_section(image, MARK_SECTION);

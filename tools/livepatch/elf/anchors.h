@@ -14,14 +14,14 @@
 bool section_has_anchor(const struct image *image, const struct refs *refs, uint64_t place);
 
 /* Whether the code after @ref stores to @place, from the start of its variable or section. */
-bool anchor_stores(const struct image *image, const struct refs *refs, const struct ref *ref,
-		   uint64_t place);
+bool anchor_stores_to(const struct image *image, const struct refs *refs, const struct ref *ref,
+		      uint64_t place);
 
 /*
  * The bytes that the module's init function, or what that calls, may store to or take the
  * address of, from any anchor. They are sorted, in the members "from". False if there are too many.
  */
-bool anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
-		     size_t *n);
+bool list_anchored_places(const struct image *image, const struct refs *refs, struct ref **places,
+			  size_t *n);
 
 #endif

@@ -23,7 +23,7 @@ static int64_t branch_at(struct code code, uint64_t at)
 {
 	uint32_t insn = instruction_at(code, at);
 
-	return (insn & 0x7c000000) == 0x14000000 ? with_sign(insn, 26) * 4 : 0;
+	return (insn & 0x7c000000) == 0x14000000 ? sign_extend(insn, 26) * 4 : 0;
 }
 
 static bool access_at(struct code code, uint64_t at, struct access *access)
@@ -34,9 +34,9 @@ static bool access_at(struct code code, uint64_t at, struct access *access)
 	if ((insn & 0x3fc00000) == 0x39000000)
 		*access = (struct access){ (insn >> 10 & 0xfff) << scale, 1U << scale };
 	else if ((insn & 0x3fe00c00) == 0x38000000 || (insn & 0x3fe00c00) == 0x38000c00)
-		*access = (struct access){ with_sign(insn >> 12, 9), 1U << scale };
+		*access = (struct access){ sign_extend(insn >> 12, 9), 1U << scale };
 	else if ((insn & 0xff400000) == 0xa9000000)
-		*access = (struct access){ with_sign(insn >> 15, 7) * 8, 16 };
+		*access = (struct access){ sign_extend(insn >> 15, 7) * 8, 16 };
 	else if ((insn & 0xffc00000) == 0x91000000)
 		*access = (struct access){ insn >> 10 & 0xfff };
 	else

@@ -22,7 +22,7 @@ struct sink {
 	unsigned char chunk[CHUNK];
 };
 
-static bool drain(struct sink *sink, size_t size)
+static bool flush_chunk(struct sink *sink, size_t size)
 {
 	sink->overflowed = sink->out.size + size > sink->limit;
 	if (!sink->overflowed)
@@ -39,7 +39,7 @@ static bool unpack_gzip(const struct blob *in, struct sink *sink)
 		z.next_out = sink->chunk;
 		z.avail_out = CHUNK;
 		ret = inflate(&z, Z_NO_FLUSH);
-		if (!drain(sink, CHUNK - z.avail_out))
+		if (!flush_chunk(sink, CHUNK - z.avail_out))
 			break;
 		if (ret == Z_STREAM_END && z.avail_in)
 			ret = inflateReset(&z);
@@ -57,7 +57,7 @@ static bool unpack_xz(const struct blob *in, struct sink *sink)
 		xz.next_out = sink->chunk;
 		xz.avail_out = CHUNK;
 		ret = lzma_code(&xz, LZMA_FINISH);
-		if (!drain(sink, CHUNK - xz.avail_out))
+		if (!flush_chunk(sink, CHUNK - xz.avail_out))
 			break;
 	}
 	lzma_end(&xz);
@@ -76,7 +76,7 @@ static bool unpack_zstd(const struct blob *in, struct sink *sink)
 	do {
 		to.pos = 0;
 		ret = ZSTD_decompressStream(zstd, &to, &from);
-	} while (!ZSTD_isError(ret) && drain(sink, to.pos) &&
+	} while (!ZSTD_isError(ret) && flush_chunk(sink, to.pos) &&
 		 (from.pos < from.size || (ret && to.pos == CHUNK)));
 	ZSTD_freeDCtx(zstd);
 	return !ret;
@@ -100,7 +100,7 @@ int decompress(const char *path, struct blob *blob, size_t limit, const char **m
 		AUTO_FREE struct sink *sink = NULL;
 		const char *magic = methods[i].magic;
 		size_t len = strlen(magic);
-		bool whole;
+		bool complete;
 
 		if (blob->size < len || (*blob->data & ~methods[i].any_bits) != *magic ||
 		    memcmp(blob->data + 1, magic + 1, len - 1))
@@ -108,14 +108,14 @@ int decompress(const char *path, struct blob *blob, size_t limit, const char **m
 		*method = methods[i].name;
 		sink = xzalloc(sizeof(*sink));
 		sink->limit = limit;
-		whole = methods[i].unpack(blob, sink);
+		complete = methods[i].unpack(blob, sink);
 		blob_free(blob);
 		*blob = sink->out;
 		if (sink->overflowed)
 			return fail(ST_BAD_FILE,
 				    "%s: decompresses to more than the limit of %zu MiB",
 				    path, limit >> 20);
-		if (!whole)
+		if (!complete)
 			return fail(ST_BAD_FILE, "%s: truncated or corrupt %s data", path, *method);
 		break;
 	}

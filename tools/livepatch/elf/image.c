@@ -26,7 +26,7 @@
 #define SIGNATURE_INFO_SIZE	12
 #define BUILD_ID_MAX		20
 
-static int damaged(const struct image *image, const char *what)
+static int fail_malformed(const struct image *image, const char *what)
 {
 	return fail(ST_BAD_FILE, "%s: truncated or malformed: %s", image->path, what);
 }
@@ -154,7 +154,7 @@ static int skip_signature(struct image *image, size_t *size)
 	memcpy(&len, image->file.data + *size - mark - sizeof(len), sizeof(len));
 	*size -= mark + SIGNATURE_INFO_SIZE;
 	if (be32toh(len) > *size)
-		return damaged(image, "the signature is longer than the file");
+		return fail_malformed(image, "the signature is longer than the file");
 	*size -= be32toh(len);
 	return ST_OK;
 }
@@ -174,30 +174,30 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 		return fail(ST_BAD_FILE, "%s: %s", image->path,
 			    size ? "not an ELF file" : "the file is empty");
 	if (size < sizeof(*hdr))
-		return damaged(image, "the ELF header is cut short");
+		return fail_malformed(image, "the ELF header is cut short");
 	image->machine = machine_of(image->file.data);
 	if (!image->machine)
 		return fail(ST_BAD_FILE, "%s: not built for " MACHINE_NAMES, image->path);
 	elf_version(EV_CURRENT);
 	if (!elf64_xlatetom(&to, &from, image->file.data[EI_DATA]))
-		return damaged(image, "bad ELF header");
+		return fail_malformed(image, "bad ELF header");
 	if (kind == IMAGE_VMLINUX ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
 		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
 			    kind == IMAGE_VMLINUX ? VMLINUX : "kernel module");
 	if (!hdr->e_shnum || hdr->e_shnum >= SHN_LORESERVE || hdr->e_shstrndx >= hdr->e_shnum ||
 	    hdr->e_shentsize != sizeof(Elf64_Shdr) || hdr->e_shoff % 8)
-		return damaged(image, "bad section table");
+		return fail_malformed(image, "bad section table");
 	if (!fits(hdr->e_shoff, hdr->e_shnum * sizeof(Elf64_Shdr), size))
-		return damaged(image, "the section table lies past the end of the file");
+		return fail_malformed(image, "the section table lies past the end of the file");
 
 	image->elf = elf_memory(image->file.data, size);
 	if (!image->elf || elf_kind(image->elf) != ELF_K_ELF)
-		return damaged(image, "bad ELF header");
+		return fail_malformed(image, "bad ELF header");
 	return ST_OK;
 }
 
 /* libelf keeps a copy of a table in the other byte order, until the image is closed. */
-static int convert(struct image *image, size_t index)
+static int convert_byte_order(struct image *image, size_t index)
 {
 	struct section *sec = &image->secs[index];
 	const Elf_Data *data;
@@ -207,7 +207,7 @@ static int convert(struct image *image, size_t index)
 		return ST_OK;
 	data = elf_getdata(elf_getscn(image->elf, index), NULL);
 	if (!data || data->d_size != sec->hdr.sh_size || sec->hdr.sh_flags & SHF_COMPRESSED)
-		return damaged(image, "bad table of symbols or relocations");
+		return fail_malformed(image, "bad table of symbols or relocations");
 	sec->data = data->d_buf;
 	return ST_OK;
 }
@@ -222,29 +222,29 @@ static int read_sections(struct image *image, size_t size)
 		const Elf64_Shdr *hdr = elf64_getshdr(elf_getscn(image->elf, i));
 
 		if (!hdr)
-			return damaged(image, elf_errmsg(-1));
+			return fail_malformed(image, elf_errmsg(-1));
 		image->secs[i].hdr = *hdr;
 		if (hdr->sh_type == SHT_NOBITS || hdr->sh_type == SHT_NULL)
 			continue;
 		if (!fits(hdr->sh_offset, hdr->sh_size, size))
-			return damaged(image, "a section lies past the end of the file");
+			return fail_malformed(image, "a section lies past the end of the file");
 		/* This bounds the work on a file, and the size of its rewritten copy. */
 		total += hdr->sh_size;
 		if (total > size)
-			return damaged(image, "sections overlap");
+			return fail_malformed(image, "sections overlap");
 		image->secs[i].data = image->file.data + hdr->sh_offset;
-		if (convert(image, i))
+		if (convert_byte_order(image, i))
 			return ST_BAD_FILE;
 	}
 
 	names = &image->secs[image->hdr.e_shstrndx];
 	if (names->hdr.sh_type != SHT_STRTAB || !holds_strings(names))
-		return damaged(image, "bad table of section names");
+		return fail_malformed(image, "bad table of section names");
 	for (size_t i = 0; i < image->hdr.e_shnum; i++) {
 		struct section *sec = &image->secs[i];
 
 		if (sec->hdr.sh_name >= names->hdr.sh_size)
-			return damaged(image, "a section's name lies outside its table");
+			return fail_malformed(image, "a section's name lies outside its table");
 		sec->name = names->data + sec->hdr.sh_name;
 		if (sec->hdr.sh_type == SHT_NOTE && !image->build_id)
 			image->build_id = find_build_id(sec->data, sec->hdr.sh_size,
@@ -269,20 +269,20 @@ static int read_symbols(struct image *image)
 	if (!sec)
 		return fail(ST_BAD_FILE, "%s: stripped of its symbol table", image->path);
 	if (!is_array_of(sec, sizeof(Elf64_Sym)) || sec->hdr.sh_link >= image->nsecs)
-		return damaged(image, "bad symbol table");
+		return fail_malformed(image, "bad symbol table");
 	image->symtab = sec;
 	image->strtab = &image->secs[sec->hdr.sh_link];
 	if (image->strtab->hdr.sh_type != SHT_STRTAB || !holds_strings(image->strtab))
-		return damaged(image, "bad table of symbol names");
+		return fail_malformed(image, "bad table of symbol names");
 	image->syms = (const Elf64_Sym *)sec->data;
 	image->nsyms = sec->hdr.sh_size / sizeof(Elf64_Sym);
 	for (size_t i = 0; i < image->nsyms; i++) {
 		const Elf64_Sym *sym = &image->syms[i];
 
 		if (sym->st_name >= image->strtab->hdr.sh_size)
-			return damaged(image, "a symbol's name lies outside its table");
+			return fail_malformed(image, "a symbol's name lies outside its table");
 		if (sym->st_shndx >= image->nsecs && sym->st_shndx < SHN_LORESERVE)
-			return damaged(image, "a symbol's section does not exist");
+			return fail_malformed(image, "a symbol's section does not exist");
 	}
 	return ST_OK;
 }
@@ -295,10 +295,11 @@ static int check_relocations(const struct image *image)
 		if (sec->hdr.sh_type != SHT_RELA)
 			continue;
 		if (!is_array_of(sec, sizeof(Elf64_Rela)) || sec->hdr.sh_info >= image->nsecs)
-			return damaged(image, "bad relocation section");
+			return fail_malformed(image, "bad relocation section");
 		for (size_t j = 0; j < nr_relas(sec); j++)
 			if (ELF64_R_SYM(rela_at(sec, j)->r_info) >= image->nsyms)
-				return damaged(image, "a relocation's symbol does not exist");
+				return fail_malformed(image,
+						      "a relocation's symbol does not exist");
 	}
 	return ST_OK;
 }
@@ -313,12 +314,12 @@ static int read_module(struct image *image, enum image_kind kind)
 	if (!image->name || !image_modinfo(image, "vermagic"))
 		return fail(ST_BAD_FILE, "%s: not a kernel module", image->path);
 	if (!is_module_name(image->name))
-		return damaged(image, "bad module name");
+		return fail_malformed(image, "bad module name");
 	if (kind == IMAGE_PATCH && !image_modinfo(image, "livepatch"))
 		return fail(ST_BAD_FILE, "%s: not a patch: it lacks MODULE_INFO(livepatch, \"Y\")",
 			    image->path);
 	if (ids && !holds_strings(ids))
-		return damaged(image, "bad " BUILD_IDS_SECTION " section");
+		return fail_malformed(image, "bad " BUILD_IDS_SECTION " section");
 	return check_relocations(image);
 }
 

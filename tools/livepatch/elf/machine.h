@@ -68,7 +68,7 @@ void machine_set_number(const struct machine *machine, void *bytes, size_t size,
 uint64_t code_number(const struct machine *machine, struct code code, uint64_t at, size_t size);
 
 /* The low @bits of @value, as a number with a sign. */
-static inline int64_t with_sign(uint64_t value, unsigned int bits)
+static inline int64_t sign_extend(uint64_t value, unsigned int bits)
 {
 	return (int64_t)(value << (64 - bits)) >> (64 - bits);
 }

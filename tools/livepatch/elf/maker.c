@@ -8,7 +8,7 @@
 
 struct made_section {
 	char *name;
-	struct piece piece;
+	struct out_section osec;
 	struct blob relas;
 	size_t symbol;
 };
@@ -48,11 +48,11 @@ size_t maker_section(struct maker *maker, const char *name, uint64_t flags)
 	if (i == maker->nsections)
 		*APPEND(maker->sections, maker->nsections) = (struct made_section){
 			.name = format("%s", name),
-			.piece.hdr.sh_type = strcmp(name, ".bss") ? SHT_PROGBITS : SHT_NOBITS,
-			.piece.hdr.sh_addralign = 1,
+			.osec.hdr.sh_type = strcmp(name, ".bss") ? SHT_PROGBITS : SHT_NOBITS,
+			.osec.hdr.sh_addralign = 1,
 			.symbol = maker_define(maker, "", STT_SECTION, i + 1, 0, 0),
 		};
-	maker->sections[i].piece.hdr.sh_flags |= flags;
+	maker->sections[i].osec.hdr.sh_flags |= flags;
 	return i + 1;
 }
 
@@ -63,12 +63,12 @@ size_t maker_section_symbol(const struct maker *maker, size_t section)
 
 char *maker_data(struct maker *maker, size_t section)
 {
-	return maker->sections[section - 1].piece.data.data;
+	return maker->sections[section - 1].osec.data.data;
 }
 
 void maker_align(struct maker *maker, size_t section, uint64_t align)
 {
-	Elf64_Shdr *hdr = &maker->sections[section - 1].piece.hdr;
+	Elf64_Shdr *hdr = &maker->sections[section - 1].osec.hdr;
 
 	if (hdr->sh_addralign < align)
 		hdr->sh_addralign = align;
@@ -77,18 +77,18 @@ void maker_align(struct maker *maker, size_t section, uint64_t align)
 uint64_t maker_put(struct maker *maker, size_t section, const void *data, size_t size,
 		   uint64_t align)
 {
-	struct piece *piece = &maker->sections[section - 1].piece;
-	uint64_t gap = -piece->hdr.sh_size & (align - 1), at = piece->hdr.sh_size + gap;
+	struct out_section *osec = &maker->sections[section - 1].osec;
+	uint64_t gap = -osec->hdr.sh_size & (align - 1), at = osec->hdr.sh_size + gap;
 
 	maker_align(maker, section, align);
-	piece->hdr.sh_size = at + size;
-	if (piece->hdr.sh_type == SHT_PROGBITS && gap + size) {
+	osec->hdr.sh_size = at + size;
+	if (osec->hdr.sh_type == SHT_PROGBITS && gap + size) {
 		AUTO_FREE char *bytes = xzalloc(gap + size);
 
-		memset(bytes, piece->hdr.sh_flags & SHF_EXECINSTR ? maker->filler : 0, gap);
+		memset(bytes, osec->hdr.sh_flags & SHF_EXECINSTR ? maker->filler : 0, gap);
 		if (data)
 			memcpy(bytes + gap, data, size);
-		blob_add(&piece->data, bytes, gap + size);
+		blob_add(&osec->data, bytes, gap + size);
 	}
 	return at;
 }
@@ -109,7 +109,8 @@ static uint32_t add_string(struct blob *table, const char *text)
 	return at;
 }
 
-static void list_symbols(struct maker *maker, struct piece *symtab, struct blob *names, bool local)
+static void list_symbols(struct maker *maker, struct out_section *symtab, struct blob *names,
+			 bool local)
 {
 	for (struct made_symbol *s = maker->symbols; s < maker->symbols + maker->nsymbols; s++) {
 		if ((ELF64_ST_BIND(s->sym.st_info) == STB_LOCAL) != local)
@@ -120,7 +121,8 @@ static void list_symbols(struct maker *maker, struct piece *symtab, struct blob 
 	}
 }
 
-static struct piece relas_of(const struct maker *maker, size_t section, struct blob *names)
+static struct out_section make_rela_section(const struct maker *maker, size_t section,
+					    struct blob *names)
 {
 	const struct made_section *sec = &maker->sections[section - 1];
 	AUTO_FREE char *name = format(".rela%s", sec->name);
@@ -132,14 +134,14 @@ static struct piece relas_of(const struct maker *maker, size_t section, struct b
 		relas[i].r_info = ELF64_R_INFO(symbol ? maker->symbols[symbol - 1].index : 0,
 					       ELF64_R_TYPE(relas[i].r_info));
 	}
-	return (struct piece){
+	return (struct out_section){
 		{ add_string(names, name), SHT_RELA, SHF_INFO_LINK, .sh_link = maker->nsections + 1,
 		  .sh_info = section, .sh_addralign = 8, .sh_entsize = sizeof(*relas) },
 		sec->relas,
 	};
 }
 
-static void empty(struct maker *maker)
+static void maker_reset(struct maker *maker)
 {
 	for (size_t i = 0; i < maker->nsections; i++)
 		free(maker->sections[i].name);
@@ -154,8 +156,8 @@ static void empty(struct maker *maker)
 /* One table has the names of both symbols and sections. */
 int maker_finish(struct maker *maker, const Elf64_Ehdr *model, struct blob *file)
 {
-	AUTO_FREE struct piece *pieces = xzalloc((2 * maker->nsections + 3) * sizeof(*pieces));
-	struct piece *symtab = &pieces[maker->nsections + 1], *strtab = symtab + 1;
+	AUTO_FREE struct out_section *secs = xzalloc((2 * maker->nsections + 3) * sizeof(*secs));
+	struct out_section *symtab = &secs[maker->nsections + 1], *strtab = symtab + 1;
 	struct blob *names = &strtab->data;
 	size_t n = maker->nsections + 3;
 	Elf64_Ehdr hdr = *model;
@@ -164,7 +166,7 @@ int maker_finish(struct maker *maker, const Elf64_Ehdr *model, struct blob *file
 	add_string(names, "");
 	strtab->hdr = (Elf64_Shdr){ add_string(names, ".strtab"), SHT_STRTAB, .sh_addralign = 1 };
 	symtab->hdr = (Elf64_Shdr){
-		add_string(names, ".symtab"), SHT_SYMTAB, .sh_link = strtab - pieces,
+		add_string(names, ".symtab"), SHT_SYMTAB, .sh_link = strtab - secs,
 		.sh_addralign = 8, .sh_entsize = sizeof(Elf64_Sym),
 	};
 	blob_add(&symtab->data, &(Elf64_Sym){}, sizeof(Elf64_Sym));
@@ -172,15 +174,15 @@ int maker_finish(struct maker *maker, const Elf64_Ehdr *model, struct blob *file
 	symtab->hdr.sh_info = symtab->data.size / sizeof(Elf64_Sym);
 	list_symbols(maker, symtab, names, false);
 	for (size_t i = 1; i <= maker->nsections; i++) {
-		pieces[i] = maker->sections[i - 1].piece;
-		pieces[i].hdr.sh_name = add_string(names, maker->sections[i - 1].name);
+		secs[i] = maker->sections[i - 1].osec;
+		secs[i].hdr.sh_name = add_string(names, maker->sections[i - 1].name);
 		if (maker->sections[i - 1].relas.size)
-			pieces[n++] = relas_of(maker, i, names);
+			secs[n++] = make_rela_section(maker, i, names);
 	}
-	hdr.e_shstrndx = strtab - pieces;
-	status = write_elf("the patch's code", &hdr, pieces, n, file);
+	hdr.e_shstrndx = strtab - secs;
+	status = write_elf("the patch's code", &hdr, secs, n, file);
 	while (n)
-		blob_free(&pieces[--n].data);
-	empty(maker);
+		blob_free(&secs[--n].data);
+	maker_reset(maker);
 	return status;
 }

@@ -15,7 +15,7 @@ struct note_head {
 	char owner[8];
 };
 
-static void put(struct blob *entries, const char *key, const char *value)
+static void add_entry(struct blob *entries, const char *key, const char *value)
 {
 	if (!value)
 		return;
@@ -31,14 +31,14 @@ void note_make(struct blob *note, const struct image *patch, const struct blob *
 	AUTO(blob_free) struct blob entries = {};
 
 	about_read(&about, patch);
-	put(&entries, "description=", about.description);
-	put(&entries, "version=", about.version);
+	add_entry(&entries, "description=", about.description);
+	add_entry(&entries, "version=", about.version);
 	for (size_t i = 0; i < about.cves.n; i++)
-		put(&entries, "klp_cve=", about.cves.v[i]);
+		add_entry(&entries, "klp_cve=", about.cves.v[i]);
 	for (size_t i = 0; i < about.subjects.n; i++)
-		put(&entries, "klp_subject=", about.subjects.v[i]);
+		add_entry(&entries, "klp_subject=", about.subjects.v[i]);
 	for (const char *id = NULL; (id = next_string(&ids, id));)
-		put(&entries, BUILD_KEY, id);
+		add_entry(&entries, BUILD_KEY, id);
 	machine_set_number(patch->machine, &head.hdr.n_namesz, 4, sizeof(NOTE_OWNER));
 	machine_set_number(patch->machine, &head.hdr.n_descsz, 4, entries.size);
 	machine_set_number(patch->machine, &head.hdr.n_type, 4, NOTE_TYPE);

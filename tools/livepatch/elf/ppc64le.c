@@ -23,7 +23,7 @@ static int64_t branch_at(struct code code, uint64_t at)
 {
 	uint32_t insn = instruction_at(code, at);
 
-	return (insn & 0xfc000002) == 0x48000000 ? with_sign(insn & ~3U, 26) : 0;
+	return (insn & 0xfc000002) == 0x48000000 ? sign_extend(insn & ~3U, 26) : 0;
 }
 
 /* stb, sth, stw and std, which may also move the base; and addi */
@@ -31,7 +31,7 @@ static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), opcode = insn >> 26, base = insn >> 16 & 31;
 
-	access->distance = with_sign(opcode == 62 ? insn & ~3U : insn, 16);
+	access->distance = sign_extend(opcode == 62 ? insn & ~3U : insn, 16);
 	access->size = opcode / 2 == 19 ? 1 : opcode / 2 == 22 ? 2 : opcode / 2 == 18 ? 4 :
 		       opcode == 62 ? 8 : 0;
 	/* As a base, r0 means zero. */

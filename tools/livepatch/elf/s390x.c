@@ -35,7 +35,7 @@ static int bias(struct code code, const Elf64_Rela *rela)
 
 static int64_t branch_at(struct code code, uint64_t at)
 {
-	return is_long_branch(code, at) ? with_sign(number_at(code, at + 2, 4), 32) * 2 : 0;
+	return is_long_branch(code, at) ? sign_extend(number_at(code, at + 2, 4), 32) * 2 : 0;
 }
 
 /* stc, mvi, mvc, mvhhi and stg */

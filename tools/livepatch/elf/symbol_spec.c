@@ -15,32 +15,32 @@ static bool parse_number(const char *text, unsigned long *number)
 	return true;
 }
 
-bool wanted_parse(struct wanted *wanted, const char *symbol)
+bool symbol_spec_parse(struct symbol_spec *spec, const char *symbol)
 {
 	char *rest;
 
-	*wanted = (struct wanted){ .buffer = format("%s", symbol) };
-	rest = (char *)after_prefix(wanted->buffer, ".klp.sym.");
+	*spec = (struct symbol_spec){ .buffer = format("%s", symbol) };
+	rest = (char *)after_prefix(spec->buffer, ".klp.sym.");
 	if (rest) {
-		wanted->object = strsep(&rest, ".");
-		wanted->name = strsep(&rest, ",");
-		return rest && *wanted->name && is_module_name(wanted->object) &&
-		       parse_number(rest, &wanted->sympos);
+		spec->object = strsep(&rest, ".");
+		spec->name = strsep(&rest, ",");
+		return rest && *spec->name && is_module_name(spec->object) &&
+		       parse_number(rest, &spec->sympos);
 	}
-	rest = (char *)after_prefix(wanted->buffer, "klp$");
+	rest = (char *)after_prefix(spec->buffer, "klp$");
 	if (!rest) {
-		wanted->name = wanted->buffer;
+		spec->name = spec->buffer;
 		return true;
 	}
-	wanted->object = strsep(&rest, "$");
-	wanted->file = strsep(&rest, "$");
-	wanted->name = rest;
-	if (rest && parse_number(wanted->file, &wanted->sympos))
-		wanted->file = NULL;
-	return rest && *rest && is_module_name(wanted->object);
+	spec->object = strsep(&rest, "$");
+	spec->file = strsep(&rest, "$");
+	spec->name = rest;
+	if (rest && parse_number(spec->file, &spec->sympos))
+		spec->file = NULL;
+	return rest && *rest && is_module_name(spec->object);
 }
 
-void wanted_free(struct wanted *wanted)
+void symbol_spec_free(struct symbol_spec *spec)
 {
-	free(wanted->buffer);
+	free(spec->buffer);
 }

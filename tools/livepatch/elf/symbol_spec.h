@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-struct wanted {
+struct symbol_spec {
 	char *buffer;
 	const char *name;
 	const char *object;	/* NULL: any */
@@ -15,9 +15,9 @@ struct wanted {
 
 /*
  * Take apart NAME, klpctl.h's klp$OBJECT$WHICH$NAME, or .klp.sym.OBJECT.NAME,SYMPOS.
- * Returns false, with no message, if it is malformed. wanted_free() is due either way.
+ * Returns false, with no message, if it is malformed. symbol_spec_free() is due either way.
  */
-bool wanted_parse(struct wanted *wanted, const char *symbol);
-void wanted_free(struct wanted *wanted);
+bool symbol_spec_parse(struct symbol_spec *spec, const char *symbol);
+void symbol_spec_free(struct symbol_spec *spec);
 
 #endif

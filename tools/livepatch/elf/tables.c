@@ -39,7 +39,7 @@ struct reader {
 	struct refs refs;
 	struct ref *arrays;	/* the klp_func arrays, as ranges */
 	size_t narrays;
-	struct ref *anchored;	/* see anchored_places() */
+	struct ref *anchored;	/* see list_anchored_places() */
 	size_t nanchored;
 };
 
@@ -171,13 +171,13 @@ static void read_objects(struct reader *r, const struct ref *array)
 static bool may_change(const struct reader *r, uint64_t place)
 {
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
-		if (ref->to == place || anchor_stores(r->image, &r->refs, ref, place))
+		if (ref->to == place || anchor_stores_to(r->image, &r->refs, ref, place))
 			return true;
 	return is_anchored(r, place, 1);
 }
 
 /* Whatever else refers to the tables, be it code or a module parameter, may change them. */
-static void note_other_users(struct reader *r, uint64_t patch, const struct ref *objs)
+static void check_other_users(struct reader *r, uint64_t patch, const struct ref *objs)
 {
 	struct tables *tables = r->tables;
 
@@ -199,7 +199,7 @@ static void note_other_users(struct reader *r, uint64_t patch, const struct ref 
 }
 
 /* Code may use a state's data freely. Any other use of the array may change what it declares. */
-static bool declares_state(const struct ref *array, uint64_t place)
+static bool is_state_id_or_version(const struct ref *array, uint64_t place)
 {
 	return range_around(array, 1, place) && (place - array->from) % STATE_SIZE < STATE_DATA;
 }
@@ -214,10 +214,10 @@ static void read_states(struct reader *r, uint64_t patch)
 	if (!array)
 		return;
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
-		if (ref != states && declares_state(array, ref->to))
+		if (ref != states && is_state_id_or_version(array, ref->to))
 			tables->states_known = false;
 	for (size_t i = 0; i < r->nanchored; i++)
-		if (declares_state(array, r->anchored[i].from))
+		if (is_state_id_or_version(array, r->anchored[i].from))
 			tables->states_known = false;
 	for (uint64_t at = array->from; at < array->to && number_at(r, at, 8) &&
 	     tables->nstates < TABLE_STATES_MAX; at += STATE_SIZE)
@@ -251,7 +251,7 @@ void tables_read(const struct image *image, struct tables *tables)
 			found++;
 		}
 	}
-	if (found == 1 && anchored_places(image, &r.refs, &r.anchored, &r.nanchored)) {
+	if (found == 1 && list_anchored_places(image, &r.refs, &r.anchored, &r.nanchored)) {
 		tables->patch = symbol_around(&r.refs, patch->from)->sym;
 		tables->objects_known = true;
 		tables->funcs_known = true;
@@ -260,7 +260,7 @@ void tables_read(const struct image *image, struct tables *tables)
 		tables->entry_switch = number_at(&r, patch->from + PATCH_ENTRY, 1);
 		read_states(&r, patch->from);
 		read_objects(&r, objs_of(&r, patch));
-		note_other_users(&r, patch->from, objs_of(&r, patch));
+		check_other_users(&r, patch->from, objs_of(&r, patch));
 		tables->funcs_known &= tables->objects_known;
 	}
 	refs_free(&r.refs);

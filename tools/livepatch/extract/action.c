@@ -12,15 +12,15 @@
 #include "extract/pair.h"
 #include "extract/sections.h"
 
-enum obstacle obstacle_to(const struct atom *after)
+enum obstacle find_obstacle(const struct atom *after)
 {
 	if (after_prefix(after->sec->name, ".exit"))
 		return OBSTACLE_EXIT;
-	if (atom_is_spent(after))
+	if (atom_is_init_only(after))
 		return OBSTACLE_INIT;
-	if (is_noinstr(after->sec->name) || is_noinstr(after->twin->sec->name))
+	if (is_noinstr(after->sec->name) || is_noinstr(after->peer->sec->name))
 		return OBSTACLE_NOINSTR;
-	if (!function_info(after) && !after->twin->traced)
+	if (!function_info(after) && !after->peer->traced)
 		return OBSTACLE_ASSEMBLY;
 	return is_forbidden(after->unit->object, after->name) ? OBSTACLE_FORBIDDEN : OBSTACLE_NONE;
 }
@@ -28,8 +28,8 @@ enum obstacle obstacle_to(const struct atom *after)
 void force_unit(struct unit *unit)
 {
 	for_each_atom(after, &unit->after) {
-		if (after->kind != ATOM_FUNCTION || !after->twin || after->changed ||
-		    !after->twin->traced || obstacle_to(after))
+		if (after->kind != ATOM_FUNCTION || !after->peer || after->changed ||
+		    !after->peer->traced || find_obstacle(after))
 			continue;
 		after->changed = true;
 		after->forced = true;
@@ -43,14 +43,14 @@ static void pair_moved(struct plan *plan)
 		for_each_atom(before, &unit->before) {
 			struct atom name = { .kind = ATOM_EXTERN, .name = before->name }, *after;
 
-			if (!before->global || before->twin || before->overridden)
+			if (!before->global || before->peer || before->overridden)
 				continue;
 			after = plan_resolve(plan, unit, &name);
-			if (!after || after->twin || after->kind != before->kind ||
+			if (!after || after->peer || after->kind != before->kind ||
 			    after->unit->shipped != unit->shipped)
 				continue;
-			before->twin = after;
-			after->twin = before;
+			before->peer = after;
+			after->peer = before;
 			after->changed = has_changed(after);
 		}
 	}
@@ -68,12 +68,12 @@ static bool refers_to(const struct atom *function, const struct atom *target)
 /* Old code that runs on unreplaced may call a clone in a way that the new one does not expect. */
 static bool has_stale_caller(const struct atom *after)
 {
-	for_each_atom(caller, &after->twin->unit->before) {
+	for_each_atom(caller, &after->peer->unit->before) {
 		if (caller->kind != ATOM_FUNCTION ||
-		    (atom_is_spent(caller) && !in_module(caller->unit)))
+		    (atom_is_init_only(caller) && !in_module(caller->unit)))
 			continue;
-		if ((!caller->twin || caller->twin->action == ACTION_PRIVATE ||
-		     caller->twin->action == ACTION_LEAVE) && refers_to(caller, after->twin))
+		if ((!caller->peer || caller->peer->action == ACTION_PRIVATE ||
+		     caller->peer->action == ACTION_UNPATCHABLE) && refers_to(caller, after->peer))
 			return true;
 	}
 	return false;
@@ -95,7 +95,7 @@ static const struct atom *private_callee(const struct plan *plan, const struct a
 
 static enum action action_for(const struct plan *plan, struct atom *after)
 {
-	const struct atom *before = after->twin, *callee;
+	const struct atom *before = after->peer, *callee;
 
 	if (!before)
 		return ACTION_NEW;
@@ -109,15 +109,16 @@ static enum action action_for(const struct plan *plan, struct atom *after)
 		after->reason = "calls";
 		after->detail = callee->name;
 	}
-	if (obstacle_to(after))
-		return ACTION_LEAVE;
-	if (!before->traced || atom_is_spent(before) || after_prefix(before->sec->name, ".exit") ||
+	if (find_obstacle(after))
+		return ACTION_UNPATCHABLE;
+	if (!before->traced || atom_is_init_only(before) ||
+	    after_prefix(before->sec->name, ".exit") ||
 	    (is_clone(after) ? has_stale_caller(after) : prototype_changed(after)))
 		return ACTION_PRIVATE;
 	return ACTION_REPLACE;
 }
 
-void decide(struct plan *plan)
+void choose_actions(struct plan *plan)
 {
 	pair_moved(plan);
 	for (bool again = true; again;) {

@@ -8,7 +8,7 @@
 /* Count as changed each function of the unit that could be replaced. */
 void force_unit(struct unit *unit);
 /* Give each function its action. Do so again whenever units are added. */
-void decide(struct plan *plan);
+void choose_actions(struct plan *plan);
 
 /* Why a function that has changed cannot be reached. */
 enum obstacle {
@@ -20,6 +20,6 @@ enum obstacle {
 	OBSTACLE_FORBIDDEN,
 };
 
-enum obstacle obstacle_to(const struct atom *after);
+enum obstacle find_obstacle(const struct atom *after);
 
 #endif

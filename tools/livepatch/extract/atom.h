@@ -17,20 +17,20 @@ enum atom_kind {
 	ATOM_FUNCTION,
 	ATOM_DATA,
 	ATOM_LITERAL,	/* the compiler's own constant: only its value matters */
-	ATOM_PIECE,	/* a cold part, a switch table, an alternative, or what has no symbol */
+	ATOM_FRAGMENT,	/* a cold part, a switch table, an alternative, or what has no symbol */
 	ATOM_ENTRY,	/* of a table that tells the kernel about a place in the code */
 };
 
 enum action {
 	ACTION_KEEP,
-	ACTION_LEAVE,	/* it has changed, but no patch can reach it */
+	ACTION_UNPATCHABLE,	/* it has changed, but no patch can reach it */
 	ACTION_REPLACE,	/* ftrace redirects the original */
 	ACTION_PRIVATE,	/* the original stays, and its callers are replaced */
 	ACTION_NEW,
 };
 
 /* What a reference means in the patch: a copy, a symbol of the kernel, or else zero. */
-struct aim {
+struct destination {
 	struct atom *copy;
 	const struct target *target;
 	const struct definition *def;
@@ -45,7 +45,7 @@ struct ref {
 	int64_t addend;		/* from the start of that */
 	bool named;		/* by a symbol, so not to a label within */
 	bool branch;		/* a call or a jump, which takes no address */
-	struct aim aim;
+	struct destination dest;
 };
 
 struct atom {
@@ -74,13 +74,13 @@ struct atom {
 	bool traced, overridden, searched;
 
 	/* The comparison. Before and after point to each other. */
-	struct atom *twin;
+	struct atom *peer;
 	bool changed;
 
 	/* The plan, for what there is after. */
 	enum action action;
 	const char *reason, *detail;
-	bool forced, gathered, dropped;
+	bool forced, collected, dropped;
 	size_t out_section;
 	uint64_t out_offset;
 };

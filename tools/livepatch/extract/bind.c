@@ -12,7 +12,7 @@
 #include "extract/shipped.h"
 
 /* A string of vmlinux has no symbol, and is reached from this one. */
-#define ANCHOR "_stext"
+#define STRING_BASE "_stext"
 
 static bool depends_on(const struct unit *unit, const char *object)
 {
@@ -32,42 +32,42 @@ static bool depends_on(const struct unit *unit, const char *object)
 	return false;
 }
 
-static bool may_use(struct plan *plan, const struct atom *from, const char *name,
-		    const char *object)
+static bool check_dependency(struct plan *plan, const struct atom *from, const char *name,
+			     const char *object)
 {
 	if (depends_on(from->unit, object))
 		return true;
-	refuse(&plan->findings, "dependency", name,
-	       "%s uses %s of module %s, which %s does not keep loaded: reach it through symbol_get()",
-	       name_of(from), name, object, from->unit->object);
+	add_final_finding(&plan->findings, "dependency", name,
+			  "%s uses %s of module %s, which %s does not keep loaded: reach it through symbol_get()",
+			  name_of(from), name, object, from->unit->object);
 	return false;
 }
 
-static bool can_be_called(const struct plan *plan, const struct target *target,
-			  const struct definition *def)
+static bool allows_indirect_call(const struct plan *plan, const struct target *target,
+				 const struct definition *def)
 {
 	return !config_has(&plan->tree->config, "X86_KERNEL_IBT") ||
 	       (has_endbr(bytes_at(target, place_of(target, def->sym), 4, true)) &&
 		!endbr_is_sealed(target, def));
 }
 
-static void aim_at_kernel(struct plan *plan, const struct atom *from, struct ref *ref,
-			  const struct target *target, const struct definition *def)
+static void bind_to_kernel(struct plan *plan, const struct atom *from, struct ref *ref,
+			   const struct target *target, const struct definition *def)
 {
-	ref->aim = (struct aim){ .target = target, .def = def };
+	ref->dest = (struct destination){ .target = target, .def = def };
 	if (!is_init_section(def->section->name))
 		return;
 	if (!def->listed)
-		refuse(&plan->findings, "init", def->name,
-		       "%s uses %s, which its module drops once it has loaded", name_of(from),
-		       def->name);
+		add_final_finding(&plan->findings, "init", def->name,
+				  "%s uses %s, which its module drops once it has loaded", name_of(from),
+				  def->name);
 	else if (!after_prefix(from->owner->sec->name, ".ref."))
-		object_to(&plan->findings, "init", def->name,
-			  "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
-			  name_of(from), def->name);
+		add_finding(&plan->findings, "init", def->name,
+			    "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
+			    name_of(from), def->name);
 }
 
-static int aim_at_name(struct plan *plan, const struct atom *from, struct ref *ref)
+static int bind_by_name(struct plan *plan, const struct atom *from, struct ref *ref)
 {
 	const struct target *target = from->unit->shipped;
 	const char *name = ref->to->name, *object, *file;
@@ -76,7 +76,7 @@ static int aim_at_name(struct plan *plan, const struct atom *from, struct ref *r
 
 	if (!def) {
 		object = kernel_exporter(plan->kernel, name) ?: VMLINUX;
-		if (!may_use(plan, from, name, object))
+		if (!check_dependency(plan, from, name, object))
 			return ST_OK;
 		file = map_get(&plan->tree->files, object);
 		status = kernel_target(plan->kernel, object) || !file ? ST_OK :
@@ -88,28 +88,28 @@ static int aim_at_name(struct plan *plan, const struct atom *from, struct ref *r
 	}
 	if (!def) {
 		if (!ref->to->weak)
-			refuse(&plan->findings, "dependency", name,
-			       "%s uses %s, which is not in this kernel: define it in the diff",
-			       name_of(from), name);
+			add_final_finding(&plan->findings, "dependency", name,
+					  "%s uses %s, which is not in this kernel: define it in the diff",
+					  name_of(from), name);
 		return ST_OK;
 	}
-	aim_at_kernel(plan, from, ref, target, def);
+	bind_to_kernel(plan, from, ref, target, def);
 	if (!ref->branch && ELF64_ST_TYPE(def->sym->st_info) == STT_FUNC &&
 	    from->kind != ATOM_ENTRY && endbr_is_sealed(target, def))
-		object_to(&plan->findings, "pointer", name,
-			  "%s takes the address of %s, which IBT lets no pointer call: point to a new function that calls it",
-			  name_of(from), name);
+		add_finding(&plan->findings, "pointer", name,
+			    "%s takes the address of %s, which IBT lets no pointer call: point to a new function that calls it",
+			    name_of(from), name);
 	return ST_OK;
 }
 
 /* A string may be stored away, and outlive the patch. */
-static void aim_at_literal(const struct atom *from, struct ref *ref)
+static void bind_literal(const struct atom *from, struct ref *ref)
 {
 	const struct unit *unit = from->unit;
-	const struct definition *anchor = global_definition(unit->shipped, ANCHOR);
+	const struct definition *base = global_definition(unit->shipped, STRING_BASE);
 
-	ref->aim.copy = ref->to;
-	if (in_module(unit) || !anchor || ref->to->nrefs || is_writable(ref->to))
+	ref->dest.copy = ref->to;
+	if (in_module(unit) || !base || ref->to->nrefs || is_writable(ref->to))
 		return;
 	for_each_atom(plain, &unit->plain) {
 		if (!plain->address || plain->size != ref->to->size ||
@@ -117,9 +117,9 @@ static void aim_at_literal(const struct atom *from, struct ref *ref)
 		    plain->sec->hdr.sh_addralign < ref->to->sec->hdr.sh_addralign ||
 		    !bytes_at(unit->shipped, plain->address, plain->size, false))
 			continue;
-		ref->aim = (struct aim){
-			.target = unit->shipped, .def = anchor,
-			.offset = plain->address - anchor->sym->st_value,
+		ref->dest = (struct destination){
+			.target = unit->shipped, .def = base,
+			.offset = plain->address - base->sym->st_value,
 		};
 		return;
 	}
@@ -128,7 +128,7 @@ static void aim_at_literal(const struct atom *from, struct ref *ref)
 static bool function_is_copied(const struct plan *plan, const struct ref *ref,
 			       const struct atom *to)
 {
-	const struct atom *before = to->twin;
+	const struct atom *before = to->peer;
 
 	if (ref->branch)
 		return to->action == ACTION_PRIVATE ||
@@ -137,12 +137,12 @@ static bool function_is_copied(const struct plan *plan, const struct ref *ref,
 	if (to->action == ACTION_PRIVATE && (prototype_changed(to) || !pointer_holder(plan, to)))
 		return true;
 	return has_endbr(to->data) && before->def &&
-	       !can_be_called(plan, before->unit->shipped, before->def);
+	       !allows_indirect_call(plan, before->unit->shipped, before->def);
 }
 
 static bool is_copied(const struct plan *plan, const struct ref *ref, const struct atom *to)
 {
-	if (!to->twin)
+	if (!to->peer)
 		return true;
 	if (to->kind == ATOM_FUNCTION)
 		return function_is_copied(plan, ref, to);
@@ -151,32 +151,32 @@ static bool is_copied(const struct plan *plan, const struct ref *ref, const stru
 	       !kernel_has_late_keys(plan->kernel);
 }
 
-int aim_ref(struct plan *plan, const struct atom *from, struct ref *ref)
+int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 {
 	struct atom *to = plan_resolve(plan, from->unit, ref->to);
 
 	if (!to)
-		return aim_at_name(plan, from, ref);
+		return bind_by_name(plan, from, ref);
 	if (to->owner && to->owner == from->owner &&
 	    (!ref->named || to != to->owner || from->kind == ATOM_ENTRY)) {
-		ref->aim.copy = to;
+		ref->dest.copy = to;
 	} else if (to->kind == ATOM_LITERAL) {
-		aim_at_literal(from, ref);
+		bind_literal(from, ref);
 	} else if (to != to->owner ||
 		   (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
-		refuse(&plan->findings, "section", to->sec->name,
-		       "%s refers to a place in %s that has no symbol, so it cannot be copied",
-		       name_of(from), to->sec->name);
-	} else if (!may_use(plan, from, to->name, to->unit->object)) {
+		add_final_finding(&plan->findings, "section", to->sec->name,
+				  "%s refers to a place in %s that has no symbol, so it cannot be copied",
+				  name_of(from), to->sec->name);
+	} else if (!check_dependency(plan, from, to->name, to->unit->object)) {
 		return ST_OK;
 	} else if (is_copied(plan, ref, to)) {
-		ref->aim.copy = to;
-	} else if (to->twin->def) {
-		aim_at_kernel(plan, from, ref, to->twin->unit->shipped, to->twin->def);
+		ref->dest.copy = to;
+	} else if (to->peer->def) {
+		bind_to_kernel(plan, from, ref, to->peer->unit->shipped, to->peer->def);
 	} else {
-		refuse(&plan->findings, "unreachable", to->name,
-		       "%s uses %s, and nothing shows where that is in %s", name_of(from), to->name,
-		       to->unit->object);
+		add_final_finding(&plan->findings, "unreachable", to->name,
+				  "%s uses %s, and nothing shows where that is in %s", name_of(from), to->name,
+				  to->unit->object);
 	}
 	return ST_OK;
 }

@@ -6,12 +6,12 @@
 #include "extract/plan.h"
 
 /* Fill in @ref->aim, or add a finding. It fails only if a module's file cannot be read. */
-int aim_ref(struct plan *plan, const struct atom *from, struct ref *ref);
+int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref);
 
 /* Whether the reference is written only once a module is patched, after the loader is done. */
 static inline bool is_late(const struct ref *ref)
 {
-	return ref->aim.target && ref->aim.target->image.hdr.e_type == ET_REL;
+	return ref->dest.target && ref->dest.target->image.hdr.e_type == ET_REL;
 }
 
 #endif

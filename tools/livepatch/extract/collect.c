@@ -13,11 +13,11 @@
 #include "extract/sections.h"
 #include "extract/shipped.h"
 
-static void take(struct plan *plan, struct atom *atom)
+static void add_copy(struct plan *plan, struct atom *atom)
 {
-	if (!atom->gathered)
+	if (!atom->collected)
 		*APPEND(plan->copies, plan->ncopies) = atom;
-	atom->gathered = true;
+	atom->collected = true;
 }
 
 static const char *boot_variable(const struct atom *entry)
@@ -39,9 +39,9 @@ static void refer_to_value(struct plan *plan, struct atom *entry)
 	struct atom *variable = map_get(&entry->unit->after.names, name);
 
 	if (!variable && !global_definition(entry->unit->shipped, name)) {
-		refuse(&plan->findings, "constant", name,
-		       "%s has %s written into its code at boot, and the kernel keeps no such variable: move the fix to its callers",
-		       name_of(entry), name);
+		add_final_finding(&plan->findings, "constant", name,
+				  "%s has %s written into its code at boot, and the kernel keeps no such variable: move the fix to its callers",
+				  name_of(entry), name);
 		return;
 	}
 	if (!variable) {
@@ -57,42 +57,42 @@ static void refer_to_value(struct plan *plan, struct atom *entry)
 static void check_relocation(struct plan *plan, const struct atom *part, const struct ref *ref)
 {
 	const struct relocation *relocation = relocation_of(plan->tree->config.arch, ref->type);
-	const struct aim *aim = &ref->aim;
+	const struct destination *dest = &ref->dest;
 
 	if (!relocation)
-		refuse(&plan->findings, "assembly", name_of(part),
-		       "%s has a relocation of type %u, which the builder does not know",
-		       name_of(part), ref->type);
-	else if (relocation->near && (!aim->copy || aim->copy->owner != part->owner))
-		refuse(&plan->findings, "assembly", name_of(part),
-		       "%s refers to %s with an instruction that may not reach it from a patch",
-		       name_of(part), name_of(ref->to));
-	else if (relocation->align && aim->def &&
-		 (aim->def->sym->st_value + aim->offset + ref->addend) % relocation->align)
-		refuse(&plan->findings, "data", aim->def->name,
-		       "%s takes %s to be aligned to %u bytes, and the kernel's own is not",
-		       name_of(part), aim->def->name, relocation->align);
+		add_final_finding(&plan->findings, "assembly", name_of(part),
+				  "%s has a relocation of type %u, which the builder does not know",
+				  name_of(part), ref->type);
+	else if (relocation->near && (!dest->copy || dest->copy->owner != part->owner))
+		add_final_finding(&plan->findings, "assembly", name_of(part),
+				  "%s refers to %s with an instruction that may not reach it from a patch",
+				  name_of(part), name_of(ref->to));
+	else if (relocation->align && dest->def &&
+		 (dest->def->sym->st_value + dest->offset + ref->addend) % relocation->align)
+		add_final_finding(&plan->findings, "data", dest->def->name,
+				  "%s takes %s to be aligned to %u bytes, and the kernel's own is not",
+				  name_of(part), dest->def->name, relocation->align);
 }
 
-static int aim_part(struct plan *plan, struct atom *part)
+static int bind_part(struct plan *plan, struct atom *part)
 {
 	if (is_boot_constant(part))
 		refer_to_value(plan, part);
 	for_each_ref(ref, part) {
-		int status = aim_ref(plan, part, ref);
-		struct atom *copy = ref->aim.copy;
+		int status = bind_ref(plan, part, ref);
+		struct atom *copy = ref->dest.copy;
 
 		if (status)
 			return status;
 		check_relocation(plan, part, ref);
 		if (!copy)
 			continue;
-		take(plan, copy->owner);
+		add_copy(plan, copy->owner);
 		if (copy->kind == ATOM_FUNCTION && ref->named && !ref->branch &&
 		    part->kind != ATOM_ENTRY && !after_prefix(part->sec->name, CALLBACKS))
-			warn_of(&plan->findings,
-				"%s holds a pointer to the patch's %s: nothing may keep that once the patch is removed",
-				name_of(part), copy->name);
+			add_warning(&plan->findings,
+				    "%s holds a pointer to the patch's %s: nothing may keep that once the patch is removed",
+				    name_of(part), copy->name);
 	}
 	return ST_OK;
 }
@@ -115,9 +115,9 @@ static void check_alternative(struct plan *plan, const struct atom *entry)
 	if (!late && entry->nrefs > 1)
 		late = late_ref_in(site[1].to, 0, site[1].to->size);
 	if (late)
-		refuse(&plan->findings, "alternative", name_of(entry),
-		       "%s uses %s of its module in an alternative, which is chosen before that symbol is known: pass it in a register",
-		       name_of(entry), late->aim.def->name);
+		add_final_finding(&plan->findings, "alternative", name_of(entry),
+				  "%s uses %s of its module in an alternative, which is chosen before that symbol is known: pass it in a register",
+				  name_of(entry), late->dest.def->name);
 }
 
 static void check_entry(struct plan *plan, struct atom *entry)
@@ -134,9 +134,9 @@ static void check_entry(struct plan *plan, struct atom *entry)
 		return;
 	late = late_ref_in(entry, JUMP_KEY_AT, 1);
 	if (late)
-		entry->dropped = object_to(&plan->findings, "key", late->aim.def->name,
-					   "%s tests static key %s of its module, which this kernel's livepatch core cannot switch in a patch: use static_key_enabled(), or accept that the test keeps its first answer",
-					   name_of(entry), late->aim.def->name);
+		entry->dropped = add_finding(&plan->findings, "key", late->dest.def->name,
+					     "%s tests static key %s of its module, which this kernel's livepatch core cannot switch in a patch: use static_key_enabled(), or accept that the test keeps its first answer",
+					     name_of(entry), late->dest.def->name);
 }
 
 static void check_part(struct plan *plan, struct atom *part)
@@ -144,15 +144,15 @@ static void check_part(struct plan *plan, struct atom *part)
 	const char *section = section_of_copy(part->sec->name);
 
 	if (!section || (!strcmp(section, PER_CPU) && late_ref_in(part, 0, part->size)))
-		refuse(&plan->findings, "section", part->sec->name,
-		       "%s is in %s, where a copy in a patch would not work", name_of(part),
-		       part->sec->name);
+		add_final_finding(&plan->findings, "section", part->sec->name,
+				  "%s is in %s, where a copy in a patch would not work", name_of(part),
+				  part->sec->name);
 	else if (part->kind == ATOM_ENTRY)
 		check_entry(plan, part);
 	else if (part->kind == ATOM_FUNCTION && config_has(&plan->tree->config, "UNWINDER_ORC") &&
 		 part->size && !can_unwind(part))
-		refuse(&plan->findings, "assembly", part->name,
-		       "objtool cannot follow %s, so no task in it could be judged", part->name);
+		add_final_finding(&plan->findings, "assembly", part->name,
+				  "objtool cannot follow %s, so no task in it could be judged", part->name);
 }
 
 static void check_data(struct plan *plan, const struct atom *data)
@@ -162,66 +162,66 @@ static void check_data(struct plan *plan, const struct atom *data)
 
 	/* When the module leaves, the kernel takes the pointer out, and expects to find it. */
 	if (late && !is_read_only(data))
-		object_to(&plan->findings, "data", name,
-			  "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
-			  name, late->aim.def->name);
-	if (is_bookkeeping(data))
+		add_finding(&plan->findings, "data", name,
+			    "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
+			    name, late->dest.def->name);
+	if (is_macro_state(data))
 		return;
 	if (is_writable(data) && in_module(data->unit))
-		warn_of(&plan->findings,
-			"the new variable %s keeps its value when module %s is loaded again", name,
-			data->unit->object);
+		add_warning(&plan->findings,
+			    "the new variable %s keeps its value when module %s is loaded again", name,
+			    data->unit->object);
 	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
-		warn_of(&plan->findings,
-			"the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
-			name);
+		add_warning(&plan->findings,
+			    "the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
+			    name);
 }
 
 /* Whatever else tells of a place in a function would be missing for the copy. */
-static void check_strangers(struct plan *plan, const struct unit *unit)
+static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 {
 	for_each_atom(from, &unit->after)
 		for_each_ref(ref, from)
 			if (from->owner != ref->to->owner && is_code(ref->to) && ref->to->owner &&
-			    ref->to->owner->gathered && !ref->named && !ref->branch)
-				object_to(&plan->findings, "section", from->sec->name,
-					  "%s tells of a place in %s, and would not tell of its copy",
-					  from->sec->name, name_of(ref->to));
+			    ref->to->owner->collected && !ref->named && !ref->branch)
+				add_finding(&plan->findings, "section", from->sec->name,
+					    "%s tells of a place in %s, and would not tell of its copy",
+					    from->sec->name, name_of(ref->to));
 }
 
-static int take_roots(struct plan *plan)
+static int add_roots(struct plan *plan)
 {
 	int status = ST_OK;
 
 	for_each_unit(unit, plan) {
 		for_each_atom(after, &unit->after) {
 			if (after->action == ACTION_REPLACE)
-				take(plan, after);
+				add_copy(plan, after);
 			if (after->kind != ATOM_DATA || after->nrefs != 1 ||
 			    !after_prefix(after->sec->name, CALLBACKS))
 				continue;
 			*APPEND(plan->hooks, plan->nhooks) = after;
-			status = status ?: aim_part(plan, after);
+			status = status ?: bind_part(plan, after);
 		}
 	}
 	return status;
 }
 
-int gather(struct plan *plan)
+int collect_copies(struct plan *plan)
 {
-	int status = take_roots(plan);
+	int status = add_roots(plan);
 
 	for (size_t i = 0; !status && i < plan->ncopies; i++) {
 		struct atom *atom = plan->copies[i];
 
 		for (size_t j = 0; !status && j < atom->nparts; j++)
-			status = aim_part(plan, atom->parts[j]);
+			status = bind_part(plan, atom->parts[j]);
 		for (size_t j = 0; !status && j < atom->nparts; j++)
 			check_part(plan, atom->parts[j]);
 		if (atom->kind == ATOM_DATA)
 			check_data(plan, atom);
 	}
 	for_each_unit(unit, plan)
-		check_strangers(plan, unit);
+		check_unknown_tables(plan, unit);
 	return status;
 }

@@ -6,7 +6,7 @@
 #include "extract/plan.h"
 
 /* Fill in the plan's copies and hooks, with findings for what would not work in a module. */
-int gather(struct plan *plan);
+int collect_copies(struct plan *plan);
 
 /* Whether the entry is of a constant written at boot. Its last reference is then to the value. */
 bool is_boot_constant(const struct atom *entry);

@@ -21,7 +21,7 @@ bool same_bytes(const struct atom *before, const struct atom *after)
 
 	/* What has no size of its own runs up to the next thing, with the zeros between. */
 	if (before->size != after->size &&
-	    (is_code(after) || (after->kind != ATOM_LITERAL && after->kind != ATOM_PIECE)))
+	    (is_code(after) || (after->kind != ATOM_LITERAL && after->kind != ATOM_FRAGMENT)))
 		return false;
 	for (uint64_t i = 0; i < size; i++)
 		if (byte_at(before, i) != byte_at(after, i))
@@ -33,11 +33,11 @@ static bool same_target(const struct atom *before, const struct atom *after, int
 {
 	if (before->kind == ATOM_LITERAL || after->kind == ATOM_LITERAL)
 		return before->kind == after->kind && same_parts(before, after, depth + 1);
-	if (after->owner && after->owner->twin && before->owner)
-		return after->owner->twin == before->owner && after->rank == before->rank;
+	if (after->owner && after->owner->peer && before->owner)
+		return after->owner->peer == before->owner && after->rank == before->rank;
 	if (is_public(before) && is_public(after))
-		return !strcmp(before->name, after->name) && (!before->twin || !after->owner);
-	/* compare_the_rest() looks at what is in these. */
+		return !strcmp(before->name, after->name) && (!before->peer || !after->owner);
+	/* compare_unowned() looks at what is in these. */
 	return before->sec && after->sec && !before->owner && !after->owner &&
 	       !strcmp(before->sec->name, after->sec->name);
 }
@@ -81,24 +81,24 @@ static int compare_places(const void *a, const void *b)
 	return strcmp(x->sec->name, y->sec->name) ?: (x->start > y->start) - (x->start < y->start);
 }
 
-static size_t list_the_rest(const struct object *object, struct atom ***rest)
+static size_t list_unowned(const struct object *object, struct atom ***unowned)
 {
 	size_t n = 0;
 
 	for_each_atom(atom, object)
 		if (!atom->owner && !is_padding(atom))
-			*APPEND(*rest, n) = atom;
+			*APPEND(*unowned, n) = atom;
 	if (n)
-		qsort(*rest, n, sizeof(**rest), compare_places);
+		qsort(*unowned, n, sizeof(**unowned), compare_places);
 	return n;
 }
 
-void compare_the_rest(const struct object *before, const struct object *after,
-		      struct strings *sections)
+void compare_unowned(const struct object *before, const struct object *after,
+		     struct strings *sections)
 {
 	AUTO_FREE struct atom **old = NULL;
 	AUTO_FREE struct atom **new = NULL;
-	size_t nold = list_the_rest(before, &old), nnew = list_the_rest(after, &new);
+	size_t nold = list_unowned(before, &old), nnew = list_unowned(after, &new);
 
 	for (size_t i = 0, j = 0; i < nold || j < nnew;) {
 		int order = i == nold ? 1 : j == nnew ? -1 :

@@ -10,7 +10,7 @@ bool same_bytes(const struct atom *before, const struct atom *after);
 /* With all their parts. What they refer to must have been paired. */
 bool same_atom(const struct atom *before, const struct atom *after);
 /* Add each section in which the things that belong to no function or datum have changed. */
-void compare_the_rest(const struct object *before, const struct object *after,
-		      struct strings *sections);
+void compare_unowned(const struct object *before, const struct object *after,
+		     struct strings *sections);
 
 #endif

@@ -36,7 +36,7 @@ static void put_trap(const struct arch *arch, struct maker *maker, size_t text)
 	maker_put(maker, text, arch->trap, arch->step, arch->step);
 }
 
-static void list_site(const struct arch *arch, struct maker *maker, size_t text, uint64_t at)
+static void add_ftrace_site(const struct arch *arch, struct maker *maker, size_t text, uint64_t at)
 {
 	size_t sites = maker_section(maker, PATCHABLE_ENTRIES, SHF_ALLOC | SHF_WRITE);
 
@@ -45,7 +45,8 @@ static void list_site(const struct arch *arch, struct maker *maker, size_t text,
 }
 
 /* The kernel may write a thunk, or a pointer for ftrace, into the nops before a function. */
-static void pad(const struct config *config, struct maker *maker, const struct atom *function)
+static void emit_padding(const struct config *config, struct maker *maker,
+			 const struct atom *function)
 {
 	const struct arch *arch = config->arch;
 	size_t text = section_for(maker, function), size = function->lead;
@@ -59,7 +60,7 @@ static void pad(const struct config *config, struct maker *maker, const struct a
 	for (size_t i = 0; i < size; i += arch->step)
 		maker_put(maker, text, arch->nop, arch->step, 1);
 	if (function->patchable)
-		list_site(arch, maker, text, at);
+		add_ftrace_site(arch, maker, text, at);
 	else if (size)
 		maker_define(maker, name, STT_FUNC, text, at, size);
 }
@@ -74,7 +75,7 @@ static void place_copy(const struct plan *plan, struct maker *maker, struct atom
 	uint64_t end = 0;
 
 	if (atom->kind == ATOM_FUNCTION)
-		pad(&plan->tree->config, maker, atom);
+		emit_padding(&plan->tree->config, maker, atom);
 	for (size_t i = 0; i < atom->nparts; i++) {
 		struct atom *part = atom->parts[i];
 
@@ -94,21 +95,21 @@ static void place_copy(const struct plan *plan, struct maker *maker, struct atom
 void emit_ref(struct maker *maker, size_t section, uint64_t at, uint32_t type,
 	      const struct unit *unit, const struct ref *ref)
 {
-	const struct aim *aim = &ref->aim;
+	const struct destination *dest = &ref->dest;
 	AUTO_FREE char *name = NULL;
 
-	if (aim->copy) {
+	if (dest->copy) {
 		maker_relocate(maker, section, at, type,
-			       maker_section_symbol(maker, aim->copy->out_section),
-			       aim->copy->out_offset + ref->addend);
+			       maker_section_symbol(maker, dest->copy->out_section),
+			       dest->copy->out_offset + ref->addend);
 		return;
 	}
-	if (aim->def)
+	if (dest->def)
 		name = format(BINDING_PREFIX "%s$.klp.sym.%s.%s,%lu",
-			      is_late(ref) ? unit->object : VMLINUX, aim->target->image.name,
-			      aim->def->name, sympos_of(aim->target, aim->def));
+			      is_late(ref) ? unit->object : VMLINUX, dest->target->image.name,
+			      dest->def->name, sympos_of(dest->target, dest->def));
 	maker_relocate(maker, section, at, type, name ? maker_import(maker, name) : 0,
-		       aim->offset + ref->addend);
+		       dest->offset + ref->addend);
 }
 
 static bool is_tail_call(const struct atom *part, const struct ref *ref)

@@ -30,7 +30,8 @@ PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *
 	return finding->accepted;
 }
 
-bool object_to(struct findings *findings, const char *kind, const char *name, const char *fmt, ...)
+bool add_finding(struct findings *findings, const char *kind, const char *name, const char *fmt,
+		 ...)
 {
 	va_list args;
 	bool accepted;
@@ -41,7 +42,8 @@ bool object_to(struct findings *findings, const char *kind, const char *name, co
 	return accepted;
 }
 
-void refuse(struct findings *findings, const char *kind, const char *name, const char *fmt, ...)
+void add_final_finding(struct findings *findings, const char *kind, const char *name,
+		       const char *fmt, ...)
 {
 	va_list args;
 
@@ -50,7 +52,7 @@ void refuse(struct findings *findings, const char *kind, const char *name, const
 	va_end(args);
 }
 
-void warn_of(struct findings *findings, const char *fmt, ...)
+void add_warning(struct findings *findings, const char *fmt, ...)
 {
 	AUTO_FREE char *text = NULL;
 	va_list args;
@@ -62,7 +64,7 @@ void warn_of(struct findings *findings, const char *fmt, ...)
 		strings_add(&findings->warnings, text);
 }
 
-bool findings_stand(const struct findings *findings)
+bool has_open_findings(const struct findings *findings)
 {
 	for (size_t i = 0; i < findings->n; i++)
 		if (!findings->v[i].accepted)

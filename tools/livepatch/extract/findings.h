@@ -24,12 +24,12 @@ struct findings {
 };
 
 /* Each id is listed once. This one returns whether the author has accepted it. */
-PRINTF(4, 5) bool object_to(struct findings *findings, const char *kind, const char *name,
-			    const char *fmt, ...);
-PRINTF(4, 5) void refuse(struct findings *findings, const char *kind, const char *name,
-			 const char *fmt, ...);
-PRINTF(2, 3) void warn_of(struct findings *findings, const char *fmt, ...);
+PRINTF(4, 5) bool add_finding(struct findings *findings, const char *kind, const char *name,
+			      const char *fmt, ...);
+PRINTF(4, 5) void add_final_finding(struct findings *findings, const char *kind, const char *name,
+				    const char *fmt, ...);
+PRINTF(2, 3) void add_warning(struct findings *findings, const char *fmt, ...);
 
-bool findings_stand(const struct findings *findings);
+bool has_open_findings(const struct findings *findings);
 
 #endif

@@ -16,32 +16,32 @@ bool is_mapping_symbol(const char *name)
 	return name[0] == '$' && (name[1] == 'x' || name[1] == 'd') && (!name[2] || name[2] == '.');
 }
 
-/* @notes has a byte for each byte of each section of code. */
-static void take_note(const struct image *image, char **notes, size_t section, uint64_t at,
-		      int what)
+/* @flags has a byte for each byte of each section of code. */
+static void set_byte_flag(const struct image *image, char **flags, size_t section, uint64_t at,
+			  int what)
 {
-	if (section < image->nsecs && notes[section] && at < image->secs[section].hdr.sh_size)
-		notes[section][at] |= what;
+	if (section < image->nsecs && flags[section] && at < image->secs[section].hdr.sh_size)
+		flags[section][at] |= what;
 }
 
-static void take_notes(const struct image *image, char **notes)
+static void fill_byte_flags(const struct image *image, char **flags)
 {
 	for (size_t i = 1; i < image->nsyms; i++) {
 		const Elf64_Sym *sym = &image->syms[i];
 		const char *name = symbol_name(image, sym);
 
 		if (is_mapping_symbol(name))
-			take_note(image, notes, sym->st_shndx, sym->st_value,
-				  name[1] == 'x' ? STARTS_CODE : STARTS_DATA);
+			set_byte_flag(image, flags, sym->st_shndx, sym->st_value,
+				      name[1] == 'x' ? STARTS_CODE : STARTS_DATA);
 	}
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++)
 		for (size_t i = 0; i < nr_relas(sec); i++)
-			take_note(image, notes, sec->hdr.sh_info, rela_at(sec, i)->r_offset,
-				  RELOCATED);
+			set_byte_flag(image, flags, sec->hdr.sh_info, rela_at(sec, i)->r_offset,
+				      RELOCATED);
 }
 
-static void search(const struct arch *arch, const struct section *sec, const char *notes,
-		   struct implied **list, size_t *n)
+static void search_section(const struct arch *arch, const struct section *sec, const char *flags,
+			   struct implicit_ref **list, size_t *n)
 {
 	bool data = false;
 
@@ -49,34 +49,36 @@ static void search(const struct arch *arch, const struct section *sec, const cha
 		uint64_t word;
 		uint32_t type;
 
-		if (notes[at] & (STARTS_CODE | STARTS_DATA))
-			data = !(notes[at] & STARTS_CODE);
-		if (data || at % arch->step || notes[at] & RELOCATED)
+		if (flags[at] & (STARTS_CODE | STARTS_DATA))
+			data = !(flags[at] & STARTS_CODE);
+		if (data || at % arch->step || flags[at] & RELOCATED)
 			continue;
-		type = arch->implied_type(sec->data + at);
+		type = arch->implicit_type(sec->data + at);
 		word = machine_number(arch->machine, sec->data + at, arch->step);
 		if (type)
 			*APPEND(*list, *n) =
-				(struct implied){ sec, at, arch->decode(type, word, at), type };
+				(struct implicit_ref){ sec, at, arch->decode(type, word, at),
+					type };
 	}
 }
 
-size_t list_implied(const struct arch *arch, const struct image *image, struct implied **list)
+size_t list_implicit_refs(const struct arch *arch, const struct image *image,
+			  struct implicit_ref **list)
 {
-	AUTO_FREE char **notes = NULL;
+	AUTO_FREE char **flags = NULL;
 	size_t n = 0;
 
-	if (!arch->implied_type)
+	if (!arch->implicit_type)
 		return 0;
-	notes = xzalloc(image->nsecs * sizeof(*notes));
+	flags = xzalloc(image->nsecs * sizeof(*flags));
 	for (size_t i = 1; i < image->nsecs; i++)
 		if (image->secs[i].data && image->secs[i].hdr.sh_flags & SHF_EXECINSTR)
-			notes[i] = xzalloc(image->secs[i].hdr.sh_size + 1);
-	take_notes(image, notes);
+			flags[i] = xzalloc(image->secs[i].hdr.sh_size + 1);
+	fill_byte_flags(image, flags);
 	for (size_t i = 1; i < image->nsecs; i++) {
-		if (notes[i])
-			search(arch, &image->secs[i], notes[i], list, &n);
-		free(notes[i]);
+		if (flags[i])
+			search_section(arch, &image->secs[i], flags[i], list, &n);
+		free(flags[i]);
 	}
 	return n;
 }

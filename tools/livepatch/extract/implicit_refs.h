@@ -6,14 +6,15 @@
 #include "arch/arch.h"
 #include "elf/image.h"
 
-struct implied {
+struct implicit_ref {
 	const struct section *sec;
 	uint64_t at, to;
 	uint32_t type;
 };
 
 /* Every one in the code of @image, by section and place. Returns their number. */
-size_t list_implied(const struct arch *arch, const struct image *image, struct implied **list);
+size_t list_implicit_refs(const struct arch *arch, const struct image *image,
+			  struct implicit_ref **list);
 /* It only says whether code or data follows. */
 bool is_mapping_symbol(const char *name);
 

@@ -15,7 +15,7 @@ struct layout {
 };
 
 /* For a plan whose copies are in @maker. */
-void emit_registry(const struct plan *plan, const struct layout *layout, bool replace,
-		   struct maker *maker);
+void emit_klp_tables(const struct plan *plan, const struct layout *layout, bool replace,
+		     struct maker *maker);
 
 #endif

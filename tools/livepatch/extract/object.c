@@ -27,7 +27,7 @@ void object_free(struct object *object)
 
 bool is_padding(const struct atom *atom)
 {
-	if (atom->kind != ATOM_PIECE || atom->name || atom->nrefs || atom->nentries)
+	if (atom->kind != ATOM_FRAGMENT || atom->name || atom->nrefs || atom->nentries)
 		return false;
 	for (uint64_t i = 0; atom->data && !is_code(atom) && i < atom->size; i++)
 		if (atom->data[i])

@@ -34,7 +34,7 @@ static bool is_numbered(const struct atom *atom)
 	       (strchr(atom->name, '.') || after_prefix(atom->name, "__UNIQUE_ID_"));
 }
 
-bool is_bookkeeping(const struct atom *atom)
+bool is_macro_state(const struct atom *atom)
 {
 	static const char * const stems[] = {
 		"__already_done", "__warned", "__print_once", "_rs", "_entry", "__key", "__msg",
@@ -48,16 +48,16 @@ bool is_bookkeeping(const struct atom *atom)
 	return false;
 }
 
-static void join(struct atom *before, struct atom *after)
+static void pair_atoms(struct atom *before, struct atom *after)
 {
-	before->twin = after;
-	after->twin = before;
+	before->peer = after;
+	after->peer = before;
 }
 
-static void part(struct atom *after)
+static void unpair(struct atom *after)
 {
-	after->twin->twin = NULL;
-	after->twin = NULL;
+	after->peer->peer = NULL;
+	after->peer = NULL;
 }
 
 /* The compiler folds equal functions, so several names may have led to one. Its own is first. */
@@ -66,13 +66,13 @@ static void pair_by_name(struct unit *unit, bool aliases)
 	for_each_atom(after, &unit->after) {
 		struct atom *before;
 
-		if ((after->kind != ATOM_FUNCTION && after->kind != ATOM_DATA) || after->twin ||
+		if ((after->kind != ATOM_FUNCTION && after->kind != ATOM_DATA) || after->peer ||
 		    is_numbered(after))
 			continue;
 		before = map_get(&unit->before.names, after->name);
-		if (before && before->kind == after->kind && !before->twin &&
+		if (before && before->kind == after->kind && !before->peer &&
 		    (aliases || !strcmp(before->name, after->name)))
-			join(before, after);
+			pair_atoms(before, after);
 	}
 }
 
@@ -83,7 +83,7 @@ static int compare_keyed(const void *a, const void *b)
 	return strcmp(x->key, y->key) ?: strverscmp(x->atom->name, y->atom->name);
 }
 
-static size_t list_single(const struct object *object, bool by_line, struct keyed **list)
+static size_t list_unpaired(const struct object *object, bool by_line, struct keyed **list)
 {
 	size_t n = 0;
 
@@ -91,7 +91,7 @@ static size_t list_single(const struct object *object, bool by_line, struct keye
 		const struct debug_variable *info;
 		AUTO_FREE char *stem = NULL;
 
-		if (!is_numbered(atom) || atom->twin)
+		if (!is_numbered(atom) || atom->peer)
 			continue;
 		info = variable_info(atom);
 		stem = stem_of(atom->name);
@@ -120,8 +120,8 @@ static void pair_by_place(struct unit *unit, bool by_line)
 {
 	AUTO_FREE struct keyed *old = NULL;
 	AUTO_FREE struct keyed *new = NULL;
-	size_t nold = list_single(&unit->before, by_line, &old);
-	size_t nnew = list_single(&unit->after, by_line, &new);
+	size_t nold = list_unpaired(&unit->before, by_line, &old);
+	size_t nnew = list_unpaired(&unit->after, by_line, &new);
 
 	for (size_t i = 0, j = 0; i < nold && j < nnew;) {
 		const char *key = strcmp(old[i].key, new[j].key) < 0 ? old[i].key : new[j].key;
@@ -129,7 +129,7 @@ static void pair_by_place(struct unit *unit, bool by_line)
 		size_t b = run_length(new + j, nnew - j, key);
 
 		for (size_t k = 0; a == b && (by_line || a == 1) && k < a; k++)
-			join(old[i + k].atom, new[j + k].atom);
+			pair_atoms(old[i + k].atom, new[j + k].atom);
 		i += a;
 		j += b;
 	}
@@ -150,12 +150,12 @@ static bool data_points_to(const struct object *object, const struct atom *targe
 }
 
 /* Numbers and strings that only this unit's code reads. A table of methods has an identity. */
-static bool is_plain_table(const struct atom *after)
+static bool is_private_const_table(const struct atom *after)
 {
-	const struct atom *before = after->twin;
+	const struct atom *before = after->peer;
 
 	if (is_writable(before) || is_writable(after) || before->global || after->global ||
-	    atom_is_spent(before) || !section_of_copy(after->sec->name))
+	    atom_is_init_only(before) || !section_of_copy(after->sec->name))
 		return false;
 	for_each_ref(ref, after)
 		if (ref->to->kind != ATOM_LITERAL)
@@ -165,12 +165,12 @@ static bool is_plain_table(const struct atom *after)
 
 static const char *declaration_change(const struct atom *after)
 {
-	const struct atom *before = after->twin;
+	const struct atom *before = after->peer;
 	const struct debug_variable *old = variable_info(before), *new = variable_info(after);
 	uint64_t align = after->sec->hdr.sh_size == after->size ? after->sec->hdr.sh_addralign : 0;
 
 	if (is_per_cpu(before) != is_per_cpu(after) ||
-	    (is_read_only(before) && !is_read_only(after) && !atom_is_spent(after)))
+	    (is_read_only(before) && !is_read_only(after) && !atom_is_init_only(after)))
 		return "storage";
 	if (before->size != after->size)
 		return "size";
@@ -187,23 +187,23 @@ bool has_changed(struct atom *after)
 {
 	if (after->kind == ATOM_DATA)
 		after->detail = declaration_change(after);
-	return after->detail || !same_atom(after->twin, after) ||
-	       (atom_is_spent(after->twin) && !atom_is_spent(after));
+	return after->detail || !same_atom(after->peer, after) ||
+	       (atom_is_init_only(after->peer) && !atom_is_init_only(after));
 }
 
 /* Such data counts as new, so that the code that uses it has changed. */
-static void renew_data(struct unit *unit)
+static void unpair_copyable_data(struct unit *unit)
 {
 	for_each_atom(after, &unit->after)
-		if (after->kind == ATOM_DATA && after->twin && has_changed(after) &&
-		    (is_bookkeeping(after) || is_plain_table(after)))
-			part(after);
+		if (after->kind == ATOM_DATA && after->peer && has_changed(after) &&
+		    (is_macro_state(after) || is_private_const_table(after)))
+			unpair(after);
 }
 
-static bool has_single(const struct object *object)
+static bool has_unpaired(const struct object *object)
 {
 	for_each_atom(atom, object)
-		if ((atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA) && !atom->twin)
+		if ((atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA) && !atom->peer)
 			return true;
 	return false;
 }
@@ -216,13 +216,14 @@ bool pair_unit(struct unit *unit)
 	pair_by_name(unit, true);
 	pair_by_place(unit, true);
 	pair_by_place(unit, false);
-	renew_data(unit);
+	unpair_copyable_data(unit);
 	for_each_atom(after, &unit->after) {
-		if (!after->twin)
+		if (!after->peer)
 			continue;
 		after->changed = has_changed(after);
 		differs |= after->changed;
 	}
-	compare_the_rest(&unit->before, &unit->after, &unit->sections);
-	return differs || unit->sections.n || has_single(&unit->before) || has_single(&unit->after);
+	compare_unowned(&unit->before, &unit->after, &unit->sections);
+	return differs || unit->sections.n || has_unpaired(&unit->before) ||
+	       has_unpaired(&unit->after);
 }

@@ -14,6 +14,6 @@ bool has_changed(struct atom *after);
 /* A variable's name, less the numbers that the compiler and the preprocessor gave it. */
 char *stem_of(const char *name);
 /* A macro's note about one line of the source. A fresh one costs a repeated message at most. */
-bool is_bookkeeping(const struct atom *atom);
+bool is_macro_state(const struct atom *atom);
 
 #endif

@@ -8,7 +8,7 @@
 #include "extract/shipped.h"
 
 /* Objects may each have a symbol of one name. */
-struct namesakes {
+struct definitions {
 	struct atom **atoms;
 	size_t n;
 };
@@ -19,43 +19,43 @@ void plan_add_unit(struct plan *plan, struct unit *unit)
 	for (size_t i = 0; i < unit->after.publics.n; i++) {
 		const char *name = unit->after.publics.v[i];
 		struct atom *atom = map_get(&unit->after.names, name);
-		struct namesakes **slot = (struct namesakes **)map_slot(&plan->publics, name);
+		struct definitions **slot = (struct definitions **)map_slot(&plan->publics, name);
 
 		if (!*slot)
 			*slot = xzalloc(sizeof(**slot));
-		if (!atom->weak || !atom->twin || !atom->twin->overridden)
+		if (!atom->weak || !atom->peer || !atom->peer->overridden)
 			*APPEND((*slot)->atoms, (*slot)->n) = atom;
 	}
 }
 
-static struct atom *defined_in(const struct namesakes *namesakes, const char *object)
+static struct atom *defined_in(const struct definitions *defs, const char *object)
 {
 	struct atom *found = NULL;
 
-	for (size_t i = 0; i < namesakes->n; i++)
-		if (!strcmp(namesakes->atoms[i]->unit->object, object) && (!found || found->weak))
-			found = namesakes->atoms[i];
+	for (size_t i = 0; i < defs->n; i++)
+		if (!strcmp(defs->atoms[i]->unit->object, object) && (!found || found->weak))
+			found = defs->atoms[i];
 	return found;
 }
 
 struct atom *plan_resolve(const struct plan *plan, const struct unit *unit, struct atom *atom)
 {
-	const struct namesakes *namesakes;
+	const struct definitions *defs;
 	const char *exporter;
 	struct atom *found;
 
 	if (atom->kind != ATOM_EXTERN)
 		return atom;
-	namesakes = map_get(&plan->publics, atom->name);
-	if (!namesakes || !namesakes->n)
+	defs = map_get(&plan->publics, atom->name);
+	if (!defs || !defs->n)
 		return NULL;
-	found = defined_in(namesakes, unit->object);
+	found = defined_in(defs, unit->object);
 	if (found || !in_module(unit) || global_definition(unit->shipped, atom->name))
 		return found;
 	exporter = kernel_exporter(plan->kernel, atom->name);
-	found = defined_in(namesakes, exporter ?: VMLINUX);
+	found = defined_in(defs, exporter ?: VMLINUX);
 	/* The change may export it for the first time. */
-	return found || exporter || namesakes->n > 1 ? found : namesakes->atoms[0];
+	return found || exporter || defs->n > 1 ? found : defs->atoms[0];
 }
 
 static bool points_to(const struct plan *plan, const struct atom *from, const struct ref *ref,
@@ -64,13 +64,13 @@ static bool points_to(const struct plan *plan, const struct atom *from, const st
 	if (ref->branch || !ref->named)
 		return false;
 	return ref->to->kind == ATOM_EXTERN ? plan_resolve(plan, from->unit, ref->to) == after :
-					      ref->to == after->twin;
+					      ref->to == after->peer;
 }
 
 const struct atom *pointer_holder(const struct plan *plan, const struct atom *after)
 {
 	for_each_unit(unit, plan) {
-		if (!after->twin->global && unit != after->twin->unit)
+		if (!after->peer->global && unit != after->peer->unit)
 			continue;
 		for_each_atom(from, &unit->before)
 			for_each_ref(ref, from)
@@ -82,19 +82,19 @@ const struct atom *pointer_holder(const struct plan *plan, const struct atom *af
 
 bool is_gone(const struct plan *plan, const struct atom *before)
 {
-	const struct namesakes *namesakes;
+	const struct definitions *defs;
 	const struct atom *after;
 
 	if (!before->global || before->overridden || !before->owner)
 		return false;
-	namesakes = map_get(&plan->publics, before->name);
-	after = namesakes ? defined_in(namesakes, before->unit->object) : NULL;
+	defs = map_get(&plan->publics, before->name);
+	after = defs ? defined_in(defs, before->unit->object) : NULL;
 	return !after || (after->weak && !before->weak);
 }
 
 bool prototype_changed(const struct atom *after)
 {
-	const struct debug_function *old = function_info(after->twin), *new = function_info(after);
+	const struct debug_function *old = function_info(after->peer), *new = function_info(after);
 
 	return old && new && strcmp(old->prototype, new->prototype);
 }

@@ -96,7 +96,7 @@ static void add_refs(struct object *object, const struct section *relas, struct 
 		struct atom **from = atom_before(object, sec, rela->r_offset);
 		struct ref *ref;
 
-		if (!from || rela_is_void(object, sec, rela))
+		if (!from || rela_is_ignored(object, sec, rela))
 			continue;
 		ref = APPEND((*from)->refs, (*from)->nrefs);
 		ref->at = rela->r_offset - (*from)->start;
@@ -108,27 +108,27 @@ static void add_refs(struct object *object, const struct section *relas, struct 
 }
 
 /* One that leaves its atom becomes a reference like any other, with zeros for its operand. */
-static int add_implied(struct object *object, const struct implied *implied)
+static int add_implicit_ref(struct object *object, const struct implicit_ref *implicit)
 {
 	const struct arch *arch = object->arch;
-	struct atom *from = atom_at(object, implied->sec, implied->at, true), *to;
-	char *word = object->image.file.data + implied->sec->hdr.sh_offset + implied->at;
+	struct atom *from = atom_at(object, implicit->sec, implicit->at, true), *to;
+	char *word = object->image.file.data + implicit->sec->hdr.sh_offset + implicit->at;
 	struct ref *ref;
 
 	/* The kernel takes the end of an alternative's code for the end of its site. */
-	if (!from || implied->to - from->start < from->size + from->replacement)
+	if (!from || implicit->to - from->start < from->size + from->replacement)
 		return ST_OK;
-	if (implied->to > implied->sec->hdr.sh_size)
+	if (implicit->to > implicit->sec->hdr.sh_size)
 		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, by number",
-			    from->name ?: implied->sec->name);
-	to = atom_at(object, implied->sec, implied->to, true);
+			    from->name ?: implicit->sec->name);
+	to = atom_at(object, implicit->sec, implicit->to, true);
 	/* A label after a function's last instruction is never reached, whatever follows it. */
-	if (from->kind == ATOM_FUNCTION && to->replacement && to->start == implied->to &&
+	if (from->kind == ATOM_FUNCTION && to->replacement && to->start == implicit->to &&
 	    to->start == from->start + from->size)
 		return ST_OK;
 	ref = APPEND(from->refs, from->nrefs);
-	*ref = (struct ref){ implied->at - from->start, implied->type, to };
-	ref->addend = implied->to - to->start;
+	*ref = (struct ref){ implicit->at - from->start, implicit->type, to };
+	ref->addend = implicit->to - to->start;
 	ref->branch = is_branch(object, from, ref);
 	machine_set_number(arch->machine, word, arch->step,
 			   machine_number(arch->machine, word, arch->step) &
@@ -137,7 +137,7 @@ static int add_implied(struct object *object, const struct implied *implied)
 }
 
 /* A site starts with its function, or in the nops before it. */
-static void note_sites(struct object *object, const struct section *relas)
+static void record_ftrace_sites(struct object *object, const struct section *relas)
 {
 	const struct image *image = &object->image;
 
@@ -184,38 +184,38 @@ static void attach_entries(struct object *object)
 /* Other pieces may be known to code elsewhere, so a copy would not do for them. */
 static bool can_be_owned(const struct object *object, const struct atom *atom)
 {
-	return atom->kind == ATOM_PIECE && !atom->owner && !atom->name &&
+	return atom->kind == ATOM_FRAGMENT && !atom->owner && !atom->name &&
 	       (after_prefix(atom->sec->name, ".altinstr_") ||
-		(is_code(atom) && object->arch->implied_type) ||
+		(is_code(atom) && object->arch->implicit_type) ||
 		after_prefix(atom->sec->name, ".rodata"));
 }
 
-static void claim(struct atom *owner, struct atom *atom)
+static void add_part(struct atom *owner, struct atom *atom)
 {
 	atom->owner = owner;
 	atom->rank = owner->nparts;
 	*APPEND(owner->parts, owner->nparts) = atom;
 }
 
-static void claim_parts(struct object *object, struct atom *owner)
+static void find_parts(struct object *object, struct atom *owner)
 {
 	AUTO_FREE char *name = format("%s.cold", owner->name);
 	struct atom *cold = map_get(&object->names, name);
 
-	claim(owner, owner);
+	add_part(owner, owner);
 	if (cold)
-		claim(owner, cold);
+		add_part(owner, cold);
 	for (size_t i = 0; i < owner->nparts; i++) {
 		struct atom *part = owner->parts[i];
 
 		for (size_t j = 0; j < part->nentries; j++)
-			claim(owner, part->entries[j]);
+			add_part(owner, part->entries[j]);
 		/* A cold part is named after one of its function's names, so look for it too. */
 		for_each_ref(ref, part)
 			if (can_be_owned(object, ref->to) ||
-			    (ref->to->kind == ATOM_PIECE && !ref->to->owner &&
+			    (ref->to->kind == ATOM_FRAGMENT && !ref->to->owner &&
 			     ends_with(ref->to->name ?: "", ".cold")))
-				claim(owner, ref->to);
+				add_part(owner, ref->to);
 	}
 }
 
@@ -223,19 +223,19 @@ int object_read(struct object *object, const char *path, const struct formats *f
 		struct unit *unit)
 {
 	AUTO_FREE struct atom **by_symbol = NULL;
-	AUTO_FREE struct implied *implied = NULL;
+	AUTO_FREE struct implicit_ref *implicit = NULL;
 	const struct image *image = &object->image;
 	int status = image_open(&object->image, path, IMAGE_OBJECT);
-	size_t nimplied;
+	size_t nimplicit;
 
 	if (status)
 		return status;
 	object->arch = formats->arch;
-	nimplied = list_implied(object->arch, image, &implied);
+	nimplicit = list_implicit_refs(object->arch, image, &implicit);
 	by_symbol = xzalloc(2 * image->nsyms * sizeof(*by_symbol));
-	status = cut_object(object, formats, implied, nimplied, by_symbol);
-	for (size_t i = 0; !status && i < nimplied; i++)
-		status = add_implied(object, &implied[i]);
+	status = split_object(object, formats, implicit, nimplicit, by_symbol);
+	for (size_t i = 0; !status && i < nimplicit; i++)
+		status = add_implicit_ref(object, &implicit[i]);
 	if (status)
 		return status;
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
@@ -244,7 +244,7 @@ int object_read(struct object *object, const char *path, const struct formats *f
 		add_refs(object, sec, by_symbol, by_symbol + image->nsyms);
 		if (object->arch->machine->ftrace_sites &&
 		    !strcmp(image->secs[sec->hdr.sh_info].name, PATCHABLE_ENTRIES))
-			note_sites(object, sec);
+			record_ftrace_sites(object, sec);
 	}
 	for_each_atom(atom, object) {
 		atom->unit = unit;
@@ -255,6 +255,6 @@ int object_read(struct object *object, const char *path, const struct formats *f
 	for_each_atom(atom, object)
 		if (atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA ||
 		    atom->kind == ATOM_LITERAL)
-			claim_parts(object, atom);
+			find_parts(object, atom);
 	return ST_OK;
 }

@@ -64,7 +64,7 @@ static const struct atom *new_target(const struct atom *after)
 	for (size_t i = 0; i < after->nparts; i++)
 		for_each_ref(ref, after->parts[i])
 			if ((ref->to->kind == ATOM_FUNCTION || ref->to->kind == ATOM_DATA) &&
-			    !ref->to->twin && !is_bookkeeping(ref->to))
+			    !ref->to->peer && !is_macro_state(ref->to))
 				return ref->to;
 	return NULL;
 }
@@ -75,13 +75,13 @@ static void explain_function(const struct plan *plan, struct atom *after)
 	const struct debug_function *info = function_info(after);
 	const struct atom *new = new_target(after);
 
-	if (!after->twin || after->forced) {
+	if (!after->peer || after->forced) {
 		after->reason = after->forced ? "forced" : "new";
 		return;
 	}
 	add_inlined(plan, after, &inlined);
-	add_inlined(plan, after->twin, &inlined);
-	if (info && is_edited(plan, after->twin->unit, info->name)) {
+	add_inlined(plan, after->peer, &inlined);
+	if (info && is_edited(plan, after->peer->unit, info->name)) {
 		after->reason = is_clone(after) ? "clone" : "edited";
 		after->detail = is_clone(after) ? info->name : NULL;
 	} else if (inlined.n) {
@@ -95,7 +95,7 @@ static void explain_function(const struct plan *plan, struct atom *after)
 	}
 }
 
-void explain(struct plan *plan)
+void assign_reasons(struct plan *plan)
 {
 	for_each_unit(unit, plan)
 		for_each_atom(after, &unit->after)
@@ -103,7 +103,7 @@ void explain(struct plan *plan)
 				explain_function(plan, after);
 }
 
-static bool is_fixed(const struct plan *plan, const char *name)
+static bool is_patched(const struct plan *plan, const char *name)
 {
 	for_each_unit(unit, plan) {
 		for_each_atom(after, &unit->after) {
@@ -120,21 +120,21 @@ static bool is_fixed(const struct plan *plan, const char *name)
 	return false;
 }
 
-bool follows_from_fixed_code(const struct plan *plan, const struct atom *after)
+bool only_uses_patched_code(const struct plan *plan, const struct atom *after)
 {
 	AUTO(strings_free) struct strings inlined = {};
 	AUTO_FREE char *callee = NULL;
 
 	if (!strcmp(after->reason, "calls")) {
 		callee = stem_of(after->detail);
-		return is_fixed(plan, callee);
+		return is_patched(plan, callee);
 	}
 	if (strcmp(after->reason, "inlines"))
 		return false;
 	add_inlined(plan, after, &inlined);
-	add_inlined(plan, after->twin, &inlined);
+	add_inlined(plan, after->peer, &inlined);
 	for (size_t i = 0; i < inlined.n; i++)
-		if (!is_fixed(plan, inlined.v[i]))
+		if (!is_patched(plan, inlined.v[i]))
 			return false;
 	return true;
 }

@@ -9,9 +9,9 @@
  * Give each function that is not kept a reason: "new", "edited", "forced" or "indirect";
  * or, with a name as its detail, "clone", "inlines", "calls" or "uses".
  */
-void explain(struct plan *plan);
+void assign_reasons(struct plan *plan);
 
 /* Whether a function has changed only by way of others, each of which the patch does fix. */
-bool follows_from_fixed_code(const struct plan *plan, const struct atom *after);
+bool only_uses_patched_code(const struct plan *plan, const struct atom *after);
 
 #endif

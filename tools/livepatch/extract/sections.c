@@ -73,7 +73,7 @@ bool is_ignored(const char *section)
 		       ".text.startup._sub_I_*", ".text.exit._sub_D_*");
 }
 
-bool is_spent(const char *section, bool in_module)
+bool is_init_only(const char *section, bool in_module)
 {
 	return MATCHES(section, ".init*", ".head.text") ||
 	       (!in_module && MATCHES(section, ".exit*"));

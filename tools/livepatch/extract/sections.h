@@ -41,7 +41,7 @@ size_t entry_size(const struct formats *formats, const char *section);
 /* It says nothing that running code depends on, or that a copy should have. */
 bool is_ignored(const char *section);
 /* Its code runs once, or not at all, and its data is gone. */
-bool is_spent(const char *section, bool in_module);
+bool is_init_only(const char *section, bool in_module);
 /* Its code runs where nothing may be traced. */
 bool is_noinstr(const char *section);
 /* Where a copy of something from @section goes; NULL if it would not work in a module. */

@@ -56,19 +56,20 @@ static const Elf64_Rela *find_rela(const struct image *image, uint64_t place)
 	return NULL;
 }
 
-struct reading read_reference(const struct arch *arch, const struct target *target, uint64_t place,
-			      const struct relocation *relocation, const char *bytes)
+struct reloc_value read_reference(const struct arch *arch, const struct target *target,
+				  uint64_t place,
+				  const struct relocation *relocation, const char *bytes)
 {
 	const Elf64_Rela *rela = is_linked(target) ? NULL : find_rela(&target->image, place);
 	const Elf64_Sym *sym = rela ? &target->image.syms[ELF64_R_SYM(rela->r_info)] : NULL;
 	uint64_t word = machine_number(arch->machine, bytes, relocation->size);
 
 	if (!rela)
-		return (struct reading){
-			arch->decode(relocation->type, word, place) & relocation->shows,
-			relocation->shows,
+		return (struct reloc_value){
+			arch->decode(relocation->type, word, place) & relocation->readable,
+			relocation->readable,
 		};
-	return (struct reading){
+	return (struct reloc_value){
 		place_of(target, sym) + rela->r_addend, UINT64_MAX,
 		sym->st_shndx ? NULL : symbol_name(&target->image, sym),
 	};

@@ -14,15 +14,16 @@ const char *bytes_at(const struct target *target, uint64_t place, uint64_t size,
 uint64_t place_of(const struct target *target, const Elf64_Sym *sym);
 
 /* What a relocation came to: its symbol plus its addend, or for a module's import the addend. */
-struct reading {
+struct reloc_value {
 	uint64_t value;
 	uint64_t known;		/* the bits of that which could be read */
 	const char *import;
 };
 
 /* Of the relocation at @place, whose word is at @bytes. */
-struct reading read_reference(const struct arch *arch, const struct target *target, uint64_t place,
-			      const struct relocation *relocation, const char *bytes);
+struct reloc_value read_reference(const struct arch *arch, const struct target *target,
+				  uint64_t place,
+				  const struct relocation *relocation, const char *bytes);
 
 #define for_each_definition(def, target, wanted)					\
 	for (const struct definition *(def) = target_seek(target, wanted);		\

@@ -11,7 +11,7 @@
 #include "extract/split.h"
 
 /* A place where an atom starts: at a symbol, or where something points. */
-struct mark {
+struct boundary {
 	size_t section;
 	uint64_t offset;
 	const Elf64_Sym *sym;
@@ -19,13 +19,13 @@ struct mark {
 	bool replacement;
 };
 
-struct cutter {
+struct splitter {
 	struct object *object;
 	const struct image *image;
 	struct atom **by_symbol;
 	struct map statics;
-	struct mark *marks;
-	size_t nmarks;
+	struct boundary *bounds;
+	size_t nbounds;
 };
 
 int64_t rela_target(const struct object *object, const struct section *from,
@@ -46,7 +46,8 @@ bool rela_is_replacement(const struct object *object, const struct section *from
 	       rela->r_offset - ALT_REPLACEMENT_AT + size <= from->hdr.sh_size;
 }
 
-bool rela_is_void(const struct object *object, const struct section *from, const Elf64_Rela *rela)
+bool rela_is_ignored(const struct object *object, const struct section *from,
+		     const Elf64_Rela *rela)
 {
 	const struct arch *arch = object->arch;
 	const char *entry;
@@ -59,26 +60,26 @@ bool rela_is_void(const struct object *object, const struct section *from, const
 	       !(arch->has_callback && arch->has_callback(entry));
 }
 
-static bool is_wanted(const struct section *sec)
+static bool is_analysed(const struct section *sec)
 {
 	return sec && sec->hdr.sh_flags & SHF_ALLOC && !is_ignored(sec->name);
 }
 
-static bool has_extent(const Elf64_Sym *sym)
+static bool is_sized(const Elf64_Sym *sym)
 {
 	return sym && (ELF64_ST_TYPE(sym->st_info) == STT_OBJECT ||
 		       (ELF64_ST_TYPE(sym->st_info) == STT_FUNC && sym->st_size));
 }
 
-static void mark_symbols(struct cutter *c)
+static void add_symbol_bounds(struct splitter *c)
 {
 	for (const Elf64_Sym *sym = c->image->syms; sym < c->image->syms + c->image->nsyms; sym++) {
 		const char *name = symbol_name(c->image, sym);
 
 		if (*name && symbol_section(c->image, sym) && !is_mapping_symbol(name) &&
 		    ELF64_ST_TYPE(sym->st_info) != STT_SECTION)
-			*APPEND(c->marks, c->nmarks) =
-				(struct mark){ sym->st_shndx, sym->st_value, sym, name };
+			*APPEND(c->bounds, c->nbounds) =
+				(struct boundary){ sym->st_shndx, sym->st_value, sym, name };
 	}
 }
 
@@ -89,11 +90,11 @@ static bool is_shared(const struct section *sec)
 		       sec->hdr.sh_flags & SHF_STRINGS);
 }
 
-static void mark_targets(struct cutter *c, const struct section *relas)
+static void add_target_bounds(struct splitter *c, const struct section *relas)
 {
 	const struct section *from = &c->image->secs[relas->hdr.sh_info];
 
-	if (!is_wanted(from) || after_prefix(from->name, ".altinstr_"))
+	if (!is_analysed(from) || after_prefix(from->name, ".altinstr_"))
 		return;
 	for (size_t i = 0; i < nr_relas(relas); i++) {
 		const Elf64_Rela *rela = rela_at(relas, i);
@@ -102,12 +103,12 @@ static void mark_targets(struct cutter *c, const struct section *relas)
 		bool replacement = rela_is_replacement(c->object, from, rela);
 
 		if (!to || ELF64_ST_TYPE(sym->st_info) != STT_SECTION ||
-		    rela_is_void(c->object, from, rela))
+		    rela_is_ignored(c->object, from, rela))
 			continue;
 		/* Otherwise a table points into the middle of a piece. */
 		if (replacement ||
 		    (table_of(from->name) ? to->hdr.sh_flags & SHF_STRINGS : is_shared(to)))
-			*APPEND(c->marks, c->nmarks) = (struct mark){
+			*APPEND(c->bounds, c->nbounds) = (struct boundary){
 				sym->st_shndx, rela_target(c->object, from, rela),
 				.replacement = replacement,
 			};
@@ -115,46 +116,47 @@ static void mark_targets(struct cutter *c, const struct section *relas)
 }
 
 /* What a function reaches outside itself, such as a literal of its pool, is a piece. */
-static void mark_implied(struct cutter *c, const struct implied *implied, size_t n)
+static void add_implicit_bounds(struct splitter *c, const struct implicit_ref *implicit, size_t n)
 {
-	const struct implied *end = implied + n;
-	size_t nmarks = c->nmarks;
+	const struct implicit_ref *end = implicit + n;
+	size_t nbounds = c->nbounds;
 
-	for (size_t i = 0; i < nmarks; i++) {
-		const struct mark mark = c->marks[i];
-		const struct section *sec = &c->image->secs[mark.section];
+	for (size_t i = 0; i < nbounds; i++) {
+		const struct boundary bound = c->bounds[i];
+		const struct section *sec = &c->image->secs[bound.section];
 
-		if (!has_extent(mark.sym))
+		if (!is_sized(bound.sym))
 			continue;
-		while (implied < end &&
-		       (implied->sec < sec || (implied->sec == sec && implied->at < mark.offset)))
-			implied++;
-		for (; implied < end && implied->sec == sec &&
-		     implied->at - mark.offset < mark.sym->st_size; implied++)
-			if (implied->to - mark.offset >= mark.sym->st_size)
-				*APPEND(c->marks, c->nmarks) =
-					(struct mark){ mark.section, implied->to };
+		while (implicit < end &&
+		       (implicit->sec < sec ||
+			(implicit->sec == sec && implicit->at < bound.offset)))
+			implicit++;
+		for (; implicit < end && implicit->sec == sec &&
+		     implicit->at - bound.offset < bound.sym->st_size; implicit++)
+			if (implicit->to - bound.offset >= bound.sym->st_size)
+				*APPEND(c->bounds, c->nbounds) =
+					(struct boundary){ bound.section, implicit->to };
 	}
 }
 
 /* At one place: empty variables, then what has a size, then labels. */
-static int precedence(const struct mark *mark)
+static int precedence(const struct boundary *bound)
 {
-	if (!has_extent(mark->sym))
-		return mark->sym ? 3 : mark->replacement ? 4 : 5;
-	return !mark->sym->st_size ? 0 : ELF64_ST_BIND(mark->sym->st_info) == STB_WEAK ? 2 : 1;
+	if (!is_sized(bound->sym))
+		return bound->sym ? 3 : bound->replacement ? 4 : 5;
+	return !bound->sym->st_size ? 0 : ELF64_ST_BIND(bound->sym->st_info) == STB_WEAK ? 2 : 1;
 }
 
-static int compare_marks(const void *a, const void *b)
+static int compare_bounds(const void *a, const void *b)
 {
-	const struct mark *x = a, *y = b;
+	const struct boundary *x = a, *y = b;
 
 	return (x->section > y->section) - (x->section < y->section) ?:
 	       (x->offset > y->offset) - (x->offset < y->offset) ?:
 	       precedence(x) - precedence(y) ?: strcmp(x->name ?: "", y->name ?: "");
 }
 
-static struct atom *add_atom(struct cutter *c, enum atom_kind kind, const struct section *sec,
+static struct atom *add_atom(struct splitter *c, enum atom_kind kind, const struct section *sec,
 			     uint64_t start, uint64_t size)
 {
 	struct atom *atom = xzalloc(sizeof(*atom));
@@ -167,7 +169,7 @@ static struct atom *add_atom(struct cutter *c, enum atom_kind kind, const struct
 	return atom;
 }
 
-static enum atom_kind kind_of(const struct section *sec, const struct mark *mark)
+static enum atom_kind kind_of(const struct section *sec, const struct boundary *bound)
 {
 	static const char * const constants[] = {
 		"__func__.", "__FUNCTION__.", "__PRETTY_FUNCTION__.", "CSWTCH.", "C.",
@@ -175,76 +177,79 @@ static enum atom_kind kind_of(const struct section *sec, const struct mark *mark
 	};
 
 	if (sec->hdr.sh_flags & SHF_EXECINSTR)
-		return has_extent(mark->sym) && !ends_with(mark->name, ".cold") ? ATOM_FUNCTION :
-										  ATOM_PIECE;
-	if (mark->name ? !!after_prefix(mark->name, ".L") : sec->hdr.sh_flags & SHF_STRINGS)
+		return is_sized(bound->sym) && !ends_with(bound->name, ".cold") ? ATOM_FUNCTION :
+										  ATOM_FRAGMENT;
+	if (bound->name ? !!after_prefix(bound->name, ".L") : sec->hdr.sh_flags & SHF_STRINGS)
 		return ATOM_LITERAL;
-	if (!has_extent(mark->sym))
-		return ATOM_PIECE;
+	if (!is_sized(bound->sym))
+		return ATOM_FRAGMENT;
 	for (size_t i = 0; !(sec->hdr.sh_flags & SHF_WRITE) && i < ARRAY_SIZE(constants); i++)
-		if (after_prefix(mark->name, constants[i]))
+		if (after_prefix(bound->name, constants[i]))
 			return ATOM_LITERAL;
 	return ATOM_DATA;
 }
 
-static void give_name(struct cutter *c, struct atom *atom, const struct mark *mark)
+static void give_name(struct splitter *c, struct atom *atom, const struct boundary *bound)
 {
-	int bind = ELF64_ST_BIND(mark->sym->st_info);
-	bool global = bind != STB_LOCAL && !map_get(&c->statics, mark->name);
+	int bind = ELF64_ST_BIND(bound->sym->st_info);
+	bool global = bind != STB_LOCAL && !map_get(&c->statics, bound->name);
 
 	/* Of several names, one that other units know is best. */
 	if (!atom->name || (global && !atom->global)) {
-		atom->name = mark->name;
+		atom->name = bound->name;
 		atom->global = global;
 		atom->weak = bind == STB_WEAK;
 	}
-	if (atom->kind == ATOM_PIECE && !has_extent(mark->sym))
+	if (atom->kind == ATOM_FRAGMENT && !is_sized(bound->sym))
 		return;
-	c->by_symbol[mark->sym - c->image->syms] = atom;
-	*map_slot(&c->object->names, mark->name) = atom;
+	c->by_symbol[bound->sym - c->image->syms] = atom;
+	*map_slot(&c->object->names, bound->name) = atom;
 	if (global)
-		strings_add(&c->object->publics, mark->name);
+		strings_add(&c->object->publics, bound->name);
 }
 
-static uint64_t size_at(const struct section *sec, const struct mark *mark, const struct mark *end)
+static uint64_t size_at(const struct section *sec, const struct boundary *bound,
+			const struct boundary *end)
 {
-	const struct mark *next = mark;
-	uint64_t room = sec->hdr.sh_size - mark->offset;
+	const struct boundary *next = bound;
+	uint64_t room = sec->hdr.sh_size - bound->offset;
 
-	if (has_extent(mark->sym))
-		return mark->sym->st_size < room ? mark->sym->st_size : room;
+	if (is_sized(bound->sym))
+		return bound->sym->st_size < room ? bound->sym->st_size : room;
 	if (sec->hdr.sh_flags & SHF_STRINGS && sec->hdr.sh_entsize == 1 && sec->data && room)
-		return strnlen(sec->data + mark->offset, room - 1) + 1;
-	while (next < end && next->offset == mark->offset)
+		return strnlen(sec->data + bound->offset, room - 1) + 1;
+	while (next < end && next->offset == bound->offset)
 		next++;
-	return next < end && next->offset < sec->hdr.sh_size ? next->offset - mark->offset : room;
+	return next < end && next->offset < sec->hdr.sh_size ? next->offset - bound->offset : room;
 }
 
-static void cut_section(struct cutter *c, const struct section *sec, const struct mark *mark,
-			const struct mark *end)
+static void split_section(struct splitter *c, const struct section *sec,
+			  const struct boundary *bound,
+			  const struct boundary *end)
 {
 	struct atom *last = NULL;
 	uint64_t done = 0;
 
-	for (; mark < end && mark->offset <= sec->hdr.sh_size; mark++) {
-		if (mark->offset < done) {
-			if (mark->offset == last->start && has_extent(mark->sym))
-				give_name(c, last, mark);
+	for (; bound < end && bound->offset <= sec->hdr.sh_size; bound++) {
+		if (bound->offset < done) {
+			if (bound->offset == last->start && is_sized(bound->sym))
+				give_name(c, last, bound);
 			continue;
 		}
-		if (mark->offset > done)
-			add_atom(c, ATOM_PIECE, sec, done, mark->offset - done);
-		last = add_atom(c, kind_of(sec, mark), sec, mark->offset, size_at(sec, mark, end));
-		last->replacement = mark->replacement;
+		if (bound->offset > done)
+			add_atom(c, ATOM_FRAGMENT, sec, done, bound->offset - done);
+		last = add_atom(c, kind_of(sec, bound), sec, bound->offset,
+				size_at(sec, bound, end));
+		last->replacement = bound->replacement;
 		done = last->start + last->size;
-		if (mark->sym)
-			give_name(c, last, mark);
+		if (bound->sym)
+			give_name(c, last, bound);
 	}
 	if (done < sec->hdr.sh_size)
-		add_atom(c, ATOM_PIECE, sec, done, sec->hdr.sh_size - done);
+		add_atom(c, ATOM_FRAGMENT, sec, done, sec->hdr.sh_size - done);
 }
 
-static int cut_table(struct cutter *c, const struct section *sec, size_t size)
+static int split_table(struct splitter *c, const struct section *sec, size_t size)
 {
 	if (!size || sec->hdr.sh_size % size || !sec->data)
 		return fail(ST_UNSUPPORTED, "the entries of this kernel's %s are not of %zu bytes",
@@ -254,43 +259,44 @@ static int cut_table(struct cutter *c, const struct section *sec, size_t size)
 	return ST_OK;
 }
 
-static void sort_marks(struct cutter *c)
+static void sort_bounds(struct splitter *c)
 {
-	if (c->nmarks)
-		qsort(c->marks, c->nmarks, sizeof(*c->marks), compare_marks);
+	if (c->nbounds)
+		qsort(c->bounds, c->nbounds, sizeof(*c->bounds), compare_bounds);
 }
 
-int cut_object(struct object *object, const struct formats *formats, const struct implied *implied,
-	       size_t nimplied, struct atom **by_symbol)
+int split_object(struct object *object, const struct formats *formats,
+		 const struct implicit_ref *implicit,
+		 size_t nimplicit, struct atom **by_symbol)
 {
 	const struct image *image = &object->image;
 	const struct section *statics = image_section(image, STATICS_SECTION);
-	struct cutter c = { object, image, by_symbol };
+	struct splitter c = { object, image, by_symbol };
 	int status = ST_OK;
 	size_t end = 0;
 
 	for (const char *name = NULL; (name = next_string(statics, name));)
 		*map_slot(&c.statics, name) = &c;
-	mark_symbols(&c);
-	sort_marks(&c);
-	mark_implied(&c, implied, nimplied);
+	add_symbol_bounds(&c);
+	sort_bounds(&c);
+	add_implicit_bounds(&c, implicit, nimplicit);
 	for (size_t i = 1; i < image->nsecs; i++)
 		if (nr_relas(&image->secs[i]))
-			mark_targets(&c, &image->secs[i]);
-	sort_marks(&c);
+			add_target_bounds(&c, &image->secs[i]);
+	sort_bounds(&c);
 
 	for (size_t i = 1; !status && i < image->nsecs; i++) {
 		const struct section *sec = &image->secs[i];
 		size_t first = end;
 
-		while (end < c.nmarks && c.marks[end].section == i)
+		while (end < c.nbounds && c.bounds[end].section == i)
 			end++;
-		if (is_wanted(sec) && table_of(sec->name))
-			status = cut_table(&c, sec, entry_size(formats, sec->name));
-		else if (is_wanted(sec))
-			cut_section(&c, sec, c.marks + first, c.marks + end);
+		if (is_analysed(sec) && table_of(sec->name))
+			status = split_table(&c, sec, entry_size(formats, sec->name));
+		else if (is_analysed(sec))
+			split_section(&c, sec, c.bounds + first, c.bounds + end);
 	}
 	map_free(&c.statics);
-	free(c.marks);
+	free(c.bounds);
 	return status;
 }

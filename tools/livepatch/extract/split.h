@@ -7,8 +7,9 @@
 #include "extract/object.h"
 
 /* Every byte that is loaded and not ignored gets an atom. @by_symbol has one slot a symbol. */
-int cut_object(struct object *object, const struct formats *formats, const struct implied *implied,
-	       size_t nimplied, struct atom **by_symbol);
+int split_object(struct object *object, const struct formats *formats,
+		 const struct implicit_ref *implicit,
+		 size_t nimplicit, struct atom **by_symbol);
 
 /* Where in its symbol's section a relocation of the section @from points. */
 int64_t rela_target(const struct object *object, const struct section *from,
@@ -17,6 +18,7 @@ int64_t rela_target(const struct object *object, const struct section *from,
 bool rela_is_replacement(const struct object *object, const struct section *from,
 			 const Elf64_Rela *rela);
 /* An alternative that is empty points at whatever comes next, and means nothing by it. */
-bool rela_is_void(const struct object *object, const struct section *from, const Elf64_Rela *rela);
+bool rela_is_ignored(const struct object *object, const struct section *from,
+		     const Elf64_Rela *rela);
 
 #endif

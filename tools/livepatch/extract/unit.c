@@ -33,9 +33,9 @@ const struct debug_variable *variable_info(const struct atom *atom)
 	return debug_variable_at(debug, section, atom->start);
 }
 
-bool atom_is_spent(const struct atom *atom)
+bool atom_is_init_only(const struct atom *atom)
 {
-	return is_spent(atom->sec->name, in_module(atom->unit));
+	return is_init_only(atom->sec->name, in_module(atom->unit));
 }
 
 bool is_per_cpu(const struct atom *atom)
@@ -53,7 +53,7 @@ bool is_clone(const struct atom *atom)
 	return atom->kind == ATOM_FUNCTION && strchr(atom->name, '.');
 }
 
-void unit_empty(struct unit *unit)
+void unit_release(struct unit *unit)
 {
 	if (unit->debug_before)
 		debug_free(unit->debug_before);

@@ -28,7 +28,7 @@ const struct debug_function *function_info(const struct atom *atom);
 const struct debug_variable *variable_info(const struct atom *atom);
 
 /* Whether it is code that has run, or data that has gone. */
-bool atom_is_spent(const struct atom *atom);
+bool atom_is_init_only(const struct atom *atom);
 bool is_per_cpu(const struct atom *atom);
 /* Once the kernel, or its module, has started. */
 bool is_read_only(const struct atom *atom);
@@ -36,6 +36,6 @@ bool is_read_only(const struct atom *atom);
 bool is_clone(const struct atom *atom);
 
 /* Let go of all but its names. */
-void unit_empty(struct unit *unit);
+void unit_release(struct unit *unit);
 
 #endif

@@ -6,6 +6,6 @@
 #include "extract/plan.h"
 
 /* Add a finding for each. The functions must have their actions and their reasons. */
-void review(struct plan *plan);
+void find_unpatchable(struct plan *plan);
 
 #endif

@@ -16,7 +16,8 @@ struct group {
 	const Elf64_Sym *first, *end;
 };
 
-static void place(struct atom *atom, const struct target *shipped, const struct group *group)
+static void find_definition(struct atom *atom, const struct target *shipped,
+			    const struct group *group)
 {
 	atom->def = NULL;
 	atom->address = 0;
@@ -39,19 +40,19 @@ static const char *linked_word(const struct atom *atom, const char *theirs, uint
 	const struct arch *arch = atom->unit->plain.arch;
 	const struct target *shipped = atom->unit->shipped;
 	const char *ours = atom->data + at, *veneer;
-	int64_t distance = arch->detour ? arch->detour(ours, theirs + at) : 0;
+	int64_t distance = arch->veneer_distance ? arch->veneer_distance(ours, theirs + at) : 0;
 
 	if (!distance)
 		return theirs + at;
 	veneer = bytes_at(shipped, place_of(shipped, atom->def->sym) + at + distance,
 			  2 * arch->step, true);
-	return veneer && arch->detour(ours, veneer + arch->step) == -distance ? veneer :
+	return veneer && arch->veneer_distance(ours, veneer + arch->step) == -distance ? veneer :
 										  theirs + at;
 }
 
 /* Fails unless the rest of the word, which is not the relocation's, is as it was. */
-static bool read_at(const struct atom *atom, const char *theirs, const struct ref *ref,
-		    struct reading *reading)
+static bool read_linked_ref(const struct atom *atom, const char *theirs, const struct ref *ref,
+			    struct reloc_value *found)
 {
 	const struct arch *arch = atom->unit->plain.arch;
 	const struct target *shipped = atom->unit->shipped;
@@ -61,31 +62,31 @@ static bool read_at(const struct atom *atom, const char *theirs, const struct re
 	if (!relocation || ref->at + relocation->size > atom->size)
 		return false;
 	word = linked_word(atom, theirs, ref->at);
-	*reading = read_reference(arch, shipped, place_of(shipped, atom->def->sym) + ref->at,
-				  relocation, word);
+	*found = read_reference(arch, shipped, place_of(shipped, atom->def->sym) + ref->at,
+				relocation, word);
 	return !((machine_number(arch->machine, word, relocation->size) ^
 		  machine_number(arch->machine, atom->data + ref->at, relocation->size)) &
 		 ~relocation->field);
 }
 
 /* Where an address takes two instructions, the other has the same symbol and addend. */
-static void complete(const struct atom *atom, const char *theirs, const struct ref *ref,
-		     struct reading *reading)
+static void merge_other_half(const struct atom *atom, const char *theirs, const struct ref *ref,
+			     struct reloc_value *found)
 {
-	struct reading other;
+	struct reloc_value other;
 
 	for_each_ref(partner, atom) {
-		if (!~reading->known)
+		if (!~found->known)
 			return;
 		if (partner->to != ref->to || partner->addend != ref->addend ||
-		    !read_at(atom, theirs, partner, &other))
+		    !read_linked_ref(atom, theirs, partner, &other))
 			continue;
-		reading->value |= other.value & ~reading->known;
-		reading->known |= other.known;
+		found->value |= other.value & ~found->known;
+		found->known |= other.known;
 	}
 }
 
-static bool literal_agrees(const struct target *shipped, struct atom *literal, uint64_t address)
+static bool literal_matches(const struct target *shipped, struct atom *literal, uint64_t address)
 {
 	const char *theirs = bytes_at(shipped, address, literal->size, true);
 
@@ -95,33 +96,33 @@ static bool literal_agrees(const struct target *shipped, struct atom *literal, u
 	return theirs && !memcmp(theirs, literal->data, literal->size);
 }
 
-static bool reference_agrees(const struct atom *atom, const char *theirs, const struct ref *ref)
+static bool reference_matches(const struct atom *atom, const char *theirs, const struct ref *ref)
 {
 	const struct target *shipped = atom->unit->shipped;
 	const struct definition *def = ref->to->def;
-	struct reading reading;
+	struct reloc_value found;
 
 	if (ref->to->kind == ATOM_EXTERN)
 		def = global_definition(shipped, ref->to->name);
 	/* The linker may make a nop of the call of a weak function that nothing defines. */
-	if (!read_at(atom, theirs, ref, &reading))
+	if (!read_linked_ref(atom, theirs, ref, &found))
 		return ref->branch && ref->to->weak && !def;
-	if (reading.import)
-		return ref->to->kind == ATOM_EXTERN && !strcmp(reading.import, ref->to->name);
+	if (found.import)
+		return ref->to->kind == ATOM_EXTERN && !strcmp(found.import, ref->to->name);
 	if (ref->to->kind == ATOM_LITERAL) {
-		complete(atom, theirs, ref, &reading);
-		return ~reading.known ||
-		       literal_agrees(shipped, ref->to, reading.value - ref->addend);
+		merge_other_half(atom, theirs, ref, &found);
+		return ~found.known ||
+		       literal_matches(shipped, ref->to, found.value - ref->addend);
 	}
 	if (def)
-		return reading.value ==
-		       ((place_of(shipped, def->sym) + ref->addend) & reading.known);
+		return found.value ==
+		       ((place_of(shipped, def->sym) + ref->addend) & found.known);
 	/* What is left has no symbol: a piece, an entry, or a number from the linker. */
-	return ref->to->kind == ATOM_PIECE || ref->to->kind == ATOM_ENTRY ||
+	return ref->to->kind == ATOM_FRAGMENT || ref->to->kind == ATOM_ENTRY ||
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
 }
 
-static bool code_agrees(const struct target *shipped, const struct atom *atom)
+static bool code_matches(const struct target *shipped, const struct atom *atom)
 {
 	const struct arch *arch = atom->unit->plain.arch;
 	uint64_t start = atom->def ? place_of(shipped, atom->def->sym) : 0;
@@ -134,15 +135,15 @@ static bool code_agrees(const struct target *shipped, const struct atom *atom)
 		while (ref < end && ref->at < at)
 			ref++;
 		if (ref < end && ref->at == at) {
-			if (!reference_agrees(atom, theirs, ref))
+			if (!reference_matches(atom, theirs, ref))
 				return false;
 			len = relocation_of(arch, ref->type)->size;
 			continue;
 		}
 		len = memcmp(atom->data + at, linked_word(atom, theirs, at), arch->step) ? 0 :
 		      arch->step;
-		if (!len && arch->edit_length)
-			len = arch->edit_length(atom->data + at, theirs + at, atom->size - at);
+		if (!len && arch->nop_edit_length)
+			len = arch->nop_edit_length(atom->data + at, theirs + at, atom->size - at);
 		if (!len)
 			return false;
 	}
@@ -171,18 +172,18 @@ static const struct atom *misplaced_variable(const struct unit *unit)
 }
 
 /* Returns the first function that differs, and counts those that do not. */
-static const struct atom *try_group(struct unit *unit, const struct group *group, size_t *agreed)
+static const struct atom *try_group(struct unit *unit, const struct group *group, size_t *matched)
 {
 	const struct atom *first = NULL;
 
-	*agreed = 0;
+	*matched = 0;
 	for_each_atom(atom, &unit->plain)
-		place(atom, unit->shipped, group);
+		find_definition(atom, unit->shipped, group);
 	for_each_atom(atom, &unit->plain) {
 		if (!is_code(atom) || !atom->name || !atom->owner || atom->overridden)
 			continue;
-		if (code_agrees(unit->shipped, atom))
-			++*agreed;
+		if (code_matches(unit->shipped, atom))
+			++*matched;
 		else
 			first = first ?: atom;
 	}
@@ -223,7 +224,7 @@ static size_t count_statics(const struct unit *unit)
 	return n;
 }
 
-static bool has_site(const struct arch *arch, const struct atom *atom)
+static bool calls_ftrace(const struct arch *arch, const struct atom *atom)
 {
 	if (!arch->fentry_at)
 		return atom->patchable;
@@ -231,7 +232,7 @@ static bool has_site(const struct arch *arch, const struct atom *atom)
 	       !strcmp(atom->refs->to->name ?: "", "__fentry__");
 }
 
-static void tell_before(struct unit *unit)
+static void copy_results_to_before(struct unit *unit)
 {
 	for_each_atom(atom, &unit->before) {
 		const struct atom *plain = atom->name ? map_get(&unit->plain.names, atom->name) :
@@ -244,35 +245,35 @@ static void tell_before(struct unit *unit)
 			continue;
 		atom->def = plain->def;
 		atom->overridden = plain->overridden;
-		atom->traced = atom->kind == ATOM_FUNCTION && has_site(unit->plain.arch, plain);
+		atom->traced = atom->kind == ATOM_FUNCTION && calls_ftrace(unit->plain.arch, plain);
 	}
 }
 
-const char *prove_unit(struct unit *unit)
+const char *verify_unit(struct unit *unit)
 {
 	AUTO_FREE struct group *groups = NULL;
-	size_t n = list_groups(unit, &groups), best = 0, most = 0, ties = 0, agreed;
+	size_t n = list_groups(unit, &groups), best = 0, most = 0, ties = 0, matched;
 	const struct atom *differs;
 
 	for (size_t i = 0; i < n; i++) {
 		size_t score;
 
 		/* Failing groups are ranked too, to name the function that really differs. */
-		differs = try_group(unit, &groups[i], &agreed);
-		score = agreed + (differs ? 0 : unit->plain.natoms + count_statics(unit));
+		differs = try_group(unit, &groups[i], &matched);
+		score = matched + (differs ? 0 : unit->plain.natoms + count_statics(unit));
 		ties = score > most ? 0 : ties + (score == most && !differs && best);
 		if (score > most) {
 			best = i;
 			most = score;
 		}
 	}
-	differs = try_group(unit, &groups[best], &agreed);
+	differs = try_group(unit, &groups[best], &matched);
 	if (differs)
 		return differs->name;
 	/* Nothing tells two such units apart, so their statics stay unknown. */
 	if (ties)
 		for_each_atom(atom, &unit->plain)
-			place(atom, unit->shipped, &groups[0]);
-	tell_before(unit);
+			find_definition(atom, unit->shipped, &groups[0]);
+	copy_results_to_before(unit);
 	return NULL;
 }

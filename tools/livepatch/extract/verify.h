@@ -9,6 +9,6 @@
  * Returns the name of a function that differs, or NULL. Then each function and datum of
  * before knows which of the kernel's symbols it is, if there is one. Threads may use this.
  */
-const char *prove_unit(struct unit *unit);
+const char *verify_unit(struct unit *unit);
 
 #endif

@@ -53,7 +53,7 @@ static bool holds_copy(const struct search *search, Dwarf_Die *parent, int depth
 	return false;
 }
 
-static int print_if_host(Dwarf_Die *function, void *data)
+static int print_if_inliner(Dwarf_Die *function, void *data)
 {
 	const struct search *search = data;
 	Dwarf_Addr base, start, end;
@@ -85,7 +85,7 @@ static int take_if_at(Dwarf_Die *function, void *data)
 }
 
 /* Not every compiler writes .debug_aranges, so each unit is asked. */
-static void print_hosts(struct search *search, Dwarf_Addr address)
+static void print_inliners(struct search *search, Dwarf_Addr address)
 {
 	for (Dwarf_Die *unit = NULL;
 	     (unit = dwfl_module_nextcu(search->module, unit, &search->bias));) {
@@ -95,7 +95,7 @@ static void print_hosts(struct search *search, Dwarf_Addr address)
 			dwarf_getfuncs(unit, take_if_at, &locator, 0);
 		if (locator.origin) {
 			search->origin = locator.origin;
-			dwarf_getfuncs(unit, print_if_host, search, 0);
+			dwarf_getfuncs(unit, print_if_inliner, search, 0);
 			return;
 		}
 	}
@@ -113,7 +113,7 @@ static int search_for(Dwfl_Module *module, const char *path, const char *number)
 	    !dwfl_module_getsym_info(module, symbol, &sym, &address, NULL, NULL, NULL))
 		return fail(ST_USAGE, "%s: has no symbol numbered '%s'", path, number);
 	search.symbol = symbol;
-	print_hosts(&search, address);
+	print_inliners(&search, address);
 	return ST_OK;
 }
 

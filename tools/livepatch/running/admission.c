@@ -222,11 +222,11 @@ static bool is_present(const char *object)
 
 static void check_symbol(struct admission *a, const char *symbol)
 {
-	AUTO(wanted_free) struct wanted wanted = {};
+	AUTO(symbol_spec_free) struct symbol_spec wanted = {};
 	const char *fault;
 	struct ksym *sym;
 
-	if (!wanted_parse(&wanted, symbol) || !wanted.object) {
+	if (!symbol_spec_parse(&wanted, symbol) || !wanted.object) {
 		finding_add(a->findings, SEV_REFUSAL, "symbol", "the name %s is malformed", symbol);
 		return;
 	}

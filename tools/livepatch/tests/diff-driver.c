@@ -33,7 +33,8 @@ static int show(const struct change *change, const char *out)
 	    change->path);
 	if (change->removed)
 		return ST_OK;
-	return put(out, "after", change->path, &change->after) ?: hold_lines(change, out, &held) ?:
+	return put(out, "after", change->path, &change->after) ?:
+	       preserve_line_numbers(change, out, &held) ?:
 	       put(out, "held", change->path, &held);
 }
 

@@ -52,7 +52,7 @@ static void link_patch(const struct image *patch)
 	link_begin(&link, patch, &kernel);
 	status = link_resolve(&link);
 	if (status != ST_BAD_FILE)
-		link_vet(&link);
+		link_check(&link);
 	if (!status && !link_rewrite(&link, &result) && result.size &&
 	    !parse(&again, result.data, result.size, IMAGE_PATCH))
 		print_info(&again, false);

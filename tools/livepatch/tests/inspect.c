@@ -100,7 +100,7 @@ static int users(char **args, bool shipped)
 	return status;
 }
 
-static int bearing(char **args)
+static int effect(char **args)
 {
 	AUTO(strings_free) struct strings sources = {};
 	AUTO_FREE char *path = NULL, *why = NULL, *list = NULL;
@@ -113,7 +113,7 @@ static int bearing(char **args)
 	status = status ?: file_read(path, SIZE_MAX, &change.before, &mode) ?:
 		 file_read(args[2], SIZE_MAX, &change.after, &mode);
 	if (!status) {
-		fputs(names[judge_other_file(&tree, &change, &sources, &why)], stdout);
+		fputs(names[effect_of_other_file(&tree, &change, &sources, &why)], stdout);
 		list = strings_join(&sources, " ");
 		printf(" [%s] %s\n", list, why ?: "");
 	}
@@ -140,9 +140,9 @@ int main(int argc, char **argv)
 	if (!strcmp(after_prefix(command, "shipped-") ?: command, "users") && argc == 5)
 		return users(argv + 2, *command == 's');
 	if (!strcmp(command, "bearing") && argc == 5)
-		return bearing(argv + 2);
+		return effect(argv + 2);
 	if (strcmp(command, "scratch"))
 		return ST_USAGE;
 	clean_environment();
-	return with_scratch(run_in, argv + 2);
+	return run_with_scratch_dir(run_in, argv + 2);
 }

@@ -88,7 +88,7 @@ static void add_vdso(struct tree *tree, const char *dir)
 		AUTO_FREE char *command = ends_with(target, ".o") ? text_in(tree, saved) : NULL;
 
 		if (command && strstr(command, " -DBUILD_VDSO"))
-			tree_add_member(tree, target, VMLINUX, NULL, APART_VDSO);
+			tree_add_member(tree, target, VMLINUX, NULL, IMAGE_NAME_VDSO);
 	}
 }
 
@@ -104,11 +104,12 @@ static int add_hypervisor(struct tree *tree, const char *target)
 		strings_add(&link.flags, link.input);
 	for (size_t i = 0; !status && i < link.flags.n; i++)
 		if (ends_with(link.flags.v[i], ".o"))
-			tree_add_member(tree, link.flags.v[i], VMLINUX, NULL, APART_HYPERVISOR);
+			tree_add_member(tree, link.flags.v[i], VMLINUX, NULL,
+					IMAGE_NAME_HYPERVISOR);
 	return status;
 }
 
-static int add_those_apart(struct tree *tree)
+static int add_embedded_images(struct tree *tree)
 {
 	const struct arch *arch = tree->config.arch;
 
@@ -155,6 +156,6 @@ int open_build_tree(struct tree *tree, const char *dir)
 			    dir);
 	tree->vmlinux = format("%s/vmlinux", tree->build);
 	return config_read(&tree->config, config) ?: tree_complete(tree) ?: find_source(tree) ?:
-	       add_those_apart(tree) ?: add_vmlinux(tree) ?: add_modules(tree) ?:
+	       add_embedded_images(tree) ?: add_vmlinux(tree) ?: add_modules(tree) ?:
 	       tree_complete(tree);
 }

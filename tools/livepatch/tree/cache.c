@@ -90,7 +90,7 @@ static int make_config(const struct tree *tree)
 
 	split_blanks("make -s olddefconfig", &argv);
 	*APPEND(argv.v, argv.n) = format("O=%s", tree->build);
-	tree_name_tools(tree, &argv);
+	tree_add_tool_args(tree, &argv);
 	if (run_program(&argv, tree->source, &output))
 		return fail_with_output(ST_FAILED,
 					"cannot configure the source, which takes bison and flex",
@@ -99,11 +99,11 @@ static int make_config(const struct tree *tree)
 	       compare_configs(tree, &ours, &ours.names);
 }
 
-static int kbuild(const struct tree *tree, const char *words, struct blob *output)
+static int run_kbuild(const struct tree *tree, const char *words, struct blob *output)
 {
 	AUTO(strings_free) struct strings argv = {};
 
-	tree_make(tree, &argv);
+	tree_start_make(tree, &argv);
 	*APPEND(argv.v, argv.n) = format("-j%u", nr_cores());
 	split_blanks(words, &argv);
 	return run_program(&argv, NULL, output);
@@ -113,14 +113,14 @@ static int make_headers(const struct tree *tree)
 {
 	AUTO(blob_free) struct blob output = {};
 
-	if (kbuild(tree, "modules_prepare", &output))
+	if (run_kbuild(tree, "modules_prepare", &output))
 		return fail_with_output(ST_FAILED,
 					"cannot prepare the source, which takes bc, libelf-dev and libssl-dev",
 					&output);
 	return ST_OK;
 }
 
-static void keep_compile(const char *line, struct blob *commands)
+static void add_compile_command(const char *line, struct blob *commands)
 {
 	for (const char *next; line; line = next) {
 		AUTO(strings_free) struct strings words = {};
@@ -140,12 +140,12 @@ static int list_commands(const struct tree *tree, const char *dir)
 	AUTO(blob_free) struct blob commands = {};
 	AUTO(blob_free) struct blob output = {};
 
-	kbuild(tree, "-n -k -Oline ./", &output);
+	run_kbuild(tree, "-n -k -Oline ./", &output);
 	if (!strstr(output.data, " -o init/main.o "))
 		return fail_with_output(ST_FAILED, "kbuild does not list its commands", &output);
 	for (char *rest = output.data, *line; (line = strsep(&rest, "\n"));)
 		if (strstr(line, " -c "))
-			keep_compile(line, &commands);
+			add_compile_command(line, &commands);
 	return save(dir, "commands", commands.data, commands.size);
 }
 
@@ -159,7 +159,8 @@ static int list_includes(const struct tree *tree, const char *dir)
 	return save(dir, "includes", output.data, output.size);
 }
 
-static int fill(const struct tree *tree, const char *dir, const char *tarball, const char *headers)
+static int fill_cache(const struct tree *tree, const char *dir, const char *tarball,
+		      const char *headers)
 {
 	int status;
 
@@ -230,7 +231,7 @@ int cache_open(struct tree *tree, const char *tarball, const char *headers)
 		note("waiting for another run to prepare %s", dir);
 	while (!status && !flock(lock, LOCK_SH) && !is_ready(dir, stamp))
 		if (!flock(lock, LOCK_EX) && !is_ready(dir, stamp))
-			status = fill(tree, dir, tarball, headers) ?:
+			status = fill_cache(tree, dir, tarball, headers) ?:
 				 save(dir, "ready", stamp, strlen(stamp));
 	return status;
 }

@@ -21,7 +21,7 @@
 
 static const char * const extra_flags[] = {
 	[COMPILE_AS_IS] = "-c",
-	[COMPILE_FOR_PROOF] = "-S",
+	[COMPILE_FOR_VERIFY] = "-S",
 	/*
 	 * A copy keeps its frame until it returns, and assumes nothing of the registers that the
 	 * kernel's functions use. -fno-optimize-sibling-calls would change what is inlined too.
@@ -30,7 +30,7 @@ static const char * const extra_flags[] = {
 		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
 };
 
-static bool complain(struct blob *output, char *text)
+static bool append_error(struct blob *output, char *text)
 {
 	blob_add(output, text, strlen(text) + 1);
 	output->size--;
@@ -70,7 +70,7 @@ static bool make_statics_global(const char *path, bool functions, struct blob *o
 	size_t size = 0;
 
 	if (!file)
-		return complain(output, format("cannot open %s: %s\n", path, strerror(errno)));
+		return append_error(output, format("cannot open %s: %s\n", path, strerror(errno)));
 	while (getline(&line, &size, file) > 0)
 		scan_line(line, functions, &defined, &global);
 	fputs("\t.section " STATICS_SECTION ",\"\",@progbits\n", file);
@@ -78,7 +78,7 @@ static bool make_statics_global(const char *path, bool functions, struct blob *o
 		if (!map_get(&global, defined.v[i]))
 			fprintf(file, "\t.globl %s\n\t.asciz \"%s\"\n", defined.v[i], defined.v[i]);
 	if (fclose(file))
-		return complain(output, format("cannot write %s: %s\n", path, strerror(errno)));
+		return append_error(output, format("cannot write %s: %s\n", path, strerror(errno)));
 	return true;
 }
 
@@ -91,13 +91,13 @@ static bool restore_paths(const char *path, const struct overlay *overlay, struc
 	bool constant = false;
 
 	if (!text)
-		return complain(output, format("cannot read %s\n", path));
+		return append_error(output, format("cannot read %s\n", path));
 	for (char *rest = text, *line; (line = strsep(&rest, "\n"));) {
 		const char *tail = constant ? after_prefix(line, ours) : NULL;
-		AUTO_FREE char *mended = tail ? format("\t.string\t\"%s%s", overlay->tree->prefix,
-						       tail) : NULL;
+		AUTO_FREE char *restored = tail ? format("\t.string\t\"%s%s", overlay->tree->prefix,
+							 tail) : NULL;
 
-		blob_add(&result, mended ?: line, strlen(mended ?: line));
+		blob_add(&result, restored ?: line, strlen(restored ?: line));
 		blob_add(&result, "\n", 1);
 		constant = after_prefix(line, ".LC");
 	}
@@ -119,7 +119,7 @@ static void add_word(struct strings *argv, const struct overlay *overlay, const 
 }
 
 static bool assemble(const struct arch *arch, const struct recipe *recipe,
-		     const struct overlay *overlay, const char *cwd, enum manner manner,
+		     const struct overlay *overlay, const char *cwd, enum compile_mode mode,
 		     const char *object, struct blob *output)
 {
 	AUTO_FREE char *input = format("%s.s", object);
@@ -133,33 +133,34 @@ static bool assemble(const struct arch *arch, const struct recipe *recipe,
 			add_word(&argv, overlay, word);
 	}
 	split_blanks(arch->as_flags, &argv);
-	if (manner == COMPILE_FOR_PATCH)
+	if (mode == COMPILE_FOR_PATCH)
 		split_blanks(arch->copy_as_flags, &argv);
 	split_blanks("-c -o", &argv);
 	strings_add(&argv, object);
 	strings_add(&argv, input);
 	if (overlay && is_sanitized(recipe) && !restore_paths(input, overlay, output))
 		return false;
-	return make_statics_global(input, manner == COMPILE_FOR_PATCH, output) &&
+	return make_statics_global(input, mode == COMPILE_FOR_PATCH, output) &&
 	       !run_program(&argv, cwd, output) && !unlink(input);
 }
 
-static bool read_the_overlay(const struct overlay *overlay, const char *list, struct blob *output)
+static bool check_overlay_was_read(const struct overlay *overlay, const char *list,
+				   struct blob *output)
 {
 	AUTO_FREE char *reads = file_text(list);
-	AUTO_FREE char *leak = overlay_leak(overlay, reads ?: "");
+	AUTO_FREE char *leak = overlay_find_leak(overlay, reads ?: "");
 
 	if (!reads)
-		return complain(output, format("cannot read %s\n", list));
+		return append_error(output, format("cannot read %s\n", list));
 	if (!leak)
 		return true;
-	return complain(output,
-			format("error: '%s' leads to the file as it was: include it without '..'\n",
-			       leak));
+	return append_error(output,
+			    format("error: '%s' leads to the file as it was: include it without '..'\n",
+				   leak));
 }
 
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
-	     enum manner manner, const char *object, struct blob *output)
+	     enum compile_mode mode, const char *object, struct blob *output)
 {
 	const struct arch *arch = tree->config.arch;
 	const char *cwd = overlay ? overlay_cwd(overlay) : tree->build;
@@ -168,11 +169,11 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 
 	for (size_t i = 0; i < recipe->flags.n; i++)
 		add_word(&argv, overlay, recipe->flags.v[i]);
-	split_blanks(extra_flags[manner], &argv);
-	if (manner != COMPILE_AS_IS)
-		split_blanks(manner == COMPILE_FOR_PATCH ? arch->copy_cc_flags :
-							   arch->proof_cc_flags, &argv);
-	if (manner == COMPILE_FOR_PATCH)
+	split_blanks(extra_flags[mode], &argv);
+	if (mode != COMPILE_AS_IS)
+		split_blanks(mode == COMPILE_FOR_PATCH ? arch->copy_cc_flags :
+							 arch->verify_cc_flags, &argv);
+	if (mode == COMPILE_FOR_PATCH)
 		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
 	if (overlay) {
 		*APPEND(argv.v, argv.n) = format("-Wp,-MMD,%s", list);
@@ -180,10 +181,10 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 		*APPEND(argv.v, argv.n) = format("-I%s/../include", overlay->dir);
 	}
 	strings_add(&argv, "-o");
-	*APPEND(argv.v, argv.n) = format("%s%s", object, manner == COMPILE_AS_IS ? "" : ".s");
+	*APPEND(argv.v, argv.n) = format("%s%s", object, mode == COMPILE_AS_IS ? "" : ".s");
 	add_word(&argv, overlay, recipe->input);
 	return !run_program(&argv, cwd, output) &&
-	       (!overlay || read_the_overlay(overlay, list, output)) &&
-	       (manner == COMPILE_AS_IS ||
-		assemble(arch, recipe, overlay, cwd, manner, object, output));
+	       (!overlay || check_overlay_was_read(overlay, list, output)) &&
+	       (mode == COMPILE_AS_IS ||
+		assemble(arch, recipe, overlay, cwd, mode, object, output));
 }

@@ -7,11 +7,11 @@
 #include "tree/overlay.h"
 #include "tree/recipe.h"
 
-enum manner {
+enum compile_mode {
 	/* The kernel's command, and nothing else. */
 	COMPILE_AS_IS,
 	/* The same code, but each datum is referred to by its own symbol, or by an anchor. */
-	COMPILE_FOR_PROOF,
+	COMPILE_FOR_VERIFY,
 	/* So is each function, and any of them can be moved to a patch. With debug information. */
 	COMPILE_FOR_PATCH,
 };
@@ -21,6 +21,6 @@ enum manner {
  * prints nothing: what the compiler said is added to @output.
  */
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
-	     enum manner manner, const char *object, struct blob *output);
+	     enum compile_mode mode, const char *object, struct blob *output);
 
 #endif

@@ -15,26 +15,26 @@
 struct search {
 	const struct tree *tree;
 	const struct strings *paths;
-	struct map suspects;	/* of a packaged tree: the files that may include a path */
+	struct map includers;	/* of a packaged tree: the files that may include a path */
 	bool *chosen;
 	atomic_bool *used;
 	atomic_size_t found;
 };
 
-static bool is_suspect(const struct search *search, const char *spelling)
+static bool is_includer(const struct search *search, const char *spelling)
 {
 	AUTO_FREE char *path = source_path(search->tree, spelling);
 
-	return map_get(&search->suspects, path);
+	return map_get(&search->includers, path);
 }
 
-static bool is_worth_asking(const struct search *search, const struct recipe *recipe)
+static bool may_depend(const struct search *search, const struct recipe *recipe)
 {
 	for (size_t i = 1; i < recipe->flags.n; i++)
 		if (!strcmp(recipe->flags.v[i - 1], "-include") &&
-		    is_suspect(search, recipe->flags.v[i]))
+		    is_includer(search, recipe->flags.v[i]))
 			return true;
-	return is_suspect(search, recipe->input);
+	return is_includer(search, recipe->input);
 }
 
 static int search_member(void *context, size_t i)
@@ -44,7 +44,7 @@ static int search_member(void *context, size_t i)
 	AUTO(recipe_free) struct recipe recipe = {};
 	int status = recipe_load(tree, &tree->members[i], &recipe);
 
-	if (status || (!recipe.reads && !is_worth_asking(search, &recipe)))
+	if (status || (!recipe.reads && !may_depend(search, &recipe)))
 		return status;
 	status = recipe_list_reads(tree, &tree->members[i], &recipe);
 	for (size_t j = 0; !status && j < search->paths->n; j++) {
@@ -60,7 +60,7 @@ static int search_member(void *context, size_t i)
 	return status;
 }
 
-static int list_suspects(struct search *search)
+static int list_includers(struct search *search)
 {
 	AUTO(strings_free) struct strings paths = {};
 	int status;
@@ -69,11 +69,11 @@ static int list_suspects(struct search *search)
 		strings_add(&paths, search->paths->v[i]);
 	status = add_includers(search->tree, &paths);
 	for (size_t i = 0; i < paths.n; i++)
-		*map_slot(&search->suspects, paths.v[i]) = search;
+		*map_slot(&search->includers, paths.v[i]) = search;
 	return status;
 }
 
-int find_readers(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used)
+int find_dependents(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used)
 {
 	AUTO_FREE atomic_bool *seen = xzalloc(paths->n * sizeof(*seen));
 	struct search search = { tree, paths, .chosen = chosen, .used = seen };
@@ -81,10 +81,10 @@ int find_readers(const struct tree *tree, const struct strings *paths, bool *cho
 
 	if (!paths->n)
 		return ST_OK;
-	status = (tree->includes ? list_suspects(&search) : ST_OK) ?:
+	status = (tree->includes ? list_includers(&search) : ST_OK) ?:
 		 run_jobs("finding the units", tree->nmembers, search_member, &search);
 	for (size_t i = 0; i < paths->n; i++)
 		used[i] = seen[i];
-	map_free(&search.suspects);
+	map_free(&search.includers);
 	return status;
 }

@@ -12,6 +12,6 @@
 #define UNITS_MAX 1000
 
 /* Set @chosen for each member that reads one of @paths, and @used for each path that is read. */
-int find_readers(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used);
+int find_dependents(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used);
 
 #endif

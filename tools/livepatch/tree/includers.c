@@ -19,9 +19,9 @@ struct include {
 	struct include *next;	/* with the same last component */
 };
 
-static bool is_for_us(const struct tree *tree, const char *file)
+static bool is_kernel_source(const struct tree *tree, const char *file)
 {
-	return !after_prefix(file, "tools/") && !is_foreign(tree, file);
+	return !after_prefix(file, "tools/") && !is_for_other_arch(tree, file);
 }
 
 static void index_lines(const struct tree *tree, char *text, struct include *all,
@@ -31,7 +31,7 @@ static void index_lines(const struct tree *tree, char *text, struct include *all
 		char *file = strsep(&line, ":"), *name = line ? strpbrk(line, "<\"") : NULL;
 		void **slot;
 
-		if (!name || !is_for_us(tree, file))
+		if (!name || !is_kernel_source(tree, file))
 			continue;
 		slot = map_slot(by_name, basename(name + 1));
 		*all = (struct include){ file, name + 1, *name == '"', *slot };
@@ -39,7 +39,7 @@ static void index_lines(const struct tree *tree, char *text, struct include *all
 	}
 }
 
-static bool may_mean(const struct tree *tree, const struct include *include, const char *path)
+static bool may_resolve_to(const struct tree *tree, const struct include *include, const char *path)
 {
 	AUTO_FREE char *normal = path_normal(include->name);
 	const char *tail = normal;
@@ -76,7 +76,8 @@ int add_includers(const struct tree *tree, struct strings *paths)
 		const struct include *include = map_get(&by_name, basename(paths->v[i]));
 
 		for (; include; include = include->next) {
-			if (map_get(&seen, include->file) || !may_mean(tree, include, paths->v[i]))
+			if (map_get(&seen, include->file) ||
+			    !may_resolve_to(tree, include, paths->v[i]))
 				continue;
 			*map_slot(&seen, include->file) = text;
 			strings_add(paths, include->file);

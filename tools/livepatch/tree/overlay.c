@@ -14,7 +14,7 @@
 #include "tree/words.h"
 
 /* Turn the link at @path, whose parent is real, into a directory of links. */
-static int open_dir(const struct overlay *overlay, const char *path)
+static int expand_dir(const struct overlay *overlay, const char *path)
 {
 	AUTO_FREE char *from = format("%s/%s", overlay->tree->source, path);
 	AUTO_FREE char *to = format("%s/%s", overlay->dir, path);
@@ -38,7 +38,7 @@ static int open_dir(const struct overlay *overlay, const char *path)
 }
 
 /* Make each directory on the way to @path real. */
-static int open_way(const struct overlay *overlay, const char *path)
+static int expand_parents(const struct overlay *overlay, const char *path)
 {
 	int status = ST_OK;
 
@@ -48,7 +48,7 @@ static int open_way(const struct overlay *overlay, const char *path)
 
 		if (after_prefix(dir, "..") || *dir == '/' || !*spelling)
 			break;
-		status = open_dir(overlay, dir);
+		status = expand_dir(overlay, dir);
 	}
 	return status;
 }
@@ -56,14 +56,14 @@ static int open_way(const struct overlay *overlay, const char *path)
 int overlay_begin(struct overlay *overlay, const struct tree *tree, const char *dir)
 {
 	*overlay = (struct overlay){ tree, format("%s", dir) };
-	return open_dir(overlay, "");
+	return expand_dir(overlay, "");
 }
 
 int overlay_put(struct overlay *overlay, const char *path, const struct blob *content)
 {
 	AUTO_FREE char *from = format("%s/%s", overlay->tree->source, path);
 	AUTO_FREE char *to = format("%s/%s", overlay->dir, path);
-	int status = open_way(overlay, path);
+	int status = expand_parents(overlay, path);
 	struct stat st;
 
 	if (status)
@@ -74,7 +74,7 @@ int overlay_put(struct overlay *overlay, const char *path, const struct blob *co
 	return content ? path_write(to, content->data, content->size) : ST_OK;
 }
 
-int overlay_admit(const struct overlay *overlay, const struct recipe *recipe)
+int overlay_prepare(const struct overlay *overlay, const struct recipe *recipe)
 {
 	AUTO(strings_free) struct strings words = {};
 	int status = ST_OK;
@@ -86,7 +86,7 @@ int overlay_admit(const struct overlay *overlay, const struct recipe *recipe)
 
 		if (path && *path != '-' && !ends_with(path, ":") &&
 		    (strstr(path, "../") || i == words.n - 1))
-			status = open_way(overlay, path);
+			status = expand_parents(overlay, path);
 	}
 	return status;
 }
@@ -113,7 +113,7 @@ const char *overlay_cwd(const struct overlay *overlay)
 	return *overlay->tree->prefix ? overlay->tree->build : overlay->dir;
 }
 
-char *overlay_leak(const struct overlay *overlay, const char *reads)
+char *overlay_find_leak(const struct overlay *overlay, const char *reads)
 {
 	AUTO(strings_free) struct strings words = {};
 

@@ -24,12 +24,12 @@ int overlay_begin(struct overlay *overlay, const struct tree *tree, const char *
 /* With NULL, the file is gone. */
 int overlay_put(struct overlay *overlay, const char *path, const struct blob *content);
 /* See to it that no ".." of this command leads back into the original. */
-int overlay_admit(const struct overlay *overlay, const struct recipe *recipe);
+int overlay_prepare(const struct overlay *overlay, const struct recipe *recipe);
 
 /* A word of a command, and the directory to run it in, for the overlay. */
 char *overlay_word(const struct overlay *overlay, const char *word);
 const char *overlay_cwd(const struct overlay *overlay);
 /* The first of the files in @reads that the overlay should have hidden; or NULL. */
-char *overlay_leak(const struct overlay *overlay, const char *reads);
+char *overlay_find_leak(const struct overlay *overlay, const char *reads);
 
 #endif

@@ -72,9 +72,9 @@ static void add_command(struct tree *tree, const char *command)
 	/* A module's assembly is not told its module's name. It is only ever compared. */
 	if (!strings_have(&words, "-DMODULE") || !*names) {
 		tree_add_member(tree, target, VMLINUX, command,
-				strings_have(&words, "-DBUILD_VDSO") ? APART_VDSO :
+				strings_have(&words, "-DBUILD_VDSO") ? IMAGE_NAME_VDSO :
 				arch->hypervisor && strings_have(&words, arch->hypervisor_flag) ?
-				APART_HYPERVISOR : NULL);
+				IMAGE_NAME_HYPERVISOR : NULL);
 		return;
 	}
 	copy = format("%s", names);

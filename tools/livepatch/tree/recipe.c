@@ -98,7 +98,7 @@ static int generate(const struct tree *tree, const struct member *member, struct
 	AUTO(strings_free) struct strings argv = {};
 
 	flock(lock, LOCK_EX);
-	tree_make(tree, &argv);
+	tree_start_make(tree, &argv);
 	strings_add(&argv, member->target);
 	blob_free(output);
 	return run_program(&argv, NULL, output);
@@ -131,7 +131,7 @@ char *source_path(const struct tree *tree, const char *spelling)
 	return path_normal(after_prefix(spelling, tree->prefix) ?: spelling);
 }
 
-static bool spells(const struct tree *tree, const char *word, int len, const char *path)
+static bool word_is_path(const struct tree *tree, const char *word, int len, const char *path)
 {
 	AUTO_FREE char *spelling = format("%.*s", len, word);
 	AUTO_FREE char *found = source_path(tree, spelling);
@@ -148,7 +148,7 @@ bool recipe_reads(const struct tree *tree, const struct recipe *recipe, const ch
 
 		while (start > recipe->reads && !isspace(start[-1]))
 			start--;
-		if ((!*end || isspace(*end)) && spells(tree, start, end - start, path))
+		if ((!*end || isspace(*end)) && word_is_path(tree, start, end - start, path))
 			return true;
 	}
 	return false;

@@ -20,10 +20,10 @@ void tree_add_module(struct tree *tree, const char *path)
 }
 
 void tree_add_member(struct tree *tree, const char *target, const char *object, const char *command,
-		     const char *apart)
+		     const char *embedded_in)
 {
 	*APPEND(tree->members, tree->nmembers) =
-		(struct member){ format("%s", target), format("%s", object), command, apart };
+		(struct member){ format("%s", target), format("%s", object), command, embedded_in };
 }
 
 static int compare_members(const void *a, const void *b)
@@ -36,7 +36,7 @@ static int compare_members(const void *a, const void *b)
 static int check_config(const struct tree *tree)
 {
 	static const struct {
-		const char *option, *fault;
+		const char *option, *error;
 		bool wanted;
 	} rules[] = {
 		{ "LIVEPATCH", "was built without CONFIG_LIVEPATCH", true },
@@ -54,7 +54,7 @@ static int check_config(const struct tree *tree)
 			    tree->release);
 	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
 		if (config_has(&tree->config, rules[i].option) != rules[i].wanted)
-			return fail(ST_UNSUPPORTED, "Linux %s %s", tree->release, rules[i].fault);
+			return fail(ST_UNSUPPORTED, "Linux %s %s", tree->release, rules[i].error);
 	return ST_OK;
 }
 
@@ -65,7 +65,7 @@ int tree_complete(struct tree *tree)
 	return check_config(tree);
 }
 
-bool is_foreign(const struct tree *tree, const char *path)
+bool is_for_other_arch(const struct tree *tree, const char *path)
 {
 	const char *rest = after_prefix(path, "arch/");
 	const char *own = rest ? after_prefix(rest, tree->config.arch->name) : NULL;
@@ -84,7 +84,7 @@ char *tree_tool(const struct tree *tree, const char *name)
 	return format("%.*s-%s", (int)(end - cc), cc, name);
 }
 
-void tree_name_tools(const struct tree *tree, struct strings *argv)
+void tree_add_tool_args(const struct tree *tree, struct strings *argv)
 {
 	AUTO_FREE char *prefix = tree_tool(tree, "");
 
@@ -93,13 +93,13 @@ void tree_name_tools(const struct tree *tree, struct strings *argv)
 	*APPEND(argv->v, argv->n) = format("CC=%s", tree->cc);
 }
 
-void tree_make(const struct tree *tree, struct strings *argv)
+void tree_start_make(const struct tree *tree, struct strings *argv)
 {
 	strings_add(argv, "make");
 	strings_add(argv, "-s");
 	strings_add(argv, "-C");
 	strings_add(argv, tree->build);
-	tree_name_tools(tree, argv);
+	tree_add_tool_args(tree, argv);
 	*APPEND(argv->v, argv->n) = format("KERNELRELEASE=%s", tree->release);
 }
 

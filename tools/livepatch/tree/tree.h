@@ -19,11 +19,11 @@ struct member {
 	char *target;		/* "fs/eventfd.o" */
 	char *object;		/* VMLINUX, or a module's name */
 	const char *command;	/* NULL: it is in kbuild's .cmd file */
-	const char *apart;	/* "the vDSO", if it is a part of that or the like; else NULL */
+	const char *embedded_in;	/* "the vDSO", if it is a part of that or the like; else NULL */
 };
 
-#define APART_VDSO		"the vDSO"
-#define APART_HYPERVISOR	"the hypervisor"
+#define IMAGE_NAME_VDSO		"the vDSO"
+#define IMAGE_NAME_HYPERVISOR	"the hypervisor"
 
 struct tree {
 	char *build, *source;	/* absolute */
@@ -39,18 +39,18 @@ struct tree {
 
 void tree_add_module(struct tree *tree, const char *path);
 void tree_add_member(struct tree *tree, const char *target, const char *object, const char *command,
-		     const char *apart);
+		     const char *embedded_in);
 /* Once the members are in: work out the rest, and refuse a kernel that cannot be served. */
 int tree_complete(struct tree *tree);
 
 /* Whether @path of the source belongs to another architecture. */
-bool is_foreign(const struct tree *tree, const char *path);
+bool is_for_other_arch(const struct tree *tree, const char *path);
 /* The name of one of the binutils that go with its compiler. */
 char *tree_tool(const struct tree *tree, const char *name);
 /* Start a command that runs kbuild on the tree. */
-void tree_make(const struct tree *tree, struct strings *argv);
+void tree_start_make(const struct tree *tree, struct strings *argv);
 /* Add just the words that tell kbuild of the machine and the compiler. */
-void tree_name_tools(const struct tree *tree, struct strings *argv);
+void tree_add_tool_args(const struct tree *tree, struct strings *argv);
 /* Say that @what failed, with the last lines of its @output. Returns @status. */
 int fail_with_output(int status, const char *what, const struct blob *output);
 
