@@ -22,13 +22,14 @@ endif
 
 # The libraries that each wing brings in.
 elf-libs := libelf zlib liblzma libzstd
-running-libs := libkmod
-cli-libs := smartcols jansson
+change-libs := libkmod
+output-libs := smartcols jansson
 inlines-libs := libdw
 debug-libs := libdw
 builder-libs := jansson
 
-wings := cli package author running store elf base
+wings := cli deploy health package boot change rehearse output author loaded running process \
+	 store elf base
 sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
@@ -43,7 +44,8 @@ builder-needs := $(foreach wing,$(builder-wings),$($(wing)-libs))
 inlines-objects := $(call objects-of,inlines base)
 all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
 # These need no running kernel, and are what the fuzzer covers.
-offline := $(call sources-of,author elf base) cli/describe.c cli/info.c cli/json.c cli/table.c
+offline := $(call sources-of,author elf base) cli/describe.c cli/info.c output/json.c \
+	   output/table.c
 
 cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initializers \
 	 -Wmissing-prototypes -Wshadow -fsigned-char -iquote . -D_GNU_SOURCE \

@@ -5,10 +5,10 @@
 #include "base/status.h"
 #include "base/unknown.h"
 #include "cli/check.h"
-#include "cli/inventory.h"
-#include "cli/json.h"
-#include "cli/problems.h"
-#include "running/oops.h"
+#include "health/inventory.h"
+#include "health/problems.h"
+#include "loaded/faults.h"
+#include "output/json.h"
 
 static long is_healthy(const struct inventory *all, const struct problems *problems)
 {

@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "base/strings.h"
 #include "cli/describe.h"
-#include "cli/json.h"
-#include "cli/table.h"
+#include "output/json.h"
+#include "output/table.h"
 
 void add_about(json_t *object, const struct about *about)
 {

@@ -10,9 +10,9 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/fixed.h"
-#include "cli/inventory.h"
-#include "cli/json.h"
-#include "cli/table.h"
+#include "health/inventory.h"
+#include "output/json.h"
+#include "output/table.h"
 
 /* A slip of the keys must not pass for a missing fix. A name that a patch uses is none. */
 static int add_operand(struct strings *cves, const struct strings *named, const char *operand)

@@ -10,11 +10,11 @@
 #include "base/unknown.h"
 #include "cli/describe.h"
 #include "cli/info.h"
-#include "cli/json.h"
-#include "cli/table.h"
 #include "elf/about.h"
 #include "elf/symbol_spec.h"
 #include "elf/tables.h"
+#include "output/json.h"
+#include "output/table.h"
 
 #define CANNOT_TELL "cannot tell, as the module sets that at run time"
 

@@ -13,15 +13,15 @@
 #include "base/text.h"
 #include "base/unknown.h"
 #include "cli/describe.h"
-#include "cli/inventory.h"
-#include "cli/json.h"
 #include "cli/list.h"
 #include "cli/operand.h"
-#include "cli/problems.h"
-#include "cli/table.h"
+#include "health/inventory.h"
+#include "health/problems.h"
+#include "loaded/patch.h"
+#include "loaded/state.h"
+#include "output/json.h"
+#include "output/table.h"
 #include "running/kernel.h"
-#include "running/patch.h"
-#include "running/state.h"
 
 /* A cumulative patch may fix dozens. */
 #define CVES_LISTED 3

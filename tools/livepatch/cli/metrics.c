@@ -16,13 +16,13 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/unknown.h"
-#include "cli/inventory.h"
 #include "cli/metrics.h"
-#include "cli/problems.h"
-#include "running/blockers.h"
+#include "health/inventory.h"
+#include "health/problems.h"
+#include "loaded/blockers.h"
+#include "loaded/patch.h"
+#include "loaded/state.h"
 #include "running/kernel.h"
-#include "running/patch.h"
-#include "running/state.h"
 
 static const struct gauge {
 	const char *name, *help;

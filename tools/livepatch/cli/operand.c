@@ -12,7 +12,7 @@
 #include "cli/operand.h"
 #include "elf/image.h"
 #include "elf/parameters.h"
-#include "running/state.h"
+#include "loaded/state.h"
 
 bool is_file_operand(const char *operand)
 {

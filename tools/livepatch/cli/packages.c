@@ -9,13 +9,13 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "cli/json.h"
 #include "cli/packages.h"
-#include "cli/table.h"
-#include "package/keep.h"
+#include "loaded/state.h"
+#include "output/json.h"
+#include "output/table.h"
+#include "package/install.h"
 #include "running/builds.h"
 #include "running/kernel.h"
-#include "running/state.h"
 
 struct standing {
 	struct manifest manifest;

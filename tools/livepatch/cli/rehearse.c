@@ -9,13 +9,13 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "cli/causes.h"
-#include "cli/json.h"
 #include "cli/rehearse.h"
-#include "cli/table.h"
+#include "loaded/origin.h"
+#include "output/blockers.h"
+#include "output/json.h"
+#include "output/table.h"
+#include "rehearse/rehearsal.h"
 #include "running/kernel.h"
-#include "running/origin.h"
-#include "running/rehearsal.h"
 #include "store/store.h"
 
 #define SAMPLE_MS 3000

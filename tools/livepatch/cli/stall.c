@@ -9,15 +9,15 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
-#include "cli/await.h"
-#include "cli/causes.h"
+#include "change/await.h"
 #include "cli/operand.h"
 #include "cli/stall.h"
-#include "running/blockers.h"
+#include "loaded/blockers.h"
+#include "loaded/state.h"
+#include "loaded/sysfs.h"
+#include "output/blockers.h"
 #include "running/kernel.h"
 #include "running/kmsg.h"
-#include "running/state.h"
-#include "running/sysfs.h"
 
 #define FORCE_WAIT_MS 60000
 

@@ -9,16 +9,16 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "base/unknown.h"
-#include "cli/causes.h"
-#include "cli/json.h"
 #include "cli/operand.h"
 #include "cli/why.h"
-#include "running/blockers.h"
+#include "loaded/blockers.h"
+#include "loaded/faults.h"
+#include "loaded/patch.h"
+#include "loaded/pins.h"
+#include "loaded/state.h"
+#include "output/blockers.h"
+#include "output/json.h"
 #include "running/kernel.h"
-#include "running/oops.h"
-#include "running/patch.h"
-#include "running/pins.h"
-#include "running/state.h"
 
 static void print_text(const struct patch *patch, const struct blockers *blockers)
 {

@@ -13,8 +13,8 @@
 #include "base/status.h"
 #include "base/strings.h"
 #include "base/text.h"
+#include "loaded/state.h"
 #include "running/kmsg.h"
-#include "running/state.h"
 
 int kmsg_open(void)
 {

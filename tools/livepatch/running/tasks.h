@@ -6,7 +6,7 @@
 #include <stdbool.h>
 
 #include "base/strings.h"
-#include "running/state.h"
+#include "loaded/state.h"
 
 struct task_stat {
 	char state;			/* R, S, D and so on */

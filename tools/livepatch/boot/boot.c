@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl boot and confirm. A mark is on the disk before the code that it guards can run. */
+#include <string.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "boot/boot.h"
+#include "boot/plan.h"
+#include "change/change.h"
+#include "loaded/faults.h"
+#include "loaded/origin.h"
+#include "loaded/state.h"
+#include "process/signals.h"
+#include "process/worker.h"
+#include "running/kernel.h"
+#include "store/store.h"
+
+#define BOOT_TIMEOUT_MS	30000
+/* Past its time-out, a load may take 30 s to roll back and as long to remove the module. */
+#define OVERTIME_MS	70000
+
+struct boot {
+	struct store store;
+	struct plan plan;
+	struct args each;
+	const struct entry *entry;	/* the one that a worker is to deal with */
+	bool unguarded, stuck;
+	size_t failed;
+};
+
+/* A machine with a full or read-only disk still gets its fixes. */
+static void save(struct boot *boot)
+{
+	if (boot->unguarded || (boot->store.locked && !store_save(&boot->store)))
+		return;
+	note("warning: the store cannot be written, so a crash will not be remembered");
+	boot->unguarded = true;
+}
+
+/* A worker that hangs in the kernel must not hold the lock. */
+static struct boot *enter_worker(void *data)
+{
+	struct boot *boot = data;
+
+	if (boot->store.locked)
+		close(boot->store.lock);
+	return boot;
+}
+
+static int load_job(void *data)
+{
+	struct boot *boot = enter_worker(data);
+
+	return load_patch(boot->entry->path, boot->entry->parameters, &boot->each);
+}
+
+static int retire_job(void *data)
+{
+	struct boot *boot = enter_worker(data);
+
+	return retire_patch(boot->entry->name, &boot->each);
+}
+
+static enum mark mark_after(struct entry *entry, int status, bool had_oopsed)
+{
+	/* After an earlier oops, a lock may be held for ever. That is not this patch's doing. */
+	if (status == WORKER_HUNG)
+		return had_oopsed ? MARK_READY : MARK_HUNG;
+	if (status == WORKER_DIED && kernel_has_oopsed())
+		return MARK_OOPSED;
+	if (entry->trust < TRUST_PROVEN)
+		return patch_state(entry->name) > STATE_DISABLED ? MARK_TRIAL : MARK_READY;
+	entry->strikes = 0;
+	return MARK_READY;
+}
+
+static bool load_entry(struct boot *boot, struct entry *entry)
+{
+	long limit = boot->each.timeout_ms + OVERTIME_MS;
+	bool had_oopsed = kernel_has_oopsed();
+	int status;
+
+	if (boot->stuck) {
+		note("%s is left out: since the oops, the kernel loads no module", entry->name);
+		return false;
+	}
+	boot->entry = entry;
+	entry->mark = MARK_LOADING;
+	save(boot);
+	status = run_apart(load_job, boot, limit);
+	entry->mark = mark_after(entry, status, had_oopsed);
+	save(boot);
+	if (status >= 0)
+		return !status;
+	note("%s did not load: %s", entry->name, status == WORKER_HUNG ? "its load never returned" :
+	     entry_skipped(entry) ? "the kernel oopsed" : "the process that loaded it was killed");
+	boot->stuck = (status == WORKER_HUNG && had_oopsed) || core_is_locked_up();
+	/* It may have got as far as a transition, which would keep the others out. */
+	if (!boot->stuck && patch_state(entry->name) > STATE_DISABLED)
+		run_apart(retire_job, boot, limit);
+	return false;
+}
+
+static bool load_spare(struct boot *boot, struct entry *spare)
+{
+	note("falling back to the last %s that was good", spare->name);
+	return load_entry(boot, spare);
+}
+
+/* Returns whether some file of that name is loaded. */
+static bool take_step(struct boot *boot, const struct step *step)
+{
+	struct entry *entry = step->installed;
+	enum state state = patch_state(entry->name);
+
+	if (caught_signal())
+		return true;
+	/* It was loaded, and then disabled or replaced: a second run must not undo that. */
+	if (state != STATE_ABSENT) {
+		say("%s is already loaded, and %s.", entry->name, state_names[state]);
+		return true;
+	}
+	if (!step->hitch && load_entry(boot, entry))
+		return true;
+	boot->failed++;
+	if (step->hitch) {
+		note("%s", step->problem);
+		return step->entry && load_spare(boot, step->entry);
+	}
+	return entry->spare && !entry_skipped(entry->spare) && !caught_signal() &&
+	       load_spare(boot, entry->spare);
+}
+
+/* The last cumulative patch among the first @n, if it can do without those before it; else 0. */
+static size_t fresh_start(const struct plan *plan, size_t n)
+{
+	while (n-- && !plan->v[n].needs_patch)
+		if (plan->v[n].cumulative == 1)
+			return n;
+	return 0;
+}
+
+/* A replaced patch may have been withdrawn, so it runs only if its successor does not load. */
+static void take_steps(struct boot *boot, size_t n)
+{
+	size_t next = fresh_start(&boot->plan, n);
+
+	if (next && !take_step(boot, &boot->plan.v[next++]))
+		take_steps(boot, next - 1);
+	while (next < n)
+		take_step(boot, &boot->plan.v[next++]);
+}
+
+/* After an upgrade of the kernel, its patches are no longer loaded. */
+static void mention_other_releases(const char *root)
+{
+	AUTO(strings_free) struct strings releases = {};
+
+	store_releases(root, &releases);
+	for (size_t i = 0; i < releases.n; i++) {
+		AUTO(store_close) struct store store = {};
+
+		if (!store_open(&store, root, releases.v[i], STORE_READ) && store.n)
+			note("warning: no patch is installed for Linux %s, but Linux %s has %zu",
+			     running_release(), releases.v[i], store.n);
+	}
+}
+
+static void end_boot(struct boot *boot)
+{
+	plan_free(&boot->plan);
+	store_close(&boot->store);
+}
+
+int cmd_boot(const struct args *args)
+{
+	AUTO(end_boot) struct boot boot = {};
+	const char *release = running_release();
+	int status = store_open(&boot.store, args->root, release, STORE_READ);
+
+	/* A kernel that cannot be patched live is no failure, if nothing is meant for it. */
+	if (!status && !boot.store.n) {
+		mention_other_releases(args->root);
+		return ST_OK;
+	}
+	status = status ?: check_root("loading patches");
+	if (status)
+		return status;
+	store_close(&boot.store);
+	if (store_open(&boot.store, args->root, release, STORE_LOCK)) {
+		store_close(&boot.store);
+		status = store_open(&boot.store, args->root, release, STORE_READ);
+	}
+	if (status)
+		return status;
+	boot.each.timeout_ms = args->timeout_ms ?: BOOT_TIMEOUT_MS;
+	/* The last boot's strikes. */
+	save(&boot);
+	plan_make(&boot.plan, &boot.store);
+	catch_signals();
+	take_steps(&boot, boot.plan.n);
+	if (boot.failed && !caught_signal())
+		status = fail(ST_FAILED, "%zu of %zu installed patches did not load", boot.failed,
+			      boot.store.n);
+	return unless_interrupted(status);
+}
+
+static bool has_served(const char *name, long probation_ms)
+{
+	AUTO(origin_free) struct origin origin = {};
+
+	origin_read(&origin, name);
+	return !probation_ms || (origin.path && now_ms() - origin.since_ms >= probation_ms);
+}
+
+/* Of the file that @step boots. Returns false if its probation is to go on. */
+static bool judge(const struct step *step, long probation_ms, int *status)
+{
+	struct entry *entry = step->entry;
+	AUTO_FREE char *fault = NULL;
+
+	if ((entry->trust > TRUST_NEW && !entry_is_open(entry)) || !step_is_loaded(step))
+		return true;
+	fault = patch_fault(entry->name);
+	if (fault) {
+		entry->mark = MARK_FAULTED;
+		*status = fail(ST_FAULTED, "%s failed its probation (%s), so later boots skip it",
+			       entry->name, fault);
+		return true;
+	}
+	if (patch_state(entry->name) != STATE_ENABLED)
+		return true;
+	if (!has_served(entry->name, probation_ms))
+		return false;
+	entry_confirm(entry);
+	return true;
+}
+
+int cmd_confirm(const struct args *args)
+{
+	AUTO(store_close) struct store store = {};
+	AUTO(plan_free) struct plan plan = {};
+	AUTO(strings_free) struct strings trusted = {};
+	int verdict = ST_OK, status = store_open(&store, args->root, running_release(), STORE_LOCK);
+
+	if (status || !store.n)
+		return status;
+	plan_make(&plan, &store);
+	for (struct step *step = plan.v; step < plan.v + plan.n; step++) {
+		enum trust before = step->entry ? step->entry->trust : TRUST_NEW;
+
+		if (step->entry && !judge(step, args->probation_ms, &verdict))
+			continue;
+		if (step->entry && step->entry->trust > before)
+			strings_add(&trusted, step->entry->name);
+		/* What is out of force by now has proved nothing, but has done no harm. */
+		for (struct entry *entry = step->installed; entry; entry = entry->spare)
+			if (entry_is_open(entry))
+				entry->mark = MARK_READY;
+	}
+	status = store_save(&store);
+	for (size_t i = 0; i < trusted.n && !status; i++)
+		say("%s is trusted.", trusted.v[i]);
+	return status ?: verdict;
+}

@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-2.0
+/* klpctl rollback: which set is the previous one. */
+#include <string.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "boot/plan.h"
+#include "boot/rollback.h"
+#include "change/change.h"
+#include "change/restore.h"
+#include "change/undo.h"
+#include "loaded/state.h"
+#include "process/signals.h"
+#include "running/kernel.h"
+#include "store/store.h"
+
+static int say_result(const char *when)
+{
+	AUTO(strings_free) struct strings names = {};
+	AUTO_FREE char *list = NULL;
+
+	patches_in_force(&names);
+	list = strings_join(&names, ", ");
+	say("Rolled back. In force %s: %s.", when, names.n ? list : "no patch");
+	return ST_OK;
+}
+
+static bool set_has_loaded(const struct set *set, const char *name)
+{
+	for (size_t i = 0; i < set->n; i++) {
+		for (const struct entry *entry = &set->entries[i]; entry; entry = entry->spare) {
+			AUTO(image_close) struct image patch = {};
+			struct layer layer = { entry->name, NULL, entry->path, entry->parameters };
+
+			if (strcmp(entry->name, name) ||
+			    image_open(&patch, entry->path, IMAGE_PATCH))
+				continue;
+			layer.build_id = patch.build_id ?: "";
+			if (layer_is_loaded(&layer))
+				return true;
+		}
+	}
+	return false;
+}
+
+/*
+ * A patch that neither of the last two sets has came by a load alone. On top of the stack,
+ * that was the last change. Lower down it was not, and is not this command's to take out.
+ */
+static int find_stray(const struct store *store, char **stray)
+{
+	AUTO(strings_free) struct strings stack = {};
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n; i++) {
+		bool known = set_has_loaded(&store->sets.v[0], stack.v[i]) ||
+			     set_has_loaded(&store->sets.v[1], stack.v[i]);
+
+		if (known && *stray)
+			return fail(ST_REFUSED,
+				    "a rollback would also take out %s, which is not installed as it runs: unload that first",
+				    *stray);
+		if (!known && !*stray)
+			*stray = format("%s", stack.v[i]);
+	}
+	return ST_OK;
+}
+
+static int goal_of(const struct store *store, const char *stray, struct layers *goal)
+{
+	AUTO(plan_free) struct plan plan = {};
+
+	plan_make(&plan, store);
+	for (const struct step *step = plan.v; step < plan.v + plan.n; step++) {
+		const struct entry *entry = step->entry;
+
+		if (step->replaced)
+			continue;
+		if (step->hitch == HITCH_UNREADABLE && !entry)
+			return fail(ST_BAD_FILE, "cannot roll back: %s", step->problem);
+		if (step->hitch)
+			note("warning: %s", step->problem);
+		if (!entry)
+			continue;
+		/* It may only be waiting for the next boot, and then this would be no way back. */
+		if (stray && entry->trust == TRUST_NEW && !entry_is_open(entry) &&
+		    !step_is_loaded(step))
+			return fail(ST_REFUSED,
+				    "cannot tell whether to undo the load of %s or the install of %s: use unload or uninstall",
+				    stray, entry->name);
+		layers_add(goal, entry->name, step->build_id, entry->path, entry->parameters,
+			   step->cumulative == 1);
+	}
+	return ST_OK;
+}
+
+static int roll_back_store(const struct args *args)
+{
+	AUTO(store_close) struct store store = {};
+	AUTO(layers_free) struct layers goal = {};
+	AUTO_FREE char *stray = NULL;
+	int status = store_open(&store, args->root, running_release(), STORE_LOCK) ?:
+		     find_stray(&store, &stray);
+
+	if (status)
+		return status;
+	if (stray ? !store.n : !store_go_back(&store))
+		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
+			    running_release());
+	status = goal_of(&store, stray, &goal);
+	if (status)
+		return status;
+	if (stray)
+		say("%s is not installed as it runs, so this goes back to what is.", stray);
+	/* The store first: a patch that is being withdrawn may yet bring the system down. */
+	status = store_save(&store);
+	if (status)
+		return status;
+	catch_signals();
+	status = restore(&goal, args);
+	if (!status)
+		return say_result("now and from the next boot");
+	note("the next boot has the earlier set, but this one has not");
+	warn_of_differences(args->root);
+	return status;
+}
+
+int cmd_rollback(const struct args *args)
+{
+	AUTO(layers_free) struct layers before = {};
+	AUTO(close_at) int lock = -1;
+	AUTO_FREE char *unfinished = NULL;
+	int status = check_root("rolling back") ?: undo_lock(&lock);
+
+	if (status)
+		return status;
+	unfinished = undo_read(&before);
+	if (!unfinished)
+		return unless_interrupted(roll_back_store(args));
+	say("The probation of %s was never finished, so this goes back to before it.", unfinished);
+	catch_signals();
+	status = restore(&before, args);
+	if (!status) {
+		undo_drop(&before);
+		say_result("now");
+		warn_of_differences(args->root);
+	}
+	return unless_interrupted(status);
+}

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Going back to the previous set of patches, in the kernel and in the store. It needs root. */
+#ifndef KLPCTL_BOOT_ROLLBACK_H
+#define KLPCTL_BOOT_ROLLBACK_H
+
+#include "cli/args.h"
+
+int cmd_rollback(const struct args *args);
+
+#endif

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From one state of a patch to another. */
+#include <string.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "change/await.h"
+#include "change/change.h"
+#include "change/module.h"
+#include "loaded/origin.h"
+#include "loaded/state.h"
+#include "loaded/sysfs.h"
+#include "process/signals.h"
+#include "running/builds.h"
+#include "running/kernel.h"
+#include "running/kmsg.h"
+
+static int say_state(const char *name, bool already)
+{
+	say("%s is %s%s.", name, already ? "already " : "", state_names[patch_state(name)]);
+	return ST_OK;
+}
+
+/*
+ * Head for enabled or disabled. Only a transition that starts here is rolled
+ * back: turning one round, or joining someone else's, is not.
+ */
+static int move(const char *name, bool enable, const struct args *args)
+{
+	AUTO(close_at) int kmsg = kmsg_open();
+	enum state state = patch_state(name);
+	int err = 0;
+
+	if (state != (enable ? STATE_ENABLING : STATE_DISABLING))
+		err = patch_write(name, "enabled", enable);
+	/* Someone else, or a deadline, may have got there first. */
+	if (err && (patch_number(name, "enabled") == 1) != enable)
+		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
+	if (args->no_wait)
+		return ST_OK;
+	return await_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
+}
+
+/* Its time in force starts afresh. */
+static void restart_clock(const char *name)
+{
+	AUTO(origin_free) struct origin origin = {};
+
+	origin_read(&origin, name);
+	origin.since_ms = now_ms();
+	if (origin.path)
+		origin_write(&origin, name);
+}
+
+int enable_patch(const char *name, const struct args *args)
+{
+	bool already = patch_state(name) == STATE_ENABLED;
+	int status = already ? ST_OK : move(name, true, args);
+
+	if (status)
+		return status;
+	if (!already)
+		restart_clock(name);
+	/* Or "echo 0 >enabled; rmmod" would no longer remove it. */
+	keep_return(name);
+	return say_state(name, already);
+}
+
+int disable_patch(const char *name, const struct args *args)
+{
+	bool borrowed;
+	int status;
+
+	if (patch_state(name) <= STATE_DISABLED)
+		return say_state(name, true);
+	borrowed = keep_borrow(name);
+	status = move(name, false, args);
+	if (borrowed && status && patch_number(name, "enabled") == 1)
+		keep_return(name);
+	return status ?: say_state(name, false);
+}
+
+int retire_patch(const char *name, const struct args *args)
+{
+	int status = patch_state(name) > STATE_DISABLED ? move(name, false, args) : ST_OK;
+
+	if (!status && patch_number(name, "keep") == 1)
+		patch_write(name, "keep", 0);
+	return status;
+}
+
+int unload_patch(const char *name, const struct args *args)
+{
+	int status;
+
+	/* A module of that name may be something else. */
+	if (!is_patch_module(name))
+		return ST_OK;
+	status = retire_patch(name, args) ?: module_remove(name);
+	if (!status)
+		say("%s is unloaded.", name);
+	return status;
+}
+
+static int load_again(const struct image *patch, const char *parameters, const struct args *args)
+{
+	AUTO(origin_free) struct origin origin = {};
+	AUTO_FREE char *loaded = loaded_build_id(patch->name);
+	const char *name = patch->name;
+	enum state state = patch_state(name);
+
+	if (state <= STATE_RETIRED || (loaded && strcmp(loaded, patch->build_id ?: loaded)))
+		return fail(ST_REFUSED,
+			    "another build of %s is loaded: unload it first, or give this one a new name",
+			    name);
+	origin_read(&origin, name);
+	if (*parameters && strcmp(parameters, origin.parameters ?: ""))
+		note("warning: %s keeps the parameters that it was loaded with", name);
+	if (state == STATE_ENABLED) {
+		say("%s is already loaded and enabled.", name);
+		return ST_OK;
+	}
+	say("%s is already loaded, and %s.", name, state_names[state]);
+	return enable_patch(name, args);
+}
+
+/* This core checks each object as it binds it. Stock would bind the wrong one, now or later. */
+static int check_builds(const struct image *patch)
+{
+	AUTO_FREE char *loaded = other_build(patch, false);
+	AUTO_FREE char *any = loaded ? NULL : other_build(patch, true);
+
+	if (is_stock_kernel() && (loaded || any))
+		return fail(ST_REFUSED, "cannot load %s: it is %s", patch->name, loaded ?: any);
+	if (any)
+		note("warning: %s will not apply to a module: it is %s", patch->name, any);
+	return ST_OK;
+}
+
+int load_image(const struct image *patch, const char *parameters, const struct args *args)
+{
+	const char *name = patch->name;
+	bool exists = patch_state(name) > STATE_RETIRED;
+	int status = exists ? ST_OK : check_builds(patch);
+
+	if (!status && patch_state(name) == STATE_RETIRED)
+		status = module_remove(name);
+	if (!status && !exists)
+		status = module_insert(patch, parameters, &exists);
+	if (status || exists)
+		return status ?: load_again(patch, parameters, args);
+
+	if (!args->no_wait)
+		status = await_transition(name, true, args->timeout_ms, true);
+	if (status == ST_ROLLED_BACK && !module_remove(name))
+		say("%s is unloaded.", name);
+	return status ?: say_state(name, false);
+}
+
+int load_patch(const char *path, const char *parameters, const struct args *args)
+{
+	AUTO(image_close) struct image patch = {};
+
+	return image_open(&patch, path, IMAGE_PATCH) ?: load_image(&patch, parameters, args);
+}
+
+int unless_interrupted(int status)
+{
+	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
+}

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A worker loads the patch and watches it. If either process is killed, the other goes back. */
+#include <stdio.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "change/change.h"
+#include "change/probation.h"
+#include "change/restore.h"
+#include "change/undo.h"
+#include "elf/tables.h"
+#include "loaded/faults.h"
+#include "loaded/origin.h"
+#include "loaded/state.h"
+#include "process/command.h"
+#include "process/signals.h"
+#include "process/worker.h"
+#include "running/kernel.h"
+
+#define TICK_MS		100
+#define CHECK_PAUSE_MS	2000
+
+struct load {
+	const struct image *patch;
+	const char *parameters;
+};
+
+struct checker {
+	const struct args *args;
+	struct command command;
+	long next_ms, end_ms;
+	bool passed;		/* a run that began once the time was over */
+};
+
+/* Start, reap or time the check. Returns why the patch fails, or NULL. */
+static char *tend_check(struct checker *checker)
+{
+	long now = now_ms(), limit = checker->args->check_limit_ms ?: CHECK_LIMIT_MS;
+	struct command *command = &checker->command;
+	int err, status;
+
+	if (!checker->args->check) {
+		checker->passed = now >= checker->end_ms;
+	} else if (command_has_ended(command, &status)) {
+		if (status)
+			return format("the check ended with status %d", status);
+		checker->passed = command->started_ms >= checker->end_ms;
+		checker->next_ms = now + CHECK_PAUSE_MS;
+	} else if (command->pid) {
+		if (now - command->started_ms > limit)
+			return format("the check did not end within %ld ms", limit);
+	} else if (now >= checker->next_ms || now >= checker->end_ms) {
+		err = command_start(command, checker->args->check);
+		if (err)
+			return format("the check cannot be run: %s", strerror(err));
+	}
+	return NULL;
+}
+
+/* Not by "stack_order": after an oops, the core's lock may never come free. */
+static char *names_in_force(void)
+{
+	AUTO(strings_free) struct strings modules = {};
+	AUTO(strings_free) struct strings names = {};
+
+	patch_modules(&modules);
+	for (size_t i = 0; i < modules.n; i++)
+		if (patch_state(modules.v[i]) >= STATE_ENABLING)
+			strings_add(&names, modules.v[i]);
+	return strings_join(&names, " ");
+}
+
+static char *first_fault(struct oops_watch *oopses, size_t n)
+{
+	char *fault = NULL;
+
+	for (size_t i = 0; i < n && !fault; i++)
+		fault = oops_watch_poll(&oopses[i]);
+	return fault;
+}
+
+static bool all_enabled(const struct strings *names)
+{
+	for (size_t i = 0; i < names->n; i++)
+		if (patch_state(names->v[i]) != STATE_ENABLED)
+			return false;
+	return true;
+}
+
+/* Returns ST_FAULTED and *@reason, that of a signal, or ST_FAILED if the stack was changed. */
+static int watch(const struct trial *trial, char **reason)
+{
+	struct checker checker = { trial->args, .end_ms = now_ms() + trial->args->probation_ms };
+	AUTO_FREE struct oops_watch *oopses = xzalloc(trial->watched.n * sizeof(*oopses));
+	AUTO_FREE char *stack = names_in_force();
+	int status = ST_OK;
+
+	for (size_t i = 0; i < trial->watched.n; i++)
+		oops_watch_begin(&oopses[i], trial->watched.v[i]);
+	while (!status && !checker.passed) {
+		AUTO_FREE char *failure = tend_check(&checker);
+		/* Second: it may be why the check failed, and the last run may have caused it. */
+		AUTO_FREE char *fault = first_fault(oopses, trial->watched.n);
+		AUTO_FREE char *now = names_in_force();
+
+		if (strcmp(now, stack) || !all_enabled(&trial->watched)) {
+			status = ST_FAILED;
+		} else if (fault || failure) {
+			*reason = fault ? format("a fault in its code (%s)", fault) :
+					  format("%s", failure);
+			status = ST_FAULTED;
+		} else {
+			nap(-1, checker.passed ? 0 : TICK_MS);
+			status = unless_interrupted(ST_OK);
+		}
+	}
+	command_stop(&checker.command);
+	for (size_t i = 0; i < trial->watched.n; i++)
+		oops_watch_end(&oopses[i]);
+	return status;
+}
+
+/* Returns @status if that worked. */
+static int go_back(const struct trial *trial, int status)
+{
+	const char *name = trial->name;
+
+	if (restore(&trial->before, trial->back ?: trial->args))
+		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
+	undo_drop(&trial->before);
+	return fail(status, "went back to what was in force before %s", name);
+}
+
+static int run_trial(void *data)
+{
+	const struct trial *trial = data;
+	const char *name = trial->name;
+	AUTO_FREE char *reason = NULL;
+	int status = trial->enter(trial);
+
+	if (status)
+		status = unless_interrupted(status);
+	if (status && layers_are_in_force(&trial->before)) {
+		undo_drop(&trial->before);
+		return status;
+	}
+	if (status)
+		return go_back(trial, status);
+	if (trial->args->probation_ms) {
+		say("%s is on probation.", name);
+		fflush(stdout);
+		status = watch(trial, &reason);
+	}
+	if (status == ST_FAULTED)
+		return go_back(trial, fail(status, "%s failed its probation: %s", name, reason));
+	if (status > ST_SIGNAL)
+		return go_back(trial, fail(status, "the probation of %s was interrupted", name));
+	if (status) {
+		undo_drop(&trial->before);
+		return fail(status,
+			    "someone else changed what is in force, so the probation of %s ends with no verdict",
+			    name);
+	}
+	status = trial->commit ? trial->commit(trial) : ST_OK;
+	if (status)
+		return go_back(trial, status);
+	undo_drop(&trial->before);
+	if (trial->args->probation_ms)
+		say("%s passed its probation.", name);
+	return ST_OK;
+}
+
+bool may_be_cumulative(const struct image *patch)
+{
+	AUTO(tables_free) struct tables tables = {};
+
+	tables_read(patch, &tables);
+	return tables.replace || !tables.replace_known;
+}
+
+int trial_begin(struct trial *trial)
+{
+	AUTO(layers_free) struct layers earlier = {};
+	AUTO_FREE char *unfinished = undo_read(&earlier);
+	AUTO_FREE char *moving = patch_in_transition();
+
+	if (unfinished)
+		return fail(ST_BUSY,
+			    "the probation of %s was never finished; see 'klpctl rollback'",
+			    unfinished);
+	if (moving)
+		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",
+			    trial->name, moving);
+	if (trial->args->probation_ms && !can_watch_faults())
+		return fail(ST_UNSUPPORTED, "on this kernel a probation needs to read /dev/kmsg");
+	layers_in_force(&trial->before);
+	return ST_OK;
+}
+
+int trial_run(struct trial *trial)
+{
+	int status = undo_write(trial->name, &trial->before);
+
+	if (status)
+		return status;
+	for (size_t i = 0; i < trial->before.n; i++)
+		keep_borrow(trial->before.v[i].name);
+	status = run_apart(run_trial, trial, 0);
+	if (status != WORKER_DIED)
+		return status;
+	return go_back(trial, fail(ST_FAULTED, "%s failed its probation: %s", trial->name,
+				   kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
+							 "its watcher was killed"));
+}
+
+void trial_free(struct trial *trial)
+{
+	strings_free(&trial->watched);
+	layers_free(&trial->before);
+}
+
+static int check_load(const struct trial *trial, const struct image *patch)
+{
+	bool needs_files = is_stock_kernel() && may_be_cumulative(patch);
+
+	if (patch_state(patch->name) > STATE_RETIRED)
+		return fail(ST_REFUSED, "a probation starts with a load, and %s is loaded already",
+			    patch->name);
+	for (size_t i = 0; i < trial->before.n && needs_files; i++)
+		if (!layer_has_file(&trial->before.v[i]))
+			return fail(ST_UNSUPPORTED,
+				    "could not go back to %s: this kernel lacks 'keep', and its file is unknown, gone or changed",
+				    trial->before.v[i].name);
+	return ST_OK;
+}
+
+static int enter_load(const struct trial *trial)
+{
+	const struct load *load = trial->data;
+
+	return load_image(load->patch, load->parameters, trial->args);
+}
+
+int load_on_probation(const struct image *patch, const char *parameters, const struct args *args)
+{
+	struct load load = { patch, parameters };
+	AUTO(trial_free) struct trial trial = { patch->name, args, enter_load, .data = &load };
+	AUTO(close_at) int lock = -1;
+
+	strings_add(&trial.watched, patch->name);
+	return undo_lock(&lock) ?: trial_begin(&trial) ?: check_load(&trial, patch) ?:
+	       trial_run(&trial);
+}

@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/* From the stack that is in force to another, leaving alone what the two share. */
+#include <string.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "change/change.h"
+#include "change/restore.h"
+#include "loaded/origin.h"
+#include "loaded/state.h"
+#include "loaded/sysfs.h"
+#include "running/kernel.h"
+
+void layers_add(struct layers *layers, const char *name, const char *build_id, const char *path,
+		const char *parameters, bool cumulative)
+{
+	*APPEND(layers->v, layers->n) = (struct layer){
+		.name = format("%s", name),
+		.build_id = format("%s", build_id ?: ""),
+		.path = format("%s", path ?: ""),
+		.parameters = format("%s", parameters ?: ""),
+		.cumulative = cumulative,
+	};
+}
+
+void layers_free(struct layers *layers)
+{
+	for (size_t i = 0; i < layers->n; i++) {
+		free(layers->v[i].name);
+		free(layers->v[i].build_id);
+		free(layers->v[i].path);
+		free(layers->v[i].parameters);
+	}
+	free(layers->v);
+	*layers = (struct layers){};
+}
+
+void layers_in_force(struct layers *layers)
+{
+	AUTO(strings_free) struct strings stack = {};
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n; i++) {
+		AUTO(origin_free) struct origin origin = {};
+		AUTO_FREE char *id = loaded_build_id(stack.v[i]);
+
+		origin_read(&origin, stack.v[i]);
+		layers_add(layers, stack.v[i], id, origin.path, origin.parameters,
+			   patch_number(stack.v[i], "replace") == 1);
+	}
+}
+
+bool layer_is_loaded(const struct layer *layer)
+{
+	AUTO(origin_free) struct origin origin = {};
+	AUTO_FREE char *id = loaded_build_id(layer->name);
+
+	origin_read(&origin, layer->name);
+	return is_patch_module(layer->name) && !strcmp(id ?: "", layer->build_id) &&
+	       (!origin.path || !*layer->path || !strcmp(origin.parameters, layer->parameters));
+}
+
+static bool open_layer(const struct layer *layer, struct image *patch)
+{
+	return !access(layer->path, F_OK) && !image_open(patch, layer->path, IMAGE_PATCH) &&
+	       !strcmp(patch->name, layer->name) && !strcmp(patch->build_id ?: "", layer->build_id);
+}
+
+bool layer_has_file(const struct layer *layer)
+{
+	AUTO(image_close) struct image patch = {};
+
+	return open_layer(layer, &patch);
+}
+
+bool layers_are_in_force(const struct layers *layers)
+{
+	AUTO(strings_free) struct strings stack = {};
+	AUTO_FREE char *moving = patch_in_transition();
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n && i < layers->n; i++)
+		if (strcmp(stack.v[i], layers->v[i].name) || !layer_is_loaded(&layers->v[i]))
+			return false;
+	return !moving && stack.n == layers->n;
+}
+
+/* Its place in @goal, if the module that is loaded is wanted there; else @goal->n. */
+static size_t place_in(const struct layers *goal, const char *name)
+{
+	size_t i = 0;
+
+	while (i < goal->n && (strcmp(goal->v[i].name, name) || !layer_is_loaded(&goal->v[i])))
+		i++;
+	return i;
+}
+
+/* Onto the top of the stack. It is not in force. */
+static int bring_in(const struct layer *layer, const struct args *args)
+{
+	AUTO(image_close) struct image patch = {};
+
+	if (patch_state(layer->name) == STATE_DISABLED && layer_is_loaded(layer))
+		return enable_patch(layer->name, args);
+	if (!open_layer(layer, &patch))
+		return fail(ST_FAILED, "cannot load %s again: its file is unknown, gone or changed",
+			    layer->name);
+	if (patch_state(layer->name) == STATE_DISABLED)
+		return unload_patch(layer->name, args) ?:
+		       load_image(&patch, layer->parameters, args);
+	return load_image(&patch, layer->parameters, args);
+}
+
+/* No other patch can move until this one has stopped. */
+static int settle(const struct layers *goal, const struct args *args)
+{
+	AUTO_FREE char *moving = patch_in_transition();
+
+	if (!moving)
+		return ST_OK;
+	return place_in(goal, moving) < goal->n ? enable_patch(moving, args) :
+						  unload_patch(moving, args);
+}
+
+/* One transition, with no moment at which a function has no fix. The kernel may refuse it. */
+static int take_over(const struct layers *goal, const struct args *args)
+{
+	int status;
+
+	if (!goal->n || !goal->v->cumulative || patch_state(goal->v->name) > STATE_DISABLED)
+		return ST_OK;
+	status = bring_in(goal->v, args);
+	return status == ST_REFUSED || status == ST_FAILED ? ST_OK : status;
+}
+
+/* Leave in force only the longest start of @goal that is so, in order. *@kept is its length. */
+static int clear_the_way(const struct layers *goal, size_t *kept, const struct args *args)
+{
+	AUTO(strings_free) struct strings stack = {};
+	int status = ST_OK;
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n && *kept < goal->n; i++)
+		*kept += place_in(goal, stack.v[i]) == *kept;
+	for (size_t i = stack.n; i-- && !status;) {
+		size_t place = place_in(goal, stack.v[i]);
+
+		if (place == goal->n)
+			status = retire_patch(stack.v[i], args);
+		else if (place >= *kept)
+			status = disable_patch(stack.v[i], args);
+	}
+	return status;
+}
+
+/* A patch may show only as it loads that it is cumulative, and so ends those below it. */
+static bool is_reached(const struct layers *goal)
+{
+	size_t first = goal->n ? goal->n - 1 : 0;
+
+	while (first && patch_number(goal->v[first].name, "replace") != 1)
+		first--;
+	return layers_are_in_force(&(struct layers){ goal->v + first, goal->n - first });
+}
+
+int restore(const struct layers *goal, const struct args *args)
+{
+	AUTO(strings_free) struct strings before = {};
+	struct args each = { .timeout_ms = args->timeout_ms };
+	size_t kept = 0;
+	int status;
+
+	patches_in_force(&before);
+	status = settle(goal, &each) ?: take_over(goal, &each) ?: clear_the_way(goal, &kept, &each);
+	if (status)
+		return status;
+	for (size_t i = kept; i < goal->n; i++)
+		status = bring_in(&goal->v[i], &each) ?: status;
+	/* Last, as it can take a while, and a module that has to stay is out of force anyway. */
+	for (size_t i = before.n; i--;)
+		if (patch_state(before.v[i]) <= STATE_DISABLED &&
+		    place_in(goal, before.v[i]) == goal->n)
+			unload_patch(before.v[i], &each);
+	if (!status && !is_reached(goal))
+		return fail(ST_FAILED,
+			    "other patches are in force than were asked for; see 'klpctl list'");
+	return status;
+}

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Merging what the kernel has with what the store has. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "elf/image.h"
+#include "health/inventory.h"
+#include "loaded/faults.h"
+#include "loaded/origin.h"
+#include "running/kernel.h"
+
+const char * const fate_names[NR_FATES] = {
+	[FATE_LOADS] = "loads",
+	[FATE_REPLACED] = "replaced",
+	[FATE_SKIPPED] = "skipped",
+	[FATE_STALE] = "stale",
+	[FATE_UNREADABLE] = "unreadable",
+};
+
+static enum fate fate_of(const struct step *step)
+{
+	switch (step->hitch) {
+	case HITCH_SKIPPED:
+		return FATE_SKIPPED;
+	case HITCH_STALE:
+		return FATE_STALE;
+	case HITCH_UNREADABLE:
+		return FATE_UNREADABLE;
+	case HITCH_NONE:
+		break;
+	}
+	return step->replaced ? FATE_REPLACED : FATE_LOADS;
+}
+
+static int compare_cves(const void *a, const void *b)
+{
+	return strverscmp(*(char * const *)a, *(char * const *)b);
+}
+
+/* The order in a file is the compiler's. */
+static void sort_cves(struct strings *cves)
+{
+	if (cves->n)
+		qsort(cves->v, cves->n, sizeof(*cves->v), compare_cves);
+}
+
+/* A build ID is older than the link, so one module may have been linked for two builds. */
+static bool is_other_build(const struct patch *patch, const struct image *file)
+{
+	const struct section *ids = image_section(file, BUILD_IDS_SECTION);
+	size_t n = 0;
+
+	if (strcmp(patch->build_id ?: "", file->build_id ?: ""))
+		return true;
+	for (const char *id = NULL; patch->linked.n && (id = next_string(ids, id)); n++)
+		if (!strings_have(&patch->linked, id))
+			return true;
+	return n != patch->linked.n;
+}
+
+/* A loaded patch with no note says what its file does, if the build ID proves that it is that. */
+static void describe_from(struct patch *patch, const struct image *file)
+{
+	if (patch->about.known)
+		return;
+	if (patch->state != STATE_ABSENT && (!patch->build_id || is_other_build(patch, file)))
+		return;
+	about_free(&patch->about);
+	about_read(&patch->about, file);
+}
+
+static void describe_from_origin(struct patch *patch)
+{
+	AUTO(origin_free) struct origin origin = {};
+	AUTO(image_close) struct image file = {};
+
+	if (patch->about.known || patch->state == STATE_ABSENT)
+		return;
+	origin_read(&origin, patch->name);
+	if (origin.path && !access(origin.path, R_OK) &&
+	    !image_open(&file, origin.path, IMAGE_PATCH))
+		describe_from(patch, &file);
+}
+
+static void read_copy(struct copy *copy, const struct step *step, struct patches *patches)
+{
+	AUTO(image_close) struct image file = {};
+	struct patch *patch = patches_find(patches, step->installed->name);
+
+	if (!patch) {
+		patch = APPEND(patches->v, patches->n);
+		patch_read(patch, step->installed->name);
+		patch->hindrance = format("it is not loaded");
+	}
+	copy->step = step;
+	copy->fate = fate_of(step);
+	/* The plan has said so already, if it cannot be read. */
+	if ((step->hitch && !step->installed_id) ||
+	    image_open(&file, step->installed->path, IMAGE_PATCH))
+		return;
+	about_read(&copy->about, &file);
+	sort_cves(&copy->about.cves);
+	copy->other_build = patch->state != STATE_ABSENT && is_other_build(patch, &file);
+	describe_from(patch, &file);
+}
+
+static void read_others(struct inventory *all, const char *root)
+{
+	AUTO(strings_free) struct strings releases = {};
+
+	store_releases(root, &releases);
+	for (size_t i = 0; i < releases.n; i++) {
+		AUTO(store_close) struct store store = {};
+		struct release *release;
+
+		if (!strcmp(releases.v[i], running_release()) ||
+		    store_open(&store, root, releases.v[i], STORE_READ) || !store.n)
+			continue;
+		release = APPEND(all->others, all->nothers);
+		release->name = format("%s", releases.v[i]);
+		for (size_t j = 0; j < store.n; j++)
+			strings_add(&release->patches, store.entries[j].name);
+	}
+}
+
+int inventory_read(struct inventory *all, const char *root)
+{
+	struct patches *patches = &all->patches;
+	int status = check_kernel();
+
+	if (status)
+		return status;
+	patches_loaded(patches);
+	/* A store that cannot be read must not hide what is running. */
+	all->have_store = !store_open(&all->store, root, running_release(), STORE_READ);
+	if (all->have_store) {
+		plan_make(&all->plan, &all->store);
+		read_others(all, root);
+	}
+	all->copies = xzalloc((all->plan.n + 1) * sizeof(*all->copies));
+	for (size_t i = 0; i < all->plan.n; i++)
+		read_copy(&all->copies[i], &all->plan.v[i], patches);
+	for (struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
+		const struct copy *copy = copy_of(all, patch->name);
+
+		if (all->have_store)
+			patch->installed = copy && !copy->other_build;
+		describe_from_origin(patch);
+		sort_cves(&patch->about.cves);
+		if (is_stacked(patch) && is_stock_kernel())
+			patch->last_fault = patch_fault(patch->name);
+	}
+	return ST_OK;
+}
+
+void inventory_free(struct inventory *all)
+{
+	for (size_t i = 0; i < all->nothers; i++) {
+		free(all->others[i].name);
+		strings_free(&all->others[i].patches);
+	}
+	free(all->others);
+	for (size_t i = 0; i < all->plan.n; i++)
+		about_free(&all->copies[i].about);
+	free(all->copies);
+	plan_free(&all->plan);
+	store_close(&all->store);
+	patches_free(&all->patches);
+}
+
+const struct copy *copy_of(const struct inventory *all, const char *name)
+{
+	const struct step *step = plan_find(&all->plan, name);
+
+	return step ? &all->copies[step - all->plan.v] : NULL;
+}
+
+static void add_cves(struct strings *cves, const struct about *about)
+{
+	for (size_t i = 0; i < about->cves.n; i++)
+		if (!strings_have(cves, about->cves.v[i]))
+			strings_add(cves, about->cves.v[i]);
+}
+
+void inventory_cves(const struct inventory *all, struct strings *cves)
+{
+	for (size_t i = 0; i < all->patches.n; i++)
+		add_cves(cves, &all->patches.v[i].about);
+	for (size_t i = 0; i < all->plan.n; i++)
+		add_cves(cves, &all->copies[i].about);
+	sort_cves(cves);
+}

@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Every patch that is loaded, or installed for the running release. */
+#ifndef KLPCTL_HEALTH_INVENTORY_H
+#define KLPCTL_HEALTH_INVENTORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/strings.h"
+#include "boot/plan.h"
+#include "elf/about.h"
+#include "loaded/effect.h"
+#include "store/store.h"
+
+/* What the next boot does with an installed file. */
+enum fate {
+	FATE_LOADS,
+	FATE_REPLACED,
+	FATE_SKIPPED,
+	FATE_STALE,
+	FATE_UNREADABLE,
+	NR_FATES
+};
+
+extern const char * const fate_names[NR_FATES];
+
+/* The installed file of a patch. */
+struct copy {
+	const struct step *step;
+	enum fate fate;
+	struct about about;
+	bool other_build;	/* than the one that is loaded */
+};
+
+/* The patches that are installed for a release that is not running. */
+struct release {
+	char *name;
+	struct strings patches;
+};
+
+/* Empty when zeroed. */
+struct inventory {
+	/* Those that are only installed come last, with what their files say. */
+	struct patches patches;
+	bool have_store;	/* if not, why was said */
+	struct store store;
+	struct plan plan;
+	struct copy *copies;	/* one for each step */
+	struct release *others;
+	size_t nothers;
+};
+
+/* The store is the one under @root, or under / if that is NULL. */
+int inventory_read(struct inventory *all, const char *root);
+void inventory_free(struct inventory *all);
+
+/* NULL if it is not installed. */
+const struct copy *copy_of(const struct inventory *all, const char *name);
+/* Add those that any loaded or installed patch names, each once and in order. */
+void inventory_cves(const struct inventory *all, struct strings *cves);
+
+#endif

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Looking an inventory over for what an operator must hear of. */
+#include <string.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/text.h"
+#include "base/unknown.h"
+#include "cli/packages.h"
+#include "health/problems.h"
+#include "loaded/faults.h"
+#include "output/json.h"
+#include "running/kernel.h"
+
+const char * const problem_names[NR_PROBLEM_KINDS] = {
+	[PROBLEM_STUCK] = "stuck",
+	[PROBLEM_FAULTED] = "faulted",
+	[PROBLEM_INEFFECTIVE] = "ineffective",
+	[PROBLEM_STALE] = "stale",
+	[PROBLEM_SKIPPED] = "skipped",
+	[PROBLEM_UNREADABLE] = "unreadable",
+	[PROBLEM_DIFFERS] = "differs",
+	[PROBLEM_UNAPPLIED] = "unapplied",
+};
+
+/* This takes over @text. */
+static void add(struct problems *problems, enum problem_kind kind, const char *patch, char *text)
+{
+	*APPEND(problems->v, problems->n) =
+		(struct problem){ kind, patch ? format("%s", patch) : NULL, text };
+}
+
+/* To override a fix with one for the same CVEs is how a patch is brought up to date. */
+static bool is_superseded(const struct patches *patches, const struct patch *patch)
+{
+	for (size_t i = 0; i < patch->about.cves.n; i++)
+		if (!cve_is_fixed(patches, patch->about.cves.v[i]))
+			return false;
+	return patch->about.cves.n;
+}
+
+static void check_loaded(struct problems *problems, const struct patches *patches,
+			 const struct patch *patch)
+{
+	const char *name = patch->name;
+
+	if (is_moving(patch->state)) {
+		AUTO_FREE char *age = NULL;
+
+		if (patch->transition_ms != UNKNOWN)
+			age = format(", after %.1fs", patch->transition_ms / 1000.0);
+		add(problems, PROBLEM_STUCK, name,
+		    format("%s is still %s%s; see 'klpctl why'", name, state_names[patch->state],
+			   age ?: ""));
+	}
+	if (patch->faults > 0)
+		add(problems, PROBLEM_FAULTED, name,
+		    format("%s has had %ld fault%s in its code; the last: %s", name, patch->faults,
+			   patch->faults == 1 ? "" : "s", patch->last_fault ?: "-"));
+	else if (patch->last_fault)
+		add(problems, PROBLEM_FAULTED, name,
+		    format("%s has had a fault, by the kernel's log: %s", name, patch->last_fault));
+	if (patch->effect == EFFECT_STALE)
+		add(problems, PROBLEM_STALE, name,
+		    format("%s is stale, and not in effect: %s", name, patch->hindrance));
+	if (patch->effect == EFFECT_UNBOUND ||
+	    (patch->effect == EFFECT_OVERRIDDEN && !is_superseded(patches, patch)))
+		add(problems, PROBLEM_INEFFECTIVE, name,
+		    format("%s is not in effect: %s", name, patch->hindrance));
+}
+
+static void check_installed(struct problems *problems, const struct copy *copy)
+{
+	const struct step *step = copy->step;
+	enum problem_kind kind = copy->fate == FATE_SKIPPED ? PROBLEM_SKIPPED :
+				 copy->fate == FATE_STALE ? PROBLEM_STALE : PROBLEM_UNREADABLE;
+
+	if (step->hitch)
+		add(problems, kind, step->installed->name,
+		    format("%s%s", step->problem,
+			   step->entry ? "; its earlier file boots in its place" : ""));
+}
+
+static void check_next_boot(struct problems *problems, const struct plan *plan)
+{
+	AUTO(strings_free) struct strings sentences = {};
+
+	plan_differences(plan, &sentences);
+	for (size_t i = 0; i < sentences.n; i++) {
+		/* Each starts with the name of its patch. */
+		AUTO_FREE char *name = format("%.*s", (int)strcspn(sentences.v[i], " "),
+					      sentences.v[i]);
+
+		add(problems, PROBLEM_DIFFERS, name, format("%s", sentences.v[i]));
+	}
+}
+
+void problems_find(struct problems *problems, const struct inventory *all)
+{
+	char *unapplied = all->have_store ? package_problem(all->store.root) : NULL;
+
+	if (core_is_locked_up())
+		add(problems, PROBLEM_STUCK, NULL,
+		    format(LOCKED_UP ", so no module loads until a reboot"));
+	for (size_t i = 0; i < all->patches.n; i++)
+		check_loaded(problems, &all->patches, &all->patches.v[i]);
+	for (size_t i = 0; i < all->plan.n; i++)
+		check_installed(problems, &all->copies[i]);
+	if (all->have_store)
+		check_next_boot(problems, &all->plan);
+	else
+		add(problems, PROBLEM_UNREADABLE, NULL,
+		    format("the store cannot be read, so what would boot is not known"));
+	if (unapplied)
+		add(problems, PROBLEM_UNAPPLIED, NULL, unapplied);
+}
+
+void warn_of_lost_fixes(void)
+{
+	AUTO(patches_free) struct patches patches = {};
+	AUTO(problems_free) struct problems problems = {};
+
+	patches_loaded(&patches);
+	for (size_t i = 0; i < patches.n; i++)
+		if (patches.v[i].effect == EFFECT_OVERRIDDEN)
+			check_loaded(&problems, &patches, &patches.v[i]);
+	for (size_t i = 0; i < problems.n; i++)
+		if (problems.v[i].kind == PROBLEM_INEFFECTIVE)
+			note("warning: %s", problems.v[i].text);
+}
+
+void problems_free(struct problems *problems)
+{
+	for (size_t i = 0; i < problems->n; i++) {
+		free(problems->v[i].patch);
+		free(problems->v[i].text);
+	}
+	free(problems->v);
+}
+
+void add_problems(json_t *object, const struct problems *problems, const char *patch)
+{
+	json_t *array = add_array(object, "problems");
+
+	for (const struct problem *p = problems->v; p < problems->v + problems->n; p++) {
+		json_t *item;
+
+		if (patch && strcmp(patch, p->patch ?: ""))
+			continue;
+		item = add_object(array, NULL);
+		add_text(item, "kind", problem_names[p->kind]);
+		add_text(item, "patch", p->patch);
+		add_text(item, "message", p->text);
+	}
+}
+
+void add_other_releases(json_t *object, const struct inventory *all)
+{
+	json_t *array = add_array(object, "other_releases");
+
+	for (size_t i = 0; i < all->nothers; i++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "release", all->others[i].name);
+		add_strings(item, "patches", &all->others[i].patches);
+	}
+}
+
+void note_other_releases(const struct inventory *all)
+{
+	for (size_t i = 0; i < all->nothers; i++) {
+		AUTO_FREE char *names = strings_join(&all->others[i].patches, ", ");
+
+		note("installed for Linux %s, and so not for the running %s: %s",
+		     all->others[i].name, running_release(), names);
+	}
+}

@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Judging each patch against those above it, and against the modules that it is for. */
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/text.h"
+#include "loaded/effect.h"
+#include "loaded/sysfs.h"
+#include "running/builds.h"
+#include "running/kernel.h"
+#include "running/symbols.h"
+
+const char * const effect_names[NR_EFFECTS] = {
+	[EFFECT_OFF] = "off",
+	[EFFECT_STALE] = "stale",
+	[EFFECT_UNBOUND] = "unbound",
+	[EFFECT_OVERRIDDEN] = "overridden",
+	[EFFECT_MOVING] = "in-transition",
+	[EFFECT_WAITING] = "on-load",
+	[EFFECT_FULL] = "in-effect",
+};
+
+static const char *linked_id(const struct patch *patch, const char *object)
+{
+	AUTO_FREE char *prefix = format("%s=", object);
+
+	for (size_t i = 0; i < patch->linked.n; i++)
+		if (after_prefix(patch->linked.v[i], prefix))
+			return after_prefix(patch->linked.v[i], prefix);
+	return NULL;
+}
+
+static bool is_other_file(const char *path, const char *id)
+{
+	AUTO_FREE char *found = id ? module_file_id(path) : NULL;
+
+	return found && strcmp(found, id);
+}
+
+static enum effect judge_running(const struct patch *patch, const struct object *object, char **why)
+{
+	AUTO_FREE char *stale = format("%s/stale", object->name);
+	AUTO_FREE char *found = loaded_build_id(object->name);
+	const char *id = linked_id(patch, object->name);
+
+	/* Stock applies a patch to any build. */
+	if (patch_number(patch->name, stale) == 1 || (id && found && strcmp(id, found))) {
+		*why = format("it is for another build of %s than the running one", object->name);
+		return EFFECT_STALE;
+	}
+	if (object->patched == 1)
+		return EFFECT_FULL;
+	*why = format("%s is loaded, but not patched", object->name);
+	return EFFECT_UNBOUND;
+}
+
+/* A module that is not even installed may be a misspelt name for one that is running. */
+static enum effect judge_absent(const struct patch *patch, const char *name, char **why)
+{
+	AUTO_FREE char *dir = format("/sys/module/%s", name);
+	AUTO_FREE char *path = installed_module(name);
+
+	if (!access(dir, F_OK) && !module_is_loaded(name)) {
+		*why = format("%s is built into the kernel, and no module", name);
+		return EFFECT_UNBOUND;
+	}
+	if (!path || access(path, F_OK)) {
+		*why = format("no module %s is loaded or installed", name);
+		return EFFECT_UNBOUND;
+	}
+	if (is_other_file(path, linked_id(patch, name))) {
+		*why = format("it is for another build of %s than the installed one", name);
+		return EFFECT_STALE;
+	}
+	*why = format("%s is not loaded, and will be patched as it loads", name);
+	return EFFECT_WAITING;
+}
+
+static const struct object *find_object(const struct patch *patch, const char *name)
+{
+	for (size_t i = 0; i < patch->nobjects; i++)
+		if (!strcmp(patch->objects[i].name, name))
+			return &patch->objects[i];
+	return NULL;
+}
+
+bool patch_replaces(const struct patch *patch, const char *object, const char *function,
+		    unsigned long sympos)
+{
+	AUTO_FREE char *entry = format("%s,%lu", function, sympos ?: 1);
+	const struct object *found = find_object(patch, object);
+
+	return is_stacked(patch) && found && strings_have(&found->funcs, entry);
+}
+
+/* A patch that is not applied to a module that runs takes nothing from one that is. */
+static bool overrides(const struct patch *upper, const struct object *object, size_t func)
+{
+	const struct object *same = find_object(upper, object->name);
+
+	if (!same || (object->patched == 1 && !same->patched))
+		return false;
+	for (size_t i = 0; object->addrs && same->addrs && i < same->funcs.n; i++)
+		if (same->addrs[i] && same->addrs[i] == object->addrs[func])
+			return true;
+	return strings_have(&same->funcs, object->funcs.v[func]);
+}
+
+/* The highest patch above @patch that has one of its functions, as if @absent were gone. */
+static const struct patch *winner(const struct patches *patches, const struct patch *patch,
+				  const struct object *object, size_t func,
+				  const struct patch *absent)
+{
+	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
+		if (upper != absent && is_stacked(upper) && overrides(upper, object, func))
+			return upper;
+	return NULL;
+}
+
+/* A cumulative patch has others below it only while it is in transition. */
+static const struct patch *successor(const struct patches *patches, const struct patch *patch)
+{
+	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
+		if (is_stacked(upper) && upper->replace == 1)
+			return upper;
+	return NULL;
+}
+
+static const struct patch *moving_patch(const struct patches *patches)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (is_moving(patches->v[i].state))
+			return &patches->v[i];
+	return NULL;
+}
+
+/* The worst effect stands. This takes over @why. */
+static void lower(struct patch *patch, enum effect effect, char *why)
+{
+	if (effect < patch->effect) {
+		patch->effect = effect;
+		free(patch->hindrance);
+		patch->hindrance = why;
+	} else {
+		free(why);
+	}
+}
+
+static void judge_object(const struct patches *patches, struct patch *patch, struct object *object)
+{
+	char *why = NULL;
+
+	if (object->patched == 1 || object->live)
+		object->effect = judge_running(patch, object, &why);
+	else
+		object->effect = judge_absent(patch, object->name, &why);
+	lower(patch, object->effect, why);
+	for (size_t i = 0; i < object->funcs.n; i++) {
+		const struct patch *firm = winner(patches, patch, object, i, moving_patch(patches));
+		const struct patch *upper = firm ?: winner(patches, patch, object, i, NULL);
+		const char *entry = object->funcs.v[i];
+
+		strings_add(&object->winners, upper ? upper->name : "");
+		if (upper)
+			lower(patch, firm ? EFFECT_OVERRIDDEN : EFFECT_MOVING,
+			      format("%s overrides its %.*s%s", upper->name,
+				     (int)(strrchr(entry, ',') - entry), entry,
+				     firm ? "" : " for some tasks"));
+	}
+}
+
+static void judge(const struct patches *patches, struct patch *patch)
+{
+	const struct patch *next = successor(patches, patch);
+
+	patch->effect = EFFECT_FULL;
+	if (!is_stacked(patch)) {
+		lower(patch, EFFECT_OFF, format("it is %s", state_names[patch->state]));
+		return;
+	}
+	for (size_t i = 0; i < patch->nobjects; i++)
+		judge_object(patches, patch, &patch->objects[i]);
+	if (is_moving(patch->state))
+		lower(patch, EFFECT_MOVING, format("it is still %s", state_names[patch->state]));
+	if (next)
+		lower(patch, EFFECT_MOVING, format("some tasks have %s in its place", next->name));
+}
+
+/* Whether all of @patch is in effect for the tasks that have every patch but @absent. */
+static bool holds(const struct patches *patches, const struct patch *patch,
+		  const struct patch *absent)
+{
+	const struct patch *next = successor(patches, patch);
+
+	if (patch == absent || !is_stacked(patch) || (next && next != absent))
+		return false;
+	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++) {
+		if (!is_effective(o->effect))
+			return false;
+		for (size_t i = 0; i < o->funcs.n; i++)
+			if (winner(patches, patch, o, i, absent))
+				return false;
+	}
+	return true;
+}
+
+bool patch_fixes(const struct patches *patches, const struct patch *patch)
+{
+	return holds(patches, patch, NULL) || holds(patches, patch, moving_patch(patches));
+}
+
+static bool is_fixed_without(const struct patches *patches, const char *cve,
+			     const struct patch *absent)
+{
+	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		if (strings_have(&patch->about.cves, cve) && holds(patches, patch, absent))
+			return true;
+	return false;
+}
+
+bool cve_is_fixed(const struct patches *patches, const char *cve)
+{
+	return is_fixed_without(patches, cve, NULL) &&
+	       is_fixed_without(patches, cve, moving_patch(patches));
+}
+
+static void locate_functions(struct object *object, const struct ksyms *ksyms)
+{
+	object->addrs = xzalloc((object->funcs.n + 1) * sizeof(*object->addrs));
+	for (size_t i = 0; i < object->funcs.n; i++) {
+		const char *entry = object->funcs.v[i], *comma = strrchr(entry, ',');
+		AUTO_FREE char *name = format("%.*s", (int)(comma - entry), entry);
+		struct ksym *sym;
+
+		if (!ksym_resolve(ksyms, object->name, name, atol(comma + 1), &sym))
+			object->addrs[i] = sym->addr;
+	}
+}
+
+static bool share_an_object(const struct patches *patches)
+{
+	for (const struct patch *a = patches->v; a < patches->v + patches->n; a++)
+		for (const struct patch *b = patches->v; is_stacked(a) && b < a; b++)
+			for (size_t i = 0; i < a->nobjects; i++)
+				if (find_object(b, a->objects[i].name))
+					return true;
+	return false;
+}
+
+/* Two patches may call one function by two of its names. Only root can tell, and it is slow. */
+static void locate_all(struct patches *patches)
+{
+	AUTO(ksyms_free) struct ksyms ksyms = {};
+
+	if (geteuid() || !share_an_object(patches) || ksyms_read(&ksyms))
+		return;
+	for (struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
+		for (size_t i = 0; i < patch->nobjects; i++)
+			locate_functions(&patch->objects[i], &ksyms);
+}
+
+static int compare_patches(const void *a, const void *b)
+{
+	const struct patch *x = a, *y = b;
+
+	if (is_stacked(x) && is_stacked(y) && x->rank != y->rank)
+		return x->rank < y->rank ? -1 : 1;
+	return (int)y->state - (int)x->state ?: strverscmp(x->name, y->name);
+}
+
+void patches_loaded(struct patches *patches)
+{
+	AUTO(strings_free) struct strings modules = {};
+
+	file_list("/sys/module", &modules);
+	for (size_t i = 0; i < modules.n; i++)
+		if (is_patch_module(modules.v[i]))
+			patch_read(APPEND(patches->v, patches->n), modules.v[i]);
+	if (patches->n)
+		qsort(patches->v, patches->n, sizeof(*patches->v), compare_patches);
+	locate_all(patches);
+	for (size_t i = 0; i < patches->n; i++)
+		judge(patches, &patches->v[i]);
+}
+
+struct patch *patches_find(const struct patches *patches, const char *name)
+{
+	for (size_t i = 0; i < patches->n; i++)
+		if (!strcmp(patches->v[i].name, name))
+			return &patches->v[i];
+	return NULL;
+}
+
+void patches_free(struct patches *patches)
+{
+	while (patches->n)
+		patch_free(&patches->v[--patches->n]);
+	free(patches->v);
+	patches->v = NULL;
+}

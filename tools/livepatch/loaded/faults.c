@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A patch's faults, from its files in sysfs or else from the kernel's reports. */
+#include <signal.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "loaded/faults.h"
+#include "loaded/origin.h"
+#include "loaded/sysfs.h"
+#include "process/worker.h"
+#include "running/kernel.h"
+#include "running/kmsg.h"
+
+#define TAINT_DIE	0x80
+#define LOCK_WAIT_MS	10000
+
+static int open_log(void)
+{
+	int kmsg = is_stock_kernel() ? kmsg_open() : -1;
+
+	if (kmsg >= 0)
+		lseek(kmsg, 0, SEEK_SET);
+	return kmsg;
+}
+
+long log_position(void)
+{
+	AUTO(close_at) int kmsg = open_log();
+	struct record record;
+	long next = 0;
+
+	while (kmsg_next(kmsg, &record))
+		next = record.number + 1;
+	return next;
+}
+
+bool can_watch_faults(void)
+{
+	AUTO(close_at) int kmsg = open_log();
+
+	return !is_stock_kernel() || kmsg >= 0;
+}
+
+void oops_watch_begin(struct oops_watch *watch, const char *name)
+{
+	AUTO(origin_free) struct origin origin = {};
+
+	origin_read(&origin, name);
+	*watch = (struct oops_watch){ .name = name, .kmsg = open_log(), .from = origin.log_from };
+}
+
+void oops_watch_end(struct oops_watch *watch)
+{
+	close_at(&watch->kmsg);
+}
+
+/* In "RIP: 0010:FUNCTION+0x1/0x2 [MODULE]", or " FUNCTION+0x1/0x2 [MODULE BUILD-ID]". */
+static char *function_in(const char *line, const char *module)
+{
+	const char *start = after_prefix(line, "RIP: 0010:") ?: after_prefix(line, " ");
+	const char *rest = start ? start + strcspn(start, " ") : "";
+
+	/* A frame that the unwinder only guesses at starts with "? ", and so fails here. */
+	rest = after_prefix(rest, " [");
+	rest = rest ? after_prefix(rest, module) : NULL;
+	if (!rest || (*rest != ']' && *rest != ' '))
+		return NULL;
+	return format("%.*s", (int)strcspn(start, "+ "), start);
+}
+
+static char *search_log(struct oops_watch *watch)
+{
+	struct record record;
+
+	while (kmsg_next(watch->kmsg, &record)) {
+		AUTO_FREE char *function = function_in(record.text, watch->name);
+
+		if (record.number < watch->from)
+			continue;
+		/* The CPU comes first on 6.12, and last on later hosts. Lockdep names none. */
+		if (after_prefix(record.text, "WARNING: CPU: ") ||
+		    (after_prefix(record.text, "WARNING: ") && strstr(record.text, ", CPU#")))
+			watch->kind = "warning";
+		else if (after_prefix(record.text, "Oops: "))
+			watch->kind = "oops";
+		else if (after_prefix(record.text, "---[ end trace "))
+			watch->kind = NULL;
+		else if (watch->kind && function)
+			return format("%s in %s", watch->kind, function);
+	}
+	return NULL;
+}
+
+char *oops_watch_poll(struct oops_watch *watch)
+{
+	if (patch_number(watch->name, "faults") > 0)
+		return patch_text(watch->name, "last_fault") ?: format("a fault");
+	return search_log(watch);
+}
+
+char *patch_fault(const char *name)
+{
+	AUTO(oops_watch_end) struct oops_watch watch;
+
+	oops_watch_begin(&watch, name);
+	return oops_watch_poll(&watch);
+}
+
+bool kernel_has_oopsed(void)
+{
+	AUTO_FREE char *taint = file_text("/proc/sys/kernel/tainted");
+
+	return taint && strtoul(taint, NULL, 10) & TAINT_DIE;
+}
+
+static int pass_the_lock(void *unused)
+{
+	sigset_t none;
+
+	/* If the parent dies, only a fatal signal ends this wait. */
+	sigemptyset(&none);
+	sigprocmask(SIG_SETMASK, &none, NULL);
+	free(file_text(PARAMETERS_DIR "/pinned"));
+	return 0;
+}
+
+bool core_is_locked_up(void)
+{
+	static bool locked_up;
+
+	if (!locked_up && !is_stock_kernel() && kernel_has_oopsed())
+		locked_up = run_apart(pass_the_lock, NULL, LOCK_WAIT_MS) == WORKER_HUNG;
+	return locked_up;
+}

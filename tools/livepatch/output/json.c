@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Writing JSON, through Jansson, which keeps members in the order in which they were added. */
+#include <stdio.h>
+
+#include "base/escape.h"
+#include "base/memory.h"
+#include "base/unknown.h"
+#include "output/json.h"
+
+/* Jansson takes over @value. It fails if that is NULL, and else only for want of memory. */
+static json_t *add(json_t *parent, const char *key, json_t *value)
+{
+	int err = key ? json_object_set_new(parent, key, value) :
+			json_array_append_new(parent, value);
+
+	return check_memory(err ? NULL : value);
+}
+
+json_t *document_begin(void)
+{
+	return check_memory(json_object());
+}
+
+void document_end(json_t *top)
+{
+	AUTO_FREE char *text = check_memory(json_dumps(top, JSON_INDENT(2)));
+
+	puts(text);
+	json_decref(top);
+}
+
+json_t *add_object(json_t *parent, const char *key)
+{
+	return add(parent, key, json_object());
+}
+
+json_t *add_array(json_t *parent, const char *key)
+{
+	return add(parent, key, json_array());
+}
+
+void add_null(json_t *parent, const char *key)
+{
+	add(parent, key, json_null());
+}
+
+void add_text(json_t *parent, const char *key, const char *text)
+{
+	/* Jansson refuses what is not UTF-8, and a name may hold any byte. */
+	AUTO_FREE char *escaped = text ? escape(text) : NULL;
+
+	add(parent, key, text ? json_string(escaped) : json_null());
+}
+
+void add_number(json_t *parent, const char *key, long value)
+{
+	add(parent, key, value == UNKNOWN ? json_null() : json_integer(value));
+}
+
+void add_truth(json_t *parent, const char *key, long value)
+{
+	add(parent, key, value == UNKNOWN ? json_null() : json_boolean(value));
+}
+
+void add_strings(json_t *parent, const char *key, const struct strings *list)
+{
+	json_t *array = add_array(parent, key);
+
+	for (size_t i = 0; i < list->n; i++)
+		add_text(array, NULL, list->v[i]);
+}

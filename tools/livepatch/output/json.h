@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Output for scripts, on stdout. Every string passes through escape(). */
+#ifndef KLPCTL_OUTPUT_JSON_H
+#define KLPCTL_OUTPUT_JSON_H
+
+#include <jansson.h>
+
+#include "base/strings.h"
+
+/* The object at the top. It owns all that is added below it. */
+json_t *document_begin(void);
+/* Print it, and free it. */
+void document_end(json_t *top);
+
+/* Each goes last in @parent: an object or, if @key is NULL, an array. None can fail. */
+json_t *add_object(json_t *parent, const char *key);
+json_t *add_array(json_t *parent, const char *key);
+void add_null(json_t *parent, const char *key);
+void add_strings(json_t *parent, const char *key, const struct strings *list);
+/* NULL and UNKNOWN read null. */
+void add_text(json_t *parent, const char *key, const char *text);
+void add_number(json_t *parent, const char *key, long value);
+void add_truth(json_t *parent, const char *key, long value);
+
+#endif

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sleeping on a signalfd and a file in sysfs. */
+#include <poll.h>
+#include <signal.h>
+#include <sys/signalfd.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/macros.h"
+#include "process/signals.h"
+
+static int signal_fd = -1, last_signal;
+
+void catch_signals(void)
+{
+	static const int signals[] = { SIGINT, SIGTERM, SIGHUP };
+	struct sigaction action;
+	sigset_t set;
+
+	sigemptyset(&set);
+	for (size_t i = 0; i < ARRAY_SIZE(signals); i++)
+		if (!sigaction(signals[i], NULL, &action) && action.sa_handler != SIG_IGN)
+			sigaddset(&set, signals[i]);
+	signal_fd = signalfd(signal_fd, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+	if (signal_fd >= 0)
+		sigprocmask(SIG_BLOCK, &set, NULL);
+	signal(SIGPIPE, SIG_IGN);
+}
+
+int caught_signal(void)
+{
+	return last_signal;
+}
+
+long now_ms(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return now.tv_sec * 1000 + now.tv_nsec / 1000000;
+}
+
+bool nap(int fd, int ms)
+{
+	struct pollfd fds[] = { { signal_fd, POLLIN }, { fd, POLLPRI } };
+	struct signalfd_siginfo info;
+	char text[8];
+
+	poll(fds, ARRAY_SIZE(fds), ms);
+	/* Reading arms the file again. One that has gone would wake poll() at once for ever. */
+	if (fds[1].revents && pread(fd, text, sizeof(text), 0) < 0)
+		poll(fds, 1, ms);
+	if (read(signal_fd, &info, sizeof(info)) != sizeof(info))
+		return false;
+	last_signal = info.ssi_signo;
+	return true;
+}

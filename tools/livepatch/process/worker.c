@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A child that outlives its parent just long enough to tidy up. */
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/message.h"
+#include "base/status.h"
+#include "process/signals.h"
+#include "process/worker.h"
+
+#define TICK_MS 20
+
+static int work(int (*job)(void *data), void *data, pid_t parent)
+{
+	int status;
+
+	/* So that a signal to the terminal's jobs comes once, and SIGKILL to them not at all. */
+	setsid();
+	signal(SIGTERM, SIG_DFL);
+	catch_signals();
+	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	status = getppid() == parent ? job(data) : ST_FAILED;
+	fflush(stdout);
+	return status;
+}
+
+int run_apart(int (*job)(void *data), void *data, long limit_ms)
+{
+	long start = now_ms();
+	pid_t parent = getpid(), pid, ended;
+	int how;
+
+	/* Where it is ignored, no status can be had. */
+	signal(SIGCHLD, SIG_DFL);
+	fflush(stdout);
+	pid = fork();
+	if (pid < 0)
+		return fail_errno(errno, "start", "a process");
+	if (!pid)
+		_exit(work(job, data, parent));
+	while (!(ended = waitpid(pid, &how, WNOHANG))) {
+		if (limit_ms && now_ms() - start > limit_ms) {
+			kill(pid, SIGKILL);
+			return WORKER_HUNG;
+		}
+		if (nap(-1, TICK_MS))
+			kill(pid, caught_signal());
+	}
+	return ended > 0 && WIFEXITED(how) ? WEXITSTATUS(how) : WORKER_DIED;
+}

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A visit to a busy task's CPU, and a counter of a task's system calls. */
+#include <errno.h>
+#include <linux/perf_event.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdint.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/memory.h"
+#include "base/text.h"
+#include "rehearse/ftrace.h"
+#include "rehearse/probe.h"
+#include "running/tasks.h"
+
+/* Room for 64 frames with the longest names. */
+#define STACK_TEXT_MAX (64 << 10)
+
+static bool pin(pid_t pid, int cpu)
+{
+	cpu_set_t *set = check_memory(CPU_ALLOC(cpu + 1));
+	size_t size = CPU_ALLOC_SIZE(cpu + 1);
+	bool done;
+
+	CPU_ZERO_S(size, set);
+	CPU_SET_S(cpu, size, set);
+	done = !sched_setaffinity(pid, size, set);
+	CPU_FREE(set);
+	return done;
+}
+
+static _Noreturn void be_visitor(int socket, long pid)
+{
+	const char *text;
+	char go;
+
+	/* If klpctl is killed, whoever reads its output must not wait for this. */
+	close(STDOUT_FILENO);
+	close(STDERR_FILENO);
+	if (read(socket, &go, 1) == 1) {
+		text = task_text(pid, "stack") ?: "";
+		send(socket, text, strlen(text), MSG_NOSIGNAL);
+	}
+	_exit(0);
+}
+
+/* Only the parent pins, so the child cannot strand itself after visit_end() has freed it. */
+bool visit_begin(struct visit *visit, long pid, int cpu)
+{
+	int ends[2];
+	pid_t child;
+
+	if (cpu < 0 || socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends))
+		return false;
+	child = fork();
+	if (!child) {
+		close(ends[0]);
+		be_visitor(ends[1], pid);
+	}
+	close(ends[1]);
+	if (child < 0) {
+		close(ends[0]);
+		return false;
+	}
+	*visit = (struct visit){ child, ends[0] };
+	if (!pin(child, cpu) || send(visit->socket, "", 1, MSG_NOSIGNAL) != 1)
+		visit_end(visit);
+	return visit->child;
+}
+
+char *visit_result(struct visit *visit)
+{
+	AUTO_FREE char *text = xzalloc(STACK_TEXT_MAX + 1);
+
+	if (recv(visit->socket, text, STACK_TEXT_MAX, MSG_DONTWAIT) < 0 && errno == EAGAIN)
+		return NULL;
+	visit_end(visit);
+	return format("%s", text);
+}
+
+void visit_end(struct visit *visit)
+{
+	if (!visit->child)
+		return;
+	/* Even to die it needs a CPU, and this one is known to be shared. */
+	pin(visit->child, sched_getcpu());
+	kill(visit->child, SIGKILL);
+	waitpid(visit->child, NULL, 0);
+	close(visit->socket);
+	visit->child = 0;
+}
+
+int returns_open(long pid)
+{
+	AUTO_FREE char *path = tracefs_path("events/raw_syscalls/sys_exit/id");
+	AUTO_FREE char *id = file_text(path);
+	struct perf_event_attr attr = { .type = PERF_TYPE_TRACEPOINT, .size = sizeof(attr) };
+
+	if (!id)
+		return -1;
+	attr.config = atol(id);
+	return syscall(SYS_perf_event_open, &attr, pid, -1, -1, PERF_FLAG_FD_CLOEXEC);
+}
+
+bool has_returned(int fd)
+{
+	uint64_t count;
+
+	return read(fd, &count, sizeof(count)) == sizeof(count) && count;
+}

@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A patch's functions against kallsyms and ftrace. */
+#include <errno.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/forbidden.h"
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/text.h"
+#include "rehearse/targets.h"
+#include "running/builds.h"
+
+static void find_target(struct targets *targets, const struct table_func *func,
+			const struct zone *zone, struct findings *findings)
+{
+	struct ksym *sym;
+	const char *fault = ksym_resolve(zone->ksyms, func->object, func->old_name, func->sympos,
+					 &sym);
+
+	if (!fault && !ksym_is_code(sym))
+		fault = "the symbol is not a function";
+	if (!fault && sym->marks & MARK_TARGET)
+		fault = "the patch names it twice";
+	if (fault) {
+		finding_add(findings, SEV_REFUSAL, "function", "function %s of %s: %s",
+			    func->old_name, func->object, fault);
+		return;
+	}
+	ksym_mark(zone->ksyms, sym, MARK_TARGET);
+	*APPEND(targets->v, targets->n) = sym;
+}
+
+void targets_find(struct targets *targets, const struct tables *tables, const struct zone *zone,
+		  struct findings *findings)
+{
+	AUTO(strings_free) struct strings present = {};
+
+	for (size_t i = 0; i < tables->objects.n; i++) {
+		const char *object = tables->objects.v[i];
+
+		if (!strcmp(object, VMLINUX) || module_is_loaded(object))
+			strings_add(&present, object);
+		else
+			finding_add(findings, SEV_NOTE, "object",
+				    "%s is not loaded, so its functions are checked only when it is",
+				    object);
+	}
+	for (size_t i = 0; i < tables->nfuncs; i++) {
+		const struct table_func *func = &tables->funcs[i];
+
+		if (is_forbidden(func->object, func->old_name))
+			finding_add(findings, zone->stock ? SEV_UNSAFE : SEV_REFUSAL, "function",
+				    "function %s of %s: tasks or CPUs switch while they are inside it",
+				    func->old_name, func->object);
+		else if (strings_have(&present, func->object))
+			find_target(targets, func, zone, findings);
+	}
+}
+
+static void check_site(const struct ksym *sym, const struct zone *zone, struct findings *findings)
+{
+	if (sym->marks & MARK_SITE)
+		return;
+	if (zone->ksyms->has_addresses)
+		finding_add(findings, SEV_REFUSAL, "site",
+			    "function %s of %s: ftrace cannot hook it", sym->name, sym->object);
+	else
+		finding_add(findings, SEV_UNKNOWN, "site",
+			    "function %s of %s: ftrace cannot hook it, or knows it by another name that kernel.kptr_restrict hides",
+			    sym->name, sym->object);
+}
+
+static void check_tracers(const struct targets *targets, struct ksym *sym, const struct zone *zone,
+			  struct findings *findings)
+{
+	size_t count, held = 0, namesakes = 0;
+	const struct hook *hooks = hooks_find(targets->hooks, zone->ksyms, sym, &count);
+
+	if (!count)
+		return;
+	for (const struct hook *hook = hooks; hook < hooks + count; hook++) {
+		held += hook->redirected;
+		if (hook->direct.name && !after_prefix(hook->direct.name, "bpf_trampoline_"))
+			finding_add(findings, SEV_UNCHECKED, "tracer",
+				    "whether the direct caller %s would share %s",
+				    hook->direct.name, sym->name);
+	}
+	/* Loaded patches account for some that have this name. */
+	for_each_namesake(other, zone->ksyms, sym->object, hooks->function.name) {
+		if (other->marks & MARK_PATCHED)
+			held -= !!held;
+		else
+			namesakes += ksym_is_code(other);
+	}
+	if (held)
+		finding_add(findings, held < namesakes ? SEV_UNKNOWN : SEV_REFUSAL, "tracer",
+			    "function %s of %s%s is held by a tracer that may redirect it (IPMODIFY), such as a kprobe with a post_handler",
+			    sym->name, sym->object, held < namesakes ? ", or a namesake," : "");
+}
+
+/* /proc/PID/stack leaves these frames out. */
+static bool is_scheduler_code(const struct ksyms *ksyms, const struct ksym *sym)
+{
+	const struct ksym *first = ksym_named(ksyms, VMLINUX, "__sched_text_start", NULL);
+	const struct ksym *end = ksym_named(ksyms, VMLINUX, "__sched_text_end", NULL);
+
+	if (!first || !end)
+		return false;
+	/* The order serves too, but for the linker's own symbol coming last at its address. */
+	return sym->addr ? sym->addr >= first->addr && sym->addr < end->addr :
+			   sym + 1 >= first && sym < end;
+}
+
+static bool check_ftrace(const struct targets *targets, const struct zone *zone,
+			 struct findings *findings)
+{
+	AUTO_FREE char *enabled = file_text("/proc/sys/kernel/ftrace_enabled");
+	int err = targets->hooks_errno ?:
+		  mark_sites(zone->ksyms, targets->n, MARK_TARGET, MARK_SITE);
+
+	if (enabled && !atol(enabled))
+		finding_add(findings, SEV_REFUSAL, "tracer", "kernel.ftrace_enabled is 0");
+	if (err == ENODEV)
+		finding_add(findings, SEV_REFUSAL, "tracer", "ftrace has shut itself down");
+	else if (err)
+		finding_add(findings, SEV_UNKNOWN, "site",
+			    "ftrace's sites and tracers cannot be read in /sys/kernel/tracing: %s",
+			    strerror(err));
+	return !err;
+}
+
+void targets_check(const struct targets *targets, struct zone *zone, struct findings *findings)
+{
+	bool readable = targets->n && check_ftrace(targets, zone, findings);
+
+	for (size_t i = 0; i < targets->n; i++) {
+		struct ksym *sym = targets->v[i];
+
+		if (sym->marks & MARK_PATCHED)
+			continue;
+		ksym_mark(zone->ksyms, sym, MARK_LEFT);
+		zone->nchanged++;
+		if (readable) {
+			check_site(sym, zone, findings);
+			check_tracers(targets, sym, zone, findings);
+		}
+		if (is_scheduler_code(zone->ksyms, sym))
+			finding_add(findings, SEV_UNKNOWN, "tasks",
+				    "%s belongs to the scheduler, so /proc does not show who is in it",
+				    sym->name);
+	}
+}
+
+void targets_free(struct targets *targets)
+{
+	free(targets->v);
+	*targets = (struct targets){};
+}
