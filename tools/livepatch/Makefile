@@ -20,7 +20,7 @@ PKG_CONFIG := env PKG_CONFIG_SYSROOT_DIR=$(SYSROOT) \
 	      $(PKG_CONFIG)
 endif
 
-# The libraries that each wing brings in.
+# The libraries that each directory needs.
 elf-libs := libelf zlib liblzma libzstd
 change-libs := libkmod
 output-libs := smartcols jansson
@@ -28,19 +28,19 @@ inlines-libs := libdw
 debug-libs := libdw
 builder-libs := jansson
 
-wings := cli deploy health package boot change rehearse output author loaded running process \
-	 store elf base
+dirs := cli deploy health package boot change rehearse output author loaded running process \
+	store elf base
 sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
-# A machine that only loads patches runs klpctl, so the author's wing adds no library to it.
+# A machine that only loads patches runs klpctl, so author/ adds no library to it.
 # Code that needs one of its own does not link here, and belongs in another program.
-libs := $(foreach wing,$(filter-out author,$(wings)),$($(wing)-libs))
-objects := $(call objects-of,$(wings))
-builder-wings := builder extract tree arch diff debug elf base
-builder-objects := $(call objects-of,$(builder-wings)) \
+libs := $(foreach folder,$(filter-out author,$(dirs)),$($(folder)-libs))
+objects := $(call objects-of,$(dirs))
+builder-dirs := builder extract tree arch diff debug elf base
+builder-objects := $(call objects-of,$(builder-dirs)) \
 		   $(patsubst %,$(O)/author/%.o,late link output rewrite target)
-builder-needs := $(foreach wing,$(builder-wings),$($(wing)-libs))
+builder-needs := $(foreach folder,$(builder-dirs),$($(folder)-libs))
 inlines-objects := $(call objects-of,inlines base)
 all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
 # These need no running kernel, and are what the fuzzer covers.
@@ -89,7 +89,7 @@ check-libdw:
 
 fuzzer: $(O)/fuzzer
 
-$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(wings:=/*.h)) Makefile | check-libs
+$(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(dirs:=/*.h)) Makefile | check-libs
 	@mkdir -p $(@D)
 	$(FUZZ_CC) $(cflags) -Wno-missing-prototypes -O1 -g -fsanitize=fuzzer,address,undefined \
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \

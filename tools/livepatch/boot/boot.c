@@ -25,7 +25,7 @@
 struct boot {
 	struct store store;
 	struct plan plan;
-	struct args each;
+	struct change_options each;
 	const struct entry *entry;	/* the one that a worker is to deal with */
 	bool unguarded, stuck;
 	size_t failed;
@@ -175,28 +175,28 @@ static void end_boot(struct boot *boot)
 	store_close(&boot->store);
 }
 
-int cmd_boot(const struct args *args)
+int boot_patches(const char *root, long timeout_ms)
 {
 	AUTO(end_boot) struct boot boot = {};
 	const char *release = running_release();
-	int status = store_open(&boot.store, args->root, release, STORE_READ);
+	int status = store_open(&boot.store, root, release, STORE_READ);
 
 	/* A kernel that cannot be patched live is no failure, if nothing is meant for it. */
 	if (!status && !boot.store.n) {
-		mention_other_releases(args->root);
+		mention_other_releases(root);
 		return ST_OK;
 	}
 	status = status ?: check_root("loading patches");
 	if (status)
 		return status;
 	store_close(&boot.store);
-	if (store_open(&boot.store, args->root, release, STORE_LOCK)) {
+	if (store_open(&boot.store, root, release, STORE_LOCK)) {
 		store_close(&boot.store);
-		status = store_open(&boot.store, args->root, release, STORE_READ);
+		status = store_open(&boot.store, root, release, STORE_READ);
 	}
 	if (status)
 		return status;
-	boot.each.timeout_ms = args->timeout_ms ?: BOOT_TIMEOUT_MS;
+	boot.each.timeout_ms = timeout_ms ?: BOOT_TIMEOUT_MS;
 	/* The last boot's strikes. */
 	save(&boot);
 	plan_make(&boot.plan, &boot.store);
@@ -239,12 +239,12 @@ static bool judge(const struct step *step, long probation_ms, int *status)
 	return true;
 }
 
-int cmd_confirm(const struct args *args)
+int confirm_patches(const char *root, long probation_ms)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO(plan_free) struct plan plan = {};
 	AUTO(strings_free) struct strings trusted = {};
-	int verdict = ST_OK, status = store_open(&store, args->root, running_release(), STORE_LOCK);
+	int verdict = ST_OK, status = store_open(&store, root, running_release(), STORE_LOCK);
 
 	if (status || !store.n)
 		return status;
@@ -252,7 +252,7 @@ int cmd_confirm(const struct args *args)
 	for (struct step *step = plan.v; step < plan.v + plan.n; step++) {
 		enum trust before = step->entry ? step->entry->trust : TRUST_NEW;
 
-		if (step->entry && !judge(step, args->probation_ms, &verdict))
+		if (step->entry && !judge(step, probation_ms, &verdict))
 			continue;
 		if (step->entry && step->entry->trust > before)
 			strings_add(&trusted, step->entry->name);

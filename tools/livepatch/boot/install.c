@@ -10,14 +10,12 @@
 #include "base/text.h"
 #include "boot/install.h"
 #include "boot/plan.h"
-#include "cli/operand.h"
+#include "change/module.h"
 #include "elf/image.h"
 #include "elf/parameters.h"
 #include "loaded/origin.h"
 #include "loaded/state.h"
 #include "loaded/sysfs.h"
-#include "output/json.h"
-#include "output/table.h"
 #include "running/builds.h"
 #include "running/kernel.h"
 #include "store/store.h"
@@ -80,7 +78,7 @@ static size_t place_as_running(const struct plan *plan, const char *name, size_t
 }
 
 /* What only the running kernel can tell. */
-static int fit_to_kernel(const struct args *args, const struct store *store,
+static int fit_to_kernel(const char *root, const struct store *store,
 			 const struct image *patch, size_t *place)
 {
 	AUTO(plan_free) struct plan plan = {};
@@ -93,7 +91,7 @@ static int fit_to_kernel(const struct args *args, const struct store *store,
 		return fail(ST_REFUSED,
 			    "the installed %s suits this kernel, and this file is %s: uninstall that one first",
 			    patch->name, stale);
-	if (stale && !args->root)
+	if (stale && !root)
 		note("warning: %s is %s", patch->name, stale);
 	if (is_loaded(patch))
 		*place = place_as_running(&plan, patch->name, *place);
@@ -109,76 +107,45 @@ static void warn_if_patched(const char *root)
 		warn_of_differences(root);
 }
 
-int cmd_install(const struct args *args)
+int install_patch(const char *root, const struct image *patch, const char *given)
 {
-	AUTO(image_close) struct image patch = {};
 	AUTO(store_close) struct store store = {};
+	AUTO_FREE char *release = image_release(patch);
 	AUTO_FREE char *parameters = NULL;
-	AUTO_FREE char *release = NULL;
 	const struct entry *old;
 	bool running, again;
 	size_t place;
-	int status = join_parameters(args, &parameters) ?:
-		     image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
-		     check_parameters(&patch, parameters);
+	int status;
 
-	if (status)
-		return status;
-	release = image_release(&patch);
 	running = !strcmp(release, running_release());
-	status = store_open(&store, args->root, release, STORE_CREATE);
+	status = store_open(&store, root, release, STORE_CREATE);
 	if (status)
 		return status;
-	old = store_find(&store, patch.name);
+	old = store_find(&store, patch->name);
 	again = old;
 	place = old ? (size_t)(old - store.entries) : store.n;
-	if (args->argc == 1) {
-		free(parameters);
-		parameters = default_parameters(&patch, old, running && is_loaded(&patch));
-	}
-	status = check_parameters(&patch, parameters) ?:
-		 (running ? fit_to_kernel(args, &store, &patch, &place) : ST_OK) ?:
-		 store_put(&store, patch.name, &patch.file, parameters, place) ?:
+	parameters = given ? format("%s", given) :
+			     default_parameters(patch, old, running && is_loaded(patch));
+	status = check_parameters(patch, parameters) ?:
+		 (running ? fit_to_kernel(root, &store, patch, &place) : ST_OK) ?:
+		 store_put(&store, patch->name, &patch->file, parameters, place) ?:
 		 store_save(&store);
 	if (status)
 		return status;
-	say("%s is installed%s%s%s, and loads when Linux %s boots.", patch.name,
+	say("%s is installed%s%s%s, and loads when Linux %s boots.", patch->name,
 	    again ? " in place of its earlier file" : "", *parameters ? " with " : "", parameters,
 	    release);
 	if (running)
-		warn_if_patched(args->root);
+		warn_if_patched(root);
 	return ST_OK;
 }
 
-/* A file says which release it is for. */
-static int release_of(const struct args *args, char **release)
-{
-	AUTO(image_close) struct image patch = {};
-	int status;
-
-	if (!is_file_operand(args->argv[0])) {
-		*release = format("%s", args->release ?: running_release());
-		return ST_OK;
-	}
-	status = image_open(&patch, args->argv[0], IMAGE_PATCH);
-	if (status)
-		return status;
-	*release = image_release(&patch);
-	if (args->release && strcmp(args->release, *release))
-		return fail(ST_USAGE, "%s is for Linux %s, not %s", args->argv[0], *release,
-			    args->release);
-	return ST_OK;
-}
-
-int cmd_uninstall(const struct args *args)
+int uninstall_patch(const char *root, const char *release, const char *name)
 {
 	AUTO(store_close) struct store store = {};
-	AUTO_FREE char *release = NULL;
-	AUTO_FREE char *name = NULL;
 	bool running, loaded;
-	int status = patch_name(args->argv[0], &name) ?: release_of(args, &release);
+	int status = store_open(&store, root, release, STORE_LOCK);
 
-	status = status ?: store_open(&store, args->root, release, STORE_LOCK);
 	if (status)
 		return status;
 	if (!store_find(&store, name))
@@ -196,66 +163,6 @@ int cmd_uninstall(const struct args *args)
 	say("%s is uninstalled from Linux %s%s.", name, release,
 	    loaded ? ", but still loaded" : "");
 	if (running && !loaded)
-		warn_if_patched(args->root);
+		warn_if_patched(root);
 	return ST_OK;
-}
-
-static void put_row(struct table *table, const char *release, const struct entry *entry,
-		    size_t place)
-{
-	table_text(table, release);
-	table_number(table, place);
-	table_text(table, entry->name);
-	table_truth(table, !!entry_skipped(entry));
-	table_text(table, entry->path);
-	table_text(table, trust_name(entry->trust));
-	table_text(table, *entry->parameters ? entry->parameters : NULL);
-}
-
-static void add_entry(json_t *array, const char *release, const struct entry *entry, size_t place)
-{
-	json_t *item = add_object(array, NULL);
-
-	add_text(item, "release", release);
-	add_number(item, "order", place);
-	add_text(item, "name", entry->name);
-	add_truth(item, "skipped", !!entry_skipped(entry));
-	add_text(item, "file", entry->path);
-	add_text(item, "parameters", entry->parameters);
-	add_text(item, "trust", trust_name(entry->trust));
-	add_text(item, "reason", entry_skipped(entry));
-	add_text(item, "spare", entry->spare ? entry->spare->path : NULL);
-}
-
-int cmd_installed(const struct args *args)
-{
-	AUTO(strings_free) struct strings releases = {};
-	int status = store_releases(args->root, &releases);
-	json_t *top = NULL, *array = NULL;
-	struct table table;
-
-	if (status)
-		return status;
-	table_begin(&table, "", "RELEASE ORDER PATCH SKIPPED FILE TRUST PARAMETERS");
-	if (args->json) {
-		top = document_begin();
-		array = add_array(top, "installed");
-	}
-	for (size_t i = 0; i < releases.n; i++) {
-		AUTO(store_close) struct store store = {};
-
-		status = store_open(&store, args->root, releases.v[i], STORE_READ) ?: status;
-		for (size_t j = 0; j < store.n; j++) {
-			if (args->json)
-				add_entry(array, releases.v[i], &store.entries[j], j + 1);
-			else
-				put_row(&table, releases.v[i], &store.entries[j], j + 1);
-		}
-	}
-	if (args->json)
-		document_end(top);
-	else if (!table.line)
-		say("No patch is installed.");
-	table_end(&table);
-	return status;
 }

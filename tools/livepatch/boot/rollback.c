@@ -98,12 +98,12 @@ static int goal_of(const struct store *store, const char *stray, struct layers *
 	return ST_OK;
 }
 
-static int roll_back_store(const struct args *args)
+static int roll_back_store(const char *root, const struct change_options *opts)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO(layers_free) struct layers goal = {};
 	AUTO_FREE char *stray = NULL;
-	int status = store_open(&store, args->root, running_release(), STORE_LOCK) ?:
+	int status = store_open(&store, root, running_release(), STORE_LOCK) ?:
 		     find_stray(&store, &stray);
 
 	if (status)
@@ -121,15 +121,15 @@ static int roll_back_store(const struct args *args)
 	if (status)
 		return status;
 	catch_signals();
-	status = restore(&goal, args);
+	status = restore(&goal, opts);
 	if (!status)
 		return say_result("now and from the next boot");
 	note("the next boot has the earlier set, but this one has not");
-	warn_of_differences(args->root);
+	warn_of_differences(root);
 	return status;
 }
 
-int cmd_rollback(const struct args *args)
+int roll_back(const char *root, const struct change_options *opts)
 {
 	AUTO(layers_free) struct layers before = {};
 	AUTO(close_at) int lock = -1;
@@ -140,14 +140,14 @@ int cmd_rollback(const struct args *args)
 		return status;
 	unfinished = undo_read(&before);
 	if (!unfinished)
-		return unless_interrupted(roll_back_store(args));
+		return unless_interrupted(roll_back_store(root, opts));
 	say("The probation of %s was never finished, so this goes back to before it.", unfinished);
 	catch_signals();
-	status = restore(&before, args);
+	status = restore(&before, opts);
 	if (!status) {
 		undo_drop(&before);
 		say_result("now");
-		warn_of_differences(args->root);
+		warn_of_differences(root);
 	}
 	return unless_interrupted(status);
 }

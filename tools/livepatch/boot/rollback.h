@@ -3,8 +3,8 @@
 #ifndef KLPCTL_BOOT_ROLLBACK_H
 #define KLPCTL_BOOT_ROLLBACK_H
 
-#include "cli/args.h"
+#include "change/options.h"
 
-int cmd_rollback(const struct args *args);
+int roll_back(const char *root, const struct change_options *opts);
 
 #endif

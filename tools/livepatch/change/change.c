@@ -7,9 +7,11 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
+#include "base/strings.h"
 #include "change/await.h"
 #include "change/change.h"
 #include "change/module.h"
+#include "change/refusal.h"
 #include "loaded/origin.h"
 #include "loaded/state.h"
 #include "loaded/sysfs.h"
@@ -28,7 +30,7 @@ static int say_state(const char *name, bool already)
  * Head for enabled or disabled. Only a transition that starts here is rolled
  * back: turning one round, or joining someone else's, is not.
  */
-static int move(const char *name, bool enable, const struct args *args)
+static int move(const char *name, bool enable, const struct change_options *opts)
 {
 	AUTO(close_at) int kmsg = kmsg_open();
 	enum state state = patch_state(name);
@@ -39,9 +41,9 @@ static int move(const char *name, bool enable, const struct args *args)
 	/* Someone else, or a deadline, may have got there first. */
 	if (err && (patch_number(name, "enabled") == 1) != enable)
 		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
-	if (args->no_wait)
+	if (opts->no_wait)
 		return ST_OK;
-	return await_transition(name, enable, args->timeout_ms, !is_moving(state) && !err);
+	return await_transition(name, enable, opts->timeout_ms, !is_moving(state) && !err);
 }
 
 /* Its time in force starts afresh. */
@@ -55,10 +57,10 @@ static void restart_clock(const char *name)
 		origin_write(&origin, name);
 }
 
-int enable_patch(const char *name, const struct args *args)
+int enable_patch(const char *name, const struct change_options *opts)
 {
 	bool already = patch_state(name) == STATE_ENABLED;
-	int status = already ? ST_OK : move(name, true, args);
+	int status = already ? ST_OK : move(name, true, opts);
 
 	if (status)
 		return status;
@@ -69,7 +71,7 @@ int enable_patch(const char *name, const struct args *args)
 	return say_state(name, already);
 }
 
-int disable_patch(const char *name, const struct args *args)
+int disable_patch(const char *name, const struct change_options *opts)
 {
 	bool borrowed;
 	int status;
@@ -77,35 +79,36 @@ int disable_patch(const char *name, const struct args *args)
 	if (patch_state(name) <= STATE_DISABLED)
 		return say_state(name, true);
 	borrowed = keep_borrow(name);
-	status = move(name, false, args);
+	status = move(name, false, opts);
 	if (borrowed && status && patch_number(name, "enabled") == 1)
 		keep_return(name);
 	return status ?: say_state(name, false);
 }
 
-int retire_patch(const char *name, const struct args *args)
+int retire_patch(const char *name, const struct change_options *opts)
 {
-	int status = patch_state(name) > STATE_DISABLED ? move(name, false, args) : ST_OK;
+	int status = patch_state(name) > STATE_DISABLED ? move(name, false, opts) : ST_OK;
 
 	if (!status && patch_number(name, "keep") == 1)
 		patch_write(name, "keep", 0);
 	return status;
 }
 
-int unload_patch(const char *name, const struct args *args)
+int unload_patch(const char *name, const struct change_options *opts)
 {
 	int status;
 
 	/* A module of that name may be something else. */
 	if (!is_patch_module(name))
 		return ST_OK;
-	status = retire_patch(name, args) ?: module_remove(name);
+	status = retire_patch(name, opts) ?: module_remove(name);
 	if (!status)
 		say("%s is unloaded.", name);
 	return status;
 }
 
-static int load_again(const struct image *patch, const char *parameters, const struct args *args)
+static int load_again(const struct image *patch, const char *parameters,
+		      const struct change_options *opts)
 {
 	AUTO(origin_free) struct origin origin = {};
 	AUTO_FREE char *loaded = loaded_build_id(patch->name);
@@ -124,7 +127,7 @@ static int load_again(const struct image *patch, const char *parameters, const s
 		return ST_OK;
 	}
 	say("%s is already loaded, and %s.", name, state_names[state]);
-	return enable_patch(name, args);
+	return enable_patch(name, opts);
 }
 
 /* This core checks each object as it binds it. Stock would bind the wrong one, now or later. */
@@ -140,7 +143,7 @@ static int check_builds(const struct image *patch)
 	return ST_OK;
 }
 
-int load_image(const struct image *patch, const char *parameters, const struct args *args)
+int load_image(const struct image *patch, const char *parameters, const struct change_options *opts)
 {
 	const char *name = patch->name;
 	bool exists = patch_state(name) > STATE_RETIRED;
@@ -151,23 +154,44 @@ int load_image(const struct image *patch, const char *parameters, const struct a
 	if (!status && !exists)
 		status = module_insert(patch, parameters, &exists);
 	if (status || exists)
-		return status ?: load_again(patch, parameters, args);
+		return status ?: load_again(patch, parameters, opts);
 
-	if (!args->no_wait)
-		status = await_transition(name, true, args->timeout_ms, true);
+	if (!opts->no_wait)
+		status = await_transition(name, true, opts->timeout_ms, true);
 	if (status == ST_ROLLED_BACK && !module_remove(name))
 		say("%s is unloaded.", name);
 	return status ?: say_state(name, false);
 }
 
-int load_patch(const char *path, const char *parameters, const struct args *args)
+int load_patch(const char *path, const char *parameters, const struct change_options *opts)
 {
 	AUTO(image_close) struct image patch = {};
 
-	return image_open(&patch, path, IMAGE_PATCH) ?: load_image(&patch, parameters, args);
+	return image_open(&patch, path, IMAGE_PATCH) ?: load_image(&patch, parameters, opts);
 }
 
 int unless_interrupted(int status)
 {
 	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
+}
+
+/* The stack goes from the top down, and then each module before those that it may use. */
+int unload_all(const struct change_options *opts)
+{
+	AUTO(strings_free) struct strings stack = {};
+	AUTO(strings_free) struct strings modules = {};
+	AUTO_FREE char *moving = patch_in_transition();
+	int status = moving ? retire_patch(moving, opts) : ST_OK;
+
+	patches_in_force(&stack);
+	for (size_t i = stack.n; i-- && !status;)
+		status = unless_interrupted(retire_patch(stack.v[i], opts));
+	if (status)
+		return status;
+	patch_modules(&modules);
+	if (!modules.n)
+		say("No patch is loaded.");
+	for (size_t i = modules.n; i-- && !caught_signal();)
+		status = unload_patch(modules.v[i], opts) ?: status;
+	return status;
 }

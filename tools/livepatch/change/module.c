@@ -17,6 +17,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "change/module.h"
+#include "change/refusal.h"
 #include "elf/parameters.h"
 #include "loaded/faults.h"
 #include "loaded/origin.h"
@@ -199,5 +200,15 @@ int module_remove(const char *name)
 	if (err && err != ENOENT)
 		return report_refusal(kmsg, "unload", name, err);
 	origin_forget(name);
+	return ST_OK;
+}
+
+int check_parameters(const struct image *patch, const char *parameters)
+{
+	AUTO_FREE char *unknown = unknown_parameter(patch, parameters);
+
+	if (unknown)
+		return fail(ST_USAGE, "%s has no parameter '%s'; see 'modinfo -p'", patch->name,
+			    unknown);
 	return ST_OK;
 }

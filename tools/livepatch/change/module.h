@@ -15,4 +15,7 @@ int module_insert(const struct image *patch, const char *parameters, bool *exist
 /* For a patch that is out of force. Waits for the core to let go; succeeds if it has gone. */
 int module_remove(const char *name);
 
+/* Fail if @parameters names one that the patch lacks. The kernel would only log a warning. */
+int check_parameters(const struct image *patch, const char *parameters);
+
 #endif

@@ -31,7 +31,7 @@ struct load {
 };
 
 struct checker {
-	const struct args *args;
+	const struct change_options *opts;
 	struct command command;
 	long next_ms, end_ms;
 	bool passed;		/* a run that began once the time was over */
@@ -40,11 +40,11 @@ struct checker {
 /* Start, reap or time the check. Returns why the patch fails, or NULL. */
 static char *tend_check(struct checker *checker)
 {
-	long now = now_ms(), limit = checker->args->check_limit_ms ?: CHECK_LIMIT_MS;
+	long now = now_ms(), limit = checker->opts->check_limit_ms ?: CHECK_LIMIT_MS;
 	struct command *command = &checker->command;
 	int err, status;
 
-	if (!checker->args->check) {
+	if (!checker->opts->check) {
 		checker->passed = now >= checker->end_ms;
 	} else if (command_has_ended(command, &status)) {
 		if (status)
@@ -55,7 +55,7 @@ static char *tend_check(struct checker *checker)
 		if (now - command->started_ms > limit)
 			return format("the check did not end within %ld ms", limit);
 	} else if (now >= checker->next_ms || now >= checker->end_ms) {
-		err = command_start(command, checker->args->check);
+		err = command_start(command, checker->opts->check);
 		if (err)
 			return format("the check cannot be run: %s", strerror(err));
 	}
@@ -95,7 +95,7 @@ static bool all_enabled(const struct strings *names)
 /* Returns ST_FAULTED and *@reason, that of a signal, or ST_FAILED if the stack was changed. */
 static int watch(const struct trial *trial, char **reason)
 {
-	struct checker checker = { trial->args, .end_ms = now_ms() + trial->args->probation_ms };
+	struct checker checker = { trial->opts, .end_ms = now_ms() + trial->opts->probation_ms };
 	AUTO_FREE struct oops_watch *oopses = xzalloc(trial->watched.n * sizeof(*oopses));
 	AUTO_FREE char *stack = names_in_force();
 	int status = ST_OK;
@@ -130,7 +130,7 @@ static int go_back(const struct trial *trial, int status)
 {
 	const char *name = trial->name;
 
-	if (restore(&trial->before, trial->back ?: trial->args))
+	if (restore(&trial->before, trial->back ?: trial->opts))
 		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
 	undo_drop(&trial->before);
 	return fail(status, "went back to what was in force before %s", name);
@@ -151,7 +151,7 @@ static int run_trial(void *data)
 	}
 	if (status)
 		return go_back(trial, status);
-	if (trial->args->probation_ms) {
+	if (trial->opts->probation_ms) {
 		say("%s is on probation.", name);
 		fflush(stdout);
 		status = watch(trial, &reason);
@@ -170,7 +170,7 @@ static int run_trial(void *data)
 	if (status)
 		return go_back(trial, status);
 	undo_drop(&trial->before);
-	if (trial->args->probation_ms)
+	if (trial->opts->probation_ms)
 		say("%s passed its probation.", name);
 	return ST_OK;
 }
@@ -196,7 +196,7 @@ int trial_begin(struct trial *trial)
 	if (moving)
 		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",
 			    trial->name, moving);
-	if (trial->args->probation_ms && !can_watch_faults())
+	if (trial->opts->probation_ms && !can_watch_faults())
 		return fail(ST_UNSUPPORTED, "on this kernel a probation needs to read /dev/kmsg");
 	layers_in_force(&trial->before);
 	return ST_OK;
@@ -243,13 +243,14 @@ static int enter_load(const struct trial *trial)
 {
 	const struct load *load = trial->data;
 
-	return load_image(load->patch, load->parameters, trial->args);
+	return load_image(load->patch, load->parameters, trial->opts);
 }
 
-int load_on_probation(const struct image *patch, const char *parameters, const struct args *args)
+int load_on_probation(const struct image *patch, const char *parameters,
+		      const struct change_options *opts)
 {
 	struct load load = { patch, parameters };
-	AUTO(trial_free) struct trial trial = { patch->name, args, enter_load, .data = &load };
+	AUTO(trial_free) struct trial trial = { patch->name, opts, enter_load, .data = &load };
 	AUTO(close_at) int lock = -1;
 
 	strings_add(&trial.watched, patch->name);

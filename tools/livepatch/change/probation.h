@@ -3,21 +3,21 @@
 #ifndef KLPCTL_CHANGE_PROBATION_H
 #define KLPCTL_CHANGE_PROBATION_H
 
+#include "change/options.h"
 #include "change/restore.h"
-#include "cli/args.h"
 #include "elf/image.h"
 
 #define CHECK_LIMIT_MS 60000
 
 struct trial {
 	const char *name;		/* of what is tried */
-	const struct args *args;	/* with no probation, it need only be made */
+	const struct change_options *opts;	/* with no probation, it need only be made */
 	int (*enter)(const struct trial *trial);
 	int (*commit)(const struct trial *trial);	/* once it has passed; may be NULL */
 	const void *data;
 	struct strings watched;		/* the patches that it puts in force */
 	struct layers before;
-	const struct args *back;	/* for going back, if not @args */
+	const struct change_options *back;	/* for going back, if not @opts */
 };
 
 /* These need undo_lock(). The first fills in @trial->before, unless no trial can start now. */
@@ -29,6 +29,7 @@ void trial_free(struct trial *trial);
 bool may_be_cumulative(const struct image *patch);
 
 /* As load_image(). Then watch it, and go back unless it passes. ST_FAULTED: it has gone back. */
-int load_on_probation(const struct image *patch, const char *parameters, const struct args *args);
+int load_on_probation(const struct image *patch, const char *parameters,
+		      const struct change_options *opts);
 
 #endif

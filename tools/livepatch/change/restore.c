@@ -100,45 +100,45 @@ static size_t place_in(const struct layers *goal, const char *name)
 }
 
 /* Onto the top of the stack. It is not in force. */
-static int bring_in(const struct layer *layer, const struct args *args)
+static int bring_in(const struct layer *layer, const struct change_options *opts)
 {
 	AUTO(image_close) struct image patch = {};
 
 	if (patch_state(layer->name) == STATE_DISABLED && layer_is_loaded(layer))
-		return enable_patch(layer->name, args);
+		return enable_patch(layer->name, opts);
 	if (!open_layer(layer, &patch))
 		return fail(ST_FAILED, "cannot load %s again: its file is unknown, gone or changed",
 			    layer->name);
 	if (patch_state(layer->name) == STATE_DISABLED)
-		return unload_patch(layer->name, args) ?:
-		       load_image(&patch, layer->parameters, args);
-	return load_image(&patch, layer->parameters, args);
+		return unload_patch(layer->name, opts) ?:
+		       load_image(&patch, layer->parameters, opts);
+	return load_image(&patch, layer->parameters, opts);
 }
 
 /* No other patch can move until this one has stopped. */
-static int settle(const struct layers *goal, const struct args *args)
+static int settle(const struct layers *goal, const struct change_options *opts)
 {
 	AUTO_FREE char *moving = patch_in_transition();
 
 	if (!moving)
 		return ST_OK;
-	return place_in(goal, moving) < goal->n ? enable_patch(moving, args) :
-						  unload_patch(moving, args);
+	return place_in(goal, moving) < goal->n ? enable_patch(moving, opts) :
+						  unload_patch(moving, opts);
 }
 
 /* One transition, with no moment at which a function has no fix. The kernel may refuse it. */
-static int take_over(const struct layers *goal, const struct args *args)
+static int take_over(const struct layers *goal, const struct change_options *opts)
 {
 	int status;
 
 	if (!goal->n || !goal->v->cumulative || patch_state(goal->v->name) > STATE_DISABLED)
 		return ST_OK;
-	status = bring_in(goal->v, args);
+	status = bring_in(goal->v, opts);
 	return status == ST_REFUSED || status == ST_FAILED ? ST_OK : status;
 }
 
 /* Leave in force only the longest start of @goal that is so, in order. *@kept is its length. */
-static int clear_the_way(const struct layers *goal, size_t *kept, const struct args *args)
+static int clear_the_way(const struct layers *goal, size_t *kept, const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings stack = {};
 	int status = ST_OK;
@@ -150,9 +150,9 @@ static int clear_the_way(const struct layers *goal, size_t *kept, const struct a
 		size_t place = place_in(goal, stack.v[i]);
 
 		if (place == goal->n)
-			status = retire_patch(stack.v[i], args);
+			status = retire_patch(stack.v[i], opts);
 		else if (place >= *kept)
-			status = disable_patch(stack.v[i], args);
+			status = disable_patch(stack.v[i], opts);
 	}
 	return status;
 }
@@ -167,10 +167,10 @@ static bool is_reached(const struct layers *goal)
 	return layers_are_in_force(&(struct layers){ goal->v + first, goal->n - first });
 }
 
-int restore(const struct layers *goal, const struct args *args)
+int restore(const struct layers *goal, const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings before = {};
-	struct args each = { .timeout_ms = args->timeout_ms };
+	struct change_options each = { .timeout_ms = opts->timeout_ms };
 	size_t kept = 0;
 	int status;
 

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "cli/args.h"
+#include "change/options.h"
 
 /* A string that is not known is "". The parameters are known if the path is. */
 struct layer {
@@ -35,8 +35,8 @@ bool layers_are_in_force(const struct layers *layers);
 
 /*
  * Succeeds only if they then are. Others that were in force are unloaded. It needs
- * catch_signals(), and of @args heeds the time-out, for each transition.
+ * catch_signals(), and of @opts heeds the time-out, for each transition.
  */
-int restore(const struct layers *goal, const struct args *args);
+int restore(const struct layers *goal, const struct change_options *opts);
 
 #endif

@@ -9,13 +9,13 @@
 #include <stdbool.h>
 
 #include "base/strings.h"
+#include "change/options.h"
 
 struct args {
 	int argc;
 	char **argv;		/* the operands */
-	bool json, yes, no_wait, all, unattended;
-	long timeout_ms, probation_ms, check_limit_ms;	/* 0: none */
-	const char *check;
+	bool json, yes, all, unattended;
+	struct change_options change;
 	long sample_ms;
 	const char *output, *kdir, *vmlinux, *release, *root, *package_version;
 	struct strings modules, symvers;

@@ -5,17 +5,10 @@
 #include "base/status.h"
 #include "base/unknown.h"
 #include "cli/check.h"
+#include "cli/problems.h"
 #include "health/inventory.h"
 #include "health/problems.h"
-#include "loaded/faults.h"
 #include "output/json.h"
-
-static long is_healthy(const struct inventory *all, const struct problems *problems)
-{
-	if (problems->n)
-		return false;
-	return all->patches.n && is_stacked(all->patches.v) && !can_watch_faults() ? UNKNOWN : true;
-}
 
 int cmd_check(const struct args *args)
 {

@@ -9,10 +9,10 @@
 #include "base/modfile.h"
 #include "base/modname.h"
 #include "base/status.h"
-#include "base/strings.h"
 #include "base/text.h"
 #include "boot/plan.h"
 #include "change/change.h"
+#include "change/module.h"
 #include "change/probation.h"
 #include "change/undo.h"
 #include "cli/control.h"
@@ -50,7 +50,7 @@ static int finish(const struct args *args, int status)
 {
 	if (!status)
 		undo_give_up();
-	if (!status && !args->no_wait) {
+	if (!status && !args->change.no_wait) {
 		warn_of_lost_fixes();
 		warn_of_differences(args->root);
 	}
@@ -66,9 +66,9 @@ int cmd_load(const struct args *args)
 	if (status)
 		return status;
 	catch_signals();
-	if (!args->probation_ms)
-		return finish(args, load_image(&patch, parameters, args));
-	status = load_on_probation(&patch, parameters, args);
+	if (!args->change.probation_ms)
+		return finish(args, load_image(&patch, parameters, &args->change));
+	status = load_on_probation(&patch, parameters, &args->change);
 	/* Here the status also tells whether it went back, so a signal must not hide it. */
 	if (!status)
 		warn_of_lost_fixes();
@@ -94,7 +94,7 @@ int cmd_enable(const struct args *args)
 		return fail(is_stock_kernel() ? ST_UNSUPPORTED : ST_REFUSED,
 			    "%s is retired, as %s: use 'klpctl load' on its file", name,
 			    is_stock_kernel() ? "this kernel lacks 'keep'" : "it was not kept");
-	return finish(args, enable_patch(name, args));
+	return finish(args, enable_patch(name, &args->change));
 }
 
 int cmd_disable(const struct args *args)
@@ -102,28 +102,7 @@ int cmd_disable(const struct args *args)
 	AUTO_FREE char *name = NULL;
 	int status = begin(args, "disabling a patch", &name);
 
-	return status ?: finish(args, disable_patch(name, args));
-}
-
-/* The stack goes from the top down, and then each module before those that it may use. */
-static int unload_all(const struct args *args)
-{
-	AUTO(strings_free) struct strings stack = {};
-	AUTO(strings_free) struct strings modules = {};
-	AUTO_FREE char *moving = patch_in_transition();
-	int status = moving ? retire_patch(moving, args) : ST_OK;
-
-	patches_in_force(&stack);
-	for (size_t i = stack.n; i-- && !status;)
-		status = unless_interrupted(retire_patch(stack.v[i], args));
-	if (status)
-		return status;
-	patch_modules(&modules);
-	if (!modules.n)
-		say("No patch is loaded.");
-	for (size_t i = modules.n; i-- && !caught_signal();)
-		status = unload_patch(modules.v[i], args) ?: status;
-	return status;
+	return status ?: finish(args, disable_patch(name, &args->change));
 }
 
 int cmd_unload(const struct args *args)
@@ -131,5 +110,6 @@ int cmd_unload(const struct args *args)
 	AUTO_FREE char *name = NULL;
 	int status = begin(args, "unloading a patch", &name);
 
-	return status ?: finish(args, args->all ? unload_all(args) : unload_patch(name, args));
+	return status ?: finish(args, args->all ? unload_all(&args->change) :
+						  unload_patch(name, &args->change));
 }

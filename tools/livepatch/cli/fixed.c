@@ -10,6 +10,7 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/fixed.h"
+#include "health/cves.h"
 #include "health/inventory.h"
 #include "output/json.h"
 #include "output/table.h"
@@ -32,47 +33,15 @@ static int add_operand(struct strings *cves, const struct strings *named, const 
 	return ST_OK;
 }
 
-/* The patches that name @cve. If it is fixed, only those that have a part in that. */
-static void find_patches(const struct patches *patches, const char *cve, bool fixed,
-			 struct strings *names)
-{
-	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (strings_have(&patch->about.cves, cve) &&
-		    (!fixed || patch_fixes(patches, patch)))
-			strings_add(names, patch->name);
-}
-
-static char *why_not(const struct inventory *all, const char *cve)
-{
-	AUTO(strings_free) struct strings causes = {};
-	const struct patches *patches = &all->patches;
-
-	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
-		const struct copy *copy = copy_of(all, patch->name);
-
-		if (patch->state == STATE_ABSENT && strings_have(&patch->about.cves, cve))
-			*APPEND(causes.v, causes.n) =
-				format("%s is installed, but not loaded", patch->name);
-		else if (strings_have(&patch->about.cves, cve))
-			*APPEND(causes.v, causes.n) =
-				format("%s has the fix, but %s", patch->name, patch->hindrance);
-		else if (copy && strings_have(&copy->about.cves, cve))
-			*APPEND(causes.v, causes.n) =
-				format("the installed %s has the fix, but another build is loaded",
-				       patch->name);
-	}
-	return causes.n ? strings_join(&causes, "; ") : format("no patch names it");
-}
-
 static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 		    struct table *table)
 {
 	AUTO(strings_free) struct strings names = {};
 	bool fixed = cve_is_fixed(&all->patches, cve);
-	AUTO_FREE char *why = fixed ? NULL : why_not(all, cve);
+	AUTO_FREE char *why = fixed ? NULL : why_not_fixed(all, cve);
 	AUTO_FREE char *joined = NULL;
 
-	find_patches(&all->patches, cve, fixed, &names);
+	find_cve_patches(&all->patches, cve, fixed, &names);
 	joined = strings_join(&names, ", ");
 	if (array) {
 		json_t *item = add_object(array, NULL);
@@ -108,7 +77,7 @@ static void list_cves(const struct inventory *all, const struct strings *cves)
 
 		if (cve_is_fixed(&all->patches, cves->v[i]))
 			continue;
-		why = why_not(all, cves->v[i]);
+		why = why_not_fixed(all, cves->v[i]);
 		note("%s is not fixed: %s", cves->v[i], why);
 	}
 }

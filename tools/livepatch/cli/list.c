@@ -15,6 +15,7 @@
 #include "cli/describe.h"
 #include "cli/list.h"
 #include "cli/operand.h"
+#include "cli/problems.h"
 #include "health/inventory.h"
 #include "health/problems.h"
 #include "loaded/patch.h"

@@ -19,14 +19,13 @@
 #include "base/status.h"
 #include "base/strings.h"
 #include "base/text.h"
-#include "boot/boot.h"
-#include "boot/install.h"
-#include "boot/rollback.h"
 #include "cli/args.h"
+#include "cli/boot.h"
 #include "cli/check.h"
 #include "cli/control.h"
 #include "cli/fixed.h"
 #include "cli/info.h"
+#include "cli/install.h"
 #include "cli/link.h"
 #include "cli/list.h"
 #include "cli/metrics.h"
@@ -34,9 +33,6 @@
 #include "cli/rehearse.h"
 #include "cli/stall.h"
 #include "cli/why.h"
-#include "deploy/apply.h"
-#include "deploy/withdraw.h"
-#include "package/create.h"
 
 static const struct flag {
 	char key;
@@ -205,17 +201,17 @@ static int set_option(struct args *args, int key)
 		args->unattended = true;
 		break;
 	case 't':
-		return parse_time("--timeout", optarg, &args->timeout_ms);
+		return parse_time("--timeout", optarg, &args->change.timeout_ms);
 	case 'n':
-		args->no_wait = true;
+		args->change.no_wait = true;
 		break;
 	case 'p':
-		return parse_time("--probation", optarg, &args->probation_ms);
+		return parse_time("--probation", optarg, &args->change.probation_ms);
 	case 'c':
-		args->check = optarg;
+		args->change.check = optarg;
 		break;
 	case 'C':
-		return parse_time("--check-limit", optarg, &args->check_limit_ms);
+		return parse_time("--check-limit", optarg, &args->change.check_limit_ms);
 	case 'a':
 		args->all = true;
 		break;
@@ -279,15 +275,15 @@ static int run(const struct command *command, struct args *args, int argc, char 
 		return misuse(command, "missing", command->operands);
 	if (args->argc > command->max)
 		return misuse(command, "unexpected", args->argv[command->max]);
-	if (args->no_wait && args->timeout_ms)
+	if (args->change.no_wait && args->change.timeout_ms)
 		return misuse(command, "--timeout does not go with", "--no-wait");
-	if (args->no_wait && args->probation_ms)
+	if (args->change.no_wait && args->change.probation_ms)
 		return misuse(command, "--probation does not go with", "--no-wait");
-	if (args->check_limit_ms && !args->check)
+	if (args->change.check_limit_ms && !args->change.check)
 		return misuse(command, "--check-limit needs", "--check");
-	if (args->check && !args->probation_ms)
+	if (args->change.check && !args->change.probation_ms)
 		return misuse(command, "--check needs", "--probation");
-	if (args->check && !args->check[strspn(args->check, " \t\n")])
+	if (args->change.check && !args->change.check[strspn(args->change.check, " \t\n")])
 		return misuse(command, "no value for", "--check");
 	return command->run(args);
 }

@@ -71,13 +71,3 @@ int join_parameters(const struct args *args, char **parameters)
 	*parameters = strings_join(&words, " ");
 	return ST_OK;
 }
-
-int check_parameters(const struct image *patch, const char *parameters)
-{
-	AUTO_FREE char *unknown = unknown_parameter(patch, parameters);
-
-	if (unknown)
-		return fail(ST_USAGE, "%s has no parameter '%s'; see 'modinfo -p'", patch->name,
-			    unknown);
-	return ST_OK;
-}

@@ -4,7 +4,6 @@
 #define KLPCTL_CLI_OPERAND_H
 
 #include "cli/args.h"
-#include "elf/image.h"
 
 /* Whether a PATCH is given as a file. */
 bool is_file_operand(const char *operand);
@@ -14,7 +13,5 @@ int patch_name(const char *operand, char **name);
 int patch_find(const char *operand, char **name);
 /* The PARAMETER=VALUE operands after the first, as one text for the kernel. */
 int join_parameters(const struct args *args, char **parameters);
-/* The kernel would only log one that the patch does not have. */
-int check_parameters(const struct image *patch, const char *parameters);
 
 #endif

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl rehearse: what loading a patch would do. */
 #include <stdio.h>
-#include <string.h>
-#include <unistd.h>
 
 #include "base/macros.h"
 #include "base/memory.h"
@@ -10,13 +8,11 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "cli/rehearse.h"
-#include "loaded/origin.h"
 #include "output/blockers.h"
 #include "output/json.h"
 #include "output/table.h"
 #include "rehearse/rehearsal.h"
 #include "running/kernel.h"
-#include "store/store.h"
 
 #define SAMPLE_MS 3000
 
@@ -173,63 +169,19 @@ static void print_json(const struct rehearsal *rehearsal, const char *name)
 	document_end(top);
 }
 
-static bool open_if_same(struct image *file, const char *path, const struct patch *patch)
-{
-	if (path && patch->build_id && !access(path, R_OK) &&
-	    !image_open(file, path, IMAGE_PATCH) && file->build_id &&
-	    !strcmp(file->build_id, patch->build_id))
-		return true;
-	image_close(file);
-	return false;
-}
-
-/* Only its file tells a loaded patch's system states. */
-static void open_file_of(struct image *file, const struct patch *patch, const struct store *store)
-{
-	AUTO(origin_free) struct origin origin = {};
-	const struct entry *entry = store_find(store, patch->name);
-
-	origin_read(&origin, patch->name);
-	if (open_if_same(file, origin.path, patch))
-		return;
-	while (entry && !open_if_same(file, entry->path, patch))
-		entry = entry->spare;
-}
-
-static int rehearse_on(const struct patches *patches, const struct image *files,
-		       const struct image *patch, const struct args *args)
+int cmd_rehearse(const struct args *args)
 {
 	AUTO(rehearsal_free) struct rehearsal rehearsal = {};
-	int status = rehearse(&rehearsal, patch, patches, files, args->sample_ms ?: SAMPLE_MS);
+	AUTO(image_close) struct image patch = {};
+	int status = image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
+		     check_root("rehearsing a patch") ?:
+		     rehearse(&rehearsal, &patch, args->root, args->sample_ms ?: SAMPLE_MS);
 
 	if (status)
 		return status;
 	if (args->json)
-		print_json(&rehearsal, patch->name);
+		print_json(&rehearsal, patch.name);
 	else
-		print_text(&rehearsal, patch->name);
+		print_text(&rehearsal, patch.name);
 	return verdict_of(&rehearsal)->status;
-}
-
-int cmd_rehearse(const struct args *args)
-{
-	AUTO(patches_free) struct patches patches = {};
-	AUTO(store_close) struct store store = {};
-	AUTO(image_close) struct image patch = {};
-	AUTO_FREE struct image *files = NULL;
-	int status = image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
-		     check_root("rehearsing a patch");
-
-	if (status)
-		return status;
-	/* A store that cannot be read gets a message, and only leaves more unchecked. */
-	store_open(&store, args->root, running_release(), STORE_READ);
-	patches_loaded(&patches);
-	files = xzalloc((patches.n + 1) * sizeof(*files));
-	for (size_t i = 0; i < patches.n && is_stacked(&patches.v[i]); i++)
-		open_file_of(&files[i], &patches.v[i], &store);
-	status = rehearse_on(&patches, files, &patch, args);
-	for (size_t i = 0; i < patches.n; i++)
-		image_close(&files[i]);
-	return status;
 }

@@ -4,22 +4,17 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/file.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
-#include "change/await.h"
+#include "change/stall.h"
 #include "cli/operand.h"
 #include "cli/stall.h"
 #include "loaded/blockers.h"
 #include "loaded/state.h"
-#include "loaded/sysfs.h"
 #include "output/blockers.h"
 #include "running/kernel.h"
-#include "running/kmsg.h"
-
-#define FORCE_WAIT_MS 60000
 
 static int find_stalled(const struct args *args, const char *action, char **name)
 {
@@ -35,23 +30,12 @@ static int find_stalled(const struct args *args, const char *action, char **name
 	return ST_OK;
 }
 
-static int press(const char *name, const char *file)
-{
-	AUTO(close_at) int kmsg = kmsg_open();
-	int err = patch_write(name, file, 1);
-
-	return err ? report_refusal(kmsg, file, name, err) : ST_OK;
-}
-
 int cmd_signal(const struct args *args)
 {
 	AUTO_FREE char *name = NULL;
 	int status = find_stalled(args, "signalling tasks", &name);
 
-	if (!status && is_stock_kernel())
-		return fail(ST_UNSUPPORTED,
-			    "this kernel lacks 'signal'; it sends the fake signal by itself, every 15 s");
-	status = status ?: press(name, "signal");
+	status = status ?: signal_blockers(name);
 	if (!status)
 		say("The tasks that block %s were woken.", name);
 	return status;
@@ -90,8 +74,7 @@ int cmd_force(const struct args *args)
 	if (status)
 		return status;
 	state = patch_state(name);
-	status = (args->yes ? ST_OK : confirm(name, state)) ?: press(name, "force") ?:
-		 await_transition(name, state >= STATE_ENABLING, FORCE_WAIT_MS, false);
+	status = (args->yes ? ST_OK : confirm(name, state)) ?: force_transition(name, state);
 	if (!status)
 		say("%s is %s, by force.", name, state_names[patch_state(name)]);
 	return status;

@@ -12,12 +12,12 @@
 #include "change/change.h"
 #include "change/probation.h"
 #include "change/undo.h"
-#include "cli/packages.h"
 #include "deploy/apply.h"
 #include "deploy/transaction.h"
 #include "health/problems.h"
 #include "loaded/state.h"
 #include "package/install.h"
+#include "package/status.h"
 #include "running/builds.h"
 #include "running/kernel.h"
 
@@ -32,7 +32,7 @@ static int keep(const struct apply *apply, const struct keeping *how)
 {
 	AUTO(store_close) struct store store = {};
 	const struct manifest *manifest = &apply->manifest;
-	const char *root = apply->errand.args.root;
+	const char *root = apply->errand.root;
 
 	/* dpkg does not wait for a probation that it did not start. */
 	if (!manifest_is_current(manifest, root))
@@ -51,19 +51,19 @@ static bool is_other_build(const struct image *patch)
 /* Onto the top of the stack. */
 static int bring_in(const struct apply *apply, const struct image *patch)
 {
-	const struct args *args = &apply->errand.args;
+	const struct change_options *opts = &apply->errand.opts;
 	int status = ST_OK;
 
 	if (is_other_build(patch) && errand_owns(&apply->errand, patch->name)) {
 		if (patch_state(patch->name) == STATE_ENABLED)
 			note("warning: both versions are called %s, so for a moment neither runs",
 			     patch->name);
-		status = unload_patch(patch->name, args);
+		status = unload_patch(patch->name, opts);
 	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {
-		status = disable_patch(patch->name, args);
+		status = disable_patch(patch->name, opts);
 	}
 	return unless_interrupted(status) ?:
-	       load_image(patch, kept_parameters(&apply->store, patch), args);
+	       load_image(patch, kept_parameters(&apply->store, patch), opts);
 }
 
 static bool is_obsolete(const struct apply *apply, const char *name)
@@ -84,7 +84,7 @@ static int enter(const struct trial *trial)
 		const char *name = trial->before.v[i].name;
 
 		if (is_obsolete(apply, name) && patch_state(name) > STATE_DISABLED)
-			status = unless_interrupted(disable_patch(name, trial->args));
+			status = unless_interrupted(disable_patch(name, trial->opts));
 	}
 	if (!status && count_in_force(manifest) < manifest->n)
 		return fail(ST_REFUSED,
@@ -131,7 +131,7 @@ static int check_way_back(const struct apply *apply, const struct layer *layer)
 	for (size_t i = apply->unmoved; i < manifest->n; i++)
 		replaced |= may_be_cumulative(&manifest->patches[i]);
 	if (((namesake && is_other_build(namesake)) ||
-	     (is_stock_kernel() && apply->errand.args.probation_ms && (replaced || owned))) &&
+	     (is_stock_kernel() && apply->errand.opts.probation_ms && (replaced || owned))) &&
 	    !layer_has_file(layer))
 		return fail(ST_UNSUPPORTED,
 			    "could not go back to %s, as its file is unknown, gone or changed: unload it first",
@@ -160,7 +160,7 @@ static int change_kernel(struct apply *apply)
 	const struct manifest *manifest = &apply->manifest;
 	AUTO(trial_free) struct trial trial = {
 		.name = manifest->package,
-		.args = &apply->errand.args,
+		.opts = &apply->errand.opts,
 		.enter = enter,
 		.commit = commit,
 		.data = apply,
@@ -192,7 +192,7 @@ static void unload_obsolete(const struct apply *apply)
 	patch_modules(&modules);
 	for (size_t i = modules.n; i--;)
 		if (is_obsolete(apply, modules.v[i]) && patch_state(modules.v[i]) <= STATE_DISABLED)
-			unload_patch(modules.v[i], &apply->errand.args);
+			unload_patch(modules.v[i], &apply->errand.opts);
 }
 
 static enum outcome outcome_of(int status)
@@ -291,21 +291,22 @@ static void end_apply(struct apply *apply)
 	errand_end(&apply->errand);
 }
 
-int cmd_apply(const struct args *args)
+int apply_package(const char *root, const char *release, bool unattended,
+		  const struct change_options *opts)
 {
 	AUTO(end_apply) struct apply apply = {};
 	struct errand *errand = &apply.errand;
-	int status = errand_begin(errand, args);
+	int status = errand_begin(errand, root, release, opts);
 
-	if (!status && !manifest_exists(args->root, errand->release))
+	if (!status && !manifest_exists(root, errand->release))
 		return fail(ST_NO_PATCH, "no package of patches is installed for Linux %s",
 			    errand->release);
 	status = status ?: errand_take(errand) ?:
-		 manifest_read(&apply.manifest, args->root, errand->release);
+		 manifest_read(&apply.manifest, root, errand->release);
 	if (status)
 		return status;
 	/* Or each "dpkg --configure -a" would bring the system down again. */
-	if (args->unattended && !errand->why_not_now &&
+	if (unattended && !errand->why_not_now &&
 	    record_outcome(&errand->record, &apply.manifest) == OUTCOME_CRASHED)
 		return fail(ST_REFUSED,
 			    "the system went down while version %s of %s was last being applied",

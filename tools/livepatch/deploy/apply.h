@@ -2,8 +2,9 @@
 #ifndef KLPCTL_DEPLOY_APPLY_H
 #define KLPCTL_DEPLOY_APPLY_H
 
-#include "cli/args.h"
+#include "change/options.h"
 
-int cmd_apply(const struct args *args);
+int apply_package(const char *root, const char *release, bool unattended,
+		  const struct change_options *opts);
 
 #endif

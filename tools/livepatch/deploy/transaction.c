@@ -21,21 +21,22 @@
 /* Past its time-out, a transition may take 30 s to roll back and as long to remove a module. */
 #define OVERTIME_MS	65000
 
-int errand_begin(struct errand *errand, const struct args *args)
+int errand_begin(struct errand *errand, const char *root, const char *release,
+		 const struct change_options *opts)
 {
 	const char *confined = why_confined();
 
-	*errand = (struct errand){ *args, .lock = -1 };
-	errand->release = args->release ?: running_release();
-	errand->args.timeout_ms = args->timeout_ms ?: TIMEOUT_MS;
-	errand->back.timeout_ms = args->timeout_ms > TIMEOUT_MS ? args->timeout_ms : TIMEOUT_MS;
+	*errand = (struct errand){ *opts, .root = root, .lock = -1 };
+	errand->release = release ?: running_release();
+	errand->opts.timeout_ms = opts->timeout_ms ?: TIMEOUT_MS;
+	errand->back.timeout_ms = opts->timeout_ms > TIMEOUT_MS ? opts->timeout_ms : TIMEOUT_MS;
 	if (!is_plain_release(errand->release))
 		return fail(ST_USAGE, "'%s' is not a kernel release that a package can name",
 			    errand->release);
-	if (!args->root && geteuid())
+	if (!root && geteuid())
 		return fail(ST_NEEDS_ROOT, "applying or withdrawing a package needs root");
-	if (args->root)
-		errand->why_not_now = format("it is for the system in %s", args->root);
+	if (root)
+		errand->why_not_now = format("it is for the system in %s", root);
 	else if (confined)
 		errand->why_not_now = format("%s", confined);
 	else if (strcmp(errand->release, running_release()))
@@ -45,8 +46,8 @@ int errand_begin(struct errand *errand, const struct args *args)
 
 int errand_take(struct errand *errand)
 {
-	return record_lock(errand->args.root, errand->release, &errand->lock) ?:
-	       record_read(&errand->record, errand->args.root, errand->release);
+	return record_lock(errand->root, errand->release, &errand->lock) ?:
+	       record_read(&errand->record, errand->root, errand->release);
 }
 
 void errand_end(struct errand *errand)
@@ -59,16 +60,16 @@ void errand_end(struct errand *errand)
 int errand_run(const struct errand *errand, int (*job)(void *data), void *data, size_t loads)
 {
 	AUTO(strings_free) struct strings loaded = {};
-	const struct args *args = &errand->args;
-	long limit = args->probation_ms;
+	const struct change_options *opts = &errand->opts;
+	long limit = opts->probation_ms;
 	int status;
 
 	/* Each patch may move once on the way there, and once on the way back. */
 	patch_modules(&loaded);
 	limit += (loaded.n + loads) *
-		 (args->timeout_ms + errand->back.timeout_ms + 2 * OVERTIME_MS);
-	if (args->check)
-		limit += 2 * (args->check_limit_ms ?: CHECK_LIMIT_MS);
+		 (opts->timeout_ms + errand->back.timeout_ms + 2 * OVERTIME_MS);
+	if (opts->check)
+		limit += 2 * (opts->check_limit_ms ?: CHECK_LIMIT_MS);
 	catch_signals();
 	status = run_apart(job, data, limit);
 	if (status == WORKER_HUNG)

@@ -5,20 +5,21 @@
 
 #include <stddef.h>
 
-#include "cli/args.h"
+#include "change/options.h"
 #include "package/record.h"
 
 struct errand {
-	struct args args;	/* with a time-out */
-	struct args back;	/* a short one must not cost the earlier patch its return */
-	const char *release;
+	struct change_options opts;	/* with a time-out */
+	struct change_options back;	/* a short one must not cost the earlier patch its return */
+	const char *root, *release;
 	char *why_not_now;	/* the running kernel is to be left alone; or NULL */
 	struct record record;
 	int lock;
 };
 
 /* errand_end() is due whether or not either succeeds. */
-int errand_begin(struct errand *errand, const struct args *args);
+int errand_begin(struct errand *errand, const char *root, const char *release,
+		 const struct change_options *opts);
 /* Lock the record, and read it. */
 int errand_take(struct errand *errand);
 void errand_end(struct errand *errand);

@@ -56,18 +56,18 @@ static int clear_kernel(const struct errand *errand, const struct store *store)
 	if (stack.n && stack.v->cumulative && errand_owns(errand, stack.v->name))
 		add_displaced(store, &displaced);
 	if (moving && errand_owns(errand, moving))
-		status = retire_patch(moving, &errand->args);
+		status = retire_patch(moving, &errand->opts);
 	for (size_t i = stack.n; i-- && !status;)
 		if (errand_owns(errand, stack.v[i].name))
-			status = unless_interrupted(retire_patch(stack.v[i].name, &errand->args));
+			status = unless_interrupted(retire_patch(stack.v[i].name, &errand->opts));
 	if (status)
 		return status;
 	patch_modules(&modules);
 	for (size_t i = modules.n; i--;)
 		if (errand_owns(errand, modules.v[i]))
-			status = unload_patch(modules.v[i], &errand->args) ?: status;
+			status = unload_patch(modules.v[i], &errand->opts) ?: status;
 	for (const struct layer *layer = displaced.v; layer < displaced.v + displaced.n; layer++)
-		status = load_patch(layer->path, layer->parameters, &errand->args) ?: status;
+		status = load_patch(layer->path, layer->parameters, &errand->opts) ?: status;
 	return status;
 }
 
@@ -78,7 +78,7 @@ static int withdraw_job(void *data)
 	const struct errand *errand = data;
 	bool now = !errand->why_not_now, loaded = false;
 	/* The store first: a patch that is being withdrawn may yet bring the system down. */
-	int status = store_open(&store, errand->args.root, errand->release, STORE_LOCK) ?:
+	int status = store_open(&store, errand->root, errand->release, STORE_LOCK) ?:
 		     drop_package(&store, &errand->record);
 
 	if (now)
@@ -97,14 +97,14 @@ static int withdraw_job(void *data)
 	return ST_OK;
 }
 
-int cmd_withdraw(const struct args *args)
+int withdraw_package(const char *root, const char *release, const struct change_options *opts)
 {
 	AUTO(errand_end) struct errand errand = {};
-	int status = errand_begin(&errand, args);
+	int status = errand_begin(&errand, root, release, opts);
 
 	if (status)
 		return status;
-	if (!record_exists(args->root, errand.release)) {
+	if (!record_exists(root, errand.release)) {
 		say("No package's patches are applied for Linux %s.", errand.release);
 		return ST_OK;
 	}

@@ -2,8 +2,8 @@
 #ifndef KLPCTL_DEPLOY_WITHDRAW_H
 #define KLPCTL_DEPLOY_WITHDRAW_H
 
-#include "cli/args.h"
+#include "change/options.h"
 
-int cmd_withdraw(const struct args *args);
+int withdraw_package(const char *root, const char *release, const struct change_options *opts);
 
 #endif

@@ -3,7 +3,6 @@
 #ifndef KLPCTL_HEALTH_PROBLEMS_H
 #define KLPCTL_HEALTH_PROBLEMS_H
 
-#include <jansson.h>
 #include <stddef.h>
 
 #include "health/inventory.h"
@@ -38,11 +37,8 @@ void problems_find(struct problems *problems, const struct inventory *all);
 void problems_free(struct problems *problems);
 /* For a command that put a patch on top: warn of each whose fix is overridden. */
 void warn_of_lost_fixes(void);
-/* The member "problems": those of one patch or, with NULL, all. */
-void add_problems(json_t *object, const struct problems *problems, const char *patch);
 
-/* Other releases' patches are no problem, but are easily forgotten after an upgrade. */
-void add_other_releases(json_t *object, const struct inventory *all);
-void note_other_releases(const struct inventory *all);
+/* 1 if there are no @problems, else 0. UNKNOWN if this user cannot look for faults. */
+long is_healthy(const struct inventory *all, const struct problems *problems);
 
 #endif

@@ -14,7 +14,6 @@
 #include "loaded/patch.h"
 #include "loaded/sysfs.h"
 #include "running/kernel.h"
-#include "running/tasks.h"
 
 long patch_pending(const char *name, enum state state)
 {

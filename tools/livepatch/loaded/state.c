@@ -11,6 +11,7 @@
 #include "loaded/state.h"
 #include "loaded/sysfs.h"
 #include "running/kernel.h"
+#include "running/tasks.h"
 
 const char * const state_names[NR_STATES] = {
 	[STATE_ABSENT] = "not-loaded",
@@ -102,4 +103,18 @@ void patches_in_force(struct strings *names)
 			strings_add(names, modules.v[i]);
 	if (names->n && !is_stock_kernel())
 		qsort(names->v, names->n, sizeof(*names->v), compare_places);
+}
+
+void find_pending_tasks(enum state state, struct strings *pids)
+{
+	AUTO(strings_free) struct strings all = {};
+	long old_state = state == STATE_DISABLING;
+
+	list_tasks(&all);
+	for (size_t i = 0; i < all.n; i++) {
+		AUTO_FREE char *text = task_text(atol(all.v[i]), "patch_state");
+
+		if (text && atol(text) == old_state)
+			strings_add(pids, all.v[i]);
+	}
 }

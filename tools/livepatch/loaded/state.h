@@ -35,4 +35,10 @@ void patch_modules(struct strings *names);
 /* Add the names of those that are enabled or enabling, from the bottom of the stack up. */
 void patches_in_force(struct strings *names);
 
+/*
+ * Add the threads whose patch_state is not yet the one that a patch in @state
+ * is heading for. Needs root.
+ */
+void find_pending_tasks(enum state state, struct strings *pids);
+
 #endif

@@ -110,19 +110,19 @@ static int choose_output(const struct manifest *manifest, const char *output, ch
 	return ST_OK;
 }
 
-int cmd_package(const struct args *args)
+int create_package(char * const *paths, int n, const char *version, const char *output)
 {
 	AUTO(manifest_free) struct manifest manifest = {};
 	AUTO(blob_free) struct blob deb = {};
 	AUTO_FREE char *path = NULL;
 	int status = ST_OK;
 
-	if (args->argc > PACKAGE_PATCHES_MAX)
+	if (n > PACKAGE_PATCHES_MAX)
 		return fail(ST_USAGE, "a package holds %d patches at most", PACKAGE_PATCHES_MAX);
-	for (int i = 0; i < args->argc && !status; i++)
-		status = add_patch(&manifest, args->argv[i]);
-	status = status ?: name_package(&manifest, args->package_version) ?:
-		 choose_output(&manifest, args->output ?: ".", &path) ?:
+	for (int i = 0; i < n && !status; i++)
+		status = add_patch(&manifest, paths[i]);
+	status = status ?: name_package(&manifest, version) ?:
+		 choose_output(&manifest, output ?: ".", &path) ?:
 		 deb_make(&manifest, &deb) ?: file_replace(path, &deb, 0644);
 	if (status)
 		return status;

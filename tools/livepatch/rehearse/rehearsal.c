@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The steps of a rehearsal, in the order in which the kernel would take them. */
+#include <string.h>
+#include <unistd.h>
+
 #include "base/memory.h"
 #include "base/status.h"
+#include "loaded/origin.h"
 #include "rehearse/load-checks.h"
 #include "rehearse/rehearsal.h"
 #include "rehearse/targets.h"
 #include "running/kernel.h"
+#include "store/store.h"
 
 /* Returns whether a transition would start, but for a refusal. */
 static bool check_stack(struct findings *findings, const struct image *patch,
@@ -48,9 +53,10 @@ static void plan(struct rehearsal *rehearsal, struct succession *succession, str
 	rehearsal->weighed = true;
 }
 
-int rehearse(struct rehearsal *rehearsal, const struct image *patch,
-	     const struct patches *patches, const struct image *files, long window_ms)
+static int run_checks(struct rehearsal *rehearsal, const struct image *patch,
+		      const struct image *files, long window_ms)
 {
+	const struct patches *patches = &rehearsal->patches;
 	AUTO(tables_free) struct tables tables = {};
 	AUTO(about_free) struct about about = {};
 	AUTO(ksyms_free) struct ksyms ksyms = {};
@@ -84,9 +90,53 @@ int rehearse(struct rehearsal *rehearsal, const struct image *patch,
 	return ST_OK;
 }
 
+static bool open_if_same(struct image *file, const char *path, const struct patch *patch)
+{
+	if (path && patch->build_id && !access(path, R_OK) &&
+	    !image_open(file, path, IMAGE_PATCH) && file->build_id &&
+	    !strcmp(file->build_id, patch->build_id))
+		return true;
+	image_close(file);
+	return false;
+}
+
+/* Only its file tells a loaded patch's system states. */
+static void open_file_of(struct image *file, const struct patch *patch, const struct store *store)
+{
+	AUTO(origin_free) struct origin origin = {};
+	const struct entry *entry = store_find(store, patch->name);
+
+	origin_read(&origin, patch->name);
+	if (open_if_same(file, origin.path, patch))
+		return;
+	while (entry && !open_if_same(file, entry->path, patch))
+		entry = entry->spare;
+}
+
+int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
+	     long window_ms)
+{
+	AUTO(store_close) struct store store = {};
+	AUTO_FREE struct image *files = NULL;
+	struct patches *patches = &rehearsal->patches;
+	int status;
+
+	/* A store that cannot be read gets a message, and only leaves more unchecked. */
+	store_open(&store, root, running_release(), STORE_READ);
+	patches_loaded(patches);
+	files = xzalloc((patches->n + 1) * sizeof(*files));
+	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
+		open_file_of(&files[i], &patches->v[i], &store);
+	status = run_checks(rehearsal, patch, files, window_ms);
+	for (size_t i = 0; i < patches->n; i++)
+		image_close(&files[i]);
+	return status;
+}
+
 void rehearsal_free(struct rehearsal *rehearsal)
 {
 	findings_free(&rehearsal->findings);
 	losses_free(&rehearsal->losses);
 	laggards_free(&rehearsal->laggards);
+	patches_free(&rehearsal->patches);
 }

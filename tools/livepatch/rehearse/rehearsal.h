@@ -13,15 +13,19 @@
 
 /* Empty when zeroed, and once freed. */
 struct rehearsal {
+	struct patches patches;	/* those that are loaded; @losses points into them */
 	struct findings findings;
 	struct losses losses;
 	struct laggards laggards;
 	bool weighed;		/* the losses are known */
 };
 
-/* For @patches and @files, which must outlive @rehearsal, see struct succession. */
-int rehearse(struct rehearsal *rehearsal, const struct image *patch,
-	     const struct patches *patches, const struct image *files, long window_ms);
+/*
+ * Rehearse loading @patch, and sample the tasks for @window_ms. The files of loaded patches are
+ * also looked for in the store under @root.
+ */
+int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
+	     long window_ms);
 void rehearsal_free(struct rehearsal *rehearsal);
 
 #endif

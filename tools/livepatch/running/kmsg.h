@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Explaining a request that the kernel refused, with the kernel's own words. */
+/* Reading the kernel log. */
 #ifndef KLPCTL_RUNNING_KMSG_H
 #define KLPCTL_RUNNING_KMSG_H
 
@@ -19,7 +19,5 @@ bool kmsg_next(int kmsg, struct record *record);
 
 /* Open the log at its end, before the request. The caller closes it. May return -1. */
 int kmsg_open(void);
-/* Say why the request failed with the errno @err. Returns ST_BUSY or ST_REFUSED. */
-int report_refusal(int kmsg, const char *action, const char *name, int err);
 
 #endif

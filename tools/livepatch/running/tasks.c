@@ -76,17 +76,3 @@ bool sees_all_tasks(void)
 
 	return stat("/proc/self/ns/pid", &st) || st.st_ino == PROC_PID_INIT_INO;
 }
-
-void find_pending_tasks(enum state state, struct strings *pids)
-{
-	AUTO(strings_free) struct strings all = {};
-	long old_state = state == STATE_DISABLING;
-
-	list_tasks(&all);
-	for (size_t i = 0; i < all.n; i++) {
-		AUTO_FREE char *text = task_text(atol(all.v[i]), "patch_state");
-
-		if (text && atol(text) == old_state)
-			strings_add(pids, all.v[i]);
-	}
-}

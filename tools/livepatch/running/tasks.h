@@ -6,7 +6,6 @@
 #include <stdbool.h>
 
 #include "base/strings.h"
-#include "loaded/state.h"
 
 struct task_stat {
 	char state;			/* R, S, D and so on */
@@ -25,10 +24,4 @@ long task_sleeps(long pid);
 bool sees_all_tasks(void);
 /* One of a task's files; NULL, with no message, if it cannot be read. */
 char *task_text(long pid, const char *file);
-/*
- * Add the threads whose patch_state is not yet the one that a patch in @state
- * is heading for. Needs root.
- */
-void find_pending_tasks(enum state state, struct strings *pids);
-
 #endif
