@@ -20,17 +20,28 @@ KBUILD_ARGS=("ARCH=$KARCH" ${CROSS:+"CROSS_COMPILE=$CROSS"})
 [[ ${LINUX-} || $GUEST_ARCH != arm64 ]] || LINUX=7.3
 export LINUX=${LINUX:-6.12}
 
-# series VERSION: the folder of changes to that host, if there is one.
-series() { [[ $1 =~ ^[0-9]+\.[0-9]+$ && -d $TOP/patches/$1 ]] && echo "$TOP/patches/$1"; }
-# linux_version TREE: as its Makefile has it, such as 6.12.1.
+# load_series VERSION: set the array SERIES to the patches for that host, or fail if it is unknown.
+# They are those of patches/VERSION/ and patches/common/, in the order of their file names.
+# If both have a file of some name, the host's own is taken.
+load_series() {
+	local file
+
+	[[ $1 =~ ^[0-9]+\.[0-9]+$ && -d $TOP/patches/$1 ]] || return
+	SERIES=()
+	while read -r file; do
+		SERIES+=("$TOP/patches/$file")
+	done < <(cd "$TOP/patches" && printf '%s\n' {"$1",common}/*.patch | LC_ALL=C sort -sut/ -k2)
+}
+
+# linux_version TREE: print the version in the tree's Makefile, such as 6.12.1.
 linux_version() {
 	awk '/^(VERSION|PATCHLEVEL|SUBLEVEL) = / { printf "%s%s", n++ ? "." : "", $3 }
 		END { exit n != 3 }' "$1/Makefile" 2>/dev/null
 }
 
-known_hosts() { (cd "$TOP/patches" && printf '%s\n' * | sort -V | paste -sd' '); }
+known_hosts() { (cd "$TOP/patches" && printf '%s\n' [0-9]* | sort -V | paste -sd' '); }
 
-SERIES=$(series "$LINUX") || die "LINUX is one of $(known_hosts), not '$LINUX'"
+load_series "$LINUX" || die "LINUX is one of $(known_hosts), not '$LINUX'"
 [[ $GUEST_ARCH-$LINUX != arm64-6.12 ]] || die "Linux 6.12 cannot be live patched on arm64"
 
 # Debian 12 has only the first as a package to install. fetch-source gets the others.

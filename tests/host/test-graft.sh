@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib.sh"
 
 dirs=(kernel/livepatch samples/livepatch tools/testing/selftests/livepatch Documentation/livepatch)
-mapfile -t patched < <(sed -n 's|^+++ b/||p' "$SERIES"/*.patch | sort -u)
+mapfile -t patched < <(sed -n 's|^+++ b/||p' "${SERIES[@]}" | sort -u)
 
 # Make $tree, and $ours, a checkout that a case may change.
 set_up() {
@@ -55,7 +55,7 @@ is_grafted() {
 
 	mkdir "$tmp/expected"
 	(cd "$pristine" && cp --parents "${patched[@]}" "$tmp/expected")
-	cat "$ours/patches/$LINUX"/*.patch | patch -s -d "$tmp/expected" -p1
+	cat "${SERIES[@]}" | patch -s -d "$tmp/expected" -p1
 	for file in "${patched[@]}"; do
 		cmp "$tmp/expected/$file" "$tree/$file"
 	done
@@ -94,6 +94,18 @@ case_a_patch_that_we_dropped_is_taken_out() {
 	expect 0 graft
 	cmp "$pristine/Kbuild" "$tree/Kbuild"
 	is_grafted
+}
+
+case_a_patch_for_one_host_overrides_the_common_one() {
+	local dir
+
+	set_up
+	for dir in common "$LINUX"; do
+		printf '%s\n' '--- a/Kbuild' '+++ b/Kbuild' '@@ -0,0 +1 @@' "+# from $dir" \
+			>"$ours/patches/$dir/9999-extra.patch"
+	done
+	expect 0 graft
+	[[ $(grep '^# from' "$tree/Kbuild") == "# from $LINUX" ]]
 }
 
 case_a_patch_that_does_not_fit_changes_nothing() {
