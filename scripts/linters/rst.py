@@ -14,6 +14,8 @@ from docutils.parsers.rst import Directive, directives, roles
 
 TOP = Path(__file__).resolve().parents[2]
 MANUAL = TOP / "Documentation/livepatch"
+# The graft removes the host's pages on livepatch, except this one.
+HOST_PAGE = MANUAL / "reliable-stacktrace.rst"
 
 
 class SphinxDirective(Directive):
@@ -32,15 +34,20 @@ def syntax_errors(page: Path) -> list[str]:
     return messages.getvalue().splitlines()
 
 
+def exists_after_graft(page: Path, host: Path) -> bool:
+    ours = TOP / page
+    if ours.parent == MANUAL and ours != HOST_PAGE:
+        return ours.exists()
+    return ours.exists() or (host / page).exists()
+
+
 def dead_links(page: Path, host: Path) -> list[str]:
     text = page.read_text()
     targets = [Path(name) for name in re.findall(r"Documentation/[\w/-]+\.rst", text)]
     targets += [MANUAL.relative_to(TOP) / f"{name}.rst"
                 for name in re.findall(r":doc:`(?:[^`<]*<)?([\w-]+)>?`", text)]
-    # The graft removes the host's own pages on livepatch.
     return [f"{page.relative_to(TOP)}: there is no {target}" for target in targets
-            if not (TOP / target).exists()
-            and (TOP / target.parent == MANUAL or not (host / target).exists())]
+            if not exists_after_graft(target, host)]
 
 
 def index_errors() -> list[str]:

@@ -6,6 +6,7 @@
 . "$(dirname "$0")/lib.sh"
 
 dirs=(kernel/livepatch samples/livepatch tools/testing/selftests/livepatch Documentation/livepatch)
+host_page=Documentation/livepatch/reliable-stacktrace.rst index=Documentation/livepatch/index.rst
 mapfile -t patched < <(sed -n 's|^+++ b/||p' "${SERIES[@]}" | sort -u)
 
 # Make $tree, and $ours, a checkout that a case may change.
@@ -43,12 +44,20 @@ at_move() {
 	chmod +x "$tmp/bin/mv"
 }
 
+# has_host_page TREE: the page is intact, and the index is ours with one entry added for it.
+has_host_page() {
+	cmp {"$pristine","$1"}/$host_page
+	cmp -n "$(stat -c %s "$ours/$index")" {"$ours","$1"}/$index
+	[[ $(grep -cx ' *reliable-stacktrace' "$1/$index") == 1 ]]
+}
+
 is_grafted() {
 	local dir file
 
 	for dir in "${dirs[@]}" tools/livepatch; do
-		diff -r -x .applied "$ours/$dir" "$tree/$dir"
+		diff -r -x .applied -x index.rst -x "${host_page##*/}" "$ours/$dir" "$tree/$dir"
 	done
+	has_host_page "$tree"
 	while read -r file; do
 		cmp "$ours/$file" "$tree/$file"
 	done < <(cd "$ours" && find include Documentation/ABI -type f)
@@ -82,6 +91,30 @@ case_a_repeat_touches_only_what_changed() {
 	expect 0 graft
 	cmp {"$ours","$tree"}/kernel/livepatch/Kconfig
 	diff <(grep -v livepatch/Kconfig <<<"$before") <(listing | grep -v livepatch/Kconfig)
+}
+
+case_a_host_page_that_was_deleted_is_listed_only_once_it_is_restored() {
+	set_up
+	rm "$tree/$host_page"
+	expect 0 graft
+	said "lacks $host_page"
+	cmp {"$ours","$tree"}/$index
+	cp {"$pristine","$tree"}/$host_page
+	expect 0 graft
+	is_grafted
+}
+
+case_the_series_leaves_the_host_page_as_the_graft_does() {
+	local mailed=$tmp/mailed
+
+	set_up
+	mkdir "$mailed"
+	(cd "$pristine" && cp -r --parents Documentation/livepatch "$mailed")
+	expect 0 "$ours/scripts/build/series" "$tmp/mails"
+	patch -s -d "$mailed" -p1 <"${output##*$'\n'}"
+	has_host_page "$mailed"
+	expect 0 graft
+	diff -r {"$mailed","$tree"}/Documentation/livepatch
 }
 
 case_a_patch_that_we_dropped_is_taken_out() {
