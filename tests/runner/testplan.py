@@ -116,16 +116,17 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
     host = [test for test in tests if test.group == "host" and (named or not FOREIGN)]
     on_main = [test for test in tests if runs_on(test, "main", named)]
     on_debug = [test for test in tests if runs_on(test, "debug", named)]
-    if kernel:
-        result = [Pass(kernel, jump or "1", host if named else [],
-                       [test for test in tests if runs_on(test, kernel, named)])]
-    elif rest:
+    if rest:
         result = [Pass("main", "0",
                        [test for test in host
                         if "stock" in test.kernels and test.name not in MATRIX_TESTS],
                        [test for test in on_main if test.name in HANDLER_TESTS]),
                   Pass("debug", "1", [], [test for test in on_debug
                                           if test not in on_main or test.name in MEMORY_TESTS])]
+        result = [item for item in result if kernel in (None, item.kernel)]
+    elif kernel:
+        result = [Pass(kernel, jump or "1", host if named else [],
+                       [test for test in tests if runs_on(test, kernel, named)])]
     else:
         # A test that is asked for by name gets the other kernel that it needs.
         result = [Pass("main", jump or "1",
