@@ -4,7 +4,7 @@
 # KTAP through kselftest's helpers. Whoever sources it defines two functions:
 #
 #	begin_cases				runs once, before the plan
-#	judge_case FUNCTION [ARGUMENT]...	runs one case, and returns a KSFT_* status
+#	run_and_check_case FUNCTION [ARGUMENT]...	runs one case, and returns a KSFT_* status
 
 # run_cases ['FUNCTION [ARGUMENT]...']...: run these, or else each case_* function, and exit.
 # CASES=GLOB in the environment picks some of them.
@@ -25,7 +25,7 @@ run_cases() {
 		read -ra words <<<"$entry"
 		start=$SECONDS
 		# Within a condition, a case's "set -e" would do nothing.
-		judge_case "${words[@]}"
+		run_and_check_case "${words[@]}"
 		status=$?
 		((SECONDS - start < 5)) || ktap_print_msg "took $((SECONDS - start)) s"
 		words[0]=${words[0]#case_}

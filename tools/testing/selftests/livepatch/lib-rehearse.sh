@@ -72,12 +72,12 @@ read_verdict() {
 
 # A thread that is parked in a scene of klpt_hazard, and a patch of one function.
 parked() {
-	act "$1"
+	park_kthread "$1"
 	form single first="$2" "${@:3}"
 }
 
 parked_user() {
-	act_as_user "$1"
+	park_user_task "$1"
 	form single first="$2"
 }
 
@@ -102,24 +102,24 @@ busy() {
 	# A spin may outlast the patience of these two, which is no fault here.
 	override /sys/module/rcupdate/parameters/rcu_cpu_stall_suppress 1
 	[[ ! -e /proc/sys/kernel/soft_watchdog ]] || override /proc/sys/kernel/soft_watchdog 0
-	defer end_scenes
+	defer end_scenarios
 	spawn "$2"
-	[[ $2 != running ]] || pin "$ACTOR" 1
-	[[ $2 == pair ]] || wait_for is_parked "$ACTOR"
+	[[ $2 != running ]] || set_affinity "$TASK" 1
+	[[ $2 == pair ]] || wait_for is_parked "$TASK"
 	form single first="$3"
 }
 
 # in_elder FORM FUNCTION PATCH [PARAMETER]...: a thread in that patch's klpt_plain().
 in_elder() {
 	load_patch "${@:3}"
-	act hold
+	park_kthread hold
 	form "$1" first="$2" second=klpt_tail
 }
 
 # with_own_task FUNCTION thread|work: that task of klpt_fix is parked in a helper of its module.
 with_own_task() {
 	load_patch klpt_fix own="$2"
-	adopt_actor
+	find_parked_task
 	form single first="$1"
 }
 
@@ -128,7 +128,7 @@ user_task() {
 	mkfifo "$TMP/idle$BASHPID"
 	exec {IDLE_FD}<>"$TMP/idle$BASHPID"
 	background "${@:2}"
-	ACTOR=$REPLY
+	TASK=$REPLY
 	[[ $2 != waits ]] || assert_stack "$1+"
 	form wrapper first="$1"
 }

@@ -15,14 +15,14 @@ PATCH=$KLP/klpt_patch
 
 # --- Actors
 
-end_scenes() { [[ ! -d $HAZARD ]] || put "$HAZARD/end" 1; }
+end_scenarios() { [[ ! -d $HAZARD ]] || put "$HAZARD/end" 1; }
 
-# stage [PARAMETER]...: load klpt_hazard. No kernel thread would switch without reliable stacks.
+# load_hazard [PARAMETER]...: load klpt_hazard. No kernel thread would switch without reliable stacks.
 # shellcheck disable=SC2120
-stage() {
+load_hazard() {
 	need_config HAVE_RELIABLE_STACKTRACE
 	load klpt_hazard "$@"
-	defer end_scenes
+	defer end_scenarios
 }
 
 has_cold_parts() { on_arch x86_64 && has_config CC_IS_GCC; }
@@ -48,21 +48,21 @@ need_far_tail_calls() {
 
 is_parked() { file_is "$HAZARD/parked" "* $1 *"; }
 
-# spawn SCENE [NAME]: start a kernel thread. Its pid is in ACTOR.
+# spawn SCENE [NAME]: start a kernel thread. Its pid is in TASK.
 spawn() {
 	put "$HAZARD/spawn" "$*"
 	slurp "$HAZARD/pid"
-	ACTOR=$REPLY
+	TASK=$REPLY
 }
 
-# act SCENE [NAME]: the same, and wait until it parks.
-act() {
+# park_kthread SCENE [NAME]: the same, and wait until it parks.
+park_kthread() {
 	spawn "$@"
-	wait_for is_parked "$ACTOR"
+	wait_for is_parked "$TASK"
 }
 
-# crowd: so many tasks that the first batch of checks, the requester's own, reaches no later one.
-crowd() {
+# spawn_many_kthreads: so many tasks that the first batch of checks, the requester's own, reaches no later one.
+spawn_many_kthreads() {
 	local i
 
 	for ((i = 0; i < 300; i++)); do
@@ -70,35 +70,35 @@ crowd() {
 	done
 }
 
-# act_as_user SCENE: the same in a user task, which exits with the result of its write().
-act_as_user() {
+# park_user_task SCENE: the same in a user task, which exits with the result of its write().
+park_user_task() {
 	background put "$HAZARD/run" "$1"
-	ACTOR=$REPLY
-	defer end_scenes
-	wait_for is_parked "$ACTOR"
+	TASK=$REPLY
+	defer end_scenarios
+	wait_for is_parked "$TASK"
 }
 
-# adopt_actor: the one task that is parked, which a patch has started, is the actor now.
-adopt_actor() {
+# find_parked_task: the one task that is parked, which a patch has started, is the actor now.
+find_parked_task() {
 	wait_for file_is "$HAZARD/parked" ' +([0-9]) '
-	ACTOR=$((REPLY))
+	TASK=$((REPLY))
 }
 
 # shellcheck disable=SC2120
-release() { put "$HAZARD/release" "${1:-$ACTOR}"; }
+release() { put "$HAZARD/release" "${1:-$TASK}"; }
 
-# step [PID]: let an actor go on to where it parks next.
+# run_to_next_park [PID]: let an actor go on to where it parks next.
 # shellcheck disable=SC2120
-step() {
+run_to_next_park() {
 	release "$@"
-	wait_for is_parked "${1:-$ACTOR}"
+	wait_for is_parked "${1:-$TASK}"
 }
 
 assert_report() { assert_file "$HAZARD/report" "$1"; }
-assert_plain() { assert_file "$HAZARD/plain" "$1"; }
+assert_plain_runs() { assert_file "$HAZARD/plain" "$1"; }
 
 # assert_stack GLOB: some part of the actor's stack matches. The stack is in REPLY.
-assert_stack() { wait_for file_is "/proc/$ACTOR/stack" "*$1*"; }
+assert_stack() { wait_for file_is "/proc/$TASK/stack" "*$1*"; }
 
 # --- Transitions
 
@@ -125,11 +125,11 @@ pending_is() {
 # assert_blocks PATCH REASON [FUNCTION OBJECT]: all tasks switch but the actor, for this reason.
 assert_blocks() {
 	wait_for pending_is "$1" 1
-	wait_for has_blocker "$1" "$ACTOR" "${@:2}"
+	wait_for has_blocker "$1" "$TASK" "${@:2}"
 }
 
-# assert_holds_up PATCH REASON [FUNCTION OBJECT]: the same, and its release ends the transition.
-assert_holds_up() {
+# assert_blocks_until_released PATCH REASON [FUNCTION OBJECT]: the same, and its release ends the transition.
+assert_blocks_until_released() {
 	assert_blocks "$@"
 	release
 	wait_settled "$1"
@@ -138,7 +138,7 @@ assert_holds_up() {
 # load_blocked [PARAMETER]...: load klpt_patch, with an actor in the old klpt_plain().
 # shellcheck disable=SC2120
 load_blocked() {
-	act hold
+	park_kthread hold
 	load klpt_patch "funcs=$PLAIN" "$@"
 	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
 }
@@ -154,22 +154,22 @@ has_waited() {
 }
 
 # Record how the actor switches, for assert_route.
-trace_actor() { trace_events livepatch_task_switch "pid == $ACTOR"; }
-assert_route() { traced "pid=$ACTOR cpu=* route=$1" || fail "no switch by '$1': $REPLY"; }
+trace_task_switch() { trace_events livepatch_task_switch "pid == $TASK"; }
+assert_route() { traced "pid=$TASK cpu=* route=$1" || fail "no switch by '$1': $REPLY"; }
 
-# assert_undo_waits PID: that task is removing klpt_fix shape=hooked, which must outstay
+# assert_removal_waits PID: that task is removing klpt_fix shape=hooked, which must outstay
 # the actor, and stay whole: a static call in it still follows its key.
-assert_undo_waits() {
-	wait_for is_being_undone
+assert_removal_waits() {
+	wait_for removal_has_begun
 	assert_blocks klpt_fix in_function fix_hooked klpt_fix
 	assert kill -0 "$1"
 	expect_errno ENODEV put "$KLP/klpt_fix/enabled" 1
 	put "$HAZARD/run" rehook
-	step
+	run_to_next_park
 	assert_report 'second hook'
 }
 
-is_being_undone() {
+removal_has_begun() {
 	is_loaded klpt_fix || fail "the module has gone from under a task"
 	file_is "$KLP/klpt_fix/enabled" 0
 }
@@ -178,12 +178,12 @@ is_being_undone() {
 
 # assert_pinned PATCH REASON [FUNCTION]: by the actor, and for more than a moment.
 assert_pinned() {
-	local line="patch=$1 pid=$ACTOR comm=* reason=$2 function=${3:-*} object=*"
+	local line="patch=$1 pid=$TASK comm=* reason=$2 function=${3:-*} object=*"
 
 	wait_for is_gone "$1"
 	wait_for file_is "$KLP_PARAMS/pinned" "$line"
-	wait_for log_grep "livepatch: '$1': *pinned*: pid=$ACTOR *"
-	nap 0.5
+	wait_for log_grep "livepatch: '$1': *pinned*: pid=$TASK *"
+	sleep_for 0.5
 	refute is_unused "$1"
 	refute rmmod "$1" 2>/dev/null
 	assert_file "$KLP_PARAMS/pinned" "$line"
@@ -210,8 +210,8 @@ assert_uevents() {
 	wait_for file_is "$TMP/uevents" "listening"$'\n'"$*"
 }
 
-# uevent PATCH OUTCOME ENABLED [BLOCKERS]: add such a line to UEVENTS, and assert them all.
-uevent() {
+# assert_next_uevent PATCH OUTCOME ENABLED [BLOCKERS]: add such a line to UEVENTS, and assert them all.
+assert_next_uevent() {
 	UEVENTS+=("change NAME=$1 OUTCOME=$2 ENABLED=$3${4:+ BLOCKERS=$4}")
 	assert_uevents "${UEVENTS[@]}"
 }
@@ -229,32 +229,32 @@ add_kretprobe() {
 
 # Keep this shell and the unbound workers on CPU 0, so that CPU 1 can be monopolised.
 vacate_cpu1() {
-	pin "$BASHPID" 0
+	set_affinity "$BASHPID" 0
 	override /sys/devices/virtual/workqueue/cpumask 1
 }
 
 # --- Walkers; see test_modules/hazard/preempt.c
 
-stage_for_preemption() {
+load_hazard_preemptible() {
 	need_config PREEMPTION
-	stage
+	load_hazard
 	[[ ! -e $DEBUGFS/sched/preempt ]] || set_preempt full
 	vacate_cpu1
 }
 
 # Go through all the places, and gather them in PLACES. At each, something must block
 # before the frame of klpt_other(), which holds the walker in between.
-walk() {
+check_each_preemption_point() {
 	local place
 
 	PLACES=
 	assert_blocks klpt_fix in_function '@(klpt|fix)_other'
-	while release && until is_parked "$ACTOR"; do :; done && slurp "$HAZARD/report"; do
+	while release && until is_parked "$TASK"; do :; done && slurp "$HAZARD/report"; do
 		place=$REPLY
 		[[ $place != "done" ]] || break
 		PLACES+=" $place"
-		assert_file "/proc/$ACTOR/stack" '*asm_@(sysvec|common_interrupt)*'
-		has_blocker klpt_fix "$ACTOR" '@(in_function|unreliable_stack)' '!(*_other)' ||
+		assert_file "/proc/$TASK/stack" '*asm_@(sysvec|common_interrupt)*'
+		has_blocker klpt_fix "$TASK" '@(in_function|unreliable_stack)' '!(*_other)' ||
 			fail "nothing holds a task that is preempted at $place: $REPLY"
 	done
 	wait_settled klpt_fix

@@ -23,7 +23,7 @@ shadow() {
 }
 
 # Until the case ends, interrupts and NMIs check that some variables are always found.
-watch() {
+start_irq_lookups() {
 	shadow alloc count=16 -- 16 1 16 0
 	defer put "$SHADOW/watch" 0
 	put "$SHADOW/watch" 16
@@ -31,7 +31,7 @@ watch() {
 	put "$SHADOW/nmi_lookups" 0
 }
 
-assert_watched() {
+assert_irq_lookups_passed() {
 	assert_file "$SHADOW/irq_lookups" '[1-9]*'
 	! has_config X86_LOCAL_APIC || assert_file "$SHADOW/nmi_lookups" '[1-9]*'
 	assert_file "$SHADOW/errors" 0

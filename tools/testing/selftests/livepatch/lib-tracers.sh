@@ -6,7 +6,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 FUNC=cmdline_proc_show
-WATCHER=$DEBUGFS/klpt_tracer
+TRACER_DIR=$DEBUGFS/klpt_tracer
 
 set_up_tracers() {
 	JUMPS=false
@@ -92,8 +92,8 @@ assert_traced() {
 	fi
 }
 
-# is_in_reach PATCH: a branch of arm64 spans 128 MiB.
-is_in_reach() {
+# is_in_branch_range PATCH: a branch of arm64 spans 128 MiB.
+is_in_branch_range() {
 	local distance
 
 	on_arch aarch64 || return 0
@@ -108,13 +108,13 @@ assert_site() {
 
 	on_arch x86_64 aarch64 || return 0
 	[[ $1 != unused ]] || want=nop
-	[[ $1 != patched ]] || ! $JUMPS || ! is_in_reach "$patch" ||
+	[[ $1 != patched ]] || ! $JUMPS || ! is_in_branch_range "$patch" ||
 		want="jmp klpt_new_show+0x$PAD/* \[$patch\]"
-	wait_for file_is "$WATCHER/site" "$want"
+	wait_for file_is "$TRACER_DIR/site" "$want"
 }
 
-# in_order TRACER STEP...: take these steps, and check the call and the site after each.
-in_order() {
+# check_steps TRACER STEP...: take these steps, and check the call and the site after each.
+check_steps() {
 	local tracer=$1 step code=old attached=false
 
 	for step in "${@:2}"; do
@@ -136,7 +136,7 @@ in_order() {
 
 # All four orders of coming and going, one after the other.
 every_order_with() {
-	in_order "$1" attach patch detach unpatch  patch attach unpatch detach \
+	check_steps "$1" attach patch detach unpatch  patch attach unpatch detach \
 		attach patch unpatch detach  patch attach detach unpatch
 }
 
@@ -160,20 +160,20 @@ a_replace_releases_just_the_traced_function_with() {
 	assert_cmdline klpt_patch3
 }
 
-rounds_exceed() { slurp "$WATCHER/rounds" && ((REPLY > $1)); }
+rounds_exceed() { slurp "$TRACER_DIR/rounds" && ((REPLY > $1)); }
 
 # Wait until the hammer has struck on every CPU in the present state.
-hammered() {
-	slurp "$WATCHER/rounds"
+wait_for_hammer() {
+	slurp "$TRACER_DIR/rounds"
 	wait_for rounds_exceed $((REPLY + 10))
-	assert_file "$WATCHER/old_calls" 0
+	assert_file "$TRACER_DIR/old_calls" 0
 }
 
-# switch PATCH 0|1: for a kept patch.
-switch() {
+# set_enabled_under_hammer PATCH 0|1: for a kept patch.
+set_enabled_under_hammer() {
 	put "$KLP/$1/enabled" "$2"
 	wait_settled "$1"
-	hammered
+	wait_for_hammer
 }
 
 # The old code never runs, though every CPU calls while tracers and patches come and go.
@@ -183,27 +183,27 @@ hammer_with() {
 	load_patch klpt_patch funcs=vmlinux:$FUNC
 	load_patch klpt_patch2 funcs=vmlinux:$FUNC
 	put "$KLP/klpt_patch2/keep" 1
-	put "$WATCHER/old_calls" 0
-	defer put "$WATCHER/hammer" 0
-	put "$WATCHER/hammer" 1
+	put "$TRACER_DIR/old_calls" 0
+	defer put "$TRACER_DIR/hammer" 0
+	put "$TRACER_DIR/hammer" 1
 	for tracer; do
 		attach "$tracer"
-		hammered
-		switch klpt_patch2 0
+		wait_for_hammer
+		set_enabled_under_hammer klpt_patch2 0
 		detach "$tracer"
 		assert_site patched
-		hammered
-		switch klpt_patch2 1
+		wait_for_hammer
+		set_enabled_under_hammer klpt_patch2 1
 		for _ in 1 2 3; do
 			attach "$tracer"
 			detach "$tracer"
 		done
-		hammered
+		wait_for_hammer
 	done
 
 	disable_patch klpt_patch
-	hammered
+	wait_for_hammer
 	# The hammer does notice old code.
 	disable_patch klpt_patch2
-	wait_for file_is "$WATCHER/old_calls" '[1-9]*'
+	wait_for file_is "$TRACER_DIR/old_calls" '[1-9]*'
 }

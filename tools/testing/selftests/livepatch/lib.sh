@@ -91,8 +91,8 @@ file_is() {
 # assert_file FILE GLOB
 assert_file() { file_is "$@" || fail "$1 reads '$REPLY', not '$2'"; }
 
-# nap SECONDS: sleep without a fork.
-nap() { read -rt "$1" -u "$NAP_FD" _ || true; }
+# sleep_for SECONDS: sleep without a fork.
+sleep_for() { read -rt "$1" -u "$SLEEP_FD" _ || true; }
 
 # poll COMMAND...: run it until it succeeds; false after TIMEOUT seconds.
 poll() {
@@ -100,7 +100,7 @@ poll() {
 
 	until "$@"; do
 		((SECONDS < end)) || return
-		nap 0.02
+		sleep_for 0.02
 	done
 }
 
@@ -269,8 +269,8 @@ address_of() {
 	REPLY=0x${REPLY%% *}
 }
 
-# pin PID CPU
-pin() { taskset -cp "$2" "$1" >/dev/null; }
+# set_affinity PID CPU
+set_affinity() { taskset -cp "$2" "$1" >/dev/null; }
 
 # --- The kernel log
 
@@ -426,7 +426,7 @@ run_case() (
 )
 
 # The taint flags for a bad page, an oops, a warning and a soft lockup, in REPLY.
-damage() {
+read_taint() {
 	slurp /proc/sys/kernel/tainted
 	REPLY=$((REPLY & (1 << 5 | 1 << 7 | 1 << 9 | 1 << 14)))
 }
@@ -435,8 +435,8 @@ begin_cases() {
 	((EUID == 0)) || { ktap_skip_all "needs root"; exit "$KSFT_SKIP"; }
 	[[ -d $KLP ]] || { ktap_skip_all "needs CONFIG_LIVEPATCH"; exit "$KSFT_SKIP"; }
 	TMP=$(mktemp -d) || exit
-	mkfifo "$TMP/nap"
-	exec {OUT_FD}>&1 {NAP_FD}<>"$TMP/nap" {LOG_FD}</dev/kmsg
+	mkfifo "$TMP/sleep"
+	exec {OUT_FD}>&1 {SLEEP_FD}<>"$TMP/sleep" {LOG_FD}</dev/kmsg
 	put /dev/kmsg "<7>selftest: start ${TMP##*/}"
 	sed -n "/selftest: start ${TMP##*/}/q" <&"$LOG_FD"
 	DEFERRED=() LOADED=() LOG=()
@@ -444,14 +444,14 @@ begin_cases() {
 	[[ $(type -t set_up_all) != function ]] || set_up_all || fail "the set-up failed"
 }
 
-judge_case() {
+run_and_check_case() {
 	local before status
 
-	damage
+	read_taint
 	before=$REPLY
 	run_case "$@"
 	status=$?
-	damage
+	read_taint
 	((REPLY == before)) || { note "FAIL: the kernel is tainted"; status=$KSFT_FAIL; }
 	return "$status"
 }

@@ -32,17 +32,17 @@ really_load() {
 		BLOCKERS=$REPLY
 	fi
 	# The task is still in the old code, so the core has overlooked it.
-	if [[ $OUTCOME == clean && $VERDICT == unsafe ]] && is_parked "$ACTOR"; then
+	if [[ $OUTCOME == clean && $VERDICT == unsafe ]] && is_parked "$TASK"; then
 		OUTCOME=unsafe
 	fi
-	end_scenes
+	end_scenarios
 	wait "$loader"
 }
 
 trial() {
 	local score=wrong
 
-	stage
+	load_hazard
 	"$@"
 	rehearse --json
 	read_verdict

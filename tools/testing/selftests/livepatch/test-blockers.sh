@@ -8,10 +8,10 @@
 case_pending_counts_down() {
 	local pids=() pid left=3
 
-	stage
+	load_hazard
 	for pid in 1 2 3; do
-		act hold
-		pids+=("$ACTOR")
+		park_kthread hold
+		pids+=("$TASK")
 	done
 	load klpt_patch "funcs=$PLAIN"
 	for pid in "${pids[@]}"; do
@@ -27,12 +27,12 @@ case_pending_counts_down() {
 case_a_transition_has_no_age_until_it_starts() {
 	local loader
 
-	stage
+	load_hazard
 	load_patch klpt_fix wrap=klp_sites_arm catch=insmod
 	LOADED+=(klpt_patch)
 	background insmod test_modules/klpt_patch.ko "funcs=$PLAIN"
 	loader=$REPLY
-	defer end_scenes
+	defer end_scenarios
 	wait_for is_parked "$loader"
 	assert_file "$PATCH/transition" 1
 	assert_file "$PATCH/transition_ms" 0
@@ -44,22 +44,22 @@ case_a_transition_has_no_age_until_it_starts() {
 case_a_line_has_each_field_and_is_fresh() {
 	local line before
 
-	stage
-	act tail
+	load_hazard
+	park_kthread tail
 	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
 	assert_blocks klpt_patch in_function
-	line="pid=$ACTOR comm=klpt_actor reason=in_function function=klpt_tail object=klpt_hazard"
+	line="pid=$TASK comm=klpt_task reason=in_function function=klpt_tail object=klpt_hazard"
 	assert_file "$PATCH/blockers" "$line waited_ms=+([0-9])"
 	before=${REPLY##*=}
 	wait_for has_waited klpt_patch $((before + 100))
-	step
+	run_to_next_park
 	assert_stack klpt_plain+
 	assert_file "$PATCH/blockers" "${line/klpt_tail/klpt_plain} waited_ms=+([0-9])"
 	assert test "${REPLY##*=}" -ge $((before + 100))
 }
 
 case_only_the_patch_in_transition_has_blockers() {
-	stage
+	load_hazard
 	load_patch klpt_patch2 "funcs=$OTHER"
 	load_blocked
 	assert_file "$KLP/klpt_patch2/pending" 0
@@ -67,37 +67,37 @@ case_only_the_patch_in_transition_has_blockers() {
 }
 
 case_reason_running() {
-	stage
-	act running
+	load_hazard
+	park_kthread running
 	load klpt_patch "funcs=$PLAIN"
-	assert_holds_up klpt_patch running - -
+	assert_blocks_until_released klpt_patch running - -
 }
 
 case_reason_unreliable_stack() {
-	stage
-	act blind
+	load_hazard
+	park_kthread blind
 	load klpt_patch "funcs=$PLAIN"
-	assert_holds_up klpt_patch unreliable_stack
+	assert_blocks_until_released klpt_patch unreliable_stack
 }
 
 case_reason_exiting() {
-	stage
-	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_actor
-	act exit
+	load_hazard
+	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_task
+	park_kthread exit
 	start_disabling klpt_fix
-	assert_holds_up klpt_fix exiting
+	assert_blocks_until_released klpt_fix exiting
 }
 
 case_a_hostile_name_forges_nothing() {
 	local name line lines fields
 	local -A names=()
 
-	stage
+	load_hazard
 	# These are written as the file must show them.
 	for name in 'a\x0apid\x3d1\x20comm\x3db' '\x5cx41\x09\x1b[2J\x7f\xff' '%s%n' \
 		'\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20'; do
-		act hold "$name"
-		names[pid=$ACTOR]=$name
+		park_kthread hold "$name"
+		names[pid=$TASK]=$name
 	done
 	load klpt_patch "funcs=$PLAIN"
 	wait_for pending_is klpt_patch ${#names[@]}
@@ -121,7 +121,7 @@ case_a_long_list_is_cut_short_in_sysfs_and_whole_in_proc() {
 	local count=70 i lines
 
 	has_small_pages || skip "a page holds too many blockers"
-	stage
+	load_hazard
 	assert_file /proc/livepatch_blockers ''
 	for ((i = 0; i < count; i++)); do
 		spawn hold
@@ -147,7 +147,7 @@ case_a_long_list_is_cut_short_in_sysfs_and_whole_in_proc() {
 as_nobody() { setpriv --reuid=65534 --regid=65534 --clear-groups "$@"; }
 
 case_only_root_may_see_who_blocks() {
-	stage
+	load_hazard
 	load_blocked
 	assert_eq "$(as_nobody cat "$PATCH/pending")" 1
 	expect_errno EACCES as_nobody cat "$PATCH/blockers"

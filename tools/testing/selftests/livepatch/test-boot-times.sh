@@ -19,14 +19,14 @@ case_both_take_effect() {
 	need_arguments
 	assert_file "$KLP_PARAMS/deadline_ms" 2000
 	assert_file "$KLP_PARAMS/signal_ms" 100
-	stage
+	load_hazard
 	watch_uevents
-	act_as_user restart
-	user=$ACTOR
-	act hold
+	park_user_task restart
+	user=$TASK
+	park_kthread hold
 	trace_events livepatch_task_switch "pid == $user"
 	load klpt_patch "funcs=$PLAIN"
-	uevent klpt_patch timed_out 0 "*$ACTOR:klpt_actor*"
+	assert_next_uevent klpt_patch timed_out 0 "*$TASK:klpt_task*"
 	assert traced "pid=$user cpu=* route=@(kernel_exit|stack)"
 	assert_log 'livepatch: signaling remaining tasks'
 }

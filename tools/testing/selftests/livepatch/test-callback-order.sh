@@ -13,42 +13,42 @@ HELD=("funcs=$T:klpt_one,klpt_target2:klpt_one" callbacks=1)
 
 set_up_all() { load klpt_target2; }
 
-# called [LINE]...: just these callbacks of klpt_patch have run since the last check,
+# assert_callbacks [LINE]...: just these callbacks of klpt_patch have run since the last check,
 # but for those of klpt_target2.
-called() { assert_log_is 'klpt_patch: p!(*klpt_target2*)' "${@/#/klpt_patch: }"; }
+assert_callbacks() { assert_log_is 'klpt_patch: p!(*klpt_target2*)' "${@/#/klpt_patch: }"; }
 
 case_objects_that_are_loaded() {
 	load $T
 	load_patch klpt_patch funcs=vmlinux,$T:klpt_one callbacks=1
-	called 'pre_patch vmlinux' "pre_patch $T live runs old" \
+	assert_callbacks 'pre_patch vmlinux' "pre_patch $T live runs old" \
 		'post_patch vmlinux' "post_patch $T live runs klpt_patch"
 	unload_patch klpt_patch
-	called 'pre_unpatch vmlinux' "pre_unpatch $T live runs klpt_patch" \
+	assert_callbacks 'pre_unpatch vmlinux' "pre_unpatch $T live runs klpt_patch" \
 		'post_unpatch vmlinux' "post_unpatch $T live runs old"
 	unload $T
-	called
+	assert_callbacks
 }
 
 case_a_target_that_never_comes() {
 	load_patch klpt_patch "${PLAIN[@]}"
 	unload_patch klpt_patch
-	called
+	assert_callbacks
 }
 
 case_a_target_that_comes_and_goes() {
 	load_patch klpt_patch "${PLAIN[@]}"
 	load $T
-	called "pre_patch $T coming runs old" "post_patch $T coming runs klpt_patch"
+	assert_callbacks "pre_patch $T coming runs old" "post_patch $T coming runs klpt_patch"
 	unload $T
-	called "pre_unpatch $T going runs klpt_patch" "post_unpatch $T going runs old"
+	assert_callbacks "pre_unpatch $T going runs klpt_patch" "post_unpatch $T going runs old"
 	unload_patch klpt_patch
-	called
+	assert_callbacks
 }
 
 case_a_target_whose_init_fails() {
 	load_patch klpt_patch "${PLAIN[@]}"
 	expect_errno EIO load $T init_error=5
-	called "pre_patch $T coming runs old" "post_patch $T coming runs klpt_patch" \
+	assert_callbacks "pre_patch $T coming runs old" "post_patch $T coming runs klpt_patch" \
 		"pre_unpatch $T going runs klpt_patch" "post_unpatch $T going runs old"
 }
 
@@ -57,7 +57,7 @@ case_a_failing_pre_patch_refuses_the_patch() {
 	expect_errno ENODEV load klpt_patch callbacks=1 refuse=$T \
 		funcs=vmlinux:cmdline_proc_show,$T:klpt_one,klpt_target2
 	refute_log 'klpt_patch: * klpt_target2*'
-	called 'pre_patch vmlinux' "pre_patch $T live runs old" 'post_unpatch vmlinux'
+	assert_callbacks 'pre_patch vmlinux' "pre_patch $T live runs old" 'post_unpatch vmlinux'
 	assert_runs one old
 	refute file_is /proc/cmdline klpt_patch
 	assert_file "$TRACING/enabled_functions" ''
@@ -83,10 +83,10 @@ case_post_patch_waits_for_the_last_task() {
 	block klpt_target2
 	load klpt_patch "${HELD[@]}"
 	assert_blocked klpt_patch
-	called "pre_patch $T live runs old"
+	assert_callbacks "pre_patch $T live runs old"
 	end_job klpt_target2
 	wait_settled klpt_patch
-	called "post_patch $T live runs klpt_patch"
+	assert_callbacks "post_patch $T live runs klpt_patch"
 }
 
 case_a_reversed_enabling_runs_no_post_patch_and_no_pre_unpatch() {
@@ -94,7 +94,7 @@ case_a_reversed_enabling_runs_no_post_patch_and_no_pre_unpatch() {
 	block klpt_target2
 	load klpt_patch "${HELD[@]}"
 	unload_patch klpt_patch
-	called "pre_patch $T live runs old" "post_unpatch $T live runs old"
+	assert_callbacks "pre_patch $T live runs old" "post_unpatch $T live runs old"
 }
 
 case_a_reversed_disabling_runs_post_patch_again() {
@@ -104,10 +104,10 @@ case_a_reversed_disabling_runs_post_patch_again() {
 	log_mark
 	put "$KLP/klpt_patch/enabled" 0
 	assert_blocked klpt_patch
-	called "pre_unpatch $T live runs klpt_patch"
+	assert_callbacks "pre_unpatch $T live runs klpt_patch"
 	put "$KLP/klpt_patch/enabled" 1
 	wait_settled klpt_patch
-	called "post_patch $T live runs klpt_patch"
+	assert_callbacks "post_patch $T live runs klpt_patch"
 }
 
 case_a_target_that_comes_and_goes_while_enabling() {
@@ -115,11 +115,11 @@ case_a_target_that_comes_and_goes_while_enabling() {
 	load klpt_patch "${HELD[@]}"
 	load $T
 	unload $T
-	called "pre_patch $T coming runs old" "post_unpatch $T going runs old"
+	assert_callbacks "pre_patch $T coming runs old" "post_unpatch $T going runs old"
 	load $T
 	end_job klpt_target2
 	wait_settled klpt_patch
-	called "pre_patch $T coming runs old" "post_patch $T live runs klpt_patch"
+	assert_callbacks "pre_patch $T coming runs old" "post_patch $T live runs klpt_patch"
 }
 
 case_a_target_that_goes_and_comes_while_disabling() {
@@ -129,11 +129,11 @@ case_a_target_that_goes_and_comes_while_disabling() {
 	log_mark
 	put "$KLP/klpt_patch/enabled" 0
 	unload $T
-	called "pre_unpatch $T live runs klpt_patch" "post_unpatch $T going runs old"
+	assert_callbacks "pre_unpatch $T live runs klpt_patch" "post_unpatch $T going runs old"
 	load $T
 	end_job klpt_target2
 	unload klpt_patch
-	called "pre_patch $T coming runs old" "post_unpatch $T live runs old"
+	assert_callbacks "pre_patch $T coming runs old" "post_unpatch $T live runs old"
 }
 
 case_a_forced_transition_runs_post_patch() {
@@ -142,7 +142,7 @@ case_a_forced_transition_runs_post_patch() {
 	load klpt_patch "${HELD[@]}"
 	put "$KLP/klpt_patch/force" 1
 	wait_settled klpt_patch
-	called "pre_patch $T live runs old" "post_patch $T live runs klpt_patch"
+	assert_callbacks "pre_patch $T live runs old" "post_patch $T live runs klpt_patch"
 }
 
 case_a_replaced_patch_runs_no_callbacks() {
@@ -153,7 +153,7 @@ case_a_replaced_patch_runs_no_callbacks() {
 	unload klpt_patch2
 	unload_patch klpt_patch
 	refute_log 'klpt_patch2: *'
-	called "pre_patch $T live runs klpt_patch2" "post_patch $T live runs klpt_patch" \
+	assert_callbacks "pre_patch $T live runs klpt_patch2" "post_patch $T live runs klpt_patch" \
 		"pre_unpatch $T live runs klpt_patch" "post_unpatch $T live runs old"
 }
 

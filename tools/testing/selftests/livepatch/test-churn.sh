@@ -6,23 +6,23 @@
 . "$(dirname "$0")/lib-safety.sh"
 
 # Load klpt_patch with two actors: one blocks the way there, and one the way back.
-open_both_ways() {
-	act hold
-	OLD_ACTOR=$ACTOR
+block_both_directions() {
+	park_kthread hold
+	OLD_TASK=$TASK
 	load klpt_patch "funcs=$PLAIN,$1" "${@:2}"
 	assert_blocks klpt_patch in_function klpt_plain
-	act hold
-	NEW_ACTOR=$ACTOR
+	park_kthread hold
+	NEW_TASK=$TASK
 }
 
 # turn 0|1: reverse the transition, and wait for all tasks but the one that blocks.
-turn() {
+reverse_to() {
 	put "$PATCH/enabled" "$1"
-	ACTOR=$(($1 ? OLD_ACTOR : NEW_ACTOR))
+	TASK=$(($1 ? OLD_TASK : NEW_TASK))
 	assert_blocks klpt_patch in_function
 }
 
-storm() {
+fork_and_exit_forever() {
 	while :; do
 		(read -r _ <"$DEBUGFS/klpt_chain/child") &
 		put "$HAZARD/spawn" exit
@@ -33,16 +33,16 @@ storm() {
 case_a_storm_of_fork_and_exit_across_reversals() {
 	local i names=(old klpt_patch)
 
-	stage
+	load_hazard
 	load klpt_chain
-	open_both_ways "$CHAIN"
+	block_both_directions "$CHAIN"
 	for i in 1 2 3; do
-		background storm
+		background fork_and_exit_forever
 	done
 	for ((i = 0; i <= 12; i++)); do
 		slurp "$HAZARD/pid"
 		wait_for has_spawned $((REPLY + 20))
-		turn $((i % 2))
+		reverse_to $((i % 2))
 		assert_file "$DEBUGFS/klpt_chain/user" "${names[i % 2]}"
 	done
 	assert_file "$DEBUGFS/klpt_chain/mixed" 0
@@ -60,23 +60,23 @@ has_spawned() { slurp "$HAZARD/pid" && ((REPLY >= $1)); }
 assert_cpu1_runs() { wait_for file_is "$DEBUGFS/klpt_target/cpus" "*cpu=1 idle=1 ran=$1"; }
 
 case_a_cpu_that_comes_and_goes() {
-	stage
+	load_hazard
 	load klpt_target
 	# A reader on CPU 1 would never find it idle.
 	vacate_cpu1
 	override "$CPU1" 0
-	open_both_ways klpt_target:klpt_two
+	block_both_directions klpt_target:klpt_two
 	put "$CPU1" 1
 	assert_cpu1_runs klpt_patch
 
 	put "$PATCH/enabled" 0
 	put "$CPU1" 0
-	turn 1
-	turn 0
+	reverse_to 1
+	reverse_to 0
 	put "$CPU1" 1
 	assert_cpu1_runs old
 
-	turn 1
+	reverse_to 1
 	put "$CPU1" 0
 	release
 	wait_settled klpt_patch
@@ -85,11 +85,11 @@ case_a_cpu_that_comes_and_goes() {
 }
 
 case_a_target_that_comes_and_goes() {
-	stage
-	open_both_ways klpt_target:klpt_one
+	load_hazard
+	block_both_directions klpt_target:klpt_one
 	load klpt_target
 	assert_runs one klpt_patch
-	turn 0
+	reverse_to 0
 	assert_runs one old
 	unload klpt_target
 	load klpt_target
@@ -98,8 +98,8 @@ case_a_target_that_comes_and_goes() {
 	# A task in the module that came late must be waited for too.
 	start_job kthread hold
 	put "$PATCH/enabled" 1
-	release "$OLD_ACTOR"
-	ACTOR=$JOB
+	release "$OLD_TASK"
+	TASK=$JOB
 	assert_blocks klpt_patch in_function klpt_one klpt_target
 	end_job
 	unload klpt_target
@@ -109,30 +109,30 @@ case_a_target_that_comes_and_goes() {
 }
 
 case_a_task_that_goes_on_into_a_late_target_still_blocks() {
-	stage
-	act visit
+	load_hazard
+	park_kthread visit
 	load klpt_patch "funcs=$PLAIN,klpt_target:klpt_one"
 	assert_blocks klpt_patch in_function klpt_plain
 	load klpt_target
 	slurp "$DEBUGFS/klpt_target/address"
 	put "$HAZARD/address" "$REPLY"
-	step
-	assert_holds_up klpt_patch in_function klpt_one klpt_target
+	run_to_next_park
+	assert_blocks_until_released klpt_patch in_function klpt_one klpt_target
 	wait_for file_is "$HAZARD/report" old
 }
 
 # replace_across_sympos OLD NEW
 replace_across_sympos() {
-	stage
+	load_hazard
 	load_patch klpt_patch2 "funcs=$PLAIN:$1"
-	act hold
+	park_kthread hold
 	load klpt_patch "funcs=$PLAIN:$2" replace=1
-	assert_holds_up klpt_patch in_function klpt_new klpt_patch2
+	assert_blocks_until_released klpt_patch in_function klpt_new klpt_patch2
 	unload klpt_patch2
-	assert_plain klpt_patch
+	assert_plain_runs klpt_patch
 	assert_eq "$(grep -c '^klpt_plain' "$TRACING/enabled_functions")" 1 "the number of sites"
 	disable_patch klpt_patch
-	assert_plain old
+	assert_plain_runs old
 	assert_file "$TRACING/enabled_functions" ''
 }
 

@@ -29,49 +29,49 @@ start_callers() {
 	background call_in_children
 }
 
-# all_run old|PATCH: wait until each kind of caller has run that code.
-all_run() {
+# wait_all_run old|PATCH: wait until each kind of caller has run that code.
+wait_all_run() {
 	wait_for file_is "$CHAIN/last" "user=$1 child=$1 kthread=$1 timer=$1 hrtimer=$1"
 	assert_file "$CHAIN/mixed" 0
 }
 
-# reverse PATCH VALUE FROM TO: turn its blocked transition round, in haste and for good.
-reverse() {
-	all_run "$3"
+# reverse_repeatedly PATCH VALUE FROM TO: turn its blocked transition round, in haste and for good.
+reverse_repeatedly() {
+	wait_all_run "$3"
 	# With a second job held in the new view, the transition stays open in both directions.
 	block klpt_target2
 	for _ in 1 2 3 4 5; do
 		put "$KLP/$1/enabled" "$2"
 		put "$KLP/$1/enabled" $((!$2))
 	done
-	all_run "$3"
+	wait_all_run "$3"
 	put "$KLP/$1/enabled" "$2"
 	end_job klpt_target2
 	wait_settled "$1"
 	end_job
-	all_run "$4"
+	wait_all_run "$4"
 }
 
 one_round() {
 	load_patch klpt_patch $FUNCS
-	all_run klpt_patch
+	wait_all_run klpt_patch
 
 	block
 	load klpt_patch2 $FUNCS replace=1
-	reverse klpt_patch2 0 klpt_patch2 klpt_patch
+	reverse_repeatedly klpt_patch2 0 klpt_patch2 klpt_patch
 	unload klpt_patch2
 
 	load_patch klpt_patch2 $FUNCS
-	all_run klpt_patch2
+	wait_all_run klpt_patch2
 	load_patch klpt_patch3 $FUNCS replace=1
-	all_run klpt_patch3
+	wait_all_run klpt_patch3
 
 	block
 	put "$KLP/klpt_patch3/enabled" 0
-	reverse klpt_patch3 1 old klpt_patch3
+	reverse_repeatedly klpt_patch3 1 old klpt_patch3
 
 	disable_patch klpt_patch3
-	all_run old
+	wait_all_run old
 	unload klpt_patch
 	unload klpt_patch2
 	unload klpt_patch3
@@ -82,7 +82,7 @@ no_call_sees_a_mix_with_preempt() {
 
 	set_preempt "$1"
 	start_callers
-	all_run old
+	wait_all_run old
 	for ((round = 0; round < ROUNDS; round++)); do
 		one_round
 	done

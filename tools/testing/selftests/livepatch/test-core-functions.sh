@@ -11,8 +11,8 @@ all_have_run() {
 	file_is /sys/module/klpt_fix/parameters/ran '+([Y,])'
 }
 
-# pick FILE NAME...: into NAMES. They are those of 6.12 on x86. Others have those that FILE lists.
-pick() {
+# pick_existing FILE NAME...: into NAMES. They are those of 6.12 on x86. Others have those that FILE lists.
+pick_existing() {
 	NAMES=("${@:2}")
 	if ! on_arch x86_64 || on_later_host; then
 		mapfile -t NAMES < <(grep -ow "${NAMES[@]/#/-e}" "$1" | sort -u)
@@ -20,13 +20,13 @@ pick() {
 	((${#NAMES[@]})) || fail "none of ${*:2} is in $1"
 }
 
-# wraps FUNCTION...: these can be patched, and other transitions work on top of them.
-wraps() {
+# assert_patchable FUNCTION...: these can be patched, and other transitions work on top of them.
+assert_patchable() {
 	local names
 
-	pick "$TRACING/available_filter_functions" "$@"
+	pick_existing "$TRACING/available_filter_functions" "$@"
 	names=${NAMES[*]}
-	stage
+	load_hazard
 	# It can switch only at an entry.
 	! has_config PREEMPT_COUNT || spawn loop
 	! on_arch x86_64 || spawn nmis
@@ -43,7 +43,7 @@ case_the_core() {
 
 	# With the scheduler's hook on, a transition may need no task to come that way.
 	! on_later_host || on_exit=()
-	wraps klp_check_task klp_judge klp_task_switch "${on_exit[@]}" \
+	assert_patchable klp_check_task klp_judge klp_task_switch "${on_exit[@]}" \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
 }
 
@@ -52,27 +52,27 @@ case_what_the_core_calls() {
 
 	! on_later_host || poke=smp_text_poke_batch_finish
 	has_config TASKS_RCU || grace=synchronize_rcu
-	wraps arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
+	assert_patchable arch_stack_walk_reliable unwind_next_frame __unwind_start task_call_func \
 		mutex_unlock sysfs_notify $poke $grace
 }
 
 case_the_scheduler() {
-	wraps try_to_wake_up enqueue_task_fair dequeue_task_fair pick_next_task_fair sched_tick \
+	assert_patchable try_to_wake_up enqueue_task_fair dequeue_task_fair pick_next_task_fair sched_tick \
 		schedule_tail update_rq_clock
 }
 
-case_the_idle_loop() { wraps do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
+case_the_idle_loop() { assert_patchable do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
 
 case_interrupts_and_nmis() {
 	local irq=(irq_enter_rcu irq_exit_rcu)
 
 	! on_arch powerpc64le || irq=(irq_enter irq_exit)
-	wraps hrtimer_interrupt "${irq[@]}" run_timer_softirq nmi_cpu_backtrace_handler
+	assert_patchable hrtimer_interrupt "${irq[@]}" run_timer_softirq nmi_cpu_backtrace_handler
 }
 
 case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
 	need_x86 "NMIs that a module can send"
-	stage
+	load_hazard
 	spawn nmis
 	wait_for file_is "$HAZARD/report" old
 	load_blocked
@@ -83,8 +83,8 @@ case_an_nmi_runs_the_code_of_the_task_that_it_interrupts() {
 
 case_a_function_that_all_sleepers_are_in_blocks_until_it_is_reversed() {
 	need_far_tail_calls
-	stage
-	act outside
+	load_hazard
+	park_kthread outside
 	load klpt_fix wrap=schedule
 	wait_for has_waited klpt_fix 200
 	assert_file "$KLP/klpt_fix/blockers" '*reason=in_function function=schedule object=vmlinux*'
@@ -93,8 +93,8 @@ case_a_function_that_all_sleepers_are_in_blocks_until_it_is_reversed() {
 	unload klpt_fix
 }
 
-# refused FUNCTION CAUSE
-refused() {
+# assert_refused FUNCTION CAUSE
+assert_refused() {
 	expect_errno EINVAL load klpt_patch "funcs=vmlinux:$1"
 	assert_log_is 'livepatch: *' "*function '$1': $2"
 }
@@ -104,19 +104,19 @@ case_the_rest_is_refused_with_a_reason() {
 
 	# The first patch of a boot also logs the taint.
 	load klpt_patch 2>/dev/null || log_mark
-	pick /proc/kallsyms cpu_startup_entry ret_from_fork
+	pick_existing /proc/kallsyms cpu_startup_entry ret_from_fork
 	! on_arch s390x || NAMES+=(__ret_from_fork)
 	for name in "${NAMES[@]}"; do
-		refused "$name" 'tasks switch while they are inside it'
+		assert_refused "$name" 'tasks switch while they are inside it'
 	done
-	pick /proc/kallsyms native_play_dead arch_cpu_idle_dead
+	pick_existing /proc/kallsyms native_play_dead arch_cpu_idle_dead
 	for name in "${NAMES[@]}"; do
-		refused "$name" 'an offline CPU stays inside it'
+		assert_refused "$name" 'an offline CPU stays inside it'
 	done
-	pick /proc/kallsyms klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
+	pick_existing /proc/kallsyms klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
 		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt
 	for name in "${NAMES[@]}"; do
-		refused "$name" 'ftrace cannot hook it'
+		assert_refused "$name" 'ftrace cannot hook it'
 	done
 }
 

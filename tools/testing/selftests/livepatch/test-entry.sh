@@ -6,8 +6,8 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# stage_entries [MODEL]: a kernel with a fixed model is tested under that, if it will do.
-stage_entries() {
+# set_up_entry_test [MODEL]: a kernel with a fixed model is tested under that, if it will do.
+set_up_entry_test() {
 	need_config PREEMPT_COUNT
 	if [[ -e $DEBUGFS/sched/preempt ]]; then
 		set_preempt "${1:-${PREEMPT_MODELS[0]}}"
@@ -16,14 +16,14 @@ stage_entries() {
 	elif [[ ${1-} ]] && has_config PREEMPTION; then
 		skip "the preemption model is fixed"
 	fi
-	stage
+	load_hazard
 }
 
 # start_loop SCENE
 start_loop() {
 	spawn "$1"
 	assert_stack klpt_plain+
-	trace_actor
+	trace_task_switch
 }
 
 # assert_entered_as WHO
@@ -33,15 +33,15 @@ assert_entered_as() {
 	: >"$TRACING/trace"
 }
 
-# assert_stays PATCH: the entries have been on for many rounds, and the actor has not switched.
-assert_stays() {
+# assert_does_not_switch PATCH: the entries have been on for many rounds, and the actor has not switched.
+assert_does_not_switch() {
 	wait_for has_waited "$1" 700
 	assert_blocks "$1" in_function
 }
 
-# loop_switches SCENE
-loop_switches() {
-	stage_entries
+# assert_loop_switches SCENE
+assert_loop_switches() {
+	set_up_entry_test
 	start_loop "$1"
 	load_patch klpt_patch3 "funcs=$PLAIN"
 	assert_entered_as klpt_patch3
@@ -49,54 +49,54 @@ loop_switches() {
 	assert_entered_as old
 }
 
-case_a_loop_switches_between_two_rounds_of_the_one_function() { loop_switches loop; }
-case_so_does_a_loop_that_calls_it_through_a_pointer() { loop_switches loop_indirect; }
+case_a_loop_switches_between_two_rounds_of_the_one_function() { assert_loop_switches loop; }
+case_so_does_a_loop_that_calls_it_through_a_pointer() { assert_loop_switches loop_indirect; }
 
 case_a_loop_waits_for_the_operator_if_another_function_changes_too() {
-	stage_entries none
+	set_up_entry_test none
 	start_loop loop
 	load klpt_patch "funcs=$PLAIN,$OTHER"
-	assert_stays klpt_patch
+	assert_does_not_switch klpt_patch
 	put "$PATCH/entry_switch" 1
 	wait_settled klpt_patch
 	assert_entered_as klpt_patch
 }
 
 case_a_patch_can_ask_for_that_itself() {
-	stage_entries
+	set_up_entry_test
 	start_loop loop
 	load_patch klpt_fix entry_switch=1
 	assert_file "$KLP/klpt_fix/entry_switch" 1
 	assert_entered_as klpt_fix
 }
 
-# leave_with_loop MODEL PATCH: start to disable it, under a loop that is in its code.
-leave_with_loop() {
-	stage_entries "$1"
+# disable_under_loop MODEL PATCH: start to disable it, under a loop that is in its code.
+disable_under_loop() {
+	set_up_entry_test "$1"
 	load_patch "$2"
 	spawn loop
 	assert_stack fix_plain+
 	# A real preemption would let the stack route in.
-	chrt -fp 1 "$ACTOR"
-	trace_actor
+	chrt -fp 1 "$TASK"
+	trace_task_switch
 	start_disabling "$2"
 }
 
 case_under_full_preemption_a_loop_leaves_a_marked_patch() {
 	need_config UNWINDER_ORC
-	leave_with_loop full klpt_marked
+	disable_under_loop full klpt_marked
 	wait_settled klpt_marked
 	assert_entered_as old
 }
 
 case_but_not_one_that_may_have_made_a_tail_call() {
-	leave_with_loop full klpt_fix
-	assert_stays klpt_fix
+	disable_under_loop full klpt_fix
+	assert_does_not_switch klpt_fix
 }
 
 case_nor_a_marked_one_without_preemption() {
-	leave_with_loop none klpt_marked
-	assert_stays klpt_marked
+	disable_under_loop none klpt_marked
+	assert_does_not_switch klpt_marked
 }
 
 # assert_pair_runs WHO
@@ -105,11 +105,11 @@ assert_pair_runs() {
 	assert_like "$REPLY" '* mixed=0'
 }
 
-# pair_stays_whole MODEL
-pair_stays_whole() {
+# assert_pair_is_never_split MODEL
+assert_pair_is_never_split() {
 	local i
 
-	stage_entries "$1"
+	set_up_entry_test "$1"
 	vacate_cpu1
 	spawn pair
 	assert_pair_runs old
@@ -125,41 +125,41 @@ pair_stays_whole() {
 	assert_pair_runs klpt_patch
 }
 
-case_a_pair_is_not_split_without_preemption() { pair_stays_whole none; }
-case_nor_with_voluntary_preemption() { pair_stays_whole voluntary; }
+case_a_pair_is_not_split_without_preemption() { assert_pair_is_never_split none; }
+case_nor_with_voluntary_preemption() { assert_pair_is_never_split voluntary; }
 
 case_nor_is_a_pair_of_calls_of_one_function() {
-	stage_entries none
+	set_up_entry_test none
 	start_loop pair_of_one
 	load klpt_patch "funcs=$PLAIN"
-	assert_stays klpt_patch
+	assert_does_not_switch klpt_patch
 	assert_pair_runs old
 }
 
 case_a_tail_call_from_old_code_does_not_switch() {
 	need_tail_calls
-	stage_entries full
-	act tail
+	set_up_entry_test full
+	park_kthread tail
 	load klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_tail"
 	assert_blocks klpt_patch in_function klpt_tail klpt_hazard
 	wait_for has_waited klpt_patch 200
-	step
+	run_to_next_park
 	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
 	assert_stack klpt_plain+
 	[[ $REPLY != *klpt_tail+* ]] || fail "the compiler made no tail call: $REPLY"
-	step
+	run_to_next_park
 	assert_report old
 }
 
 case_nor_does_a_cycle_of_them() {
 	need_tail_calls
-	stage_entries full
+	set_up_entry_test full
 	spawn cycle
 	wait_for file_is "$HAZARD/report" old
 	assert_stack klpt_ping+
 	[[ $REPLY != *klpt_pong+* ]] || fail "the compiler made no tail call: $REPLY"
 	load klpt_patch funcs=klpt_hazard:klpt_ping,klpt_hazard:klpt_pong
-	assert_stays klpt_patch
+	assert_does_not_switch klpt_patch
 	assert_report old
 }
 

@@ -9,8 +9,8 @@
 
 FUNCS=$PLAIN,klpt_target:klpt_one,vmlinux:cmdline_proc_show
 
-# stage_failures FUNCTION
-stage_failures() {
+# set_up_fault_injection FUNCTION
+set_up_fault_injection() {
 	local kind
 
 	need_config FAILSLAB FAIL_PAGE_ALLOC FAULT_INJECTION_DEBUG_FS
@@ -19,7 +19,7 @@ stage_failures() {
 		override "$DEBUGFS/$kind/verbose" 0
 	done
 	override "$DEBUGFS/fail_page_alloc/min-order" 0
-	stage "fail_in=$1"
+	load_hazard "fail_in=$1"
 	defer put "$HAZARD/fail_nth" 0
 	address_of klp_nr_sites
 	put "$HAZARD/address" "$REPLY"
@@ -28,9 +28,9 @@ stage_failures() {
 # assert_sites COUNT: a site that leaks is still on the core's list, where kmemleak finds it.
 assert_sites() { wait_for file_is "$HAZARD/peek" "$1"; }
 
-# sweep LEAST COMMAND: run it with the first allocation failing, then the second, and so on,
+# fail_each_allocation LEAST COMMAND: run it with the first allocation failing, then the second, and so on,
 # until it makes no more. It must make LEAST at least.
-sweep() {
+fail_each_allocation() {
 	local nth
 
 	for ((nth = 1; ; nth++)); do
@@ -53,7 +53,7 @@ REFUSALS=0
 
 # assert_all_run WHO
 assert_all_run() {
-	assert_plain "$1"
+	assert_plain_runs "$1"
 	assert_runs one "$1"
 	if [[ $1 == old ]]; then
 		assert_file /proc/cmdline '!(klpt_*)'
@@ -77,10 +77,10 @@ try_load() {
 }
 
 case_loading_a_patch() {
-	stage_failures klp_enable_patch
+	set_up_fault_injection klp_enable_patch
 	load klpt_target
 	LOADED+=(klpt_patch)
-	sweep 20 try_load
+	fail_each_allocation 20 try_load
 	assert test $REFUSALS -ge 10
 }
 
@@ -95,18 +95,18 @@ try_toggle() {
 	assert_all_run old
 }
 
-# toggles FUNCTION LEAST
-toggles() {
-	stage_failures "$1"
+# fail_while_toggling FUNCTION LEAST
+fail_while_toggling() {
+	set_up_fault_injection "$1"
 	load klpt_target
 	load_patch klpt_patch "funcs=$FUNCS"
 	put "$PATCH/keep" 1
 	disable_patch klpt_patch
-	sweep "$2" try_toggle
+	fail_each_allocation "$2" try_toggle
 }
 
-case_enabling_and_disabling_a_kept_patch() { toggles klp_patch_set_enabled 10; }
-case_the_end_of_a_disable() { toggles klp_drain_work_fn 1; }
+case_enabling_and_disabling_a_kept_patch() { fail_while_toggling klp_patch_set_enabled 10; }
+case_the_end_of_a_disable() { fail_while_toggling klp_drain_work_fn 1; }
 
 try_late_target() {
 	if attempt insmod test_modules/klpt_target.ko; then
@@ -117,21 +117,21 @@ try_late_target() {
 	refute is_loaded klpt_target
 	assert_file "$PATCH/klpt_target/patched" 0
 	assert_file "$KLP/klpt_patch2/klpt_target/patched" 0
-	assert_plain klpt_patch
+	assert_plain_runs klpt_patch
 	refute file_is "$TRACING/enabled_functions" '*klpt_@(one|two)*'
 	assert_sites 1
 }
 
-# late_target FUNCTION LEAST
-late_target() {
-	stage_failures "$1"
+# fail_with_late_target FUNCTION LEAST
+fail_with_late_target() {
+	set_up_fault_injection "$1"
 	load_patch klpt_patch "funcs=$PLAIN,klpt_target:klpt_one,klpt_target:klpt_two"
 	load_patch klpt_patch2 funcs=klpt_target:klpt_one
 	LOADED+=(klpt_target)
-	sweep "$2" try_late_target
+	fail_each_allocation "$2" try_late_target
 }
 
-case_loading_a_target() { late_target klp_module_coming 5; }
-case_removing_a_target() { late_target klp_module_going 0; }
+case_loading_a_target() { fail_with_late_target klp_module_coming 5; }
+case_removing_a_target() { fail_with_late_target klp_module_going 0; }
 
 run_cases

@@ -5,18 +5,18 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# load_doomed [PARAMETER]...: klpt_fix is enabled, and its insmod waits for fail_init.
-load_doomed() {
+# load_with_failing_init [PARAMETER]...: klpt_fix is enabled, and its insmod waits for fail_init.
+load_with_failing_init() {
 	LOADED+=(klpt_fix)
-	background insmod test_modules/klpt_fix.ko doomed=1 "$@" 2>"$TMP/insmod"
+	background insmod test_modules/klpt_fix.ko init_fails=1 "$@" 2>"$TMP/insmod"
 	LOADER=$REPLY
-	defer end_scenes
+	defer end_scenarios
 	defer fail_init
 	wait_for file_is "$KLP/klpt_fix/enabled" 1
 }
 
 fail_init() {
-	[[ ! -e /sys/module/klpt_fix ]] || put /sys/module/klpt_fix/parameters/doomed 0
+	[[ ! -e /sys/module/klpt_fix ]] || put /sys/module/klpt_fix/parameters/init_fails 0
 }
 
 assert_load_failed() {
@@ -26,54 +26,54 @@ assert_load_failed() {
 }
 
 case_init_fails_once_the_patch_is_in_force() {
-	stage
-	load_doomed shape=hooked
+	load_hazard
+	load_with_failing_init shape=hooked
 	wait_settled klpt_fix
-	act hold
+	park_kthread hold
 	fail_init
-	assert_undo_waits "$LOADER"
+	assert_removal_waits "$LOADER"
 	assert_load_failed
-	assert_plain old
+	assert_plain_runs old
 	load_patch klpt_fix
-	assert_plain klpt_fix
+	assert_plain_runs klpt_fix
 }
 
 case_init_fails_in_the_midst_of_a_replace() {
-	stage
+	load_hazard
 	load_patch klpt_patch "funcs=$PLAIN"
-	act hold
-	load_doomed replace=1 shape=hooked
+	park_kthread hold
+	load_with_failing_init replace=1 shape=hooked
 	assert_blocks klpt_fix in_function klpt_new klpt_patch
-	act hold
+	park_kthread hold
 	fail_init
-	assert_undo_waits "$LOADER"
+	assert_removal_waits "$LOADER"
 	assert_load_failed
-	assert_plain klpt_patch
+	assert_plain_runs klpt_patch
 }
 
 case_init_fails_while_another_patch_is_in_transition() {
-	stage
+	load_hazard
 	load klpt_target
-	load_doomed
+	load_with_failing_init
 	wait_settled klpt_fix
 	start_job kthread hold
 	load klpt_patch funcs=klpt_target:klpt_one
 	fail_init
 	wait_for file_is /sys/module/klpt_fix/initstate going
-	assert_plain '@(old|klpt_fix)'
+	assert_plain_runs '@(old|klpt_fix)'
 	end_job
 	assert_load_failed
-	assert_plain old
+	assert_plain_runs old
 	assert_runs one klpt_patch
 }
 
 case_init_fails_and_leaves_a_thread_behind() {
-	stage
-	load_doomed stray=thread
-	adopt_actor
+	load_hazard
+	load_with_failing_init stray=thread
+	find_parked_task
 	wait_settled klpt_fix
 	fail_init
-	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_fix pid=$ACTOR *function=fix_stray_thread *"
+	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_fix pid=$TASK *function=fix_stray_thread *"
 	put "$HAZARD/run" rehook
 	release
 	assert_load_failed
@@ -82,9 +82,9 @@ case_init_fails_and_leaves_a_thread_behind() {
 
 # The task that takes the patch out is one of those that have to switch.
 case_init_fails_with_a_patch_of_the_function_that_the_loader_sleeps_in() {
-	stage
-	crowd
-	load_doomed wrap=schedule_timeout_idle blind=1
+	load_hazard
+	spawn_many_kthreads
+	load_with_failing_init wrap=schedule_timeout_idle blind=1
 	wait_settled klpt_fix
 	fail_init
 	assert_load_failed

@@ -17,7 +17,7 @@ CONTEXTS=(task irq)
 ! on_arch x86_64 || CONTEXTS+=(nmi)
 
 # The taint says nothing here. The console is still judged, but for what expect_reports names.
-damage() { REPLY=0; }
+read_taint() { REPLY=0; }
 
 # expect_reports ERE: until the case ends; see scripts/guest/boot.
 expect_reports() {
@@ -36,8 +36,8 @@ assert_faults() {
 	assert_file "$KLP/$1/last_fault" "$3"
 }
 
-# notice COUNT LAST: one more uevent has come.
-notice() {
+# assert_fault_uevent COUNT LAST: one more uevent has come.
+assert_fault_uevent() {
 	UEVENTS+=("change NAME=klpt_faulty FAULTS=$1 LAST_FAULT=$2")
 	assert_uevents "${UEVENTS[@]}"
 }
@@ -54,7 +54,7 @@ case_a_warning_counts_in_any_context() {
 	for context in "${CONTEXTS[@]}"; do
 		put $TRIP/run "$context"
 		assert_faults klpt_faulty $((++count)) 'warning faulty_one'
-		notice $count 'warning faulty_one'
+		assert_fault_uevent $count 'warning faulty_one'
 		wait_for file_is "$TMP/polled" "*$count"
 	done
 	assert_log "livepatch: 'klpt_faulty': fault $count in its code: warning faulty_one"
@@ -105,15 +105,15 @@ case_no_fault_is_lost_when_all_cpus_have_them() {
 	wait_for file_is "$TMP/uevents" "* FAULTS=$count *"
 }
 
-# Without the nap, its IPIs can starve an emulator's timers and so every grace period.
-storm() {
-	while put $TRIP/run "${CONTEXTS[-1]}" && put $TRIP/run irq; do nap 0.005; done
+# Without the sleep_for, its IPIs can starve an emulator's timers and so every grace period.
+fault_forever() {
+	while put $TRIP/run "${CONTEXTS[-1]}" && put $TRIP/run irq; do sleep_for 0.005; done
 }
 
 # It takes KASAN to see a record that is used after it is freed.
 case_a_patch_comes_and_goes_in_a_storm_of_faults() {
 	override $TRIP/quiet 1
-	background storm
+	background fault_forever
 	for _ in {1..5}; do
 		load_patch klpt_faulty
 		wait_for file_is "$FAULTY/faults" '[1-9]*'
@@ -142,7 +142,7 @@ case_an_oops_counts_and_the_patch_can_still_be_removed() {
 		put /sys/module/klpt_faulty/parameters/bug $bug
 		put $TRIP/run task
 		assert_faults klpt_faulty $((++count)) 'oops faulty_helper*'
-		notice $count 'oops faulty_helper*'
+		assert_fault_uevent $count 'oops faulty_helper*'
 	done
 	unload_patch klpt_faulty
 }

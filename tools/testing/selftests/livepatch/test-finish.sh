@@ -6,7 +6,7 @@
 . "$(dirname "$0")/lib-safety.sh"
 
 case_a_thread_that_never_leaves_blocks() {
-	stage
+	load_hazard
 	spawn stay
 	assert_stack klpt_plain+
 	# All the while it enters klpt_other(), where it gets the chance to switch.
@@ -14,38 +14,38 @@ case_a_thread_that_never_leaves_blocks() {
 	wait_for has_waited klpt_patch 500
 	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
 	assert_report old
-	end_scenes
+	end_scenarios
 	wait_settled klpt_patch
 }
 
 case_a_deep_stack_is_read_to_its_end() {
-	stage
-	act deep
+	load_hazard
+	park_kthread deep
 	slurp "$HAZARD/report"
 	((REPLY > 200)) || fail "the stack has only $REPLY frames"
 	load_patch klpt_patch "funcs=$PLAIN"
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 
 	load klpt_patch2 "funcs=$OTHER"
-	assert_holds_up klpt_patch2 in_function klpt_other klpt_hazard
+	assert_blocks_until_released klpt_patch2 in_function klpt_other klpt_hazard
 }
 
 # a_cpu_bound_thread_switches_with_preempt MODEL
 a_cpu_bound_thread_switches_with_preempt() {
-	stage
+	load_hazard
 	set_preempt "$1"
 	vacate_cpu1
-	act hog
-	trace_actor
+	park_kthread hog
+	trace_task_switch
 	load klpt_patch "funcs=$PLAIN"
-	assert_holds_up klpt_patch in_function klpt_plain klpt_hazard
+	assert_blocks_until_released klpt_patch in_function klpt_plain klpt_hazard
 	assert_route cond_resched
 	wait_for file_is "$HAZARD/report" klpt_patch
 }
 
 case_the_worker_that_runs_the_transition_does_not_block_it() {
-	stage
-	crowd
+	load_hazard
+	spawn_many_kthreads
 	put "$HAZARD/run" new_workers
 	load_patch klpt_fix "wrap=$(work_caller)"
 	unload_patch klpt_fix
@@ -58,15 +58,15 @@ resched_hook_is() {
 	(((REPLY & 0xff) == $1))
 }
 
-step_has_switched() { step && is_settled klpt_patch; }
+step_has_switched() { run_to_next_park && is_settled klpt_patch; }
 
 case_a_thread_that_is_only_ever_seen_asleep_switches_in_cond_resched() {
-	stage
+	load_hazard
 	address_of klp_resched_hook_on
 	put "$HAZARD/address" "$REPLY"
 	wait_for resched_hook_is 0
-	act rounds
-	trace_actor
+	park_kthread rounds
+	trace_task_switch
 	load klpt_patch "funcs=$PLAIN,$OTHER"
 	wait_for resched_hook_is 1
 	wait_for step_has_switched
@@ -74,14 +74,14 @@ case_a_thread_that_is_only_ever_seen_asleep_switches_in_cond_resched() {
 }
 
 case_a_system_call_restarts_unseen_in_the_new_code() {
-	stage
+	load_hazard
 	override "$KLP_PARAMS/signal_ms" 200
-	act_as_user restart
+	park_user_task restart
 	assert_stack klpt_plain+
 	load_patch klpt_patch "funcs=$PLAIN"
 	assert_stack klpt_new+
 	release
-	wait "$ACTOR" || fail "the write() was seen to fail"
+	wait "$TASK" || fail "the write() was seen to fail"
 	assert_report klpt_patch
 }
 

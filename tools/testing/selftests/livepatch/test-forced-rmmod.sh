@@ -9,28 +9,28 @@
 
 case_a_forced_rmmod_waits_for_the_tasks() {
 	need_config MODULE_FORCE_UNLOAD
-	stage
+	load_hazard
 	load_patch klpt_fix shape=hooked
-	act hold
+	park_kthread hold
 	background rmmod -f klpt_fix
 	LOADER=$REPLY
-	defer end_scenes
-	assert_undo_waits "$LOADER"
+	defer end_scenarios
+	assert_removal_waits "$LOADER"
 	assert wait "$LOADER"
 	assert is_gone klpt_fix
-	assert_plain old
+	assert_plain_runs old
 	assert_log 'klpt_fix: exit, with the patch out'
 }
 
 case_a_forced_rmmod_that_is_killed_leaves_the_module_as_it_was() {
 	need_config MODULE_FORCE_UNLOAD
-	stage
+	load_hazard
 	load_patch klpt_fix
-	act hold
+	park_kthread hold
 	background rmmod -f klpt_fix
 	LOADER=$REPLY
-	defer end_scenes
-	wait_for is_being_undone
+	defer end_scenarios
+	wait_for removal_has_begun
 	stop "$LOADER"
 	assert_file /sys/module/klpt_fix/initstate live
 	assert_file /sys/module/klpt_fix/refcnt 1

@@ -5,26 +5,26 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# remove_under_stray PATCH KIND: rmmod, whose pid is in LOADER, finds the actor in its way.
-remove_under_stray() {
-	stage
+# rmmod_with_stray_task PATCH KIND: rmmod, whose pid is in LOADER, finds the actor in its way.
+rmmod_with_stray_task() {
+	load_hazard
 	load_patch "$1" "stray=$2"
-	adopt_actor
+	find_parked_task
 	disable_patch "$1"
 	assert is_unused "$1"
 	background rmmod "$1" 2>"$TMP/rmmod"
 	LOADER=$REPLY
 	defer wait_for is_removed "$1"
-	defer end_scenes
+	defer end_scenarios
 	wait_for file_is "$KLP_PARAMS/pinned" \
-		"patch=$1 pid=$ACTOR comm=* reason=in_function function=fix_stray_* object=$1 forced=0"
+		"patch=$1 pid=$TASK comm=* reason=in_function function=fix_stray_* object=$1 forced=0"
 	assert_log "$1: exit*"
 }
 
 is_removed() { ! is_loaded "$1"; }
 
-# assert_whole_until_released PATCH: a static call in it still follows its key.
-assert_whole_until_released() {
+# assert_intact_until_released PATCH: a static call in it still follows its key.
+assert_intact_until_released() {
 	assert_file "/sys/module/$1/initstate" going
 	put "$HAZARD/run" rehook
 	release
@@ -33,30 +33,30 @@ assert_whole_until_released() {
 	assert_file "$KLP_PARAMS/pinned" ''
 }
 
-# rmmod_waits PATCH KIND
-rmmod_waits() {
-	remove_under_stray "$@"
-	assert_whole_until_released "$1"
+# assert_rmmod_waits PATCH KIND
+assert_rmmod_waits() {
+	rmmod_with_stray_task "$@"
+	assert_intact_until_released "$1"
 	assert wait "$LOADER"
 }
 
-case_rmmod_waits_for_a_work_item() { rmmod_waits klpt_fix work; }
-case_rmmod_waits_for_a_thread() { rmmod_waits klpt_fix thread; }
-case_rmmod_waits_for_a_thread_that_keeps_its_cpu() { rmmod_waits klpt_fix busy; }
+case_rmmod_waits_for_a_work_item() { assert_rmmod_waits klpt_fix work; }
+case_rmmod_waits_for_a_thread() { assert_rmmod_waits klpt_fix thread; }
+case_rmmod_waits_for_a_thread_that_keeps_its_cpu() { assert_rmmod_waits klpt_fix busy; }
 case_rmmod_waits_for_a_thread_in_a_tail_call() {
 	need_unchecked_calls
-	rmmod_waits klpt_fix away
+	assert_rmmod_waits klpt_fix away
 }
 
-case_rmmod_waits_for_a_thread_of_a_marked_patch() { rmmod_waits klpt_marked thread; }
+case_rmmod_waits_for_a_thread_of_a_marked_patch() { assert_rmmod_waits klpt_marked thread; }
 
-# assert_finished_later: rmmod has ended without the module.
-assert_finished_later() {
-	assert_log "livepatch: 'klpt_fix': its module is removed only once*: pid=$ACTOR *"
+# assert_removal_ends_later: rmmod has ended without the module.
+assert_removal_ends_later() {
+	assert_log "livepatch: 'klpt_fix': its module is removed only once*: pid=$TASK *"
 	# That must not hold other patches up.
 	load_patch klpt_patch "funcs=$PLAIN"
 	unload_patch klpt_patch
-	assert_whole_until_released klpt_fix
+	assert_intact_until_released klpt_fix
 	assert_log "livepatch: 'klpt_fix': no task is left in its module, which is now removed"
 	# The name is free a moment after its directory.
 	wait_for load klpt_fix 2>/dev/null
@@ -64,39 +64,39 @@ assert_finished_later() {
 }
 
 case_rmmod_can_be_killed_and_the_removal_ends_later() {
-	remove_under_stray klpt_fix thread
+	rmmod_with_stray_task klpt_fix thread
 	stop "$LOADER"
 	klpctl why >"$TMP/why" || true
-	assert_file "$TMP/why" "*klpt_fix stays loaded while task $ACTOR (klpt_actor)*"
-	assert_finished_later
+	assert_file "$TMP/why" "*klpt_fix stays loaded while task $TASK (klpt_task)*"
+	assert_removal_ends_later
 }
 
 case_rmmod_gives_up_in_the_end() {
-	remove_under_stray klpt_fix work
+	rmmod_with_stray_task klpt_fix work
 	wait_for file_is "$TMP/rmmod" '*Device or resource busy*'
 	refute wait "$LOADER"
-	assert_finished_later
+	assert_removal_ends_later
 }
 
 # The actor has nothing to do with the patch, but no grace period ends while it spins.
 case_rmmod_outwaits_a_slow_grace_period() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_patch "funcs=$OTHER"
 	disable_patch klpt_patch
-	act spin
+	park_kthread spin
 	background rmmod klpt_patch
 	LOADER=$REPLY
-	defer end_scenes
-	nap 16
+	defer end_scenarios
+	sleep_for 16
 	assert_file /sys/module/klpt_patch/initstate going
 	release
 	assert wait "$LOADER"
 }
 
 case_a_thread_that_the_exit_function_stops_is_not_in_the_way() {
-	stage
+	load_hazard
 	load_patch klpt_fix own=thread
-	adopt_actor
+	find_parked_task
 	unload_patch klpt_fix
 	refute_log '*pinned*'
 }

@@ -14,7 +14,7 @@ FAULTY=test_modules/klpt_faulty.ko
 TRIP=/sys/module/klpt_trip/parameters
 
 # The taint says nothing here. The console is still judged, but for what set_trip names.
-damage() { REPLY=0; }
+read_taint() { REPLY=0; }
 
 set_trip() {
 	put /dev/kmsg '<3>expected reports: cut here|WARNING: .*\[klpt_(faulty|trip)\]|'"$OOPS"

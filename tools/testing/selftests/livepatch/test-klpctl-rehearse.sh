@@ -43,8 +43,8 @@ need_klpt_fix() { ! $stock || skip "klpt_fix is only for this core"; }
 with_mounts() { VIA=(unshare -m sh -ec "$1; exec \"\$@\"" -); }
 
 case_a_clean_rehearsal_loads_nothing_and_the_load_then_works() {
-	stage
-	act outside
+	load_hazard
+	park_kthread outside
 	form single
 	rehearse --sample 300ms
 	assert_eq "$STATUS" 0 "the status after '$OUTPUT'"
@@ -62,27 +62,27 @@ case_tasks_in_awkward_places_are_each_judged() {
 	local -A pid
 	local scene
 
-	stage
+	load_hazard
 	for scene in hold hold_indirect last_call away blind deep outside; do
-		act "$scene"
-		pid[$scene]=$ACTOR
+		park_kthread "$scene"
+		pid[$scene]=$TASK
 	done
-	act hold 'a)\x20Z\x0a\x1b[2J'
-	pid[odd]=$ACTOR
-	act_as_user restart
+	park_kthread hold 'a)\x20Z\x0a\x1b[2J'
+	pid[odd]=$TASK
+	park_user_task restart
 	form double second=klpt_last_call
 	foresees stall '6 tasks would block the transition' 'A fake signal would wake it' \
 		'"klpt_plain+0x*/0x* \[klpt_hazard\]"' '"comm": "a) Z\\\\x0a\\\\x1b\[2J"'
 	for scene in hold hold_indirect odd; do
 		blames "${pid[$scene]}" in_function klpt_plain
 	done
-	blames "$ACTOR" in_function klpt_plain
+	blames "$TASK" in_function klpt_plain
 	blames "${pid[last_call]}" in_function klpt_last_call
 	if on_arch powerpc64le; then
 		# Its unwinder shows the word that it gave up at.
 		blames "${pid[blind]}" unreliable_stack '0x[0-9a-f]+'
 	else
-		blames "${pid[blind]}" unreliable_stack '(klpt|scene)_blind'
+		blames "${pid[blind]}" unreliable_stack '(klpt|scenario)_blind'
 	fi
 	blames "${pid[deep]}" deep_stack klpt_descend
 	spares "${pid[away]}"
@@ -95,58 +95,58 @@ case_tasks_in_awkward_places_are_each_judged() {
 
 case_a_cold_part_counts_under_any_name_of_its_function() {
 	need_cold_parts
-	stage
+	load_hazard
 	parked split klpt_split_alias
 	if $stock; then
 		foresees unsafe
-		blames "$ACTOR" cold_part klpt_split.cold
+		blames "$TASK" cold_part klpt_split.cold
 	else
 		foresees stall
-		blames "$ACTOR" in_function klpt_split.cold
+		blames "$TASK" in_function klpt_split.cold
 	fi
 }
 
 case_namesakes_are_told_apart_by_size_or_else_doubted() {
 	need_cold_parts
-	stage
+	load_hazard
 	parked twin1 klpt_twin sympos=2
 	foresees unknown
-	blames "$ACTOR" ambiguous klpt_twin.cold
+	blames "$TASK" ambiguous klpt_twin.cold
 }
 
 case_a_busy_thread_is_judged_where_it_gives_way() {
-	stage
+	load_hazard
 	busy voluntary running klpt_plain
 	foresees stall
-	blames "$ACTOR" in_function klpt_plain
+	blames "$TASK" in_function klpt_plain
 	form single first=klpt_other
 	foresees clean
 }
 
 case_one_that_never_gives_way_blocks_and_does_not_hang_klpctl() {
-	stage
+	load_hazard
 	busy fixed stuck klpt_other
 	foresees stall
-	blames "$ACTOR" running null
+	blames "$TASK" running null
 }
 
 case_a_process_that_returns_between_its_sleeps_does_not_block() {
 	local poller
 
 	need_config PERF_EVENTS
-	stage
+	load_hazard
 	user_task do_select polls
-	poller=$ACTOR
+	poller=$TASK
 	background eval "read -rt 600 -u $IDLE_FD _"
-	ACTOR=$REPLY
+	TASK=$REPLY
 	assert_stack do_select+
 	SAMPLE=1500ms foresees stall
-	blames "$ACTOR" in_function do_select
+	blames "$TASK" in_function do_select
 	spares "$poller"
 }
 
 case_a_loop_may_switch_at_an_entry_only_on_this_core() {
-	stage
+	load_hazard
 	looping loop single
 	if $stock; then
 		foresees stall
@@ -165,12 +165,12 @@ case_what_counts_is_the_code_of_the_patch_that_is_covered() {
 	local elder=(klpt_fix shape=tail) frame=fix_helper
 
 	! $stock || elder=(klpt_patch3 "funcs=$PLAIN") frame=klpt_new
-	stage
+	load_hazard
 	in_elder single klpt_plain "${elder[@]}"
 	# Of two replacements, only a jump would show which one goes.
 	if $stock || jumps; then
 		foresees stall
-		blames "$ACTOR" in_function $frame
+		blames "$TASK" in_function $frame
 	else
 		foresees unknown
 	fi
@@ -182,13 +182,13 @@ case_what_counts_is_the_code_of_the_patch_that_is_covered() {
 
 case_the_thread_of_a_covered_patch_does_not_block() {
 	need_klpt_fix
-	stage
+	load_hazard
 	with_own_task klpt_plain thread
 	foresees clean
 }
 
 case_fixes_that_would_be_lost_are_named() {
-	stage
+	load_hazard
 	form single cve=1
 	load_patch "$FILE"
 	form single copy=2 first=klpt_split cve=2
@@ -210,7 +210,7 @@ case_fixes_that_would_be_lost_are_named() {
 }
 
 case_system_states_are_compared() {
-	stage
+	load_hazard
 	form single version=2
 	LOADED+=("$NAME")
 	ctl 0 load "$FILE"
@@ -226,7 +226,7 @@ case_system_states_are_compared() {
 }
 
 case_functions_that_cannot_be_replaced_are_refused() {
-	stage
+	load_hazard
 	form double first=klpt_absent second=klpt_twin
 	is_refused 'klpt_absent of klpt_hazard: no such symbol' 'klpt_twin of *: the symbol is ambiguous'
 	form double first=klpt_twin sympos=3 second=klpt_address
@@ -241,7 +241,7 @@ case_functions_that_cannot_be_replaced_are_refused() {
 }
 
 case_a_file_for_another_kernel_is_refused() {
-	stage
+	load_hazard
 	form single 'sed=s/\(vermagic=\)./\10/'
 	if has_config MODVERSIONS; then
 		foresees unknown "loads here only if its symbols' checksums match"
@@ -304,14 +304,14 @@ case_a_tracer_that_redirects_is_in_the_way() {
 
 case_ftrace_that_is_off_is_in_the_way() {
 	need_ftrace_switch
-	stage
+	load_hazard
 	form wrapper first=cmdline_proc_show
 	override /proc/sys/kernel/ftrace_enabled 0
 	is_refused 'kernel.ftrace_enabled is 0'
 }
 
 case_an_open_transition_or_a_namesake_is_in_the_way() {
-	stage
+	load_hazard
 	parked hold klpt_plain
 	load "$FILE"
 	foresees unknown 'it is loaded already, and enabling'
@@ -327,7 +327,7 @@ case_an_open_transition_or_a_namesake_is_in_the_way() {
 case_an_unsigned_patch_is_refused_where_signatures_are_enforced() {
 	local dir=/sys/module/module/parameters
 
-	stage
+	load_hazard
 	form single
 	with_mounts "mount -t tmpfs none $dir; echo Y >$dir/sig_enforce"
 	foresees refused 'it is not signed, and this kernel enforces signatures'
@@ -336,7 +336,7 @@ case_an_unsigned_patch_is_refused_where_signatures_are_enforced() {
 }
 
 case_it_says_what_it_cannot_see() {
-	stage
+	load_hazard
 	form wrapper first=do_nanosleep
 	foresees unknown 'do_nanosleep belongs to the scheduler'
 

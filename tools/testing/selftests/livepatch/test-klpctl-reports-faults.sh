@@ -11,7 +11,7 @@ grep -qw klpt.faults=1 /proc/cmdline ||
 	{ ktap_skip_all "it warns, so it needs klpt.faults=1 at boot"; exit "$KSFT_SKIP"; }
 
 # The console is still judged.
-damage() { REPLY=0; }
+read_taint() { REPLY=0; }
 
 case_a_warning_in_a_patch_fails_the_check() {
 	set_store

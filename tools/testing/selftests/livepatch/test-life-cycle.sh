@@ -9,8 +9,8 @@ ONE=klpt_target:klpt_one TWO=klpt_target:klpt_two THREE=klpt_target:klpt_three
 
 set_up_all() { load klpt_target; }
 
-# assert_view ONE TWO THREE: whose code the three functions run.
-assert_view() {
+# assert_three_run ONE TWO THREE: whose code the three functions run.
+assert_three_run() {
 	assert_runs one "$1"
 	assert_runs two "$2"
 	assert_runs three "$3"
@@ -72,7 +72,7 @@ stack_unwinds() {
 	load_patch klpt_patch funcs=$ONE,$TWO
 	load_patch klpt_patch2 funcs=$ONE,$THREE
 	load_patch klpt_patch3 funcs=$ONE
-	assert_view klpt_patch3 klpt_patch klpt_patch2
+	assert_three_run klpt_patch3 klpt_patch klpt_patch2
 	for n; do
 		disable_patch "${names[n]}"
 		unset 'names[n]'
@@ -81,7 +81,7 @@ stack_unwinds() {
 			assert_file "$KLP/$name/stack_order" $((++order))
 			top=$name
 		done
-		assert_view "$top" "${names[1]-old}" "${names[2]-old}"
+		assert_three_run "$top" "${names[1]-old}" "${names[2]-old}"
 	done
 }
 
@@ -89,22 +89,22 @@ case_replace_retires_all_other_patches() {
 	load_patch klpt_patch funcs=$ONE,$TWO
 	load_patch klpt_patch2 funcs=$TWO,vmlinux:cmdline_proc_show
 	load_patch klpt_patch3 funcs=$ONE,$THREE replace=1
-	assert_view klpt_patch3 old klpt_patch3
+	assert_three_run klpt_patch3 old klpt_patch3
 	refute file_is /proc/cmdline 'klpt_*'
 	assert_file "$KLP/klpt_patch3/stack_order" 1
 	unload klpt_patch
 	unload klpt_patch2
 
 	load_patch klpt_patch funcs=$ONE
-	assert_view klpt_patch old klpt_patch3
+	assert_three_run klpt_patch old klpt_patch3
 	disable_patch klpt_patch3
-	assert_view klpt_patch old old
+	assert_three_run klpt_patch old old
 }
 
 case_an_empty_cumulative_patch_restores_the_kernel() {
 	load_patch klpt_patch funcs=$ONE,$TWO
 	load_patch klpt_patch2 replace=1
-	assert_view old old old
+	assert_three_run old old old
 	unload klpt_patch
 	assert_file "$TRACING/enabled_functions" ''
 }
@@ -113,10 +113,10 @@ case_enabling_is_reversed() {
 	block
 	load klpt_patch funcs=$ONE,$TWO
 	assert_blocked klpt_patch
-	assert_view klpt_patch klpt_patch old
+	assert_three_run klpt_patch klpt_patch old
 	# The job never left the old code, so it does not hold the way back up.
 	disable_patch klpt_patch
-	assert_view old old old
+	assert_three_run old old old
 	assert_runs ask 'task=old irq=old'
 	unload klpt_patch
 }
@@ -126,12 +126,12 @@ case_disabling_is_reversed() {
 	block
 	put "$KLP/klpt_patch/enabled" 0
 	assert_blocked klpt_patch
-	assert_view old old old
+	assert_three_run old old old
 	assert_runs ask 'task=klpt_patch irq=klpt_patch'
 	refute rmmod klpt_patch 2>/dev/null
 	put "$KLP/klpt_patch/enabled" 1
 	wait_settled klpt_patch
-	assert_view klpt_patch klpt_patch old
+	assert_three_run klpt_patch klpt_patch old
 	assert_runs ask 'task=klpt_patch irq=klpt_patch'
 }
 
@@ -140,11 +140,11 @@ case_replacing_is_reversed() {
 	block
 	load klpt_patch2 funcs=$THREE replace=1
 	assert_blocked klpt_patch2
-	assert_view old old klpt_patch2
+	assert_three_run old old klpt_patch2
 	assert_runs ask 'task=klpt_patch irq=klpt_patch'
 	refute rmmod klpt_patch 2>/dev/null
 	unload_patch klpt_patch2
-	assert_view klpt_patch klpt_patch old
+	assert_three_run klpt_patch klpt_patch old
 	assert_file "$KLP/klpt_patch/enabled" 1
 }
 
@@ -156,13 +156,13 @@ case_a_reversal_waits_for_tasks_in_the_new_code_and_is_reversed_again() {
 	block klpt_target2
 	put "$KLP/klpt_patch/enabled" 0
 	assert_blocked klpt_patch
-	assert_view old old old
+	assert_three_run old old old
 	assert_runs ask 'task=klpt_patch irq=klpt_patch' klpt_target2
 
 	put "$KLP/klpt_patch/enabled" 1
 	end_job
 	wait_settled klpt_patch
-	assert_view klpt_patch klpt_patch old
+	assert_three_run klpt_patch klpt_patch old
 }
 
 case_one_transition_at_a_time() {
@@ -175,11 +175,11 @@ case_one_transition_at_a_time() {
 	assert_log_is "livepatch: patch *" \
 		"*'klpt_patch3'*'klpt_patch2'*" "*'klpt_patch'*'klpt_patch2'*"
 	assert_blocked klpt_patch2
-	assert_view klpt_patch2 old klpt_patch
+	assert_three_run klpt_patch2 old klpt_patch
 	end_job
 	wait_settled klpt_patch2
 	load_patch klpt_patch3 funcs=$TWO
-	assert_view klpt_patch2 klpt_patch3 klpt_patch
+	assert_three_run klpt_patch2 klpt_patch3 klpt_patch
 }
 
 case_force_ends_a_blocked_enabling() {

@@ -99,8 +99,8 @@ case_a_module_that_is_reloaded_while_the_patch_is_disabled_and_kept() {
 	assert_runs one '2 4 2'
 }
 
-# refused ERRNO CAUSE EDIT WHERE VALUE: the patch is refused when it is damaged thus.
-refused() {
+# assert_refused ERRNO CAUSE EDIT WHERE VALUE: the patch is refused when it is damaged thus.
+assert_refused() {
 	mangle "${@:3}"
 	log_mark
 	expect_errno "$1" load "$BAD"
@@ -112,48 +112,48 @@ refused() {
 case_a_malformed_section() {
 	local section="section '$TARGET_RELAS'"
 
-	refused EINVAL "section '.klp.relo.*does not start with*" text .klp.rela. .klp.relo.
-	refused EINVAL "section '.klp.rela..*object name*" text .klp.rela.klpt .klp.rela..
-	refused EINVAL "$section: *whole number*" size $TARGET_RELAS 25
-	refused EINVAL "$section: *symbol does not exist*" symbol $TARGET_RELAS 1000000
-	refused EINVAL "$section: *SHN_LIVEPATCH*" symbol $TARGET_RELAS 1
-	refused EINVAL "$section: *outside the section*" offset $TARGET_RELAS 0x10000000
-	refused EINVAL "section '$KERNEL_RELAS': *does not exist*" target $KERNEL_RELAS 0
+	assert_refused EINVAL "section '.klp.relo.*does not start with*" text .klp.rela. .klp.relo.
+	assert_refused EINVAL "section '.klp.rela..*object name*" text .klp.rela.klpt .klp.rela..
+	assert_refused EINVAL "$section: *whole number*" size $TARGET_RELAS 25
+	assert_refused EINVAL "$section: *symbol does not exist*" symbol $TARGET_RELAS 1000000
+	assert_refused EINVAL "$section: *SHN_LIVEPATCH*" symbol $TARGET_RELAS 1
+	assert_refused EINVAL "$section: *outside the section*" offset $TARGET_RELAS 0x10000000
+	assert_refused EINVAL "section '$KERNEL_RELAS': *does not exist*" target $KERNEL_RELAS 0
 }
 
 case_a_malformed_symbol_name() {
-	refused EINVAL "*symbol '.klp.sim.*does not start with*" text .klp.sym. .klp.sim.
-	refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,/_}
-	refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,0/,x}
-	refused EINVAL '*symbol *object name*' text .klp.sym.klpt .klp.sym..
+	assert_refused EINVAL "*symbol '.klp.sim.*does not start with*" text .klp.sym. .klp.sim.
+	assert_refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,/_}
+	assert_refused EINVAL '*symbol *comma and a position*' text $NUMBER ${NUMBER/,0/,x}
+	assert_refused EINVAL '*symbol *object name*' text .klp.sym.klpt .klp.sym..
 }
 
 case_a_section_for_vmlinux_cannot_use_a_symbol_of_a_module() {
-	refused EINVAL "*cannot use a module's symbol" text .klp.sym.vmlinux. .klp.sym.modname.
+	assert_refused EINVAL "*cannot use a module's symbol" text .klp.sym.vmlinux. .klp.sym.modname.
 }
 
 case_a_static_key_of_a_module_is_refused() {
-	refused EINVAL "section '$TARGET_RELAS': *special section*" \
+	assert_refused EINVAL "section '$TARGET_RELAS': *special section*" \
 		target $TARGET_RELAS __jump_table
 }
 
 if on_arch powerpc64le; then
 	case_read_only_data_cannot_wait_for_a_module() {
 		need_config STRICT_MODULE_RWX
-		refused EINVAL "section '$TARGET_RELAS': *read-only data" \
+		assert_refused EINVAL "section '$TARGET_RELAS': *read-only data" \
 			target $TARGET_RELAS .note.gnu.build-id
 	}
 fi
 
 case_relocations_in_a_module_that_is_no_livepatch() {
-	refused EINVAL '*not marked as a livepatch*' text livepatch=Y xxxx
+	assert_refused EINVAL '*not marked as a livepatch*' text livepatch=Y xxxx
 }
 
 case_a_symbol_that_cannot_be_resolved() {
-	refused EINVAL "*'pipe_max_sizz'*no such symbol*" text pipe_max_size,0 pipe_max_sizz
-	refused EINVAL "*'pipe_max_size'*out of range*" text pipe_max_size,0 pipe_max_size,2
+	assert_refused EINVAL "*'pipe_max_sizz'*no such symbol*" text pipe_max_size,0 pipe_max_sizz
+	assert_refused EINVAL "*'pipe_max_size'*out of range*" text pipe_max_size,0 pipe_max_size,2
 	load klpt_target
-	refused EINVAL "*'klpt_numbex'*no such symbol*" text klpt_number,0 klpt_numbex
+	assert_refused EINVAL "*'klpt_numbex'*no such symbol*" text klpt_number,0 klpt_numbex
 	assert_runs one old
 }
 
@@ -170,13 +170,13 @@ case_a_relocation_that_cannot_be_written_keeps_the_module_out() {
 }
 
 case_another_build_of_vmlinux() {
-	refused ENOEXEC "object 'vmlinux': *build ID 00000000*" text vmlinux= vmlinux=00000000
-	refused EINVAL "section '.klp.build_ids' is malformed" text vmlinux= vmlinux=xyz
+	assert_refused ENOEXEC "object 'vmlinux': *build ID 00000000*" text vmlinux= vmlinux=00000000
+	assert_refused EINVAL "section '.klp.build_ids' is malformed" text vmlinux= vmlinux=xyz
 }
 
 case_another_build_of_a_module() {
 	load klpt_target
-	refused ENOEXEC "object 'klpt_target': *build ID 00000000*" \
+	assert_refused ENOEXEC "object 'klpt_target': *build ID 00000000*" \
 		text klpt_target= klpt_target=00000000
 	assert_runs one old
 

@@ -18,15 +18,15 @@ need_late_keys() {
 	[[ -d $KLP_PARAMS ]] || skip "the stock core cannot follow a module's keys"
 }
 
-sees() { assert_file $FLIPPED "${SEEN[$1]}"; }
+assert_patch_sees() { assert_file $FLIPPED "${SEEN[$1]}"; }
 
-# follows STATE...: the patch's code sees each, as the module turns its keys and its call.
-follows() {
+# assert_patch_follows STATE...: the patch's code sees each, as the module turns its keys and its call.
+assert_patch_follows() {
 	local state
 
 	for state; do
 		put $FLIPPED "$state"
-		sees "$state"
+		assert_patch_sees "$state"
 	done
 }
 
@@ -34,8 +34,8 @@ case_keys_that_were_turned_before_the_patch_came() {
 	load klpt_keyed flipped=1
 	load_patch klpt_keys
 	assert_log 'klpt_keys: pre_patch sees 1'
-	sees 1
-	follows 0 1 0
+	assert_patch_sees 1
+	assert_patch_follows 0 1 0
 	# The keys must forget the patch's code.
 	unload_patch klpt_keys
 	put $FLIPPED 1
@@ -45,14 +45,14 @@ case_keys_that_were_turned_before_the_patch_came() {
 case_a_module_that_comes_later_leaves_with_its_keys_turned_and_comes_back() {
 	load_patch klpt_keys
 	load klpt_keyed flipped=1
-	sees 1
+	assert_patch_sees 1
 	unload klpt_keyed
 	expect_errno EIO load klpt_keyed flipped=1 init_error=5
 	# Another module takes its place, so that it comes back at another address.
 	load klpt_target2
 	load klpt_keyed
-	sees 0
-	follows 1 0
+	assert_patch_sees 0
+	assert_patch_follows 1 0
 }
 
 case_a_patch_that_is_refused_leaves_nothing_behind() {
@@ -71,8 +71,8 @@ case_keys_that_turn_while_the_patch_is_disabled_and_kept() {
 	put $FLIPPED 1
 	put "$KLP/klpt_keys/enabled" 1
 	wait_settled klpt_keys
-	sees 1
-	follows 0
+	assert_patch_sees 1
+	assert_patch_follows 0
 }
 
 case_a_module_that_is_reloaded_while_the_patch_is_retired() {
@@ -97,14 +97,14 @@ case_a_tracepoint_and_a_debug_message() {
 	load klpt_keyed dyndbg=+p
 	assert_file $FLIPPED '* debug=1'
 	put /proc/dynamic_debug/control 'module klpt_keyed -p'
-	sees 0
+	assert_patch_sees 0
 	refute traced klpt_report
 	override "$event" 1
-	sees 0
+	assert_patch_sees 0
 	assert traced 'klpt_report: patched=1'
 	put "$event" 0
 	: >"$TRACING/trace"
-	sees 0
+	assert_patch_sees 0
 	refute traced klpt_report
 }
 
@@ -115,14 +115,14 @@ case_no_kprobe_can_take_a_site_while_the_module_is_away() {
 	defer put "$TRACING/kprobe_events" ''
 	expect_errno EINVAL put "$TRACING/kprobe_events" "p:klpt_site $REPLY"
 	load klpt_keyed
-	follows 1 0
+	assert_patch_follows 1 0
 	# Elsewhere in the patch, a probe at an address is taken.
 	REPLY=$(grep -w 'own_after.*klpt_keys' /proc/kallsyms | grep -v __pfx)
 	put "$TRACING/kprobe_events" "p:klpt_site 0x${REPLY%% *}"
 }
 
-# refused CAUSE EDIT WHERE VALUE: see klpt_mangle.c.
-refused() {
+# assert_refused CAUSE EDIT WHERE VALUE: see klpt_mangle.c.
+assert_refused() {
 	./klpt_mangle test_modules/klpt_keys.ko "$TMP/klpt_keys.ko" "${@:2}"
 	log_mark
 	expect_errno EINVAL load "$TMP/klpt_keys.ko"
@@ -135,16 +135,16 @@ refused() {
 case_a_kernel_without_the_stand_in_key_refuses_the_patch() {
 	need_late_keys
 	load klpt_keyed
-	refused "*'klp_late_kez'*no such symbol*" text klp_late_key klp_late_kez
+	assert_refused "*'klp_late_kez'*no such symbol*" text klp_late_key klp_late_kez
 }
 
 case_a_malformed_table() {
 	need_late_keys
 	load klpt_keyed
-	refused "*section '$TABLE': *whole number*" size $TABLE 255
-	refused "*section '$TABLE': *outside the code*" size .rela$TABLE 0
-	refused "*section '$TABLE': *not in __jump_table*" type .rela$TABLE 0
-	refused "*section '$TABLE': *not in another module" type .klp.rela.klpt_keyed$TABLE 0
+	assert_refused "*section '$TABLE': *whole number*" size $TABLE 255
+	assert_refused "*section '$TABLE': *outside the code*" size .rela$TABLE 0
+	assert_refused "*section '$TABLE': *not in __jump_table*" type .rela$TABLE 0
+	assert_refused "*section '$TABLE': *not in another module" type .klp.rela.klpt_keyed$TABLE 0
 }
 
 run_cases

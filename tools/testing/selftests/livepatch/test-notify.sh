@@ -15,7 +15,7 @@ assert_polled() {
 case_poll_wakes_at_each_change_and_at_removal() {
 	local poller
 
-	stage
+	load_hazard
 	load_blocked
 	put "$PATCH/keep" 1
 	background ./klpt_poll "$PATCH/transition" >"$TMP/polled"
@@ -23,7 +23,7 @@ case_poll_wakes_at_each_change_and_at_removal() {
 	assert_polled 1
 	release
 	assert_polled 1 0
-	act hold
+	park_kthread hold
 	start_disabling klpt_patch
 	assert_polled 1 0 1
 	release
@@ -34,44 +34,44 @@ case_poll_wakes_at_each_change_and_at_removal() {
 }
 
 case_a_uevent_announces_each_outcome() {
-	stage
+	load_hazard
 	watch_uevents
 	load_patch klpt_patch "funcs=$PLAIN"
-	uevent klpt_patch completed 1
+	assert_next_uevent klpt_patch completed 1
 	assert_file "$PATCH/outcome" completed
 
-	act hold 'a\x20b\x0aX\x3d1'
+	park_kthread hold 'a\x20b\x0aX\x3d1'
 	start_disabling klpt_patch
 	assert_file "$PATCH/outcome" none
 	put "$PATCH/enabled" 1
-	uevent klpt_patch reversed 1
+	assert_next_uevent klpt_patch reversed 1
 	assert_file "$PATCH/outcome" reversed
 
 	start_disabling klpt_patch
 	assert_blocks klpt_patch in_function
 	put "$PATCH/deadline_ms" 1
-	uevent klpt_patch timed_out 1 "$ACTOR:"'a\\x20b\\x0aX\\x3d1'
+	assert_next_uevent klpt_patch timed_out 1 "$TASK:"'a\\x20b\\x0aX\\x3d1'
 	assert_file "$PATCH/outcome" timed_out
 
 	put "$PATCH/deadline_ms" 0
 	start_disabling klpt_patch
 	assert_blocks klpt_patch in_function
 	put "$PATCH/force" 1
-	uevent klpt_patch forced 0 "$ACTOR:"'a\\x20b\\x0aX\\x3d1'
+	assert_next_uevent klpt_patch forced 0 "$TASK:"'a\\x20b\\x0aX\\x3d1'
 }
 
 case_a_uevent_names_five_blockers_at_most() {
-	local i one='+([0-9]):klpt_actor'
+	local i one='+([0-9]):klpt_task'
 
-	stage
+	load_hazard
 	watch_uevents
 	for i in {1..7}; do
-		act hold
+		park_kthread hold
 	done
 	load klpt_patch "funcs=$PLAIN"
 	wait_for pending_is klpt_patch "$i"
 	put "$PATCH/deadline_ms" 1
-	uevent klpt_patch timed_out 0 "$one $one $one $one $one +2"
+	assert_next_uevent klpt_patch timed_out 0 "$one $one $one $one $one +2"
 }
 
 # assert_states STATE...: the states that klpt_patch has been through.
@@ -86,17 +86,17 @@ assert_states() {
 }
 
 case_tracepoints_follow_states_verdicts_and_switches() {
-	stage
-	act hold
-	trace_actor
-	trace_events livepatch_verdict "pid == $ACTOR"
+	load_hazard
+	park_kthread hold
+	trace_task_switch
+	trace_events livepatch_verdict "pid == $TASK"
 	trace_events livepatch_state
 	load klpt_patch "funcs=$PLAIN"
-	wait_for traced "pid=$ACTOR reason=in_function frame=klpt_plain+0x*"
-	refute traced "pid=$ACTOR cpu="
+	wait_for traced "pid=$TASK reason=in_function frame=klpt_plain+0x*"
+	refute traced "pid=$TASK cpu="
 	release
 	wait_settled klpt_patch
-	assert traced "pid=$ACTOR reason=safe"
+	assert traced "pid=$TASK reason=safe"
 	assert_route stack
 	assert_states idle preparing moving finishing idle
 	unload_patch klpt_patch
@@ -104,7 +104,7 @@ case_tracepoints_follow_states_verdicts_and_switches() {
 }
 
 case_an_ordinary_run_logs_what_it_always_did() {
-	stage
+	load_hazard
 	load_blocked
 	wait_for has_waited klpt_patch 300
 	release
@@ -122,16 +122,16 @@ case_an_ordinary_run_logs_what_it_always_did() {
 case_a_stall_logs_one_summary_and_signals_late() {
 	local i user names
 
-	stage
-	act_as_user restart
-	user=$ACTOR
+	load_hazard
+	park_user_task restart
+	user=$TASK
 	for i in {1..11}; do
-		act hold 'a\x0ab'
+		park_kthread hold 'a\x0ab'
 	done
 	load klpt_patch "funcs=$PLAIN"
 	log_mark
 	until file_is "/proc/$user/patch_state" 1; do
-		nap 0.5
+		sleep_for 0.5
 		has_waited klpt_patch $((TIMEOUT * 1000 + 15000)) && fail "no fake signal came"
 	done
 	assert has_waited klpt_patch 15000

@@ -15,8 +15,8 @@ set_up_all() {
 	start_bpf
 }
 
-stage_trampoline() {
-	stage_for_preemption
+set_up_trampoline() {
+	load_hazard_preemptible
 	address_of $FUNC
 	put "$HAZARD/address" "$REPLY"
 	attach fentry
@@ -24,19 +24,19 @@ stage_trampoline() {
 }
 
 case_around_old_code() {
-	stage_trampoline
-	act walk_vmlinux
+	set_up_trampoline
+	park_kthread walk_vmlinux
 	load klpt_fix wrap=$FUNC
-	walk
+	check_each_preemption_point
 	assert_places 'bpf_trampoline_*_fentry+*_fexit+*bpf_trampoline_'
 }
 
 case_around_new_code() {
-	stage_trampoline
+	set_up_trampoline
 	load_patch klpt_fix wrap=$FUNC
-	act walk_vmlinux
+	park_kthread walk_vmlinux
 	start_disabling klpt_fix
-	walk
+	check_each_preemption_point
 	assert_places 'bpf_trampoline_* fix_wrap0+0x0/*_fexit+*bpf_trampoline_'
 }
 

@@ -9,19 +9,19 @@
 set_up_all() { need_x86 "the trap flag that the walker steps with"; }
 
 case_on_the_way_to_old_code() {
-	stage_for_preemption
-	act walk_module
+	load_hazard_preemptible
+	park_kthread walk_module
 	load klpt_fix
-	walk
+	check_each_preemption_point
 	assert_places 'klpt_plain+0x0/*@(ftrace_trampoline|0xffff)* klpt_plain+'
 }
 
 case_on_the_way_to_new_code() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_fix
-	act walk_module
+	park_kthread walk_module
 	start_disabling klpt_fix
-	walk
+	check_each_preemption_point
 	assert_places 'klpt_plain+0x0/*@(ftrace_trampoline|0xffff)* fix_plain+0x0/'
 }
 

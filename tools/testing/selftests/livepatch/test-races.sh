@@ -8,16 +8,16 @@
 case_racing_writers_get_clear_errors() {
 	local wanted=old
 
-	stage
+	load_hazard
 	defer log_skip
 	LOADED+=(klpt_patch)
 	./klpt_race klpt_patch test_modules/klpt_patch.ko "funcs=$PLAIN" "$HAZARD/plain" 6
 
 	wait_settled klpt_patch
 	! file_is "$PATCH/enabled" 1 || wanted=klpt_patch
-	assert_plain $wanted
+	assert_plain_runs $wanted
 	remove_patch klpt_patch 2>/dev/null || assert is_gone klpt_patch
-	assert_plain old
+	assert_plain_runs old
 	assert_file "$TRACING/enabled_functions" ''
 }
 
@@ -28,7 +28,7 @@ write_fd() { printf '%s\n' "$2" >&"$1"; }
 case_open_files_outlive_a_patch_and_its_reload() {
 	local file fd readers=() writers=() _
 
-	stage
+	load_hazard
 	# With this, each kobject is released some seconds after its last use.
 	! has_config GUEST_KOBJECT_DELAY_SWITCH || override /sys/module/kernel/parameters/kobject_delay 1
 	load_patch klpt_patch "funcs=$PLAIN"
@@ -56,19 +56,19 @@ case_open_files_outlive_a_patch_and_its_reload() {
 		expect_errno ENODEV write_fd "$fd" 0
 	done
 	assert_file "$PATCH/enabled" 1
-	assert_plain klpt_patch
+	assert_plain_runs klpt_patch
 }
 
 case_a_callback_takes_the_parameters_lock_while_the_pins_are_read() {
 	local reader
 
-	stage
+	load_hazard
 	LOADED+=(klpt_fix)
 	background insmod test_modules/klpt_fix.ko locks=1
-	adopt_actor
+	find_parked_task
 	background cat "$KLP_PARAMS/pinned"
 	reader=$REPLY
-	defer end_scenes
+	defer end_scenarios
 	wait_for file_is "/proc/$reader/stack" '*klp_param_get_pinned*'
 	release
 	wait_for file_is "$KLP/klpt_fix/outcome" completed

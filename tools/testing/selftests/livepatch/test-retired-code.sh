@@ -6,64 +6,64 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# old_cold_part SCENE ENTRY SYMBOL: an actor in SYMBOL.cold blocks a patch with this ENTRY.
-old_cold_part() {
+# assert_cold_part_blocks SCENE ENTRY SYMBOL: an actor in SYMBOL.cold blocks a patch with this ENTRY.
+assert_cold_part_blocks() {
 	need_cold_parts
-	stage
-	act "$1"
+	load_hazard
+	park_kthread "$1"
 	assert_stack "$3.cold+"
 	[[ $REPLY != *" $3+"* ]] || fail "the function proper is on the stack too: $REPLY"
 	load klpt_patch "funcs=klpt_hazard:$2"
-	assert_holds_up klpt_patch in_function "$3.cold" klpt_hazard
+	assert_blocks_until_released klpt_patch in_function "$3.cold" klpt_hazard
 	assert_report old
 }
 
-case_the_cold_part_of_an_old_function() { old_cold_part split klpt_split klpt_split; }
-case_the_cold_part_of_an_alias() { old_cold_part split klpt_split_alias klpt_split; }
-case_the_cold_part_of_the_first_of_two_statics() { old_cold_part twin1 klpt_twin:1 klpt_twin; }
-case_the_cold_part_of_the_second_of_two_statics() { old_cold_part twin2 klpt_twin:2 klpt_twin; }
+case_the_cold_part_of_an_old_function() { assert_cold_part_blocks split klpt_split klpt_split; }
+case_the_cold_part_of_an_alias() { assert_cold_part_blocks split klpt_split_alias klpt_split; }
+case_the_cold_part_of_the_first_of_two_statics() { assert_cold_part_blocks twin1 klpt_twin:1 klpt_twin; }
+case_the_cold_part_of_the_second_of_two_statics() { assert_cold_part_blocks twin2 klpt_twin:2 klpt_twin; }
 
 case_the_cold_part_of_another_function_does_not_block() {
 	need_cold_parts
-	stage
-	act split
+	load_hazard
+	park_kthread split
 	load_patch klpt_patch "funcs=$PLAIN,klpt_hazard:klpt_twin:1"
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 }
 
-# vmlinux_cold_part SYMPOS OTHER: the KUnit tests have two statics that are split on purpose.
-vmlinux_cold_part() {
+# assert_vmlinux_cold_part_blocks SYMPOS OTHER: the KUnit tests have two statics that are split on purpose.
+assert_vmlinux_cold_part_blocks() {
 	local addresses name=klp_kunit_split
 
 	need_cold_parts
 	need_config LIVEPATCH_KUNIT_TEST
-	stage
+	load_hazard
 	mapfile -t addresses < <(awk -v name=$name '$3 == name { print $1 }' /proc/kallsyms)
 	put "$HAZARD/address" "0x${addresses[$1 - 1]}"
-	act split_vmlinux
+	park_kthread split_vmlinux
 	assert_stack "$name.cold+"
 	[[ $REPLY != *" $name+"* ]] || fail "the function proper is on the stack too: $REPLY"
 	load_patch klpt_patch2 "funcs=vmlinux:$name:$2"
 	load klpt_patch "funcs=vmlinux:$name:$1"
-	assert_holds_up klpt_patch in_function "$name.cold" vmlinux
+	assert_blocks_until_released klpt_patch in_function "$name.cold" vmlinux
 }
 
-case_the_cold_part_of_the_first_of_two_statics_in_vmlinux() { vmlinux_cold_part 1 2; }
-case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { vmlinux_cold_part 2 1; }
+case_the_cold_part_of_the_first_of_two_statics_in_vmlinux() { assert_vmlinux_cold_part_blocks 1 2; }
+case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { assert_vmlinux_cold_part_blocks 2 1; }
 
-# act_in_new SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
-act_in_new() {
+# park_in_new_code SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
+park_in_new_code() {
 	[[ $1 != tail ]] || need_tail_calls
-	stage
+	load_hazard
 	load_patch klpt_fix "shape=$1"
-	act hold
+	park_kthread hold
 	assert_stack "$2+"
 	[[ ${REPLY/"$2+"/} != *fix_*+* ]] || fail "the stack has more of the patch: $REPLY"
 }
 
-# disable_waits_for SHAPE FRAME
-disable_waits_for() {
-	act_in_new "$@"
+# assert_disable_waits_for SHAPE FRAME
+assert_disable_waits_for() {
+	park_in_new_code "$@"
 	start_disabling klpt_fix
 	assert_blocks klpt_fix in_function "$2" klpt_fix
 	refute rmmod klpt_fix 2>/dev/null
@@ -73,216 +73,216 @@ disable_waits_for() {
 
 case_the_cold_part_of_a_new_function() {
 	need_cold_parts
-	disable_waits_for split fix_split.cold
+	assert_disable_waits_for split fix_split.cold
 }
 
-case_a_helper_reached_by_a_tail_call() { disable_waits_for tail fix_helper; }
+case_a_helper_reached_by_a_tail_call() { assert_disable_waits_for tail fix_helper; }
 
-# marked_tail_call SCENE: what would be a tail call keeps its frame, however it was reached.
-marked_tail_call() {
-	stage
+# assert_marked_frame_blocks SCENE: what would be a tail call keeps its frame, however it was reached.
+assert_marked_frame_blocks() {
+	load_hazard
 	load_patch klpt_marked shape=detour
-	act "$1"
+	park_kthread "$1"
 	start_disabling klpt_marked
-	assert_holds_up klpt_marked in_function fix_detour klpt_marked
+	assert_blocks_until_released klpt_marked in_function fix_detour klpt_marked
 	assert_report klpt_marked
 }
 
-case_a_marked_replacement_that_is_called_directly() { marked_tail_call hold; }
-case_a_marked_replacement_that_is_called_through_a_pointer() { marked_tail_call hold_indirect; }
-case_a_marked_replacement_whose_caller_jumps() { marked_tail_call hold_sibling; }
+case_a_marked_replacement_that_is_called_directly() { assert_marked_frame_blocks hold; }
+case_a_marked_replacement_that_is_called_through_a_pointer() { assert_marked_frame_blocks hold_indirect; }
+case_a_marked_replacement_whose_caller_jumps() { assert_marked_frame_blocks hold_sibling; }
 
 case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
 	need_far_tail_calls
-	stage
+	load_hazard
 	load_patch klpt_fix shape=away
-	act hold
-	assert_stack scene_hold+
+	park_kthread hold
+	assert_stack scenario_hold+
 	[[ $REPLY != *fix_*+* ]] || fail "the compiler made no tail call: $REPLY"
 	unload_patch klpt_fix
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 }
 
 # Outside the guarantee, but this plain form of it is caught.
 case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
 	need_x86 "this guess in the core"
-	stage
+	load_hazard
 	load_patch klpt_fix shape=detour
-	act hold
+	park_kthread hold
 	disable_patch klpt_fix
 	assert_pinned klpt_fix tail_call fix_helper
-	step
+	run_to_next_park
 	assert_report klpt_fix
 	assert_released klpt_fix
 }
 
 case_a_task_in_a_tail_call_of_the_original_does_not_block() {
 	need_far_tail_calls
-	stage
-	act away
-	assert_stack scene_away+
+	load_hazard
+	park_kthread away
+	assert_stack scenario_away+
 	[[ $REPLY != *klpt_away+* ]] || fail "the compiler made no tail call: $REPLY"
 	load_patch klpt_patch3 funcs=klpt_hazard:klpt_away
 	unload_patch klpt_patch3
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 }
 
 case_nor_does_it_block_the_way_back() {
 	need_far_tail_calls
-	stage
-	act away
-	act hold
+	load_hazard
+	park_kthread away
+	park_kthread hold
 	load klpt_patch3 "funcs=$PLAIN,klpt_hazard:klpt_away"
 	assert_blocks klpt_patch3 in_function klpt_plain klpt_hazard
 	unload_patch klpt_patch3
 }
 
 # No grace period ends until this actor is released.
-act_sleepless() {
+stall_grace_periods() {
 	need_x86 "an unwinder that vouches for a preempted task"
-	act spin
+	park_kthread spin
 	# A rival for its CPU, so that its stack can be checked.
 	background taskset -c 1 bash -c 'while :; do :; done'
 }
 
-# assert_drains PATCH: all tasks switch, and yet the transition stays open.
-assert_drains() {
+# assert_waits_for_grace_period PATCH: all tasks switch, and yet the transition stays open.
+assert_waits_for_grace_period() {
 	wait_for pending_is "$1" 0
 	slurp "$KLP/$1/transition_ms"
 	wait_for has_waited "$1" $((REPLY + 1500))
 	refute rmmod "$1" 2>/dev/null
 }
 
-# straggle SHAPE: no frame shows that the actor will come back, so it is switched. It has
+# disable_during_tail_call SHAPE: no frame shows that the actor will come back, so it is switched. It has
 # yet to sleep, though.
-straggle() {
-	stage_for_preemption
+disable_during_tail_call() {
+	load_hazard_preemptible
 	load_patch klpt_fix "shape=$1"
-	act_sleepless
+	stall_grace_periods
 	start_disabling klpt_fix
-	assert_drains klpt_fix
+	assert_waits_for_grace_period klpt_fix
 }
 
 case_a_task_on_its_way_back_into_a_patch() {
-	straggle detour
-	step
+	disable_during_tail_call detour
+	run_to_next_park
 	assert_report klpt_fix
 	unload klpt_fix
 }
 
 # That sleep ends the grace period.
 case_a_task_that_comes_back_into_a_patch_and_sleeps_there() {
-	straggle relapse
-	step
+	disable_during_tail_call detour_sleep
+	run_to_next_park
 	assert_pinned klpt_fix in_function fix_sleeper
-	step
+	run_to_next_park
 	assert_report klpt_fix
 	assert_released klpt_fix
 }
 
 case_a_marked_patch_leaves_without_a_grace_period() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_patch "funcs=$OTHER"
-	act_sleepless
+	stall_grace_periods
 	load_patch klpt_patch2 "funcs=$OTHER" replace=1
 	disable_patch klpt_patch2
 	wait_for is_unused klpt_patch
 	wait_for is_unused klpt_patch2
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 	release
 }
 
 case_a_marked_patch_with_unpatch_callbacks_waits_for_one() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_patch "funcs=$OTHER" callbacks=1
-	act_sleepless
+	stall_grace_periods
 	start_disabling klpt_patch
-	assert_drains klpt_patch
+	assert_waits_for_grace_period klpt_patch
 	release
 	unload klpt_patch
 }
 
 # That task has left the module by then, so that the search is no reason to wait.
 case_a_marked_patch_that_a_task_was_forced_out_of_waits_for_one() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_patch2 "funcs=$PLAIN"
-	act hold
+	park_kthread hold
 	load klpt_patch "funcs=$PLAIN"
 	assert_blocks klpt_patch in_function klpt_new klpt_patch2
 	put "$PATCH/force" 1
-	step
-	act_sleepless
+	run_to_next_park
+	stall_grace_periods
 	start_disabling klpt_patch2
-	assert_drains klpt_patch2
+	assert_waits_for_grace_period klpt_patch2
 	release
 	unload klpt_patch2
 }
 
 case_an_unmarked_patch_waits_for_one_when_it_leaves_with_a_marked_one() {
-	stage_for_preemption
+	load_hazard_preemptible
 	load_patch klpt_patch3 "funcs=$OTHER"
 	load_patch klpt_patch2 "funcs=$OTHER"
-	act_sleepless
+	stall_grace_periods
 	load klpt_patch "funcs=$OTHER" replace=1
-	assert_drains klpt_patch
+	assert_waits_for_grace_period klpt_patch
 	release
 	unload klpt_patch3
 }
 
-# later_patch_waits_for_helper PARAMETER...
-later_patch_waits_for_helper() {
-	act_in_new tail fix_helper
+# assert_helper_blocks_later_patch PARAMETER...
+assert_helper_blocks_later_patch() {
+	park_in_new_code tail fix_helper
 	load klpt_patch "$@"
-	assert_holds_up klpt_patch in_function fix_helper klpt_fix
+	assert_blocks_until_released klpt_patch in_function fix_helper klpt_fix
 }
 
 case_a_helper_of_a_replaced_patch() {
-	later_patch_waits_for_helper funcs=klpt_hazard:klpt_split replace=1
+	assert_helper_blocks_later_patch funcs=klpt_hazard:klpt_split replace=1
 }
 
-case_a_helper_of_a_covered_patch() { later_patch_waits_for_helper "funcs=$PLAIN"; }
+case_a_helper_of_a_covered_patch() { assert_helper_blocks_later_patch "funcs=$PLAIN"; }
 
 case_a_helper_of_a_patch_that_stays_does_not_block() {
-	act_in_new tail fix_helper
+	park_in_new_code tail fix_helper
 	load_patch klpt_patch funcs=klpt_hazard:klpt_split
 	disable_patch klpt_patch
-	assert is_parked "$ACTOR"
+	assert is_parked "$TASK"
 }
 
-# own_task thread|work
-own_task() {
+# assert_own_task_is_exempt thread|work
+assert_own_task_is_exempt() {
 	local part=fix_split
 
 	! has_cold_parts || part+=.cold
-	stage
+	load_hazard
 	load_patch klpt_fix "own=$1" shape=split
 	put "$KLP/klpt_fix/keep" 1
-	adopt_actor
+	find_parked_task
 	assert_stack fix_own_thread+
 	disable_patch klpt_fix
 	put "$KLP/klpt_fix/enabled" 1
 	wait_settled klpt_fix
 
 	# In a new function it blocks like any other task, and in its cold part too.
-	step
+	run_to_next_park
 	assert_stack $part+
 	start_disabling klpt_fix
-	assert_holds_up klpt_fix in_function $part klpt_fix
+	assert_blocks_until_released klpt_fix in_function $part klpt_fix
 	assert_stack fix_own_thread+
 }
 
-case_a_thread_of_the_patch_does_not_block() { own_task thread; }
-case_a_work_item_of_the_patch_does_not_block() { own_task work; }
+case_a_thread_of_the_patch_does_not_block() { assert_own_task_is_exempt thread; }
+case_a_work_item_of_the_patch_does_not_block() { assert_own_task_is_exempt work; }
 
-act_off_the_task_list() {
-	stage
-	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_actor
-	act exit
-	refute test -e "/proc/$ACTOR"
+park_late_in_exit() {
+	load_hazard
+	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_task
+	park_kthread exit
+	refute test -e "/proc/$TASK"
 }
 
 case_a_task_late_in_exit_blocks_a_disable() {
-	act_off_the_task_list
+	park_late_in_exit
 	start_disabling klpt_fix
 	assert_blocks klpt_fix exiting fix_wrap0 klpt_fix
 	refute rmmod klpt_fix 2>/dev/null
@@ -291,20 +291,20 @@ case_a_task_late_in_exit_blocks_a_disable() {
 }
 
 case_a_task_late_in_exit_blocks_a_replace() {
-	act_off_the_task_list
+	park_late_in_exit
 	load klpt_patch "funcs=$PLAIN" replace=1
-	assert_holds_up klpt_patch exiting fix_wrap0 klpt_fix
+	assert_blocks_until_released klpt_patch exiting fix_wrap0 klpt_fix
 }
 
 case_a_task_that_exits_in_mid_transition_blocks_its_reversal() {
-	stage
-	act hold
+	load_hazard
+	park_kthread hold
 	load klpt_fix wrap=exit_task_stack_account catch=klpt_leaver
 	assert_blocks klpt_fix in_function
-	act exit klpt_leaver
-	refute test -e "/proc/$ACTOR"
+	park_kthread exit klpt_leaver
+	refute test -e "/proc/$TASK"
 	start_disabling klpt_fix
-	assert_holds_up klpt_fix exiting fix_wrap0 klpt_fix
+	assert_blocks_until_released klpt_fix exiting fix_wrap0 klpt_fix
 }
 
 run_cases

@@ -15,7 +15,7 @@ set_up_all() {
 	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
 	shrink_trace_buffers
 	# CPU 1 is for the task under test.
-	pin $$ 0 && load klpt_target && load klpt_target2
+	set_affinity $$ 0 && load klpt_target && load klpt_target2
 }
 
 # open_transition FILTER: with the switches and verdicts of these tasks traced.
@@ -63,11 +63,11 @@ case_a_thread_is_switched_by_its_stack_only_once_it_sleeps_elsewhere() {
 
 # A real-time task is not preempted on its way out, where its stack could be checked.
 case_a_user_task_is_switched_as_it_leaves_the_kernel() {
-	background eval "put $TARGET/run hold; slurp $TARGET/two; put $TMP/ran \$REPLY; nap 600"
+	background eval "put $TARGET/run hold; slurp $TARGET/two; put $TMP/ran \$REPLY; sleep_for 600"
 	defer end_job
 	wait_for file_is "$TARGET/pid" '[1-9]*'
 	JOB=$REPLY
-	pin "$JOB" 1
+	set_affinity "$JOB" 1
 	chrt -fp 1 "$JOB"
 	open_transition "pid == $JOB"
 	assert_job_is_held
@@ -82,7 +82,7 @@ case_a_task_that_never_leaves_user_space_does_not_block() {
 
 	background eval 'while :; do :; done'
 	spinner=$REPLY
-	pin "$spinner" 1
+	set_affinity "$spinner" 1
 	open_transition "pid == $spinner"
 	# The stack route applies if something preempts it just then.
 	assert_switched "$spinner" '@(kernel_exit|stack)'
@@ -96,7 +96,7 @@ assert_cpu1_runs() {
 
 # An idle task that is off its CPU is in schedule_idle(), so its stack cannot switch it here.
 case_idle_tasks_switch_in_the_idle_loop() {
-	stage
+	load_hazard
 	trace_events livepatch_task_switch 'pid == 0'
 	load_patch klpt_fix wrap=schedule_idle
 	assert traced 'pid=0 cpu=0 route=idle'
@@ -118,7 +118,7 @@ open_transition_without_cpu1() {
 }
 
 # CPU 1 comes up with the patch, misses its disabling, and comes up without it.
-cpu1_follows_the_patch() {
+assert_cpu1_follows_patch() {
 	put $CPU1 1
 	assert_cpu1_runs klpt_patch
 	put $CPU1 0
@@ -132,13 +132,13 @@ case_an_offline_cpu_does_not_block_and_comes_back_with_the_new_code() {
 	wait_for traced 'pid=0 cpu=1 route=offline'
 	end_job klpt_target2
 	wait_settled klpt_patch
-	cpu1_follows_the_patch
+	assert_cpu1_follows_patch
 }
 
 case_a_cpu_comes_and_goes_during_a_transition_and_its_reversal() {
 	open_transition_without_cpu1
 	wait_for file_is "$KLP/klpt_patch/pending" 1
-	cpu1_follows_the_patch
+	assert_cpu1_follows_patch
 }
 
 # The thread checks its own stack at each cond_resched(), before it yields the CPU.
@@ -148,7 +148,7 @@ busy_thread_switches_in_cond_resched() {
 	set_preempt "$1"
 	vacate_cpu1
 	start_job kthread churn
-	pin "$JOB" 1
+	set_affinity "$JOB" 1
 	open_transition "pid == $JOB"
 	# Stop at its first check: it makes them faster than they can be read.
 	defer put "$TRACING/tracing_on" 1

@@ -58,8 +58,8 @@ case_a_second_alloc_is_refused_and_logged() {
 	shadow get -- 1 3 0 0
 }
 
-# race REQUEST: make it in two tasks at once.
-race() {
+# call_in_two_tasks REQUEST: make it in two tasks at once.
+call_in_two_tasks() {
 	put "$SHADOW/call" "$1" &
 	put "$SHADOW/call" "$1"
 	wait $!
@@ -67,20 +67,20 @@ race() {
 
 case_racing_tasks_construct_and_destroy_each_variable_once() {
 	defer put "$SHADOW/call" 'free_all task 0 1 1 0'
-	race 'get_or_alloc task 0 5000 1 1'
+	call_in_two_tasks 'get_or_alloc task 0 5000 1 1'
 	assert_file "$SHADOW/result" 'found=5000 value=1 ctors=5000 dtors=0'
-	race 'free task 0 5000 1 1'
+	call_in_two_tasks 'free task 0 5000 1 1'
 	assert_file "$SHADOW/result" 'found=0 value=0 ctors=0 dtors=5000'
 	assert_file "$SHADOW/errors" 0
 }
 
 case_interrupts_and_nmis_find_variables_while_the_table_resizes() {
-	watch
+	start_irq_lookups
 	for _ in 1 2 3; do
 		shadow alloc count=5000 id=2 -- 5000 1 5000 0
 		shadow free_all id=2 -- 0 0 0 5000
 	done
-	assert_watched
+	assert_irq_lookups_passed
 }
 
 mapfile -t cases < <(compgen -A function case_)

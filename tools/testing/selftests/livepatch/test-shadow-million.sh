@@ -20,7 +20,7 @@ table_is_large() { vmalloc_kb && ((REPLY - BEFORE >= TABLE_KB)); }
 table_is_small() { vmalloc_kb && ((REPLY - BEFORE < TABLE_KB / 4)); }
 
 case_the_table_grows_to_a_million_and_shrinks_under_interrupts_and_nmis() {
-	watch
+	start_irq_lookups
 	vmalloc_kb
 	BEFORE=$REPLY
 	shadow alloc count=$N id=2 value=9 -- $N 9 $N 0
@@ -29,7 +29,7 @@ case_the_table_grows_to_a_million_and_shrinks_under_interrupts_and_nmis() {
 	shadow free count=$((N / 10)) id=2 -- 0 0 0 $((N / 10))
 	shadow free_all id=2 -- 0 0 0 $((N - N / 10))
 	wait_for table_is_small
-	assert_watched
+	assert_irq_lookups_passed
 }
 
 run_cases

@@ -28,13 +28,13 @@ set_up_all() {
 	done
 }
 
-begin() {
+set_up_case() {
 	set_store
 	LOADED+=(livepatch_sensor livepatch_pair livepatch_unexported)
 }
 
-# with_sensor FILE STATUS ARGUMENT...: run klpctl where FILE is the only module in /lib/modules.
-with_sensor() {
+# ctl_with_sensor FILE STATUS ARGUMENT...: run klpctl where FILE is the only module in /lib/modules.
+ctl_with_sensor() {
 	local dir=$TMP/modules/$RELEASE
 
 	mkdir -p "$dir" "$TMP"/{lib,base}
@@ -49,7 +49,7 @@ with_sensor() {
 }
 
 case_a_signed_patch_loads_even_if_it_is_compressed() {
-	begin
+	set_up_case
 	xz -1 <"$TMP/livepatch_unexported.ko" >"$TMP/packed.ko.xz"
 	ctl 0 load "$TMP/packed.ko.xz"
 	assert_file /proc/version '*[1-9]* threads'
@@ -59,7 +59,7 @@ case_a_signed_patch_loads_even_if_it_is_compressed() {
 case_an_unsigned_or_altered_patch_is_refused_with_the_cause() {
 	local file
 
-	begin
+	set_up_case
 	sed 's/ threads/ Threads/' "$TMP/livepatch_unexported.ko" >"$TMP/altered.ko"
 	refute cmp -s "$TMP/altered.ko" "$TMP/livepatch_unexported.ko"
 	for file in "$LINKED" "$TMP/altered.ko"; do
@@ -70,28 +70,28 @@ case_an_unsigned_or_altered_patch_is_refused_with_the_cause() {
 }
 
 case_rehearse_foresees_the_refusal() {
-	begin
+	set_up_case
 	ctl 7 rehearse "$LINKED"
 	said sign
 }
 
 case_load_brings_a_dependency_only_if_that_is_signed() {
-	begin
-	with_sensor "$SENSOR" 1 load "$TMP/livepatch_pair.ko"
+	set_up_case
+	ctl_with_sensor "$SENSOR" 1 load "$TMP/livepatch_pair.ko"
 	said 'needs module livepatch_sensor, which cannot be loaded (Key was rejected'
 	refute is_loaded livepatch_pair
-	with_sensor "$TMP/livepatch_sensor.ko" 0 load "$TMP/livepatch_pair.ko"
+	ctl_with_sensor "$TMP/livepatch_sensor.ko" 0 load "$TMP/livepatch_pair.ko"
 	assert_file /proc/sensor '*: 21.5 C'
 	ctl 0 unload livepatch_pair
 	assert_file /proc/sensor '*: 21 C'
 }
 
 case_boot_passes_over_an_unsigned_patch_and_loads_the_signed() {
-	begin
+	set_up_case
 	xz -1 <"$TMP/livepatch_pair.ko" >"$TMP/packed.ko.xz"
 	in_store 0 install "$LINKED"
 	in_store 0 install "$TMP/packed.ko.xz"
-	with_sensor "$TMP/livepatch_sensor.ko" 1 boot --root "$ROOT"
+	ctl_with_sensor "$TMP/livepatch_sensor.ko" 1 boot --root "$ROOT"
 	said 'refused to load livepatch_unexported: *sign*1 of 2 installed patches did not load'
 	assert_file /proc/sensor '*: 21.5 C'
 

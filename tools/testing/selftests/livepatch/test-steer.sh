@@ -6,16 +6,16 @@
 . "$(dirname "$0")/lib-safety.sh"
 
 case_signal_moves_a_user_task_and_wakes_a_kernel_thread() {
-	stage
+	load_hazard
 	load klpt_target
 	override "$KLP_PARAMS/signal_ms" 0
 	start_job kthread doze
-	act_as_user restart
+	park_user_task restart
 	load klpt_patch "funcs=$PLAIN,klpt_target:klpt_one"
 	wait_for pending_is klpt_patch 2
 	wait_for has_waited klpt_patch 300
 	put "$PATCH/signal" 0
-	assert has_blocker klpt_patch "$ACTOR" in_function
+	assert has_blocker klpt_patch "$TASK" in_function
 	assert has_blocker klpt_patch "$JOB" in_function
 	refute_log '*signaling*'
 
@@ -26,9 +26,9 @@ case_signal_moves_a_user_task_and_wakes_a_kernel_thread() {
 }
 
 case_signal_ms_applies_to_an_open_transition() {
-	stage
+	load_hazard
 	override "$KLP_PARAMS/signal_ms" 0
-	act_as_user restart
+	park_user_task restart
 	load klpt_patch "funcs=$PLAIN"
 	assert_blocks klpt_patch in_function
 	put "$KLP_PARAMS/signal_ms" 50
@@ -38,28 +38,28 @@ case_signal_ms_applies_to_an_open_transition() {
 case_a_deadline_undoes_a_load_and_names_the_blocker() {
 	local start
 
-	stage
+	load_hazard
 	override "$KLP_PARAMS/deadline_ms" 700
-	act hold
+	park_kthread hold
 	start=${EPOCHREALTIME/./}
 	load klpt_patch "funcs=$PLAIN" callbacks=1
 	wait_for is_gone klpt_patch
 	((${EPOCHREALTIME/./} - start >= 700000)) || fail "the deadline came early"
-	assert_plain old
-	assert_log "livepatch: 'klpt_patch': *$ACTOR*klpt_actor*"
+	assert_plain_runs old
+	assert_log "livepatch: 'klpt_patch': *$TASK*klpt_task*"
 	assert_log_is 'klpt_patch: p*' '* pre_patch *' '* post_unpatch *'
 	unload klpt_patch
 }
 
 case_a_deadline_leaves_replaced_patches_in_force() {
-	stage
+	load_hazard
 	load_patch klpt_patch2 "funcs=$OTHER"
 	load_patch klpt_patch3 "funcs=$PLAIN"
-	act hold
+	park_kthread hold
 	override "$KLP_PARAMS/deadline_ms" 100
 	load klpt_patch "funcs=$PLAIN" replace=1
 	unload klpt_patch
-	assert_plain klpt_patch3
+	assert_plain_runs klpt_patch3
 	assert_file "$KLP/klpt_patch2/stack_order" 1
 	assert_file "$KLP/klpt_patch3/stack_order" 2
 	assert_file "$KLP/klpt_patch3/deadline_ms" 0
@@ -67,19 +67,19 @@ case_a_deadline_leaves_replaced_patches_in_force() {
 }
 
 case_a_deadline_undoes_a_disable() {
-	stage
+	load_hazard
 	load_patch klpt_patch "funcs=$PLAIN"
 	put "$PATCH/deadline_ms" 100
-	act hold
+	park_kthread hold
 	start_disabling klpt_patch
 	wait_for file_is "$PATCH/outcome" timed_out
 	assert_file "$PATCH/enabled" 1
-	assert_plain klpt_patch
+	assert_plain_runs klpt_patch
 	put "$PATCH/deadline_ms" 0
 }
 
 case_a_reversal_does_not_time_out() {
-	stage
+	load_hazard
 	load_blocked
 	assert_file "$PATCH/deadline_ms" 0
 	put "$PATCH/deadline_ms" 2147483647
@@ -87,7 +87,7 @@ case_a_reversal_does_not_time_out() {
 	assert_file "$PATCH/enabled" 1
 
 	# This one is born with the patch, so it blocks the way back.
-	act hold
+	park_kthread hold
 	put "$PATCH/deadline_ms" 50
 	wait_for file_is "$PATCH/enabled" 0
 	assert_blocks klpt_patch in_function klpt_new klpt_patch
@@ -100,7 +100,7 @@ case_a_reversal_does_not_time_out() {
 case_bad_times_are_refused() {
 	local file value
 
-	stage
+	load_hazard
 	assert_file "$KLP_PARAMS/deadline_ms" 0
 	assert_file "$KLP_PARAMS/signal_ms" 15000
 	load_patch klpt_patch "funcs=$PLAIN"

@@ -79,33 +79,33 @@ case_enabled_takes_each_spelling_of_a_truth_value() {
 	done
 }
 
-# refused FILE VALUE
-refused() {
+# assert_refused FILE VALUE
+assert_refused() {
 	log_mark
 	expect_errno EINVAL put "$DIR/$1" "$2"
 	assert_log_is "livepatch: patch *" "livepatch: patch 'klpt_patch': ?*"
 }
 
-refuses_junk() {
+assert_junk_refused() {
 	local file junk long
 
 	printf -v long '%01000d' 0
 	for file; do
 		for junk in '' junk 2 -1 10 0x0 '0 1' nonsense offal %s%n $'\xff\e[2J' "$long"; do
-			refused "$file" "$junk"
+			assert_refused "$file" "$junk"
 		done
 	done
 }
 
 case_junk_changes_nothing_in_a_settled_patch() {
 	load_patch klpt_patch funcs=$ONE
-	refuses_junk enabled force signal keep entry_switch
-	refused enabled 1
-	refused force 1
-	refused signal 1
-	refused deadline_ms junk
-	refused deadline_ms -1
-	refused deadline_ms 2147483648
+	assert_junk_refused enabled force signal keep entry_switch
+	assert_refused enabled 1
+	assert_refused force 1
+	assert_refused signal 1
+	assert_refused deadline_ms junk
+	assert_refused deadline_ms -1
+	assert_refused deadline_ms 2147483648
 	assert_files "$DIR" enabled=1 transition=0 keep=0 entry_switch=0 deadline_ms=0 outcome=completed
 	assert_runs one klpt_patch
 }
@@ -113,8 +113,8 @@ case_junk_changes_nothing_in_a_settled_patch() {
 case_junk_changes_nothing_in_an_open_transition() {
 	block
 	load klpt_patch funcs=$ONE,klpt_target:klpt_two
-	refuses_junk enabled force
-	refused enabled 1
+	assert_junk_refused enabled force
+	assert_refused enabled 1
 	put "$DIR/force" 0
 	assert_blocked klpt_patch
 	assert_file "$DIR/enabled" 1

@@ -9,8 +9,8 @@ ARGS=(funcs=klpt_target:klpt_one callbacks=1)
 
 set_up_all() { load klpt_target; }
 
-# sees PATCH ID PREVIOUS CALLBACK...: what these callbacks found for that state.
-sees() {
+# assert_callbacks_see PATCH ID PREVIOUS CALLBACK...: what these callbacks found for that state.
+assert_callbacks_see() {
 	local callback
 
 	for callback in "${@:4}"; do
@@ -18,8 +18,8 @@ sees() {
 	done
 }
 
-# incompatible [PARAMETER]...
-incompatible() {
+# assert_incompatible [PARAMETER]...
+assert_incompatible() {
 	log_mark
 	expect_errno EINVAL load klpt_patch2 "${ARGS[@]}" "$@"
 	assert_log_is '@(livepatch|klpt_patch2): *' 'livepatch: *klpt_patch2*not compatible*'
@@ -29,27 +29,27 @@ incompatible() {
 case_a_first_patch_finds_its_own_state_and_no_earlier_one() {
 	load_patch klpt_patch "${ARGS[@]}" states=1,1,2,5
 	disable_patch klpt_patch
-	sees klpt_patch 1 none/0 pre_patch post_patch pre_unpatch post_unpatch
-	sees klpt_patch 2 none/0 pre_patch post_patch pre_unpatch post_unpatch
+	assert_callbacks_see klpt_patch 1 none/0 pre_patch post_patch pre_unpatch post_unpatch
+	assert_callbacks_see klpt_patch 2 none/0 pre_patch post_patch pre_unpatch post_unpatch
 }
 
 case_a_cumulative_patch_takes_states_over_at_the_same_or_a_higher_version() {
 	load_patch klpt_patch "${ARGS[@]}" states=1,2,2,2
 	load_patch klpt_patch2 "${ARGS[@]}" states=2,3,1,2,3,1 replace=1
 	assert_runs one klpt_patch2
-	sees klpt_patch2 1 klpt_patch/2 pre_patch post_patch
-	sees klpt_patch2 2 klpt_patch/2 pre_patch post_patch
-	sees klpt_patch2 3 none/0 pre_patch post_patch
+	assert_callbacks_see klpt_patch2 1 klpt_patch/2 pre_patch post_patch
+	assert_callbacks_see klpt_patch2 2 klpt_patch/2 pre_patch post_patch
+	assert_callbacks_see klpt_patch2 3 none/0 pre_patch post_patch
 	disable_patch klpt_patch2
-	sees klpt_patch2 1 none/0 pre_unpatch post_unpatch
+	assert_callbacks_see klpt_patch2 1 none/0 pre_unpatch post_unpatch
 }
 
 case_the_previous_state_is_that_of_the_latest_patch_which_has_it() {
 	load_patch klpt_patch "${ARGS[@]}" states=1,1,2,1
 	load_patch klpt_patch2 "${ARGS[@]}" states=1,2
 	load_patch klpt_patch3 "${ARGS[@]}" states=1,2,2,1 replace=1
-	sees klpt_patch3 1 klpt_patch2/2 pre_patch post_patch
-	sees klpt_patch3 2 klpt_patch/1 pre_patch post_patch
+	assert_callbacks_see klpt_patch3 1 klpt_patch2/2 pre_patch post_patch
+	assert_callbacks_see klpt_patch3 2 klpt_patch/1 pre_patch post_patch
 }
 
 case_after_a_reversal_the_previous_state_is_still_there() {
@@ -57,16 +57,16 @@ case_after_a_reversal_the_previous_state_is_still_there() {
 	block
 	load klpt_patch2 "${ARGS[@]}" states=1,2 replace=1
 	disable_patch klpt_patch2
-	sees klpt_patch2 1 klpt_patch/1 pre_patch post_unpatch
+	assert_callbacks_see klpt_patch2 1 klpt_patch/1 pre_patch post_unpatch
 	assert_runs one klpt_patch
 }
 
 case_a_lower_version_or_a_dropped_state_is_refused() {
 	load_patch klpt_patch "${ARGS[@]}" states=1,2,2,2
-	incompatible replace=1 states=1,2,2,1
-	incompatible replace=1 states=1,2
-	incompatible replace=1
-	incompatible states=1,1
+	assert_incompatible replace=1 states=1,2,2,1
+	assert_incompatible replace=1 states=1,2
+	assert_incompatible replace=1
+	assert_incompatible states=1,1
 }
 
 case_a_patch_that_is_not_cumulative_may_ignore_a_state() {
@@ -79,7 +79,7 @@ case_a_disabled_patch_sets_no_bar() {
 	load_patch klpt_patch "${ARGS[@]}" states=1,2
 	disable_patch klpt_patch
 	load_patch klpt_patch2 "${ARGS[@]}" states=1,1 replace=1
-	sees klpt_patch2 1 none/0 pre_patch
+	assert_callbacks_see klpt_patch2 1 none/0 pre_patch
 }
 
 run_cases

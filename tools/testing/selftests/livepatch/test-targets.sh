@@ -77,8 +77,8 @@ case_a_target_that_lacks_a_function_is_refused() {
 	load_target klpt_patch
 }
 
-# come_and_go old|PATCH: reload the target while a transition leads to that code.
-come_and_go() {
+# load_and_reload_target old|PATCH: reload the target while a transition leads to that code.
+load_and_reload_target() {
 	load_target "$1"
 	unload klpt_target
 	load_target "$1"
@@ -87,7 +87,7 @@ come_and_go() {
 case_a_target_comes_and_goes_while_enabling() {
 	block klpt_target2
 	load klpt_patch funcs=$ONE,$BLOCKED
-	come_and_go klpt_patch
+	load_and_reload_target klpt_patch
 	assert_blocked klpt_patch
 	end_job klpt_target2
 	wait_settled klpt_patch
@@ -98,7 +98,7 @@ case_a_target_comes_and_goes_while_disabling() {
 	load_patch klpt_patch funcs=$ONE,$BLOCKED
 	block klpt_target2
 	put "$KLP/klpt_patch/enabled" 0
-	come_and_go old
+	load_and_reload_target old
 	assert_blocked klpt_patch
 	end_job klpt_target2
 	unload klpt_patch
@@ -120,7 +120,7 @@ case_a_target_that_came_while_replacing_gets_the_earlier_patch_by_a_reversal() {
 	load_patch klpt_patch funcs=$ONE,$TWO,$BLOCKED
 	block klpt_target2
 	load klpt_patch2 funcs=$ONE replace=1
-	come_and_go klpt_patch2
+	load_and_reload_target klpt_patch2
 	assert_runs two old
 	unload_patch klpt_patch2
 	assert_runs one klpt_patch

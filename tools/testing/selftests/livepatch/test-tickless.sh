@@ -22,8 +22,8 @@ wait_for_no_tick() {
 	fi
 }
 
-# cycle IDLE: enable and disable a patch. IDLE says whether CPU 1 is.
-cycle() {
+# enable_and_disable IDLE: enable and disable a patch. IDLE says whether CPU 1 is.
+enable_and_disable() {
 	local cpus=$DEBUGFS/klpt_target/cpus
 
 	wait_for_no_tick "$1"
@@ -43,17 +43,17 @@ set_up_cpus() {
 case_an_idle_cpu_with_no_tick() {
 	set_up_cpus
 	trace_events livepatch_task_switch 'pid == 0'
-	cycle 1
+	enable_and_disable 1
 	assert traced 'pid=0 cpu=1 route=@(idle|stack)'
 }
 
 case_a_user_task_that_never_enters_the_kernel() {
 	set_up_cpus
 	background taskset 2 bash -c 'while :; do :; done'
-	ACTOR=$REPLY
+	TASK=$REPLY
 	wait_for file_is "$DEBUGFS/klpt_target/cpus" '*cpu=1 idle=0 *'
-	cycle 0
-	assert kill -0 "$ACTOR"
+	enable_and_disable 0
+	assert kill -0 "$TASK"
 }
 
 run_cases

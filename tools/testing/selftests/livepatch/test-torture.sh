@@ -18,10 +18,10 @@ declare -A CUMULATIVE COUNT
 
 count() { COUNT[$1]=$((${COUNT[$1]-0} + 1)); }
 one_in() { ((RANDOM % $1 == 0)); }
-is_on() { [[ "$STACK " == *" $1 "* ]]; }
+is_enabled_in_model() { [[ "$STACK " == *" $1 "* ]]; }
 
 model_toggle() {
-	if is_on "$1"; then
+	if is_enabled_in_model "$1"; then
 		STACK="$STACK "
 		STACK=${STACK/" $1 "/ }
 		STACK=${STACK% }
@@ -40,7 +40,7 @@ check_model() {
 		assert_file "$KLP/$name/stack_order" $((++order))
 	done
 	for name in "${PATCHES[@]}"; do
-		is_on "$name" || is_gone "$name" || assert_file "$KLP/$name/enabled" 0
+		is_enabled_in_model "$name" || is_gone "$name" || assert_file "$KLP/$name/enabled" 0
 	done
 	assert_file "$DEBUGFS/klpt_chain/user" "${top:-old}"
 	[[ ! -d $TARGET ]] || assert_runs one "${top:-old}"
@@ -98,18 +98,18 @@ disturb() {
 # --- Transitions
 
 # Like wait_settled, with a finer step.
-settle() {
+wait_settled_quickly() {
 	local end=$((SECONDS + TIMEOUT))
 
 	while in_transition "$1"; do
 		((SECONDS < end)) || fail "$1 is stuck: $(<"$KLP/$1/blockers")"
-		nap 0.01
+		sleep_for 0.01
 	done
 }
 
-# ended PATCH: wait for the end of its transition, and bring the model up to date.
-ended() {
-	settle "$1"
+# finish_transition PATCH: wait for the end of its transition, and bring the model up to date.
+finish_transition() {
+	wait_settled_quickly "$1"
 	slurp "$KLP/$1/outcome"
 	count transitions
 	count "$REPLY"
@@ -118,7 +118,7 @@ ended() {
 }
 
 start_toggle() {
-	if is_on "$1"; then
+	if is_enabled_in_model "$1"; then
 		WAS=1
 	else
 		WAS=0
@@ -129,14 +129,14 @@ start_toggle() {
 op_toggle() {
 	start_toggle "$1"
 	disturb
-	ended "$1"
+	finish_transition "$1"
 }
 
 # Start a toggle with a task in the way, if it changes what that task is in.
 start_blocked_toggle() {
 	put "$DEBUGFS/klpt_target2/spawn" hold
 	until file_is "$DEBUGFS/klpt_target2/pid" '[1-9]*'; do
-		nap 0.002
+		sleep_for 0.002
 	done
 	start_toggle "$1"
 	disturb
@@ -144,26 +144,26 @@ start_blocked_toggle() {
 
 op_reverse() {
 	start_blocked_toggle "$1"
-	nap "0.0$((RANDOM % 4))"
+	sleep_for "0.0$((RANDOM % 4))"
 	put "$KLP/$1/enabled" $WAS
 	end_job klpt_target2
-	settle "$1"
+	wait_settled_quickly "$1"
 	# Too late: the first transition had ended, and the write began a second.
 	if file_is "$KLP/$1/outcome" completed; then
 		count transitions
 		count completed
 		model_toggle "$1"
 	fi
-	ended "$1"
+	finish_transition "$1"
 }
 
 op_deadline() {
 	put "$KLP/$1/deadline_ms" $((1 + RANDOM % 40))
 	start_blocked_toggle "$1"
 	# The task can block the way back too, if it was switched before it was in place.
-	nap "0.0$((RANDOM % 8))"
+	sleep_for "0.0$((RANDOM % 8))"
 	end_job klpt_target2
-	ended "$1"
+	finish_transition "$1"
 	put "$KLP/$1/deadline_ms" 0
 }
 
@@ -174,11 +174,11 @@ op_load() {
 	put "$KLP/$1/keep" 1
 	count patch_loads
 	disturb
-	ended "$1"
+	finish_transition "$1"
 }
 
 op_reload() {
-	! is_on "$1" || op_toggle "$1"
+	! is_enabled_in_model "$1" || op_toggle "$1"
 	put "$KLP/$1/keep" 0
 	unload "$1"
 	op_load "$1"
@@ -192,7 +192,7 @@ call_as_user() {
 	while :; do
 		for _ in {1..20}; do
 			read -r _ <"$DEBUGFS/klpt_chain/user"
-			nap 0.01
+			sleep_for 0.01
 		done
 		(read -r _ <"$DEBUGFS/klpt_chain/child")
 	done

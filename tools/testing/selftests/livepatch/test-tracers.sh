@@ -41,59 +41,59 @@ assert_refusal_log() {
 		"livepatch: $patch: unpatching complete"
 }
 
-log_all() {
+enable_debug_messages() {
 	need_config DYNAMIC_DEBUG
 	defer put "$DEBUGFS/dynamic_debug/control" 'file kernel/livepatch/* -p'
 	put "$DEBUGFS/dynamic_debug/control" 'file kernel/livepatch/* +p'
 }
 
 case_a_post_handler_keeps_a_patch_out() {
-	log_all
-	defer put "$WATCHER/post_handler" 0
-	put "$WATCHER/post_handler" 1
+	enable_debug_messages
+	defer put "$TRACER_DIR/post_handler" 0
+	put "$TRACER_DIR/post_handler" 1
 	expect_errno EBUSY load klpt_patch funcs=klpt_target:klpt_one,vmlinux:$FUNC
 	assert_refusal_log "$FUNC is held by kprobe*"
-	put "$WATCHER/post_hits" 0
+	put "$TRACER_DIR/post_hits" 0
 	assert_cmdline old
-	assert_file "$WATCHER/post_hits" 1
-	put "$WATCHER/post_handler" 0
+	assert_file "$TRACER_DIR/post_hits" 1
+	put "$TRACER_DIR/post_handler" 0
 	load_patch klpt_patch funcs=vmlinux:$FUNC
 	assert_cmdline klpt_patch
 }
 
 case_a_patch_keeps_a_post_handler_out() {
 	load_patch klpt_patch funcs=vmlinux:$FUNC
-	defer put "$WATCHER/post_handler" 0
+	defer put "$TRACER_DIR/post_handler" 0
 	log_mark
-	expect_errno EBUSY put "$WATCHER/post_handler" 1
+	expect_errno EBUSY put "$TRACER_DIR/post_handler" 1
 	assert_log "*$FUNC is held by a livepatch*"
 	assert_site patched
 	assert_cmdline klpt_patch
 	unload_patch klpt_patch
-	put "$WATCHER/post_handler" 1
+	put "$TRACER_DIR/post_handler" 1
 }
 
 # ftrace calls the newer of its users first, and the core is one from its first patch on.
-# kprobe_wins STEP...
-kprobe_wins() {
+# assert_kprobe_wins STEP...
+assert_kprobe_wins() {
 	local step
 
-	defer put "$WATCHER/divert" 0
+	defer put "$TRACER_DIR/divert" 0
 	for step; do
 		case $step in
-		kprobe) put "$WATCHER/divert" 1 ;;
+		kprobe) put "$TRACER_DIR/divert" 1 ;;
 		patch) load_patch klpt_patch funcs=vmlinux:$FUNC ;;
 		other) load_patch klpt_patch2 funcs=klpt_target:klpt_one ;;
 		esac
 	done
 	assert_cmdline kprobe
-	put "$WATCHER/divert" 0
+	put "$TRACER_DIR/divert" 0
 	assert_cmdline klpt_patch
 }
 
-case_a_kprobe_that_diverts_a_call_wins_over_an_earlier_patch() { kprobe_wins patch kprobe; }
-case_a_kprobe_that_diverts_a_call_wins_over_a_later_patch() { kprobe_wins kprobe patch; }
-case_a_kprobe_that_diverts_a_call_wins_among_other_patches() { kprobe_wins other kprobe patch; }
+case_a_kprobe_that_diverts_a_call_wins_over_an_earlier_patch() { assert_kprobe_wins patch kprobe; }
+case_a_kprobe_that_diverts_a_call_wins_over_a_later_patch() { assert_kprobe_wins kprobe patch; }
+case_a_kprobe_that_diverts_a_call_wins_among_other_patches() { assert_kprobe_wins other kprobe patch; }
 
 case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 	need_ftrace_switch
@@ -108,7 +108,7 @@ case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 
 case_nothing_is_patched_while_ftrace_is_off() {
 	need_ftrace_switch
-	log_all
+	enable_debug_messages
 	override $FTRACE_ENABLED 0
 	expect_errno EBUSY load klpt_patch funcs=vmlinux:$FUNC
 	assert_refusal_log 'kernel.ftrace_enabled is 0*'
@@ -133,9 +133,9 @@ case_a_target_does_not_load_unpatched_while_ftrace_is_off() {
 # ftrace stops calling its callbacks at some depth, but must not stop redirecting.
 case_calls_from_nested_ftrace_callbacks_run_the_new_code() {
 	load_patch klpt_patch funcs=vmlinux:$FUNC
-	put "$WATCHER/old_calls" 0
-	assert_file "$WATCHER/nested" '[2-7]'
-	assert_file "$WATCHER/old_calls" 0
+	put "$TRACER_DIR/old_calls" 0
+	assert_file "$TRACER_DIR/nested" '[2-7]'
+	assert_file "$TRACER_DIR/old_calls" 0
 }
 
 case_a_traced_target_goes_while_patched() {

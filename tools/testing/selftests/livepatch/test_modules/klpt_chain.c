@@ -76,7 +76,7 @@ struct hop {
 };
 
 /* Give each way of switching a task its chance at the wrong moment. */
-static void dawdle(enum caller caller)
+static void random_delay(enum caller caller)
 {
 	u32 dice = get_random_u32_below(16);
 
@@ -93,7 +93,7 @@ static KLPT_PATCHABLE void klpt_hop(struct klpt_call *call)
 	struct hop *hop = container_of(call, struct hop, call);
 
 	strscpy(call->who, "old");
-	dawdle(hop->caller);
+	random_delay(hop->caller);
 	klpt_inner(&hop->next);
 }
 
@@ -101,7 +101,7 @@ static void inside_new_hop(struct klpt_call *call)
 {
 	struct hop *hop = container_of(call, struct hop, call);
 
-	dawdle(hop->caller);
+	random_delay(hop->caller);
 	klpt_inner(&hop->next);
 }
 
@@ -132,7 +132,7 @@ static KLPT_PATCHABLE void jump_to(struct klpt_call *call, klpt_func_t *func)
 	func(call);
 }
 
-static __always_inline void call_somehow(klpt_func_t *func, struct klpt_call *call)
+static __always_inline void call_by_random_route(klpt_func_t *func, struct klpt_call *call)
 {
 	klpt_func_t *pointer = func;
 	u32 dice = get_random_u32_below(3);
@@ -159,8 +159,8 @@ static __always_inline void call_twice(struct klpt_call *call, klpt_func_t *func
 	for (int i = 0; i < 2; i++) {
 		struct link next = { .call.inside = inside, .caller = link->caller };
 
-		dawdle(link->caller);
-		call_somehow(func, &next.call);
+		random_delay(link->caller);
+		call_by_random_route(func, &next.call);
 		link->mixed |= is_mixed(&next) || (i && strcmp(link->below, next.call.who));
 		strscpy(link->below, next.call.who);
 	}
@@ -180,7 +180,7 @@ static void run_chain(enum caller caller, struct seq_file *m)
 {
 	struct link link = { .call.inside = inside_outer, .caller = caller };
 
-	call_somehow(klpt_outer, &link.call);
+	call_by_random_route(klpt_outer, &link.call);
 	link.mixed |= hop_is_mixed(caller) || pair_is_mixed();
 	atomic_inc(&chains);
 	if (is_mixed(&link) && atomic_inc_return(&mixed) == 1)

@@ -12,7 +12,7 @@
 
 static char *shape = "plain";
 module_param(shape, charp, 0);
-MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away, detour, relapse or hooked");
+MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away, detour, detour_sleep or hooked");
 
 static char *wrap[MAX_WRAPS];
 static int nr_wraps;
@@ -35,9 +35,9 @@ static char *stray = "";
 module_param(stray, charp, 0);
 MODULE_PARM_DESC(stray, "Start a task that nothing stops; see start_stray()");
 
-static bool doomed;
-module_param(doomed, bool, 0644);
-MODULE_PARM_DESC(doomed, "Stay in the init function until this is cleared, and then fail");
+static bool init_fails;
+module_param(init_fails, bool, 0644);
+MODULE_PARM_DESC(init_fails, "Stay in the init function until this is cleared, and then fail");
 
 static bool replace;
 module_param(replace, bool, 0);
@@ -98,7 +98,7 @@ static KLPT_PATCHABLE void fix_sleeper(struct klpt_call *call)
 }
 
 /* Like fix_detour(), but the task sleeps once it is back. */
-static KLPT_PATCHABLE void fix_relapse(struct klpt_call *call)
+static KLPT_PATCHABLE void fix_detour_sleep(struct klpt_call *call)
 {
 	klpt_detour(call, fix_sleeper);
 }
@@ -115,7 +115,7 @@ static const struct {
 	klpt_func_t *func;
 } shapes[] = {
 	{ "split", fix_split }, { "tail", fix_tail }, { "away", fix_away },
-	{ "detour", fix_detour }, { "relapse", fix_relapse }, { "hooked", fix_hooked },
+	{ "detour", fix_detour }, { "detour_sleep", fix_detour_sleep }, { "hooked", fix_hooked },
 };
 
 #define DEFINE_WRAPPER(n)								\
@@ -142,9 +142,9 @@ static KLPT_PATCHABLE long fix_blind(long a, long b, long c, long d, long e, lon
 {
 	long result;
 
-	klpt_flip_frame();
+	klpt_toggle_frame_link();
 	result = fix_wrap0(a, b, c, d, e, f);
-	klpt_flip_frame();
+	klpt_toggle_frame_link();
 	return result;
 }
 
@@ -227,7 +227,7 @@ static KLPT_PATCHABLE int fix_stray_thread(void *busy)
 {
 	struct klpt_call call = { };
 
-	klpt_park_as(current->pid, busy ? KLPT_BUSY : KLPT_DEAF);
+	klpt_park_as(current->pid, busy ? KLPT_BUSY : KLPT_SLEEPING);
 	static_call(klpt_hook)(&call);
 	klpt_report("%s", call.who);
 	return 0;
@@ -259,13 +259,13 @@ static int start_stray(void)
 	if (!strcmp(stray, "work"))
 		queue_work(system_unbound_wq, &work);
 	if (!strcmp(stray, "thread"))
-		task = kthread_run(fix_stray_thread, NULL, "klpt_actor");
+		task = kthread_run(fix_stray_thread, NULL, "klpt_task");
 	if (!strcmp(stray, "busy"))
-		task = kthread_run(fix_stray_thread, &call, "klpt_actor");
+		task = kthread_run(fix_stray_thread, &call, "klpt_task");
 	if (!strcmp(stray, "away"))
-		task = kthread_run((void *)fix_stray_away, &call, "klpt_actor");
+		task = kthread_run((void *)fix_stray_away, &call, "klpt_task");
 	if (!strcmp(stray, "replacement"))
-		task = kthread_run((void *)fix_plain, &call, "klpt_actor");
+		task = kthread_run((void *)fix_plain, &call, "klpt_task");
 	return PTR_ERR_OR_ZERO(task);
 }
 
@@ -285,11 +285,11 @@ static int __init klpt_fix_init(void)
 		vmlinux_funcs[0].new_func = fix_blind;
 	patch.replace = replace;
 	patch.entry_switch = entry_switch;
-	if (!doomed)
+	if (!init_fails)
 		return klp_enable_patch(&patch) ?: start_own() ?: start_stray();
 
 	err = klp_enable_patch(&patch) ?: start_stray();
-	while (!err && READ_ONCE(doomed))
+	while (!err && READ_ONCE(init_fails))
 		msleep(20);
 	return err ?: -EIO;
 }

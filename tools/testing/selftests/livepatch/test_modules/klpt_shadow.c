@@ -178,14 +178,14 @@ static void look_up_watched(atomic_t *lookups)
 }
 
 #ifdef CONFIG_X86_LOCAL_APIC
-static struct cpumask nmi_owed;
+static struct cpumask nmi_pending;
 
 static int on_nmi(unsigned int type, struct pt_regs *regs)
 {
-	if (!cpumask_test_cpu(smp_processor_id(), &nmi_owed))
+	if (!cpumask_test_cpu(smp_processor_id(), &nmi_pending))
 		return NMI_DONE;
 	look_up_watched(&nmi_lookups);
-	cpumask_clear_cpu(smp_processor_id(), &nmi_owed);
+	cpumask_clear_cpu(smp_processor_id(), &nmi_pending);
 	return NMI_HANDLED;
 }
 
@@ -194,7 +194,7 @@ static void send_nmi(void)
 {
 	unsigned int cpu = cpumask_any_but(cpu_online_mask, smp_processor_id());
 
-	if (cpu < nr_cpu_ids && !cpumask_test_and_set_cpu(cpu, &nmi_owed))
+	if (cpu < nr_cpu_ids && !cpumask_test_and_set_cpu(cpu, &nmi_pending))
 		__apic_send_IPI_mask(cpumask_of(cpu), NMI_VECTOR);
 }
 
@@ -205,7 +205,7 @@ static int start_nmis(void)
 
 static void stop_nmis(void)
 {
-	while (!cpumask_empty(&nmi_owed))
+	while (!cpumask_empty(&nmi_pending))
 		schedule_timeout_idle(1);
 	unregister_nmi_handler(NMI_LOCAL, KBUILD_MODNAME);
 }

@@ -16,7 +16,7 @@
 #ifdef KLPT_WRAPPER
 DEFINE_STATIC_CALL_NULL(klpt_wrapped, klpt_any_func_t);
 
-static KLPT_PATCHABLE long form_first(long a, long b, long c, long d, long e, long f)
+static KLPT_PATCHABLE long new_first(long a, long b, long c, long d, long e, long f)
 {
 	return klpt_call_past(klpt_wrapped, a, b, c, d, e, f);
 }
@@ -32,7 +32,7 @@ static int find_original(struct klp_object *obj)
 
 static const char first[] = "vfs_fsync\0<first.................>";
 #else
-static KLPT_PATCHABLE void form_first(struct klpt_call *call)
+static KLPT_PATCHABLE void new_first(struct klpt_call *call)
 {
 	klpt_body(call, KBUILD_MODNAME);
 }
@@ -41,7 +41,7 @@ static const char first[] = "klpt_plain\0<first................>";
 #endif
 
 #ifdef KLPT_DOUBLE
-static KLPT_PATCHABLE void form_second(struct klpt_call *call)
+static KLPT_PATCHABLE void new_second(struct klpt_call *call)
 {
 	klpt_body(call, KBUILD_MODNAME);
 }
@@ -50,9 +50,9 @@ static const char second[] = "klpt_other\0<second...............>";
 #endif
 
 static struct klp_func funcs[] = {
-	{ .old_name = first, .new_func = form_first, .old_func = SYMPOS_LABEL },
+	{ .old_name = first, .new_func = new_first, .old_func = SYMPOS_LABEL },
 #ifdef KLPT_DOUBLE
-	{ .old_name = second, .new_func = form_second },
+	{ .old_name = second, .new_func = new_second },
 #endif
 	{ }
 };
@@ -77,16 +77,16 @@ static struct klp_patch patch = {
 #endif
 };
 
-static int __init form_init(void)
+static int __init patch_init(void)
 {
 	return klp_enable_patch(&patch);
 }
-module_init(form_init);
+module_init(patch_init);
 
-static void __exit form_exit(void)
+static void __exit patch_exit(void)
 {
 }
-module_exit(form_exit);
+module_exit(patch_exit);
 
 MODULE_DESCRIPTION("Livepatch selftest: a patch with tables to edit");
 MODULE_LICENSE("GPL");

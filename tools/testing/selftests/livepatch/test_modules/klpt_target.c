@@ -117,7 +117,7 @@ static void leave(void)
 }
 
 /* Do what was requested. Returns false once the job is to move on. */
-static bool serve(void)
+static bool serve_request(void)
 {
 	request_t *todo = xchg(&request, NULL);
 
@@ -129,15 +129,15 @@ static bool serve(void)
 	return !READ_ONCE(ending) && !leaving;
 }
 
-static void sleep_deaf(struct klpt_call *unused)
+static void sleep_uninterruptibly(struct klpt_call *unused)
 {
-	while (serve())
+	while (serve_request())
 		wait_event_idle(waiters, READ_ONCE(request) || READ_ONCE(ending));
 }
 
 static void spin(struct klpt_call *unused)
 {
-	while (serve())
+	while (serve_request())
 		cond_resched();
 }
 
@@ -155,7 +155,7 @@ static void doze(struct klpt_call *unused)
 static void job(enum mode mode)
 {
 	static klpt_func_t * const inside[] = {
-		[HOLD] = sleep_deaf, [CHURN] = spin, [DOZE] = doze
+		[HOLD] = sleep_uninterruptibly, [CHURN] = spin, [DOZE] = doze
 	};
 
 	leaving = false;
@@ -165,7 +165,7 @@ static void job(enum mode mode)
 	if (mode == SPIN || mode == CHURN)
 		spin(NULL);
 	else
-		sleep_deaf(NULL);
+		sleep_uninterruptibly(NULL);
 	WRITE_ONCE(job_pid, 0);
 	atomic_set(&busy, 0);
 	wake_up_all(&waiters);
@@ -237,7 +237,7 @@ static int end_job(void *unused, u64 value)
 }
 DEFINE_DEBUGFS_ATTRIBUTE(end_fops, NULL, end_job, "%llu\n");
 
-static int have_job_do(request_t *todo)
+static int run_in_job(request_t *todo)
 {
 	guard(mutex)(&request_lock);
 	if (!READ_ONCE(job_pid))
@@ -250,14 +250,14 @@ static int have_job_do(request_t *todo)
 
 static int leave_set(void *unused, u64 value)
 {
-	return have_job_do(leave);
+	return run_in_job(leave);
 }
 DEFINE_DEBUGFS_ATTRIBUTE(leave_fops, NULL, leave_set, "%llu\n");
 
 static int fork_set(void *unused, u64 value)
 {
 	make_thread = (void *)(unsigned long)value;
-	return have_job_do(fork_child);
+	return run_in_job(fork_child);
 }
 DEFINE_DEBUGFS_ATTRIBUTE(fork_fops, NULL, fork_set, "%llu\n");
 
@@ -270,7 +270,7 @@ DEFINE_SHOW_ATTRIBUTE(child);
 
 static int ask_show(struct seq_file *m, void *unused)
 {
-	int err = have_job_do(ask);
+	int err = run_in_job(ask);
 
 	if (!err)
 		seq_printf(m, "task=%s irq=%s\n", task_ran, irq_ran);

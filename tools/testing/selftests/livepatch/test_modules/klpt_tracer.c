@@ -39,7 +39,7 @@ static DEFINE_PER_CPU(struct task_struct *, hammers);
 static DEFINE_PER_CPU(unsigned long, rounds);
 static atomic_t old_calls, post_hits;
 static struct kprobe probe;
-static struct task_struct *nester;
+static struct task_struct *nesting_task;
 static int depth, deepest;
 static struct dentry *dir;
 
@@ -195,7 +195,7 @@ DEFINE_DEBUGFS_ATTRIBUTE(divert_fops, NULL, divert_set, "%llu\n");
 static void nest(unsigned long ip, unsigned long parent_ip, struct ftrace_ops *ops,
 		 struct ftrace_regs *fregs)
 {
-	if (current != nester || !in_task() || depth == MAX_DEPTH)
+	if (current != nesting_task || !in_task() || depth == MAX_DEPTH)
 		return;
 	depth++;
 	deepest = max(deepest, depth);
@@ -212,7 +212,7 @@ static int nested_show(struct seq_file *m, void *unused)
 		return -ENOMEM;
 	guard(mutex)(&lock);
 	ops->func = nest;
-	nester = current;
+	nesting_task = current;
 	deepest = 0;
 	err = ftrace_set_filter_ip(ops, site(), 0, 1) ?: register_ftrace_function(ops);
 	if (!err) {

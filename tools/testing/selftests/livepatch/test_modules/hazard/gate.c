@@ -4,7 +4,7 @@
  *
  * parked   their pids, each with a space on both sides
  * release  takes a pid, or 0 for all
- * end      releases all, for good, and ends the scenes that loop
+ * end      releases all, for good, and ends the scenarios that loop
  */
 #include <linux/debugfs.h>
 #include <linux/sched/signal.h>
@@ -13,14 +13,14 @@
 
 #include "hazard.h"
 
-struct parker {
+struct parked_task {
 	struct list_head node;
 	pid_t pid;
 };
 
-static DECLARE_WAIT_QUEUE_HEAD(gate);
-static DEFINE_SPINLOCK(parkers_lock);
-static LIST_HEAD(parkers);
+static DECLARE_WAIT_QUEUE_HEAD(release_queue);
+static DEFINE_SPINLOCK(parked_lock);
+static LIST_HEAD(parked_tasks);
 static bool ending;
 
 bool klpt_ending(void)
@@ -28,47 +28,47 @@ bool klpt_ending(void)
 	return READ_ONCE(ending);
 }
 
-static bool may_leave(struct parker *parker)
+static bool may_leave(struct parked_task *task)
 {
-	return list_empty(&parker->node) || klpt_ending();
+	return list_empty(&task->node) || klpt_ending();
 }
 
 /* Wait until @pid is released. Returns -ERESTARTSYS if a signal came first. */
-int klpt_park_as(pid_t pid, enum klpt_manner manner)
+int klpt_park_as(pid_t pid, enum klpt_park_mode mode)
 {
-	struct parker parker = { .pid = pid };
+	struct parked_task task = { .pid = pid };
 	int err = 0;
 
-	scoped_guard(spinlock, &parkers_lock)
-		list_add_tail(&parker.node, &parkers);
-	if (manner == KLPT_DEAF)
-		wait_event_idle(gate, may_leave(&parker));
-	if (manner == KLPT_INTERRUPTIBLE)
-		err = wait_event_interruptible(gate, may_leave(&parker));
-	while (manner == KLPT_BUSY && !may_leave(&parker))
+	scoped_guard(spinlock, &parked_lock)
+		list_add_tail(&task.node, &parked_tasks);
+	if (mode == KLPT_SLEEPING)
+		wait_event_idle(release_queue, may_leave(&task));
+	if (mode == KLPT_INTERRUPTIBLE)
+		err = wait_event_interruptible(release_queue, may_leave(&task));
+	while (mode == KLPT_BUSY && !may_leave(&task))
 		cond_resched();
-	if (manner == KLPT_STUCK)
+	if (mode == KLPT_NO_PREEMPT)
 		preempt_disable();
-	while ((manner == KLPT_SPINNING || manner == KLPT_STUCK) && !may_leave(&parker))
+	while ((mode == KLPT_SPINNING || mode == KLPT_NO_PREEMPT) && !may_leave(&task))
 		cpu_relax();
-	if (manner == KLPT_STUCK)
+	if (mode == KLPT_NO_PREEMPT)
 		preempt_enable();
-	scoped_guard(spinlock, &parkers_lock)
-		list_del(&parker.node);
+	scoped_guard(spinlock, &parked_lock)
+		list_del(&task.node);
 	return err;
 }
 EXPORT_SYMBOL_GPL(klpt_park_as);
 
 void klpt_park(struct klpt_call *unused)
 {
-	klpt_park_as(current->pid, KLPT_DEAF);
+	klpt_park_as(current->pid, KLPT_SLEEPING);
 }
 EXPORT_SYMBOL_GPL(klpt_park);
 
 void klpt_end(void)
 {
 	WRITE_ONCE(ending, true);
-	wake_up_all(&gate);
+	wake_up_all(&release_queue);
 }
 EXPORT_SYMBOL_GPL(klpt_end);
 
@@ -81,30 +81,30 @@ DEFINE_DEBUGFS_ATTRIBUTE(end_fops, NULL, end_set, "%llu\n");
 
 static int release_set(void *unused, u64 pid)
 {
-	struct parker *parker, *next;
+	struct parked_task *task, *next;
 
-	guard(spinlock)(&parkers_lock);
-	list_for_each_entry_safe(parker, next, &parkers, node) {
-		if (!pid || parker->pid == pid)
-			list_del_init(&parker->node);
+	guard(spinlock)(&parked_lock);
+	list_for_each_entry_safe(task, next, &parked_tasks, node) {
+		if (!pid || task->pid == pid)
+			list_del_init(&task->node);
 	}
-	wake_up_all(&gate);
+	wake_up_all(&release_queue);
 	return 0;
 }
 DEFINE_DEBUGFS_ATTRIBUTE(release_fops, NULL, release_set, "%llu\n");
 
 static int parked_show(struct seq_file *m, void *unused)
 {
-	struct parker *parker;
+	struct parked_task *task;
 
-	guard(spinlock)(&parkers_lock);
-	list_for_each_entry(parker, &parkers, node)
-		seq_printf(m, " %d ", parker->pid);
+	guard(spinlock)(&parked_lock);
+	list_for_each_entry(task, &parked_tasks, node)
+		seq_printf(m, " %d ", task->pid);
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(parked);
 
-void klpt_gate_init(struct dentry *dir)
+void klpt_park_init(struct dentry *dir)
 {
 	debugfs_create_file("parked", 0400, dir, NULL, &parked_fops);
 	debugfs_create_file("release", 0200, dir, NULL, &release_fops);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * klpt_hazard puts tasks where a transition could overlook them. Such a task is
- * an actor, and what it does is a scene. An actor parks at each point of
+ * an actor, and what it does is a scenario. An actor parks at each point of
  * interest, until the test releases it.
  */
 #ifndef KLPT_HAZARD_H
@@ -15,13 +15,13 @@
 struct dentry;
 
 /* gate.c */
-enum klpt_manner { KLPT_DEAF, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING, KLPT_STUCK };
+enum klpt_park_mode { KLPT_SLEEPING, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING, KLPT_NO_PREEMPT };
 
-int klpt_park_as(pid_t pid, enum klpt_manner manner);
+int klpt_park_as(pid_t pid, enum klpt_park_mode mode);
 klpt_func_t klpt_park;
 void klpt_end(void);
 bool klpt_ending(void);
-void klpt_gate_init(struct dentry *dir);
+void klpt_park_init(struct dentry *dir);
 
 /* stage.c */
 extern u64 klpt_address;
@@ -31,7 +31,7 @@ __printf(1, 2) void klpt_report(const char *fmt, ...);
 klpt_func_t klpt_plain, klpt_other;
 void klpt_detour(struct klpt_call *call, klpt_func_t *then);
 DECLARE_STATIC_CALL(klpt_hook, klpt_func_t);
-int klpt_play(const char *scene);
+int klpt_run_scenario(const char *scenario);
 int klpt_twin2(void);
 
 /* preempt.c, nmi.c: only on x86 */
@@ -64,7 +64,7 @@ static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
  * Spoil the link from this function's frame to the next, or mend it. That blinds the unwinders
  * that follow such links, as STACK_FRAME_NON_STANDARD() does x86's.
  */
-static __always_inline void klpt_flip_frame(void)
+static __always_inline void klpt_toggle_frame_link(void)
 {
 	barrier();
 	if (!IS_ENABLED(CONFIG_X86))
@@ -76,7 +76,7 @@ static __always_inline void klpt_flip_frame(void)
 #ifndef __GENKSYMS__
 [[gnu::cold]]
 #endif
-static noinline notrace __maybe_unused void klpt_rarely(void)
+static noinline notrace __maybe_unused void klpt_cold_nop(void)
 {
 	barrier();
 }
@@ -85,7 +85,7 @@ static noinline notrace __maybe_unused void klpt_rarely(void)
 static __always_inline void klpt_split_body(struct klpt_call *call, const char *who)
 {
 	if (call->inside) {
-		klpt_rarely();
+		klpt_cold_nop();
 		call->inside(call);
 	}
 	strscpy(call->who, who);

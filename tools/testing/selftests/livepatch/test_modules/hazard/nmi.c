@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A scene that keeps sending itself NMIs, and reports whose klpt_plain() they run. */
+/* A scenario that keeps sending itself NMIs, and reports whose klpt_plain() they run. */
 #include <linux/delay.h>
 #include <linux/nmi.h>
 #include <linux/smp.h>
@@ -20,7 +20,7 @@ static int on_nmi(unsigned int type, struct pt_regs *regs)
 	return NMI_HANDLED;
 }
 
-static void ask(void)
+static void call_in_nmi(void)
 {
 	scoped_guard(preempt) {
 		WRITE_ONCE(asked_cpu, smp_processor_id());
@@ -38,7 +38,7 @@ int klpt_nmis(void)
 	if (err)
 		return err;
 	while (!klpt_ending()) {
-		ask();
+		call_in_nmi();
 		usleep_range(1000, 2000);
 	}
 	unregister_nmi_handler(NMI_LOCAL, KBUILD_MODNAME);

@@ -2,12 +2,12 @@
 /*
  * Preempt one call at each of its instructions in turn. Needs preempt=full.
  *
- * The walker single-steps the call. At each instruction an interrupt wakes
- * a task of higher priority, which holds the CPU until the walker's pid is
+ * The stepped_task single-steps the call. At each instruction an interrupt wakes
+ * a task of higher priority, which holds the CPU until the stepped_task's pid is
  * released. Only instructions outside vmlinux count: those of modules, and of
  * ftrace's and BPF's trampolines.
  *
- * All this happens below klpt_other(). Patch that too, and the walker cannot be
+ * All this happens below klpt_other(). Patch that too, and the stepped_task cannot be
  * switched between two calls.
  */
 #include <linux/irq_work.h>
@@ -19,25 +19,25 @@
 
 #include "hazard.h"
 
-static struct task_struct *walker;
+static struct task_struct *stepped_task;
 static void (*make_call)(void);
 static unsigned long entry, entry_sp, stopped_at;
 static enum { BEFORE, INSIDE, RETURNED } progress;
-static DEFINE_SEMAPHORE(turns, 0);
+static DEFINE_SEMAPHORE(preemptions, 0);
 static bool finished;
 
-static void wake_rival(struct irq_work *work)
+static void wake_preemptor(struct irq_work *work)
 {
-	up(&turns);
+	up(&preemptions);
 }
 
-static struct irq_work interrupt = IRQ_WORK_INIT_HARD(wake_rival);
+static struct irq_work interrupt = IRQ_WORK_INIT_HARD(wake_preemptor);
 
-static int rival(void *unused)
+static int preemptor(void *unused)
 {
-	while (!down_interruptible(&turns) && !READ_ONCE(finished)) {
+	while (!down_interruptible(&preemptions) && !READ_ONCE(finished)) {
 		klpt_report("%pS", (void *)stopped_at);
-		klpt_park_as(walker->pid, KLPT_BUSY);
+		klpt_park_as(stepped_task->pid, KLPT_BUSY);
 	}
 	return 0;
 }
@@ -65,17 +65,17 @@ static int on_trap(struct notifier_block *block, unsigned long event, void *data
 
 	if (event != DIE_DEBUG || user_mode(regs))
 		return NOTIFY_DONE;
-	if (current == walker)
+	if (current == stepped_task)
 		note_step(regs);
 	/* A context switch hands the flag to another task, and a popf can bring it back. */
-	if (current != walker || progress == RETURNED)
+	if (current != stepped_task || progress == RETURNED)
 		regs->flags &= ~X86_EFLAGS_TF;
 	return NOTIFY_STOP;
 }
 
 static struct notifier_block trap_notifier = { .notifier_call = on_trap, .priority = INT_MAX };
 
-static void walk(struct klpt_call *unused)
+static void step_one_call(struct klpt_call *unused)
 {
 	klpt_park(NULL);
 	/* A call that lost the flag to a context switch is made again. */
@@ -86,14 +86,14 @@ static void walk(struct klpt_call *unused)
 	} while (READ_ONCE(progress) != RETURNED && !klpt_ending());
 }
 
-static int walk_through(void *function, void (*call_it)(void))
+static int step_through(void *function, void (*call_it)(void))
 {
-	struct task_struct *task = kthread_create_on_cpu(rival, NULL, 1, "klpt_rival/%u");
-	struct klpt_call outer = { .inside = walk };
+	struct task_struct *task = kthread_create_on_cpu(preemptor, NULL, 1, "klpt_preempt/%u");
+	struct klpt_call outer = { .inside = step_one_call };
 
 	if (IS_ERR(task))
 		return PTR_ERR(task);
-	walker = current;
+	stepped_task = current;
 	entry = (unsigned long)function;
 	make_call = call_it;
 	finished = false;
@@ -107,7 +107,7 @@ static int walk_through(void *function, void (*call_it)(void))
 
 	unregister_die_notifier(&trap_notifier);
 	WRITE_ONCE(finished, true);
-	up(&turns);
+	up(&preemptions);
 	kthread_stop_put(task);
 	klpt_report("done");
 	return 0;
@@ -120,7 +120,7 @@ static void call_module(void)
 
 int klpt_walk_module(void)
 {
-	return walk_through(klpt_plain, call_module);
+	return step_through(klpt_plain, call_module);
 }
 
 static void call_vmlinux(void)
@@ -135,5 +135,5 @@ static void call_vmlinux(void)
 /* klpt_address is that of a seq_file's show function. */
 int klpt_walk_vmlinux(void)
 {
-	return walk_through((void *)(unsigned long)klpt_address, call_vmlinux);
+	return step_through((void *)(unsigned long)klpt_address, call_vmlinux);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Functions of awkward shapes, and the scenes that park in them. */
+/* Functions of awkward shapes, and the scenarios that park in them. */
 #include <linux/anon_inodes.h>
 #include <linux/delay.h>
 #include <linux/file.h>
@@ -50,18 +50,18 @@ static void second_hook(struct klpt_call *call)
 DEFINE_STATIC_CALL(klpt_hook, first_hook);
 EXPORT_STATIC_CALL_GPL(klpt_hook);
 
-static int scene_rehook(void)
+static int scenario_rehook(void)
 {
 	static_call_update(klpt_hook, second_hook);
 	return 0;
 }
 
-static int scene_outside(void)
+static int scenario_outside(void)
 {
 	return 0;
 }
 
-static int scene_hold(void)
+static int scenario_hold(void)
 {
 	return klpt_enter(klpt_plain, klpt_park);
 }
@@ -72,12 +72,12 @@ static KLPT_PATCHABLE void klpt_caller(struct klpt_call *call)
 	barrier();
 }
 
-static int scene_hold_callee(void)
+static int scenario_hold_callee(void)
 {
 	return klpt_enter(klpt_caller, klpt_park);
 }
 
-static int scene_hold_indirect(void)
+static int scenario_hold_indirect(void)
 {
 	return klpt_enter(klpt_indirect(klpt_plain), klpt_park);
 }
@@ -87,7 +87,7 @@ static KLPT_PATCHABLE void klpt_sibling(struct klpt_call *call)
 	klpt_plain(call);
 }
 
-static int scene_hold_sibling(void)
+static int scenario_hold_sibling(void)
 {
 	return klpt_enter(klpt_sibling, klpt_park);
 }
@@ -98,30 +98,30 @@ static KLPT_PATCHABLE void klpt_away(struct klpt_call *call)
 }
 
 /* Park in a tail call of the original, which has then left no frame. */
-static int scene_away(void)
+static int scenario_away(void)
 {
 	return klpt_enter(klpt_away, klpt_park);
 }
 
 /* Go on into the klpt_func_t at klpt_address, which is read only then. */
-static int scene_visit(void)
+static int scenario_visit(void)
 {
-	scene_hold();
+	scenario_hold();
 	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_park);
 }
 
-static void keep_worker(struct work_struct *work)
+static void occupy_worker(struct work_struct *work)
 {
 	msleep(200);
 }
 
 /* Have the unbound pool start workers, and then prefer those. */
-static int scene_new_workers(void)
+static int scenario_new_workers(void)
 {
 	static struct work_struct works[8];
 
 	for (int i = 0; i < ARRAY_SIZE(works); i++) {
-		INIT_WORK(&works[i], keep_worker);
+		INIT_WORK(&works[i], occupy_worker);
 		queue_work(system_unbound_wq, &works[i]);
 	}
 	for (int i = 0; i < ARRAY_SIZE(works); i++)
@@ -129,7 +129,7 @@ static int scene_new_workers(void)
 	return 0;
 }
 
-static int scene_exit(void)
+static int scenario_exit(void)
 {
 	kthread_complete_and_exit(NULL, 0);
 }
@@ -139,7 +139,7 @@ static void park_busy(struct klpt_call *unused)
 	klpt_park_as(current->pid, KLPT_BUSY);
 }
 
-static int scene_running(void)
+static int scenario_running(void)
 {
 	return klpt_enter(klpt_plain, park_busy);
 }
@@ -149,25 +149,25 @@ static void park_spinning(struct klpt_call *unused)
 	klpt_park_as(current->pid, KLPT_SPINNING);
 }
 
-static int scene_spin(void)
+static int scenario_spin(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
 	return klpt_enter(klpt_indirect(klpt_plain), park_spinning);
 }
 
 /* No model is enough: 6.12 preempts for a moment whenever the cond_resched() hook goes. */
-static int scene_stuck(void)
+static int scenario_stuck(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
-	return klpt_park_as(current->pid, KLPT_STUCK);
+	return klpt_park_as(current->pid, KLPT_NO_PREEMPT);
 }
 
 /* Once released, keep CPU 1 from all ordinary tasks until this one has been switched. */
-static int scene_hog(void)
+static int scenario_hog(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
 	sched_set_fifo_low(current);
-	scene_hold();
+	scenario_hold();
 	while (klp_patch_pending(current) && !klpt_ending())
 		cond_resched();
 	sched_set_normal(current, 0);
@@ -179,33 +179,33 @@ static void park_interruptibly(struct klpt_call *unused)
 	klpt_park_as(current->pid, KLPT_INTERRUPTIBLE);
 }
 
-static int scene_restart(void)
+static int scenario_restart(void)
 {
 	klpt_enter(klpt_plain, park_interruptibly);
 	return signal_pending(current) ? -ERESTARTSYS : 0;
 }
 
-static void nap(struct klpt_call *unused)
+static void sleep_briefly(struct klpt_call *unused)
 {
 	msleep(20);
 }
 
-static int scene_loop(void)
+static int scenario_loop(void)
 {
 	while (!klpt_ending())
-		klpt_enter(klpt_plain, nap);
+		klpt_enter(klpt_plain, sleep_briefly);
 	return 0;
 }
 
-static int scene_loop_indirect(void)
+static int scenario_loop_indirect(void)
 {
 	while (!klpt_ending())
-		klpt_enter(klpt_indirect(klpt_plain), nap);
+		klpt_enter(klpt_indirect(klpt_plain), sleep_briefly);
 	return 0;
 }
 
 /* Between two calls, let the transition wait long enough to try the entries. */
-static void dally(void)
+static void busy_wait(void)
 {
 	unsigned long end = jiffies + 3;
 
@@ -223,7 +223,7 @@ static void count_pair(const struct klpt_call *begin, const struct klpt_call *en
 }
 
 /* A pair that never sleeps, on CPU 1. Only the cond_resched() is a place to switch. */
-static int scene_pair(void)
+static int scenario_pair(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
 	while (!klpt_ending()) {
@@ -231,7 +231,7 @@ static int scene_pair(void)
 
 		rcu_read_lock();
 		klpt_plain(&begin);
-		dally();
+		busy_wait();
 		klpt_other(&end);
 		rcu_read_unlock();
 		count_pair(&begin, &end);
@@ -241,13 +241,13 @@ static int scene_pair(void)
 }
 
 /* One function as both halves of a pair. It sleeps in the second. */
-static int scene_pair_of_one(void)
+static int scenario_pair_of_one(void)
 {
 	while (!klpt_ending()) {
-		struct klpt_call begin = { }, end = { .inside = nap };
+		struct klpt_call begin = { }, end = { .inside = sleep_briefly };
 
 		klpt_plain(&begin);
-		dally();
+		busy_wait();
 		klpt_plain(&end);
 		count_pair(&begin, &end);
 	}
@@ -258,7 +258,7 @@ static klpt_func_t klpt_pong;
 
 static KLPT_PATCHABLE void klpt_ping(struct klpt_call *call)
 {
-	nap(call);
+	sleep_briefly(call);
 	if (!klpt_ending())
 		klpt_pong(call);
 }
@@ -270,32 +270,32 @@ static KLPT_PATCHABLE void klpt_pong(struct klpt_call *call)
 }
 
 /* One call that never returns, and never has more than one frame. */
-static int scene_cycle(void)
+static int scenario_cycle(void)
 {
 	return klpt_enter(klpt_ping, NULL);
 }
 
 /* Never seen outside klpt_plain() while it sleeps, nor seen running. */
-static int scene_rounds(void)
+static int scenario_rounds(void)
 {
 	while (!klpt_ending()) {
-		scene_hold();
+		scenario_hold();
 		cond_resched();
 	}
 	return 0;
 }
 
-static void nap_for_ever(struct klpt_call *unused)
+static void call_other_until_end(struct klpt_call *unused)
 {
 	while (!klpt_ending()) {
 		klpt_enter(klpt_other, NULL);
-		nap(NULL);
+		sleep_briefly(NULL);
 	}
 }
 
-static int scene_stay(void)
+static int scenario_stay(void)
 {
-	return klpt_enter(klpt_plain, nap_for_ever);
+	return klpt_enter(klpt_plain, call_other_until_end);
 }
 
 static KLPT_PATCHABLE void klpt_tail(struct klpt_call *call)
@@ -305,7 +305,7 @@ static KLPT_PATCHABLE void klpt_tail(struct klpt_call *call)
 }
 
 /* Enter klpt_plain() by a tail call, and then by a proper one. */
-static int scene_tail(void)
+static int scenario_tail(void)
 {
 	klpt_enter(klpt_tail, klpt_park);
 	return klpt_enter(klpt_plain, klpt_park);
@@ -324,7 +324,7 @@ static KLPT_PATCHABLE void klpt_recurse(struct klpt_call *call)
 	strscpy(call->who, "old");
 }
 
-static int scene_recurse(void)
+static int scenario_recurse(void)
 {
 	return klpt_enter(klpt_recurse, klpt_park);
 }
@@ -347,7 +347,7 @@ static void descend(struct klpt_call *unused)
 	klpt_descend(DEPTH);
 }
 
-static int scene_deep(void)
+static int scenario_deep(void)
 {
 	return klpt_enter(klpt_other, descend);
 }
@@ -360,7 +360,7 @@ static __used KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
 
 klpt_func_t klpt_split_alias __alias(klpt_split);
 
-static int scene_split(void)
+static int scenario_split(void)
 {
 	return klpt_enter(klpt_split, klpt_park);
 }
@@ -370,7 +370,7 @@ static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
 	klpt_split_body(call, "old");
 }
 
-static int scene_twin1(void)
+static int scenario_twin1(void)
 {
 	return klpt_enter(klpt_twin, klpt_park);
 }
@@ -386,7 +386,7 @@ static KLPT_PATCHABLE void klpt_last_call(struct klpt_call *call)
 	park_and_exit();
 }
 
-static int scene_last_call(void)
+static int scenario_last_call(void)
 {
 	/* objtool objects to code after a direct call that cannot return. */
 	return klpt_enter(klpt_indirect(klpt_last_call), NULL);
@@ -394,15 +394,15 @@ static int scene_last_call(void)
 
 static KLPT_PATCHABLE void klpt_blind(void)
 {
-	klpt_flip_frame();
+	klpt_toggle_frame_link();
 	klpt_park(NULL);
-	klpt_flip_frame();
+	klpt_toggle_frame_link();
 }
 
 /* With no unwind data, no unwinder can vouch for the frames beyond this one. */
 STACK_FRAME_NON_STANDARD(klpt_blind);
 
-static int scene_blind(void)
+static int scenario_blind(void)
 {
 	klpt_blind();
 	return 0;
@@ -415,14 +415,14 @@ static KLPT_PATCHABLE void klpt_above_blind(struct klpt_call *unused)
 }
 
 /* Once released, go into the klpt_func_t at klpt_address, and park out of the unwinder's sight. */
-static int scene_visit_blind(void)
+static int scenario_visit_blind(void)
 {
 	klpt_park(NULL);
 	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_above_blind);
 }
 
 /* klpt_address is that of a klp_kunit_split(). */
-static int scene_split_vmlinux(void)
+static int scenario_split_vmlinux(void)
 {
 	void (*split)(klpt_func_t *visit, void *data) = (void *)(unsigned long)klpt_address;
 
@@ -462,7 +462,7 @@ static int slow_mmap(struct file *file, struct vm_area_struct *vma)
 static const struct file_operations slow_fops = { .owner = THIS_MODULE, .mmap = slow_mmap };
 
 /* For user tasks only. */
-static int scene_fault(void)
+static int scenario_fault(void)
 {
 	struct file *file = anon_inode_getfile("klpt_slow", &slow_fops, NULL, O_RDWR);
 	unsigned long address;
@@ -480,41 +480,41 @@ static int scene_fault(void)
 
 static const struct {
 	const char *name;
-	int (*play)(void);
-} scenes[] = {
-	{ "away", scene_away },
-	{ "blind", scene_blind },
-	{ "cycle", scene_cycle },
-	{ "deep", scene_deep },
-	{ "exit", scene_exit },
-	{ "fault", scene_fault },
-	{ "hog", scene_hog },
-	{ "hold", scene_hold },
-	{ "hold_callee", scene_hold_callee },
-	{ "hold_indirect", scene_hold_indirect },
-	{ "hold_sibling", scene_hold_sibling },
-	{ "last_call", scene_last_call },
-	{ "loop", scene_loop },
-	{ "loop_indirect", scene_loop_indirect },
-	{ "new_workers", scene_new_workers },
-	{ "outside", scene_outside },
-	{ "pair", scene_pair },
-	{ "pair_of_one", scene_pair_of_one },
-	{ "recurse", scene_recurse },
-	{ "rehook", scene_rehook },
-	{ "restart", scene_restart },
-	{ "rounds", scene_rounds },
-	{ "running", scene_running },
-	{ "spin", scene_spin },
-	{ "stuck", scene_stuck },
-	{ "split", scene_split },
-	{ "split_vmlinux", scene_split_vmlinux },
-	{ "stay", scene_stay },
-	{ "tail", scene_tail },
-	{ "twin1", scene_twin1 },
+	int (*run)(void);
+} scenarios[] = {
+	{ "away", scenario_away },
+	{ "blind", scenario_blind },
+	{ "cycle", scenario_cycle },
+	{ "deep", scenario_deep },
+	{ "exit", scenario_exit },
+	{ "fault", scenario_fault },
+	{ "hog", scenario_hog },
+	{ "hold", scenario_hold },
+	{ "hold_callee", scenario_hold_callee },
+	{ "hold_indirect", scenario_hold_indirect },
+	{ "hold_sibling", scenario_hold_sibling },
+	{ "last_call", scenario_last_call },
+	{ "loop", scenario_loop },
+	{ "loop_indirect", scenario_loop_indirect },
+	{ "new_workers", scenario_new_workers },
+	{ "outside", scenario_outside },
+	{ "pair", scenario_pair },
+	{ "pair_of_one", scenario_pair_of_one },
+	{ "recurse", scenario_recurse },
+	{ "rehook", scenario_rehook },
+	{ "restart", scenario_restart },
+	{ "rounds", scenario_rounds },
+	{ "running", scenario_running },
+	{ "spin", scenario_spin },
+	{ "stuck", scenario_stuck },
+	{ "split", scenario_split },
+	{ "split_vmlinux", scenario_split_vmlinux },
+	{ "stay", scenario_stay },
+	{ "tail", scenario_tail },
+	{ "twin1", scenario_twin1 },
 	{ "twin2", klpt_twin2 },
-	{ "visit", scene_visit },
-	{ "visit_blind", scene_visit_blind },
+	{ "visit", scenario_visit },
+	{ "visit_blind", scenario_visit_blind },
 #ifdef CONFIG_X86
 	{ "nmis", klpt_nmis },
 	{ "walk_module", klpt_walk_module },
@@ -522,11 +522,11 @@ static const struct {
 #endif
 };
 
-int klpt_play(const char *scene)
+int klpt_run_scenario(const char *scenario)
 {
-	for (int i = 0; i < ARRAY_SIZE(scenes); i++) {
-		if (!strcmp(scene, scenes[i].name))
-			return scenes[i].play();
+	for (int i = 0; i < ARRAY_SIZE(scenarios); i++) {
+		if (!strcmp(scenario, scenarios[i].name))
+			return scenarios[i].run();
 	}
 	return -EINVAL;
 }

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Starts actors. The files are in debugfs, under klpt_hazard:
+ * Starts threads. The files are in debugfs, under klpt_hazard:
  *
- * run      takes a scene, and plays it in the writer
- * spawn    takes "SCENE[ NAME]", and plays it in a kernel thread, which then parks
+ * run      takes a scenario, and plays it in the writer
+ * spawn    takes "SCENARIO[ NAME]", and plays it in a kernel thread, which then parks
  *          outside all patchable code. NAME may have \xHH escapes.
  * pid      the latest such thread's
- * report   what an actor last had to say: mostly, whose code it ran
- * address  an input of some scenes
+ * report   what an thread last had to say: mostly, whose code it ran
+ * address  an input of some scenarios
  * peek     the unsigned int at that address
  * plain    whose klpt_plain() a call runs
  */
@@ -21,17 +21,17 @@
 
 #include "hazard.h"
 
-struct actor {
+struct test_thread {
 	struct list_head node;
 	struct task_struct *task;
-	char *scene;
+	char *scenario;
 };
 
 u64 klpt_address;
 
 static struct dentry *dir;
-static DEFINE_MUTEX(actors_lock);
-static LIST_HEAD(actors);
+static DEFINE_MUTEX(threads_lock);
+static LIST_HEAD(threads);
 static u32 latest_pid;
 static DEFINE_SPINLOCK(report_lock);
 static char report[256];
@@ -75,16 +75,16 @@ DEFINE_SHOW_ATTRIBUTE(peek);
 
 static ssize_t run_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
 {
-	char *scene __free(kfree) = memdup_user_nul(from, len);
+	char *scenario __free(kfree) = memdup_user_nul(from, len);
 
-	if (IS_ERR(scene))
-		return PTR_ERR(scene);
-	return klpt_play(strim(scene)) ?: len;
+	if (IS_ERR(scenario))
+		return PTR_ERR(scenario);
+	return klpt_run_scenario(strim(scenario)) ?: len;
 }
 
-static int act(void *scene)
+static int thread_fn(void *scenario)
 {
-	int err = klpt_play(scene);
+	int err = klpt_run_scenario(scenario);
 
 	if (err)
 		klpt_report("error %d", err);
@@ -94,25 +94,25 @@ static int act(void *scene)
 
 static ssize_t spawn_write(struct file *file, const char __user *from, size_t len, loff_t *pos)
 {
-	struct actor *actor __free(kfree) = kzalloc(sizeof(*actor), GFP_KERNEL);
+	struct test_thread *thread __free(kfree) = kzalloc(sizeof(*thread), GFP_KERNEL);
 	char *text __free(kfree) = memdup_user_nul(from, len);
 	char *name;
 
-	if (!actor || IS_ERR(text))
+	if (!thread || IS_ERR(text))
 		return -ENOMEM;
 	name = strim(text);
-	actor->scene = strsep(&name, " ");
+	thread->scenario = strsep(&name, " ");
 	if (name)
 		string_unescape_inplace(name, UNESCAPE_HEX);
-	actor->task = kthread_create(act, actor->scene, "%s", name ?: "klpt_actor");
-	if (IS_ERR(actor->task))
-		return PTR_ERR(actor->task);
+	thread->task = kthread_create(thread_fn, thread->scenario, "%s", name ?: "klpt_task");
+	if (IS_ERR(thread->task))
+		return PTR_ERR(thread->task);
 
-	guard(mutex)(&actors_lock);
-	actor->scene = no_free_ptr(text);
-	latest_pid = actor->task->pid;
-	wake_up_process(get_task_struct(actor->task));
-	list_add(&no_free_ptr(actor)->node, &actors);
+	guard(mutex)(&threads_lock);
+	thread->scenario = no_free_ptr(text);
+	latest_pid = thread->task->pid;
+	wake_up_process(get_task_struct(thread->task));
+	list_add(&no_free_ptr(thread)->node, &threads);
 	return len;
 }
 
@@ -131,7 +131,7 @@ static int __init klpt_hazard_init(void)
 	debugfs_create_x64("address", 0600, dir, &klpt_address);
 	debugfs_create_file("peek", 0400, dir, NULL, &peek_fops);
 	debugfs_create_file("plain", 0400, dir, NULL, &plain_fops);
-	klpt_gate_init(dir);
+	klpt_park_init(dir);
 	err = klpt_fail_nth_init(dir);
 	if (err)
 		debugfs_remove(dir);
@@ -141,15 +141,15 @@ module_init(klpt_hazard_init);
 
 static void __exit klpt_hazard_exit(void)
 {
-	struct actor *actor, *next;
+	struct test_thread *thread, *next;
 
 	klpt_end();
 	debugfs_remove(dir);
 	klpt_fail_nth_exit();
-	list_for_each_entry_safe(actor, next, &actors, node) {
-		kthread_stop_put(actor->task);
-		kfree(actor->scene);
-		kfree(actor);
+	list_for_each_entry_safe(thread, next, &threads, node) {
+		kthread_stop_put(thread->task);
+		kfree(thread->scenario);
+		kfree(thread);
 	}
 }
 module_exit(klpt_hazard_exit);
