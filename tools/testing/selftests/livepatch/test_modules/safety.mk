@@ -2,6 +2,6 @@
 # The modules of the tests that steer transitions and probe their safety.
 
 obj-m += klpt_hazard.o klpt_fix.o klpt_marked.o
-# The order of shapes.o and twin.o sets the positions of their static klpt_twin().
-klpt_hazard-y := $(addprefix hazard/,stage.o gate.o shapes.o twin.o fail_nth.o)
+# The order of scenarios.o and twin.o sets the positions of their static klpt_twin().
+klpt_hazard-y := $(addprefix hazard/,main.o park.o scenarios.o twin.o fail_nth.o)
 klpt_hazard-$(CONFIG_X86) += hazard/preempt.o hazard/nmi.o

@@ -14,7 +14,7 @@
 
 struct dentry;
 
-/* gate.c */
+/* park.c */
 enum klpt_park_mode { KLPT_SLEEPING, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING, KLPT_NO_PREEMPT };
 
 int klpt_park_as(pid_t pid, enum klpt_park_mode mode);
@@ -23,11 +23,11 @@ void klpt_end(void);
 bool klpt_ending(void);
 void klpt_park_init(struct dentry *dir);
 
-/* stage.c */
+/* main.c */
 extern u64 klpt_address;
 __printf(1, 2) void klpt_report(const char *fmt, ...);
 
-/* shapes.c, twin.c */
+/* scenarios.c, twin.c */
 klpt_func_t klpt_plain, klpt_other;
 void klpt_detour(struct klpt_call *call, klpt_func_t *then);
 DECLARE_STATIC_CALL(klpt_hook, klpt_func_t);

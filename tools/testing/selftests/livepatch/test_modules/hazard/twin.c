@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The second of two static functions with one name. The first is in shapes.c. */
+/* The second of two static functions with one name. The first is in scenarios.c. */
 #include "hazard.h"
 
 static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
