@@ -105,11 +105,12 @@ start_guest() {
 	mkdir "$dir" && mkfifo "$dir"/monitor.{in,out} && cp "$kernel/disk" "$dir" || return
 	echo "$2" >"$dir/ssh" && echo "$3" >"$dir/web" && : >"$dir/console"
 	echo "$1 ansible_port=$2" >>"$fleet/inventory"
-	"$TOP/scripts/guest/debian-boot" --ending stay --timeout 14400 --log "$dir/console" \
+	"$TOP/scripts/guest/boot" --ending stay --timeout 14400 --log "$dir/console" \
 		--append net.ifnames=0 --qemu -netdev --qemu "$network" \
 		--qemu -device --qemu virtio-net-pci,netdev=net,romfile= \
 		--qemu -monitor --qemu "pipe:$dir/monitor" \
-		"$kernel/image" "$kernel/config" "$dir/disk" /opt/start >"$dir/log" 2>&1 &
+		--image "$kernel/image" --config "$kernel/config" --disk "$dir/disk" \
+		/opt/start >"$dir/log" 2>&1 &
 	echo $! >"$dir/pid"
 }
 

@@ -98,8 +98,9 @@ boot() {
 
 	logs=$(scratch_dir)
 	echo "== boot $((++boots)), with its console in $logs"
-	"$TOP/scripts/guest/debian-boot" --log "$logs/console" --qemu -device --qemu pci-testdev "$@" \
-		"$kernel" "$kdir/.config" "$tmp/disk" bash -c ". /opt/guest.sh; $(cat)"
+	"$TOP/scripts/guest/boot" --log "$logs/console" --qemu -device --qemu pci-testdev "$@" \
+		--image "$kernel" --config "$kdir/.config" --disk "$tmp/disk" \
+		bash -c ". /opt/guest.sh; $(cat)"
 	! grep -aiE 'ordering cycle|klpctl[^ ]*\.(service|timer):[0-9]+: ' "$logs/console" || false
 	rm -r "$logs"
 }
