@@ -10,7 +10,7 @@ TEST_GEN_MODS_DIR := test_modules
 
 CFLAGS += -O2 -Wall -Wextra
 
-# These add to the lists above. Their rules must not become the default goal.
+# The included files add to the lists above. Their rules must not become the default goal.
 .DEFAULT_GOAL := all
 -include safety.mk klpctl.mk
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Write a copy of a well-formed 64-bit module with one thing wrong in it.
+ * Write a copy of a well-formed 64-bit module with one deliberate defect.
  *
  * usage: klpt_mangle IN OUT EDIT WHERE VALUE
  *

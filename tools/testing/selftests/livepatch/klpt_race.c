@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Use all of a patch's files from several threads, while its module is removed
- * and loaded again as soon as that can be done. Fails on any surprising errno.
+ * Read and write a patch's sysfs files from several threads, while its module is removed and
+ * loaded again as fast as possible. Fails on any unexpected errno.
  */
 #define _GNU_SOURCE
 #include <err.h>
@@ -37,7 +37,7 @@ static const char *name, *probe;
 static atomic_uint accepted, refused, since_load;
 static atomic_bool done;
 
-/* Returns 0 or an errno. */
+/* Write @value to @path, or read @path if @value is NULL. Returns 0 or an errno. */
 static int use(const char *path, const char *value)
 {
 	int fd = open(path, value ? O_WRONLY : O_RDONLY), error = 0;
@@ -59,7 +59,7 @@ static void *race(void *arg)
 	while (!done) {
 		int i = rand_r(&seed) % COUNT(uses), error;
 
-		/* Ever more rarely, or the module could never be removed. */
+		/* Make writes that keep the module loaded ever rarer, so that it can be removed. */
 		if (uses[i].keeps_loaded && rand_r(&seed) % (1 + since_load++ / 4))
 			continue;
 		snprintf(path, sizeof(path), "/sys/kernel/livepatch/%s/%s", name, uses[i].file);

@@ -10,7 +10,7 @@
 
 #define PREFIX "LIVEPATCH_"
 
-static bool has(const char *event, const char *end, const char *setting)
+static bool has_setting(const char *event, const char *end, const char *setting)
 {
 	for (; event < end; event += strlen(event) + 1) {
 		if (!strcmp(event, setting))
@@ -19,7 +19,7 @@ static bool has(const char *event, const char *end, const char *setting)
 	return false;
 }
 
-static void print(const char *event, const char *end)
+static void print_event(const char *event, const char *end)
 {
 	printf("change");
 	for (; event < end; event += strlen(event) + 1) {
@@ -42,9 +42,9 @@ int main(void)
 	puts("listening");
 	while ((len = recv(fd, event, sizeof(event) - 1, 0)) >= 0) {
 		event[len] = '\0';
-		if (has(event, event + len, "SUBSYSTEM=livepatch") &&
-		    has(event, event + len, "ACTION=change"))
-			print(event, event + len);
+		if (has_setting(event, event + len, "SUBSYSTEM=livepatch") &&
+		    has_setting(event, event + len, "ACTION=change"))
+			print_event(event, event + len);
 	}
 	err(1, "recv");
 }

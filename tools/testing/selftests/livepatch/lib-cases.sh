@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# The one runner of cases, for the selftests and for the tests on the host. It prints
-# KTAP through kselftest's helpers. Whoever sources it defines two functions:
+# Runs the cases of a shell test, both for the selftests and for the tests on the build machine,
+# and prints KTAP through kselftest's helpers. The script that sources this file defines two
+# functions:
 #
-#	begin_cases				runs once, before the plan
-#	run_and_check_case FUNCTION [ARGUMENT]...	runs one case, and returns a KSFT_* status
+#	begin_cases
+#		runs once, before the plan is printed
+#	run_and_check_case FUNCTION [ARGUMENT]...
+#		runs one case, and returns a KSFT_* status
 
 # run_cases ['FUNCTION [ARGUMENT]...']...: run these, or else each case_* function, and exit.
 # CASES=GLOB in the environment picks some of them.
@@ -24,7 +27,7 @@ run_cases() {
 	for entry in "${cases[@]}"; do
 		read -ra words <<<"$entry"
 		start=$SECONDS
-		# Within a condition, a case's "set -e" would do nothing.
+		# Do not call the case from an "if": bash would then ignore its "set -e".
 		run_and_check_case "${words[@]}"
 		status=$?
 		((SECONDS - start < 5)) || ktap_print_msg "took $((SECONDS - start)) s"

@@ -1,11 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# lib.sh, and the means to direct the actors of klpt_hazard; see test_modules/hazard/.
+# lib.sh, plus helpers that drive the module klpt_hazard; see test_modules/hazard/.
+#
+# That module runs a test task through a named scenario, such as "hold", which sleeps inside
+# klpt_plain(). At each point of interest the task parks: it waits there until the test releases
+# it. TASK holds the pid of the latest test task, and most helpers act on that one. The
+# scenarios are in test_modules/hazard/scenarios.c.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 HAZARD=$DEBUGFS/klpt_hazard
+# Functions to patch, in the form that klpt_patch's parameter "funcs" takes.
 PLAIN=klpt_hazard:klpt_plain
 OTHER=klpt_hazard:klpt_other
 CHAIN=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner,klpt_chain:klpt_hop
@@ -13,11 +19,13 @@ CPU1=/sys/devices/system/cpu/cpu1/online
 # The directory of klpt_patch, which most cases use.
 PATCH=$KLP/klpt_patch
 
-# --- Actors
+# --- Test tasks
 
+# Release all test tasks for good, and end the scenarios that loop.
 end_scenarios() { [[ ! -d $HAZARD ]] || put "$HAZARD/end" 1; }
 
-# load_hazard [PARAMETER]...: load klpt_hazard. No kernel thread would switch without reliable stacks.
+# load_hazard [PARAMETER]...: load klpt_hazard. The case is skipped on a kernel without reliable
+# stack traces, where no kernel thread would switch.
 # shellcheck disable=SC2120
 load_hazard() {
 	need_config HAVE_RELIABLE_STACKTRACE
@@ -28,12 +36,12 @@ load_hazard() {
 has_cold_parts() { on_arch x86_64 && has_config CC_IS_GCC; }
 need_cold_parts() { has_cold_parts || skip "only GCC, on x86-64, gives functions cold parts"; }
 
-# The function that calls work items. Clang inlines the one that GCC keeps.
+# Print the name of the function that calls work items. Clang inlines process_one_work().
 work_caller() {
 	if has_config CC_IS_CLANG; then echo process_scheduled_works; else echo process_one_work; fi
 }
 
-# For a thread that starts in a function of another type.
+# Skip a case that starts a thread in a function of the wrong type, if kCFI would trap that.
 need_unchecked_calls() {
 	if has_config CFI_CLANG || has_config CFI; then
 		skip "kCFI checks the type of a thread function"
@@ -41,6 +49,7 @@ need_unchecked_calls() {
 }
 need_tail_calls() { ! has_config FRAME_POINTER || skip "frame pointers rule out tail calls"; }
 
+# Skip unless a tail call can lead from one module into another, or into vmlinux.
 need_far_tail_calls() {
 	need_tail_calls
 	! on_arch powerpc64le || skip "no tail call may change the TOC"
@@ -48,20 +57,21 @@ need_far_tail_calls() {
 
 is_parked() { file_is "$HAZARD/parked" "* $1 *"; }
 
-# spawn SCENE [NAME]: start a kernel thread. Its pid is in TASK.
+# spawn SCENARIO [NAME]: run SCENARIO in a new kernel thread. Its pid is in TASK.
 spawn() {
 	put "$HAZARD/spawn" "$*"
 	slurp "$HAZARD/pid"
 	TASK=$REPLY
 }
 
-# park_kthread SCENE [NAME]: the same, and wait until it parks.
+# park_kthread SCENARIO [NAME]: like spawn, and wait until the thread parks.
 park_kthread() {
 	spawn "$@"
 	wait_for is_parked "$TASK"
 }
 
-# spawn_many_kthreads: so many tasks that the first batch of checks, the requester's own, reaches no later one.
+# Start many sleeping threads. The task that starts a transition checks the first batch of
+# stacks itself; with these threads, any later task is left to the transition's worker.
 spawn_many_kthreads() {
 	local i
 
@@ -70,7 +80,8 @@ spawn_many_kthreads() {
 	done
 }
 
-# park_user_task SCENE: the same in a user task, which exits with the result of its write().
+# park_user_task SCENARIO: like park_kthread, but in a user task. That task exits with the
+# result of the write() that ran the scenario.
 park_user_task() {
 	background put "$HAZARD/run" "$1"
 	TASK=$REPLY
@@ -78,31 +89,36 @@ park_user_task() {
 	wait_for is_parked "$TASK"
 }
 
-# find_parked_task: the one task that is parked, which a patch has started, is the actor now.
+# Wait until exactly one task is parked, and put its pid in TASK. This is for a task that a
+# patch module started.
 find_parked_task() {
 	wait_for file_is "$HAZARD/parked" ' +([0-9]) '
 	TASK=$((REPLY))
 }
 
+# release [PID]: let a parked task go on.
 # shellcheck disable=SC2120
 release() { put "$HAZARD/release" "${1:-$TASK}"; }
 
-# run_to_next_park [PID]: let an actor go on to where it parks next.
+# run_to_next_park [PID]: release a parked task, and wait until it parks again.
 # shellcheck disable=SC2120
 run_to_next_park() {
 	release "$@"
 	wait_for is_parked "${1:-$TASK}"
 }
 
+# assert_report GLOB: a test task's latest report matches. Most report the version that ran.
 assert_report() { assert_file "$HAZARD/report" "$1"; }
+# assert_plain_runs old|PATCH: a new call of klpt_plain() runs this version.
 assert_plain_runs() { assert_file "$HAZARD/plain" "$1"; }
 
-# assert_stack GLOB: some part of the actor's stack matches. The stack is in REPLY.
+# assert_stack GLOB: some part of the test task's stack matches. The stack is in REPLY.
 assert_stack() { wait_for file_is "/proc/$TASK/stack" "*$1*"; }
 
 # --- Transitions
 
-# has_blocker PATCH PID REASON [FUNCTION OBJECT]: all but PATCH may be globs.
+# has_blocker PATCH PID REASON [FUNCTION OBJECT]: true if PATCH's file "blockers" has such a
+# line. All arguments but PATCH may be globs.
 has_blocker() {
 	local line lines wanted="pid=$2 comm=* reason=$3 function=${4:-*} object=${5:-*} waited_ms=*"
 
@@ -116,26 +132,28 @@ has_blocker() {
 	return 1
 }
 
-# pending_is PATCH COUNT
+# pending_is PATCH COUNT: true if so many tasks have yet to switch.
 pending_is() {
 	in_transition "$1" || fail "$1 has left its transition"
 	file_is "$KLP/$1/pending" "$2"
 }
 
-# assert_blocks PATCH REASON [FUNCTION OBJECT]: all tasks switch but the actor, for this reason.
+# assert_blocks PATCH REASON [FUNCTION OBJECT]: all tasks switch except the test task, which
+# blocks the transition for this reason.
 assert_blocks() {
 	wait_for pending_is "$1" 1
 	wait_for has_blocker "$1" "$TASK" "${@:2}"
 }
 
-# assert_blocks_until_released PATCH REASON [FUNCTION OBJECT]: the same, and its release ends the transition.
+# assert_blocks_until_released PATCH REASON [FUNCTION OBJECT]: like assert_blocks; then release
+# the test task, after which the transition must end.
 assert_blocks_until_released() {
 	assert_blocks "$@"
 	release
 	wait_settled "$1"
 }
 
-# load_blocked [PARAMETER]...: load klpt_patch, with an actor in the old klpt_plain().
+# load_blocked [PARAMETER]...: load klpt_patch while a test task is in the old klpt_plain().
 # shellcheck disable=SC2120
 load_blocked() {
 	park_kthread hold
@@ -143,22 +161,24 @@ load_blocked() {
 	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
 }
 
-# start_disabling PATCH
+# start_disabling PATCH: disable it, and do not wait for the transition.
 start_disabling() { put "$KLP/$1/enabled" 0; }
 
-# has_waited PATCH MS: its transition has been open for so long.
+# has_waited PATCH MS: true once its transition has been open for MS milliseconds.
 has_waited() {
 	in_transition "$1" || fail "$1 has left its transition"
 	slurp "$KLP/$1/transition_ms"
 	((REPLY >= $2))
 }
 
-# Record how the actor switches, for assert_route.
+# Trace the test task's switch to the other view, for assert_route.
 trace_task_switch() { trace_events livepatch_task_switch "pid == $TASK"; }
+# assert_route ROUTE: the test task was switched in this way, such as "stack" or "kernel_exit".
 assert_route() { traced "pid=$TASK cpu=* route=$1" || fail "no switch by '$1': $REPLY"; }
 
-# assert_removal_waits PID: that task is removing klpt_fix shape=hooked, which must outstay
-# the actor, and stay whole: a static call in it still follows its key.
+# assert_removal_waits PID: task PID is removing klpt_fix (loaded with shape=hooked) while the
+# test task is in its code. The removal must wait, and the module must stay intact meanwhile: a
+# static call in it must still be updated when its key changes.
 assert_removal_waits() {
 	wait_for removal_has_begun
 	assert_blocks klpt_fix in_function fix_hooked klpt_fix
@@ -174,9 +194,10 @@ removal_has_begun() {
 	file_is "$KLP/klpt_fix/enabled" 0
 }
 
-# --- Modules that are kept
+# --- Pinned modules
 
-# assert_pinned PATCH REASON [FUNCTION]: by the actor, and for more than a moment.
+# assert_pinned PATCH REASON [FUNCTION]: the test task pins the module of this disabled patch,
+# and still does so half a second later.
 assert_pinned() {
 	local line="patch=$1 pid=$TASK comm=* reason=$2 function=${3:-*} object=*"
 
@@ -189,14 +210,15 @@ assert_pinned() {
 	assert_file "$KLP_PARAMS/pinned" "$line"
 }
 
+# assert_released PATCH: its module can be removed, and no module is pinned afterwards.
 assert_released() {
 	unload "$1"
 	assert_file "$KLP_PARAMS/pinned" ''
 }
 
-# --- Watchers
+# --- Uevents, the log, probes and CPUs
 
-# watch_uevents: from now on, a line in $TMP/uevents for each of livepatch's.
+# From now on, record each uevent of livepatch as a line in $TMP/uevents.
 watch_uevents() {
 	: >"$TMP/uevents"
 	background ./klpt_uevents >>"$TMP/uevents"
@@ -210,18 +232,21 @@ assert_uevents() {
 	wait_for file_is "$TMP/uevents" "listening"$'\n'"$*"
 }
 
-# assert_next_uevent PATCH OUTCOME ENABLED [BLOCKERS]: add such a line to UEVENTS, and assert them all.
+# assert_next_uevent PATCH OUTCOME ENABLED [BLOCKERS]: exactly this uevent has come after those
+# that the case has asserted so far.
 assert_next_uevent() {
 	UEVENTS+=("change NAME=$1 OUTCOME=$2 ENABLED=$3${4:+ BLOCKERS=$4}")
 	assert_uevents "${UEVENTS[@]}"
 }
 
-# Drop the log so far, unread. A case that may overflow it must do so in time.
+# Discard the kernel log so far. A case that logs much calls this, since log_read fails if the
+# log has overflowed.
 log_skip() { dd iflag=nonblock bs=8k of=/dev/null <&"$LOG_FD" 2>/dev/null || true; }
 
 append() { printf '%s\n' "$2" >>"$1"; }
 
-# add_kretprobe MODULE:FUNCTION: an event in the group "klpt", until the case ends.
+# add_kretprobe MODULE:FUNCTION: define a kretprobe event in the group "klpt", until the case
+# ends.
 add_kretprobe() {
 	append "$TRACING/kprobe_events" "r:klpt/${1#*:} $1"
 	defer append "$TRACING/kprobe_events" "-:klpt/${1#*:}"
@@ -233,7 +258,7 @@ vacate_cpu1() {
 	override /sys/devices/virtual/workqueue/cpumask 1
 }
 
-# --- Walkers; see test_modules/hazard/preempt.c
+# --- Preemption at each instruction; see test_modules/hazard/preempt.c
 
 load_hazard_preemptible() {
 	need_config PREEMPTION
@@ -242,8 +267,10 @@ load_hazard_preemptible() {
 	vacate_cpu1
 }
 
-# Go through all the places, and gather them in PLACES. At each, something must block
-# before the frame of klpt_other(), which holds the walker in between.
+# Let the test task single-step through one call, while klpt_fix is in transition. It is
+# preempted at each instruction, and the addresses are gathered in PLACES. At each of them it
+# must block the transition, and not merely by its outer frame in klpt_other(): that frame is
+# only there to keep it from switching between two steps.
 check_each_preemption_point() {
 	local place
 
@@ -260,5 +287,5 @@ check_each_preemption_point() {
 	wait_settled klpt_fix
 }
 
-# assert_places GLOB
+# assert_places GLOB: some part of the list of preemption points matches.
 assert_places() { assert_like "$PLACES" "*$1*" "the list of places"; }

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# What the tests of shadow variables share; see test_modules/klpt_shadow.c.
+# Helpers for the tests of shadow variables; see test_modules/klpt_shadow.c.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
@@ -10,6 +10,9 @@ SHADOW=$DEBUGFS/klpt_shadow
 set_up_all() { load klpt_shadow; }
 
 # shadow CALL [context=|first=|count=|id=|value=]... -- FOUND VALUE CTORS DTORS
+#
+# Call klp_shadow_CALL() on "count" objects. Assert how many of the calls returned a variable,
+# the value in the last such variable, and how many constructors and destructors ran.
 shadow() {
 	local call=$1 context=task first=0 count=1 id=1 value=1
 
@@ -22,7 +25,7 @@ shadow() {
 	assert_file "$SHADOW/errors" 0
 }
 
-# Until the case ends, interrupts and NMIs check that some variables are always found.
+# Allocate 16 variables, and have interrupts and NMIs look them up until the case ends.
 start_irq_lookups() {
 	shadow alloc count=16 -- 16 1 16 0
 	defer put "$SHADOW/watch" 0
@@ -31,6 +34,7 @@ start_irq_lookups() {
 	put "$SHADOW/nmi_lookups" 0
 }
 
+# Interrupts and NMIs have made look-ups, and each found its variable.
 assert_irq_lookups_passed() {
 	assert_file "$SHADOW/irq_lookups" '[1-9]*'
 	! has_config X86_LOCAL_APIC || assert_file "$SHADOW/nmi_lookups" '[1-9]*'

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# What the tests with tracers share. They all watch the function behind /proc/cmdline.
+# Helpers for the tests that patch and trace one function at once. That function is
+# cmdline_proc_show(), so a read of /proc/cmdline calls it and shows which version ran.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
@@ -13,7 +14,8 @@ set_up_tracers() {
 	! file_is "$KLP_PARAMS/direct_jump" Y || JUMPS=true
 	slurp /proc/cmdline
 	CMDLINE=$REPLY
-	# A jump needs no landing pad.
+	# With IBT, the direct jump skips the ENDBR instruction at the start of the new
+	# function.
 	PAD=0
 	! has_config X86_KERNEL_IBT || PAD=4
 	address_of $FUNC
@@ -24,7 +26,7 @@ set_up_tracers() {
 	put "$TRACING/set_ftrace_filter" $FUNC
 }
 
-# bpf REQUEST: the answer of klpt_bpf, in REPLY.
+# bpf REQUEST: send REQUEST to klpt_bpf, and put its answer in REPLY.
 bpf() {
 	echo "$*" >&"$BPF_IN"
 	read -ru "$BPF_OUT" || fail "klpt_bpf has ended"
@@ -38,7 +40,8 @@ start_bpf() {
 	bpf hits
 }
 
-# For one case only: kprobes that were ever beside one with a post_handler count as such.
+# Define the kprobe events anew for each case. A kprobe that has once shared its address with
+# one that has a post_handler is treated from then on as if it had one too.
 define_probes() {
 	defer eval "echo -:klpt/ >>$TRACING/kprobe_events"
 	printf '%s\n' "p:klpt/kprobe $FUNC" "r:klpt/kretprobe $FUNC" >>"$TRACING/kprobe_events"
@@ -46,7 +49,8 @@ define_probes() {
 
 # attach function|function_graph|kprobe|kretprobe|fentry|fexit
 attach() {
-	[[ $1 != function_graph ]] || ! on_arch s390x || skip "its graph tracer misses a patched function"
+	[[ $1 != function_graph ]] || ! on_arch s390x ||
+		skip "its graph tracer misses a patched function"
 	[[ $1 != k*probe || -d $TRACING/events/klpt ]] || define_probes
 	defer detach "$1"
 	case $1 in
@@ -64,7 +68,7 @@ detach() {
 	esac
 }
 
-# assert_cmdline old|PATCH
+# assert_cmdline old|PATCH: a read of /proc/cmdline runs this version.
 assert_cmdline() {
 	local want=$1
 
@@ -92,7 +96,8 @@ assert_traced() {
 	fi
 }
 
-# is_in_branch_range PATCH: a branch of arm64 spans 128 MiB.
+# is_in_branch_range PATCH: true if a branch from the function can reach PATCH's code. On arm64
+# a branch spans only 128 MiB.
 is_in_branch_range() {
 	local distance
 
@@ -102,7 +107,9 @@ is_in_branch_range() {
 	((${distance#-} < 128 << 20))
 }
 
-# assert_site unused|patched|shared [PATCH]: the instruction at the function's entry.
+# assert_site unused|patched|shared [PATCH]: check the instruction at the function's entry. It
+# is a nop if unused, and a call if shared with a tracer or in transition. If only patched, it
+# is a jump to PATCH where the direct jump is possible, and else a call.
 assert_site() {
 	local want='call *' patch=${2:-klpt_patch}
 
@@ -113,7 +120,8 @@ assert_site() {
 	wait_for file_is "$TRACER_DIR/site" "$want"
 }
 
-# check_steps TRACER STEP...: take these steps, and check the call and the site after each.
+# check_steps TRACER attach|detach|patch|unpatch...: take these steps. After each, check the
+# instruction at the site, which version runs, and that an attached tracer sees the call.
 check_steps() {
 	local tracer=$1 step code=old attached=false
 
@@ -134,13 +142,14 @@ check_steps() {
 	done
 }
 
-# All four orders of coming and going, one after the other.
+# Add and remove the tracer and the patch in all four orders.
 every_order_with() {
 	check_steps "$1" attach patch detach unpatch  patch attach unpatch detach \
 		attach patch unpatch detach  patch attach detach unpatch
 }
 
-# The function then joins, and leaves, a handler that is in use.
+# With another patch loaded, the core's ftrace_ops is already registered, so the function is
+# added to and removed from a live filter.
 every_order_beside_another_patch_with() {
 	load_patch klpt_patch2 funcs=klpt_target:klpt_one
 	every_order_with "$1"
@@ -162,14 +171,15 @@ a_replace_releases_just_the_traced_function_with() {
 
 rounds_exceed() { slurp "$TRACER_DIR/rounds" && ((REPLY > $1)); }
 
-# Wait until the hammer has struck on every CPU in the present state.
+# Wait until the hammer threads, which call the function in a loop on every CPU, have each made
+# ten more calls. None of their calls may have run the old code.
 wait_for_hammer() {
 	slurp "$TRACER_DIR/rounds"
 	wait_for rounds_exceed $((REPLY + 10))
 	assert_file "$TRACER_DIR/old_calls" 0
 }
 
-# set_enabled_under_hammer PATCH 0|1: for a kept patch.
+# set_enabled_under_hammer PATCH 0|1: disable or enable a kept patch while those threads run.
 set_enabled_under_hammer() {
 	put "$KLP/$1/enabled" "$2"
 	wait_settled "$1"
@@ -203,7 +213,7 @@ hammer_with() {
 
 	disable_patch klpt_patch
 	wait_for_hammer
-	# The hammer does notice old code.
+	# Control: once no patch is left, the threads do count calls of the old code.
 	disable_patch klpt_patch2
 	wait_for file_is "$TRACER_DIR/old_calls" '[1-9]*'
 }

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-#
-# What the livepatch selftests share. A test looks like this:
+# Helpers for all livepatch selftests. A test looks like this:
 #
 #	. "$(dirname "$0")/lib.sh"
 #
@@ -13,9 +12,13 @@
 #
 #	run_cases
 #
-# Each case runs in a subshell under "set -e", and is cleaned up however it ends.
-# If the test defines set_up_all(), what that loads and defers lasts for all its cases.
-# New processes are dear in an emulated guest, so helpers return values in REPLY.
+# Each case runs in a subshell under "set -e", and is cleaned up however it ends. If the test
+# defines set_up_all(), the modules that it loads and the settings that it overrides last for
+# all the cases. Forking is slow in an emulated guest, so helpers return values in REPLY instead
+# of printing them.
+#
+# Each patchable test function reports which version of it ran: "old" for the original, or else
+# the name of the patch module.
 
 cd "$(dirname "${BASH_SOURCE[0]}")" || exit
 KTAP_HELPERS=../kselftest/ktap_helpers.sh
@@ -34,11 +37,11 @@ TRACING=/sys/kernel/tracing
 # Seconds that a wait may take. Only a failing test ever waits this long.
 TIMEOUT=${TIMEOUT:-60}
 
-# --- Verdicts
+# --- Assertions
 
 note() { printf '# %s\n' "$@"; }
 
-# fail MESSAGE...: end the case, and say where.
+# fail MESSAGE...: end the case as failed, and print the shell's call stack.
 fail() {
 	local i
 
@@ -49,7 +52,8 @@ fail() {
 	exit "$KSFT_FAIL"
 } >&"$OUT_FD"
 
-# skip MESSAGE...: end a case that cannot apply to this kernel; in set_up_all(), the whole test.
+# skip MESSAGE...: skip a case that cannot apply to this kernel. Called from set_up_all(), it
+# skips the whole test.
 skip() {
 	note "SKIP: $*"
 	((BASHPID != $$)) || ktap_skip_all "$*"
@@ -70,7 +74,7 @@ assert_like() {
 
 # --- Files and waiting
 
-# slurp FILE: its content without the last newline, in REPLY.
+# slurp FILE: read FILE into REPLY, without its last newline.
 slurp() {
 	local lines IFS=$'\n'
 
@@ -79,10 +83,10 @@ slurp() {
 	REPLY=${lines[*]}
 }
 
-# put FILE VALUE
+# put FILE VALUE: write VALUE and a newline to FILE.
 put() { printf '%s\n' "$2" >"$1"; }
 
-# file_is FILE GLOB: false too if FILE is missing.
+# file_is FILE GLOB: true if FILE exists and its content matches. The content is in REPLY.
 file_is() {
 	# shellcheck disable=SC2053
 	slurp "$1" 2>/dev/null && [[ $REPLY == $2 ]]
@@ -91,7 +95,7 @@ file_is() {
 # assert_file FILE GLOB
 assert_file() { file_is "$@" || fail "$1 reads '$REPLY', not '$2'"; }
 
-# sleep_for SECONDS: sleep without a fork.
+# sleep_for SECONDS: sleep without forking, by timing out on a FIFO that nothing writes to.
 sleep_for() { read -rt "$1" -u "$SLEEP_FD" _ || true; }
 
 # poll COMMAND...: run it until it succeeds; false after TIMEOUT seconds.
@@ -104,6 +108,7 @@ poll() {
 	done
 }
 
+# wait_for COMMAND...: like poll, but a time-out fails the case.
 wait_for() { poll "$@" || fail "timed out waiting for: $* (last read: '$REPLY')"; }
 
 # expect_errno ERRNO COMMAND...: COMMAND, such as "load" or "put", must fail with ERRNO.
@@ -123,30 +128,32 @@ expect_errno() {
 
 # --- Clean-up
 
-# defer COMMAND...: run it when the case ends, last first, before modules are removed.
+# defer COMMAND...: run COMMAND when the case ends, before its modules are removed. Deferred
+# commands run in reverse order.
 defer() { DEFERRED+=("${*@Q}"); }
 
-# override FILE VALUE: set it until the case ends.
+# override FILE VALUE: write VALUE to FILE, and restore the old value when the case ends.
 override() {
 	slurp "$1"
 	defer put "$1" "$REPLY"
 	put "$1" "$2"
 }
 
-# stop PID: end a child of this case.
+# stop PID: kill a child of this case, and reap it.
 stop() {
 	kill -KILL "$1" || true
 	wait "$1" || true
 } 2>/dev/null
 
-# background COMMAND...: run it until the case ends at most. Its pid is in REPLY.
+# background COMMAND...: start COMMAND, and kill it when the case ends. Its pid is in REPLY.
 background() {
 	"$@" &
 	REPLY=$!
 	defer stop "$REPLY"
 }
 
-# Take a patch out whatever its state, by force if need be.
+# remove_patch PATCH: disable PATCH, whatever its state, and wait until it has left sysfs. If
+# that takes a forced transition, the patch is removed but the status is false.
 remove_patch() {
 	local dir=$KLP/$1
 
@@ -155,12 +162,13 @@ remove_patch() {
 	poll is_gone "$1" || { put "$dir/force" 1 && poll is_gone "$1" && false; }
 }
 
+# The EXIT trap of a case, and of the test: run the deferred commands and remove the modules.
 clean_up() {
 	local status=$? i name
 
 	set +e
 	trap - ERR
-	# The log of a failed case, or of a failed set-up.
+	# Show the end of the kernel log if a case or the set-up failed.
 	if ((status && status != KSFT_SKIP && (BASHPID != $$ || !KSFT_NUM_TESTS))); then
 		log_read
 		((${#LOG[@]} == 0)) || printf '# log: %s\n' "${LOG[@]:${#LOG[@]} > 40 ? -40 : 0}"
@@ -168,7 +176,8 @@ clean_up() {
 	for ((i = ${#DEFERRED[@]} - 1; i >= 0; i--)); do
 		eval "${DEFERRED[i]}"
 	done
-	# An open transition keeps all other patches from being disabled.
+	# No other patch can be disabled during a transition, so the patch that has one goes
+	# first.
 	for name in "${LOADED[@]}"; do
 		! in_transition "$name" || remove_patch "$name" || status=$KSFT_FAIL
 	done
@@ -192,7 +201,8 @@ is_gone() { [[ ! -e $KLP/$1 ]]; }
 in_transition() { file_is "$KLP/$1/transition" 1; }
 is_settled() { ! in_transition "$1"; }
 
-# load MODULE|FILE.ko [PARAMETER]...: this does not wait for a patch's transition.
+# load MODULE|FILE.ko [PARAMETER]...: insmod it, and remove it when the case ends. This does not
+# wait for a patch's transition.
 load() {
 	local file=$1 name=${1##*/}
 
@@ -202,12 +212,14 @@ load() {
 	insmod "$file" "${@:2}"
 }
 
+# unload MODULE: wait until the core and all other users have released MODULE, and rmmod it.
 unload() {
 	wait_for is_gone "$1"
 	wait_for is_unused "$1"
 	rmmod "$1"
 }
 
+# wait_settled PATCH: wait for the end of its transition.
 wait_settled() { wait_for is_settled "$1"; }
 
 # load_patch MODULE|FILE.ko [PARAMETER]...: load it, and wait until all tasks have it.
@@ -229,10 +241,14 @@ unload_patch() {
 
 # --- klpt_target and klpt_target2; see test_modules/klpt_target.c
 
-# assert_runs one|two|three old|PATCH [TARGET]: whose code a call runs.
+# assert_runs one|two|three old|PATCH [TARGET]: a call of klpt_one(), klpt_two() or klpt_three()
+# runs this version. The first argument names a debugfs file of TARGET, so "ask" and "child"
+# work too.
 assert_runs() { assert_file "$DEBUGFS/${3:-klpt_target}/$1" "$2"; }
 
-# start_job kthread|user MODE [TARGET]: start a job, until the case ends. Its pid is in JOB.
+# start_job kthread|user MODE [TARGET]: start the target's job, a task that sleeps or spins
+# inside or outside klpt_one() as MODE says. It runs until end_job, or until the case ends. Its
+# pid is in JOB.
 start_job() {
 	local dir=$DEBUGFS/${3:-klpt_target}
 
@@ -253,7 +269,8 @@ end_job() {
 	[[ ! -d $dir ]] || put "$dir/end" 1
 }
 
-# block [TARGET]: keep a kernel thread inside klpt_one() until end_job.
+# block [TARGET]: keep a kernel thread asleep inside klpt_one() until end_job. It blocks each
+# transition that changes klpt_one().
 block() { start_job kthread hold "$@"; }
 
 # assert_blocked PATCH: its transition is open, with only the job in JOB left to switch.
@@ -263,7 +280,7 @@ assert_blocked() {
 	assert_file "$KLP/$1/transition" 1
 }
 
-# address_of SYMBOL: the first one of that name, in REPLY.
+# address_of SYMBOL: put the address of the first symbol of that name in REPLY.
 address_of() {
 	REPLY=$(grep -m1 " $1\$" /proc/kallsyms) || fail "there is no symbol $1"
 	REPLY=0x${REPLY%% *}
@@ -274,8 +291,9 @@ set_affinity() { taskset -cp "$2" "$1" >/dev/null; }
 
 # --- The kernel log
 
-# The lines since the last mark, in LOG. Reading up to a line of our own never blocks,
-# and leaves nothing in the shell's buffer, which it could not give back to /dev/kmsg.
+# Append the kernel's new log lines to LOG. This writes an end line and reads up to it. So the
+# read never blocks, and leaves nothing in the shell's buffer, which bash could not give back to
+# /dev/kmsg.
 log_read() {
 	local line end="selftest: mark $BASHPID.$((++LOG_MARKS))"
 
@@ -288,13 +306,13 @@ log_read() {
 	done
 }
 
-# Each case starts with a mark.
+# Forget the log so far, so that later assertions see only newer lines. Each case starts so.
 log_mark() {
 	log_read
 	LOG=()
 }
 
-# log_grep GLOB: the lines since the mark that match, in MATCHES; false if there is none.
+# log_grep GLOB: put the lines since log_mark that match in MATCHES; false if there is none.
 log_grep() {
 	local line
 
@@ -310,7 +328,8 @@ log_grep() {
 assert_log() { log_grep "$1" || fail "no line in the log matches '$1'"; }
 refute_log() { ! log_grep "$1" || fail "the log has '${MATCHES[0]}'"; }
 
-# assert_log_is FILTER [GLOB]...: the lines that match FILTER are these, in order. Sets a mark.
+# assert_log_is FILTER [GLOB]...: the lines that match FILTER are exactly these, in order.
+# Afterwards the log so far is forgotten, as with log_mark.
 assert_log_is() {
 	local globs=("${@:2}") i
 
@@ -321,12 +340,13 @@ assert_log_is() {
 	LOG=()
 }
 
-# What an oops begins with, on any architecture.
+# An ERE that matches the first lines of an oops, on any architecture.
 OOPS='Oops: |NULL pointer|for address: f{15}c|Unable to handle kernel|: [0-9a-f]{4} ilc:'
 
 # --- The architecture
 
-# copy_loaders DIR: for a stand-in for /usr/lib, where some architectures have their ld.so.
+# copy_loaders DIR: copy the links to ld.so, which some architectures keep in /usr/lib, to a
+# directory that is to be mounted over /usr/lib.
 copy_loaders() {
 	local file
 
@@ -337,15 +357,16 @@ copy_loaders() {
 
 has_small_pages() { (($(getconf PAGESIZE) == 4096)); }
 
-# on_arch NAME...: as bash has them: x86_64, aarch64, powerpc64le or s390x.
+# on_arch NAME...: true on any of these. The names are bash's: x86_64, aarch64, powerpc64le and
+# s390x.
 on_arch() { [[ " $* " == *" $HOSTTYPE "* ]]; }
 
-# need_x86 WHAT
+# need_x86 WHAT: skip the case on other architectures, which lack WHAT.
 need_x86() { on_arch x86_64 || skip "only x86-64 has $1"; }
 
 # --- The kernel's configuration
 
-# has_config NAME: NAME, without "CONFIG_", is y or m.
+# has_config NAME: true if CONFIG_NAME is y or m.
 has_config() {
 	[[ -f $TMP/config ]] || zcat /proc/config.gz >"$TMP/config" || fail "no /proc/config.gz"
 	grep -q "^CONFIG_$1=[ym]" "$TMP/config"
@@ -359,14 +380,16 @@ need_config() {
 	done
 }
 
+# True on a kernel that is newer than Linux 6.
 on_later_host() { [[ $(</proc/sys/kernel/osrelease) != 6.* ]]; }
 need_ftrace_switch() { ! on_later_host || skip "this host cannot turn ftrace off"; }
 
+# The preemption models that this kernel can switch between, or "fixed" if it has only one.
 PREEMPT_MODELS=(fixed)
 [[ ! -e $DEBUGFS/sched/preempt ]] || read -ra PREEMPT_MODELS <"$DEBUGFS/sched/preempt"
 PREEMPT_MODELS=("${PREEMPT_MODELS[@]//[()]/}")
 
-# set_preempt none|voluntary|full|lazy|fixed: until the case ends.
+# set_preempt none|voluntary|full|lazy|fixed: use this preemption model until the case ends.
 set_preempt() {
 	local file=$DEBUGFS/sched/preempt
 
@@ -381,7 +404,7 @@ set_preempt() {
 
 # --- Tracepoints
 
-# Small buffers are quick to clear and to read. This lasts until the case ends.
+# Shrink the trace buffers until the case ends, since small ones are quick to clear and read.
 shrink_trace_buffers() {
 	slurp "$TRACING/buffer_size_kb"
 	# Before its first use the file reads "7 (expanded: 1408)".
@@ -402,7 +425,7 @@ trace_events() {
 	override "$dir/enable" 1
 }
 
-# traced GLOB: some part of a line in the trace buffer matches. The line is in REPLY.
+# traced GLOB: true if some part of a line in the trace buffer matches. The line is in REPLY.
 traced() {
 	local lines
 
@@ -425,7 +448,8 @@ run_case() (
 	"$@"
 )
 
-# The taint flags for a bad page, an oops, a warning and a soft lockup, in REPLY.
+# Put the taint flags for a bad page, an oops, a warning and a soft lockup in REPLY. A test that
+# causes such reports on purpose redefines this.
 read_taint() {
 	slurp /proc/sys/kernel/tainted
 	REPLY=$((REPLY & (1 << 5 | 1 << 7 | 1 << 9 | 1 << 14)))
@@ -444,6 +468,7 @@ begin_cases() {
 	[[ $(type -t set_up_all) != function ]] || set_up_all || fail "the set-up failed"
 }
 
+# Run one case, and fail it if it tainted the kernel.
 run_and_check_case() {
 	local before status
 

@@ -1,11 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Each bad patch gets an errno and one line in the log, and leaves the kernel as it was.
+# An invalid patch is refused with an errno and one line in the log, and leaves the kernel as it
+# was.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# Bad tables start with these, so that there is something to undo.
+# Each bad table starts with these valid entries, so that the core has work to undo.
 GOOD=funcs=klpt_target:klpt_one,klpt_target:klpt_two
 
 set_up_all() {
@@ -13,7 +14,7 @@ set_up_all() {
 		load_patch klpt_patch2 funcs=klpt_target:klpt_two
 }
 
-# What a refused patch must not change, in REPLY.
+# Put all the state that a refused patch must not change in REPLY.
 read_kernel_state() {
 	local state=("$KLP"/*) file
 
@@ -27,7 +28,9 @@ read_kernel_state() {
 	REPLY=${state[*]}
 }
 
-# assert_refused ERRNO MESSAGE MODULE [PARAMETER]...: LINES_LIKE picks from the log, if that is longer.
+# assert_refused ERRNO MESSAGE MODULE [PARAMETER]...: loading MODULE fails, logs only MESSAGE,
+# and changes nothing. If the refusal logs other lines too, set LINES_LIKE to a glob that
+# selects the one to compare.
 assert_refused() {
 	local before
 
@@ -83,7 +86,7 @@ case_a_data_symbol() {
 
 case_an_init_only_function() {
 	assert_function_refused vmlinux:proc_cmdline_init '*init-only*'
-	# Its loader keeps a module's init code.
+	# powerpc's module loader never frees init code, so there it can be patched.
 	on_arch powerpc64le || assert_function_refused klpt_target:klpt_target_init '*init-only*'
 }
 
@@ -111,7 +114,8 @@ case_a_null_old_name() {
 }
 
 case_a_missing_table() {
-	assert_refused EINVAL "patch 'klpt_patch': *objects is missing" klpt_patch $GOOD flaw=null_objs
+	assert_refused EINVAL "patch 'klpt_patch': *objects is missing" \
+		klpt_patch $GOOD flaw=null_objs
 	assert_refused EINVAL "patch 'klpt_patch': object 'klpt_odd': *functions is missing" \
 		klpt_patch $GOOD,klpt_odd flaw=null_funcs
 }
@@ -137,7 +141,8 @@ case_an_over_long_name() {
 
 case_a_name_that_is_not_plain_text() {
 	assert_refused EINVAL "patch 'klpt_patch': *" klpt_patch $GOOD,../up:klpt_one
-	assert_refused EINVAL "patch 'klpt_patch': object 'absent': *" klpt_patch $GOOD,absent:$'a\e[2Jb'
+	assert_refused EINVAL "patch 'klpt_patch': object 'absent': *" \
+		klpt_patch $GOOD,absent:$'a\e[2Jb'
 	refute_log '*\\x1b*'
 }
 
@@ -151,20 +156,23 @@ case_too_many_functions() {
 }
 
 case_too_many_objects() {
-	assert_refused E2BIG "patch 'klpt_patch': *more than 1024 objects" klpt_patch $GOOD absent=1024
+	assert_refused E2BIG "patch 'klpt_patch': *more than 1024 objects" \
+		klpt_patch $GOOD absent=1024
 	load_patch klpt_patch $GOOD absent=1023
 	assert_runs one klpt_patch
 }
 
 case_a_module_that_is_not_marked_as_a_livepatch() {
 	./klpt_mangle test_modules/klpt_patch.ko "$TMP/klpt_patch.ko" text livepatch=Y xxxx
-	assert_refused EINVAL "patch 'klpt_patch': *not marked as a livepatch" "$TMP/klpt_patch.ko" $GOOD
+	assert_refused EINVAL "patch 'klpt_patch': *not marked as a livepatch" \
+		"$TMP/klpt_patch.ko" $GOOD
 }
 
 case_a_patch_that_is_named_like_the_core() {
 	cp test_modules/klpt_patch.ko "$TMP/renamed.ko"
 	sed -i 's/klpt_patch\x00/livepatch\x00\x00/g' "$TMP/renamed.ko"
-	assert_refused EINVAL "patch 'livepatch': *parameters have that name*" "$TMP/renamed.ko" $GOOD
+	assert_refused EINVAL "patch 'livepatch': *parameters have that name*" \
+		"$TMP/renamed.ko" $GOOD
 }
 
 case_a_missing_symbol_after_999_good_functions() {
@@ -172,7 +180,7 @@ case_a_missing_symbol_after_999_good_functions() {
 		klpt_patch bulk=999 funcs=klpt_bulk:klpt_absent
 }
 
-# This one shows only when ftrace is asked, after each symbol has been found.
+# This error comes late: ftrace reports it, after every symbol has been resolved.
 case_a_function_that_is_taken_after_999_good_ones() {
 	need_config KPROBES_ON_FTRACE
 	slurp "$DEBUGFS/klpt_target/address"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The files "pending" and "blockers".
+# During a transition, the sysfs file "pending" counts the tasks that have yet to switch, and
+# "blockers" names each with its reason. Only root may read the latter.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -93,7 +94,8 @@ case_a_hostile_name_forges_nothing() {
 	local -A names=()
 
 	load_hazard
-	# These are written as the file must show them.
+	# These names are in the escaped form that "blockers" must show. klpt_hazard unescapes
+	# them.
 	for name in 'a\x0apid\x3d1\x20comm\x3db' '\x5cx41\x09\x1b[2J\x7f\xff' '%s%n' \
 		'\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20\x20'; do
 		park_kthread hold "$name"
@@ -138,7 +140,8 @@ case_a_long_list_is_cut_short_in_sysfs_and_whole_in_proc() {
 
 	mapfile -t lines </proc/livepatch_blockers
 	for ((i = 0; i < ${#lines[@]}; i++)); do
-		assert_like "${lines[i]}" 'patch=klpt_patch pid=* reason=in_function * waited_ms=+([0-9])'
+		assert_like "${lines[i]}" \
+			'patch=klpt_patch pid=* reason=in_function * waited_ms=+([0-9])'
 	done
 	assert_eq "$(grep -oP ' pid=\K\d+' /proc/livepatch_blockers | sort)" \
 		"$(xargs -n1 <"$HAZARD/parked" | sort)" "the list of pids"

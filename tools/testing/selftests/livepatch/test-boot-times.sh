@@ -1,13 +1,15 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# deadline_ms and signal_ms on the command line.
+# The parameters livepatch.deadline_ms and livepatch.signal_ms take effect when they are given
+# on the kernel's command line.
 # kernels: main
 # cmdline: livepatch.deadline_ms=2000 livepatch.signal_ms=100
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# Under the kselftest runner nobody sets the command line.
+# kselftest's own runner does not read the "cmdline" comment above, so the arguments may be
+# missing.
 need_arguments() {
 	file_is /proc/cmdline '*livepatch.deadline_ms=2000 livepatch.signal_ms=100*' ||
 		skip "boot with the arguments at the top of this file"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A patch shares its function with BPF fentry and fexit programs, which need BTF.
+# A function can be patched and have BPF fentry and fexit programs at once, added and removed in
+# any order. The programs need BTF.
 # kernels: debug
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-tracers.sh
@@ -11,7 +12,7 @@ set_up_all() {
 	set_up_tracers && start_bpf
 }
 
-# The second program makes BPF build its trampoline anew, under the patch.
+# Attaching a second program makes BPF rebuild its trampoline while the function is patched.
 case_fexit_joins_and_leaves_fentry() {
 	attach fentry
 	load_patch klpt_patch funcs=vmlinux:$FUNC

@@ -1,20 +1,21 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The four callbacks run in order, in pairs, and on the right side of the change of code.
-# Each logs its object, the state of that module, and whose code klpt_one() runs.
+# A patch's four callbacks run in order and in pairs, the "pre" ones before the code changes and
+# the "post" ones after. Each logs its object, the state of that object's module, and which
+# version of klpt_one() runs.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 T=klpt_target
 PLAIN=("funcs=$T:klpt_one" callbacks=1)
-# The job in klpt_target2 can hold this one's transitions open.
+# With these parameters, "block klpt_target2" holds the patch's transitions open.
 HELD=("funcs=$T:klpt_one,klpt_target2:klpt_one" callbacks=1)
 
 set_up_all() { load klpt_target2; }
 
-# assert_callbacks [LINE]...: just these callbacks of klpt_patch have run since the last check,
-# but for those of klpt_target2.
+# assert_callbacks [LINE]...: exactly these callbacks of klpt_patch have run since the last
+# check. Callbacks for the object klpt_target2 are ignored.
 assert_callbacks() { assert_log_is 'klpt_patch: p!(*klpt_target2*)' "${@/#/klpt_patch: }"; }
 
 case_objects_that_are_loaded() {

@@ -1,11 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Tasks, CPUs and modules that come and go while a transition is open.
+# Tasks, CPUs and modules that come and go during a transition end up with the right code, also
+# when the transition is reversed.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# Load klpt_patch with two actors: one blocks the way there, and one the way back.
+# block_both_directions FUNCTIONS [PARAMETER]...: load klpt_patch with two test tasks parked in
+# klpt_plain(). OLD_TASK is in the old code, and blocks enabling. NEW_TASK is in the new code,
+# and blocks the reversal.
 block_both_directions() {
 	park_kthread hold
 	OLD_TASK=$TASK
@@ -15,7 +18,7 @@ block_both_directions() {
 	NEW_TASK=$TASK
 }
 
-# turn 0|1: reverse the transition, and wait for all tasks but the one that blocks.
+# reverse_to 0|1: write this to "enabled", and wait until only the blocking task is pending.
 reverse_to() {
 	put "$PATCH/enabled" "$1"
 	TASK=$(($1 ? OLD_TASK : NEW_TASK))
@@ -56,13 +59,13 @@ case_a_storm_of_fork_and_exit_across_reversals() {
 
 has_spawned() { slurp "$HAZARD/pid" && ((REPLY >= $1)); }
 
-# assert_cpu1_runs WHO: in an interrupt of its idle task.
+# assert_cpu1_runs old|PATCH: an interrupt of CPU 1's idle task runs this version.
 assert_cpu1_runs() { wait_for file_is "$DEBUGFS/klpt_target/cpus" "*cpu=1 idle=1 ran=$1"; }
 
 case_a_cpu_that_comes_and_goes() {
 	load_hazard
 	load klpt_target
-	# A reader on CPU 1 would never find it idle.
+	# If this shell ran on CPU 1, its reads would never find that CPU idle.
 	vacate_cpu1
 	override "$CPU1" 0
 	block_both_directions klpt_target:klpt_two
@@ -95,7 +98,7 @@ case_a_target_that_comes_and_goes() {
 	load klpt_target
 	assert_runs one old
 
-	# A task in the module that came late must be waited for too.
+	# The transition must also wait for a task in a module that was loaded after it began.
 	start_job kthread hold
 	put "$PATCH/enabled" 1
 	release "$OLD_TASK"
@@ -121,7 +124,8 @@ case_a_task_that_goes_on_into_a_late_target_still_blocks() {
 	wait_for file_is "$HAZARD/report" old
 }
 
-# replace_across_sympos OLD NEW
+# replace_across_sympos OLD NEW: replace a patch by one that names the same function with
+# another sympos. Both must use one site.
 replace_across_sympos() {
 	load_hazard
 	load_patch klpt_patch2 "funcs=$PLAIN:$1"

@@ -7,7 +7,7 @@
 . "$(dirname "$0")/lib.sh"
 
 CHAIN=$DEBUGFS/klpt_chain
-# With klpt_one(), the job in either target can hold a transition open.
+# klpt_one() is patched too, so that "block" on either target holds a transition open.
 FUNCS=funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner
 FUNCS+=,klpt_chain:klpt_hop,klpt_target:klpt_one,klpt_target2:klpt_one
 ROUNDS=${ROUNDS:-2}
@@ -29,13 +29,15 @@ start_callers() {
 	background call_in_children
 }
 
-# wait_all_run old|PATCH: wait until each kind of caller has run that code.
+# wait_all_run old|PATCH: wait until each kind of caller has run this version, with no mix.
 wait_all_run() {
 	wait_for file_is "$CHAIN/last" "user=$1 child=$1 kthread=$1 timer=$1 hrtimer=$1"
 	assert_file "$CHAIN/mixed" 0
 }
 
-# reverse_repeatedly PATCH VALUE FROM TO: turn its blocked transition round, in haste and for good.
+# reverse_repeatedly PATCH VALUE FROM TO: reverse PATCH's blocked transition back and forth
+# quickly, and at last write VALUE to "enabled". Callers run version FROM before that last
+# write, and TO after it.
 reverse_repeatedly() {
 	wait_all_run "$3"
 	# With a second job held in the new view, the transition stays open in both directions.
@@ -90,7 +92,7 @@ no_call_sees_a_mix_with_preempt() {
 	note "$REPLY chains"
 }
 
-# Or else the cases above would prove nothing.
+# Control: klpt_chain does detect a mix. Otherwise the cases above would prove nothing.
 a_patch_of_just_one_function_is_seen_as_a_mix() {
 	load klpt_chain
 	assert_file "$CHAIN/mixed" 0

@@ -1,17 +1,19 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Patches to what the core itself, the scheduler, the idle loop, interrupts and NMIs run.
+# Functions that the livepatch core itself, the scheduler, the idle loop, interrupts and NMIs
+# run can be patched. The few that cannot be are refused with a reason.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
 all_have_run() {
-	# Something for the fork and exit paths.
+	# Fork a subshell, so that the fork and exit paths run.
 	(:)
 	file_is /sys/module/klpt_fix/parameters/ran '+([Y,])'
 }
 
-# pick_existing FILE NAME...: into NAMES. They are those of 6.12 on x86. Others have those that FILE lists.
+# pick_existing FILE NAME...: put the names in NAMES. All of them exist in Linux 6.12 on x86-64.
+# On any other kernel, only those that FILE lists are taken.
 pick_existing() {
 	NAMES=("${@:2}")
 	if ! on_arch x86_64 || on_later_host; then
@@ -20,18 +22,20 @@ pick_existing() {
 	((${#NAMES[@]})) || fail "none of ${*:2} is in $1"
 }
 
-# assert_patchable FUNCTION...: these can be patched, and other transitions work on top of them.
+# assert_patchable FUNCTION...: replace these by wrappers that call the originals. Each wrapper
+# must run, and another patch's transitions must work while the wrappers are in effect.
 assert_patchable() {
 	local names
 
 	pick_existing "$TRACING/available_filter_functions" "$@"
 	names=${NAMES[*]}
 	load_hazard
-	# It can switch only at an entry.
+	# This thread always sleeps in klpt_plain(), so it can switch only as it enters that
+	# function.
 	! has_config PREEMPT_COUNT || spawn loop
 	! on_arch x86_64 || spawn nmis
 	load_patch klpt_fix "wrap=${names// /,}" entry_switch=1
-	# With callbacks, its disable waits for a grace period.
+	# Disabling a patch that has callbacks waits for a grace period, so that code runs too.
 	load_patch klpt_patch "funcs=$PLAIN" callbacks=1
 	disable_patch klpt_patch
 	wait_for all_have_run
@@ -41,7 +45,8 @@ assert_patchable() {
 case_the_core() {
 	local on_exit=(klp_update_patch_state)
 
-	# With the scheduler's hook on, a transition may need no task to come that way.
+	# On later kernels the scheduler's hook may switch every task, so that none calls
+	# klp_update_patch_state().
 	! on_later_host || on_exit=()
 	assert_patchable klp_check_task klp_judge klp_task_switch "${on_exit[@]}" \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
@@ -57,11 +62,13 @@ case_what_the_core_calls() {
 }
 
 case_the_scheduler() {
-	assert_patchable try_to_wake_up enqueue_task_fair dequeue_task_fair pick_next_task_fair sched_tick \
-		schedule_tail update_rq_clock
+	assert_patchable try_to_wake_up enqueue_task_fair dequeue_task_fair pick_next_task_fair \
+		sched_tick schedule_tail update_rq_clock
 }
 
-case_the_idle_loop() { assert_patchable do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle; }
+case_the_idle_loop() {
+	assert_patchable do_idle tick_nohz_idle_enter arch_cpu_idle_enter schedule_idle
+}
 
 case_interrupts_and_nmis() {
 	local irq=(irq_enter_rcu irq_exit_rcu)
@@ -88,12 +95,13 @@ case_a_function_that_all_sleepers_are_in_blocks_until_it_is_reversed() {
 	load klpt_fix wrap=schedule
 	wait_for has_waited klpt_fix 200
 	assert_file "$KLP/klpt_fix/blockers" '*reason=in_function function=schedule object=vmlinux*'
-	# Those that switched sleep in its tail call. A force would pin it by any thread that runs.
+	# Tasks that have switched sleep in the wrapper's tail call of schedule(). So reverse
+	# the transition: after a force, any running kernel thread would pin the module.
 	disable_patch klpt_fix
 	unload klpt_fix
 }
 
-# assert_refused FUNCTION CAUSE
+# assert_refused FUNCTION CAUSE: a patch of this function of vmlinux is refused, and logs CAUSE.
 assert_refused() {
 	expect_errno EINVAL load klpt_patch "funcs=vmlinux:$1"
 	assert_log_is 'livepatch: *' "*function '$1': $2"
@@ -113,8 +121,8 @@ case_the_rest_is_refused_with_a_reason() {
 	for name in "${NAMES[@]}"; do
 		assert_refused "$name" 'an offline CPU stays inside it'
 	done
-	pick_existing /proc/kallsyms klp_ftrace_handler klp_task_entering __schedule __switch_to_asm \
-		default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt
+	pick_existing /proc/kallsyms klp_ftrace_handler klp_task_entering __schedule \
+		__switch_to_asm default_idle_call exc_nmi exc_int3 sysvec_apic_timer_interrupt
 	for name in "${NAMES[@]}"; do
 		assert_refused "$name" 'ftrace cannot hook it'
 	done

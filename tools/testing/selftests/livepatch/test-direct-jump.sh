@@ -1,12 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The instruction at a patched function's entry in each state, with the direct jump on
-# or off, and that the old code never runs while it changes.
+# A patched function's entry jumps straight to the new code, unless it is in transition, is
+# traced, or the direct jump is turned off. The old code never runs while that instruction is
+# rewritten.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-tracers.sh
 . "$(dirname "$0")/lib-tracers.sh"
 
-# With klpt_one(), the job can hold a transition open.
+# klpt_one() is patched too, so that "block" holds a transition open.
 FUNCS=funcs=vmlinux:$FUNC,klpt_target:klpt_one
 
 set_up_all() {

@@ -1,12 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A task switches as it enters a function only where its stack could have switched it,
-# between two rounds of a loop, or on request.
+# A task may switch to the other view as it enters a patched function, but only in three cases:
+# where a check of its stack could have switched it too, between two rounds of a loop around the
+# only function that changes, or if "entry_switch" asks for it.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# set_up_entry_test [MODEL]: a kernel with a fixed model is tested under that, if it will do.
+# set_up_entry_test [MODEL]: select this preemption model, and load klpt_hazard. If the kernel's
+# model is fixed, the case runs only if that model is close enough.
 set_up_entry_test() {
 	need_config PREEMPT_COUNT
 	if [[ -e $DEBUGFS/sched/preempt ]]; then
@@ -19,27 +21,28 @@ set_up_entry_test() {
 	load_hazard
 }
 
-# start_loop SCENE
+# start_loop SCENARIO: start a thread that loops around klpt_plain(), and trace its switch.
 start_loop() {
 	spawn "$1"
 	assert_stack klpt_plain+
 	trace_task_switch
 }
 
-# assert_entered_as WHO
+# assert_entered_as old|PATCH: the test task switched at an entry, and now runs this version.
 assert_entered_as() {
 	assert_route entry
 	wait_for file_is "$HAZARD/report" "$1"
 	: >"$TRACING/trace"
 }
 
-# assert_does_not_switch PATCH: the entries have been on for many rounds, and the actor has not switched.
+# assert_does_not_switch PATCH: the test task still blocks the transition after 700 ms, in which
+# it has entered the function many times.
 assert_does_not_switch() {
 	wait_for has_waited "$1" 700
 	assert_blocks "$1" in_function
 }
 
-# assert_loop_switches SCENE
+# assert_loop_switches SCENARIO: the loop switches at an entry, to a patch and back.
 assert_loop_switches() {
 	set_up_entry_test
 	start_loop "$1"
@@ -70,13 +73,14 @@ case_a_patch_can_ask_for_that_itself() {
 	assert_entered_as klpt_fix
 }
 
-# disable_under_loop MODEL PATCH: start to disable it, under a loop that is in its code.
+# disable_under_loop MODEL PATCH: start to disable PATCH while a thread loops through its code.
 disable_under_loop() {
 	set_up_entry_test "$1"
 	load_patch "$2"
 	spawn loop
 	assert_stack fix_plain+
-	# A real preemption would let the stack route in.
+	# Make the thread real-time. If it were preempted, a stack check could switch it
+	# instead.
 	chrt -fp 1 "$TASK"
 	trace_task_switch
 	start_disabling "$2"
@@ -99,7 +103,8 @@ case_nor_a_marked_one_without_preemption() {
 	assert_does_not_switch klpt_marked
 }
 
-# assert_pair_runs WHO
+# assert_pair_runs old|PATCH: the test task's pair of calls runs this version, and its two calls
+# have never run different versions.
 assert_pair_runs() {
 	wait_for file_is "$HAZARD/report" "$1 *"
 	assert_like "$REPLY" '* mixed=0'

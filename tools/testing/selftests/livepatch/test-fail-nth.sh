@@ -1,7 +1,9 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Each allocation of the enable, module-load and disable paths fails in turn; see
-# test_modules/hazard/fail_nth.c. The kmemleak scan after the tests looks for leaks.
+# When an allocation fails while a patch is enabled or disabled, or while a patched module is
+# loaded or removed, the request either succeeds or fails cleanly with ENOMEM. Each allocation
+# is failed in turn; see test_modules/hazard/fail_nth.c. The kmemleak scan after the tests looks
+# for leaks.
 # kernels: debug
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
@@ -9,7 +11,8 @@
 
 FUNCS=$PLAIN,klpt_target:klpt_one,vmlinux:cmdline_proc_show
 
-# set_up_fault_injection FUNCTION
+# set_up_fault_injection FUNCTION: prepare to fail the allocations made during calls of
+# FUNCTION.
 set_up_fault_injection() {
 	local kind
 
@@ -25,11 +28,12 @@ set_up_fault_injection() {
 	put "$HAZARD/address" "$REPLY"
 }
 
-# assert_sites COUNT: a site that leaks is still on the core's list, where kmemleak finds it.
+# assert_sites COUNT: the core has so many sites. kmemleak would miss a leaked site, which is
+# still reachable from the core's list.
 assert_sites() { wait_for file_is "$HAZARD/peek" "$1"; }
 
-# fail_each_allocation LEAST COMMAND: run it with the first allocation failing, then the second, and so on,
-# until it makes no more. It must make LEAST at least.
+# fail_each_allocation LEAST COMMAND: run COMMAND with its first allocation failing, then its
+# second, and so on until none is left to fail. There must be at least LEAST of them.
 fail_each_allocation() {
 	local nth
 
@@ -42,7 +46,7 @@ fail_each_allocation() {
 	assert test $nth -gt "$1"
 }
 
-# attempt COMMAND...: false if it failed, which it may only do for want of memory.
+# attempt COMMAND...: false if COMMAND failed. Any error but ENOMEM fails the case.
 attempt() {
 	"$@" 2>"$TMP/stderr" && return
 	assert_file "$TMP/stderr" '*: Cannot allocate memory'
@@ -51,7 +55,7 @@ attempt() {
 }
 REFUSALS=0
 
-# assert_all_run WHO
+# assert_all_run old|PATCH: all three functions run this version, and no site has leaked.
 assert_all_run() {
 	assert_plain_runs "$1"
 	assert_runs one "$1"
@@ -88,14 +92,15 @@ try_toggle() {
 	if attempt put "$PATCH/enabled" 1; then
 		wait_settled klpt_patch
 		assert_all_run klpt_patch
-		# Disabling must not fail, whatever it is denied.
+		# Disabling must succeed, whichever allocation fails.
 		disable_patch klpt_patch
 	fi
 	assert_file "$PATCH/enabled" 0
 	assert_all_run old
 }
 
-# fail_while_toggling FUNCTION LEAST
+# fail_while_toggling FUNCTION LEAST: fail each allocation in FUNCTION while a kept patch is
+# enabled and disabled.
 fail_while_toggling() {
 	set_up_fault_injection "$1"
 	load klpt_target
@@ -122,7 +127,8 @@ try_late_target() {
 	assert_sites 1
 }
 
-# fail_with_late_target FUNCTION LEAST
+# fail_with_late_target FUNCTION LEAST: fail each allocation in FUNCTION while a module with two
+# patches is loaded and removed.
 fail_with_late_target() {
 	set_up_fault_injection "$1"
 	load_patch klpt_patch "funcs=$PLAIN,klpt_target:klpt_one,klpt_target:klpt_two"

@@ -1,11 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A patch module whose init function fails after klp_enable_patch() has succeeded.
+# If a patch module's init function fails after klp_enable_patch() has succeeded, the patch is
+# disabled again, and the module is not freed until no task is in it.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# load_with_failing_init [PARAMETER]...: klpt_fix is enabled, and its insmod waits for fail_init.
+# load_with_failing_init [PARAMETER]...: start to load klpt_fix. It enables its patch, and waits
+# in its init function until fail_init is called. The pid of insmod is in LOADER.
 load_with_failing_init() {
 	LOADED+=(klpt_fix)
 	background insmod test_modules/klpt_fix.ko init_fails=1 "$@" 2>"$TMP/insmod"
@@ -73,14 +75,15 @@ case_init_fails_and_leaves_a_thread_behind() {
 	find_parked_task
 	wait_settled klpt_fix
 	fail_init
-	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_fix pid=$TASK *function=fix_stray_thread *"
+	wait_for file_is "$KLP_PARAMS/pinned" \
+		"patch=klpt_fix pid=$TASK *function=fix_stray_thread *"
 	put "$HAZARD/run" rehook
 	release
 	assert_load_failed
 	assert_report 'second hook'
 }
 
-# The task that takes the patch out is one of those that have to switch.
+# insmod has to disable the patch, and is itself one of the tasks that must switch for that.
 case_init_fails_with_a_patch_of_the_function_that_the_loader_sleeps_in() {
 	load_hazard
 	spawn_many_kthreads

@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Warnings and oopses are counted against the patches on their stack.
-# This damages the kernel on purpose, so it runs only in a boot that asks for it.
+# A warning or an oops is counted against each patch that has a frame on its stack. This test
+# oopses on purpose, so it runs only if the kernel's command line asks for it.
 # cmdline: klpt.faults=1
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
@@ -16,10 +16,12 @@ WARNING='cut here|WARNING: .*\[klpt_(faulty|trip)\]'
 CONTEXTS=(task irq)
 ! on_arch x86_64 || CONTEXTS+=(nmi)
 
-# The taint says nothing here. The console is still judged, but for what expect_reports names.
+# These cases taint the kernel on purpose, so the taint is ignored. The console is still checked
+# for any report that expect_reports has not announced.
 read_taint() { REPLY=0; }
 
-# expect_reports ERE: until the case ends; see scripts/guest/boot.
+# expect_reports ERE: until the case ends, the console check that follows a boot accepts kernel
+# reports that match ERE.
 expect_reports() {
 	put /dev/kmsg "<3>expected reports: $1"
 	defer put /dev/kmsg "<3>expected reports: none"
@@ -30,13 +32,13 @@ set_up_all() {
 	load klpt_trip
 }
 
-# assert_faults PATCH COUNT LAST
+# assert_faults PATCH COUNT LAST: check its files "faults" and "last_fault".
 assert_faults() {
 	assert_file "$KLP/$1/faults" "$2"
 	assert_file "$KLP/$1/last_fault" "$3"
 }
 
-# assert_fault_uevent COUNT LAST: one more uevent has come.
+# assert_fault_uevent COUNT LAST: exactly one more uevent has come, with these values.
 assert_fault_uevent() {
 	UEVENTS+=("change NAME=klpt_faulty FAULTS=$1 LAST_FAULT=$2")
 	assert_uevents "${UEVENTS[@]}"
@@ -87,7 +89,8 @@ case_a_warning_in_a_callback_or_in_init_code() {
 	unload_patch klpt_faulty
 	load_patch klpt_faulty bug=init
 	if on_arch powerpc64le; then
-		# Its loader keeps a module's init code.
+		# powerpc's module loader never frees init code, so the function's name is
+		# known.
 		assert_faults klpt_faulty 1 'warning klpt_faulty_init'
 	else
 		assert_faults klpt_faulty 1 'warning (init)'
@@ -105,12 +108,13 @@ case_no_fault_is_lost_when_all_cpus_have_them() {
 	wait_for file_is "$TMP/uevents" "* FAULTS=$count *"
 }
 
-# Without the sleep_for, its IPIs can starve an emulator's timers and so every grace period.
+# Cause faults in NMIs and interrupts until killed. Without the sleep, the IPIs can starve an
+# emulator's timers, and then no grace period ends.
 fault_forever() {
 	while put $TRIP/run "${CONTEXTS[-1]}" && put $TRIP/run irq; do sleep_for 0.005; done
 }
 
-# It takes KASAN to see a record that is used after it is freed.
+# This looks for a use of the patch's record after it is freed, which only KASAN would report.
 case_a_patch_comes_and_goes_in_a_storm_of_faults() {
 	override $TRIP/quiet 1
 	background fault_forever

@@ -1,6 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Tasks that are hard to catch at a safe point switch all the same, and no others do.
+# Transitions finish even with tasks that are hard to catch outside the patched code: deep
+# stacks, CPU-bound threads, workers and restarted system calls. A task that never leaves that
+# code still blocks.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -9,7 +11,8 @@ case_a_thread_that_never_leaves_blocks() {
 	load_hazard
 	spawn stay
 	assert_stack klpt_plain+
-	# All the while it enters klpt_other(), where it gets the chance to switch.
+	# From inside klpt_plain() the thread keeps entering klpt_other(), and must not switch
+	# there.
 	load klpt_patch "funcs=$PLAIN,$OTHER"
 	wait_for has_waited klpt_patch 500
 	assert_blocks klpt_patch in_function klpt_plain klpt_hazard
@@ -51,7 +54,8 @@ case_the_worker_that_runs_the_transition_does_not_block_it() {
 	unload_patch klpt_fix
 }
 
-# It is the first byte of the four.
+# resched_hook_is 0|1: compare the bool klp_resched_hook_on. It is the first of the four bytes
+# that "peek" reads, and so the most significant on big-endian s390x.
 resched_hook_is() {
 	slurp "$HAZARD/peek"
 	! on_arch s390x || REPLY=$((REPLY >> 24))

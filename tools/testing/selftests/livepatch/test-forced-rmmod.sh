@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# "rmmod -f" of a patch that is in force. Its taint turns lockdep off, so it stays away
-# from the debug kernel.
+# "rmmod -f" of an enabled patch disables it first, and waits for the tasks in its code. The
+# taint of a forced removal turns lockdep off, so this does not run on the debug kernel.
 # kernels: main
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh

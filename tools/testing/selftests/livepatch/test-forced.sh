@@ -1,19 +1,21 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# After "force", a module is released once no forced task can be in it, and no sooner.
-# klpt_fix and klpt_patch3 may have tail calls; the other patches are marked as having none.
+# After a forced transition, a patch's module is released as soon as no forced task can be in
+# it, and no sooner. klpt_fix and klpt_patch3 are unmarked: they may make tail calls, which
+# leave no frame. The other patches are marked as having none.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# Force klpt_patch's transition past the actor.
+# force_past_task REASON [FUNCTION OBJECT]: once only the test task blocks klpt_patch, for this
+# reason, force the transition.
 force_past_task() {
 	assert_blocks klpt_patch "$@"
 	put "$PATCH/force" 1
 	wait_settled klpt_patch
 }
 
-# force_disable PATCH: disable it, past the actor.
+# force_disable PATCH: disable it, and force the transition once only the test task blocks.
 force_disable() {
 	start_disabling "$1"
 	assert_blocks "$1" in_function
@@ -71,7 +73,7 @@ case_a_forced_replace_pins_only_the_patch_in_use() {
 	assert_released klpt_marked
 }
 
-# force_patch_on_top PATCH: cover it by force, with the actor in its code.
+# force_patch_on_top PATCH: park a task in PATCH's code, and force klpt_patch on top of PATCH.
 force_patch_on_top() {
 	load_hazard
 	load_patch "$1" "funcs=$PLAIN"
@@ -96,7 +98,8 @@ case_a_task_forced_out_of_a_marked_patch_pins_it_when_it_goes() {
 	assert_released klpt_patch2
 }
 
-# assert_force_in_original_pins_nothing PATCH
+# assert_force_in_original_pins_nothing PATCH: a task that is forced while it is in the original
+# function does not pin PATCH.
 assert_force_in_original_pins_nothing() {
 	load_hazard
 	park_kthread hold
@@ -110,10 +113,14 @@ assert_force_in_original_pins_nothing() {
 	assert is_parked "$TASK"
 }
 
-case_a_task_forced_out_of_the_original_pins_nothing() { assert_force_in_original_pins_nothing klpt_patch; }
+case_a_task_forced_out_of_the_original_pins_nothing() {
+	assert_force_in_original_pins_nothing klpt_patch
+}
+
 case_nor_does_it_pin_an_unmarked_patch() { assert_force_in_original_pins_nothing klpt_patch3; }
 
-# Once it is released from fix_plain(), no frame could tell it from one in a tail call.
+# After the thread has left fix_plain(), its stack looks the same as if it were in a tail call
+# from the patch. So it pins the module until it exits.
 case_an_unmarked_patch_is_pinned_until_the_forced_thread_exits() {
 	load_hazard
 	load_patch klpt_fix
@@ -149,6 +156,8 @@ case_the_thread_of_an_earlier_force_pins_nothing() {
 	assert_released klpt_fix
 }
 
+# A patch's own thread is expected to be stopped by the exit function, and so does not pin the
+# module. Forcing that thread in another patch's transition must not change this.
 case_the_force_of_another_patch_leaves_a_patchs_thread_its_excuse() {
 	load_hazard
 	load_patch klpt_marked own=thread
@@ -158,7 +167,8 @@ case_the_force_of_another_patch_leaves_a_patchs_thread_its_excuse() {
 	unload_patch klpt_marked
 }
 
-# assert_forced_own_thread_pins PATCH: its thread function is a replacement.
+# assert_forced_own_thread_pins PATCH: the patch's own thread does pin the module if it was
+# forced inside a replacement function, even one that is its thread function.
 assert_forced_own_thread_pins() {
 	need_unchecked_calls
 	load_hazard
@@ -170,8 +180,13 @@ assert_forced_own_thread_pins() {
 	assert_released "$1"
 }
 
-case_a_forced_thread_of_a_marked_patch_has_no_excuse() { assert_forced_own_thread_pins klpt_marked; }
-case_a_forced_thread_of_an_unmarked_patch_has_no_excuse() { assert_forced_own_thread_pins klpt_fix; }
+case_a_forced_thread_of_a_marked_patch_has_no_excuse() {
+	assert_forced_own_thread_pins klpt_marked
+}
+
+case_a_forced_thread_of_an_unmarked_patch_has_no_excuse() {
+	assert_forced_own_thread_pins klpt_fix
+}
 
 case_a_kept_patch_stays_pinned_when_keep_is_cleared() {
 	load_hazard

@@ -1,11 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# After its exit function, a patch's module stays whole until no task is in it.
+# The final check before a patch's module is freed: after its exit function has run, the module
+# stays intact until no task is in it. A stray task is a thread or work item that the patch
+# started and did not stop.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# rmmod_with_stray_task PATCH KIND: rmmod, whose pid is in LOADER, finds the actor in its way.
+# rmmod_with_stray_task PATCH KIND: start rmmod, whose pid is in LOADER, and wait until the
+# stray task holds it up. For KIND, see start_stray() in test_modules/klpt_fix.c.
 rmmod_with_stray_task() {
 	load_hazard
 	load_patch "$1" "stray=$2"
@@ -23,7 +26,8 @@ rmmod_with_stray_task() {
 
 is_removed() { ! is_loaded "$1"; }
 
-# assert_intact_until_released PATCH: a static call in it still follows its key.
+# assert_intact_until_released PATCH: while the task is in the module, a static call there is
+# still updated. Once the task is released, the module goes.
 assert_intact_until_released() {
 	assert_file "/sys/module/$1/initstate" going
 	put "$HAZARD/run" rehook
@@ -50,15 +54,16 @@ case_rmmod_waits_for_a_thread_in_a_tail_call() {
 
 case_rmmod_waits_for_a_thread_of_a_marked_patch() { assert_rmmod_waits klpt_marked thread; }
 
-# assert_removal_ends_later: rmmod has ended without the module.
+# rmmod has returned while the module is still there. The core must finish the removal itself.
 assert_removal_ends_later() {
 	assert_log "livepatch: 'klpt_fix': its module is removed only once*: pid=$TASK *"
-	# That must not hold other patches up.
+	# The unfinished removal must not hold up other patches.
 	load_patch klpt_patch "funcs=$PLAIN"
 	unload_patch klpt_patch
 	assert_intact_until_released klpt_fix
 	assert_log "livepatch: 'klpt_fix': no task is left in its module, which is now removed"
-	# The name is free a moment after its directory.
+	# The module's name is freed a moment after its sysfs directory, so the first load may
+	# fail.
 	wait_for load klpt_fix 2>/dev/null
 	unload_patch klpt_fix
 }
@@ -78,7 +83,7 @@ case_rmmod_gives_up_in_the_end() {
 	assert_removal_ends_later
 }
 
-# The actor has nothing to do with the patch, but no grace period ends while it spins.
+# The test task is not in the patch, but no Tasks-RCU grace period ends while it spins.
 case_rmmod_outwaits_a_slow_grace_period() {
 	load_hazard_preemptible
 	load_patch klpt_patch "funcs=$OTHER"

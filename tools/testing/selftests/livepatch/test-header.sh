@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What an author reads in the structures of <linux/livepatch.h>, and how long they must last.
+# The members of the structures in <linux/livepatch.h> that a patch may read follow the patch's
+# state, and the core does not use a patch's tables after its exit function.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -63,7 +64,7 @@ case_members_follow_transitions() {
 	assert_like "$REPLY" '!(*patched=1*|*transition=1*|*owed=1*)'
 }
 
-# KASAN reports it if the core looks at the tables once the exit function has freed them.
+# If the core reads the tables after the exit function has freed them, KASAN reports it.
 case_tables_are_freed_while_a_sysfs_file_is_still_open() {
 	local fd
 
@@ -90,7 +91,8 @@ case_the_tables_of_a_replaced_patch_are_freed_while_its_functions_stay_patched()
 	unload klpt_patch2
 }
 
-# Without PREEMPT_DYNAMIC, every module that calls cond_resched() needs these, GPL or not.
+# Without PREEMPT_DYNAMIC, cond_resched() inlines references to these two symbols, so modules
+# that are not GPL need them too.
 case_what_cond_resched_inlines_is_exported_to_all() {
 	local name first end
 

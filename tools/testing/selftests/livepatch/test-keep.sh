@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The file "keep": a disabled patch stays, and can be enabled again.
+# With 1 in its sysfs file "keep", a disabled patch stays loaded and can be enabled again.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -97,7 +97,7 @@ case_the_states_are_checked_again() {
 	assert_disabled_and_kept klpt_patch
 	assert_plain_runs klpt_patch2
 
-	# A dormant patch's states count for nothing.
+	# The system states of a disabled patch are ignored.
 	disable_patch klpt_patch2
 	log_mark
 	enable_patch klpt_patch

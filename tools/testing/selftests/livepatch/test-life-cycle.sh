@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Enabling, stacking, replacing, reversing, forcing and removing patches.
+# The right version of each function runs as patches are enabled, stacked, replaced, reversed,
+# forced and removed.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -9,7 +10,7 @@ ONE=klpt_target:klpt_one TWO=klpt_target:klpt_two THREE=klpt_target:klpt_three
 
 set_up_all() { load klpt_target; }
 
-# assert_three_run ONE TWO THREE: whose code the three functions run.
+# assert_three_run ONE TWO THREE: klpt_one(), klpt_two() and klpt_three() run these versions.
 assert_three_run() {
 	assert_runs one "$1"
 	assert_runs two "$2"
@@ -114,7 +115,7 @@ case_enabling_is_reversed() {
 	load klpt_patch funcs=$ONE,$TWO
 	assert_blocked klpt_patch
 	assert_three_run klpt_patch klpt_patch old
-	# The job never left the old code, so it does not hold the way back up.
+	# The job never left the old code, so it does not block the reversal.
 	disable_patch klpt_patch
 	assert_three_run old old old
 	assert_runs ask 'task=old irq=old'

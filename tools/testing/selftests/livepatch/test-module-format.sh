@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Livepatch relocations and build IDs, as "klpctl link" writes them, and damaged.
+# Livepatch relocations and build IDs work as "klpctl link" writes them. A patch in which they
+# are damaged is refused, and a module of another build is not patched.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -15,13 +16,14 @@ set_up_all() {
 	BAD=$TMP/$BAD
 }
 
-# load_target NUMBER: the patch must read that in it, in each of its three ways.
+# load_target NUMBER: load klpt_target with this number. The patch must read it directly,
+# through a static function that doubles it, and through a pointer in its data.
 load_target() {
 	load klpt_target number="$1"
 	assert_runs one "$1 $((2 * $1)) $1"
 }
 
-# mangle EDIT WHERE VALUE: see klpt_mangle.c.
+# mangle EDIT WHERE VALUE: write a damaged copy of klpt_reloc.ko to $BAD; see klpt_mangle.c.
 mangle() { ./klpt_mangle test_modules/klpt_reloc.ko "$BAD" "$@"; }
 
 case_a_static_function_variable_and_key_of_vmlinux() {
@@ -39,7 +41,8 @@ case_a_static_function_variable_and_key_of_vmlinux() {
 	assert_file /proc/cmdline 'size=131072 key=off *'
 	put $key 1
 	assert_file /proc/cmdline 'size=131072 key=on *'
-	# The key must forget the patch's code: the clean-up flips it once more.
+	# Unloading must unlink the patch's code from the static key, which the clean-up flips
+	# again.
 	unload_patch klpt_reloc
 }
 
@@ -51,13 +54,14 @@ case_a_static_function_and_variable_of_a_module_that_is_reloaded() {
 	put /sys/module/klpt_target/parameters/number 4
 	assert_runs one '4 8 4'
 
-	# Another module takes its place, so that it comes back at another address.
+	# Another module fills the hole, so that klpt_target comes back at another address.
 	unload klpt_target
 	load klpt_target2 number=99
 	load_target 5
 }
 
-# What the loader keeps for each address, such as a stub, must neither go stale nor run out.
+# The module loader may keep something for each address that a relocation refers to, such as a
+# call stub. Those must neither go stale nor run out.
 case_a_module_that_comes_back_at_many_addresses() {
 	local filler number=0
 
@@ -99,7 +103,8 @@ case_a_module_that_is_reloaded_while_the_patch_is_disabled_and_kept() {
 	assert_runs one '2 4 2'
 }
 
-# assert_refused ERRNO CAUSE EDIT WHERE VALUE: the patch is refused when it is damaged thus.
+# assert_refused ERRNO CAUSE EDIT WHERE VALUE: with this edit, the patch is refused and logs
+# CAUSE.
 assert_refused() {
 	mangle "${@:3}"
 	log_mark
@@ -129,7 +134,8 @@ case_a_malformed_symbol_name() {
 }
 
 case_a_section_for_vmlinux_cannot_use_a_symbol_of_a_module() {
-	assert_refused EINVAL "*cannot use a module's symbol" text .klp.sym.vmlinux. .klp.sym.modname.
+	assert_refused EINVAL "*cannot use a module's symbol" \
+		text .klp.sym.vmlinux. .klp.sym.modname.
 }
 
 case_a_static_key_of_a_module_is_refused() {
@@ -164,13 +170,14 @@ case_a_relocation_that_cannot_be_written_keeps_the_module_out() {
 		log_mark
 		expect_errno ENOEXEC load klpt_target
 		assert_log "*'klpt_reloc': object 'klpt_target': section *cannot be applied*"
-		# That is what a relocation left over from the first try would cause.
+		# The loader logs this if a relocation from the first attempt was not cleared.
 		refute_log '*existing value is nonzero*'
 	done
 }
 
 case_another_build_of_vmlinux() {
-	assert_refused ENOEXEC "object 'vmlinux': *build ID 00000000*" text vmlinux= vmlinux=00000000
+	assert_refused ENOEXEC "object 'vmlinux': *build ID 00000000*" \
+		text vmlinux= vmlinux=00000000
 	assert_refused EINVAL "section '.klp.build_ids' is malformed" text vmlinux= vmlinux=xyz
 }
 
@@ -189,7 +196,7 @@ case_another_build_of_a_module() {
 	assert_target patched=0 stale=0
 }
 
-# assert_target FILE=VALUE...: in the directory of klpt_reloc for klpt_target.
+# assert_target FILE=VALUE...: check these sysfs files of klpt_reloc's object klpt_target.
 assert_target() {
 	local pair
 
@@ -211,7 +218,8 @@ case_an_upgraded_module_wins_and_the_patch_is_stale() {
 	assert_target patched=0 stale=1
 	assert_file "$KLP/klpt_patch/klpt_target/stale" 0
 	assert_uevents 'change NAME=klpt_reloc STALE=klpt_target'
-	assert_log "livepatch: patch 'klpt_reloc' is stale, so module 'klpt_target' loads without it"
+	assert_log \
+		"livepatch: patch 'klpt_reloc' is stale, so module 'klpt_target' loads without it"
 	refute_log '*pre_patch sees*'
 
 	unload klpt_target
@@ -223,7 +231,8 @@ case_an_upgraded_module_wins_and_the_patch_is_stale() {
 	expect_errno ENOEXEC put "$KLP/klpt_reloc/enabled" 1
 }
 
-# The new code of klpt_target is made to want a symbol of klpt_trip, and another build of that.
+# Edit the patch so that its code for klpt_target uses a symbol of klpt_trip, and so that it
+# records a build ID that klpt_trip does not have.
 case_another_build_of_a_module_that_the_new_code_uses() {
 	./klpt_mangle test_modules/klpt_reloc.ko "$TMP/half.ko" text vmlinux= klpt_trip=
 	./klpt_mangle "$TMP/half.ko" "$BAD" text .klp.sym.klpt_target. .klp.sym.klpt_trip.x.

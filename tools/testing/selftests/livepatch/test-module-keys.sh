@@ -1,12 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A module's own static keys, tracepoints, debug messages and static calls in a replacement.
+# A replacement can use the static keys, tracepoints, debug messages and static calls of the
+# module that it patches, whichever of the two is loaded first.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 FLIPPED=/sys/module/klpt_keyed/parameters/flipped
 TABLE=.klp.jump_table.klpt_keyed
+# What the patch's code prints when klpt_keyed's parameter "flipped" is 0, and when it is 1.
 SEEN=('false=00 true=11 call=191 debug=0' 'false=11 true=00 call=292 debug=0')
 
 set_up_all() {
@@ -20,7 +22,8 @@ need_late_keys() {
 
 assert_patch_sees() { assert_file $FLIPPED "${SEEN[$1]}"; }
 
-# assert_patch_follows STATE...: the patch's code sees each, as the module turns its keys and its call.
+# assert_patch_follows 0|1...: set klpt_keyed's keys and static call to each state in turn. The
+# patch's code must see each.
 assert_patch_follows() {
 	local state
 
@@ -36,7 +39,7 @@ case_keys_that_were_turned_before_the_patch_came() {
 	assert_log 'klpt_keys: pre_patch sees 1'
 	assert_patch_sees 1
 	assert_patch_follows 0 1 0
-	# The keys must forget the patch's code.
+	# Unloading must unlink the patch's code from the keys.
 	unload_patch klpt_keys
 	put $FLIPPED 1
 	assert_file $FLIPPED 'old 1'
@@ -48,7 +51,7 @@ case_a_module_that_comes_later_leaves_with_its_keys_turned_and_comes_back() {
 	assert_patch_sees 1
 	unload klpt_keyed
 	expect_errno EIO load klpt_keyed flipped=1 init_error=5
-	# Another module takes its place, so that it comes back at another address.
+	# Another module fills the hole, so that klpt_keyed comes back at another address.
 	load klpt_target2
 	load klpt_keyed
 	assert_patch_sees 0
@@ -93,7 +96,7 @@ case_a_tracepoint_and_a_debug_message() {
 	need_late_keys
 	shrink_trace_buffers
 	load_patch klpt_keys
-	# The loader turns this key, after the patch is applied.
+	# The module loader enables the debug message's key after the patch has been applied.
 	load klpt_keyed dyndbg=+p
 	assert_file $FLIPPED '* debug=1'
 	put /proc/dynamic_debug/control 'module klpt_keyed -p'
@@ -116,12 +119,13 @@ case_no_kprobe_can_take_a_site_while_the_module_is_away() {
 	expect_errno EINVAL put "$TRACING/kprobe_events" "p:klpt_site $REPLY"
 	load klpt_keyed
 	assert_patch_follows 1 0
-	# Elsewhere in the patch, a probe at an address is taken.
+	# Control: a kprobe at another address in the patch is accepted.
 	REPLY=$(grep -w 'own_after.*klpt_keys' /proc/kallsyms | grep -v __pfx)
 	put "$TRACING/kprobe_events" "p:klpt_site 0x${REPLY%% *}"
 }
 
-# assert_refused CAUSE EDIT WHERE VALUE: see klpt_mangle.c.
+# assert_refused CAUSE EDIT WHERE VALUE: with this edit (see klpt_mangle.c), the patch is
+# refused and logs CAUSE, and the keys still work.
 assert_refused() {
 	./klpt_mangle test_modules/klpt_keys.ko "$TMP/klpt_keys.ko" "${@:2}"
 	log_mark

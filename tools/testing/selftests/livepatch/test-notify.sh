@@ -1,11 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What a transition tells the outside: poll(), uevents, tracepoints and the log.
+# A transition reports its progress and outcome through poll(), uevents, tracepoints and the
+# log.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# assert_polled VALUE...: what klpt_poll has read, at first and after each wake-up.
+# assert_polled VALUE...: klpt_poll has read these values, one at first and one per wake-up.
 assert_polled() {
 	local IFS=$'\n'
 
@@ -74,7 +75,7 @@ case_a_uevent_names_five_blockers_at_most() {
 	assert_next_uevent klpt_patch timed_out 0 "$one $one $one $one $one +2"
 }
 
-# assert_states STATE...: the states that klpt_patch has been through.
+# assert_states STATE...: the trace shows that klpt_patch went through exactly these states.
 assert_states() {
 	local line states=idle
 
@@ -118,7 +119,8 @@ case_an_ordinary_run_logs_what_it_always_did() {
 		"livepatch: 'klpt_patch': unpatching complete"
 }
 
-# One wait of 15 s shows both defaults: that of the summary, and that of the fake signal.
+# One wait of 15 s tests two default delays: before the log's summary of the blockers, and
+# before the fake signal.
 case_a_stall_logs_one_summary_and_signals_late() {
 	local i user names
 

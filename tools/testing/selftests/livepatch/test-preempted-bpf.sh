@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A task preempted anywhere in a BPF trampoline, or in its programs, blocks.
+# A task that is preempted at any instruction of a patched function's BPF trampoline, or of its
+# BPF programs, blocks the transition; see test_modules/hazard/preempt.c.
 # kernels: debug
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh

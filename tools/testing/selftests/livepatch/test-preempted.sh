@@ -1,12 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A task preempted anywhere between the entry of a function and the end of the code
-# chosen for it blocks; see test_modules/hazard/preempt.c.
+# A task blocks the transition if it is preempted at any instruction from a patched function's
+# entry to the end of the version that it runs; see test_modules/hazard/preempt.c.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-set_up_all() { need_x86 "the trap flag that the walker steps with"; }
+set_up_all() { need_x86 "the trap flag that this test single-steps with"; }
 
 case_on_the_way_to_old_code() {
 	load_hazard_preemptible

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Writes that race, and files that are open as their patch goes away.
+# Racing writes to a patch's sysfs files get clear errors, and files that are still open when
+# the patch goes away give ENODEV.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -29,8 +30,10 @@ case_open_files_outlive_a_patch_and_its_reload() {
 	local file fd readers=() writers=() _
 
 	load_hazard
-	# With this, each kobject is released some seconds after its last use.
-	! has_config GUEST_KOBJECT_DELAY_SWITCH || override /sys/module/kernel/parameters/kobject_delay 1
+	# Where the kernel can, release each kobject some seconds late, to expose a use after
+	# free.
+	! has_config GUEST_KOBJECT_DELAY_SWITCH ||
+		override /sys/module/kernel/parameters/kobject_delay 1
 	load_patch klpt_patch "funcs=$PLAIN"
 	for file in enabled transition pending blockers outcome stack_order klpt_hazard/patched; do
 		exec {fd}<"$PATCH/$file"

@@ -1,12 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A task in any part of the code being left holds a transition up: cold parts, helpers
-# of a patch, and the end of do_exit().
+# A task blocks a transition in any part of the code that it must stop using: a function's cold
+# part, a patch's helper functions, or the end of do_exit(). Where a tail call hides the task
+# from the stack check, a grace period keeps the patch's module until the task is out.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# assert_cold_part_blocks SCENE ENTRY SYMBOL: an actor in SYMBOL.cold blocks a patch with this ENTRY.
+# assert_cold_part_blocks SCENARIO FUNCTION[:SYMPOS] SYMBOL: a task that is only in SYMBOL.cold
+# blocks a patch of FUNCTION.
 assert_cold_part_blocks() {
 	need_cold_parts
 	load_hazard
@@ -20,8 +22,14 @@ assert_cold_part_blocks() {
 
 case_the_cold_part_of_an_old_function() { assert_cold_part_blocks split klpt_split klpt_split; }
 case_the_cold_part_of_an_alias() { assert_cold_part_blocks split klpt_split_alias klpt_split; }
-case_the_cold_part_of_the_first_of_two_statics() { assert_cold_part_blocks twin1 klpt_twin:1 klpt_twin; }
-case_the_cold_part_of_the_second_of_two_statics() { assert_cold_part_blocks twin2 klpt_twin:2 klpt_twin; }
+
+case_the_cold_part_of_the_first_of_two_statics() {
+	assert_cold_part_blocks twin1 klpt_twin:1 klpt_twin
+}
+
+case_the_cold_part_of_the_second_of_two_statics() {
+	assert_cold_part_blocks twin2 klpt_twin:2 klpt_twin
+}
 
 case_the_cold_part_of_another_function_does_not_block() {
 	need_cold_parts
@@ -31,7 +39,9 @@ case_the_cold_part_of_another_function_does_not_block() {
 	assert is_parked "$TASK"
 }
 
-# assert_vmlinux_cold_part_blocks SYMPOS OTHER: the KUnit tests have two statics that are split on purpose.
+# assert_vmlinux_cold_part_blocks SYMPOS OTHER: the KUnit suite puts two static functions with
+# one name, each with a cold part, in vmlinux. A task in the cold part of the one at SYMPOS
+# blocks a patch of that one, but not of the one at OTHER.
 assert_vmlinux_cold_part_blocks() {
 	local addresses name=klp_kunit_split
 
@@ -49,9 +59,12 @@ assert_vmlinux_cold_part_blocks() {
 }
 
 case_the_cold_part_of_the_first_of_two_statics_in_vmlinux() { assert_vmlinux_cold_part_blocks 1 2; }
-case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() { assert_vmlinux_cold_part_blocks 2 1; }
 
-# park_in_new_code SHAPE FRAME: load klpt_fix, and park an actor in FRAME and no other of its code.
+case_the_cold_part_of_the_second_of_two_statics_in_vmlinux() {
+	assert_vmlinux_cold_part_blocks 2 1
+}
+
+# park_in_new_code SHAPE FRAME: load klpt_fix, and park a task whose only frame in it is FRAME.
 park_in_new_code() {
 	[[ $1 != tail ]] || need_tail_calls
 	load_hazard
@@ -78,7 +91,8 @@ case_the_cold_part_of_a_new_function() {
 
 case_a_helper_reached_by_a_tail_call() { assert_disable_waits_for tail fix_helper; }
 
-# assert_marked_frame_blocks SCENE: what would be a tail call keeps its frame, however it was reached.
+# assert_marked_frame_blocks SCENARIO: a marked patch has no tail calls, so its replacement
+# keeps its frame, and blocks, however it was called.
 assert_marked_frame_blocks() {
 	load_hazard
 	load_patch klpt_marked shape=detour
@@ -89,7 +103,11 @@ assert_marked_frame_blocks() {
 }
 
 case_a_marked_replacement_that_is_called_directly() { assert_marked_frame_blocks hold; }
-case_a_marked_replacement_that_is_called_through_a_pointer() { assert_marked_frame_blocks hold_indirect; }
+
+case_a_marked_replacement_that_is_called_through_a_pointer() {
+	assert_marked_frame_blocks hold_indirect
+}
+
 case_a_marked_replacement_whose_caller_jumps() { assert_marked_frame_blocks hold_sibling; }
 
 case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
@@ -103,7 +121,8 @@ case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
 	assert is_parked "$TASK"
 }
 
-# Outside the guarantee, but this plain form of it is caught.
+# The guarantees do not cover a pointer that a patch hands out, but the core detects this simple
+# form: a callback that is passed to a tail-called function.
 case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
 	need_x86 "this guess in the core"
 	load_hazard
@@ -137,15 +156,15 @@ case_nor_does_it_block_the_way_back() {
 	unload_patch klpt_patch3
 }
 
-# No grace period ends until this actor is released.
+# Start a test task that spins on CPU 1. No Tasks-RCU grace period ends until it is released.
 stall_grace_periods() {
 	need_x86 "an unwinder that vouches for a preempted task"
 	park_kthread spin
-	# A rival for its CPU, so that its stack can be checked.
+	# Have another task preempt it, since the stack of a running task cannot be checked.
 	background taskset -c 1 bash -c 'while :; do :; done'
 }
 
-# assert_waits_for_grace_period PATCH: all tasks switch, and yet the transition stays open.
+# assert_waits_for_grace_period PATCH: all tasks switch, but the transition stays open.
 assert_waits_for_grace_period() {
 	wait_for pending_is "$1" 0
 	slurp "$KLP/$1/transition_ms"
@@ -153,8 +172,9 @@ assert_waits_for_grace_period() {
 	refute rmmod "$1" 2>/dev/null
 }
 
-# disable_during_tail_call SHAPE: no frame shows that the actor will come back, so it is switched. It has
-# yet to sleep, though.
+# disable_during_tail_call SHAPE: disable klpt_fix while the test task spins in a function that
+# the patch tail-called, and that will call back into the patch. The task has no frame in the
+# patch, so it is switched. But it has not slept, so the grace period must wait for it.
 disable_during_tail_call() {
 	load_hazard_preemptible
 	load_patch klpt_fix "shape=$1"
@@ -170,7 +190,7 @@ case_a_task_on_its_way_back_into_a_patch() {
 	unload klpt_fix
 }
 
-# That sleep ends the grace period.
+# The task's sleep ends the grace period, so the stack check after that must pin the module.
 case_a_task_that_comes_back_into_a_patch_and_sleeps_there() {
 	disable_during_tail_call detour_sleep
 	run_to_next_park
@@ -202,7 +222,8 @@ case_a_marked_patch_with_unpatch_callbacks_waits_for_one() {
 	unload klpt_patch
 }
 
-# That task has left the module by then, so that the search is no reason to wait.
+# The forced task has left the module before the disable, so only the grace period can be what
+# the transition waits for.
 case_a_marked_patch_that_a_task_was_forced_out_of_waits_for_one() {
 	load_hazard_preemptible
 	load_patch klpt_patch2 "funcs=$PLAIN"
@@ -229,7 +250,8 @@ case_an_unmarked_patch_waits_for_one_when_it_leaves_with_a_marked_one() {
 	unload klpt_patch3
 }
 
-# assert_helper_blocks_later_patch PARAMETER...
+# assert_helper_blocks_later_patch PARAMETER...: a task in a helper function of klpt_fix blocks
+# klpt_patch, loaded with these parameters.
 assert_helper_blocks_later_patch() {
 	park_in_new_code tail fix_helper
 	load klpt_patch "$@"
@@ -249,7 +271,8 @@ case_a_helper_of_a_patch_that_stays_does_not_block() {
 	assert is_parked "$TASK"
 }
 
-# assert_own_task_is_exempt thread|work
+# assert_own_task_is_exempt thread|work: a thread or work item that the patch started does not
+# block its transitions merely by being in the patch's module.
 assert_own_task_is_exempt() {
 	local part=fix_split
 
@@ -263,7 +286,7 @@ assert_own_task_is_exempt() {
 	put "$KLP/klpt_fix/enabled" 1
 	wait_settled klpt_fix
 
-	# In a new function it blocks like any other task, and in its cold part too.
+	# In a replacement function, or in its cold part, it blocks like any other task.
 	run_to_next_park
 	assert_stack $part+
 	start_disabling klpt_fix
@@ -274,6 +297,7 @@ assert_own_task_is_exempt() {
 case_a_thread_of_the_patch_does_not_block() { assert_own_task_is_exempt thread; }
 case_a_work_item_of_the_patch_does_not_block() { assert_own_task_is_exempt work; }
 
+# Park an exiting task in klpt_fix, at a point where it has already left the task list.
 park_late_in_exit() {
 	load_hazard
 	load_patch klpt_fix wrap=exit_task_stack_account catch=klpt_task

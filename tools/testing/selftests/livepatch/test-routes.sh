@@ -1,9 +1,10 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Each way in which a task moves to the new code, on its own.
+# Each route by which a task switches to the new view works by itself: the stack check, the
+# return to user space, the idle loop, an offline CPU, cond_resched(), fork and the fake signal.
 #
-# The job in klpt_target2 holds the transition open, so that a task which runs the
-# new code has been switched itself. The tracepoint says by which route.
+# The job in klpt_target2 holds the transition open, so a task that runs the new code must have
+# been switched individually. The tracepoint livepatch_task_switch names the route.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -18,7 +19,8 @@ set_up_all() {
 	set_affinity $$ 0 && load klpt_target && load klpt_target2
 }
 
-# open_transition FILTER: with the switches and verdicts of these tasks traced.
+# open_transition FILTER: start a transition that stays open, and trace the switches and stack
+# checks of the tasks that match FILTER.
 open_transition() {
 	local JOB
 
@@ -61,9 +63,11 @@ case_a_thread_is_switched_by_its_stack_only_once_it_sleeps_elsewhere() {
 	assert_job_switched stack
 }
 
-# A real-time task is not preempted on its way out, where its stack could be checked.
+# The task is made real-time so that it is not preempted on its way out of the kernel, where a
+# stack check could switch it first.
 case_a_user_task_is_switched_as_it_leaves_the_kernel() {
-	background eval "put $TARGET/run hold; slurp $TARGET/two; put $TMP/ran \$REPLY; sleep_for 600"
+	background eval \
+		"put $TARGET/run hold; slurp $TARGET/two; put $TMP/ran \$REPLY; sleep_for 600"
 	defer end_job
 	wait_for file_is "$TARGET/pid" '[1-9]*'
 	JOB=$REPLY
@@ -84,17 +88,18 @@ case_a_task_that_never_leaves_user_space_does_not_block() {
 	spinner=$REPLY
 	set_affinity "$spinner" 1
 	open_transition "pid == $spinner"
-	# The stack route applies if something preempts it just then.
+	# If the task happens to be preempted, a stack check switches it instead.
 	assert_switched "$spinner" '@(kernel_exit|stack)'
 }
 
-# assert_cpu1_runs old|PATCH: in an interrupt on its idle task.
+# assert_cpu1_runs old|PATCH: an interrupt of CPU 1's idle task runs this version.
 assert_cpu1_runs() {
 	wait_for file_is "$TARGET/cpus" '*cpu=1 idle=1 *'
 	assert_like "$REPLY" "*cpu=1 idle=1 ran=$1*"
 }
 
-# An idle task that is off its CPU is in schedule_idle(), so its stack cannot switch it here.
+# An idle task that is not running is in schedule_idle(). With that function patched, a stack
+# check cannot switch it, so only the idle loop can.
 case_idle_tasks_switch_in_the_idle_loop() {
 	load_hazard
 	trace_events livepatch_task_switch 'pid == 0'
@@ -105,7 +110,7 @@ case_idle_tasks_switch_in_the_idle_loop() {
 
 case_an_idle_cpu_runs_the_new_code_in_mid_transition() {
 	open_transition 'pid == 0'
-	# The stack route applies if another task has the CPU just then.
+	# If another task happens to have the CPU, a stack check switches the idle task instead.
 	wait_for traced 'pid=0 cpu=1 route=@(idle|stack)'
 	assert_cpu1_runs klpt_patch
 	assert in_transition klpt_patch
@@ -117,7 +122,7 @@ open_transition_without_cpu1() {
 	open_transition 'pid == 0'
 }
 
-# CPU 1 comes up with the patch, misses its disabling, and comes up without it.
+# CPU 1 comes online with the patch, is offline while it is disabled, and comes back without it.
 assert_cpu1_follows_patch() {
 	put $CPU1 1
 	assert_cpu1_runs klpt_patch
@@ -150,18 +155,20 @@ busy_thread_switches_in_cond_resched() {
 	start_job kthread churn
 	set_affinity "$JOB" 1
 	open_transition "pid == $JOB"
-	# Stop at its first check: it makes them faster than they can be read.
+	# Stop tracing at the thread's first check, or later ones would overwrite it before it
+	# is read.
 	defer put "$TRACING/tracing_on" 1
 	defer eval "echo '!traceoff' >>$verdicts/trigger"
 	put "$verdicts/trigger" "traceoff:1 if common_pid == $JOB"
 	wait_for file_is "$TRACING/tracing_on" 0
-	# By pid alone: the tracer learns a name only when the task leaves its CPU.
+	# Match the pid only: the tracer learns a task's name only when the task leaves its CPU.
 	assert traced "-$JOB *livepatch_verdict: pid=$JOB reason=in_function"
 	put "$verdicts/enable" 0
 	put "$TRACING/tracing_on" 1
 	assert_runs ask 'task=old irq=old'
-	# A preemption would let the stack route in. Keep it out until the switch, which can take
-	# a while: the hook of the last transition may be going off, only to come on again.
+	# If the thread were preempted, a stack check could switch it, so make it real-time
+	# until it has switched. That can take a while: the previous transition may still be
+	# turning the cond_resched() hook off, before this one turns it on again.
 	chrt -fp 1 "$JOB"
 	put "$TARGET/leave" 1
 	wait_for file_is "/proc/$JOB/patch_state" 1
@@ -225,7 +232,7 @@ case_after_15_seconds_user_tasks_are_signalled_and_threads_woken() {
 	wait_settled klpt_patch
 	assert_runs ask 'task=klpt_patch irq=klpt_patch'
 	assert_log 'livepatch: signaling remaining tasks'
-	# Only a lower bound, which no load on the machine can break.
+	# Check only a lower bound, since a loaded machine can make the wait longer.
 	assert test $((SECONDS - start)) -ge 14
 }
 

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The five calls on shadow variables, in each context that they allow.
+# The five klp_shadow_*() functions work in task, atomic and interrupt context, under races, and
+# while the hash table is resized. For the numbers after "--", see shadow() in lib-shadow.sh.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-shadow.sh
 . "$(dirname "$0")/lib-shadow.sh"
@@ -58,7 +59,7 @@ case_a_second_alloc_is_refused_and_logged() {
 	shadow get -- 1 3 0 0
 }
 
-# call_in_two_tasks REQUEST: make it in two tasks at once.
+# call_in_two_tasks REQUEST: write REQUEST to klpt_shadow from two tasks at once.
 call_in_two_tasks() {
 	put "$SHADOW/call" "$1" &
 	put "$SHADOW/call" "$1"

@@ -1,13 +1,16 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A million shadow variables. The debug kernel's checkers need too much memory for each.
+# The hash table of shadow variables grows to hold a million and shrinks again, while interrupts
+# and NMIs look variables up. This does not run on the debug kernel, whose checkers need too
+# much memory for each variable.
 # kernels: main
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-shadow.sh
 . "$(dirname "$0")/lib-shadow.sh"
 
 N=1000000
-# With small pages, a table with a pointer for every second variable has to come from vmalloc.
+# The table's least size, at one pointer for every two variables. With 4 KiB pages it comes from
+# vmalloc, so it shows in VmallocUsed.
 TABLE_KB=$((N * 4 / 1024))
 
 vmalloc_kb() {

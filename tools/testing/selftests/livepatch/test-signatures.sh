@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# klpctl on a kernel that takes only signed modules, with a patch that depends on another module.
+# On a kernel that enforces module signatures, klpctl loads signed patches and their signed
+# dependencies, and says why it cannot load unsigned ones.
 # kernels: debug
 # cmdline: module.sig_enforce=1
 
@@ -10,7 +11,7 @@
 KEY=${KDIR-}/certs/signing_key
 PAIR=${SAMPLES-}/livepatch_pair.ko
 SENSOR=${SAMPLES-}/livepatch_sensor.ko
-# The patch with livepatch relocations, which a signature has to cover.
+# This patch has livepatch relocations, which the signature must cover.
 LINKED=${SAMPLES-}/livepatch_unexported.ko
 
 if ! file_is /sys/module/module/parameters/sig_enforce Y || [[ ! -f $KEY.pem || ! -f $PAIR ]]; then
@@ -18,12 +19,13 @@ if ! file_is /sys/module/module/parameters/sig_enforce Y || [[ ! -f $KEY.pem || 
 	exit "$KSFT_SKIP"
 fi
 
-# The signed copies are in $TMP.
+# Put signed copies of the three modules in $TMP.
 set_up_all() {
 	local file
 
 	for file in "$PAIR" "$SENSOR" "$LINKED"; do
-		"$KDIR/scripts/sign-file" sha256 "$KEY.pem" "$KEY.x509" "$file" "$TMP/${file##*/}" ||
+		"$KDIR/scripts/sign-file" sha256 "$KEY.pem" "$KEY.x509" "$file" \
+			"$TMP/${file##*/}" ||
 			return
 	done
 }
@@ -33,7 +35,8 @@ set_up_case() {
 	LOADED+=(livepatch_sensor livepatch_pair livepatch_unexported)
 }
 
-# ctl_with_sensor FILE STATUS ARGUMENT...: run klpctl where FILE is the only module in /lib/modules.
+# ctl_with_sensor FILE STATUS ARGUMENT...: like ctl, but in a mount namespace where FILE is the
+# only module in /lib/modules.
 ctl_with_sensor() {
 	local dir=$TMP/modules/$RELEASE
 

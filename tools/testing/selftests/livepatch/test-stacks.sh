@@ -1,6 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Stacks that are easy to misread.
+# The stack check gives the right result on stacks that are easy to misread: recursion,
+# exceptions, return addresses that tracers have replaced, and frames with no unwind data (the
+# "blind" scenarios).
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -8,11 +10,11 @@
 case_a_function_whose_last_instruction_is_a_call() {
 	local size
 
-	# The size in a stack trace includes the padding.
+	# Take the function's size from nm, since the size in a stack trace includes padding.
 	size=$(nm -S test_modules/klpt_hazard.ko | awk '$4 == "klpt_last_call" { print $2 }')
 	load_hazard
 	park_kthread last_call
-	# Its calls leave room to restore the TOC.
+	# On powerpc a call is never last: an instruction to restore the TOC follows it.
 	on_arch powerpc64le || assert_stack "$(printf 'klpt_last_call+%#x/' $((16#$size)))"
 	load klpt_patch funcs=klpt_hazard:klpt_last_call
 	assert_blocks_until_released klpt_patch in_function klpt_last_call klpt_hazard
@@ -35,7 +37,7 @@ case_a_page_fault_inside_a_function() {
 	load_hazard
 	park_user_task fault
 	load klpt_patch funcs=klpt_hazard:klpt_fault
-	# No other unwinder vouches for a stack that has an exception on it.
+	# Only x86-64's unwinder reports a stack with an exception frame as reliable.
 	if on_arch x86_64; then
 		assert_stack $'asm_exc_page_fault+*\n\[<*>\] klpt_fault+'
 		assert_blocks_until_released klpt_patch in_function klpt_fault klpt_hazard
@@ -45,7 +47,7 @@ case_a_page_fault_inside_a_function() {
 	assert_report old
 }
 
-# On powerpc, a replacement does not return straight to its caller.
+# On powerpc a replacement returns through a trampoline, which must not hide its caller.
 assert_caller_of_replacement_blocks() {
 	load_patch klpt_patch2 "funcs=$PLAIN"
 	park_kthread hold_callee
@@ -68,8 +70,9 @@ case_the_caller_of_a_replacement_under_the_graph_tracer() {
 	assert_caller_of_replacement_blocks
 }
 
-# assert_blocks_with_hooked_returns GLOB: a tracer has hooked the returns from klpt_park() and klpt_plain(),
-# and logs GLOB as the former returns.
+# assert_blocks_with_hooked_returns GLOB: a task blocks just the transitions that it should,
+# although a tracer has replaced the return addresses of klpt_park() and klpt_plain(). The
+# tracer must log GLOB once the task is released, which proves that it had done so.
 assert_blocks_with_hooked_returns() {
 	park_kthread hold
 	refute traced "$1"
@@ -90,7 +93,7 @@ case_a_return_address_replaced_by_a_kretprobe() {
 	add_kretprobe klpt_hazard:klpt_plain
 	override "$TRACING/events/klpt/enable" 1
 	if on_arch powerpc64le s390x; then
-		# Their unwinders may give up there.
+		# These architectures' unwinders may report a kretprobe's frame as unreliable.
 		park_kthread hold
 		load klpt_patch "funcs=$PLAIN"
 		assert_blocks klpt_patch '@(in_function|unreliable_stack)'
@@ -132,7 +135,9 @@ case_nor_does_such_a_stack_pin_a_patch_that_it_never_ran() {
 	assert is_parked "$TASK"
 }
 
-# assert_unreliable_stack_pins [KRETPROBE]: a task enters a kept patch by a pointer, and cannot be unwound.
+# assert_unreliable_stack_pins [FUNCTION]: a task enters a disabled, kept patch through a
+# pointer, and parks where its stack cannot be unwound. It must pin the module, also with a
+# kretprobe on FUNCTION.
 assert_unreliable_stack_pins() {
 	load_hazard
 	load_patch klpt_marked
@@ -149,7 +154,8 @@ assert_unreliable_stack_pins() {
 	put "$KLP/klpt_marked/keep" 0
 	background rmmod klpt_marked
 	defer end_scenarios
-	wait_for file_is "$KLP_PARAMS/pinned" "patch=klpt_marked pid=$TASK *reason=unreliable_stack *"
+	wait_for file_is "$KLP_PARAMS/pinned" \
+		"patch=klpt_marked pid=$TASK *reason=unreliable_stack *"
 	run_to_next_park
 	assert_report klpt_marked
 	wait_for file_is "$KLP_PARAMS/pinned" ''
@@ -157,7 +163,10 @@ assert_unreliable_stack_pins() {
 }
 
 case_such_a_stack_keeps_a_module_that_it_returns_to() { assert_unreliable_stack_pins; }
-case_even_if_a_kretprobe_has_taken_the_return_address() { assert_unreliable_stack_pins klpt_above_blind; }
+
+case_even_if_a_kretprobe_has_taken_the_return_address() {
+	assert_unreliable_stack_pins klpt_above_blind
+}
 
 case_a_worker_that_cannot_unwind_itself_pins_nothing() {
 	load_hazard

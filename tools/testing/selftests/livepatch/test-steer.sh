@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The files "signal" and "deadline_ms", and the parameters that go with them.
+# The sysfs file "signal" wakes the tasks that block a transition, and "deadline_ms" reverses a
+# transition that takes too long. The parameters signal_ms and deadline_ms do so by default.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -86,7 +87,7 @@ case_a_reversal_does_not_time_out() {
 	wait_for has_waited klpt_patch 200
 	assert_file "$PATCH/enabled" 1
 
-	# This one is born with the patch, so it blocks the way back.
+	# This thread starts in the new view, so it blocks the reversal.
 	park_kthread hold
 	put "$PATCH/deadline_ms" 50
 	wait_for file_is "$PATCH/enabled" 0

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The files that show and steer a patch, and junk written to them.
+# A patch's sysfs files have the documented layout, modes and values, and invalid writes to them
+# change nothing.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -79,7 +80,7 @@ case_enabled_takes_each_spelling_of_a_truth_value() {
 	done
 }
 
-# assert_refused FILE VALUE
+# assert_refused FILE VALUE: the write fails with EINVAL, and logs one line.
 assert_refused() {
 	log_mark
 	expect_errno EINVAL put "$DIR/$1" "$2"
@@ -106,7 +107,8 @@ case_junk_changes_nothing_in_a_settled_patch() {
 	assert_refused deadline_ms junk
 	assert_refused deadline_ms -1
 	assert_refused deadline_ms 2147483648
-	assert_files "$DIR" enabled=1 transition=0 keep=0 entry_switch=0 deadline_ms=0 outcome=completed
+	assert_files "$DIR" enabled=1 transition=0 keep=0 entry_switch=0 deadline_ms=0 \
+		outcome=completed
 	assert_runs one klpt_patch
 }
 

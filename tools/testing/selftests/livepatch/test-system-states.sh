@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# System states: what patches see of each other's, and the rule on versions.
+# klp_get_state() and klp_get_prev_state() find the right system state in each callback, and a
+# patch that lowers a state's version, or a cumulative one that drops a state, is refused.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -9,7 +10,8 @@ ARGS=(funcs=klpt_target:klpt_one callbacks=1)
 
 set_up_all() { load klpt_target; }
 
-# assert_callbacks_see PATCH ID PREVIOUS CALLBACK...: what these callbacks found for that state.
+# assert_callbacks_see PATCH ID PREVIOUS CALLBACK...: each callback found PATCH's own state ID,
+# and PREVIOUS (as OWNER/VERSION) as the previous one.
 assert_callbacks_see() {
 	local callback
 
@@ -18,7 +20,7 @@ assert_callbacks_see() {
 	done
 }
 
-# assert_incompatible [PARAMETER]...
+# assert_incompatible [PARAMETER]...: klpt_patch2 is refused with these, and klpt_patch stays.
 assert_incompatible() {
 	log_mark
 	expect_errno EINVAL load klpt_patch2 "${ARGS[@]}" "$@"

@@ -1,17 +1,20 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Patched modules that come and go.
+# A module that a patch targets gets the right code whenever it is loaded, also during a
+# transition, and leaves nothing behind when it goes.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 ONE=klpt_target:klpt_one TWO=klpt_target:klpt_two
-# The job in klpt_target2 holds transitions open, and leaves klpt_target free to go.
+# With this function patched, "block klpt_target2" holds transitions open, while klpt_target can
+# still be removed.
 BLOCKED=klpt_target2:klpt_one
 
 set_up_all() { load klpt_target2; }
 
-# load_target old|PATCH: whose code it must run, from its init function on.
+# load_target old|PATCH: load klpt_target, which must run this version from its init function
+# on.
 load_target() {
 	load klpt_target
 	assert_file /sys/module/klpt_target/parameters/at_init "$1"
@@ -41,7 +44,8 @@ case_a_function_of_the_same_name_in_another_module_is_left_alone() {
 	assert_runs one old klpt_target2
 }
 
-# ftrace warns as it lists such a site, if the loader has taken it for a function's.
+# An overridden weak function keeps its ftrace site but loses its symbol. If the module loader
+# took that site for part of another function, ftrace would warn while listing it.
 case_the_site_of_an_overridden_weak_function_stays_disabled() {
 	has_config X86_64 || skip "this host is not known to look for such sites"
 	load klpt_odd
@@ -77,7 +81,7 @@ case_a_target_that_lacks_a_function_is_refused() {
 	load_target klpt_patch
 }
 
-# load_and_reload_target old|PATCH: reload the target while a transition leads to that code.
+# load_and_reload_target old|PATCH: load the target twice; each time it must run this version.
 load_and_reload_target() {
 	load_target "$1"
 	unload klpt_target

@@ -6,7 +6,8 @@
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
 
-# Start no program: that takes grace periods, for which PREEMPT_RT wakes threads at every tick.
+# True if CPU 1's tick is stopped. This must start no program: that needs grace periods, for
+# which PREEMPT_RT wakes threads at every tick.
 tick_is_stopped() {
 	local list
 
@@ -15,14 +16,15 @@ tick_is_stopped() {
 		((BASH_REMATCH[1]))
 }
 
-# wait_for_no_tick IDLE: only NO_HZ_FULL stops the tick of a busy CPU.
+# wait_for_no_tick IDLE: wait until CPU 1's tick stops, if it can. IDLE is 1 if that CPU is
+# idle; only NO_HZ_FULL stops the tick of a busy one.
 wait_for_no_tick() {
 	if (($1)) || has_config NO_HZ_FULL; then
 		wait_for tick_is_stopped
 	fi
 }
 
-# enable_and_disable IDLE: enable and disable a patch. IDLE says whether CPU 1 is.
+# enable_and_disable IDLE: CPU 1, with its tick stopped, follows a patch in and out.
 enable_and_disable() {
 	local cpus=$DEBUGFS/klpt_target/cpus
 

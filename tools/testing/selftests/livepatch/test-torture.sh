@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Random operations on three patches, checked against a model of the stack, under callers
-# that check that they see one version. TRANSITIONS says how many transitions to run. SEED
-# fixes the random numbers; the outcome of races still steers which operations they mean.
+# After each of many random operations on three patches, the kernel agrees with a model of the
+# patch stack, and no caller has seen a mix of versions. TRANSITIONS says how many transitions
+# to run. SEED fixes the random numbers, but races still affect which operations they select.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -97,7 +97,7 @@ disturb() {
 
 # --- Transitions
 
-# Like wait_settled, with a finer step.
+# Like wait_settled, but it polls more often.
 wait_settled_quickly() {
 	local end=$((SECONDS + TIMEOUT))
 
@@ -107,7 +107,7 @@ wait_settled_quickly() {
 	done
 }
 
-# finish_transition PATCH: wait for the end of its transition, and bring the model up to date.
+# finish_transition PATCH: wait for its transition to end, update the model, and compare.
 finish_transition() {
 	wait_settled_quickly "$1"
 	slurp "$KLP/$1/outcome"
@@ -132,7 +132,8 @@ op_toggle() {
 	finish_transition "$1"
 }
 
-# Start a toggle with a task in the way, if it changes what that task is in.
+# Start to enable or disable a patch while a task sleeps in klpt_one(). That task blocks the
+# transition if the version of klpt_one() changes.
 start_blocked_toggle() {
 	put "$DEBUGFS/klpt_target2/spawn" hold
 	until file_is "$DEBUGFS/klpt_target2/pid" '[1-9]*'; do
@@ -148,7 +149,8 @@ op_reverse() {
 	put "$KLP/$1/enabled" $WAS
 	end_job klpt_target2
 	wait_settled_quickly "$1"
-	# Too late: the first transition had ended, and the write began a second.
+	# The write came too late to reverse the first transition, and began a second one
+	# instead.
 	if file_is "$KLP/$1/outcome" completed; then
 		count transitions
 		count completed
@@ -160,7 +162,8 @@ op_reverse() {
 op_deadline() {
 	put "$KLP/$1/deadline_ms" $((1 + RANDOM % 40))
 	start_blocked_toggle "$1"
-	# The task can block the way back too, if it was switched before it was in place.
+	# End the job in any case: if it switched before it reached klpt_one(), it blocks the
+	# reversal.
 	sleep_for "0.0$((RANDOM % 8))"
 	end_job klpt_target2
 	finish_transition "$1"
@@ -245,7 +248,8 @@ case_random_operations() {
 		COUNT[$name]=$REPLY
 	done
 	for name in transitions completed reversed timed_out replaces patch_loads \
-		target_loads_and_removals tracer_changes hotplugs preemption_changes chains mixed; do
+		target_loads_and_removals tracer_changes hotplugs preemption_changes chains \
+		mixed; do
 		note "${name//_/ }: ${COUNT[$name]-0}"
 	done
 	note "seconds: $((SECONDS - start))"

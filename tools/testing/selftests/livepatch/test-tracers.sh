@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A patch shares its function with the function and graph tracers and with kprobes.
+# A function can be patched and traced at once, by the function tracer, the graph tracer and
+# kprobes. A conflict with a post_handler, or with ftrace being off, is refused with its cause.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-tracers.sh
 . "$(dirname "$0")/lib-tracers.sh"
@@ -26,7 +27,8 @@ case_three_tracers_at_once() {
 	assert_site patched
 }
 
-# The kselftests compare each line that has "livepatch:", so the cause is in one of ftrace's.
+# assert_refusal_log CAUSE: stock's selftests compare every log line that has "livepatch:", so
+# those lines must be as in stock, and the cause is logged with ftrace's prefix.
 assert_refusal_log() {
 	local patch="'klpt_patch'"
 
@@ -73,8 +75,9 @@ case_a_patch_keeps_a_post_handler_out() {
 	put "$TRACER_DIR/post_handler" 1
 }
 
-# ftrace calls the newer of its users first, and the core is one from its first patch on.
-# assert_kprobe_wins STEP...
+# assert_kprobe_wins kprobe|patch|other...: a kprobe that redirects the call wins over the
+# patch, in whichever order they came. The order matters because ftrace calls its newest user
+# first, and the core registers with its first patch.
 assert_kprobe_wins() {
 	local step
 
@@ -93,7 +96,10 @@ assert_kprobe_wins() {
 
 case_a_kprobe_that_diverts_a_call_wins_over_an_earlier_patch() { assert_kprobe_wins patch kprobe; }
 case_a_kprobe_that_diverts_a_call_wins_over_a_later_patch() { assert_kprobe_wins kprobe patch; }
-case_a_kprobe_that_diverts_a_call_wins_among_other_patches() { assert_kprobe_wins other kprobe patch; }
+
+case_a_kprobe_that_diverts_a_call_wins_among_other_patches() {
+	assert_kprobe_wins other kprobe patch
+}
 
 case_ftrace_cannot_be_turned_off_while_anything_is_patched() {
 	need_ftrace_switch
@@ -130,7 +136,8 @@ case_a_target_does_not_load_unpatched_while_ftrace_is_off() {
 	assert_runs one klpt_patch klpt_target2
 }
 
-# ftrace stops calling its callbacks at some depth, but must not stop redirecting.
+# ftrace's recursion protection stops calling callbacks at some depth. Calls at that depth must
+# still be redirected.
 case_calls_from_nested_ftrace_callbacks_run_the_new_code() {
 	load_patch klpt_patch funcs=vmlinux:$FUNC
 	put "$TRACER_DIR/old_calls" 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# Read twice: by make, which starts Kbuild, and by Kbuild, which sets KERNELRELEASE and obj.
+# This file is read twice: by make, which starts Kbuild, and then by Kbuild, which sets obj.
 
 here := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 
@@ -9,7 +9,7 @@ obj-m += klpt_reloc.o
 obj-m += klpt_cve1.o klpt_cve2.o
 obj-m += klpt_faulty.o klpt_trip.o
 obj-m += klpt_keyed.o
-# Elsewhere the core cannot follow a module's keys, and klpctl refuses this patch.
+# On other architectures a patch cannot use a module's static keys, and klpctl refuses this one.
 obj-$(if $(CONFIG_X86)$(CONFIG_ARM64),m) += klpt_keys.o
 obj-m += klpt_single.o klpt_double.o klpt_wrapper.o
 CFLAGS_klpt_keyed.o = -I$(src)
@@ -18,11 +18,12 @@ klpt_odd-y := klpt_odd_main.o klpt_odd_twin.o
 # The patches that use unexported symbols, and the tool that links them.
 KLP_PATCHES += klpt_reloc.o klpt_keys.o
 KLP_PATCHES += klpt_single.o klpt_double.o klpt_wrapper.o
-# These are linked for the sake of their notes.
+# These are linked only to get the note in which klpctl records their CVEs.
 KLP_PATCHES += klpt_cve1.o klpt_cve2.o
 klpctl-source := $(abspath $(here)../../../../livepatch)
 
-# These are marked but not linked, so they carry no build ID. klpt_patch3 and klpt_fix are neither.
+# These patches are marked as having no tail calls, but are not linked, so they record no build
+# ID. klpt_patch3 and klpt_fix are neither marked nor linked.
 CFLAGS_klpt_patch.o = $(klp-no-tail-calls) $(klp-mark)
 CFLAGS_klpt_patch2.o = $(CFLAGS_klpt_patch.o)
 CFLAGS_klpt_marked.o = $(CFLAGS_klpt_patch.o)

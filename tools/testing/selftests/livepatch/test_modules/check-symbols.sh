@@ -1,7 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Fail if a module here needs a symbol that nothing exports. Modpost does not, once
-# klpctl.mk has told it to let those of the patches through. A linked patch has none left.
+# Fail if a module here needs a symbol that nothing exports. modpost cannot check that, since
+# klpctl.mk tells it to accept undefined symbols for the sake of the patches. Once "klpctl link"
+# has run, a patch has no such symbols left either.
 #
 # usage: check-symbols.sh KDIR
 

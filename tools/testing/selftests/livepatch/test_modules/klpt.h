@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the test targets and their patches share. */
+/* The calling convention of the patchable test functions and of their replacements. */
 #ifndef KLPT_H
 #define KLPT_H
 
@@ -7,7 +7,7 @@
 #include <linux/compiler.h>
 #include <linux/string.h>
 
-/* Keep a function whole, under its own name, with callers that assume nothing about it. */
+/* Forbid inlining and cloning of a function, and any assumption about it in its callers. */
 #if __has_attribute(__noipa__)
 #define KLPT_PATCHABLE __attribute__((__noipa__))
 #else
@@ -19,8 +19,8 @@
 /**
  * struct klpt_call - the argument of each patchable function
  * @inside: if set, runs with that function's frame on the stack
- * @who: whose code ran: "old", or the name of a patch. A copy, since the
- *	patch may be gone by the time that it is read.
+ * @who: which version ran: "old", or the name of a patch. It is a copy, since
+ *	the patch may be gone by the time that it is read.
  */
 struct klpt_call {
 	void (*inside)(struct klpt_call *call);
@@ -44,10 +44,10 @@ static __always_inline const char *klpt_run(klpt_func_t *func, struct klpt_call 
 	return call->who;
 }
 
-/* Call @func. The name of whose code ran lasts until the end of the block. */
+/* Call @func, and return which version ran. The string lasts until the end of the block. */
 #define klpt_who(func) klpt_run(func, &(struct klpt_call){})
 
-/* Within klpt_odd. */
+/* The second of klpt_odd's two static functions named klpt_twin(). */
 extern klpt_func_t * const klpt_second_twin;
 
 /* Both files of klpt_odd define this, and one of them weakly. */

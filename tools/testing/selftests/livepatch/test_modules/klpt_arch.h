@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the test modules must know of the architecture. */
+/* Architecture-specific code to find a function's ftrace site, and to call past it. */
 #ifndef KLPT_ARCH_H
 #define KLPT_ARCH_H
 
@@ -12,7 +12,7 @@
 
 typedef long klpt_any_func_t(long a, long b, long c, long d, long e, long f);
 
-/* The instruction after the ftrace site of @func. */
+/* Return the address after @func's ftrace site. A call there runs the original code. */
 static inline void *klpt_past_site(void *func)
 {
 	u32 *site = func;
@@ -20,11 +20,11 @@ static inline void *klpt_past_site(void *func)
 #if defined(CONFIG_X86_KERNEL_IBT)
 	site += *site == gen_endbr() || *site == gen_endbr_poison();
 #elif defined(CONFIG_ARM64)
-	/* It follows "mov x9, x30". */
+	/* The site follows "mov x9, x30". */
 	while (*site++ != 0xaa1e03e9)
 		;
 #elif defined(CONFIG_PPC)
-	/* It follows "mflr r0", and with some compilers "std r0, 16(r1)". */
+	/* The site follows "mflr r0", and with some compilers "std r0, 16(r1)". */
 	while (*site++ != 0x7c0802a6)
 		;
 	site += *site == 0xf8010010;
@@ -32,9 +32,12 @@ static inline void *klpt_past_site(void *func)
 	return (void *)site + MCOUNT_INSN_SIZE;
 }
 
-/* klpt_call_past(NAME, ARGUMENT...): a static call that is aimed past a site of vmlinux. */
+/*
+ * klpt_call_past(NAME, ARGUMENT...): make the static call NAME, whose target is
+ * klpt_past_site() of a function in vmlinux.
+ */
 #if defined(CONFIG_PPC64)
-/* The code there expects the kernel's TOC in r2, and its return address in r0 too. */
+/* The target expects the kernel's TOC in r2, and its return address in r0 as well as in LR. */
 long klpt_enter_vmlinux(long a, long b, long c, long d, long e, long f, void *code, u64 toc);
 
 asm(".pushsection .text\n"

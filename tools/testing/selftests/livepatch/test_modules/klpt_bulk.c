@@ -10,7 +10,7 @@ static noinline void old_body(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
-/* Made by the Makefile: the functions, and funcs[] that lists them. */
+/* The Makefile generates this header: the functions, and funcs[], which lists them. */
 #include "klpt_bulk_funcs.h"
 
 static int count_patched(char *buffer, const struct kernel_param *kp)

@@ -3,20 +3,20 @@
  * Four functions that must change together, and callers of every kind.
  *
  * klpt_outer() calls klpt_middle() twice, and that calls klpt_inner() twice, with
- * sleeps and chances of preemption between. Each call is direct, or goes through a
- * pointer or through a caller that jumps. A chain is mixed if its seven calls did
- * not all run the same code. Patch all with
+ * sleeps and chances of preemption between. Each call is direct, through a pointer,
+ * or a tail call. These seven calls are a chain, and the chain is mixed if they did
+ * not all run the same version. Patch all four functions with
  *
  *	funcs=klpt_chain:klpt_outer,klpt_chain:klpt_middle,klpt_chain:klpt_inner,klpt_chain:klpt_hop
  *
- * Two more shapes go with each chain: klpt_hop(), whose old code ends in a tail call
- * to klpt_inner(), and a pair of calls with no frame and no sleep between them.
+ * Each chain also checks klpt_hop(), whose old code ends in a tail call to
+ * klpt_inner(), and a pair of calls with no patched frame and no sleep between them.
  *
  * Kernel threads, a timer and an hrtimer run chains while the module is loaded.
  * The files are in debugfs, under the module's name:
  *
- * user, child  each read runs a chain in the reader, and shows whose code ran
- * last         whose code each kind of caller ran last
+ * user, child  each read runs a chain in the reader, and shows which version ran
+ * last         which version each kind of caller ran last
  * chains       how many chains have run
  * mixed        how many of them were mixed
  */
@@ -43,7 +43,7 @@ static const char * const caller_names[] = { "user", "child", "kthread", "timer"
 struct link {
 	struct klpt_call call;
 	enum caller caller;
-	char below[KLPT_NAME_LEN];	/* whose code the calls made from this one ran */
+	char below[KLPT_NAME_LEN];	/* the version that this call's callees ran */
 	bool mixed;
 };
 
@@ -75,7 +75,7 @@ struct hop {
 	enum caller caller;
 };
 
-/* Give each way of switching a task its chance at the wrong moment. */
+/* Spin, reschedule or sleep at random, so that each way of switching a task is tried mid-chain. */
 static void random_delay(enum caller caller)
 {
 	u32 dice = get_random_u32_below(16);
@@ -113,7 +113,7 @@ static bool hop_is_mixed(enum caller caller)
 	return strcmp(hop.call.who, hop.next.who);
 }
 
-/* A pair may be split where the task could be preempted, or was. */
+/* The two calls may rightly run different versions if the task is preemptible, or was preempted. */
 static bool pair_is_mixed(void)
 {
 	unsigned long switches = READ_ONCE(current->nivcsw);
@@ -196,7 +196,7 @@ static int thread_fn(void *unused)
 {
 	while (!kthread_should_stop()) {
 		run_chain(KTHREAD, NULL);
-		/* Where a thread cannot switch as it enters, it must be caught outside. */
+		/* Sleep outside the chain, so that a stack check can switch the thread. */
 		schedule_timeout_idle(get_random_u32_below(4));
 	}
 	return 0;

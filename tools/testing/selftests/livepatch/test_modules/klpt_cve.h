@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The code of the patches that say what they fix. Each replaces klpt_one() of klpt_target. */
+/* The code of klpt_cve1 and klpt_cve2, which list CVEs. Each replaces klpt_target's klpt_one(). */
 #ifndef KLPT_CVE_H
 #define KLPT_CVE_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch whose note has awkward text, and is longer than one read from sysfs gives. */
+/* A patch whose ELF note has text that needs escaping, and is too long for one read from sysfs. */
 #include "klpt_cve.h"
 
 #define FOUR(text) text " " text " " text " " text

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch for klpt_trip that has the bug that it is told to have. */
+/* A patch for klpt_trip that warns or oopses as its parameter "bug" says. */
 #include <linux/livepatch.h>
 #include <linux/slab.h>
 
@@ -9,7 +9,7 @@ static char bug[16];
 module_param_string(bug, bug, sizeof(bug), 0644);
 MODULE_PARM_DESC(bug, "warn, write, call or freed; or a warning in init or pre_patch");
 
-/* Both stay NULL, which the compiler must not know. */
+/* Both pointers stay NULL. __used keeps the compiler from knowing that. */
 static int *nowhere __used;
 static void (*nothing)(void) __used;
 

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch for klpt_hazard and vmlinux, whose new code has awkward shapes of its own. */
+/*
+ * A patch whose own code is hard to find on a stack, or that misbehaves, as its parameters
+ * say. It replaces klpt_plain() and klpt_other() of klpt_hazard, and can wrap functions of
+ * vmlinux. It is not marked, so it may make tail calls; klpt_marked is the marked build.
+ */
 #include <linux/delay.h>
 #include <linux/kthread.h>
 #include <linux/livepatch.h>
@@ -12,20 +16,20 @@
 
 static char *shape = "plain";
 module_param(shape, charp, 0);
-MODULE_PARM_DESC(shape, "The new klpt_plain(): plain, split, tail, away, detour, detour_sleep or hooked");
+MODULE_PARM_DESC(shape, "Which replacement of klpt_plain() to use: plain, or one from shapes[]");
 
 static char *wrap[MAX_WRAPS];
 static int nr_wraps;
 module_param_array(wrap, charp, &nr_wraps, 0);
-MODULE_PARM_DESC(wrap, "Functions of vmlinux to replace by code that goes on to the original");
+MODULE_PARM_DESC(wrap, "Functions of vmlinux to replace by wrappers that call the original");
 
 static bool ran[MAX_WRAPS];
 module_param_array(ran, bool, &nr_wraps, 0444);
-MODULE_PARM_DESC(ran, "Set to whether the new code of each has run");
+MODULE_PARM_DESC(ran, "Shows whether each wrapper has run");
 
 static char *catch;
 module_param(catch, charp, 0);
-MODULE_PARM_DESC(catch, "Tasks of this name park in that code");
+MODULE_PARM_DESC(catch, "Tasks of this name park in the wrappers");
 
 static char *own = "";
 module_param(own, charp, 0);
@@ -45,7 +49,7 @@ MODULE_PARM_DESC(replace, "Be a cumulative patch");
 
 static bool blind;
 module_param(blind, bool, 0);
-MODULE_PARM_DESC(blind, "No stack can be unwound past the first of the wrapped functions");
+MODULE_PARM_DESC(blind, "Give the first wrapper a frame that cannot be unwound");
 
 static bool locks;
 module_param(locks, bool, 0);
@@ -75,6 +79,7 @@ static KLPT_PATCHABLE void fix_helper(struct klpt_call *call)
 	klpt_body(call, KBUILD_MODNAME);
 }
 
+/* A tail call that stays in the module. */
 static KLPT_PATCHABLE void fix_tail(struct klpt_call *call)
 {
 	fix_helper(call);
@@ -86,6 +91,7 @@ static KLPT_PATCHABLE void fix_away(struct klpt_call *call)
 	call->inside(call);
 }
 
+/* A tail call that leaves the module, and passes a callback that leads back into it. */
 static KLPT_PATCHABLE void fix_detour(struct klpt_call *call)
 {
 	klpt_detour(call, fix_helper);
@@ -103,6 +109,7 @@ static KLPT_PATCHABLE void fix_detour_sleep(struct klpt_call *call)
 	klpt_detour(call, fix_sleeper);
 }
 
+/* The static call shows whether the module loader still maintains this module's code. */
 static KLPT_PATCHABLE void fix_hooked(struct klpt_call *call)
 {
 	klpt_body(call, KBUILD_MODNAME);
@@ -137,7 +144,7 @@ DEFINE_WRAPPER(5);
 DEFINE_WRAPPER(6);
 DEFINE_WRAPPER(7);
 
-/* In front of the first wrapper. Like a BPF trampoline, it has no unwind data. */
+/* Calls the first wrapper. Like a BPF trampoline, it has no unwind data. */
 static KLPT_PATCHABLE long fix_blind(long a, long b, long c, long d, long e, long f)
 {
 	long result;
@@ -162,7 +169,7 @@ static const struct {
 	WRAPPER(4), WRAPPER(5), WRAPPER(6), WRAPPER(7),
 };
 
-/* Aim each wrapper just past the ftrace site of its original. */
+/* The pre_patch callback: point each wrapper just past the ftrace site of its original. */
 static int find_originals(struct klp_object *obj)
 {
 	if (locks) {
@@ -210,6 +217,7 @@ static void fix_own_work(struct work_struct *work)
 static DECLARE_WORK(own_work, fix_own_work);
 static struct task_struct *own_thread;
 
+/* Start a thread or work item that the exit function stops, as a correct patch would. */
 static int start_own(void)
 {
 	if (!strcmp(own, "work"))
@@ -239,7 +247,7 @@ static KLPT_PATCHABLE void fix_stray_return(struct klpt_call *call)
 	klpt_report("%s", call->who);
 }
 
-/* It parks with no frame in this module. */
+/* The thread parks in the tail call, with no frame in this module, and then comes back. */
 static KLPT_PATCHABLE void fix_stray_away(struct klpt_call *call)
 {
 	klpt_detour(call, fix_stray_return);
@@ -250,6 +258,7 @@ static void fix_stray_work(struct work_struct *work)
 	fix_stray_thread(NULL);
 }
 
+/* Start a task that the exit function does not stop, as a buggy patch might. */
 static int start_stray(void)
 {
 	static struct klpt_call call = { .inside = klpt_park };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the test modules use of later hosts, for the earlier one. */
+/* Backports to Linux 6.12 of newer interfaces that the test modules use. */
 #ifndef KLPT_HOST_H
 #define KLPT_HOST_H
 

@@ -9,7 +9,7 @@ DEFINE_STATIC_KEY_FALSE(klpt_false_key);
 DEFINE_STATIC_KEY_TRUE(klpt_true_key);
 
 #ifdef CONFIG_DYNAMIC_DEBUG
-/* What pr_debug() defines, but under a name that a patch can spell. */
+/* The descriptor that pr_debug() would define, but with a name that a patch can refer to. */
 static struct _ddebug klpt_debug __used __aligned(8) __section("__dyndbg") = {
 	.modname = KBUILD_MODNAME,
 	.function = "klpt_report",
@@ -36,7 +36,7 @@ static int klpt_second(void)
 
 DEFINE_STATIC_CALL(klpt_call, klpt_first);
 
-/* Only the first key has a site here, so the second has none but the patch's. */
+/* This module tests only klpt_false_key, so the patch has the only branches on klpt_true_key. */
 int klpt_report(char *buf, const struct kernel_param *kp)
 {
 	trace_klpt_report(false);
@@ -59,7 +59,7 @@ static int set_flipped(const char *value, const struct kernel_param *kp)
 
 static const struct kernel_param_ops ops = { .set = set_flipped, .get = klpt_report };
 module_param_cb(flipped, &ops, NULL, 0644);
-MODULE_PARM_DESC(flipped, "Write 1 to turn the keys and the call round; read what the code sees");
+MODULE_PARM_DESC(flipped, "Write 1 to flip the keys and the static call; read what the code sees");
 
 static int __init klpt_keyed_init(void)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What klpt_keyed has, and does not export, and klpt_keys uses. */
+/* The unexported symbols of klpt_keyed that the patch klpt_keys uses. */
 #ifndef KLPT_KEYED_H
 #define KLPT_KEYED_H
 

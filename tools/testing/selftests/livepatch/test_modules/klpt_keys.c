@@ -9,7 +9,10 @@
 #define DEBUG_KEY	({ extern struct _ddebug klpt_debug; &klpt_debug.key.dd_key_false; })
 #endif
 
-/* Stock has no such header, and a patch for it must do as "klpctl link" then advises. */
+/*
+ * A kernel with the stock core lacks this header, and cannot patch branches on a module's
+ * keys. There the patch reads the keys' values instead, as "klpctl link" advises.
+ */
 #if __has_include("linux/jump_label_late.h")
 #define is_likely(key)		(static_branch_likely(key) ? 1 : 0)
 #define is_unlikely(key)	(static_branch_unlikely(key) ? 1 : 0)
@@ -25,7 +28,7 @@ MODULE_PARM_DESC(refuse, "Fail the pre_patch callback");
 
 static unsigned long site;
 module_param(site, ulong, 0400);
-MODULE_PARM_DESC(site, "The address of one of the tests of a key");
+MODULE_PARM_DESC(site, "Shows the address of one of the patch's static branches");
 
 static int own_before(void)
 {
@@ -37,7 +40,10 @@ static int own_after(void)
 	return 9;
 }
 
-/* Its entry in the loader's table must survive the removal of those around it. */
+/*
+ * The patch's own static call. Its entry in the module's table of call sites must survive
+ * when the entries for klpt_keyed's call, on both sides of it, are removed.
+ */
 DEFINE_STATIC_CALL(klpt_own_call, own_before);
 
 static int new_report(char *buf, const struct kernel_param *kp)

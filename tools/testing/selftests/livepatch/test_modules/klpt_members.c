@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A patch with static tables that names every member and iterator of the public header.
- * The parameter "members" shows what an author reads in them.
+ * A patch with static tables that uses every member and iterator of <linux/livepatch.h>. Its
+ * parameter "members" shows the values that a patch's code reads from them.
  */
 #include <linux/livepatch.h>
 #include <linux/seq_buf.h>
@@ -71,7 +71,7 @@ static struct klp_patch members_patch = {
 	.replace = false,
 };
 
-/* Whether @size is that of the function at @address. kallsyms counts its padding too. */
+/* True if @size is the size of the function at @address, less the padding that kallsyms counts. */
 static bool is_size_of(unsigned long size, void *address)
 {
 	char text[128], *slash;

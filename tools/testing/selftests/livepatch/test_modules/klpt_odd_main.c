@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Symbols that are awkward to patch: two functions of one name, and one that ftrace
- * cannot hook. The parameter "ran" shows whose code the three run, in that order.
+ * cannot hook. The parameter "ran" shows which version each of the three runs.
  */
 #include <linux/module.h>
 #include <linux/sysfs.h>
@@ -18,7 +18,7 @@ static KLPT_PATCHABLE notrace void klpt_untraced(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
-/* Neither name means what it would in vmlinux. */
+/* The core refuses some functions of vmlinux with names like these, but must accept these two. */
 static KLPT_PATCHABLE __used void klpt_display_dead_pixels(struct klpt_call *call)
 {
 	klpt_body(call, "old");

@@ -9,7 +9,7 @@ static KLPT_PATCHABLE void klpt_twin(struct klpt_call *call)
 
 klpt_func_t * const klpt_second_twin = klpt_twin;
 
-/* This loses its symbol to the one in the other file, but keeps its code and its ftrace site. */
+/* klpt_odd_main.c overrides this, which loses its symbol but keeps its code and its ftrace site. */
 __weak void klpt_overridden(struct klpt_call *call)
 {
 	klpt_body(call, "weak");

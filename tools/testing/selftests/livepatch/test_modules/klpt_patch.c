@@ -52,7 +52,7 @@ static char *flaw = "";
 module_param(flaw, charp, 0);
 MODULE_PARM_DESC(flaw, "What to get wrong; see enable()");
 
-/* A table that is only there to be too long needs no string for each entry. */
+/* Entries after this many share one name: such a table only tests the limit on its length. */
 #define NAMED_BULK 2000
 static const char filler[] = "klpt_filler";
 
@@ -87,7 +87,7 @@ static void log_states(const char *callback)
 	}
 }
 
-/* Logs the state of the object's module, and whose code its first function runs. */
+/* Log the state of the object's module, and which version its first function runs. */
 static void log_callback(const char *callback, struct klp_object *obj)
 {
 	static const char * const module_states[] = { "live", "coming", "going", "unformed" };
@@ -203,7 +203,7 @@ static void free_tables(void)
 	kfree(patch);
 }
 
-/* A flaw in an object or a function goes into the last one. */
+/* Enable the patch, with the defect that "flaw" names in the last object or function. */
 static int enable(void)
 {
 	struct klp_object *objs = patch->objs;

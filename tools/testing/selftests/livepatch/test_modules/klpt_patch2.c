@@ -1,3 +1,3 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The same module under another name. */
+/* klpt_patch under another name, so that patches can be stacked. */
 #include "klpt_patch.c"

@@ -1,3 +1,3 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The same module under another name. */
+/* klpt_patch under a third name. Unlike the other two, it is not marked; see the Makefile. */
 #include "klpt_patch.c"

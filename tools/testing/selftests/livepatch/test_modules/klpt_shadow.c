@@ -4,12 +4,13 @@
  *
  * call     takes "CALL CONTEXT FIRST COUNT ID VALUE", and makes that call for each of
  *          COUNT objects from number FIRST on. The constructor stores VALUE. With a
- *          VALUE of 0 there is no constructor or destructor; with -1 the former fails.
+ *          VALUE of 0 there is no constructor or destructor; with -1 the constructor fails.
  * result   for the last write: how many calls returned a variable, the value in the
  *          last one, and how many constructors and destructors ran
  * watch    N > 0 has interrupts and NMIs on each CPU look up the first N objects under
  *          id 1, which must exist; 0 stops that
  * irq_lookups, nmi_lookups
+ *          how many of those look-ups have been made
  * errors   failed look-ups, and variables that belong to another object or are not zeroed
  */
 #include <linux/debugfs.h>
@@ -57,7 +58,7 @@ static DEFINE_MUTEX(watch_lock);
 static DEFINE_PER_CPU(struct hrtimer, timers);
 static struct dentry *dir;
 
-/* Shadow variables never follow the pointer, so objects need not exist. */
+/* The shadow variable code never dereferences an object's address, so any address will do. */
 static void *object_at(unsigned long number)
 {
 	return (void *)(PAGE_OFFSET + number * 64);
@@ -189,7 +190,7 @@ static int on_nmi(unsigned int type, struct pt_regs *regs)
 	return NMI_HANDLED;
 }
 
-/* From another CPU, so that it also lands where interrupts are off. */
+/* Send the NMI to another CPU, so that it can also arrive while interrupts are off there. */
 static void send_nmi(void)
 {
 	unsigned int cpu = cpumask_any_but(cpu_online_mask, smp_processor_id());

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A patch whose file shows its tables, unlike klpt_patch. So that one module serves many
- * tests, each part that they vary is beside a <label>, and they edit a copy of the file:
- * see lib-rehearse.sh.
+ * A patch with static tables, which "klpctl rehearse" can read from its file; klpt_patch
+ * builds its tables at run time. So that one module serves many tests, a <label> lies beside
+ * each value that they vary, and they edit a copy of the file: see lib-rehearse.sh.
  */
 #include <linux/livepatch.h>
 
@@ -21,7 +21,7 @@ static KLPT_PATCHABLE long new_first(long a, long b, long c, long d, long e, lon
 	return klpt_call_past(klpt_wrapped, a, b, c, d, e, f);
 }
 
-/* Aim just past the ftrace site of the original. */
+/* The pre_patch callback: point the static call just past the ftrace site of the original. */
 static int find_original(struct klp_object *obj)
 {
 	klpt_any_func_t *code = klpt_past_site(obj->funcs[0].old_func);

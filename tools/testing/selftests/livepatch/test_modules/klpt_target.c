@@ -1,22 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Three functions to patch, and one job that gets in a transition's way.
- * The files are in debugfs, under the module's name:
+ * Three functions to patch, and one task, the job, that can block a transition by staying
+ * inside klpt_one(). The files are in debugfs, under the module's name:
  *
- * one, two, three  call that function, and show whose code ran
- * cpus             whose klpt_two() an interrupt runs on each CPU, and if that was idle
- * address          of klpt_one()
+ * one, two, three  call that function, and show which version ran
+ * cpus             shows for each CPU whether it was idle, and which klpt_two() an
+ *                  interrupt ran there
+ * address          shows the address of klpt_one()
  * run, spawn       take a mode, and start the job in the writer or in a kernel thread
- * pid              the job's, once it is in place; else 0
- * ask              whose klpt_two() the job runs, and an interrupt on top of it
- * fork             takes the address of kernel_thread(), for the job to make a child with
- * child            whose klpt_two() that child ran
+ * pid              shows the job's pid once it is in place, and else 0
+ * ask              shows which klpt_two() the job runs, and an interrupt of the job
+ * fork             takes the address of kernel_thread(), with which the job makes a child
+ * child            shows which klpt_two() that child ran
  * leave            makes the job return from klpt_one()
  * end              ends the job, and waits for that
  *
  * The modes:
  *
- * hold   sleep inside klpt_one(), deaf to signals and wake-ups; then like "sleep"
+ * hold   sleep inside klpt_one(), ignoring signals and wake-ups; then like "sleep"
  * churn  like "spin", but inside klpt_one(); then like "spin"
  * doze   sleep inside klpt_one() until a signal or a wake-up; then like "sleep"
  * sleep  sleep outside the three functions
@@ -37,7 +38,7 @@ MODULE_PARM_DESC(init_error, "Fail to load with this errno");
 
 static char *at_init;
 module_param(at_init, charp, 0444);
-MODULE_PARM_DESC(at_init, "Set to whose klpt_one() the init function ran");
+MODULE_PARM_DESC(at_init, "Shows which klpt_one() the init function ran");
 
 static int klpt_number;
 module_param_named(number, klpt_number, int, 0644);
@@ -116,7 +117,7 @@ static void leave(void)
 	leaving = true;
 }
 
-/* Do what was requested. Returns false once the job is to move on. */
+/* Run the pending request, if any. Returns false once the job is to leave its loop. */
 static bool serve_request(void)
 {
 	request_t *todo = xchg(&request, NULL);
@@ -177,7 +178,7 @@ static int job_thread(void *mode)
 	return 0;
 }
 
-/* Returns the mode that was written, with the one job claimed, or an error. */
+/* Parse the mode that was written, and reserve the one job. Returns the mode or -errno. */
 static long claim_job(const char __user *from, size_t len)
 {
 	char text[16] = "";

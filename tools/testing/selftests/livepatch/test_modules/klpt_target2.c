@@ -1,3 +1,3 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The same module under another name. */
+/* klpt_target under another name, for tests that need two targets or two jobs. */
 #include "klpt_target.c"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Watches one function from inside the kernel: a klpt_func_t, or with show=1 one that
- * prints to a seq_file. The files are in debugfs, under the module's name:
+ * Inspects, calls and probes one function from inside the kernel. That is a klpt_func_t, or
+ * with show=1 a seq_file's show function. The files are in debugfs, under the module's name:
  *
  * site          the instruction at its entry: "nop", "call SYMBOL" or "jmp SYMBOL"
  * hammer        1 starts a thread on each CPU that calls it without pause; 0 stops them
@@ -100,12 +100,12 @@ DEFINE_SHOW_ATTRIBUTE(site);
 
 static int hammer(void *unused)
 {
-	/* Take all the time that the test itself leaves, and no more. */
+	/* Run at the lowest priority, so that the test script is not starved. */
 	set_user_nice(current, MAX_NICE);
 	while (!kthread_should_stop()) {
 		call_function();
 		this_cpu_inc(rounds);
-		/* Tracers wait for Tasks RCU when they detach. */
+		/* Report a quiescent state, since a tracer waits for Tasks RCU when it detaches. */
 		cond_resched_tasks_rcu_qs();
 	}
 	return 0;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A target that calls klpt_two(), and from there klpt_one(), in contexts that may fault. */
+/*
+ * A target for the tests of fault counting. On request it calls klpt_two(), and from there
+ * klpt_one(), in a task, an interrupt or an NMI, and can warn from inside them.
+ */
 #include <linux/irq_work.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
@@ -50,7 +53,7 @@ static void call_both(void)
 	klpt_two(&(struct klpt_call){ .inside = call_one });
 }
 
-/* An oops ends the task, so it has one of its own, which holds no lock. */
+/* An oops kills the task, so the call gets a thread of its own, which holds no lock. */
 static int task_fn(void *started)
 {
 	complete(started);

@@ -1,4 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The same for a function of vmlinux, with new code that goes on to the original. */
+/* klpt_single, built to replace a function of vmlinux by a wrapper that calls the original. */
 #define KLPT_WRAPPER
 #include "klpt_single.c"

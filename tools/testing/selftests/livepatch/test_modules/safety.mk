@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The modules of the tests that steer transitions and probe their safety.
+# The modules of the tests that source lib-safety.sh.
 
 obj-m += klpt_hazard.o klpt_fix.o klpt_marked.o
 # The order of scenarios.o and twin.o sets the positions of their static klpt_twin().

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The kernel's fail-nth, confined to the calls of one function in whichever task.
- * /proc/<pid>/fail-nth cannot follow work into a kworker, and would spend most
- * of its turns in the module loader.
+ * Fault injection like /proc/<pid>/fail-nth, but confined to the calls of one function, in
+ * whichever task they run. The /proc file cannot follow work into a kworker, and most of the
+ * allocations that it counts would be the module loader's.
  *
- * The parameter fail_in names the function. The file fail_nth counts down over
- * its calls: the allocation that takes it to 0 fails.
+ * The parameter fail_in names the function. The debugfs file fail_nth counts down with each
+ * allocation during its calls, and the allocation that takes it to 0 fails.
  */
 #include <linux/debugfs.h>
 #include <linux/kprobes.h>
@@ -23,7 +23,7 @@ static u32 fail_nth;
 static int arm(struct kretprobe_instance *instance, struct pt_regs *regs)
 {
 	current->fail_nth = READ_ONCE(fail_nth);
-	/* Anything but 0 skips disarm(). */
+	/* A non-zero result tells the kretprobe not to call disarm(). */
 	return !current->fail_nth;
 }
 

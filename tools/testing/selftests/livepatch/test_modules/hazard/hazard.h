@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * klpt_hazard puts tasks where a transition could overlook them. Such a task is
- * an actor, and what it does is a scenario. An actor parks at each point of
- * interest, until the test releases it.
+ * klpt_hazard puts test tasks in places where a transition could overlook them. Each task
+ * runs a scenario, which the test picks by name. At each point of interest the task parks:
+ * it waits until the test releases it.
  */
 #ifndef KLPT_HAZARD_H
 #define KLPT_HAZARD_H
@@ -15,7 +15,13 @@
 struct dentry;
 
 /* park.c */
-enum klpt_park_mode { KLPT_SLEEPING, KLPT_INTERRUPTIBLE, KLPT_BUSY, KLPT_SPINNING, KLPT_NO_PREEMPT };
+enum klpt_park_mode {
+	KLPT_SLEEPING,		/* asleep; signals and wake-ups do not end the wait */
+	KLPT_INTERRUPTIBLE,	/* asleep until released or signalled */
+	KLPT_BUSY,		/* looping on cond_resched() */
+	KLPT_SPINNING,		/* looping without cond_resched() */
+	KLPT_NO_PREEMPT,	/* the same, with preemption off */
+};
 
 int klpt_park_as(pid_t pid, enum klpt_park_mode mode);
 klpt_func_t klpt_park;
@@ -43,14 +49,14 @@ int klpt_nmis(void);
 int klpt_fail_nth_init(struct dentry *dir);
 void klpt_fail_nth_exit(void);
 
-/* @func, such that it is called through a pointer. */
+/* Return @func, hidden from the optimiser so that it is called through a pointer. */
 static __always_inline klpt_func_t *klpt_indirect(klpt_func_t *func)
 {
 	OPTIMIZER_HIDE_VAR(func);
 	return func;
 }
 
-/* Run @func with @inside, and report whose code that was. */
+/* Call @func, which calls @inside, and report which version of @func ran. */
 static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
 {
 	struct klpt_call call = { .inside = inside };
@@ -61,8 +67,9 @@ static __always_inline int klpt_enter(klpt_func_t *func, klpt_func_t *inside)
 }
 
 /*
- * Spoil the link from this function's frame to the next, or mend it. That blinds the unwinders
- * that follow such links, as STACK_FRAME_NON_STANDARD() does x86's.
+ * Corrupt the link from this function's frame to its caller's; a second call restores it.
+ * This makes the stack unreliable for unwinders that follow frame pointers. On x86,
+ * STACK_FRAME_NON_STANDARD() has that effect instead.
  */
 static __always_inline void klpt_toggle_frame_link(void)
 {
@@ -72,7 +79,10 @@ static __always_inline void klpt_toggle_frame_link(void)
 	barrier();
 }
 
-/* The kernel's __cold is empty where GCC would misalign functions for it, as ftrace may mind. */
+/*
+ * GCC takes a path that calls this function for cold. The kernel's __cold will not do: it is
+ * defined as empty where GCC would misalign cold functions, which can upset ftrace.
+ */
 #ifndef __GENKSYMS__
 [[gnu::cold]]
 #endif

@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Starts threads. The files are in debugfs, under klpt_hazard:
+ * Starts test tasks. The files are in debugfs, under klpt_hazard:
  *
- * run      takes a scenario, and plays it in the writer
- * spawn    takes "SCENARIO[ NAME]", and plays it in a kernel thread, which then parks
- *          outside all patchable code. NAME may have \xHH escapes.
- * pid      the latest such thread's
- * report   what an thread last had to say: mostly, whose code it ran
- * address  an input of some scenarios
- * peek     the unsigned int at that address
- * plain    whose klpt_plain() a call runs
+ * run      takes a scenario's name, and runs the scenario in the writing task
+ * spawn    takes "SCENARIO[ NAME]", and runs it in a new kernel thread, which then
+ *          parks outside all patchable code. NAME may have \xHH escapes.
+ * pid      shows the pid of the latest such thread
+ * report   shows a test task's latest report: mostly, which version it ran
+ * address  takes an address, which some scenarios call
+ * peek     shows the unsigned int at that address
+ * plain    calls klpt_plain(), and shows which version ran
  */
 #include <linux/debugfs.h>
 #include <linux/kthread.h>

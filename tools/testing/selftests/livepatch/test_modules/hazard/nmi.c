@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A scenario that keeps sending itself NMIs, and reports whose klpt_plain() they run. */
+/* A scenario that keeps sending NMIs to its own CPU, and reports which klpt_plain() they run. */
 #include <linux/delay.h>
 #include <linux/nmi.h>
 #include <linux/smp.h>

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Where actors park.
+ * Parking: a test task waits at a chosen point until the test releases it. The files are in
+ * debugfs, under klpt_hazard:
  *
- * parked   their pids, each with a space on both sides
- * release  takes a pid, or 0 for all
- * end      releases all, for good, and ends the scenarios that loop
+ * parked   lists the pids of the parked tasks, each with a space on both sides
+ * release  takes a pid to release, or 0 for all
+ * end      releases all tasks for good, and ends the scenarios that loop
  */
 #include <linux/debugfs.h>
 #include <linux/sched/signal.h>

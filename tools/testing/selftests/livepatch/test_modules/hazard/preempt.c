@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Preempt one call at each of its instructions in turn. Needs preempt=full.
+ * Scenarios that preempt one call at each of its instructions in turn. They need
+ * preempt=full.
  *
- * The stepped_task single-steps the call. At each instruction an interrupt wakes
- * a task of higher priority, which holds the CPU until the stepped_task's pid is
- * released. Only instructions outside vmlinux count: those of modules, and of
- * ftrace's and BPF's trampolines.
+ * The test task single-steps the call with the trap flag. At each instruction an interrupt
+ * wakes a thread of higher priority, the preemptor, which holds the CPU until the test
+ * releases the test task's pid. Only instructions outside vmlinux count: those of modules,
+ * and of ftrace's and BPF's trampolines.
  *
- * All this happens below klpt_other(). Patch that too, and the stepped_task cannot be
- * switched between two calls.
+ * All this happens inside klpt_other(). The tests patch that function too, so that the task
+ * cannot switch between two steps.
  */
 #include <linux/irq_work.h>
 #include <linux/kdebug.h>
@@ -50,7 +51,10 @@ static void note_step(struct pt_regs *regs)
 	}
 	if (progress != INSIDE)
 		return;
-	/* Not any higher address: a context switch changes stacks before it changes current. */
+	/*
+	 * The call has returned if exactly its return address was popped. A higher sp proves
+	 * nothing, since a context switch changes stacks before it changes current.
+	 */
 	if (regs->sp == entry_sp + sizeof(long)) {
 		progress = RETURNED;
 	} else if (regs->ip >= MODULES_VADDR) {
@@ -67,7 +71,7 @@ static int on_trap(struct notifier_block *block, unsigned long event, void *data
 		return NOTIFY_DONE;
 	if (current == stepped_task)
 		note_step(regs);
-	/* A context switch hands the flag to another task, and a popf can bring it back. */
+	/* A context switch passes the trap flag to another task, and a popf can restore it. */
 	if (current != stepped_task || progress == RETURNED)
 		regs->flags &= ~X86_EFLAGS_TF;
 	return NOTIFY_STOP;
@@ -78,7 +82,7 @@ static struct notifier_block trap_notifier = { .notifier_call = on_trap, .priori
 static void step_one_call(struct klpt_call *unused)
 {
 	klpt_park(NULL);
-	/* A call that lost the flag to a context switch is made again. */
+	/* Repeat the call if a context switch cleared the trap flag before it returned. */
 	do {
 		progress = BEFORE;
 		asm volatile("pushf; orq %0, (%%rsp); popf" : : "i" (X86_EFLAGS_TF) : "memory");

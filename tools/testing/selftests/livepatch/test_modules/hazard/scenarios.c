@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Functions of awkward shapes, and the scenarios that park in them. */
+/*
+ * Functions whose frames are hard to find on a stack, and the scenarios that park a task in
+ * them. A test names a scenario as in scenarios[], at the end of this file.
+ */
 #include <linux/anon_inodes.h>
 #include <linux/delay.h>
 #include <linux/file.h>
@@ -26,7 +29,7 @@ KLPT_PATCHABLE void klpt_other(struct klpt_call *call)
 	klpt_body(call, "old");
 }
 
-/* For a patch to leave its module by a tail call, and come back in at @then. */
+/* A patch tail-calls this to leave its module, and comes back into it at @then. */
 void klpt_detour(struct klpt_call *call, klpt_func_t *then)
 {
 	if (call->inside)
@@ -46,7 +49,10 @@ static void second_hook(struct klpt_call *call)
 	strscpy(call->who, "second hook");
 }
 
-/* The loader stops updating a module's static calls as it takes the module apart. */
+/*
+ * The module loader stops updating a module's static calls when it starts to free the
+ * module. So a patch that still follows this one has not been taken apart.
+ */
 DEFINE_STATIC_CALL(klpt_hook, first_hook);
 EXPORT_STATIC_CALL_GPL(klpt_hook);
 
@@ -56,11 +62,13 @@ static int scenario_rehook(void)
 	return 0;
 }
 
+/* Do nothing. A spawned thread then parks outside all patchable code. */
 static int scenario_outside(void)
 {
 	return 0;
 }
 
+/* Park inside klpt_plain(). */
 static int scenario_hold(void)
 {
 	return klpt_enter(klpt_plain, klpt_park);
@@ -87,6 +95,7 @@ static KLPT_PATCHABLE void klpt_sibling(struct klpt_call *call)
 	klpt_plain(call);
 }
 
+/* Park inside klpt_plain(), reached by a tail call from klpt_sibling(). */
 static int scenario_hold_sibling(void)
 {
 	return klpt_enter(klpt_sibling, klpt_park);
@@ -97,13 +106,13 @@ static KLPT_PATCHABLE void klpt_away(struct klpt_call *call)
 	call->inside(call);
 }
 
-/* Park in a tail call of the original, which has then left no frame. */
+/* Park in a function that klpt_away() tail-called, so that klpt_away() has no frame. */
 static int scenario_away(void)
 {
 	return klpt_enter(klpt_away, klpt_park);
 }
 
-/* Go on into the klpt_func_t at klpt_address, which is read only then. */
+/* Park in klpt_plain(), then in the function at klpt_address, which the test can set meanwhile. */
 static int scenario_visit(void)
 {
 	scenario_hold();
@@ -115,7 +124,7 @@ static void occupy_worker(struct work_struct *work)
 	msleep(200);
 }
 
-/* Have the unbound pool start workers, and then prefer those. */
+/* Make the unbound pool start new workers, which it will then prefer for later work. */
 static int scenario_new_workers(void)
 {
 	static struct work_struct works[8];
@@ -155,14 +164,17 @@ static int scenario_spin(void)
 	return klpt_enter(klpt_indirect(klpt_plain), park_spinning);
 }
 
-/* No model is enough: 6.12 preempts for a moment whenever the cond_resched() hook goes. */
+/*
+ * Spin on CPU 1 with preemption off. Choosing preempt=none would not do: Linux 6.12 preempts
+ * for a moment whenever the cond_resched() hook is removed.
+ */
 static int scenario_stuck(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
 	return klpt_park_as(current->pid, KLPT_NO_PREEMPT);
 }
 
-/* Once released, keep CPU 1 from all ordinary tasks until this one has been switched. */
+/* Park in klpt_plain(). Once released, monopolise CPU 1 until this task has been switched. */
 static int scenario_hog(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
@@ -179,6 +191,7 @@ static void park_interruptibly(struct klpt_call *unused)
 	klpt_park_as(current->pid, KLPT_INTERRUPTIBLE);
 }
 
+/* Park in klpt_plain() until a signal comes, and then have the system call restarted. */
 static int scenario_restart(void)
 {
 	klpt_enter(klpt_plain, park_interruptibly);
@@ -204,7 +217,7 @@ static int scenario_loop_indirect(void)
 	return 0;
 }
 
-/* Between two calls, let the transition wait long enough to try the entries. */
+/* Spin between two calls, long enough for a transition to start switching tasks at entries. */
 static void busy_wait(void)
 {
 	unsigned long end = jiffies + 3;
@@ -222,7 +235,10 @@ static void count_pair(const struct klpt_call *begin, const struct klpt_call *en
 	klpt_report("%s rounds=%u mixed=%u", end->who, ++rounds, mixed);
 }
 
-/* A pair that never sleeps, on CPU 1. Only the cond_resched() is a place to switch. */
+/*
+ * Call klpt_plain() and klpt_other() as a pair, in a loop on CPU 1 that never sleeps. The
+ * task may switch only at the cond_resched(), never between the two calls.
+ */
 static int scenario_pair(void)
 {
 	set_cpus_allowed_ptr(current, cpumask_of(1));
@@ -240,7 +256,7 @@ static int scenario_pair(void)
 	return 0;
 }
 
-/* One function as both halves of a pair. It sleeps in the second. */
+/* Call klpt_plain() twice as a pair, and sleep only inside the second call. */
 static int scenario_pair_of_one(void)
 {
 	while (!klpt_ending()) {
@@ -269,13 +285,16 @@ static KLPT_PATCHABLE void klpt_pong(struct klpt_call *call)
 	klpt_ping(call);
 }
 
-/* One call that never returns, and never has more than one frame. */
+/* klpt_ping() and klpt_pong() tail-call each other, so one endless call has only one frame. */
 static int scenario_cycle(void)
 {
 	return klpt_enter(klpt_ping, NULL);
 }
 
-/* Never seen outside klpt_plain() while it sleeps, nor seen running. */
+/*
+ * Park in klpt_plain() again and again. The task sleeps nowhere else, and runs too briefly
+ * to be seen running, so it must switch in the cond_resched() between two rounds.
+ */
 static int scenario_rounds(void)
 {
 	while (!klpt_ending()) {
@@ -293,6 +312,7 @@ static void call_other_until_end(struct klpt_call *unused)
 	}
 }
 
+/* Stay inside klpt_plain(), and keep calling klpt_other() from there. */
 static int scenario_stay(void)
 {
 	return klpt_enter(klpt_plain, call_other_until_end);
@@ -347,12 +367,13 @@ static void descend(struct klpt_call *unused)
 	klpt_descend(DEPTH);
 }
 
+/* Park DEPTH frames below klpt_other(), and report the depth of the stack. */
 static int scenario_deep(void)
 {
 	return klpt_enter(klpt_other, descend);
 }
 
-/* Clang would keep only the alias's name. */
+/* Without __used, Clang would keep only the name of the alias below. */
 static __used KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
 {
 	klpt_split_body(call, "old");
@@ -360,6 +381,7 @@ static __used KLPT_PATCHABLE void klpt_split(struct klpt_call *call)
 
 klpt_func_t klpt_split_alias __alias(klpt_split);
 
+/* Park in the cold part of klpt_split(). */
 static int scenario_split(void)
 {
 	return klpt_enter(klpt_split, klpt_park);
@@ -381,6 +403,7 @@ static noinline void __noreturn park_and_exit(void)
 	kthread_complete_and_exit(NULL, 0);
 }
 
+/* The call is this function's last instruction, so its return address is past the function. */
 static KLPT_PATCHABLE void klpt_last_call(struct klpt_call *call)
 {
 	park_and_exit();
@@ -399,7 +422,7 @@ static KLPT_PATCHABLE void klpt_blind(void)
 	klpt_toggle_frame_link();
 }
 
-/* With no unwind data, no unwinder can vouch for the frames beyond this one. */
+/* Drop the unwind data, so that any stack with this frame on it is unreliable. */
 STACK_FRAME_NON_STANDARD(klpt_blind);
 
 static int scenario_blind(void)
@@ -414,14 +437,14 @@ static KLPT_PATCHABLE void klpt_above_blind(struct klpt_call *unused)
 	barrier();
 }
 
-/* Once released, go into the klpt_func_t at klpt_address, and park out of the unwinder's sight. */
+/* Once released, call the function at klpt_address, and park in it with an unreliable stack. */
 static int scenario_visit_blind(void)
 {
 	klpt_park(NULL);
 	return klpt_enter((klpt_func_t *)(unsigned long)klpt_address, klpt_above_blind);
 }
 
-/* klpt_address is that of a klp_kunit_split(). */
+/* Park in the cold part of a function of vmlinux: the klp_kunit_split() at klpt_address. */
 static int scenario_split_vmlinux(void)
 {
 	void (*split)(klpt_func_t *visit, void *data) = (void *)(unsigned long)klpt_address;
@@ -461,7 +484,7 @@ static int slow_mmap(struct file *file, struct vm_area_struct *vma)
 
 static const struct file_operations slow_fops = { .owner = THIS_MODULE, .mmap = slow_mmap };
 
-/* For user tasks only. */
+/* Park in a page fault that klpt_fault() takes. Only a user task can run this. */
 static int scenario_fault(void)
 {
 	struct file *file = anon_inode_getfile("klpt_slow", &slow_fops, NULL, O_RDWR);
