@@ -11,7 +11,7 @@ from pathlib import Path
 
 from . import apt
 from .host import Failure, Host, Json, in_force, is_applied, last_lines
-from .memory import Memory, sync
+from .state import Memory, sync
 
 # klpctl's exit statuses.
 OUTCOMES = {7: "refused", 8: "busy", 9: "stalled", 10: "stalled", 11: "unsupported",

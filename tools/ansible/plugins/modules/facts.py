@@ -86,7 +86,7 @@ from ansible.module_utils.basic import AnsibleModule
 
 from ..module_utils.apt import Repository
 from ..module_utils.host import Failure, Host, Json, kernel_build_id
-from ..module_utils.memory import Memory
+from ..module_utils.state import Memory
 
 ARGUMENTS = {
     "cves": {"type": "list", "elements": "str", "default": []},

@@ -112,7 +112,7 @@ from ansible.module_utils.basic import AnsibleModule
 from ..module_utils import apt, rehearsal
 from ..module_utils.change import Changer, check_effect
 from ..module_utils.host import Failure, Host, Json, in_force, is_applied
-from ..module_utils.memory import lock
+from ..module_utils.state import lock
 
 ARGUMENTS = {
     "version": {"type": "str"},
