@@ -10,7 +10,7 @@
  * run, spawn       take a mode, and start the job in the writer or in a kernel thread
  * pid              shows the job's pid once it is in place, and else 0
  * ask              shows which klpt_two() the job runs, and an interrupt of the job
- * fork             takes the address of kernel_thread(), with which the job makes a child
+ * fork             takes the address of kernel_thread(), which the job calls to fork
  * child            shows which klpt_two() that child ran
  * leave            makes the job return from klpt_one()
  * end              ends the job, and waits for that
