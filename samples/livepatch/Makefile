@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# Outside a kernel build, with klpctl on PATH:
+# To build the samples outside a kernel build, with klpctl on PATH:
 #
 #	make -C KDIR M=$PWD CONFIG_SAMPLE_LIVEPATCH=m modules
 
@@ -12,7 +12,8 @@ obj-$(CONFIG_SAMPLE_LIVEPATCH) += livepatch_shadow.o
 obj-$(CONFIG_SAMPLE_LIVEPATCH) += livepatch_state.o livepatch_state_next.o
 obj-$(CONFIG_SAMPLE_LIVEPATCH) += livepatch_unexported.o
 
-# A kernel build leaves "klpctl link" to the user: it would break the module's signature.
+# A kernel build does not run "klpctl link", since that would break the module's signature. The
+# user has to run it.
 ifdef KBUILD_EXTMOD
 KLP_PATCHES := livepatch_unexported.o
 include $(dir $(lastword $(MAKEFILE_LIST)))../../tools/livepatch/klpctl.mk

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Callbacks set up what the new code needs before any task can run it, and take
- * it down when none can. They run each time the driver comes or goes, too.
+ * Callbacks allocate what the new code needs before any task can run it, and free it once no
+ * task can. They also run each time the patched driver is loaded or removed.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
@@ -18,24 +18,24 @@ static void callbacks_label(struct seq_file *m, struct sensor *sensor)
 	seq_printf(m, "%s (%s): ", sensor->name, driver);
 }
 
-/* An error here refuses the patch, or the driver if that is what is loading. */
-static int allocate(struct klp_object *obj)
+/* An error here fails the load of the patch, or of the driver if the patch was loaded first. */
+static int alloc_driver_name(struct klp_object *obj)
 {
 	driver = kasprintf(GFP_KERNEL, "driver %s", obj->mod->name);
 	return driver ? 0 : -ENOMEM;
 }
 
-static void announce(struct klp_object *obj)
+static void log_patched(struct klp_object *obj)
 {
 	pr_info("every task has the new %s\n", obj->name);
 }
 
-static void withdraw(struct klp_object *obj)
+static void log_unpatching(struct klp_object *obj)
 {
 	pr_info("tasks are about to leave the new %s\n", obj->name);
 }
 
-static void release(struct klp_object *obj)
+static void free_driver_name(struct klp_object *obj)
 {
 	kfree(driver);
 }
@@ -50,10 +50,10 @@ static struct klp_object callbacks_objs[] = {
 		.name = "livepatch_sensor",
 		.funcs = callbacks_funcs,
 		.callbacks = {
-			.pre_patch = allocate,
-			.post_patch = announce,
-			.pre_unpatch = withdraw,
-			.post_unpatch = release,
+			.pre_patch = alloc_driver_name,
+			.post_patch = log_patched,
+			.pre_unpatch = log_unpatching,
+			.post_unpatch = free_driver_name,
 		},
 	},
 	{ }

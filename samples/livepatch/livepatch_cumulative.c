@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A cumulative patch holds every fix that is still wanted, and retires all
- * other patches in the same transition. This one has a second take on
- * livepatch_fix. It lacks livepatch_pair, whose functions return to the originals.
+ * A cumulative patch holds every fix that is still wanted, and disables all other patches in
+ * the same transition. This one has a new version of the function that livepatch_fix
+ * replaces. It leaves out the functions of livepatch_pair, so those revert to the originals.
  */
 #include <linux/livepatch.h>
 #include <linux/seq_file.h>

@@ -1,8 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The plainest patch: one function of vmlinux. Look at /proc/version.
- * A module needs an exit function to be removable, even one with nothing to do.
- */
+/* The simplest patch: it replaces one function of vmlinux. Read /proc/version to see it. */
 #include <linux/livepatch.h>
 #include <linux/seq_file.h>
 #include <linux/utsname.h>
@@ -32,6 +29,7 @@ static int __init fix_init(void)
 }
 module_init(fix_init);
 
+/* A module can be removed only if it has an exit function, even an empty one. */
 static void __exit fix_exit(void)
 {
 }

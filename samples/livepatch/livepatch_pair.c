@@ -2,7 +2,7 @@
 /*
  * Two functions that must change together: sensor_read() now returns tenths of
  * a degree, and its caller expects them. A mix would print 215 C or 2.1 C, but
- * each task switches both at once, at a time when it is in neither.
+ * each task switches to both new functions at once, while it is in neither.
  */
 #include <linux/livepatch.h>
 #include <linux/seq_file.h>

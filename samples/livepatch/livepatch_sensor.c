@@ -25,7 +25,10 @@ void sensor_wait(void)
 }
 EXPORT_SYMBOL_GPL(sensor_wait);
 
-/* A patch cannot reach an inlined copy. Weak functions are never inlined or cloned. */
+/*
+ * Patching a function does not change its inlined copies. The next two functions are weak
+ * because the compiler never inlines or clones a weak function.
+ */
 __weak int sensor_read(struct sensor *sensor)
 {
 	return sensor->tenths / 10;

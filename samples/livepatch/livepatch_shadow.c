@@ -8,20 +8,20 @@
 
 #include "livepatch_sensor.h"
 
-/* Names the member. All patches share these numbers. */
+/* The ID of the new member. All patches share one space of IDs, so it must be unique. */
 #define SENSOR_READS	0x5e4501
 
 static void shadow_label(struct seq_file *m, struct sensor *sensor)
 {
 	atomic_t *reads;
 
-	/* The sensor is older than the patch, so the member is made, zeroed, on first use. */
+	/* The sensor existed before the patch, so allocate its counter, zeroed, on first use. */
 	reads = klp_shadow_get_or_alloc(sensor, SENSOR_READS, sizeof(*reads), GFP_KERNEL,
 					NULL, NULL);
 	seq_printf(m, "%s, read %d: ", sensor->name, reads ? atomic_inc_return(reads) : 0);
 }
 
-static void forget_reads(struct klp_object *obj)
+static void free_read_counts(struct klp_object *obj)
 {
 	klp_shadow_free_all(SENSOR_READS, NULL);
 }
@@ -35,7 +35,7 @@ static struct klp_object shadow_objs[] = {
 	{
 		.name = "livepatch_sensor",
 		.funcs = shadow_funcs,
-		.callbacks.post_unpatch = forget_reads,
+		.callbacks.post_unpatch = free_read_counts,
 	},
 	{ }
 };

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A system state records a change that outlives the patch which made it: here,
- * to /proc/sys/kernel/panic. A cumulative patch is refused unless it declares
- * the state too, and so takes over the duty to undo it.
+ * A system state records a change that outlives the patch which made it: here, a new value
+ * in /proc/sys/kernel/panic. A later cumulative patch is refused unless it declares the same
+ * state, and so becomes responsible for undoing the change.
  */
 #include <linux/livepatch.h>
 #include <linux/panic.h>
@@ -11,23 +11,23 @@
 
 static struct klp_patch state_patch;
 
-static int remember(struct klp_object *obj)
+static int save_timeout(struct klp_object *obj)
 {
 	struct klp_state *state = klp_get_state(&state_patch, PANIC_TIMEOUT_STATE);
 	struct klp_state *prev = klp_get_prev_state(PANIC_TIMEOUT_STATE);
 
-	/* If an earlier patch made the change, only that patch knows the first value. */
+	/* If an earlier patch made the change, only its state has the original value. */
 	state->data = prev ? prev->data : (void *)(long)panic_timeout;
 	return 0;
 }
 
-static void change(struct klp_object *obj)
+static void set_timeout(struct klp_object *obj)
 {
 	panic_timeout = 30;
 }
 
-/* This does not run for a patch that is replaced. */
-static void restore(struct klp_object *obj)
+/* A replaced patch runs no callbacks, so the change stays for the patch that replaces it. */
+static void restore_timeout(struct klp_object *obj)
 {
 	panic_timeout = (long)klp_get_state(&state_patch, PANIC_TIMEOUT_STATE)->data;
 }
@@ -40,9 +40,9 @@ static struct klp_object state_objs[] = {
 	{
 		.funcs = no_funcs,
 		.callbacks = {
-			.pre_patch = remember,
-			.post_patch = change,
-			.pre_unpatch = restore,
+			.pre_patch = save_timeout,
+			.post_patch = set_timeout,
+			.pre_unpatch = restore_timeout,
 		},
 	},
 	{ }

@@ -11,9 +11,10 @@
 #include <linux/utsname.h>
 
 /*
- * Only a patch that is built as part of the kernel needs these, to get past
- * modpost. Elsewhere klpctl.mk sees to that, and links the patch as well.
- * The compiler must not know: on arm64 it would use a GOT, which no module has.
+ * Weak symbols get the undefined references past modpost. Only a patch that is built as part
+ * of the kernel needs this; elsewhere klpctl.mk deals with modpost, and also links the
+ * patch. They are made weak in assembly because, for a weak declaration in C, the compiler
+ * would use a GOT on arm64, and modules have none.
  */
 asm(".weak linux_proc_banner, nr_threads");
 
@@ -42,6 +43,7 @@ static int __init unexported_init(void)
 {
 	int *resolved = &nr_threads;
 
+	/* Without "klpctl link" the weak symbol is NULL, which the compiler does not expect. */
 	OPTIMIZER_HIDE_VAR(resolved);
 	if (!resolved) {
 		pr_err("run \"klpctl link\" on this module first\n");
