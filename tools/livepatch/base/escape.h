@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Text from a file or from the kernel, made safe to show. The result is valid
- * UTF-8 with no control characters. LC_CTYPE must be C.UTF-8, or C.
- */
+  * Text from a file or from the kernel, made safe to show. The result is valid
+  * UTF-8 with no control characters. LC_CTYPE must be C.UTF-8, or C.
+  */
 #ifndef KLPCTL_BASE_ESCAPE_H
 #define KLPCTL_BASE_ESCAPE_H
 

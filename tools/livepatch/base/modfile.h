@@ -7,9 +7,9 @@
 
 bool is_file_of(const char *path, const char *module);
 /*
- * The file of @module in the directory of @path, or NULL. If there are several,
- * it must be the plain one.
- */
+  * The file of @module in the directory of @path, or NULL. If there are several,
+  * it must be the plain one.
+  */
 char *module_beside(const char *path, const char *module);
 
 #endif

@@ -10,10 +10,10 @@
 #define RUN_NOT_STARTED 127
 
 /*
- * Run @argv from PATH, in @dir unless that is NULL, with nothing to read. Both of
- * its output streams are added to @output, which gets a NUL past its size. Returns
- * the exit status, or 128 and the signal. It prints nothing.
- */
+  * Run @argv from PATH, in @dir unless that is NULL, with nothing to read. Both of
+  * its output streams are added to @output, which gets a NUL past its size. Returns
+  * the exit status, or 128 and the signal. It prints nothing.
+  */
 int run_program(const struct strings *argv, const char *dir, struct blob *output);
 /* The same, for words that end with a NULL. */
 __attribute((sentinel)) int run_words(const char *dir, struct blob *output, ...);

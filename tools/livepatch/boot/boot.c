@@ -20,24 +20,24 @@
 
 #define BOOT_TIMEOUT_MS	30000
 /* Past its time-out, a load may take 30 s to roll back and as long to remove the module. */
-#define OVERTIME_MS	70000
+#define ROLLBACK_ALLOWANCE_MS	70000
 
 struct boot {
 	struct store store;
 	struct plan plan;
-	struct change_options each;
+	struct change_options opts;
 	const struct entry *entry;	/* the one that a worker is to deal with */
-	bool unguarded, stuck;
+	bool read_only, cannot_load;
 	size_t failed;
 };
 
 /* A machine with a full or read-only disk still gets its fixes. */
-static void save(struct boot *boot)
+static void save_boot_states(struct boot *boot)
 {
-	if (boot->unguarded || (boot->store.locked && !store_save(&boot->store)))
+	if (boot->read_only || (boot->store.locked && !store_save(&boot->store)))
 		return;
 	note("warning: the store cannot be written, so a crash will not be remembered");
-	boot->unguarded = true;
+	boot->read_only = true;
 }
 
 /* A worker that hangs in the kernel must not hold the lock. */
@@ -54,53 +54,55 @@ static int load_job(void *data)
 {
 	struct boot *boot = enter_worker(data);
 
-	return load_patch(boot->entry->path, boot->entry->parameters, &boot->each);
+	return load_patch(boot->entry->path, boot->entry->parameters, &boot->opts);
 }
 
 static int retire_job(void *data)
 {
 	struct boot *boot = enter_worker(data);
 
-	return retire_patch(boot->entry->name, &boot->each);
+	return retire_patch(boot->entry->name, &boot->opts);
 }
 
-static enum mark mark_after(struct entry *entry, int status, bool had_oopsed)
+static enum boot_state boot_state_after(struct entry *entry, int status, bool had_oopsed)
 {
 	/* After an earlier oops, a lock may be held for ever. That is not this patch's doing. */
 	if (status == WORKER_HUNG)
-		return had_oopsed ? MARK_READY : MARK_HUNG;
+		return had_oopsed ? BOOT_READY : BOOT_HUNG;
 	if (status == WORKER_DIED && kernel_has_oopsed())
-		return MARK_OOPSED;
+		return BOOT_OOPSED;
 	if (entry->trust < TRUST_PROVEN)
-		return patch_state(entry->name) > STATE_DISABLED ? MARK_TRIAL : MARK_READY;
+		return patch_state(entry->name) > STATE_DISABLED ? BOOT_ON_PROBATION : BOOT_READY;
 	entry->strikes = 0;
-	return MARK_READY;
+	return BOOT_READY;
 }
 
 static bool load_entry(struct boot *boot, struct entry *entry)
 {
-	long limit = boot->each.timeout_ms + OVERTIME_MS;
+	long limit = boot->opts.timeout_ms + ROLLBACK_ALLOWANCE_MS;
 	bool had_oopsed = kernel_has_oopsed();
 	int status;
 
-	if (boot->stuck) {
+	if (boot->cannot_load) {
 		note("%s is left out: since the oops, the kernel loads no module", entry->name);
 		return false;
 	}
 	boot->entry = entry;
-	entry->mark = MARK_LOADING;
-	save(boot);
-	status = run_apart(load_job, boot, limit);
-	entry->mark = mark_after(entry, status, had_oopsed);
-	save(boot);
+	entry->boot_state = BOOT_LOADING;
+	save_boot_states(boot);
+	status = run_in_worker(load_job, boot, limit);
+	entry->boot_state = boot_state_after(entry, status, had_oopsed);
+	save_boot_states(boot);
 	if (status >= 0)
 		return !status;
-	note("%s did not load: %s", entry->name, status == WORKER_HUNG ? "its load never returned" :
-	     entry_skipped(entry) ? "the kernel oopsed" : "the process that loaded it was killed");
-	boot->stuck = (status == WORKER_HUNG && had_oopsed) || core_is_locked_up();
+	note("%s did not load: %s", entry->name,
+	     status == WORKER_HUNG ? "its load never returned" :
+	     entry_skip_reason(entry) ? "the kernel oopsed" :
+					"the process that loaded it was killed");
+	boot->cannot_load = (status == WORKER_HUNG && had_oopsed) || core_is_locked_up();
 	/* It may have got as far as a transition, which would keep the others out. */
-	if (!boot->stuck && patch_state(entry->name) > STATE_DISABLED)
-		run_apart(retire_job, boot, limit);
+	if (!boot->cannot_load && patch_state(entry->name) > STATE_DISABLED)
+		run_in_worker(retire_job, boot, limit);
 	return false;
 }
 
@@ -111,7 +113,7 @@ static bool load_spare(struct boot *boot, struct entry *spare)
 }
 
 /* Returns whether some file of that name is loaded. */
-static bool take_step(struct boot *boot, const struct step *step)
+static bool load_step(struct boot *boot, const struct step *step)
 {
 	struct entry *entry = step->installed;
 	enum state state = patch_state(entry->name);
@@ -123,19 +125,19 @@ static bool take_step(struct boot *boot, const struct step *step)
 		say("%s is already loaded, and %s.", entry->name, state_names[state]);
 		return true;
 	}
-	if (!step->hitch && load_entry(boot, entry))
+	if (!step->skip_reason && load_entry(boot, entry))
 		return true;
 	boot->failed++;
-	if (step->hitch) {
+	if (step->skip_reason) {
 		note("%s", step->problem);
 		return step->entry && load_spare(boot, step->entry);
 	}
-	return entry->spare && !entry_skipped(entry->spare) && !caught_signal() &&
+	return entry->spare && !entry_skip_reason(entry->spare) && !caught_signal() &&
 	       load_spare(boot, entry->spare);
 }
 
 /* The last cumulative patch among the first @n, if it can do without those before it; else 0. */
-static size_t fresh_start(const struct plan *plan, size_t n)
+static size_t last_cumulative(const struct plan *plan, size_t n)
 {
 	while (n-- && !plan->v[n].needs_patch)
 		if (plan->v[n].cumulative == 1)
@@ -144,18 +146,18 @@ static size_t fresh_start(const struct plan *plan, size_t n)
 }
 
 /* A replaced patch may have been withdrawn, so it runs only if its successor does not load. */
-static void take_steps(struct boot *boot, size_t n)
+static void load_steps(struct boot *boot, size_t n)
 {
-	size_t next = fresh_start(&boot->plan, n);
+	size_t next = last_cumulative(&boot->plan, n);
 
-	if (next && !take_step(boot, &boot->plan.v[next++]))
-		take_steps(boot, next - 1);
+	if (next && !load_step(boot, &boot->plan.v[next++]))
+		load_steps(boot, next - 1);
 	while (next < n)
-		take_step(boot, &boot->plan.v[next++]);
+		load_step(boot, &boot->plan.v[next++]);
 }
 
 /* After an upgrade of the kernel, its patches are no longer loaded. */
-static void mention_other_releases(const char *root)
+static void warn_of_other_releases(const char *root)
 {
 	AUTO(strings_free) struct strings releases = {};
 
@@ -183,7 +185,7 @@ int boot_patches(const char *root, long timeout_ms)
 
 	/* A kernel that cannot be patched live is no failure, if nothing is meant for it. */
 	if (!status && !boot.store.n) {
-		mention_other_releases(root);
+		warn_of_other_releases(root);
 		return ST_OK;
 	}
 	status = status ?: check_root("loading patches");
@@ -196,19 +198,19 @@ int boot_patches(const char *root, long timeout_ms)
 	}
 	if (status)
 		return status;
-	boot.each.timeout_ms = timeout_ms ?: BOOT_TIMEOUT_MS;
+	boot.opts.timeout_ms = timeout_ms ?: BOOT_TIMEOUT_MS;
 	/* The last boot's strikes. */
-	save(&boot);
+	save_boot_states(&boot);
 	plan_make(&boot.plan, &boot.store);
 	catch_signals();
-	take_steps(&boot, boot.plan.n);
+	load_steps(&boot, boot.plan.n);
 	if (boot.failed && !caught_signal())
 		status = fail(ST_FAILED, "%zu of %zu installed patches did not load", boot.failed,
 			      boot.store.n);
-	return unless_interrupted(status);
+	return status_or_signal(status);
 }
 
-static bool has_served(const char *name, long probation_ms)
+static bool probation_is_over(const char *name, long probation_ms)
 {
 	AUTO(origin_free) struct origin origin = {};
 
@@ -217,23 +219,23 @@ static bool has_served(const char *name, long probation_ms)
 }
 
 /* Of the file that @step boots. Returns false if its probation is to go on. */
-static bool judge(const struct step *step, long probation_ms, int *status)
+static bool end_probation(const struct step *step, long probation_ms, int *status)
 {
 	struct entry *entry = step->entry;
 	AUTO_FREE char *fault = NULL;
 
-	if ((entry->trust > TRUST_NEW && !entry_is_open(entry)) || !step_is_loaded(step))
+	if ((entry->trust > TRUST_NEW && !entry_is_unconfirmed(entry)) || !step_is_loaded(step))
 		return true;
 	fault = patch_fault(entry->name);
 	if (fault) {
-		entry->mark = MARK_FAULTED;
+		entry->boot_state = BOOT_FAULTED;
 		*status = fail(ST_FAULTED, "%s failed its probation (%s), so later boots skip it",
 			       entry->name, fault);
 		return true;
 	}
 	if (patch_state(entry->name) != STATE_ENABLED)
 		return true;
-	if (!has_served(entry->name, probation_ms))
+	if (!probation_is_over(entry->name, probation_ms))
 		return false;
 	entry_confirm(entry);
 	return true;
@@ -244,7 +246,7 @@ int confirm_patches(const char *root, long probation_ms)
 	AUTO(store_close) struct store store = {};
 	AUTO(plan_free) struct plan plan = {};
 	AUTO(strings_free) struct strings trusted = {};
-	int verdict = ST_OK, status = store_open(&store, root, running_release(), STORE_LOCK);
+	int result = ST_OK, status = store_open(&store, root, running_release(), STORE_LOCK);
 
 	if (status || !store.n)
 		return status;
@@ -252,17 +254,17 @@ int confirm_patches(const char *root, long probation_ms)
 	for (struct step *step = plan.v; step < plan.v + plan.n; step++) {
 		enum trust before = step->entry ? step->entry->trust : TRUST_NEW;
 
-		if (step->entry && !judge(step, probation_ms, &verdict))
+		if (step->entry && !end_probation(step, probation_ms, &result))
 			continue;
 		if (step->entry && step->entry->trust > before)
 			strings_add(&trusted, step->entry->name);
 		/* What is out of force by now has proved nothing, but has done no harm. */
 		for (struct entry *entry = step->installed; entry; entry = entry->spare)
-			if (entry_is_open(entry))
-				entry->mark = MARK_READY;
+			if (entry_is_unconfirmed(entry))
+				entry->boot_state = BOOT_READY;
 	}
 	status = store_save(&store);
 	for (size_t i = 0; i < trusted.n && !status; i++)
 		say("%s is trusted.", trusted.v[i]);
-	return status ?: verdict;
+	return status ?: result;
 }

@@ -41,7 +41,7 @@ static char *default_parameters(const struct image *patch, const struct entry *o
 }
 
 /* @stack->n if it is not in force. */
-static size_t height_of(const struct strings *stack, const char *name)
+static size_t stack_position(const struct strings *stack, const char *name)
 {
 	size_t i = 0;
 
@@ -51,20 +51,20 @@ static size_t height_of(const struct strings *stack, const char *name)
 }
 
 /*
- * Move @place as far as it takes for a patch that is in force to be so after a boot too: below
- * those on top of it, and above those below it and those that would take it out again.
- */
-static size_t place_as_running(const struct plan *plan, const char *name, size_t place)
+  * Move @place as far as it takes for a patch that is in force to be so after a boot too: below
+  * those on top of it, and above those below it and those that would take it out again.
+  */
+static size_t match_running_order(const struct plan *plan, const char *name, size_t place)
 {
 	AUTO(strings_free) struct strings stack = {};
 	bool cumulative = patch_number(name, "replace") == 1;
 	size_t own, lowest = 0;
 
 	patches_in_force(&stack);
-	own = height_of(&stack, name);
+	own = stack_position(&stack, name);
 	for (size_t i = 0; i < plan->n && own < stack.n; i++) {
 		const char *other = plan->v[i].installed->name;
-		size_t height = height_of(&stack, other);
+		size_t height = stack_position(&stack, other);
 
 		if (height < own)
 			lowest = i + 1;
@@ -78,23 +78,23 @@ static size_t place_as_running(const struct plan *plan, const char *name, size_t
 }
 
 /* What only the running kernel can tell. */
-static int fit_to_kernel(const char *root, const struct store *store,
-			 const struct image *patch, size_t *place)
+static int check_against_kernel(const char *root, const struct store *store,
+				const struct image *patch, size_t *place)
 {
 	AUTO(plan_free) struct plan plan = {};
-	AUTO_FREE char *stale = other_build(patch, true);
+	AUTO_FREE char *stale = find_build_mismatch(patch, true);
 	const struct step *old;
 
 	plan_make(&plan, store);
 	old = plan_find(&plan, patch->name);
-	if (stale && old && !old->hitch)
+	if (stale && old && !old->skip_reason)
 		return fail(ST_REFUSED,
 			    "the installed %s suits this kernel, and this file is %s: uninstall that one first",
 			    patch->name, stale);
 	if (stale && !root)
 		note("warning: %s is %s", patch->name, stale);
 	if (is_loaded(patch))
-		*place = place_as_running(&plan, patch->name, *place);
+		*place = match_running_order(&plan, patch->name, *place);
 	return ST_OK;
 }
 
@@ -104,7 +104,7 @@ static void warn_if_patched(const char *root)
 
 	patches_in_force(&stack);
 	if (stack.n)
-		warn_of_differences(root);
+		warn_if_boot_differs(root);
 }
 
 int install_patch(const char *root, const struct image *patch, const char *given)
@@ -127,7 +127,7 @@ int install_patch(const char *root, const struct image *patch, const char *given
 	parameters = given ? format("%s", given) :
 			     default_parameters(patch, old, running && is_loaded(patch));
 	status = check_parameters(patch, parameters) ?:
-		 (running ? fit_to_kernel(root, &store, patch, &place) : ST_OK) ?:
+		 (running ? check_against_kernel(root, &store, patch, &place) : ST_OK) ?:
 		 store_put(&store, patch->name, &patch->file, parameters, place) ?:
 		 store_save(&store);
 	if (status)
@@ -156,7 +156,7 @@ int uninstall_patch(const char *root, const char *release, const char *name)
 	store_remove(&store, name);
 	/* That is how a release that is done with leaves the disk. */
 	if (!running && !store.n)
-		store_forget(&store);
+		store_drop_history(&store);
 	status = store_save(&store);
 	if (status)
 		return status;

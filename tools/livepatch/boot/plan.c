@@ -26,7 +26,7 @@ static bool is_other_build(const struct step *step)
 }
 
 /* Those of the loaded module, if they are known to differ. */
-static char *other_parameters(const struct step *step)
+static char *differing_parameters(const struct step *step)
 {
 	AUTO(origin_free) struct origin origin = {};
 
@@ -37,15 +37,15 @@ static char *other_parameters(const struct step *step)
 
 bool step_is_loaded(const struct step *step)
 {
-	AUTO_FREE char *parameters = step->entry ? other_parameters(step) : NULL;
+	AUTO_FREE char *parameters = step->entry ? differing_parameters(step) : NULL;
 
 	return step->entry && patch_state(step->entry->name) != STATE_ABSENT &&
 	       !is_other_build(step) && !parameters;
 }
 
 /* Have @step boot @entry, or else say why not in *@problem. */
-static enum hitch consider(const struct store *store, struct step *step, struct entry *entry,
-			   char **problem)
+static enum skip_reason try_entry(const struct store *store, struct step *step, struct entry *entry,
+				  char **problem)
 {
 	AUTO(strings_free) struct strings needs = {};
 	AUTO(image_close) struct image patch = {};
@@ -55,22 +55,22 @@ static enum hitch consider(const struct store *store, struct step *step, struct 
 
 	if (readable && patch.build_id && entry == step->installed)
 		step->installed_id = format("%s", patch.build_id);
-	if (entry_skipped(entry)) {
+	if (entry_skip_reason(entry)) {
 		*problem = format("%s is skipped: %s; to try again, install it again", entry->name,
-				  entry_skipped(entry));
-		return HITCH_SKIPPED;
+				  entry_skip_reason(entry));
+		return SKIP_FAILED_BEFORE;
 	}
 	if (!readable) {
 		*problem = format("%s is installed, but its file cannot be used", entry->name);
-		return HITCH_UNREADABLE;
+		return SKIP_UNREADABLE;
 	}
-	stale = other_build(&patch, true);
+	stale = find_build_mismatch(&patch, true);
 	/* Once a patch is loaded, the question is the next boot, which takes modules from files. */
 	if (!stale && patch_state(entry->name) != STATE_ABSENT)
-		stale = upgraded_build(&patch);
+		stale = find_upgraded_module(&patch);
 	if (stale) {
 		*problem = format("%s is stale: it is %s", entry->name, stale);
-		return HITCH_STALE;
+		return SKIP_STALE;
 	}
 	module_dependencies(&patch, &needs);
 	for (size_t i = 0; i < needs.n; i++)
@@ -82,7 +82,7 @@ static enum hitch consider(const struct store *store, struct step *step, struct 
 		step->cumulative = tables.replace;
 	else if (step_is_loaded(step))
 		step->cumulative = patch_number(entry->name, "replace");
-	return HITCH_NONE;
+	return SKIP_NONE;
 }
 
 void plan_make(struct plan *plan, const struct store *store)
@@ -93,12 +93,12 @@ void plan_make(struct plan *plan, const struct store *store)
 	for (size_t i = 0; i < store->n; i++) {
 		struct entry *entry = &store->entries[i];
 		struct step *step = APPEND(plan->v, plan->n);
-		AUTO_FREE char *unsaid = NULL;
+		AUTO_FREE char *ignored = NULL;
 
 		*step = (struct step){ .installed = entry, .cumulative = UNKNOWN };
-		step->hitch = consider(store, step, entry, &step->problem);
-		if (step->hitch && entry->spare)
-			consider(store, step, entry->spare, &unsaid);
+		step->skip_reason = try_entry(store, step, entry, &step->problem);
+		if (step->skip_reason && entry->spare)
+			try_entry(store, step, entry->spare, &ignored);
 	}
 	for (size_t i = plan->n; i--;) {
 		plan->v[i].replaced = replaced;
@@ -126,7 +126,7 @@ const struct step *plan_find(const struct plan *plan, const char *name)
 }
 
 /* What the next boot would do to a patch that is in force, unless it leaves it as it is. */
-static char *fate_of(const struct step *step)
+static char *describe_difference(const struct step *step)
 {
 	AUTO_FREE char *parameters = NULL;
 
@@ -138,7 +138,7 @@ static char *fate_of(const struct step *step)
 		return format("the next boot replaces it with a cumulative patch");
 	if (is_other_build(step))
 		return format("the next boot loads another build of it");
-	parameters = other_parameters(step);
+	parameters = differing_parameters(step);
 	return parameters ? format("the next boot gives it the parameters '%s', not '%s'",
 				   step->entry->parameters, parameters) : NULL;
 }
@@ -157,12 +157,12 @@ void plan_differences(const struct plan *plan, struct strings *sentences)
 	patches_in_force(&running);
 	for (size_t i = 0; i < running.n; i++) {
 		const struct step *step = plan_find(plan, running.v[i]);
-		AUTO_FREE char *fate = fate_of(step);
+		AUTO_FREE char *difference = describe_difference(step);
 
-		if (fate)
+		if (difference)
 			add_sentence(sentences,
-				     format("%s is in force, but %s", running.v[i], fate));
-		if (!step || !step_stays(step))
+				     format("%s is in force, but %s", running.v[i], difference));
+		if (!step || !step_ends_in_force(step))
 			continue;
 		if (below && below > step)
 			add_sentence(sentences,
@@ -171,13 +171,13 @@ void plan_differences(const struct plan *plan, struct strings *sentences)
 		below = step;
 	}
 	for (const struct step *step = plan->v; step < plan->v + plan->n; step++)
-		if (step_stays(step) && !strings_have(&running, step->entry->name))
+		if (step_ends_in_force(step) && !strings_have(&running, step->entry->name))
 			add_sentence(sentences,
 				     format("%s is not in force, but the next boot loads it",
 					    step->entry->name));
 }
 
-void warn_of_differences(const char *root)
+void warn_if_boot_differs(const char *root)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO(plan_free) struct plan plan = {};

@@ -18,7 +18,7 @@
 #include "running/kernel.h"
 #include "store/store.h"
 
-static int say_result(const char *when)
+static int print_result(const char *when)
 {
 	AUTO(strings_free) struct strings names = {};
 	AUTO_FREE char *list = NULL;
@@ -48,10 +48,10 @@ static bool set_has_loaded(const struct set *set, const char *name)
 }
 
 /*
- * A patch that neither of the last two sets has came by a load alone. On top of the stack,
- * that was the last change. Lower down it was not, and is not this command's to take out.
- */
-static int find_stray(const struct store *store, char **stray)
+  * A patch that neither of the last two sets has came by a load alone. On top of the stack,
+  * that was the last change. Lower down it was not, and is not this command's to take out.
+  */
+static int find_uninstalled(const struct store *store, char **uninstalled)
 {
 	AUTO(strings_free) struct strings stack = {};
 
@@ -60,17 +60,17 @@ static int find_stray(const struct store *store, char **stray)
 		bool known = set_has_loaded(&store->sets.v[0], stack.v[i]) ||
 			     set_has_loaded(&store->sets.v[1], stack.v[i]);
 
-		if (known && *stray)
+		if (known && *uninstalled)
 			return fail(ST_REFUSED,
 				    "a rollback would also take out %s, which is not installed as it runs: unload that first",
-				    *stray);
-		if (!known && !*stray)
-			*stray = format("%s", stack.v[i]);
+				    *uninstalled);
+		if (!known && !*uninstalled)
+			*uninstalled = format("%s", stack.v[i]);
 	}
 	return ST_OK;
 }
 
-static int goal_of(const struct store *store, const char *stray, struct layers *goal)
+static int stack_from_store(const struct store *store, const char *uninstalled, struct layers *goal)
 {
 	AUTO(plan_free) struct plan plan = {};
 
@@ -80,18 +80,18 @@ static int goal_of(const struct store *store, const char *stray, struct layers *
 
 		if (step->replaced)
 			continue;
-		if (step->hitch == HITCH_UNREADABLE && !entry)
+		if (step->skip_reason == SKIP_UNREADABLE && !entry)
 			return fail(ST_BAD_FILE, "cannot roll back: %s", step->problem);
-		if (step->hitch)
+		if (step->skip_reason)
 			note("warning: %s", step->problem);
 		if (!entry)
 			continue;
 		/* It may only be waiting for the next boot, and then this would be no way back. */
-		if (stray && entry->trust == TRUST_NEW && !entry_is_open(entry) &&
+		if (uninstalled && entry->trust == TRUST_NEW && !entry_is_unconfirmed(entry) &&
 		    !step_is_loaded(step))
 			return fail(ST_REFUSED,
 				    "cannot tell whether to undo the load of %s or the install of %s: use unload or uninstall",
-				    stray, entry->name);
+				    uninstalled, entry->name);
 		layers_add(goal, entry->name, step->build_id, entry->path, entry->parameters,
 			   step->cumulative == 1);
 	}
@@ -102,30 +102,30 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO(layers_free) struct layers goal = {};
-	AUTO_FREE char *stray = NULL;
+	AUTO_FREE char *uninstalled = NULL;
 	int status = store_open(&store, root, running_release(), STORE_LOCK) ?:
-		     find_stray(&store, &stray);
+		     find_uninstalled(&store, &uninstalled);
 
 	if (status)
 		return status;
-	if (stray ? !store.n : !store_go_back(&store))
+	if (uninstalled ? !store.n : !store_go_back(&store))
 		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
 			    running_release());
-	status = goal_of(&store, stray, &goal);
+	status = stack_from_store(&store, uninstalled, &goal);
 	if (status)
 		return status;
-	if (stray)
-		say("%s is not installed as it runs, so this goes back to what is.", stray);
+	if (uninstalled)
+		say("%s is not installed as it runs, so this goes back to what is.", uninstalled);
 	/* The store first: a patch that is being withdrawn may yet bring the system down. */
 	status = store_save(&store);
 	if (status)
 		return status;
 	catch_signals();
-	status = restore(&goal, opts);
+	status = restore_stack(&goal, opts);
 	if (!status)
-		return say_result("now and from the next boot");
+		return print_result("now and from the next boot");
 	note("the next boot has the earlier set, but this one has not");
-	warn_of_differences(root);
+	warn_if_boot_differs(root);
 	return status;
 }
 
@@ -140,14 +140,14 @@ int roll_back(const char *root, const struct change_options *opts)
 		return status;
 	unfinished = undo_read(&before);
 	if (!unfinished)
-		return unless_interrupted(roll_back_store(root, opts));
+		return status_or_signal(roll_back_store(root, opts));
 	say("The probation of %s was never finished, so this goes back to before it.", unfinished);
 	catch_signals();
-	status = restore(&before, opts);
+	status = restore_stack(&before, opts);
 	if (!status) {
-		undo_drop(&before);
-		say_result("now");
-		warn_of_differences(root);
+		undo_discard(&before);
+		print_result("now");
+		warn_if_boot_differs(root);
 	}
-	return unless_interrupted(status);
+	return status_or_signal(status);
 }

@@ -9,26 +9,26 @@
 #include "output/blockers.h"
 #include "process/signals.h"
 
-static int conclude(const char *name, bool enable, const struct ending *ending)
+static int report_result(const char *name, bool enable, const struct wait_result *result)
 {
-	if (enable ? ending->state == STATE_ENABLED : ending->state <= STATE_DISABLED)
+	if (enable ? result->state == STATE_ENABLED : result->state <= STATE_DISABLED)
 		return ST_OK;
 	if (!caught_signal()) {
 		say("%s did not finish %s.", name, enable ? "enabling" : "disabling");
-		print_blockers(&ending->blockers, name);
+		print_blockers(&result->blockers, name);
 	}
-	if (is_moving(ending->state))
-		return fail(ST_OPEN, "%s: %s is still %s; see 'klpctl why'", ending->cause, name,
-			    state_names[ending->state]);
-	return fail(ST_ROLLED_BACK, "%s: rolled back, so %s is %s", ending->cause, name,
+	if (is_transitioning(result->state))
+		return fail(ST_OPEN, "%s: %s is still %s; see 'klpctl why'", result->cause, name,
+			    state_names[result->state]);
+	return fail(ST_ROLLED_BACK, "%s: rolled back, so %s is %s", result->cause, name,
 		    enable ? "not in force" : "still in force");
 }
 
 int await_transition(const char *name, bool enable, long timeout_ms, bool may_reverse)
 {
-	struct ending ending = wait_for_transition(name, enable, timeout_ms, may_reverse);
-	int status = conclude(name, enable, &ending);
+	struct wait_result result = wait_for_transition(name, enable, timeout_ms, may_reverse);
+	int status = report_result(name, enable, &result);
 
-	blockers_free(&ending.blockers);
+	blockers_free(&result.blockers);
 	return status;
 }

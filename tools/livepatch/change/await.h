@@ -6,9 +6,9 @@
 #include <stdbool.h>
 
 /*
- * As wait_for_transition(). Unless the patch ends up as asked, this says where
- * things stand and what blocked it, and returns ST_OPEN or ST_ROLLED_BACK.
- */
+  * As wait_for_transition(). Unless the patch ends up as asked, this says where
+  * things stand and what blocked it, and returns ST_OPEN or ST_ROLLED_BACK.
+  */
 int await_transition(const char *name, bool enable, long timeout_ms, bool may_reverse);
 
 #endif

@@ -20,17 +20,17 @@
 #include "running/kernel.h"
 #include "running/kmsg.h"
 
-static int say_state(const char *name, bool already)
+static int print_state(const char *name, bool already)
 {
 	say("%s is %s%s.", name, already ? "already " : "", state_names[patch_state(name)]);
 	return ST_OK;
 }
 
 /*
- * Head for enabled or disabled. Only a transition that starts here is rolled
- * back: turning one round, or joining someone else's, is not.
- */
-static int move(const char *name, bool enable, const struct change_options *opts)
+  * Head for enabled or disabled. Only a transition that starts here is rolled
+  * back: turning one round, or joining someone else's, is not.
+  */
+static int run_transition(const char *name, bool enable, const struct change_options *opts)
 {
 	AUTO(close_at) int kmsg = kmsg_open();
 	enum state state = patch_state(name);
@@ -43,11 +43,11 @@ static int move(const char *name, bool enable, const struct change_options *opts
 		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
 	if (opts->no_wait)
 		return ST_OK;
-	return await_transition(name, enable, opts->timeout_ms, !is_moving(state) && !err);
+	return await_transition(name, enable, opts->timeout_ms, !is_transitioning(state) && !err);
 }
 
 /* Its time in force starts afresh. */
-static void restart_clock(const char *name)
+static void reset_enabled_time(const char *name)
 {
 	AUTO(origin_free) struct origin origin = {};
 
@@ -60,34 +60,34 @@ static void restart_clock(const char *name)
 int enable_patch(const char *name, const struct change_options *opts)
 {
 	bool already = patch_state(name) == STATE_ENABLED;
-	int status = already ? ST_OK : move(name, true, opts);
+	int status = already ? ST_OK : run_transition(name, true, opts);
 
 	if (status)
 		return status;
 	if (!already)
-		restart_clock(name);
+		reset_enabled_time(name);
 	/* Or "echo 0 >enabled; rmmod" would no longer remove it. */
-	keep_return(name);
-	return say_state(name, already);
+	keep_clear_temporary(name);
+	return print_state(name, already);
 }
 
 int disable_patch(const char *name, const struct change_options *opts)
 {
-	bool borrowed;
+	bool temporary;
 	int status;
 
 	if (patch_state(name) <= STATE_DISABLED)
-		return say_state(name, true);
-	borrowed = keep_borrow(name);
-	status = move(name, false, opts);
-	if (borrowed && status && patch_number(name, "enabled") == 1)
-		keep_return(name);
-	return status ?: say_state(name, false);
+		return print_state(name, true);
+	temporary = keep_set_temporary(name);
+	status = run_transition(name, false, opts);
+	if (temporary && status && patch_number(name, "enabled") == 1)
+		keep_clear_temporary(name);
+	return status ?: print_state(name, false);
 }
 
 int retire_patch(const char *name, const struct change_options *opts)
 {
-	int status = patch_state(name) > STATE_DISABLED ? move(name, false, opts) : ST_OK;
+	int status = patch_state(name) > STATE_DISABLED ? run_transition(name, false, opts) : ST_OK;
 
 	if (!status && patch_number(name, "keep") == 1)
 		patch_write(name, "keep", 0);
@@ -133,8 +133,8 @@ static int load_again(const struct image *patch, const char *parameters,
 /* This core checks each object as it binds it. Stock would bind the wrong one, now or later. */
 static int check_builds(const struct image *patch)
 {
-	AUTO_FREE char *loaded = other_build(patch, false);
-	AUTO_FREE char *any = loaded ? NULL : other_build(patch, true);
+	AUTO_FREE char *loaded = find_build_mismatch(patch, false);
+	AUTO_FREE char *any = loaded ? NULL : find_build_mismatch(patch, true);
 
 	if (is_stock_kernel() && (loaded || any))
 		return fail(ST_REFUSED, "cannot load %s: it is %s", patch->name, loaded ?: any);
@@ -160,7 +160,7 @@ int load_image(const struct image *patch, const char *parameters, const struct c
 		status = await_transition(name, true, opts->timeout_ms, true);
 	if (status == ST_ROLLED_BACK && !module_remove(name))
 		say("%s is unloaded.", name);
-	return status ?: say_state(name, false);
+	return status ?: print_state(name, false);
 }
 
 int load_patch(const char *path, const char *parameters, const struct change_options *opts)
@@ -170,7 +170,7 @@ int load_patch(const char *path, const char *parameters, const struct change_opt
 	return image_open(&patch, path, IMAGE_PATCH) ?: load_image(&patch, parameters, opts);
 }
 
-int unless_interrupted(int status)
+int status_or_signal(int status)
 {
 	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
 }
@@ -180,12 +180,12 @@ int unload_all(const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings stack = {};
 	AUTO(strings_free) struct strings modules = {};
-	AUTO_FREE char *moving = patch_in_transition();
-	int status = moving ? retire_patch(moving, opts) : ST_OK;
+	AUTO_FREE char *in_transition = patch_in_transition();
+	int status = in_transition ? retire_patch(in_transition, opts) : ST_OK;
 
 	patches_in_force(&stack);
 	for (size_t i = stack.n; i-- && !status;)
-		status = unless_interrupted(retire_patch(stack.v[i], opts));
+		status = status_or_signal(retire_patch(stack.v[i], opts));
 	if (status)
 		return status;
 	patch_modules(&modules);

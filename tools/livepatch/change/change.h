@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Putting one patch in force or taking it out, for a command that has checked for root and
- * caught signals. Of @opts these heed how long to wait. Each succeeds if there is nothing to do.
- */
+  * Putting one patch in force or taking it out, for a command that has checked for root and
+  * caught signals. Of @opts these heed how long to wait. Each succeeds if there is nothing to do.
+  */
 #ifndef KLPCTL_CHANGE_CHANGE_H
 #define KLPCTL_CHANGE_CHANGE_H
 
@@ -24,6 +24,6 @@ int unload_patch(const char *name, const struct change_options *opts);
 int unload_all(const struct change_options *opts);
 
 /* @status, or that of the signal which was caught. Whatever came of it has been said. */
-int unless_interrupted(int status);
+int status_or_signal(int status);
 
 #endif

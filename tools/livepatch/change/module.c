@@ -49,20 +49,20 @@ static struct kmod_ctx *new_context(void)
 }
 
 /* Without this, libkmod would hand an "install" line of modprobe.d to a shell. */
-static int no_commands(struct kmod_module *module, const char *command, void *data)
+static int refuse_install_command(struct kmod_module *module, const char *command, void *data)
 {
 	return -ENOTSUP;
 }
 
 /* libkmod cuts a name at its first dot, and would take "drv.fix" for "drv". */
-static int probe(struct kmod_ctx *kmod, const char *name)
+static int load_by_name(struct kmod_ctx *kmod, const char *name)
 {
 	AUTO(unref_module) struct kmod_module *module = NULL;
 
 	if (strchr(name, '.'))
 		return -ENOTSUP;
 	return kmod_module_new_from_name(kmod, name, &module) ?:
-	       kmod_module_probe_insert_module(module, 0, NULL, no_commands, NULL, NULL);
+	       kmod_module_probe_insert_module(module, 0, NULL, refuse_install_command, NULL, NULL);
 }
 
 void module_dependencies(const struct image *patch, struct strings *names)
@@ -83,7 +83,7 @@ static int load_dependencies(struct kmod_ctx *kmod, const struct image *patch)
 
 	module_dependencies(patch, &names);
 	for (size_t i = 0; i < names.n; i++) {
-		int err = module_is_loaded(names.v[i]) ? 0 : probe(kmod, names.v[i]);
+		int err = module_is_loaded(names.v[i]) ? 0 : load_by_name(kmod, names.v[i]);
 
 		if (err)
 			return fail(ST_FAILED,
@@ -191,7 +191,7 @@ int module_remove(const char *name)
 	while ((err = syscall(SYS_delete_module, name, O_NONBLOCK) ? errno : 0) == EAGAIN) {
 		AUTO_FREE char *holder = first_holder(name);
 
-		if (holder || is_pinned(name) || now_ms() > end || nap(-1, 20))
+		if (holder || is_pinned(name) || now_ms() > end || sleep_or_signal(-1, 20))
 			return report_in_use(name);
 	}
 	/* Its exit function has run, and the kernel removes it once the task has left. */

@@ -38,7 +38,7 @@ struct checker {
 };
 
 /* Start, reap or time the check. Returns why the patch fails, or NULL. */
-static char *tend_check(struct checker *checker)
+static char *poll_check(struct checker *checker)
 {
 	long now = now_ms(), limit = checker->opts->check_limit_ms ?: CHECK_LIMIT_MS;
 	struct command *command = &checker->command;
@@ -75,12 +75,12 @@ static char *names_in_force(void)
 	return strings_join(&names, " ");
 }
 
-static char *first_fault(struct oops_watch *oopses, size_t n)
+static char *first_fault(struct fault_watch *watches, size_t n)
 {
 	char *fault = NULL;
 
 	for (size_t i = 0; i < n && !fault; i++)
-		fault = oops_watch_poll(&oopses[i]);
+		fault = fault_watch_poll(&watches[i]);
 	return fault;
 }
 
@@ -93,84 +93,88 @@ static bool all_enabled(const struct strings *names)
 }
 
 /* Returns ST_FAULTED and *@reason, that of a signal, or ST_FAILED if the stack was changed. */
-static int watch(const struct trial *trial, char **reason)
+static int watch_patches(const struct probation *probation, char **reason)
 {
-	struct checker checker = { trial->opts, .end_ms = now_ms() + trial->opts->probation_ms };
-	AUTO_FREE struct oops_watch *oopses = xzalloc(trial->watched.n * sizeof(*oopses));
+	struct checker checker = {
+		probation->opts, .end_ms = now_ms() + probation->opts->probation_ms
+	};
+	AUTO_FREE struct fault_watch *watches = xzalloc(probation->watched.n * sizeof(*watches));
 	AUTO_FREE char *stack = names_in_force();
 	int status = ST_OK;
 
-	for (size_t i = 0; i < trial->watched.n; i++)
-		oops_watch_begin(&oopses[i], trial->watched.v[i]);
+	for (size_t i = 0; i < probation->watched.n; i++)
+		fault_watch_begin(&watches[i], probation->watched.v[i]);
 	while (!status && !checker.passed) {
-		AUTO_FREE char *failure = tend_check(&checker);
+		AUTO_FREE char *failure = poll_check(&checker);
 		/* Second: it may be why the check failed, and the last run may have caused it. */
-		AUTO_FREE char *fault = first_fault(oopses, trial->watched.n);
+		AUTO_FREE char *fault = first_fault(watches, probation->watched.n);
 		AUTO_FREE char *now = names_in_force();
 
-		if (strcmp(now, stack) || !all_enabled(&trial->watched)) {
+		if (strcmp(now, stack) || !all_enabled(&probation->watched)) {
 			status = ST_FAILED;
 		} else if (fault || failure) {
 			*reason = fault ? format("a fault in its code (%s)", fault) :
 					  format("%s", failure);
 			status = ST_FAULTED;
 		} else {
-			nap(-1, checker.passed ? 0 : TICK_MS);
-			status = unless_interrupted(ST_OK);
+			sleep_or_signal(-1, checker.passed ? 0 : TICK_MS);
+			status = status_or_signal(ST_OK);
 		}
 	}
 	command_stop(&checker.command);
-	for (size_t i = 0; i < trial->watched.n; i++)
-		oops_watch_end(&oopses[i]);
+	for (size_t i = 0; i < probation->watched.n; i++)
+		fault_watch_end(&watches[i]);
 	return status;
 }
 
 /* Returns @status if that worked. */
-static int go_back(const struct trial *trial, int status)
+static int undo_change(const struct probation *probation, int status)
 {
-	const char *name = trial->name;
+	const char *name = probation->name;
 
-	if (restore(&trial->before, trial->back ?: trial->opts))
+	if (restore_stack(&probation->before, probation->undo_opts ?: probation->opts))
 		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
-	undo_drop(&trial->before);
+	undo_discard(&probation->before);
 	return fail(status, "went back to what was in force before %s", name);
 }
 
-static int run_trial(void *data)
+static int probation_job(void *data)
 {
-	const struct trial *trial = data;
-	const char *name = trial->name;
+	const struct probation *probation = data;
+	const char *name = probation->name;
 	AUTO_FREE char *reason = NULL;
-	int status = trial->enter(trial);
+	int status = probation->change(probation);
 
 	if (status)
-		status = unless_interrupted(status);
-	if (status && layers_are_in_force(&trial->before)) {
-		undo_drop(&trial->before);
+		status = status_or_signal(status);
+	if (status && layers_are_in_force(&probation->before)) {
+		undo_discard(&probation->before);
 		return status;
 	}
 	if (status)
-		return go_back(trial, status);
-	if (trial->opts->probation_ms) {
+		return undo_change(probation, status);
+	if (probation->opts->probation_ms) {
 		say("%s is on probation.", name);
 		fflush(stdout);
-		status = watch(trial, &reason);
+		status = watch_patches(probation, &reason);
 	}
 	if (status == ST_FAULTED)
-		return go_back(trial, fail(status, "%s failed its probation: %s", name, reason));
+		return undo_change(probation,
+				   fail(status, "%s failed its probation: %s", name, reason));
 	if (status > ST_SIGNAL)
-		return go_back(trial, fail(status, "the probation of %s was interrupted", name));
+		return undo_change(probation,
+				   fail(status, "the probation of %s was interrupted", name));
 	if (status) {
-		undo_drop(&trial->before);
+		undo_discard(&probation->before);
 		return fail(status,
 			    "someone else changed what is in force, so the probation of %s ends with no verdict",
 			    name);
 	}
-	status = trial->commit ? trial->commit(trial) : ST_OK;
+	status = probation->commit ? probation->commit(probation) : ST_OK;
 	if (status)
-		return go_back(trial, status);
-	undo_drop(&trial->before);
-	if (trial->opts->probation_ms)
+		return undo_change(probation, status);
+	undo_discard(&probation->before);
+	if (probation->opts->probation_ms)
 		say("%s passed its probation.", name);
 	return ST_OK;
 }
@@ -183,77 +187,80 @@ bool may_be_cumulative(const struct image *patch)
 	return tables.replace || !tables.replace_known;
 }
 
-int trial_begin(struct trial *trial)
+int probation_begin(struct probation *probation)
 {
 	AUTO(layers_free) struct layers earlier = {};
 	AUTO_FREE char *unfinished = undo_read(&earlier);
-	AUTO_FREE char *moving = patch_in_transition();
+	AUTO_FREE char *in_transition = patch_in_transition();
 
 	if (unfinished)
 		return fail(ST_BUSY,
 			    "the probation of %s was never finished; see 'klpctl rollback'",
 			    unfinished);
-	if (moving)
+	if (in_transition)
 		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",
-			    trial->name, moving);
-	if (trial->opts->probation_ms && !can_watch_faults())
+			    probation->name, in_transition);
+	if (probation->opts->probation_ms && !can_watch_faults())
 		return fail(ST_UNSUPPORTED, "on this kernel a probation needs to read /dev/kmsg");
-	layers_in_force(&trial->before);
+	layers_in_force(&probation->before);
 	return ST_OK;
 }
 
-int trial_run(struct trial *trial)
+int probation_run(struct probation *probation)
 {
-	int status = undo_write(trial->name, &trial->before);
+	int status = undo_write(probation->name, &probation->before);
 
 	if (status)
 		return status;
-	for (size_t i = 0; i < trial->before.n; i++)
-		keep_borrow(trial->before.v[i].name);
-	status = run_apart(run_trial, trial, 0);
+	for (size_t i = 0; i < probation->before.n; i++)
+		keep_set_temporary(probation->before.v[i].name);
+	status = run_in_worker(probation_job, probation, 0);
 	if (status != WORKER_DIED)
 		return status;
-	return go_back(trial, fail(ST_FAULTED, "%s failed its probation: %s", trial->name,
-				   kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
-							 "its watcher was killed"));
+	return undo_change(probation,
+			   fail(ST_FAULTED, "%s failed its probation: %s", probation->name,
+				kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
+						      "its watcher was killed"));
 }
 
-void trial_free(struct trial *trial)
+void probation_free(struct probation *probation)
 {
-	strings_free(&trial->watched);
-	layers_free(&trial->before);
+	strings_free(&probation->watched);
+	layers_free(&probation->before);
 }
 
-static int check_load(const struct trial *trial, const struct image *patch)
+static int check_load(const struct probation *probation, const struct image *patch)
 {
 	bool needs_files = is_stock_kernel() && may_be_cumulative(patch);
 
 	if (patch_state(patch->name) > STATE_RETIRED)
 		return fail(ST_REFUSED, "a probation starts with a load, and %s is loaded already",
 			    patch->name);
-	for (size_t i = 0; i < trial->before.n && needs_files; i++)
-		if (!layer_has_file(&trial->before.v[i]))
+	for (size_t i = 0; i < probation->before.n && needs_files; i++)
+		if (!layer_has_file(&probation->before.v[i]))
 			return fail(ST_UNSUPPORTED,
 				    "could not go back to %s: this kernel lacks 'keep', and its file is unknown, gone or changed",
-				    trial->before.v[i].name);
+				    probation->before.v[i].name);
 	return ST_OK;
 }
 
-static int enter_load(const struct trial *trial)
+static int apply_load(const struct probation *probation)
 {
-	const struct load *load = trial->data;
+	const struct load *load = probation->data;
 
-	return load_image(load->patch, load->parameters, trial->opts);
+	return load_image(load->patch, load->parameters, probation->opts);
 }
 
 int load_on_probation(const struct image *patch, const char *parameters,
 		      const struct change_options *opts)
 {
 	struct load load = { patch, parameters };
-	AUTO(trial_free) struct trial trial = { patch->name, opts, enter_load, .data = &load };
+	AUTO(probation_free) struct probation probation = {
+		patch->name, opts, apply_load, .data = &load
+	};
 	AUTO(close_at) int lock = -1;
 
-	strings_add(&trial.watched, patch->name);
-	return undo_lock(&lock) ?: trial_begin(&trial) ?: check_load(&trial, patch) ?:
-	       trial_run(&trial);
+	strings_add(&probation.watched, patch->name);
+	return undo_lock(&lock) ?: probation_begin(&probation) ?: check_load(&probation, patch) ?:
+	       probation_run(&probation);
 }

@@ -9,22 +9,22 @@
 
 #define CHECK_LIMIT_MS 60000
 
-struct trial {
+struct probation {
 	const char *name;		/* of what is tried */
 	const struct change_options *opts;	/* with no probation, it need only be made */
-	int (*enter)(const struct trial *trial);
-	int (*commit)(const struct trial *trial);	/* once it has passed; may be NULL */
+	int (*change)(const struct probation *probation);
+	int (*commit)(const struct probation *probation);	/* once it has passed; may be NULL */
 	const void *data;
 	struct strings watched;		/* the patches that it puts in force */
 	struct layers before;
-	const struct change_options *back;	/* for going back, if not @opts */
+	const struct change_options *undo_opts;	/* for going back, if not @opts */
 };
 
 /* These need undo_lock(). The first fills in @trial->before, unless no trial can start now. */
-int trial_begin(struct trial *trial);
+int probation_begin(struct probation *probation);
 /* If any step fails, or this process is killed, it goes back. */
-int trial_run(struct trial *trial);
-void trial_free(struct trial *trial);
+int probation_run(struct probation *probation);
+void probation_free(struct probation *probation);
 
 bool may_be_cumulative(const struct image *patch);
 

@@ -14,7 +14,7 @@
 #include "loaded/state.h"
 #include "running/kmsg.h"
 
-static bool is_reason(const char *text, int priority, const char *name)
+static bool explains_refusal(const char *text, int priority, const char *name)
 {
 	AUTO_FREE char *own = format("%s: ", name);
 
@@ -28,7 +28,7 @@ static bool is_reason(const char *text, int priority, const char *name)
 		after_prefix(text, "ftrace: ") || strstr(text, name));
 }
 
-static const char *describe(int err)
+static const char *describe_errno(int err)
 {
 	if (err == ENOEXEC)
 		return "it is for another kernel, or damaged";
@@ -41,15 +41,15 @@ int report_refusal(int kmsg, const char *action, const char *name, int err)
 {
 	AUTO(strings_free) struct strings reasons = {};
 	AUTO_FREE char *busy = err == EBUSY ? patch_in_transition() : NULL;
-	struct record record;
+	struct kmsg_record record;
 
 	if (busy && strcmp(busy, name))
 		return fail(ST_BUSY, "cannot %s %s while %s is in transition; see 'klpctl why'",
 			    action, name, busy);
 	while (kmsg_next(kmsg, &record))
-		if (is_reason(record.text, record.priority, name))
+		if (explains_refusal(record.text, record.priority, name))
 			strings_add(&reasons, record.text);
-	note("the kernel refused to %s %s: %s", action, name, describe(err));
+	note("the kernel refused to %s %s: %s", action, name, describe_errno(err));
 	for (size_t i = 0; i < reasons.n; i++)
 		note("  %s", reasons.v[i]);
 	return ST_REFUSED;

@@ -80,17 +80,17 @@ bool layer_has_file(const struct layer *layer)
 bool layers_are_in_force(const struct layers *layers)
 {
 	AUTO(strings_free) struct strings stack = {};
-	AUTO_FREE char *moving = patch_in_transition();
+	AUTO_FREE char *in_transition = patch_in_transition();
 
 	patches_in_force(&stack);
 	for (size_t i = 0; i < stack.n && i < layers->n; i++)
 		if (strcmp(stack.v[i], layers->v[i].name) || !layer_is_loaded(&layers->v[i]))
 			return false;
-	return !moving && stack.n == layers->n;
+	return !in_transition && stack.n == layers->n;
 }
 
 /* Its place in @goal, if the module that is loaded is wanted there; else @goal->n. */
-static size_t place_in(const struct layers *goal, const char *name)
+static size_t position_in(const struct layers *goal, const char *name)
 {
 	size_t i = 0;
 
@@ -100,7 +100,7 @@ static size_t place_in(const struct layers *goal, const char *name)
 }
 
 /* Onto the top of the stack. It is not in force. */
-static int bring_in(const struct layer *layer, const struct change_options *opts)
+static int put_on_top(const struct layer *layer, const struct change_options *opts)
 {
 	AUTO(image_close) struct image patch = {};
 
@@ -116,49 +116,50 @@ static int bring_in(const struct layer *layer, const struct change_options *opts
 }
 
 /* No other patch can move until this one has stopped. */
-static int settle(const struct layers *goal, const struct change_options *opts)
+static int finish_transition(const struct layers *goal, const struct change_options *opts)
 {
-	AUTO_FREE char *moving = patch_in_transition();
+	AUTO_FREE char *in_transition = patch_in_transition();
 
-	if (!moving)
+	if (!in_transition)
 		return ST_OK;
-	return place_in(goal, moving) < goal->n ? enable_patch(moving, opts) :
-						  unload_patch(moving, opts);
+	return position_in(goal, in_transition) < goal->n ? enable_patch(in_transition, opts) :
+							    unload_patch(in_transition, opts);
 }
 
 /* One transition, with no moment at which a function has no fix. The kernel may refuse it. */
-static int take_over(const struct layers *goal, const struct change_options *opts)
+static int try_atomic_replace(const struct layers *goal, const struct change_options *opts)
 {
 	int status;
 
 	if (!goal->n || !goal->v->cumulative || patch_state(goal->v->name) > STATE_DISABLED)
 		return ST_OK;
-	status = bring_in(goal->v, opts);
+	status = put_on_top(goal->v, opts);
 	return status == ST_REFUSED || status == ST_FAILED ? ST_OK : status;
 }
 
 /* Leave in force only the longest start of @goal that is so, in order. *@kept is its length. */
-static int clear_the_way(const struct layers *goal, size_t *kept, const struct change_options *opts)
+static int remove_mismatched(const struct layers *goal, size_t *nr_matching,
+			     const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings stack = {};
 	int status = ST_OK;
 
 	patches_in_force(&stack);
-	for (size_t i = 0; i < stack.n && *kept < goal->n; i++)
-		*kept += place_in(goal, stack.v[i]) == *kept;
+	for (size_t i = 0; i < stack.n && *nr_matching < goal->n; i++)
+		*nr_matching += position_in(goal, stack.v[i]) == *nr_matching;
 	for (size_t i = stack.n; i-- && !status;) {
-		size_t place = place_in(goal, stack.v[i]);
+		size_t place = position_in(goal, stack.v[i]);
 
 		if (place == goal->n)
 			status = retire_patch(stack.v[i], opts);
-		else if (place >= *kept)
+		else if (place >= *nr_matching)
 			status = disable_patch(stack.v[i], opts);
 	}
 	return status;
 }
 
 /* A patch may show only as it loads that it is cumulative, and so ends those below it. */
-static bool is_reached(const struct layers *goal)
+static bool goal_is_in_force(const struct layers *goal)
 {
 	size_t first = goal->n ? goal->n - 1 : 0;
 
@@ -167,25 +168,27 @@ static bool is_reached(const struct layers *goal)
 	return layers_are_in_force(&(struct layers){ goal->v + first, goal->n - first });
 }
 
-int restore(const struct layers *goal, const struct change_options *opts)
+int restore_stack(const struct layers *goal, const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings before = {};
-	struct change_options each = { .timeout_ms = opts->timeout_ms };
-	size_t kept = 0;
+	struct change_options timeout_only = { .timeout_ms = opts->timeout_ms };
+	size_t nr_matching = 0;
 	int status;
 
 	patches_in_force(&before);
-	status = settle(goal, &each) ?: take_over(goal, &each) ?: clear_the_way(goal, &kept, &each);
+	status = finish_transition(goal, &timeout_only) ?:
+		 try_atomic_replace(goal, &timeout_only) ?:
+		 remove_mismatched(goal, &nr_matching, &timeout_only);
 	if (status)
 		return status;
-	for (size_t i = kept; i < goal->n; i++)
-		status = bring_in(&goal->v[i], &each) ?: status;
+	for (size_t i = nr_matching; i < goal->n; i++)
+		status = put_on_top(&goal->v[i], &timeout_only) ?: status;
 	/* Last, as it can take a while, and a module that has to stay is out of force anyway. */
 	for (size_t i = before.n; i--;)
 		if (patch_state(before.v[i]) <= STATE_DISABLED &&
-		    place_in(goal, before.v[i]) == goal->n)
-			unload_patch(before.v[i], &each);
-	if (!status && !is_reached(goal))
+		    position_in(goal, before.v[i]) == goal->n)
+			unload_patch(before.v[i], &timeout_only);
+	if (!status && !goal_is_in_force(goal))
 		return fail(ST_FAILED,
 			    "other patches are in force than were asked for; see 'klpctl list'");
 	return status;

@@ -34,9 +34,9 @@ bool layer_has_file(const struct layer *layer);
 bool layers_are_in_force(const struct layers *layers);
 
 /*
- * Succeeds only if they then are. Others that were in force are unloaded. It needs
- * catch_signals(), and of @opts heeds the time-out, for each transition.
- */
-int restore(const struct layers *goal, const struct change_options *opts);
+  * Succeeds only if they then are. Others that were in force are unloaded. It needs
+  * catch_signals(), and of @opts heeds the time-out, for each transition.
+  */
+int restore_stack(const struct layers *goal, const struct change_options *opts);
 
 #endif

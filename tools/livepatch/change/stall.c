@@ -13,7 +13,7 @@
 
 #define FORCE_WAIT_MS 60000
 
-static int press(const char *name, const char *file)
+static int write_trigger(const char *name, const char *file)
 {
 	AUTO(close_at) int kmsg = kmsg_open();
 	int err = patch_write(name, file, 1);
@@ -26,11 +26,11 @@ int signal_blockers(const char *name)
 	if (is_stock_kernel())
 		return fail(ST_UNSUPPORTED,
 			    "this kernel lacks 'signal'; it sends the fake signal by itself, every 15 s");
-	return press(name, "signal");
+	return write_trigger(name, "signal");
 }
 
 int force_transition(const char *name, enum state state)
 {
-	return press(name, "force") ?:
+	return write_trigger(name, "force") ?:
 	       await_transition(name, state >= STATE_ENABLING, FORCE_WAIT_MS, false);
 }

@@ -66,14 +66,14 @@ char *undo_read(struct layers *before)
 	return text;
 }
 
-void undo_drop(const struct layers *before)
+void undo_discard(const struct layers *before)
 {
 	for (size_t i = 0; i < before->n; i++)
-		keep_return(before->v[i].name);
+		keep_clear_temporary(before->v[i].name);
 	unlink(UNDO_FILE);
 }
 
-void undo_give_up(void)
+void undo_abandon(void)
 {
 	AUTO(layers_free) struct layers before = {};
 	AUTO(close_at) int lock = -1;
@@ -84,5 +84,5 @@ void undo_give_up(void)
 	name = undo_read(&before);
 	if (name)
 		note("warning: the probation of %s was never finished, and is now given up", name);
-	undo_drop(&before);
+	undo_discard(&before);
 }

@@ -13,9 +13,9 @@ int undo_write(const char *name, const struct layers *before);
 /* The name of the patch whose probation is unfinished, or NULL. */
 char *undo_read(struct layers *before);
 /* The probation is over. The patches in @before need no longer be kept. */
-void undo_drop(const struct layers *before);
+void undo_discard(const struct layers *before);
 
 /* The operator has changed the stack, so an unfinished probation is given up. */
-void undo_give_up(void);
+void undo_abandon(void);
 
 #endif

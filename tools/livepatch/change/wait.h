@@ -8,17 +8,18 @@
 #include "loaded/blockers.h"
 #include "loaded/state.h"
 
-struct ending {
+struct wait_result {
 	enum state state;
 	const char *cause;		/* of a state other than the one asked for */
 	struct blockers blockers;	/* the last that were seen; the caller frees them */
 };
 
 /*
- * Wait for a transition that has begun. After @timeout_ms, unless that is 0, or
- * a caught signal, roll it back and wait for that. Without @may_reverse, a
- * time-out or a signal only ends the wait.
- */
-struct ending wait_for_transition(const char *name, bool enable, long timeout_ms, bool may_reverse);
+  * Wait for a transition that has begun. After @timeout_ms, unless that is 0, or
+  * a caught signal, roll it back and wait for that. Without @may_reverse, a
+  * time-out or a signal only ends the wait.
+  */
+struct wait_result wait_for_transition(const char *name, bool enable, long timeout_ms,
+				       bool may_reverse);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the command line gives a command. The number of operands has been checked,
- * and options that were not given are zero. A command returns the exit status.
- */
+  * What the command line gives a command. The number of operands has been checked,
+  * and options that were not given are zero. A command returns the exit status.
+  */
 #ifndef KLPCTL_CLI_ARGS_H
 #define KLPCTL_CLI_ARGS_H
 

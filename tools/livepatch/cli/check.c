@@ -24,7 +24,7 @@ int cmd_check(const struct args *args)
 	if (args->json) {
 		json_t *top = document_begin();
 
-		add_truth(top, "healthy", healthy);
+		add_bool(top, "healthy", healthy);
 		add_problems(top, &problems, NULL);
 		add_other_releases(top, &all);
 		document_end(top);

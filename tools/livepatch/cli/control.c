@@ -46,15 +46,15 @@ static int open_operand(const struct args *args, struct image *patch, char **par
 	       check_parameters(patch, *parameters);
 }
 
-static int finish(const struct args *args, int status)
+static int finish_change(const struct args *args, int status)
 {
 	if (!status)
-		undo_give_up();
+		undo_abandon();
 	if (!status && !args->change.no_wait) {
-		warn_of_lost_fixes();
-		warn_of_differences(args->root);
+		warn_of_overridden_patches();
+		warn_if_boot_differs(args->root);
 	}
-	return unless_interrupted(status);
+	return status_or_signal(status);
 }
 
 int cmd_load(const struct args *args)
@@ -67,17 +67,17 @@ int cmd_load(const struct args *args)
 		return status;
 	catch_signals();
 	if (!args->change.probation_ms)
-		return finish(args, load_image(&patch, parameters, &args->change));
+		return finish_change(args, load_image(&patch, parameters, &args->change));
 	status = load_on_probation(&patch, parameters, &args->change);
 	/* Here the status also tells whether it went back, so a signal must not hide it. */
 	if (!status)
-		warn_of_lost_fixes();
+		warn_of_overridden_patches();
 	if (!status || status == ST_FAULTED)
-		warn_of_differences(args->root);
+		warn_if_boot_differs(args->root);
 	return status;
 }
 
-static int begin(const struct args *args, const char *action, char **name)
+static int begin_change(const struct args *args, const char *action, char **name)
 {
 	catch_signals();
 	return check_root(action) ?: args->all ? ST_OK : patch_find(args->argv[0], name);
@@ -86,7 +86,7 @@ static int begin(const struct args *args, const char *action, char **name)
 int cmd_enable(const struct args *args)
 {
 	AUTO_FREE char *name = NULL;
-	int status = begin(args, "enabling a patch", &name);
+	int status = begin_change(args, "enabling a patch", &name);
 
 	if (status)
 		return status;
@@ -94,22 +94,22 @@ int cmd_enable(const struct args *args)
 		return fail(is_stock_kernel() ? ST_UNSUPPORTED : ST_REFUSED,
 			    "%s is retired, as %s: use 'klpctl load' on its file", name,
 			    is_stock_kernel() ? "this kernel lacks 'keep'" : "it was not kept");
-	return finish(args, enable_patch(name, &args->change));
+	return finish_change(args, enable_patch(name, &args->change));
 }
 
 int cmd_disable(const struct args *args)
 {
 	AUTO_FREE char *name = NULL;
-	int status = begin(args, "disabling a patch", &name);
+	int status = begin_change(args, "disabling a patch", &name);
 
-	return status ?: finish(args, disable_patch(name, &args->change));
+	return status ?: finish_change(args, disable_patch(name, &args->change));
 }
 
 int cmd_unload(const struct args *args)
 {
 	AUTO_FREE char *name = NULL;
-	int status = begin(args, "unloading a patch", &name);
+	int status = begin_change(args, "unloading a patch", &name);
 
-	return status ?: finish(args, args->all ? unload_all(&args->change) :
-						  unload_patch(name, &args->change));
+	return status ?: finish_change(args, args->all ? unload_all(&args->change) :
+							 unload_patch(name, &args->change));
 }

@@ -24,13 +24,13 @@ void print_about(const struct about *about)
 	AUTO_FREE char *cves = strings_join(&about->cves, " ");
 
 	if (about->description)
-		field("About:", "%s", about->description);
+		print_field("About:", "%s", about->description);
 	if (about->version)
-		field("Version:", "%s", about->version);
+		print_field("Version:", "%s", about->version);
 	if (!about->known)
-		field("Fixes:", "cannot tell without its note or its file");
+		print_field("Fixes:", "cannot tell without its note or its file");
 	else if (*cves)
-		field("Fixes:", "%s", cves);
+		print_field("Fixes:", "%s", cves);
 	for (size_t i = 0; i < about->subjects.n; i++)
-		field("Subject:", "%s", about->subjects.v[i]);
+		print_field("Subject:", "%s", about->subjects.v[i]);
 }

@@ -47,7 +47,7 @@ static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 		json_t *item = add_object(array, NULL);
 
 		add_text(item, "id", cve);
-		add_truth(item, "fixed", fixed);
+		add_bool(item, "fixed", fixed);
 		add_strings(item, "patches", &names);
 		add_text(item, "reason", why);
 	} else if (table) {
@@ -87,7 +87,7 @@ int cmd_fixed(const struct args *args)
 	AUTO(inventory_free) struct inventory all = {};
 	AUTO(strings_free) struct strings named = {};
 	AUTO(strings_free) struct strings asked = {};
-	AUTO(strings_free) struct strings silent = {};
+	AUTO(strings_free) struct strings undescribed = {};
 	const struct strings *cves = args->argc ? &asked : &named;
 	int status = inventory_read(&all, args->root);
 	json_t *top = NULL, *array = NULL;
@@ -102,12 +102,12 @@ int cmd_fixed(const struct args *args)
 			status = ST_NOT_FIXED;
 	for (size_t i = 0; i < all.patches.n; i++)
 		if (is_stacked(&all.patches.v[i]) && !all.patches.v[i].about.known)
-			strings_add(&silent, all.patches.v[i].name);
+			strings_add(&undescribed, all.patches.v[i].name);
 
 	if (args->json) {
 		top = document_begin();
 		array = add_array(top, "cves");
-		add_strings(top, "undescribed", &silent);
+		add_strings(top, "undescribed", &undescribed);
 	}
 	for (size_t i = 0; (args->json || args->argc) && i < cves->n; i++)
 		put_cve(&all, cves->v[i], array, NULL);
@@ -115,7 +115,7 @@ int cmd_fixed(const struct args *args)
 		document_end(top);
 	else if (!args->argc)
 		list_cves(&all, cves);
-	for (size_t i = 0; (status || !args->argc) && i < silent.n; i++)
-		note("%s does not say what it fixes", silent.v[i]);
+	for (size_t i = 0; (status || !args->argc) && i < undescribed.n; i++)
+		note("%s does not say what it fixes", undescribed.v[i]);
 	return status;
 }

@@ -101,9 +101,9 @@ static void print_json(const struct image *patch, const struct tables *tables, c
 	add_about(top, &about);
 	add_text(top, "release", release);
 	add_text(top, "compression", patch->compression);
-	add_truth(top, "signed", patch->is_signed);
-	add_truth(top, "linked", is_linked(patch));
-	add_truth(top, "cumulative", tables->replace_known ? tables->replace : UNKNOWN);
+	add_bool(top, "signed", patch->is_signed);
+	add_bool(top, "linked", is_linked(patch));
+	add_bool(top, "cumulative", tables->replace_known ? tables->replace : UNKNOWN);
 	add_build_ids(add_array(top, "build_ids"), patch);
 	if (tables->objects_known)
 		add_strings(top, "objects", &tables->objects);
@@ -122,7 +122,7 @@ static void print_functions(const struct tables *tables)
 	struct table table;
 
 	if (!tables->funcs_known || !tables->nfuncs) {
-		field("Replaces:", "%s", tables->funcs_known ? "no function" : CANNOT_TELL);
+		print_field("Replaces:", "%s", tables->funcs_known ? "no function" : CANNOT_TELL);
 		return;
 	}
 	puts("Replaces:");
@@ -154,9 +154,10 @@ static void print_symbols(const struct image *patch)
 			table_text(&table, file_of(patch, i));
 	}
 	if (!is_linked(patch))
-		field("Needs:", "cannot tell all of its unexported symbols before 'klpctl link'");
+		print_field("Needs:",
+			    "cannot tell all of its unexported symbols before 'klpctl link'");
 	else if (!table.line)
-		field("Needs:", "no unexported symbol");
+		print_field("Needs:", "no unexported symbol");
 	else
 		puts("Needs:");
 	table_end(&table);
@@ -169,20 +170,20 @@ static void print_text(const struct image *patch, const struct tables *tables, c
 	const struct section *ids = image_section(patch, BUILD_IDS_SECTION);
 
 	about_read(&about, patch);
-	field("Patch:", "%s", patch->name);
+	print_field("Patch:", "%s", patch->name);
 	print_about(&about);
-	field("Kernel:", "%s", release);
+	print_field("Kernel:", "%s", release);
 	if (!ids)
-		field("Build ID:", "none, so any build of that release will take it");
+		print_field("Build ID:", "none, so any build of that release will take it");
 	for (const char *entry = NULL, *id; (entry = next_string(ids, entry));) {
 		AUTO_FREE char *object = split_id(entry, &id);
 
-		field("Build ID:", "%s (%s)", id, object);
+		print_field("Build ID:", "%s (%s)", id, object);
 	}
-	field("Signed:", "%s", patch->is_signed ? "yes" : "no");
-	field("Cumulative:", "%s",
-	      !tables->replace_known ? CANNOT_TELL : tables->replace ? "yes" : "no");
-	field("Objects:", "%s", tables->objects_known ? objects : CANNOT_TELL);
+	print_field("Signed:", "%s", patch->is_signed ? "yes" : "no");
+	print_field("Cumulative:", "%s",
+		    !tables->replace_known ? CANNOT_TELL : tables->replace ? "yes" : "no");
+	print_field("Objects:", "%s", tables->objects_known ? objects : CANNOT_TELL);
 	print_functions(tables);
 	print_symbols(patch);
 }

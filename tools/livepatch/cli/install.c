@@ -64,7 +64,7 @@ static void put_row(struct table *table, const char *release, const struct entry
 	table_text(table, release);
 	table_number(table, place);
 	table_text(table, entry->name);
-	table_truth(table, !!entry_skipped(entry));
+	table_bool(table, !!entry_skip_reason(entry));
 	table_text(table, entry->path);
 	table_text(table, trust_name(entry->trust));
 	table_text(table, *entry->parameters ? entry->parameters : NULL);
@@ -77,11 +77,11 @@ static void add_entry(json_t *array, const char *release, const struct entry *en
 	add_text(item, "release", release);
 	add_number(item, "order", place);
 	add_text(item, "name", entry->name);
-	add_truth(item, "skipped", !!entry_skipped(entry));
+	add_bool(item, "skipped", !!entry_skip_reason(entry));
 	add_text(item, "file", entry->path);
 	add_text(item, "parameters", entry->parameters);
 	add_text(item, "trust", trust_name(entry->trust));
-	add_text(item, "reason", entry_skipped(entry));
+	add_text(item, "reason", entry_skip_reason(entry));
 	add_text(item, "spare", entry->spare ? entry->spare->path : NULL);
 }
 

@@ -34,20 +34,20 @@ static const char * const extensions[] = {
 };
 
 /* What a command shows: @n patches of the inventory, from @first. */
-struct view {
+struct listing {
 	struct inventory all;
 	struct problems problems;
 	const struct patch *first;
 	size_t n;
 };
 
-static void view_free(struct view *view)
+static void listing_free(struct listing *listing)
 {
-	problems_free(&view->problems);
-	inventory_free(&view->all);
+	problems_free(&listing->problems);
+	inventory_free(&listing->all);
 }
 
-static void find_lacking(struct strings *lacks)
+static void find_missing_features(struct strings *lacks)
 {
 	for (size_t i = 0; is_stock_kernel() && i < ARRAY_SIZE(extensions); i++)
 		strings_add(lacks, extensions[i]);
@@ -62,11 +62,11 @@ static char *split_function(const char *entry, long *sympos)
 	return format("%.*s", (int)(comma - entry), entry);
 }
 
-static const char *winner_of(const struct object *object, size_t func)
+static const char *overrider_of(const struct object *object, size_t func)
 {
-	const struct strings *winners = &object->winners;
+	const struct strings *overridden_by = &object->overridden_by;
 
-	return func < winners->n && *winners->v[func] ? winners->v[func] : NULL;
+	return func < overridden_by->n && *overridden_by->v[func] ? overridden_by->v[func] : NULL;
 }
 
 static void fill_object(json_t *item, const struct object *object)
@@ -74,7 +74,7 @@ static void fill_object(json_t *item, const struct object *object)
 	json_t *functions;
 
 	add_text(item, "name", object->name);
-	add_truth(item, "patched", object->patched);
+	add_bool(item, "patched", object->patched);
 	add_text(item, "effect", effect_names[object->effect]);
 	functions = add_array(item, "functions");
 	for (size_t i = 0; i < object->funcs.n; i++) {
@@ -85,79 +85,79 @@ static void fill_object(json_t *item, const struct object *object)
 		name = split_function(object->funcs.v[i], &sympos);
 		add_text(function, "name", name);
 		add_number(function, "sympos", sympos);
-		add_text(function, "overridden_by", winner_of(object, i));
+		add_text(function, "overridden_by", overrider_of(object, i));
 	}
 }
 
-static void fill_copy(json_t *item, const struct copy *copy)
+static void fill_installed_file(json_t *item, const struct installed_file *file)
 {
-	add_text(item, "boot", fate_names[copy->fate]);
-	add_truth(item, "other_build", copy->other_build);
-	add_text(item, "build_id", copy->step->installed_id);
-	add_about(item, &copy->about);
+	add_text(item, "boot", boot_action_names[file->action]);
+	add_bool(item, "other_build", file->other_build);
+	add_text(item, "build_id", file->step->installed_id);
+	add_about(item, &file->about);
 }
 
-static void fill_patch(json_t *item, const struct view *view, const struct patch *patch,
+static void fill_patch(json_t *item, const struct listing *listing, const struct patch *patch,
 		       bool in_full)
 {
-	const struct copy *copy = copy_of(&view->all, patch->name);
+	const struct installed_file *file = find_installed_file(&listing->all, patch->name);
 	json_t *objects;
 
 	add_text(item, "name", patch->name);
 	add_text(item, "state", state_names[patch->state]);
 	add_number(item, "stack_order", patch->stack_order);
-	add_truth(item, "cumulative", patch->replace);
-	add_truth(item, "installed", patch->installed);
+	add_bool(item, "cumulative", patch->replace);
+	add_bool(item, "installed", patch->installed);
 	add_number(item, "functions", patch->nfuncs);
 	add_number(item, "pending", patch->pending);
 	add_number(item, "transition_ms", patch->transition_ms);
 	add_about(item, &patch->about);
 	add_text(item, "build_id", patch->build_id);
-	add_truth(item, "in_effect", is_effective(patch->effect));
+	add_bool(item, "in_effect", is_effective(patch->effect));
 	add_text(item, "effect", effect_names[patch->effect]);
-	add_text(item, "effect_reason", patch->hindrance);
+	add_text(item, "effect_reason", patch->effect_reason);
 	add_number(item, "faults", patch->faults);
 	add_text(item, "last_fault", patch->last_fault);
-	if (copy)
-		fill_copy(add_object(item, "installed_file"), copy);
+	if (file)
+		fill_installed_file(add_object(item, "installed_file"), file);
 	else
 		add_null(item, "installed_file");
-	add_problems(item, &view->problems, patch->name);
+	add_problems(item, &listing->problems, patch->name);
 	if (!in_full)
 		return;
 	add_text(item, "outcome", patch->outcome);
 	add_number(item, "deadline_ms", patch->deadline_ms);
-	add_truth(item, "keep", patch->keep);
+	add_bool(item, "keep", patch->keep);
 	objects = add_array(item, "objects");
 	for (size_t i = 0; i < patch->nobjects; i++)
 		fill_object(add_object(objects, NULL), &patch->objects[i]);
 }
 
-static void print_json(const struct view *view, bool in_full)
+static void print_json(const struct listing *listing, bool in_full)
 {
 	AUTO(strings_free) struct strings lacks = {};
 	json_t *top = document_begin(), *array;
 
-	find_lacking(&lacks);
+	find_missing_features(&lacks);
 	add_text(top, "release", running_release());
 	add_strings(top, "lacks", &lacks);
 	array = add_array(top, "patches");
-	for (size_t i = 0; i < view->n; i++)
-		fill_patch(add_object(array, NULL), view, &view->first[i], in_full);
-	add_other_releases(top, &view->all);
+	for (size_t i = 0; i < listing->n; i++)
+		fill_patch(add_object(array, NULL), listing, &listing->first[i], in_full);
+	add_other_releases(top, &listing->all);
 	document_end(top);
 }
 
 /* "yes" only if nothing keeps the next boot from this very build. NULL if that is not known. */
-static const char *installed_word(const struct view *view, const struct patch *patch)
+static const char *installed_word(const struct listing *listing, const struct patch *patch)
 {
-	const struct copy *copy = copy_of(&view->all, patch->name);
+	const struct installed_file *file = find_installed_file(&listing->all, patch->name);
 
-	if (!copy)
-		return view->all.have_store ? "no" : NULL;
-	if (copy->step->hitch)
-		return fate_names[copy->fate];
-	return copy->other_build ? "other-build" : "yes";
+	if (!file)
+		return listing->all.have_store ? "no" : NULL;
+	if (file->step->skip_reason)
+		return boot_action_names[file->action];
+	return file->other_build ? "other-build" : "yes";
 }
 
 static void put_cves(struct table *table, const struct about *about)
@@ -172,21 +172,22 @@ static void put_cves(struct table *table, const struct about *about)
 	table_text(table, about->known ? text : "?");
 }
 
-static void print_table(const struct view *view)
+static void print_table(const struct listing *listing)
 {
 	struct table table;
 
 	table_begin(&table, "",
 		    "PATCH STATE ORDER CUMULATIVE INSTALLED FUNCTIONS PENDING WAITED EFFECT FAULTS VERSION FIXES DESCRIPTION");
-	for (const struct patch *patch = view->first; patch < view->first + view->n; patch++) {
+	for (const struct patch *patch = listing->first; patch < listing->first + listing->n;
+	     patch++) {
 		table_text(&table, patch->name);
 		table_text(&table, state_names[patch->state]);
 		table_number(&table, patch->stack_order ?: UNKNOWN);
-		table_truth(&table, patch->replace);
-		table_text(&table, installed_word(view, patch));
+		table_bool(&table, patch->replace);
+		table_text(&table, installed_word(listing, patch));
 		table_number(&table, patch->nfuncs);
-		table_number(&table, is_moving(patch->state) ? patch->pending : UNKNOWN);
-		table_time(&table, is_moving(patch->state) ? patch->transition_ms : UNKNOWN);
+		table_number(&table, is_transitioning(patch->state) ? patch->pending : UNKNOWN);
+		table_time(&table, is_transitioning(patch->state) ? patch->transition_ms : UNKNOWN);
 		table_text(&table, effect_names[patch->effect]);
 		table_number(&table, patch->faults);
 		table_text(&table, patch->about.version);
@@ -197,25 +198,25 @@ static void print_table(const struct view *view)
 }
 
 /* Where nothing is installed, a patch is not meant to outlast a reboot. */
-static bool is_shown(const struct view *view, const struct problem *problem)
+static bool is_shown(const struct listing *listing, const struct problem *problem)
 {
-	return problem->patch && (problem->kind != PROBLEM_DIFFERS || view->all.plan.n);
+	return problem->patch && (problem->kind != PROBLEM_DIFFERS || listing->all.plan.n);
 }
 
 /* Scripts count on one line of stdout for each patch. */
-static void print_list(const struct view *view)
+static void print_list(const struct listing *listing)
 {
-	print_table(view);
-	for (size_t i = 0; i < view->problems.n; i++)
-		if (is_shown(view, &view->problems.v[i]))
-			note("warning: %s", view->problems.v[i].text);
+	print_table(listing);
+	for (size_t i = 0; i < listing->problems.n; i++)
+		if (is_shown(listing, &listing->problems.v[i]))
+			note("warning: %s", listing->problems.v[i].text);
 }
 
 static bool is_overridden(const struct patch *patch)
 {
 	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++)
 		for (size_t i = 0; i < o->funcs.n; i++)
-			if (winner_of(o, i))
+			if (overrider_of(o, i))
 				return true;
 	return false;
 }
@@ -236,78 +237,78 @@ static void print_functions(const struct patch *patch)
 			if (o->funcs.n)
 				name = split_function(o->funcs.v[i], &sympos);
 			table_text(&table, o->name);
-			table_truth(&table, o->patched);
+			table_bool(&table, o->patched);
 			table_text(&table, name);
 			table_number(&table, sympos);
 			if (overridden)
-				table_text(&table, winner_of(o, i));
+				table_text(&table, overrider_of(o, i));
 		}
 	}
 	table_end(&table);
 }
 
-static void print_installed(const struct view *view, const struct patch *patch)
+static void print_installed(const struct listing *listing, const struct patch *patch)
 {
-	const struct copy *copy = copy_of(&view->all, patch->name);
+	const struct installed_file *file = find_installed_file(&listing->all, patch->name);
 
-	if (copy && copy->other_build)
-		field("Installed:", "another build: version %s, build ID %s",
-		      copy->about.version ?: "-", copy->step->installed_id ?: "-");
-	else if (view->all.have_store)
-		field("Installed:", "%s", installed_word(view, patch));
+	if (file && file->other_build)
+		print_field("Installed:", "another build: version %s, build ID %s",
+			    file->about.version ?: "-", file->step->installed_id ?: "-");
+	else if (listing->all.have_store)
+		print_field("Installed:", "%s", installed_word(listing, patch));
 }
 
-static void print_record(const struct view *view, const struct patch *patch)
+static void print_record(const struct listing *listing, const struct patch *patch)
 {
-	const struct problems *problems = &view->problems;
+	const struct problems *problems = &listing->problems;
 
-	field("Patch:", "%s", patch->name);
+	print_field("Patch:", "%s", patch->name);
 	print_about(&patch->about);
 	if (patch->build_id)
-		field("Build ID:", "%s", patch->build_id);
-	field("State:", "%s", state_names[patch->state]);
+		print_field("Build ID:", "%s", patch->build_id);
+	print_field("State:", "%s", state_names[patch->state]);
 	if (is_stacked(patch))
-		field("In effect:", "%s%s%s", is_effective(patch->effect) ? "yes" : "no",
-		      patch->hindrance ? ": " : "", patch->hindrance ?: "");
+		print_field("In effect:", "%s%s%s", is_effective(patch->effect) ? "yes" : "no",
+			    patch->effect_reason ? ": " : "", patch->effect_reason ?: "");
 	if (patch->faults != UNKNOWN)
-		field("Faults:", "%ld", patch->faults);
-	if (is_moving(patch->state)) {
+		print_field("Faults:", "%ld", patch->faults);
+	if (is_transitioning(patch->state)) {
 		if (patch->pending != UNKNOWN)
-			field("Pending:", "%ld; see 'klpctl why'", patch->pending);
+			print_field("Pending:", "%ld; see 'klpctl why'", patch->pending);
 		if (patch->transition_ms != UNKNOWN)
-			field("Waited:", "%.1fs", patch->transition_ms / 1000.0);
+			print_field("Waited:", "%.1fs", patch->transition_ms / 1000.0);
 	} else if (patch->outcome) {
-		field("Outcome:", "%s", patch->outcome);
+		print_field("Outcome:", "%s", patch->outcome);
 	}
 	if (patch->deadline_ms > 0)
-		field("Deadline:", "%.1fs", patch->deadline_ms / 1000.0);
+		print_field("Deadline:", "%.1fs", patch->deadline_ms / 1000.0);
 	if (patch->stack_order > 0)
-		field("Order:", "%ld", patch->stack_order);
+		print_field("Order:", "%ld", patch->stack_order);
 	if (patch->replace != UNKNOWN)
-		field("Cumulative:", "%s", patch->replace ? "yes" : "no");
-	print_installed(view, patch);
+		print_field("Cumulative:", "%s", patch->replace ? "yes" : "no");
+	print_installed(listing, patch);
 	for (const struct problem *p = problems->v; p < problems->v + problems->n; p++)
-		if (is_shown(view, p) && !strcmp(p->patch, patch->name))
-			field("Problem:", "%s", p->text);
+		if (is_shown(listing, p) && !strcmp(p->patch, patch->name))
+			print_field("Problem:", "%s", p->text);
 	print_functions(patch);
 }
 
-static void print_text(const struct view *view, bool in_full)
+static void print_text(const struct listing *listing, bool in_full)
 {
 	AUTO(strings_free) struct strings lacks = {};
 	AUTO_FREE char *joined = NULL;
 
-	if (!view->n)
+	if (!listing->n)
 		say("No patch is loaded or installed.");
 	else if (!in_full)
-		print_list(view);
-	for (size_t i = 0; in_full && i < view->n; i++) {
+		print_list(listing);
+	for (size_t i = 0; in_full && i < listing->n; i++) {
 		if (i)
 			putchar('\n');
-		print_record(view, &view->first[i]);
+		print_record(listing, &listing->first[i]);
 	}
-	note_other_releases(&view->all);
-	find_lacking(&lacks);
+	note_other_releases(&listing->all);
+	find_missing_features(&lacks);
 	joined = strings_join(&lacks, ", ");
 	if (lacks.n)
 		note("this kernel has the stock livepatch core, which lacks: %s", joined);
@@ -315,24 +316,24 @@ static void print_text(const struct view *view, bool in_full)
 
 static int show(const struct args *args, bool in_full)
 {
-	AUTO(view_free) struct view view = {};
+	AUTO(listing_free) struct listing listing = {};
 	AUTO_FREE char *name = NULL;
-	int status = inventory_read(&view.all, args->root) ?:
+	int status = inventory_read(&listing.all, args->root) ?:
 		     args->argc ? patch_name(args->argv[0], &name) : ST_OK;
 
 	if (status)
 		return status;
-	view.first = name ? patches_find(&view.all.patches, name) : view.all.patches.v;
-	view.n = name ? 1 : view.all.patches.n;
-	if (name && !view.first)
+	listing.first = name ? patches_find(&listing.all.patches, name) : listing.all.patches.v;
+	listing.n = name ? 1 : listing.all.patches.n;
+	if (name && !listing.first)
 		return fail(ST_NO_PATCH, "no patch called %s is loaded or installed", name);
-	problems_find(&view.problems, &view.all);
+	problems_find(&listing.problems, &listing.all);
 	if (args->json)
-		print_json(&view, in_full);
+		print_json(&listing, in_full);
 	else
-		print_text(&view, in_full);
-	for (size_t i = 0; i < view.n; i++)
-		if (view.first[i].pending == UNKNOWN && geteuid())
+		print_text(&listing, in_full);
+	for (size_t i = 0; i < listing.n; i++)
+		if (listing.first[i].pending == UNKNOWN && geteuid())
 			note("on this kernel, counting the pending tasks needs root");
 	return ST_OK;
 }

@@ -133,7 +133,7 @@ static int list_commands(void)
 	return ST_OK;
 }
 
-static bool takes(const struct command *command, const struct flag *flag)
+static bool takes_flag(const struct command *command, const struct flag *flag)
 {
 	return flag->key == 'h' || strchr(command->keys, flag->key);
 }
@@ -146,7 +146,7 @@ static int command_help(const struct command *command)
 		AUTO_FREE char *form = format("--%s %s", flag->name, flag->value ?: "");
 		char alias[] = { '-', flag->key, ',', 0 };
 
-		if (takes(command, flag))
+		if (takes_flag(command, flag))
 			printf("  %3s %-19s %s\n", flag->has_short ? alias : "", form, flag->help);
 	}
 	return ST_OK;
@@ -233,20 +233,20 @@ static int set_option(struct args *args, int key)
 	return ST_OK;
 }
 
-static int misuse(const struct command *command, const char *problem, const char *word)
+static int usage_error(const struct command *command, const char *problem, const char *word)
 {
 	return fail(ST_USAGE, "%s: %s '%s'; see 'klpctl %s --help'", command->name, problem, word,
 		    command->name);
 }
 
-static int run(const struct command *command, struct args *args, int argc, char **argv)
+static int parse_and_run(const struct command *command, struct args *args, int argc, char **argv)
 {
 	struct option longs[ARRAY_SIZE(flags) + 1] = {}, *next = longs;
 	char shorts[2 * ARRAY_SIZE(flags) + 2] = ":", *end = shorts + 1;
 	int key, status;
 
 	for (const struct flag *flag = flags; flag < flags + ARRAY_SIZE(flags); flag++) {
-		if (!takes(command, flag))
+		if (!takes_flag(command, flag))
 			continue;
 		*next++ = (struct option){ flag->name, !!flag->value, NULL, flag->key };
 		if (flag->has_short)
@@ -258,11 +258,11 @@ static int run(const struct command *command, struct args *args, int argc, char 
 		if (key == 'h')
 			return command_help(command);
 		if (key == ':')
-			return misuse(command, "no value for", argv[optind - 1]);
+			return usage_error(command, "no value for", argv[optind - 1]);
 		if (key == '?')
-			return misuse(command, "no such option as",
-				      optopt && !after_prefix(argv[optind - 1], "--") ?
-				      letter : argv[optind - 1]);
+			return usage_error(command, "no such option as",
+					   optopt && !after_prefix(argv[optind - 1], "--") ?
+					   letter : argv[optind - 1]);
 		status = set_option(args, key);
 		if (status)
 			return status;
@@ -270,21 +270,21 @@ static int run(const struct command *command, struct args *args, int argc, char 
 	args->argc = argc - optind;
 	args->argv = argv + optind;
 	if (args->all && args->argc)
-		return misuse(command, "--all does not go with", args->argv[0]);
+		return usage_error(command, "--all does not go with", args->argv[0]);
 	if (args->argc < command->min && !args->all)
-		return misuse(command, "missing", command->operands);
+		return usage_error(command, "missing", command->operands);
 	if (args->argc > command->max)
-		return misuse(command, "unexpected", args->argv[command->max]);
+		return usage_error(command, "unexpected", args->argv[command->max]);
 	if (args->change.no_wait && args->change.timeout_ms)
-		return misuse(command, "--timeout does not go with", "--no-wait");
+		return usage_error(command, "--timeout does not go with", "--no-wait");
 	if (args->change.no_wait && args->change.probation_ms)
-		return misuse(command, "--probation does not go with", "--no-wait");
+		return usage_error(command, "--probation does not go with", "--no-wait");
 	if (args->change.check_limit_ms && !args->change.check)
-		return misuse(command, "--check-limit needs", "--check");
+		return usage_error(command, "--check-limit needs", "--check");
 	if (args->change.check && !args->change.probation_ms)
-		return misuse(command, "--check needs", "--probation");
+		return usage_error(command, "--check needs", "--probation");
 	if (args->change.check && !args->change.check[strspn(args->change.check, " \t\n")])
-		return misuse(command, "no value for", "--check");
+		return usage_error(command, "no value for", "--check");
 	return command->run(args);
 }
 
@@ -301,7 +301,7 @@ static int print_makefile(void)
 }
 
 /* The builder is a program apart, so that a machine that only loads patches can do without. */
-static int hand_over(char **argv)
+static int exec_builder(char **argv)
 {
 	AUTO_FREE char *path = program_beside("klpctl-build");
 
@@ -326,8 +326,9 @@ static int dispatch(struct args *args, int argc, char **argv)
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		if (!strcmp(argv[1], commands[i].name))
-			return commands[i].run ? run(&commands[i], args, argc - 1, argv + 1) :
-						 hand_over(argv + 1);
+			return commands[i].run ?
+			       parse_and_run(&commands[i], args, argc - 1, argv + 1) :
+			       exec_builder(argv + 1);
 	return fail(ST_USAGE, "no such command as '%s'; see 'klpctl --help'", argv[1]);
 }
 

@@ -59,14 +59,14 @@ static char *quote(const char *text)
 	return result;
 }
 
-static void describe(FILE *out, const char *name, const char *help)
+static void put_header(FILE *out, const char *name, const char *help)
 {
 	fprintf(out, "# HELP livepatch_%s %s\n# TYPE livepatch_%s gauge\n", name, help, name);
 }
 
 static void put_states(FILE *out, const struct patches *patches)
 {
-	describe(out, "patches", "Patches that are loaded or installed, by state.");
+	put_header(out, "patches", "Patches that are loaded or installed, by state.");
 	for (enum state state = 0; state < NR_STATES; state++) {
 		size_t n = 0;
 
@@ -74,7 +74,8 @@ static void put_states(FILE *out, const struct patches *patches)
 			n += patches->v[i].state == state;
 		fprintf(out, "livepatch_patches{state=\"%s\"} %zu\n", state_names[state], n);
 	}
-	describe(out, "patch_state", "1 for the state that the patch is in, and 0 for the others.");
+	put_header(out, "patch_state",
+		   "1 for the state that the patch is in, and 0 for the others.");
 	for (size_t i = 0; i < patches->n; i++) {
 		AUTO_FREE char *name = quote(patches->v[i].name);
 
@@ -86,7 +87,7 @@ static void put_states(FILE *out, const struct patches *patches)
 
 static void put_gauge(FILE *out, const struct gauge *gauge, const struct patches *patches)
 {
-	describe(out, gauge->name, gauge->help);
+	put_header(out, gauge->name, gauge->help);
 	for (size_t i = 0; i < patches->n; i++) {
 		AUTO_FREE char *name = quote(patches->v[i].name);
 		long value = *(const long *)((const char *)&patches->v[i] + gauge->member);
@@ -127,7 +128,7 @@ static void put_fixes(FILE *out, const struct inventory *all)
 	AUTO(strings_free) struct strings cves = {};
 	const struct patches *patches = &all->patches;
 
-	describe(out, "patch_info", "What the patch says of itself.");
+	put_header(out, "patch_info", "What the patch says of itself.");
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
 		AUTO_FREE char *name = quote(patch->name);
 		AUTO_FREE char *version = quote(patch->about.version ?: "");
@@ -136,14 +137,14 @@ static void put_fixes(FILE *out, const struct inventory *all)
 		fprintf(out, "livepatch_patch_info{patch=%s,version=%s,description=%s} 1\n", name,
 			version, description);
 	}
-	describe(out, "patch_in_effect", "Whether every task has all of the patch.");
+	put_header(out, "patch_in_effect", "Whether every task has all of the patch.");
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
 		AUTO_FREE char *name = quote(patch->name);
 
 		fprintf(out, "livepatch_patch_in_effect{patch=%s} %d\n", name,
 			is_effective(patch->effect));
 	}
-	describe(out, "cve_fixed", "Whether a fix of the CVE is in effect.");
+	put_header(out, "cve_fixed", "Whether a fix of the CVE is in effect.");
 	inventory_cves(all, &cves);
 	for (size_t i = 0; i < cves.n; i++) {
 		AUTO_FREE char *cve = quote(cves.v[i]);
@@ -158,7 +159,7 @@ static void put_health(FILE *out, const struct inventory *all)
 	AUTO(problems_free) struct problems problems = {};
 
 	problems_find(&problems, all);
-	describe(out, "problems", "What klpctl check finds wrong, by kind.");
+	put_header(out, "problems", "What klpctl check finds wrong, by kind.");
 	for (enum problem_kind kind = 0; kind < NR_PROBLEM_KINDS; kind++) {
 		size_t n = 0;
 
@@ -166,7 +167,7 @@ static void put_health(FILE *out, const struct inventory *all)
 			n += problems.v[i].kind == kind;
 		fprintf(out, "livepatch_problems{kind=\"%s\"} %zu\n", problem_names[kind], n);
 	}
-	describe(out, "other_release_patches", "Patches installed for another kernel release.");
+	put_header(out, "other_release_patches", "Patches installed for another kernel release.");
 	for (size_t i = 0; i < all->nothers; i++) {
 		AUTO_FREE char *release = quote(all->others[i].name);
 
@@ -180,7 +181,7 @@ static void put_metrics(FILE *out, const struct inventory *all)
 	const struct patches *patches = &all->patches;
 	AUTO_FREE char *release = quote(running_release());
 
-	describe(out, "kernel_info", "The running kernel, and whose livepatch core it has.");
+	put_header(out, "kernel_info", "The running kernel, and whose livepatch core it has.");
 	fprintf(out, "livepatch_kernel_info{release=%s,stock=\"%s\"} 1\n", release,
 		is_stock_kernel() ? "true" : "false");
 	put_states(out, patches);
@@ -188,9 +189,9 @@ static void put_metrics(FILE *out, const struct inventory *all)
 		put_gauge(out, &gauges[i], patches);
 	put_fixes(out, all);
 	put_health(out, all);
-	describe(out, "blocking_tasks", "Tasks that cannot switch, by cause and name.");
+	put_header(out, "blocking_tasks", "Tasks that cannot switch, by cause and name.");
 	for (size_t i = 0; i < patches->n; i++) {
-		if (!is_moving(patches->v[i].state))
+		if (!is_transitioning(patches->v[i].state))
 			continue;
 		if (geteuid())
 			fputs("# Listing the blockers needs root.\n", out);

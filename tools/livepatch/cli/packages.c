@@ -31,25 +31,25 @@ int cmd_withdraw(const struct args *args)
 	return withdraw_package(args->root, args->release, &args->change);
 }
 
-static void put_row(struct table *table, const struct standing *standing)
+static void put_row(struct table *table, const struct package_status *pkg)
 {
 	AUTO(strings_free) struct strings cves = {};
 	AUTO_FREE char *list = NULL;
 
-	manifest_cves(&standing->manifest, &cves);
+	manifest_cves(&pkg->manifest, &cves);
 	list = strings_join(&cves, ",");
-	table_text(table, standing->manifest.package);
-	table_text(table, standing->manifest.version);
-	table_truth(table, standing->in_force);
-	table_truth(table, standing->installed);
-	table_text(table, outcome_names[standing->outcome]);
+	table_text(table, pkg->manifest.package);
+	table_text(table, pkg->manifest.version);
+	table_bool(table, pkg->in_force);
+	table_bool(table, pkg->installed);
+	table_text(table, outcome_names[pkg->outcome]);
 	table_text(table, cves.n ? list : NULL);
 }
 
-static void add_package(json_t *array, const struct standing *standing)
+static void add_package(json_t *array, const struct package_status *pkg)
 {
 	AUTO(strings_free) struct strings cves = {};
-	const struct manifest *manifest = &standing->manifest;
+	const struct manifest *manifest = &pkg->manifest;
 	json_t *item = add_object(array, NULL), *names, *files;
 
 	add_text(item, "package", manifest->package);
@@ -63,9 +63,9 @@ static void add_package(json_t *array, const struct standing *standing)
 	}
 	manifest_cves(manifest, &cves);
 	add_strings(item, "cves", &cves);
-	add_truth(item, "in_force", standing->in_force);
-	add_truth(item, "installed", standing->installed);
-	add_text(item, "outcome", outcome_names[standing->outcome]);
+	add_bool(item, "in_force", pkg->in_force);
+	add_bool(item, "installed", pkg->installed);
+	add_text(item, "outcome", outcome_names[pkg->outcome]);
 }
 
 int cmd_packages(const struct args *args)
@@ -84,16 +84,16 @@ int cmd_packages(const struct args *args)
 		array = add_array(top, "packages");
 	}
 	for (size_t i = 0; i < releases.n; i++) {
-		AUTO(standing_free) struct standing standing = {};
+		AUTO(package_status_free) struct package_status pkg = {};
 
 		if (!manifest_exists(args->root, releases.v[i]))
 			continue;
-		err = standing_read(&standing, args->root, releases.v[i]);
+		err = package_status_read(&pkg, args->root, releases.v[i]);
 		status = err ?: status;
 		if (!err && args->json)
-			add_package(array, &standing);
+			add_package(array, &pkg);
 		else if (!err)
-			put_row(&table, &standing);
+			put_row(&table, &pkg);
 	}
 	if (args->json)
 		document_end(top);

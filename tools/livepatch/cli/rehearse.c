@@ -16,10 +16,10 @@
 
 #define SAMPLE_MS 3000
 
-static const struct grade {
+static const struct severity_info {
 	const char *name, *label, *verdict, *summary;
 	int status;
-} grades[NR_SEVERITIES] = {
+} severities[NR_SEVERITIES] = {
 	[SEV_NOTE]	= { "note", "Note:" },
 	[SEV_UNCHECKED]	= { "unchecked", "Unchecked:" },
 	[SEV_WARNING]	= { "warning", "Warning:", "clean", "should load cleanly" },
@@ -31,10 +31,10 @@ static const struct grade {
 	[SEV_REFUSAL]	= { "refusal", "Refusal:", "refused", "would be refused", ST_REFUSED },
 };
 
-static const struct grade *verdict_of(const struct rehearsal *rehearsal)
+static const struct severity_info *overall_result(const struct rehearsal *rehearsal)
 {
-	return &grades[rehearsal->findings.worst > SEV_WARNING ? rehearsal->findings.worst :
-								 SEV_WARNING];
+	return &severities[rehearsal->findings.worst > SEV_WARNING ? rehearsal->findings.worst :
+								     SEV_WARNING];
 }
 
 static const char *fate_of(const struct loss *loss)
@@ -59,7 +59,7 @@ static void print_losses(const struct losses *losses)
 	table_end(&table);
 }
 
-static void print_group(const struct laggard *group, size_t n)
+static void print_group(const struct sampled_blocker *group, size_t n)
 {
 	AUTO(strings_free) struct strings shown = {};
 	AUTO_FREE char *where = NULL;
@@ -83,23 +83,25 @@ static void print_group(const struct laggard *group, size_t n)
 static void print_text(const struct rehearsal *rehearsal, const char *name)
 {
 	const struct findings *findings = &rehearsal->findings;
-	const struct laggards *laggards = &rehearsal->laggards;
+	const struct task_sample *sample = &rehearsal->sample;
 
 	for (int severity = NR_SEVERITIES; severity--;)
 		for (size_t i = 0; i < findings->n; i++)
 			if ((int)findings->v[i].severity == severity)
-				field(grades[severity].label, "%s", findings->v[i].message);
-	if (laggards->tasks)
-		field("Watched:", "%zu tasks for %.1fs", laggards->tasks,
-		      laggards->watched_ms / 1000.0);
+				print_field(severities[severity].label, "%s",
+					    findings->v[i].message);
+	if (sample->tasks)
+		print_field("Watched:", "%zu tasks for %.1fs", sample->tasks,
+			    sample->watched_ms / 1000.0);
 	print_losses(&rehearsal->losses);
-	for (size_t first = 0, end = 0; first < laggards->n; first = end) {
-		while (end < laggards->n && !compare_lags(&laggards->v[first], &laggards->v[end]))
+	for (size_t first = 0, end = 0; first < sample->n; first = end) {
+		while (end < sample->n &&
+		       !compare_blocker_causes(&sample->v[first], &sample->v[end]))
 			end++;
-		print_group(&laggards->v[first], end - first);
+		print_group(&sample->v[first], end - first);
 	}
 	putchar('\n');
-	say("%s %s.", name, verdict_of(rehearsal)->summary);
+	say("%s %s.", name, overall_result(rehearsal)->summary);
 }
 
 static void add_findings(json_t *array, const struct findings *findings)
@@ -107,7 +109,7 @@ static void add_findings(json_t *array, const struct findings *findings)
 	for (size_t i = 0; i < findings->n; i++) {
 		json_t *item = add_object(array, NULL);
 
-		add_text(item, "severity", grades[findings->v[i].severity].name);
+		add_text(item, "severity", severities[findings->v[i].severity].name);
 		add_text(item, "check", findings->v[i].check);
 		add_text(item, "message", findings->v[i].message);
 	}
@@ -130,19 +132,19 @@ static void add_losses(json_t *object, const struct losses *losses)
 	add_strings(object, "cves", &losses->cves);
 }
 
-static void add_sample(json_t *object, const struct laggards *laggards)
+static void add_sample(json_t *object, const struct task_sample *sample)
 {
 	json_t *array;
 
-	add_number(object, "tasks", laggards->tasks);
-	add_number(object, "watched_ms", laggards->watched_ms);
+	add_number(object, "tasks", sample->tasks);
+	add_number(object, "watched_ms", sample->watched_ms);
 	array = add_array(object, "blockers");
-	for (const struct laggard *l = laggards->v; l < laggards->v + laggards->n; l++) {
+	for (const struct sampled_blocker *l = sample->v; l < sample->v + sample->n; l++) {
 		json_t *item = add_object(array, NULL);
 
 		add_number(item, "pid", l->pid);
 		add_text(item, "comm", l->comm);
-		add_text(item, "severity", grades[l->severity].name);
+		add_text(item, "severity", severities[l->severity].name);
 		add_text(item, "reason", l->reason);
 		add_text(item, "function", l->function);
 		add_text(item, "object", l->object);
@@ -156,14 +158,14 @@ static void print_json(const struct rehearsal *rehearsal, const char *name)
 	json_t *top = document_begin();
 
 	add_text(top, "patch", name);
-	add_text(top, "verdict", verdict_of(rehearsal)->verdict);
+	add_text(top, "verdict", overall_result(rehearsal)->verdict);
 	add_findings(add_array(top, "findings"), &rehearsal->findings);
-	if (rehearsal->weighed)
+	if (rehearsal->losses_known)
 		add_losses(add_object(top, "losses"), &rehearsal->losses);
 	else
 		add_null(top, "losses");
-	if (rehearsal->laggards.tasks)
-		add_sample(add_object(top, "sample"), &rehearsal->laggards);
+	if (rehearsal->sample.tasks)
+		add_sample(add_object(top, "sample"), &rehearsal->sample);
 	else
 		add_null(top, "sample");
 	document_end(top);
@@ -183,5 +185,5 @@ int cmd_rehearse(const struct args *args)
 		print_json(&rehearsal, patch.name);
 	else
 		print_text(&rehearsal, patch.name);
-	return verdict_of(&rehearsal)->status;
+	return overall_result(&rehearsal)->status;
 }

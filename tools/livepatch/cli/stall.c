@@ -25,7 +25,7 @@ static int find_stalled(const struct args *args, const char *action, char **name
 	*name = *name ?: patch_in_transition();
 	if (!*name)
 		return fail(ST_NO_PATCH, "no patch is in transition");
-	if (!is_moving(patch_state(*name)))
+	if (!is_transitioning(patch_state(*name)))
 		return fail(ST_NO_PATCH, "%s is not in transition", *name);
 	return ST_OK;
 }
@@ -41,7 +41,7 @@ int cmd_signal(const struct args *args)
 	return status;
 }
 
-static int confirm(const char *name, enum state state)
+static int ask_before_force(const char *name, enum state state)
 {
 	AUTO(blockers_free) struct blockers blockers = {};
 	char answer[16];
@@ -74,7 +74,8 @@ int cmd_force(const struct args *args)
 	if (status)
 		return status;
 	state = patch_state(name);
-	status = (args->yes ? ST_OK : confirm(name, state)) ?: force_transition(name, state);
+	status = (args->yes ? ST_OK : ask_before_force(name, state)) ?:
+		 force_transition(name, state);
 	if (!status)
 		say("%s is %s, by force.", name, state_names[patch_state(name)]);
 	return status;

@@ -62,7 +62,7 @@ static void add_groups(json_t *array, const struct blockers *blockers)
 		const struct blocker *group = &blockers->v[i];
 		json_t *item = add_object(array, NULL);
 
-		n = group_size(blockers, i);
+		n = blocker_group_size(blockers, i);
 		add_text(item, "reason", group->reason);
 		add_text(item, "function", group->function);
 		add_text(item, "object", group->object);
@@ -107,12 +107,12 @@ int cmd_why(const struct args *args)
 	name = name ?: patch_in_transition();
 	if (name)
 		patch_read(&patch, name);
-	if (is_moving(patch.state) && !geteuid())
+	if (is_transitioning(patch.state) && !geteuid())
 		blockers_read(&blockers, name);
 
 	if (args->json) {
 		print_json(&patch, &blockers);
-	} else if (is_moving(patch.state)) {
+	} else if (is_transitioning(patch.state)) {
 		print_text(&patch, &blockers);
 	} else {
 		if (name)
@@ -121,7 +121,7 @@ int cmd_why(const struct args *args)
 			say("No patch is in transition.");
 		print_pins(name);
 	}
-	if (!is_moving(patch.state))
+	if (!is_transitioning(patch.state))
 		return ST_OK;
 	if (is_stock_kernel() && !geteuid())
 		note("this kernel lacks a list of blockers; /proc hides idle and exiting tasks");

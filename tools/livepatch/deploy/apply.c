@@ -22,23 +22,23 @@
 #include "running/kernel.h"
 
 struct apply {
-	struct errand errand;
+	struct transaction txn;
 	struct manifest manifest;
 	struct store store;	/* as it was at the start, and not locked */
-	size_t unmoved;		/* so many of the first patches are in force already */
+	size_t nr_in_place;		/* so many of the first patches are in force already */
 };
 
-static int keep(const struct apply *apply, const struct keeping *how)
+static int install_for_boot(const struct apply *apply, const struct install_options *how)
 {
 	AUTO(store_close) struct store store = {};
 	const struct manifest *manifest = &apply->manifest;
-	const char *root = apply->errand.root;
+	const char *root = apply->txn.root;
 
 	/* dpkg does not wait for a probation that it did not start. */
 	if (!manifest_is_current(manifest, root))
 		return fail(ST_FAILED, "%s was removed or replaced meanwhile", manifest->package);
 	return store_open(&store, root, manifest->release, STORE_CREATE) ?:
-	       keep_package(&store, manifest, &apply->errand.record, how);
+	       install_package(&store, manifest, &apply->txn.record, how);
 }
 
 static bool is_other_build(const struct image *patch)
@@ -49,12 +49,12 @@ static bool is_other_build(const struct image *patch)
 }
 
 /* Onto the top of the stack. */
-static int bring_in(const struct apply *apply, const struct image *patch)
+static int put_on_top(const struct apply *apply, const struct image *patch)
 {
-	const struct change_options *opts = &apply->errand.opts;
+	const struct change_options *opts = &apply->txn.opts;
 	int status = ST_OK;
 
-	if (is_other_build(patch) && errand_owns(&apply->errand, patch->name)) {
+	if (is_other_build(patch) && package_owns(&apply->txn, patch->name)) {
 		if (patch_state(patch->name) == STATE_ENABLED)
 			note("warning: both versions are called %s, so for a moment neither runs",
 			     patch->name);
@@ -62,29 +62,29 @@ static int bring_in(const struct apply *apply, const struct image *patch)
 	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {
 		status = disable_patch(patch->name, opts);
 	}
-	return unless_interrupted(status) ?:
-	       load_image(patch, kept_parameters(&apply->store, patch), opts);
+	return status_or_signal(status) ?:
+	       load_image(patch, installed_parameters(&apply->store, patch), opts);
 }
 
 static bool is_obsolete(const struct apply *apply, const char *name)
 {
-	return !manifest_find(&apply->manifest, name) && errand_owns(&apply->errand, name);
+	return !manifest_find(&apply->manifest, name) && package_owns(&apply->txn, name);
 }
 
 /* The new go in before the old come out, so that no fix is missing in between. */
-static int enter(const struct trial *trial)
+static int switch_version(const struct probation *probation)
 {
-	const struct apply *apply = trial->data;
+	const struct apply *apply = probation->data;
 	const struct manifest *manifest = &apply->manifest;
 	int status = ST_OK;
 
-	for (size_t i = apply->unmoved; i < manifest->n && !status; i++)
-		status = unless_interrupted(bring_in(apply, &manifest->patches[i]));
-	for (size_t i = trial->before.n; i-- && !status;) {
-		const char *name = trial->before.v[i].name;
+	for (size_t i = apply->nr_in_place; i < manifest->n && !status; i++)
+		status = status_or_signal(put_on_top(apply, &manifest->patches[i]));
+	for (size_t i = probation->before.n; i-- && !status;) {
+		const char *name = probation->before.v[i].name;
 
 		if (is_obsolete(apply, name) && patch_state(name) > STATE_DISABLED)
-			status = unless_interrupted(disable_patch(name, trial->opts));
+			status = status_or_signal(disable_patch(name, probation->opts));
 	}
 	if (!status && count_in_force(manifest) < manifest->n)
 		return fail(ST_REFUSED,
@@ -93,11 +93,12 @@ static int enter(const struct trial *trial)
 	return status;
 }
 
-static int commit(const struct trial *trial)
+static int commit(const struct probation *probation)
 {
-	const struct apply *apply = trial->data;
+	const struct apply *apply = probation->data;
 
-	return keep(apply, &(struct keeping){ .unmoved = apply->unmoved, .running = true });
+	return install_for_boot(apply, &(struct install_options){ .nr_in_place = apply->nr_in_place,
+				.running = true });
 }
 
 /* dpkg has removed the files that an earlier version was loaded from. */
@@ -118,20 +119,20 @@ static void use_stored_file(const struct store *store, struct layer *layer)
 }
 
 /* A patch that cannot be kept in the kernel must have a file to come back from. */
-static int check_way_back(const struct apply *apply, const struct layer *layer)
+static int check_can_undo(const struct apply *apply, const struct layer *layer)
 {
 	const struct manifest *manifest = &apply->manifest;
-	const struct image *namesake = manifest_find(manifest, layer->name);
-	bool owned = errand_owns(&apply->errand, layer->name), replaced = false;
+	const struct image *same_name = manifest_find(manifest, layer->name);
+	bool owned = package_owns(&apply->txn, layer->name), replaced = false;
 
-	if (namesake && is_other_build(namesake) && !owned)
+	if (same_name && is_other_build(same_name) && !owned)
 		return fail(ST_REFUSED,
 			    "another build of %s is loaded, which came from no package: unload it first",
 			    layer->name);
-	for (size_t i = apply->unmoved; i < manifest->n; i++)
+	for (size_t i = apply->nr_in_place; i < manifest->n; i++)
 		replaced |= may_be_cumulative(&manifest->patches[i]);
-	if (((namesake && is_other_build(namesake)) ||
-	     (is_stock_kernel() && apply->errand.opts.probation_ms && (replaced || owned))) &&
+	if (((same_name && is_other_build(same_name)) ||
+	     (is_stock_kernel() && apply->txn.opts.probation_ms && (replaced || owned))) &&
 	    !layer_has_file(layer))
 		return fail(ST_UNSUPPORTED,
 			    "could not go back to %s, as its file is unknown, gone or changed: unload it first",
@@ -140,7 +141,7 @@ static int check_way_back(const struct apply *apply, const struct layer *layer)
 }
 
 /* What an "apply" that was killed with all its workers left. */
-static int undo_earlier_try(const struct apply *apply)
+static int undo_unfinished_apply(const struct apply *apply)
 {
 	AUTO(layers_free) struct layers before = {};
 	AUTO_FREE char *name = undo_read(&before);
@@ -149,39 +150,41 @@ static int undo_earlier_try(const struct apply *apply)
 	if (!name || strcmp(name, apply->manifest.package))
 		return ST_OK;
 	say("The last change of %s was never finished, so this first goes back.", name);
-	status = restore(&before, &apply->errand.back);
+	status = restore_stack(&before, &apply->txn.undo_opts);
 	/* If there is no way back, the next try must be free to go on from here. */
-	undo_drop(&before);
-	return unless_interrupted(status);
+	undo_discard(&before);
+	return status_or_signal(status);
 }
 
 static int change_kernel(struct apply *apply)
 {
 	const struct manifest *manifest = &apply->manifest;
-	AUTO(trial_free) struct trial trial = {
+	AUTO(probation_free) struct probation probation = {
 		.name = manifest->package,
-		.opts = &apply->errand.opts,
-		.enter = enter,
+		.opts = &apply->txn.opts,
+		.change = switch_version,
 		.commit = commit,
 		.data = apply,
-		.back = &apply->errand.back,
+		.undo_opts = &apply->txn.undo_opts,
 	};
 	AUTO(close_at) int lock = -1;
 	bool done;
-	int status = undo_lock(&lock) ?: undo_earlier_try(apply) ?: trial_begin(&trial);
+	int status = undo_lock(&lock) ?: undo_unfinished_apply(apply) ?:
+		     probation_begin(&probation);
 
 	if (status)
 		return status;
-	apply->unmoved = count_in_force(manifest);
-	done = apply->unmoved == manifest->n && count_kept(&apply->store, manifest) == manifest->n;
-	for (size_t i = 0; i < trial.before.n && !status; i++) {
-		use_stored_file(&apply->store, &trial.before.v[i]);
-		done &= !is_obsolete(apply, trial.before.v[i].name);
-		status = check_way_back(apply, &trial.before.v[i]);
+	apply->nr_in_place = count_in_force(manifest);
+	done = apply->nr_in_place == manifest->n &&
+	       count_installed(&apply->store, manifest) == manifest->n;
+	for (size_t i = 0; i < probation.before.n && !status; i++) {
+		use_stored_file(&apply->store, &probation.before.v[i]);
+		done &= !is_obsolete(apply, probation.before.v[i].name);
+		status = check_can_undo(apply, &probation.before.v[i]);
 	}
 	for (size_t i = 0; i < manifest->n; i++)
-		strings_add(&trial.watched, manifest->patches[i].name);
-	return status ?: done ? commit(&trial) : trial_run(&trial);
+		strings_add(&probation.watched, manifest->patches[i].name);
+	return status ?: done ? commit(&probation) : probation_run(&probation);
 }
 
 /* They are out of force, so one that has to stay loaded changes nothing. */
@@ -192,7 +195,7 @@ static void unload_obsolete(const struct apply *apply)
 	patch_modules(&modules);
 	for (size_t i = modules.n; i--;)
 		if (is_obsolete(apply, modules.v[i]) && patch_state(modules.v[i]) <= STATE_DISABLED)
-			unload_patch(modules.v[i], &apply->errand.opts);
+			unload_patch(modules.v[i], &apply->txn.opts);
 }
 
 static enum outcome outcome_of(int status)
@@ -214,46 +217,49 @@ static enum outcome outcome_of(int status)
 	return status > ST_SIGNAL ? OUTCOME_INTERRUPTED : OUTCOME_FAILED;
 }
 
-static int mark(struct apply *apply, enum outcome outcome)
+static int record_result(struct apply *apply, enum outcome outcome)
 {
-	return record_write(&apply->errand.record, &apply->manifest, outcome);
+	return record_write(&apply->txn.record, &apply->manifest, outcome);
 }
 
 static int defer(struct apply *apply)
 {
 	const struct manifest *manifest = &apply->manifest;
-	int status = keep(apply, &(struct keeping){ .unmoved = manifest->n });
+	int status = install_for_boot(apply,
+				      &(struct install_options){ .nr_in_place = manifest->n });
 
-	mark(apply, status ? outcome_of(status) : OUTCOME_DEFERRED);
+	record_result(apply, status ? outcome_of(status) : OUTCOME_DEFERRED);
 	if (!status)
 		say("Version %s of %s loads when Linux %s boots, and not now: %s.",
 		    manifest->version, manifest->package, manifest->release,
-		    apply->errand.why_not_now);
+		    apply->txn.defer_reason);
 	return status;
 }
 
 /* The kernel's package may have been upgraded too. Each boot loads the version that suits it. */
-static int keep_for_other_build(struct apply *apply, const char *name, const char *stale)
+static int install_for_other_build(struct apply *apply, const char *name, const char *stale)
 {
 	AUTO(plan_free) struct plan plan = {};
 	const struct manifest *manifest = &apply->manifest;
-	const char *obstacle = NULL;
+	const char *conflict = NULL;
 	int status = ST_OK;
 
 	plan_make(&plan, &apply->store);
-	for (size_t i = count_kept(&apply->store, manifest); i < manifest->n; i++) {
+	for (size_t i = count_installed(&apply->store, manifest); i < manifest->n; i++) {
 		const struct step *step = plan_find(&plan, manifest->patches[i].name);
 
-		if (step && !step->hitch)
-			obstacle = step->installed->name;
+		if (step && !step->skip_reason)
+			conflict = step->installed->name;
 	}
-	if (!obstacle)
-		status = keep(apply, &(struct keeping){ .unmoved = manifest->n, .beside = true });
-	mark(apply, status ? outcome_of(status) : OUTCOME_OTHER_BUILD);
-	if (obstacle)
+	if (!conflict)
+		status = install_for_boot(apply, &(struct install_options){
+			.nr_in_place = manifest->n, .keep_other_versions = true
+		});
+	record_result(apply, status ? outcome_of(status) : OUTCOME_OTHER_BUILD);
+	if (conflict)
 		return fail(ST_REFUSED,
 			    "%s is %s; nor is it kept for boot, as the installed %s suits this kernel",
-			    name, stale, obstacle);
+			    name, stale, conflict);
 	return status ?: fail(ST_REFUSED, "%s is %s; it loads when that build boots", name, stale);
 }
 
@@ -263,24 +269,24 @@ static int apply_job(void *data)
 	const struct manifest *manifest = &apply->manifest;
 	int status;
 
-	if (apply->errand.why_not_now)
+	if (apply->txn.defer_reason)
 		return defer(apply);
 	status = check_kernel() ?: store_open(&apply->store, NULL, manifest->release, STORE_READ);
 	for (size_t i = 0; i < manifest->n && !status; i++) {
-		AUTO_FREE char *stale = other_build(&manifest->patches[i], true);
+		AUTO_FREE char *stale = find_build_mismatch(&manifest->patches[i], true);
 
 		if (stale)
-			return keep_for_other_build(apply, manifest->patches[i].name, stale);
+			return install_for_other_build(apply, manifest->patches[i].name, stale);
 	}
 	status = status ?: change_kernel(apply);
-	mark(apply, outcome_of(status));
+	record_result(apply, outcome_of(status));
 	if (status)
 		return status;
 	unload_obsolete(apply);
 	say("Version %s of %s is in force, and kept for boot.", manifest->version,
 	    manifest->package);
-	warn_of_lost_fixes();
-	warn_of_differences(NULL);
+	warn_of_overridden_patches();
+	warn_if_boot_differs(NULL);
 	return ST_OK;
 }
 
@@ -288,34 +294,34 @@ static void end_apply(struct apply *apply)
 {
 	store_close(&apply->store);
 	manifest_free(&apply->manifest);
-	errand_end(&apply->errand);
+	transaction_end(&apply->txn);
 }
 
 int apply_package(const char *root, const char *release, bool unattended,
 		  const struct change_options *opts)
 {
 	AUTO(end_apply) struct apply apply = {};
-	struct errand *errand = &apply.errand;
-	int status = errand_begin(errand, root, release, opts);
+	struct transaction *txn = &apply.txn;
+	int status = transaction_begin(txn, root, release, opts);
 
-	if (!status && !manifest_exists(root, errand->release))
+	if (!status && !manifest_exists(root, txn->release))
 		return fail(ST_NO_PATCH, "no package of patches is installed for Linux %s",
-			    errand->release);
-	status = status ?: errand_take(errand) ?:
-		 manifest_read(&apply.manifest, root, errand->release);
+			    txn->release);
+	status = status ?: transaction_lock(txn) ?:
+		 manifest_read(&apply.manifest, root, txn->release);
 	if (status)
 		return status;
 	/* Or each "dpkg --configure -a" would bring the system down again. */
-	if (unattended && !errand->why_not_now &&
-	    record_outcome(&errand->record, &apply.manifest) == OUTCOME_CRASHED)
+	if (unattended && !txn->defer_reason &&
+	    record_outcome(&txn->record, &apply.manifest) == OUTCOME_CRASHED)
 		return fail(ST_REFUSED,
 			    "the system went down while version %s of %s was last being applied",
 			    apply.manifest.version, apply.manifest.package);
 	/* On the disk before any of its code runs, and before the store has any of it. */
-	status = mark(&apply, errand->why_not_now ? OUTCOME_STAGED : OUTCOME_APPLYING) ?:
-		 errand_run(errand, apply_job, &apply, apply.manifest.n);
+	status = record_result(&apply, txn->defer_reason ? OUTCOME_STAGED : OUTCOME_APPLYING) ?:
+		 transaction_run(txn, apply_job, &apply, apply.manifest.n);
 	if (status >= 0)
 		return status;
-	mark(&apply, OUTCOME_FAILED);
+	record_result(&apply, OUTCOME_FAILED);
 	return ST_FAILED;
 }

@@ -19,59 +19,59 @@
 
 #define TIMEOUT_MS	60000
 /* Past its time-out, a transition may take 30 s to roll back and as long to remove a module. */
-#define OVERTIME_MS	65000
+#define ROLLBACK_ALLOWANCE_MS	65000
 
-int errand_begin(struct errand *errand, const char *root, const char *release,
-		 const struct change_options *opts)
+int transaction_begin(struct transaction *txn, const char *root, const char *release,
+		      const struct change_options *opts)
 {
-	const char *confined = why_confined();
+	const char *confined = chroot_or_container();
 
-	*errand = (struct errand){ *opts, .root = root, .lock = -1 };
-	errand->release = release ?: running_release();
-	errand->opts.timeout_ms = opts->timeout_ms ?: TIMEOUT_MS;
-	errand->back.timeout_ms = opts->timeout_ms > TIMEOUT_MS ? opts->timeout_ms : TIMEOUT_MS;
-	if (!is_plain_release(errand->release))
+	*txn = (struct transaction){ *opts, .root = root, .lock = -1 };
+	txn->release = release ?: running_release();
+	txn->opts.timeout_ms = opts->timeout_ms ?: TIMEOUT_MS;
+	txn->undo_opts.timeout_ms = opts->timeout_ms > TIMEOUT_MS ? opts->timeout_ms : TIMEOUT_MS;
+	if (!is_plain_release(txn->release))
 		return fail(ST_USAGE, "'%s' is not a kernel release that a package can name",
-			    errand->release);
+			    txn->release);
 	if (!root && geteuid())
 		return fail(ST_NEEDS_ROOT, "applying or withdrawing a package needs root");
 	if (root)
-		errand->why_not_now = format("it is for the system in %s", root);
+		txn->defer_reason = format("it is for the system in %s", root);
 	else if (confined)
-		errand->why_not_now = format("%s", confined);
-	else if (strcmp(errand->release, running_release()))
-		errand->why_not_now = format("Linux %s is running", running_release());
+		txn->defer_reason = format("%s", confined);
+	else if (strcmp(txn->release, running_release()))
+		txn->defer_reason = format("Linux %s is running", running_release());
 	return ST_OK;
 }
 
-int errand_take(struct errand *errand)
+int transaction_lock(struct transaction *txn)
 {
-	return record_lock(errand->root, errand->release, &errand->lock) ?:
-	       record_read(&errand->record, errand->root, errand->release);
+	return record_lock(txn->root, txn->release, &txn->lock) ?:
+	       record_read(&txn->record, txn->root, txn->release);
 }
 
-void errand_end(struct errand *errand)
+void transaction_end(struct transaction *txn)
 {
-	record_free(&errand->record);
-	free(errand->why_not_now);
-	close_at(&errand->lock);
+	record_free(&txn->record);
+	free(txn->defer_reason);
+	close_at(&txn->lock);
 }
 
-int errand_run(const struct errand *errand, int (*job)(void *data), void *data, size_t loads)
+int transaction_run(const struct transaction *txn, int (*job)(void *data), void *data, size_t loads)
 {
 	AUTO(strings_free) struct strings loaded = {};
-	const struct change_options *opts = &errand->opts;
+	const struct change_options *opts = &txn->opts;
 	long limit = opts->probation_ms;
 	int status;
 
 	/* Each patch may move once on the way there, and once on the way back. */
 	patch_modules(&loaded);
 	limit += (loaded.n + loads) *
-		 (opts->timeout_ms + errand->back.timeout_ms + 2 * OVERTIME_MS);
+		 (opts->timeout_ms + txn->undo_opts.timeout_ms + 2 * ROLLBACK_ALLOWANCE_MS);
 	if (opts->check)
 		limit += 2 * (opts->check_limit_ms ?: CHECK_LIMIT_MS);
 	catch_signals();
-	status = run_apart(job, data, limit);
+	status = run_in_worker(job, data, limit);
 	if (status == WORKER_HUNG)
 		note("gave up after %ld s: the kernel does not answer, or the store is locked",
 		     limit / 1000);
@@ -80,9 +80,9 @@ int errand_run(const struct errand *errand, int (*job)(void *data), void *data, 
 	return status;
 }
 
-bool errand_owns(const struct errand *errand, const char *name)
+bool package_owns(const struct transaction *txn, const char *name)
 {
 	AUTO_FREE char *id = loaded_build_id(name);
 
-	return is_patch_module(name) && record_find(&errand->record, name, id);
+	return is_patch_module(name) && record_find(&txn->record, name, id);
 }

@@ -8,25 +8,26 @@
 #include "change/options.h"
 #include "package/record.h"
 
-struct errand {
+struct transaction {
 	struct change_options opts;	/* with a time-out */
-	struct change_options back;	/* a short one must not cost the earlier patch its return */
+	struct change_options undo_opts;	/* a short one must not cost the earlier patch its return */
 	const char *root, *release;
-	char *why_not_now;	/* the running kernel is to be left alone; or NULL */
+	char *defer_reason;	/* the running kernel is to be left alone; or NULL */
 	struct record record;
 	int lock;
 };
 
 /* errand_end() is due whether or not either succeeds. */
-int errand_begin(struct errand *errand, const char *root, const char *release,
-		 const struct change_options *opts);
+int transaction_begin(struct transaction *txn, const char *root, const char *release,
+		      const struct change_options *opts);
 /* Lock the record, and read it. */
-int errand_take(struct errand *errand);
-void errand_end(struct errand *errand);
+int transaction_lock(struct transaction *txn);
+void transaction_end(struct transaction *txn);
 
 /* As run_apart(), for a @job that loads up to @loads patches. It says why if that fails. */
-int errand_run(const struct errand *errand, int (*job)(void *data), void *data, size_t loads);
+int transaction_run(const struct transaction *txn, int (*job)(void *data), void *data,
+		    size_t loads);
 /* Whether the loaded module of that name came from a version of the package. */
-bool errand_owns(const struct errand *errand, const char *name);
+bool package_owns(const struct transaction *txn, const char *name);
 
 #endif

@@ -10,7 +10,7 @@ void find_cve_patches(const struct patches *patches, const char *cve, bool fixed
 {
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
 		if (strings_have(&patch->about.cves, cve) &&
-		    (!fixed || patch_fixes(patches, patch)))
+		    (!fixed || patch_is_in_effect(patches, patch)))
 			strings_add(names, patch->name);
 }
 
@@ -20,15 +20,15 @@ char *why_not_fixed(const struct inventory *all, const char *cve)
 	const struct patches *patches = &all->patches;
 
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
-		const struct copy *copy = copy_of(all, patch->name);
+		const struct installed_file *installed = find_installed_file(all, patch->name);
 
 		if (patch->state == STATE_ABSENT && strings_have(&patch->about.cves, cve))
 			*APPEND(causes.v, causes.n) =
 				format("%s is installed, but not loaded", patch->name);
 		else if (strings_have(&patch->about.cves, cve))
 			*APPEND(causes.v, causes.n) =
-				format("%s has the fix, but %s", patch->name, patch->hindrance);
-		else if (copy && strings_have(&copy->about.cves, cve))
+				format("%s has the fix, but %s", patch->name, patch->effect_reason);
+		else if (installed && strings_have(&installed->about.cves, cve))
 			*APPEND(causes.v, causes.n) =
 				format("the installed %s has the fix, but another build is loaded",
 				       patch->name);

@@ -14,27 +14,27 @@
 #include "loaded/origin.h"
 #include "running/kernel.h"
 
-const char * const fate_names[NR_FATES] = {
-	[FATE_LOADS] = "loads",
-	[FATE_REPLACED] = "replaced",
-	[FATE_SKIPPED] = "skipped",
-	[FATE_STALE] = "stale",
-	[FATE_UNREADABLE] = "unreadable",
+const char * const boot_action_names[NR_BOOT_ACTIONS] = {
+	[ACTION_LOADS] = "loads",
+	[ACTION_REPLACED] = "replaced",
+	[ACTION_SKIPPED] = "skipped",
+	[ACTION_STALE] = "stale",
+	[ACTION_UNREADABLE] = "unreadable",
 };
 
-static enum fate fate_of(const struct step *step)
+static enum boot_action boot_action_of(const struct step *step)
 {
-	switch (step->hitch) {
-	case HITCH_SKIPPED:
-		return FATE_SKIPPED;
-	case HITCH_STALE:
-		return FATE_STALE;
-	case HITCH_UNREADABLE:
-		return FATE_UNREADABLE;
-	case HITCH_NONE:
+	switch (step->skip_reason) {
+	case SKIP_FAILED_BEFORE:
+		return ACTION_SKIPPED;
+	case SKIP_STALE:
+		return ACTION_STALE;
+	case SKIP_UNREADABLE:
+		return ACTION_UNREADABLE;
+	case SKIP_NONE:
 		break;
 	}
-	return step->replaced ? FATE_REPLACED : FATE_LOADS;
+	return step->replaced ? ACTION_REPLACED : ACTION_LOADS;
 }
 
 static int compare_cves(const void *a, const void *b)
@@ -87,7 +87,8 @@ static void describe_from_origin(struct patch *patch)
 		describe_from(patch, &file);
 }
 
-static void read_copy(struct copy *copy, const struct step *step, struct patches *patches)
+static void read_installed_file(struct installed_file *installed, const struct step *step,
+				struct patches *patches)
 {
 	AUTO(image_close) struct image file = {};
 	struct patch *patch = patches_find(patches, step->installed->name);
@@ -95,21 +96,21 @@ static void read_copy(struct copy *copy, const struct step *step, struct patches
 	if (!patch) {
 		patch = APPEND(patches->v, patches->n);
 		patch_read(patch, step->installed->name);
-		patch->hindrance = format("it is not loaded");
+		patch->effect_reason = format("it is not loaded");
 	}
-	copy->step = step;
-	copy->fate = fate_of(step);
+	installed->step = step;
+	installed->action = boot_action_of(step);
 	/* The plan has said so already, if it cannot be read. */
-	if ((step->hitch && !step->installed_id) ||
+	if ((step->skip_reason && !step->installed_id) ||
 	    image_open(&file, step->installed->path, IMAGE_PATCH))
 		return;
-	about_read(&copy->about, &file);
-	sort_cves(&copy->about.cves);
-	copy->other_build = patch->state != STATE_ABSENT && is_other_build(patch, &file);
+	about_read(&installed->about, &file);
+	sort_cves(&installed->about.cves);
+	installed->other_build = patch->state != STATE_ABSENT && is_other_build(patch, &file);
 	describe_from(patch, &file);
 }
 
-static void read_others(struct inventory *all, const char *root)
+static void read_other_releases(struct inventory *all, const char *root)
 {
 	AUTO(strings_free) struct strings releases = {};
 
@@ -135,21 +136,21 @@ int inventory_read(struct inventory *all, const char *root)
 
 	if (status)
 		return status;
-	patches_loaded(patches);
+	patches_read_loaded(patches);
 	/* A store that cannot be read must not hide what is running. */
 	all->have_store = !store_open(&all->store, root, running_release(), STORE_READ);
 	if (all->have_store) {
 		plan_make(&all->plan, &all->store);
-		read_others(all, root);
+		read_other_releases(all, root);
 	}
-	all->copies = xzalloc((all->plan.n + 1) * sizeof(*all->copies));
+	all->files = xzalloc((all->plan.n + 1) * sizeof(*all->files));
 	for (size_t i = 0; i < all->plan.n; i++)
-		read_copy(&all->copies[i], &all->plan.v[i], patches);
+		read_installed_file(&all->files[i], &all->plan.v[i], patches);
 	for (struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
-		const struct copy *copy = copy_of(all, patch->name);
+		const struct installed_file *installed = find_installed_file(all, patch->name);
 
 		if (all->have_store)
-			patch->installed = copy && !copy->other_build;
+			patch->installed = installed && !installed->other_build;
 		describe_from_origin(patch);
 		sort_cves(&patch->about.cves);
 		if (is_stacked(patch) && is_stock_kernel())
@@ -166,18 +167,18 @@ void inventory_free(struct inventory *all)
 	}
 	free(all->others);
 	for (size_t i = 0; i < all->plan.n; i++)
-		about_free(&all->copies[i].about);
-	free(all->copies);
+		about_free(&all->files[i].about);
+	free(all->files);
 	plan_free(&all->plan);
 	store_close(&all->store);
 	patches_free(&all->patches);
 }
 
-const struct copy *copy_of(const struct inventory *all, const char *name)
+const struct installed_file *find_installed_file(const struct inventory *all, const char *name)
 {
 	const struct step *step = plan_find(&all->plan, name);
 
-	return step ? &all->copies[step - all->plan.v] : NULL;
+	return step ? &all->files[step - all->plan.v] : NULL;
 }
 
 static void add_cves(struct strings *cves, const struct about *about)
@@ -192,6 +193,6 @@ void inventory_cves(const struct inventory *all, struct strings *cves)
 	for (size_t i = 0; i < all->patches.n; i++)
 		add_cves(cves, &all->patches.v[i].about);
 	for (size_t i = 0; i < all->plan.n; i++)
-		add_cves(cves, &all->copies[i].about);
+		add_cves(cves, &all->files[i].about);
 	sort_cves(cves);
 }

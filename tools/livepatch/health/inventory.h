@@ -13,21 +13,21 @@
 #include "store/store.h"
 
 /* What the next boot does with an installed file. */
-enum fate {
-	FATE_LOADS,
-	FATE_REPLACED,
-	FATE_SKIPPED,
-	FATE_STALE,
-	FATE_UNREADABLE,
-	NR_FATES
+enum boot_action {
+	ACTION_LOADS,
+	ACTION_REPLACED,
+	ACTION_SKIPPED,
+	ACTION_STALE,
+	ACTION_UNREADABLE,
+	NR_BOOT_ACTIONS
 };
 
-extern const char * const fate_names[NR_FATES];
+extern const char * const boot_action_names[NR_BOOT_ACTIONS];
 
 /* The installed file of a patch. */
-struct copy {
+struct installed_file {
 	const struct step *step;
-	enum fate fate;
+	enum boot_action action;
 	struct about about;
 	bool other_build;	/* than the one that is loaded */
 };
@@ -45,7 +45,7 @@ struct inventory {
 	bool have_store;	/* if not, why was said */
 	struct store store;
 	struct plan plan;
-	struct copy *copies;	/* one for each step */
+	struct installed_file *files;	/* one for each step */
 	struct release *others;
 	size_t nothers;
 };
@@ -55,7 +55,7 @@ int inventory_read(struct inventory *all, const char *root);
 void inventory_free(struct inventory *all);
 
 /* NULL if it is not installed. */
-const struct copy *copy_of(const struct inventory *all, const char *name);
+const struct installed_file *find_installed_file(const struct inventory *all, const char *name);
 /* Add those that any loaded or installed patch names, each once and in order. */
 void inventory_cves(const struct inventory *all, struct strings *cves);
 

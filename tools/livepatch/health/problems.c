@@ -43,7 +43,7 @@ static void check_loaded(struct problems *problems, const struct patches *patche
 {
 	const char *name = patch->name;
 
-	if (is_moving(patch->state)) {
+	if (is_transitioning(patch->state)) {
 		AUTO_FREE char *age = NULL;
 
 		if (patch->transition_ms != UNKNOWN)
@@ -61,20 +61,21 @@ static void check_loaded(struct problems *problems, const struct patches *patche
 		    format("%s has had a fault, by the kernel's log: %s", name, patch->last_fault));
 	if (patch->effect == EFFECT_STALE)
 		add(problems, PROBLEM_STALE, name,
-		    format("%s is stale, and not in effect: %s", name, patch->hindrance));
+		    format("%s is stale, and not in effect: %s", name, patch->effect_reason));
 	if (patch->effect == EFFECT_UNBOUND ||
 	    (patch->effect == EFFECT_OVERRIDDEN && !is_superseded(patches, patch)))
 		add(problems, PROBLEM_INEFFECTIVE, name,
-		    format("%s is not in effect: %s", name, patch->hindrance));
+		    format("%s is not in effect: %s", name, patch->effect_reason));
 }
 
-static void check_installed(struct problems *problems, const struct copy *copy)
+static void check_installed(struct problems *problems, const struct installed_file *installed)
 {
-	const struct step *step = copy->step;
-	enum problem_kind kind = copy->fate == FATE_SKIPPED ? PROBLEM_SKIPPED :
-				 copy->fate == FATE_STALE ? PROBLEM_STALE : PROBLEM_UNREADABLE;
+	const struct step *step = installed->step;
+	enum problem_kind kind = installed->action == ACTION_SKIPPED ? PROBLEM_SKIPPED :
+				 installed->action == ACTION_STALE ? PROBLEM_STALE :
+								     PROBLEM_UNREADABLE;
 
-	if (step->hitch)
+	if (step->skip_reason)
 		add(problems, kind, step->installed->name,
 		    format("%s%s", step->problem,
 			   step->entry ? "; its earlier file boots in its place" : ""));
@@ -104,7 +105,7 @@ void problems_find(struct problems *problems, const struct inventory *all)
 	for (size_t i = 0; i < all->patches.n; i++)
 		check_loaded(problems, &all->patches, &all->patches.v[i]);
 	for (size_t i = 0; i < all->plan.n; i++)
-		check_installed(problems, &all->copies[i]);
+		check_installed(problems, &all->files[i]);
 	if (all->have_store)
 		check_next_boot(problems, &all->plan);
 	else
@@ -114,12 +115,12 @@ void problems_find(struct problems *problems, const struct inventory *all)
 		add(problems, PROBLEM_UNAPPLIED, NULL, unapplied);
 }
 
-void warn_of_lost_fixes(void)
+void warn_of_overridden_patches(void)
 {
 	AUTO(patches_free) struct patches patches = {};
 	AUTO(problems_free) struct problems problems = {};
 
-	patches_loaded(&patches);
+	patches_read_loaded(&patches);
 	for (size_t i = 0; i < patches.n; i++)
 		if (patches.v[i].effect == EFFECT_OVERRIDDEN)
 			check_loaded(&problems, &patches, &patches.v[i]);

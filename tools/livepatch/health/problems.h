@@ -36,7 +36,7 @@ struct problems {
 void problems_find(struct problems *problems, const struct inventory *all);
 void problems_free(struct problems *problems);
 /* For a command that put a patch on top: warn of each whose fix is overridden. */
-void warn_of_lost_fixes(void);
+void warn_of_overridden_patches(void);
 
 /* 1 if there are no @problems, else 0. UNKNOWN if this user cannot look for faults. */
 long is_healthy(const struct inventory *all, const struct problems *problems);

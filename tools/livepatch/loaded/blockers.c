@@ -117,7 +117,7 @@ static bool replaces(const struct patch *patch, const char *object, const char *
 }
 
 /* Stock does not say why a task waits, so look for a frame in the code that it must leave. */
-static void blame_frame(struct blocker *blocker, const struct patch *patch)
+static void find_blocking_frame(struct blocker *blocker, const struct patch *patch)
 {
 	for (size_t i = 0; i < blocker->stack.n && !blocker->function; i++) {
 		const char *frame = blocker->stack.v[i], *module = strchr(frame, '[');
@@ -145,7 +145,7 @@ static void scan_proc(struct blockers *blockers, const char *name)
 	AUTO(patch_free) struct patch patch = {};
 
 	patch_read(&patch, name);
-	if (is_moving(patch.state))
+	if (is_transitioning(patch.state))
 		find_pending_tasks(patch.state, &pids);
 	for (size_t i = 0; i < pids.n; i++) {
 		char *comm = task_text(atol(pids.v[i]), "comm");
@@ -158,7 +158,7 @@ static void scan_proc(struct blockers *blockers, const char *name)
 		blocker->comm = comm;
 		blocker->waited_ms = UNKNOWN;
 		read_stack(blocker);
-		blame_frame(blocker, &patch);
+		find_blocking_frame(blocker, &patch);
 	}
 }
 

@@ -20,8 +20,8 @@ const char * const effect_names[NR_EFFECTS] = {
 	[EFFECT_STALE] = "stale",
 	[EFFECT_UNBOUND] = "unbound",
 	[EFFECT_OVERRIDDEN] = "overridden",
-	[EFFECT_MOVING] = "in-transition",
-	[EFFECT_WAITING] = "on-load",
+	[EFFECT_IN_TRANSITION] = "in-transition",
+	[EFFECT_ON_LOAD] = "on-load",
 	[EFFECT_FULL] = "in-effect",
 };
 
@@ -42,7 +42,8 @@ static bool is_other_file(const char *path, const char *id)
 	return found && strcmp(found, id);
 }
 
-static enum effect judge_running(const struct patch *patch, const struct object *object, char **why)
+static enum effect loaded_object_effect(const struct patch *patch, const struct object *object,
+					char **why)
 {
 	AUTO_FREE char *stale = format("%s/stale", object->name);
 	AUTO_FREE char *found = loaded_build_id(object->name);
@@ -60,7 +61,7 @@ static enum effect judge_running(const struct patch *patch, const struct object 
 }
 
 /* A module that is not even installed may be a misspelt name for one that is running. */
-static enum effect judge_absent(const struct patch *patch, const char *name, char **why)
+static enum effect absent_object_effect(const struct patch *patch, const char *name, char **why)
 {
 	AUTO_FREE char *dir = format("/sys/module/%s", name);
 	AUTO_FREE char *path = installed_module(name);
@@ -78,7 +79,7 @@ static enum effect judge_absent(const struct patch *patch, const char *name, cha
 		return EFFECT_STALE;
 	}
 	*why = format("%s is not loaded, and will be patched as it loads", name);
-	return EFFECT_WAITING;
+	return EFFECT_ON_LOAD;
 }
 
 static const struct object *find_object(const struct patch *patch, const char *name)
@@ -112,9 +113,9 @@ static bool overrides(const struct patch *upper, const struct object *object, si
 }
 
 /* The highest patch above @patch that has one of its functions, as if @absent were gone. */
-static const struct patch *winner(const struct patches *patches, const struct patch *patch,
-				  const struct object *object, size_t func,
-				  const struct patch *absent)
+static const struct patch *find_overrider(const struct patches *patches, const struct patch *patch,
+					  const struct object *object, size_t func,
+					  const struct patch *absent)
 {
 	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
 		if (upper != absent && is_stacked(upper) && overrides(upper, object, func))
@@ -123,7 +124,8 @@ static const struct patch *winner(const struct patches *patches, const struct pa
 }
 
 /* A cumulative patch has others below it only while it is in transition. */
-static const struct patch *successor(const struct patches *patches, const struct patch *patch)
+static const struct patch *find_cumulative_above(const struct patches *patches,
+						 const struct patch *patch)
 {
 	for (const struct patch *upper = patches->v + patches->n; --upper > patch;)
 		if (is_stacked(upper) && upper->replace == 1)
@@ -131,71 +133,76 @@ static const struct patch *successor(const struct patches *patches, const struct
 	return NULL;
 }
 
-static const struct patch *moving_patch(const struct patches *patches)
+static const struct patch *transitioning_patch(const struct patches *patches)
 {
 	for (size_t i = 0; i < patches->n; i++)
-		if (is_moving(patches->v[i].state))
+		if (is_transitioning(patches->v[i].state))
 			return &patches->v[i];
 	return NULL;
 }
 
 /* The worst effect stands. This takes over @why. */
-static void lower(struct patch *patch, enum effect effect, char *why)
+static void lower_effect(struct patch *patch, enum effect effect, char *why)
 {
 	if (effect < patch->effect) {
 		patch->effect = effect;
-		free(patch->hindrance);
-		patch->hindrance = why;
+		free(patch->effect_reason);
+		patch->effect_reason = why;
 	} else {
 		free(why);
 	}
 }
 
-static void judge_object(const struct patches *patches, struct patch *patch, struct object *object)
+static void set_object_effect(const struct patches *patches, struct patch *patch,
+			      struct object *object)
 {
 	char *why = NULL;
 
 	if (object->patched == 1 || object->live)
-		object->effect = judge_running(patch, object, &why);
+		object->effect = loaded_object_effect(patch, object, &why);
 	else
-		object->effect = judge_absent(patch, object->name, &why);
-	lower(patch, object->effect, why);
+		object->effect = absent_object_effect(patch, object->name, &why);
+	lower_effect(patch, object->effect, why);
 	for (size_t i = 0; i < object->funcs.n; i++) {
-		const struct patch *firm = winner(patches, patch, object, i, moving_patch(patches));
-		const struct patch *upper = firm ?: winner(patches, patch, object, i, NULL);
+		const struct patch *settled = find_overrider(patches, patch, object, i,
+							     transitioning_patch(patches));
+		const struct patch *upper = settled ?:
+					    find_overrider(patches, patch, object, i, NULL);
 		const char *entry = object->funcs.v[i];
 
-		strings_add(&object->winners, upper ? upper->name : "");
+		strings_add(&object->overridden_by, upper ? upper->name : "");
 		if (upper)
-			lower(patch, firm ? EFFECT_OVERRIDDEN : EFFECT_MOVING,
-			      format("%s overrides its %.*s%s", upper->name,
-				     (int)(strrchr(entry, ',') - entry), entry,
-				     firm ? "" : " for some tasks"));
+			lower_effect(patch, settled ? EFFECT_OVERRIDDEN : EFFECT_IN_TRANSITION,
+				     format("%s overrides its %.*s%s", upper->name,
+					    (int)(strrchr(entry, ',') - entry), entry,
+					    settled ? "" : " for some tasks"));
 	}
 }
 
-static void judge(const struct patches *patches, struct patch *patch)
+static void set_patch_effect(const struct patches *patches, struct patch *patch)
 {
-	const struct patch *next = successor(patches, patch);
+	const struct patch *next = find_cumulative_above(patches, patch);
 
 	patch->effect = EFFECT_FULL;
 	if (!is_stacked(patch)) {
-		lower(patch, EFFECT_OFF, format("it is %s", state_names[patch->state]));
+		lower_effect(patch, EFFECT_OFF, format("it is %s", state_names[patch->state]));
 		return;
 	}
 	for (size_t i = 0; i < patch->nobjects; i++)
-		judge_object(patches, patch, &patch->objects[i]);
-	if (is_moving(patch->state))
-		lower(patch, EFFECT_MOVING, format("it is still %s", state_names[patch->state]));
+		set_object_effect(patches, patch, &patch->objects[i]);
+	if (is_transitioning(patch->state))
+		lower_effect(patch, EFFECT_IN_TRANSITION,
+			     format("it is still %s", state_names[patch->state]));
 	if (next)
-		lower(patch, EFFECT_MOVING, format("some tasks have %s in its place", next->name));
+		lower_effect(patch, EFFECT_IN_TRANSITION,
+			     format("some tasks have %s in its place", next->name));
 }
 
 /* Whether all of @patch is in effect for the tasks that have every patch but @absent. */
-static bool holds(const struct patches *patches, const struct patch *patch,
-		  const struct patch *absent)
+static bool in_effect_without(const struct patches *patches, const struct patch *patch,
+			      const struct patch *absent)
 {
-	const struct patch *next = successor(patches, patch);
+	const struct patch *next = find_cumulative_above(patches, patch);
 
 	if (patch == absent || !is_stacked(patch) || (next && next != absent))
 		return false;
@@ -203,22 +210,24 @@ static bool holds(const struct patches *patches, const struct patch *patch,
 		if (!is_effective(o->effect))
 			return false;
 		for (size_t i = 0; i < o->funcs.n; i++)
-			if (winner(patches, patch, o, i, absent))
+			if (find_overrider(patches, patch, o, i, absent))
 				return false;
 	}
 	return true;
 }
 
-bool patch_fixes(const struct patches *patches, const struct patch *patch)
+bool patch_is_in_effect(const struct patches *patches, const struct patch *patch)
 {
-	return holds(patches, patch, NULL) || holds(patches, patch, moving_patch(patches));
+	return in_effect_without(patches, patch, NULL) ||
+	       in_effect_without(patches, patch, transitioning_patch(patches));
 }
 
 static bool is_fixed_without(const struct patches *patches, const char *cve,
 			     const struct patch *absent)
 {
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (strings_have(&patch->about.cves, cve) && holds(patches, patch, absent))
+		if (strings_have(&patch->about.cves, cve) &&
+		    in_effect_without(patches, patch, absent))
 			return true;
 	return false;
 }
@@ -226,7 +235,7 @@ static bool is_fixed_without(const struct patches *patches, const char *cve,
 bool cve_is_fixed(const struct patches *patches, const char *cve)
 {
 	return is_fixed_without(patches, cve, NULL) &&
-	       is_fixed_without(patches, cve, moving_patch(patches));
+	       is_fixed_without(patches, cve, transitioning_patch(patches));
 }
 
 static void locate_functions(struct object *object, const struct ksyms *ksyms)
@@ -273,7 +282,7 @@ static int compare_patches(const void *a, const void *b)
 	return (int)y->state - (int)x->state ?: strverscmp(x->name, y->name);
 }
 
-void patches_loaded(struct patches *patches)
+void patches_read_loaded(struct patches *patches)
 {
 	AUTO(strings_free) struct strings modules = {};
 
@@ -285,7 +294,7 @@ void patches_loaded(struct patches *patches)
 		qsort(patches->v, patches->n, sizeof(*patches->v), compare_patches);
 	locate_all(patches);
 	for (size_t i = 0; i < patches->n; i++)
-		judge(patches, &patches->v[i]);
+		set_patch_effect(patches, &patches->v[i]);
 }
 
 struct patch *patches_find(const struct patches *patches, const char *name)

@@ -30,7 +30,7 @@ static int open_log(void)
 long log_position(void)
 {
 	AUTO(close_at) int kmsg = open_log();
-	struct record record;
+	struct kmsg_record record;
 	long next = 0;
 
 	while (kmsg_next(kmsg, &record))
@@ -45,15 +45,15 @@ bool can_watch_faults(void)
 	return !is_stock_kernel() || kmsg >= 0;
 }
 
-void oops_watch_begin(struct oops_watch *watch, const char *name)
+void fault_watch_begin(struct fault_watch *watch, const char *name)
 {
 	AUTO(origin_free) struct origin origin = {};
 
 	origin_read(&origin, name);
-	*watch = (struct oops_watch){ .name = name, .kmsg = open_log(), .from = origin.log_from };
+	*watch = (struct fault_watch){ .name = name, .kmsg = open_log(), .from = origin.log_from };
 }
 
-void oops_watch_end(struct oops_watch *watch)
+void fault_watch_end(struct fault_watch *watch)
 {
 	close_at(&watch->kmsg);
 }
@@ -72,9 +72,9 @@ static char *function_in(const char *line, const char *module)
 	return format("%.*s", (int)strcspn(start, "+ "), start);
 }
 
-static char *search_log(struct oops_watch *watch)
+static char *search_log(struct fault_watch *watch)
 {
-	struct record record;
+	struct kmsg_record record;
 
 	while (kmsg_next(watch->kmsg, &record)) {
 		AUTO_FREE char *function = function_in(record.text, watch->name);
@@ -95,7 +95,7 @@ static char *search_log(struct oops_watch *watch)
 	return NULL;
 }
 
-char *oops_watch_poll(struct oops_watch *watch)
+char *fault_watch_poll(struct fault_watch *watch)
 {
 	if (patch_number(watch->name, "faults") > 0)
 		return patch_text(watch->name, "last_fault") ?: format("a fault");
@@ -104,10 +104,10 @@ char *oops_watch_poll(struct oops_watch *watch)
 
 char *patch_fault(const char *name)
 {
-	AUTO(oops_watch_end) struct oops_watch watch;
+	AUTO(fault_watch_end) struct fault_watch watch;
 
-	oops_watch_begin(&watch, name);
-	return oops_watch_poll(&watch);
+	fault_watch_begin(&watch, name);
+	return fault_watch_poll(&watch);
 }
 
 bool kernel_has_oopsed(void)
@@ -117,7 +117,7 @@ bool kernel_has_oopsed(void)
 	return taint && strtoul(taint, NULL, 10) & TAINT_DIE;
 }
 
-static int pass_the_lock(void *unused)
+static int take_core_lock(void *unused)
 {
 	sigset_t none;
 
@@ -133,6 +133,6 @@ bool core_is_locked_up(void)
 	static bool locked_up;
 
 	if (!locked_up && !is_stock_kernel() && kernel_has_oopsed())
-		locked_up = run_apart(pass_the_lock, NULL, LOCK_WAIT_MS) == WORKER_HUNG;
+		locked_up = run_in_worker(take_core_lock, NULL, LOCK_WAIT_MS) == WORKER_HUNG;
 	return locked_up;
 }

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Warnings and oopses in a loaded patch's code. This core counts them. On stock they are
- * found in the kernel's log, which needs root, and holds only so much.
- */
+  * Warnings and oopses in a loaded patch's code. This core counts them. On stock they are
+  * found in the kernel's log, which needs root, and holds only so much.
+  */
 #ifndef KLPCTL_LOADED_FAULTS_H
 #define KLPCTL_LOADED_FAULTS_H
 
 #include <stdbool.h>
 
-struct oops_watch {
+struct fault_watch {
 	const char *name;
 	int kmsg;		/* -1 where the core counts */
 	long from;
@@ -21,19 +21,19 @@ long log_position(void);
 bool can_watch_faults(void);
 
 /* It covers the time since the patch was loaded. */
-void oops_watch_begin(struct oops_watch *watch, const char *name);
-void oops_watch_end(struct oops_watch *watch);
+void fault_watch_begin(struct fault_watch *watch, const char *name);
+void fault_watch_end(struct fault_watch *watch);
 /* A fault, as in "warning in my_function"; or NULL. */
-char *oops_watch_poll(struct oops_watch *watch);
+char *fault_watch_poll(struct fault_watch *watch);
 /* All three at once. */
 char *patch_fault(const char *name);
 
 /* Whether it has oopsed anywhere since it booted. */
 bool kernel_has_oopsed(void);
 /*
- * Whether the core's lock has stayed held since then, as after an oops in a callback. Whatever
- * needs it would hang. Finding that out takes seconds, and root; stock gives no way to ask.
- */
+  * Whether the core's lock has stayed held since then, as after an oops in a callback. Whatever
+  * needs it would hang. Finding that out takes seconds, and root; stock gives no way to ask.
+  */
 bool core_is_locked_up(void);
 #define LOCKED_UP "the kernel has oopsed and the livepatch core's lock stays held"
 

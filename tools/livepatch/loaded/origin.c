@@ -29,11 +29,11 @@ void origin_read(struct origin *origin, const char *name)
 	char *rest = text, *numbers = strsep(&rest, "\n"), *parameters = strsep(&rest, "\n");
 	unsigned long instance;
 	long since_ms, log_from;
-	int borrowed;
+	int temporary;
 
 	*origin = (struct origin){};
 	if (!rest ||
-	    sscanf(numbers, "%lu %ld %ld %d", &instance, &since_ms, &log_from, &borrowed) != 4 ||
+	    sscanf(numbers, "%lu %ld %ld %d", &instance, &since_ms, &log_from, &temporary) != 4 ||
 	    !instance || instance != instance_of(name))
 		return;
 	*origin = (struct origin){
@@ -41,7 +41,7 @@ void origin_read(struct origin *origin, const char *name)
 		.parameters = *rest ? format("%s", parameters) : NULL,
 		.since_ms = since_ms,
 		.log_from = log_from,
-		.keep_borrowed = borrowed,
+		.keep_is_temporary = temporary,
 	};
 }
 
@@ -63,7 +63,7 @@ void origin_write(const struct origin *origin, const char *name)
 {
 	AUTO_FREE char *path = format(ORIGIN_FILE, name);
 	AUTO_FREE char *text = format("%lu %ld %ld %d\n%s\n%s\n", instance_of(name),
-				      origin->since_ms, origin->log_from, origin->keep_borrowed,
+				      origin->since_ms, origin->log_from, origin->keep_is_temporary,
 				      origin->parameters ?: "", origin->path ?: "");
 
 	if (make_run_dir())
@@ -77,26 +77,26 @@ void origin_forget(const char *name)
 	unlink(path);
 }
 
-bool keep_borrow(const char *name)
+bool keep_set_temporary(const char *name)
 {
 	AUTO(origin_free) struct origin origin = {};
 
 	if (patch_number(name, "keep"))
 		return false;
 	origin_read(&origin, name);
-	origin.keep_borrowed = true;
+	origin.keep_is_temporary = true;
 	origin_write(&origin, name);
 	return !patch_write(name, "keep", 1);
 }
 
-void keep_return(const char *name)
+void keep_clear_temporary(const char *name)
 {
 	AUTO(origin_free) struct origin origin = {};
 
 	origin_read(&origin, name);
-	if (!origin.keep_borrowed)
+	if (!origin.keep_is_temporary)
 		return;
 	patch_write(name, "keep", 0);
-	origin.keep_borrowed = false;
+	origin.keep_is_temporary = false;
 	origin_write(&origin, name);
 }

@@ -19,7 +19,7 @@ long patch_pending(const char *name, enum state state)
 {
 	AUTO(strings_free) struct strings tasks = {};
 
-	if (!is_moving(state))
+	if (!is_transitioning(state))
 		return 0;
 	if (!is_stock_kernel())
 		return patch_number(name, "pending");
@@ -51,9 +51,9 @@ static void read_notes(struct patch *patch)
 }
 
 /*
- * Stock does not show the order. But there a patch goes on top as its directory is made, and
- * never moves, and sysfs numbers its inodes in the order in which they are made.
- */
+  * Stock does not show the order. But there a patch goes on top as its directory is made, and
+  * never moves, and sysfs numbers its inodes in the order in which they are made.
+  */
 static unsigned long read_rank(const struct patch *patch)
 {
 	AUTO_FREE char *dir = format(LIVEPATCH_DIR "/%s", patch->name);
@@ -74,15 +74,15 @@ static void read_objects(struct patch *patch)
 		AUTO(strings_free) struct strings entries = {};
 		AUTO_FREE char *path = format("%s/%s", dir, names.v[i]);
 		AUTO_FREE char *patched = format("%s/patched", names.v[i]);
-		AUTO_FREE char *life = NULL;
+		AUTO_FREE char *initstate = NULL;
 		struct object *object;
 
 		if (file_list(path, &entries))
 			continue;
 		object = APPEND(patch->objects, patch->nobjects);
 		object->name = format("%s", names.v[i]);
-		life = module_text(names.v[i], "initstate");
-		object->live = life && !strcmp(life, "live");
+		initstate = module_text(names.v[i], "initstate");
+		object->live = initstate && !strcmp(initstate, "live");
 		object->patched = patch_number(patch->name, patched);
 		for (size_t j = 0; j < entries.n; j++)
 			if (strchr(entries.v[j], ','))
@@ -104,7 +104,7 @@ void patch_read(struct patch *patch, const char *name)
 		.keep = patch_number(name, "keep"),
 		.deadline_ms = patch_number(name, "deadline_ms"),
 		.pending = patch_pending(name, state),
-		.transition_ms = is_moving(state) ? patch_number(name, "transition_ms") : 0,
+		.transition_ms = is_transitioning(state) ? patch_number(name, "transition_ms") : 0,
 		.outcome = patch_text(name, "outcome"),
 		.faults = patch_number(name, "faults"),
 	};
@@ -121,14 +121,14 @@ void patch_free(struct patch *patch)
 	for (size_t i = 0; i < patch->nobjects; i++) {
 		free(patch->objects[i].name);
 		strings_free(&patch->objects[i].funcs);
-		strings_free(&patch->objects[i].winners);
+		strings_free(&patch->objects[i].overridden_by);
 		free(patch->objects[i].addrs);
 	}
 	free(patch->objects);
 	about_free(&patch->about);
 	strings_free(&patch->linked);
 	free(patch->build_id);
-	free(patch->hindrance);
+	free(patch->effect_reason);
 	free(patch->last_fault);
 	free(patch->outcome);
 	free(patch->name);

@@ -16,8 +16,8 @@ enum effect {
 	EFFECT_STALE,		/* an object is another build than the patch is for */
 	EFFECT_UNBOUND,		/* an object is not patched, and will not be */
 	EFFECT_OVERRIDDEN,	/* a later patch replaces one of its functions */
-	EFFECT_MOVING,		/* only some tasks have it */
-	EFFECT_WAITING,		/* an object is installed, and will be patched as it loads */
+	EFFECT_IN_TRANSITION,		/* only some tasks have it */
+	EFFECT_ON_LOAD,		/* an object is installed, and will be patched as it loads */
 	EFFECT_FULL,
 	NR_EFFECTS
 };
@@ -29,7 +29,7 @@ struct object {
 	struct strings funcs;	/* NAME,SYMPOS */
 	unsigned long *addrs;	/* of those, or 0; NULL unless they were needed */
 	enum effect effect;	/* whatever became of its functions */
-	struct strings winners;	/* if stacked: for each function, who overrides it, or "" */
+	struct strings overridden_by;	/* if stacked: for each function, who overrides it, or "" */
 };
 
 /* Each long may be UNKNOWN. */
@@ -46,7 +46,7 @@ struct patch {
 	char *build_id;
 	struct strings linked;	/* OBJECT=ID, for the builds that it is for */
 	enum effect effect;
-	char *hindrance;	/* why that is not EFFECT_FULL, as a clause */
+	char *effect_reason;	/* why that is not EFFECT_FULL, as a clause */
 	struct object *objects;
 	size_t nobjects;
 };

@@ -70,7 +70,7 @@ char *patch_in_transition(void)
 	return NULL;
 }
 
-static int compare_places(const void *a, const void *b)
+static int compare_stack_order(const void *a, const void *b)
 {
 	return patch_number(*(char * const *)a, "stack_order") -
 	       patch_number(*(char * const *)b, "stack_order");
@@ -102,7 +102,7 @@ void patches_in_force(struct strings *names)
 		if (patch_number(modules.v[i], "enabled") == 1)
 			strings_add(names, modules.v[i]);
 	if (names->n && !is_stock_kernel())
-		qsort(names->v, names->n, sizeof(*names->v), compare_places);
+		qsort(names->v, names->n, sizeof(*names->v), compare_stack_order);
 }
 
 void find_pending_tasks(enum state state, struct strings *pids)

@@ -20,7 +20,7 @@ enum state {
 
 extern const char * const state_names[NR_STATES];
 
-static inline bool is_moving(enum state state)
+static inline bool is_transitioning(enum state state)
 {
 	return state == STATE_ENABLING || state == STATE_DISABLING;
 }
@@ -36,9 +36,9 @@ void patch_modules(struct strings *names);
 void patches_in_force(struct strings *names);
 
 /*
- * Add the threads whose patch_state is not yet the one that a patch in @state
- * is heading for. Needs root.
- */
+  * Add the threads whose patch_state is not yet the one that a patch in @state
+  * is heading for. Needs root.
+  */
 void find_pending_tasks(enum state state, struct strings *pids);
 
 #endif

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The files in a patch's directory in sysfs. Any of them may go, or be unknown to
- * this kernel, so none of these prints a message.
- */
+  * The files in a patch's directory in sysfs. Any of them may go, or be unknown to
+  * this kernel, so none of these prints a message.
+  */
 #ifndef KLPCTL_LOADED_SYSFS_H
 #define KLPCTL_LOADED_SYSFS_H
 

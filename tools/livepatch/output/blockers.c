@@ -40,7 +40,7 @@ const char *advice_for(const struct blocker *blocker)
 	return reason_of(blocker)->advice;
 }
 
-size_t group_size(const struct blockers *blockers, size_t first)
+size_t blocker_group_size(const struct blockers *blockers, size_t first)
 {
 	size_t end = first;
 
@@ -88,7 +88,7 @@ static void print_group(const struct blocker *group, size_t n)
 void print_blockers(const struct blockers *blockers, const char *name)
 {
 	for (size_t i = 0, n; i < blockers->n; i += n) {
-		n = group_size(blockers, i);
+		n = blocker_group_size(blockers, i);
 		print_group(&blockers->v[i], n);
 	}
 	if (blockers->omitted)

@@ -8,7 +8,7 @@
 #include "loaded/blockers.h"
 
 /* How many in a row, from number @first, have the same cause. */
-size_t group_size(const struct blockers *blockers, size_t first);
+size_t blocker_group_size(const struct blockers *blockers, size_t first);
 const char *advice_for(const struct blocker *blocker);
 /* Unless it is among those in @shown, which it joins, or enough have been shown. */
 void print_new_stack(struct strings *shown, long pid, const struct strings *stack);

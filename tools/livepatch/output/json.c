@@ -57,7 +57,7 @@ void add_number(json_t *parent, const char *key, long value)
 	add(parent, key, value == UNKNOWN ? json_null() : json_integer(value));
 }
 
-void add_truth(json_t *parent, const char *key, long value)
+void add_bool(json_t *parent, const char *key, long value)
 {
 	add(parent, key, value == UNKNOWN ? json_null() : json_boolean(value));
 }

@@ -20,6 +20,6 @@ void add_strings(json_t *parent, const char *key, const struct strings *list);
 /* NULL and UNKNOWN read null. */
 void add_text(json_t *parent, const char *key, const char *text);
 void add_number(json_t *parent, const char *key, long value);
-void add_truth(json_t *parent, const char *key, long value);
+void add_bool(json_t *parent, const char *key, long value);
 
 #endif

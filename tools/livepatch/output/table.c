@@ -38,7 +38,7 @@ void table_number(struct table *table, long value)
 	table_text(table, text);
 }
 
-void table_truth(struct table *table, long value)
+void table_bool(struct table *table, long value)
 {
 	table_text(table, value == UNKNOWN ? NULL : value ? "yes" : "no");
 }
@@ -60,7 +60,7 @@ void table_end(struct table *table)
 	scols_unref_table(table->scols);
 }
 
-void field(const char *label, const char *fmt, ...)
+void print_field(const char *label, const char *fmt, ...)
 {
 	AUTO_FREE char *raw = NULL;
 	AUTO_FREE char *text = NULL;

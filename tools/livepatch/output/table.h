@@ -20,12 +20,12 @@ void table_begin(struct table *table, const char *indent, const char *headings);
 /* NULL and UNKNOWN read "-". */
 void table_text(struct table *table, const char *text);
 void table_number(struct table *table, long value);
-void table_truth(struct table *table, long value);
+void table_bool(struct table *table, long value);
 void table_time(struct table *table, long ms);
 /* Print it, unless it has no row, and free it. */
 void table_end(struct table *table);
 
 /* One line of a record. */
-PRINTF(2, 3) void field(const char *label, const char *fmt, ...);
+PRINTF(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 #endif

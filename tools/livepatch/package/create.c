@@ -75,7 +75,7 @@ static int add_patch(struct manifest *manifest, const char *path)
 	return status;
 }
 
-static int name_package(struct manifest *manifest, const char *version)
+static int set_name_and_version(struct manifest *manifest, const char *version)
 {
 	const struct image *last = &manifest->patches[manifest->n - 1];
 
@@ -121,7 +121,7 @@ int create_package(char * const *paths, int n, const char *version, const char *
 		return fail(ST_USAGE, "a package holds %d patches at most", PACKAGE_PATCHES_MAX);
 	for (int i = 0; i < n && !status; i++)
 		status = add_patch(&manifest, paths[i]);
-	status = status ?: name_package(&manifest, version) ?:
+	status = status ?: set_name_and_version(&manifest, version) ?:
 		 choose_output(&manifest, output ?: ".", &path) ?:
 		 deb_make(&manifest, &deb) ?: file_replace(path, &deb, 0644);
 	if (status)

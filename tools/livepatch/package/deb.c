@@ -18,7 +18,7 @@
 #include "package/control.h"
 #include "package/deb.h"
 
-#define RELEASE_MARK "@RELEASE@"
+#define RELEASE_PLACEHOLDER "@RELEASE@"
 
 EMBED(maintainer_script, "package/maintainer-script");
 
@@ -31,8 +31,8 @@ char *deb_file_name(const struct manifest *manifest)
 }
 
 /* The modes are stated, as neither the umask nor a set-group-ID /tmp may reach the package. */
-static int put(const char *top, const char *dir, const char *name, const struct blob *content,
-	       mode_t mode)
+static int put_file(const char *top, const char *dir, const char *name, const struct blob *content,
+		    mode_t mode)
 {
 	AUTO_FREE char *path = format("%s/root%s/%s", top, dir, name);
 
@@ -53,18 +53,18 @@ static int put_text(const char *top, const char *dir, const char *name, char *te
 	AUTO(blob_free) struct blob packed = {};
 
 	return compress_for(name, &plain, &packed) ?:
-	       put(top, dir, name, packed.size ? &packed : &plain, mode);
+	       put_file(top, dir, name, packed.size ? &packed : &plain, mode);
 }
 
 static char *script_text(const struct manifest *manifest)
 {
-	const char *mark = strstr(maintainer_script, RELEASE_MARK);
+	const char *placeholder = strstr(maintainer_script, RELEASE_PLACEHOLDER);
 
-	return format("%.*s%s%s", (int)(mark - maintainer_script), maintainer_script,
-		      manifest->release, mark + strlen(RELEASE_MARK));
+	return format("%.*s%s%s", (int)(placeholder - maintainer_script), maintainer_script,
+		      manifest->release, placeholder + strlen(RELEASE_PLACEHOLDER));
 }
 
-static int lay_out(const char *top, const struct manifest *manifest, time_t date)
+static int write_tree(const char *top, const struct manifest *manifest, time_t date)
 {
 	AUTO_FREE char *lib = format(PACKAGES_DIR "/%s", manifest->release);
 	AUTO_FREE char *doc = format("/usr/share/doc/%s", manifest->package);
@@ -79,13 +79,13 @@ static int lay_out(const char *top, const struct manifest *manifest, time_t date
 	for (size_t i = 0; i < manifest->n && !status; i++) {
 		AUTO_FREE char *name = format("%s.ko", manifest->patches[i].name);
 
-		status = put(top, lib, name, &manifest->patches[i].file, 0644);
+		status = put_file(top, lib, name, &manifest->patches[i].file, 0644);
 	}
 	return status;
 }
 
 /* SOURCE_DATE_EPOCH, which dpkg-deb heeds too; by default the time of the newest patch. */
-static time_t settle_date(const struct manifest *manifest)
+static time_t set_source_date(const struct manifest *manifest)
 {
 	AUTO_FREE char *text = NULL;
 	time_t newest = 0;
@@ -99,7 +99,7 @@ static time_t settle_date(const struct manifest *manifest)
 	return atoll(getenv("SOURCE_DATE_EPOCH"));
 }
 
-static int pack(const char *top, struct blob *deb)
+static int run_dpkg_deb(const char *top, struct blob *deb)
 {
 	AUTO(blob_free) struct blob output = {};
 	AUTO_FREE char *root = format("%s/root", top);
@@ -123,7 +123,7 @@ int deb_make(const struct manifest *manifest, struct blob *deb)
 
 	if (!mkdtemp(top))
 		return fail_errno(errno, "create", top);
-	status = lay_out(top, manifest, settle_date(manifest)) ?: pack(top, deb);
+	status = write_tree(top, manifest, set_source_date(manifest)) ?: run_dpkg_deb(top, deb);
 	path_remove(top);
 	return status;
 }

@@ -21,21 +21,21 @@ static bool is_replaced(const struct store *store, const struct entry *entry)
 	while (++entry < store->entries + store->n) {
 		AUTO(image_close) struct image patch = {};
 
-		if (!entry_skipped(entry) && open_entry(entry, &patch) && is_cumulative(&patch))
+		if (!entry_skip_reason(entry) && open_entry(entry, &patch) && is_cumulative(&patch))
 			return true;
 	}
 	return false;
 }
 
-size_t count_kept(const struct store *store, const struct manifest *manifest)
+size_t count_installed(const struct store *store, const struct manifest *manifest)
 {
 	const struct entry *below = NULL;
 
 	for (size_t i = 0; i < manifest->n; i++) {
 		const struct entry *entry = store_find(store, manifest->patches[i].name);
 
-		if (!entry || (below && entry < below) || entry_skipped(entry) ||
-		    !store_holds(entry->path, &manifest->patches[i].file) ||
+		if (!entry || (below && entry < below) || entry_skip_reason(entry) ||
+		    !store_file_matches(entry->path, &manifest->patches[i].file) ||
 		    (!below && is_replaced(store, entry)))
 			return i;
 		below = entry;
@@ -43,7 +43,7 @@ size_t count_kept(const struct store *store, const struct manifest *manifest)
 	return manifest->n;
 }
 
-const char *kept_parameters(const struct store *store, const struct image *patch)
+const char *installed_parameters(const struct store *store, const struct image *patch)
 {
 	const struct entry *entry = store_find(store, patch->name);
 	AUTO_FREE char *unknown = entry ? unknown_parameter(patch, entry->parameters) : NULL;
@@ -52,44 +52,44 @@ const char *kept_parameters(const struct store *store, const struct image *patch
 }
 
 /* NULL if @entry came from no package. A file that is lost can only be told by its name. */
-static const struct claim *claim_of(const struct record *record, const struct entry *entry)
+static const struct owned_patch *find_owned(const struct record *record, const struct entry *entry)
 {
 	AUTO(image_close) struct image patch = {};
 
 	for (size_t i = 0; i < record->n; i++) {
-		if (strcmp(record->claims[i].name, entry->name))
+		if (strcmp(record->owned[i].name, entry->name))
 			continue;
 		if (!open_entry(entry, &patch))
-			return &record->claims[i];
+			return &record->owned[i];
 		return record_find(record, patch.name, patch.build_id);
 	}
 	return NULL;
 }
 
-bool is_claimed(const struct record *record, const struct entry *entry)
+bool came_from_package(const struct record *record, const struct entry *entry)
 {
-	return entry && claim_of(record, entry);
+	return entry && find_owned(record, entry);
 }
 
 /* To downgrade is to reject the later version, so that one must never boot. */
-static bool is_earlier(const struct claim *claim, const struct manifest *manifest)
+static bool is_earlier(const struct owned_patch *owned, const struct manifest *manifest)
 {
 	AUTO(blob_free) struct blob output = {};
 
-	return !run_words(NULL, &output, "dpkg", "--compare-versions", claim->version, "lt",
+	return !run_words(NULL, &output, "dpkg", "--compare-versions", owned->version, "lt",
 			  manifest->version, NULL);
 }
 
 /* Whether "boot" may fall back to @entry. *@enough is set if it needs none below it. */
-static bool is_fallback(const struct entry *entry, bool running, bool *enough)
+static bool is_fallback(const struct entry *entry, bool running, bool *done)
 {
 	AUTO(image_close) struct image patch = {};
 	AUTO_FREE char *stale = NULL;
 
-	if (entry->trust == TRUST_NEW || entry_skipped(entry) || !open_entry(entry, &patch))
+	if (entry->trust == TRUST_NEW || entry_skip_reason(entry) || !open_entry(entry, &patch))
 		return false;
-	stale = running ? other_build(&patch, true) : NULL;
-	*enough = !stale && is_cumulative(&patch);
+	stale = running ? find_build_mismatch(&patch, true) : NULL;
+	*done = !stale && is_cumulative(&patch);
 	return !stale;
 }
 
@@ -98,68 +98,70 @@ static void drop_other_versions(struct store *store, const struct manifest *mani
 				const struct record *record, bool running)
 {
 	size_t first = store_find(store, manifest->patches->name) - store->entries;
-	bool enough = !is_cumulative(manifest->patches);
+	bool done = !is_cumulative(manifest->patches);
 
 	for (size_t i = store->n; i--;) {
 		struct entry *entry = &store->entries[i];
 		bool current = manifest_find(manifest, entry->name);
 		const struct entry *old = current ? entry->spare : entry;
-		const struct claim *claim = old ? claim_of(record, old) : NULL;
+		const struct owned_patch *owned = old ? find_owned(record, old) : NULL;
 
-		if (!claim)
+		if (!owned)
 			continue;
-		if (current && !is_earlier(claim, manifest))
+		if (current && !is_earlier(owned, manifest))
 			entry_drop_spare(entry);
-		if (!current && (enough || i > first || !is_earlier(claim, manifest) ||
-				 !is_fallback(entry, running, &enough)))
-			store_remove(store, claim->name);
+		if (!current && (done || i > first || !is_earlier(owned, manifest) ||
+				 !is_fallback(entry, running, &done)))
+			store_remove(store, owned->name);
 	}
 }
 
-int keep_package(struct store *store, const struct manifest *manifest, const struct record *record,
-		 const struct keeping *how)
+int install_package(struct store *store, const struct manifest *manifest,
+		    const struct record *record,
+		    const struct install_options *how)
 {
-	size_t kept = count_kept(store, manifest);
+	size_t nr_installed = count_installed(store, manifest);
 
-	for (size_t i = kept < how->unmoved ? kept : how->unmoved; i < manifest->n; i++) {
+	for (size_t i = nr_installed < how->nr_in_place ? nr_installed : how->nr_in_place;
+	     i < manifest->n; i++) {
 		const struct image *patch = &manifest->patches[i];
 		int status = store_put(store, patch->name, &patch->file,
-				       kept_parameters(store, patch), store->n);
+				       installed_parameters(store, patch), store->n);
 
 		if (status)
 			return status;
 	}
-	if (!how->beside)
+	if (!how->keep_other_versions)
 		drop_other_versions(store, manifest, record, how->running);
 	return store_save(store);
 }
 
-static bool set_has_claimed(const struct set *set, const struct record *record)
+static bool set_has_owned(const struct set *set, const struct record *record)
 {
 	for (size_t i = 0; i < set->n; i++)
 		for (const struct entry *entry = &set->entries[i]; entry; entry = entry->spare)
-			if (claim_of(record, entry))
+			if (find_owned(record, entry))
 				return true;
 	return false;
 }
 
-int drop_package(struct store *store, const struct record *record)
+int uninstall_package(struct store *store, const struct record *record)
 {
 	bool any = false;
 
 	for (size_t i = 0; i < store->sets.n && !any; i++)
-		any = set_has_claimed(&store->sets.v[i], record);
+		any = set_has_owned(&store->sets.v[i], record);
 	if (!any)
 		return ST_OK;
 	for (size_t i = store->n; i--;) {
 		struct entry *entry = &store->entries[i];
-		const struct claim *claim = claim_of(record, entry);
+		const struct owned_patch *owned = find_owned(record, entry);
 
-		if (claim)
-			store_remove(store, claim->name);
-		else if (is_claimed(record, entry->spare))
+		if (owned)
+			store_remove(store, owned->name);
+		else if (came_from_package(record, entry->spare))
 			entry_drop_spare(entry);
 	}
-	store_forget(store);
+	store_drop_history(store);
 	return store_save(store);
 }

@@ -10,27 +10,28 @@
 #include "package/record.h"
 #include "store/store.h"
 
-struct keeping {
+struct install_options {
 	/* So many of the first patches keep their places, if they have any. The rest go last. */
-	size_t unmoved;
+	size_t nr_in_place;
 	/* The running kernel is the one that they are for, so what does not suit it is useless. */
 	bool running;
 	/* Which build boots next is not known, so those of other versions stay. */
-	bool beside;
+	bool keep_other_versions;
 };
 
 /* How many of its first patches are installed to boot, byte for byte and in order. */
-size_t count_kept(const struct store *store, const struct manifest *manifest);
+size_t count_installed(const struct store *store, const struct manifest *manifest);
 /* Those of the installed patch of that name, if @patch takes them; else "". */
-const char *kept_parameters(const struct store *store, const struct image *patch);
+const char *installed_parameters(const struct store *store, const struct image *patch);
 
 /* Whether @entry, which may be NULL, came from a version of the package. */
-bool is_claimed(const struct record *record, const struct entry *entry);
+bool came_from_package(const struct record *record, const struct entry *entry);
 
 /* Install its patches in place of those of other versions. Needs STORE_CREATE. */
-int keep_package(struct store *store, const struct manifest *manifest, const struct record *record,
-		 const struct keeping *how);
+int install_package(struct store *store, const struct manifest *manifest,
+		    const struct record *record,
+		    const struct install_options *how);
 /* Uninstall those of every version, so that no rollback brings one back. Needs the lock. */
-int drop_package(struct store *store, const struct record *record);
+int uninstall_package(struct store *store, const struct record *record);
 
 #endif

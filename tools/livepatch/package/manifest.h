@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The patches of a package, as dpkg unpacks them. The layout is a stored format: see
- * Documentation/livepatch/apt.rst. A @root of NULL means /.
- */
+  * The patches of a package, as dpkg unpacks them. The layout is a stored format: see
+  * Documentation/livepatch/apt.rst. A @root of NULL means /.
+  */
 #ifndef KLPCTL_PACKAGE_MANIFEST_H
 #define KLPCTL_PACKAGE_MANIFEST_H
 

@@ -68,10 +68,10 @@ bool record_exists(const char *root, const char *release)
 	return is_plain_release(release) && !access(path, F_OK);
 }
 
-static void add_claim(struct record *record, const char *name, const char *id, const char *version)
+static void add_owned(struct record *record, const char *name, const char *id, const char *version)
 {
-	*APPEND(record->claims, record->n) =
-		(struct claim){ format("%s", name), format("%s", id), format("%s", version) };
+	*APPEND(record->owned, record->n) =
+		(struct owned_patch){ format("%s", name), format("%s", id), format("%s", version) };
 }
 
 static enum outcome read_outcome(const char *word, const char *boot)
@@ -100,7 +100,7 @@ int record_read(struct record *record, const char *root, const char *release)
 			record->version = format("%s", first);
 			record->outcome = read_outcome(second, line);
 		} else if (line && !strcmp(key, "patch") && is_debian_version(line)) {
-			add_claim(record, first, second, line);
+			add_owned(record, first, second, line);
 		} else {
 			return fail(ST_BAD_FILE,
 				    "%s is damaged: remove it, and see 'klpctl list' for what earlier packages left",
@@ -113,11 +113,11 @@ int record_read(struct record *record, const char *root, const char *release)
 void record_free(struct record *record)
 {
 	for (size_t i = 0; i < record->n; i++) {
-		free(record->claims[i].name);
-		free(record->claims[i].build_id);
-		free(record->claims[i].version);
+		free(record->owned[i].name);
+		free(record->owned[i].build_id);
+		free(record->owned[i].version);
 	}
-	free(record->claims);
+	free(record->owned);
 	free(record->version);
 	free(record->path);
 	*record = (struct record){};
@@ -132,12 +132,13 @@ enum outcome record_outcome(const struct record *record, const struct manifest *
 	return strcmp(record->version ?: "", manifest->version) ? OUTCOME_STAGED : record->outcome;
 }
 
-const struct claim *record_find(const struct record *record, const char *name, const char *build_id)
+const struct owned_patch *record_find(const struct record *record, const char *name,
+				      const char *build_id)
 {
 	for (size_t i = 0; build_id && i < record->n; i++)
-		if (!strcmp(record->claims[i].name, name) &&
-		    !strcmp(record->claims[i].build_id, build_id))
-			return &record->claims[i];
+		if (!strcmp(record->owned[i].name, name) &&
+		    !strcmp(record->owned[i].build_id, build_id))
+			return &record->owned[i];
 	return NULL;
 }
 
@@ -151,14 +152,14 @@ int record_write(struct record *record, const struct manifest *manifest, enum ou
 		const struct image *patch = &manifest->patches[i];
 
 		if (!record_find(record, patch->name, patch->build_id))
-			add_claim(record, patch->name, patch->build_id, manifest->version);
+			add_owned(record, patch->name, patch->build_id, manifest->version);
 	}
 	for (size_t i = 0; i < record->n; i++) {
-		const struct claim *claim = &record->claims[i];
+		const struct owned_patch *owned = &record->owned[i];
 		AUTO_FREE char *head = text;
 
-		text = format("%spatch %s %s %s\n", head, claim->name, claim->build_id,
-			      claim->version);
+		text = format("%spatch %s %s %s\n", head, owned->name, owned->build_id,
+			      owned->version);
 	}
 	return file_replace_name(record->path, &(struct blob){ text, strlen(text) }, 0644);
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What is remembered of a release's package: how it last fared, and which patches came from
- * any version of it. dpkg forgets a version's files while its patches are still in force.
- */
+  * What is remembered of a release's package: how it last fared, and which patches came from
+  * any version of it. dpkg forgets a version's files while its patches are still in force.
+  */
 #ifndef KLPCTL_PACKAGE_RECORD_H
 #define KLPCTL_PACKAGE_RECORD_H
 
@@ -32,7 +32,7 @@ enum outcome {
 
 extern const char * const outcome_names[NR_OUTCOMES];
 
-struct claim {
+struct owned_patch {
 	char *name, *build_id;
 	char *version;		/* the first that brought it */
 };
@@ -42,7 +42,7 @@ struct record {
 	char *path;
 	char *version;		/* the last that was tried, or NULL */
 	enum outcome outcome;
-	struct claim *claims;
+	struct owned_patch *owned;
 	size_t n;
 };
 
@@ -55,8 +55,8 @@ int record_read(struct record *record, const char *root, const char *release);
 void record_free(struct record *record);
 enum outcome record_outcome(const struct record *record, const struct manifest *manifest);
 /* NULL if that patch came from no package. A @build_id of NULL matches none. */
-const struct claim *record_find(const struct record *record, const char *name,
-				const char *build_id);
+const struct owned_patch *record_find(const struct record *record, const char *name,
+				      const char *build_id);
 
 /* These need the lock. The first also claims the patches of @manifest. */
 int record_write(struct record *record, const struct manifest *manifest, enum outcome outcome);

@@ -16,7 +16,7 @@ static bool is_enabled(const struct image *patch)
 {
 	AUTO_FREE char *id = loaded_build_id(patch->name);
 	/* Linking a module again leaves its build ID as it was. */
-	AUTO_FREE char *stale = other_build(patch, false);
+	AUTO_FREE char *stale = find_build_mismatch(patch, false);
 
 	return patch_state(patch->name) == STATE_ENABLED && !strcmp(id ?: "", patch->build_id) &&
 	       !stale;
@@ -35,29 +35,29 @@ size_t count_in_force(const struct manifest *manifest)
 	return n;
 }
 
-void standing_free(struct standing *standing)
+void package_status_free(struct package_status *pkg)
 {
-	manifest_free(&standing->manifest);
+	manifest_free(&pkg->manifest);
 }
 
-int standing_read(struct standing *standing, const char *root, const char *release)
+int package_status_read(struct package_status *pkg, const char *root, const char *release)
 {
 	AUTO(record_free) struct record record = {};
 	AUTO(store_close) struct store store = {};
-	struct manifest *manifest = &standing->manifest;
+	struct manifest *manifest = &pkg->manifest;
 	int status = manifest_read(manifest, root, release) ?:
 		     record_read(&record, root, release) ?:
 		     store_open(&store, root, release, STORE_READ);
 
 	if (status)
 		return status;
-	standing->in_force = count_in_force(manifest) == manifest->n;
-	standing->installed = count_kept(&store, manifest) == manifest->n;
-	standing->outcome = record_outcome(&record, manifest);
+	pkg->in_force = count_in_force(manifest) == manifest->n;
+	pkg->installed = count_installed(&store, manifest) == manifest->n;
+	pkg->outcome = record_outcome(&record, manifest);
 	return ST_OK;
 }
 
-static char *leftover(const char *root, const char *release)
+static char *describe_leftover(const char *root, const char *release)
 {
 	AUTO(record_free) struct record record = {};
 	AUTO(store_close) struct store store = {};
@@ -65,31 +65,32 @@ static char *leftover(const char *root, const char *release)
 	if (!record_exists(root, release) || record_read(&record, root, release) ||
 	    store_open(&store, root, release, STORE_READ))
 		return NULL;
-	for (const struct claim *claim = record.claims; claim < record.claims + record.n; claim++) {
-		AUTO_FREE char *id = loaded_build_id(claim->name);
-		bool in_force = patch_state(claim->name) > STATE_DISABLED;
+	for (const struct owned_patch *owned = record.owned; owned < record.owned + record.n;
+	     owned++) {
+		AUTO_FREE char *id = loaded_build_id(owned->name);
+		bool in_force = patch_state(owned->name) > STATE_DISABLED;
 
-		if (is_claimed(&record, store_find(&store, claim->name)) ||
-		    (in_force && !strcmp(id ?: "", claim->build_id)))
+		if (came_from_package(&record, store_find(&store, owned->name)) ||
+		    (in_force && !strcmp(id ?: "", owned->build_id)))
 			return format("%s is left of a removed package; see 'klpctl withdraw'",
-				      claim->name);
+				      owned->name);
 	}
 	return NULL;
 }
 
 char *package_problem(const char *root)
 {
-	AUTO(standing_free) struct standing standing = {};
+	AUTO(package_status_free) struct package_status pkg = {};
 	const char *release = running_release();
 
 	if (!manifest_exists(root, release))
-		return leftover(root, release);
-	if (standing_read(&standing, root, release))
+		return describe_leftover(root, release);
+	if (package_status_read(&pkg, root, release))
 		return format("the package for Linux %s cannot be read", release);
-	if (standing.in_force && standing.installed)
+	if (pkg.in_force && pkg.installed)
 		return NULL;
 	return format("version %s of %s is not %s (last outcome: %s); see 'klpctl apply'",
-		      standing.manifest.version, standing.manifest.package,
-		      standing.in_force ? "kept for boot" : "in force",
-		      outcome_names[standing.outcome]);
+		      pkg.manifest.version, pkg.manifest.package,
+		      pkg.in_force ? "kept for boot" : "in force",
+		      outcome_names[pkg.outcome]);
 }

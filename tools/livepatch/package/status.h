@@ -9,15 +9,15 @@
 #include "package/manifest.h"
 #include "package/record.h"
 
-struct standing {
+struct package_status {
 	struct manifest manifest;
 	bool in_force, installed;
 	enum outcome outcome;
 };
 
 /* The caller must call standing_free() even if this fails. */
-int standing_read(struct standing *standing, const char *root, const char *release);
-void standing_free(struct standing *standing);
+int package_status_read(struct package_status *pkg, const char *root, const char *release);
+void package_status_free(struct package_status *pkg);
 
 /* How many of its first patches are enabled, as those builds and in that order. */
 size_t count_in_force(const struct manifest *manifest);

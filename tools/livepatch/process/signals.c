@@ -40,7 +40,7 @@ long now_ms(void)
 	return now.tv_sec * 1000 + now.tv_nsec / 1000000;
 }
 
-bool nap(int fd, int ms)
+bool sleep_or_signal(int fd, int ms)
 {
 	struct pollfd fds[] = { { signal_fd, POLLIN }, { fd, POLLPRI } };
 	struct signalfd_siginfo info;

@@ -6,15 +6,15 @@
 #include <stdbool.h>
 
 /*
- * From here on, SIGINT, SIGTERM and SIGHUP are seen only in nap(). One that is
- * ignored, as by nohup, stays so. SIGPIPE is ignored.
- */
+  * From here on, SIGINT, SIGTERM and SIGHUP are seen only in nap(). One that is
+  * ignored, as by nohup, stays so. SIGPIPE is ignored.
+  */
 void catch_signals(void);
 /* The last that nap() saw, or 0. */
 int caught_signal(void);
 /* Monotonic. */
 long now_ms(void);
 /* Sleep for @ms, or until the sysfs file @fd, if not -1, changes. Returns true for a signal. */
-bool nap(int fd, int ms);
+bool sleep_or_signal(int fd, int ms);
 
 #endif

@@ -14,7 +14,7 @@
 
 #define TICK_MS 20
 
-static int work(int (*job)(void *data), void *data, pid_t parent)
+static int worker_main(int (*job)(void *data), void *data, pid_t parent)
 {
 	int status;
 
@@ -28,7 +28,7 @@ static int work(int (*job)(void *data), void *data, pid_t parent)
 	return status;
 }
 
-int run_apart(int (*job)(void *data), void *data, long limit_ms)
+int run_in_worker(int (*job)(void *data), void *data, long limit_ms)
 {
 	long start = now_ms();
 	pid_t parent = getpid(), pid, ended;
@@ -41,13 +41,13 @@ int run_apart(int (*job)(void *data), void *data, long limit_ms)
 	if (pid < 0)
 		return fail_errno(errno, "start", "a process");
 	if (!pid)
-		_exit(work(job, data, parent));
+		_exit(worker_main(job, data, parent));
 	while (!(ended = waitpid(pid, &how, WNOHANG))) {
 		if (limit_ms && now_ms() - start > limit_ms) {
 			kill(pid, SIGKILL);
 			return WORKER_HUNG;
 		}
-		if (nap(-1, TICK_MS))
+		if (sleep_or_signal(-1, TICK_MS))
 			kill(pid, caught_signal());
 	}
 	return ended > 0 && WIFEXITED(how) ? WEXITSTATUS(how) : WORKER_DIED;

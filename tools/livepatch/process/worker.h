@@ -7,10 +7,10 @@
 #define WORKER_HUNG	(-2)
 
 /*
- * Returns the status that @job gives; or, with no message, one of those two. It has hung if
- * it takes @limit_ms, unless that is 0. Needs catch_signals(), and passes each signal on.
- * If this process is killed, the job catches SIGTERM.
- */
-int run_apart(int (*job)(void *data), void *data, long limit_ms);
+  * Returns the status that @job gives; or, with no message, one of those two. It has hung if
+  * it takes @limit_ms, unless that is 0. Needs catch_signals(), and passes each signal on.
+  * If this process is killed, the job catches SIGTERM.
+  */
+int run_in_worker(int (*job)(void *data), void *data, long limit_ms);
 
 #endif

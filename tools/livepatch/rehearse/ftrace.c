@@ -14,7 +14,7 @@
 #define TRACEFS		"/sys/kernel/tracing"
 #define OLD_TRACEFS	"/sys/kernel/debug/tracing"
 /* A site is a function's first instruction, or follows a landing pad or the set-up of a call. */
-#define SITE_REACH	(native_machine() == &machine_x86_64 ? 4 : 16)
+#define FENTRY_OFFSET_MAX	(native_machine() == &machine_x86_64 ? 4 : 16)
 
 char *tracefs_path(const char *file)
 {
@@ -23,8 +23,8 @@ char *tracefs_path(const char *file)
 
 static int compare_hooks(const void *a, const void *b)
 {
-	const struct place *x = &((const struct hook *)a)->function;
-	const struct place *y = &((const struct hook *)b)->function;
+	const struct code_location *x = &((const struct hook *)a)->function;
+	const struct code_location *y = &((const struct hook *)b)->function;
 
 	return strcmp(x->name, y->name) ?: strcmp(x->object, y->object);
 }
@@ -36,14 +36,14 @@ static void add_line(struct hooks *hooks, char *line)
 	char *flags = strstr(line, " (");
 
 	if (hook && after_prefix(line, "\tjump-->")) {
-		place_parse(&hook->jump, strchr(line, '>') + 1);
+		location_parse(&hook->jump, strchr(line, '>') + 1);
 	} else if (hook && after_prefix(line, "\tdirect-->")) {
-		place_parse(&hook->direct, strchr(line, '>') + 1);
+		location_parse(&hook->direct, strchr(line, '>') + 1);
 	} else if (flags && *line != '\t') {
 		*flags++ = 0;
 		hook = APPEND(hooks->v, hooks->n);
 		hook->redirected = memchr(flags, 'I', strcspn(flags, "\t"));
-		place_parse(&hook->function, line);
+		location_parse(&hook->function, line);
 	}
 }
 
@@ -97,7 +97,8 @@ static FILE *open_list(const char *file)
 	return fopen(path, "re");
 }
 
-int mark_sites(const struct ksyms *ksyms, size_t count, unsigned char wanted, unsigned char found)
+int flag_traceable(const struct ksyms *ksyms, size_t count, unsigned char wanted,
+		   unsigned char found)
 {
 	FILE *addressed = open_list("available_filter_functions_addrs");
 	FILE *list = addressed ?: open_list("available_filter_functions");
@@ -111,16 +112,16 @@ int mark_sites(const struct ksyms *ksyms, size_t count, unsigned char wanted, un
 	while (count && getline(&line, &room, list) > 0) {
 		char *rest = line;
 		unsigned long ip = addressed ? strtoul(strsep(&rest, " "), NULL, 16) : 0;
-		struct place place;
+		struct code_location place;
 
 		if (!rest)
 			continue;
-		place_parse(&place, rest);
-		for_each_namesake(sym, ksyms, place.object, place.name) {
-			if ((sym->marks & (wanted | found)) != wanted ||
-			    (ip && sym->addr && ip - sym->addr > SITE_REACH))
+		location_parse(&place, rest);
+		for_each_ksym_named(sym, ksyms, place.object, place.name) {
+			if ((sym->flags & (wanted | found)) != wanted ||
+			    (ip && sym->addr && ip - sym->addr > FENTRY_OFFSET_MAX))
 				continue;
-			ksym_mark(ksyms, sym, found);
+			ksym_set_flags(ksyms, sym, found);
 			count--;
 		}
 	}

@@ -10,10 +10,10 @@
 
 /* A function that has a user. Namesakes cannot be told apart. */
 struct hook {
-	struct place function;
+	struct code_location function;
 	bool redirected;	/* by a patch, or by another user that sets IPMODIFY */
-	struct place jump;	/* where it jumps to; its name is NULL if it does not */
-	struct place direct;	/* the same for a trampoline that it calls directly */
+	struct code_location jump;	/* where it jumps to; its name is NULL if it does not */
+	struct code_location direct;	/* the same for a trampoline that it calls directly */
 };
 
 /* Empty when zeroed, and once freed. */
@@ -34,9 +34,10 @@ const struct hook *hooks_find(const struct hooks *hooks, const struct ksyms *ksy
 			      struct ksym *sym, size_t *count);
 
 /*
- * Of the @count functions that are marked @wanted, mark those that ftrace can hook as
- * @found. Returns an errno, which is ENODEV if ftrace has shut itself down.
- */
-int mark_sites(const struct ksyms *ksyms, size_t count, unsigned char wanted, unsigned char found);
+  * Of the @count functions that are marked @wanted, mark those that ftrace can hook as
+  * @found. Returns an errno, which is ENODEV if ftrace has shut itself down.
+  */
+int flag_traceable(const struct ksyms *ksyms, size_t count, unsigned char wanted,
+		   unsigned char found);
 
 #endif

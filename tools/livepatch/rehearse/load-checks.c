@@ -17,11 +17,11 @@
 
 #define EXPORT_PREFIX "__ksymtab_"
 
-struct admission {
+struct load_checks {
 	struct findings *findings;
 	const struct image *patch;
 	const struct ksyms *ksyms;
-	struct strings coming;	/* the modules that would be loaded first */
+	struct strings dependencies;	/* the modules that would be loaded first */
 	struct strings exports;	/* of those */
 	bool lacks_modules;
 };
@@ -33,9 +33,9 @@ static bool file_has(const char *path, const char *word)
 	return text && strstr(text, word);
 }
 
-static bool kernel_has(const struct admission *a, const char *symbol)
+static bool kernel_has(const struct load_checks *checks, const char *symbol)
 {
-	return ksym_named(a->ksyms, VMLINUX, symbol, NULL);
+	return ksym_named(checks->ksyms, VMLINUX, symbol, NULL);
 }
 
 bool is_loaded_already(const struct image *patch)
@@ -46,34 +46,35 @@ bool is_loaded_already(const struct image *patch)
 	       (!loaded || !strcmp(loaded, patch->build_id ?: loaded));
 }
 
-static void check_name(struct admission *a)
+static void check_name(struct load_checks *checks)
 {
-	const char *name = a->patch->name;
+	const char *name = checks->patch->name;
 	AUTO_FREE char *path = format("/sys/module/%s/refcnt", name);
 	AUTO_FREE char *users = file_text(path);
 	enum state state = patch_state(name);
 
 	if (state > STATE_RETIRED)
-		finding_add(a->findings, SEV_REFUSAL, "name", "another build of %s is loaded",
+		finding_add(checks->findings, SEV_REFUSAL, "name", "another build of %s is loaded",
 			    name);
 	else if (state == STATE_RETIRED && users && atol(users))
-		finding_add(a->findings, SEV_REFUSAL, "name",
+		finding_add(checks->findings, SEV_REFUSAL, "name",
 			    "a retired module %s is loaded, and still in use", name);
 	else if (state == STATE_RETIRED)
-		finding_add(a->findings, SEV_NOTE, "name",
+		finding_add(checks->findings, SEV_NOTE, "name",
 			    "the retired module %s would be removed first", name);
 	else if (module_is_loaded(name))
-		finding_add(a->findings, SEV_REFUSAL, "name",
+		finding_add(checks->findings, SEV_REFUSAL, "name",
 			    "a module called %s is loaded, and is no patch", name);
 	else if (!strcmp(name, "livepatch") && !is_stock_kernel())
-		finding_add(a->findings, SEV_REFUSAL, "name", "the core itself has that name");
+		finding_add(checks->findings, SEV_REFUSAL, "name", "the core itself has that name");
 
 	if (file_has("/proc/sys/kernel/modules_disabled", "1"))
-		finding_add(a->findings, SEV_REFUSAL, "loader", "kernel.modules_disabled is 1");
+		finding_add(checks->findings, SEV_REFUSAL, "loader",
+			    "kernel.modules_disabled is 1");
 }
 
 /* The kernel does not show its own, but each option in it leaves a trace. */
-static char *magic_options(const struct admission *a)
+static char *magic_options(const struct load_checks *checks)
 {
 	struct utsname names;
 
@@ -81,21 +82,21 @@ static char *magic_options(const struct admission *a)
 	return format(" %s%s%s%s", strstr(names.version, " SMP ") ? "SMP " : "",
 		      strstr(names.version, " PREEMPT_RT ") ? "preempt_rt " :
 		      strstr(names.version, " PREEMPT") ? "preempt " : "",
-		      kernel_has(a, "module_refcount") ? "mod_unload " : "",
-		      kernel_has(a, "module_layout") ? "modversions " : "");
+		      kernel_has(checks, "module_refcount") ? "mod_unload " : "",
+		      kernel_has(checks, "module_layout") ? "modversions " : "");
 }
 
-static void check_magic(struct admission *a)
+static void check_magic(struct load_checks *checks)
 {
-	const char *magic = image_modinfo(a->patch, "vermagic");
-	AUTO_FREE char *release = image_release(a->patch);
-	AUTO_FREE char *options = magic_options(a);
+	const char *magic = image_modinfo(checks->patch, "vermagic");
+	AUTO_FREE char *release = image_release(checks->patch);
+	AUTO_FREE char *options = magic_options(checks);
 	const char *rest = after_prefix(magic + strlen(release), options);
-	const struct machine *machine = a->patch->machine;
+	const struct machine *machine = checks->patch->machine;
 	bool same_release = !strcmp(release, running_release());
 
 	if (machine != native_machine()) {
-		finding_add(a->findings, SEV_REFUSAL, "vermagic",
+		finding_add(checks->findings, SEV_REFUSAL, "vermagic",
 			    "it is built for %s, which this machine is not", machine->name);
 		return;
 	}
@@ -103,17 +104,17 @@ static void check_magic(struct admission *a)
 		rest = after_prefix(rest, *word) ?: rest;
 	/* With checksums of its symbols, a module may be for any release. */
 	if (!rest || (*rest && !after_prefix(rest, "RANDSTRUCT_")) ||
-	    (!same_release && !image_section(a->patch, "__versions")))
-		finding_add(a->findings, SEV_REFUSAL, "vermagic",
+	    (!same_release && !image_section(checks->patch, "__versions")))
+		finding_add(checks->findings, SEV_REFUSAL, "vermagic",
 			    "its version magic is '%s', but this kernel's is '%s%s'", magic,
 			    running_release(), options);
 	else if (!same_release)
-		finding_add(a->findings, SEV_UNKNOWN, "vermagic",
+		finding_add(checks->findings, SEV_UNKNOWN, "vermagic",
 			    "it is for release %s, and loads here only if its symbols' checksums match",
 			    release);
 }
 
-static void check_signature(struct admission *a)
+static void check_signature(struct load_checks *checks)
 {
 	static const char lockdown[] = "/sys/kernel/security/lockdown";
 	const char *why = NULL;
@@ -123,19 +124,19 @@ static void check_signature(struct admission *a)
 	else if (file_has(lockdown, "[integrity]") || file_has(lockdown, "[confidentiality]"))
 		why = "is locked down";
 
-	if (why && !a->patch->is_signed)
-		finding_add(a->findings, SEV_REFUSAL, "signature",
+	if (why && !checks->patch->is_signed)
+		finding_add(checks->findings, SEV_REFUSAL, "signature",
 			    "it is not signed, and this kernel %s", why);
 	else if (why)
-		finding_add(a->findings, SEV_UNCHECKED, "signature",
+		finding_add(checks->findings, SEV_UNCHECKED, "signature",
 			    "whether this kernel, which %s, trusts the key that signed it", why);
-	else if (!a->patch->is_signed && access(lockdown, F_OK) &&
-		 kernel_has(a, "lockdown_is_locked_down"))
-		finding_add(a->findings, SEV_UNCHECKED, "signature",
+	else if (!checks->patch->is_signed && access(lockdown, F_OK) &&
+		 kernel_has(checks, "lockdown_is_locked_down"))
+		finding_add(checks->findings, SEV_UNCHECKED, "signature",
 			    "whether this kernel is locked down, as securityfs does not say");
 }
 
-static bool read_exports(struct admission *a, const char *path)
+static bool read_exports(struct load_checks *checks, const char *path)
 {
 	AUTO(image_close) struct image module = {};
 
@@ -143,11 +144,11 @@ static bool read_exports(struct admission *a, const char *path)
 		return false;
 	for (size_t i = 1; i < module.nsyms; i++)
 		if (after_prefix(symbol_name(&module, &module.syms[i]), EXPORT_PREFIX))
-			strings_add(&a->exports, symbol_name(&module, &module.syms[i]));
+			strings_add(&checks->exports, symbol_name(&module, &module.syms[i]));
 	return true;
 }
 
-static void check_dependency(struct admission *a, const char *file_name)
+static void check_dependency(struct load_checks *checks, const char *file_name)
 {
 	AUTO_FREE char *name = module_name_of(file_name);
 	AUTO_FREE char *path = NULL;
@@ -155,62 +156,63 @@ static void check_dependency(struct admission *a, const char *file_name)
 	if (module_is_loaded(name))
 		return;
 	path = installed_module(name);
-	if (read_exports(a, path)) {
-		strings_add(&a->coming, name);
-		finding_add(a->findings, SEV_UNCHECKED, "dependency",
+	if (read_exports(checks, path)) {
+		strings_add(&checks->dependencies, name);
+		finding_add(checks->findings, SEV_UNCHECKED, "dependency",
 			    "whether module %s would load, which must come first", name);
 	} else {
-		a->lacks_modules = true;
-		finding_add(a->findings, SEV_REFUSAL, "dependency",
+		checks->lacks_modules = true;
+		finding_add(checks->findings, SEV_REFUSAL, "dependency",
 			    "it needs module %s, which is neither loaded nor installed", name);
 	}
 }
 
-static void check_dependencies(struct admission *a)
+static void check_dependencies(struct load_checks *checks)
 {
-	AUTO_FREE char *list = format("%s", image_modinfo(a->patch, "depends") ?: "");
+	AUTO_FREE char *list = format("%s", image_modinfo(checks->patch, "depends") ?: "");
 
 	for (char *rest = list, *name; (name = strsep(&rest, ","));)
 		if (*name)
-			check_dependency(a, name);
+			check_dependency(checks, name);
 }
 
-static void check_builds(struct admission *a)
+static void check_builds(struct load_checks *checks)
 {
 	AUTO(builds_free) struct builds builds = {};
 
-	builds_read(a->patch, &builds);
+	builds_read(checks->patch, &builds);
 	for (const struct build *build = builds.v; build < builds.v + builds.n; build++) {
-		AUTO_FREE char *text = build->differs ? build_difference(build) : NULL;
-		bool now = build->loaded || strings_have(&a->coming, build->object);
+		AUTO_FREE char *text = build->differs ? describe_mismatch(build) : NULL;
+		bool now = build->loaded || strings_have(&checks->dependencies, build->object);
 
 		if (text)
-			finding_add(a->findings, now ? SEV_REFUSAL : SEV_WARNING, "build",
+			finding_add(checks->findings, now ? SEV_REFUSAL : SEV_WARNING, "build",
 				    "it was %s", text);
 		else if (build->loaded && !build->found)
-			finding_add(a->findings, SEV_UNCHECKED, "build",
+			finding_add(checks->findings, SEV_UNCHECKED, "build",
 				    "which build of %s is running", build->object);
 	}
-	if (!image_linked_id(a->patch, VMLINUX))
-		finding_add(a->findings, SEV_WARNING, "build",
+	if (!image_linked_id(checks->patch, VMLINUX))
+		finding_add(checks->findings, SEV_WARNING, "build",
 			    "it has no build ID, so nothing shows that it was made for this build");
 }
 
-static void check_imports(struct admission *a)
+static void check_imports(struct load_checks *checks)
 {
-	for (size_t i = 1; i < a->patch->nsyms; i++) {
-		const Elf64_Sym *sym = &a->patch->syms[i];
-		const char *name = symbol_name(a->patch, sym);
+	for (size_t i = 1; i < checks->patch->nsyms; i++) {
+		const Elf64_Sym *sym = &checks->patch->syms[i];
+		const char *name = symbol_name(checks->patch, sym);
 		AUTO_FREE char *export = NULL;
 
 		if (sym->st_shndx != SHN_UNDEF || ELF64_ST_BIND(sym->st_info) == STB_WEAK ||
 		    !is_import(name))
 			continue;
 		export = format(EXPORT_PREFIX "%s", name);
-		if (ksym_named(a->ksyms, NULL, export, NULL) || strings_have(&a->exports, export))
+		if (ksym_named(checks->ksyms, NULL, export, NULL) ||
+		    strings_have(&checks->exports, export))
 			continue;
-		finding_add(a->findings, SEV_REFUSAL, "symbol", "nothing exports %s%s", name,
-			    image_section(a->patch, BUILD_IDS_SECTION) ? "" :
+		finding_add(checks->findings, SEV_REFUSAL, "symbol", "nothing exports %s%s", name,
+			    image_section(checks->patch, BUILD_IDS_SECTION) ? "" :
 			    "; the patch has not been through 'klpctl link'");
 	}
 }
@@ -220,30 +222,32 @@ static bool is_present(const char *object)
 	return !strcmp(object, VMLINUX) || module_is_loaded(object);
 }
 
-static void check_symbol(struct admission *a, const char *symbol)
+static void check_symbol(struct load_checks *checks, const char *symbol)
 {
 	AUTO(symbol_spec_free) struct symbol_spec wanted = {};
-	const char *fault;
+	const char *error;
 	struct ksym *sym;
 
 	if (!symbol_spec_parse(&wanted, symbol) || !wanted.object) {
-		finding_add(a->findings, SEV_REFUSAL, "symbol", "the name %s is malformed", symbol);
+		finding_add(checks->findings, SEV_REFUSAL, "symbol", "the name %s is malformed",
+			    symbol);
 		return;
 	}
-	if (strings_have(&a->coming, wanted.object))
+	if (strings_have(&checks->dependencies, wanted.object))
 		return;
-	fault = is_present(wanted.object) ?
-		ksym_resolve(a->ksyms, wanted.object, wanted.name, wanted.sympos, &sym) :
+	error = is_present(wanted.object) ?
+		ksym_resolve(checks->ksyms, wanted.object, wanted.name, wanted.sympos, &sym) :
 		"that module is not loaded";
-	if (fault)
-		finding_add(a->findings, SEV_REFUSAL, "symbol", "symbol %s of %s: %s", wanted.name,
-			    wanted.object, fault);
+	if (error)
+		finding_add(checks->findings, SEV_REFUSAL, "symbol", "symbol %s of %s: %s",
+			    wanted.name,
+			    wanted.object, error);
 }
 
 /* The section ".klp.rela.OBJECT.TARGET" is applied only once its object is there. */
-static void check_relocations(struct admission *a)
+static void check_relocations(struct load_checks *checks)
 {
-	const struct image *patch = a->patch;
+	const struct image *patch = checks->patch;
 	AUTO_FREE bool *seen = xzalloc(patch->nsyms + 1);
 
 	for (const struct section *sec = patch->secs; sec < patch->secs + patch->nsecs; sec++) {
@@ -253,33 +257,33 @@ static void check_relocations(struct admission *a)
 		if (!rest)
 			continue;
 		object = format("%.*s", (int)strcspn(rest, "."), rest);
-		if (!is_present(object) && !strings_have(&a->coming, object))
+		if (!is_present(object) && !strings_have(&checks->dependencies, object))
 			continue;
 		for (size_t i = 0; i < nr_relas(sec); i++) {
 			size_t sym = ELF64_R_SYM(rela_at(sec, i)->r_info);
 
 			if (!seen[sym])
-				check_symbol(a, symbol_name(patch, &patch->syms[sym]));
+				check_symbol(checks, symbol_name(patch, &patch->syms[sym]));
 			seen[sym] = true;
 		}
 	}
 }
 
-void check_admission(struct findings *findings, const struct image *patch,
+void run_load_checks(struct findings *findings, const struct image *patch,
 		     const struct ksyms *ksyms)
 {
-	struct admission a = { findings, patch, ksyms };
+	struct load_checks checks = { findings, patch, ksyms };
 
-	check_name(&a);
-	check_magic(&a);
-	check_signature(&a);
-	check_dependencies(&a);
-	check_builds(&a);
+	check_name(&checks);
+	check_magic(&checks);
+	check_signature(&checks);
+	check_dependencies(&checks);
+	check_builds(&checks);
 	/* A missing module's symbols would only say the same again. */
-	if (!a.lacks_modules) {
-		check_imports(&a);
-		check_relocations(&a);
+	if (!checks.lacks_modules) {
+		check_imports(&checks);
+		check_relocations(&checks);
 	}
-	strings_free(&a.coming);
-	strings_free(&a.exports);
+	strings_free(&checks.dependencies);
+	strings_free(&checks.exports);
 }

@@ -10,7 +10,7 @@
 #include "running/symbols.h"
 
 /* Its name, version magic, signature, builds, dependencies and symbols. */
-void check_admission(struct findings *findings, const struct image *patch,
+void run_load_checks(struct findings *findings, const struct image *patch,
 		     const struct ksyms *ksyms);
 /* Whether that very build is loaded, and the core has not let go of it. */
 bool is_loaded_already(const struct image *patch);

@@ -8,23 +8,23 @@
 #include "base/text.h"
 #include "rehearse/overrides.h"
 
-struct heir {
-	const struct succession *s;
-	struct zone *zone;
+struct comparison {
+	const struct override_input *input;
+	struct unsafe_code *unsafe;
 	struct losses *losses;
 	struct findings *findings;
 	struct map funcs;	/* the new patch's, by func_key() */
-	struct strings kept;	/* the CVEs that would be fixed afterwards */
+	struct strings still_fixed;	/* the CVEs that would be fixed afterwards */
 };
 
 /* One loaded patch. */
-struct elder {
+struct loaded_patch {
 	const struct patch *patch;
 	struct tables tables;	/* nothing is known without its file */
 	struct map funcs;
-	struct loser loser;
+	struct overridden_patch entry;
 	bool marked;
-	size_t overridden, dropped;
+	size_t nr_overridden, nr_dropped;
 };
 
 static char *func_key(const char *object, const char *name, unsigned long sympos)
@@ -43,28 +43,29 @@ static void index_funcs(struct map *map, const struct tables *tables)
 }
 
 /* Sysfs does not name a replacement. Where the function jumps to does, or else the file. */
-static struct ksym *replacement_of(const struct heir *h, const struct elder *elder,
+static struct ksym *replacement_of(const struct comparison *cmp, const struct loaded_patch *loaded,
 				   struct ksym *old, const char *key)
 {
-	const struct table_func *func = map_get(&elder->funcs, key);
-	const char *object = elder->patch->name, *name = NULL;
+	const struct table_func *func = map_get(&loaded->funcs, key);
+	const char *object = loaded->patch->name, *name = NULL;
 	size_t count;
-	const struct hook *hook = hooks_find(h->s->hooks, h->zone->ksyms, old, &count);
+	const struct hook *hook = hooks_find(cmp->input->hooks, cmp->unsafe->ksyms, old, &count);
 	struct ksym *sym;
 
 	if (count == 1 && hook->jump.name) {
 		object = hook->jump.object;
 		name = hook->jump.name;
-	} else if (func && elder->tables.funcs_known) {
+	} else if (func && loaded->tables.funcs_known) {
 		object = func->code ? object : NULL;
 		name = func->new_name;
 	}
-	return name && !ksym_resolve(h->zone->ksyms, object, name, 0, &sym) ? sym : NULL;
+	return name && !ksym_resolve(cmp->unsafe->ksyms, object, name, 0, &sym) ? sym : NULL;
 }
 
 /* For a function in which @elder has the last word. @entry is "NAME,SYMPOS". */
-static void weigh_function(struct heir *h, struct elder *elder, const struct object *object,
-			   const char *entry)
+static void compare_function(struct comparison *cmp, struct loaded_patch *loaded,
+			     const struct object *object,
+			     const char *entry)
 {
 	const char *comma = strrchr(entry, ',');
 	AUTO_FREE char *name = format("%.*s", (int)(comma - entry), entry);
@@ -72,27 +73,27 @@ static void weigh_function(struct heir *h, struct elder *elder, const struct obj
 	AUTO_FREE char *key = func_key(object->name, name, sympos);
 	struct ksym *old = NULL, *new;
 	bool bound = object->patched == 1 &&
-		     !ksym_resolve(h->zone->ksyms, object->name, name, sympos, &old);
-	bool covered = map_get(&h->funcs, key) || (bound && old->marks & MARK_TARGET);
-	bool goes = covered || h->s->tables->replace;
+		     !ksym_resolve(cmp->unsafe->ksyms, object->name, name, sympos, &old);
+	bool overridden = map_get(&cmp->funcs, key) || (bound && old->flags & SYM_TARGET);
+	bool removed = overridden || cmp->input->tables->replace;
 
-	if (goes && is_effective(object->effect)) {
-		*APPEND(h->losses->v, h->losses->n) = (struct loss){
-			elder->patch->name, object->name, format("%s", name), sympos, !covered
+	if (removed && is_effective(object->effect)) {
+		*APPEND(cmp->losses->v, cmp->losses->n) = (struct loss){
+			loaded->patch->name, object->name, format("%s", name), sympos, !overridden
 		};
-		elder->overridden += covered;
-		elder->dropped += !covered;
+		loaded->nr_overridden += overridden;
+		loaded->nr_dropped += !overridden;
 	}
 	if (!bound)
 		return;
-	ksym_mark(h->zone->ksyms, old, MARK_PATCHED);
-	new = replacement_of(h, elder, old, key);
+	ksym_set_flags(cmp->unsafe->ksyms, old, SYM_PATCHED);
+	new = replacement_of(cmp, loaded, old, key);
 	if (new)
-		ksym_mark(h->zone->ksyms, new, goes ? MARK_LEFT : MARK_STAYS);
-	elder->loser.named &= !!new;
-	elder->loser.keeps_some |= !goes;
-	h->zone->nchanged += goes;
-	h->zone->nframed += goes && elder->marked;
+		ksym_set_flags(cmp->unsafe->ksyms, new, removed ? SYM_UNSAFE : SYM_STAYS);
+	loaded->entry.replacements_known &= !!new;
+	loaded->entry.keeps_some |= !removed;
+	cmp->unsafe->nchanged += removed;
+	cmp->unsafe->nmarked += removed && loaded->marked;
 }
 
 static const struct table_state *state_of(const struct tables *tables, uint64_t id)
@@ -103,15 +104,15 @@ static const struct table_state *state_of(const struct tables *tables, uint64_t 
 	return NULL;
 }
 
-static void check_states(struct heir *h, const struct elder *elder)
+static void check_states(struct comparison *cmp, const struct loaded_patch *loaded)
 {
-	const struct tables *new = h->s->tables, *old = &elder->tables;
-	const char *name = elder->patch->name;
+	const struct tables *new = cmp->input->tables, *old = &loaded->tables;
+	const char *name = loaded->patch->name;
 
 	if (new->states_known && !new->nstates && !new->replace)
 		return;
 	if (!old->states_known || (old->nstates && !new->states_known)) {
-		finding_add(h->findings, SEV_UNCHECKED, "state",
+		finding_add(cmp->findings, SEV_UNCHECKED, "state",
 			    "whether it is compatible with any system states of %s", name);
 		return;
 	}
@@ -119,95 +120,99 @@ static void check_states(struct heir *h, const struct elder *elder)
 		const struct table_state *state = state_of(new, was->id);
 
 		if (state && state->version < was->version)
-			finding_add(h->findings, SEV_REFUSAL, "state",
+			finding_add(cmp->findings, SEV_REFUSAL, "state",
 				    "it has version %lu of system state %lu, but %s has version %lu",
 				    state->version, state->id, name, was->version);
 		else if (!state && new->replace)
-			finding_add(h->findings, SEV_REFUSAL, "state",
+			finding_add(cmp->findings, SEV_REFUSAL, "state",
 				    "it is cumulative, but lacks system state %lu of %s",
 				    was->id, name);
 	}
 }
 
-static void report(struct heir *h, const struct elder *elder)
+static void report_overrides(struct comparison *cmp, const struct loaded_patch *loaded)
 {
-	const char *name = elder->patch->name;
+	const char *name = loaded->patch->name;
 
-	if (h->s->tables->replace) {
-		strings_add(&h->losses->replaced, name);
-		finding_add(h->findings, SEV_NOTE, "replace", "it would replace %s", name);
-	} else if (elder->overridden) {
-		finding_add(h->findings, SEV_WARNING, "override",
+	if (cmp->input->tables->replace) {
+		strings_add(&cmp->losses->replaced, name);
+		finding_add(cmp->findings, SEV_NOTE, "replace", "it would replace %s", name);
+	} else if (loaded->nr_overridden) {
+		finding_add(cmp->findings, SEV_WARNING, "override",
 			    "it would override %zu of the functions of %s",
-			    elder->overridden, name);
+			    loaded->nr_overridden, name);
 	}
-	if (elder->dropped)
-		finding_add(h->findings, SEV_WARNING, "drop",
+	if (loaded->nr_dropped)
+		finding_add(cmp->findings, SEV_WARNING, "drop",
 			    "%zu of the functions of %s would go back to the original code",
-			    elder->dropped, name);
+			    loaded->nr_dropped, name);
 }
 
-static void weigh_patch(struct heir *h, const struct patch *patch, const struct image *file)
+static void compare_patch(struct comparison *cmp, const struct patch *patch,
+			  const struct image *file)
 {
-	AUTO_FREE char *mark = format("/sys/module/%s/sections/" MARK_SECTION, patch->name);
-	struct elder elder = { .patch = patch, .marked = !access(mark, F_OK) };
-	size_t changed_before = h->zone->nchanged;
+	AUTO_FREE char *mark_path = format("/sys/module/%s/sections/" MARK_SECTION, patch->name);
+	struct loaded_patch loaded = { .patch = patch, .marked = !access(mark_path, F_OK) };
+	size_t changed_before = cmp->unsafe->nchanged;
 
-	elder.loser = (struct loser){
+	loaded.entry = (struct overridden_patch){
 		.name = patch->name,
-		.named = true,
-		.helpers_count = !h->zone->stock && !elder.marked,
+		.replacements_known = true,
+		.helpers_count = !cmp->unsafe->stock && !loaded.marked,
 	};
 	if (file->name)
-		tables_read(file, &elder.tables);
-	index_funcs(&elder.funcs, &elder.tables);
+		tables_read(file, &loaded.tables);
+	index_funcs(&loaded.funcs, &loaded.tables);
 	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++)
 		for (size_t i = 0; i < o->funcs.n; i++)
-			if (!*o->winners.v[i])
-				weigh_function(h, &elder, o, o->funcs.v[i]);
+			if (!*o->overridden_by.v[i])
+				compare_function(cmp, &loaded, o, o->funcs.v[i]);
 
-	if (h->s->tables->replace || h->zone->nchanged > changed_before)
-		*APPEND(h->zone->losers, h->zone->nlosers) = elder.loser;
-	if (!h->s->tables->replace && !elder.overridden && is_effective(patch->effect))
+	if (cmp->input->tables->replace || cmp->unsafe->nchanged > changed_before)
+		*APPEND(cmp->unsafe->patches, cmp->unsafe->npatches) = loaded.entry;
+	if (!cmp->input->tables->replace && !loaded.nr_overridden && is_effective(patch->effect))
 		for (size_t i = 0; i < patch->about.cves.n; i++)
-			strings_add(&h->kept, patch->about.cves.v[i]);
+			strings_add(&cmp->still_fixed, patch->about.cves.v[i]);
 	else if (!patch->about.known)
-		finding_add(h->findings, SEV_NOTE, "cve", "%s does not say which CVEs it fixes",
+		finding_add(cmp->findings, SEV_NOTE, "cve", "%s does not say which CVEs it fixes",
 			    patch->name);
-	report(h, &elder);
-	check_states(h, &elder);
-	map_free(&elder.funcs);
-	tables_free(&elder.tables);
+	report_overrides(cmp, &loaded);
+	check_states(cmp, &loaded);
+	map_free(&loaded.funcs);
+	tables_free(&loaded.tables);
 }
 
-static void weigh_cves(struct heir *h, const struct patch *patch)
+static void find_lost_cves(struct comparison *cmp, const struct patch *patch)
 {
 	for (size_t i = 0; i < patch->about.cves.n; i++) {
 		const char *cve = patch->about.cves.v[i];
 
-		if (strings_have(&h->kept, cve) || strings_have(&h->s->about->cves, cve) ||
-		    strings_have(&h->losses->cves, cve) || !cve_is_fixed(h->s->patches, cve))
+		if (strings_have(&cmp->still_fixed, cve) ||
+		    strings_have(&cmp->input->about->cves, cve) ||
+		    strings_have(&cmp->losses->cves, cve) ||
+		    !cve_is_fixed(cmp->input->patches, cve))
 			continue;
-		strings_add(&h->losses->cves, cve);
-		finding_add(h->findings, SEV_WARNING, "cve",
+		strings_add(&cmp->losses->cves, cve);
+		finding_add(cmp->findings, SEV_WARNING, "cve",
 			    "%s would no longer be fixed: %s does that now, and this one does not say so",
 			    cve, patch->name);
 	}
 }
 
-void succeed(const struct succession *succession, struct zone *zone, struct losses *losses,
-	     struct findings *findings)
+void find_overrides(const struct override_input *input, struct unsafe_code *unsafe,
+		    struct losses *losses,
+		    struct findings *findings)
 {
-	const struct patches *patches = succession->patches;
-	struct heir h = { succession, zone, losses, findings };
+	const struct patches *patches = input->patches;
+	struct comparison cmp = { input, unsafe, losses, findings };
 
-	index_funcs(&h.funcs, succession->tables);
+	index_funcs(&cmp.funcs, input->tables);
 	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
-		weigh_patch(&h, &patches->v[i], &succession->files[i]);
+		compare_patch(&cmp, &patches->v[i], &input->files[i]);
 	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
-		weigh_cves(&h, &patches->v[i]);
-	map_free(&h.funcs);
-	strings_free(&h.kept);
+		find_lost_cves(&cmp, &patches->v[i]);
+	map_free(&cmp.funcs);
+	strings_free(&cmp.still_fixed);
 }
 
 void losses_free(struct losses *losses)

@@ -30,7 +30,7 @@ struct losses {
 };
 
 /* The new patch, and what it meets. */
-struct succession {
+struct override_input {
 	const struct tables *tables;
 	const struct about *about;
 	const struct patches *patches;
@@ -39,11 +39,12 @@ struct succession {
 };
 
 /*
- * The new patch's functions must have MARK_TARGET. This sets MARK_PATCHED, and adds the code of
- * the loaded patches to @zone. It also compares the system states.
- */
-void succeed(const struct succession *succession, struct zone *zone, struct losses *losses,
-	     struct findings *findings);
+  * The new patch's functions must have MARK_TARGET. This sets MARK_PATCHED, and adds the code of
+  * the loaded patches to @zone. It also compares the system states.
+  */
+void find_overrides(const struct override_input *input, struct unsafe_code *unsafe,
+		    struct losses *losses,
+		    struct findings *findings);
 void losses_free(struct losses *losses);
 
 #endif

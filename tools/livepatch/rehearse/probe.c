@@ -21,7 +21,7 @@
 /* Room for 64 frames with the longest names. */
 #define STACK_TEXT_MAX (64 << 10)
 
-static bool pin(pid_t pid, int cpu)
+static bool set_affinity(pid_t pid, int cpu)
 {
 	cpu_set_t *set = check_memory(CPU_ALLOC(cpu + 1));
 	size_t size = CPU_ALLOC_SIZE(cpu + 1);
@@ -34,7 +34,7 @@ static bool pin(pid_t pid, int cpu)
 	return done;
 }
 
-static _Noreturn void be_visitor(int socket, long pid)
+static _Noreturn void probe_main(int socket, long pid)
 {
 	const char *text;
 	char go;
@@ -50,7 +50,7 @@ static _Noreturn void be_visitor(int socket, long pid)
 }
 
 /* Only the parent pins, so the child cannot strand itself after visit_end() has freed it. */
-bool visit_begin(struct visit *visit, long pid, int cpu)
+bool stack_probe_begin(struct stack_probe *probe, long pid, int cpu)
 {
 	int ends[2];
 	pid_t child;
@@ -60,42 +60,42 @@ bool visit_begin(struct visit *visit, long pid, int cpu)
 	child = fork();
 	if (!child) {
 		close(ends[0]);
-		be_visitor(ends[1], pid);
+		probe_main(ends[1], pid);
 	}
 	close(ends[1]);
 	if (child < 0) {
 		close(ends[0]);
 		return false;
 	}
-	*visit = (struct visit){ child, ends[0] };
-	if (!pin(child, cpu) || send(visit->socket, "", 1, MSG_NOSIGNAL) != 1)
-		visit_end(visit);
-	return visit->child;
+	*probe = (struct stack_probe){ child, ends[0] };
+	if (!set_affinity(child, cpu) || send(probe->socket, "", 1, MSG_NOSIGNAL) != 1)
+		stack_probe_end(probe);
+	return probe->child;
 }
 
-char *visit_result(struct visit *visit)
+char *stack_probe_result(struct stack_probe *probe)
 {
 	AUTO_FREE char *text = xzalloc(STACK_TEXT_MAX + 1);
 
-	if (recv(visit->socket, text, STACK_TEXT_MAX, MSG_DONTWAIT) < 0 && errno == EAGAIN)
+	if (recv(probe->socket, text, STACK_TEXT_MAX, MSG_DONTWAIT) < 0 && errno == EAGAIN)
 		return NULL;
-	visit_end(visit);
+	stack_probe_end(probe);
 	return format("%s", text);
 }
 
-void visit_end(struct visit *visit)
+void stack_probe_end(struct stack_probe *probe)
 {
-	if (!visit->child)
+	if (!probe->child)
 		return;
 	/* Even to die it needs a CPU, and this one is known to be shared. */
-	pin(visit->child, sched_getcpu());
-	kill(visit->child, SIGKILL);
-	waitpid(visit->child, NULL, 0);
-	close(visit->socket);
-	visit->child = 0;
+	set_affinity(probe->child, sched_getcpu());
+	kill(probe->child, SIGKILL);
+	waitpid(probe->child, NULL, 0);
+	close(probe->socket);
+	probe->child = 0;
 }
 
-int returns_open(long pid)
+int syscall_counter_open(long pid)
 {
 	AUTO_FREE char *path = tracefs_path("events/raw_syscalls/sys_exit/id");
 	AUTO_FREE char *id = file_text(path);
@@ -107,7 +107,7 @@ int returns_open(long pid)
 	return syscall(SYS_perf_event_open, &attr, pid, -1, -1, PERF_FLAG_FD_CLOEXEC);
 }
 
-bool has_returned(int fd)
+bool syscall_has_returned(int fd)
 {
 	uint64_t count;
 

@@ -7,26 +7,26 @@
 #include <sys/types.h>
 
 /*
- * The stack of a task that has a CPU cannot be read. So a child process queues for that CPU,
- * and reads it once the task gives way. The core could check the task at that same place.
- */
-struct visit {
+  * The stack of a task that has a CPU cannot be read. So a child process queues for that CPU,
+  * and reads it once the task gives way. The core could check the task at that same place.
+  */
+struct stack_probe {
 	pid_t child;	/* 0 if none is under way */
 	int socket;
 };
 
 /* False if it cannot be done, as when that CPU is outside our cpuset. */
-bool visit_begin(struct visit *visit, long pid, int cpu);
+bool stack_probe_begin(struct stack_probe *probe, long pid, int cpu);
 /* Once the child has had its turn, end the visit and give /proc/PID/stack; until then, NULL. */
-char *visit_result(struct visit *visit);
+char *stack_probe_result(struct stack_probe *probe);
 /* This does not wait for that CPU. */
-void visit_end(struct visit *visit);
+void stack_probe_end(struct stack_probe *probe);
 
 /*
- * A task that is always seen in the same system call may yet be making new ones. Count its
- * returns, as "perf stat -e raw_syscalls:sys_exit" would. Gives a descriptor, or -1.
- */
-int returns_open(long pid);
-bool has_returned(int fd);
+  * A task that is always seen in the same system call may yet be making new ones. Count its
+  * returns, as "perf stat -e raw_syscalls:sys_exit" would. Gives a descriptor, or -1.
+  */
+int syscall_counter_open(long pid);
+bool syscall_has_returned(int fd);
 
 #endif

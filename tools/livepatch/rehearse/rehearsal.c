@@ -13,44 +13,45 @@
 #include "store/store.h"
 
 /* Returns whether a transition would start, but for a refusal. */
-static bool check_stack(struct findings *findings, const struct image *patch,
-			const struct patches *patches)
+static bool check_loaded_patches(struct findings *findings, const struct image *patch,
+				 const struct patches *patches)
 {
 	const struct patch *same = is_loaded_already(patch) ? patches_find(patches, patch->name) :
 							      NULL;
 
 	if (same && is_stacked(same)) {
-		finding_add(findings, is_moving(same->state) ? SEV_UNKNOWN : SEV_NOTE, "name",
-			    "it is loaded already, and %s", state_names[same->state]);
+		finding_add(findings, is_transitioning(same->state) ? SEV_UNKNOWN : SEV_NOTE,
+			    "name", "it is loaded already, and %s", state_names[same->state]);
 		return false;
 	}
 	if (same)
 		finding_add(findings, SEV_NOTE, "name", "it is loaded, and would be enabled again");
 	for (const struct patch *other = patches->v; other < patches->v + patches->n; other++)
-		if (is_moving(other->state))
+		if (is_transitioning(other->state))
 			finding_add(findings, SEV_REFUSAL, "transition",
 				    "%s is still %s, and only one transition can be open",
 				    other->name, state_names[other->state]);
 	return true;
 }
 
-static void plan(struct rehearsal *rehearsal, struct succession *succession, struct zone *zone)
+static void check_functions(struct rehearsal *rehearsal, struct override_input *input,
+			    struct unsafe_code *unsafe)
 {
 	AUTO(targets_free) struct targets targets = {};
 	AUTO(hooks_free) struct hooks hooks = {};
-	const struct tables *tables = succession->tables;
+	const struct tables *tables = input->tables;
 	struct findings *findings = &rehearsal->findings;
 
-	succession->hooks = &hooks;
+	input->hooks = &hooks;
 	targets.hooks = &hooks;
 	targets.hooks_errno = hooks_read(&hooks);
-	targets_find(&targets, tables, zone, findings);
-	succeed(succession, zone, &rehearsal->losses, findings);
-	targets_check(&targets, zone, findings);
+	targets_find(&targets, tables, unsafe, findings);
+	find_overrides(input, unsafe, &rehearsal->losses, findings);
+	targets_check(&targets, unsafe, findings);
 	if (tables->ncallbacks)
 		finding_add(findings, SEV_UNCHECKED, "callback",
 			    "what its callbacks would do, as none was run");
-	rehearsal->weighed = true;
+	rehearsal->losses_known = true;
 }
 
 static int run_checks(struct rehearsal *rehearsal, const struct image *patch,
@@ -60,18 +61,18 @@ static int run_checks(struct rehearsal *rehearsal, const struct image *patch,
 	AUTO(tables_free) struct tables tables = {};
 	AUTO(about_free) struct about about = {};
 	AUTO(ksyms_free) struct ksyms ksyms = {};
-	struct succession succession = { &tables, &about, patches, files };
-	struct zone zone = { .ksyms = &ksyms, .stock = is_stock_kernel() };
+	struct override_input input = { &tables, &about, patches, files };
+	struct unsafe_code unsafe = { .ksyms = &ksyms, .stock = is_stock_kernel() };
 	struct findings *findings = &rehearsal->findings;
 	int status;
 
-	if (!check_stack(findings, patch, patches))
+	if (!check_loaded_patches(findings, patch, patches))
 		return ST_OK;
 	status = ksyms_read(&ksyms);
 	if (status)
 		return status;
 	if (!is_loaded_already(patch))
-		check_admission(findings, patch, &ksyms);
+		run_load_checks(findings, patch, &ksyms);
 
 	tables_read(patch, &tables);
 	if (!tables.funcs_known || !tables.replace_known) {
@@ -81,12 +82,12 @@ static int run_checks(struct rehearsal *rehearsal, const struct image *patch,
 		return ST_OK;
 	}
 	about_read(&about, patch);
-	zone.entry_switch = tables.entry_switch;
-	plan(rehearsal, &succession, &zone);
+	unsafe.entry_switch = tables.entry_switch;
+	check_functions(rehearsal, &input, &unsafe);
 
 	if (findings->worst < SEV_REFUSAL)
-		watch_tasks(&rehearsal->laggards, findings, &zone, window_ms);
-	free(zone.losers);
+		sample_tasks(&rehearsal->sample, findings, &unsafe, window_ms);
+	free(unsafe.patches);
 	return ST_OK;
 }
 
@@ -123,7 +124,7 @@ int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char 
 
 	/* A store that cannot be read gets a message, and only leaves more unchecked. */
 	store_open(&store, root, running_release(), STORE_READ);
-	patches_loaded(patches);
+	patches_read_loaded(patches);
 	files = xzalloc((patches->n + 1) * sizeof(*files));
 	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
 		open_file_of(&files[i], &patches->v[i], &store);
@@ -137,6 +138,6 @@ void rehearsal_free(struct rehearsal *rehearsal)
 {
 	findings_free(&rehearsal->findings);
 	losses_free(&rehearsal->losses);
-	laggards_free(&rehearsal->laggards);
+	task_sample_free(&rehearsal->sample);
 	patches_free(&rehearsal->patches);
 }

@@ -16,14 +16,14 @@ struct rehearsal {
 	struct patches patches;	/* those that are loaded; @losses points into them */
 	struct findings findings;
 	struct losses losses;
-	struct laggards laggards;
-	bool weighed;		/* the losses are known */
+	struct task_sample sample;
+	bool losses_known;		/* the losses are known */
 };
 
 /*
- * Rehearse loading @patch, and sample the tasks for @window_ms. The files of loaded patches are
- * also looked for in the store under @root.
- */
+  * Rehearse loading @patch, and sample the tasks for @window_ms. The files of loaded patches are
+  * also looked for in the store under @root.
+  */
 int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
 	     long window_ms);
 void rehearsal_free(struct rehearsal *rehearsal);

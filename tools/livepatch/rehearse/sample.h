@@ -10,7 +10,7 @@
 #include "rehearse/stack-check.h"
 
 /* A task that was never seen where it could switch. */
-struct laggard {
+struct sampled_blocker {
 	long pid;
 	char *comm;
 	enum severity severity;
@@ -21,18 +21,19 @@ struct laggard {
 };
 
 /* Empty when zeroed, and once freed. */
-struct laggards {
-	struct laggard *v;		/* those with the same cause are together */
+struct task_sample {
+	struct sampled_blocker *v;		/* those with the same cause are together */
 	size_t n;
 	size_t tasks;			/* how many were watched */
 	long watched_ms;
 };
 
 /* A task lags if it cannot switch for @window_ms on end. This takes up to twice as long. */
-void watch_tasks(struct laggards *laggards, struct findings *findings, const struct zone *zone,
-		 long window_ms);
+void sample_tasks(struct task_sample *sample, struct findings *findings,
+		  const struct unsafe_code *unsafe,
+		  long window_ms);
 /* As strcmp(), by all that the kind of hold-up depends on. */
-int compare_lags(const struct laggard *a, const struct laggard *b);
-void laggards_free(struct laggards *laggards);
+int compare_blocker_causes(const struct sampled_blocker *a, const struct sampled_blocker *b);
+void task_sample_free(struct task_sample *sample);
 
 #endif

@@ -16,14 +16,14 @@
 #define COLD_SUFFIX	".cold"
 
 /* On powerpc the first frame is a slot that nothing has written yet. */
-static bool first_is_stale(void)
+static bool first_frame_is_stale(void)
 {
 	return native_machine() == &machine_ppc64le;
 }
 
 void stack_parse(struct strings *stack, char *text)
 {
-	if (first_is_stale())
+	if (first_frame_is_stale())
 		strsep(&text, "\n");
 	/* Each line is "[<0>] function+0x1/0x2 [module]". */
 	for (char *line; (line = strsep(&text, "\n"));)
@@ -35,44 +35,45 @@ enum match { MATCH_NONE, MATCH_SOME, MATCH_ALL };
 
 /* How many of the functions with that name, and that @size unless it is 0, have @mark. */
 static enum match match_name(const struct ksyms *ksyms, const char *object, const char *name,
-			     unsigned long size, unsigned char mark)
+			     unsigned long size, unsigned char flag)
 {
-	size_t all = 0, marked = 0;
+	size_t all = 0, flagged = 0;
 
-	for_each_namesake(sym, ksyms, object, name) {
+	for_each_ksym_named(sym, ksyms, object, name) {
 		if (ksym_is_code(sym) && (!size || ksym_size(ksyms, sym) == size)) {
 			all++;
-			marked += !!(sym->marks & mark);
+			flagged += !!(sym->flags & flag);
 		}
 	}
 	return !all ? (size ? MATCH_SOME : MATCH_NONE) :
-	       !marked ? MATCH_NONE : marked < all ? MATCH_SOME : MATCH_ALL;
+	       !flagged ? MATCH_NONE : flagged < all ? MATCH_SOME : MATCH_ALL;
 }
 
-static enum match match_frame(const struct ksyms *ksyms, const struct place *frame,
-			      unsigned char mark)
+static enum match match_frame(const struct ksyms *ksyms, const struct code_location *frame,
+			      unsigned char flag)
 {
 	bool cold = ends_with(frame->name, COLD_SUFFIX);
 	int len = strlen(frame->name) - cold * strlen(COLD_SUFFIX);
 	AUTO_FREE char *name = format("%.*s", len, frame->name);
-	enum match match = match_name(ksyms, frame->object, name, 0, mark);
+	enum match match = match_name(ksyms, frame->object, name, 0, flag);
 
 	/* Namesakes mostly differ in size. Nothing here ties a cold part to one of them. */
 	if (match == MATCH_SOME && !cold)
-		match = match_name(ksyms, frame->object, name, frame->size, mark);
+		match = match_name(ksyms, frame->object, name, frame->size, flag);
 	return match;
 }
 
-static const struct loser *loser_of(const struct zone *zone, const struct place *frame)
+static const struct overridden_patch *find_overridden(const struct unsafe_code *unsafe,
+						      const struct code_location *frame)
 {
-	for (size_t i = 0; i < zone->nlosers; i++)
-		if (!strcmp(zone->losers[i].name, frame->object))
-			return &zone->losers[i];
+	for (size_t i = 0; i < unsafe->npatches; i++)
+		if (!strcmp(unsafe->patches[i].name, frame->object))
+			return &unsafe->patches[i];
 	return NULL;
 }
 
 /* Whether frame @i is the function of a kernel thread or of a work item. */
-static bool starts_task(const struct place *frames, size_t n, size_t i)
+static bool starts_task(const struct code_location *frames, size_t n, size_t i)
 {
 	const char *caller = i + 1 < n ? frames[i + 1].name : "";
 
@@ -81,24 +82,28 @@ static bool starts_task(const struct place *frames, size_t n, size_t i)
 }
 
 /* For frame @i, which is in a loser's module, and is not known to be a replacement that goes. */
-static enum standing judge_helper(const struct zone *zone, const struct loser *loser,
-				  const struct place *frames, size_t n, size_t i)
+static enum stack_result check_helper_frame(const struct unsafe_code *unsafe,
+					    const struct overridden_patch *overridden,
+					    const struct code_location *frames, size_t n, size_t i)
 {
 	size_t outermost = i;
 
-	if (loser->named && !loser->helpers_count)
-		return STANDS_CLEAR;
+	if (overridden->replacements_known && !overridden->helpers_count)
+		return STACK_SAFE;
 	for (size_t j = i; j < n; j++) {
-		if (strcmp(frames[j].object, loser->name))
+		if (strcmp(frames[j].object, overridden->name))
 			continue;
-		if (loser->named && match_frame(zone->ksyms, &frames[j], MARK_STAYS) == MATCH_ALL)
-			return STANDS_CLEAR;
+		if (overridden->replacements_known &&
+		    match_frame(unsafe->ksyms, &frames[j], SYM_STAYS) == MATCH_ALL)
+			return STACK_SAFE;
 		outermost = j;
 	}
 	/* A patch's own thread may be anywhere in it, but for a replacement that it has called. */
 	if (starts_task(frames, n, outermost))
-		return loser->named || outermost == i ? STANDS_CLEAR : STANDS_MAYBE_INSIDE;
-	return loser->named || !loser->keeps_some ? STANDS_INSIDE : STANDS_MAYBE_INSIDE;
+		return overridden->replacements_known || outermost == i ? STACK_SAFE :
+									  STACK_MAYBE_INSIDE;
+	return overridden->replacements_known || !overridden->keeps_some ? STACK_INSIDE :
+									   STACK_MAYBE_INSIDE;
 }
 
 /* Code that was made at run time has no unwind data, though the unwinder may get past it. */
@@ -111,25 +116,26 @@ static bool is_generated(const char *name)
 	       (tag && strspn(tag, "0123456789abcdef") == 16);
 }
 
-static enum standing judge_frame(const struct zone *zone, const struct place *frames, size_t n,
-				 size_t i)
+static enum stack_result check_frame(const struct unsafe_code *unsafe,
+				     const struct code_location *frames, size_t n,
+				     size_t i)
 {
-	enum match match = match_frame(zone->ksyms, &frames[i], MARK_LEFT);
-	const struct loser *loser = loser_of(zone, &frames[i]);
-	enum standing standing = STANDS_CLEAR;
+	enum match match = match_frame(unsafe->ksyms, &frames[i], SYM_UNSAFE);
+	const struct overridden_patch *overridden = find_overridden(unsafe, &frames[i]);
+	enum stack_result result = STACK_SAFE;
 
 	if (match == MATCH_ALL)
-		return zone->stock && ends_with(frames[i].name, COLD_SUFFIX) ? STANDS_IN_COLD_PART :
-									       STANDS_INSIDE;
+		return unsafe->stock && ends_with(frames[i].name, COLD_SUFFIX) ?
+		       STACK_IN_COLD_PART : STACK_INSIDE;
 	if (is_generated(frames[i].name))
-		return STANDS_UNRELIABLE;
-	if (loser)
-		standing = judge_helper(zone, loser, frames, n, i);
-	return standing ?: match ? STANDS_MAYBE_INSIDE : STANDS_CLEAR;
+		return STACK_UNRELIABLE;
+	if (overridden)
+		result = check_helper_frame(unsafe, overridden, frames, n, i);
+	return result ?: match ? STACK_MAYBE_INSIDE : STACK_SAFE;
 }
 
 /* An unwind that has not failed ends where the task began, or came into the kernel. */
-static bool is_way_in(const struct place *frame)
+static bool is_kernel_entry(const struct code_location *frame)
 {
 	static const char * const prefixes[] = {
 		"ret_from_fork", "entry_", "asm_", "int80_emulation", "rewind_stack_and_make_dead",
@@ -146,34 +152,36 @@ static bool is_way_in(const struct place *frame)
 	return false;
 }
 
-enum standing zone_judge(const struct zone *zone, const struct strings *stack, size_t *blamed)
+enum stack_result check_task_stack(const struct unsafe_code *unsafe, const struct strings *stack,
+				   size_t *blamed)
 {
 	AUTO(strings_free) struct strings texts = {};
-	AUTO_FREE struct place *frames = xzalloc(stack->n * sizeof(*frames));
-	enum standing worst = STANDS_CLEAR;
+	AUTO_FREE struct code_location *frames = xzalloc(stack->n * sizeof(*frames));
+	enum stack_result worst = STACK_SAFE;
 	size_t n = stack->n;
 
 	for (size_t i = 0; i < n; i++) {
 		strings_add(&texts, stack->v[i]);
-		place_parse(&frames[i], texts.v[i]);
+		location_parse(&frames[i], texts.v[i]);
 	}
 	*blamed = n - 1;
-	if (!is_way_in(&frames[n - 1]))
-		worst = n + first_is_stale() < PROC_STACK_MAX ? STANDS_UNRELIABLE : STANDS_TOO_DEEP;
+	if (!is_kernel_entry(&frames[n - 1]))
+		worst = n + first_frame_is_stale() < PROC_STACK_MAX ? STACK_UNRELIABLE :
+								      STACK_TOO_DEEP;
 	for (size_t i = 0; i < n; i++) {
-		enum standing standing = judge_frame(zone, frames, n, i);
+		enum stack_result result = check_frame(unsafe, frames, n, i);
 
-		if (standing > worst) {
-			worst = standing;
+		if (result > worst) {
+			worst = result;
 			*blamed = i;
 		}
 	}
 	return worst;
 }
 
-bool zone_has_entries(const struct zone *zone)
+bool may_switch_at_entry(const struct unsafe_code *unsafe)
 {
 	/* The last takes full preemption too, which does not show everywhere. */
-	return !zone->stock &&
-	       (zone->entry_switch || zone->nchanged == 1 || zone->nframed == zone->nchanged);
+	return !unsafe->stock && (unsafe->entry_switch || unsafe->nchanged == 1 ||
+				  unsafe->nmarked == unsafe->nchanged);
 }

@@ -13,26 +13,27 @@
 #include "running/builds.h"
 
 static void find_target(struct targets *targets, const struct table_func *func,
-			const struct zone *zone, struct findings *findings)
+			const struct unsafe_code *unsafe, struct findings *findings)
 {
 	struct ksym *sym;
-	const char *fault = ksym_resolve(zone->ksyms, func->object, func->old_name, func->sympos,
+	const char *error = ksym_resolve(unsafe->ksyms, func->object, func->old_name, func->sympos,
 					 &sym);
 
-	if (!fault && !ksym_is_code(sym))
-		fault = "the symbol is not a function";
-	if (!fault && sym->marks & MARK_TARGET)
-		fault = "the patch names it twice";
-	if (fault) {
+	if (!error && !ksym_is_code(sym))
+		error = "the symbol is not a function";
+	if (!error && sym->flags & SYM_TARGET)
+		error = "the patch names it twice";
+	if (error) {
 		finding_add(findings, SEV_REFUSAL, "function", "function %s of %s: %s",
-			    func->old_name, func->object, fault);
+			    func->old_name, func->object, error);
 		return;
 	}
-	ksym_mark(zone->ksyms, sym, MARK_TARGET);
+	ksym_set_flags(unsafe->ksyms, sym, SYM_TARGET);
 	*APPEND(targets->v, targets->n) = sym;
 }
 
-void targets_find(struct targets *targets, const struct tables *tables, const struct zone *zone,
+void targets_find(struct targets *targets, const struct tables *tables,
+		  const struct unsafe_code *unsafe,
 		  struct findings *findings)
 {
 	AUTO(strings_free) struct strings present = {};
@@ -51,19 +52,20 @@ void targets_find(struct targets *targets, const struct tables *tables, const st
 		const struct table_func *func = &tables->funcs[i];
 
 		if (is_forbidden(func->object, func->old_name))
-			finding_add(findings, zone->stock ? SEV_UNSAFE : SEV_REFUSAL, "function",
+			finding_add(findings, unsafe->stock ? SEV_UNSAFE : SEV_REFUSAL, "function",
 				    "function %s of %s: tasks or CPUs switch while they are inside it",
 				    func->old_name, func->object);
 		else if (strings_have(&present, func->object))
-			find_target(targets, func, zone, findings);
+			find_target(targets, func, unsafe, findings);
 	}
 }
 
-static void check_site(const struct ksym *sym, const struct zone *zone, struct findings *findings)
+static void check_traceable(const struct ksym *sym, const struct unsafe_code *unsafe,
+			    struct findings *findings)
 {
-	if (sym->marks & MARK_SITE)
+	if (sym->flags & SYM_TRACEABLE)
 		return;
-	if (zone->ksyms->has_addresses)
+	if (unsafe->ksyms->has_addresses)
 		finding_add(findings, SEV_REFUSAL, "site",
 			    "function %s of %s: ftrace cannot hook it", sym->name, sym->object);
 	else
@@ -72,11 +74,12 @@ static void check_site(const struct ksym *sym, const struct zone *zone, struct f
 			    sym->name, sym->object);
 }
 
-static void check_tracers(const struct targets *targets, struct ksym *sym, const struct zone *zone,
+static void check_tracers(const struct targets *targets, struct ksym *sym,
+			  const struct unsafe_code *unsafe,
 			  struct findings *findings)
 {
-	size_t count, held = 0, namesakes = 0;
-	const struct hook *hooks = hooks_find(targets->hooks, zone->ksyms, sym, &count);
+	size_t count, held = 0, same_name = 0;
+	const struct hook *hooks = hooks_find(targets->hooks, unsafe->ksyms, sym, &count);
 
 	if (!count)
 		return;
@@ -88,16 +91,16 @@ static void check_tracers(const struct targets *targets, struct ksym *sym, const
 				    hook->direct.name, sym->name);
 	}
 	/* Loaded patches account for some that have this name. */
-	for_each_namesake(other, zone->ksyms, sym->object, hooks->function.name) {
-		if (other->marks & MARK_PATCHED)
+	for_each_ksym_named(other, unsafe->ksyms, sym->object, hooks->function.name) {
+		if (other->flags & SYM_PATCHED)
 			held -= !!held;
 		else
-			namesakes += ksym_is_code(other);
+			same_name += ksym_is_code(other);
 	}
 	if (held)
-		finding_add(findings, held < namesakes ? SEV_UNKNOWN : SEV_REFUSAL, "tracer",
+		finding_add(findings, held < same_name ? SEV_UNKNOWN : SEV_REFUSAL, "tracer",
 			    "function %s of %s%s is held by a tracer that may redirect it (IPMODIFY), such as a kprobe with a post_handler",
-			    sym->name, sym->object, held < namesakes ? ", or a namesake," : "");
+			    sym->name, sym->object, held < same_name ? ", or a namesake," : "");
 }
 
 /* /proc/PID/stack leaves these frames out. */
@@ -113,12 +116,12 @@ static bool is_scheduler_code(const struct ksyms *ksyms, const struct ksym *sym)
 			   sym + 1 >= first && sym < end;
 }
 
-static bool check_ftrace(const struct targets *targets, const struct zone *zone,
+static bool check_ftrace(const struct targets *targets, const struct unsafe_code *unsafe,
 			 struct findings *findings)
 {
 	AUTO_FREE char *enabled = file_text("/proc/sys/kernel/ftrace_enabled");
 	int err = targets->hooks_errno ?:
-		  mark_sites(zone->ksyms, targets->n, MARK_TARGET, MARK_SITE);
+		  flag_traceable(unsafe->ksyms, targets->n, SYM_TARGET, SYM_TRACEABLE);
 
 	if (enabled && !atol(enabled))
 		finding_add(findings, SEV_REFUSAL, "tracer", "kernel.ftrace_enabled is 0");
@@ -131,22 +134,23 @@ static bool check_ftrace(const struct targets *targets, const struct zone *zone,
 	return !err;
 }
 
-void targets_check(const struct targets *targets, struct zone *zone, struct findings *findings)
+void targets_check(const struct targets *targets, struct unsafe_code *unsafe,
+		   struct findings *findings)
 {
-	bool readable = targets->n && check_ftrace(targets, zone, findings);
+	bool readable = targets->n && check_ftrace(targets, unsafe, findings);
 
 	for (size_t i = 0; i < targets->n; i++) {
 		struct ksym *sym = targets->v[i];
 
-		if (sym->marks & MARK_PATCHED)
+		if (sym->flags & SYM_PATCHED)
 			continue;
-		ksym_mark(zone->ksyms, sym, MARK_LEFT);
-		zone->nchanged++;
+		ksym_set_flags(unsafe->ksyms, sym, SYM_UNSAFE);
+		unsafe->nchanged++;
 		if (readable) {
-			check_site(sym, zone, findings);
-			check_tracers(targets, sym, zone, findings);
+			check_traceable(sym, unsafe, findings);
+			check_tracers(targets, sym, unsafe, findings);
 		}
-		if (is_scheduler_code(zone->ksyms, sym))
+		if (is_scheduler_code(unsafe->ksyms, sym))
 			finding_add(findings, SEV_UNKNOWN, "tasks",
 				    "%s belongs to the scheduler, so /proc does not show who is in it",
 				    sym->name);

@@ -18,10 +18,12 @@ struct targets {
 };
 
 /* Look the functions of the loaded objects up, and give them MARK_TARGET. */
-void targets_find(struct targets *targets, const struct tables *tables, const struct zone *zone,
+void targets_find(struct targets *targets, const struct tables *tables,
+		  const struct unsafe_code *unsafe,
 		  struct findings *findings);
 /* Of those without MARK_PATCHED, see that ftrace would give them up, and add them to @zone. */
-void targets_check(const struct targets *targets, struct zone *zone, struct findings *findings);
+void targets_check(const struct targets *targets, struct unsafe_code *unsafe,
+		   struct findings *findings);
 void targets_free(struct targets *targets);
 
 #endif

@@ -82,7 +82,7 @@ void builds_free(struct builds *builds)
 	*builds = (struct builds){};
 }
 
-char *build_difference(const struct build *build)
+char *describe_mismatch(const struct build *build)
 {
 	return format("linked against build ID %s of %s, but %s is %s", build->linked,
 		      build->object,
@@ -91,18 +91,18 @@ char *build_difference(const struct build *build)
 		      build->found);
 }
 
-char *other_build(const struct image *patch, bool installed_too)
+char *find_build_mismatch(const struct image *patch, bool installed_too)
 {
 	AUTO(builds_free) struct builds builds = {};
 
 	read_builds(patch, installed_too, &builds);
 	for (size_t i = 0; i < builds.n; i++)
 		if (builds.v[i].differs)
-			return build_difference(&builds.v[i]);
+			return describe_mismatch(&builds.v[i]);
 	return NULL;
 }
 
-char *upgraded_build(const struct image *patch)
+char *find_upgraded_module(const struct image *patch)
 {
 	AUTO(builds_free) struct builds builds = {};
 
@@ -114,7 +114,7 @@ char *upgraded_build(const struct image *patch)
 		build->path = installed_module(build->object);
 		build->found = module_file_id(build->path);
 		if (build->found && strcmp(build->found, build->linked))
-			return build_difference(build);
+			return describe_mismatch(build);
 	}
 	return NULL;
 }

@@ -25,22 +25,22 @@ struct builds {
 };
 
 /*
- * Compare @patch with the running vmlinux, and with each module as it is loaded or else
- * installed. This needs no root, and cannot fail: an installed file that cannot be read
- * gets a message, and counts as showing no ID.
- */
+  * Compare @patch with the running vmlinux, and with each module as it is loaded or else
+  * installed. This needs no root, and cannot fail: an installed file that cannot be read
+  * gets a message, and counts as showing no ID.
+  */
 void builds_read(const struct image *patch, struct builds *builds);
 void builds_free(struct builds *builds);
 /* As in "linked against build ID 12ab of drv, but the loaded one is 34cd". */
-char *build_difference(const struct build *build);
+char *describe_mismatch(const struct build *build);
 
 /*
- * That text for the first object that differs, or NULL if none was seen to. Modules that
- * are not loaded count only if @installed_too.
- */
-char *other_build(const struct image *patch, bool installed_too);
+  * That text for the first object that differs, or NULL if none was seen to. Modules that
+  * are not loaded count only if @installed_too.
+  */
+char *find_build_mismatch(const struct image *patch, bool installed_too);
 /* The same for the installed file of a module that is loaded. */
-char *upgraded_build(const struct image *patch);
+char *find_upgraded_module(const struct image *patch);
 
 /* Not so of one that is built in. */
 bool module_is_loaded(const char *name);

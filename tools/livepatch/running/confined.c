@@ -18,7 +18,7 @@ static bool is_nested(const char *path, ino_t first)
 	return !stat(path, &st) && st.st_ino != first;
 }
 
-const char *why_confined(void)
+const char *chroot_or_container(void)
 {
 	struct stat own, init;
 

@@ -4,6 +4,6 @@
 #define KLPCTL_RUNNING_CONFINED_H
 
 /* NULL only if it was seen to be. Otherwise why not, as in "this is a chroot". Needs root. */
-const char *why_confined(void);
+const char *chroot_or_container(void);
 
 #endif

@@ -19,7 +19,7 @@ int kmsg_open(void)
 }
 
 /* A record is "PRIORITY,NUMBER,...;TEXT\n", and perhaps further lines. EPIPE marks a gap. */
-bool kmsg_next(int kmsg, struct record *record)
+bool kmsg_next(int kmsg, struct kmsg_record *record)
 {
 	ssize_t n;
 

@@ -7,7 +7,7 @@
 
 #define RECORD_MAX 8192
 
-struct record {
+struct kmsg_record {
 	int priority;
 	long number;
 	const char *text;	/* in @raw */
@@ -15,7 +15,7 @@ struct record {
 };
 
 /* The next that the kernel itself logged. Returns false if there is none yet. */
-bool kmsg_next(int kmsg, struct record *record);
+bool kmsg_next(int kmsg, struct kmsg_record *record);
 
 /* Open the log at its end, before the request. The caller closes it. May return -1. */
 int kmsg_open(void);

@@ -33,7 +33,7 @@ static const char *cut_object(char *text)
 	return strsep(&module, " ]");
 }
 
-void place_parse(struct place *place, char *text)
+void location_parse(struct code_location *place, char *text)
 {
 	const char *size;
 
@@ -119,7 +119,7 @@ const char *ksym_resolve(const struct ksyms *ksyms, const char *object, const ch
 {
 	unsigned long count = 0;
 
-	for_each_namesake(sym, ksyms, object, name)
+	for_each_ksym_named(sym, ksyms, object, name)
 		if (++count == (sympos ?: 1))
 			*found = sym;
 	if (!count)
@@ -129,10 +129,10 @@ const char *ksym_resolve(const struct ksyms *ksyms, const char *object, const ch
 	return sympos > count ? "the sympos is out of range" : NULL;
 }
 
-void ksym_mark(const struct ksyms *ksyms, struct ksym *sym, unsigned char marks)
+void ksym_set_flags(const struct ksyms *ksyms, struct ksym *sym, unsigned char flags)
 {
 	for_each_alias(alias, ksyms, sym)
-		alias->marks |= marks;
+		alias->flags |= flags;
 }
 
 unsigned long ksym_size(const struct ksyms *ksyms, struct ksym *sym)

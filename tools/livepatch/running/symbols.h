@@ -11,7 +11,7 @@ struct ksym {
 	unsigned long addr;		/* 0 if the kernel hides addresses */
 	unsigned long size;		/* see ksym_size() */
 	char type;			/* as nm has it */
-	unsigned char marks;		/* the caller's */
+	unsigned char flags;		/* the caller's */
 	struct ksym *by_name, *by_addr;
 };
 
@@ -24,7 +24,7 @@ struct ksyms {
 	bool has_addresses;
 };
 
-#define for_each_namesake(sym, ksyms, object, name) \
+#define for_each_ksym_named(sym, ksyms, object, name) \
 	for (struct ksym *(sym) = NULL; ((sym) = ksym_named(ksyms, object, name, sym));)
 #define for_each_alias(alias, ksyms, sym) \
 	for (struct ksym *(alias) = NULL; ((alias) = ksym_alias(ksyms, sym, alias));)
@@ -41,18 +41,18 @@ struct ksym *ksym_alias(const struct ksyms *ksyms, struct ksym *sym, const struc
 const char *ksym_resolve(const struct ksyms *ksyms, const char *object, const char *name,
 			 unsigned long sympos, struct ksym **found);
 /* Set @marks under each of its names. */
-void ksym_mark(const struct ksyms *ksyms, struct ksym *sym, unsigned char marks);
+void ksym_set_flags(const struct ksyms *ksyms, struct ksym *sym, unsigned char flags);
 /* The distance to the next symbol, which is what a stack trace calls its size; or 0. */
 unsigned long ksym_size(const struct ksyms *ksyms, struct ksym *sym);
 bool ksym_is_code(const struct ksym *sym);
 
 /* A place in code as the kernel prints it: "NAME+0x1/0x2 [MODULE]", or "NAME [MODULE]". */
-struct place {
+struct code_location {
 	const char *object, *name;
 	unsigned long size;		/* 0 if it is not given */
 };
 
 /* This cuts @text up, and @place points into it. */
-void place_parse(struct place *place, char *text);
+void location_parse(struct code_location *place, char *text);
 
 #endif

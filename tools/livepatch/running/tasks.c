@@ -70,7 +70,7 @@ long task_sleeps(long pid)
 	return line ? atol(line + strlen(label)) : UNKNOWN;
 }
 
-bool sees_all_tasks(void)
+bool in_init_pid_namespace(void)
 {
 	struct stat st;
 

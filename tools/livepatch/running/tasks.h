@@ -21,7 +21,7 @@ bool task_stat(long pid, struct task_stat *stat);
 /* How often it has gone to sleep; UNKNOWN if it has gone. */
 long task_sleeps(long pid);
 /* Elsewhere /proc hides tasks, and the core's pids name others. */
-bool sees_all_tasks(void);
+bool in_init_pid_namespace(void);
 /* One of a task's files; NULL, with no message, if it cannot be read. */
 char *task_text(long pid, const char *file);
 #endif

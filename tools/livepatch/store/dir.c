@@ -17,7 +17,7 @@
 #include "store/dir.h"
 #include "store/index.h"
 
-static bool leads_out(const char *link, const char *root)
+static bool link_leaves_root(const char *link, const char *root)
 {
 	AUTO_FREE char *top = realpath(*root ? root : "/", NULL);
 	AUTO_FREE char *real = realpath(link, NULL);
@@ -46,7 +46,7 @@ int dir_prepare(const char *root, const char *below, bool create)
 			return fail_errno(errno, "create", part);
 		if (len <= root_len || lstat(part, &st) || !S_ISLNK(st.st_mode))
 			continue;
-		if (len > root_len + strlen(STORE_DIR) || leads_out(part, root ?: ""))
+		if (len > root_len + strlen(STORE_DIR) || link_leaves_root(part, root ?: ""))
 			return fail(ST_FAILED, "cannot write through the symbolic link %s", part);
 	}
 	return ST_OK;
@@ -95,7 +95,7 @@ int format_check(const char *root)
 	return read_format(path, &number);
 }
 
-int format_raise(const char *root)
+int format_upgrade(const char *root)
 {
 	AUTO_FREE char *path = format("%s" STORE_DIR "/format", root ?: "");
 	int number = 0, status = read_format(path, &number);
@@ -105,14 +105,14 @@ int format_raise(const char *root)
 	return file_replace_name(path, &(struct blob){ "2\n", 2 }, 0644);
 }
 
-static bool is_waste(const char *file, const char *path, const struct strings *wanted)
+static bool is_unused_file(const char *file, const char *path, const struct strings *wanted)
 {
 	AUTO_FREE char *name = name_in_file(file, ".ko") ?: name_in_file(file, ".loading");
 
 	return is_temporary_name(file) || (wanted && name && !strings_have(wanted, path));
 }
 
-bool dir_sweep(const char *dir, const struct strings *wanted)
+bool dir_remove_unused(const char *dir, const struct strings *wanted)
 {
 	DIR *stream = opendir(dir);
 	bool clean = stream;
@@ -120,7 +120,7 @@ bool dir_sweep(const char *dir, const struct strings *wanted)
 	for (struct dirent *file; stream && (file = readdir(stream));) {
 		AUTO_FREE char *path = format("%s/%s", dir, file->d_name);
 
-		if (is_waste(file->d_name, path, wanted) && unlink(path) && errno != EISDIR)
+		if (is_unused_file(file->d_name, path, wanted) && unlink(path) && errno != EISDIR)
 			clean = false;
 	}
 	if (stream)

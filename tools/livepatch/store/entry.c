@@ -7,50 +7,51 @@
 #include "store/entry.h"
 
 /* A crash cannot be told from a power cut. The better a patch is known, the more it takes. */
-static const unsigned int last_strike[NR_TRUSTS] = {
+static const unsigned int strike_limit[NR_TRUSTS] = {
 	[TRUST_NEW] = 1,
 	[TRUST_RAN] = 2,
 	[TRUST_PROVEN] = 3,
 };
 
-const char *entry_skipped(const struct entry *entry)
+const char *entry_skip_reason(const struct entry *entry)
 {
-	static const char * const reasons[NR_MARKS] = {
-		[MARK_CRASHED_LOADING] = "the system went down while it was last being loaded",
-		[MARK_CRASHED] = "the system went down while it was on probation",
-		[MARK_OOPSED] = "the kernel oopsed while it was last being loaded",
-		[MARK_HUNG] = "its last load never returned",
-		[MARK_FAULTED] = "the kernel warned or oopsed in its code during its probation",
+	static const char * const reasons[NR_BOOT_STATES] = {
+		[BOOT_CRASHED_LOADING] = "the system went down while it was last being loaded",
+		[BOOT_CRASHED] = "the system went down while it was on probation",
+		[BOOT_OOPSED] = "the kernel oopsed while it was last being loaded",
+		[BOOT_HUNG] = "its last load never returned",
+		[BOOT_FAULTED] = "the kernel warned or oopsed in its code during its probation",
 	};
 
-	return reasons[entry->mark];
+	return reasons[entry->boot_state];
 }
 
-bool entry_is_open(const struct entry *entry)
+bool entry_is_unconfirmed(const struct entry *entry)
 {
-	return entry->mark == MARK_LOADING || entry->mark == MARK_TRIAL;
+	return entry->boot_state == BOOT_LOADING || entry->boot_state == BOOT_ON_PROBATION;
 }
 
-void entry_lose_boot(struct entry *entry)
+void entry_count_crash(struct entry *entry)
 {
-	if (!entry_is_open(entry))
+	if (!entry_is_unconfirmed(entry))
 		return;
-	if (++entry->strikes < last_strike[entry->trust])
-		entry->mark = MARK_READY;
+	if (++entry->strikes < strike_limit[entry->trust])
+		entry->boot_state = BOOT_READY;
 	else
-		entry->mark = entry->mark == MARK_LOADING ? MARK_CRASHED_LOADING : MARK_CRASHED;
+		entry->boot_state = entry->boot_state == BOOT_LOADING ? BOOT_CRASHED_LOADING :
+									BOOT_CRASHED;
 }
 
 void entry_confirm(struct entry *entry)
 {
-	if (entry->mark == MARK_TRIAL) {
+	if (entry->boot_state == BOOT_ON_PROBATION) {
 		entry->trust = TRUST_PROVEN;
 		entry->strikes = 0;
 		entry_drop_spare(entry);
 	} else if (entry->trust == TRUST_NEW) {
 		entry->trust = TRUST_RAN;
 	}
-	entry->mark = MARK_READY;
+	entry->boot_state = BOOT_READY;
 }
 
 bool entry_is_same(const struct entry *a, const struct entry *b)
@@ -65,8 +66,8 @@ struct entry entry_copy(const struct entry *entry)
 	copy.name = format("%s", entry->name);
 	copy.path = format("%s", entry->path);
 	copy.parameters = format("%s", entry->parameters);
-	if (entry_is_open(entry))
-		copy.mark = MARK_READY;
+	if (entry_is_unconfirmed(entry))
+		copy.boot_state = BOOT_READY;
 	if (entry->spare) {
 		copy.spare = xzalloc(sizeof(*copy.spare));
 		*copy.spare = entry_copy(entry->spare);

@@ -15,27 +15,27 @@ enum trust {
 };
 
 /*
- * "boot" takes a patch from READY to LOADING; then to TRIAL, or back if it is proven or was
- * refused. "confirm" ends a TRIAL. Those two marks are open: if a later boot finds one, that
- * is a strike. With a mark from CRASHED_LOADING on, it is skipped until it is installed again.
- */
-enum mark {
-	MARK_READY,
-	MARK_LOADING,
-	MARK_TRIAL,
-	MARK_CRASHED_LOADING,
-	MARK_CRASHED,
-	MARK_OOPSED,
-	MARK_HUNG,
-	MARK_FAULTED,
-	NR_MARKS
+  * "boot" takes a patch from READY to LOADING; then to TRIAL, or back if it is proven or was
+  * refused. "confirm" ends a TRIAL. Those two marks are open: if a later boot finds one, that
+  * is a strike. With a mark from CRASHED_LOADING on, it is skipped until it is installed again.
+  */
+enum boot_state {
+	BOOT_READY,
+	BOOT_LOADING,
+	BOOT_ON_PROBATION,
+	BOOT_CRASHED_LOADING,
+	BOOT_CRASHED,
+	BOOT_OOPSED,
+	BOOT_HUNG,
+	BOOT_FAULTED,
+	NR_BOOT_STATES
 };
 
 struct entry {
 	char *name, *path;
 	char *parameters;	/* as the kernel takes them; "" for none */
 	enum trust trust;
-	enum mark mark;
+	enum boot_state boot_state;
 	unsigned int strikes;	/* boots in a row that were lost with it */
 	struct entry *spare;	/* the trusted file that this one took the place of, or NULL */
 };
@@ -47,11 +47,11 @@ struct set {
 };
 
 /* Why "boot" leaves it out, as in "the system went down while ..."; NULL if it does not. */
-const char *entry_skipped(const struct entry *entry);
+const char *entry_skip_reason(const struct entry *entry);
 /* Whether the boot that is going on has yet to answer for it. */
-bool entry_is_open(const struct entry *entry);
+bool entry_is_unconfirmed(const struct entry *entry);
 /* The boot that marked it ended with no word. That may have been a power cut. */
-void entry_lose_boot(struct entry *entry);
+void entry_count_crash(struct entry *entry);
 /* The system has stayed up with it. */
 void entry_confirm(struct entry *entry);
 

@@ -25,15 +25,15 @@ static const char * const trust_words[NR_TRUSTS] = {
 	[TRUST_PROVEN] = "proven",
 };
 
-static const char * const mark_words[NR_MARKS] = {
-	[MARK_READY] = "ready",
-	[MARK_LOADING] = "loading",
-	[MARK_TRIAL] = "trial",
-	[MARK_CRASHED_LOADING] = "crashed-loading",
-	[MARK_CRASHED] = "crashed",
-	[MARK_OOPSED] = "oopsed",
-	[MARK_HUNG] = "hung",
-	[MARK_FAULTED] = "faulted",
+static const char * const boot_state_words[NR_BOOT_STATES] = {
+	[BOOT_READY] = "ready",
+	[BOOT_LOADING] = "loading",
+	[BOOT_ON_PROBATION] = "trial",
+	[BOOT_CRASHED_LOADING] = "crashed-loading",
+	[BOOT_CRASHED] = "crashed",
+	[BOOT_OOPSED] = "oopsed",
+	[BOOT_HUNG] = "hung",
+	[BOOT_FAULTED] = "faulted",
 };
 
 char *trim_text(char *text)
@@ -91,7 +91,7 @@ static int read_format_1(const char *dir, struct set *set)
 		/* A crash can leave the marker damaged. That counts too. */
 		marker = format("%.*s.loading", (int)(strrchr(path, '.') - path), path);
 		if (!access(marker, F_OK) || errno != ENOENT)
-			entry.mark = MARK_CRASHED_LOADING;
+			entry.boot_state = BOOT_CRASHED_LOADING;
 		*APPEND(set->entries, set->n) = entry_copy(&entry);
 	}
 	if (set->n)
@@ -112,7 +112,7 @@ static size_t find_word(const char * const *words, size_t n, const char *word)
 static bool parse_entry(const char *dir, char *rest, struct entry *entry)
 {
 	const char *file = strsep(&rest, " "), *trust = strsep(&rest, " ");
-	const char *mark = strsep(&rest, " "), *strikes = strsep(&rest, " ");
+	const char *boot_state = strsep(&rest, " "), *strikes = strsep(&rest, " ");
 
 	if (!strikes || strlen(strikes) != 1 || !strspn(strikes, DIGITS))
 		return false;
@@ -121,10 +121,10 @@ static bool parse_entry(const char *dir, char *rest, struct entry *entry)
 		.path = format("%s/%s", dir, file),
 		.parameters = format("%s", rest ?: ""),
 		.trust = find_word(trust_words, NR_TRUSTS, trust),
-		.mark = find_word(mark_words, NR_MARKS, mark),
+		.boot_state = find_word(boot_state_words, NR_BOOT_STATES, boot_state),
 		.strikes = atoi(strikes),
 	};
-	return entry->name && entry->trust < NR_TRUSTS && entry->mark < NR_MARKS;
+	return entry->name && entry->trust < NR_TRUSTS && entry->boot_state < NR_BOOT_STATES;
 }
 
 static bool parse_line(const char *dir, char *line, struct sets *sets)
@@ -185,9 +185,9 @@ int index_read(const char *dir, struct sets *sets)
 static void add_line(struct strings *lines, const char *kind, const struct entry *entry)
 {
 	AUTO_FREE char *line = format("%s %s %s %s %u%s%s", kind, basename(entry->path),
-				      trust_words[entry->trust], mark_words[entry->mark],
-				      entry->strikes, *entry->parameters ? " " : "",
-				      entry->parameters);
+				      trust_words[entry->trust],
+				      boot_state_words[entry->boot_state], entry->strikes,
+				      *entry->parameters ? " " : "", entry->parameters);
 
 	strings_add(lines, line);
 	if (entry->spare)

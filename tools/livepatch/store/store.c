@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The installed patches of a release. A patch's file never changes, and a change to the set
- * is one rename of the index, so readers need no lock.
- */
+  * The installed patches of a release. A patch's file never changes, and a change to the set
+  * is one rename of the index, so readers need no lock.
+  */
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -32,13 +32,13 @@ static struct entry *next_entry(const struct set *set, size_t *at, const struct 
 #define for_each_entry(pos, set) \
 	for (size_t at_ = ((pos) = NULL, 0); ((pos) = next_entry(set, &at_, pos));)
 
-static void show_first_set(struct store *store)
+static void expose_current_set(struct store *store)
 {
 	store->entries = store->sets.v[0].entries;
 	store->n = store->sets.v[0].n;
 }
 
-static char *text_of(const struct store *store, const char *file)
+static char *read_text(const struct store *store, const char *file)
 {
 	AUTO_FREE char *path = format("%s/%s", store->dir, file);
 
@@ -57,16 +57,16 @@ static int write_text(const struct store *store, const char *file, const char *t
 	return file_replace_name(path, &(struct blob){ (char *)text, strlen(text) }, 0644);
 }
 
-static void count_lost_boot(struct store *store)
+static void count_previous_crash(struct store *store)
 {
-	AUTO_FREE char *then = text_of(store, BOOT_FILE);
+	AUTO_FREE char *then = read_text(store, BOOT_FILE);
 	AUTO_FREE char *now = file_text(THIS_BOOT);
 	struct entry *entry;
 
 	if (!now || (then && !strcmp(trim_text(then), now)))
 		return;
 	for_each_entry(entry, store->sets.v)
-		entry_lose_boot(entry);
+		entry_count_crash(entry);
 }
 
 int store_open(struct store *store, const char *root, const char *release, enum store_mode mode)
@@ -85,8 +85,8 @@ int store_open(struct store *store, const char *root, const char *release, enum 
 			 dir_lock(root, &store->lock);
 	store->locked = store->lock >= 0;
 	status = status ?: format_check(root) ?: index_read(store->dir, &store->sets);
-	count_lost_boot(store);
-	show_first_set(store);
+	count_previous_crash(store);
+	expose_current_set(store);
 	return status;
 }
 
@@ -133,19 +133,19 @@ static int write_index(const struct store *store)
 	AUTO_FREE char *text = index_text(&store->sets);
 	AUTO_FREE char *now = file_text(THIS_BOOT);
 	AUTO_FREE char *boot = format("%s\n", now ?: "");
-	bool any_open = false;
+	bool any_unconfirmed = false;
 	const struct entry *entry;
 
 	for_each_entry(entry, store->sets.v)
-		any_open |= entry_is_open(entry);
+		any_unconfirmed |= entry_is_unconfirmed(entry);
 	return dir_prepare(store->root, store->dir + strlen(store->root ?: ""), true) ?:
-	       format_raise(store->root) ?:
-	       (any_open && now ? write_text(store, BOOT_FILE, boot) : ST_OK) ?:
+	       format_upgrade(store->root) ?:
+	       (any_unconfirmed && now ? write_text(store, BOOT_FILE, boot) : ST_OK) ?:
 	       write_text(store, INDEX_FILE, text);
 }
 
 /* The index goes last, as without it any file that is left would count as installed. */
-static void tidy(const struct store *store)
+static void remove_unused_files(const struct store *store)
 {
 	AUTO(strings_free) struct strings wanted = {};
 	AUTO_FREE char *base = format("%s" STORE_DIR, store->root ?: "");
@@ -156,8 +156,8 @@ static void tidy(const struct store *store)
 	for (size_t i = 0; i < store->sets.n; i++)
 		for_each_entry(entry, &store->sets.v[i])
 			strings_add(&wanted, entry->path);
-	dir_sweep(base, NULL);
-	if (!dir_sweep(store->dir, &wanted) || wanted.n)
+	dir_remove_unused(base, NULL);
+	if (!dir_remove_unused(store->dir, &wanted) || wanted.n)
 		return;
 	unlink(boot);
 	sync_parent(index);
@@ -172,11 +172,11 @@ int store_save(struct store *store)
 	if (status)
 		return status;
 	store->changed = false;
-	tidy(store);
+	remove_unused_files(store);
 	return ST_OK;
 }
 
-static void remember(struct store *store)
+static void save_to_history(struct store *store)
 {
 	struct sets *sets = &store->sets;
 	struct set copy = {};
@@ -192,7 +192,7 @@ static void remember(struct store *store)
 	sets->v[1] = copy;
 }
 
-bool store_holds(const char *path, const struct blob *content)
+bool store_file_matches(const char *path, const struct blob *content)
 {
 	AUTO(blob_free) struct blob old = {};
 	struct stat st;
@@ -215,13 +215,14 @@ static bool number_is_taken(const struct store *store, long number)
 }
 
 /* One that it or its spare has already, or else a new one. */
-static int file_for(struct store *store, const char *name, const struct blob *content, char **path)
+static int find_or_write_file(struct store *store, const char *name, const struct blob *content,
+			      char **path)
 {
 	long number = 1;
 	int status;
 
 	for (const struct entry *old = store_find(store, name); old; old = old->spare) {
-		if (store_holds(old->path, content)) {
+		if (store_file_matches(old->path, content)) {
 			*path = format("%s", old->path);
 			return ST_OK;
 		}
@@ -241,20 +242,20 @@ static int file_for(struct store *store, const char *name, const struct blob *co
 		return status;
 	status = file_replace_name(*path, content, 0644);
 	if (status)
-		tidy(store);
+		remove_unused_files(store);
 	return status;
 }
 
 /* What is known of a file and its parameters stays known. Else the last trusted one is spare. */
-static void inherit(struct entry *new, const struct entry *old)
+static void inherit_trust(struct entry *new, const struct entry *old)
 {
 	for (; old; old = old->spare) {
-		if (entry_skipped(old))
+		if (entry_skip_reason(old))
 			continue;
 		if (entry_is_same(old, new)) {
 			entry_free(new);
 			*new = entry_copy(old);
-			new->mark = old->mark;
+			new->boot_state = old->boot_state;
 			return;
 		}
 		if (old->trust > TRUST_NEW && !new->spare) {
@@ -265,7 +266,7 @@ static void inherit(struct entry *new, const struct entry *old)
 	}
 }
 
-static void take_out(struct set *set, struct entry *entry)
+static void set_remove(struct set *set, struct entry *entry)
 {
 	entry_free(entry);
 	memmove(entry, entry + 1, (set->entries + --set->n - entry) * sizeof(*entry));
@@ -277,31 +278,31 @@ int store_put(struct store *store, const char *name, const struct blob *content,
 	struct set *set = store->sets.v;
 	struct entry *old = set_find(set, name), new;
 	AUTO_FREE char *path = NULL;
-	int status = file_for(store, name, content, &path);
+	int status = find_or_write_file(store, name, content, &path);
 
 	if (status)
 		return status;
 	new = entry_copy(&(struct entry){ (char *)name, path, (char *)parameters });
-	inherit(&new, old);
+	inherit_trust(&new, old);
 	if (old && old < set->entries + place)
 		place--;
 	if (old != set->entries + place || !old || !entry_is_same(old, &new))
-		remember(store);
+		save_to_history(store);
 	if (old)
-		take_out(set, old);
+		set_remove(set, old);
 	APPEND(set->entries, set->n);
 	memmove(set->entries + place + 1, set->entries + place, (set->n - 1 - place) * sizeof(new));
 	set->entries[place] = new;
-	show_first_set(store);
+	expose_current_set(store);
 	return ST_OK;
 }
 
 void store_remove(struct store *store, const char *name)
 {
-	remember(store);
+	save_to_history(store);
 	for (struct entry *entry; (entry = store_find(store, name));)
-		take_out(store->sets.v, entry);
-	show_first_set(store);
+		set_remove(store->sets.v, entry);
+	expose_current_set(store);
 }
 
 bool store_go_back(struct store *store)
@@ -317,18 +318,18 @@ bool store_go_back(struct store *store)
 			if (!entry_is_same(then, now))
 				continue;
 			then->trust = now->trust;
-			then->mark = now->mark;
+			then->boot_state = now->boot_state;
 			then->strikes = now->strikes;
 		}
 	}
 	set_free(sets->v);
 	memmove(sets->v, sets->v + 1, --sets->n * sizeof(*sets->v));
 	sets->v[sets->n] = (struct set){};
-	show_first_set(store);
+	expose_current_set(store);
 	return true;
 }
 
-void store_forget(struct store *store)
+void store_drop_history(struct store *store)
 {
 	while (store->sets.n > 1)
 		set_free(&store->sets.v[--store->sets.n]);
