@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Runs of bytes. */
+/* Growing and freeing byte buffers. */
 #include <string.h>
 #include <sys/mman.h>
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Bytes that are owned, on the heap or mapped. A blob is empty when zeroed, and once freed. */
+/*
+ * A byte buffer that owns its data, which is on the heap or mapped. Zeroed or freed, it is empty.
+ */
 #ifndef KLPCTL_BASE_BLOB_H
 #define KLPCTL_BASE_BLOB_H
 
@@ -12,7 +14,7 @@ struct blob {
 	bool mapped;
 };
 
-/* Not for one that is mapped. The data may move. */
+/* Append to @blob, which must not be mapped. Its data may be reallocated. */
 void blob_add(struct blob *blob, const void *data, size_t size);
 void blob_free(struct blob *blob);
 

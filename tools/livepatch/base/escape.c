@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Bytes that are not printable, spelt out. */
+/* Replacing unprintable bytes with \xHH. */
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
@@ -11,7 +11,9 @@
 
 static bool is_printable(wchar_t c)
 {
-	/* These count as printable, but hide or reorder what follows. */
+	/*
+	 * iswprint() accepts zero-width and bidirectional controls, which can hide or reorder text.
+	 */
 	if ((c >= 0x200b && c <= 0x200f) || (c >= 0x2028 && c <= 0x202e) ||
 	    (c >= 0x2060 && c <= 0x2069))
 		return false;

@@ -19,7 +19,7 @@
 #include "base/status.h"
 #include "base/text.h"
 
-/* Of a larger file little is looked at, so it is mapped rather than copied. */
+/* A file above this size is mapped, not copied, because callers read only small parts of it. */
 #define COPY_MAX	((off_t)16 << 20)
 #define TEXT_MAX	((size_t)64 << 20)
 #define TEMP_PREFIX	".klpctl-"
@@ -47,7 +47,7 @@ static int read_all(int fd, size_t limit, struct blob *blob)
 
 int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode)
 {
-	/* O_NONBLOCK, or opening a FIFO would hang. */
+	/* Without O_NONBLOCK, opening a FIFO would hang. */
 	AUTO(close_at) int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
 	struct stat st;
 	void *map;
@@ -142,6 +142,7 @@ static int write_and_rename(char *temp, const char *path, const struct blob *blo
 	return err;
 }
 
+/* Atomically replace the file at @real. An error message calls it @shown. */
 static int replace(const char *real, const char *shown, const struct blob *blob, mode_t mode)
 {
 	AUTO_FREE char *copy = format("%s", real);
@@ -149,7 +150,7 @@ static int replace(const char *real, const char *shown, const struct blob *blob,
 	sigset_t all, old;
 	int err;
 
-	/* A signal waits, so that it leaves no temporary file behind. */
+	/* Block signals meanwhile, so that an interrupt leaves no temporary file behind. */
 	sigfillset(&all);
 	sigprocmask(SIG_BLOCK, &all, &old);
 	err = write_and_rename(temp, real, blob, mode);

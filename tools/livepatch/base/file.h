@@ -10,25 +10,34 @@
 #include "base/blob.h"
 #include "base/strings.h"
 
-/* For AUTO(). A negative descriptor is left alone. */
+/* Close *@fd unless it is negative. Meant for AUTO(). */
 void close_at(int *fd);
 
-/* A regular file of @limit bytes at most. blob_free() is due whether or not this succeeds. */
+/*
+ * Read a regular file of at most @limit bytes, and its permissions. The caller must call
+ * blob_free() even if this fails.
+ */
 int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode);
-/* The text of a file less its last newline; or NULL and errno, with no message. */
+/*
+ * Return a file's text without its last newline. On failure, return NULL with errno set, and print
+ * nothing.
+ */
 char *file_text(const char *path);
-/* Add the names in a directory, but for hidden ones, in version order. Returns an errno. */
+/* Add the names in @dir, except hidden ones, in version order. Returns 0 or an errno. */
 int file_list(const char *dir, struct strings *names);
 
-/* Returns an errno. */
+/* Write all @size bytes, retrying short writes. Returns 0 or an errno. */
 int write_all(int fd, const void *data, size_t size);
-/* Whatever happens, @path holds all of its old content or all of the new. */
+/*
+ * Replace a file atomically: even after a crash, @path has all of its old or all of its new
+ * content.
+ */
 int file_replace(const char *path, const struct blob *blob, mode_t mode);
-/* The same, but a symbolic link at @path is itself replaced. */
+/* Like file_replace(), but a symbolic link at @path is replaced, not followed. */
 int file_replace_name(const char *path, const struct blob *blob, mode_t mode);
-/* Whether that is the name of a file that those two leave behind if they are killed. */
+/* True if @name is that of a temporary file, which file_replace() leaves behind if it is killed. */
 bool is_temporary_name(const char *name);
-/* Make a new, renamed or removed name last through a crash. */
+/* Sync the directory of @path, so that creating, renaming or removing it survives a crash. */
 void sync_parent(const char *path);
 
 #endif

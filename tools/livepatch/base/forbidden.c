@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A copy of klp_forbidden(). */
+/* The tool's copy of the core's klp_forbidden(). */
 #include <string.h>
 
 #include "base/forbidden.h"
 #include "base/macros.h"
 #include "base/modname.h"
 
-/* As in the core's arch.c. A test compares the two. */
+/* This list must match that in the core's arch.c. test-klpctl-forbidden.sh compares them. */
 static const char * const forbidden[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
 	"__ret_from_fork",

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Maps, on the C library's balanced trees. */
+/* String-keyed maps, built on the C library's tsearch(). */
 #include <search.h>
 #include <string.h>
 

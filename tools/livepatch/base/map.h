@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Pointers by name. A map is empty when zeroed. It owns copies of its keys, and no value. */
+/*
+ * A map from strings to pointers. Zeroed, it is empty. It copies its keys, and never frees a value.
+ */
 #ifndef KLPCTL_BASE_MAP_H
 #define KLPCTL_BASE_MAP_H
 
@@ -7,9 +9,9 @@ struct map {
 	void *root;
 };
 
-/* NULL if there is no such key. */
+/* Return the value for @key, or NULL if there is none. */
 void *map_get(const struct map *map, const char *key);
-/* Where the value for @key is kept. That of a new key is NULL. */
+/* Return the address of the value for @key. A missing key is added, with the value NULL. */
 void **map_slot(struct map *map, const char *key);
 void map_free(struct map *map);
 

@@ -30,7 +30,7 @@ void *append_to(void *array, size_t *n, size_t size)
 	char *v;
 
 	memcpy(&v, array, sizeof(v));
-	/* The room doubles each time that the count reaches a power of two. */
+	/* No capacity is stored: the array doubles whenever its length is a power of two. */
 	if (!(*n & (*n - 1))) {
 		v = xrealloc(v, (*n * 2 ?: 1) * size);
 		memcpy(array, &v, sizeof(v));

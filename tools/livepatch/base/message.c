@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Lines on stdout and stderr, in the order in which they were said. */
+/* Printing messages. stdout is flushed first, so that the two streams stay in order. */
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>

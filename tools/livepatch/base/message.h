@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Messages for people: one line each, with whatever is not printable escaped. */
+/* Messages for people. Each is one line, with unprintable bytes escaped. */
 #ifndef KLPCTL_BASE_MESSAGE_H
 #define KLPCTL_BASE_MESSAGE_H
 
 #include "base/macros.h"
 
-/* To stdout. The rest go to stderr, after "klpctl: ". */
+/* say() prints to stdout. The other functions print to stderr, after "klpctl: ". */
 PRINTF(1, 2) void say(const char *fmt, ...);
 PRINTF(1, 2) void note(const char *fmt, ...);
-/* Returns @status. */
+/* Print an error, and return @status. */
 PRINTF(2, 3) int fail(int status, const char *fmt, ...);
-/* "cannot @what @path". Returns ST_NEEDS_ROOT if root would have been let, else ST_FAILED. */
+/*
+ * Print "cannot @what @path" with the reason for errno @err. Returns ST_NEEDS_ROOT if an ordinary
+ * user was denied permission, and otherwise ST_FAILED.
+ */
 int fail_errno(int err, const char *what, const char *path);
 
 #endif

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Spelling and checking the names of modules. */
+/* Normalising and validating module names. */
 #include <string.h>
 
 #include "base/macros.h"
 #include "base/modname.h"
 #include "base/text.h"
 
-/* The kernel's MODULE_NAME_LEN, less the NUL. */
+/* The kernel's MODULE_NAME_LEN, without the terminating NUL. */
 #define MODULE_NAME_MAX 55
 
 char *module_name_of(const char *path)

@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Modules' names, as the kernel spells them. */
+/* Module names, in the form that the kernel uses. */
 #ifndef KLPCTL_BASE_MODNAME_H
 #define KLPCTL_BASE_MODNAME_H
 
 #include <stdbool.h>
 
-/* What stands for a module's name where the object is the kernel itself. */
+/* The object name of the kernel itself, as opposed to a module. */
 #define VMLINUX "vmlinux"
 
-/* What the kernel would call "dir/my-fix.ko.xz": "my_fix". */
+/* Return the module name for a file name: "dir/my-fix.ko.xz" gives "my_fix". */
 char *module_name_of(const char *path);
-/* Names become parts of paths, so they are checked wherever they come from. */
+/*
+ * True if @name is a valid module name. Names become parts of paths, so check every one that is
+ * read.
+ */
 bool is_module_name(const char *name);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Paths as text. Only the last two of these look at a file. */
+/* Path manipulation. Only path_write() and path_remove() touch the file system. */
 #ifndef KLPCTL_BASE_PATH_H
 #define KLPCTL_BASE_PATH_H
 
@@ -7,18 +7,18 @@
 #include <stddef.h>
 
 bool ends_with(const char *text, const char *suffix);
-/* Whether the last components of @path are those of @tail. */
+/* True if the last components of @path are those of @tail. */
 bool path_ends_with(const char *path, const char *tail);
-/* With no "." or empty component, and ".." only at the start. */
+/* Return @path without "." or empty components, and with ".." only at the start. */
 char *path_normal(const char *path);
-/* All before the last slash; "" if there is none. */
+/* Return the part of @path before its last slash, or "" if it has none. */
 char *path_parent(const char *path);
-/* Whether kbuild, which quotes nothing, can be trusted with it. */
+/* True if @path has no character that needs quoting. kbuild passes paths to the shell unquoted. */
 bool path_is_plain(const char *path);
 
-/* A new file that nothing else reads yet. For any other, see file_replace(). */
+/* Create a new file, not atomically. If another process may read it, use file_replace(). */
 int path_write(const char *path, const void *data, size_t size);
-/* Remove a directory and all below it, following no link. */
+/* Remove a directory tree, without following symbolic links. */
 void path_remove(const char *path);
 
 #endif

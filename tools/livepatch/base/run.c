@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Starting a program, and collecting what it says. */
+/* Running a program, and collecting its output. */
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -18,7 +18,7 @@
 #include "base/status.h"
 #include "base/text.h"
 
-/* What a program says past this is read, and dropped. */
+/* Output beyond this size is read, but discarded. */
 #define OUTPUT_MAX ((size_t)256 << 20)
 
 static int start(const struct strings *argv, const char *dir, int out, pid_t *pid)

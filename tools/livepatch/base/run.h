@@ -1,24 +1,26 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Other programs, run with no shell between. Threads may use this at the same time. */
+/* Running other programs directly, without a shell. These functions are thread-safe. */
 #ifndef KLPCTL_BASE_RUN_H
 #define KLPCTL_BASE_RUN_H
 
 #include "base/blob.h"
 #include "base/strings.h"
 
-/* As a shell has it: the program could not be started, and the output says why. */
+/* The status of a program that could not be started, as in a shell. The output has the reason. */
 #define RUN_NOT_STARTED 127
 
 /*
-  * Run @argv from PATH, in @dir unless that is NULL, with nothing to read. Both of
-  * its output streams are added to @output, which gets a NUL past its size. Returns
-  * the exit status, or 128 and the signal. It prints nothing.
-  */
+ * Run @argv, found through PATH, in @dir unless that is NULL, with stdin from /dev/null. Its stdout
+ * and stderr are appended to @output, followed by a NUL that the size does not count. Returns the
+ * exit status, or 128 plus the number of the fatal signal. Prints nothing.
+ */
 int run_program(const struct strings *argv, const char *dir, struct blob *output);
-/* The same, for words that end with a NULL. */
+/* Like run_program(), with the arguments given as a NULL-terminated list. */
 __attribute((sentinel)) int run_words(const char *dir, struct blob *output, ...);
 
-/* The file called @name in the directory of this program, or NULL if it cannot be run. */
+/*
+ * Return the path of @name in this program's own directory, or NULL if it is not executable there.
+ */
 char *program_beside(const char *name);
 
 #endif

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * A function that can fail says why, once, and returns one of these, unless its
-  * header says otherwise. They are the exit statuses too, so their values are
-  * fixed: Documentation/livepatch/klpctl.rst lists them.
-  */
+ * Status codes. Unless its header says otherwise, a function that fails prints the reason once and
+ * returns one of these. They are also the exit statuses, so their values must not change:
+ * Documentation/livepatch/klpctl.rst lists them.
+ */
 #ifndef KLPCTL_BASE_STATUS_H
 #define KLPCTL_BASE_STATUS_H
 

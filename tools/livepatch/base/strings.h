@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A list that owns copies of its strings. It is empty when zeroed, and once freed. */
+/* A list that owns copies of its strings. Zeroed or freed, it is empty. */
 #ifndef KLPCTL_BASE_STRINGS_H
 #define KLPCTL_BASE_STRINGS_H
 

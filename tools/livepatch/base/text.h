@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Single strings. Throughout klpctl, a "char *" that is returned is the caller's to free. */
+/* String helpers. Throughout klpctl, the caller must free a "char *" that a function returns. */
 #ifndef KLPCTL_BASE_TEXT_H
 #define KLPCTL_BASE_TEXT_H
 
@@ -10,7 +10,7 @@
 PRINTF(1, 2) char *format(const char *fmt, ...);
 PRINTF(1, 0) char *vformat(const char *fmt, va_list args);
 
-/* The rest of @text, or NULL if it does not start with @prefix. */
+/* Return the part of @text after @prefix, or NULL if @text does not start with @prefix. */
 const char *after_prefix(const char *text, const char *prefix);
 
 #endif

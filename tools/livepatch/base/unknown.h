@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A number or truth value that this kernel, this user or this file cannot tell. */
+/*
+ * The value of a number or boolean that is not available from this kernel or file, or to this user.
+ */
 #ifndef KLPCTL_BASE_UNKNOWN_H
 #define KLPCTL_BASE_UNKNOWN_H
 

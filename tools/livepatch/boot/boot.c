@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl boot and confirm. A mark is on the disk before the code that it guards can run. */
+/*
+ * klpctl boot and confirm. Each patch's boot state is saved before its code can run, so that the
+ * next boot can tell which patch was loading or on probation when the system went down.
+ */
 #include <string.h>
 #include <unistd.h>
 
@@ -18,20 +21,22 @@
 #include "running/kernel.h"
 #include "store/store.h"
 
-#define BOOT_TIMEOUT_MS	30000
-/* Past its time-out, a load may take 30 s to roll back and as long to remove the module. */
+#define BOOT_TIMEOUT_MS		30000
+/* After its time-out, a load may need 30 s to roll back and 30 s more to remove the module. */
 #define ROLLBACK_ALLOWANCE_MS	70000
 
 struct boot {
 	struct store store;
 	struct plan plan;
 	struct change_options opts;
-	const struct entry *entry;	/* the one that a worker is to deal with */
+	const struct entry *entry;	/* the patch that the next worker loads or retires */
 	bool read_only, cannot_load;
 	size_t failed;
 };
 
-/* A machine with a full or read-only disk still gets its fixes. */
+/*
+ * If the store cannot be written, only warn: a machine with a full disk must still get its fixes.
+ */
 static void save_boot_states(struct boot *boot)
 {
 	if (boot->read_only || (boot->store.locked && !store_save(&boot->store)))
@@ -40,7 +45,10 @@ static void save_boot_states(struct boot *boot)
 	boot->read_only = true;
 }
 
-/* A worker that hangs in the kernel must not hold the lock. */
+/*
+ * Close the worker's copy of the store's lock, which it would hold for ever if it hung in the
+ * kernel.
+ */
 static struct boot *enter_worker(void *data)
 {
 	struct boot *boot = data;
@@ -64,9 +72,12 @@ static int retire_job(void *data)
 	return retire_patch(boot->entry->name, &boot->opts);
 }
 
+/* Return the boot state of @entry after a load whose worker ended with @status. */
 static enum boot_state boot_state_after(struct entry *entry, int status, bool had_oopsed)
 {
-	/* After an earlier oops, a lock may be held for ever. That is not this patch's doing. */
+	/*
+	 * An earlier oops may have left a kernel lock held, so do not blame this patch for a hang.
+	 */
 	if (status == WORKER_HUNG)
 		return had_oopsed ? BOOT_READY : BOOT_HUNG;
 	if (status == WORKER_DIED && kernel_has_oopsed())
@@ -77,6 +88,7 @@ static enum boot_state boot_state_after(struct entry *entry, int status, bool ha
 	return BOOT_READY;
 }
 
+/* Load @entry in a worker, so that an oops or a hang does not stop the rest. True on success. */
 static bool load_entry(struct boot *boot, struct entry *entry)
 {
 	long limit = boot->opts.timeout_ms + ROLLBACK_ALLOWANCE_MS;
@@ -100,7 +112,7 @@ static bool load_entry(struct boot *boot, struct entry *entry)
 	     entry_skip_reason(entry) ? "the kernel oopsed" :
 					"the process that loaded it was killed");
 	boot->cannot_load = (status == WORKER_HUNG && had_oopsed) || core_is_locked_up();
-	/* It may have got as far as a transition, which would keep the others out. */
+	/* The dead worker may have left a transition open, which would block the other patches. */
 	if (!boot->cannot_load && patch_state(entry->name) > STATE_DISABLED)
 		run_in_worker(retire_job, boot, limit);
 	return false;
@@ -112,7 +124,7 @@ static bool load_spare(struct boot *boot, struct entry *spare)
 	return load_entry(boot, spare);
 }
 
-/* Returns whether some file of that name is loaded. */
+/* Load one installed patch, or else its spare. Returns false if neither ended up loaded. */
 static bool load_step(struct boot *boot, const struct step *step)
 {
 	struct entry *entry = step->installed;
@@ -120,7 +132,10 @@ static bool load_step(struct boot *boot, const struct step *step)
 
 	if (caught_signal())
 		return true;
-	/* It was loaded, and then disabled or replaced: a second run must not undo that. */
+	/*
+	 * A second run of "boot" must not enable a patch that was disabled or replaced since the
+	 * first.
+	 */
 	if (state != STATE_ABSENT) {
 		say("%s is already loaded, and %s.", entry->name, state_names[state]);
 		return true;
@@ -136,7 +151,10 @@ static bool load_step(struct boot *boot, const struct step *step)
 	       load_spare(boot, entry->spare);
 }
 
-/* The last cumulative patch among the first @n, if it can do without those before it; else 0. */
+/*
+ * Return the index of the last cumulative patch among the first @n steps. Return 0 if there is
+ * none, or if it or a later patch depends on the module of an installed patch.
+ */
 static size_t last_cumulative(const struct plan *plan, size_t n)
 {
 	while (n-- && !plan->v[n].needs_patch)
@@ -145,7 +163,10 @@ static size_t last_cumulative(const struct plan *plan, size_t n)
 	return 0;
 }
 
-/* A replaced patch may have been withdrawn, so it runs only if its successor does not load. */
+/*
+ * Load the first @n steps, starting at the last cumulative patch. The patches that it replaces may
+ * have been replaced because they were bad, so they are loaded only if it fails to load.
+ */
 static void load_steps(struct boot *boot, size_t n)
 {
 	size_t next = last_cumulative(&boot->plan, n);
@@ -156,7 +177,7 @@ static void load_steps(struct boot *boot, size_t n)
 		load_step(boot, &boot->plan.v[next++]);
 }
 
-/* After an upgrade of the kernel, its patches are no longer loaded. */
+/* After a kernel upgrade the old release's patches no longer load, which is easy to overlook. */
 static void warn_of_other_releases(const char *root)
 {
 	AUTO(strings_free) struct strings releases = {};
@@ -183,7 +204,7 @@ int boot_patches(const char *root, long timeout_ms)
 	const char *release = running_release();
 	int status = store_open(&boot.store, root, release, STORE_READ);
 
-	/* A kernel that cannot be patched live is no failure, if nothing is meant for it. */
+	/* With nothing installed, succeed even if this kernel has no livepatch support. */
 	if (!status && !boot.store.n) {
 		warn_of_other_releases(root);
 		return ST_OK;
@@ -199,7 +220,7 @@ int boot_patches(const char *root, long timeout_ms)
 	if (status)
 		return status;
 	boot.opts.timeout_ms = timeout_ms ?: BOOT_TIMEOUT_MS;
-	/* The last boot's strikes. */
+	/* Save the strikes that store_open() has counted for the previous boot. */
 	save_boot_states(&boot);
 	plan_make(&boot.plan, &boot.store);
 	catch_signals();
@@ -218,7 +239,10 @@ static bool probation_is_over(const char *name, long probation_ms)
 	return !probation_ms || (origin.path && now_ms() - origin.since_ms >= probation_ms);
 }
 
-/* Of the file that @step boots. Returns false if its probation is to go on. */
+/*
+ * Decide the probation of the file that @step boots: trust it if it has run for long enough, or set
+ * *@status if it has had a fault. Returns false if the probation must go on.
+ */
 static bool end_probation(const struct step *step, long probation_ms, int *status)
 {
 	struct entry *entry = step->entry;
@@ -258,7 +282,7 @@ int confirm_patches(const char *root, long probation_ms)
 			continue;
 		if (step->entry && step->entry->trust > before)
 			strings_add(&trusted, step->entry->name);
-		/* What is out of force by now has proved nothing, but has done no harm. */
+		/* A patch that is no longer in force gains no trust, but gets no strike either. */
 		for (struct entry *entry = step->installed; entry; entry = entry->spare)
 			if (entry_is_unconfirmed(entry))
 				entry->boot_state = BOOT_READY;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl install, uninstall and installed: which patches outlast a reboot. */
+/* Adding patches to the store and removing them, for klpctl install and uninstall. */
 #include <string.h>
 
 #include "base/macros.h"
@@ -20,6 +20,7 @@
 #include "running/kernel.h"
 #include "store/store.h"
 
+/* True if the loaded module of that name is the same build as @patch. */
 static bool is_loaded(const struct image *patch)
 {
 	AUTO_FREE char *loaded = loaded_build_id(patch->name);
@@ -27,7 +28,10 @@ static bool is_loaded(const struct image *patch)
 	return is_patch_module(patch->name) && !strcmp(loaded ?: "", patch->build_id ?: "");
 }
 
-/* Where none are given: those that it runs with, or else those that it was installed with. */
+/*
+ * Return the parameters to store when the user gave none: those that the loaded module has, or else
+ * those of @old, the entry that is being replaced.
+ */
 static char *default_parameters(const struct image *patch, const struct entry *old, bool loaded)
 {
 	AUTO(origin_free) struct origin origin = {};
@@ -40,7 +44,7 @@ static char *default_parameters(const struct image *patch, const struct entry *o
 	return format("%s", origin.parameters ?: old ? old->parameters : "");
 }
 
-/* @stack->n if it is not in force. */
+/* Return the index of @name in @stack, or @stack->n if it is not in force. */
 static size_t stack_position(const struct strings *stack, const char *name)
 {
 	size_t i = 0;
@@ -51,9 +55,10 @@ static size_t stack_position(const struct strings *stack, const char *name)
 }
 
 /*
-  * Move @place as far as it takes for a patch that is in force to be so after a boot too: below
-  * those on top of it, and above those below it and those that would take it out again.
-  */
+ * Adjust @place, the index at which patch @name is to be installed, so that the next boot builds
+ * the stack that is running now. The patch must load before those that are on top of it, and after
+ * those that are below it and those that would otherwise replace it.
+ */
 static size_t match_running_order(const struct plan *plan, const char *name, size_t place)
 {
 	AUTO(strings_free) struct strings stack = {};
@@ -77,7 +82,10 @@ static size_t match_running_order(const struct plan *plan, const char *name, siz
 	return place < lowest ? lowest : place;
 }
 
-/* What only the running kernel can tell. */
+/*
+ * For the running release: refuse to replace a file that fits this kernel build with one that does
+ * not, and adjust *@place to the running stack.
+ */
 static int check_against_kernel(const char *root, const struct store *store,
 				const struct image *patch, size_t *place)
 {
@@ -154,7 +162,7 @@ int uninstall_patch(const char *root, const char *release, const char *name)
 	running = !strcmp(release, running_release());
 	loaded = running && patch_state(name) != STATE_ABSENT;
 	store_remove(&store, name);
-	/* That is how a release that is done with leaves the disk. */
+	/* Drop the history with the last patch, so that an old release's directory is removed. */
 	if (!running && !store.n)
 		store_drop_history(&store);
 	status = store_save(&store);

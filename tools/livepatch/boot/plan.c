@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Looking into the installed files, and comparing them with what runs. */
+/* Working out what the next boot would load, and how that differs from what is in force. */
 #include <string.h>
 #include <unistd.h>
 
@@ -25,7 +25,7 @@ static bool is_other_build(const struct step *step)
 	return loaded && step->build_id && strcmp(loaded, step->build_id);
 }
 
-/* Those of the loaded module, if they are known to differ. */
+/* Return the loaded module's parameters if they are known to differ from the installed ones. */
 static char *differing_parameters(const struct step *step)
 {
 	AUTO(origin_free) struct origin origin = {};
@@ -43,7 +43,10 @@ bool step_is_loaded(const struct step *step)
 	       !is_other_build(step) && !parameters;
 }
 
-/* Have @step boot @entry, or else say why not in *@problem. */
+/*
+ * Make @entry the file that @step boots. If it cannot be, return why, and describe that in
+ * *@problem.
+ */
 static enum skip_reason try_entry(const struct store *store, struct step *step, struct entry *entry,
 				  char **problem)
 {
@@ -65,7 +68,9 @@ static enum skip_reason try_entry(const struct store *store, struct step *step, 
 		return SKIP_UNREADABLE;
 	}
 	stale = find_build_mismatch(&patch, true);
-	/* Once a patch is loaded, the question is the next boot, which takes modules from files. */
+	/*
+	 * The patch is loaded, so check it against the module files, which the next boot will use.
+	 */
 	if (!stale && patch_state(entry->name) != STATE_ABSENT)
 		stale = find_upgraded_module(&patch);
 	if (stale) {
@@ -125,7 +130,7 @@ const struct step *plan_find(const struct plan *plan, const char *name)
 	return NULL;
 }
 
-/* What the next boot would do to a patch that is in force, unless it leaves it as it is. */
+/* Describe how the next boot would change a patch that is in force. NULL if it would not. */
 static char *describe_difference(const struct step *step)
 {
 	AUTO_FREE char *parameters = NULL;

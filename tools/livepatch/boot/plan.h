@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What "boot" would make of the running release's store, on this kernel. It needs no root. */
+/* The boot plan: what "klpctl boot" would do with the running release's store. Needs no root. */
 #ifndef KLPCTL_BOOT_PLAN_H
 #define KLPCTL_BOOT_PLAN_H
 
@@ -8,26 +8,27 @@
 
 #include "store/store.h"
 
+/* Why "boot" would not load an installed file. */
 enum skip_reason {
 	SKIP_NONE,
-	SKIP_FAILED_BEFORE,		/* it crashed or faulted; see entry_skipped() */
-	SKIP_STALE,		/* it is for another build of vmlinux or of a module */
-	SKIP_UNREADABLE,	/* the file is damaged or gone, which was said on stderr */
+	SKIP_FAILED_BEFORE,	/* see entry_skip_reason() */
+	SKIP_STALE,		/* linked against another build of vmlinux or of a module */
+	SKIP_UNREADABLE,	/* damaged or missing; the error has been printed */
 };
 
-/* One for each entry of the store, which it points into. */
+/* The plan for one entry of the store. It points into the store, which must stay open. */
 struct step {
 	struct entry *installed;
-	char *installed_id;		/* its build ID; NULL if there is none to be had */
+	char *installed_id;	/* the build ID of that file, or NULL */
 	enum skip_reason skip_reason;
-	char *problem;			/* the hitch as a sentence: "NAME is stale: ..." */
+	char *problem;		/* @skip_reason as a sentence: "NAME is stale: ..." */
 
-	/* What boots: the installed file, or after a hitch its spare, or else NULL. */
+	/* The file that boots: @installed, or its spare if @installed is skipped, or else NULL. */
 	struct entry *entry;
 	char *build_id;
-	long cumulative;		/* may be UNKNOWN */
-	bool needs_patch;		/* it depends on the module of an installed patch */
-	bool replaced;			/* by a cumulative patch that boots after it */
+	long cumulative;	/* may be UNKNOWN */
+	bool needs_patch;	/* depends on the module of an installed patch */
+	bool replaced;		/* a cumulative patch boots after it */
 };
 
 struct plan {
@@ -35,7 +36,7 @@ struct plan {
 	size_t n;
 };
 
-/* Whether it would be in force once "boot" is done. */
+/* True if the step's patch would be in force once "boot" has finished. */
 static inline bool step_ends_in_force(const struct step *step)
 {
 	return step->entry && !step->replaced;
@@ -43,17 +44,23 @@ static inline bool step_ends_in_force(const struct step *step)
 
 void plan_make(struct plan *plan, const struct store *store);
 void plan_free(struct plan *plan);
-/* NULL if it is not installed. */
+/* Return the step for patch @name, or NULL if it is not installed. */
 const struct step *plan_find(const struct plan *plan, const char *name);
 
-/* Whether the loaded module is what @step boots: that build, with no other parameters. */
+/*
+ * True if the loaded module is the build that @step boots, and is not known to have other
+ * parameters.
+ */
 bool step_is_loaded(const struct step *step);
 /*
-  * Add a sentence for each way in which the patches in force differ from those that
-  * would be after a boot: one too many or too few, a build, parameters, or the order.
-  */
+ * Add a sentence for each difference between the patches in force now and after the next boot: an
+ * extra or missing patch, another build, other parameters, or another order.
+ */
 void plan_differences(const struct plan *plan, struct strings *sentences);
-/* Warn of those, unless nothing is installed under @root. For a command that changed either. */
+/*
+ * Print those differences as warnings, unless nothing is installed under @root. Commands call this
+ * after they change the kernel or the store.
+ */
 void warn_if_boot_differs(const char *root);
 
 #endif

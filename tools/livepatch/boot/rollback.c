@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl rollback: which set is the previous one. */
+/* klpctl rollback: finding the previous set of patches, and restoring it. */
 #include <string.h>
 
 #include "base/file.h"
@@ -29,6 +29,7 @@ static int print_result(const char *when)
 	return ST_OK;
 }
 
+/* True if the loaded module @name is one of the files in @set, with the same parameters. */
 static bool set_has_loaded(const struct set *set, const char *name)
 {
 	for (size_t i = 0; i < set->n; i++) {
@@ -48,9 +49,10 @@ static bool set_has_loaded(const struct set *set, const char *name)
 }
 
 /*
-  * A patch that neither of the last two sets has came by a load alone. On top of the stack,
-  * that was the last change. Lower down it was not, and is not this command's to take out.
-  */
+ * Find the lowest patch in force that is in neither the current nor the previous installed set. If
+ * only such patches are above it, loading it was the last change, which rollback undoes. If an
+ * installed patch is above it, refuse, as a rollback would remove more than the last change.
+ */
 static int find_uninstalled(const struct store *store, char **uninstalled)
 {
 	AUTO(strings_free) struct strings stack = {};
@@ -70,6 +72,7 @@ static int find_uninstalled(const struct store *store, char **uninstalled)
 	return ST_OK;
 }
 
+/* Fill @goal with the stack that the store's current set would boot. */
 static int stack_from_store(const struct store *store, const char *uninstalled, struct layers *goal)
 {
 	AUTO(plan_free) struct plan plan = {};
@@ -86,7 +89,10 @@ static int stack_from_store(const struct store *store, const char *uninstalled, 
 			note("warning: %s", step->problem);
 		if (!entry)
 			continue;
-		/* It may only be waiting for the next boot, and then this would be no way back. */
+		/*
+		 * This entry has never been loaded, so installing it may be the last change
+		 * instead.
+		 */
 		if (uninstalled && entry->trust == TRUST_NEW && !entry_is_unconfirmed(entry) &&
 		    !step_is_loaded(step))
 			return fail(ST_REFUSED,
@@ -116,7 +122,7 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 		return status;
 	if (uninstalled)
 		say("%s is not installed as it runs, so this goes back to what is.", uninstalled);
-	/* The store first: a patch that is being withdrawn may yet bring the system down. */
+	/* Save the store first, in case the patch that is being removed crashes the system. */
 	status = store_save(&store);
 	if (status)
 		return status;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Going back to the previous set of patches, in the kernel and in the store. It needs root. */
+/* Going back to the previous set of patches, in the kernel and in the store. Needs root. */
 #ifndef KLPCTL_BOOT_ROLLBACK_H
 #define KLPCTL_BOOT_ROLLBACK_H
 

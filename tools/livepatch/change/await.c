@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The verdict on a wait. */
+/* Waiting for a transition, and reporting one that did not finish. */
 #include "base/message.h"
 #include "base/status.h"
 #include "change/await.h"

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From one state of a patch to another. */
+/* Loading, enabling, disabling and unloading patches. */
 #include <string.h>
 
 #include "base/file.h"
@@ -27,9 +27,9 @@ static int print_state(const char *name, bool already)
 }
 
 /*
-  * Head for enabled or disabled. Only a transition that starts here is rolled
-  * back: turning one round, or joining someone else's, is not.
-  */
+ * Enable or disable a patch, and wait unless @opts says not to. A time-out rolls back only a
+ * transition that this call started, not one that it reversed or found already running.
+ */
 static int run_transition(const char *name, bool enable, const struct change_options *opts)
 {
 	AUTO(close_at) int kmsg = kmsg_open();
@@ -38,7 +38,7 @@ static int run_transition(const char *name, bool enable, const struct change_opt
 
 	if (state != (enable ? STATE_ENABLING : STATE_DISABLING))
 		err = patch_write(name, "enabled", enable);
-	/* Someone else, or a deadline, may have got there first. */
+	/* The write also fails if another process or the deadline has just made the same change. */
 	if (err && (patch_number(name, "enabled") == 1) != enable)
 		return report_refusal(kmsg, enable ? "enable" : "disable", name, err);
 	if (opts->no_wait)
@@ -46,7 +46,9 @@ static int run_transition(const char *name, bool enable, const struct change_opt
 	return await_transition(name, enable, opts->timeout_ms, !is_transitioning(state) && !err);
 }
 
-/* Its time in force starts afresh. */
+/*
+ * Record that the patch is enabled as of now, as "confirm" measures its probation from that time.
+ */
 static void reset_enabled_time(const char *name)
 {
 	AUTO(origin_free) struct origin origin = {};
@@ -66,7 +68,7 @@ int enable_patch(const char *name, const struct change_options *opts)
 		return status;
 	if (!already)
 		reset_enabled_time(name);
-	/* Or "echo 0 >enabled; rmmod" would no longer remove it. */
+	/* If "keep" stayed set, "echo 0 >enabled; rmmod" would no longer remove the patch. */
 	keep_clear_temporary(name);
 	return print_state(name, already);
 }
@@ -98,7 +100,7 @@ int unload_patch(const char *name, const struct change_options *opts)
 {
 	int status;
 
-	/* A module of that name may be something else. */
+	/* Never remove an ordinary module that happens to have this name. */
 	if (!is_patch_module(name))
 		return ST_OK;
 	status = retire_patch(name, opts) ?: module_remove(name);
@@ -107,6 +109,7 @@ int unload_patch(const char *name, const struct change_options *opts)
 	return status;
 }
 
+/* Handle a load of a patch whose name is loaded already: enable it, if it is the same build. */
 static int load_again(const struct image *patch, const char *parameters,
 		      const struct change_options *opts)
 {
@@ -130,7 +133,10 @@ static int load_again(const struct image *patch, const char *parameters,
 	return enable_patch(name, opts);
 }
 
-/* This core checks each object as it binds it. Stock would bind the wrong one, now or later. */
+/*
+ * Check that @patch was linked against the builds on this machine. This core checks each object as
+ * it binds it, so a warning is enough. Stock checks no build ID, so there the load is refused.
+ */
 static int check_builds(const struct image *patch)
 {
 	AUTO_FREE char *loaded = find_build_mismatch(patch, false);
@@ -175,7 +181,10 @@ int status_or_signal(int status)
 	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
 }
 
-/* The stack goes from the top down, and then each module before those that it may use. */
+/*
+ * Retire the patches from the top of the stack down. Then remove their modules, newest first, as a
+ * module may use an older one.
+ */
 int unload_all(const struct change_options *opts)
 {
 	AUTO(strings_free) struct strings stack = {};

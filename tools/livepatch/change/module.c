@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Insert and remove modules. libkmod only finds dependencies, and reads modprobe.d. */
+/* Inserting and removing modules. libkmod is used only for dependencies and for modprobe.d. */
 #include <errno.h>
 #include <fcntl.h>
 #include <libkmod.h>
@@ -27,7 +27,10 @@
 #include "running/kernel.h"
 #include "running/kmsg.h"
 
-/* The core lets go of a module a moment after the transition ends. */
+/*
+ * The core drops its reference to a module shortly after the transition ends. Wait this long for
+ * it.
+ */
 #define RELEASE_WAIT_MS 30000
 
 static void unref_context(struct kmod_ctx **kmod)
@@ -48,13 +51,13 @@ static struct kmod_ctx *new_context(void)
 	return kmod;
 }
 
-/* Without this, libkmod would hand an "install" line of modprobe.d to a shell. */
+/* Without this callback, libkmod would run an "install" line of modprobe.d in a shell. */
 static int refuse_install_command(struct kmod_module *module, const char *command, void *data)
 {
 	return -ENOTSUP;
 }
 
-/* libkmod cuts a name at its first dot, and would take "drv.fix" for "drv". */
+/* Refuse a name with a dot: libkmod would cut it there, and load "drv" when asked for "drv.fix". */
 static int load_by_name(struct kmod_ctx *kmod, const char *name)
 {
 	AUTO(unref_module) struct kmod_module *module = NULL;
@@ -93,7 +96,10 @@ static int load_dependencies(struct kmod_ctx *kmod, const struct image *patch)
 	return ST_OK;
 }
 
-/* The lines of modprobe.d, and the kernel's command line. These names are left whole. */
+/*
+ * Return the options for module @name from modprobe.d and the kernel command line. libkmod's
+ * iterator is used because it does not cut names at a dot.
+ */
 static char *configured_options(struct kmod_ctx *kmod, const char *name)
 {
 	AUTO(strings_free) struct strings lines = {};
@@ -106,7 +112,10 @@ static char *configured_options(struct kmod_ctx *kmod, const char *name)
 	return strings_join(&lines, " ");
 }
 
-/* A plain file goes to the kernel itself, as security policies may want to see it. */
+/*
+ * Return a descriptor of the uncompressed module. An uncompressed file is passed to the kernel as
+ * it is, because a security policy may check the file.
+ */
 static int open_content(const struct image *patch)
 {
 	int fd;
@@ -121,6 +130,7 @@ static int open_content(const struct image *patch)
 	return fd;
 }
 
+/* Call finit_module(), and record the patch's origin. Returns 0 or an errno. */
 static int insert(const struct image *patch, int fd, const char *parameters, const char *options)
 {
 	AUTO_FREE char *path = realpath(patch->path, NULL);
@@ -194,7 +204,10 @@ int module_remove(const char *name)
 		if (holder || is_pinned(name) || now_ms() > end || sleep_or_signal(-1, 20))
 			return report_in_use(name);
 	}
-	/* Its exit function has run, and the kernel removes it once the task has left. */
+	/*
+	 * The exit function has run, but a task pins the module. The kernel frees it when the task
+	 * leaves.
+	 */
 	if (err == EBUSY && is_pinned(name))
 		return report_in_use(name);
 	if (err && err != ENOENT)

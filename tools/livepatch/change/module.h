@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Patches' modules, into the kernel and out. Neither waits for a transition. */
+/* Inserting and removing the modules of patches. Nothing here waits for a transition. */
 #ifndef KLPCTL_CHANGE_MODULE_H
 #define KLPCTL_CHANGE_MODULE_H
 
@@ -8,11 +8,17 @@
 #include "base/strings.h"
 #include "elf/image.h"
 
-/* Add the names of the modules that it depends on. */
+/* Add the names of the modules that @patch depends on. */
 void module_dependencies(const struct image *patch, struct strings *names);
-/* What it depends on is loaded first. @exists is set if someone else was quicker. */
+/*
+ * Load the dependencies of @patch, and then @patch. Sets *@exists if another process loaded it
+ * first.
+ */
 int module_insert(const struct image *patch, const char *parameters, bool *exists);
-/* For a patch that is out of force. Waits for the core to let go; succeeds if it has gone. */
+/*
+ * Remove the module of a patch that is out of force, waiting for the core to release it. Succeeds
+ * if the module has gone already.
+ */
 int module_remove(const char *name);
 
 /* Fail if @parameters names one that the patch lacks. The kernel would only log a warning. */

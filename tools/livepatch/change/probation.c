@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A worker loads the patch and watches it. If either process is killed, the other goes back. */
+/*
+ * A worker process makes the change and watches it. If either the worker or its parent is killed,
+ * the other one undoes the change.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -30,14 +33,15 @@ struct load {
 	const char *parameters;
 };
 
+/* The state of the operator's check command, which is run repeatedly until @end_ms. */
 struct checker {
 	const struct change_options *opts;
 	struct command command;
 	long next_ms, end_ms;
-	bool passed;		/* a run that began once the time was over */
+	bool passed;	/* a run that started after @end_ms has succeeded */
 };
 
-/* Start, reap or time the check. Returns why the patch fails, or NULL. */
+/* Start, reap or time out the operator's check command. Returns why it failed, or NULL. */
 static char *poll_check(struct checker *checker)
 {
 	long now = now_ms(), limit = checker->opts->check_limit_ms ?: CHECK_LIMIT_MS;
@@ -62,7 +66,10 @@ static char *poll_check(struct checker *checker)
 	return NULL;
 }
 
-/* Not by "stack_order": after an oops, the core's lock may never come free. */
+/*
+ * List the patches in force, in load order. Reading "stack_order" takes the core's lock, which may
+ * stay held for ever after an oops.
+ */
 static char *names_in_force(void)
 {
 	AUTO(strings_free) struct strings modules = {};
@@ -92,7 +99,10 @@ static bool all_enabled(const struct strings *names)
 	return true;
 }
 
-/* Returns ST_FAULTED and *@reason, that of a signal, or ST_FAILED if the stack was changed. */
+/*
+ * Watch until the probation is over. Returns ST_OK if it passed, ST_FAULTED with *@reason if it
+ * failed, a signal's status if interrupted, or ST_FAILED if someone else changed the stack.
+ */
 static int watch_patches(const struct probation *probation, char **reason)
 {
 	struct checker checker = {
@@ -106,7 +116,10 @@ static int watch_patches(const struct probation *probation, char **reason)
 		fault_watch_begin(&watches[i], probation->watched.v[i]);
 	while (!status && !checker.passed) {
 		AUTO_FREE char *failure = poll_check(&checker);
-		/* Second: it may be why the check failed, and the last run may have caused it. */
+		/*
+		 * Look for faults after polling the check, which may have caused one or failed
+		 * because of one.
+		 */
 		AUTO_FREE char *fault = first_fault(watches, probation->watched.n);
 		AUTO_FREE char *now = names_in_force();
 
@@ -127,7 +140,7 @@ static int watch_patches(const struct probation *probation, char **reason)
 	return status;
 }
 
-/* Returns @status if that worked. */
+/* Restore the stack from before the change. Returns @status, or ST_FAILED if that fails. */
 static int undo_change(const struct probation *probation, int status)
 {
 	const char *name = probation->name;
@@ -138,6 +151,7 @@ static int undo_change(const struct probation *probation, int status)
 	return fail(status, "went back to what was in force before %s", name);
 }
 
+/* The worker: make the change, watch it, and then commit it or undo it. */
 static int probation_job(void *data)
 {
 	const struct probation *probation = data;
@@ -229,6 +243,10 @@ void probation_free(struct probation *probation)
 	layers_free(&probation->before);
 }
 
+/*
+ * Refuse a probation that could not be undone. Stock cannot keep a replaced patch, so there each
+ * patch in force needs a file to be loaded from again.
+ */
 static int check_load(const struct probation *probation, const struct image *patch)
 {
 	bool needs_files = is_stock_kernel() && may_be_cumulative(patch);

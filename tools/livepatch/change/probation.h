@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Changes that are undone unless they pass: "load --probation", and "apply". */
+/* Changes that are undone unless they pass a probation: "load --probation" and "apply". */
 #ifndef KLPCTL_CHANGE_PROBATION_H
 #define KLPCTL_CHANGE_PROBATION_H
 
@@ -10,25 +10,34 @@
 #define CHECK_LIMIT_MS 60000
 
 struct probation {
-	const char *name;		/* of what is tried */
-	const struct change_options *opts;	/* with no probation, it need only be made */
+	const char *name;			/* the patch or package, for messages */
+	/* With no @probation_ms, the change only has to succeed. */
+	const struct change_options *opts;
 	int (*change)(const struct probation *probation);
-	int (*commit)(const struct probation *probation);	/* once it has passed; may be NULL */
+	int (*commit)(const struct probation *probation);	/* called on a pass; may be NULL */
 	const void *data;
-	struct strings watched;		/* the patches that it puts in force */
+	struct strings watched;			/* the patches that @change puts in force */
 	struct layers before;
-	const struct change_options *undo_opts;	/* for going back, if not @opts */
+	const struct change_options *undo_opts;	/* options for undoing it; NULL means @opts */
 };
 
-/* These need undo_lock(). The first fills in @trial->before, unless no trial can start now. */
+/*
+ * Record the current stack in @probation->before, or fail if no probation can start now. This and
+ * probation_run() need undo_lock().
+ */
 int probation_begin(struct probation *probation);
-/* If any step fails, or this process is killed, it goes back. */
+/*
+ * Make the change and watch it. If any step fails, or this process is killed, the change is undone.
+ */
 int probation_run(struct probation *probation);
 void probation_free(struct probation *probation);
 
+/* True if @patch is cumulative, or if its file does not show whether it is. */
 bool may_be_cumulative(const struct image *patch);
 
-/* As load_image(). Then watch it, and go back unless it passes. ST_FAULTED: it has gone back. */
+/*
+ * Like load_image(), but then watch the patch. Returns ST_FAULTED if it failed and was taken out.
+ */
 int load_on_probation(const struct image *patch, const char *parameters,
 		      const struct change_options *opts);
 

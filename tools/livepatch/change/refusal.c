@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An errno says little. The kernel's own reason for a refusal is in its log. */
+/* Finding the kernel's reason for a refusal in its log, as the errno alone says little. */
 #include <errno.h>
 #include <string.h>
 #include <syslog.h>
@@ -14,6 +14,7 @@
 #include "loaded/state.h"
 #include "running/kmsg.h"
 
+/* True if this line of the kernel log may say why patch @name was refused. */
 static bool explains_refusal(const char *text, int priority, const char *name)
 {
 	AUTO_FREE char *own = format("%s: ", name);

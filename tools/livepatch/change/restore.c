@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From the stack that is in force to another, leaving alone what the two share. */
+/*
+ * Changing the stack of patches into a given one, without touching the part that already matches.
+ */
 #include <string.h>
 #include <unistd.h>
 
@@ -89,7 +91,7 @@ bool layers_are_in_force(const struct layers *layers)
 	return !in_transition && stack.n == layers->n;
 }
 
-/* Its place in @goal, if the module that is loaded is wanted there; else @goal->n. */
+/* Return the index in @goal that the loaded module @name matches, or @goal->n if there is none. */
 static size_t position_in(const struct layers *goal, const char *name)
 {
 	size_t i = 0;
@@ -99,7 +101,7 @@ static size_t position_in(const struct layers *goal, const char *name)
 	return i;
 }
 
-/* Onto the top of the stack. It is not in force. */
+/* Enable or load @layer, which is not in force, so that it becomes the top of the stack. */
 static int put_on_top(const struct layer *layer, const struct change_options *opts)
 {
 	AUTO(image_close) struct image patch = {};
@@ -115,7 +117,7 @@ static int put_on_top(const struct layer *layer, const struct change_options *op
 	return load_image(&patch, layer->parameters, opts);
 }
 
-/* No other patch can move until this one has stopped. */
+/* End any open transition in the direction of @goal, as only one can be open at a time. */
 static int finish_transition(const struct layers *goal, const struct change_options *opts)
 {
 	AUTO_FREE char *in_transition = patch_in_transition();
@@ -126,7 +128,10 @@ static int finish_transition(const struct layers *goal, const struct change_opti
 							    unload_patch(in_transition, opts);
 }
 
-/* One transition, with no moment at which a function has no fix. The kernel may refuse it. */
+/*
+ * If @goal starts with a cumulative patch, let that replace the stack in one transition, so that no
+ * function is unpatched in between. If it is refused, the caller takes the patches out one by one.
+ */
 static int try_atomic_replace(const struct layers *goal, const struct change_options *opts)
 {
 	int status;
@@ -137,7 +142,10 @@ static int try_atomic_replace(const struct layers *goal, const struct change_opt
 	return status == ST_REFUSED || status == ST_FAILED ? ST_OK : status;
 }
 
-/* Leave in force only the longest start of @goal that is so, in order. *@kept is its length. */
+/*
+ * Take every patch out of force, except the longest prefix of @goal that is in force in the right
+ * order. Sets *@nr_matching to the length of that prefix.
+ */
 static int remove_mismatched(const struct layers *goal, size_t *nr_matching,
 			     const struct change_options *opts)
 {
@@ -158,7 +166,10 @@ static int remove_mismatched(const struct layers *goal, size_t *nr_matching,
 	return status;
 }
 
-/* A patch may show only as it loads that it is cumulative, and so ends those below it. */
+/*
+ * True if @goal is in force, from its last cumulative patch up. A patch may turn out to be
+ * cumulative only as it loads, and then it has replaced those below it.
+ */
 static bool goal_is_in_force(const struct layers *goal)
 {
 	size_t first = goal->n ? goal->n - 1 : 0;
@@ -183,7 +194,10 @@ int restore_stack(const struct layers *goal, const struct change_options *opts)
 		return status;
 	for (size_t i = nr_matching; i < goal->n; i++)
 		status = put_on_top(&goal->v[i], &timeout_only) ?: status;
-	/* Last, as it can take a while, and a module that has to stay is out of force anyway. */
+	/*
+	 * Unload last, because it can be slow. A module that cannot be removed is out of force
+	 * anyway.
+	 */
 	for (size_t i = before.n; i--;)
 		if (patch_state(before.v[i]) <= STATE_DISABLED &&
 		    position_in(goal, before.v[i]) == goal->n)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The file has the patch's name, and then five lines for each patch that was in force. */
+/*
+ * The undo file has the name of the patch or package on probation, and then five lines for each
+ * patch that was in force: name, build ID, path, parameters, and "cumulative" or "plain".
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -17,7 +20,7 @@
 #define UNDO_FILE RUN_DIR "/probation"
 #define LOCK_FILE RUN_DIR "/probation.lock"
 
-/* Returns an errno. */
+/* Take the lock without waiting. Returns 0 or an errno. */
 static int try_lock(int *fd)
 {
 	make_run_dir();

@@ -1,21 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a probation would go back to, kept in /run in case its processes are killed. */
+/* The stack from before a probation, saved in /run in case both of its processes are killed. */
 #ifndef KLPCTL_CHANGE_UNDO_H
 #define KLPCTL_CHANGE_UNDO_H
 
 #include "change/restore.h"
 
-/* Held while a probation runs. Returns ST_BUSY if one does. The caller closes *@fd. */
+/* Take the lock that a probation or rollback holds, or return ST_BUSY. The caller closes *@fd. */
 int undo_lock(int *fd);
 
-/* These need the lock. */
+/* Save @before for the probation of @name. This, undo_read() and undo_discard() need the lock. */
 int undo_write(const char *name, const struct layers *before);
-/* The name of the patch whose probation is unfinished, or NULL. */
+/* Return the name of an unfinished probation, and fill in @before. NULL if there is none. */
 char *undo_read(struct layers *before);
-/* The probation is over. The patches in @before need no longer be kept. */
+/* Remove the undo file, and clear the "keep" that the probation set on the patches in @before. */
 void undo_discard(const struct layers *before);
 
-/* The operator has changed the stack, so an unfinished probation is given up. */
+/*
+ * Discard an unfinished probation, with a warning, because the operator has changed the stack
+ * since.
+ */
 void undo_abandon(void);
 
 #endif

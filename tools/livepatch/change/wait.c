@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Wait for a transition, and roll it back after a time-out or a signal. */
+/* Waiting for a transition, and rolling it back after a time-out or a signal. */
 #include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
@@ -16,22 +16,25 @@
 #include "process/signals.h"
 #include "running/kernel.h"
 
-/* Stock does not wake poll(). */
+/* The state is polled this often, because stock does not wake poll(). */
 #define TICK_MS			50
 #define REPORT_MS		1000
 /* Long enough for the kernel to send the fake signal once. */
 #define ROLLBACK_WAIT_MS	30000
-/* The kernel's deadline is for when klpctl is killed, so it comes a little after ours. */
-#define DEADLINE_MARGIN_MS		5000
+/* The kernel's deadline is only a fallback in case klpctl is killed, so it is this much later. */
+#define DEADLINE_MARGIN_MS	5000
 
 struct waiter {
 	const char *name;
 	int fd;
 	enum state state;
-	struct blockers blockers;	/* the last that were seen */
+	struct blockers blockers;	/* the most recent list */
 };
 
-/* Once the direction has changed, the blockers are no longer those of the stall. */
+/*
+ * Save the current blockers, unless the transition has been reversed: those would be other tasks
+ * than the ones that stalled it.
+ */
 static void record_blockers(struct waiter *waiter, enum state direction)
 {
 	struct blockers now = {};
@@ -56,7 +59,10 @@ static void show_progress(const struct waiter *waiter, long elapsed)
 	fputs("\033[K", stderr);
 }
 
-/* Until the patch settles, a signal comes or @limit passes; or it leaves @direction, if given. */
+/*
+ * Wait until the transition ends, a signal comes or @limit ms have passed (0: no limit). Unless
+ * @direction is STATE_ABSENT, also stop if the patch leaves that state.
+ */
 static void poll_transition(struct waiter *waiter, long limit, enum state direction)
 {
 	bool terminal = isatty(STDERR_FILENO), shown = false;
@@ -83,9 +89,10 @@ static void poll_transition(struct waiter *waiter, long limit, enum state direct
 }
 
 /*
-  * A write to "enabled" that comes just too late undoes a finished transition,
-  * and for a cumulative patch that leaves no patch at all. A deadline cannot.
-  */
+ * Reverse the transition, by expiring its deadline if the kernel has one. A write to "enabled" that
+ * comes just after the transition has finished would disable the patch, and after a cumulative
+ * patch that leaves no patch at all. An expired deadline has no such race.
+ */
 static void reverse(const struct waiter *waiter, enum state direction)
 {
 	if (!is_stock_kernel())

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Seeing a transition through. It prints only its progress, and only on a terminal. */
+/* Waiting for a transition to end. This prints only its progress, and only on a terminal. */
 #ifndef KLPCTL_CHANGE_WAIT_H
 #define KLPCTL_CHANGE_WAIT_H
 
@@ -10,15 +10,14 @@
 
 struct wait_result {
 	enum state state;
-	const char *cause;		/* of a state other than the one asked for */
-	struct blockers blockers;	/* the last that were seen; the caller frees them */
+	const char *cause;		/* why @state is not the requested one, if it is not */
+	struct blockers blockers;	/* the most recent list; the caller frees it */
 };
 
 /*
-  * Wait for a transition that has begun. After @timeout_ms, unless that is 0, or
-  * a caught signal, roll it back and wait for that. Without @may_reverse, a
-  * time-out or a signal only ends the wait.
-  */
+ * Wait for a transition that has started. After @timeout_ms (0: never) or a caught signal, reverse
+ * it and wait for the reversal. If @may_reverse is false, just stop waiting instead.
+ */
 struct wait_result wait_for_transition(const char *name, bool enable, long timeout_ms,
 				       bool may_reverse);
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * What the command line gives a command. The number of operands has been checked,
-  * and options that were not given are zero. A command returns the exit status.
-  */
+ * The parsed command line. The number of operands has been checked, and options that were not given
+ * are zero. Each cmd_*() function takes this, and returns the exit status.
+ */
 #ifndef KLPCTL_CLI_ARGS_H
 #define KLPCTL_CLI_ARGS_H
 
@@ -13,7 +13,7 @@
 
 struct args {
 	int argc;
-	char **argv;		/* the operands */
+	char **argv;	/* the operands */
 	bool json, yes, all, unattended;
 	struct change_options change;
 	long sample_ms;

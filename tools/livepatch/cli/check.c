@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl check: a line for each problem, and a status for a monitor. */
+/* klpctl check: print a line for each problem, and return an exit status for monitoring. */
 #include "base/macros.h"
 #include "base/message.h"
 #include "base/status.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The command that says whether all is well. It changes nothing. */
+/* The command that checks the health of this machine's patches. It changes nothing. */
 #ifndef KLPCTL_CLI_CHECK_H
 #define KLPCTL_CLI_CHECK_H
 

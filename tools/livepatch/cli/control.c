@@ -24,7 +24,10 @@
 #include "running/kernel.h"
 #include "store/store.h"
 
-/* A file; or else the name of an installed patch, whose parameters are then the default. */
+/*
+ * Open the operand of "load": a file, or else the name of an installed patch. An installed patch
+ * gets its stored parameters, unless others are given.
+ */
 static int open_operand(const struct args *args, struct image *patch, char **parameters)
 {
 	const char *operand = args->argv[0];
@@ -46,6 +49,10 @@ static int open_operand(const struct args *args, struct image *patch, char **par
 	       check_parameters(patch, *parameters);
 }
 
+/*
+ * After a successful change, drop any unfinished probation and print warnings. Returns the exit
+ * status.
+ */
 static int finish_change(const struct args *args, int status)
 {
 	if (!status)
@@ -69,7 +76,9 @@ int cmd_load(const struct args *args)
 	if (!args->change.probation_ms)
 		return finish_change(args, load_image(&patch, parameters, &args->change));
 	status = load_on_probation(&patch, parameters, &args->change);
-	/* Here the status also tells whether it went back, so a signal must not hide it. */
+	/*
+	 * This status tells whether the load was undone, so it is not replaced by that of a signal.
+	 */
 	if (!status)
 		warn_of_overridden_patches();
 	if (!status || status == ST_FAULTED)
@@ -77,6 +86,7 @@ int cmd_load(const struct args *args)
 	return status;
 }
 
+/* Catch signals, check for root, and find the loaded patch that the operand names. */
 static int begin_change(const struct args *args, const char *action, char **name)
 {
 	catch_signals();

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Showing what a patch is and fixes, alike in each command. */
+/* Printing a patch's description and the CVEs that it fixes, in the same way for every command. */
 #ifndef KLPCTL_CLI_DESCRIBE_H
 #define KLPCTL_CLI_DESCRIBE_H
 
@@ -7,9 +7,11 @@
 
 #include "elf/about.h"
 
-/* The members description, version, cves and subjects. The last two are null if not known. */
+/*
+ * Add the JSON members description, version, cves and subjects. The last two are null if unknown.
+ */
 void add_about(json_t *object, const struct about *about);
-/* The lines of a record. */
+/* Print the same as labelled lines. */
 void print_about(const struct about *about);
 
 #endif

@@ -15,7 +15,10 @@
 #include "output/json.h"
 #include "output/table.h"
 
-/* A slip of the keys must not pass for a missing fix. A name that a patch uses is none. */
+/*
+ * Add @operand to @cves, in upper case. Refuse a malformed ID, so that a typo is not reported as a
+ * missing fix. An ID that some patch lists (@named) is accepted in any form.
+ */
 static int add_operand(struct strings *cves, const struct strings *named, const char *operand)
 {
 	AUTO_FREE char *cve = format("%s", operand);
@@ -33,6 +36,7 @@ static int add_operand(struct strings *cves, const struct strings *named, const 
 	return ST_OK;
 }
 
+/* Report one CVE: into the JSON @array, or else as a row of @table, or else as a sentence. */
 static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 		    struct table *table)
 {
@@ -60,7 +64,7 @@ static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 	}
 }
 
-/* Scripts search this list, so a fix that is not in effect goes to stderr. */
+/* List the fixed CVEs on stdout. The others go to stderr, as scripts search stdout for an ID. */
 static void list_cves(const struct inventory *all, const struct strings *cves)
 {
 	struct table table;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl info: what a patch's file says of it. */
+/* klpctl info: describe a patch file. */
 #include <stdio.h>
 #include <string.h>
 
@@ -18,7 +18,10 @@
 
 #define CANNOT_TELL "cannot tell, as the module sets that at run time"
 
-/* The symbols that the module loader cannot supply: linked ones, and those of klpctl.h. */
+/*
+ * True if symbol @i is one that the module loader cannot resolve: a livepatch symbol, or one that
+ * is declared through klpctl.h and not yet linked.
+ */
 static bool is_unexported(const struct image *patch, size_t i, struct symbol_spec *wanted)
 {
 	const Elf64_Sym *sym = &patch->syms[i];
@@ -32,7 +35,10 @@ static const char *file_of(const struct image *patch, size_t i)
 	return image_linked_file(patch, symbol_name(patch, &patch->syms[i]));
 }
 
-/* An unlinked file does not say which of its undefined symbols are exported. */
+/*
+ * True if the file has been through "klpctl link". Until then, it does not show which of its
+ * undefined symbols are exported.
+ */
 static bool is_linked(const struct image *patch)
 {
 	for (size_t i = 1; i < patch->nsyms; i++)
@@ -41,7 +47,7 @@ static bool is_linked(const struct image *patch)
 	return image_section(patch, BUILD_IDS_SECTION);
 }
 
-/* Returns the object of an "OBJECT=ID" entry. */
+/* Split an "OBJECT=ID" entry: return the object, and point *@id at the ID. */
 static char *split_id(const char *entry, const char **id)
 {
 	int len = strcspn(entry, "=");

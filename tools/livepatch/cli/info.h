@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The command that describes a patch's file. It reads nothing else. */
+/* The command that describes a patch file. It reads nothing but that file. */
 #ifndef KLPCTL_CLI_INFO_H
 #define KLPCTL_CLI_INFO_H
 
@@ -10,7 +10,7 @@
 
 int cmd_info(const struct args *args);
 
-/* The same, for a patch that is in memory. */
+/* Print the output of "info" for a patch that is open already. The fuzzer calls this. */
 void print_info(const struct image *patch, bool json);
 
 #endif

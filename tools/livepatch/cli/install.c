@@ -29,7 +29,10 @@ int cmd_install(const struct args *args)
 	       install_patch(args->root, &patch, args->argc > 1 ? parameters : NULL);
 }
 
-/* A file says which release it is for. */
+/*
+ * Find the release to uninstall from: the file's own if the operand is a file, and otherwise
+ * --release or the running one.
+ */
 static int release_of(const struct args *args, char **release)
 {
 	AUTO(image_close) struct image patch = {};

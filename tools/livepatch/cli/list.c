@@ -24,16 +24,19 @@
 #include "output/table.h"
 #include "running/kernel.h"
 
-/* A cumulative patch may fix dozens. */
+/*
+ * A cumulative patch may fix dozens of CVEs. Above this many, the table shows the first and a
+ * count.
+ */
 #define CVES_LISTED 3
 
-/* What this core has and stock has not, by the names of their files in sysfs. */
+/* The sysfs files that this core has and stock lacks. */
 static const char * const extensions[] = {
 	"blockers", "deadline_ms", "keep", "outcome", "pending", "signal", "stack_order",
 	"transition_ms", "faults",
 };
 
-/* What a command shows: @n patches of the inventory, from @first. */
+/* What "list" or "status" shows: @n patches of the inventory, starting at @first. */
 struct listing {
 	struct inventory all;
 	struct problems problems;
@@ -53,7 +56,7 @@ static void find_missing_features(struct strings *lacks)
 		strings_add(lacks, extensions[i]);
 }
 
-/* Returns the name in a "NAME,SYMPOS" entry. */
+/* Split a "NAME,SYMPOS" entry: return the name, and set *@sympos. */
 static char *split_function(const char *entry, long *sympos)
 {
 	const char *comma = strrchr(entry, ',');
@@ -148,7 +151,10 @@ static void print_json(const struct listing *listing, bool in_full)
 	document_end(top);
 }
 
-/* "yes" only if nothing keeps the next boot from this very build. NULL if that is not known. */
+/*
+ * Return the INSTALLED column: "yes" only if this build is installed and boot would not skip it.
+ * NULL if the store cannot be read.
+ */
 static const char *installed_word(const struct listing *listing, const struct patch *patch)
 {
 	const struct installed_file *file = find_installed_file(&listing->all, patch->name);
@@ -197,13 +203,16 @@ static void print_table(const struct listing *listing)
 	table_end(&table);
 }
 
-/* Where nothing is installed, a patch is not meant to outlast a reboot. */
+/*
+ * True if @problem is shown in text output. If nothing is installed, the operator does not expect
+ * patches to survive a reboot, so differences from the next boot are left out.
+ */
 static bool is_shown(const struct listing *listing, const struct problem *problem)
 {
 	return problem->patch && (problem->kind != PROBLEM_DIFFERS || listing->all.plan.n);
 }
 
-/* Scripts count on one line of stdout for each patch. */
+/* Problems go to stderr, because scripts rely on one line of stdout for each patch. */
 static void print_list(const struct listing *listing)
 {
 	print_table(listing);
@@ -229,7 +238,7 @@ static void print_functions(const struct patch *patch)
 	table_begin(&table, "  ", overridden ? "OBJECT PATCHED FUNCTION SYMPOS OVERRIDDEN-BY" :
 					       "OBJECT PATCHED FUNCTION SYMPOS");
 	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++) {
-		/* An object with callbacks alone gets a row too. */
+		/* An object that has callbacks but no functions still gets a row. */
 		for (size_t i = 0; i < (o->funcs.n ?: 1); i++) {
 			AUTO_FREE char *name = NULL;
 			long sympos = UNKNOWN;

@@ -34,6 +34,7 @@
 #include "cli/stall.h"
 #include "cli/why.h"
 
+/* Every option. @key is its letter in a command's @keys, and also its short form if @has_short. */
 static const struct flag {
 	char key;
 	bool has_short;
@@ -60,6 +61,9 @@ static const struct flag {
 	{ 'h', true, "help", NULL, "print this help" },
 };
 
+/*
+ * Every command, with the options that it takes (@keys) and its @min and @max number of operands.
+ */
 static const struct command {
 	const char *name;
 	int (*run)(const struct args *args);
@@ -288,7 +292,10 @@ static int parse_and_run(const struct command *command, struct args *args, int a
 	return command->run(args);
 }
 
-/* Found from where klpctl itself is, so that one line in a Makefile suits every prefix. */
+/*
+ * Print the path of klpctl.mk. It is found relative to this program, so that the same line in a
+ * patch's Makefile works with any install prefix.
+ */
 static int print_makefile(void)
 {
 	AUTO_FREE char *self = realpath((const char *)getauxval(AT_EXECFN), NULL);
@@ -300,7 +307,10 @@ static int print_makefile(void)
 	return ST_OK;
 }
 
-/* The builder is a program apart, so that a machine that only loads patches can do without. */
+/*
+ * Run klpctl-build. It is a separate program, so that a machine that only loads patches need not
+ * have it or its libraries.
+ */
 static int exec_builder(char **argv)
 {
 	AUTO_FREE char *path = program_beside("klpctl-build");

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl metrics: the Prometheus text format. A value that is not known has no sample. */
+/* klpctl metrics, in the Prometheus text format. An unknown value is left out. */
 #include <errno.h>
 #include <stddef.h>
 #include <stdio.h>
@@ -24,6 +24,7 @@
 #include "loaded/state.h"
 #include "running/kernel.h"
 
+/* The per-patch gauges. Each is the long at offset @member of struct patch, divided by @scale. */
 static const struct gauge {
 	const char *name, *help;
 	size_t member;
@@ -45,7 +46,7 @@ static const struct gauge {
 	  offsetof(struct patch, transition_ms), 1000 },
 };
 
-/* A label's value. */
+/* Return @text quoted and escaped as a label value. */
 static char *quote(const char *text)
 {
 	AUTO_FREE char *escaped = escape(text);
@@ -210,7 +211,10 @@ static int write_metrics(const char *path, const struct inventory *all)
 	return file_replace(path, &text, 0644);
 }
 
-/* A collector would go on serving what an earlier run wrote. Any other file is left alone. */
+/*
+ * After a failure, remove the metrics of an earlier run, which a collector would go on serving. A
+ * file that does not start like ours is left alone.
+ */
 static void remove_stale(const char *path)
 {
 	AUTO_FREE char *real = realpath(path, NULL);
@@ -221,7 +225,7 @@ static void remove_stale(const char *path)
 		text = file_text(real);
 	if (!text || !after_prefix(text, "# HELP livepatch_kernel_info "))
 		return;
-	/* The file may be writable where its directory is not. */
+	/* If the directory is not writable, the file may still be, so try to truncate it. */
 	if (!unlink(real))
 		note("%s is removed, as its metrics are out of date", path);
 	else if (!truncate(real, 0))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* From an operand to the name of a module, or to its parameters. */
+/* Turning operands into a module name, or into module parameters. */
 #include <string.h>
 #include <sys/stat.h>
 
@@ -61,7 +61,7 @@ int join_parameters(const struct args *args, char **parameters)
 				    word);
 		for (const char *c = word; *c; c++)
 			quotes += *c == '"';
-		/* An open quote would swallow the parameters that follow. */
+		/* An unclosed quote would swallow the parameters that follow. */
 		if (quotes % 2 || strpbrk(word, "\n\r"))
 			return fail(ST_USAGE, "'%s' has a line break or an open quote", word);
 		if (value[strcspn(value, PARAMETER_SPACES)] && !quotes)

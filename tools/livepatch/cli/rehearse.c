@@ -16,6 +16,10 @@
 
 #define SAMPLE_MS 3000
 
+/*
+ * How each severity is printed. If it is the worst one found, it also gives the JSON "verdict", the
+ * closing summary and the exit status.
+ */
 static const struct severity_info {
 	const char *name, *label, *verdict, *summary;
 	int status;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* klpctl rehearse. */
+/* The command that predicts what loading a patch would do. It needs root, and loads nothing. */
 #ifndef KLPCTL_CLI_REHEARSE_H
 #define KLPCTL_CLI_REHEARSE_H
 

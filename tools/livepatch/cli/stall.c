@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl signal and force: two ways out of a stall. */
+/* klpctl signal and force: the two ways to finish a stalled transition. */
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>

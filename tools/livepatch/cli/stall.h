@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The commands that push an open transition on. They need root, and fail if none is open. */
+/* The commands that act on a stalled transition. They need root, and fail if none is open. */
 #ifndef KLPCTL_CLI_STALL_H
 #define KLPCTL_CLI_STALL_H
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl why: what holds a transition up, and the ways out. */
+/* klpctl why: show what blocks a transition, and what the operator can do about it. */
 #include <stdio.h>
 #include <unistd.h>
 

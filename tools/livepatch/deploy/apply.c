@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl apply: from any version of a package to the one that is unpacked, or back again. */
+/*
+ * klpctl apply: switch from any version of a package to the unpacked one, or undo that on failure.
+ */
 #include <string.h>
 
 #include "base/file.h"
@@ -24,8 +26,8 @@
 struct apply {
 	struct transaction txn;
 	struct manifest manifest;
-	struct store store;	/* as it was at the start, and not locked */
-	size_t nr_in_place;		/* so many of the first patches are in force already */
+	struct store store;	/* an unlocked snapshot from the start */
+	size_t nr_in_place;	/* how many leading patches are in force already */
 };
 
 static int install_for_boot(const struct apply *apply, const struct install_options *how)
@@ -34,7 +36,9 @@ static int install_for_boot(const struct apply *apply, const struct install_opti
 	const struct manifest *manifest = &apply->manifest;
 	const char *root = apply->txn.root;
 
-	/* dpkg does not wait for a probation that it did not start. */
+	/*
+	 * dpkg does not wait for an "apply" that it did not start, and may have changed the files.
+	 */
 	if (!manifest_is_current(manifest, root))
 		return fail(ST_FAILED, "%s was removed or replaced meanwhile", manifest->package);
 	return store_open(&store, root, manifest->release, STORE_CREATE) ?:
@@ -48,7 +52,7 @@ static bool is_other_build(const struct image *patch)
 	return id && strcmp(id, patch->build_id);
 }
 
-/* Onto the top of the stack. */
+/* Load @patch onto the top of the stack, first taking out a loaded patch of the same name. */
 static int put_on_top(const struct apply *apply, const struct image *patch)
 {
 	const struct change_options *opts = &apply->txn.opts;
@@ -66,12 +70,15 @@ static int put_on_top(const struct apply *apply, const struct image *patch)
 	       load_image(patch, installed_parameters(&apply->store, patch), opts);
 }
 
+/*
+ * True if the loaded patch @name came from another version of the package, and this one lacks it.
+ */
 static bool is_obsolete(const struct apply *apply, const char *name)
 {
 	return !manifest_find(&apply->manifest, name) && package_owns(&apply->txn, name);
 }
 
-/* The new go in before the old come out, so that no fix is missing in between. */
+/* Load the new patches before disabling the old ones, so that no fix is missing in between. */
 static int switch_version(const struct probation *probation)
 {
 	const struct apply *apply = probation->data;
@@ -101,7 +108,7 @@ static int commit(const struct probation *probation)
 				.running = true });
 }
 
-/* dpkg has removed the files that an earlier version was loaded from. */
+/* Point @layer at the store's copy of its file, as dpkg removes the files of an earlier version. */
 static void use_stored_file(const struct store *store, struct layer *layer)
 {
 	for (const struct entry *entry = store_find(store, layer->name); entry;
@@ -118,7 +125,10 @@ static void use_stored_file(const struct store *store, struct layer *layer)
 	}
 }
 
-/* A patch that cannot be kept in the kernel must have a file to come back from. */
+/*
+ * Refuse the change if it could not be undone. A patch that cannot be kept in the kernel meanwhile
+ * needs a file to be loaded from again.
+ */
 static int check_can_undo(const struct apply *apply, const struct layer *layer)
 {
 	const struct manifest *manifest = &apply->manifest;
@@ -140,7 +150,7 @@ static int check_can_undo(const struct apply *apply, const struct layer *layer)
 	return ST_OK;
 }
 
-/* What an "apply" that was killed with all its workers left. */
+/* Undo an earlier "apply" of this package whose processes were all killed. */
 static int undo_unfinished_apply(const struct apply *apply)
 {
 	AUTO(layers_free) struct layers before = {};
@@ -151,7 +161,10 @@ static int undo_unfinished_apply(const struct apply *apply)
 		return ST_OK;
 	say("The last change of %s was never finished, so this first goes back.", name);
 	status = restore_stack(&before, &apply->txn.undo_opts);
-	/* If there is no way back, the next try must be free to go on from here. */
+	/*
+	 * Discard the undo file even if the restore failed, or every later "apply" would fail here
+	 * too.
+	 */
 	undo_discard(&before);
 	return status_or_signal(status);
 }
@@ -187,7 +200,9 @@ static int change_kernel(struct apply *apply)
 	return status ?: done ? commit(&probation) : probation_run(&probation);
 }
 
-/* They are out of force, so one that has to stay loaded changes nothing. */
+/*
+ * Unload the patches of other versions. They are out of force, so a failure here is not an error.
+ */
 static void unload_obsolete(const struct apply *apply)
 {
 	AUTO(strings_free) struct strings modules = {};
@@ -222,6 +237,7 @@ static int record_result(struct apply *apply, enum outcome outcome)
 	return record_write(&apply->txn.record, &apply->manifest, outcome);
 }
 
+/* Install the package for its kernel's next boot, without touching the running kernel. */
 static int defer(struct apply *apply)
 {
 	const struct manifest *manifest = &apply->manifest;
@@ -236,7 +252,11 @@ static int defer(struct apply *apply)
 	return status;
 }
 
-/* The kernel's package may have been upgraded too. Each boot loads the version that suits it. */
+/*
+ * Handle a package whose patch @name is for another kernel build. That build may be installed but
+ * not yet booted, so install the package beside the other versions: each boot loads the one that
+ * fits. Refuse if that would overwrite an installed file that fits the running kernel.
+ */
 static int install_for_other_build(struct apply *apply, const char *name, const char *stale)
 {
 	AUTO(plan_free) struct plan plan = {};
@@ -311,13 +331,15 @@ int apply_package(const char *root, const char *release, bool unattended,
 		 manifest_read(&apply.manifest, root, txn->release);
 	if (status)
 		return status;
-	/* Or each "dpkg --configure -a" would bring the system down again. */
+	/* Without this check, every "dpkg --configure -a" would crash the system again. */
 	if (unattended && !txn->defer_reason &&
 	    record_outcome(&txn->record, &apply.manifest) == OUTCOME_CRASHED)
 		return fail(ST_REFUSED,
 			    "the system went down while version %s of %s was last being applied",
 			    apply.manifest.version, apply.manifest.package);
-	/* On the disk before any of its code runs, and before the store has any of it. */
+	/*
+	 * Record the attempt before the patches run or enter the store, so that a crash is noticed.
+	 */
 	status = record_result(&apply, txn->defer_reason ? OUTCOME_STAGED : OUTCOME_APPLYING) ?:
 		 transaction_run(txn, apply_job, &apply, apply.manifest.n);
 	if (status >= 0)

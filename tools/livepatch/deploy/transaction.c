@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which system and release are meant, and how long a change to them may take. */
+/* Which system and release a package transaction is for, and how long it may take. */
 #include <string.h>
 #include <unistd.h>
 
@@ -17,8 +17,8 @@
 #include "running/confined.h"
 #include "running/kernel.h"
 
-#define TIMEOUT_MS	60000
-/* Past its time-out, a transition may take 30 s to roll back and as long to remove a module. */
+#define TIMEOUT_MS		60000
+/* After its time-out, a transition may need 30 s to roll back and 30 s more to remove a module. */
 #define ROLLBACK_ALLOWANCE_MS	65000
 
 int transaction_begin(struct transaction *txn, const char *root, const char *release,
@@ -64,7 +64,7 @@ int transaction_run(const struct transaction *txn, int (*job)(void *data), void 
 	long limit = opts->probation_ms;
 	int status;
 
-	/* Each patch may move once on the way there, and once on the way back. */
+	/* Allow each patch one transition to make the change, and one to undo it. */
 	patch_modules(&loaded);
 	limit += (loaded.n + loads) *
 		 (opts->timeout_ms + txn->undo_opts.timeout_ms + 2 * ROLLBACK_ALLOWANCE_MS);

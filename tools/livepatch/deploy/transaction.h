@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What "apply" and "withdraw" share. dpkg waits for them, so they end whatever the kernel does. */
+/*
+ * A package transaction: what "apply" and "withdraw" share. dpkg waits for them, so the work runs
+ * in a worker with a time limit, and they return even if the kernel hangs.
+ */
 #ifndef KLPCTL_DEPLOY_TRANSACTION_H
 #define KLPCTL_DEPLOY_TRANSACTION_H
 
@@ -9,25 +12,32 @@
 #include "package/record.h"
 
 struct transaction {
-	struct change_options opts;	/* with a time-out */
-	struct change_options undo_opts;	/* a short one must not cost the earlier patch its return */
+	struct change_options opts;		/* always has a time-out */
+	/*
+	 * For undoing. Its time-out is at least the default, so that a short --timeout cannot stop
+	 * the earlier patch from coming back.
+	 */
+	struct change_options undo_opts;
 	const char *root, *release;
-	char *defer_reason;	/* the running kernel is to be left alone; or NULL */
+	/* Why the running kernel must be left alone, or NULL. */
+	char *defer_reason;
 	struct record record;
 	int lock;
 };
 
-/* errand_end() is due whether or not either succeeds. */
+/* Set @txn up. The caller must call transaction_end() even if this or transaction_lock() fails. */
 int transaction_begin(struct transaction *txn, const char *root, const char *release,
 		      const struct change_options *opts);
-/* Lock the record, and read it. */
+/* Lock the package's record, and read it. */
 int transaction_lock(struct transaction *txn);
 void transaction_end(struct transaction *txn);
 
-/* As run_apart(), for a @job that loads up to @loads patches. It says why if that fails. */
+/*
+ * Call run_in_worker() for a @job that loads up to @loads patches. Reports a hung or dead worker.
+ */
 int transaction_run(const struct transaction *txn, int (*job)(void *data), void *data,
 		    size_t loads);
-/* Whether the loaded module of that name came from a version of the package. */
+/* True if the loaded module @name came from some version of the package. */
 bool package_owns(const struct transaction *txn, const char *name);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl withdraw: as if no version of the package had ever been applied. */
+/* klpctl withdraw: leave the system as if no version of the package had been applied. */
 #include <string.h>
 
 #include "base/file.h"
@@ -17,7 +17,9 @@
 #include "package/install.h"
 #include "running/kernel.h"
 
-/* The installed patches that a cumulative one of the package displaced. */
+/*
+ * Add the installed patches that are out of force, as the package's cumulative patch replaced them.
+ */
 static void add_replaced(const struct store *store, struct layers *goal)
 {
 	AUTO(plan_free) struct plan plan = {};
@@ -39,6 +41,7 @@ static void discard_unfinished_apply(const struct transaction *txn)
 		undo_discard(&before);
 }
 
+/* Unload the package's patches, and load again the installed patches that they had replaced. */
 static int unload_package(const struct transaction *txn, const struct store *store)
 {
 	AUTO(strings_free) struct strings modules = {};
@@ -77,7 +80,7 @@ static int withdraw_job(void *data)
 	AUTO(store_close) struct store store = {};
 	const struct transaction *txn = data;
 	bool now = !txn->defer_reason, loaded = false;
-	/* The store first: a patch that is being withdrawn may yet bring the system down. */
+	/* Change the store first, in case the patch that is being removed crashes the system. */
 	int status = store_open(&store, txn->root, txn->release, STORE_LOCK) ?:
 		     uninstall_package(&store, &txn->record);
 

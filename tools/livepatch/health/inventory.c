@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Merging what the kernel has with what the store has. */
+/* Merging the loaded patches with the installed ones. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -42,14 +42,17 @@ static int compare_cves(const void *a, const void *b)
 	return strverscmp(*(char * const *)a, *(char * const *)b);
 }
 
-/* The order in a file is the compiler's. */
+/* Sort the CVEs, because their order in a patch file depends on the compiler. */
 static void sort_cves(struct strings *cves)
 {
 	if (cves->n)
 		qsort(cves->v, cves->n, sizeof(*cves->v), compare_cves);
 }
 
-/* A build ID is older than the link, so one module may have been linked for two builds. */
+/*
+ * True if the loaded @patch is not the same as @file. "klpctl link" does not change a module's
+ * build ID, so the build IDs that each was linked against are compared too.
+ */
 static bool is_other_build(const struct patch *patch, const struct image *file)
 {
 	const struct section *ids = image_section(file, BUILD_IDS_SECTION);
@@ -63,7 +66,10 @@ static bool is_other_build(const struct patch *patch, const struct image *file)
 	return n != patch->linked.n;
 }
 
-/* A loaded patch with no note says what its file does, if the build ID proves that it is that. */
+/*
+ * Take the description of @patch from @file, if the loaded module has no note of its own. For a
+ * loaded patch, the build ID must show that @file is the same build.
+ */
 static void describe_from(struct patch *patch, const struct image *file)
 {
 	if (patch->about.known)
@@ -100,7 +106,7 @@ static void read_installed_file(struct installed_file *installed, const struct s
 	}
 	installed->step = step;
 	installed->action = boot_action_of(step);
-	/* The plan has said so already, if it cannot be read. */
+	/* Do not open an unreadable file again: plan_make() has printed the error already. */
 	if ((step->skip_reason && !step->installed_id) ||
 	    image_open(&file, step->installed->path, IMAGE_PATCH))
 		return;
@@ -137,7 +143,7 @@ int inventory_read(struct inventory *all, const char *root)
 	if (status)
 		return status;
 	patches_read_loaded(patches);
-	/* A store that cannot be read must not hide what is running. */
+	/* If the store cannot be read, still report the loaded patches. */
 	all->have_store = !store_open(&all->store, root, running_release(), STORE_READ);
 	if (all->have_store) {
 		plan_make(&all->plan, &all->store);

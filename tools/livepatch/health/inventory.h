@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Every patch that is loaded, or installed for the running release. */
+/* The inventory: every patch that is loaded, or installed for the running release. */
 #ifndef KLPCTL_HEALTH_INVENTORY_H
 #define KLPCTL_HEALTH_INVENTORY_H
 
@@ -29,7 +29,7 @@ struct installed_file {
 	const struct step *step;
 	enum boot_action action;
 	struct about about;
-	bool other_build;	/* than the one that is loaded */
+	bool other_build;	/* it differs from the loaded build */
 };
 
 /* The patches that are installed for a release that is not running. */
@@ -38,25 +38,27 @@ struct release {
 	struct strings patches;
 };
 
-/* Empty when zeroed. */
+/* Zeroed, it is empty. */
 struct inventory {
-	/* Those that are only installed come last, with what their files say. */
+	/*
+	 * The loaded patches, and then those that are only installed, described from their files.
+	 */
 	struct patches patches;
-	bool have_store;	/* if not, why was said */
+	bool have_store;		/* false if the store could not be read */
 	struct store store;
 	struct plan plan;
-	struct installed_file *files;	/* one for each step */
+	struct installed_file *files;	/* one for each step of @plan */
 	struct release *others;
 	size_t nothers;
 };
 
-/* The store is the one under @root, or under / if that is NULL. */
+/* Read the loaded patches, and the store under @root (NULL means /). */
 int inventory_read(struct inventory *all, const char *root);
 void inventory_free(struct inventory *all);
 
-/* NULL if it is not installed. */
+/* Return the installed file of patch @name, or NULL if it is not installed. */
 const struct installed_file *find_installed_file(const struct inventory *all, const char *name);
-/* Add those that any loaded or installed patch names, each once and in order. */
+/* Add the CVEs that any loaded or installed patch lists, sorted and without duplicates. */
 void inventory_cves(const struct inventory *all, struct strings *cves);
 
 #endif

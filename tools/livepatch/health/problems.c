@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Looking an inventory over for what an operator must hear of. */
+/* Finding the problems in an inventory. */
 #include <string.h>
 
 #include "base/macros.h"
@@ -22,14 +22,17 @@ const char * const problem_names[NR_PROBLEM_KINDS] = {
 	[PROBLEM_UNAPPLIED] = "unapplied",
 };
 
-/* This takes over @text. */
+/* Add a problem, which takes ownership of @text. */
 static void add(struct problems *problems, enum problem_kind kind, const char *patch, char *text)
 {
 	*APPEND(problems->v, problems->n) =
 		(struct problem){ kind, patch ? format("%s", patch) : NULL, text };
 }
 
-/* To override a fix with one for the same CVEs is how a patch is brought up to date. */
+/*
+ * True if @patch lists CVEs and all of them are still fixed. Overriding such a patch is the normal
+ * way to update it, and is not a problem.
+ */
 static bool is_superseded(const struct patches *patches, const struct patch *patch)
 {
 	for (size_t i = 0; i < patch->about.cves.n; i++)
@@ -87,7 +90,7 @@ static void check_next_boot(struct problems *problems, const struct plan *plan)
 
 	plan_differences(plan, &sentences);
 	for (size_t i = 0; i < sentences.n; i++) {
-		/* Each starts with the name of its patch. */
+		/* Each sentence starts with the name of its patch. */
 		AUTO_FREE char *name = format("%.*s", (int)strcspn(sentences.v[i], " "),
 					      sentences.v[i]);
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All that is wrong with this machine's patches. Each command that shows any asks here. */
+/*
+ * Everything that is wrong with this machine's patches. All commands that report problems use this.
+ */
 #ifndef KLPCTL_HEALTH_PROBLEMS_H
 #define KLPCTL_HEALTH_PROBLEMS_H
 
@@ -23,11 +25,11 @@ extern const char * const problem_names[NR_PROBLEM_KINDS];
 
 struct problem {
 	enum problem_kind kind;
-	char *patch;	/* NULL if it is about none */
+	char *patch;	/* NULL if it is not about one patch */
 	char *text;	/* a sentence, with no full stop */
 };
 
-/* Empty when zeroed. */
+/* Zeroed, it is empty. */
 struct problems {
 	struct problem *v;
 	size_t n;
@@ -35,7 +37,7 @@ struct problems {
 
 void problems_find(struct problems *problems, const struct inventory *all);
 void problems_free(struct problems *problems);
-/* For a command that put a patch on top: warn of each whose fix is overridden. */
+/* Warn of each patch that a later one overrides. Commands call this after they change the stack. */
 void warn_of_overridden_patches(void);
 
 /* 1 if there are no @problems, else 0. UNKNOWN if this user cannot look for faults. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Gather blockers from the core's own list or, on a stock kernel, from /proc. Needs root. */
+/* Reading the blockers from the core's list or, on a stock kernel, from /proc. Needs root. */
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,7 +21,10 @@
 #include "running/tasks.h"
 
 #define PROC_PID_INIT_INO 0xEFFFFFFC
-/* A patch's own list holds one page, and is all that an older core has. */
+/*
+ * The complete list. A patch's "blockers" file is limited to one page, but an older core has only
+ * that.
+ */
 #define ALL_BLOCKERS "/proc/livepatch_blockers"
 
 static void read_stack(struct blocker *blocker)
@@ -34,7 +37,7 @@ static void read_stack(struct blocker *blocker)
 			strings_add(&blocker->stack, strchr(line, ' ') + 1);
 }
 
-/* Elsewhere, the core's pids would name other tasks. */
+/* The core reports pids of the initial namespace. In any other, they would name different tasks. */
 static bool in_first_pid_namespace(void)
 {
 	struct stat st;
@@ -42,6 +45,7 @@ static bool in_first_pid_namespace(void)
 	return stat("/proc/self/ns/pid", &st) || st.st_ino == PROC_PID_INIT_INO;
 }
 
+/* Decode the \xHH escapes in @text, in place. */
 static char *unescape(char *text)
 {
 	char *out = text;
@@ -116,7 +120,10 @@ static bool replaces(const struct patch *patch, const char *object, const char *
 	return false;
 }
 
-/* Stock does not say why a task waits, so look for a frame in the code that it must leave. */
+/*
+ * Stock does not say why a task blocks, so look in its stack for a frame in the code that the
+ * transition is replacing.
+ */
 static void find_blocking_frame(struct blocker *blocker, const struct patch *patch)
 {
 	for (size_t i = 0; i < blocker->stack.n && !blocker->function; i++) {
@@ -187,7 +194,7 @@ void blockers_read(struct blockers *blockers, const char *name)
 	if (is_stock_kernel())
 		scan_proc(blockers, name);
 	blockers_parse(blockers, page);
-	/* Another patch's transition may have begun by now. */
+	/* Filter by patch, as another patch's transition may have started by now. */
 	for (char *rest = all, *line; (line = strsep(&rest, "\n"));) {
 		const char *patch = after_prefix(unescape(strsep(&line, " ")), "patch=");
 

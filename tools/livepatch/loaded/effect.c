@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Judging each patch against those above it, and against the modules that it is for. */
+/*
+ * Working out each patch's effect from the patches above it and from the modules that it patches.
+ */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -49,7 +51,7 @@ static enum effect loaded_object_effect(const struct patch *patch, const struct 
 	AUTO_FREE char *found = loaded_build_id(object->name);
 	const char *id = linked_id(patch, object->name);
 
-	/* Stock applies a patch to any build. */
+	/* Compare the build IDs here too, because stock applies a patch to any build. */
 	if (patch_number(patch->name, stale) == 1 || (id && found && strcmp(id, found))) {
 		*why = format("it is for another build of %s than the running one", object->name);
 		return EFFECT_STALE;
@@ -60,7 +62,10 @@ static enum effect loaded_object_effect(const struct patch *patch, const struct 
 	return EFFECT_UNBOUND;
 }
 
-/* A module that is not even installed may be a misspelt name for one that is running. */
+/*
+ * Return the effect on module @name, which is not loaded. If it is not installed either, the name
+ * may be a typo for a module that is running, so the patch does not count as in effect.
+ */
 static enum effect absent_object_effect(const struct patch *patch, const char *name, char **why)
 {
 	AUTO_FREE char *dir = format("/sys/module/%s", name);
@@ -99,7 +104,10 @@ bool patch_replaces(const struct patch *patch, const char *object, const char *f
 	return is_stacked(patch) && found && strings_have(&found->funcs, entry);
 }
 
-/* A patch that is not applied to a module that runs takes nothing from one that is. */
+/*
+ * True if @upper replaces function @func of @object too. It does not count if the object is patched
+ * by the lower patch but not by @upper.
+ */
 static bool overrides(const struct patch *upper, const struct object *object, size_t func)
 {
 	const struct object *same = find_object(upper, object->name);
@@ -112,7 +120,9 @@ static bool overrides(const struct patch *upper, const struct object *object, si
 	return strings_have(&same->funcs, object->funcs.v[func]);
 }
 
-/* The highest patch above @patch that has one of its functions, as if @absent were gone. */
+/*
+ * Return the highest patch above @patch that replaces function @func of @object, ignoring @absent.
+ */
 static const struct patch *find_overrider(const struct patches *patches, const struct patch *patch,
 					  const struct object *object, size_t func,
 					  const struct patch *absent)
@@ -123,7 +133,7 @@ static const struct patch *find_overrider(const struct patches *patches, const s
 	return NULL;
 }
 
-/* A cumulative patch has others below it only while it is in transition. */
+/* Return a cumulative patch above @patch. There can be one only while that is in transition. */
 static const struct patch *find_cumulative_above(const struct patches *patches,
 						 const struct patch *patch)
 {
@@ -141,7 +151,7 @@ static const struct patch *transitioning_patch(const struct patches *patches)
 	return NULL;
 }
 
-/* The worst effect stands. This takes over @why. */
+/* Lower the patch's effect to @effect, unless it is that low already. Takes ownership of @why. */
 static void lower_effect(struct patch *patch, enum effect effect, char *why)
 {
 	if (effect < patch->effect) {
@@ -198,7 +208,7 @@ static void set_patch_effect(const struct patches *patches, struct patch *patch)
 			     format("some tasks have %s in its place", next->name));
 }
 
-/* Whether all of @patch is in effect for the tasks that have every patch but @absent. */
+/* True if all of @patch is in effect for the tasks that have every patch except @absent. */
 static bool in_effect_without(const struct patches *patches, const struct patch *patch,
 			      const struct patch *absent)
 {
@@ -261,7 +271,10 @@ static bool share_an_object(const struct patches *patches)
 	return false;
 }
 
-/* Two patches may call one function by two of its names. Only root can tell, and it is slow. */
+/*
+ * Look up the addresses of the patched functions, as two patches may name one function by different
+ * aliases. That needs root and is slow, so it is done only if two patches share an object.
+ */
 static void locate_all(struct patches *patches)
 {
 	AUTO(ksyms_free) struct ksyms ksyms = {};

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * The loaded patches together, and whether the fix of each is in effect. That takes more than
-  * being enabled. None of this fails, and all of it works on a stock kernel.
-  */
+ * The loaded patches as a whole, and whether each is in effect. An enabled patch is not in effect
+ * if a later one overrides it, or if one of its objects is not patched. Nothing here can fail, and
+ * all of it works on a stock kernel.
+ */
 #ifndef KLPCTL_LOADED_EFFECT_H
 #define KLPCTL_LOADED_EFFECT_H
 
@@ -11,7 +12,7 @@
 
 #include "loaded/patch.h"
 
-/* The stack from the bottom up, and then the rest. Empty when zeroed, and once freed. */
+/* The stack from the bottom up, and then the other patches. Zeroed or freed, it is empty. */
 struct patches {
 	struct patch *v;
 	size_t n;
@@ -19,33 +20,36 @@ struct patches {
 
 extern const char * const effect_names[NR_EFFECTS];
 
-/* Read every loaded patch, and set the effect of each, of its objects and of their functions. */
+/*
+ * Read every loaded patch, and work out its effect, that of its objects, and who overrides its
+ * functions.
+ */
 void patches_read_loaded(struct patches *patches);
 void patches_free(struct patches *patches);
-/* NULL if there is none of that name. */
+/* Return the patch called @name, or NULL. */
 struct patch *patches_find(const struct patches *patches, const char *name);
 
-/* Enabled, or on its way in or out. */
+/* True if the patch is on the stack: enabled, enabling or disabling. */
 static inline bool is_stacked(const struct patch *patch)
 {
 	return patch->state >= STATE_DISABLING;
 }
 
-/* Whether no task can run the code that it fixes. */
+/* True if no task can run the code that the patch replaces. */
 static inline bool is_effective(enum effect effect)
 {
 	return effect >= EFFECT_ON_LOAD;
 }
 
-/* Whether a stacked patch replaces that function. A @sympos of 0 is as 1. */
+/* True if @patch is on the stack and replaces that function. A @sympos of 0 means 1. */
 bool patch_replaces(const struct patch *patch, const char *object, const char *function,
 		    unsigned long sympos);
-/* Whether all of a patch is in effect, if only on one side of the open transition. */
+/* True if all of @patch is in effect. During a transition, one of the two views is enough. */
 bool patch_is_in_effect(const struct patches *patches, const struct patch *patch);
 /*
-  * Whether every task has a fix for @cve, given in upper case. During a transition that is so
-  * only if both sides have one, which need not be the same patch's.
-  */
+ * True if every task has a fix for @cve, which must be in upper case. During a transition both
+ * views must have one, though not necessarily from the same patch.
+ */
 bool cve_is_fixed(const struct patches *patches, const char *cve);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch's faults, from its files in sysfs or else from the kernel's reports. */
+/* Finding a patch's faults in its sysfs files or, on a stock kernel, in the kernel log. */
 #include <signal.h>
 #include <string.h>
 #include <unistd.h>
@@ -58,13 +58,16 @@ void fault_watch_end(struct fault_watch *watch)
 	close_at(&watch->kmsg);
 }
 
-/* In "RIP: 0010:FUNCTION+0x1/0x2 [MODULE]", or " FUNCTION+0x1/0x2 [MODULE BUILD-ID]". */
+/*
+ * Return the function in a log @line if it belongs to @module, or else NULL. The line is either
+ * "RIP: 0010:FUNCTION+0x1/0x2 [MODULE]" or " FUNCTION+0x1/0x2 [MODULE BUILD-ID]".
+ */
 static char *function_in(const char *line, const char *module)
 {
 	const char *start = after_prefix(line, "RIP: 0010:") ?: after_prefix(line, " ");
 	const char *rest = start ? start + strcspn(start, " ") : "";
 
-	/* A frame that the unwinder only guesses at starts with "? ", and so fails here. */
+	/* An unreliable frame starts with "? ", and so does not match here. */
 	rest = after_prefix(rest, " [");
 	rest = rest ? after_prefix(rest, module) : NULL;
 	if (!rest || (*rest != ']' && *rest != ' '))
@@ -81,7 +84,10 @@ static char *search_log(struct fault_watch *watch)
 
 		if (record.number < watch->from)
 			continue;
-		/* The CPU comes first on 6.12, and last on later hosts. Lockdep names none. */
+		/*
+		 * A WARN() names the CPU first on 6.12, and last on later kernels. A lockdep report
+		 * names none.
+		 */
 		if (after_prefix(record.text, "WARNING: CPU: ") ||
 		    (after_prefix(record.text, "WARNING: ") && strstr(record.text, ", CPU#")))
 			watch->kind = "warning";
@@ -121,7 +127,9 @@ static int take_core_lock(void *unused)
 {
 	sigset_t none;
 
-	/* If the parent dies, only a fatal signal ends this wait. */
+	/*
+	 * Unblock signals: if the parent dies, only a fatal signal can end the wait for the lock.
+	 */
 	sigemptyset(&none);
 	sigprocmask(SIG_SETMASK, &none, NULL);
 	free(file_text(PARAMETERS_DIR "/pinned"));

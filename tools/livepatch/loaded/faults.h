@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * Warnings and oopses in a loaded patch's code. This core counts them. On stock they are
-  * found in the kernel's log, which needs root, and holds only so much.
-  */
+ * Faults: warnings and oopses in a loaded patch's code. This core counts them. On stock they are
+ * searched for in the kernel log, which needs root and may have wrapped.
+ */
 #ifndef KLPCTL_LOADED_FAULTS_H
 #define KLPCTL_LOADED_FAULTS_H
 
@@ -10,30 +10,31 @@
 
 struct fault_watch {
 	const char *name;
-	int kmsg;		/* -1 where the core counts */
+	int kmsg;		/* -1 if the core counts faults itself */
 	long from;
-	const char *kind;	/* of the report that the log is in the middle of, or NULL */
+	const char *kind;	/* "warning" or "oops" while inside such a report, else NULL */
 };
 
-/* The number that the log's next record gets, where that will be needed; else 0. */
+/* Return the sequence number of the next log record on a stock kernel, and 0 on this core. */
 long log_position(void);
-/* Whether faults can be seen at all. */
+/* True if this user can detect faults on this kernel. */
 bool can_watch_faults(void);
 
-/* It covers the time since the patch was loaded. */
+/* Start watching patch @name. Faults count from the time when it was loaded. */
 void fault_watch_begin(struct fault_watch *watch, const char *name);
 void fault_watch_end(struct fault_watch *watch);
-/* A fault, as in "warning in my_function"; or NULL. */
+/* Return a description of a fault, such as "warning in my_function", or NULL if there was none. */
 char *fault_watch_poll(struct fault_watch *watch);
-/* All three at once. */
+/* Check patch @name once: begin, poll and end a watch. */
 char *patch_fault(const char *name);
 
-/* Whether it has oopsed anywhere since it booted. */
+/* True if the kernel has oopsed anywhere since it booted. */
 bool kernel_has_oopsed(void);
 /*
-  * Whether the core's lock has stayed held since then, as after an oops in a callback. Whatever
-  * needs it would hang. Finding that out takes seconds, and root; stock gives no way to ask.
-  */
+ * True if the kernel has oopsed and the core's lock stays held, as after an oops in a callback.
+ * Anything that takes the lock would then hang. Finding out can take seconds, and needs root.
+ * Always false on stock, which gives no way to test it.
+ */
 bool core_is_locked_up(void);
 #define LOCKED_UP "the kernel has oopsed and the livepatch core's lock stays held"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One file for each patch: a line of numbers, a line of parameters, and then the path. */
+/* Each patch has one origin file: a line of numbers, a line of parameters, and then the path. */
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -13,7 +13,7 @@
 
 #define ORIGIN_FILE RUN_DIR "/%s.origin"
 
-/* sysfs numbers its directories in turn, so this tells one load of a module from the next. */
+/* Return the inode number of the module's sysfs directory, which differs each time it is loaded. */
 static unsigned long instance_of(const char *name)
 {
 	AUTO_FREE char *path = format("/sys/module/%s", name);

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * What the kernel forgets of a loaded patch: its file, its parameters, and since when it
-  * is in force. klpctl notes that in /run, so it knows nothing of a patch from insmod.
-  */
+ * A loaded patch's origin: its file, its parameters, and when it was enabled. The kernel does not
+ * record these, so klpctl does, in /run. A patch that was loaded by insmod has no origin.
+ */
 #ifndef KLPCTL_LOADED_ORIGIN_H
 #define KLPCTL_LOADED_ORIGIN_H
 
@@ -10,27 +10,29 @@
 
 #define RUN_DIR "/run/klpctl"
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, it is empty. */
 struct origin {
-	char *path, *parameters;	/* NULL if nothing is known */
-	long since_ms;			/* as now_ms() has it */
-	long log_from;			/* the kernel log's first record since it was loaded */
-	bool keep_is_temporary;		/* see keep_borrow() */
+	char *path, *parameters;	/* NULL if unknown */
+	long since_ms;			/* when it was enabled, by now_ms() */
+	long log_from;			/* the first kernel log record since it was loaded */
+	bool keep_is_temporary;		/* see keep_set_temporary() */
 };
 
-/* Of the module that is loaded now, and never of an earlier one of that name. */
+/*
+ * Read the origin of the loaded module @name. One left by an earlier load of that name is ignored.
+ */
 void origin_read(struct origin *origin, const char *name);
 void origin_free(struct origin *origin);
 
-/* For a module that is loaded. Where /run cannot be written, nothing is noted. */
+/* Save the origin of a loaded module. Does nothing if /run is not writable. */
 void origin_write(const struct origin *origin, const char *name);
 void origin_forget(const char *name);
-/* Returns whether RUN_DIR can be written. */
+/* Create RUN_DIR if it is missing. Returns true if it is writable. */
 bool make_run_dir(void);
 
-/* Set the patch's "keep", if it has one that is not set. Returns whether this did. */
+/* Set the patch's "keep" file if it reads 0, and record that klpctl did so. True if it was set. */
 bool keep_set_temporary(const char *name);
-/* Clear it if that set it, in this process or another. One that the operator set stays. */
+/* Clear "keep" if any klpctl process set it that way. If the operator set it, it stays set. */
 void keep_clear_temporary(const char *name);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Gathering a patch's record from sysfs. */
+/* Reading a patch's attributes, objects and functions from sysfs. */
 #include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -51,9 +51,10 @@ static void read_notes(struct patch *patch)
 }
 
 /*
-  * Stock does not show the order. But there a patch goes on top as its directory is made, and
-  * never moves, and sysfs numbers its inodes in the order in which they are made.
-  */
+ * Return a number that orders the patches on the stack. Stock has no "stack_order", but there a
+ * patch goes on top when its directory is created and never moves, and sysfs numbers its inodes in
+ * order of creation.
+ */
 static unsigned long read_rank(const struct patch *patch)
 {
 	AUTO_FREE char *dir = format(LIVEPATCH_DIR "/%s", patch->name);

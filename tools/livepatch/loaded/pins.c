@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading the core's list of pins. */
+/* Reading the core's "pinned" parameter. */
 #include <string.h>
 
 #include "base/escape.h"

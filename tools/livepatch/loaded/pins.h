@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The tasks that keep retired patches' modules loaded. Only root sees any. */
+/*
+ * The tasks that pin the module of a retired patch, as they may be in its code. Only root sees
+ * them.
+ */
 #ifndef KLPCTL_LOADED_PINS_H
 #define KLPCTL_LOADED_PINS_H
 
@@ -7,10 +10,10 @@
 
 #include "loaded/blockers.h"
 
-/* @pins starts zeroed, and stays in the kernel's order. */
+/* Fill @pins, which must be zeroed, in the kernel's order. */
 void pins_read(struct blockers *pins);
 bool is_pinned(const char *name);
-/* Say a line for each pin on one retired patch or, with NULL, on all. */
+/* Print a line for each task that pins patch @name, or any patch if @name is NULL. */
 void print_pins(const char *name);
 
 #endif

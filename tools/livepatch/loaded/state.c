@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Working a patch's state out from its files and its module's. */
+/* Deriving a patch's state from its sysfs files and those of its module. */
 #include <string.h>
 
 #include "base/file.h"
@@ -40,11 +40,16 @@ static bool is_live(const char *name)
 
 enum state patch_state(const char *name)
 {
-	/* First: while its init function runs, a patch is not yet in force, but not retired. */
+	/*
+	 * Read this first. A patch whose init function is still running is not in force, but must
+	 * not be taken for retired.
+	 */
 	bool settled = is_patch_module(name) && is_live(name);
 	long enabled, transition;
 
-	/* The two files cannot be read at once, and a reversal changes both. */
+	/*
+	 * The two files cannot be read atomically and a reversal changes both, so retry after one.
+	 */
 	do {
 		enabled = patch_number(name, "enabled");
 		transition = patch_number(name, "transition");
@@ -84,7 +89,7 @@ void patch_modules(struct strings *names)
 	for (char *rest = modules, *line; (line = strsep(&rest, "\n"));) {
 		const char *name = strsep(&line, " ");
 
-		/* Its taints come last, in brackets. */
+		/* A module's taint flags end its line, in parentheses. K means a livepatch. */
 		if (line && strchr(strchrnul(line, '('), 'K'))
 			strings_add(&newest_first, name);
 	}
@@ -92,7 +97,7 @@ void patch_modules(struct strings *names)
 		strings_add(names, newest_first.v[i]);
 }
 
-/* Stock never enables a patch twice, so its stack is in the order of loading. */
+/* Stock never enables a patch a second time, so its stack is in load order and needs no sorting. */
 void patches_in_force(struct strings *names)
 {
 	AUTO(strings_free) struct strings modules = {};

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading and writing a patch's files. */
+/* Reading and writing a patch's sysfs files. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>

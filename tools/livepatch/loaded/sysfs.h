@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * The files in a patch's directory in sysfs. Any of them may go, or be unknown to
-  * this kernel, so none of these prints a message.
-  */
+ * Access to the files in /sys/kernel/livepatch/NAME/. A file may disappear at any time, or not
+ * exist on this kernel, so these functions print no errors.
+ */
 #ifndef KLPCTL_LOADED_SYSFS_H
 #define KLPCTL_LOADED_SYSFS_H
 
-/* NULL if it cannot be read. */
+/* Return the file's text, or NULL if it cannot be read. */
 char *patch_text(const char *name, const char *file);
-/* UNKNOWN if it cannot be read. */
+/* Return the number in the file, or UNKNOWN if it cannot be read. */
 long patch_number(const char *name, const char *file);
-/* As open(). */
+/* Open the file, with the result of open(). */
 int patch_open(const char *name, const char *file, int flags);
-/* Returns an errno. */
+/* Write @value to the file. Returns 0 or an errno. */
 int patch_write(const char *name, const char *file, long value);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Blockers, grouped by cause, and what to do about each. */
+/* Printing blockers, grouped by cause, with advice for each cause. */
 #include <stdio.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Writing JSON, through Jansson, which keeps members in the order in which they were added. */
+/* JSON output through Jansson, which prints members in the order in which they were added. */
 #include <stdio.h>
 
 #include "base/escape.h"
@@ -7,7 +7,7 @@
 #include "base/unknown.h"
 #include "output/json.h"
 
-/* Jansson takes over @value. It fails if that is NULL, and else only for want of memory. */
+/* Add @value, which Jansson then owns. That can fail only when memory has run out. */
 static json_t *add(json_t *parent, const char *key, json_t *value)
 {
 	int err = key ? json_object_set_new(parent, key, value) :
@@ -46,7 +46,7 @@ void add_null(json_t *parent, const char *key)
 
 void add_text(json_t *parent, const char *key, const char *text)
 {
-	/* Jansson refuses what is not UTF-8, and a name may hold any byte. */
+	/* Jansson refuses invalid UTF-8, and a task's or a patch's name may contain any byte. */
 	AUTO_FREE char *escaped = text ? escape(text) : NULL;
 
 	add(parent, key, text ? json_string(escaped) : json_null());

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Output for scripts, on stdout. Every string passes through escape(). */
+/* JSON output on stdout. Every string passes through escape(). */
 #ifndef KLPCTL_OUTPUT_JSON_H
 #define KLPCTL_OUTPUT_JSON_H
 
@@ -7,17 +7,19 @@
 
 #include "base/strings.h"
 
-/* The object at the top. It owns all that is added below it. */
+/* Create the top-level object, which owns everything that is added below it. */
 json_t *document_begin(void);
-/* Print it, and free it. */
+/* Print the document, and free it. */
 void document_end(json_t *top);
 
-/* Each goes last in @parent: an object or, if @key is NULL, an array. None can fail. */
+/*
+ * Each add_*() appends to @parent, which is an object, or an array if @key is NULL. None can fail.
+ */
 json_t *add_object(json_t *parent, const char *key);
 json_t *add_array(json_t *parent, const char *key);
 void add_null(json_t *parent, const char *key);
 void add_strings(json_t *parent, const char *key, const struct strings *list);
-/* NULL and UNKNOWN read null. */
+/* NULL and UNKNOWN become JSON null. */
 void add_text(json_t *parent, const char *key, const char *text);
 void add_number(json_t *parent, const char *key, long value);
 void add_bool(json_t *parent, const char *key, long value);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Tables, through libsmartcols, and records. */
+/* Printing tables, through libsmartcols, and labelled lines. */
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>

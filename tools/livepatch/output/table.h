@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Output for people, on stdout. Every string passes through escape(). */
+/* Text output on stdout. Every string passes through escape(). */
 #ifndef KLPCTL_OUTPUT_TABLE_H
 #define KLPCTL_OUTPUT_TABLE_H
 
@@ -15,17 +15,17 @@ struct table {
 	const char *indent;
 };
 
-/* @headings are set apart by spaces. Cells then fill the rows from left to right. */
+/* Start a table. @headings are separated by spaces. Cells then fill the rows from left to right. */
 void table_begin(struct table *table, const char *indent, const char *headings);
-/* NULL and UNKNOWN read "-". */
+/* Add one cell. NULL and UNKNOWN are printed as "-". */
 void table_text(struct table *table, const char *text);
 void table_number(struct table *table, long value);
 void table_bool(struct table *table, long value);
 void table_time(struct table *table, long ms);
-/* Print it, unless it has no row, and free it. */
+/* Print the table, unless it has no rows, and free it. */
 void table_end(struct table *table);
 
-/* One line of a record. */
+/* Print one "Label:  value" line, with the values aligned. */
 PRINTF(2, 3) void print_field(const char *label, const char *fmt, ...);
 
 #endif

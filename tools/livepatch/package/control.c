@@ -14,7 +14,7 @@
 #include "elf/about.h"
 #include "package/control.h"
 
-/* The first that has "apply" and "withdraw". */
+/* The first version of klpctl that has "apply" and "withdraw". */
 #define KLPCTL_NEEDED	"1.1"
 #define NO_ADDRESS	"no-address@build.invalid"
 #define LINE_WIDTH	79
@@ -43,7 +43,10 @@ const char *linked_vmlinux(const struct manifest *manifest)
 	return id;
 }
 
-/* Whoever builds it. One who gives no address gets one that leads nowhere. */
+/*
+ * Return the Maintainer field, from DEBFULLNAME and DEBEMAIL. The defaults are the user's login
+ * name and an address that cannot exist.
+ */
 static char *maintainer(void)
 {
 	const struct passwd *account = getpwuid(getuid());
@@ -59,7 +62,10 @@ static char *maintainer(void)
 	return escape(raw);
 }
 
-/* After @head, and on lines that start with @indent. Each line gets a word, so none is empty. */
+/*
+ * Print @text after @head, wrapped onto lines that start with @indent. Every line gets at least one
+ * word, as an empty line would end a control file's paragraph.
+ */
 static void put_wrapped(FILE *out, const char *head, const char *indent, const char *text)
 {
 	AUTO_FREE char *safe = escape(text);

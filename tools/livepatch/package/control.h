@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a package of patches says of itself. Whatever a patch's strings hold, they stay text. */
+/*
+ * The metadata files of a package. Strings from a patch are escaped, so that they cannot add
+ * fields.
+ */
 #ifndef KLPCTL_PACKAGE_CONTROL_H
 #define KLPCTL_PACKAGE_CONTROL_H
 
@@ -7,9 +10,9 @@
 
 #include "package/manifest.h"
 
-/* As Debian calls it; NULL if it has no port. */
+/* Return Debian's name for the architecture of @patch, or NULL if there is none. */
 const char *debian_architecture(const struct image *patch);
-/* The build of vmlinux that its patches were linked against, or NULL. */
+/* Return the build ID of the vmlinux that the patches were linked against, or NULL. */
 const char *linked_vmlinux(const struct manifest *manifest);
 
 char *control_text(const struct manifest *manifest);

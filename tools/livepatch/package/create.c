@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* klpctl package: refuse here what no host could load. */
+/*
+ * klpctl package. A set of patches that no machine could load is refused here, before it is
+ * shipped.
+ */
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -33,6 +36,7 @@ static int check_builds(const struct image *patch, const struct image *earlier)
 	return ST_OK;
 }
 
+/* Check that @patch can be loaded after @earlier, on the same kernel. */
 static int check_pair(const struct image *patch, const struct image *earlier)
 {
 	AUTO(strings_free) struct strings needs = {};
@@ -95,7 +99,10 @@ static int set_name_and_version(struct manifest *manifest, const char *version)
 	return ST_OK;
 }
 
-/* apt takes an operand for a file only if it has a slash. */
+/*
+ * Choose the package's path. It always has a slash, as apt takes any other operand for a package
+ * name.
+ */
 static int choose_output(const struct manifest *manifest, const char *output, char **path)
 {
 	AUTO_FREE char *name = deb_file_name(manifest);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Laying a package's files out in a scratch directory. */
+/* Writing a package's files into a scratch directory, and running dpkg-deb on it. */
 #include <errno.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -30,7 +30,10 @@ char *deb_file_name(const struct manifest *manifest)
 		      debian_architecture(manifest->patches));
 }
 
-/* The modes are stated, as neither the umask nor a set-group-ID /tmp may reach the package. */
+/*
+ * Write one file of the package, and its directories. Every mode is set explicitly, so that neither
+ * the umask nor a set-group-ID /tmp affects the package.
+ */
 static int put_file(const char *top, const char *dir, const char *name, const struct blob *content,
 		    mode_t mode)
 {
@@ -46,7 +49,10 @@ static int put_file(const char *top, const char *dir, const char *name, const st
 	       chmod(path, mode) ? fail_errno(errno, "write", path) : ST_OK;
 }
 
-/* This takes over @text, and compresses it if @name says so. */
+/*
+ * Like put_file(), but take ownership of @text, and compress it if the suffix of @name asks for
+ * that.
+ */
 static int put_text(const char *top, const char *dir, const char *name, char *text, mode_t mode)
 {
 	AUTO(blob_free) struct blob plain = { text, strlen(text) };
@@ -84,7 +90,10 @@ static int write_tree(const char *top, const struct manifest *manifest, time_t d
 	return status;
 }
 
-/* SOURCE_DATE_EPOCH, which dpkg-deb heeds too; by default the time of the newest patch. */
+/*
+ * Return SOURCE_DATE_EPOCH, which dpkg-deb uses too. If it is unset, set it to the modification
+ * time of the newest patch.
+ */
 static time_t set_source_date(const struct manifest *manifest)
 {
 	AUTO_FREE char *text = NULL;

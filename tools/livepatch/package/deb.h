@@ -9,9 +9,11 @@
 /* The text of package/maintainer-script. */
 extern const char maintainer_script[];
 
-/* NAME_VERSION_ARCHITECTURE.deb */
+/* Return the conventional file name, NAME_VERSION_ARCHITECTURE.deb. */
 char *deb_file_name(const struct manifest *manifest);
-/* The same files make the same bytes. blob_free() is due whether or not this succeeds. */
+/*
+ * Build the package into @deb, reproducibly. The caller must call blob_free() even if this fails.
+ */
 int deb_make(const struct manifest *manifest, struct blob *deb);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which entries of the store are a package's, and which of those an upgrade leaves. */
+/* Deciding which entries of the store belong to a package, and which of them survive an upgrade. */
 #include <string.h>
 #include <unistd.h>
 
@@ -16,6 +16,7 @@ static bool open_entry(const struct entry *entry, struct image *patch)
 	return !access(entry->path, F_OK) && !image_open(patch, entry->path, IMAGE_PATCH);
 }
 
+/* True if a cumulative patch that is installed after @entry would replace it at boot. */
 static bool is_replaced(const struct store *store, const struct entry *entry)
 {
 	while (++entry < store->entries + store->n) {
@@ -51,7 +52,10 @@ const char *installed_parameters(const struct store *store, const struct image *
 	return entry && !unknown ? entry->parameters : "";
 }
 
-/* NULL if @entry came from no package. A file that is lost can only be told by its name. */
+/*
+ * Return the package's record of @entry, or NULL if it came from no package. If the entry's file
+ * cannot be read, match by name alone.
+ */
 static const struct owned_patch *find_owned(const struct record *record, const struct entry *entry)
 {
 	AUTO(image_close) struct image patch = {};
@@ -71,7 +75,10 @@ bool came_from_package(const struct record *record, const struct entry *entry)
 	return entry && find_owned(record, entry);
 }
 
-/* To downgrade is to reject the later version, so that one must never boot. */
+/*
+ * True if @owned came with an earlier version than @manifest. Only such a version may be a
+ * fallback: an operator who downgrades has rejected the later one.
+ */
 static bool is_earlier(const struct owned_patch *owned, const struct manifest *manifest)
 {
 	AUTO(blob_free) struct blob output = {};
@@ -80,7 +87,10 @@ static bool is_earlier(const struct owned_patch *owned, const struct manifest *m
 			  manifest->version, NULL);
 }
 
-/* Whether "boot" may fall back to @entry. *@enough is set if it needs none below it. */
+/*
+ * True if "boot" may fall back to @entry. Sets *@done if it is cumulative, and so needs nothing
+ * below.
+ */
 static bool is_fallback(const struct entry *entry, bool running, bool *done)
 {
 	AUTO(image_close) struct image patch = {};
@@ -93,7 +103,10 @@ static bool is_fallback(const struct entry *entry, bool running, bool *done)
 	return !stale;
 }
 
-/* Below a cumulative patch the last trusted version stays, as it boots only if that fails. */
+/*
+ * Uninstall the patches of the package's other versions. Below a cumulative patch, the last trusted
+ * earlier version stays as a fallback: it is loaded only if the new one fails.
+ */
 static void drop_other_versions(struct store *store, const struct manifest *manifest,
 				const struct record *record, bool running)
 {
@@ -117,8 +130,7 @@ static void drop_other_versions(struct store *store, const struct manifest *mani
 }
 
 int install_package(struct store *store, const struct manifest *manifest,
-		    const struct record *record,
-		    const struct install_options *how)
+		    const struct record *record, const struct install_options *how)
 {
 	size_t nr_installed = count_installed(store, manifest);
 

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A package's patches in the store. Each change here is one change of the store, and is saved. */
+/*
+ * A package's patches in the store. Installing or uninstalling a package is one saved change of the
+ * store, so that one rollback undoes it.
+ */
 #ifndef KLPCTL_PACKAGE_INSTALL_H
 #define KLPCTL_PACKAGE_INSTALL_H
 
@@ -11,27 +14,38 @@
 #include "store/store.h"
 
 struct install_options {
-	/* So many of the first patches keep their places, if they have any. The rest go last. */
+	/*
+	 * This many leading patches keep their places if they are installed. The rest are put last.
+	 */
 	size_t nr_in_place;
-	/* The running kernel is the one that they are for, so what does not suit it is useless. */
+	/*
+	 * The patches are for the running kernel, so a fallback that does not fit its build is
+	 * dropped.
+	 */
 	bool running;
-	/* Which build boots next is not known, so those of other versions stay. */
+	/* It is not known which kernel build boots next, so leave the other versions installed. */
 	bool keep_other_versions;
 };
 
-/* How many of its first patches are installed to boot, byte for byte and in order. */
+/*
+ * Return how many leading patches of @manifest are installed for boot, byte for byte and in order.
+ */
 size_t count_installed(const struct store *store, const struct manifest *manifest);
-/* Those of the installed patch of that name, if @patch takes them; else "". */
+/*
+ * Return the parameters of the installed patch of the same name if @patch accepts them, or else "".
+ */
 const char *installed_parameters(const struct store *store, const struct image *patch);
 
-/* Whether @entry, which may be NULL, came from a version of the package. */
+/* True if @entry, which may be NULL, came from some version of the package. */
 bool came_from_package(const struct record *record, const struct entry *entry);
 
-/* Install its patches in place of those of other versions. Needs STORE_CREATE. */
+/* Install the package's patches in place of those of its other versions. Needs STORE_CREATE. */
 int install_package(struct store *store, const struct manifest *manifest,
-		    const struct record *record,
-		    const struct install_options *how);
-/* Uninstall those of every version, so that no rollback brings one back. Needs the lock. */
+		    const struct record *record, const struct install_options *how);
+/*
+ * Uninstall every version's patches and drop the history, so that no rollback brings one back.
+ * Needs the store's lock.
+ */
 int uninstall_package(struct store *store, const struct record *record);
 
 #endif

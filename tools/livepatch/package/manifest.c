@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading and writing the list of a package's patches. */
+/* Reading and writing a package's manifest. */
 #include <ctype.h>
 #include <errno.h>
 #include <string.h>
@@ -18,7 +18,10 @@
 
 #define DIGITS	"0123456789"
 #define ALNUM	DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-/* That of struct utsname. A version gets the same, so that a file's name has room for both. */
+/*
+ * The length limit of a release in struct utsname. It applies to versions too, so that both fit in
+ * a file name.
+ */
 #define WORD_MAX 64
 
 bool is_plain_release(const char *release)
@@ -57,7 +60,7 @@ bool manifest_exists(const char *root, const char *release)
 	return is_plain_release(release) && (!access(path, F_OK) || errno == EACCES);
 }
 
-/* A killed dpkg can leave the files of two versions side by side. */
+/* Open a patch and check it against the manifest: a killed dpkg can leave files of two versions. */
 static int open_patch(struct manifest *manifest, const char *root, const char *name, const char *id)
 {
 	AUTO_FREE char *path = format("%s" PACKAGES_DIR "/%s/%s.ko", root ?: "", manifest->release,

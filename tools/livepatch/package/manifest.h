@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * The patches of a package, as dpkg unpacks them. The layout is a stored format: see
-  * Documentation/livepatch/apt.rst. A @root of NULL means /.
-  */
+ * The manifest lists the patches of a package, as dpkg unpacks them. Its layout is a stored format:
+ * see Documentation/livepatch/fleet.rst. A @root of NULL means /.
+ */
 #ifndef KLPCTL_PACKAGE_MANIFEST_H
 #define KLPCTL_PACKAGE_MANIFEST_H
 
@@ -16,31 +16,35 @@
 #define MANIFEST_FILE	"manifest"
 #define PACKAGE_PATCHES_MAX 64
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, it is empty. */
 struct manifest {
 	char *package, *version, *release;
-	struct image *patches;	/* in the order in which they load; each has a build ID */
+	struct image *patches;	/* in load order; each has a build ID */
 	size_t n;
 };
 
-/* Whether it is safe as a directory's name, and as a word in a shell. */
+/* True if @release is safe to use as a directory name, and unquoted in a shell script. */
 bool is_plain_release(const char *release);
 bool is_debian_version(const char *version);
 char *package_name(const char *release);
 
 bool manifest_exists(const char *root, const char *release);
-/* It opens the patches. manifest_free() is due whether or not this succeeds. */
+/*
+ * Read the manifest and open its patches. The caller must call manifest_free() even if this fails.
+ */
 int manifest_read(struct manifest *manifest, const char *root, const char *release);
-/* Whether the file still says what was read. */
+/* True if the manifest on disk has not changed since it was read. */
 bool manifest_is_current(const struct manifest *manifest, const char *root);
 char *manifest_text(const struct manifest *manifest);
 void manifest_free(struct manifest *manifest);
 
-/* NULL if it has no patch of that name. */
+/* Return the package's patch called @name, or NULL. */
 const struct image *manifest_find(const struct manifest *manifest, const char *name);
-/* Add those that its patches name, each once. */
+/* Add the CVEs that the package's patches list, without duplicates. */
 void manifest_cves(const struct manifest *manifest, struct strings *cves);
-/* Whether the file says that it is. One that decides as it loads does not. */
+/*
+ * True if the file shows that @patch is cumulative. False for one that sets "replace" as it loads.
+ */
 bool is_cumulative(const struct image *patch);
 
 #endif

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* One file for each release: "tried VERSION OUTCOME BOOT", then "patch NAME ID VERSION" lines. */
+/*
+ * Each release has one record file: a line "tried VERSION OUTCOME BOOT-ID", and then a line "patch
+ * NAME BUILD-ID VERSION" for each patch.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -29,7 +32,10 @@ const char * const outcome_names[NR_OUTCOMES] = {
 	[OUTCOME_FAILED] = "failed",
 };
 
-/* A byte for each release: a long probation must not hold up the package of the next kernel. */
+/*
+ * Each release locks its own byte of the lock file, so that a long probation does not block the
+ * package of another kernel.
+ */
 int record_lock(const char *root, const char *release, int *fd)
 {
 	AUTO_FREE char *path = format("%s" RECORDS_DIR "/.lock", root ?: "");
@@ -123,7 +129,7 @@ void record_free(struct record *record)
 	*record = (struct record){};
 }
 
-/* A package may be made again, with other patches and the same version. */
+/* Compare the patches as well as the version, as a package may be rebuilt with the same version. */
 enum outcome record_outcome(const struct record *record, const struct manifest *manifest)
 {
 	for (size_t i = 0; i < manifest->n; i++)

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* dpkg's word is not taken: the kernel and the store are asked. */
+/*
+ * A package's status comes from the kernel and the store, since dpkg reports success even if the
+ * patch was not applied.
+ */
 #include <string.h>
 
 #include "base/macros.h"
@@ -15,7 +18,10 @@
 static bool is_enabled(const struct image *patch)
 {
 	AUTO_FREE char *id = loaded_build_id(patch->name);
-	/* Linking a module again leaves its build ID as it was. */
+	/*
+	 * Linking a module again does not change its build ID, so check what it was linked against
+	 * too.
+	 */
 	AUTO_FREE char *stale = find_build_mismatch(patch, false);
 
 	return patch_state(patch->name) == STATE_ENABLED && !strcmp(id ?: "", patch->build_id) &&
@@ -57,6 +63,9 @@ int package_status_read(struct package_status *pkg, const char *root, const char
 	return ST_OK;
 }
 
+/*
+ * Describe a patch of a removed package that is still installed or in force. NULL if there is none.
+ */
 static char *describe_leftover(const char *root, const char *release)
 {
 	AUTO(record_free) struct record record = {};

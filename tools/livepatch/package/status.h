@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How the packages of patches stand. None of this needs root. */
+/* Whether a package's patches are in force, and installed for boot. Nothing here needs root. */
 #ifndef KLPCTL_PACKAGE_STATUS_H
 #define KLPCTL_PACKAGE_STATUS_H
 
@@ -15,14 +15,20 @@ struct package_status {
 	enum outcome outcome;
 };
 
-/* The caller must call standing_free() even if this fails. */
+/* The caller must call package_status_free() even if this fails. */
 int package_status_read(struct package_status *pkg, const char *root, const char *release);
 void package_status_free(struct package_status *pkg);
 
-/* How many of its first patches are enabled, as those builds and in that order. */
+/*
+ * Return how many leading patches of @manifest are enabled, as the same builds and in the same
+ * order.
+ */
 size_t count_in_force(const struct manifest *manifest);
 
-/* A sentence, if what runs and boots is not what the running release's package says; or NULL. */
+/*
+ * Describe how the kernel or the store differs from the running release's package. NULL if neither
+ * does.
+ */
 char *package_problem(const char *root);
 
 #endif

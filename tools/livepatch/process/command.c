@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A shell in a process group of its own. */
+/*
+ * Running a shell command in a process group of its own, so that its children can be killed with
+ * it.
+ */
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
@@ -48,7 +51,7 @@ bool command_has_ended(struct command *command, int *status)
 	return true;
 }
 
-/* It may be stuck in the kernel, so this does not wait. */
+/* This does not wait for the command, which may be stuck in the kernel. */
 void command_stop(struct command *command)
 {
 	if (command->pid)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sleeping on a signalfd and a file in sysfs. */
+/* Signals are blocked and read from a signalfd, which is polled together with a sysfs file. */
 #include <poll.h>
 #include <signal.h>
 #include <sys/signalfd.h>
@@ -47,7 +47,10 @@ bool sleep_or_signal(int fd, int ms)
 	char text[8];
 
 	poll(fds, ARRAY_SIZE(fds), ms);
-	/* Reading arms the file again. One that has gone would wake poll() at once for ever. */
+	/*
+	 * Reading the file rearms poll(). A removed file is always ready, so then sleep on the
+	 * signals alone.
+	 */
 	if (fds[1].revents && pread(fd, text, sizeof(text), 0) < 0)
 		poll(fds, 1, ms);
 	if (read(signal_fd, &info, sizeof(info)) != sizeof(info))

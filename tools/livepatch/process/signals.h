@@ -1,20 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Time and signals, for code that must tidy up when it is interrupted. */
+/* Sleeping and signals, for code that must clean up when it is interrupted. */
 #ifndef KLPCTL_PROCESS_SIGNALS_H
 #define KLPCTL_PROCESS_SIGNALS_H
 
 #include <stdbool.h>
 
 /*
-  * From here on, SIGINT, SIGTERM and SIGHUP are seen only in nap(). One that is
-  * ignored, as by nohup, stays so. SIGPIPE is ignored.
-  */
+ * Block SIGINT, SIGTERM and SIGHUP, so that only sleep_or_signal() receives them. A signal that is
+ * ignored, as under nohup, stays ignored. SIGPIPE is ignored from here on.
+ */
 void catch_signals(void);
-/* The last that nap() saw, or 0. */
+/* Return the last signal that sleep_or_signal() received, or 0. */
 int caught_signal(void);
-/* Monotonic. */
+/* Return CLOCK_MONOTONIC in milliseconds. */
 long now_ms(void);
-/* Sleep for @ms, or until the sysfs file @fd, if not -1, changes. Returns true for a signal. */
+/*
+ * Sleep for @ms, until a signal comes, or until the sysfs file @fd (-1: none) changes. Returns true
+ * if a signal came.
+ */
 bool sleep_or_signal(int fd, int ms);
 
 #endif

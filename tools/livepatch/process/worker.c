@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A child that outlives its parent just long enough to tidy up. */
+/*
+ * Worker processes. If the parent dies, the worker gets SIGTERM, and can clean up before it exits.
+ */
 #include <errno.h>
 #include <signal.h>
 #include <stdio.h>
@@ -18,7 +20,10 @@ static int worker_main(int (*job)(void *data), void *data, pid_t parent)
 {
 	int status;
 
-	/* So that a signal to the terminal's jobs comes once, and SIGKILL to them not at all. */
+	/*
+	 * Leave the terminal's process group. Ctrl-C then arrives once, from the parent, and a
+	 * SIGKILL to the group leaves the worker alive to clean up.
+	 */
 	setsid();
 	signal(SIGTERM, SIG_DFL);
 	catch_signals();
@@ -34,7 +39,7 @@ int run_in_worker(int (*job)(void *data), void *data, long limit_ms)
 	pid_t parent = getpid(), pid, ended;
 	int how;
 
-	/* Where it is ignored, no status can be had. */
+	/* If SIGCHLD were ignored, waitpid() would not return the worker's status. */
 	signal(SIGCHLD, SIG_DFL);
 	fflush(stdout);
 	pid = fork();

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Doing a job in a process of its own: an oops kills the task that it happens in. */
+/* Running a job in a child process, because an oops kills the task in which it happens. */
 #ifndef KLPCTL_PROCESS_WORKER_H
 #define KLPCTL_PROCESS_WORKER_H
 
@@ -7,10 +7,10 @@
 #define WORKER_HUNG	(-2)
 
 /*
-  * Returns the status that @job gives; or, with no message, one of those two. It has hung if
-  * it takes @limit_ms, unless that is 0. Needs catch_signals(), and passes each signal on.
-  * If this process is killed, the job catches SIGTERM.
-  */
+ * Run @job in a worker, and return its status. Returns WORKER_DIED if it was killed, or WORKER_HUNG
+ * after @limit_ms (0: no limit); neither prints a message. Needs catch_signals(), and forwards
+ * caught signals to the worker. If this process is killed, the job catches SIGTERM.
+ */
 int run_in_worker(int (*job)(void *data), void *data, long limit_ms);
 
 #endif

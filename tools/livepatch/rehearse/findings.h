@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a rehearsal has to say. */
+/* The findings of a rehearsal. */
 #ifndef KLPCTL_REHEARSE_FINDINGS_H
 #define KLPCTL_REHEARSE_FINDINGS_H
 
@@ -7,12 +7,12 @@
 
 #include "base/macros.h"
 
-/* From least to most: the worst is the verdict. Up to a warning, it is clean. */
+/* In increasing order. The worst finding decides the result, which is clean up to SEV_WARNING. */
 enum severity {
-	SEV_NOTE,	/* something else that loading would do */
-	SEV_UNCHECKED,	/* it cannot be told, but could only lead to a refusal */
-	SEV_WARNING,	/* it would load, at a price */
-	SEV_UNKNOWN,	/* it cannot be told, and the transition depends on it */
+	SEV_NOTE,	/* a side effect of loading */
+	SEV_UNCHECKED,	/* not checked; it could only cause a refusal */
+	SEV_WARNING,	/* it would load, but with a drawback */
+	SEV_UNKNOWN,	/* not known, and the transition depends on it */
 	SEV_STALL,
 	SEV_UNSAFE,	/* a task would be switched in the middle of a function */
 	SEV_REFUSAL,
@@ -21,11 +21,11 @@ enum severity {
 
 struct finding {
 	enum severity severity;
-	const char *check;	/* a fixed word, for scripts */
+	const char *check;	/* a stable keyword, for scripts */
 	char *message;
 };
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, the list is empty. */
 struct findings {
 	struct finding *v;
 	size_t n;

@@ -11,9 +11,12 @@
 #include "elf/machine.h"
 #include "rehearse/ftrace.h"
 
-#define TRACEFS		"/sys/kernel/tracing"
-#define OLD_TRACEFS	"/sys/kernel/debug/tracing"
-/* A site is a function's first instruction, or follows a landing pad or the set-up of a call. */
+#define TRACEFS			"/sys/kernel/tracing"
+#define OLD_TRACEFS		"/sys/kernel/debug/tracing"
+/*
+ * How far into a function its ftrace call can be. It is the first instruction, or follows a landing
+ * pad or the instructions that set the call up.
+ */
 #define FENTRY_OFFSET_MAX	(native_machine() == &machine_x86_64 ? 4 : 16)
 
 char *tracefs_path(const char *file)
@@ -29,7 +32,10 @@ static int compare_hooks(const void *a, const void *b)
 	return strcmp(x->name, y->name) ?: strcmp(x->object, y->object);
 }
 
-/* "NAME [MODULE] (USERS) FLAGS\tDETAILS", and then lines that start with a tab. */
+/*
+ * Parse a line of enabled_functions: "NAME [MODULE] (USERS) FLAGS\tDETAILS", or a continuation
+ * line, which starts with a tab.
+ */
 static void add_line(struct hooks *hooks, char *line)
 {
 	struct hook *hook = hooks->n ? &hooks->v[hooks->n - 1] : NULL;
@@ -108,7 +114,9 @@ int flag_traceable(const struct ksyms *ksyms, size_t count, unsigned char wanted
 
 	if (!list)
 		return errno;
-	/* The kernel looks each name up afresh, which is slow, so read no more than is needed. */
+	/*
+	 * The kernel does a slow symbol lookup for each line, so stop once all functions are found.
+	 */
 	while (count && getline(&line, &room, list) > 0) {
 		char *rest = line;
 		unsigned long ip = addressed ? strtoul(strsep(&rest, " "), NULL, 16) : 0;

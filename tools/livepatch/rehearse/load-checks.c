@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The module loader's checks, and those of "klpctl load", made from outside. */
+/* The checks of the module loader and of "klpctl load", repeated in user space. */
 #include <string.h>
 #include <sys/utsname.h>
 #include <unistd.h>
@@ -21,8 +21,8 @@ struct load_checks {
 	struct findings *findings;
 	const struct image *patch;
 	const struct ksyms *ksyms;
-	struct strings dependencies;	/* the modules that would be loaded first */
-	struct strings exports;	/* of those */
+	struct strings dependencies;	/* modules that would be loaded first */
+	struct strings exports;		/* the symbols that they export */
 	bool lacks_modules;
 };
 
@@ -73,7 +73,10 @@ static void check_name(struct load_checks *checks)
 			    "kernel.modules_disabled is 1");
 }
 
-/* The kernel does not show its own, but each option in it leaves a trace. */
+/*
+ * Reconstruct the options in the kernel's version magic. The kernel does not show that string, but
+ * each option shows in uname or kallsyms.
+ */
 static char *magic_options(const struct load_checks *checks)
 {
 	struct utsname names;
@@ -102,7 +105,7 @@ static void check_magic(struct load_checks *checks)
 	}
 	for (const char * const *word = machine->magic; rest && word && *word; word++)
 		rest = after_prefix(rest, *word) ?: rest;
-	/* With checksums of its symbols, a module may be for any release. */
+	/* A module that has symbol versions may be loaded on any release. */
 	if (!rest || (*rest && !after_prefix(rest, "RANDSTRUCT_")) ||
 	    (!same_release && !image_section(checks->patch, "__versions")))
 		finding_add(checks->findings, SEV_REFUSAL, "vermagic",
@@ -240,11 +243,13 @@ static void check_symbol(struct load_checks *checks, const char *symbol)
 		"that module is not loaded";
 	if (error)
 		finding_add(checks->findings, SEV_REFUSAL, "symbol", "symbol %s of %s: %s",
-			    wanted.name,
-			    wanted.object, error);
+			    wanted.name, wanted.object, error);
 }
 
-/* The section ".klp.rela.OBJECT.TARGET" is applied only once its object is there. */
+/*
+ * Check the symbols of each ".klp.rela.OBJECT.TARGET" section. The kernel applies a section only
+ * when its object is loaded, so the others are skipped.
+ */
 static void check_relocations(struct load_checks *checks)
 {
 	const struct image *patch = checks->patch;
@@ -279,7 +284,7 @@ void run_load_checks(struct findings *findings, const struct image *patch,
 	check_signature(&checks);
 	check_dependencies(&checks);
 	check_builds(&checks);
-	/* A missing module's symbols would only say the same again. */
+	/* If a dependency is missing, reporting each of its symbols would only repeat that. */
 	if (!checks.lacks_modules) {
 		check_imports(&checks);
 		check_relocations(&checks);

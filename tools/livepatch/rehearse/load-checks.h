@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whether the kernel would take a patch's module in, before it looks at the patch's tables. */
+/*
+ * Load checks: whether the kernel would accept a patch's module, before it looks at the patch's
+ * tables.
+ */
 #ifndef KLPCTL_REHEARSE_LOAD_CHECKS_H
 #define KLPCTL_REHEARSE_LOAD_CHECKS_H
 
@@ -9,10 +12,10 @@
 #include "rehearse/findings.h"
 #include "running/symbols.h"
 
-/* Its name, version magic, signature, builds, dependencies and symbols. */
+/* Check the module's name, version magic, signature, build IDs, dependencies and symbols. */
 void run_load_checks(struct findings *findings, const struct image *patch,
 		     const struct ksyms *ksyms);
-/* Whether that very build is loaded, and the core has not let go of it. */
+/* True if this same build is loaded, and not retired. */
 bool is_loaded_already(const struct image *patch);
 
 #endif

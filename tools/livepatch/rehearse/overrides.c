@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A new patch against each loaded one: functions, CVEs and system states. */
+/* Comparing a new patch with each loaded one: their functions, CVEs and system states. */
 #include <string.h>
 #include <unistd.h>
 
@@ -13,14 +13,14 @@ struct comparison {
 	struct unsafe_code *unsafe;
 	struct losses *losses;
 	struct findings *findings;
-	struct map funcs;	/* the new patch's, by func_key() */
-	struct strings still_fixed;	/* the CVEs that would be fixed afterwards */
+	struct map funcs;		/* the new patch's functions, by func_key() */
+	struct strings still_fixed;	/* CVEs that loaded patches would still fix */
 };
 
-/* One loaded patch. */
+/* The loaded patch that is being compared. */
 struct loaded_patch {
 	const struct patch *patch;
-	struct tables tables;	/* nothing is known without its file */
+	struct tables tables;	/* empty if its file was not found */
 	struct map funcs;
 	struct overridden_patch entry;
 	bool marked;
@@ -42,7 +42,10 @@ static void index_funcs(struct map *map, const struct tables *tables)
 	}
 }
 
-/* Sysfs does not name a replacement. Where the function jumps to does, or else the file. */
+/*
+ * Find the function that replaces @old now, which sysfs does not name. Use the jump target that
+ * ftrace shows, or else the loaded patch's file. Returns NULL if neither tells.
+ */
 static struct ksym *replacement_of(const struct comparison *cmp, const struct loaded_patch *loaded,
 				   struct ksym *old, const char *key)
 {
@@ -62,10 +65,9 @@ static struct ksym *replacement_of(const struct comparison *cmp, const struct lo
 	return name && !ksym_resolve(cmp->unsafe->ksyms, object, name, 0, &sym) ? sym : NULL;
 }
 
-/* For a function in which @elder has the last word. @entry is "NAME,SYMPOS". */
+/* Compare one function of @loaded that no other loaded patch overrides. @entry is "NAME,SYMPOS". */
 static void compare_function(struct comparison *cmp, struct loaded_patch *loaded,
-			     const struct object *object,
-			     const char *entry)
+			     const struct object *object, const char *entry)
 {
 	const char *comma = strrchr(entry, ',');
 	AUTO_FREE char *name = format("%.*s", (int)(comma - entry), entry);
@@ -104,6 +106,7 @@ static const struct table_state *state_of(const struct tables *tables, uint64_t 
 	return NULL;
 }
 
+/* Predict the kernel's check that the new patch is compatible with the system states of @loaded. */
 static void check_states(struct comparison *cmp, const struct loaded_patch *loaded)
 {
 	const struct tables *new = cmp->input->tables, *old = &loaded->tables;
@@ -200,8 +203,7 @@ static void find_lost_cves(struct comparison *cmp, const struct patch *patch)
 }
 
 void find_overrides(const struct override_input *input, struct unsafe_code *unsafe,
-		    struct losses *losses,
-		    struct findings *findings)
+		    struct losses *losses, struct findings *findings)
 {
 	const struct patches *patches = input->patches;
 	struct comparison cmp = { input, unsafe, losses, findings };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a new patch would take from those that are in force. */
+/* Which functions and CVE fixes of the patches in force a new patch would override or drop. */
 #ifndef KLPCTL_REHEARSE_OVERRIDES_H
 #define KLPCTL_REHEARSE_OVERRIDES_H
 
@@ -13,38 +13,37 @@
 #include "rehearse/ftrace.h"
 #include "rehearse/stack-check.h"
 
-/* A fix that is in effect, and would not be. */
+/* A replacement function that is in effect now, and would not be after the load. */
 struct loss {
 	const char *patch, *object;
 	char *function;
 	unsigned long sympos;
-	bool dropped;		/* the original would be back; else the new patch has its own */
+	bool dropped;	/* true: the original comes back; false: the new patch overrides it */
 };
 
-/* The names point into the loaded patches. Empty when zeroed, and once freed. */
+/* The names point into the loaded patches. Zeroed or freed, it is empty. */
 struct losses {
 	struct loss *v;
 	size_t n;
 	struct strings replaced;	/* patches that would be disabled */
-	struct strings cves;		/* fixed now, and claimed by no whole patch afterwards */
+	struct strings cves;		/* fixed now, but by no intact patch afterwards */
 };
 
-/* The new patch, and what it meets. */
+/* The new patch (@tables and @about), and the kernel state that it is compared with. */
 struct override_input {
 	const struct tables *tables;
 	const struct about *about;
 	const struct patches *patches;
-	const struct image *files;	/* one for each; it has no name if it was not found */
+	const struct image *files;	/* the file of each patch; zeroed if not found */
 	const struct hooks *hooks;
 };
 
 /*
-  * The new patch's functions must have MARK_TARGET. This sets MARK_PATCHED, and adds the code of
-  * the loaded patches to @zone. It also compares the system states.
-  */
+ * Fill @losses, add the loaded patches' affected code to @unsafe, set SYM_PATCHED, and compare the
+ * system states. The new patch's functions must have SYM_TARGET already.
+ */
 void find_overrides(const struct override_input *input, struct unsafe_code *unsafe,
-		    struct losses *losses,
-		    struct findings *findings);
+		    struct losses *losses, struct findings *findings);
 void losses_free(struct losses *losses);
 
 #endif

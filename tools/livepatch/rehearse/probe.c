@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A visit to a busy task's CPU, and a counter of a task's system calls. */
+/* Reading the stack of a running task, and counting a task's system calls. */
 #include <errno.h>
 #include <linux/perf_event.h>
 #include <sched.h>
@@ -39,7 +39,10 @@ static _Noreturn void probe_main(int socket, long pid)
 	const char *text;
 	char go;
 
-	/* If klpctl is killed, whoever reads its output must not wait for this. */
+	/*
+	 * Close these, so that a reader of klpctl's output does not wait for this child if klpctl
+	 * is killed.
+	 */
 	close(STDOUT_FILENO);
 	close(STDERR_FILENO);
 	if (read(socket, &go, 1) == 1) {
@@ -49,7 +52,10 @@ static _Noreturn void probe_main(int socket, long pid)
 	_exit(0);
 }
 
-/* Only the parent pins, so the child cannot strand itself after visit_end() has freed it. */
+/*
+ * Only the parent sets the child's affinity. If the child did, it could move itself to the busy CPU
+ * after stack_probe_end() had moved it away.
+ */
 bool stack_probe_begin(struct stack_probe *probe, long pid, int cpu)
 {
 	int ends[2];
@@ -87,7 +93,10 @@ void stack_probe_end(struct stack_probe *probe)
 {
 	if (!probe->child)
 		return;
-	/* Even to die it needs a CPU, and this one is known to be shared. */
+	/*
+	 * The child needs a CPU even to exit, so move it to ours, which is known to schedule other
+	 * tasks.
+	 */
 	set_affinity(probe->child, sched_getcpu());
 	kill(probe->child, SIGKILL);
 	waitpid(probe->child, NULL, 0);

@@ -12,7 +12,10 @@
 #include "running/kernel.h"
 #include "store/store.h"
 
-/* Returns whether a transition would start, but for a refusal. */
+/*
+ * Check for an open transition, and for @patch being loaded already. Returns false if it is on the
+ * stack, so that a load would start no transition.
+ */
 static bool check_loaded_patches(struct findings *findings, const struct image *patch,
 				 const struct patches *patches)
 {
@@ -101,7 +104,9 @@ static bool open_if_same(struct image *file, const char *path, const struct patc
 	return false;
 }
 
-/* Only its file tells a loaded patch's system states. */
+/*
+ * Open the file of a loaded patch, from its origin or the store. Only that shows its system states.
+ */
 static void open_file_of(struct image *file, const struct patch *patch, const struct store *store)
 {
 	AUTO(origin_free) struct origin origin = {};
@@ -122,7 +127,9 @@ int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char 
 	struct patches *patches = &rehearsal->patches;
 	int status;
 
-	/* A store that cannot be read gets a message, and only leaves more unchecked. */
+	/*
+	 * An unreadable store is reported, but is not fatal: it only leaves more things unchecked.
+	 */
 	store_open(&store, root, running_release(), STORE_READ);
 	patches_read_loaded(patches);
 	files = xzalloc((patches->n + 1) * sizeof(*files));

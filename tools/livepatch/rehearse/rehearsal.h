@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What loading a patch would do. Needs root. No module is loaded, and no function hooked. */
+/*
+ * Predicting what loading a patch would do. Needs root. No module is loaded, and no function
+ * hooked.
+ */
 #ifndef KLPCTL_REHEARSE_REHEARSAL_H
 #define KLPCTL_REHEARSE_REHEARSAL_H
 
@@ -11,13 +14,13 @@
 #include "rehearse/overrides.h"
 #include "rehearse/sample.h"
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, it is empty. */
 struct rehearsal {
-	struct patches patches;	/* those that are loaded; @losses points into them */
+	struct patches patches;	/* the loaded patches; @losses points into them */
 	struct findings findings;
 	struct losses losses;
 	struct task_sample sample;
-	bool losses_known;		/* the losses are known */
+	bool losses_known;	/* false if the checks stopped before that step */
 };
 
 /*

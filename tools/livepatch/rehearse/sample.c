@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
-  * A transition in make-believe. As in a real one, a sweep finds the tasks that cannot switch,
-  * and each is dropped at the first sign that it could. Sweeps recur throughout the window, since
-  * the real one will start at another moment.
-  */
+ * A simulated transition. As in a real one, a scan finds the tasks that cannot switch, and each is
+ * dropped as soon as it is seen where it could. The scan is repeated throughout the window, because
+ * the real transition will start at another moment.
+ */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -20,22 +20,26 @@
 #include "running/kernel.h"
 #include "running/tasks.h"
 
-#define SAMPLE_PERIOD_MS		10
-#define SCAN_PERIOD_MS	250
-/* However slow the machine, no task is condemned on fewer. */
-#define SAMPLES_MIN	10
-/* Time for a task to pass by itself, before anything is done that it could notice. */
-#define PROBE_DELAY_MS	100
-/* A real-time task has to give way once a second. */
-#define PROBE_WAIT_MS	2000
-/* Each is a file descriptor. */
-#define COUNTERS_MAX	256
+#define SAMPLE_PERIOD_MS	10
+#define SCAN_PERIOD_MS		250
+/* However slow the machine is, a task is reported only after this many samples. */
+#define SAMPLES_MIN		10
+/*
+ * Give a task this long to move on by itself, before using a probe or a counter, which could
+ * disturb it.
+ */
+#define PROBE_DELAY_MS		100
+/* Wait this long for a probe. Throttling makes even a real-time task yield once a second. */
+#define PROBE_WAIT_MS		2000
+/* The limit on system call counters, each of which uses a file descriptor. */
+#define COUNTERS_MAX		256
 
+/* A task that could not have switched in any sample so far. */
 struct holdout {
 	long pid, since_ms, samples, sleeps;
 	struct task_stat first, last;
 	struct strings stack;
-	enum stack_result result;		/* of that stack, if there is one */
+	enum stack_result result;	/* the result for @stack, if that is not empty */
 	size_t blamed;
 	struct stack_probe probe;
 	long probed_ms;
@@ -48,10 +52,10 @@ struct sampler {
 	long window_ms;
 	struct holdout *v;
 	size_t n, counters;
-	struct map held;		/* by pid; not NULL while it is a holdout */
+	struct map held;	/* by pid; not NULL while the task is a holdout */
 };
 
-/* This takes over @text. Returns whether the task could switch there. */
+/* Check the stack in @text, which is freed. Returns true if the task could switch there. */
 static bool check_new_stack(const struct sampler *sampler, struct holdout *task, char *text)
 {
 	struct strings stack = {};
@@ -66,7 +70,10 @@ static bool check_new_stack(const struct sampler *sampler, struct holdout *task,
 	return task->result == STACK_SAFE;
 }
 
-/* The kernel scales both times, so a little user time proves nothing. */
+/*
+ * The kernel scales user and system time, so a little user time does not prove that the task left
+ * the kernel.
+ */
 static bool ran_in_user_space(const struct holdout *task)
 {
 	long ticks = task->last.user_ticks - task->first.user_ticks;
@@ -80,7 +87,10 @@ static bool has_made_calls(struct sampler *sampler, struct holdout *task)
 		task->counted = true;
 		task->counter = syscall_counter_open(task->pid);
 		sampler->counters += task->counter >= 0;
-		/* The first counter can take seconds to open. That time shows nothing. */
+		/*
+		 * Opening the first counter can take seconds, which must not count as time spent
+		 * blocking.
+		 */
 		task->since_ms = now_ms() - PROBE_DELAY_MS;
 	}
 	return task->counter >= 0 && syscall_has_returned(task->counter);
@@ -102,7 +112,10 @@ static bool probe_finds_safe(const struct sampler *sampler, struct holdout *task
 	return false;
 }
 
-/* A read may also fail for want of memory or of descriptors. */
+/*
+ * True if the task has exited. A failed read does not prove that: it may lack memory or
+ * descriptors.
+ */
 static bool has_exited(long pid)
 {
 	AUTO_FREE char *dir = format("/proc/%ld", pid);
@@ -110,7 +123,9 @@ static bool has_exited(long pid)
 	return access(dir, F_OK) && errno == ENOENT;
 }
 
-/* As in /proc, but empty for a task that may be on a CPU. Only x86 sees to that itself. */
+/*
+ * Return /proc/PID/stack, but empty for a task that may be on a CPU. Only x86 empties it by itself.
+ */
 static char *read_stack_if_off_cpu(long pid)
 {
 	char *text = task_text(pid, "stack");
@@ -122,7 +137,7 @@ static char *read_stack_if_off_cpu(long pid)
 	return text;
 }
 
-/* Whether the task could have switched by now, or has ended. */
+/* Sample one task. Returns true if it could have switched by now, or has exited. */
 static bool sample_task(struct sampler *sampler, struct holdout *task)
 {
 	char *text = read_stack_if_off_cpu(task->pid);
@@ -164,7 +179,10 @@ static bool is_probe_process(const struct sampler *sampler, long pid)
 	return false;
 }
 
-/* Returns how many tasks there are. */
+/*
+ * Sample every task that is not yet a holdout, and add those that cannot switch. Returns the number
+ * of tasks.
+ */
 static size_t scan_all_tasks(struct sampler *sampler)
 {
 	AUTO(strings_free) struct strings pids = {};
@@ -193,7 +211,7 @@ static bool sampled_long_enough(const struct sampler *sampler, const struct hold
 	       age_ms >= 2 * PROBE_DELAY_MS && (task->stack.n || age_ms >= PROBE_WAIT_MS);
 }
 
-/* Look at each holdout again. Returns whether any has yet to have its time. */
+/* Sample each holdout again. Returns true if any still needs more samples. */
 static bool resample_holdouts(struct sampler *sampler)
 {
 	bool more = false;
@@ -226,7 +244,7 @@ static bool signals_are_sent(const struct unsafe_code *unsafe)
 	return unsafe->stock || (period && atol(period));
 }
 
-/* For a task whose stack would be refused each time that it was seen. */
+/* Predict for a task whose stack failed the stack check in every sample. */
 static void predict_sleeper(struct sampled_blocker *blocker, const struct unsafe_code *unsafe,
 			    const struct holdout *task)
 {
@@ -340,8 +358,7 @@ static bool can_sample(struct findings *findings, const struct unsafe_code *unsa
 }
 
 void sample_tasks(struct task_sample *sample, struct findings *findings,
-		  const struct unsafe_code *unsafe,
-		  long window_ms)
+		  const struct unsafe_code *unsafe, long window_ms)
 {
 	struct sampler sampler = { .unsafe = unsafe, .window_ms = window_ms };
 	long start = now_ms(), next_scan = start;
@@ -354,7 +371,7 @@ void sample_tasks(struct task_sample *sample, struct findings *findings,
 
 		if (!sample->tasks || (now >= next_scan && now - start < window_ms)) {
 			sample->tasks = scan_all_tasks(&sampler);
-			/* With very many tasks, sweep for a quarter of the time at most. */
+			/* With very many tasks, spend at most a quarter of the time on scans. */
 			next_scan = now + SCAN_PERIOD_MS + 4 * (now_ms() - now);
 		}
 		more = resample_holdouts(&sampler);

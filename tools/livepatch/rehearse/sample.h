@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Watching every task for a while, to see which would hold a transition up. Needs root. */
+/* Sampling every task for a while, to predict which would block a transition. Needs root. */
 #ifndef KLPCTL_REHEARSE_SAMPLE_H
 #define KLPCTL_REHEARSE_SAMPLE_H
 
@@ -9,30 +9,32 @@
 #include "rehearse/findings.h"
 #include "rehearse/stack-check.h"
 
-/* A task that was never seen where it could switch. */
+/* A task that was never seen in a place where it could switch. */
 struct sampled_blocker {
 	long pid;
 	char *comm;
 	enum severity severity;
-	const char *reason;		/* a fixed word, for scripts */
-	const char *outlook;		/* a sentence */
-	char *function, *object;	/* NULL if no frame is to blame */
-	struct strings stack;		/* as it was last seen; empty if it never was */
+	const char *reason;		/* a stable keyword, for scripts */
+	const char *outlook;		/* what to expect of the task, as a sentence */
+	char *function, *object;	/* the blocking frame, or NULL */
+	struct strings stack;		/* the last stack seen; empty if none was */
 };
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, it is empty. */
 struct task_sample {
-	struct sampled_blocker *v;		/* those with the same cause are together */
+	struct sampled_blocker *v;	/* sorted by cause */
 	size_t n;
-	size_t tasks;			/* how many were watched */
+	size_t tasks;			/* how many tasks were sampled */
 	long watched_ms;
 };
 
-/* A task lags if it cannot switch for @window_ms on end. This takes up to twice as long. */
+/*
+ * Find the tasks that cannot switch for @window_ms without a break. This takes up to twice that
+ * long.
+ */
 void sample_tasks(struct task_sample *sample, struct findings *findings,
-		  const struct unsafe_code *unsafe,
-		  long window_ms);
-/* As strcmp(), by all that the kind of hold-up depends on. */
+		  const struct unsafe_code *unsafe, long window_ms);
+/* Compare like strcmp(), by severity, reason, frame and outlook. */
 int compare_blocker_causes(const struct sampled_blocker *a, const struct sampled_blocker *b);
 void task_sample_free(struct task_sample *sample);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Judging a stack by the names in it. */
+/* A stack check that works from the symbol names in /proc/PID/stack. */
 #include <ctype.h>
 #include <string.h>
 
@@ -15,7 +15,7 @@
 #define PROC_STACK_MAX	64
 #define COLD_SUFFIX	".cold"
 
-/* On powerpc the first frame is a slot that nothing has written yet. */
+/* On powerpc, the first frame that /proc shows is a stack slot that has not been written yet. */
 static bool first_frame_is_stale(void)
 {
 	return native_machine() == &machine_ppc64le;
@@ -33,7 +33,10 @@ void stack_parse(struct strings *stack, char *text)
 
 enum match { MATCH_NONE, MATCH_SOME, MATCH_ALL };
 
-/* How many of the functions with that name, and that @size unless it is 0, have @mark. */
+/*
+ * Tell whether none, some or all of the functions with that name, and that @size unless it is 0,
+ * have @flag.
+ */
 static enum match match_name(const struct ksyms *ksyms, const char *object, const char *name,
 			     unsigned long size, unsigned char flag)
 {
@@ -57,7 +60,10 @@ static enum match match_frame(const struct ksyms *ksyms, const struct code_locat
 	AUTO_FREE char *name = format("%.*s", len, frame->name);
 	enum match match = match_name(ksyms, frame->object, name, 0, flag);
 
-	/* Namesakes mostly differ in size. Nothing here ties a cold part to one of them. */
+	/*
+	 * Functions of the same name usually differ in size. A cold part's size does not tell whose
+	 * it is.
+	 */
 	if (match == MATCH_SOME && !cold)
 		match = match_name(ksyms, frame->object, name, frame->size, flag);
 	return match;
@@ -72,7 +78,7 @@ static const struct overridden_patch *find_overridden(const struct unsafe_code *
 	return NULL;
 }
 
-/* Whether frame @i is the function of a kernel thread or of a work item. */
+/* True if frame @i is the main function of a kernel thread, or the function of a work item. */
 static bool starts_task(const struct code_location *frames, size_t n, size_t i)
 {
 	const char *caller = i + 1 < n ? frames[i + 1].name : "";
@@ -81,7 +87,10 @@ static bool starts_task(const struct code_location *frames, size_t n, size_t i)
 	       !strcmp(caller, "process_scheduled_works");
 }
 
-/* For frame @i, which is in a loser's module, and is not known to be a replacement that goes. */
+/*
+ * Check frame @i, which is in the module of an overridden patch, but is not known to be one of the
+ * replacements that go away. It may be a helper that such a replacement has tail-called.
+ */
 static enum stack_result check_helper_frame(const struct unsafe_code *unsafe,
 					    const struct overridden_patch *overridden,
 					    const struct code_location *frames, size_t n, size_t i)
@@ -98,7 +107,9 @@ static enum stack_result check_helper_frame(const struct unsafe_code *unsafe,
 			return STACK_SAFE;
 		outermost = j;
 	}
-	/* A patch's own thread may be anywhere in it, but for a replacement that it has called. */
+	/*
+	 * A patch's own thread may be anywhere in its module, unless it has called a replacement.
+	 */
 	if (starts_task(frames, n, outermost))
 		return overridden->replacements_known || outermost == i ? STACK_SAFE :
 									  STACK_MAYBE_INSIDE;
@@ -106,7 +117,10 @@ static enum stack_result check_helper_frame(const struct unsafe_code *unsafe,
 									   STACK_MAYBE_INSIDE;
 }
 
-/* Code that was made at run time has no unwind data, though the unwinder may get past it. */
+/*
+ * True for code that was generated at run time. It has no unwind data, so the core treats the stack
+ * as unreliable, even if /proc got past it.
+ */
 static bool is_generated(const char *name)
 {
 	const char *tag = after_prefix(name, "bpf_prog_");
@@ -117,8 +131,7 @@ static bool is_generated(const char *name)
 }
 
 static enum stack_result check_frame(const struct unsafe_code *unsafe,
-				     const struct code_location *frames, size_t n,
-				     size_t i)
+				     const struct code_location *frames, size_t n, size_t i)
 {
 	enum match match = match_frame(unsafe->ksyms, &frames[i], SYM_UNSAFE);
 	const struct overridden_patch *overridden = find_overridden(unsafe, &frames[i]);
@@ -134,7 +147,10 @@ static enum stack_result check_frame(const struct unsafe_code *unsafe,
 	return result ?: match ? STACK_MAYBE_INSIDE : STACK_SAFE;
 }
 
-/* An unwind that has not failed ends where the task began, or came into the kernel. */
+/*
+ * True if @frame is where a task starts or enters the kernel. A successful unwind ends at such a
+ * frame.
+ */
 static bool is_kernel_entry(const struct code_location *frame)
 {
 	static const char * const prefixes[] = {
@@ -181,7 +197,7 @@ enum stack_result check_task_stack(const struct unsafe_code *unsafe, const struc
 
 bool may_switch_at_entry(const struct unsafe_code *unsafe)
 {
-	/* The last takes full preemption too, which does not show everywhere. */
+	/* The last case also needs full preemption, which cannot be detected on every kernel. */
 	return !unsafe->stock && (unsafe->entry_switch || unsafe->nchanged == 1 ||
 				  unsafe->nmarked == unsafe->nchanged);
 }

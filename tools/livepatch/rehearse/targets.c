@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch's functions against kallsyms and ftrace. */
+/* Checking a patch's target functions against kallsyms and ftrace. */
 #include <errno.h>
 #include <string.h>
 
@@ -33,8 +33,7 @@ static void find_target(struct targets *targets, const struct table_func *func,
 }
 
 void targets_find(struct targets *targets, const struct tables *tables,
-		  const struct unsafe_code *unsafe,
-		  struct findings *findings)
+		  const struct unsafe_code *unsafe, struct findings *findings)
 {
 	AUTO(strings_free) struct strings present = {};
 
@@ -75,8 +74,7 @@ static void check_traceable(const struct ksym *sym, const struct unsafe_code *un
 }
 
 static void check_tracers(const struct targets *targets, struct ksym *sym,
-			  const struct unsafe_code *unsafe,
-			  struct findings *findings)
+			  const struct unsafe_code *unsafe, struct findings *findings)
 {
 	size_t count, held = 0, same_name = 0;
 	const struct hook *hooks = hooks_find(targets->hooks, unsafe->ksyms, sym, &count);
@@ -90,7 +88,7 @@ static void check_tracers(const struct targets *targets, struct ksym *sym,
 				    "whether the direct caller %s would share %s",
 				    hook->direct.name, sym->name);
 	}
-	/* Loaded patches account for some that have this name. */
+	/* A loaded patch's own hook on a function of this name is not a conflict. */
 	for_each_ksym_named(other, unsafe->ksyms, sym->object, hooks->function.name) {
 		if (other->flags & SYM_PATCHED)
 			held -= !!held;
@@ -103,7 +101,7 @@ static void check_tracers(const struct targets *targets, struct ksym *sym,
 			    sym->name, sym->object, held < same_name ? ", or a namesake," : "");
 }
 
-/* /proc/PID/stack leaves these frames out. */
+/* True if @sym is in the scheduler's text, whose frames /proc/PID/stack leaves out. */
 static bool is_scheduler_code(const struct ksyms *ksyms, const struct ksym *sym)
 {
 	const struct ksym *first = ksym_named(ksyms, VMLINUX, "__sched_text_start", NULL);
@@ -111,7 +109,10 @@ static bool is_scheduler_code(const struct ksyms *ksyms, const struct ksym *sym)
 
 	if (!first || !end)
 		return false;
-	/* The order serves too, but for the linker's own symbol coming last at its address. */
+	/*
+	 * If addresses are hidden, use the order of the symbols. The first function may be listed
+	 * just before __sched_text_start, as they share an address.
+	 */
 	return sym->addr ? sym->addr >= first->addr && sym->addr < end->addr :
 			   sym + 1 >= first && sym < end;
 }

@@ -11,17 +11,18 @@
 #include "rehearse/stack-check.h"
 
 struct targets {
-	struct ksym **v;	/* those that were found */
+	struct ksym **v;		/* the target functions that were found */
 	size_t n;
-	const struct hooks *hooks;	/* the caller's, with the result of reading them */
+	const struct hooks *hooks;	/* owned by the caller; @hooks_errno is from hooks_read() */
 	int hooks_errno;
 };
 
-/* Look the functions of the loaded objects up, and give them MARK_TARGET. */
+/* Look up the patch's functions in the loaded objects, and give them SYM_TARGET. */
 void targets_find(struct targets *targets, const struct tables *tables,
-		  const struct unsafe_code *unsafe,
-		  struct findings *findings);
-/* Of those without MARK_PATCHED, see that ftrace would give them up, and add them to @zone. */
+		  const struct unsafe_code *unsafe, struct findings *findings);
+/*
+ * For each target without SYM_PATCHED, check that ftrace could redirect it, and add it to @unsafe.
+ */
 void targets_check(const struct targets *targets, struct unsafe_code *unsafe,
 		   struct findings *findings);
 void targets_free(struct targets *targets);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch's build IDs, against those in sysfs and in /lib/modules. */
+/* Comparing the build IDs that a patch records with those in sysfs and /lib/modules. */
 #include <string.h>
 #include <unistd.h>
 
@@ -19,7 +19,10 @@ bool module_is_loaded(const char *name)
 	return is_module_name(name) && !access(path, F_OK);
 }
 
-/* libkmod would cut the name at a dot, and find another module. */
+/*
+ * This reads modules.dep itself, because libkmod cuts a name at a dot, and would find another
+ * module.
+ */
 char *installed_module(const char *name)
 {
 	AUTO_FREE char *dir = format("/lib/modules/%s/", running_release());

@@ -11,42 +11,44 @@
 /* An object whose build ID the patch records. */
 struct build {
 	char *object;
-	char *linked;	/* the ID in the patch */
-	char *found;	/* the ID here; NULL if the object is absent, or shows none */
-	bool loaded;	/* always so of vmlinux */
-	char *path;	/* if it is not loaded, the installed file; NULL if there is none */
-	bool differs;	/* only if that was seen */
+	char *linked;	/* the ID that the patch was linked against */
+	char *found;	/* the ID on this machine; NULL if there is none */
+	bool loaded;	/* always true for vmlinux */
+	char *path;	/* if not loaded: the installed file, or NULL */
+	bool differs;	/* false if @found is NULL */
 };
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, the list is empty. */
 struct builds {
 	struct build *v;
 	size_t n;
 };
 
 /*
-  * Compare @patch with the running vmlinux, and with each module as it is loaded or else
-  * installed. This needs no root, and cannot fail: an installed file that cannot be read
-  * gets a message, and counts as showing no ID.
-  */
+ * Compare @patch with the running vmlinux, and with each module as it is loaded, or else as it is
+ * installed. This needs no root, and cannot fail: an unreadable module file is reported, and counts
+ * as having no ID.
+ */
 void builds_read(const struct image *patch, struct builds *builds);
 void builds_free(struct builds *builds);
-/* As in "linked against build ID 12ab of drv, but the loaded one is 34cd". */
+/* Return a clause such as "linked against build ID 12ab of drv, but the loaded one is 34cd". */
 char *describe_mismatch(const struct build *build);
 
 /*
-  * That text for the first object that differs, or NULL if none was seen to. Modules that
-  * are not loaded count only if @installed_too.
-  */
+ * Describe the first object whose build differs, or return NULL if none is known to. Modules that
+ * are not loaded are checked only if @installed_too.
+ */
 char *find_build_mismatch(const struct image *patch, bool installed_too);
-/* The same for the installed file of a module that is loaded. */
+/* Like find_build_mismatch(), but check the installed files of the modules that are loaded. */
 char *find_upgraded_module(const struct image *patch);
 
-/* Not so of one that is built in. */
+/* True if module @name is loaded. False for one that is built in. */
 bool module_is_loaded(const char *name);
-/* The file that depmod lists for a module of the running release, or NULL. */
+/* Return the file that modules.dep lists for module @name of the running release, or NULL. */
 char *installed_module(const char *name);
-/* Its build ID; NULL if it has none, if it cannot be read, or if @path is NULL. */
+/*
+ * Return the build ID of a module file. NULL if it has none or cannot be read, or if @path is NULL.
+ */
 char *module_file_id(const char *path);
 
 #endif

@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Chroots and containers show the host's kernel, and often its release too. */
+/* Detecting a chroot or a container. Both see the host's kernel, and often its release too. */
 #include <stdbool.h>
 #include <stddef.h>
 #include <sys/stat.h>
 
 #include "running/confined.h"
 
-/* The kernel gives its first namespaces fixed inodes: see its proc_ns.h. */
+/* The initial namespaces have fixed inode numbers: see the kernel's proc_ns.h. */
 #define FIRST_USER_NS	0xEFFFFFFDU
 #define FIRST_PID_NS	0xEFFFFFFCU
 
-/* A kernel without that kind has no such file. */
+/*
+ * True if the namespace at @path is not the initial one. The file is missing if it is not
+ * configured.
+ */
 static bool is_nested(const char *path, ino_t first)
 {
 	struct stat st;

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whether the running kernel is this system's to change. */
+/* Whether this system owns the running kernel, and so may patch it. */
 #ifndef KLPCTL_RUNNING_CONFINED_H
 #define KLPCTL_RUNNING_CONFINED_H
 
-/* NULL only if it was seen to be. Otherwise why not, as in "this is a chroot". Needs root. */
+/* Return NULL if it does, and otherwise a reason such as "this is a chroot". Needs root. */
 const char *chroot_or_container(void);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the running kernel is, and what it can do. */
+/* The running kernel's release, build ID and livepatch support. */
 #include <fcntl.h>
 #include <string.h>
 #include <sys/utsname.h>

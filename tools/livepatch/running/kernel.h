@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The running kernel as a whole. Nothing here changes it. */
+/* Facts about the running kernel. Nothing here changes it. */
 #ifndef KLPCTL_RUNNING_KERNEL_H
 #define KLPCTL_RUNNING_KERNEL_H
 
@@ -8,14 +8,18 @@
 #define LIVEPATCH_DIR	"/sys/kernel/livepatch"
 #define PARAMETERS_DIR	"/sys/module/livepatch/parameters"
 
-/* Fails unless it can be patched live. */
+/* Fail unless the kernel supports live patching. */
 int check_kernel(void);
-/* The same, and unless this is root. @action is as in "loading a patch". */
+/*
+ * Like check_kernel(), but also require root. @action is for the message, as in "loading a patch".
+ */
 int check_root(const char *action);
-/* Whether it lacks what this core adds to sysfs. */
+/* True if the kernel has the stock livepatch core, which lacks this core's extra sysfs files. */
 bool is_stock_kernel(void);
 const char *running_release(void);
-/* Of the running vmlinux or of a loaded module; NULL if it cannot be had. */
+/*
+ * Return the build ID of the running vmlinux or of a loaded module, or NULL if it is not available.
+ */
 char *loaded_build_id(const char *object);
 
 #endif

@@ -18,7 +18,10 @@ int kmsg_open(void)
 	return fd;
 }
 
-/* A record is "PRIORITY,NUMBER,...;TEXT\n", and perhaps further lines. EPIPE marks a gap. */
+/*
+ * A record is "PRIORITY,NUMBER,...;TEXT\n", and perhaps more lines. EPIPE means that records were
+ * lost.
+ */
 bool kmsg_next(int kmsg, struct kmsg_record *record)
 {
 	ssize_t n;

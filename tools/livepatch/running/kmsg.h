@@ -10,14 +10,14 @@
 struct kmsg_record {
 	int priority;
 	long number;
-	const char *text;	/* in @raw */
+	const char *text;	/* points into @raw */
 	char raw[RECORD_MAX + 1];
 };
 
-/* The next that the kernel itself logged. Returns false if there is none yet. */
+/* Read the next record, skipping those from user space. Returns false if there is none yet. */
 bool kmsg_next(int kmsg, struct kmsg_record *record);
 
-/* Open the log at its end, before the request. The caller closes it. May return -1. */
+/* Open the log, positioned at its end. Returns a descriptor for the caller to close, or -1. */
 int kmsg_open(void);
 
 #endif

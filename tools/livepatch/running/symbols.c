@@ -11,7 +11,7 @@
 #include "running/symbols.h"
 
 #define KALLSYMS	"/proc/kallsyms"
-/* A prime, as addresses are aligned. */
+/* A prime, because addresses are aligned, and would fill only some of a power of two. */
 #define BUCKETS		65521
 
 static size_t name_hash(const char *name)
@@ -23,7 +23,9 @@ static size_t name_hash(const char *name)
 	return hash % BUCKETS;
 }
 
-/* Cut "[MODULE]" off the end of @text. In a frame, a build ID may follow the name. */
+/*
+ * Cut "[MODULE]" off @text and return the module, or VMLINUX. In a frame, a build ID may follow it.
+ */
 static const char *cut_object(char *text)
 {
 	char *module = strchr(text, '[');
@@ -43,13 +45,16 @@ void location_parse(struct code_location *place, char *text)
 	place->name = strsep(&text, "+ \t\n");
 }
 
-/* "ADDRESS TYPE NAME[\t[MODULE]]" */
+/* Parse a line of kallsyms: "ADDRESS TYPE NAME[\t[MODULE]]". */
 static void add_line(struct ksyms *ksyms, char *line)
 {
 	unsigned long addr = strtoul(line, &line, 16);
 	struct ksym *sym;
 
-	/* A patch's module also lists what it imports, and its livepatch symbols. */
+	/*
+	 * Skip undefined symbols: a patch's module also lists its imports and its livepatch
+	 * symbols.
+	 */
 	if (strnlen(line, 4) < 4 || strchr("uU?", line[1]))
 		return;
 	sym = APPEND(ksyms->v, ksyms->n);
@@ -71,7 +76,7 @@ int ksyms_read(struct ksyms *ksyms)
 
 	ksyms->by_name = xzalloc(BUCKETS * sizeof(*ksyms->by_name));
 	ksyms->by_addr = xzalloc(BUCKETS * sizeof(*ksyms->by_addr));
-	/* Backwards, so that each chain is in the file's order. */
+	/* Insert in reverse, so that each hash chain is in the order of the file. */
 	for (size_t i = ksyms->n; i--;) {
 		struct ksym *sym = &ksyms->v[i];
 		size_t hash = name_hash(sym->name);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The symbols of the running kernel and of its modules, as /proc/kallsyms has them. */
+/* The symbols of the running kernel and its modules, from /proc/kallsyms. */
 #ifndef KLPCTL_RUNNING_SYMBOLS_H
 #define KLPCTL_RUNNING_SYMBOLS_H
 
@@ -8,17 +8,17 @@
 
 struct ksym {
 	const char *object, *name;
-	unsigned long addr;		/* 0 if the kernel hides addresses */
-	unsigned long size;		/* see ksym_size() */
-	char type;			/* as nm has it */
-	unsigned char flags;		/* the caller's */
+	unsigned long addr;	/* 0 if the kernel hides addresses */
+	unsigned long size;	/* cached by ksym_size() */
+	char type;		/* the letter that nm prints */
+	unsigned char flags;	/* for the caller's use */
 	struct ksym *by_name, *by_addr;
 };
 
-/* Empty when zeroed, and once freed. */
+/* Zeroed or freed, the table is empty. */
 struct ksyms {
 	char *text;
-	struct ksym *v;			/* those of vmlinux come first, by address */
+	struct ksym *v;	/* those of vmlinux come first, by address */
 	size_t n;
 	struct ksym **by_name, **by_addr;
 	bool has_addresses;
@@ -32,27 +32,33 @@ struct ksyms {
 int ksyms_read(struct ksyms *ksyms);
 void ksyms_free(struct ksyms *ksyms);
 
-/* The next after @previous in the order of sympos, or NULL. A NULL @object is any. */
+/*
+ * Return the next symbol called @name after @previous, in sympos order, or NULL. A NULL @object
+ * matches any.
+ */
 struct ksym *ksym_named(const struct ksyms *ksyms, const char *object, const char *name,
 			const struct ksym *previous);
-/* The same for the names of an address, which include @sym. Without addresses it is alone. */
+/*
+ * Return the next symbol after @previous at the address of @sym, which is one of them. If addresses
+ * are hidden, @sym is the only one.
+ */
 struct ksym *ksym_alias(const struct ksyms *ksyms, struct ksym *sym, const struct ksym *previous);
-/* Find a symbol as the core does. Returns why there is none, or NULL. */
+/* Resolve a symbol as the core does. Returns NULL on success, and otherwise an error message. */
 const char *ksym_resolve(const struct ksyms *ksyms, const char *object, const char *name,
 			 unsigned long sympos, struct ksym **found);
-/* Set @marks under each of its names. */
+/* Set @flags on @sym and on all its aliases. */
 void ksym_set_flags(const struct ksyms *ksyms, struct ksym *sym, unsigned char flags);
-/* The distance to the next symbol, which is what a stack trace calls its size; or 0. */
+/* Return the distance to the next symbol, which a stack trace prints as the size. 0 if unknown. */
 unsigned long ksym_size(const struct ksyms *ksyms, struct ksym *sym);
 bool ksym_is_code(const struct ksym *sym);
 
-/* A place in code as the kernel prints it: "NAME+0x1/0x2 [MODULE]", or "NAME [MODULE]". */
+/* A code location as the kernel prints it: "NAME+0x1/0x2 [MODULE]", or "NAME [MODULE]". */
 struct code_location {
 	const char *object, *name;
-	unsigned long size;		/* 0 if it is not given */
+	unsigned long size;	/* 0 if it is not given */
 };
 
-/* This cuts @text up, and @place points into it. */
+/* Parse @text, which is modified. @place then points into it. */
 void location_parse(struct code_location *place, char *text);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading /proc. */
+/* Reading the state of tasks from /proc. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -41,10 +41,10 @@ void list_tasks(struct strings *pids)
 
 bool task_stat(long pid, struct task_stat *stat)
 {
-	/* The file one level up sums the times of all threads. */
+	/* Read the thread's own file: /proc/PID/stat sums the times of all threads. */
 	AUTO_FREE char *file = format("task/%ld/stat", pid);
 	AUTO_FREE char *text = task_text(pid, file);
-	/* The name before it may hold anything. */
+	/* The fields follow the last ')', as the task's name may contain any character. */
 	char *rest = text ? strrchr(text, ')') : NULL, *word;
 	long field[STAT_GUEST + 1] = {};
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making, locking and tidying the store's directories. */
+/* Creating, locking and cleaning the store's directories. */
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -39,7 +39,7 @@ int dir_prepare(const char *root, const char *below, bool create)
 		end = strchrnul(end + 1, '/');
 		len = end - path;
 		part = format("%.*s", (int)len, path);
-		/* Anyone may read the store, whatever root's umask. */
+		/* The store must be readable by everyone, whatever root's umask is. */
 		if (create && !mkdir(part, 0755) && !chmod(part, 0755))
 			sync_parent(part);
 		else if (create && errno != EEXIST)
@@ -57,7 +57,7 @@ int dir_lock(const char *root, int *fd)
 	AUTO_FREE char *path = format("%s" STORE_DIR "/lock", root ?: "");
 	int err;
 
-	/* Whoever can open the file can hold it, so only its owner may. */
+	/* Anyone who can open the file can hold the lock, so its mode is 0600. */
 	*fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
 	if (*fd < 0 && errno == ELOOP)
 		return fail(ST_FAILED, "cannot write through the symbolic link %s", path);

@@ -11,21 +11,22 @@
 #define RELEASES_DIR	STORE_DIR "/patches"
 
 /*
-  * See that a write to the directory @below, under @root, follows no symbolic link within the
-  * store, and none out of @root. With @create, make what is missing.
-  */
+ * Check that writing to the directory @below, under @root, would follow no symbolic link inside the
+ * store, and none that leads out of @root. With @create, also create the missing directories.
+ */
 int dir_prepare(const char *root, const char *below, bool create);
-/* *@fd is -1 if this fails, or if there is no store. */
+/* Lock the store, waiting if necessary. *@fd is -1 if this fails, or if there is no store. */
 int dir_lock(const char *root, int *fd);
 
+/* Fail if the store has a format that this klpctl does not know. */
 int format_check(const char *root);
-/* Needs the lock. From here on, a klpctl that knows no index keeps out. */
+/* Set the store's format to 2, so that a klpctl that knows no index refuses it. Needs the lock. */
 int format_upgrade(const char *root);
 
 /*
-  * Needs the lock. Remove what a killed writer left in @dir; and, unless @wanted is NULL, the
-  * patches whose paths are not in it. Returns whether all of that went.
-  */
+ * Remove the temporary files that a killed writer left in @dir. Unless @wanted is NULL, also remove
+ * the patch files whose paths are not in it. Returns true if all were removed. Needs the lock.
+ */
 bool dir_remove_unused(const char *dir, const struct strings *wanted);
 
 #endif

@@ -6,7 +6,10 @@
 #include "base/text.h"
 #include "store/entry.h"
 
-/* A crash cannot be told from a power cut. The better a patch is known, the more it takes. */
+/*
+ * How many strikes make "boot" skip a patch. A crash cannot be told from a power cut, so a more
+ * trusted patch is allowed more.
+ */
 static const unsigned int strike_limit[NR_TRUSTS] = {
 	[TRUST_NEW] = 1,
 	[TRUST_RAN] = 2,

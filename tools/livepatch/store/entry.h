@@ -6,19 +6,20 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* From least to most. */
+/* In increasing order. */
 enum trust {
 	TRUST_NEW,
-	TRUST_RAN,		/* the system has stayed up with it, but not from a boot */
-	TRUST_PROVEN,		/* it has, from a boot */
+	TRUST_RAN,	/* confirmed while running, but never after a boot */
+	TRUST_PROVEN,	/* loaded by "boot", and then confirmed */
 	NR_TRUSTS
 };
 
 /*
-  * "boot" takes a patch from READY to LOADING; then to TRIAL, or back if it is proven or was
-  * refused. "confirm" ends a TRIAL. Those two marks are open: if a later boot finds one, that
-  * is a strike. With a mark from CRASHED_LOADING on, it is skipped until it is installed again.
-  */
+ * "boot" moves a patch from READY to LOADING, and then to ON_PROBATION, or back to READY if it is
+ * proven or was refused. "confirm" ends the probation. LOADING and ON_PROBATION are unconfirmed: if
+ * a later boot finds either, the system went down meanwhile, and the patch gets a strike. From
+ * CRASHED_LOADING on, the patch is skipped until it is installed again.
+ */
 enum boot_state {
 	BOOT_READY,
 	BOOT_LOADING,
@@ -33,31 +34,34 @@ enum boot_state {
 
 struct entry {
 	char *name, *path;
-	char *parameters;	/* as the kernel takes them; "" for none */
+	char *parameters;	/* in the kernel's syntax; "" for none */
 	enum trust trust;
 	enum boot_state boot_state;
-	unsigned int strikes;	/* boots in a row that were lost with it */
-	struct entry *spare;	/* the trusted file that this one took the place of, or NULL */
+	unsigned int strikes;	/* consecutive boots that ended with it unconfirmed */
+	/* The trusted file that this one replaced, as a fallback; or NULL. */
+	struct entry *spare;
 };
 
-/* In the order in which they load. Empty when zeroed, and once freed. */
+/* A set of installed patches, in load order. Zeroed or freed, it is empty. */
 struct set {
 	struct entry *entries;
 	size_t n;
 };
 
-/* Why "boot" leaves it out, as in "the system went down while ..."; NULL if it does not. */
+/*
+ * Return why "boot" skips @entry, as in "the system went down while ...", or NULL if it does not.
+ */
 const char *entry_skip_reason(const struct entry *entry);
-/* Whether the boot that is going on has yet to answer for it. */
+/* True if @entry is being loaded, or is on probation. */
 bool entry_is_unconfirmed(const struct entry *entry);
-/* The boot that marked it ended with no word. That may have been a power cut. */
+/* Give an unconfirmed @entry a strike, because its boot ended in a crash or a power cut. */
 void entry_count_crash(struct entry *entry);
-/* The system has stayed up with it. */
+/* Raise the trust of @entry, because the system has stayed up with it. */
 void entry_confirm(struct entry *entry);
 
-/* Whether the two load the same file with the same parameters. */
+/* True if both entries load the same file with the same parameters. */
 bool entry_is_same(const struct entry *a, const struct entry *b);
-/* With its spare. The copy is not open. */
+/* Return a deep copy, including the spare. An unconfirmed state becomes BOOT_READY in the copy. */
 struct entry entry_copy(const struct entry *entry);
 void entry_drop_spare(struct entry *entry);
 void entry_free(struct entry *entry);

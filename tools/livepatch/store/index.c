@@ -71,7 +71,10 @@ static int compare_entries(const void *a, const void *b)
 	return atol(basename(x->path)) - atol(basename(y->path)) ?: strcmp(x->name, y->name);
 }
 
-/* Format 1 knew no probation, so what it has is taken as proven. */
+/*
+ * Read a directory of format 1, which has no index. It had no probation, so its patches count as
+ * proven.
+ */
 static int read_format_1(const char *dir, struct set *set)
 {
 	AUTO(strings_free) struct strings files = {};
@@ -88,7 +91,7 @@ static int read_format_1(const char *dir, struct set *set)
 
 		if (!name || (!stat(path, &st) && S_ISDIR(st.st_mode)))
 			continue;
-		/* A crash can leave the marker damaged. That counts too. */
+		/* A ".loading" marker counts even if the crash has left it unreadable. */
 		marker = format("%.*s.loading", (int)(strrchr(path, '.') - path), path);
 		if (!access(marker, F_OK) || errno != ENOENT)
 			entry.boot_state = BOOT_CRASHED_LOADING;
@@ -99,7 +102,7 @@ static int read_format_1(const char *dir, struct set *set)
 	return ST_OK;
 }
 
-/* @n if it is none of them. */
+/* Return the index of @word in @words, or @n if it is not there. */
 static size_t find_word(const char * const *words, size_t n, const char *word)
 {
 	size_t i = 0;

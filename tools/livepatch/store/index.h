@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a release's directory says is installed, in either format. */
+/*
+ * The index of a release's directory, which lists the installed patches. Both formats can be read.
+ */
 #ifndef KLPCTL_STORE_INDEX_H
 #define KLPCTL_STORE_INDEX_H
 
@@ -8,23 +10,23 @@
 #include "store/entry.h"
 
 #define INDEX_FILE	"index"
-/* The installed set, and those before it. */
+/* The current set, and up to eight earlier ones for "rollback". */
 #define SETS_MAX	9
 
-/* The latest first. There is always one. */
+/* The sets, newest first. There is always at least one. */
 struct sets {
 	struct set v[SETS_MAX];
 	size_t n;
 };
 
-/* The NAME of "NUMBER-NAME@suffix", or NULL if @file is not of that form. */
+/* Return the NAME in a file name "NUMBER-NAME@suffix", or NULL if @file is not of that form. */
 char *name_in_file(const char *file, const char *suffix);
 
-/* Cut off what an editor may have put around a line: spaces, CR, LF and a byte order mark. */
+/* Strip what an editor may have put around a line: spaces, CR, LF and a byte order mark. */
 char *trim_text(char *text);
 const char *trust_name(enum trust trust);
 
-/* From the index, or without one from the files' names. @sets starts zeroed. */
+/* Read the index of @dir or, if it has none, its file names. @sets must be zeroed. */
 int index_read(const char *dir, struct sets *sets);
 char *index_text(const struct sets *sets);
 void sets_free(struct sets *sets);

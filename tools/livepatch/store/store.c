@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
-  * The installed patches of a release. A patch's file never changes, and a change to the set
-  * is one rename of the index, so readers need no lock.
-  */
+ * The installed patches of a release. A patch's file never changes, and the index is replaced by
+ * one rename, so readers need no lock.
+ */
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -17,11 +17,11 @@
 #include "store/dir.h"
 #include "store/store.h"
 
-/* The ID of the boot that the index's open marks belong to. */
+/* This file has the ID of the boot to which the index's unconfirmed states belong. */
 #define BOOT_FILE	"boot"
 #define THIS_BOOT	"/proc/sys/kernel/random/boot_id"
 
-/* Each entry of a set and each spare in turn, from an @entry of NULL and an *@at of 0. */
+/* Step through each entry of @set and its spare. Start with @entry NULL and *@at 0. */
 static struct entry *next_entry(const struct set *set, size_t *at, const struct entry *entry)
 {
 	if (entry && entry->spare)
@@ -45,7 +45,7 @@ static char *read_text(const struct store *store, const char *file)
 	return file_text(path);
 }
 
-/* Unless it holds that already: a write costs two syncs. */
+/* Write @text to @file, unless it is there already, as a write costs two syncs. */
 static int write_text(const struct store *store, const char *file, const char *text)
 {
 	AUTO_FREE char *path = format("%s/%s", store->dir, file);
@@ -57,6 +57,10 @@ static int write_text(const struct store *store, const char *file, const char *t
 	return file_replace_name(path, &(struct blob){ (char *)text, strlen(text) }, 0644);
 }
 
+/*
+ * If the unconfirmed states are from an earlier boot, that boot crashed: give those patches a
+ * strike.
+ */
 static void count_previous_crash(struct store *store)
 {
 	AUTO_FREE char *then = read_text(store, BOOT_FILE);
@@ -144,7 +148,10 @@ static int write_index(const struct store *store)
 	       write_text(store, INDEX_FILE, text);
 }
 
-/* The index goes last, as without it any file that is left would count as installed. */
+/*
+ * Remove the files that no set uses, and the directory if none is left. The index is removed last,
+ * because without it any remaining file would count as installed in format 1.
+ */
 static void remove_unused_files(const struct store *store)
 {
 	AUTO(strings_free) struct strings wanted = {};
@@ -176,6 +183,7 @@ int store_save(struct store *store)
 	return ST_OK;
 }
 
+/* Copy the current set into the history, once for each store_save(). */
 static void save_to_history(struct store *store)
 {
 	struct sets *sets = &store->sets;
@@ -214,7 +222,10 @@ static bool number_is_taken(const struct store *store, long number)
 	return false;
 }
 
-/* One that it or its spare has already, or else a new one. */
+/*
+ * Set *@path to a file with @content: that of the installed patch or of its spare, or else a new
+ * one.
+ */
 static int find_or_write_file(struct store *store, const char *name, const struct blob *content,
 			      char **path)
 {
@@ -227,7 +238,10 @@ static int find_or_write_file(struct store *store, const char *name, const struc
 			return ST_OK;
 		}
 	}
-	/* During a change, the index on the disk may name files that these sets do not. */
+	/*
+	 * While a change is unsaved, the index on disk may name files that these sets do not, so
+	 * skip any that exist.
+	 */
 	do {
 		while (number_is_taken(store, number))
 			number++;
@@ -236,7 +250,10 @@ static int find_or_write_file(struct store *store, const char *name, const struc
 	} while (store->changed && !access(*path, F_OK));
 	if (store->changed)
 		return file_replace_name(*path, content, 0644);
-	/* The index first: in a directory without one, the file would count at once. */
+	/*
+	 * Write the index first. In a directory without one, the new file would count as installed
+	 * at once.
+	 */
 	status = write_index(store);
 	if (status)
 		return status;
@@ -246,7 +263,10 @@ static int find_or_write_file(struct store *store, const char *name, const struc
 	return status;
 }
 
-/* What is known of a file and its parameters stays known. Else the last trusted one is spare. */
+/*
+ * If @new is the same as @old or its spare, keep that entry's trust and state. Otherwise make the
+ * most recent trusted file the spare of @new.
+ */
 static void inherit_trust(struct entry *new, const struct entry *old)
 {
 	for (; old; old = old->spare) {
@@ -312,7 +332,10 @@ bool store_go_back(struct store *store)
 
 	if (sets->n < 2)
 		return false;
-	/* What has been learnt since then still holds. */
+	/*
+	 * Carry over the trust and the strikes that each file has gained since that set was
+	 * current.
+	 */
 	for_each_entry(then, &sets->v[1]) {
 		for (now = store_find(store, then->name); now; now = now->spare) {
 			if (!entry_is_same(then, now))

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
-  * Installed patches, as names and bytes: the store does not look into them, and asks the
-  * kernel only which boot this is. The layout is a stored format: see
-  * Documentation/livepatch/boot.rst. A @root of NULL means /.
-  */
+ * The store of installed patches. It treats them as names and bytes, and asks the kernel only for
+ * the boot ID. Its layout is a stored format: see Documentation/livepatch/boot.rst. A @root of NULL
+ * means /.
+ */
 #ifndef KLPCTL_STORE_STORE_H
 #define KLPCTL_STORE_STORE_H
 
@@ -17,46 +17,48 @@
 
 enum store_mode {
 	STORE_READ,
-	STORE_LOCK,		/* keep other writers out until it is closed */
-	STORE_CREATE,		/* the same, and make the store if there is none */
+	STORE_LOCK,	/* lock out other writers until it is closed */
+	STORE_CREATE,	/* lock it, and create it if it is missing */
 };
 
-/* One release's patches. Marks that an earlier boot left open have been counted as strikes. */
+/*
+ * One release's patches. States that an earlier boot left unconfirmed have been counted as strikes.
+ */
 struct store {
-	struct entry *entries;	/* those of the first of @sets, in the order in which they load */
+	struct entry *entries;	/* the current set, @sets.v[0], in load order */
 	size_t n;
 	struct sets sets;
 	const char *root;
 	char *dir;
 	bool locked;
-	bool changed;		/* since it was last saved */
+	bool changed;		/* the current set is in the history, but not yet saved */
 	int lock;
 };
 
-/* store_close() is due whether or not this succeeds. */
+/* The caller must call store_close() even if this fails. */
 int store_open(struct store *store, const char *root, const char *release, enum store_mode mode);
 void store_close(struct store *store);
 int store_releases(const char *root, struct strings *releases);
-/* Whether the file of an entry has just that content. */
+/* True if the file at @path is a regular file with exactly @content. */
 bool store_file_matches(const char *path, const struct blob *content);
-/* NULL if it is not installed. */
+/* Return the entry of patch @name, or NULL if it is not installed. */
 struct entry *store_find(const struct store *store, const char *name);
 
 /*
-  * The rest need the lock. What they change, as any change to an entry, counts once
-  * store_save() succeeds: all of it or, however that ends, none. It is one change, so
-  * one earlier set is remembered.
-  */
+ * The functions below need the lock. Their changes, and any change to an entry, take effect
+ * atomically in store_save(). One save is one change, and adds at most one set to the history.
+ */
 int store_save(struct store *store);
 /*
-  * Needs STORE_CREATE. Put a patch before the entry that is now at @place, or last if that is
-  * store->n, instead of any of its name. The set is remembered, unless this changes nothing.
-  */
+ * Install a patch before the entry now at index @place, or last if that is store->n, replacing any
+ * entry of the same name. The old set goes into the history, unless nothing changes. Needs
+ * STORE_CREATE.
+ */
 int store_put(struct store *store, const char *name, const struct blob *content,
 	      const char *parameters, size_t place);
-/* The set is remembered. */
+/* Uninstall patch @name. The old set goes into the history. */
 void store_remove(struct store *store, const char *name);
-/* To the set that was last remembered. Returns false if there is none. */
+/* Make the previous set the current one. Returns false if the history is empty. */
 bool store_go_back(struct store *store);
 void store_drop_history(struct store *store);
 
