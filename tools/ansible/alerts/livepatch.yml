@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-# Prometheus rules, for what klpctl-metrics.timer gives the node exporter.
+# Prometheus rules for the metrics that klpctl-metrics.timer writes for the node exporter.
 ---
 groups:
   - name: livepatch
     rules:
-      # Not by the transition's age, which the stock core does not tell.
+      # This uses the patch's state, since the stock core does not report a transition's age.
       - alert: LivepatchStalled
         expr: livepatch_patch_state{state=~"enabling|disabling"} == 1
         for: 5m
@@ -14,7 +14,7 @@ groups:
           summary: "{{ $labels.patch }} is still {{ $labels.state }} on {{ $labels.instance }}"
           description: Run "klpctl why" there.
 
-      # Not by the count of faults, which the stock core does not keep.
+      # This uses klpctl's list of problems, since the stock core does not count faults.
       - alert: LivepatchFault
         expr: livepatch_problems{kind="faulted"} > 0
         labels:
@@ -32,7 +32,7 @@ groups:
           summary: "{{ $labels.instance }} boots without a patch, which is {{ $labels.kind }}"
           description: Run "klpctl check" there.
 
-      # A probation looks the same, so this must wait for longer than one takes.
+      # A patch on probation also runs without being installed, so "for" must exceed a probation.
       - alert: LivepatchDrift
         expr: livepatch_problems{kind=~"differs|unapplied|ineffective"} > 0
         for: 30m
@@ -47,8 +47,9 @@ groups:
           max by (job, release, cve)
           (livepatch_cve_fixed * on (job, instance) group_left (release) livepatch_kernel_info)
 
-      # A host that never had the patch has no sample of its CVE, so this compares counts.
-      # It must wait for longer than a roll-out takes.
+      # A host that never had the patch has no sample of its CVE, so this compares each
+      # host's count of fixed CVEs with the count for all hosts of its kernel release.
+      # Hosts also differ during a roll-out, so "for" must exceed the time that one takes.
       - alert: LivepatchBehind
         expr: >-
           (livepatch_kernel_info * on (job, release) group_left ()

@@ -6,14 +6,14 @@
   become: true
   strategy: ansible.builtin.linear
   tasks:
-    - name: Check the question
+    - name: Check livepatch_cve
       ansible.builtin.assert:
         that: livepatch_cve | default('') | string is match('(?i)CVE-[0-9]{4}-[0-9]{4,}$')
         fail_msg: Set livepatch_cve to a CVE, such as CVE-2024-1086.
         quiet: true
       run_once: true
 
-    - name: Ask each host
+    - name: Gather each host's facts
       livepatch.fleet.facts:
         cves: ["{{ livepatch_cve }}"]
         source: "{{ livepatch_source | default(omit) }}"

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
-# No host fails before the last play: Ansible would drop it, or end the run, with hosts still to
-# take back. The journal weighs each result, and leaves its decisions as facts of localhost.
+# Rehearse a version on every host, apply it in waves, and revert it if too many hosts fail.
+#
+# Errors are ignored until the last play. Otherwise Ansible would drop a failed host, or end the
+# run, while hosts still had to be reverted. The action "journal" records each result instead,
+# and sets facts of localhost that tell the later plays which hosts to work on.
 ---
 - name: Rehearse on every host
   hosts: &fleet "{{ livepatch_hosts | default('all') }}"
@@ -19,7 +22,7 @@
       delegate_to: localhost
       delegate_facts: true
 
-    - name: Go straight on with a roll-out that was being undone
+    - name: Skip the rehearsal if an earlier run was reverting
       ansible.builtin.meta: end_play
       when: not hostvars.localhost.livepatch_rolling
 
@@ -37,13 +40,13 @@
       register: livepatch_rehearsal
       ignore_errors: true
       ignore_unreachable: true
-      # A host that has crashed closes no connection.
-      timeout: &patience >-
+      # A host that crashes does not close its connection, so the task needs a time limit.
+      timeout: &time_limit >-
         {{ 2 * (livepatch_probation | default(300) | int) +
            6 * (livepatch_timeout | default(60) | int) +
            3 * (livepatch_check_limit | default(60) | int) + 600 }}
 
-    - name: Weigh the rehearsals
+    - name: Record the rehearsals, and order the hosts
       livepatch.fleet.journal:
         step: rehearsed
         results: livepatch_rehearsal
@@ -58,7 +61,7 @@
   become: true
   strategy: ansible.builtin.linear
   tasks:
-    - name: Note who is in the wave
+    - name: Record the hosts of this wave
       livepatch.fleet.journal:
         step: start-wave
       run_once: true
@@ -73,9 +76,9 @@
       register: livepatch_trial
       ignore_errors: true
       ignore_unreachable: true
-      timeout: *patience
+      timeout: *time_limit
 
-    - name: Weigh the wave
+    - name: Record the wave's results
       livepatch.fleet.journal:
         step: end-wave
         results: livepatch_trial
@@ -87,7 +90,7 @@
       ansible.builtin.meta: end_play
       when: not hostvars.localhost.livepatch_rolling
 
-- name: Take the hosts back
+- name: Revert the hosts of a stopped roll-out
   hosts: "{{ hostvars.localhost.livepatch_undo | default(['!all'], true) }}"
   gather_facts: false
   become: true
@@ -101,16 +104,16 @@
       ignore_errors: true
       ignore_unreachable: true
 
-    - name: Go back to what was before
+    - name: Revert to the earlier patches
       livepatch.fleet.patch:
         <<: *settings
         state: reverted
       register: livepatch_reversal
       ignore_errors: true
       ignore_unreachable: true
-      timeout: *patience
+      timeout: *time_limit
 
-    - name: Note who is back
+    - name: Record the reverts
       livepatch.fleet.journal:
         step: undone
         results: livepatch_reversal
@@ -118,7 +121,7 @@
       delegate_to: localhost
       delegate_facts: true
 
-- name: Sum up
+- name: Print the summary
   hosts: *fleet
   gather_facts: false
   strategy: ansible.builtin.linear

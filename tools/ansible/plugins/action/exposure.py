@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Which hosts are open to a CVE, from the facts that each has given or failed to give."""
+"""Report which hosts are exposed to a CVE, from each host's result of the module "facts"."""
 
 from __future__ import annotations
 
@@ -19,8 +19,12 @@ Json = dict[str, Any]
 STATES = {False: "open", None: "unknown", True: "fixed"}
 
 
-def account(name: str, cve: str, result: Mapping[str, Any]) -> Json:
-    """From this run's result, as facts may be cached ones of a host that no longer answers."""
+def host_exposure(name: str, cve: str, result: Mapping[str, Any]) -> Json:
+    """Return one host's row of the report.
+
+    This reads the task's result and not the host's facts, because Ansible may have cached the
+    facts of a host that no longer answers.
+    """
     facts = result.get("ansible_facts", {}).get("livepatch")
     if not facts:
         cause = "unreachable" if result.get("unreachable") else "failed"
@@ -36,10 +40,10 @@ class ActionModule(ActionBase):
 
     def run(self, tmp: Any = None, task_vars: Json | None = None) -> Json:
         result: Json = super().run(tmp, task_vars)
-        args, known = self._task.args, task_vars or {}
+        args, variables = self._task.args, task_vars or {}
         cve = args["cve"].upper()
-        hosts = [account(name, cve, known["hostvars"][name][args["results"]])
-                 for name in known["ansible_play_hosts_all"]]
+        hosts = [host_exposure(name, cve, variables["hostvars"][name][args["results"]])
+                 for name in variables["ansible_play_hosts_all"]]
         counts = Counter(host["state"] for host in hosts)
         rows = [list(host.values()) for host in hosts if host["state"] != "fixed"]
         if rows:

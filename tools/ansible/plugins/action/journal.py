@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The steps of the roll-out that the controller takes alone."""
+"""The roll-out's steps on the controller: each updates the journal, and sets facts from it."""
 
 from __future__ import annotations
 
@@ -13,19 +13,19 @@ from ansible.errors import AnsibleActionFail
 from ansible.plugins.action import ActionBase
 from ansible.utils.display import Display
 
-from ..plugin_utils.journal import Journal, Json, Refusal
+from ..plugin_utils.journal import Journal, Json, RolloutError
 
 
 def check_settings(args: Json) -> None:
     if not args.get("version") or isinstance(args["version"], float):
-        raise Refusal("set livepatch_version to the package's version, as a string")
+        raise RolloutError("set livepatch_version to the package's version, as a string")
     if not re.fullmatch(r"[0-9]+", str(args["max_failures"])):
-        raise Refusal(f"livepatch_max_failures must be a count, not {args['max_failures']!r}")
+        raise RolloutError(f"livepatch_max_failures must be a count, not {args['max_failures']!r}")
     # Ansible takes an empty list, or a size of 0, to mean all hosts at once.
     if not (isinstance(args["waves"], list) and args["waves"] and all(
             re.fullmatch(r"[1-9][0-9]*%?", str(size)) for size in args["waves"])):
-        raise Refusal("livepatch_waves must be a list of sizes or percentages, "
-                      f"not {args['waves']!r}")
+        raise RolloutError("livepatch_waves must be a list of sizes or percentages, "
+                           f"not {args['waves']!r}")
 
 
 class ActionModule(ActionBase):
@@ -34,6 +34,7 @@ class ActionModule(ActionBase):
     def begin(self, args: Json, task_vars: Json) -> Journal:
         check_settings(args)
         path = Path(args["path"]).expanduser().absolute()
+        # Check mode works on a temporary copy, so that the real journal does not change.
         if self._task.check_mode:
             real, path = path, Path(constants.DEFAULT_LOCAL_TMP) / "journal.json"
             if real.exists():
@@ -44,7 +45,7 @@ class ActionModule(ActionBase):
         return journal
 
     def step(self, args: Json, task_vars: Json) -> Json:
-        """Returns what the next plays need to know."""
+        """Run one step, and return the facts of localhost that steer the next plays."""
         hostvars, batch = task_vars["hostvars"], task_vars["ansible_play_batch"]
         step, facts = args["step"], {}
         journal = (self.begin(args, task_vars) if step == "begin"
@@ -54,25 +55,27 @@ class ActionModule(ActionBase):
             facts = {"livepatch_queue": [], "livepatch_at_fault": [],
                      "livepatch_sizes": args["waves"], "livepatch_journal_path": str(journal.path)}
         elif step == "rehearsed":
-            queue = journal.rehearsed(results, task_vars["groups"].get("livepatch_canaries", []))
+            queue = journal.record_rehearsals(results,
+                                              task_vars["groups"].get("livepatch_canaries", []))
             facts = {"livepatch_queue": [] if self._task.check_mode else queue}
         elif step == "start-wave":
             journal.start_wave(batch)
         elif step == "end-wave":
             journal.end_wave(results)
         elif step == "undone":
-            journal.undone(results)
+            journal.record_reverts(results)
         elif step == "end":
             journal.end()
             Display().display(journal.summary(self._task.check_mode))
-            # Under --limit, one that is within it must fail for the others.
-            faulty = set(journal.at_fault())
-            blamed = [name for name in batch if name in faulty]
-            if not blamed and (faulty or journal.data["state"] != "finished"):
-                blamed = batch[:1]
-            facts = {"livepatch_at_fault": blamed}
+            # An incomplete roll-out must end with a failed host. With --limit, all the hosts
+            # with a problem may be outside this play, so the first one in it fails instead.
+            problems = set(journal.problem_hosts())
+            to_fail = [name for name in batch if name in problems]
+            if not to_fail and (problems or journal.data["state"] != "finished"):
+                to_fail = batch[:1]
+            facts = {"livepatch_at_fault": to_fail}
         else:
-            raise Refusal(f"there is no step {step!r}")
+            raise RolloutError(f"there is no step {step!r}")
         journal.save()
         return {**facts, "livepatch_rolling": journal.rolling,
                 "livepatch_undo": [] if self._task.check_mode else journal.to_undo()}
@@ -81,5 +84,5 @@ class ActionModule(ActionBase):
         result: Json = super().run(tmp, task_vars)
         try:
             return {**result, "ansible_facts": self.step(self._task.args, task_vars or {})}
-        except (Refusal, OSError) as error:
+        except (RolloutError, OSError) as error:
             raise AnsibleActionFail(str(error)) from None

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Fetching, unpacking and removing a host's package of patches. Nothing here loads one."""
+"""Fetch, install and remove a host's package of patches. Nothing here loads a patch."""
 
 from __future__ import annotations
 
@@ -14,15 +14,18 @@ SOURCES = ("/etc/apt/sources.list.d/livepatch.sources", "/etc/apt/sources.list.d
 LOCK_SECONDS = 120
 
 
-def settings(source: str, *more: str) -> list[str]:
-    """For an apt that knows only `source`, and leaves the host's caches alone."""
+def apt_options(source: str, *more: str) -> list[str]:
+    """Return options that make apt read only `source`, and leave the host's caches alone."""
     return [f"-o{setting}" for setting in (
         f"Dir::Etc::SourceList={source}", "Dir::Etc::SourceParts=/dev/null",
         "Dir::Cache::pkgcache=", "Dir::Cache::srcpkgcache=", *more)]
 
 
 class Repository:
-    """One source, read afresh into `work`: other sources cost no time, and cannot fail it."""
+    """The apt repository of the patches, with its lists freshly fetched into `work`.
+
+    The host's other sources are not read, so they can neither slow this down nor make it fail.
+    """
 
     def __init__(self, host: Host, source: str | None, work: Path) -> None:
         candidates = [source] if source else SOURCES
@@ -30,30 +33,31 @@ class Repository:
         if not source:
             raise Failure("not-fetched", f"there is no {' or '.join(candidates)}")
         self.host, self.work = host, work
-        self.options = settings(
+        self.options = apt_options(
             source, f"Dir::State::Lists={work}/lists", "Dir::State::Status=/dev/null",
             "Acquire::Languages=none", "Acquire::AllowInsecureRepositories=false",
             "APT::Get::AllowUnauthenticated=false")
-        # apt fetches as a user of its own, if that user can get in.
+        # apt drops root and downloads as the user _apt, but only if that user can reach the files.
         work.chmod(0o755)
         (work / "lists/partial").mkdir(parents=True)
         (work / "lists").chmod(0o755)
         host.run("apt-get", "-q", *self.options, "--error-on=any", "update", outcome="not-fetched")
 
-    def offers(self) -> dict[str, list[str]]:
-        """The CVEs of each version for the running release."""
+    def cves_by_version(self) -> dict[str, list[str]]:
+        """Map each available version of the running kernel's package to the CVEs it fixes."""
         _, out, _ = self.host.call("apt-cache", *self.options, "show", self.host.package_name,
                                    LC_ALL="C")
         stanzas = [HeaderParser().parsestr(stanza) for stanza in out.split("\n\n")]
-        # Failing the name itself, apt takes it for a pattern.
+        # If no package has this name, apt treats it as a pattern and may show other packages.
         return {stanza["Version"]: stanza.get("Livepatch-Cves", "").split() for stanza in stanzas
                 if stanza["Package"] == self.host.package_name}
 
     def fetch(self, version: str) -> Path:
-        offers = self.offers()
-        if version not in offers:
+        available = self.cves_by_version()
+        if version not in available:
             raise Failure("no-build", f"the repository has no version {version} for Linux "
-                          + self.host.release + (f", only {', '.join(offers)}" if offers else ""))
+                          + self.host.release
+                          + (f", only {', '.join(available)}" if available else ""))
         folder = self.work / "download"
         folder.mkdir()
         if not os.geteuid():
@@ -63,18 +67,19 @@ class Repository:
         return next(folder.glob("*.deb"))
 
 
-def change(host: Host, *arguments: str | Path) -> None:
-    host.run("apt-get", "-qy", *settings("/dev/null", f"DPkg::Lock::Timeout={LOCK_SECONDS}",
-                                         "Dpkg::Use-Pty=false"),
+def run_apt_get(host: Host, *arguments: str | Path) -> None:
+    """Run apt-get with no sources. KLPCTL_APPLY=no keeps the package from loading its patches."""
+    host.run("apt-get", "-qy", *apt_options("/dev/null", f"DPkg::Lock::Timeout={LOCK_SECONDS}",
+                                            "Dpkg::Use-Pty=false"),
              *arguments, KLPCTL_APPLY="no", DEBIAN_FRONTEND="noninteractive")
 
 
-def stage(host: Host, deb: Path) -> None:
-    change(host, "install", "--reinstall", "--allow-downgrades", "--no-remove", deb)
+def install(host: Host, deb: Path) -> None:
+    run_apt_get(host, "install", "--reinstall", "--allow-downgrades", "--no-remove", deb)
 
 
 def remove(host: Host) -> None:
-    change(host, "purge", host.package_name)
+    run_apt_get(host, "purge", host.package_name)
 
 
 def check_not_held(host: Host) -> None:
@@ -83,7 +88,10 @@ def check_not_held(host: Host) -> None:
 
 
 def repack(host: Host, work: Path, deb: Path) -> None:
-    """Make the installed package a file again. dpkg-repack would need Perl on every host."""
+    """Rebuild the installed package as the file `deb`.
+
+    dpkg-repack does the same, but would need Perl on every host.
+    """
     name, root = host.package_name, work / "repack"
     (root / "DEBIAN").mkdir(parents=True)
     for folder in root, root / "DEBIAN":

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Whether a package would go in cleanly. None of its code runs."""
+"""Predict whether a package's patches would load cleanly, without running any of their code."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .host import Failure, Host, Json, last_lines
 
-# Each of klpctl's severities that stands in the way, the worst first.
+# The outcome for each severity of "klpctl rehearse" that stops a change, the worst first.
 OUTCOMES = {"refusal": "refused", "unsafe": "refused", "stall": "would-stall", "unknown": "unknown"}
 
 
@@ -19,7 +19,8 @@ def unpack(host: Host, deb: Path, work: Path) -> list[Path]:
     return files
 
 
-def objections(rehearsal: Json) -> list[Failure]:
+def predicted_failures(rehearsal: Json) -> list[Failure]:
+    """Return one Failure for each severity in the findings of "klpctl rehearse"."""
     found = []
     for severity, outcome in OUTCOMES.items():
         findings = [item for item in rehearsal["findings"] if item["severity"] == severity]
@@ -35,9 +36,11 @@ def objections(rehearsal: Json) -> list[Failure]:
 
 
 def rehearse(host: Host, files: list[Path], cves: list[str], tolerate: list[str]) -> list[Json]:
-    rehearsals = [host.ask("rehearse", file) for file in files]
-    found = [failure for rehearsal in rehearsals for failure in objections(rehearsal)]
-    # Each file is rehearsed alone, but another of the package may make up for what it drops.
+    """Rehearse each file, and raise the first failure whose outcome is not in `tolerate`."""
+    rehearsals = [host.query("rehearse", file) for file in files]
+    found = [failure for rehearsal in rehearsals for failure in predicted_failures(rehearsal)]
+    # Each file is rehearsed alone, so a CVE that it drops may be fixed by another file of the
+    # package. `cves` lists those that would be fixed with the whole package loaded.
     lost = {cve for rehearsal in rehearsals for cve in (rehearsal["losses"] or {}).get("cves", [])}
     if lost - set(cves):
         found.append(Failure("loses-fixes",
@@ -50,7 +53,7 @@ def rehearse(host: Host, files: list[Path], cves: list[str], tolerate: list[str]
 
 
 def check_health(host: Host, command: str, limit: int) -> None:
-    """A host that is ill already would blame the patch."""
+    """Run the health check before any change, so that an old failure is not put on the patch."""
     status, out, err = host.call("timeout", "--kill-after=1", str(limit), "/bin/sh", "-c",
                                  f"exec </dev/null\n{command}")
     if status:

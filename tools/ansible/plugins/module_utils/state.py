@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What a host remembers between runs: the way back, and how the last attempt ended."""
+"""The state that a host saves between runs: the revert record, and the last attempt's outcome."""
 
 from __future__ import annotations
 
@@ -16,7 +16,10 @@ LOCK = "/run/livepatch-fleet.lock"
 
 
 def lock(seconds: int) -> None:
-    """A run whose controller has gone carries on, and the next one waits for it."""
+    """Wait up to `seconds` for the host's lock, and hold it until this process exits.
+
+    A run goes on even if its controller has disconnected, so the next run must wait for it.
+    """
     fd, end = os.open(LOCK, os.O_RDWR | os.O_CREAT, 0o600), time.monotonic() + seconds
     while True:
         try:
@@ -36,12 +39,14 @@ def sync(path: Path) -> None:
         os.close(fd)
 
 
-class Memory:
+class StateDir:
+    """The directory of JSON records for the running kernel release."""
+
     def __init__(self, host: Host) -> None:
         self.folder = STATE / host.release
 
     def path(self, name: str) -> Path:
-        """Of a file that is about to be written."""
+        """Return the path at which to write the file `name`, and create its directory."""
         self.folder.mkdir(parents=True, exist_ok=True)
         return self.folder / name
 
@@ -56,7 +61,7 @@ class Memory:
         return record
 
     def write(self, name: str, record: Json) -> None:
-        """Durably, as the next thing may be a crash."""
+        """Replace a record atomically and sync it, since loading a patch may crash the host."""
         new = self.path(f".{name}.new")
         new.write_text(json.dumps(record) + "\n")
         sync(new)

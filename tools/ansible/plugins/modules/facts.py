@@ -1,6 +1,6 @@
 #!/usr/bin/python
 # SPDX-License-Identifier: GPL-2.0
-"""Gather what a host has of live patches."""
+"""Gather facts about a host's live patches."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ DOCUMENTATION = r"""
 module: facts
 short_description: Gather a host's kernel, live patches, fixed CVEs and health
 description:
-  - Sets the fact C(livepatch), and changes nothing. A host that has no C(klpctl), or cannot be
-    patched, is no failure.
+  - Sets the fact C(livepatch), and changes nothing. The task does not fail on a host that has no
+    C(klpctl) or cannot be patched.
 author: The livepatch-core project
 options:
   cves:
     description:
-      - CVEs to give an account of, in C(exposure). If one is not fixed, the repository is asked
-        whether it has a fix.
+      - The CVEs to report on in C(exposure). For one that no patch on the host lists, the
+        repository is searched for a fix.
     type: list
     elements: str
     default: []
@@ -25,10 +25,10 @@ options:
 """
 
 EXAMPLES = r"""
-- name: Gather the facts of live patching
+- name: Gather facts about live patches
   livepatch.fleet.facts:
 
-- name: Insist on a fix
+- name: Require a fix
   ansible.builtin.assert:
     that: "'CVE-2024-1086' in ansible_facts.livepatch.cves"
 """
@@ -40,7 +40,7 @@ ansible_facts:
   type: complex
   contains:
     livepatch:
-      description: What is not known is null.
+      description: Any member whose value is unknown is null.
       type: complex
       contains:
         release:
@@ -56,25 +56,25 @@ ansible_facts:
           description: Whether the kernel has the stock livepatch core.
           type: bool
         patches:
-          description: As from C(klpctl list --json).
+          description: The patches, as C(klpctl list --json) gives them.
           type: list
         cves:
           description: The CVEs whose fix is in effect.
           type: list
         healthy:
-          description: The verdict of C(klpctl check).
+          description: Whether C(klpctl check) found no problem.
           type: bool
         problems:
-          description: What that found, each with C(kind), C(patch) and C(message).
+          description: The problems that it found, each with C(kind), C(patch) and C(message).
           type: list
         package:
-          description: The running kernel's, as from C(klpctl packages --json), or null.
+          description: The running kernel's entry in C(klpctl packages --json), or null.
           type: dict
         attempt:
           description: The C(version), C(outcome) and C(msg) of the last change that was tried.
           type: dict
         exposure:
-          description: For each of I(cves), C(fixed) and C(why).
+          description: For each CVE in I(cves), whether it is C(fixed), and C(why).
           type: dict
 """
 
@@ -86,7 +86,7 @@ from ansible.module_utils.basic import AnsibleModule
 
 from ..module_utils.apt import Repository
 from ..module_utils.host import Failure, Host, Json, kernel_build_id
-from ..module_utils.state import Memory
+from ..module_utils.state import StateDir
 
 ARGUMENTS = {
     "cves": {"type": "list", "elements": "str", "default": []},
@@ -95,28 +95,31 @@ ARGUMENTS = {
 
 
 def gather(host: Host, facts: Json) -> list[Json]:
-    """Returns klpctl's account of each CVE that a patch names."""
-    listing, health, cves = host.ask("list"), host.ask("check"), host.ask("fixed")["cves"]
+    """Fill in `facts`, and return the entries of "klpctl fixed" for the CVEs that patches list."""
+    listing, health, cves = host.query("list"), host.query("check"), host.query("fixed")["cves"]
     facts.update(stock=bool(listing["lacks"]), patches=listing["patches"],
                  cves=[cve["id"] for cve in cves if cve["fixed"]], healthy=health["healthy"],
-                 problems=health["problems"], attempt=Memory(host).read("attempt") or None)
+                 problems=health["problems"], attempt=StateDir(host).read("attempt") or None)
     return list(cves)
 
 
 def why_unpatched(cve: str, facts: Json, offers: dict[str, list[str]] | Failure) -> str:
-    """For a CVE that none of the host's patches names."""
+    """Explain why none of the host's patches lists `cve`.
+
+    `offers` has the CVEs of each version in the repository, or the error from reading it.
+    """
     attempt, package = facts["attempt"], facts["package"]
     if facts["unsupported"]:
         return str(facts["unsupported"])
     versions = [] if isinstance(offers, Failure) else [
         version for version, cves in offers.items() if cve in cves]
-    staged = package and cve in package["cves"]
-    if staged:
+    unpacked = package and cve in package["cves"]
+    if unpacked:
         versions.append(package["version"])
     if attempt and attempt["version"] in versions and attempt["outcome"] != "applied":
         return ": ".join(filter(None, (f"version {attempt['version']} was tried",
                                        attempt["outcome"], attempt["msg"])))
-    if staged:
+    if unpacked:
         return f"version {package['version']} is unpacked, but not in force: {package['outcome']}"
     if isinstance(offers, Failure):
         return f"no patch names it, and the repository cannot be read: {offers}"
@@ -126,13 +129,15 @@ def why_unpatched(cve: str, facts: Json, offers: dict[str, list[str]] | Failure)
 
 
 def exposure(host: Host, wanted: list[str], facts: Json, named: list[Json]) -> Json:
+    """Return "fixed" and "why" for each wanted CVE. `named` is the result of gather()."""
     known = {cve["id"]: {"fixed": cve["fixed"], "why": cve["reason"] or
                          f"fixed by {', '.join(cve['patches'])}"} for cve in named}
     offers: dict[str, list[str]] | Failure = {}
     if set(wanted) - set(known) and not facts["unsupported"]:
         with TemporaryDirectory(prefix="livepatch-") as work:
             try:
-                offers = Repository(host, host.module.params["source"], Path(work)).offers()
+                repository = Repository(host, host.module.params["source"], Path(work))
+                offers = repository.cves_by_version()
             except Failure as failure:
                 offers = failure
     return {cve: known.get(cve) or {"fixed": False if facts["cves"] is not None else None,

@@ -1,11 +1,11 @@
 #!/usr/bin/python
 # SPDX-License-Identifier: GPL-2.0
-"""The documentation of an action that runs on the controller."""
+"""Documentation only. The code is in action/journal.py, and runs on the controller."""
 
 DOCUMENTATION = r"""
 module: journal
 short_description: Keep the record of a roll-out
 description:
-  - A part of the playbook C(livepatch.fleet.rollout), and no interface of the collection's.
+  - Internal to the playbook C(livepatch.fleet.rollout). Do not use it in other playbooks.
 author: The livepatch-core project
 """

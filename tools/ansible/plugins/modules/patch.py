@@ -9,7 +9,7 @@ module: patch
 short_description: Bring a host to a version of its kernel's live patches
 description:
   - Fetches the package that C(klpctl package) made for the running kernel, puts it in force,
-    and keeps it for boot. If that fails, the host goes back to what it had.
+    and installs it for boot. If that fails, the host is reverted to its earlier patches.
   - Check mode is a rehearsal. It fetches and verifies the package, runs C(klpctl rehearse) and
     the health check, and fails where the real run is expected to.
 author: The livepatch-core project
@@ -21,15 +21,15 @@ options:
   state:
     description:
       - C(present) puts I(version) in force.
-      - C(reverted) goes back to what the host had before this module brought it I(version).
-        It needs no repository.
+      - C(reverted) restores the patches that the host had before this module applied
+        I(version). It needs no repository.
       - C(absent) takes the package's patches out of force, and removes it.
     type: str
     choices: [present, reverted, absent]
     default: present
   source:
     description:
-      - The file of apt's that names the repository. No other source is read.
+      - The apt sources file that names the repository. No other source is read.
       - By default C(livepatch.sources) or C(livepatch.list) in C(/etc/apt/sources.list.d).
     type: path
   checksum:
@@ -40,7 +40,7 @@ options:
     type: int
     default: 60
   probation:
-    description: Seconds for which the patch is watched before it is kept for boot.
+    description: Seconds for which the patch is watched before it is installed for boot.
     type: int
     default: 0
   check:
@@ -49,7 +49,7 @@ options:
         It runs in check mode too.
     type: str
   check_limit:
-    description: Seconds after which a run of I(check) has failed.
+    description: Seconds after which a run of I(check) counts as failed.
     type: int
     default: 60
   rehearse:
@@ -71,7 +71,7 @@ EXAMPLES = r"""
     probation: 300
     check: curl -fsS -o /dev/null http://localhost/
 
-- name: Go back to what was before it
+- name: Revert version 3
   livepatch.fleet.patch:
     version: "3"
     state: reverted
@@ -148,8 +148,8 @@ def probation_options(params: Json) -> list[str]:
     return options
 
 
-def picture(package: Json | None, patches: list[Json]) -> Json:
-    """One side of the diff."""
+def diff_state(package: Json | None, patches: list[Json]) -> Json:
+    """Describe a host's patches, as the "before" or "after" of Ansible's diff."""
     return {"version": package and package["version"], "applied": is_applied(package),
             "in_force": in_force(patches),
             "cves": sorted({cve for patch in patches if patch["in_effect"]
@@ -157,24 +157,26 @@ def picture(package: Json | None, patches: list[Json]) -> Json:
 
 
 class Task:
+    """One run of the module. main() calls the method that the option "state" names."""
+
     def __init__(self, module: AnsibleModule, host: Host, changer: Changer, result: Json) -> None:
         self.module, self.params, self.version = module, module.params, module.params["version"]
         self.host, self.changer, self.result = host, changer, result
         self.package, self.patches = host.package(), host.patches()
-        self.before = picture(self.package, self.patches)
+        self.before = diff_state(self.package, self.patches)
 
-    def changed(self, outcome: str, after: Json) -> None:
+    def report_change(self, outcome: str, after: Json) -> None:
         self.result.update(changed=True, outcome="ready" if self.module.check_mode else outcome,
                            diff={"before": self.before, "after": after})
 
     def forecast(self, version: str | None, files: list[Path]) -> Json:
-        """The picture once `files` have taken the place of the package's patches."""
-        new = [{**self.host.ask("info", file), "state": "enabled", "in_effect": True}
+        """Predict diff_state() after `files` have replaced the installed package's patches."""
+        new = [{**self.host.query("info", file), "state": "enabled", "in_effect": True}
                for file in files]
         leaving = self.package["patches"] if self.package else []
         staying = [] if any(patch["cumulative"] for patch in new) else [
             patch for patch in self.patches if patch["name"] not in leaving]
-        return {**picture(None, staying + new), "version": version, "applied": bool(files)}
+        return {**diff_state(None, staying + new), "version": version, "applied": bool(files)}
 
     def present(self) -> None:
         host, params, work = self.host, self.params, self.changer.work
@@ -195,39 +197,40 @@ class Task:
             self.result["rehearsals"] = rehearsal.rehearse(host, files, after["cves"],
                                                            params["tolerate"])
         if not self.module.check_mode:
-            after = picture(*self.changer.forward(self.version, deb, probation_options(params),
-                                                  self.package, self.patches))
-        self.changed("applied", after)
+            after = diff_state(*self.changer.apply(self.version, deb, probation_options(params),
+                                                   self.package, self.patches))
+        self.report_change("applied", after)
 
     def reverted(self) -> None:
-        way = self.changer.way_back(self.version, self.package)
-        if not way:
+        record = self.changer.revert_record(self.version, self.package)
+        if not record:
             return
-        after = {"version": way["to"], "applied": way["applied"], "in_force": way["in_force"]}
+        after = {"version": record["to"], "applied": record["applied"],
+                 "in_force": record["in_force"]}
         if self.module.check_mode:
             del self.before["cves"]
         else:
-            self.changer.back(self.version, self.package)
-            after = picture(self.host.package(), self.host.patches())
+            self.changer.revert(self.version, self.package)
+            after = diff_state(self.host.package(), self.host.patches())
         if after != self.before:
-            self.changed("taken-back", after)
+            self.report_change("taken-back", after)
 
     def absent(self) -> None:
         if not self.package:
             return
         apt.check_not_held(self.host)
         if self.module.check_mode:
-            self.changed("removed", self.forecast(None, []))
+            self.report_change("removed", self.forecast(None, []))
         else:
             self.changer.remove()
-            self.changed("removed", picture(self.host.package(), self.host.patches()))
+            self.report_change("removed", diff_state(self.host.package(), self.host.patches()))
 
 
 def main() -> None:
     module = AnsibleModule(ARGUMENTS, supports_check_mode=True)
     params, host = module.params, Host(module)
     result = {"changed": False, "outcome": "current", "release": host.release}
-    # What is made here goes into packages, or is read by apt's own user.
+    # The files made here must be world-readable: they go into packages, or _apt reads them.
     os.umask(0o022)
     with TemporaryDirectory(prefix="livepatch-") as work:
         changer = Changer(host, Path(work), params["timeout"])

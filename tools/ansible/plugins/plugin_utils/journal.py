@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A roll-out's record, and the decisions that follow from it.
+"""The journal of a roll-out: a JSON file with each host's outcome.
+
+It decides the order of the hosts, and when to stop and revert. A roll-out has these states:
 
     rolling --> finished
        |
        +------> undoing --> undone
 
-A host is marked as touched before it is, so a later run knows all that it may have to take back.
+A host is recorded as "touched" before it is changed. So after an interruption, the next run
+knows every host that it may have to revert.
 """
 
 from __future__ import annotations
@@ -22,13 +25,13 @@ Json = dict[str, Any]
 Results = Mapping[str, Mapping[str, Any]]
 
 PATCHED = ("applied", "current")
-# These say nothing of the patch, so they are reported and not counted.
+# These outcomes are not caused by the patch, so they do not count towards max_failures.
 LEFT_OUT = ("unreachable", "no-build", "unsupported")
-NO_FAULT = (*PATCHED, "ready", "taken-back")
+SUCCESSFUL = (*PATCHED, "ready", "taken-back")
 
 
-class Refusal(Exception):
-    pass
+class RolloutError(Exception):
+    """The roll-out's settings or its journal do not allow it to run."""
 
 
 class Journal:
@@ -41,7 +44,7 @@ class Journal:
         except FileNotFoundError:
             self.data = {"state": "finished"}
         except (ValueError, TypeError) as error:
-            raise Refusal(f"{path} is no journal of a roll-out: {error}") from None
+            raise RolloutError(f"{path} is no journal of a roll-out: {error}") from None
 
     @property
     def hosts(self) -> dict[str, Json]:
@@ -56,13 +59,14 @@ class Journal:
         write_json(self.path, self.data)
 
     def begin(self, version: str, inventory: list[str], max_failures: int) -> None:
+        """Start a new roll-out, or resume an unfinished one of the same version and inventory."""
         if self.data["state"] in ("finished", "undone"):
             self.data = {"version": version, "inventory": inventory, "state": "rolling",
                          "reason": None, "hosts": {}}
         elif (self.data["version"], self.data["inventory"]) != (version, inventory):
-            raise Refusal(f"{self.path} is of an unfinished roll-out of version "
-                          f"{self.data['version']} to {', '.join(self.data['inventory'])}: "
-                          "run that again, or remove the file to leave its hosts as they are")
+            raise RolloutError(f"{self.path} is of an unfinished roll-out of version "
+                               f"{self.data['version']} to {', '.join(self.data['inventory'])}: "
+                               "run that again, or remove the file to leave its hosts as they are")
         elif self.rolling:
             self.data["hosts"] = {name: host for name, host in self.hosts.items()
                                   if host["touched"]}
@@ -72,7 +76,7 @@ class Journal:
         host = self.hosts.setdefault(name, {"release": None, "touched": False})
         outcome = result.get("outcome") or ("unreachable" if result.get("unreachable")
                                             else "failed")
-        # The patch may be why it does not answer.
+        # A touched host that does not answer counts as a failure: the patch may have crashed it.
         if host["touched"] and "outcome" not in result:
             outcome = "lost"
         if host["touched"] and outcome == "current":
@@ -81,22 +85,23 @@ class Journal:
                     release=result.get("release", host["release"]))
 
     def failures(self) -> list[str]:
-        return [name for name, host in self.hosts.items() if host["outcome"] not in NO_FAULT
+        """Return the hosts that count towards max_failures."""
+        return [name for name, host in self.hosts.items() if host["outcome"] not in SUCCESSFUL
                 and (host["touched"] or host["outcome"] not in LEFT_OUT)]
 
     def stop(self, reason: str) -> None:
         self.data.update(state="undoing", reason=reason)
 
-    def weigh(self) -> None:
+    def stop_if_over_limit(self) -> None:
         count, limit = len(self.failures()), self.data["max_failures"]
         if count > limit:
             self.stop(f"{count} failed, and the limit is {limit}")
 
-    def rehearsed(self, results: Results, canaries: list[str]) -> list[str]:
-        """Returns the hosts to patch: the canaries, one of each other kernel, and the rest."""
+    def record_rehearsals(self, results: Results, canaries: list[str]) -> list[str]:
+        """Return the hosts to patch, in order: canaries, one of each other kernel, the rest."""
         for name, result in results.items():
             self.record(name, result)
-        self.weigh()
+        self.stop_if_over_limit()
         ready = [name for name in results if self.hosts[name]["outcome"] == "ready"]
         first = [name for name in canaries
                  if name in results and self.hosts[name]["outcome"] == "ready"]
@@ -117,20 +122,20 @@ class Journal:
         if failed and self.data["waves"] == 1:
             self.stop(f"the canary {failed[0]} failed")
         else:
-            self.weigh()
+            self.stop_if_over_limit()
 
     def to_undo(self) -> list[str]:
         return [name for name, host in self.hosts.items()
                 if host["touched"] and self.data["state"] == "undoing"]
 
-    def undone(self, results: Results) -> None:
+    def record_reverts(self, results: Results) -> None:
         for name, result in results.items():
             host = self.hosts[name]
-            # What a host failed of is still worth knowing once it is back.
+            # Remember why a host failed, so that the summary can say so after it is reverted.
             was = host.pop("was", None) or {"outcome": host["outcome"], "msg": host["msg"]}
             if result.get("outcome") not in ("taken-back", "current"):
                 host.update(outcome="stranded", msg=str(result.get("msg", "")).strip(), was=was)
-            elif was["outcome"] in (*NO_FAULT, "stranded"):
+            elif was["outcome"] in (*SUCCESSFUL, "stranded"):
                 host.update(outcome="taken-back", msg="", touched=False)
             else:
                 host.update(was, touched=False)
@@ -141,10 +146,11 @@ class Journal:
         elif not self.to_undo():
             self.data["state"] = "undone"
 
-    def at_fault(self) -> list[str]:
-        return [name for name, host in self.hosts.items() if host["outcome"] not in NO_FAULT]
+    def problem_hosts(self) -> list[str]:
+        """Return the hosts that failed or were left out."""
+        return [name for name, host in self.hosts.items() if host["outcome"] not in SUCCESSFUL]
 
-    def verdict(self, rehearsal: bool) -> str:
+    def conclusion(self, rehearsal: bool) -> str:
         version, reason = self.data["version"], self.data["reason"]
         if rehearsal:
             return (f"Version {version} would be stopped: {reason}." if reason else
@@ -160,8 +166,8 @@ class Journal:
     def summary(self, rehearsal: bool) -> str:
         counts = Counter(host["outcome"] for host in self.hosts.values())
         rows = [[name, *(self.hosts[name][key] for key in ("release", "outcome", "msg"))]
-                for name in self.at_fault()]
+                for name in self.problem_hosts()]
         return "\n".join(filter(None, (
             table([["HOST", "KERNEL", "OUTCOME", "WHY"], *rows]) if rows else "",
             ", ".join(f"{count} {outcome}" for outcome, count in sorted(counts.items())),
-            self.verdict(rehearsal))))
+            self.conclusion(rehearsal))))

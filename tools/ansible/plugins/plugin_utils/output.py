@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Tables and files, on the controller."""
+"""Format tables and write JSON files on the controller."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 def cell(text: str | None) -> str:
-    """A host's words stay on their line, and cannot steer the terminal."""
+    """Put a host's message on one line, and escape any terminal control characters in it."""
     joined = "; ".join(line.removeprefix("klpctl: ") for line in (text or "-").splitlines())
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in joined)
 
@@ -22,6 +22,7 @@ def table(rows: Sequence[Sequence[str | None]]) -> str:
 
 
 def write_json(path: Path, document: object) -> None:
+    """Replace the file atomically, so that an interruption leaves the old one or the new."""
     new = path.with_name(f".{path.name}.new")
     with new.open("w") as file:
         file.write(json.dumps(document, indent=1) + "\n")
