@@ -49,7 +49,7 @@ fails_with_each() {
 case_switch_holds() { holds switch 2; }
 case_switch_needs_each_protection() { fails_with_each switch NO 9; }
 
-case_switch_needs_no_drain_for_a_marked_patch() {
+case_switch_needs_no_grace_period_for_a_marked_patch() {
 	verify "$TOP/tests/model/switch.pml" -O1 -DMARKED
 	said 'errors: 0'
 	[[ $output != *'Search not completed'* ]]

@@ -49,7 +49,7 @@ short outermost_call;		/* and its call */
 byte seen_in = F;
 short seen_call = 1;
 
-/* The core knows nothing of these. They are for the property. */
+/* The core cannot see these. Only the assertions use them. */
 bool stock_could = true;	/* since the last call of a changed function */
 bool slept, returned;		/* in and from outermost_call, which outlives its frame */
 
@@ -64,9 +64,9 @@ bool slept, returned;		/* in and from outermost_call, which outlives its frame *
 #endif
 
 #ifdef NO_OTHER_SITE_CHECK
-#define FRAMES_ARE_TRUE HAS_NO_TAIL_CALL(fn)
+#define FRAMES_ARE_COMPLETE HAS_NO_TAIL_CALL(fn)
 #else
-#define FRAMES_ARE_TRUE (HAS_NO_TAIL_CALL(F) && HAS_NO_TAIL_CALL(G))
+#define FRAMES_ARE_COMPLETE (HAS_NO_TAIL_CALL(F) && HAS_NO_TAIL_CALL(G))
 #endif
 
 #if defined(NO_MODEL_CHECK)
@@ -118,7 +118,7 @@ inline handler()
 {
 	witness_shapes();
 	if
-	:: STACK_IS_SAFE && MAY_BE_PREEMPTED && FRAMES_ARE_TRUE ->
+	:: STACK_IS_SAFE && MAY_BE_PREEMPTED && FRAMES_ARE_COMPLETE ->
 		WITNESS(CHANGED(G), "a preemptible task switches");
 		assert(stock_could);
 		switched = true
@@ -126,14 +126,14 @@ inline handler()
 		WITNESS(!stock_could && returned && !full_preempt, "a looping thread switches");
 		assert(stock_could || NEXT_ROUND);
 		switched = true
-	:: /* The check is rationed, so any entry may go without. */
+	:: /* The check is rate-limited, so the handler may skip it at any entry. */
 	   skip
 	fi;
 
 #ifndef NO_FORGETTING
 	/*
-	 * A sighting serves the next entry only, checked or not. Otherwise a call
-	 * from elsewhere could begin something that the sleeping call ends.
+	 * The record of where the task slept is valid for the next entry only, checked or
+	 * not. Otherwise a call from elsewhere could begin work that the sleeping call ends.
 	 */
 	if
 	:: seen_in == fn -> seen_in = F; seen_call = 0
@@ -188,7 +188,7 @@ inline may_be_seen()
 	fi
 }
 
-/* Stock's own switching points need no check, so the runs that matter pass them by. */
+/* A switch at one of stock's own switching points is always allowed, so none is modelled. */
 inline step()
 {
 	if

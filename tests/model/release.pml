@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * A Spin model of the end of a patch: disable or force, release, the exit
- * function and the last gate. Define a NO_* name to remove that protection, or
- * a BEYOND_* name to claim something that is not promised.
+ * function and the final check before the module is freed. Define a NO_* name to
+ * remove that protection, or a BEYOND_* name to claim something that is not promised.
  *
  * The patch is marked or not. One task calls the changed function, and so does
  * the patch's own thread or work item. Three things must hold: only a forced
@@ -32,14 +32,14 @@ bit view[TASKS] = NEW;
 mtype frame[TASKS] = no_frame;
 bool own_frame;			/* of the thread's or the work item's function */
 bool own_started;
-bool own_known;			/* it has begun, so that it can be told for the patch's own */
+bool own_known;			/* it has begun to run, so the core can tell whose it is */
 bool awake[TASKS];
 bool holds_grace[TASKS];
 bool forced[TASKS];
 
-/* The core knows nothing of these. They say whether the guarantee applies. */
-bool came_back[TASKS];		/* into the module, since a look last found it there */
-bool uncovered[TASKS];
+/* The core cannot see these. The assertions use them to tell whether the guarantee applies. */
+bool came_back[TASKS];		/* into the module, since a search last found it there */
+bool uncovered[TASKS];		/* it slept in a tail callee, or came back from one twice */
 
 #define IN_MODULE(t) (frame[t] == replacement || frame[t] == helper || (t == OWN && own_frame))
 
@@ -51,21 +51,21 @@ bool uncovered[TASKS];
 
 #define BLOCKS(t) (frame[t] == at_entry || frame[t] == replacement || HELPER_BLOCKS(t))
 
-/* Nothing tells the thread's own frames from those that a replacement's tail call left. */
+/* The core cannot tell the thread's own frames from a helper that a replacement jumped to. */
 #ifdef BEYOND_OWN_TAIL_CALL
 #define OWN_TAIL_CALL false
 #else
 #define OWN_TAIL_CALL (me == OWN && frame[me] != replacement)
 #endif
 
-/* A task in a tail callee is switched, as on stock. Only its code is kept. */
+/* A task in a tail callee is switched, as on stock. The core only delays freeing the module. */
 #ifdef BEYOND_MIXED_CALLBACK
 #define MAY_MIX (forced[me] || OWN_TAIL_CALL || uncovered[me])
 #else
 #define MAY_MIX (forced[me] || OWN_TAIL_CALL || uncovered[me] || in_callback)
 #endif
 
-/* A step of a call of the changed function. Stock keeps a forced task's code, come what may. */
+/* One step of a call of the changed function. Stock never frees a forced task's code. */
 inline run_call()
 {
 	assert(view[me] == NEW || MAY_MIX);
@@ -123,14 +123,14 @@ inline come_back()
 
 inline call_changed()
 {
-	/* With the old view, it has nothing to do with the patch. */
+	/* A task with the old view never enters the patch, so its calls are left out. */
 	atomic { view[me] == NEW -> frame[me] = at_entry };
 	atomic {
 		WITNESS(marked && forced[me], "forced after the handler's choice");
 		frame[me] = replacement;
 		run_call()
 	};
-	/* Whatever it calls in the ordinary way leaves this frame in place. */
+	/* An ordinary call leaves the replacement's frame on the stack. */
 	may_sleep();
 	atomic { run_call() };
 	if
@@ -155,7 +155,7 @@ inline call_changed()
 	}
 }
 
-/* To user space, or for good. */
+/* The task returns to user space, or exits. */
 inline leave_kernel()
 {
 	fall_asleep();
@@ -215,7 +215,7 @@ inline start_own()
 	awake[OWN] = true
 }
 
-/* Tasks RCU: it ends for a task at its first sleep, wherever that is. */
+/* A Tasks-RCU grace period stops waiting for a task at its first sleep, wherever that is. */
 inline grace_period()
 {
 	holds_grace[CALLER] = awake[CALLER];
@@ -224,42 +224,45 @@ inline grace_period()
 }
 
 #if defined(NO_FORCED_OWN_CHECK)
-#define EXCUSED(t) (t == OWN && !at_gate)
-#elif defined(NO_GATE_OWN_CHECK)
-#define EXCUSED(t) (t == OWN && !forced[t])
+#define IGNORED(t) (t == OWN && !final_check)
+#elif defined(NO_FINAL_OWN_CHECK)
+#define IGNORED(t) (t == OWN && !forced[t])
 #else
-#define EXCUSED(t) (t == OWN && !at_gate && !forced[t])
+#define IGNORED(t) (t == OWN && !final_check && !forced[t])
 #endif
 
-/* It could end the grace period by a sleep that it is in already, and hide in a tail call. */
-#ifdef NO_GATE_OWN_TASK
-#define OWN_AT_GATE(t) false
+/*
+ * The final check counts the patch's own task wherever it is. That task may be asleep
+ * already, so that no grace period waits for it, and be in a tail callee when it is checked.
+ */
+#ifdef NO_FINAL_OWN_TASK
+#define OWN_IN_FINAL_CHECK(t) false
 #else
-#define OWN_AT_GATE(t) (t == OWN && at_gate && own_known)
+#define OWN_IN_FINAL_CHECK(t) (t == OWN && final_check && own_known)
 #endif
 
-inline look_at(t)
+inline check_stack(t)
 {
 	atomic {
 		if
-		:: (IN_MODULE(t) || OWN_AT_GATE(t)) && !EXCUSED(t) ->
+		:: (IN_MODULE(t) || OWN_IN_FINAL_CHECK(t)) && !IGNORED(t) ->
 			found = true; came_back[t] = false
 		:: else
 		fi
 	}
 }
 
-inline look()
+inline search()
 {
 	found = false;
-	look_at(CALLER);
-	look_at(OWN)
+	check_stack(CALLER);
+	check_stack(OWN)
 }
 
-inline look_until_empty()
+inline search_until_empty()
 {
 	do
-	:: look();
+	:: search();
 	   if
 	   :: found
 	   :: else -> break
@@ -267,7 +270,7 @@ inline look_until_empty()
 	od
 }
 
-inline move(t)
+inline switch_or_force(t)
 {
 	atomic {
 		if
@@ -284,21 +287,21 @@ inline move(t)
 
 /* A task that was switched by its stack is neither in a marked patch nor on its way there. */
 #if defined(NO_UNMARKED_GRACE)
-#define MAY_STRAGGLE ever_forced
+#define MAY_BE_ON_WAY_IN ever_forced
 #elif defined(NO_FORCED_GRACE)
-#define MAY_STRAGGLE (!marked)
+#define MAY_BE_ON_WAY_IN (!marked)
 #else
-#define MAY_STRAGGLE (!marked || ever_forced)
+#define MAY_BE_ON_WAY_IN (!marked || ever_forced)
 #endif
 
 proctype core()
 {
-	bool found, at_gate = false;
+	bool found, final_check = false;
 
 	disabling = true;
 	if
-	:: move(CALLER); move(OWN)
-	:: move(OWN); move(CALLER)
+	:: switch_or_force(CALLER); switch_or_force(OWN)
+	:: switch_or_force(OWN); switch_or_force(CALLER)
 	fi;
 
 #ifndef NO_FORCED_PIN
@@ -308,16 +311,16 @@ proctype core()
 	do
 	::
 	   if
-	   :: MAY_STRAGGLE || found -> grace_period()
+	   :: MAY_BE_ON_WAY_IN || found -> grace_period()
 	   :: else
 	   fi;
-#ifndef NO_RELEASE_LOOK
-	   look();
+#ifndef NO_RELEASE_SEARCH
+	   search();
 #endif
 	   if
 	   :: found ->
-		WITNESS(!marked && !forced[CALLER], "a straggler pins the module");
-		look_until_empty();
+		WITNESS(!marked && !forced[CALLER], "a task that came back in pins the module");
+		search_until_empty();
 #ifdef NO_RELEASE_REPEAT
 		break
 #else
@@ -329,7 +332,7 @@ proctype core()
 	atomic {
 		WITNESS(marked && forced[CALLER], "released with a forced task in the kernel");
 		WITNESS(!marked, "an unmarked patch is released");
-		WITNESS(!MAY_STRAGGLE && awake[CALLER], "released with no grace period");
+		WITNESS(!MAY_BE_ON_WAY_IN && awake[CALLER], "released with no grace period");
 		WITNESS(own_frame, "released under its own thread");
 		released = true
 	}
@@ -337,11 +340,11 @@ proctype core()
 
 proctype loader()
 {
-	bool found, at_gate = true;
+	bool found, final_check = true;
 
 	if
 	:: released
-	:: /* A failed init function or rmmod -f, which no reference holds back. */
+	:: /* A failed init function or rmmod -f, which ignore the module's references. */
 	   !released ->
 #ifndef NO_EARLY_RELEASE
 	   released
@@ -349,18 +352,18 @@ proctype loader()
 	fi;
 	taken_apart = true;
 
-	/* The exit function, if it runs, waits for the thread, leaves it be, or starts it. */
+	/* The exit function, if it runs, waits for the thread, ignores it, or starts it. */
 	if
 	:: !own_started
 	:: skip
 	:: atomic { !own_started -> start_own() }
 	fi;
 
-#ifndef NO_GATE_GRACE
+#ifndef NO_FINAL_GRACE
 	grace_period();
 #endif
-#ifndef NO_GATE_LOOK
-	look_until_empty();
+#ifndef NO_FINAL_SEARCH
+	search_until_empty();
 #endif
 	atomic {
 		WITNESS(marked, "a marked patch is freed");

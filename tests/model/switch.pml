@@ -9,7 +9,7 @@
  * once its module is released. release.pml has the other ways to stay in a
  * module, and entry.pml the switch in the handler.
  *
- * With MARKED the patch makes no tail call, and is released with no drain at all.
+ * With MARKED the patch makes no tail call, and is released with no grace period.
  */
 
 #include "witness.inc"
@@ -36,7 +36,7 @@ bool on_task_list[TASKS], on_exit_list[TASKS];
 bool on_cpu[TASKS];
 mtype frame[TASKS] = outside;
 bool no_preempt[TASKS];		/* an RCU grace period waits for this */
-bool straggling[TASKS];		/* a Tasks-RCU grace period waits for this */
+bool on_way_in[TASKS];		/* a Tasks-RCU grace period waits for this */
 bool started[TASKS];
 
 #ifdef NO_STACK_CHECK
@@ -58,7 +58,7 @@ bool started[TASKS];
 #define MAY_SWITCH(t) (!on_cpu[t] && STACK_IS_SAFE(t))
 #endif
 
-/* Others can act between the two steps, or not. */
+/* Other processes may run between these two steps, while the task is off its CPU. */
 inline may_leave_cpu()
 {
 	on_cpu[me] = false;
@@ -70,7 +70,7 @@ inline execute()
 	assert(version[me] == OLD || !released)
 }
 
-/* klp_task_switch(), by the task itself. */
+/* The task takes the target view, unless the core has switched it first. */
 inline switch_self()
 {
 	atomic { taken = pending[me]; pending[me] = false };
@@ -118,12 +118,12 @@ inline call_patched()
 	if
 	:: version[me] == NEW && !MARKED ->
 		/* Its tail call leaves no frame, and leads back into its module. */
-		atomic { frame[me] = outside; straggling[me] = true };
+		atomic { frame[me] = outside; on_way_in[me] = true };
 		may_leave_cpu();
 		atomic { frame[me] = in_code; execute() };
 
 		/* A sleep there ends the grace period, with the task still inside. */
-		atomic { on_cpu[me] = false; straggling[me] = false };
+		atomic { on_cpu[me] = false; on_way_in[me] = false };
 		on_cpu[me] = true
 	:: else
 	fi;
@@ -157,7 +157,7 @@ proctype task(bit me)
 	bool taken;
 	bit seen;
 
-end_unborn:
+end_unforked:
 	atomic { started[me] -> on_cpu[me] = true };
 	do
 	:: call_patched()
@@ -166,11 +166,11 @@ end_unborn:
 	:: may_leave_cpu()
 	/* A holdout's reference keeps a dead task's memory from being used again. */
 	:: me == 0 && !started[1] && !holdout[1] -> fork()
-	:: me == 1 -> exit(); goto end_unborn
+	:: me == 1 -> exit(); goto end_unforked
 	od
 }
 
-inline enlist(t, listed)
+inline add_holdout(t, listed)
 {
 	if
 	:: atomic {
@@ -182,22 +182,22 @@ inline enlist(t, listed)
 	fi
 }
 
-/* klp_start_leg() */
-inline start_leg()
+/* Start a transition, or its reversal: change the target, then collect the holdouts. */
+inline change_target()
 {
 	atomic { !tasklist_lock -> target = 1 - target };
-	enlist(0, on_task_list[0]);
+	add_holdout(0, on_task_list[0]);
 #ifdef NO_WALK_ORDER
-	enlist(1, on_exit_list[1]);
-	enlist(1, on_task_list[1])
+	add_holdout(1, on_exit_list[1]);
+	add_holdout(1, on_task_list[1])
 #else
-	enlist(1, on_task_list[1]);
-	enlist(1, on_exit_list[1])
+	add_holdout(1, on_task_list[1]);
+	add_holdout(1, on_exit_list[1])
 #endif
 }
 
-/* klp_holdout_try(); task_call_func() makes it one step. */
-inline try(t)
+/* Switch a holdout if its stack allows. task_call_func() makes that one step. */
+inline try_switch(t)
 {
 	atomic {
 		holdout[t] ->
@@ -214,13 +214,13 @@ inline try(t)
 
 #define SEEN_OUTSIDE(t) (!on_cpu[t] && !(frame[t] == in_code && version[t] == NEW))
 
-inline drain()
+inline wait_until_unused()
 {
-#ifndef NO_DRAIN
-	WAIT_FOR(straggling);
+#ifndef NO_GRACE
+	WAIT_FOR(on_way_in);
 #endif
-	WITNESS(frame[0] == in_code && version[0] == NEW, "a straggler outlasts the grace period");
-#ifndef NO_SECOND_LOOK
+	WITNESS(frame[0] == in_code && version[0] == NEW, "a task is in the patch after the grace period");
+#ifndef NO_SEARCH
 	!on_task_list[0] || SEEN_OUTSIDE(0);
 	!on_task_list[1] || SEEN_OUTSIDE(1);
 	!on_exit_list[1] || SEEN_OUTSIDE(1)
@@ -232,21 +232,21 @@ proctype core()
 	do
 	:: code[1 - target] = 1 - code[target];
 	   released = false;
-	   start_leg();
+	   change_target();
 	   do
-	   :: try(0)
-	   :: try(1)
-	   :: /* klp_turn_round() */
+	   :: try_switch(0)
+	   :: try_switch(1)
+	   :: /* Reverse the transition. */
 	      atomic { pending[0] = false; holdout[0] = false };
 	      atomic { pending[1] = false; holdout[1] = false };
 #ifndef NO_REVERSAL_WAIT
 	      WAIT_FOR(no_preempt);
 #endif
-	      start_leg()
+	      change_target()
 	   :: !holdout[0] && !holdout[1] -> break
 	   od;
 	   if
-	   :: code[target] == OLD && !MARKED -> drain()
+	   :: code[target] == OLD && !MARKED -> wait_until_unused()
 	   :: else
 	   fi;
 	   code[1 - target] = code[target];
