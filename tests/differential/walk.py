@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Follow an actor's script as modules/body.h does, and keep track of its stack.
+"""Follow an actor's script as modules/graph.h does, and keep track of its stack.
 
 A script is the steps of a function, with those of each callee in line:
 

@@ -8,7 +8,7 @@ static unsigned int df_version, df_mask;
 module_param_named(version, df_version, uint, 0);
 module_param_named(mask, df_mask, uint, 0);
 
-#include "body.h"
+#include "graph.h"
 
 static df_opaque void df_fix0(struct df_actor *actor)
 {

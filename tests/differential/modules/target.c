@@ -5,7 +5,7 @@
 
 static const unsigned int df_version;
 
-#include "body.h"
+#include "graph.h"
 
 df_opaque void df_node0(struct df_actor *actor)
 {
