@@ -1,14 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The body of every function in the graph. It has a real call and a real tail
- * call for each possible edge, and the script picks among them, so that one
- * build serves all graphs. The includer defines df_version first.
+ * One version of the call graph: the originals with DF_ORIGINAL, else a patch's
+ * replacements. The includer defines df_version first.
+ *
+ * All functions have the same body. It has a real call and a real tail call for each
+ * possible edge, and the script picks among them, so that one build serves all graphs.
  */
-#ifndef DF_BODY_H
-#define DF_BODY_H
+#ifndef DF_GRAPH_H
+#define DF_GRAPH_H
 
 #include "actor.h"
 
+#define DF_NODES	6
+
+/* Each function must be called and have a frame just as it is written. */
+#define df_opaque __attribute__((__noipa__))
+
+typedef void df_fn(struct df_actor *actor);
+
+void df_node0(struct df_actor *actor);
+void df_node1(struct df_actor *actor);
+void df_node2(struct df_actor *actor);
+void df_node3(struct df_actor *actor);
+void df_node4(struct df_actor *actor);
+void df_node5(struct df_actor *actor);
+void df_library(struct df_actor *actor);
+void df_each(struct df_actor *actor, df_fn *callback);
 static df_opaque void df_helper(struct df_actor *actor);
 
 static __always_inline void df_direct(struct df_actor *actor, char callee)
@@ -75,6 +92,36 @@ static df_opaque void df_helper(struct df_actor *actor)
 {
 	df_body(actor);
 }
+
+#define DF_DEFINE(name) df_opaque void name(struct df_actor *actor) { df_body(actor); }
+
+#ifdef DF_ORIGINAL
+DF_DEFINE(df_node0)
+DF_DEFINE(df_node1)
+DF_DEFINE(df_node2)
+DF_DEFINE(df_node3)
+DF_DEFINE(df_node4)
+DF_DEFINE(df_node5)
+DF_DEFINE(df_library)
+
+/* An iterator: it may sleep with a pointer into its caller's module, and then calls that. */
+df_opaque void df_each(struct df_actor *actor, df_fn *callback)
+{
+	df_note(actor, df_version);
+	/* The pointer waits on the stack, whatever registers the compiler has to spare. */
+	barrier_data(&callback);
+	df_library(actor);
+	callback(actor);
+	barrier();
+}
+#else
+static DF_DEFINE(df_fix0)
+static DF_DEFINE(df_fix1)
+static DF_DEFINE(df_fix2)
+static DF_DEFINE(df_fix3)
+static DF_DEFINE(df_fix4)
+static DF_DEFINE(df_fix5)
+#endif
 
 static int df_thread(void *actor)
 {

@@ -10,36 +10,6 @@ module_param_named(mask, df_mask, uint, 0);
 
 #include "graph.h"
 
-static df_opaque void df_fix0(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
-static df_opaque void df_fix1(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
-static df_opaque void df_fix2(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
-static df_opaque void df_fix3(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
-static df_opaque void df_fix4(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
-static df_opaque void df_fix5(struct df_actor *actor)
-{
-	df_body(actor);
-}
-
 static const struct klp_func df_choice[DF_NODES] = {
 	{ .old_name = "df_node0", .new_func = df_fix0 },
 	{ .old_name = "df_node1", .new_func = df_fix1 },
