@@ -10,11 +10,11 @@ from pathlib import Path
 
 import oracle
 import walk
-from plan import Actor, Graph, Report, Round, Seen, view_of
+from plan import Actor, Graph, Report, Result, Round, view_of
 
-SHOWN_OF_A_KIND = 2
+SHOWN_PER_KIND = 2
 
-# Its kind, and the explanation.
+# The kind of a finding, and its explanation.
 Finding = tuple[str, str]
 
 
@@ -27,50 +27,50 @@ def read_reports(path: str) -> list[Report]:
 
 def operation(plan: Round) -> str:
     verb = "disable" if not plan.enable else "replace" if plan.patch.replace else "enable"
-    return f"{verb} {plan.patch.version}" + (f" and {plan.twist}" if plan.twist else "")
+    return f"{verb} {plan.patch.version}" + (f" and {plan.action}" if plan.action else "")
 
 
-def judge_actor(graph: Graph, plan: Round, wave: int, actor: Actor, stock: Seen, ours: Seen,
-                tally: Counter[str]) -> Iterator[Finding]:
+def compare_actor(graph: Graph, plan: Round, group: int, actor: Actor, stock: Result, ours: Result,
+                  counts: Counter[str]) -> Iterator[Finding]:
     def name(frame: walk.Frame) -> str:
         return "{} [{}]".format(*walk.symbol(frame, graph.patches).split())
 
     stack = walk.parked(walk.predict(actor, graph.patches,
-                                     view_of(plan.after if wave else plan.before)))
+                                     view_of(plan.after if group else plan.before)))
     expected = [walk.symbol(frame, graph.patches) for frame in stack]
-    # All that follows rests on the compiler having made the calls and jumps that were meant.
-    for kind, core, seen in ("oracle", "stock", stock), ("strays", "ours", ours):
-        if seen["stack"] != expected:
-            yield kind, f"on {core} it should have parked in {expected}, not {seen['stack']}"
+    # The other checks assume that the compiler made the calls and jumps that the script means.
+    for kind, core, result in ("oracle", "stock", stock), ("strays", "ours", ours):
+        if result["stack"] != expected:
+            yield kind, f"on {core} it should have parked in {expected}, not {result['stack']}"
             return
 
-    for kind, core, seen in ("oracle", "stock", stock), ("mixes", "ours", ours):
-        points = walk.replay(actor, graph.patches, seen["trace"])
+    for kind, core, result in ("oracle", "stock", stock), ("mixes", "ours", ours):
+        points = walk.replay(actor, graph.patches, result["trace"])
         for first, second in oracle.mixes(points, plan, graph.model, core == "ours"):
             yield kind, (f"{core} ran {name(first)} and then {name(second)}, and stock has "
                          "nowhere to switch in between")
 
     directions = [("the transition", plan.before, plan.after),
-                  ("the reversal", plan.after, plan.before)][wave:]
+                  ("the reversal", plan.after, plan.before)][group:]
     for (what, source, target), on_stock, on_ours in zip(directions, stock["blocked"],
                                                          ours["blocked"]):
-        tally["blocks on both"] += on_stock and on_ours
+        counts["blocks on both"] += on_stock and on_ours
         if on_ours and not on_stock:
             if oracle.block_is_listed(actor, stack, source, target):
-                tally["listed blocks on ours alone"] += 1
+                counts["listed blocks on ours alone"] += 1
             else:
                 yield "blocks", f"it blocks {what} on ours, but not on stock"
 
-    tally["actors"] += 1
-    tally["unloads under an actor on stock"] += stock["freed"]
-    tally["unloads under an actor on ours"] += ours["freed"]
+    counts["actors"] += 1
+    counts["unloads under an actor on stock"] += stock["freed"]
+    counts["unloads under an actor on ours"] += ours["freed"]
     if ours["freed"] and not stock["freed"]:
-        yield "frees", f"ours unloaded the patch under it (hold: {actor.hold}), and stock did not"
+        yield "frees", f"ours unloaded the patch under it (need: {actor.need}), and stock did not"
 
 
-def judge_sleepers(graph: Graph, stock: Report, ours: Report) -> Iterator[Finding]:
+def compare_sleepers(graph: Graph, stock: Report, ours: Report) -> Iterator[Finding]:
     directions = [f"{operation(plan)}: it blocks {what}" for plan in graph.rounds
-                  for what in ("the transition", "the reversal")[:len(plan.waves)]]
+                  for what in ("the transition", "the reversal")[:len(plan.groups)]]
     for actor, first, second in zip(graph.sleepers, stock["sleepers"], ours["sleepers"]):
         for what, on_stock, on_ours in zip(directions, first["blocked"], second["blocked"]):
             if on_ours and not on_stock:
@@ -79,13 +79,13 @@ def judge_sleepers(graph: Graph, stock: Report, ours: Report) -> Iterator[Findin
                                  f"  parked in {' > '.join(second['stack'])}")
 
 
-def judge_graph(graph: Graph, stock: Report, ours: Report,
-                tally: Counter[str]) -> Iterator[Finding]:
-    yield from judge_sleepers(graph, stock, ours)
+def compare_graph(graph: Graph, stock: Report, ours: Report,
+                  counts: Counter[str]) -> Iterator[Finding]:
+    yield from compare_sleepers(graph, stock, ours)
     for plan, on_stock, on_ours in zip(graph.rounds, stock["rounds"], ours["rounds"]):
-        actors = [(wave, actor) for wave, group in enumerate(plan.waves) for actor in group]
-        for (wave, actor), first, second in zip(actors, on_stock, on_ours, strict=True):
-            for kind, text in judge_actor(graph, plan, wave, actor, first, second, tally):
+        actors = [(group, actor) for group, members in enumerate(plan.groups) for actor in members]
+        for (group, actor), first, second in zip(actors, on_stock, on_ours, strict=True):
+            for kind, text in compare_actor(graph, plan, group, actor, first, second, counts):
                 yield kind, (f"{operation(plan)}: {text}\n"
                              f"  {actor.kind} of version {actor.owner}, script {actor.script}\n"
                              f"  parked in {' > '.join(second['stack'])}\n"
@@ -101,30 +101,30 @@ def explain(seed: str, index: int, graph: Graph, findings: list[Finding]) -> Ite
         yield (f"version {patch.version} is {patch.module}, {'' if patch.marked else 'un'}marked, "
                f"for nodes {', '.join(patch.nodes)}")
     for kind, count in Counter(kind for kind, _ in findings).items():
-        for text in [text for other, text in findings if other == kind][:SHOWN_OF_A_KIND]:
+        for text in [text for other, text in findings if other == kind][:SHOWN_PER_KIND]:
             yield from f"{kind}: {text}".splitlines()
-        if count > SHOWN_OF_A_KIND:
-            yield f"{kind}: {count - SHOWN_OF_A_KIND} more"
+        if count > SHOWN_PER_KIND:
+            yield f"{kind}: {count - SHOWN_PER_KIND} more"
 
 
 def main(seed: str, plan: str, stock: str, ours: str) -> int:
     graphs: list[Graph] = pickle.loads(Path(plan).read_bytes())
     reports = read_reports(stock), read_reports(ours)
     missing = Report(sleepers=[], rounds=[], error="the guest made no report")
-    tally: Counter[str] = Counter()
+    counts: Counter[str] = Counter()
     failed = False
 
     print(f"KTAP version 1\n1..{len(graphs)}\n# seed {seed}")
     for index, graph in enumerate(graphs):
         on_stock, on_ours = (each[index] if index < len(each) else missing for each in reports)
-        findings = list(judge_graph(graph, on_stock, on_ours, tally))
+        findings = list(compare_graph(graph, on_stock, on_ours, counts))
         if findings:
             failed = True
             for line in explain(seed, index, graph, findings):
                 print(f"# {line}")
         print(f"{'not ok' if findings else 'ok'} {index + 1} preempt={graph.model}:",
               ", ".join(operation(each) for each in graph.rounds))
-    print("#", "; ".join(f"{what}: {count}" for what, count in sorted(tally.items())))
+    print("#", "; ".join(f"{what}: {count}" for what, count in sorted(counts.items())))
     return int(failed)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""In a guest: carry out a plan, and print a report for each graph. It judges nothing.
+"""In a guest: carry out a plan, and print a report for each graph. compare.py evaluates them.
 
 usage: drive.py stock|main PLAN MODULE-DIRECTORY
 """
@@ -13,14 +13,15 @@ import sys
 import time
 from collections.abc import Callable
 
-from plan import Actor, Graph, Patch, Report, Round, Seen
+from plan import Actor, Graph, Patch, Report, Result, Round
 
 CONTROL = "/sys/module/df_target/parameters/actor"
 PREEMPT = "/sys/kernel/debug/sched/preempt"
 KTHREADD = 2
-# For what must happen. Only a failure waits this long.
-PATIENCE_S = 60.0
-# For what must not happen. If these are too short, a fault is missed, but none is made up.
+# How long to wait for something that must happen. Only a failing run waits this long.
+TIMEOUT_S = 60.0
+# How long to watch for something that must not happen. If the machine is too slow for these, the
+# test can miss a bug, but cannot report a false one.
 WATCH_S = 2.0
 ENTRY_SWITCH_S = 0.1
 
@@ -55,13 +56,13 @@ def within(seconds: float, condition: Callable[[], bool]) -> bool:
     return True
 
 
-def must(what: str, condition: Callable[[], bool]) -> None:
-    if not within(PATIENCE_S, condition):
-        raise Stuck(f"waited {PATIENCE_S:.0f} s for {what}")
+def wait_for(what: str, condition: Callable[[], bool]) -> None:
+    if not within(TIMEOUT_S, condition):
+        raise Stuck(f"waited {TIMEOUT_S:.0f} s for {what}")
 
 
 def load(directory: str, patch: Patch) -> None:
-    """Stock pins a forced patch for good, so each load has a name of its own."""
+    """Load a renamed copy of the patch, as stock can never remove one that was forced."""
     template = patch.module[:-4] + "0000"
     path = f"/tmp/{patch.module}.ko"
     with open(f"{directory}/{template}.ko", "rb") as source, open(path, "wb") as copy:
@@ -73,7 +74,7 @@ def load(directory: str, patch: Patch) -> None:
 
 
 class Task:
-    """An actor, from when it has parked."""
+    """A running actor. The constructor returns once it has parked."""
 
     def __init__(self, slot: int, actor: Actor) -> None:
         self.slot, self.actor, self.live = slot, actor, True
@@ -81,13 +82,13 @@ class Task:
         pid, trace = read(CONTROL).split()
         self.pid = int(pid)
         frames = re.findall(r" (df_\w+)\S* \[(\w+)\]", read(f"/proc/{pid}/stack"))
-        self.seen = Seen(stack=[" ".join(frame) for frame in reversed(frames)
-                                if frame[0] != "df_pause"], trace=trace, blocked=[], freed=False)
+        stack = [" ".join(frame) for frame in reversed(frames) if frame[0] != "df_pause"]
+        self.result = Result(stack=stack, trace=trace, blocked=[], freed=False)
 
     def end(self, how: str = "finish") -> None:
         if self.live:
             write(CONTROL, f"{self.slot} {how}")
-            self.seen["trace"] = read(CONTROL).split()[1]
+            self.result["trace"] = read(CONTROL).split()[1]
             self.live = False
 
 
@@ -101,17 +102,17 @@ class Transition:
         self.sysfs = f"/sys/kernel/livepatch/{plan.patch.module}"
         self.tasks: list[Task] = []
 
-    def start(self, wave: list[Actor]) -> None:
-        for actor in wave:
+    def start(self, group: list[Actor]) -> None:
+        for actor in group:
             self.tasks.append(Task(len(self.sleepers) + len(self.tasks), actor))
 
     def parked(self) -> list[Task]:
         return [task for task in self.sleepers + self.tasks if task.live]
 
     def blockers(self) -> list[Task]:
-        return [task for task in self.parked() if task.seen["blocked"][-1]]
+        return [task for task in self.parked() if task.result["blocked"][-1]]
 
-    def all_judged(self, enable: bool) -> bool:
+    def all_checked(self, enable: bool) -> bool:
         # Stock names no blockers, but goes through the tasks from oldest to youngest.
         if self.stock:
             return has_switched(self.tasks[-1].pid, enable)
@@ -121,17 +122,17 @@ class Transition:
                    for task in self.parked())
 
     def observe(self, enable: bool) -> None:
-        must("each actor to switch or to block", lambda: self.all_judged(enable))
+        wait_for("each actor to switch or to block", lambda: self.all_checked(enable))
         for task in self.parked():
-            task.seen["blocked"].append(not has_switched(task.pid, enable))
+            task.result["blocked"].append(not has_switched(task.pid, enable))
 
     def wait_for_end(self) -> None:
-        must("the transition to end, with no actor in its way",
-             lambda: read(f"{self.sysfs}/transition") != "1")
+        wait_for("the transition to end, with no actor in its way",
+                 lambda: read(f"{self.sysfs}/transition") != "1")
 
     def unblock(self) -> None:
         time.sleep(ENTRY_SWITCH_S)
-        # The first of a wave keeps the transition open for the others.
+        # The first actor of a group goes last, to keep the transition open for the others.
         for task in reversed(self.blockers()):
             task.end()
         self.wait_for_end()
@@ -139,20 +140,20 @@ class Transition:
     def force(self) -> None:
         # Some other kernel thread, once forced, could pin the patch for good.
         if not self.stock:
-            must("all but the blockers to switch",
-                 lambda: read(f"{self.sysfs}/pending") == str(len(self.blockers())))
+            wait_for("all but the blockers to switch",
+                     lambda: read(f"{self.sysfs}/pending") == str(len(self.blockers())))
         write(f"{self.sysfs}/force", "1")
         self.wait_for_end()
         for task in self.tasks:
-            if task.actor.hold != self.plan.lingering:
+            if task.actor.need != self.plan.parked_need:
                 task.end()
 
     def remove(self, patch: Patch) -> None:
         """Try to unload a patch under the actors that need it, and then without them."""
         module = f"/sys/module/{patch.module}"
-        pinned_for_good = self.stock and self.plan.twist == "force"
-        # What stock does must not be missed, or ours would be blamed for doing the same.
-        watch = PATIENCE_S if self.stock and not pinned_for_good else WATCH_S
+        never_released = self.stock and self.plan.action == "force"
+        # Wait long on stock: if its unload were missed, the same on ours would be a finding.
+        watch = TIMEOUT_S if self.stock and not never_released else WATCH_S
         rmmod = None
 
         def released() -> bool:
@@ -163,48 +164,48 @@ class Transition:
 
         # A worker cannot be abandoned, so it would return into freed code.
         for task in self.tasks:
-            if task.actor.kind == "work" or not task.actor.hold:
+            if task.actor.kind == "work" or not task.actor.need:
                 task.end()
-        holders = [task for task in self.tasks if task.live]
-        if holders and within(watch, released):
+        users = [task for task in self.tasks if task.live]
+        if users and within(watch, released):
             rmmod = subprocess.Popen(["rmmod", patch.module])
             freed = within(watch, gone)
-            for task in holders:
-                task.seen["freed"] = freed
+            for task in users:
+                task.result["freed"] = freed
                 task.end("abandon")
-        for task in holders:
+        for task in users:
             task.end()
-        if pinned_for_good and not rmmod:
+        if never_released and not rmmod:
             return
         if not rmmod:
-            must(f"{patch.module} to be released, with no actor left", released)
+            wait_for(f"{patch.module} to be released, with no actor left", released)
             rmmod = subprocess.Popen(["rmmod", patch.module])
-        must(f"{patch.module} to be unloaded, with no actor left", gone)
+        wait_for(f"{patch.module} to be unloaded, with no actor left", gone)
         rmmod.wait()
 
-    def run(self, directory: str) -> list[Seen]:
+    def run(self, directory: str) -> list[Result]:
         plan = self.plan
-        self.start(plan.waves[0])
+        self.start(plan.groups[0])
         if plan.enable:
             load(directory, plan.patch)
         else:
             write(f"{self.sysfs}/enabled", "0")
         self.observe(plan.enable)
-        if plan.twist == "reverse":
+        if plan.action == "reverse":
             # On stock a new thread has its parent's view.
-            must("kthreadd to switch", lambda: has_switched(KTHREADD, plan.enable))
-            self.start(plan.waves[1])
+            wait_for("kthreadd to switch", lambda: has_switched(KTHREADD, plan.enable))
+            self.start(plan.groups[1])
             write(f"{self.sysfs}/enabled", f"{not plan.enable:d}")
             self.observe(not plan.enable)
-        if plan.twist == "force":
+        if plan.action == "force":
             self.force()
         else:
             self.unblock()
-        if plan.departing:
-            self.remove(plan.departing)
+        if plan.leaving:
+            self.remove(plan.leaving)
         for task in self.tasks:
             task.end()
-        return [task.seen for task in self.tasks]
+        return [task.result for task in self.tasks]
 
 
 def main(kernel: str, plan: str, directory: str) -> None:
@@ -216,7 +217,7 @@ def main(kernel: str, plan: str, directory: str) -> None:
         try:
             write(PREEMPT, graph.model)
             sleepers = [Task(slot, actor) for slot, actor in enumerate(graph.sleepers)]
-            report["sleepers"] = [task.seen for task in sleepers]
+            report["sleepers"] = [task.result for task in sleepers]
             for each in graph.rounds:
                 transition = Transition(each, sleepers, kernel == "stock")
                 report["rounds"].append(transition.run(directory))

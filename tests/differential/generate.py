@@ -10,9 +10,9 @@ import walk
 from plan import NODES, Actor, Graph, Patch, Round, changed, view_of
 
 MODELS = ("none", "voluntary", "full")
-# Graphs take these in turn, so that a short run has every operation. The
-# digit is the patch. Their number is prime to that of the models.
-STORIES = (
+# Graphs take these in turn, so that a short run has every operation. The digit names the patch.
+# The numbers of scenarios and of models have no common factor, so 24 graphs have every pair.
+SCENARIOS = (
     "enable 1, disable 1 force",
     "enable 1, disable 1 reverse, disable 1",
     "enable 1, replace 2 force, disable 2 force",
@@ -22,9 +22,9 @@ STORIES = (
     "enable 1, replace 2 reverse, disable 1 force",
     "enable 1, enable 2 reverse, disable 1",
 )
-HOLDS = ("frame", "pointer", "own", "own in a replacement")
-# The blockers of a direction must fit in the one page of their file.
-WAVES = (18, 10)
+NEEDS = ("frame", "pointer", "own", "own in a replacement")
+# Actors started before the transition, and before its reversal. sysfs lists one page of blockers.
+GROUP_SIZES = (18, 10)
 DEPTH = 4
 LONGEST_SCRIPT = 80
 
@@ -60,8 +60,8 @@ def random_actor(rng: Random, loaded: list[Patch], likely: list[str], works: boo
     return Actor("work" if works and rng.random() < 0.15 else "thread", owner, script)
 
 
-def hold(actor: Actor, stack: tuple[walk.Frame, ...], patch: Patch | None) -> str:
-    """Why a parked actor could not go on without this patch's module: one of HOLDS, or ""."""
+def need(actor: Actor, stack: tuple[walk.Frame, ...], patch: Patch | None) -> str:
+    """Why a parked actor needs this patch's module: one of NEEDS, or "" if it does not."""
     if not patch:
         return ""
     functions = [frame.function for frame in stack if frame.version == patch.version]
@@ -69,57 +69,57 @@ def hold(actor: Actor, stack: tuple[walk.Frame, ...], patch: Patch | None) -> st
         return "own in a replacement" if set(functions) & set(NODES) else "own"
     if functions:
         return "frame"
-    return "pointer" if any(frame.owes == patch.version for frame in stack) else ""
+    return "pointer" if any(frame.callback == patch.version for frame in stack) else ""
 
 
 def random_round(rng: Random, patches: list[Patch], before: tuple[Patch, ...], words: str) -> Round:
-    verb, number, twist = [*words.split(), ""][:3]
+    verb, number, action = [*words.split(), ""][:3]
     patch = patches[int(number) - 1]
     after = {"enable": (*before, patch), "replace": (patch,),
              "disable": tuple(other for other in before if other != patch)}[verb]
     involved = sorted({*before, *after})
-    final = before if twist == "reverse" else after
-    departing = next((other for other in involved if other not in final), None)
+    final = before if action == "reverse" else after
+    leaving = next((other for other in involved if other not in final), None)
     nodes = changed(before, after)
 
-    def wave(size: int, stack: tuple[Patch, ...], loaded: list[Patch], works: bool) -> list[Actor]:
-        def with_hold(actor: Actor) -> Actor:
+    def group(size: int, stack: tuple[Patch, ...], loaded: list[Patch], works: bool) -> list[Actor]:
+        def with_need(actor: Actor) -> Actor:
             frames = walk.parked(walk.predict(actor, patches, view_of(stack)))
-            return actor._replace(hold=hold(actor, frames, departing))
+            return actor._replace(need=need(actor, frames, leaving))
 
-        pool = [with_hold(random_actor(rng, loaded, nodes, works)) for _ in range(20 * size)]
-        # Some holds are too rare to be left to chance.
+        pool = [with_need(random_actor(rng, loaded, nodes, works)) for _ in range(20 * size)]
+        # Add one actor for each kind of need, as some are too rare to be left to chance.
         threads = [actor for actor in pool[size:] if actor.kind == "thread"]
-        rare = {actor.hold: actor for actor in threads if actor.hold}
-        return [with_hold(Actor("thread", 0, f"C{nodes[0]}p..")), *pool[:size], *rare.values(),
+        rare = {actor.need: actor for actor in threads if actor.need}
+        return [with_need(Actor("thread", 0, f"C{nodes[0]}p..")), *pool[:size], *rare.values(),
                 Actor("thread", 0, "p.")]
 
     # A forced worker neither exits nor leaves the kernel, so it could pin a patch for good.
-    waves = [wave(WAVES[0], before, list(before), twist != "force")]
-    if twist == "reverse":
-        # No work items: which view a pool's worker has in mid-transition is luck.
-        waves.append(wave(WAVES[1], after, involved, False))
-    holds = [name for name in HOLDS if any(actor.hold == name for actor in waves[0])]
-    lingering = rng.choice(holds) if holds and twist == "force" else ""
-    return Round(verb != "disable", patch, twist, before, after, departing, waves, lingering)
+    groups = [group(GROUP_SIZES[0], before, list(before), action != "force")]
+    if action == "reverse":
+        # No work items: which view a pool's worker has in mid-transition is not predictable.
+        groups.append(group(GROUP_SIZES[1], after, involved, False))
+    needs = [name for name in NEEDS if any(actor.need == name for actor in groups[0])]
+    parked_need = rng.choice(needs) if needs and action == "force" else ""
+    return Round(verb != "disable", patch, action, before, after, leaving, groups, parked_need)
 
 
 def random_graph(seed: int, index: int) -> Graph:
     rng = Random(f"{seed} {index}")
-    story = STORIES[index % len(STORIES)]
+    scenario = SCENARIOS[index % len(SCENARIOS)]
     patches: list[Patch] = []
-    while len(patches) < (2 if "2" in story else 1):
+    while len(patches) < (2 if "2" in scenario else 1):
         version, marked = len(patches) + 1, rng.random() < 0.4
         nodes = "".join(sorted(rng.sample(NODES, rng.choice((1, 2, 2, 3)))))
         # A patch that is wholly covered could leave with no actor to hold the transition open.
         if not patches or set(patches[0].nodes) - set(nodes):
             patches.append(Patch(version, f"df{'m' if marked else 'u'}_{index:03}{version}", marked,
-                                 nodes, f"replace {version}" in story))
+                                 nodes, f"replace {version}" in scenario))
     rounds: list[Round] = []
     stack: tuple[Patch, ...] = ()
-    for words in story.split(", "):
+    for words in scenario.split(", "):
         rounds.append(random_round(rng, patches, stack, words))
-        if rounds[-1].twist != "reverse":
+        if rounds[-1].action != "reverse":
             stack = rounds[-1].after
     sleepers = [Actor("thread", 0, f"{rng.choice('CCI')}{node}{rng.choice(('Jh', 'Jl', 'Kl'))}p..")
                 for node in NODES]

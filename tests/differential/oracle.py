@@ -20,11 +20,12 @@ def mixes(points: list[Point], plan: Round, model: str, ours: bool) -> list[tupl
         inside = [at for at, frame in enumerate(point.stack) if frame.function in nodes]
         call = point.entered if point.entered and point.entered.function in nodes else None
         if point.entered:
-            # Ours has one more place: a lone changed function, called as when it slept in it.
+            # Ours may also switch on entry to the only changed function, if the task slept or
+            # yielded in it under the same caller.
             again = ours and len(nodes) == 1 and call and point.stack[-1][:2] in slept_under
             can_switch = not inside and (model == "full" or bool(again))
         else:
-            can_switch = not inside or (point.step == "p" and plan.twist == "force")
+            can_switch = not inside or (point.step == "p" and plan.action == "force")
             slept_under |= {point.stack[at - 1][:2] for at in inside}
         if can_switch:
             last = None
@@ -37,7 +38,9 @@ def mixes(points: list[Point], plan: Round, model: str, ours: bool) -> list[tupl
 
 def block_is_listed(actor: Actor, stack: tuple[Frame, ...], source: tuple[Patch, ...],
                     target: tuple[Patch, ...]) -> bool:
-    """Whether the actor is in an unmarked patch that it leaves, with none of the excuses."""
+    """Whether the actor blocks for a reason that differences.rst lists: a frame in an unmarked
+    patch that it leaves, unless it is that patch's own task or under a replacement that stays.
+    """
     old, new = view_of(source), view_of(target)
     for patch in source:
         is_left = patch not in target or any(old[node] == patch.version != new[node]

@@ -18,22 +18,23 @@ class Patch(NamedTuple):
 
 
 class Actor(NamedTuple):
+    """A task that follows a script through the call graph, and parks at one place in it."""
     kind: str  # thread or work
     owner: int  # the version whose module has its thread or work function
     script: str
-    hold: str = ""  # how it needs the departing patch while parked; see generate.hold()
+    need: str = ""  # why it needs the leaving patch while parked, if it does
 
 
 class Round(NamedTuple):
-    """One transition. Each wave starts with an actor that blocks, and ends with one that cannot."""
+    """One transition. In each group of actors the first blocks it, and the last cannot."""
     enable: bool
     patch: Patch
-    twist: str  # "", reverse or force
+    action: str  # "", reverse or force
     before: tuple[Patch, ...]  # the stack of patches
     after: tuple[Patch, ...]  # the same, unless it is reversed
-    departing: Patch | None
-    waves: list[list[Actor]]  # the second starts just before a reversal
-    lingering: str  # after force, only the actors with this hold stay parked
+    leaving: Patch | None  # the patch whose module is removed afterwards
+    groups: list[list[Actor]]  # the second starts just before a reversal
+    parked_need: str  # after force, only the actors with this need stay parked
 
 
 class Graph(NamedTuple):
@@ -43,18 +44,18 @@ class Graph(NamedTuple):
     rounds: list[Round]
 
 
-class Seen(TypedDict):
+class Result(TypedDict):
     """What became of one actor."""
     stack: list[str]  # while parked, outermost first, as "function module"
     trace: str  # the version of each function that it entered
-    blocked: list[bool]  # for each direction that it was there for
-    freed: bool  # the departing patch was unloaded under it
+    blocked: list[bool]  # for the transition and its reversal, if it existed by then
+    freed: bool  # the leaving patch was unloaded under it
 
 
 class Report(TypedDict):
     """What became of one graph."""
-    sleepers: list[Seen]
-    rounds: list[list[Seen]]
+    sleepers: list[Result]
+    rounds: list[list[Result]]
     error: str
 
 

@@ -6,8 +6,8 @@ A script is the steps of a function, with those of each callee in line:
     C I   call, directly or through a pointer; the callee's name follows
     J K   the same, as a tail call
     .     return
-    p     park until the driver says; once in a script
-    n y   nap for a jiffy; call cond_resched()
+    p     park: sleep until drive.py wakes it; once in a script
+    n y   sleep for a jiffy; call cond_resched()
 
 The functions are the nodes 0 to 5, which patches replace; h, a helper in the
 caller's module; l, a function of the target that is never patched; and e, an
@@ -23,7 +23,7 @@ from plan import NODES, Actor, Patch, View
 class Frame(NamedTuple):
     function: str  # as in a script, or the actor's kind
     version: int
-    owes: int = 0  # the version whose helper it has yet to call
+    callback: int = 0  # the version whose helper it has yet to call
 
 
 class Point(NamedTuple):
@@ -47,7 +47,7 @@ def follow(actor: Actor, patches: list[Patch],
         points.append(Point("enter", callers, frame))
         stack = (*callers, frame)
         if function == "e":
-            run("l", 0, (*callers, frame._replace(owes=module)))
+            run("l", 0, (*callers, frame._replace(callback=module)))
             run("h", module, stack)
             return
         while (step := next(steps)) != ".":
@@ -67,13 +67,13 @@ def follow(actor: Actor, patches: list[Patch],
 
 
 def predict(actor: Actor, patches: list[Patch], view: View) -> list[Point]:
-    """The actor's way if it keeps one view."""
+    """The path that the actor takes if it keeps one view."""
     return follow(actor, patches,
                   lambda function, module: module if function == "h" else view.get(function, 0))
 
 
 def replay(actor: Actor, patches: list[Patch], trace: str) -> list[Point]:
-    """The way that the actor went."""
+    """The path that the actor took, from the versions that it recorded."""
     versions = list(reversed(trace))
 
     def version_of(_function: str, _module: int) -> int:
@@ -92,5 +92,5 @@ def symbol(frame: Frame, patches: list[Patch]) -> str:
     """A frame as the kernel names it."""
     name = {"h": "helper", "l": "library", "e": "each"}.get(frame.function, frame.function)
     if name in NODES:
-        name = ("fix" if frame.version else "node") + name
+        name = ("new" if frame.version else "node") + name
     return f"df_{name} {patches[frame.version - 1].module if frame.version else 'df_target'}"

@@ -24,24 +24,24 @@ static pid_t df_last_pid;
 static struct {
 	int (*thread)(void *actor);
 	work_func_t work;
-} df_roots[DF_VERSIONS];
+} df_entry_points[DF_VERSIONS];
 
 int df_register(unsigned int version, int (*thread)(void *), work_func_t work)
 {
 	if (version >= DF_VERSIONS)
 		return -EINVAL;
-	df_roots[version].thread = thread;
-	df_roots[version].work = work;
+	df_entry_points[version].thread = thread;
+	df_entry_points[version].work = work;
 	return 0;
 }
 EXPORT_SYMBOL_GPL(df_register);
 
-void df_note(struct df_actor *actor, unsigned int version)
+void df_record(struct df_actor *actor, unsigned int version)
 {
 	if (actor->traced < DF_SCRIPT_LEN - 1)
 		actor->trace[actor->traced++] = '0' + version;
 }
-EXPORT_SYMBOL_GPL(df_note);
+EXPORT_SYMBOL_GPL(df_record);
 
 char df_next(struct df_actor *actor)
 {
@@ -74,24 +74,25 @@ static int df_start(struct df_actor *actor, bool is_work, const char *args)
 		return -EBUSY;
 	memset(actor, 0, sizeof(*actor));
 	if (sscanf(args, "%u %255s", &version, actor->script) != 2 || version >= DF_VERSIONS ||
-	    !df_roots[version].thread)
+	    !df_entry_points[version].thread)
 		return -EINVAL;
 	init_completion(&actor->parked);
 	init_completion(&actor->go);
 	actor->is_work = is_work;
 
 	if (is_work) {
-		INIT_WORK(&actor->work, df_roots[version].work);
+		INIT_WORK(&actor->work, df_entry_points[version].work);
 		queue_work(system_unbound_wq, &actor->work);
 	} else {
-		struct task_struct *task = kthread_run(df_roots[version].thread, actor, "actor");
+		struct task_struct *task;
 
+		task = kthread_run(df_entry_points[version].thread, actor, "actor");
 		if (IS_ERR(task))
 			return PTR_ERR(task);
 	}
 	actor->live = true;
 	wait_for_completion(&actor->parked);
-	/* No core can judge a task that is still on its CPU. */
+	/* Neither core can check the stack of a task that is still on its CPU. */
 	while (task_is_running(actor->task) || READ_ONCE(actor->task->on_cpu))
 		schedule_timeout_idle(1);
 	df_last_pid = actor->task->pid;

@@ -9,7 +9,7 @@
 #define DF_VERSIONS	3
 #define DF_SCRIPT_LEN	256
 
-/* A thread or a work item that follows a script, and notes whose code it runs. */
+/* A thread or a work item that follows a script, and records whose code it runs. */
 struct df_actor {
 	char script[DF_SCRIPT_LEN], trace[DF_SCRIPT_LEN];
 	unsigned int pos, traced;
@@ -19,7 +19,7 @@ struct df_actor {
 	struct completion parked, go;
 };
 
-void df_note(struct df_actor *actor, unsigned int version);
+void df_record(struct df_actor *actor, unsigned int version);
 char df_next(struct df_actor *actor);
 void df_pause(struct df_actor *actor, char how);
 int df_register(unsigned int version, int (*thread)(void *), work_func_t work);

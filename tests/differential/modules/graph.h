@@ -14,7 +14,7 @@
 #define DF_NODES	6
 
 /* Each function must be called and have a frame just as it is written. */
-#define df_opaque __attribute__((__noipa__))
+#define df_noipa __attribute__((__noipa__))
 
 typedef void df_fn(struct df_actor *actor);
 
@@ -26,7 +26,7 @@ void df_node4(struct df_actor *actor);
 void df_node5(struct df_actor *actor);
 void df_library(struct df_actor *actor);
 void df_each(struct df_actor *actor, df_fn *callback);
-static df_opaque void df_helper(struct df_actor *actor);
+static df_noipa void df_helper(struct df_actor *actor);
 
 static __always_inline void df_direct(struct df_actor *actor, char callee)
 {
@@ -52,7 +52,7 @@ static __always_inline void df_direct(struct df_actor *actor, char callee)
 	}
 }
 
-static df_opaque df_fn *df_pointer(char callee)
+static df_noipa df_fn *df_pointer(char callee)
 {
 	static df_fn *const nodes[DF_NODES] = {
 		df_node0, df_node1, df_node2, df_node3, df_node4, df_node5,
@@ -65,7 +65,7 @@ static df_opaque df_fn *df_pointer(char callee)
 
 static __always_inline void df_body(struct df_actor *actor)
 {
-	df_note(actor, df_version);
+	df_record(actor, df_version);
 	for (;;) {
 		char step = df_next(actor);
 
@@ -88,12 +88,12 @@ static __always_inline void df_body(struct df_actor *actor)
 	}
 }
 
-static df_opaque void df_helper(struct df_actor *actor)
+static df_noipa void df_helper(struct df_actor *actor)
 {
 	df_body(actor);
 }
 
-#define DF_DEFINE(name) df_opaque void name(struct df_actor *actor) { df_body(actor); }
+#define DF_DEFINE(name) df_noipa void name(struct df_actor *actor) { df_body(actor); }
 
 #ifdef DF_ORIGINAL
 DF_DEFINE(df_node0)
@@ -105,9 +105,9 @@ DF_DEFINE(df_node5)
 DF_DEFINE(df_library)
 
 /* An iterator: it may sleep with a pointer into its caller's module, and then calls that. */
-df_opaque void df_each(struct df_actor *actor, df_fn *callback)
+df_noipa void df_each(struct df_actor *actor, df_fn *callback)
 {
-	df_note(actor, df_version);
+	df_record(actor, df_version);
 	/* The pointer waits on the stack, whatever registers the compiler has to spare. */
 	barrier_data(&callback);
 	df_library(actor);
@@ -115,12 +115,12 @@ df_opaque void df_each(struct df_actor *actor, df_fn *callback)
 	barrier();
 }
 #else
-static DF_DEFINE(df_fix0)
-static DF_DEFINE(df_fix1)
-static DF_DEFINE(df_fix2)
-static DF_DEFINE(df_fix3)
-static DF_DEFINE(df_fix4)
-static DF_DEFINE(df_fix5)
+static DF_DEFINE(df_new0)
+static DF_DEFINE(df_new1)
+static DF_DEFINE(df_new2)
+static DF_DEFINE(df_new3)
+static DF_DEFINE(df_new4)
+static DF_DEFINE(df_new5)
 #endif
 
 static int df_thread(void *actor)

@@ -10,13 +10,13 @@ module_param_named(mask, df_mask, uint, 0);
 
 #include "graph.h"
 
-static const struct klp_func df_choice[DF_NODES] = {
-	{ .old_name = "df_node0", .new_func = df_fix0 },
-	{ .old_name = "df_node1", .new_func = df_fix1 },
-	{ .old_name = "df_node2", .new_func = df_fix2 },
-	{ .old_name = "df_node3", .new_func = df_fix3 },
-	{ .old_name = "df_node4", .new_func = df_fix4 },
-	{ .old_name = "df_node5", .new_func = df_fix5 },
+static const struct klp_func df_all_funcs[DF_NODES] = {
+	{ .old_name = "df_node0", .new_func = df_new0 },
+	{ .old_name = "df_node1", .new_func = df_new1 },
+	{ .old_name = "df_node2", .new_func = df_new2 },
+	{ .old_name = "df_node3", .new_func = df_new3 },
+	{ .old_name = "df_node4", .new_func = df_new4 },
+	{ .old_name = "df_node5", .new_func = df_new5 },
 };
 
 /* Once klpctl has linked a patch, its init function cannot call the target. */
@@ -40,13 +40,13 @@ static int __init df_patch_init(void)
 
 	for (int i = 0; i < DF_NODES; i++) {
 		if (df_mask & BIT(i))
-			*func++ = df_choice[i];
+			*func++ = df_all_funcs[i];
 	}
 	return klp_enable_patch(&df_patch);
 }
 module_init(df_patch_init);
 
-/* It does not stop its threads: whether they are safe is up to the core. */
+/* The patch does not stop its threads, so that the test sees whether the core protects them. */
 static void __exit df_patch_exit(void)
 {
 }
