@@ -33,11 +33,17 @@ holds() {
 	fi
 }
 
+# Print a model, and the files that it includes.
+with_includes() {
+	cat "$1"
+	sed -n 's/^#include "\(.*\)"$/\1/p' "$1" | (cd "${1%/*}" && xargs cat)
+}
+
 # fails_with_each NAME PREFIX COUNT [SPIN-OPTION]
 fails_with_each() {
 	local model=$TOP/tests/model/$1.pml names name
 
-	mapfile -t names < <(grep -oE "\b$2_[A-Z_]+" "$model" | sort -u)
+	mapfile -t names < <(with_includes "$model" | grep -oE "\b$2_[A-Z_]+" | sort -u)
 	((${#names[@]} == $3))
 	for name in "${names[@]}"; do
 		echo "with $name:"
@@ -47,7 +53,7 @@ fails_with_each() {
 }
 
 case_switch_holds() { holds switch 2; }
-case_switch_needs_each_protection() { fails_with_each switch NO 9; }
+case_switch_needs_each_protection() { fails_with_each switch NO 10; }
 
 case_switch_needs_no_grace_period_for_a_marked_patch() {
 	verify "$TOP/tests/model/switch.pml" -O1 -DMARKED
@@ -55,14 +61,17 @@ case_switch_needs_no_grace_period_for_a_marked_patch() {
 	[[ $output != *'Search not completed'* ]]
 }
 
-case_release_holds() { holds release 8; }
-case_release_needs_each_protection() { fails_with_each release NO 12; }
+case_release_holds() { holds release 9; }
+case_release_needs_each_protection() { fails_with_each release NO 13; }
 case_release_has_each_limit() { fails_with_each release BEYOND 4; }
 
 case_entry_holds() { holds entry 5; }
 # What fails with shallow stacks fails with deep ones, and is found much sooner.
 case_entry_needs_each_protection() { fails_with_each entry NO 12 -DDEPTH=2; }
 case_entry_has_each_limit() { fails_with_each entry BEYOND 1 -DDEPTH=2; }
+
+case_trampoline_holds() { holds trampoline 2; }
+case_trampoline_needs_each_protection() { fails_with_each trampoline NO 1; }
 
 case_a_missed_witness_is_noticed() {
 	cat >"$tmp/idle.pml" <<-EOF

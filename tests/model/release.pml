@@ -13,6 +13,7 @@
  * switch.pml has running tasks, reversals and the races of switching.
  */
 
+#include "resched.inc"
 #include "witness.inc"
 
 #define TASKS	2
@@ -103,6 +104,11 @@ inline tail_callee()
 {
 	if
 	:: skip
+	:: /* It loops on cond_resched(), and never sleeps. One round stands for all. */
+	   atomic {
+		WITNESS(holds_grace[me], "a grace period waits for a cond_resched() loop");
+		RESCHED_HOOK(holds_grace[me])
+	   }
 	:: atomic {
 #ifndef BEYOND_SLEEPING_CALLEE
 		uncovered[me] = true;

@@ -12,6 +12,7 @@
  * With MARKED the patch makes no tail call, and is released with no grace period.
  */
 
+#include "resched.inc"
 #include "witness.inc"
 
 #define TASKS	2
@@ -93,7 +94,7 @@ inline leave_kernel()
 /* __klp_sched_try_switch() */
 inline cond_resched()
 {
-	no_preempt[me] = true;
+	atomic { RESCHED_HOOK(on_way_in[me]); no_preempt[me] = true };
 	if
 	:: atomic { pending[me] && STACK_IS_SAFE(me) -> skip }; switch_self()
 	:: skip
@@ -119,6 +120,8 @@ inline call_patched()
 	:: version[me] == NEW && !MARKED ->
 		/* Its tail call leaves no frame, and leads back into its module. */
 		atomic { frame[me] = outside; on_way_in[me] = true };
+		may_leave_cpu();
+		cond_resched();
 		may_leave_cpu();
 		atomic { frame[me] = in_code; execute() };
 
@@ -219,7 +222,7 @@ inline wait_until_unused()
 #ifndef NO_GRACE
 	WAIT_FOR(on_way_in);
 #endif
-	WITNESS(frame[0] == in_code && version[0] == NEW, "a task is in the patch after the grace period");
+	WITNESS(frame[0] == in_code && version[0] == NEW, "a task outlasts the grace period");
 #ifndef NO_SEARCH
 	!on_task_list[0] || SEEN_OUTSIDE(0);
 	!on_task_list[1] || SEEN_OUTSIDE(1);
