@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The kernel drops a module's .modinfo, but shows its notes in sysfs. So a link copies what a
- * patch says of itself into one. See Documentation/livepatch/monitoring.rst for its format.
+ * patch says of itself into one. See Documentation/livepatch/api.rst for its format.
  */
 #ifndef KLPCTL_ELF_NOTE_H
 #define KLPCTL_ELF_NOTE_H

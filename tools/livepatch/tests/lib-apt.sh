@@ -39,7 +39,7 @@ empty_dpkg() {
 # manual_block N URI: the Nth block of commands on the manual's page, for a repository at URI.
 manual_block() {
 	awk -v n="$1" '/^[^\t]/ { on = $0 == ".. code-block:: sh" && !--n; next }
-		on { print substr($0, 2) }' "$TOP/Documentation/livepatch/apt.rst" |
+		on { print substr($0, 2) }' "$TOP/Documentation/livepatch/fleet.rst" |
 		sed "s|https://apt.example.com/|$2|" | grep .
 }
 
