@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What no core can do without. Reading a parameter does it once, and gives the nanoseconds. */
+/*
+ * Measures the floors: the work that any livepatch core has to do. Reading a
+ * parameter does that work once, and returns how many nanoseconds it took.
+ */
 
 #include <linux/jump_label.h>
 #include <linux/module.h>
@@ -34,7 +37,7 @@ static int get_rewrite(char *buf, const struct kernel_param *param)
 	return sysfs_emit(buf, "%llu\n", ktime_get_ns() - start);
 }
 
-/* Each task's stack is unwound. A running one gives nonsense, which does no harm. */
+/* Unwind every task's stack. A running task's trace is wrong, but only the time is used. */
 static int get_walk(char *buf, const struct kernel_param *param)
 {
 	struct task_struct *leader, *task;

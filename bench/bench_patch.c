@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Replaces the target's first few functions. Its table is allocated, so it counts as memory. */
+/*
+ * A patch for the first @count functions of bench_target. Its klp_func table is
+ * allocated at run time, so that the memory row includes the table.
+ */
 
 #include <linux/livepatch.h>
 #include <linux/slab.h>
@@ -21,7 +24,7 @@ MODULE_PARM_DESC(blocking, "Also replace the function that the blocker sleeps in
 static struct klp_object objs[] = { { .name = TARGET }, { } };
 static struct klp_patch patch = { .mod = THIS_MODULE, .objs = objs, .replace = VERSION > 1 };
 
-BENCH_FUNCTION fixed_blocking(void)
+BENCH_FUNCTION new_blocking(void)
 {
 	return VERSION;
 }
@@ -45,7 +48,7 @@ static int __init patch_init(void)
 	}
 	if (blocking) {
 		funcs[count].old_name = "bench_blocking";
-		funcs[count].new_func = fixed_blocking;
+		funcs[count].new_func = new_blocking;
 	}
 	objs[0].funcs = funcs;
 	err = klp_enable_patch(&patch);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A cumulative patch, with a version of its own. */
+/* bench_patch as a cumulative patch. Its functions return 2, to tell the two apart. */
 
 #define VERSION 2
 #include "bench_patch.c"

@@ -22,7 +22,7 @@ module_param(free, long, 0444);
 module_param(floor_alloc, long, 0444);
 module_param(floor_free, long, 0444);
 
-/* Spaced like the objects of a slab. They are never read. */
+/* Make up object addresses, spaced as in a slab. Nothing dereferences them. */
 static void *object(unsigned long i)
 {
 	return (void *)(PAGE_OFFSET + 192 * i);
@@ -44,7 +44,7 @@ static __attribute__((noipa)) u64 time_lookups(void *(*fn)(void *obj, unsigned l
 	return ktime_get_ns() - start;
 }
 
-/* As big as a variable of one word is in either core. */
+/* The floors allocate this: it is as big as a one-word shadow variable in either core. */
 static struct bare {
 	struct rcu_head rcu;
 	unsigned long words[5];
@@ -85,7 +85,7 @@ static __attribute__((noipa)) u64 time_batch(void (*fn)(unsigned long i), unsign
 	return ktime_get_ns() - start;
 }
 
-/* In small batches, so that the table keeps its size. */
+/* Time @make and @drop in small batches, so that the hash table is never resized. */
 static int time_changes(void (*make)(unsigned long i), long *make_cost,
 			void (*drop)(unsigned long i), long *drop_cost)
 {
@@ -119,7 +119,7 @@ static int __init shadow_init(void)
 			err = -ENOMEM;
 		cond_resched();
 	}
-	/* Let the table settle. */
+	/* Let the hash table finish resizing. */
 	ssleep(2);
 	for (unsigned long i = 0; i < entries && !err; i += 97) {
 		unsigned long *data = klp_shadow_get(object(i), ID);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Replaces getppid() by as much code. It gives the parent's session, which shows that it ran. */
+/*
+ * A patch that replaces getppid() by code of the same length. The replacement
+ * returns the parent's session ID, so that the driver can tell that it ran.
+ */
 
 #include <linux/livepatch.h>
 #include <linux/pid.h>
@@ -14,7 +17,7 @@
 #define PREFIX ""
 #endif
 
-static long fixed_getppid(const struct pt_regs *regs)
+static long new_getppid(const struct pt_regs *regs)
 {
 	int pid;
 
@@ -25,7 +28,7 @@ static long fixed_getppid(const struct pt_regs *regs)
 }
 
 static struct klp_func funcs[] = {
-	{ .old_name = PREFIX "sys_getppid", .new_func = fixed_getppid },
+	{ .old_name = PREFIX "sys_getppid", .new_func = new_getppid },
 	{ }
 };
 

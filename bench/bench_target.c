@@ -10,7 +10,7 @@
 
 #define CALLS 100000
 
-/* How many functions run each version. */
+/* Call every function, and show how many ran the original and each patch. */
 static int get_versions(char *buf, const struct kernel_param *param)
 {
 	unsigned int count[VERSIONS] = { };
@@ -20,7 +20,7 @@ static int get_versions(char *buf, const struct kernel_param *param)
 	return sysfs_emit(buf, "%u %u %u\n", count[0], count[1], count[2]);
 }
 
-/* Nanoseconds for a thousand calls of the first function. */
+/* Show the nanoseconds that a thousand calls of the first function take. */
 static int get_call_cost(char *buf, const struct kernel_param *param)
 {
 	u64 start, end;
@@ -47,7 +47,10 @@ BENCH_FUNCTION bench_blocking(void)
 	return 0;
 }
 
-/* It goes to sleep elsewhere, and calls nothing that could tell the core so. */
+/*
+ * After bench_blocking(), the thread sleeps outside it without calling
+ * cond_resched(). So the core has to find out by itself that it can be switched.
+ */
 static int blocker_fn(void *data)
 {
 	bench_blocking();

@@ -1,4 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The patch as plain kbuild makes it, without the mark that says it has no tail calls. */
+/* bench_patch as plain Kbuild makes it: not marked as free of tail calls. */
 
 #include "bench_patch.c"

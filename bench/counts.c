@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The works that count instructions. They need one CPU, and -icount shift=0. */
+/*
+ * The workloads that count instructions. They need one CPU and QEMU's -icount shift=0,
+ * under which each instruction advances the guest's clock by a nanosecond.
+ */
 
 #include <err.h>
 #include <sched.h>
@@ -12,24 +15,24 @@
 #define SHADOW	"bench_shadow"
 #define SYSCALL	"bench_syscall"
 
-static double cost(const char *module, const char *name)
+static double read_cost(const char *module, const char *name)
 {
-	return atof(parameter(module, name)) / 1000;
+	return atof(read_parameter(module, name)) / 1000;
 }
 
 static void call(void)
 {
-	double before = cost(TARGET, "call_cost");
+	double before = read_cost(TARGET, "call_cost");
 
 	enable(PATCH, 1);
 	sleep_ms(PAUSE_MS);
-	expect(TARGET, 1, 0);
-	report("call", cost(TARGET, "call_cost") - before);
+	check_versions(TARGET, 1, 0);
+	report("call", read_cost(TARGET, "call_cost") - before);
 	disable(PATCH);
 	unload(PATCH);
 }
 
-/* The best of several runs, each shorter than a tick, has no interrupt in it. */
+/* Each run is shorter than a tick, so the fastest of several has no interrupt in it. */
 static double getppid_cost(void)
 {
 	const int calls = 2000;
@@ -65,18 +68,18 @@ static void system_call(void)
 static void shadow(void)
 {
 	load(SHADOW, "entries=1000");
-	report("shadow_1000", cost(SHADOW, "get"));
-	report("shadow_alloc", cost(SHADOW, "alloc"));
-	report("shadow_free", cost(SHADOW, "free"));
-	report_floor("shadow_alloc", cost(SHADOW, "floor_alloc"));
-	report_floor("shadow_free", cost(SHADOW, "floor_free"));
+	report("shadow_1000", read_cost(SHADOW, "get"));
+	report("shadow_alloc", read_cost(SHADOW, "alloc"));
+	report("shadow_free", read_cost(SHADOW, "free"));
+	report_floor("shadow_alloc", read_cost(SHADOW, "floor_alloc"));
+	report_floor("shadow_free", read_cost(SHADOW, "floor_free"));
 	unload(SHADOW);
 }
 
 static void million(void)
 {
 	load(SHADOW, "entries=1000000");
-	report("shadow_1000000", cost(SHADOW, "get"));
+	report("shadow_1000000", read_cost(SHADOW, "get"));
 	unload(SHADOW);
 }
 
@@ -86,7 +89,7 @@ static void yielder(void)
 		sched_yield();
 }
 
-/* With a settled patch in force. */
+/* Count fork and sched_yield() with a patch enabled and no transition open. */
 static void idle(void)
 {
 	const int rounds = 200;
@@ -109,12 +112,12 @@ static void idle(void)
 			sched_yield();
 		report("yield", (now_ms() - start) * 1e6 / (20 * rounds));
 	}
-	reap(pid);
+	kill_and_wait(pid);
 	disable(PATCH);
 	unload(PATCH);
 }
 
-const struct work counted_works[] = {
+const struct workload counted_workloads[] = {
 	{ "call", call }, { "syscall", system_call }, { "shadow", shadow }, { "million", million },
 	{ "idle", idle }, { }
 };

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The works that see what a transition does to other tasks. */
+/* The workloads that measure how long a transition delays other tasks. */
 
 #define _GNU_SOURCE
 #include <err.h>
@@ -24,8 +24,8 @@ static void note_delay(double ms)
 		shared->worst_ms = ms;
 }
 
-/* The longest delay since the last call. One that lasts to the end has yet to be noted. */
-static double take_worst(void)
+/* Return the longest delay since the last call. The sleep lets a delay in progress end. */
+static double take_worst_delay(void)
 {
 	double worst;
 
@@ -67,15 +67,15 @@ static void forker(void)
 	}
 }
 
-/* The sleepers stay, so this comes last in its boot. */
+/* The sleeping threads are never stopped, so this must run last in its boot. */
 static void among_threads(int nr, const char *enable_row, const char *fork_row)
 {
 	double took;
 	pid_t pid;
 
-	put("/proc/sys/kernel/pid_max", "400000");
-	put("/proc/sys/kernel/threads-max", "400000");
-	shared = share(sizeof(*shared));
+	write_file("/proc/sys/kernel/pid_max", "400000");
+	write_file("/proc/sys/kernel/threads-max", "400000");
+	shared = alloc_shared(sizeof(*shared));
 	shared->nr_threads = nr;
 	pid = spawn(start_sleepers);
 	while (!shared->ready) {
@@ -87,24 +87,25 @@ static void among_threads(int nr, const char *enable_row, const char *fork_row)
 	sleep_ms(2000);
 
 	for (int i = 0; i < SAMPLES; i++) {
-		took = floor_of("rewrite_100") + floor_of("rewrite_100") + floor_of("walk");
-		report_floor(enable_row, took + floor_of_loading(PATCH));
+		took = measure_floor("rewrite_100") + measure_floor("rewrite_100");
+		took += measure_floor("walk");
+		report_floor(enable_row, took + measure_bare_load(PATCH));
 	}
 	for (int i = 0; sample_again(i); i++) {
 		if (i) {
 			disable(PATCH);
 			unload(PATCH);
 		}
-		take_worst();
+		take_worst_delay();
 		took = enable(PATCH, 200);
 		report(enable_row, took);
-		report(fork_row, take_worst());
-		expect(TARGET, 200, 0);
-		/* Stock would need half a minute to disable it. */
+		report(fork_row, take_worst_delay());
+		check_versions(TARGET, 200, 0);
+		/* Stock would need half a minute to disable the patch for another sample. */
 		if (took > 1000)
 			break;
 	}
-	reap(pid);
+	kill_and_wait(pid);
 }
 
 static void threads(void)
@@ -117,7 +118,7 @@ static void many_threads(void)
 	among_threads(100000, "threads_100000", "fork_100000");
 }
 
-static void ticker(void)
+static void real_time_thread(void)
 {
 	const struct sched_param param = { .sched_priority = 90 };
 
@@ -132,25 +133,28 @@ static void ticker(void)
 	}
 }
 
-/* The floor is the longest delay in as long a time with nothing to do. */
-static void delay_by(int count, const char *row)
+/*
+ * Report the real-time thread's longest delay while @count functions are patched and
+ * unpatched. The floor is its longest delay on an idle system, over as long a time.
+ */
+static void measure_delay(int count, const char *row)
 {
 	for (int i = 0; sample_again(i); i++) {
 		double took;
 
-		take_worst();
+		take_worst_delay();
 		took = -now_ms();
 		enable(PATCH, count);
-		expect(TARGET, count, 0);
+		check_versions(TARGET, count, 0);
 		disable(PATCH);
 		took += now_ms();
-		report(row, take_worst());
-		expect(TARGET, 0, 0);
+		report(row, take_worst_delay());
+		check_versions(TARGET, 0, 0);
 		unload(PATCH);
 
-		take_worst();
+		take_worst_delay();
 		sleep_ms(took < 1000 ? took : 1000);
-		report_floor(row, take_worst());
+		report_floor(row, take_worst_delay());
 	}
 }
 
@@ -159,19 +163,19 @@ static void real_time(void)
 	int last = sysconf(_SC_NPROCESSORS_ONLN) - 1;
 	pid_t pid;
 
-	shared = share(sizeof(*shared));
-	pid = spawn(ticker);
-	pin(pid, last, last);
-	pin(0, 0, last - 1);
+	shared = alloc_shared(sizeof(*shared));
+	pid = spawn(real_time_thread);
+	set_affinity(pid, last, last);
+	set_affinity(0, 0, last - 1);
 	sleep_ms(PAUSE_MS);
 	if (!shared->ready)
 		errx(1, "the real-time thread did not start");
-	delay_by(1, "delay_1");
-	delay_by(100, "delay_100");
-	reap(pid);
-	pin(0, 0, last);
+	measure_delay(1, "delay_1");
+	measure_delay(100, "delay_100");
+	kill_and_wait(pid);
+	set_affinity(0, 0, last);
 }
 
-const struct work delay_works[] = {
+const struct workload delay_workloads[] = {
 	{ "threads", threads }, { "many_threads", many_threads }, { "real_time", real_time }, { }
 };

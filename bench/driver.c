@@ -1,22 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Runs works, each of which prints lines of "result ROW VALUE". usage: driver WORK... */
+/*
+ * The benchmark's program in the guest. It runs the named workloads in order, and
+ * each prints its samples as lines of "result ROW VALUE" for report.py.
+ *
+ * usage: driver WORKLOAD...
+ */
 
 #include <err.h>
 #include <string.h>
 
 #include "driver.h"
 
-static const struct work *find_work(const char *name)
+static const struct workload *find_workload(const char *name)
 {
-	const struct work *lists[] = { timed_works, delay_works, counted_works, NULL };
+	const struct workload *lists[] = {
+		timed_workloads, delay_workloads, counted_workloads, NULL
+	};
 
-	for (const struct work **list = lists; *list; list++) {
-		for (const struct work *work = *list; work->name; work++) {
-			if (!strcmp(work->name, name))
-				return work;
+	for (const struct workload **list = lists; *list; list++) {
+		for (const struct workload *entry = *list; entry->name; entry++) {
+			if (!strcmp(entry->name, name))
+				return entry;
 		}
 	}
-	errx(1, "no work is called '%s'", name);
+	errx(1, "no workload is called '%s'", name);
 }
 
 int main(int argc, char **argv)
@@ -25,6 +32,6 @@ int main(int argc, char **argv)
 	load(FLOOR, "");
 	sleep_ms(PAUSE_MS);
 	for (int arg = 1; arg < argc; arg++)
-		find_work(argv[arg])->run();
+		find_workload(argv[arg])->run();
 	return 0;
 }

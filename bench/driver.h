@@ -1,5 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The benchmark's works, and the steps that they are made of. Any failure ends the program. */
+/*
+ * The benchmark's workloads, and the steps that they share. Any failure ends the program.
+ *
+ * A row is a line of the benchmark's table. Its floor is the cost of the work
+ * that any livepatch core would have to do for it.
+ */
 #ifndef BENCH_DRIVER_H
 #define BENCH_DRIVER_H
 
@@ -12,13 +17,13 @@
 #define SAMPLES		5
 #define PAUSE_MS	300
 
-struct work {
+struct workload {
 	const char *name;
 	void (*run)(void);
 };
 
 /* Each list ends with an empty entry. */
-extern const struct work timed_works[], delay_works[], counted_works[];
+extern const struct workload timed_workloads[], delay_workloads[], counted_workloads[];
 
 double now_ms(void);
 void sleep_ms(double ms);
@@ -27,21 +32,21 @@ void report_floor(const char *row, double value);
 bool sample_again(int taken);
 
 pid_t spawn(void (*fn)(void));
-void reap(pid_t pid);
-void pin(pid_t pid, int first, int last);
-void *share(size_t size);
+void kill_and_wait(pid_t pid);
+void set_affinity(pid_t pid, int first, int last);
+void *alloc_shared(size_t size);
 
-const char *get(const char *path);
-void put(const char *path, const char *text);
-const char *parameter(const char *module, const char *name);
+const char *read_file(const char *path);
+void write_file(const char *path, const char *text);
+const char *read_parameter(const char *module, const char *name);
 
 void load(const char *module, const char *args);
 double unload(const char *module);
-double floor_of(const char *name);
-double floor_of_loading(const char *patch);
+double measure_floor(const char *name);
+double measure_bare_load(const char *patch);
 void wait_transition(const char *patch);
 double enable(const char *patch, int count);
 double disable(const char *patch);
-void expect(const char *target, int first, int second);
+void check_versions(const char *target, int first, int second);
 
 #endif

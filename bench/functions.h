@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A thousand functions, or ten thousand with BIG. In each VERSION they are equally long. */
+/*
+ * The generated functions of a target or a patch: 1,000, or 10,000 with BIG.
+ * Each returns the including file's VERSION, and is as long in every version.
+ */
 #ifndef BENCH_FUNCTIONS_H
 #define BENCH_FUNCTIONS_H
 

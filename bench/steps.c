@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Drives either core the same way: through the files that stock has, polled each millisecond. */
+/*
+ * The steps that the workloads share. They use only the sysfs files that stock
+ * has, and poll them each millisecond, so that both cores are driven alike.
+ */
 
 #define _GNU_SOURCE
 #include <err.h>
@@ -48,7 +51,7 @@ void report_floor(const char *row, double value)
 	report(name, value);
 }
 
-/* Whether to take a further sample, after @taken of them. Some take minutes. */
+/* True if a row with @taken samples needs another. A time limit spares the slow rows. */
 bool sample_again(int taken)
 {
 	static double start;
@@ -72,14 +75,14 @@ pid_t spawn(void (*fn)(void))
 	return pid;
 }
 
-void reap(pid_t pid)
+void kill_and_wait(pid_t pid)
 {
 	kill(pid, SIGKILL);
 	waitpid(pid, NULL, 0);
 }
 
-/* Keep @pid on the CPUs from @first to @last. */
-void pin(pid_t pid, int first, int last)
+/* Let @pid run only on the CPUs from @first to @last. */
+void set_affinity(pid_t pid, int first, int last)
 {
 	cpu_set_t set;
 
@@ -90,8 +93,8 @@ void pin(pid_t pid, int first, int last)
 		err(1, "sched_setaffinity");
 }
 
-/* Zeroed memory that children write to as well. */
-void *share(size_t size)
+/* Allocate zeroed memory that stays shared with child processes. */
+void *alloc_shared(size_t size)
 {
 	void *memory = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 
@@ -100,7 +103,7 @@ void *share(size_t size)
 	return memory;
 }
 
-const char *get(const char *path)
+const char *read_file(const char *path)
 {
 	static char text[4096];
 	int fd = open(path, O_RDONLY);
@@ -113,7 +116,7 @@ const char *get(const char *path)
 	return text;
 }
 
-void put(const char *path, const char *text)
+void write_file(const char *path, const char *text)
 {
 	int fd = open(path, O_WRONLY);
 
@@ -122,12 +125,12 @@ void put(const char *path, const char *text)
 	close(fd);
 }
 
-const char *parameter(const char *module, const char *name)
+const char *read_parameter(const char *module, const char *name)
 {
 	char path[PATH_SIZE];
 
 	snprintf(path, sizeof(path), "/sys/module/%s/parameters/%s", module, name);
-	return get(path);
+	return read_file(path);
 }
 
 void load(const char *module, const char *args)
@@ -142,12 +145,12 @@ void load(const char *module, const char *args)
 	close(fd);
 }
 
-static void wait_zero(const char *dir, const char *name, const char *file)
+static void wait_until_zero(const char *dir, const char *name, const char *file)
 {
 	char path[PATH_SIZE];
 
 	snprintf(path, sizeof(path), "%s/%s/%s", dir, name, file);
-	while (strcmp(get(path), "0\n"))
+	while (strcmp(read_file(path), "0\n"))
 		usleep(1000);
 }
 
@@ -156,7 +159,7 @@ double unload(const char *module)
 {
 	double took = -now_ms();
 
-	wait_zero("/sys/module", module, "refcnt");
+	wait_until_zero("/sys/module", module, "refcnt");
 	if (syscall(SYS_delete_module, module, 0))
 		err(1, "removing %s", module);
 	took += now_ms();
@@ -164,14 +167,14 @@ double unload(const char *module)
 	return took;
 }
 
-/* One of bench_floor's parameters, in ms. */
-double floor_of(const char *name)
+/* Run the measurement @name of bench_floor.c once, and return its time in ms. */
+double measure_floor(const char *name)
 {
-	return atof(parameter(FLOOR, name)) / 1e6;
+	return atof(read_parameter(FLOOR, name)) / 1e6;
 }
 
-/* How long the module takes to load when it enables no patch. */
-double floor_of_loading(const char *patch)
+/* Return the ms that a patch's module takes to load when it enables no patch. */
+double measure_bare_load(const char *patch)
 {
 	double took = -now_ms();
 
@@ -183,7 +186,7 @@ double floor_of_loading(const char *patch)
 
 void wait_transition(const char *patch)
 {
-	wait_zero("/sys/kernel/livepatch", patch, "transition");
+	wait_until_zero("/sys/kernel/livepatch", patch, "transition");
 }
 
 double enable(const char *patch, int count)
@@ -205,15 +208,15 @@ double disable(const char *patch)
 	sleep_ms(PAUSE_MS);
 	snprintf(path, sizeof(path), "/sys/kernel/livepatch/%s/enabled", patch);
 	start = now_ms();
-	put(path, "0");
-	wait_zero("/sys/module", patch, "refcnt");
+	write_file(path, "0");
+	wait_until_zero("/sys/module", patch, "refcnt");
 	return now_ms() - start;
 }
 
 /* Check how many of the target's functions run the first patch, and how many the second. */
-void expect(const char *target, int first, int second)
+void check_versions(const char *target, int first, int second)
 {
-	const char *text = parameter(target, "versions");
+	const char *text = read_parameter(target, "versions");
 	int have[2];
 
 	if (sscanf(text, "%*d %d %d", &have[0], &have[1]) != 2 ||

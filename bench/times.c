@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The works that time a transition. */
+/* The workloads that time a transition. */
 
 #include <err.h>
 #include <stdio.h>
@@ -15,7 +15,7 @@
 #define BIG_PATCH	"bench_big_patch"
 #define MAX_CPUS	8
 
-static const char *row(const char *verb, const char *name)
+static const char *row_name(const char *verb, const char *name)
 {
 	static char text[32];
 
@@ -23,44 +23,47 @@ static const char *row(const char *verb, const char *name)
 	return text;
 }
 
-static void cycles(const char *target, const char *patch, int count, const char *name)
+static void time_cycles(const char *target, const char *patch, int count, const char *name)
 {
 	for (int i = 0; sample_again(i); i++) {
 		double took;
 
-		report(row("enable", name), enable(patch, count));
-		expect(target, count, 0);
-		/* Until the sites have become jumps. */
+		report(row_name("enable", name), enable(patch, count));
+		check_versions(target, count, 0);
+		/* Let the sites become jumps, which the disable then has to undo. */
 		sleep_ms(count / 5.0);
 		took = disable(patch);
-		report(row("disable", name), took);
-		expect(target, 0, 0);
-		report(row("remove", name), took + unload(patch));
+		report(row_name("disable", name), took);
+		check_versions(target, 0, 0);
+		report(row_name("remove", name), took + unload(patch));
 	}
 }
 
-/* An enable loads a module and rewrites its sites, @times as many as @rewrite has. */
-static void floors(const char *patch, const char *rewrite, int times, const char *name)
+/*
+ * The floor of a disable is to rewrite the sites once, here by running the
+ * measurement @rewrite @times times. An enable also has to load the module.
+ */
+static void time_floors(const char *patch, const char *rewrite, int times, const char *name)
 {
 	for (int i = 0; i < SAMPLES; i++) {
 		double took = 0;
 
 		for (int j = 0; j < times; j++)
-			took += floor_of(rewrite);
-		report_floor(row("disable", name), took);
-		report_floor(row("enable", name), took + floor_of_loading(patch));
+			took += measure_floor(rewrite);
+		report_floor(row_name("disable", name), took);
+		report_floor(row_name("enable", name), took + measure_bare_load(patch));
 	}
 }
 
 static void one(void)
 {
-	cycles(TARGET, PATCH, 1, "1");
-	floors(PATCH, "rewrite_1", 1, "1");
+	time_cycles(TARGET, PATCH, 1, "1");
+	time_floors(PATCH, "rewrite_1", 1, "1");
 }
 
 static void unmarked(void)
 {
-	cycles(TARGET, UNMARKED, 1, "unmarked");
+	time_cycles(TARGET, UNMARKED, 1, "unmarked");
 }
 
 static void spin(void)
@@ -76,29 +79,32 @@ static void busy(void)
 
 	for (int cpu = 0; cpu < cpus && cpu < MAX_CPUS; cpu++) {
 		pids[cpu] = spawn(spin);
-		pin(pids[cpu], cpu, cpu);
+		set_affinity(pids[cpu], cpu, cpu);
 	}
-	cycles(TARGET, PATCH, 1, "busy");
-	floors(PATCH, "rewrite_1", 1, "busy");
+	time_cycles(TARGET, PATCH, 1, "busy");
+	time_floors(PATCH, "rewrite_1", 1, "busy");
 	for (int cpu = 0; cpu < cpus && cpu < MAX_CPUS; cpu++)
-		reap(pids[cpu]);
+		kill_and_wait(pids[cpu]);
 }
 
-/* The waits are spread over a second, so that no poll's phase decides the result. */
+/*
+ * Time the end of a transition from the moment its last blocker leaves the patched
+ * function. The waits are spread over a second, to even out the phase of a core's polling.
+ */
 static void after_blocker(void)
 {
 	const char *block = "/sys/module/" TARGET "/parameters/block";
 
 	for (int i = 0; sample_again(i); i++) {
-		put(block, "1");
+		write_file(block, "1");
 		load(PATCH, "count=1 blocking=1");
 		sleep_ms(2000 + 1000.0 * (2 * i % SAMPLES) / SAMPLES);
-		if (strcmp(get("/sys/kernel/livepatch/" PATCH "/transition"), "1\n"))
+		if (strcmp(read_file("/sys/kernel/livepatch/" PATCH "/transition"), "1\n"))
 			errx(1, "the blocker did not block");
-		put(block, "0");
+		write_file(block, "0");
 		wait_transition(PATCH);
-		report("blocker", now_ms() - atof(parameter(TARGET, "left_ns")) / 1e6);
-		expect(TARGET, 1, 0);
+		report("blocker", now_ms() - atof(read_parameter(TARGET, "left_ns")) / 1e6);
+		check_versions(TARGET, 1, 0);
 		disable(PATCH);
 		unload(PATCH);
 	}
@@ -109,13 +115,16 @@ static double kernel_bytes(void)
 	const char *text;
 
 	sleep_ms(1000);
-	put("/proc/sys/vm/stat_refresh", "1");
-	text = get("/proc/meminfo");
+	write_file("/proc/sys/vm/stat_refresh", "1");
+	text = read_file("/proc/meminfo");
 	return 1024 * (atof(strstr(text, "\nSlab:") + 6) + atof(strstr(text, "VmallocUsed:") + 12));
 }
 
-/* Beside the same module with no patch. First in its boot, or freed memory is reused. */
-static void memory(const char *target, const char *patch, int count, const char *name)
+/*
+ * Report the memory that a patch takes for each function, beyond its bare module, and
+ * leave it enabled. This must run first in its boot, or it would reuse freed memory.
+ */
+static void measure_memory(const char *target, const char *patch, int count, const char *name)
 {
 	double before = kernel_bytes(), module;
 
@@ -125,22 +134,22 @@ static void memory(const char *target, const char *patch, int count, const char 
 
 	before = kernel_bytes();
 	enable(patch, count);
-	report(row("memory", name), (kernel_bytes() - before - module) / count);
-	expect(target, count, 0);
+	report(row_name("memory", name), (kernel_bytes() - before - module) / count);
+	check_versions(target, count, 0);
 }
 
 static void thousand(void)
 {
-	cycles(TARGET, PATCH, 1000, "1000");
-	floors(PATCH, "rewrite_1000", 1, "1000");
+	time_cycles(TARGET, PATCH, 1000, "1000");
+	time_floors(PATCH, "rewrite_1000", 1, "1000");
 }
 
 /* This leaves a patch in force, so it comes last in its boot. */
 static void replace(void)
 {
-	memory(TARGET, PATCH, 1000, "1000");
+	measure_memory(TARGET, PATCH, 1000, "1000");
 	for (int i = 0; i < SAMPLES; i++)
-		report_floor("replace", floor_of("rewrite_1000") + floor_of_loading(REPLACE));
+		report_floor("replace", measure_floor("rewrite_1000") + measure_bare_load(REPLACE));
 	for (int i = 0; sample_again(i); i++) {
 		if (i) {
 			unload(PATCH);
@@ -150,21 +159,21 @@ static void replace(void)
 			sleep_ms(PAUSE_MS);
 		}
 		report("replace", enable(REPLACE, 500));
-		expect(TARGET, 0, 500);
+		check_versions(TARGET, 0, 500);
 	}
 }
 
 static void big(void)
 {
 	load(BIG_TARGET, "");
-	memory(BIG_TARGET, BIG_PATCH, 10000, "10000");
+	measure_memory(BIG_TARGET, BIG_PATCH, 10000, "10000");
 	disable(BIG_PATCH);
 	unload(BIG_PATCH);
-	cycles(BIG_TARGET, BIG_PATCH, 10000, "10000");
-	floors(BIG_PATCH, "rewrite_1000", 10, "10000");
+	time_cycles(BIG_TARGET, BIG_PATCH, 10000, "10000");
+	time_floors(BIG_PATCH, "rewrite_1000", 10, "10000");
 }
 
-const struct work timed_works[] = {
+const struct workload timed_workloads[] = {
 	{ "one", one }, { "unmarked", unmarked }, { "busy", busy }, { "blocker", after_blocker },
 	{ "thousand", thousand }, { "replace", replace }, { "big", big }, { }
 };
