@@ -7,10 +7,10 @@ from statistics import median
 
 from rows import Result, number
 
-WIDTH, TOP, STEP, BOTTOM, LABEL = 880, 84, 22, 52, 52
+WIDTH, TOP, STEP, BOTTOM = 880, 84, 22, 52
 # The right edges of the three columns of text, and the ends of the scale.
 TITLES, STOCK, OURS, LEFT, RIGHT = 215, 320, 415, 435, 825
-INK, FAINT, GRID, MET, MISSED = "#1f2328", "#59636e", "#d8dee4", "#2f6fb3", "#d9822b"
+INK, FAINT, GRID, MARKED, UNMARKED = "#1f2328", "#59636e", "#d8dee4", "#2f6fb3", "#d9822b"
 
 
 def text(x: float, y: float, words: str, anchor: str = "start", colour: str = INK,
@@ -25,6 +25,8 @@ def box(x: float, y: float, width: float, height: float, colour: str) -> str:
 
 
 class Scale:
+    """Maps a ratio to its horizontal position."""
+
     def __init__(self, ratios: list[float]) -> None:
         self.low = min(0, *map(log10, ratios))
         self.high = max(1, ceil(max(map(log10, ratios))))
@@ -36,38 +38,31 @@ class Scale:
 def bar(result: Result, ratio: float, scale: Scale, y: float) -> list[str]:
     row = result.row
     start, end = sorted((scale.x(1), scale.x(ratio)))
-    parts = [
+    return [
         text(TITLES, y + 4, row.title, "end"),
         text(STOCK, y + 4, f"{number(median(result.stock))} {row.unit}", "end", FAINT),
         text(OURS, y + 4, f"{number(median(result.ours))} {row.unit}", "end"),
-        box(start, y - 7, max(end - start, 1), 14, MISSED if result.met is False else MET),
+        box(start, y - 7, max(end - start, 1), 14, UNMARKED if row.unmarked else MARKED),
+        text(end + 6, y + 4, f"{number(ratio)}\N{MULTIPLICATION SIGN}"),
     ]
-    if target := target_of(result):
-        parts.append(box(scale.x(target) - 1, y - 9, 2, 18, INK))
-        if end < scale.x(target) < end + LABEL:
-            end = scale.x(target)
-    return [*parts, text(end + 6, y + 4, f"{number(ratio)}\N{MULTIPLICATION SIGN}",
-                         colour=MISSED if result.met is False else INK)]
-
-
-def target_of(result: Result) -> float | None:
-    return median(result.stock) / result.row.limit if result.row.limit else result.row.ratio
 
 
 def legend(y: float) -> list[str]:
+    second = LEFT + 210
     return [
-        box(LEFT, y - 10, 12, 12, MET), text(LEFT + 17, y, "target met, or none", colour=FAINT),
-        box(LEFT + 155, y - 10, 12, 12, MISSED), text(LEFT + 172, y, "missed", colour=FAINT),
-        box(LEFT + 240, y - 12, 2, 16, INK), text(LEFT + 248, y, "target", colour=FAINT),
+        box(LEFT, y - 10, 12, 12, MARKED),
+        text(LEFT + 17, y, "marked patch, from klpctl", colour=FAINT),
+        box(second, y - 10, 12, 12, UNMARKED),
+        text(second + 17, y, "unmarked, from plain Kbuild", colour=FAINT),
     ]
 
 
 def draw(results: list[Result], subtitle: str) -> str | None:
-    """None if no row has both kernels."""
+    """Return the chart, or None if no row has samples from both kernels."""
     bars = [(result, result.ratio) for result in results if result.row.charted and result.ratio]
     if not bars:
         return None
-    scale = Scale([value for result, ratio in bars for value in (ratio, target_of(result) or 1)])
+    scale = Scale([ratio for _, ratio in bars])
     end = TOP + STEP * len(bars)
     title = "How many times less than the stock core"
     parts = [

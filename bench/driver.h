@@ -41,6 +41,9 @@ void write_file(const char *path, const char *text);
 const char *read_parameter(const char *module, const char *name);
 
 void load(const char *module, const char *args);
+void load_as(const char *module, const char *name, const char *args);
+bool is_loaded(const char *module);
+double remove_module(const char *module);
 double unload(const char *module);
 double measure_floor(const char *name);
 double measure_bare_load(const char *patch);

@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -145,6 +146,39 @@ void load(const char *module, const char *args)
 	close(fd);
 }
 
+/* Load a copy of @module that is called @name, which must be no longer than @module. */
+void load_as(const char *module, const char *name, const char *args)
+{
+	size_t len = strlen(module) + 1;
+	char path[PATH_SIZE], *image, *at;
+	struct stat file;
+	int fd;
+
+	snprintf(path, sizeof(path), "%s.ko", module);
+	fd = open(path, O_RDONLY);
+	if (fstat(fd, &file))
+		err(1, "opening %s", path);
+	image = mmap(NULL, file.st_size, PROT_READ | PROT_WRITE, MAP_PRIVATE, fd, 0);
+	if (image == MAP_FAILED)
+		err(1, "mapping %s", path);
+
+	/* The name is in the struct module and in .modinfo. */
+	for (at = image; (at = memmem(at, image + file.st_size - at, module, len)); at += len)
+		strncpy(at, name, len);
+	if (syscall(SYS_init_module, image, file.st_size, args))
+		err(1, "loading %s as %s", path, name);
+	munmap(image, file.st_size);
+	close(fd);
+}
+
+bool is_loaded(const char *module)
+{
+	char path[PATH_SIZE];
+
+	snprintf(path, sizeof(path), "/sys/module/%s", module);
+	return !access(path, F_OK);
+}
+
 static void wait_until_zero(const char *dir, const char *name, const char *file)
 {
 	char path[PATH_SIZE];
@@ -154,15 +188,22 @@ static void wait_until_zero(const char *dir, const char *name, const char *file)
 		usleep(1000);
 }
 
-/* The pause keeps one sample's grace periods out of the next. */
-double unload(const char *module)
+/* Remove @module as soon as it is unused, and return the ms that this took. */
+double remove_module(const char *module)
 {
-	double took = -now_ms();
+	double start = now_ms();
 
 	wait_until_zero("/sys/module", module, "refcnt");
 	if (syscall(SYS_delete_module, module, 0))
 		err(1, "removing %s", module);
-	took += now_ms();
+	return now_ms() - start;
+}
+
+/* Like remove_module(), with a pause that keeps one sample's grace periods out of the next. */
+double unload(const char *module)
+{
+	double took = remove_module(module);
+
 	sleep_ms(PAUSE_MS);
 	return took;
 }

@@ -5,21 +5,47 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "driver.h"
 
-#define UNMARKED	"bench_unmarked"
 #define REPLACE		"bench_replace"
 #define BIG_TARGET	"bench_big_target"
 #define BIG_PATCH	"bench_big_patch"
+#define VCPU		"bench_vcpu"
 #define MAX_CPUS	8
+#define NR_STACKED	100
+#define NAME_SIZE	48
+
+/**
+ * struct patch_kind - how the patches under test were built
+ * @prefix: goes before the names of their rows
+ * @patch: the module made from bench_patch.c
+ * @stacked: the module made from bench_stacked.c
+ */
+struct patch_kind {
+	const char *prefix, *patch, *stacked;
+};
+
+static const struct patch_kind marked = { "", PATCH, "bench_stacked" };
+static const struct patch_kind unmarked = {
+	"unmarked_", "bench_unmarked", "bench_stacked_unmarked"
+};
+
+static const struct patch_kind *kind = &marked;
+
+/* Make the workloads that follow on the command line use patches from plain Kbuild. */
+static void use_unmarked(void)
+{
+	kind = &unmarked;
+}
 
 static const char *row_name(const char *verb, const char *name)
 {
-	static char text[32];
+	static char text[NAME_SIZE];
 
-	snprintf(text, sizeof(text), "%s_%s", verb, name);
+	snprintf(text, sizeof(text), "%s%s_%s", kind->prefix, verb, name);
 	return text;
 }
 
@@ -45,6 +71,10 @@ static void time_cycles(const char *target, const char *patch, int count, const 
  */
 static void time_floors(const char *patch, const char *rewrite, int times, const char *name)
 {
+	/* The mark does not change a floor, so both kinds of patch share one. */
+	if (kind != &marked)
+		return;
+
 	for (int i = 0; i < SAMPLES; i++) {
 		double took = 0;
 
@@ -57,13 +87,8 @@ static void time_floors(const char *patch, const char *rewrite, int times, const
 
 static void one(void)
 {
-	time_cycles(TARGET, PATCH, 1, "1");
+	time_cycles(TARGET, kind->patch, 1, "1");
 	time_floors(PATCH, "rewrite_1", 1, "1");
-}
-
-static void unmarked(void)
-{
-	time_cycles(TARGET, UNMARKED, 1, "unmarked");
 }
 
 static void spin(void)
@@ -81,10 +106,49 @@ static void busy(void)
 		pids[cpu] = spawn(spin);
 		set_affinity(pids[cpu], cpu, cpu);
 	}
-	time_cycles(TARGET, PATCH, 1, "busy");
+	time_cycles(TARGET, kind->patch, 1, "busy");
 	time_floors(PATCH, "rewrite_1", 1, "busy");
 	for (int cpu = 0; cpu < cpus && cpu < MAX_CPUS; cpu++)
 		kill_and_wait(pids[cpu]);
+}
+
+static void run_vcpu(void)
+{
+	for (;;)
+		read_parameter(VCPU, "run");
+}
+
+/*
+ * Time an enable while a virtual CPU has the last CPU to itself, as on a tuned
+ * hypervisor. It is in no patched function, but its stack is never at rest.
+ */
+static void busy_vcpu(void)
+{
+	const char *workqueue_cpus = "/sys/devices/virtual/workqueue/cpumask";
+	int last = sysconf(_SC_NPROCESSORS_ONLN) - 1;
+	char *all_cpus = strdup(read_file(workqueue_cpus));
+
+	load(VCPU, "");
+	set_affinity(0, 0, 0);
+	write_file(workqueue_cpus, "1");
+	for (int i = 0; sample_again(i); i++) {
+		pid_t pid = spawn(run_vcpu);
+
+		set_affinity(pid, last, last);
+		sleep_ms(PAUSE_MS);
+		report("enable_vcpu", enable(PATCH, 1));
+		check_versions(TARGET, 1, 0);
+		if (waitpid(pid, NULL, WNOHANG))
+			errx(1, "the virtual CPU stopped");
+		/* Stock would need another 15 s to disable the patch with it running. */
+		kill_and_wait(pid);
+		disable(PATCH);
+		unload(PATCH);
+	}
+	write_file(workqueue_cpus, all_cpus);
+	set_affinity(0, 0, last);
+	unload(VCPU);
+	free(all_cpus);
 }
 
 /*
@@ -140,26 +204,81 @@ static void measure_memory(const char *target, const char *patch, int count, con
 
 static void thousand(void)
 {
-	time_cycles(TARGET, PATCH, 1000, "1000");
+	time_cycles(TARGET, kind->patch, 1000, "1000");
 	time_floors(PATCH, "rewrite_1000", 1, "1000");
 }
 
-/* This leaves a patch in force, so it comes last in its boot. */
+/*
+ * Remove the cumulative patch that an earlier sample left enabled. No sample does
+ * that itself, as stock takes only one and would need up to a minute for it.
+ */
+static void remove_cumulative(void)
+{
+	if (is_loaded(REPLACE)) {
+		disable(REPLACE);
+		unload(REPLACE);
+	}
+}
+
+/* This leaves the cumulative patch enabled, so only replace() or stacked() may follow it. */
 static void replace(void)
 {
-	measure_memory(TARGET, PATCH, 1000, "1000");
-	for (int i = 0; i < SAMPLES; i++)
-		report_floor("replace", measure_floor("rewrite_1000") + measure_bare_load(REPLACE));
+	if (kind == &marked) {
+		measure_memory(TARGET, PATCH, 1000, "1000");
+		for (int i = 0; i < SAMPLES; i++)
+			report_floor("replace_1000",
+				     measure_floor("rewrite_1000") + measure_bare_load(REPLACE));
+	}
 	for (int i = 0; sample_again(i); i++) {
-		if (i) {
-			unload(PATCH);
-			disable(REPLACE);
-			unload(REPLACE);
-			enable(PATCH, 1000);
+		if (!is_loaded(kind->patch)) {
+			remove_cumulative();
+			enable(kind->patch, 1000);
 			sleep_ms(PAUSE_MS);
 		}
-		report("replace", enable(REPLACE, 500));
+		report(row_name("replace", "1000"), enable(REPLACE, 500));
 		check_versions(TARGET, 0, 500);
+		unload(kind->patch);
+	}
+}
+
+static const char *stacked_name(int nr)
+{
+	static char name[NAME_SIZE];
+
+	snprintf(name, sizeof(name), "stacked_%02d", nr);
+	return name;
+}
+
+static void stack_patches(void)
+{
+	char args[NAME_SIZE];
+
+	for (int nr = 0; nr < NR_STACKED; nr++) {
+		snprintf(args, sizeof(args), "function=bench_%04d", nr);
+		load_as(kind->stacked, stacked_name(nr), args);
+		wait_transition(stacked_name(nr));
+	}
+	check_versions(TARGET, NR_STACKED, 0);
+}
+
+/*
+ * Stack patches of one function each. Time a cumulative patch of all those functions,
+ * and then the removal of the replaced modules. This too leaves that patch enabled.
+ */
+static void stacked(void)
+{
+	for (int i = 0; sample_again(i); i++) {
+		double took = 0;
+
+		remove_cumulative();
+		stack_patches();
+		sleep_ms(PAUSE_MS);
+		report(row_name("replace", "stacked"), enable(REPLACE, NR_STACKED));
+		check_versions(TARGET, 0, NR_STACKED);
+		sleep_ms(PAUSE_MS);
+		for (int nr = 0; nr < NR_STACKED; nr++)
+			took += remove_module(stacked_name(nr));
+		report(row_name("remove", "stacked"), took);
 	}
 }
 
@@ -174,6 +293,14 @@ static void big(void)
 }
 
 const struct workload timed_workloads[] = {
-	{ "one", one }, { "unmarked", unmarked }, { "busy", busy }, { "blocker", after_blocker },
-	{ "thousand", thousand }, { "replace", replace }, { "big", big }, { }
+	{ "unmarked", use_unmarked },
+	{ "one", one },
+	{ "busy", busy },
+	{ "vcpu", busy_vcpu },
+	{ "blocker", after_blocker },
+	{ "thousand", thousand },
+	{ "replace", replace },
+	{ "stacked", stacked },
+	{ "big", big },
+	{ }
 };
