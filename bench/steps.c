@@ -163,8 +163,10 @@ void load_as(const char *module, const char *name, const char *args)
 		err(1, "mapping %s", path);
 
 	/* The name is in the struct module and in .modinfo. */
-	for (at = image; (at = memmem(at, image + file.st_size - at, module, len)); at += len)
-		strncpy(at, name, len);
+	for (at = image; (at = memmem(at, image + file.st_size - at, module, len)); at += len) {
+		memset(at, 0, len);
+		snprintf(at, len, "%s", name);
+	}
 	if (syscall(SYS_init_module, image, file.st_size, args))
 		err(1, "loading %s as %s", path, name);
 	munmap(image, file.st_size);

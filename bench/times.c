@@ -14,6 +14,7 @@
 #define BIG_TARGET	"bench_big_target"
 #define BIG_PATCH	"bench_big_patch"
 #define VCPU		"bench_vcpu"
+#define SECOND_CPU	"/sys/devices/system/cpu/cpu1/online"
 #define MAX_CPUS	8
 #define NR_STACKED	100
 #define NAME_SIZE	48
@@ -249,15 +250,30 @@ static const char *stacked_name(int nr)
 	return name;
 }
 
+/*
+ * With two CPUs, each of stock's transitions waits for a poll or two, so building
+ * the stack would take minutes. That part is not timed, and one CPU avoids the wait.
+ */
+static bool build_stack_on_one_cpu;
+
+static void use_one_cpu_for_setup(void)
+{
+	build_stack_on_one_cpu = !access(SECOND_CPU, W_OK);
+}
+
 static void stack_patches(void)
 {
 	char args[NAME_SIZE];
 
+	if (build_stack_on_one_cpu)
+		write_file(SECOND_CPU, "0");
 	for (int nr = 0; nr < NR_STACKED; nr++) {
 		snprintf(args, sizeof(args), "function=bench_%04d", nr);
 		load_as(kind->stacked, stacked_name(nr), args);
 		wait_transition(stacked_name(nr));
 	}
+	if (build_stack_on_one_cpu)
+		write_file(SECOND_CPU, "1");
 	check_versions(TARGET, NR_STACKED, 0);
 }
 
@@ -294,6 +310,7 @@ static void big(void)
 
 const struct workload timed_workloads[] = {
 	{ "unmarked", use_unmarked },
+	{ "one_cpu_setup", use_one_cpu_for_setup },
 	{ "one", one },
 	{ "busy", busy },
 	{ "vcpu", busy_vcpu },
