@@ -8,7 +8,7 @@
 # The samples and the selftests include this file by its path instead.
 #
 # Patches can then use unexported symbols, and <klpctl.h>. They are compiled with no
-# tail calls, and carry a mark that says so. Optional, before that line:
+# tail calls, and get a section that tells the kernel so. Optional, before that line:
 #
 #	KLPCTL		the tool (default: klpctl, from PATH)
 #	KLP_PATCHES	the patches to link, as in obj-m (default: each that has
@@ -27,25 +27,26 @@ ifndef klp-dir
 klp-dir := $(dir $(abspath $(lastword $(MAKEFILE_LIST))))
 subdir-ccflags-y += -I$(klp-dir)include
 
-# Kbuild reads this file as it compiles, and knows the module of each object.
+# This part applies while Kbuild compiles, when it knows the module of each object.
 ifdef cc-option
 
-# GCC folds equal functions into one that jumps to the other, whatever the first flag says.
+# Without -fno-ipa-icf, GCC still turns one of two identical functions into a jump to the other.
 klp-no-tail-calls := -fno-optimize-sibling-calls $(call cc-option,-fno-ipa-icf)
-# Code that reaches a table from the address of another variable would hide its use from klpctl.
+# With section anchors, code could change a klp_patch table with no relocation that klpctl sees.
 klp-no-anchors := $(call cc-option,-fno-section-anchors)
 klp-mark := -include $(klp-dir)include/klpctl-mark.h
 
-# Which modules are patches shows only once they are compiled, so by default all count.
+# A module is known to be a patch only after it is compiled, so by default treat all as patches.
 klp-is-patch = $(if $(filter undefined,$(origin KLP_PATCHES)),y, \
 		    $(filter $(basename $(KLP_PATCHES)),$(__modname)))
-# The flags say nothing of assembly, of what comes ready made, or of what the linker is given.
+# Assembly, prebuilt objects and extra linker inputs may have tail calls whatever the flags say,
+# so a module that has any of them is not marked.
 klp-sources = $(patsubst %.o,%.c,$(filter %.o,$(src)/$(1) $(obj)/$(1)))
 klp-foreign = $(foreach part,$(call real-search,$(addsuffix .o,$(__modname)),.o,-objs -y -m), \
 		$(if $(wildcard $(call klp-sources,$(part))),,$(part))) \
 	      $(foreach name,$(__modname),$(LDFLAGS_$(name).o)) $(ldflags-y) $(LDFLAGS_MODULE)
 
-# These come after all other flags, and so overrule them.
+# CFLAGS_MODULE comes after all other flags, so these override them.
 override CFLAGS_MODULE += $(if $(strip $(klp-is-patch)), \
 			       $(klp-no-tail-calls) $(klp-no-anchors) \
 			       $(if $(strip $(klp-foreign)),,$(klp-mark)))
@@ -71,7 +72,7 @@ klp-patches := $(klp-patches:.o=.ko)
 
 ifneq ($(klp-patches),)
 
-# Hide the warnings that klpctl is about to deal with, and no others.
+# Hide only modpost's warnings about the patches' unresolved symbols, which klpctl resolves next.
 MODPOST := klp_modpost() { \
 	log=$$($(MODPOST) -w "$$@" 2>&1) && status=0 || status=$$?; \
 	printf %s "$$log" | grep -vF -e 'unresolved symbol warnings' \
@@ -83,7 +84,7 @@ $(klp-patches): $(klp-objects) $(KLP_MODULES) \
 		$(wildcard $(klp-kdir)/vmlinux $(klp-kdir)/vmlinux.symbols $(KLPCTL))
 	$(Q)rm -f $@
 
-# A patch that did not link may still load, and on any build, so it must not be left behind.
+# Delete a patch that failed to link: it has no build IDs, so it might load on any kernel build.
 quiet_cmd_klp_link = KLPLINK $(notdir $(klp-patches))
       cmd_klp_link = $(KLPCTL) link --kdir $(klp-kdir) $(addprefix --module ,$(KLP_MODULES)) \
 		     $(addprefix --symvers ,$< $(KBUILD_EXTRA_SYMBOLS)) $(klp-patches) || \

@@ -1,75 +1,89 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * All that the builder must know of an architecture, beyond what a link does. The skeleton's
- * side is skeleton/poke.h. ORC and IBT are not here: they go by the kernel's options.
+ * The architecture-specific knowledge that "klpctl build" needs in addition to struct machine. The
+ * part that runs in the kernel is skeleton/poke.h. ORC and IBT are not described here, because they
+ * depend on configuration options.
  */
 #ifndef KLPCTL_ARCH_ARCH_H
 #define KLPCTL_ARCH_ARCH_H
 
 #include "elf/machine.h"
 
-/* A type of relocation. A copy may have no other. */
+/* A relocation type that the builder supports. Code with any other type cannot be copied. */
 struct relocation {
 	uint32_t type;
-	uint8_t size;		/* of the word that it writes to */
-	uint64_t field;		/* the bits of that which are its own */
-	uint64_t readable;		/* the bits of its target that can be read back from there */
-	uint8_t align;		/* that the target must have; or 0 */
-	bool near;		/* it cannot reach from a module to another object */
+	uint8_t size;		/* of the word that it modifies, in bytes */
+	uint64_t field;		/* the bits of that word that it writes */
+	uint64_t readable;	/* the bits of the target that the linked word reveals */
+	uint8_t align;		/* alignment that the target must have; or 0 */
+	bool near;		/* its range is too short to leave the module */
 };
 
-/* Code that the compiler makes apart from the kernel's own, and that runs only at boot. */
+/* A directory of code that is linked separately and runs only at boot, if @option is set. */
 struct boot_code {
 	const char *dir, *option;
 };
 
-/* Each list ends with a zeroed element. In a pattern, a "*" matches slashes too. */
+/* Every list ends with a zeroed element. In a pattern, "*" also matches slashes. */
 struct arch {
 	const struct machine *machine;
-	const char *option;		/* that its kernels have */
-	const char *name;		/* its directory, and kbuild's ARCH */
+	const char *option;		/* the configuration option that selects it */
+	const char *name;		/* its directory under arch/, and kbuild's ARCH */
 
-	/* Its part of the source. */
-	const char * const *never_built, * const *generators;	/* patterns */
+	/* Special files and directories in the architecture's source. */
+	const char * const *never_built, * const *generators;	/* path patterns */
 	const struct boot_code *boot_code;
 	const char * const *vdso_dirs;
-	/* The object that a hypervisor's own copies of some units are linked to, and their flag. */
+	/*
+	 * The object file that holds the hypervisor's own copies of some units, and the compiler
+	 * flag that identifies those copies.
+	 */
 	const char *hypervisor, *hypervisor_flag;
 
-	/* Flags for the assembler; and more for it and the compiler, when they make a copy. */
+	/*
+	 * Assembler flags for every unit, and extra assembler and compiler flags for
+	 * COMPILE_FOR_PATCH (copy_) and COMPILE_FOR_VERIFY (verify_).
+	 */
 	const char *as_flags, *copy_as_flags, *verify_cc_flags, *copy_cc_flags;
-	/* Whether the kernel's code reaches one variable from the address of another. */
+	/* True if the kernel's code uses section anchors to reach variables. */
 	bool anchors;
 
 	const struct relocation *relocations;
-	uint32_t pointer;		/* the type of a whole address */
-	unsigned int step;		/* instructions start at multiples of it */
-	const char *trap, *nop;		/* of that many bytes */
+	uint32_t pointer;		/* the relocation type of a 64-bit pointer */
+	unsigned int step;		/* instruction alignment, in bytes */
+	const char *trap, *nop;		/* instructions of @step bytes */
 
-	/* The symbol plus the addend that the relocated @word at @place stands for. */
+	/* Recover the symbol's address plus the addend from the relocated @word at @place. */
 	uint64_t (*decode)(uint32_t type, uint64_t word, uint64_t place);
-	/* How far past its symbol and addend a relocation of code points. May be NULL. */
+	/*
+	 * Return what to add to a code relocation's symbol and addend for its target. May be NULL.
+	 */
 	int (*bias)(uint32_t type);
-	/* Whether the relocation at @at of @code is a call or a jump; and which of the two. */
+	/*
+	 * True if the relocation at @at of @code is a call or a jump; is_call(): if it is a call.
+	 */
 	bool (*is_branch)(const char *code, uint64_t at, uint32_t type);
 	bool (*is_call)(const char *code, uint64_t at, uint32_t type);
-	/* Whether the bytes at @at of @code, which starts at @start, could refer to @address. */
+	/* True if the bytes at @at of @code, which is linked at @start, may refer to @address. */
 	bool (*may_refer_to)(struct code code, uint64_t start, uint64_t at, uint64_t address);
 
-	/* The rest may be NULL. */
+	/* The remaining members may be NULL. */
 
-	/* The length of an instruction that the kernel's build made of @ours; or 0. */
+	/*
+	 * If the kernel's build turned the instruction @ours into the nop @theirs, return its
+	 * length; else 0.
+	 */
 	unsigned int (*nop_edit_length)(const char *ours, const char *theirs, uint64_t room);
-	/* If the linker put a jump to a veneer in the place of @ours: how far that leads; or 0. */
+	/* If the linker replaced @ours with a jump to a veneer, return its displacement; else 0. */
 	int64_t (*veneer_distance)(const char *ours, const char *theirs);
 	/*
-	 * Where the assembler resolves references between the things of one section: the type of
-	 * relocation that this instruction would need, were its target elsewhere; or 0.
+	 * For architectures whose assembler resolves references within a section: return the
+	 * relocation type that @instruction would need if its target were in another section; or 0.
 	 */
 	uint32_t (*implicit_type)(const char *instruction);
-	/* Whether an alternative that has no code of its own names a function that makes it. */
+	/* True if the alternative has a callback that generates its replacement code. */
 	bool (*has_callback)(const char *alternative);
-	/* Where in a function the call of __fentry__ would have its operand. */
+	/* Return the offset in a function at which the call to __fentry__ has its operand. */
 	uint64_t (*fentry_at)(const char *code);
 };
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * arm64. An address takes two instructions, one for its page and one for the rest. The code of
- * an alternative follows the functions of its section, and the assembler resolves the branches
- * between the two, as it does loads from a literal pool.
+ * The builder's support for arm64.
+ *
+ * An address takes two instructions: adrp for the page, and an add, load or store for the rest. The
+ * replacement code of alternatives follows the functions in the same section. The assembler
+ * resolves branches between the two, and loads from literal pools, so those have no relocations.
  */
 #include "arch/arch.h"
 
@@ -18,21 +20,21 @@
 #define IMM_19		0x00ffffe0
 #define IMM_26		0x03ffffff
 
-/* How far from its adrp the add that completes an address is looked for. */
+/* How many bytes on each side of an adrp are searched for the add that completes the address. */
 #define ADD_SEARCH_BYTES	65536
 
 static const struct relocation relocations[] = {
 	{ R_AARCH64_ABS64, 8, ALL, ALL },
 	{ R_AARCH64_PREL64, 8, ALL, ALL },
 	{ R_AARCH64_PREL32, 4, UINT32_MAX, ALL },
-	/* The loader gives these two a veneer if it must. */
+	/* The module loader adds a veneer for these two if the target is out of range. */
 	{ R_AARCH64_CALL26, 4, IMM_26, ALL },
 	{ R_AARCH64_JUMP26, 4, IMM_26, ALL },
 	{ R_AARCH64_CONDBR19, 4, IMM_19, ALL, .near = true },
 	{ R_AARCH64_TSTBR14, 4, IMM_14, ALL, .near = true },
 	{ R_AARCH64_LD_PREL_LO19, 4, IMM_19, ALL, .near = true },
 	{ R_AARCH64_ADR_PREL_LO21, 4, IMM_ADR, ALL, .near = true },
-	/* For an erratum of the Cortex-A53, the linker may make an adr of an adrp. */
+	/* The linker may turn an adrp into an adr, to avoid Cortex-A53 erratum 843419. */
 	{ R_AARCH64_ADR_PREL_PG_HI21, 4, IMM_ADR | ADRP_BIT, ~IN_PAGE },
 	{ R_AARCH64_ADD_ABS_LO12_NC, 4, IMM_12, IN_PAGE },
 	{ R_AARCH64_LDST8_ABS_LO12_NC, 4, IMM_12, IN_PAGE },
@@ -40,7 +42,7 @@ static const struct relocation relocations[] = {
 	{ R_AARCH64_LDST32_ABS_LO12_NC, 4, IMM_12, IN_PAGE, 4 },
 	{ R_AARCH64_LDST64_ABS_LO12_NC, 4, IMM_12, IN_PAGE, 8 },
 	{ R_AARCH64_LDST128_ABS_LO12_NC, 4, IMM_12, IN_PAGE, 16 },
-	/* For the address of a weak symbol. The loader knows neither. */
+	/* GCC uses these for the address of a weak symbol. The module loader supports neither. */
 	{ R_AARCH64_ADR_GOT_PAGE, 4, IMM_ADR | ADRP_BIT, .near = true },
 	{ R_AARCH64_LD64_GOT_LO12_NC, 4, IMM_12, .near = true },
 	{}
@@ -122,7 +124,7 @@ static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t
 	return false;
 }
 
-/* For two errata of the Cortex-A53, the linker moves a load, a store or a multiplication. */
+/* To avoid two Cortex-A53 errata, the linker may move a load, store or multiply to a veneer. */
 static int64_t veneer_distance(const char *ours, const char *theirs)
 {
 	if (implicit_type(ours) || implicit_type(theirs) != R_AARCH64_JUMP26)
@@ -130,7 +132,7 @@ static int64_t veneer_distance(const char *ours, const char *theirs)
 	return decode(R_AARCH64_JUMP26, instruction_of(theirs), 0);
 }
 
-/* ARM64_CB_BIT, of its capability. */
+/* Tests ARM64_CB_BIT in the cpucap member of struct alt_instr. */
 static bool has_callback(const char *alternative)
 {
 	return alternative[9] & 0x80;
@@ -156,7 +158,7 @@ const struct arch arch_arm64 = {
 
 	.as_flags = "-mlittle-endian -mabi=lp64",
 	.copy_as_flags = "",
-	/* A section for each variable would take the anchors away, and so change the code. */
+	/* No -fdata-sections: it would remove the section anchors, and so change the code. */
 	.verify_cc_flags = "",
 	.copy_cc_flags = "-fno-section-anchors",
 	.anchors = true,

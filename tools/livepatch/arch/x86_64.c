@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* x86-64. */
+/* The builder's support for x86-64. */
 #include <string.h>
 
 #include "arch/arch.h"
@@ -30,7 +30,7 @@ static uint64_t decode(uint32_t type, uint64_t word, uint64_t place)
 	return word + (is_relative(type) || type == R_X86_64_PC64 ? place : 0);
 }
 
-/* It counts from the next instruction. */
+/* A relative operand counts from the next instruction, four bytes further on. */
 static int bias(uint32_t type)
 {
 	return is_relative(type) ? 4 : 0;
@@ -52,7 +52,7 @@ static bool is_call(const char *code, uint64_t at, uint32_t type)
 	return (uint8_t)code[at - 1] == CALL;
 }
 
-/* The operand of a call, a jump or x(%rip); or the low half of the address. */
+/* Matches the operand of a call, a jump or x(%rip), or the address as a 32-bit immediate. */
 static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t address)
 {
 	uint64_t word = sign_extend(code_number(&machine_x86_64, code, at, 4), 32);
@@ -64,7 +64,7 @@ static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t
 		 (at > 1 && code.bytes[at - 2] == 0x0f && (last & 0xf0) == 0x80)));
 }
 
-/* objtool turns the jump of a static key into a nop, and perhaps the call for ftrace. */
+/* objtool turns the jump of a static key into a nop, and may do so with the call to __fentry__. */
 static unsigned int nop_edit_length(const char *ours, const char *theirs, uint64_t room)
 {
 	if (room >= 2 && *ours == '\xeb' && !memcmp(theirs, "\x66\x90", 2))
@@ -75,7 +75,7 @@ static unsigned int nop_edit_length(const char *ours, const char *theirs, uint64
 	return 0;
 }
 
-/* The call comes first, but for an endbr. */
+/* The call is the first instruction, or the second if the function starts with endbr. */
 static uint64_t fentry_at(const char *code)
 {
 	return memcmp(code, "\xf3\x0f\x1e\xfa", 4) ? 1 : 5;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A module's relocations are zero while it is away. Only a dependency keeps it there. */
+/*
+ * A patch's relocations to a module are not applied while that module is not loaded, so code that
+ * uses them would crash. Only a module dependency guarantees that the module is there.
+ */
 #include <string.h>
 
 #include "author/absent_module.h"
@@ -11,7 +14,7 @@ static void add_dependencies(const struct kernel *kernel, struct strings *module
 		list_dependencies(kernel, modules->v[i], modules);
 }
 
-/* The modules that are loaded whenever the patch is. */
+/* List vmlinux and the modules that are loaded whenever the patch is. */
 static void list_always_loaded(const struct link *link, struct strings *modules)
 {
 	strings_free(modules);
@@ -34,7 +37,10 @@ static bool depends_on(const struct kernel *kernel, const char *object, const ch
 	return strings_have(&modules, module);
 }
 
-/* One callback may serve several objects, and then looks at which it was called for. */
+/*
+ * True if @code is also an entry for @module. A callback may serve several objects, and is then
+ * assumed to test which one it was called for.
+ */
 static bool is_also_entry_for(const struct entries *users, const Elf64_Sym *code,
 			      const char *module)
 {
@@ -44,7 +50,7 @@ static bool is_also_entry_for(const struct entries *users, const Elf64_Sym *code
 	return false;
 }
 
-/* An entry that leads to the symbol, and that may run without its module; or NULL. */
+/* Return an entry that reaches symbol @index and may run without that symbol's module; or NULL. */
 static const struct entry *find_unsafe_entry(const struct link *link, const struct callgraph *graph,
 					     size_t index,
 					     const struct strings *loaded)
@@ -52,7 +58,7 @@ static const struct entry *find_unsafe_entry(const struct link *link, const stru
 	const struct target *owner = link_bound_symbol(link, index).target;
 	AUTO(entries_free) struct entries users = {};
 
-	/* "Weak" is the author's word that the code copes. */
+	/* By declaring the symbol weak, the author says that the code handles its absence. */
 	if (!owner || strings_have(loaded, owner->image.name) ||
 	    ELF64_ST_BIND(link->patch->syms[index].st_info) == STB_WEAK)
 		return NULL;
@@ -85,7 +91,7 @@ static bool depend_if_unsafe(struct link *link, const struct callgraph *graph, s
 
 	if (binding->object && kernel_exporter(link->kernel, name))
 		entry = find_unsafe_entry(link, graph, index, loaded);
-	/* Without its file, an object may well need the module. */
+	/* If the object's file is missing, its dependencies are unknown, so add none. */
 	if (!entry || !entry->object || !kernel_target(link->kernel, entry->object))
 		return false;
 	user = describe_entry(link, entry);

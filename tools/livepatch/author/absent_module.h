@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Code that uses a patched module's symbols, but may run while that module is not loaded. */
+/* Check for code that uses a patched module's symbols but may run while it is not loaded. */
 #ifndef KLPCTL_AUTHOR_ABSENT_MODULE_H
 #define KLPCTL_AUTHOR_ABSENT_MODULE_H
 
@@ -7,8 +7,8 @@
 #include "author/link.h"
 
 /*
- * Where such a symbol is exported, this takes its binding back, so that the
- * patch depends on the module. It warns of those, and of the rest.
+ * Warn of each such symbol. If the symbol is exported, also undo its binding: it then becomes an
+ * ordinary import, so the patch depends on the module and keeps it loaded.
  */
 void check_absent_modules(struct link *link, const struct callgraph *graph);
 

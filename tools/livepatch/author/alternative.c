@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The loader applies alternatives as the patch loads. A relocation that comes later
- * finds another instruction in its place, and that refuses the module that it is for.
+ * The module loader applies alternatives when the patch loads. A late relocation is applied after
+ * that, and finds a different instruction at its offset. The relocation then fails, and the kernel
+ * refuses to load the patched module.
  */
 #include <string.h>
 
@@ -10,12 +11,12 @@
 #include "base/message.h"
 #include "base/status.h"
 
-/* In x86-64's struct alt_instr. */
+/* Offsets and a flag of x86-64's struct alt_instr. */
 #define ALT_FEATURE	8
 #define ALT_FLAGS	10
 #define ALT_FLAG_NOT	1
 
-/* No x86-64 kernel boots without these: FPU, MSR, PAE, CX8, CMOV, FXSR, XMM, XMM2, LM, ALWAYS. */
+/* Features that every x86-64 CPU has: FPU, MSR, PAE, CX8, CMOV, FXSR, XMM, XMM2, LM, ALWAYS. */
 static const uint16_t universal[] = { 0, 5, 6, 8, 15, 24, 25, 26, 32 + 29, 3 * 32 + 21 };
 
 static bool is_universal(const struct machine *machine, const char *alt)
@@ -50,7 +51,7 @@ static int check_range(const struct link *link, const struct refs *refs, const c
 	return ST_OK;
 }
 
-/* Where the relocation at @place leads; or 0. */
+/* Return the target of the relocation at @place, or 0 if there is none. */
 static uint64_t target_of(const struct refs *refs, uint64_t place)
 {
 	size_t i = count_before(refs->v, refs->n, place);
@@ -75,7 +76,7 @@ int check_alternatives(const struct link *link, const struct refs *refs)
 		if (original)
 			status = check_range(link, refs, alt, original, alt[format->length_at]) ?:
 				 status;
-		/* Where the other code has a section of its own, resolve.c has refused that. */
+		/* A replacement in a section of its own was already checked by resolve.c. */
 		if (replacement && replacement >> OFFSET_BITS == original >> OFFSET_BITS)
 			status = check_range(link, refs, alt, replacement,
 					     alt[format->new_length_at]) ?:

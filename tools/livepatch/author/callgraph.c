@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A graph of the patch's functions and variables, walked from a symbol back to the entries. */
+/*
+ * Build the graph of a patch's functions and variables, and walk it from a symbol to the entries.
+ */
 #include <string.h>
 
 #include "author/callgraph.h"
@@ -19,7 +21,10 @@ static void add_relocations(struct callgraph *graph, const struct tables *tables
 		const struct ref *user = symbol_around(refs, ref->from);
 		const struct ref *used = symbol_around(refs, ref->to);
 
-		/* These two point to every entry, but who has their address calls none. */
+		/*
+		 * Skip the klp_patch and __this_module. They point to every entry, but code that
+		 * takes their address does not call those entries.
+		 */
 		if (user && user->sym != tables->patch &&
 		    strcmp(symbol_name(graph->patch, user->sym), "__this_module"))
 			add_use(graph, (used ?: ref)->sym, user->sym);
@@ -44,7 +49,7 @@ static void add_calls(struct callgraph *graph, const struct ref *user)
 static void add_entry(struct callgraph *graph, const char *object, const struct table_func *func,
 		      const Elf64_Sym *code)
 {
-	/* Of a function's aliases, the graph knows one. */
+	/* The graph has one symbol for each function, so map an alias to that symbol. */
 	const struct ref *range =
 		code ? symbol_around(&graph->refs, PLACE(code->st_shndx, code->st_value)) : NULL;
 

@@ -1,28 +1,28 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* For which object each part of a patch runs. */
+/* A patch's call graph, used to find out for which object each piece of its code runs. */
 #ifndef KLPCTL_AUTHOR_CALLGRAPH_H
 #define KLPCTL_AUTHOR_CALLGRAPH_H
 
 #include "author/link.h"
 #include "elf/refs.h"
 
-/* Where the kernel comes into the patch: a replacement, a callback, or its init or exit. */
+/* A point where the kernel enters the patch: a replacement, a callback, or init or exit. */
 struct entry {
 	const char *object;		/* NULL for init and exit */
-	const struct table_func *func;	/* NULL unless it is a replacement */
+	const struct table_func *func;	/* NULL unless this is a replacement */
 	const Elf64_Sym *code;
 };
 
 struct callgraph {
 	const struct image *patch;
 	struct refs refs;
-	struct ref *uses;	/* from the number of a symbol to that of its user, sorted */
+	struct ref *uses;	/* edges from a symbol's index to its user's index, sorted */
 	size_t nuses;
-	struct entry *entries;	/* none if the tables are made at run time */
+	struct entry *entries;	/* empty if the tables are built at run time */
 	size_t nentries;
 };
 
-/* Some of a reach's entries. */
+/* A subset of the entries of a call graph. */
 struct entries {
 	const struct entry **v;
 	size_t n;
@@ -31,7 +31,7 @@ struct entries {
 void callgraph_build(struct callgraph *graph, const struct link *link);
 void callgraph_free(struct callgraph *graph);
 
-/* The entries that lead to the symbol numbered @index, by calls and by pointers. */
+/* Return the entries from which symbol @index can be reached, through calls or pointers. */
 struct entries entries_reaching(const struct callgraph *graph, size_t index);
 void entries_free(struct entries *entries);
 

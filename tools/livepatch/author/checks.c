@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Run each check, whatever the others find. */
+/* Run every check, even after one has failed, so that one run reports all mistakes. */
 #include "author/absent_module.h"
 #include "author/alternative.h"
 #include "author/callgraph.h"

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Between resolving and rewriting: the mistakes of a patch that was written by hand. */
+/* The step between resolving and rewriting: check a hand-written patch for common mistakes. */
 #ifndef KLPCTL_AUTHOR_CHECKS_H
 #define KLPCTL_AUTHOR_CHECKS_H
 
 #include "author/link.h"
 
 /*
- * What is sure to fail is an error, and what is likely to be wrong a warning. This
- * may take bindings back. It reads no file, and passes over unresolved symbols.
+ * A certain failure is an error, and a likely mistake is a warning. This may undo bindings (see
+ * check_absent_modules()). It reads no file, and skips unresolved symbols.
  */
 int link_check(struct link *link);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Ask klpctl-inlines, which is a program apart so that klpctl needs no libdw. */
+/* The DWARF is read by a separate program, klpctl-inlines, so that klpctl needs no libdw. */
 #include <string.h>
 
 #include "author/inlined.h"
@@ -10,7 +10,7 @@
 
 #define PROGRAM "klpctl-inlines"
 
-/* The number of the symbol that @func replaces in @target, as text; or NULL. */
+/* Return the index in @target of the symbol that @func replaces, as a string; or NULL. */
 static char *symbol_index_text(const struct link *link, const struct table_func *func,
 			       const struct target *target)
 {
@@ -19,7 +19,7 @@ static char *symbol_index_text(const struct link *link, const struct table_func 
 	return old.target == target ? format("%td", old.def->sym - target->image.syms) : NULL;
 }
 
-/* The init code of vmlinux has run, and will not run again. */
+/* The init code of vmlinux never runs again, so an inlined copy in it does not matter. */
 static bool is_vmlinux_init_code(const struct target *target, const char *name)
 {
 	const struct definition *def;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Take a patched module's keys out of the tables that the loader reads. */
+/* Take a patched module's static keys and calls out of the tables that the module loader reads. */
 #include <stddef.h>
 #include <string.h>
 
@@ -13,7 +13,7 @@
 #include "base/text.h"
 #include "elf/symbol_spec.h"
 
-/* The kernel's. Each member is an offset from itself, which a relocation writes. */
+/* The kernel's layouts. Each member is a self-relative offset that a relocation writes. */
 struct jump_entry {
 	int32_t code, target;
 	int64_t key;
@@ -23,7 +23,7 @@ struct static_call_site {
 	int32_t addr, key;
 };
 
-/* The relocations of one entry of __jump_table, in the output. */
+/* The three relocations of one __jump_table entry, in the output file. */
 struct jump_relas {
 	Elf64_Rela *code, *target, *key;
 };
@@ -40,7 +40,7 @@ static bool applies_to(const struct output *out, size_t relas, const struct sect
 	return out_nr_relas(osec) && osec->hdr.sh_info == sec - out->link->patch->secs;
 }
 
-/* The binding of @rela, if that is to a module's symbol. */
+/* Return the binding of @rela if its symbol is in a module; else NULL. */
 static const struct binding *late_binding(const struct link *link, const Elf64_Rela *rela)
 {
 	const struct binding *binding = rela ? binding_of(link, rela) : NULL;
@@ -93,7 +93,7 @@ static int check_jump(const struct link *link, const struct section *table,
 	       fail_no_late_keys(link, binding_of(link, jump->key));
 }
 
-/* Each key gets one message, however many sites test it. */
+/* Report each key once, however many jumps test it. */
 static int check_jumps(const struct link *link, const struct section *table,
 		       const struct jump_relas *jumps, size_t n)
 {
@@ -191,7 +191,10 @@ int defer_static_keys(struct output *out)
 		return status;
 	for (size_t i = 0; i < link->objects.n; i++)
 		add_late_table(out, link->objects.v[i], jumps, n);
-	/* The old entries stay, to reserve the sites, and to keep other cores from loading them. */
+	/*
+	 * The original entries stay, but point to a placeholder key in vmlinux. They reserve the
+	 * jump instructions, and a core without that key refuses the patch.
+	 */
 	for (struct jump_relas *jump = jumps; jump < jumps + n; jump++) {
 		if (!late_binding(link, jump->key))
 			continue;
@@ -203,7 +206,10 @@ int defer_static_keys(struct output *out)
 	return ST_OK;
 }
 
-/* The loader would rewrite such a call before its relocation is due, even with a key of vmlinux. */
+/*
+ * True if the trampoline for the static call key @key is bound to a module. The loader would
+ * rewrite such a call before its late relocation is applied, even if the key is in vmlinux.
+ */
 static bool trampoline_is_late(const struct link *link, const Elf64_Rela *key)
 {
 	const struct image *patch = link->patch;
@@ -219,7 +225,7 @@ static bool trampoline_is_late(const struct link *link, const Elf64_Rela *key)
 	return false;
 }
 
-/* @new_index has the new number of each entry, or @removed. */
+/* Update the relocations in @section: @new_index has each entry's new index, or @removed. */
 static void renumber(struct output *out, size_t section, const size_t *new_index, size_t removed)
 {
 	const size_t size = sizeof(struct static_call_site);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Which objects the patch may take symbols from, and what its names mean there. */
+/* List the objects that a patch may take symbols from, and look up its symbols in them. */
 #include <string.h>
 
 #include "author/link.h"
@@ -27,7 +27,7 @@ void link_begin(struct link *link, const struct image *patch, const struct kerne
 		add_object(link, link->tables.objects.v[i]);
 	if (link->tables.objects_known)
 		return;
-	/* Take the author's word for what the tables will hold. */
+	/* The tables are built at run time, so use the modules that the author named instead. */
 	for (const struct target *target = kernel->targets; target; target = target->next)
 		if (target->named)
 			add_object(link, target->image.name);
@@ -37,7 +37,7 @@ void link_begin(struct link *link, const struct image *patch, const struct kerne
 		if (symbol_spec_parse(&spec, symbol_name(patch, &patch->syms[i])) && spec.object)
 			add_object(link, spec.object);
 	}
-	/* Or an earlier link's, whose build IDs would be lost. */
+	/* Also use the modules of an earlier link, or their recorded build IDs would be lost. */
 	for (const char *entry = NULL; (entry = next_string(ids, entry));) {
 		AUTO_FREE char *name = format("%.*s", (int)strcspn(entry, "="), entry);
 

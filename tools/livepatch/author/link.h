@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The record of linking one patch, which the steps of the link share. */
+/* The state of linking one patch, shared by the steps that resolve, check and rewrite it. */
 #ifndef KLPCTL_AUTHOR_LINK_H
 #define KLPCTL_AUTHOR_LINK_H
 
@@ -12,7 +12,7 @@
 #include "elf/tables.h"
 
 struct binding {
-	const char *object;	/* NULL: the symbol stays as it is */
+	const char *object;	/* relocated when this is patched; NULL: an ordinary symbol */
 	char *name;		/* .klp.sym.OBJECT.NAME,SYMPOS */
 };
 
@@ -20,8 +20,8 @@ struct link {
 	const struct image *patch;
 	const struct kernel *kernel;
 	struct tables tables;
-	struct strings objects;		/* vmlinux, and the modules that the patch changes */
-	struct binding *bindings;	/* one for each symbol */
+	struct strings objects;		/* vmlinux first, then the modules that the patch changes */
+	struct binding *bindings;	/* indexed as the patch's symbols */
 };
 
 static inline const struct binding *binding_of(const struct link *link, const Elf64_Rela *rela)
@@ -29,30 +29,30 @@ static inline const struct binding *binding_of(const struct link *link, const El
 	return &link->bindings[ELF64_R_SYM(rela->r_info)];
 }
 
-/* Whether the symbol itself is in vmlinux, whichever object its relocations wait for. */
+/* True if the symbol is defined in vmlinux, even if it is relocated when a module is patched. */
 static inline bool binds_to_vmlinux(const struct binding *binding)
 {
 	return after_prefix(binding->name, ".klp.sym." VMLINUX ".");
 }
 
-/* No symbol is bound yet. @patch and @kernel must outlast the link. */
+/* Start a link with no symbol bound. @patch and @kernel must outlive @link. */
 void link_begin(struct link *link, const struct image *patch, const struct kernel *kernel);
-/* A zeroed link may be ended too. */
+/* Free the link. It is safe to call this on a zeroed structure. */
 void link_end(struct link *link);
 
-/* A symbol of the kernel. Both are NULL where there is none, or its file is missing. */
+/* A symbol in vmlinux or a module. Both members are NULL if it, or its file, was not found. */
 struct kernel_symbol {
 	const struct target *target;
 	const struct definition *def;
 };
 
-/* What the patch's symbol numbered @index means, if this link or an earlier one bound it. */
+/* Return the kernel symbol to which this link, or an earlier one, bound symbol @index. */
 struct kernel_symbol link_bound_symbol(const struct link *link, size_t index);
-/* The function that @func replaces. */
+/* Return the function that @func replaces. */
 struct kernel_symbol link_old_function(const struct link *link, const struct table_func *func);
-/* Whether the patch replaces the function called @name, or the one that it is a cold part of. */
+/* True if the patch replaces the function @name, or the function whose cold part @name is. */
 bool link_replaces(const struct link *link, const char *object, const char *name);
-/* The object that exports the symbol numbered @index, if that is left to the module loader. */
+/* If symbol @index is left for the module loader to resolve, return its exporter; else NULL. */
 const char *link_imported_from(const struct link *link, size_t index);
 
 PRINTF(2, 3) void link_warn(const struct link *link, const char *fmt, ...);

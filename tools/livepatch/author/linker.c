@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Gather the files, and link each patch against them. */
+/* Open vmlinux and the patched modules, and run the steps of the link on each patch. */
 #include <string.h>
 #include <unistd.h>
 
@@ -85,7 +85,10 @@ static int open_object(struct kernel *kernel, const struct link *link, const cha
 	return ST_OK;
 }
 
-/* One patched module may need another by way of a third. A file that is bad only hides that. */
+/*
+ * Open the modules that the patched modules depend on, because one patched module may depend on
+ * another through a third. An unreadable file only hides such a dependency, so it is no error.
+ */
 static void open_dependencies(struct kernel *kernel, const struct link *link)
 {
 	AUTO(strings_free) struct strings names = {};
@@ -114,13 +117,13 @@ static int open_objects(struct kernel *kernel, const struct link *link)
 	check_tables(link);
 	for (size_t i = 0; i < link->objects.n; i++)
 		status = open_object(kernel, link, link->objects.v[i]) ?: status;
-	/* The first is vmlinux. */
+	/* The first object is vmlinux, so this asks for at least two modules. */
 	if (!status && link->objects.n > 2)
 		open_dependencies(kernel, link);
 	return status;
 }
 
-/* Both steps run, so that one link names all that needs care. */
+/* The checks run even if some symbols did not resolve, so that one run reports every problem. */
 static int resolve_and_check(struct link *link)
 {
 	int status = link_resolve(link);

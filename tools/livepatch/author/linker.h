@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Linking patches from file to file. */
+/* "klpctl link": read patch files, link them against a kernel build, and write them back. */
 #ifndef KLPCTL_AUTHOR_LINKER_H
 #define KLPCTL_AUTHOR_LINKER_H
 
@@ -7,16 +7,16 @@
 
 #include "base/strings.h"
 
-/* Each path may be NULL, for the default. The lists may be empty. */
+/* A NULL path selects the default. The lists may be empty. */
 struct link_options {
 	const char *kdir, *vmlinux;
 	const struct strings *modules, *symvers;
-	const char *output;	/* for a single patch; NULL: in place */
+	const char *output;	/* only for a single patch; NULL: rewrite in place */
 };
 
 /*
- * The patches must be for one release. Each is rewritten atomically or not at
- * all, and one that fails does not stop the rest. Returns the last failure.
+ * Link @n patches, which must all be for one kernel release. Each file is replaced atomically, and
+ * a failure does not stop the other patches. Returns the status of the last failure.
  */
 int link_files(char * const *paths, size_t n, const struct link_options *opts);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Where vmlinux and the patched modules are, when the command line does not say. */
+/* Find vmlinux and the patched modules when the command line does not name them. */
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -42,8 +42,8 @@ static char *find_in_build_tree(const char *dir, const char *name)
 }
 
 /*
- * Lines of modules.dep are "PATH: DEPENDENCIES". libkmod is no use here: it cuts
- * a name at its first dot, and so would give "drv" for "drv.v2".
+ * Look @name up in modules.dep, whose lines are "PATH: DEPENDENCIES". libkmod cannot be used: it
+ * cuts a name at the first dot, and so would return "drv" for "drv.v2".
  */
 static char *find_installed(const char *root, const char *release, const char *name)
 {

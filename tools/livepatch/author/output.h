@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The copy of a patch that a link edits. Sections and symbols keep their
- * numbers; new ones go at the ends of their tables.
+ * The editable copy of a patch that a link writes out. Existing sections and symbols keep their
+ * indices, and new ones are appended.
  */
 #ifndef KLPCTL_AUTHOR_OUTPUT_H
 #define KLPCTL_AUTHOR_OUTPUT_H
@@ -12,7 +12,7 @@
 
 struct output {
 	const struct link *link;
-	struct out_section *secs;	/* they move when a section is added */
+	struct out_section *secs;	/* adding a section may move this array */
 	size_t n;
 	bool changed;
 };
@@ -20,17 +20,17 @@ struct output {
 void output_begin(struct output *out, const struct link *link);
 void output_end(struct output *out);
 
-/* The copy of one of the patch's own sections. */
+/* Return the editable data of @sec, a section of the input patch. */
 struct blob *output_data(struct output *out, const struct section *sec);
-/* These two take over @data. The first returns the new section's number. */
+/* These two take ownership of @data. The first returns the index of the new section. */
 size_t output_add_section(struct output *out, const char *name, Elf64_Shdr hdr, struct blob data);
 void output_set_data(struct output *out, size_t section, struct blob data);
-/* Valid until a section or a symbol is added. */
+/* The result is valid until a section or a symbol is added. */
 const char *output_section_name(const struct output *out, size_t section);
 
-/* Make the symbol numbered @index a livepatch symbol called @name. */
+/* Turn symbol @index into a livepatch symbol called @name. */
 void output_bind_symbol(struct output *out, size_t index, const char *name);
-/* Returns the number of a new livepatch symbol. */
+/* Add a livepatch symbol called @name, and return its index. */
 size_t output_add_symbol(struct output *out, const char *name);
 
 static inline size_t out_nr_relas(const struct out_section *osec)

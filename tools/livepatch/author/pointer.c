@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A function keeps its endbr only if its own object takes its address, or exports it.
- * A pointer to any other may still be compared, so it is no error.
+ * A function keeps its endbr only if its own object takes its address or exports it. Calling any
+ * other function through a pointer crashes. The patch may only compare the pointer, so this is a
+ * warning and not an error.
  */
 #include "author/pointer.h"
 #include "author/target_code.h"
@@ -31,7 +32,9 @@ void check_pointers(const struct link *link, const struct refs *refs)
 		size_t index = ref->sym - link->patch->syms;
 		struct kernel_symbol to;
 
-		/* The loader's tables, which have no symbols, are no pointers. */
+		/*
+		 * Skip the loader's tables, which have no symbols: nothing is called through them.
+		 */
 		if (ref->branch || seen[index] || !link->bindings[index].name ||
 		    !symbol_around(refs, ref->from))
 			continue;

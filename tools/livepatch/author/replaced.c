@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A function that cannot be replaced refuses the patch, or else the module that loads after it. */
+/*
+ * If a function cannot be replaced, the kernel refuses the patch, or later refuses to load the
+ * module that has the function. These checks find that at link time.
+ */
 #include <string.h>
 
 #include "author/replaced.h"
@@ -11,7 +14,7 @@
 
 #define NAMES_SHOWN 10
 
-/* Whether the names are the same but for suffixes such as ".isra.0". */
+/* True if the names are equal apart from suffixes such as ".isra.0". */
 static bool same_stem(const char *a, const char *b)
 {
 	size_t len = strcspn(a, ".");
@@ -45,7 +48,7 @@ char *format_unpatched(const struct link *link, const struct table_func *func,
 	return more ? format("%s and %zu more", text, more) : format("%s", text);
 }
 
-/* The next function after @def, or the first, whose name has the stem of @name. */
+/* Return the next function after @def (NULL for the first) that is @name or a clone of it. */
 static const struct definition *next_variant(const struct target *target, const char *name,
 					     const struct definition *def)
 {
@@ -73,7 +76,7 @@ static char *why_missing(const struct target *target, const char *name)
 	return format("there is no such function: if the compiler inlined it, replace its callers");
 }
 
-/* Why the kernel would refuse @func, or NULL. */
+/* Return why the kernel would refuse to replace @func, or NULL if it would not. */
 static char *why_not_replaceable(const struct target *target, const struct table_func *func)
 {
 	const struct definition *def;
@@ -109,7 +112,7 @@ static void check_clone(const struct link *link, const struct table_func *func,
 	AUTO(strings_free) struct strings callers = {};
 	AUTO_FREE char *left = NULL;
 
-	/* The function itself may be called from anywhere. */
+	/* A name without a suffix is the original function, which any code may call. */
 	if (!strchr(clone->name, '.') || find_callers(target, clone, &callers) == UNKNOWN) {
 		link_warn(link, "'%s' of %s has old code in '%s' too, which stays in use: replace the callers of that",
 			  func->old_name, func->object, clone->name);
@@ -125,7 +128,9 @@ static void check_clones(const struct link *link, const struct table_func *func)
 {
 	struct kernel_symbol old = link_old_function(link, func);
 
-	/* That is the tail of a function, which the other copies call. */
+	/*
+	 * A .part function is the split-off tail that the other copies call, so they get the fix.
+	 */
 	if (strstr(func->old_name, ".part."))
 		return;
 	for (const struct definition *variant = NULL;
@@ -155,7 +160,10 @@ int check_replaced(const struct link *link)
 			check_clones(link, func);
 			continue;
 		}
-		/* The module that is loaded may be the whole file or, with no ID, another build. */
+		/*
+		 * Only warn if the file is stripped or has no build ID: the module that gets loaded
+		 * may then be the unstripped file, or another build.
+		 */
 		if (is_stripped(&target->image))
 			link_warn(link, "cannot replace '%s' of %s if that is loaded from %s, which is stripped of its static symbols",
 				  func->old_name, func->object, target->image.path);

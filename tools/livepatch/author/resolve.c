@@ -17,7 +17,7 @@
 
 #define CANDIDATES_SHOWN 20
 
-/* The module loader acts on these as the patch loads, before a module's symbols are known. */
+/* Sections that the loader processes when the patch loads, before a module's symbols are known. */
 static const char * const early_sections[] = {
 	".static_call_tramp_key", ".altinstructions",
 	".altinstr_replacement", ".altinstr_aux", ".parainstructions", ".retpoline_sites",
@@ -34,7 +34,7 @@ static bool in_file(const struct definition *def, const char *file)
 	return !strcmp(name, file);
 }
 
-/* The @i-th object's symbols, unless its file is missing or @spec is from another. */
+/* Return the target of object @i, or NULL if its file is missing or @spec names another object. */
 static const struct target *target_to_search(const struct link *link,
 					     const struct symbol_spec *spec, size_t i)
 {
@@ -105,7 +105,10 @@ static int fail_missing(const struct link *link, const struct symbol_spec *spec)
 		    path, name, spec->object ?: all);
 }
 
-/* A file or a position picked this symbol once, but the same position may be another now. */
+/*
+ * True if the patch was last linked against another build of @target, where a sympos that was
+ * chosen then may now be a different symbol.
+ */
 static bool may_have_moved(const struct link *link, const struct target *target)
 {
 	const char *id = image_linked_id(link->patch, target->image.name);
@@ -150,7 +153,9 @@ static int bind_symbol(struct link *link, size_t index, const struct symbol_spec
 	}
 	if (is_init_section(found->section->name))
 		return fail_init_symbol(link, owner, found);
-	/* A dot ends the object's name in the names of livepatch symbols and sections. */
+	/*
+	 * The kernel parses the object's name in .klp.sym and .klp.rela names up to the first dot.
+	 */
 	if (strchr(owner->image.name, '.'))
 		return fail(ST_UNRESOLVED,
 			    "%s: symbol '%s' is from module %s, and a livepatch symbol cannot name a module that has a dot in its name",
@@ -184,7 +189,7 @@ static int resolve_symbol(struct link *link, size_t index)
 	if (exporter) {
 		if (!strcmp(exporter, VMLINUX) || !strings_have(&link->objects, exporter))
 			return ST_OK;
-		/* An ordinary reference would make the patch need, and pin, the module. */
+		/* Bind it anyway: an ordinary import would make the patch depend on the module. */
 		spec.object = exporter;
 	}
 	if (spec.object && !strings_have(&link->objects, spec.object))
@@ -204,7 +209,7 @@ static bool is_early(const char *section)
 	return false;
 }
 
-/* A module's relocations are written whenever it loads, which not every section allows. */
+/* Refuse a module's symbol in a section that cannot be relocated when that module loads. */
 static int check_section(const struct link *link, const struct section *relas)
 {
 	const struct section *sec = &link->patch->secs[relas->hdr.sh_info];

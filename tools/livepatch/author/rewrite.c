@@ -23,14 +23,17 @@ static void rename_symbols(struct output *out)
 			output_bind_symbol(out, i, out->link->bindings[i].name);
 }
 
-/* The object that a relocation in the section called @target waits for, or "". */
+/*
+ * Return the object whose patching applies @rela, a relocation of the section @target; or "" if the
+ * module loader applies it.
+ */
 static const char *owner_of(const struct link *link, const Elf64_Rela *rela, const char *target)
 {
 	if (ELF64_R_SYM(rela->r_info) >= link->patch->nsyms)
 		return VMLINUX;
 	if (!binding_of(link, rela)->object)
 		return "";
-	/* The keys that are left there are all in vmlinux, and the loader needs them at once. */
+	/* The keys left in __jump_table are all in vmlinux, and are needed when the patch loads. */
 	return strcmp(target, JUMP_TABLE) ? binding_of(link, rela)->object : VMLINUX;
 }
 
@@ -51,7 +54,7 @@ static void split_relocations(struct output *out, size_t section)
 	const struct strings *objects = &out->link->objects;
 	Elf64_Shdr hdr = out->secs[section].hdr;
 
-	/* The kernel never looks at those of debug information. */
+	/* The kernel ignores the relocations of unallocated sections, such as debug information. */
 	if (!(out->secs[hdr.sh_info].hdr.sh_flags & SHF_ALLOC) ||
 	    hdr.sh_flags & SHF_RELA_LIVEPATCH)
 		return;
@@ -95,7 +98,7 @@ static void record_build_ids(struct output *out)
 		output_add_section(out, BUILD_IDS_SECTION, hdr, ids);
 }
 
-/* For "klpctl info": a name alone does not say which file's static symbol it is. */
+/* Record the source file of each bound static symbol, for "klpctl info" to show. */
 static void record_files(struct output *out)
 {
 	const struct link *link = out->link;
@@ -117,7 +120,10 @@ static void record_files(struct output *out)
 				   files);
 }
 
-/* This comes last, and is never the only change: a file that is linked already may be signed. */
+/*
+ * Write the note, but only if something else changed: a patch that is already linked may be signed,
+ * and must then stay as it is. So this has to be the last step.
+ */
 static void record_note(struct output *out)
 {
 	const Elf64_Shdr hdr = { .sh_type = SHT_NOTE, .sh_flags = SHF_ALLOC, .sh_addralign = 4 };
@@ -145,7 +151,10 @@ static bool imports_from(const struct link *link, const char *module)
 	return false;
 }
 
-/* modpost saw the patched modules' exports in use, and would have modprobe load them first. */
+/*
+ * Remove the patched modules from "depends" in .modinfo. modpost listed them because the patch uses
+ * their exports, and modprobe would load them with the patch.
+ */
 static void drop_dependencies(struct output *out)
 {
 	AUTO(strings_free) struct strings remaining = {};
@@ -167,7 +176,7 @@ static void drop_dependencies(struct output *out)
 	new = strings_join(&remaining, ",");
 	if (!strcmp(old, new))
 		return;
-	/* Padding with NULs leaves the other entries where their symbols say. */
+	/* Pad with NULs, so that the other entries stay at the offsets of their symbols. */
 	value = output_data(out, modinfo)->data + (old - modinfo->data);
 	memset(value, 0, strlen(old));
 	memcpy(value, new, strlen(new));

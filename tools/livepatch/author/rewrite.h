@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The second step of a link: making the new file, in memory. */
+/* The last step of a link: produce the new module file in memory. */
 #ifndef KLPCTL_AUTHOR_REWRITE_H
 #define KLPCTL_AUTHOR_REWRITE_H
 
@@ -7,8 +7,8 @@
 #include "base/blob.h"
 
 /*
- * For a link that is resolved. @file stays empty if the patch is as it should be already.
- * A module's static key is ST_UNRESOLVED unless kernel_has_late_keys().
+ * Write the resolved patch to @file, which stays empty if the patch needs no change. Fails with
+ * ST_UNRESOLVED if the patch tests a module's static key and !kernel_has_late_keys().
  */
 int link_rewrite(const struct link *link, struct blob *file);
 

@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A replacement is mostly a copy of the old function, so its names should mean what they did. */
+/*
+ * A replacement is mostly a copy of the old function, so each name in it should resolve to the same
+ * symbol as it does in the old function's source file.
+ */
 #include <string.h>
 
 #include "author/same_name.h"
 #include "author/source_file.h"
 #include "base/memory.h"
 
-/* Of the functions that @users replace, one that may be from the file of @def. */
+/* Return a function that one of @users replaces and that may be in the file of @def; or NULL. */
 static const struct table_func *replaced_in_same_file(const struct link *link,
 						      const struct entries *users,
 						      const struct target *target,
@@ -58,7 +61,9 @@ static void check_export(const struct link *link, const struct callgraph *graph,
 		if (n > own)
 			users = entries_reaching(graph, index);
 		for (size_t j = 0; j < n; j++) {
-			/* The file that a replacement came from decides, if that is known. */
+			/*
+			 * Where the replaced function's file is known, warn only of symbols in it.
+			 */
 			if (own ? !def[j].file ||
 			    !replaced_in_same_file(link, &users, target, &def[j]) :
 				  graph->nentries && !strcmp(object, VMLINUX) &&
@@ -72,7 +77,10 @@ static void check_export(const struct link *link, const struct callgraph *graph,
 	}
 }
 
-/* A table of operations is known by its address, though it never changes. */
+/*
+ * True if the variable @sym has a pointer to code or to an external symbol. Such a table of
+ * operations may be compared by address, so a copy matters even though it is constant.
+ */
 static bool points_to_code(const struct image *patch, const struct refs *refs, const Elf64_Sym *sym)
 {
 	uint64_t start = PLACE(sym->st_shndx, sym->st_value);
@@ -88,8 +96,9 @@ static bool points_to_code(const struct image *patch, const struct refs *refs, c
 }
 
 /*
- * GCC calls a function's static variable NAME.NUMBER. Those that macros make, such as
- * the flag of WARN_ONCE(), start with "_", and the author can do nothing about them.
+ * True if @sym is a variable that should not be duplicated. GCC calls a function's static variable
+ * NAME.NUMBER. Those that macros create, such as the flag of WARN_ONCE(), start with "_", and are
+ * skipped because the author cannot avoid them.
  */
 static bool may_be_state(const struct image *patch, const struct refs *refs, const Elf64_Sym *sym)
 {
@@ -147,7 +156,7 @@ void check_same_names(const struct link *link, const struct callgraph *graph)
 
 		if (may_be_state(link->patch, &graph->refs, sym))
 			check_copy(link, graph, i);
-		/* Any other name says which symbol it means. */
+		/* A klp$ or .klp.sym name already says which symbol it means. */
 		if (sym->st_shndx != SHN_UNDEF || after_prefix(name, "klp$") || *name == '.')
 			continue;
 		exporter = kernel_exporter(link->kernel, name);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Only static symbols have a file. But the linker keeps a file's functions
- * together, so a global one is placed by the static ones on either side.
+ * The symbol table gives a file only for static symbols. But the linker keeps each file's functions
+ * together, so the file of a global function is inferred from the static functions on either side
+ * of it.
  */
 #include <string.h>
 
@@ -13,7 +14,11 @@ struct span {
 	uint64_t start, end;
 };
 
-/* The .text of vmlinux is several runs, such as the scheduler's, each in the order of the link. */
+/*
+ * Return the part of the section that holds @func. The .text of vmlinux has several parts, such as
+ * the scheduler's, that are bounded by *_text_start and *_text_end. Files are in link order only
+ * within each part.
+ */
 static struct span text_range_around(const struct target *target, const struct definition *func)
 {
 	struct span range = { 0, UINT64_MAX };
@@ -33,7 +38,10 @@ static struct span text_range_around(const struct target *target, const struct d
 	return range;
 }
 
-/* Cold parts lie apart, and objtool adds its symbols for padding with no regard to files. */
+/*
+ * True if @def lies among the other functions of its file. Cold parts are placed elsewhere, and
+ * objtool adds its __pfx_ symbols without regard to files.
+ */
 static bool locates_its_file(const struct definition *def)
 {
 	return def->unit && is_function(def) && !strstr(def->name, ".cold") &&
@@ -67,6 +75,6 @@ bool may_share_file(const struct target *target, const struct definition *func,
 	}
 	if ((before && before->unit == other->unit) || (after && after->unit == other->unit))
 		return true;
-	/* A file with no static function may lie between any two others. */
+	/* If @other's file has no static function here, it may lie between any two other files. */
 	return !placed && !(before && after && before->unit == after->unit);
 }

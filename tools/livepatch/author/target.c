@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The symbols of vmlinux and of modules, counted as the running kernel counts them. */
+/*
+ * Index the symbols of vmlinux and modules in kallsyms order, so that sympos matches the kernel's.
+ */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +20,7 @@ bool is_init_section(const char *name)
 	return after_prefix(name, ".init");
 }
 
-/* Each module has static variables, if only for its modinfo. */
+/* Every unstripped module has static variables, at least for its .modinfo entries. */
 bool is_stripped(const struct image *image)
 {
 	for (size_t i = 1; i < image->nsyms; i++)
@@ -35,7 +37,7 @@ static int compare_definitions(const void *a, const void *b)
 	       (x->order > y->order) - (x->order < y->order);
 }
 
-/* kallsyms has all of vmlinux by address, and what stays of a module by symbol number. */
+/* kallsyms orders vmlinux by address, and a module's non-init symbols by symbol index. */
 static void index_symbols(struct target *target, bool is_vmlinux)
 {
 	const struct image *image = &target->image;
@@ -156,7 +158,7 @@ static int compare_exports(const void *a, const void *b)
 	return strcmp(((const struct export *)a)->name, ((const struct export *)b)->name);
 }
 
-/* Lines are "CRC, symbol, module, kind, namespace", set apart by tabs. */
+/* Each line of Module.symvers is "CRC, symbol, module, kind, namespace", separated by tabs. */
 int kernel_add_symvers(struct kernel *kernel, const char *path)
 {
 	AUTO_FREE char *text = file_text(path);

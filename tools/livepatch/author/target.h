@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The kernel build that patches are linked against: vmlinux, modules and exports.
- * All of it comes from files, and need not be the kernel that is running.
+ * The kernel build that patches are linked against: its vmlinux, modules and exports. A "target" is
+ * one of those ELF files with an index of its symbols. Everything is read from files, so this need
+ * not be the running kernel.
  */
 #ifndef KLPCTL_AUTHOR_TARGET_H
 #define KLPCTL_AUTHOR_TARGET_H
@@ -13,23 +14,23 @@
 #include "base/strings.h"
 #include "elf/image.h"
 
-/* The static key of vmlinux that stands in for a module's until that is patched. */
+/* A static key in vmlinux that takes the place of a module's key until the module is patched. */
 #define LATE_KEY "klp_late_key"
 
 struct definition {
 	const char *name;
-	const char *file;	/* of a static symbol; else NULL */
-	size_t unit;		/* tells apart files of one name; 0 if there is no file */
+	const char *file;	/* source file of a static symbol; else NULL */
+	size_t unit;		/* distinguishes files of the same name; 0 if @file is NULL */
 	const Elf64_Sym *sym;
 	const struct section *section;
 	uint64_t order;
-	bool listed;		/* in kallsyms, and so counted by sympos */
+	bool listed;		/* it is in kallsyms, so sympos counts it */
 };
 
 struct target {
 	struct image image;
-	bool named;		/* by --module, rather than found */
-	struct definition *defs;	/* by name; listed ones first, in kallsyms order */
+	bool named;			/* given by --module, not found by a search */
+	struct definition *defs;	/* sorted by name, then listed first, in kallsyms order */
 	size_t ndefs;
 	struct target *next;
 };
@@ -45,29 +46,29 @@ struct kernel {
 	size_t nexports;
 };
 
-/* The kernel takes over @image, which is left empty. */
+/* Add @image as a target. @kernel takes ownership of its content, and @image is left empty. */
 void kernel_add_image(struct kernel *kernel, struct image *image, bool named);
-/* Fails if @image is for another architecture than the files that the kernel has. */
+/* Fail if @image is for a different architecture than the targets of @kernel. */
 int check_machine(const struct kernel *kernel, const struct image *image);
-/* An object may be added twice, but not in two builds. */
+/* Open a file and add it as a target. Adding an object twice fails only if the builds differ. */
 int kernel_add(struct kernel *kernel, const char *path, enum image_kind kind, bool named);
 int kernel_add_symvers(struct kernel *kernel, const char *path);
-/* NULL if its file has not been added. */
+/* Return the target called @object, or NULL if its file has not been added. */
 struct target *kernel_target(const struct kernel *kernel, const char *object);
-/* The object that exports @name, or NULL. */
+/* Return the object that exports @name, or NULL. */
 const char *kernel_exporter(const struct kernel *kernel, const char *name);
-/* Add to @names those that it lacks of the modules that @module names as its dependencies. */
+/* Add the direct dependencies of @module to @names, without duplicates. */
 void list_dependencies(const struct kernel *kernel, const char *module, struct strings *names);
-/* Whether its core lets a patch test a patched module's static keys and tracepoints. */
+/* True if the kernel's livepatch core lets a patch use a module's static keys and tracepoints. */
 bool kernel_has_late_keys(const struct kernel *kernel);
 void kernel_free(struct kernel *kernel);
 
-/* The first definition whose name is @name or sorts after it; NULL if there is none. */
+/* Return the first definition whose name is @name or sorts after it; or NULL. */
 const struct definition *target_seek(const struct target *target, const char *name);
-/* How many symbols called @name the kernel will see. Sympos N is (*@first)[N - 1]. */
+/* Return how many symbols called @name are in kallsyms. Sympos N is (*@first)[N - 1]. */
 size_t target_find(const struct target *target, const char *name, const struct definition **first);
 bool is_init_section(const char *name);
-/* Whether it lost its static symbols, as "strip --strip-unneeded" has it. */
+/* True if the module has lost its static symbols, as after "strip --strip-unneeded". */
 bool is_stripped(const struct image *image);
 
 static inline bool is_function(const struct definition *def)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The tables of vmlinux hold addresses. Those of a module are still relocations. */
+/* Each lookup has two forms: the tables of vmlinux hold addresses, and a module's relocations. */
 #include <string.h>
 
 #include "author/target_code.h"
@@ -21,7 +21,7 @@ static uint64_t offset_of(const struct target *target, const struct definition *
 	return def->sym->st_value - (is_module(target) ? 0 : def->section->hdr.sh_addr);
 }
 
-/* The @size bytes at @def, if the file has them. */
+/* Return the first @size bytes of @def, or NULL if the file does not contain them. */
 static const char *bytes_of(const struct target *target, const struct definition *def, size_t size)
 {
 	const struct section *sec = def->section;
@@ -32,7 +32,7 @@ static const char *bytes_of(const struct target *target, const struct definition
 	return sec->data + at;
 }
 
-/* Whether a module's section called @table points into @size bytes from @lead before @def. */
+/* True if the module's section @table points into the @size bytes from @lead bytes before @def. */
 static bool table_points_into(const struct image *image, const char *table,
 			      const struct definition *def,
 			      uint64_t lead, uint64_t size)
@@ -52,7 +52,10 @@ static bool table_points_into(const struct image *image, const char *table,
 	return false;
 }
 
-/* A vmlinux that moves itself may have zeros for pointers, and their values in relocations. */
+/*
+ * True if a dynamic relocation of the table at @table points into the @size bytes at @start. A
+ * relocatable vmlinux may have zeros in a table, and the values only in .rela.dyn.
+ */
 static bool dynamic_rela_points_into(const struct image *image, uint64_t table, uint64_t table_size,
 				     uint64_t start, uint64_t size)
 {
@@ -149,7 +152,7 @@ static void add_caller(struct strings *callers, const char *name)
 		strings_add(callers, name);
 }
 
-/* A module's calls from one section to another. */
+/* Add the callers in other sections of a module, whose calls have relocations. */
 static void add_cross_section_callers(const struct image *image, const struct definition *def,
 				      struct strings *callers)
 {

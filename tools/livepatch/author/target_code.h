@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a target's machine code and tables show. A file of symbols alone shows nothing. */
+/* Questions about a function that need the machine code of vmlinux or a module to answer. */
 #ifndef KLPCTL_AUTHOR_TARGET_CODE_H
 #define KLPCTL_AUTHOR_TARGET_CODE_H
 
@@ -7,13 +7,15 @@
 #include "base/strings.h"
 #include "base/unknown.h"
 
-/* Each of these three gives true, false or UNKNOWN. */
+/*
+ * These three return true, false, or UNKNOWN if the file lacks the code, as vmlinux.symbols does.
+ */
 
-/* Whether ftrace has a site in the function @def. */
+/* True if ftrace has a site in the function @def. */
 long has_ftrace_site(const struct target *target, const struct definition *def);
-/* Whether, under IBT, @def starts with an endbr that is not sealed as its object loads. */
+/* Under IBT: true if @def starts with an endbr that is not sealed when its object loads. */
 long has_landing_pad(const struct target *target, const struct definition *def);
-/* Whether a function calls the static function @def. Their names are added to @callers. */
+/* Add the names of the callers of the static function @def to @callers. True if it has any. */
 long find_callers(const struct target *target, const struct definition *def,
 		  struct strings *callers);
 

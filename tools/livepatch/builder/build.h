@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The record of one run, which its steps share. It lasts as long as the program. */
+/* The state of one run of "klpctl build", which all its steps share. It is never freed. */
 #ifndef KLPCTL_BUILDER_BUILD_H
 #define KLPCTL_BUILDER_BUILD_H
 
@@ -19,30 +19,31 @@ enum version {
 	NR_VERSIONS,
 };
 
-/* A unit, and the work on it. */
+/* A unit that has to be compiled, and the progress of that work. */
 struct task {
 	struct unit unit;
-	const struct member *member;	/* of a new file, the one whose command it borrows */
+	const struct member *member;	/* for a new file, the member whose command it uses */
 	struct recipe recipe;
 	bool created, removed;
-	bool touched;			/* it reads a file that has changed */
-	bool compare_only;			/* assembly, or the vDSO: it can only be compared */
-	bool forced, needed;		/* by --whole; as a caller of a function */
+	bool touched;			/* it reads a file that the diffs change */
+	/* Assembly, vDSO or hypervisor code: never copied. */
+	bool compare_only;
+	bool forced, needed;		/* named by --whole; calls a private function */
 
 	bool done, differs;
 	atomic_int compiled;
 	bool failed[NR_VERSIONS];
-	struct blob messages[NR_VERSIONS];	/* by the compiler */
-	char *mismatch;			/* the function that the proof failed at */
-	char *reads;			/* the files that the changed unit read */
+	struct blob messages[NR_VERSIONS];	/* the compiler's output */
+	char *mismatch;				/* the function that differs from the kernel's */
+	char *reads;				/* the files that the changed unit read */
 };
 
 struct skeleton {
-	pthread_mutex_t lock;		/* for all below, until it is made */
+	pthread_mutex_t lock;		/* protects all members below until @made is set */
 	bool made;
 	int status;
 	char *file;
-	struct strings objtool;		/* empty if the kernel has none */
+	struct strings objtool;		/* its command line; empty if the kernel uses none */
 	struct layout layout;
 	struct formats formats;
 };
@@ -55,12 +56,12 @@ struct build {
 	struct series series;
 	struct strings cves;
 
-	/* The changed source, with line numbers held still; and as it was written. */
+	/* The changed source twice: with its old line numbers preserved, and exactly as written. */
 	struct overlay renumbered, verbatim;
 	struct skeleton skeleton;
 	struct task **tasks;
 	size_t ntasks;
-	struct strings unused;		/* changed files that go into no unit */
+	struct strings unused;		/* changed files that no unit reads */
 
 	struct plan plan;
 	bool compile_failed;			/* the changed source does not compile */

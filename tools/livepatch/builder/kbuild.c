@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A change to a makefile is the clauses that apply on one side only. */
+/* Compare two versions of a makefile by the clauses that apply in only one of them. */
 #include <string.h>
 #include <unistd.h>
 
@@ -10,7 +10,7 @@
 #include "builder/kbuild.h"
 #include "builder/makefile.h"
 
-/* Lists are nested no deeper, unless they go round in a circle. */
+/* Real object lists nest no deeper than this. The limit stops a circular list. */
 #define NESTING_MAX 4
 
 struct comparison {
@@ -72,7 +72,7 @@ static bool read_makefiles(const struct tree *tree, const char *dir, struct make
 	return found;
 }
 
-/* Whether the makefile of @above, which is a part of the path @dir, descends straight to it. */
+/* True if the makefile of @above, an ancestor of @dir, lists @dir directly. */
 static bool descends(const struct tree *tree, const char *above, const char *dir)
 {
 	AUTO(makefile_free) struct makefile makefile = {};
@@ -87,7 +87,7 @@ static bool descends(const struct tree *tree, const char *above, const char *dir
 	return false;
 }
 
-/* A directory may be entered and have nothing to build, which only those above it can tell. */
+/* Kbuild may enter a directory and build nothing there, so check its ancestors' makefiles too. */
 bool dir_is_entered(const struct tree *tree, const char *dir)
 {
 	AUTO(makefile_free) struct makefile own = {};
@@ -128,7 +128,7 @@ bool is_host_program(const struct tree *tree, const char *path)
 	return false;
 }
 
-/* "foo-y" counts unless each list that has foo.o is off. */
+/* A list such as foo-y is used unless every list that contains foo.o is turned off. */
 static bool is_list_used(const struct makefile *makefile, const char *variable, unsigned int depth)
 {
 	AUTO_FREE char *stem = list_stem(variable);
@@ -148,7 +148,7 @@ static bool is_list_used(const struct makefile *makefile, const char *variable, 
 	return !listed;
 }
 
-/* For CFLAGS_foo.o and its like: whether they can be for an object that is built. */
+/* For CFLAGS_foo.o and similar variables: true unless foo.o is known not to be built. */
 static bool are_flags_used(const struct comparison *comparison, const char *variable)
 {
 	const char *name = variable + strspn(variable, "ABCDEFGHIJKLMNOPQRSTUVWXYZ_");
@@ -183,7 +183,7 @@ static bool is_object(const struct clause *clause)
 	       (ends_with(clause->word, ".o") || ends_with(clause->word, "/"));
 }
 
-/* The order of objects bears only on init code. foo-objs and foo-y are one list. */
+/* Return a string to compare clauses by. foo-objs and foo-y count as the same list. */
 static char *key_of(const struct clause *clause)
 {
 	AUTO_FREE char *stem = list_stem(clause->variable);
@@ -209,7 +209,7 @@ static bool has_own_flags(const struct makefile *makefile, const char *object)
 	return false;
 }
 
-/* A member whose command would do for the object that @added brings. */
+/* Return a member from the same list as @added whose command can compile the new file; or NULL. */
 static char *find_sibling(const struct comparison *comparison, const struct clause *added)
 {
 	const struct makefile *before = &comparison->before;
@@ -232,7 +232,7 @@ static char *find_sibling(const struct comparison *comparison, const struct clau
 	return NULL;
 }
 
-/* Returns what is against it, or NULL. */
+/* Add the object in @clause to @new_sources. Returns why a patch cannot include it, or NULL. */
 static char *add_source(const struct comparison *comparison, const struct clause *clause,
 			struct strings *new_sources)
 {
@@ -267,7 +267,10 @@ static bool sets_kernel_version(const struct comparison *comparison, const struc
 	return false;
 }
 
-/* The clauses of one side that apply. Objects are a set; the order of the others matters. */
+/*
+ * The clauses that apply in one version of a makefile. Objects are compared as a set, because their
+ * order affects only init code. The other clauses are compared in order.
+ */
 struct side {
 	struct strings objects, others, release;
 	const struct clause **object_clauses, **other_clauses;
@@ -335,7 +338,7 @@ static enum build_effect compare_sides(const struct comparison *comparison,
 		if (!strings_have(&after->objects, before->objects.v[i]))
 			*why = format("it takes %s out of %s", before->object_clauses[i]->word,
 				      before->object_clauses[i]->variable);
-	/* All of them, for the sake of an author who accepts the rest. */
+	/* Add every new source even after an error, in case the author accepts the finding. */
 	for (size_t i = 0; i < after->nobjects; i++) {
 		char *error = strings_have(&before->objects, after->objects.v[i]) ? NULL :
 			      add_source(comparison, after->object_clauses[i], new_sources);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* As much of make's language as lists of objects are written in. */
+/* A parser for the subset of make's language that kbuild's object lists use. */
 #include <ctype.h>
 #include <string.h>
 
@@ -11,14 +11,14 @@
 #include "tree/words.h"
 
 #define BLANKS " \t"
-/* A diff can nest its references without end. */
+/* A diff is untrusted input, and could nest $(...) deeply enough to overflow the stack. */
 #define DEPTH_MAX 32
 
-/* One ifdef or the like, up to its endif. */
+/* One open ifdef, ifndef, ifeq or ifneq block. */
 struct conditional {
-	bool on;	/* this branch may be taken */
-	bool taken;	/* an earlier one, or this, is sure to be */
-	char *undecided;	/* its tests so far that could not be decided */
+	bool on;		/* the current branch may be taken */
+	bool taken;		/* this branch, or an earlier one, is certainly taken */
+	char *undecided;	/* the block's tests so far that could not be evaluated */
 };
 
 struct parser {
@@ -37,7 +37,7 @@ char *list_stem(const char *variable)
 	return format("%.*s", (int)(strrchr(variable, '-') - variable), variable);
 }
 
-/* The first of @stops that is in no brackets; or the end of @text. */
+/* Return the first character of @stops that is outside brackets, or the end of @text. */
 static char *find_outside(const char *text, const char *stops)
 {
 	for (size_t depth = 0; *text && (depth || !strchr(stops, *text)); text++) {
@@ -65,7 +65,9 @@ static bool is_name(const char *text)
 	return !*text;
 }
 
-/* The value of $(@inside), whose own references are expanded already; NULL if it is not known. */
+/*
+ * Return the value of $(@inside), or NULL if unknown. References in @inside are already expanded.
+ */
 static const char *value_of(const struct parser *parser, char *inside)
 {
 	const char *rest = after_prefix(inside, "CONFIG_");
@@ -149,7 +151,7 @@ static void add_line(struct parser *parser, const char *line)
 		add_clause(parser, "", text);
 }
 
-/* What follows @keyword and its blanks, if @line starts with it. */
+/* If @line starts with @keyword, return the text after it and its blanks; else NULL. */
 static char *after_keyword(const char *line, const char *keyword)
 {
 	const char *rest = after_prefix(line, keyword);
@@ -222,8 +224,8 @@ static bool parse_conditional(struct parser *parser, const char *line)
 }
 
 /*
- * A list of objects starts out empty, so "=" and "+=" differ only in what they leave of it.
- * Any other variable may come with a value, and the operator counts as a word.
+ * An object list starts out empty, so "=" differs from "+=" only by discarding earlier words. Any
+ * other variable may have an inherited value, so its operator is recorded as a clause too.
  */
 static void assign(struct parser *parser, const char *variable, const char *operator, char *value)
 {

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What one of kbuild's makefiles says in one configuration. Make is not run, as that runs code. */
+/*
+ * Parse a kbuild makefile for one configuration. make is not used, as it would run the diff's code.
+ */
 #ifndef KLPCTL_BUILDER_MAKEFILE_H
 #define KLPCTL_BUILDER_MAKEFILE_H
 
@@ -8,14 +10,14 @@
 
 #include "tree/config.h"
 
-/* One word of a variable; or a whole line that is no assignment, with a variable of "". */
+/* One word of a variable's value. Any other line is a single clause whose @variable is "". */
 struct clause {
 	char *variable, *word;
-	char *condition;	/* the tests around it that could not be decided; "" if none */
-	bool on;		/* false if it is under an option that is off, or was overwritten */
+	char *condition;	/* enclosing tests that could not be evaluated; or "" */
+	bool on;		/* false if its option is off, or it was overwritten */
 };
 
-/* In the order of the file. It is empty when zeroed, and once freed. */
+/* The clauses in file order. A zeroed or freed makefile is empty. */
 struct makefile {
 	struct clause *v;
 	size_t n;
@@ -24,12 +26,12 @@ struct makefile {
 #define for_each_clause(c, makefile) \
 	for (const struct clause *(c) = (makefile)->v; (c) < (makefile)->v + (makefile)->n; (c)++)
 
-/* What is not understood stays as text, so that a change to it shows. This cannot fail. */
+/* Never fails. Syntax that is not understood is stored as text, so a change to it is noticed. */
 void makefile_parse(struct makefile *makefile, const struct config *config, const char *text,
 		    size_t size);
 void makefile_free(struct makefile *makefile);
 
-/* "foo" for foo-y, foo-m and foo-objs; else NULL. */
+/* Return "foo" for foo-y, foo-m and foo-objs; else NULL. */
 char *list_stem(const char *variable);
 
 #endif

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sorting files by their names and places. One of an unknown kind counts, if its place is built. */
+/*
+ * Classify files by path. A file of unknown type counts as a build input if its directory is built.
+ */
 #include <fnmatch.h>
 #include <string.h>
 
@@ -9,7 +11,7 @@
 #include "builder/kbuild.h"
 #include "builder/other_files.h"
 
-/* In these patterns a "*" matches slashes too. */
+/* Files that never affect the kernel image. In these patterns, "*" also matches slashes. */
 static const char * const never_built[] = {
 	"Documentation/*", "LICENSES/*", "tools/*",
 	"kernel/configs/*", "MAINTAINERS", "CREDITS", "COPYING", ".*", "*/.*", "*.rst", "*.md",
@@ -21,7 +23,7 @@ static const char * const never_built[] = {
 	NULL
 };
 
-/* Every kernel is made with these, though none is a unit or in a directory that has one. */
+/* Files that affect how every kernel is built, although they are not compiled into it. */
 static const char * const generators[] = {
 	"scripts/*", "kernel/bounds.c", "kernel/sched/rq-offsets.c", "include/linux/kbuild.h",
 	"include/linux/export-internal.h", "include/*.lds.h", "arch/*/include/*.lds.h", NULL
@@ -50,7 +52,7 @@ static bool is_generator_input(const struct tree *tree, const char *path, const 
 		return is_member(tree, object);
 	if (ends_with(path, ".c"))
 		return is_host_program(tree, path);
-	/* The compiler would have been seen to read these. */
+	/* If a header or an assembly file were used, it would be among a unit's dependencies. */
 	if (ends_with(path, ".h") || (ends_with(path, ".S") && !ends_with(path, ".lds.S")))
 		return false;
 	return dir_is_built(tree, dir);
@@ -78,7 +80,9 @@ enum build_effect effect_of_other_file(const struct tree *tree, const struct cha
 	if (after_prefix(basename(path), "Kconfig"))
 		return with_reason(EFFECT_ON_CONFIG, why,
 				   "the kernel's configuration stays as it is");
-	/* What would bring a new file in is a change to another, and is judged there. */
+	/*
+	 * A new file has an effect only if another changed file uses it, and that one is checked.
+	 */
 	if (change->created && strcmp(basename(path), "Kbuild"))
 		return EFFECT_NONE;
 	if (is_makefile(path))

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Findings and warnings go to standard error, whichever form the report has. */
+/* Findings and warnings always go to standard error, even with --json. */
 #include <jansson.h>
 #include <string.h>
 
@@ -37,7 +37,7 @@ static bool is_listed(const struct atom *atom)
 	return atom->kind == ATOM_FUNCTION && atom->collected;
 }
 
-/* A function that has not changed is in the patch only if the kernel's would not do. */
+/* An unchanged function is copied only when the kernel's cannot be used, so call it private. */
 static const char *action_of(const struct atom *atom)
 {
 	return actions[atom->action] ?: actions[ACTION_PRIVATE];

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a run came to, for people or as JSON. */
+/* Print the result of a build, as text or as JSON. */
 #ifndef KLPCTL_BUILDER_REPORT_H
 #define KLPCTL_BUILDER_REPORT_H
 
 #include "builder/build.h"
 
-/* A @status that is no verdict on the change has had its message, and gets no report. */
+/* Prints nothing if @status is an error that is not about the change: that was reported already. */
 void report(const struct build *build, int status);
 
 #endif

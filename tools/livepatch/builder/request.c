@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The command line. */
+/* Parse and check the command line of "klpctl build". */
 #include <ctype.h>
 #include <errno.h>
 #include <fnmatch.h>
@@ -110,7 +110,9 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 	return ST_OK;
 }
 
-/* After the last diff, as a cumulative patch needs a name that the one before did not have. */
+/*
+ * Name the patch after the last diff, as a cumulative patch must not reuse its predecessor's name.
+ */
 static char *default_name(const struct request *request)
 {
 	AUTO_FREE char *path = path_normal(request->ndiffs ? request->diffs[request->ndiffs - 1] :
@@ -136,7 +138,7 @@ static int choose_name(struct request *request)
 			    given);
 	request->name = given || request->output ? module_name_of(given ?: request->output) :
 						   default_name(request);
-	/* The version in "fix-6.12.ko" is no reason to refuse. */
+	/* Turn "fix-6.12.ko" into a valid module name instead of refusing it. */
 	for (char *c = (char *)request->name; !given && (c = strpbrk(c, ".+"));)
 		*c = '_';
 	if (!is_module_name(request->name) ||

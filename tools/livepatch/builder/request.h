@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the author asks for. */
+/* The command-line options of "klpctl build". */
 #ifndef KLPCTL_BUILDER_REQUEST_H
 #define KLPCTL_BUILDER_REQUEST_H
 
@@ -9,7 +9,7 @@
 
 struct request {
 	const char *kdir, *release, *root;	/* each may be NULL */
-	const char *version, *key, *cert;	/* and so may these */
+	const char *version, *key, *cert;	/* each may be NULL */
 	const char *name, *output;
 	struct strings cves, accepted, whole;
 	char **diffs;
@@ -17,7 +17,7 @@ struct request {
 	bool json, stack, help;
 };
 
-/* It points into @argv, and lasts as long as the program. */
+/* @request points into @argv, and is never freed. */
 int request_parse(struct request *request, int argc, char **argv);
 void request_print_help(void);
 

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The caller starts a guard, and the guard starts the worker. Orphans of the worker fall to the
- * guard, so all of its children are ours to end. The caller's are not: a shell that execs leaves
- * it some. A process group would do as well, but could not read a diff from the terminal.
+ * The caller forks a reaper, and the reaper forks the worker. The reaper is a child subreaper, so
+ * it inherits the worker's orphans, and can safely kill all its children. The caller cannot do that
+ * itself, because a shell that execs it may leave it unrelated children. A new process group would
+ * work too, but could not read a diff from the terminal.
  *
- * Every process of a run holds the lock on its directory. One that can be locked is left over.
+ * Every process of a run inherits the flock() on its scratch directory. A directory that can be
+ * locked is therefore left over from a dead run.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -45,7 +47,7 @@ static char *scratch_parent(void)
 	return format("/tmp");
 }
 
-/* The lock, or -1. A sweep may have removed the directory while this waited. */
+/* Return the locked descriptor, or -1. Another run may have removed the directory as stale. */
 static int lock_directory(const char *dir, int how)
 {
 	int fd = open(dir, O_RDONLY | O_DIRECTORY | O_NOFOLLOW);
@@ -104,7 +106,7 @@ static pid_t parent_of(const char *pid)
 	return name_end && sscanf(name_end, ") %*c %d", &parent) == 1 ? parent : 0;
 }
 
-/* Each that dies hands its own children over. Without /proc, they are waited for. */
+/* Kill all children, and then the orphans that they leave. Without /proc, just wait for them. */
 static void kill_descendants(void)
 {
 	for (pid_t ended; (ended = waitpid(-1, NULL, WNOHANG)) >= 0;) {
@@ -120,7 +122,7 @@ static void kill_descendants(void)
 	}
 }
 
-/* The child is asked to end rather than killed, so that a file is never left half written. */
+/* Wait for @child. Signals are passed on as SIGTERM, not SIGKILL, so it can finish a file write. */
 static int supervise(const struct run *run, pid_t child)
 {
 	int how, sig, stopped_by = 0;
@@ -175,7 +177,7 @@ static int reaper_main(const struct run *run)
 	sigset_t broken_pipe;
 	int status;
 
-	/* A note to a reader that has gone must not keep this from clearing up. */
+	/* Block SIGPIPE, so that a message to a closed pipe cannot prevent the clean-up. */
 	sigemptyset(&broken_pipe);
 	sigaddset(&broken_pipe, SIGPIPE);
 	sigprocmask(SIG_BLOCK, &broken_pipe, NULL);
@@ -186,7 +188,10 @@ static int reaper_main(const struct run *run)
 	return status;
 }
 
-/* One that is ignored, as under nohup, stays so. SIGTERM is how these processes end each other. */
+/*
+ * Choose the signals to wait for. One that is ignored, as under nohup, stays ignored. SIGTERM is
+ * always included, because these processes use it to stop each other.
+ */
 static void choose_signals(sigset_t *set)
 {
 	static const int stops[] = { SIGHUP, SIGINT, SIGQUIT };
@@ -212,7 +217,7 @@ int run_with_scratch_dir(int (*work)(const char *dir, void *context), void *cont
 	choose_signals(&run.awaited);
 	sigprocmask(SIG_BLOCK, &run.awaited, &run.original);
 	status = make_directory(parent, &run.dir, &lock) ?: run_in_child(&run, reaper_main);
-	/* In case the guard did not live to do it. */
+	/* Remove the directory here too, in case the reaper was killed. */
 	if (lock >= 0)
 		path_remove(run.dir);
 	sigprocmask(SIG_SETMASK, &run.original, NULL);
@@ -222,7 +227,7 @@ int run_with_scratch_dir(int (*work)(const char *dir, void *context), void *cont
 
 void clean_environment(void)
 {
-	/* These say where programs, caches and keys are, and nothing of what is made. */
+	/* These only locate programs, caches and keys, and do not affect the generated code. */
 	static const char * const preserved[] = {
 		"PATH", "LD_LIBRARY_PATH", "HOME", "TMPDIR", "XDG_CACHE_HOME", "CCACHE_DIR",
 		"KBUILD_SIGN_PIN", "OPENSSL_CONF", "PKCS11_MODULE_PATH",

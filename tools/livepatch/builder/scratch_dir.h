@@ -1,17 +1,24 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A run takes nothing from its surroundings that could change the patch, and leaves nothing. */
+/*
+ * Isolate a build: it gets a clean environment and a scratch directory, and leaves nothing behind.
+ */
 #ifndef KLPCTL_BUILDER_SCRATCH_DIR_H
 #define KLPCTL_BUILDER_SCRATCH_DIR_H
 
 /*
- * Run @work in a process of its own, with an empty directory but for TMPDIR, which is "tmp" in
- * it. Its path is absolute and plain. Returns the status, or 128 and the signal. By then each
- * process that @work started has ended, and the directory is gone. If all were killed at once,
- * the same user's next run removes it. The caller must have no other thread.
+ * Run @work in a child process, with a new scratch directory @dir. The path is absolute and has no
+ * special characters. The directory holds only "tmp", which becomes TMPDIR.
+ *
+ * Returns the status of @work, or 128 plus the signal that ended it. By then every process that
+ * @work started has exited, and the directory is removed. If all the processes were killed at once,
+ * the same user's next run removes it. The caller must be single-threaded.
  */
 int run_with_scratch_dir(int (*work)(const char *dir, void *context), void *context);
 
-/* Drop each variable that make or the compiler might heed. The caller's own locale stays. */
+/*
+ * Remove every environment variable that could affect make or the compiler, and set LC_ALL=C for
+ * child processes. This process keeps its own locale.
+ */
 void clean_environment(void);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making the list of tasks. */
+/* Create the tasks: first for the changed units, then for their callers. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -38,7 +38,7 @@ static int open_object(struct build *build, struct unit *unit)
 	return status;
 }
 
-/* With a @source, the task is for that new file. */
+/* Add a task for @member; or, if @source is set, for that new file with @member's command. */
 static int add_task(struct build *build, const struct member *member, const char *source)
 {
 	struct task *task = xzalloc(sizeof(*task));
@@ -154,7 +154,7 @@ static int require_caller(struct build *build, const struct member *member, cons
 		add_finding(&build->plan.findings, "unreachable", callee,
 			    "%s cannot be replaced where it is, and %s, which is assembly, may use it",
 			    callee, task->unit.source);
-	/* One that did not differ was let go of. */
+	/* A unit that did not differ has been freed, so it must be compiled again. */
 	if (!task->differs && !task->forced && !task->needed)
 		task->done = task->compare_only;
 	task->needed = true;

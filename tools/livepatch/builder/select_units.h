@@ -1,15 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Which units to compile. */
+/* Select the units that have to be compiled. */
 #ifndef KLPCTL_BUILDER_SELECT_UNITS_H
 #define KLPCTL_BUILDER_SELECT_UNITS_H
 
 #include "builder/build.h"
 
-/* Add a task for each that the diffs or --whole reach. Files that reach none are judged. */
+/*
+ * Add a task for each unit that reads a changed file, or that --whole names. A changed file that no
+ * unit reads is checked for other effects on the kernel.
+ */
 int select_changed_units(struct build *build);
-/* See to a task for each that calls a function which is now private, or gone. */
+/* Add a task for each unit that calls a global function which is now private or removed. */
 int select_calling_units(struct build *build);
-/* Once all are compiled: a file that only the changed source reads is not unused. */
+/* After compiling: drop from build->unused the files that only the changed source reads. */
 void prune_unused_files(struct build *build);
 
 #endif

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The files are a part of this program, so they are never missing, or of another version. */
+/*
+ * The skeleton's source is embedded in this program, so it is never missing or of another version.
+ */
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -44,20 +46,26 @@ static int run_kbuild(const struct build *build, const char *dir)
 
 	tree_start_make(&build->tree, &argv);
 	*APPEND(argv.v, argv.n) = format("M=%s", dir);
-	/* From Linux 6.13 on, a tree that was copied or moved would get the module's files. */
+	/*
+	 * Without MO=, Linux 6.13 and later may write the module's files into a copied or moved
+	 * tree.
+	 */
 	*APPEND(argv.v, argv.n) = format("MO=%s", dir);
 	*APPEND(argv.v, argv.n) = format("KLPCTL_NAME=%s", build->request->name);
-	/* All these would put the name of the scratch directory in the module, or take long. */
+	/* These features would put the scratch directory's name into the module, or are slow. */
 	split_blanks("KASAN_SANITIZE=n UBSAN_SANITIZE=n LDFLAGS_MODULE=--build-id=none", &argv);
 	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES=", &argv);
-	/* The builder defines the rest. Were they weak, arm64 would need a GOT for them. */
+	/* The builder defines the unresolved symbols later. Weak ones would need a GOT on arm64. */
 	split_blanks("KBUILD_MODPOST_WARN=1 -j2 modules", &argv);
 	if (run_program(&argv, NULL, &output))
 		return fail_with_output(ST_FAILED, "kbuild cannot make a module", &output);
 	return ST_OK;
 }
 
-/* Each unit is read alone. So no endbr is sealed, which is safe, and the builder pads. */
+/*
+ * Read kbuild's objtool command, and adapt it to a single unit. Without --ibt no endbr is sealed,
+ * which is safe. --prefix is dropped because the builder adds the padding symbols itself.
+ */
 static int read_objtool(struct build *build, const char *dir)
 {
 	AUTO_FREE char *path = format("%s/objtool.command", dir);
@@ -94,7 +102,7 @@ static int read_layout(struct skeleton *skeleton)
 	return status ?: fail(ST_FAILED, "%s has no klpctl_layout", skeleton->file);
 }
 
-/* The builder looks inside these entries. Of the others it needs only the size. */
+/* Check the formats of the table entries that the builder parses. Others need only a size. */
 static int check_formats(struct build *build)
 {
 	const struct arch *arch = build->tree.config.arch;

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Having kbuild make the module that the copies go into, from the files of skeleton/. */
+/* Have kbuild compile skeleton/, the fixed part of every patch, for the target kernel. */
 #ifndef KLPCTL_BUILDER_SKELETON_H
 #define KLPCTL_BUILDER_SKELETON_H
 
 #include "builder/build.h"
 
-/* The first call does the work, and any other thread waits for it. */
+/* Thread-safe. The first call builds the skeleton, and other callers wait for its result. */
 int skeleton_make(struct build *build);
-/* Put klpctl.h where compile() looks for it. */
+/* Write klpctl.h into the scratch directory, where compile() looks for it. */
 int write_klpctl_header(const struct build *build);
 
-/* The files that are built into the program. */
+/* The contents of the files that are embedded in this program. */
 extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_kbuild[], klpctl_h[];
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The order of the steps, and finding the kernel. */
+/* Find the kernel, and run the steps of a build in order. */
 #include <fcntl.h>
 #include <string.h>
 #include <sys/utsname.h>
@@ -44,7 +44,7 @@ static int open_tree(struct build *build)
 	return status;
 }
 
-/* Packages are upgraded, and trees rebuilt, under a kernel that goes on running. */
+/* Check that the files are of the running build: an upgrade or rebuild may have replaced them. */
 static int check_running(const struct build *build)
 {
 	const struct request *request = build->request;
@@ -118,7 +118,9 @@ static int make_plan(struct build *build)
 	int status;
 	size_t n;
 
-	/* A caller may have no ftrace site either, and callers of its own. */
+	/*
+	 * Repeat, because a caller may also lack an ftrace site, and then its callers are needed.
+	 */
 	while (!(status = run_tasks(build, &n)) && n) {
 		choose_actions(plan);
 		status = select_calling_units(build);

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A run from its start to its report. */
+/* Run all the steps of "klpctl build", and print the report. */
 #ifndef KLPCTL_BUILDER_STEPS_H
 #define KLPCTL_BUILDER_STEPS_H
 
 #include "builder/request.h"
 
-/* Apart from the output and the cache of a packaged kernel, it writes only in @scratch. */
+/* Writes only in @scratch, apart from the output file and the cache of a packaged kernel. */
 int build_patch(const struct request *request, const char *scratch);
 
 #endif

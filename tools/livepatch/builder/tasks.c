@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each version of a unit is a job, and the last to end does the rest. Job 0 is the skeleton. */
+/*
+ * Job 0 builds the skeleton. Every other job compiles one version of one unit, and the last job of
+ * a unit to finish also analyses that unit.
+ */
 #include <string.h>
 #include <unistd.h>
 
@@ -66,7 +69,7 @@ static bool has_version(const struct task *task, enum version version)
 	return !task->created && (version == VERSION_BEFORE || !task->compare_only);
 }
 
-/* A unit that the change does not touch is the same after as before. */
+/* Return the object file's path. An untouched unit uses its "before" file as "after" too. */
 static char *file_of(const struct build *build, const struct task *task, enum version version)
 {
 	return format("%s/%p.%d.o", build->scratch, task,
@@ -84,7 +87,10 @@ static void compile_version(const struct build *build, struct task *task, enum v
 
 	task->failed[version] = !compile(&build->tree, &task->recipe, overlay, mode, file,
 					 messages);
-	/* Once more, so that the messages have the lines that the author sees. */
+	/*
+	 * Compile again without #line directives, so that the errors have the author's line
+	 * numbers.
+	 */
 	if (overlay && task->failed[version]) {
 		blob_free(messages);
 		task->failed[version] =
@@ -198,7 +204,7 @@ static int do_job(void *context, size_t i)
 	return status;
 }
 
-/* With the scratch directory left out, each message names the file as the diff does. */
+/* Print @messages without the scratch directory, so that paths match the diff. Frees @what. */
 static int print_compiler_output(const struct build *build, int status, char *what,
 				 const struct blob *messages)
 {
@@ -231,7 +237,7 @@ static int fail_mismatch(const struct build *build, const struct task *task)
 		    other_compiler ? theirs : "");
 }
 
-/* Several may have failed at once. The first says why. */
+/* Print why @task failed, and return its status. Returns ST_OK if it did not fail. */
 static int explain_failure(struct build *build, const struct task *task)
 {
 	const char *source = task->unit.source;

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A build tree has each member's own file. Packages have only what those were linked into. */
+/*
+ * In a build tree, search each member's object file. Packages have only vmlinux and the modules, so
+ * there each use is traced back to its source file.
+ */
 #include <inttypes.h>
 #include <string.h>
 
@@ -17,8 +20,9 @@
 struct search {
 	const struct tree *tree;
 	const char *object;
-	struct strings names, exported;	/* all that the function goes by; those that others see */
-	bool *chosen;			/* a job sets only those of its own member or module */
+	struct strings names, exported;	/* the function's names; those that are exported */
+	/* Each job writes only the entries of its own member or module. */
+	bool *chosen;
 };
 
 static const struct strings *names_in(const struct search *search, const char *object)
@@ -66,7 +70,7 @@ static char *stem_of(const char *path)
 	return stem;
 }
 
-/* Choose the members of @object that @source may have been compiled to; with NULL, all. */
+/* Choose the members of @object that may be compiled from @source; all if @source is NULL. */
 static bool choose_by_source(const struct search *search, const char *object, const char *source)
 {
 	AUTO_FREE char *wanted = stem_of(source ?: "");
@@ -96,7 +100,7 @@ static char *describe_use(const struct image *image, const char *object, const s
 	return format("%s+%#" PRIx64 " in %s", image->secs[at->section].name, at->offset, object);
 }
 
-/* A module is small enough to be taken whole, if a place in it cannot be traced. */
+/* Choose the member of each use. If one in a module cannot be traced, choose the whole module. */
 static void map_uses_to_members(const struct search *search, const struct image *image,
 				const char *object,
 				const struct uses *found, struct strings *unknown)
@@ -124,7 +128,7 @@ static void map_uses_to_members(const struct search *search, const struct image 
 
 struct module_search {
 	const struct search *search;
-	struct strings *unknown;	/* a list for each module, to keep their order */
+	struct strings *unknown;	/* one list for each module, so that the order is stable */
 };
 
 static int search_module(void *context, size_t i)
@@ -163,7 +167,7 @@ static int search_shipped(const struct search *search, const struct target *targ
 	return status;
 }
 
-/* The linker makes a hidden symbol local, and gives it no file. */
+/* The linker turns a hidden global symbol into a local one that belongs to no file. */
 static bool is_global(const struct definition *def)
 {
 	return !def->file && ELF64_ST_TYPE(def->sym->st_info) != STT_SECTION;
@@ -185,7 +189,7 @@ static void list_names(struct search *search, const struct kernel *kernel,
 	for (size_t i = 0; i < target->ndefs; i++) {
 		const struct definition *def = &target->defs[i];
 
-		/* A label that only marks the start of a section is not called. */
+		/* Compare types too: a label that marks the start of a section is not an alias. */
 		if (def->sym->st_shndx != sym->st_shndx || def->sym->st_value != sym->st_value ||
 		    !is_global(def) ||
 		    ELF64_ST_TYPE(def->sym->st_info) != ELF64_ST_TYPE(sym->st_info))

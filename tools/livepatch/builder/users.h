@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The units that refer to a global function, for when it cannot be replaced where it is. */
+/* Find the units that refer to a global function. They must be patched if it cannot be replaced. */
 #ifndef KLPCTL_BUILDER_USERS_H
 #define KLPCTL_BUILDER_USERS_H
 
@@ -10,10 +10,11 @@
 #include "tree/tree.h"
 
 /*
- * Set @chosen for each member whose code or data refers to @symbol of @object, under any of its
- * names. It may choose too many, and always takes the member that defines it, where a jump can
- * leave no trace. A reference that is in no known member is added to @unknown, in words.
- * @kernel has vmlinux, and gets @object. One thread at a time.
+ * Set @chosen for each member whose code or data refers to @symbol of @object, or to an alias of
+ * it. This may choose too many. It always chooses the defining member, where a jump may have no
+ * relocation. A use that cannot be traced to a member is described in @unknown.
+ *
+ * @kernel must have vmlinux, and @object is added to it. Not thread-safe.
  */
 int find_users(const struct tree *tree, struct kernel *kernel, const char *object,
 	       const char *symbol, bool *chosen, struct strings *unknown);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Searching relocations where there are some, and bytes where there are none. */
+/* Search a file's relocations if it has them, and otherwise its bytes. */
 #include <fcntl.h>
 #include <gelf.h>
 #include <string.h>
@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "builder/uses.h"
 
-/* Sections, by how their names start, that nothing is called through. */
+/* Name prefixes of sections that only describe code. Nothing is called through them. */
 static const char * const metadata_sections[] = {
 	".export_symbol", "___ksymtab", "__ksymtab", "___kcrctab", "__kcrctab", ".discard", ".orc_",
 	"__mcount_loc", "__patchable_function_entries", "__bug_table", "__ex_table", "__jump_table",
@@ -17,7 +17,7 @@ static const char * const metadata_sections[] = {
 	".call_sites", ".ibt_endbr_seal", ".cfi_sites", ".BTF", ".notes",
 };
 
-/* The same, where the linker has put them inside other sections. */
+/* The start and end symbols of such tables that the linker merges into other sections. */
 static const char * const metadata_bounds[][2] = {
 	{ "__start_mcount_loc", "__stop_mcount_loc" },
 	{ "__start___jump_table", "__stop___jump_table" },
@@ -116,7 +116,7 @@ static bool add_address(const struct image *image, uint64_t address, struct uses
 	return false;
 }
 
-/* The code of an alternative belongs to the place that it is copied to. */
+/* If @address is in an alternative's replacement, add the place that it is copied to instead. */
 static bool add_alternative(const struct image *image, uint64_t address, struct uses *found)
 {
 	const struct alternative_format *format = &image->machine->alternative;
@@ -136,7 +136,7 @@ static bool add_alternative(const struct image *image, uint64_t address, struct 
 	return added;
 }
 
-/* A pointer in data is whole, or counts from its own place. */
+/* True if the bytes at @offset may be an instruction, pointer or relative pointer to @address. */
 static bool may_refer_to(const struct arch *arch, const struct section *sec, uint64_t offset,
 			 uint64_t address)
 {
@@ -146,7 +146,7 @@ static bool may_refer_to(const struct arch *arch, const struct section *sec, uin
 	if (sec->hdr.sh_flags & SHF_EXECINSTR &&
 	    arch->may_refer_to(code_of(sec), sec->hdr.sh_addr, offset, address))
 		return true;
-	/* arm64's vmlinux may have data in a section of code. */
+	/* Accept a relative pointer in code sections too on arm64, whose vmlinux has data there. */
 	if (from + word == address && (arch->step > 1 || !(sec->hdr.sh_flags & SHF_EXECINSTR)))
 		return !(from % sizeof(int32_t));
 	return offset + sizeof(address) <= sec->hdr.sh_size &&

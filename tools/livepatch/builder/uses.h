@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The places in one file that refer to a function. Tables that only list code are left out. */
+/* Find the places in one ELF file that refer to a function. Tables of metadata are left out. */
 #ifndef KLPCTL_BUILDER_USES_H
 #define KLPCTL_BUILDER_USES_H
 
@@ -20,12 +20,14 @@ struct uses {
 	size_t n;
 };
 
-/* A quick look, which is true when in doubt. It prints nothing. */
+/*
+ * A quick test of the string table: false if the file surely uses none of @names. Prints nothing.
+ */
 bool file_may_use(const char *path, const struct strings *names);
-/* In an object file or a module: where globals of these @names are defined or used. */
+/* In an object file or a module, find where the global symbols @names are defined or used. */
 void find_uses_by_name(const struct image *image, const struct strings *names,
 		       struct uses *found);
-/* In vmlinux, which need not keep its relocations: all bytes that could stand for @address. */
+/* In vmlinux, which may have no relocations, find all bytes that may refer to @address. */
 void find_uses_by_address(const struct arch *arch, const struct target *vmlinux, uint64_t address,
 			  struct uses *found);
 void uses_free(struct uses *found);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The linker joins the copies to the skeleton, and then they are bound as any patch is. */
+/*
+ * Write the copies to an object file, link that with the skeleton using ld, and then create the
+ * livepatch symbols and relocations as "klpctl link" does.
+ */
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From a plan with no finding that stands, to the module's file. */
+/* Turn a plan that has no open findings into the patch's module file. */
 #ifndef KLPCTL_BUILDER_WRITE_MODULE_H
 #define KLPCTL_BUILDER_WRITE_MODULE_H
 
 #include "builder/build.h"
 
-/* Whether the kernel has what it takes to sign as asked. */
+/* Fail if --sign was given but the kernel's build cannot sign modules. */
 int check_signing(const struct build *build);
-/* The output is written whole, as the last thing, or not at all. */
+/* The output file is replaced atomically as the last step, so a failure leaves it untouched. */
 int write_module(struct build *build);
 
 #endif

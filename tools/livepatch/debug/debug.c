@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The walk of a unit, and looking up what it found. */
+/* Walk a unit's DWARF once, and index its functions, variables and types. */
 #include <dwarf.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -25,7 +25,7 @@ static const char *key_of(struct key *key, uint64_t place)
 
 #define KEY(place) key_of(&(struct key){}, place)
 
-/* Takes over @name. */
+/* Takes ownership of @name. */
 static void add_type(struct debug *debug, Dwarf_Die *die, char *name)
 {
 	struct type_record *record = xzalloc(sizeof(*record));
@@ -36,7 +36,7 @@ static void add_type(struct debug *debug, Dwarf_Die *die, char *name)
 		*map_slot(&debug->type_named, name) = record;
 }
 
-/* A type with no tag goes by the typedef or variable that it was written in. */
+/* Name an untagged type after the typedef or variable @die that declares it. */
 static void name_type_after(struct debug *debug, Dwarf_Die *die)
 {
 	const char *name = dwarf_diename(die), *alias;
@@ -77,7 +77,7 @@ static void add_variable(struct debug *debug, Dwarf_Die *die, const char *scope)
 
 	if (!die_address(die, &place) || !dwarf_diename(die))
 		return;
-	/* In a shared section, one that takes no room is where the next is. */
+	/* A zero-sized variable has the same address as the next one, so prefer the latter. */
 	slot = (struct variable_record **)map_slot(&debug->variable_at, KEY(place));
 	if (*slot && !is_empty(&(*slot)->die))
 		return;
@@ -163,8 +163,9 @@ static void walk_unit(struct debug *debug, Dwarf_Die *unit)
 }
 
 /*
- * GCC gives no address to a function that it found to equal another, though it may emit both.
- * And of a function's copies, its name should stand for the one that is no clone.
+ * Correct the indexes from the symbol table. GCC gives no address to a function that it found
+ * identical to another, although it may emit both. And a function's name should map to the instance
+ * that is not a clone.
  */
 static void match_symbol(struct debug *debug, const char *symbol, const Elf64_Sym *sym)
 {
@@ -181,7 +182,7 @@ static void match_symbol(struct debug *debug, const char *symbol, const Elf64_Sy
 int debug_read(const struct image *object, struct debug **result)
 {
 	struct debug *debug = xzalloc(sizeof(*debug));
-	/* The compiler leaves the section out for a unit that is empty. */
+	/* The compiler emits no .debug_info for an empty unit. */
 	const char *error = image_section(object, ".debug_info") ?
 			    reader_open(&debug->reader, object) : NULL;
 
@@ -198,7 +199,7 @@ int debug_read(const struct image *object, struct debug **result)
 		    symbol_section(object, &object->syms[i]))
 			match_symbol(debug, symbol_name(object, &object->syms[i]),
 				     &object->syms[i]);
-	/* Only now is it known which types are at file scope. */
+	/* Types are formatted last, because that needs to know which ones are at file scope. */
 	for (size_t i = 0; i < debug->nfunctions; i++)
 		debug->functions[i]->public.prototype =
 			format_prototype(&debug->functions[i]->die, debug);

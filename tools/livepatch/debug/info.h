@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What the source said of a function or a variable.
+ * What the debug information says about a function or a variable.
  *
- * Types are given as text in which typedefs are resolved, and qualifiers and the names of
- * parameters are left out. Two such texts are equal if one type can stand for the other.
+ * Types are given as text, with typedefs resolved and without qualifiers or parameter names. Two
+ * such texts are equal if the types are interchangeable.
  */
 #ifndef KLPCTL_DEBUG_INFO_H
 #define KLPCTL_DEBUG_INFO_H
@@ -14,15 +14,15 @@
 
 struct debug_function {
 	const char *name;	/* in the source: "foo" for foo.isra.0 */
-	const char *file;	/* of the definition, as the compiler spelt it; "" if unknown */
+	const char *file;	/* of the definition, as the compiler spelt it; or "" */
 	int line;
-	char *prototype;	/* of the source's function, whatever a clone takes */
-	struct strings inlined;	/* the others that it holds a copy of, at any depth, each once */
+	char *prototype;	/* as in the source, even for a clone */
+	struct strings inlined;	/* functions inlined into it at any depth, each once */
 };
 
 struct debug_variable {
 	const char *name;
-	const char *scope;	/* the function that it is a static of, or NULL */
+	const char *scope;	/* the function in which it is a static; or NULL */
 	int line;
 	bool is_const;
 	char *type;

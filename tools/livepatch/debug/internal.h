@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What one walk of a unit found. Only this wing sees it. */
+/* The index that debug.c builds for one unit. Private to this directory. */
 #ifndef KLPCTL_DEBUG_INTERNAL_H
 #define KLPCTL_DEBUG_INTERNAL_H
 
@@ -19,7 +19,7 @@ struct variable_record {
 
 /* A structure, union or enumeration at file scope. */
 struct type_record {
-	char *name;	/* NULL for an enumeration that nothing names */
+	char *name;	/* NULL for an anonymous enumeration */
 	Dwarf_Die die;
 };
 

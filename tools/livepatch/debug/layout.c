@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each version is flattened to a list of members, and the new one is looked up in the old. */
+/* Both versions are flattened to lists of members, and each new member is looked up in the old. */
 #include <dwarf.h>
 #include <inttypes.h>
 #include <string.h>
@@ -12,7 +12,7 @@
 struct field {
 	char *name, *type;	/* the name is a path: "stats.packets" */
 	int64_t position, bits;
-	bool resized;		/* it embeds a type whose size is another on the other side */
+	bool resized;		/* it embeds a type whose size differs between versions */
 };
 
 struct layout {
@@ -52,7 +52,9 @@ static bool embeds_resized(const struct layout *layout, Dwarf_Die *member)
 	return other && dwarf_bytesize(&other->die) != dwarf_bytesize(&type);
 }
 
-/* A member whose type is not compared in its own right stands for the members of that. */
+/*
+ * List the members of @parent. A nested type that is not compared by itself is expanded in place.
+ */
 static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix, int64_t base)
 {
 	for (Dwarf_Die member = {}, type; next_child(parent, &member);) {
@@ -95,7 +97,7 @@ static const char *last_part(const char *path)
 	return dot ? dot + 1 : path;
 }
 
-/* Nothing has set such a member, so to give it a use is to fill a hole. */
+/* True if the name suggests padding. Nothing initialises such a member, so using it is a change. */
 static bool is_padding(const struct field *field)
 {
 	static const char * const words[] = {
@@ -108,7 +110,7 @@ static bool is_padding(const struct field *field)
 	return false;
 }
 
-/* Whether a member that is called like @field, by whatever path, is only in other places. */
+/* True if @layout has members with the last name component of @field, but none at its position. */
 static bool exists_only_elsewhere(const struct layout *layout, const struct field *field)
 {
 	bool elsewhere = false;
@@ -158,7 +160,7 @@ static char *compare_field(const struct field *was, const struct field *now, boo
 		      was->position / 8, now->position / 8);
 }
 
-/* Whether both declare the same members, and an embedded type accounts for their places. */
+/* True if both have the same members, and a resized embedded type explains their new offsets. */
 static bool is_only_shifted(const struct layout *old, const struct layout *new)
 {
 	bool resized = false;

@@ -1,11 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whether code for one version of a structure or union can work on objects of the other. */
+/* Check whether code for one version of a structure or union can work on objects of the other. */
 #ifndef KLPCTL_DEBUG_LAYOUT_H
 #define KLPCTL_DEBUG_LAYOUT_H
 
 #include "debug/internal.h"
 
-/* The first thing against it, in words; NULL if there is none, or an embedded type is to blame. */
+/*
+ * Describe the first incompatibility. Returns NULL if there is none, or if the only cause is an
+ * embedded type, which is reported by itself.
+ */
 char *compare_layouts(const struct debug *before, struct type_record *old,
 		      const struct debug *after, struct type_record *new);
 

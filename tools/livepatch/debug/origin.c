@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Code is in the units' address ranges. Data takes the symbol table, or else a search. */
+/*
+ * Code is found by the units' address ranges; data by the symbol table, or by a search of the
+ * DWARF.
+ */
 #include <dwarf.h>
 
 #include "base/memory.h"
@@ -57,7 +60,7 @@ const Elf64_Sym *symbol_around(const struct image *image, size_t section, uint64
 	return NULL;
 }
 
-/* The linker keeps a file's statics together, after its name. */
+/* The linker keeps a file's static symbols together, after an STT_FILE symbol with its name. */
 static const char *file_of_static(const struct image *image, const Elf64_Sym *sym)
 {
 	while (sym > image->syms && ELF64_ST_TYPE(sym->st_info) != STT_FILE)
@@ -77,7 +80,7 @@ static void list_globals(struct origins *origins)
 	origins->searched = true;
 }
 
-/* A weak variable that lost, or an empty one, has the same address. Then it is not known. */
+/* Returns NULL if units share the address, as with an overridden weak or an empty variable. */
 static const char *unit_of_global(struct origins *origins, uint64_t address)
 {
 	const char *unit = NULL;

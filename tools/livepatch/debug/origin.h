@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Which source file a piece of vmlinux, or of a module, was compiled from. */
+/* Find the source file that a place in vmlinux or a module was compiled from. */
 #ifndef KLPCTL_DEBUG_ORIGIN_H
 #define KLPCTL_DEBUG_ORIGIN_H
 
@@ -10,13 +10,13 @@
 
 struct origins;
 
-/* @image must outlast it. If that has no debug information, fewer places are known. */
+/* @image must outlive the result. Without debug information, only static symbols are traced. */
 struct origins *origins_open(const struct image *image);
 void origins_close(struct origins *origins);
 
-/* The function or variable that holds this place, or NULL. */
+/* Return the function or variable that contains this place, or NULL. */
 const Elf64_Sym *symbol_around(const struct image *image, size_t section, uint64_t offset);
-/* The unit's path as the compiler spelt it, or only its last component; NULL if unknown. */
+/* Return the unit's path as the compiler spelt it, or only its base name; NULL if unknown. */
 const char *origin_of(struct origins *origins, size_t section, uint64_t offset);
 
 #endif

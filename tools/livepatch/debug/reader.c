@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* libdw applies no relocations, so it is given a copy of the file in which that is done. */
+/* libdw applies no relocations, so it is given a copy of the file with them applied. */
 #include <dwarf.h>
 #include <gelf.h>
 #include <string.h>
@@ -53,7 +53,7 @@ static const char *relocate(Elf *elf, const struct image *image, const struct se
 	return error;
 }
 
-/* A linked file needs no copy, unless libelf has to note in it that a section is unpacked. */
+/* A linked file needs no copy, unless libelf must modify it to decompress a section. */
 static bool needs_a_copy(const struct image *image)
 {
 	for (size_t i = 1; i < image->nsecs; i++)

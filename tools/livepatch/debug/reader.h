@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Opening an image's debug information, and the questions that libdw has no one call for. */
+/* Open an image's DWARF, and helpers for queries that take several libdw calls. */
 #ifndef KLPCTL_DEBUG_READER_H
 #define KLPCTL_DEBUG_READER_H
 
@@ -16,25 +16,29 @@ struct reader {
 	Dwarf *dwarf;
 };
 
-/* What stands for an address in a file that is not linked yet. */
+/* Return a unique pseudo-address for a place in a relocatable file. */
 static inline uint64_t place_of(size_t section, uint64_t offset)
 {
 	return ((uint64_t)section << 32) + offset;
 }
 
-/* Returns NULL, or why it cannot; it prints nothing. reader_close() is due either way. */
+/*
+ * Returns NULL on success, or else the reason. Prints nothing. Call reader_close() in either case.
+ */
 const char *reader_open(struct reader *reader, const struct image *image);
 void reader_close(struct reader *reader);
 
-/* Step @child through the children of @parent. It must start out zeroed. */
+/* Advance @child to the next child of @parent. It must be zeroed before the first call. */
 bool next_child(Dwarf_Die *parent, Dwarf_Die *child);
-/* The same for the units of a file. */
+/* Advance @unit to the next compilation unit. It must be zeroed before the first call. */
 bool next_unit(const struct reader *reader, Dwarf_Die *unit);
 
-/* What @die refers to by @attribute, in @result, which may be @die; or NULL. */
+/*
+ * Store in @result the DIE that @attribute of @die refers to; or return NULL. @result may be @die.
+ */
 Dwarf_Die *die_follow(Dwarf_Die *die, unsigned int attribute, Dwarf_Die *result);
 int64_t die_number(Dwarf_Die *die, unsigned int attribute, int64_t otherwise);
-/* Whether it is a variable that has a fixed address. */
+/* If @die is a variable with a fixed address, set @address and return true. */
 bool die_address(Dwarf_Die *die, uint64_t *address);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A declaration is built as C reads it, from the inside out. */
+/* A declarator is built from the name outwards, as C's syntax requires. */
 #include <dwarf.h>
 #include <inttypes.h>
 
@@ -33,7 +33,7 @@ int64_t member_position(Dwarf_Die *member)
 {
 	int64_t start = 8 * die_number(member, DW_AT_data_member_location, 0);
 
-	/* Before DWARF 5, a bit-field is counted from the top of the word that holds it. */
+	/* Before DWARF 5, a bit-field's offset counts from the most significant bit of its word. */
 	if (dwarf_hasattr(member, DW_AT_bit_offset))
 		return start + 8 * die_number(member, DW_AT_byte_size, 0) -
 		       die_number(member, DW_AT_bit_offset, 0) - dwarf_bitsize(member);
@@ -52,7 +52,7 @@ char *format_tag(Dwarf_Die *type)
 	return dwarf_diename(type) ? format("%s %s", keyword(type), dwarf_diename(type)) : NULL;
 }
 
-/* By size and sign alone, so that u64 and unsigned long are one. */
+/* Name an integer by its size and signedness only, so that u64 equals unsigned long. */
 static char *format_scalar(Dwarf_Die *type)
 {
 	static const char * const names[] = {
@@ -106,8 +106,8 @@ static bool is_at_file_scope(const struct debug *debug, const char *name, Dwarf_
 }
 
 /*
- * A name is enough for a type that compare_types() sees. It has to be enough behind a
- * pointer, which may lead back to where it is.
+ * Use only the name for a type that compare_types() checks by itself, and for one behind a pointer,
+ * which could be recursive. Otherwise list the members.
  */
 static char *format_aggregate(const struct debug *debug, Dwarf_Die *type, const char *alias,
 			      bool pointed_to)
@@ -150,7 +150,7 @@ static char *add_parameters(const struct debug *debug, Dwarf_Die *function, cons
 	return format(*inner == '*' ? "(%s)(%s)" : "%s(%s)", inner, *list ? list : "void");
 }
 
-/* Declare @inner to have the type of @die. */
+/* Return a C declaration of @inner with the type of @die. */
 static char *declare(Dwarf_Die *die, const struct debug *debug, const char *inner)
 {
 	AUTO_FREE char *text = NULL;

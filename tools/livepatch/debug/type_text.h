@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Types as the canonical text that debug.h describes. A type of NULL is void. */
+/* Format types as the canonical text that info.h describes. A missing type is void. */
 #ifndef KLPCTL_DEBUG_TYPE_TEXT_H
 #define KLPCTL_DEBUG_TYPE_TEXT_H
 
@@ -13,17 +13,17 @@ static inline bool is_aggregate(Dwarf_Die *type)
 }
 
 /*
- * The type of @die without typedefs and qualifiers, in @result; or NULL. If that has no tag,
- * @alias is set to the typedef that names it, if any.
+ * Store in @result the type of @die without typedefs and qualifiers; or return NULL for void. If
+ * that type has no tag, @alias is set to the typedef that names it, if there is one.
  */
 Dwarf_Die *bare_type_of(Dwarf_Die *die, Dwarf_Die *result, const char **alias);
-/* From the start of its structure, in bits. */
+/* Return the member's offset in its structure, in bits. */
 int64_t member_position(Dwarf_Die *member);
 
-/* The type that @die has: it is a variable, a member or a parameter. */
+/* Format the type of @die, which is a variable, a member or a parameter. */
 char *format_type_of(Dwarf_Die *die, const struct debug *debug);
 char *format_prototype(Dwarf_Die *function, const struct debug *debug);
-/* "struct foo"; NULL if it has no tag. */
+/* Return "struct foo" or the like, or NULL if the type has no tag. */
 char *format_tag(Dwarf_Die *type);
 
 #endif

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Pairing the types of two versions. Enumerators pair by their own names, which C keeps unique. */
+/*
+ * Structures are paired by name. Enumerators are paired by their own names, which C keeps unique.
+ */
 #include <dwarf.h>
 #include <inttypes.h>
 
@@ -10,7 +12,7 @@
 #include "debug/types.h"
 
 struct values {
-	struct map index;	/* by name: one more than the place in @v */
+	struct map index;	/* maps a name to its index in @v, plus one */
 	int64_t *v;
 	size_t n;
 };
@@ -33,7 +35,7 @@ static void list_enumerators(const struct debug *debug, struct values *values)
 	}
 }
 
-/* An enumeration with no tag is listed again for each typedef or variable that names it. */
+/* An untagged enumeration is listed again for each typedef or variable that names it. */
 static const char *name_of_enum(const struct debug *debug, const struct type_record *type)
 {
 	for (size_t i = 0; i < debug->ntypes; i++)

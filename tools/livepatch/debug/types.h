@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The types on which two versions of a unit disagree, so that they cannot share data. */
+/* Find the types that differ between two versions of a unit, so that they cannot share data. */
 #ifndef KLPCTL_DEBUG_TYPES_H
 #define KLPCTL_DEBUG_TYPES_H
 
@@ -14,8 +14,9 @@ struct type_change {
 };
 
 /*
- * Add to @changes, which only APPEND() may have grown. A structure that changed only by
- * embedding another is left out, as are types that one side lacks and those local to a function.
+ * Append the differences to @changes, an array that only APPEND() may have grown. This leaves out a
+ * structure that changed only because it embeds a changed one, types that only one version has, and
+ * types that are local to a function.
  */
 void compare_types(const struct debug *before, const struct debug *after,
 		   struct type_change **changes, size_t *n);

@@ -23,10 +23,10 @@ struct job {
 	char *dir;
 };
 
-/* Where a side of a hunk is in the text. */
+/* The places in the text that match one side of a hunk. */
 struct places {
 	size_t n;
-	unsigned long distance;	/* of the nearest from where the hunk says */
+	unsigned long distance;	/* in lines, from the hunk's line to the nearest match */
 };
 
 static void add_text(struct blob *blob, const char *text)
@@ -34,7 +34,7 @@ static void add_text(struct blob *blob, const char *text)
 	blob_add(blob, text, strlen(text));
 }
 
-/* Diffs are read without their CRs, so they get those of the file back. */
+/* CRs were stripped from the diff when it was read, so restore the file's own line ending. */
 static const char *line_end_of(const struct blob *text)
 {
 	const char *end = text->size ? memchr(text->data, '\n', text->size) : NULL;
@@ -73,7 +73,7 @@ static int run_patch(const struct job *job, const char *option, struct blob *out
 			 "--output=new", "--input=hunks", "old", NULL);
 }
 
-/* What "patch" said of a hunk, after its number; or "", for one that applied where it says. */
+/* Return what "patch" printed after the number of hunk @h; "" if it applied at its own line. */
 static const char *hunk_result(const struct blob *output, size_t h)
 {
 	AUTO_FREE char *start = format("Hunk #%zu ", h + 1);
@@ -142,7 +142,9 @@ static const char *why_rejected(const struct job *job, size_t h)
 	return "does not apply";
 }
 
-/* A hunk that has moved may have found the twin of the code that it was meant for. */
+/*
+ * Check a hunk that moved: it may have matched a similar piece of code, and not the intended one.
+ */
 static int check_place(const struct job *job, const struct blob *output, size_t h)
 {
 	const struct hunk *hunk = &job->edit->hunks[h];

@@ -7,8 +7,8 @@
 #include "diff/edit.h"
 
 /*
- * A hunk may have moved, but all of its context must match. If it has moved and fits in several
- * places, a note says which it got. @what starts each message. On failure @text is as it was.
+ * A hunk may have moved, but all of its context must match. If it moved and fits in several places,
+ * a note says where it went. Each message starts with @what. On failure, @text is unchanged.
  */
 int apply_hunks(const struct edit *edit, const char *what, const char *scratch_dir,
 		struct blob *text);

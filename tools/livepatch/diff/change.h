@@ -8,7 +8,7 @@
 #include "base/blob.h"
 
 struct change {
-	char *path;		/* from the source's top, normalised, and never outside it */
+	char *path;		/* normalised, relative to the source, and inside it */
 	struct blob before, after;
 	bool created, removed;
 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The source as the diffs so far have left it. The files that they touch are held in memory. */
+/* In-memory copies of the source files that the diffs touch, with the diffs so far applied. */
 #ifndef KLPCTL_DIFF_COPIES_H
 #define KLPCTL_DIFF_COPIES_H
 
@@ -9,7 +9,10 @@
 #include "base/map.h"
 #include "diff/change.h"
 
-/* In these, "created" means not in the source, and "removed" not there now. Both may hold. */
+/*
+ * In a copy, @created means that the original source lacks the file, and @removed that it does not
+ * exist at present. Both may be true.
+ */
 struct copies {
 	char *top;
 	struct change **v;
@@ -17,14 +20,14 @@ struct copies {
 	struct map by_path;
 };
 
-/* copies_free() is due whether or not this succeeds. */
+/* The caller must call copies_free() even after a failure. */
 int copies_begin(struct copies *copies, const char *source_dir);
 void copies_free(struct copies *copies);
 
-/* Paths are normalised, and have no "..". */
+/* @path must be normalised, and contain no "..". */
 bool copies_have_file(const struct copies *copies, const char *path);
 bool copies_have_dir(const struct copies *copies, const char *path);
-/* The copy of a file, which need not exist. Symbolic links are followed, within the source. */
+/* Get the copy of a file, which need not exist. Symbolic links must stay within the source. */
 int copies_get(struct copies *copies, const char *origin, const char *path, struct change **copy);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Turning diffs round, and freeing them. */
+/* Reverse diffs, and free them. */
 #include <stdlib.h>
 
 #include "diff/edit.h"

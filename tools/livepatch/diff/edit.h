@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What diffs say, once they are read and before they meet a source. */
+/* Parsed diffs, before they are applied to a source tree. */
 #ifndef KLPCTL_DIFF_EDIT_H
 #define KLPCTL_DIFF_EDIT_H
 
@@ -11,7 +11,7 @@
 enum side { OLD, NEW };
 
 struct hunk {
-	unsigned long start[2], count[2];	/* by side */
+	unsigned long start[2], count[2];	/* indexed by enum side */
 	struct strings lines;			/* each starts with ' ', '-', '+' or '\\' */
 };
 
@@ -23,7 +23,7 @@ struct edit {
 	size_t nhunks;
 };
 
-/* One mail, one commit, or a file that has no such parts. */
+/* The diff in one mail, in one commit, or in a plain diff file. */
 struct diff {
 	char *origin;		/* for messages */
 	char *subject;		/* or NULL */

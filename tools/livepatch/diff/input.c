@@ -64,7 +64,9 @@ int input_split(struct input *input, const char *name, const struct blob *bytes)
 
 		while (end > line && end[-1] == '\r')
 			*--end = '\0';
-		/* On any line, as files may have been joined. */
+		/*
+		 * Strip a byte order mark from any line, because files may have been concatenated.
+		 */
 		if (after_prefix(line, UTF8_BOM))
 			line += strlen(UTF8_BOM);
 		*APPEND(input->v, input->n) = line;

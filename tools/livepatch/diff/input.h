@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Text as editors, mailers and shells save it, in one form: whole lines that end in LF. */
+/* Read a diff file, and normalise its encoding and line endings. */
 #ifndef KLPCTL_DIFF_INPUT_H
 #define KLPCTL_DIFF_INPUT_H
 
@@ -14,14 +14,14 @@ struct input {
 	size_t n;
 };
 
-/* What messages call @path. */
+/* Return the name of @path for messages. */
 const char *input_name(const char *path);
-/* A file, a pipe, or "-". input_free() is due whether or not these succeed. */
+/* @path is a file, a pipe, or "-". The caller must call input_free() even after a failure. */
 int input_read(struct input *input, const char *path);
 int input_split(struct input *input, const char *name, const struct blob *bytes);
 void input_free(struct input *input);
 
-/* Add @text to @utf8. Returns false if it is not all in @charset. */
+/* Convert @text from @charset, and append it to @utf8. Returns false if it is invalid. */
 bool recode(const char *charset, const struct blob *text, struct blob *utf8);
 
 #endif

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How much the diffs of one patch may hold. */
+/* Limits on the size of the diffs of one patch. */
 #ifndef KLPCTL_DIFF_LIMITS_H
 #define KLPCTL_DIFF_LIMITS_H
 
@@ -7,7 +7,7 @@
 #define SOURCE_SIZE_MAX		((size_t)64 << 20)
 /* A file counts once for each diff that changes it. */
 #define EDITS_MAX		10000
-/* Of multipart mail. */
+/* How deeply the parts of a multipart mail may nest. */
 #define NESTING_MAX		8
 
 #endif

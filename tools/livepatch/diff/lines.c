@@ -11,15 +11,15 @@
 #include "diff/scan.h"
 #include "diff/scratch.h"
 
-/* Round, so that the true number of a new line can be read off a warning. */
+/* A round number, so that the true number of a new line can be read off a kernel warning. */
 #define NEW_LINES_STEP 10000
 
-/* Only lines with code are compared, so that no comment can pull two apart. */
+/* One version of the file. Only lines with code are compared, so comments cannot affect pairing. */
 struct version {
 	struct scan scan;
-	size_t *coded;		/* their indices */
+	size_t *coded;		/* the indices of the lines with code */
 	size_t ncoded;
-	size_t paired;		/* how many of them have been dealt with */
+	size_t paired;		/* how many of those have been processed */
 };
 
 static void version_free(struct version *version)
@@ -44,7 +44,7 @@ static int write_code(struct version *version, const char *dir, const char *name
 	return scratch_put(dir, name, &text);
 }
 
-/* Pair lines one to one, until either version reaches its limit; then pass over the other's. */
+/* Pair lines one to one until either version reaches its end, then skip the rest of the other. */
 static void pair_up_to(struct version *old, size_t old_end, struct version *new, size_t new_end,
 		       size_t *numbers)
 {
@@ -55,7 +55,7 @@ static void pair_up_to(struct version *old, size_t old_end, struct version *new,
 	new->paired = new_end;
 }
 
-/* "7" or "7,9", as indices. For the side that has no line, it is the line before. */
+/* Parse diff's "7" or "7,9" as indices. On a side without lines, it names the line before. */
 static char *read_range(char *text, size_t *from, size_t *to)
 {
 	*to = strtoul(text, &text, 10);
@@ -84,7 +84,7 @@ static void read_script(char *script, struct version *old, struct version *new, 
 	pair_up_to(old, old->ncoded, new, new->ncoded, numbers);
 }
 
-/* Give each line of @new that has a counterpart the number of that. */
+/* For each line of @new that has a counterpart in @old, store the counterpart's number. */
 static int pair_lines(struct version *old, struct version *new, const char *scratch_dir,
 		      size_t *numbers)
 {
@@ -102,8 +102,8 @@ static int pair_lines(struct version *old, struct version *new, const char *scra
 }
 
 /*
- * The number that the open line @at must have, or 0 if any will do. Its code may come some
- * lines later, at the end of a comment.
+ * Return the number that a directive before line @at must set, or 0 if any will do. The code may
+ * start some lines later, after the end of a comment.
  */
 static size_t wanted_number(const struct scan *scan, const size_t *numbers, size_t at)
 {
@@ -132,7 +132,10 @@ static void write_renumbered(const struct scan *scan, const size_t *numbers, str
 			unsure = false;
 		}
 		blob_add(out, line->text, line->size);
-		/* The directives of a branch that is skipped do nothing, but take up lines. */
+		/*
+		 * After a skipped #if branch the number is unknown: its #line directives are not
+		 * obeyed.
+		 */
 		unsure |= renumbered && line->ends_branch;
 	}
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Holding __LINE__ still, so that a function does not change because one above it grew. */
+/* Preserve __LINE__, so that a function does not change just because lines were added above it. */
 #ifndef KLPCTL_DIFF_LINES_H
 #define KLPCTL_DIFF_LINES_H
 
@@ -7,12 +7,13 @@
 #include "diff/change.h"
 
 /*
- * The new text of a C, header or assembly file, with #line directives. A line keeps its number
- * if no more than its comments and spacing changed, and one that takes another's place takes
- * its number. Any other gets its true number plus the next multiple of 10,000 past the old
- * file's end, so that no two share one. For messages with true numbers, compile @change->after.
+ * Write to @out the new text of a C, header or assembly file, with #line directives. A line
+ * keeps its old number if only its comments or spacing changed, and a line that replaces another
+ * takes that line's number. Any other line gets its true number plus the next multiple of 10,000
+ * after the end of the old file, so that numbers stay unique. For compiler messages with true
+ * numbers, compile @change->after instead.
  *
- * A new file, and one that has #line directives of its own, come back as they are.
+ * A new file, and a file that has its own #line directives, are returned unchanged.
  */
 int preserve_line_numbers(const struct change *change, const char *scratch_dir, struct blob *out);
 

@@ -41,7 +41,7 @@ static size_t count_headers(const struct passage *text)
 	return n;
 }
 
-/* The value of the header @name, on one line; or NULL. */
+/* Return the value of the header @name, on one line; or NULL. */
 static char *header(const struct passage *text, const char *name, bool unfold)
 {
 	size_t n = count_headers(text), len = strlen(name);
@@ -63,7 +63,7 @@ static char *header(const struct passage *text, const char *name, bool unfold)
 	return NULL;
 }
 
-/* Git's log starts a message with "commit" and a hash. A commit's text may too, but not so. */
+/* A commit in "git log" starts with "commit HASH". The next line tells it from a message's text. */
 static bool starts_commit(const struct passage *text, size_t i)
 {
 	const char *hash = after_prefix(text->v[i], "commit ");
@@ -78,7 +78,7 @@ static bool starts_mail(const struct passage *text, size_t i)
 	       is_header(text->v[i + 1]);
 }
 
-/* The paragraph after the headers, which git indents. */
+/* The subject is the first paragraph after the headers, which git indents. */
 static char *commit_subject(const struct passage *text)
 {
 	AUTO(strings_free) struct strings parts = {};
@@ -112,7 +112,7 @@ static bool is_cover_letter(const char *subject)
 	return !isdigit((unsigned char)at[-1]);
 }
 
-/* Without "Re:" and "[PATCH 1/2]", and with single blanks; NULL if nothing is left. */
+/* Strip "Re:" and "[PATCH 1/2]", and collapse white space. Returns NULL if nothing is left. */
 static char *plain_subject(const char *subject)
 {
 	char *plain, *out;
@@ -176,7 +176,7 @@ static int read_parts(const struct passage *body, const char *boundary, unsigned
 	return status;
 }
 
-/* Headers, if there are any, and a body. */
+/* Read one MIME entity: optional headers, and a body. */
 static int read_entity(const struct passage *text, unsigned int depth, struct diff *diff)
 {
 	AUTO_FREE char *encoding = header(text, "Content-Transfer-Encoding", true) ?:
@@ -187,7 +187,7 @@ static int read_entity(const struct passage *text, unsigned int depth, struct di
 
 	if (boundary)
 		return read_parts(&body, boundary, depth, diff);
-	/* The same text again, a signature or a picture. */
+	/* Skip the HTML copy of the text, signatures and images. */
 	if (strcasestr(type, "text/html") || strcasestr(type, "-signature") ||
 	    strcasestr(type, "image/"))
 		return ST_OK;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What surrounds diffs: a mailbox, a mail, git's log, a patch's own header, or nothing. */
+/* Find the diffs in a mailbox, a mail, the output of "git log", or a plain patch file. */
 #ifndef KLPCTL_DIFF_MAIL_H
 #define KLPCTL_DIFF_MAIL_H
 
@@ -7,8 +7,8 @@
 #include "diff/input.h"
 
 /*
- * Add each message that changes a file, and each cover letter: that has CVE numbers at most.
- * It is no error if there is neither.
+ * Add to @diffs each message that changes a file, and each cover letter, which contributes only CVE
+ * numbers. Finding neither is not an error.
  */
 int read_messages(const struct input *input, const char *name, struct diffs *diffs);
 

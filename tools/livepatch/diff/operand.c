@@ -37,7 +37,7 @@ static int read_diff_file(const char *path, struct diffs *diffs)
 	       diffs->n == had ? no_diff(path, &input) : ST_OK;
 }
 
-/* A name and options, up to a comment. */
+/* Split a line of a series file into a name and options, up to a comment. */
 static void split_entry(const char *line, struct strings *words)
 {
 	AUTO_FREE char *copy = format("%s", line);
@@ -47,7 +47,7 @@ static void split_entry(const char *line, struct strings *words)
 			strings_add(words, word);
 }
 
-/* Quilt keeps the series either among the patches or above them. */
+/* Quilt keeps the series file either with the patches or in the directory above them. */
 static char *entry_path(const char *series, const char *entry)
 {
 	int dir = *entry == '/' ? 0 : basename(series) - series;
@@ -105,7 +105,7 @@ static int read_series(const char *path, const struct input *input, struct diffs
 	return status;
 }
 
-/* For a file that holds no diff. */
+/* True if a file that holds no diff looks like a quilt series. */
 static bool is_series(const char *path, const struct input *input)
 {
 	if (path_ends_with(path, "series"))

@@ -7,11 +7,11 @@
 #include "base/text.h"
 #include "diff/scan.h"
 
-/* What goes on from one line to the next. */
+/* The lexer's state, which carries over from one line to the next. */
 struct lexer {
 	enum { IN_CODE, IN_COMMENT, IN_LINE_COMMENT, IN_QUOTES } state;
 	char quote;
-	char last;	/* the character before, if it can pair with the next */
+	char last;	/* the previous character, if it can start a pair such as "//" */
 	bool continued;
 	char *out;
 };
@@ -71,7 +71,7 @@ static void lex_line(struct lexer *lexer, struct line *line)
 	*lexer->out++ = '\0';
 	if (lexer->continued)
 		return;
-	/* An apostrophe in an #error, or in assembly, quotes no further than this. */
+	/* An unmatched apostrophe, as in #error or in assembly, ends with its line. */
 	if (lexer->state != IN_COMMENT)
 		lexer->state = IN_CODE;
 	lexer->last = 0;
@@ -90,7 +90,7 @@ static void classify(struct scan *scan, struct line *line)
 		scan->renumbers = true;
 }
 
-/* A directive between a macro's name and its arguments would keep it from being expanded. */
+/* Forbid a directive between a macro's name and its arguments, which would prevent expansion. */
 static void protect_macro_calls(struct scan *scan)
 {
 	bool after_name = false;

@@ -9,10 +9,10 @@
 #include "base/blob.h"
 
 struct line {
-	const char *text;	/* into the file, with its end */
+	const char *text;	/* points into the file, and includes the newline */
 	size_t size;
-	const char *code;	/* what is neither comment nor white space; may be "" */
-	bool allows_directive;		/* a directive may be put before it */
+	const char *code;	/* the line without comments and white space; may be "" */
+	bool allows_directive;	/* a #line may be inserted before it */
 	bool ends_branch;	/* #else, #elif or #endif */
 };
 
@@ -20,7 +20,7 @@ struct scan {
 	struct line *v;
 	size_t n;
 	char *codes;
-	bool renumbers;		/* it has a #line of its own */
+	bool renumbers;		/* the file has its own #line directive */
 };
 
 void scan_source(struct scan *scan, const struct blob *text);

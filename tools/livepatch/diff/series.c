@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Taking the edits in order, and summing them up. */
+/* Apply the edits in order, and compute their net effect. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -13,7 +13,7 @@
 #include "diff/series.h"
 #include "diff/strip.h"
 
-/* One diff on its way into the copies. */
+/* The context for applying one diff. */
 struct step {
 	struct copies *copies;
 	const char *scratch_dir;
@@ -21,10 +21,10 @@ struct step {
 	long strip;
 };
 
-/* The files of one edit. They are one and the same, but for a rename or a copy. */
+/* The files of one edit. @from equals @to, except for a rename or a copy. */
 struct target {
 	struct change *from, *to;
-	struct blob text;	/* of @from, as a rename or a copy finds it */
+	struct blob text;	/* the content of @from, for a rename or a copy */
 };
 
 static bool same_text(const struct blob *a, const struct blob *b)
@@ -54,7 +54,7 @@ static int find_target(const struct step *step, const struct edit *edit, struct 
 	return status;
 }
 
-/* Some programs name a new file on both sides. */
+/* True if @edit creates @file. Some programs give a new file's name on both sides. */
 static bool creates(const struct edit *edit, const struct change *file)
 {
 	return !edit->name[OLD] || (file->removed && edit->nhunks == 1 &&
@@ -113,7 +113,7 @@ static int apply_edit(const struct step *step, const struct edit *edit, struct t
 	return status;
 }
 
-/* All files are found first: git copies a file as it was before the diff changed it. */
+/* Find all files before applying any edit: git copies a file as it was before the diff. */
 static int apply_diff(struct copies *copies, const struct diff *diff, const char *scratch_dir)
 {
 	struct step step = { copies, scratch_dir, diff, find_strip(copies, diff) };

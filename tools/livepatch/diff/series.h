@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Some diffs, applied in order to copies of the files that they name. */
+/* A series of diffs, applied in order to copies of the files that they change. */
 #ifndef KLPCTL_DIFF_SERIES_H
 #define KLPCTL_DIFF_SERIES_H
 
@@ -16,8 +16,8 @@ struct series {
 };
 
 /*
- * An operand is a diff, a mailbox, a quilt series, a directory of those, or "-". Nothing is
- * written but in @scratch_dir, which must exist. series_free() is due whatever this returns.
+ * Each operand is a diff, a mailbox, a quilt series, a directory of those, or "-". This writes only
+ * in @scratch_dir, which must exist. The caller must call series_free() even after a failure.
  */
 int series_read(struct series *series, char * const *operands, size_t n, const char *source_dir,
 		const char *scratch_dir);

@@ -11,7 +11,7 @@
 
 #define STRIP_MAX 32
 
-/* A name may start with "..", as "../old/fs/x.c" does. None has a reason to turn back later. */
+/* A name may start with "..", as "../old/fs/x.c" does, but a later ".." is refused. */
 static bool has_inner_dotdot(const char *name)
 {
 	while (after_prefix(name, "../") || after_prefix(name, "./"))
@@ -42,7 +42,7 @@ static bool is_found(const struct copies *copies, const char *name, long strip)
 {
 	AUTO_FREE char *path = strip_name(name, strip);
 
-	/* Or the Makefile of a directory that is missing would be taken for the top one. */
+	/* Require a slash, or the Makefile of a missing directory would match the top-level one. */
 	return path && (strip <= 1 || strchr(path, '/')) && copies_have_file(copies, path);
 }
 
@@ -97,6 +97,6 @@ enum side named_side(const struct copies *copies, const struct edit *edit, long 
 		return NEW;
 	if (!is_found(copies, edit->name[NEW], strip))
 		return OLD;
-	/* Both are there, as x.c and x.c.orig, or x.c and x.c.new. */
+	/* Both files exist, as x.c and x.c.orig or x.c.new. The shorter name is the real one. */
 	return strlen(basename(edit->name[OLD])) < strlen(basename(edit->name[NEW])) ? OLD : NEW;
 }

@@ -52,7 +52,7 @@ void find_cves(const char *text, struct strings *cves)
 	}
 }
 
-/* A name in C's quotes, as git and diff write an unusual one. */
+/* Decode a C-quoted name, which git and diff write for names with unusual characters. */
 static char *unquote(const char *text)
 {
 	static const char letters[] = "abfnrtv", codes[] = "\a\b\f\n\r\t\v";
@@ -73,7 +73,7 @@ static char *unquote(const char *text)
 	return name;
 }
 
-/* A tab ends the name. Where that has been turned into blanks, a date does. */
+/* A tab ends the name. If tabs were turned into blanks, the date that follows ends it. */
 static size_t name_length(const char *text)
 {
 	size_t n = strcspn(text, "\t");
@@ -129,7 +129,7 @@ static bool at_names(const struct parser *p, size_t ahead)
 	return after_prefix(peek(p, ahead), "--- ") && after_prefix(peek(p, ahead + 1), "+++ ");
 }
 
-/* Whether changed lines follow a hunk that is full. Dashes alone start a signature. */
+/* True if more changed lines follow a complete hunk. A line of dashes is a mail signature. */
 static bool overflows(const struct parser *p)
 {
 	size_t ahead = 0;
@@ -153,7 +153,9 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 	memcpy(left, hunk->count, sizeof(left));
 	for (p->at++; left[OLD] || left[NEW] || *peek(p, 0) == '\\'; p->at++) {
 		const char *line = peek(p, 0);
-		/* Editors drop the blank of an empty line, and one that comes before a tab. */
+		/*
+		 * Restore the leading blank that editors strip from an empty line or before a tab.
+		 */
 		AUTO_FREE char *whole = format("%s%s", !*line || *line == '\t' ? " " : "", line);
 
 		if (at_end(p))
@@ -184,7 +186,7 @@ static bool find_hunk(struct parser *p)
 	return true;
 }
 
-/* "diff -N" gives a missing file the date 0, in the local time. */
+/* "diff -N" dates a missing file at the epoch, in local time. */
 static bool has_epoch(const char *line)
 {
 	return strstr(line, "1970-01-01 ") || strstr(line, "1969-12-31 ");
@@ -211,7 +213,7 @@ static int read_names_and_hunks(struct parser *p, struct edit *edit)
 	return ST_OK;
 }
 
-/* "a/NAME b/NAME". Any other pair is given again by the lines that follow. */
+/* Parse "a/NAME b/NAME". If the names differ, later header lines give them again. */
 static void read_git_names(const char *text, struct edit *edit)
 {
 	size_t half = strlen(text) / 2;
@@ -221,7 +223,7 @@ static void read_git_names(const char *text, struct edit *edit)
 	edit->name[NEW] = read_name(text + half + (text[half] == ' '));
 }
 
-/* These lines have no "a/" or "b/", whatever the others have. */
+/* Parse "rename from" and similar lines. They never have "a/" or "b/", so add @prefix. */
 static bool read_move(const char *line, const char *verb, const char *prefix, struct edit *edit)
 {
 	const char *rest = after_prefix(line, verb);
@@ -281,7 +283,7 @@ static int read_git_edit(struct parser *p, const char *names, struct edit *edit)
 	return says_something ? ST_OK : fail_at_line(p, "the file's changes are missing");
 }
 
-/* Why a line between edits cannot be taken for mere text; or NULL. */
+/* Return why a line between edits cannot be skipped as plain text; or NULL. */
 static const char *why_not_ignorable(const struct parser *p)
 {
 	const char *line = peek(p, 0);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Unified diffs, with git's additions, among other text. */
+/* Parse unified diffs, with git's extensions, that may be surrounded by other text. */
 #ifndef KLPCTL_DIFF_UNIFIED_H
 #define KLPCTL_DIFF_UNIFIED_H
 
@@ -12,12 +12,12 @@ struct passage {
 	const char *name;	/* of the input */
 	char **v;
 	size_t n;
-	size_t first;		/* the number of v[0] in it */
+	size_t first;		/* the line number of v[0] in the input */
 };
 
 /*
- * Add the edits to @diff, and the CVE numbers of the text before them. What looks like a part
- * of a diff, and cannot be used, is an error: to pass over it would lose a part of a fix.
+ * Add the edits to @diff, with the CVE numbers in the text before them. Text that looks like part
+ * of a diff but cannot be used is an error, because skipping it would lose part of a fix.
  */
 int read_unified(const struct passage *passage, struct diff *diff);
 void find_cves(const char *text, struct strings *cves);

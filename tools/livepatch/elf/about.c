@@ -13,7 +13,7 @@ static void add_once(struct strings *list, const char *text)
 		strings_add(list, text);
 }
 
-/* A hand-written entry may be in lower case, or name several. */
+/* A hand-written entry may be in lower case, or list several CVEs. */
 static void add_cves(struct strings *cves, const char *text)
 {
 	AUTO_FREE char *copy = format("%s", text);

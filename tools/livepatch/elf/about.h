@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a patch says that it is and fixes, in the strings of its .modinfo. */
+/* A patch's description, version, CVE numbers and commit subjects, as its .modinfo lists them. */
 #ifndef KLPCTL_ELF_ABOUT_H
 #define KLPCTL_ELF_ABOUT_H
 
@@ -8,14 +8,14 @@
 #include "base/strings.h"
 #include "elf/image.h"
 
-/* Empty, and not known, when zeroed and once freed. */
+/* A zeroed or freed structure is valid: it is empty, and @known is false. */
 struct about {
 	bool known;
-	char *description, *version;	/* NULL if it has none */
-	struct strings cves, subjects;	/* each once, in the order of the file */
+	char *description, *version;	/* NULL if the patch has none */
+	struct strings cves, subjects;	/* without duplicates, in the file's order */
 };
 
-/* Take in one "KEY=VALUE". Other keys are ignored. */
+/* Add one .modinfo entry of the form "KEY=VALUE". Unknown keys are ignored. */
 void about_add(struct about *about, const char *entry);
 void about_read(struct about *about, const struct image *patch);
 void about_free(struct about *about);

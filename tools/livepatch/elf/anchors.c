@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Pair each address that code takes with the distances in the instructions after it. */
+/* Pair each address that code takes with the offsets in the instructions that follow. */
 #include <string.h>
 
 #include "base/memory.h"
 #include "elf/anchors.h"
 
-/* How much code is searched for the use of an address. */
+/* How many bytes of code after an address is taken are searched for uses of it. */
 #define ANCHOR_SEARCH_BYTES	4096
-/* Past this many places the search gives up. */
+/* The search gives up once it has listed this many places. */
 #define PLACES_MAX	1000000
 
 static bool is_code(const struct image *image, uint64_t place)
@@ -23,7 +23,7 @@ bool section_has_anchor(const struct image *image, const struct refs *refs, uint
 	return false;
 }
 
-/* Find the next access, from *@at on, that may use the address which @ref takes. */
+/* Find the next access, from offset *@at on, that may use the address which @ref takes. */
 static bool next_access(const struct image *image, const struct refs *refs, const struct ref *ref,
 			uint64_t *at, struct access *access)
 {
@@ -55,7 +55,7 @@ bool anchor_stores_to(const struct image *image, const struct refs *refs, const 
 struct search {
 	const struct image *image;
 	const struct refs *refs;
-	bool *queued;		/* for each of refs->symbols */
+	bool *queued;		/* indexed as refs->symbols */
 	const struct ref **queue;
 	size_t nqueued;
 	struct ref *places;
@@ -70,7 +70,7 @@ static void enqueue(struct search *s, const struct ref *function)
 	*APPEND(s->queue, s->nqueued) = function;
 }
 
-/* An anchor is a label of the assembler's, which leaves no symbol but its section's. */
+/* An anchor is a local label, so a relocation to it uses the symbol of its section. */
 static bool may_be_anchor(const struct image *image, const struct ref *ref)
 {
 	return ELF64_ST_TYPE(ref->sym->st_info) == STT_SECTION &&

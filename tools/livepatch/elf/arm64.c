@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* arm64, little-endian. */
+/* How to read the code and the tables of a little-endian arm64 module. */
 #include "elf/machine.h"
 
 #define FRAME_POINTER	29
@@ -18,7 +18,7 @@ static bool is_branch(struct code code, const Elf64_Rela *rela)
 	       type == R_AARCH64_CONDBR19 || type == R_AARCH64_TSTBR14;
 }
 
-/* b and bl */
+/* Decodes b and bl. */
 static int64_t branch_at(struct code code, uint64_t at)
 {
 	uint32_t insn = instruction_at(code, at);
@@ -30,7 +30,7 @@ static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), base = insn >> 5 & 31, scale = insn >> 30;
 
-	/* str, stur, stp and add. The second and third may also move the base before they store. */
+	/* Decodes str, stur, stp and add, and the pre-indexed forms of str and stp. */
 	if ((insn & 0x3fc00000) == 0x39000000)
 		*access = (struct access){ (insn >> 10 & 0xfff) << scale, 1U << scale };
 	else if ((insn & 0x3fe00c00) == 0x38000000 || (insn & 0x3fe00c00) == 0x38000c00)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* With the settings of "make modules_install", which the kernel's own decompressors take. */
+/* The settings are those of "make modules_install", so the kernel can decompress the result. */
 #include <lzma.h>
 #include <zlib.h>
 #include <zstd.h>
@@ -41,7 +41,7 @@ static bool pack_xz(const struct blob *in, struct blob *out)
 		return false;
 	options.dict_size = XZ_DICTIONARY;
 	out->data = xzalloc(room);
-	/* The kernel knows no other check. */
+	/* The kernel's xz decoder supports no integrity check but CRC32. */
 	return lzma_stream_buffer_encode(filters, LZMA_CHECK_CRC32, NULL, (void *)in->data,
 					 in->size, (void *)out->data, &out->size, room) == LZMA_OK;
 }

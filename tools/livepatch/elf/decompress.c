@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Compressed modules. libkmod can unpack some of them too, but knows no size limit. */
+/* Decompress modules. libkmod is not used for this, because it does not limit the output size. */
 #include <lzma.h>
 #include <string.h>
 #include <zlib.h>
@@ -12,7 +12,7 @@
 #include "elf/decompress.h"
 
 #define CHUNK		(128 << 10)
-/* Twice what "xz -9" needs. zstd has such a bound by default. */
+/* Twice the memory that "xz -9" needs. The zstd library has a similar limit by default. */
 #define XZ_MEMORY_MAX	(130 << 20)
 
 struct sink {
@@ -84,13 +84,13 @@ static bool unpack_zstd(const struct blob *in, struct sink *sink)
 
 static const struct {
 	const char *name, *magic;
-	unsigned char any_bits;	/* of the first byte */
+	unsigned char any_bits;	/* the bits of the first byte that may have any value */
 	bool (*unpack)(const struct blob *in, struct sink *sink);
 } methods[] = {
 	{ "gzip", "\x1f\x8b", 0, unpack_gzip },
 	{ "xz", "\3757zXZ", 0, unpack_xz },
 	{ "zstd", "\x28\xb5\x2f\xfd", 0, unpack_zstd },
-	/* A skippable frame, which pzstd puts before each real one. */
+	/* A skippable frame. pzstd writes one before each data frame. */
 	{ "zstd", "\x50\x2a\x4d\x18", 0x0f, unpack_zstd },
 };
 

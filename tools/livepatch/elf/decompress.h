@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Files that are compressed with gzip, xz or zstd, told by their content. */
+/* Decompress gzip, xz and zstd files. The format is recognised by content, not by name. */
 #ifndef KLPCTL_ELF_DECOMPRESS_H
 #define KLPCTL_ELF_DECOMPRESS_H
 
@@ -8,8 +8,8 @@
 #include "base/blob.h"
 
 /*
- * If @blob is compressed, replace it with its content, of @limit bytes at most,
- * and set @method. @path is for messages.
+ * If @blob is compressed, replace it with its content and set @method to the format's name. Fails
+ * if the content is larger than @limit bytes. @path is only for messages.
  */
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The ELF reader. It trusts nothing in the file. */
+/* The ELF reader. The file is untrusted input, so every offset, size and index is checked. */
 #include <byteswap.h>
 #include <endian.h>
 #include <stdint.h>
@@ -17,12 +17,12 @@
 #include "elf/decompress.h"
 #include "elf/image.h"
 
-/* These hold before and after decompression. A vmlinux with debug information is large. */
+/* Size limits, before and after decompression. A vmlinux with debug information is large. */
 #define PATCH_SIZE_MAX	((size_t)256 << 20)
 #define TARGET_SIZE_MAX	((size_t)4096 << 20)
 
 #define SIGNATURE_MARK		"~Module signature appended~\n"
-/* struct module_signature, which ends with the length of what comes before it. */
+/* The size of struct module_signature, whose last member is the length of the signature. */
 #define SIGNATURE_INFO_SIZE	12
 #define BUILD_ID_MAX		20
 
@@ -140,7 +140,7 @@ static bool is_swapped(const struct image *image)
 	return image->machine->big_endian != (BYTE_ORDER == BIG_ENDIAN);
 }
 
-/* Set @size to that of the ELF part. */
+/* Set @size to the size of the file without its module signature. */
 static int skip_signature(struct image *image, size_t *size)
 {
 	size_t mark = strlen(SIGNATURE_MARK);
@@ -196,7 +196,7 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 	return ST_OK;
 }
 
-/* libelf keeps a copy of a table in the other byte order, until the image is closed. */
+/* Byte-swap a symbol or relocation table. libelf owns the copy until the image is closed. */
 static int convert_byte_order(struct image *image, size_t index)
 {
 	struct section *sec = &image->secs[index];
@@ -228,7 +228,9 @@ static int read_sections(struct image *image, size_t size)
 			continue;
 		if (!fits(hdr->sh_offset, hdr->sh_size, size))
 			return fail_malformed(image, "a section lies past the end of the file");
-		/* This bounds the work on a file, and the size of its rewritten copy. */
+		/*
+		 * Limiting the total bounds the work on a file, and the size of its rewritten copy.
+		 */
 		total += hdr->sh_size;
 		if (total > size)
 			return fail_malformed(image, "sections overlap");

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A module or vmlinux in memory, checked once so that its users need not. */
+/*
+ * An ELF file (a module, an object file or vmlinux) that is read into memory. It is validated once,
+ * when it is opened, so that other code can index its tables without checks.
+ */
 #ifndef KLPCTL_ELF_IMAGE_H
 #define KLPCTL_ELF_IMAGE_H
 
@@ -14,37 +17,38 @@
 #define SHF_RELA_LIVEPATCH	0x00100000
 #define SHN_LIVEPATCH		0xff20
 #define BUILD_IDS_SECTION	".klp.build_ids"
-/* Strings "LIVEPATCH-SYMBOL=FILE", for the static symbols that a link bound. */
+/* "LIVEPATCH-SYMBOL=FILE" strings: the source file of each static symbol that a link bound. */
 #define FILES_SECTION		".klp.files"
-/* All of the module was compiled with no tail calls and no anchors. */
+/* Present if all of the module was compiled without tail calls and section anchors. */
 #define MARK_SECTION		".klp.no_tail_calls"
-/* In an object file of the builder: the symbols that are global only for its sake. */
+/* In an object file that the builder compiled: the static symbols that it made global. */
 #define STATICS_SECTION		".klp.statics"
 
 enum image_kind {
 	IMAGE_PATCH,
 	IMAGE_MODULE,
 	IMAGE_VMLINUX,
-	IMAGE_OBJECT,	/* what the compiler made of one file; it has no name */
+	IMAGE_OBJECT,	/* the compiler's output for one file; it has no module name */
 };
 
 struct section {
 	const char *name;
 	Elf64_Shdr hdr;
-	const char *data;	/* NULL if it takes no room in the file */
+	const char *data;	/* NULL if the section has no bytes in the file */
 };
 
 /*
- * Sections lie within the file, and every name ends within its table. Each
- * symbol's section exists or is a special one. Unless this is vmlinux, so does
- * each relocation's symbol and section.
+ * An open image guarantees that every section lies within the file, that every name ends within its
+ * string table, and that every symbol's section exists or is a special one. Except in vmlinux,
+ * every relocation's symbol and section exist too.
  *
- * Headers, symbols and relocations are in this program's byte order; all else is in the file's.
+ * Headers, symbols and relocations are converted to this program's byte order. All other data is in
+ * the file's byte order.
  */
 struct image {
 	char *path;
 	mode_t mode;
-	struct blob file;	/* decompressed, with its signature */
+	struct blob file;	/* decompressed, including any signature */
 	const char *compression;
 	bool is_signed;
 
@@ -57,8 +61,8 @@ struct image {
 	const Elf64_Sym *syms;
 	size_t nsyms;
 
-	const char *name;	/* what the kernel calls it */
-	char *build_id;		/* in hex; NULL if it has none */
+	const char *name;	/* the module's name, or "vmlinux" */
+	char *build_id;		/* in hex; NULL if the file has none */
 };
 
 static inline struct code code_of(const struct section *sec)
@@ -77,31 +81,31 @@ static inline const Elf64_Rela *rela_at(const struct section *sec, size_t i)
 }
 
 /*
- * A patch's path may lack its suffixes, or have "-" for "_". image_close() is
- * due whether or not this or image_parse() succeeds.
+ * Read and validate the file at @path. The path of a patch may omit its suffixes, and have "-" for
+ * "_". The caller must call image_close() even if this or image_parse() fails.
  */
 int image_open(struct image *image, const char *path, enum image_kind kind);
-/* Fill in the rest of an image that has its path and file. */
+/* Validate an image whose @path and @file are already set, and fill in its other members. */
 int image_parse(struct image *image, enum image_kind kind);
 void image_close(struct image *image);
 
-/* These point into the image, and give NULL for what is not there. */
+/* These return pointers into the image, or NULL if there is no such item. */
 const struct section *image_section(const struct image *image, const char *name);
 const struct section *symbol_section(const struct image *image, const Elf64_Sym *sym);
 const char *symbol_name(const struct image *image, const Elf64_Sym *sym);
 const char *image_modinfo(const struct image *image, const char *key);
-/* Walk the strings of .modinfo or BUILD_IDS_SECTION, from a @previous of NULL. */
+/* Return the string after @previous in a section such as .modinfo. Pass NULL for the first. */
 const char *next_string(const struct section *sec, const char *previous);
-/* The build ID that an earlier link recorded for @object. */
+/* Return the build ID that an earlier link recorded for @object, or NULL. */
 const char *image_linked_id(const struct image *image, const char *object);
-/* The source file that it recorded for the livepatch symbol called @symbol. */
+/* Return the source file that an earlier link recorded for the livepatch symbol @symbol. */
 const char *image_linked_file(const struct image *image, const char *symbol);
 
-/* Whether the loader looks up an undefined symbol called @name, and does not make it itself. */
+/* True if the module loader looks up the undefined symbol @name, rather than defining it. */
 bool is_import(const char *name);
-/* The kernel release that a module was compiled for. */
+/* Return the kernel release that a module was compiled for, as a new string. */
 char *image_release(const struct image *image);
-/* In hex; NULL if these ELF notes of the running kernel have none. */
+/* Return the build ID, in hex, from the running kernel's ELF notes; or NULL. */
 char *build_id_in_notes(const char *notes, size_t size);
 
 #endif

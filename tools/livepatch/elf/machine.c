@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Telling the machines apart, and their byte orders. */
+/* Identify a file's architecture, and read and write integers in its byte order. */
 #include "base/macros.h"
 #include "elf/machine.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All that reading and linking a module must know of its architecture. */
+/* The architecture-specific knowledge that is needed to read and link a module. */
 #ifndef KLPCTL_ELF_MACHINE_H
 #define KLPCTL_ELF_MACHINE_H
 
@@ -14,14 +14,20 @@ struct code {
 	uint64_t size;
 };
 
-/* The kernel's struct alt_instr. It starts with relocations to the site and to the other code. */
+/*
+ * The layout of the kernel's struct alt_instr. Its first two members are relocated: they point to
+ * the original instruction and to its replacement.
+ */
 struct alternative_format {
 	size_t size, length_at, new_length_at;
 };
 
 #define ALT_REPLACEMENT_AT 4
 
-/* A store of @size bytes at @distance past a register. With no size, that address is only made. */
+/*
+ * A store of @size bytes at @distance from a base register. If @size is 0, the instruction only
+ * computes that address.
+ */
 struct access {
 	int64_t distance;
 	unsigned int size;
@@ -31,24 +37,26 @@ struct machine {
 	const char *name;
 	uint16_t id;		/* e_machine */
 	bool big_endian;
-	const char * const *magic;	/* the words that it may add to a version magic */
-	const char *toc;	/* the section of addresses that code reaches data through */
-	const char *ftrace_sites;	/* a module's table, if it is not __mcount_loc */
-	unsigned int site_lead;	/* how far before its function such a site may be listed */
-	struct alternative_format alternative;	/* all zero if it is not known */
+	const char * const *magic;	/* the words that it may add to a module's vermagic */
+	const char *toc;	/* ppc64's table of contents, through which code reaches data */
+	/* The section that lists ftrace sites, if not __mcount_loc. */
+	const char *ftrace_sites;
+	unsigned int site_lead;	/* how many bytes before its function a listed site may start */
+	struct alternative_format alternative;	/* all zero if the layout is not known */
 
-	/* Whether @rela is the operand of a call or a jump. */
+	/* True if @rela is the operand of a call or a jump. */
 	bool (*is_branch)(struct code code, const Elf64_Rela *rela);
-	/* How far past its symbol and addend lies the place that @rela means. May be NULL. */
+	/* Return what to add to the symbol and addend of @rela to get its target. May be NULL. */
 	int (*bias)(struct code code, const Elf64_Rela *rela);
-	/* How far bytes at @at that look like a call or a long jump lead from there; or 0. */
+	/* If the bytes at @at look like a call or a long jump, return its displacement; else 0. */
 	int64_t (*branch_at)(struct code code, uint64_t at);
 	/*
-	 * Whether bytes at @at look like an access by way of a register that is not the stack's.
-	 * NULL where code names each member of a variable by a relocation.
+	 * True if the bytes at @at look like an access through a register other than the stack or
+	 * frame pointer. NULL on architectures whose code has a relocation for every access to a
+	 * variable.
 	 */
 	bool (*access_at)(struct code code, uint64_t at, struct access *access);
-	/* Whether @rela needs a GOT. NULL where the kernel gives a module one, or none is used. */
+	/* True if @rela needs a GOT. NULL if the kernel gives modules a GOT, or none is used. */
 	bool (*needs_got)(const Elf64_Rela *rela);
 };
 
@@ -56,18 +64,18 @@ extern const struct machine machine_x86_64, machine_arm64, machine_ppc64le, mach
 
 #define MACHINE_NAMES "x86-64, arm64, ppc64le or s390x"
 
-/* Of the file that starts with the bytes of an Elf64_Ehdr; NULL if it is none of the four. */
+/* Return the machine of the ELF header at @header, or NULL if it is not supported. */
 const struct machine *machine_of(const char *header);
-/* The one that this program runs on; or NULL. */
+/* Return the machine that this program runs on, or NULL if it is not supported. */
 const struct machine *native_machine(void);
 
-/* The number in @size bytes, in the machine's byte order. */
+/* Read or write an integer of @size bytes in the machine's byte order. */
 uint64_t machine_number(const struct machine *machine, const void *bytes, size_t size);
 void machine_set_number(const struct machine *machine, void *bytes, size_t size, uint64_t value);
-/* The same from @code, or 0 past its end. */
+/* Read an integer at offset @at of @code. Returns 0 if that is out of bounds. */
 uint64_t code_number(const struct machine *machine, struct code code, uint64_t at, size_t size);
 
-/* The low @bits of @value, as a number with a sign. */
+/* Sign-extend the low @bits of @value. */
 static inline int64_t sign_extend(uint64_t value, unsigned int bits)
 {
 	return (int64_t)(value << (64 - bits)) >> (64 - bits);

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sections keep their numbers in the file. Symbols do not, as the local ones must come first. */
+/*
+ * A section's handle is its index in the file. Symbols are renumbered when the file is written,
+ * because ELF requires the local ones to come first.
+ */
 #include <string.h>
 
 #include "base/memory.h"
@@ -153,7 +156,7 @@ static void maker_reset(struct maker *maker)
 	*maker = (struct maker){};
 }
 
-/* One table has the names of both symbols and sections. */
+/* Symbols and sections share one string table. */
 int maker_finish(struct maker *maker, const Elf64_Ehdr *model, struct blob *file)
 {
 	AUTO_FREE struct out_section *secs = xzalloc((2 * maker->nsections + 3) * sizeof(*secs));

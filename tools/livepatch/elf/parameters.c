@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Names come from the kernel's own table: .modinfo leaves out those of module_param_cb(). */
+/* Names are read from the __param table, because .modinfo omits those of module_param_cb(). */
 #include <string.h>
 
 #include "base/macros.h"
@@ -8,7 +8,7 @@
 #include "base/text.h"
 #include "elf/parameters.h"
 
-/* The size of a struct kernel_param, which starts with its name. */
+/* The size of struct kernel_param, whose first member points to the name. */
 #define PARAM_SIZE 40
 
 static char *with_underscores(const char *text, size_t len)
@@ -50,7 +50,7 @@ char *unknown_parameter(const struct image *module, const char *text)
 {
 	AUTO(strings_free) struct strings names = {};
 
-	/* The loader takes these for any module. */
+	/* The module loader accepts these two for every module. */
 	strings_add(&names, "dyndbg");
 	strings_add(&names, "async_probe");
 	read_names(module, &names);

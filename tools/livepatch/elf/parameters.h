@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parameters that a module takes. */
+/* Check module parameters against those that a module file declares. */
 #ifndef KLPCTL_ELF_PARAMETERS_H
 #define KLPCTL_ELF_PARAMETERS_H
 
@@ -7,11 +7,14 @@
 
 #include "elf/image.h"
 
-/* What the kernel's isspace() takes for a space. It has Latin-1's, which UTF-8 can contain. */
+/* The kernel's isspace() set. It includes Latin-1's 0xa0, a byte that UTF-8 text can contain. */
 #define PARAMETER_SPACES " \t\n\v\f\r\xa0"
 
 bool has_parameters(const struct image *module);
-/* The first name in @text, split as the kernel would, that @module does not take; or NULL. */
+/*
+ * Split @text into parameters as the kernel would, and return the first name that @module does not
+ * accept; or NULL.
+ */
 char *unknown_parameter(const struct image *module, const char *text);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* 64-bit PowerPC, little-endian, with the second ELF ABI. */
+/* How to read the code and the tables of a little-endian 64-bit PowerPC module (ELFv2 ABI). */
 #include "elf/machine.h"
 
 #define R_REL24_NOTOC	116
@@ -18,7 +18,7 @@ static bool is_branch(struct code code, const Elf64_Rela *rela)
 	return type == R_PPC64_REL24 || type == R_REL24_NOTOC || type == R_PPC64_REL14;
 }
 
-/* b and bl */
+/* Decodes b and bl. */
 static int64_t branch_at(struct code code, uint64_t at)
 {
 	uint32_t insn = instruction_at(code, at);
@@ -26,7 +26,7 @@ static int64_t branch_at(struct code code, uint64_t at)
 	return (insn & 0xfc000002) == 0x48000000 ? sign_extend(insn & ~3U, 26) : 0;
 }
 
-/* stb, sth, stw and std, which may also move the base; and addi */
+/* Decodes stb, sth, stw and std, their update forms, and addi. */
 static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), opcode = insn >> 26, base = insn >> 16 & 31;
@@ -34,7 +34,7 @@ static bool access_at(struct code code, uint64_t at, struct access *access)
 	access->distance = sign_extend(opcode == 62 ? insn & ~3U : insn, 16);
 	access->size = opcode / 2 == 19 ? 1 : opcode / 2 == 22 ? 2 : opcode / 2 == 18 ? 4 :
 		       opcode == 62 ? 8 : 0;
-	/* As a base, r0 means zero. */
+	/* As a base register, r0 means the constant zero. */
 	return (access->size || opcode == 14) && base && base != STACK_POINTER &&
 	       base != TOC_POINTER;
 }

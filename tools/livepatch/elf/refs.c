@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A module's relocations and symbols, sorted by place. */
+/* Collect a module's relocations and symbols, and sort them by place. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -52,7 +52,7 @@ bool next_branch(const struct image *image, const struct section *sec, uint64_t 
 		int64_t distance = image->machine->branch_at(code, *at);
 
 		*to = (*at)++ + distance;
-		/* Zero is the room for a relocation. */
+		/* A displacement of zero is an operand that a relocation has yet to fill in. */
 		if (distance && *to < sec->hdr.sh_size)
 			return true;
 	}
@@ -61,7 +61,7 @@ bool next_branch(const struct image *image, const struct section *sec, uint64_t 
 
 bool is_entry_of(const struct image *image, const Elf64_Sym *sym, uint64_t offset)
 {
-	/* A caller with the same table of contents skips the code that finds it. */
+	/* On ppc64, a caller with the same TOC enters after the code that sets up the TOC. */
 	uint64_t local = image->machine->toc ? PPC64_LOCAL_ENTRY_OFFSET(sym->st_other) : 0;
 
 	return !offset || offset == local;
@@ -86,7 +86,7 @@ static void add_ref(struct refs *refs, const struct image *image, size_t section
 		ref->to = PLACE(sym->st_shndx, offset);
 }
 
-/* Code that loads an address from the table of contents refers to what that is of. */
+/* Make each reference to a TOC entry point to the target of that entry instead. */
 static void look_through_toc(const struct image *image, struct refs *refs)
 {
 	const char *name = image->machine->toc;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* s390x. Any even byte may be an opcode, and distances count halfwords. */
+/* How to read s390x code. Instructions are two-byte aligned; displacements count halfwords. */
 #include "elf/machine.h"
 
 #define STACK_POINTER 15
@@ -9,7 +9,7 @@ static uint64_t number_at(struct code code, uint64_t at, size_t size)
 	return at % 2 ? 0 : code_number(&machine_s390x, code, at, size);
 }
 
-/* brcl and brasl */
+/* Matches brcl and brasl. */
 static bool is_long_branch(struct code code, uint64_t at)
 {
 	return (number_at(code, at, 2) & 0xff0e) == 0xc004;
@@ -27,7 +27,7 @@ static bool is_branch(struct code code, const Elf64_Rela *rela)
 	return is_relative(rela) && is_long_branch(code, rela->r_offset - 2);
 }
 
-/* An operand counts from the start of its instruction. */
+/* A relative operand counts from the start of its instruction, two bytes earlier. */
 static int bias(struct code code, const Elf64_Rela *rela)
 {
 	return is_relative(rela) ? -2 : 0;
@@ -38,7 +38,7 @@ static int64_t branch_at(struct code code, uint64_t at)
 	return is_long_branch(code, at) ? sign_extend(number_at(code, at + 2, 4), 32) * 2 : 0;
 }
 
-/* stc, mvi, mvc, mvhhi and stg */
+/* Decodes stc, mvi, mvc, mvhhi and stg. */
 static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint16_t head = number_at(code, at, 2), address = number_at(code, at + 2, 2);

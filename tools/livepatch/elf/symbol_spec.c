@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Taking the names of symbols apart. */
+/* Parse the three forms in which a patch can name a kernel symbol. */
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A symbol as a patch names it, before or after it is linked. */
+/* The parts of a symbol's name in a patch, which say which kernel symbol the patch means. */
 #ifndef KLPCTL_ELF_SYMBOL_SPEC_H
 #define KLPCTL_ELF_SYMBOL_SPEC_H
 
@@ -8,14 +8,15 @@
 struct symbol_spec {
 	char *buffer;
 	const char *name;
-	const char *object;	/* NULL: any */
-	const char *file;	/* NULL: any */
-	unsigned long sympos;	/* 0: it must be unique */
+	const char *object;	/* NULL: any object */
+	const char *file;	/* NULL: any source file */
+	unsigned long sympos;	/* 0: the name must be unique */
 };
 
 /*
- * Take apart NAME, klpctl.h's klp$OBJECT$WHICH$NAME, or .klp.sym.OBJECT.NAME,SYMPOS.
- * Returns false, with no message, if it is malformed. symbol_spec_free() is due either way.
+ * Parse a plain NAME, klpctl.h's klp$OBJECT$WHICH$NAME, or .klp.sym.OBJECT.NAME,SYMPOS. Returns
+ * false, and prints nothing, if @symbol is malformed. The caller must call symbol_spec_free() in
+ * either case.
  */
 bool symbol_spec_parse(struct symbol_spec *spec, const char *symbol);
 void symbol_spec_free(struct symbol_spec *spec);

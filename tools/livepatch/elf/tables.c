@@ -2,9 +2,9 @@
 /*
  * Find a patch's tables by following relocations.
  *
- * The structures' sizes depend on the core and its config, but their first
- * members do not, and only those are initialised. So entries are told apart by
- * what their pointers point to, and an array ends where its symbol does.
+ * The sizes of the structures depend on the livepatch core and its configuration. Their first
+ * members do not, and a patch initialises only those. So entries are recognised by what their
+ * pointers point to, and an array ends where its symbol ends.
  */
 #include <stdint.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@
 #include "elf/refs.h"
 #include "elf/tables.h"
 
-/* The most that the core takes. */
+/* The core's limits on the sizes of the tables. */
 #define TABLE_OBJECTS_MAX	1024
 #define TABLE_FUNCS_MAX		65536
 #define TABLE_STATES_MAX	1024
@@ -39,7 +39,7 @@ struct reader {
 	struct refs refs;
 	struct ref *arrays;	/* the klp_func arrays, as ranges */
 	size_t narrays;
-	struct ref *anchored;	/* see list_anchored_places() */
+	struct ref *anchored;	/* the result of list_anchored_places() */
 	size_t nanchored;
 };
 
@@ -62,7 +62,7 @@ static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
 	return code_number(r->image->machine, code_of(sec), OFFSET(place), size);
 }
 
-/* The constant string that @ref points to, or NULL. */
+/* Return the constant string that @ref points to, or NULL. */
 static const char *string_of(const struct reader *r, const struct ref *ref)
 {
 	const struct section *sec = section_at(r->image, ref->to);
@@ -73,7 +73,7 @@ static const char *string_of(const struct reader *r, const struct ref *ref)
 	return memchr(sec->data + at, 0, sec->hdr.sh_size - at) ? sec->data + at : NULL;
 }
 
-/* The variable that starts where @ref points. */
+/* Return the range of the writable variable that starts where @ref points, or NULL. */
 static const struct ref *array_of(const struct reader *r, const struct ref *ref)
 {
 	const struct ref *array = symbol_around(&r->refs, ref->to);
@@ -86,7 +86,7 @@ static const struct ref *pointers_from(const struct reader *r, uint64_t place)
 	return r->refs.v + count_before(r->refs.v, r->refs.n, place);
 }
 
-/* Whether the init code may get at any of @size bytes, with no reference of its own. */
+/* True if the init code may reach any of @size bytes at @place through a section anchor. */
 static bool is_anchored(const struct reader *r, uint64_t place, uint64_t size)
 {
 	return count_before(r->anchored, r->nanchored, place) !=
@@ -99,7 +99,7 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 	const struct ref *ref, *end = pointers_from(r, array->to);
 
 	*APPEND(r->arrays, r->narrays) = *array;
-	/* An empty array may be there for any code to fill in. */
+	/* If the array is empty, any code that uses an anchor in its section may fill it in. */
 	if (is_anchored(r, array->from, array->to - array->from) ||
 	    (pointers_from(r, array->from) == end &&
 	     section_has_anchor(r->image, &r->refs, array->from)))
@@ -146,7 +146,10 @@ static void read_objects(struct reader *r, const struct ref *array)
 			read_callback(r, object, ref);
 			continue;
 		}
-		/* Either a name or a pointer to functions comes first. */
+		/*
+		 * A klp_object starts with a name, or for vmlinux with only the pointer to its
+		 * funcs.
+		 */
 		if (name && next)
 			ref = next;
 		else if (next && is_variable(r, next->to))
@@ -167,7 +170,7 @@ static void read_objects(struct reader *r, const struct ref *array)
 	}
 }
 
-/* Whether anything may change the member at @place. */
+/* True if code or data may change the member at @place. */
 static bool may_change(const struct reader *r, uint64_t place)
 {
 	for (const struct ref *ref = r->refs.v; ref < r->refs.v + r->refs.n; ref++)
@@ -176,7 +179,7 @@ static bool may_change(const struct reader *r, uint64_t place)
 	return is_anchored(r, place, 1);
 }
 
-/* Whatever else refers to the tables, be it code or a module parameter, may change them. */
+/* Mark as unknown the tables that other code or data refers to, as it may change them. */
 static void check_other_users(struct reader *r, uint64_t patch, const struct ref *objs)
 {
 	struct tables *tables = r->tables;
@@ -198,7 +201,10 @@ static void check_other_users(struct reader *r, uint64_t patch, const struct ref
 	}
 }
 
-/* Code may use a state's data freely. Any other use of the array may change what it declares. */
+/*
+ * True if @place is in the id or version of a klp_state in @array. Code may change the data member
+ * freely without changing which states the patch declares.
+ */
 static bool is_state_id_or_version(const struct ref *array, uint64_t place)
 {
 	return range_around(array, 1, place) && (place - array->from) % STATE_SIZE < STATE_DATA;
@@ -226,7 +232,10 @@ static void read_states(struct reader *r, uint64_t patch)
 		};
 }
 
-/* A klp_patch is a variable that starts with THIS_MODULE and a pointer to another variable. */
+/*
+ * If @ref is the first member of a klp_patch, return its array of objects; else NULL. A klp_patch
+ * is recognised as a variable that starts with THIS_MODULE and a pointer to another variable.
+ */
 static const struct ref *objs_of(const struct reader *r, const struct ref *ref)
 {
 	const struct ref *objs = pointer_at(r, ref->from + PATCH_OBJS);

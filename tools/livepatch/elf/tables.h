@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What a patch module's file says of its struct klp_patch. */
+/* Read a patch's struct klp_patch, and the arrays that it points to, from the module file. */
 #ifndef KLPCTL_ELF_TABLES_H
 #define KLPCTL_ELF_TABLES_H
 
@@ -26,7 +26,7 @@ struct table_state {
 };
 
 struct tables {
-	const Elf64_Sym *patch;	/* NULL if it was not found */
+	const Elf64_Sym *patch;	/* the klp_patch variable; NULL if it was not found */
 	struct strings objects;
 	struct table_func *funcs;
 	size_t nfuncs;
@@ -35,12 +35,12 @@ struct tables {
 	struct table_state *states;
 	size_t nstates;
 	bool replace;
-	bool entry_switch;	/* it is set, or may be at run time */
-	/* False where the module may build or change these when it runs. */
+	bool entry_switch;	/* klp_patch.entry_switch is set, or may be set at run time */
+	/* Each is false if the module may build or change that part at run time. */
 	bool objects_known, funcs_known, replace_known, states_known;
 };
 
-/* This cannot fail. The functions' names point into @image. */
+/* Never fails: what cannot be read is left unknown. Function names point into @image. */
 void tables_read(const struct image *image, struct tables *tables);
 void tables_free(struct tables *tables);
 

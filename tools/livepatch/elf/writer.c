@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The ELF writer. It does the layout, and libelf the rest. */
+/* The ELF writer. It lays out the sections, and libelf converts and writes them. */
 #include <errno.h>
 #include <libelf.h>
 #include <sys/mman.h>
@@ -12,7 +12,7 @@
 #include "base/status.h"
 #include "elf/writer.h"
 
-/* The kernel aligns sections itself, so the file need not pad them further than this. */
+/* The module loader aligns sections in memory, so file offsets need no more alignment than this. */
 #define FILE_ALIGN_MAX 64
 
 static bool put_section(Elf *elf, const struct out_section *osec, Elf64_Off *offset)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Making a relocatable ELF file in memory. */
+/* Write a relocatable ELF file to memory. */
 #ifndef KLPCTL_ELF_WRITER_H
 #define KLPCTL_ELF_WRITER_H
 
@@ -9,8 +9,8 @@
 #include "base/blob.h"
 
 /*
- * A section. Its offset is worked out, and so is its size unless it is SHT_NOBITS.
- * Symbols and relocations are in this program's byte order, and all else is in the file's.
+ * A section to write. The writer computes its offset, and its size unless it is SHT_NOBITS. Symbols
+ * and relocations must be in this program's byte order, and all other data in the file's.
  */
 struct out_section {
 	Elf64_Shdr hdr;
@@ -18,8 +18,8 @@ struct out_section {
 };
 
 /*
- * Section N of @file is @secs[N]; the first stands for the null section.
- * @path is for messages. blob_free() is due whether or not this succeeds.
+ * Write @secs[N] as section N of @file; @secs[0] stands for the null section. @path is only for
+ * messages. The caller must call blob_free() on @file even after a failure.
  */
 int write_elf(const char *path, const Elf64_Ehdr *hdr, const struct out_section *secs, size_t n,
 	      struct blob *file);

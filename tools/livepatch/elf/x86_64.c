@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* x86-64. Nothing marks where an instruction starts, so any byte may be an opcode. */
+/* How to read x86-64 code. Instruction boundaries are unknown, so any byte may be an opcode. */
 #include "elf/machine.h"
 
 static uint8_t byte_at(struct code code, uint64_t at)
@@ -26,7 +26,7 @@ static bool is_branch(struct code code, const Elf64_Rela *rela)
 	return is_relative(rela) && follows_branch(code, rela->r_offset);
 }
 
-/* A %rip-relative operand counts from the instruction's end, past any constant that it stores. */
+/* A %rip-relative operand counts from the end of the instruction, after any immediate. */
 static int bias(struct code code, const Elf64_Rela *rela)
 {
 	uint8_t opcode = is_branch(code, rela) ? 0 : byte_at(code, rela->r_offset - 2);
@@ -34,7 +34,7 @@ static int bias(struct code code, const Elf64_Rela *rela)
 	return is_relative(rela) ? 4 + (opcode == 0xc7 ? 4 : opcode == 0xc6) : 0;
 }
 
-/* The last byte of the opcode counts as the place of the branch. */
+/* @at is the last byte of the opcode, and the result is relative to that byte. */
 static int64_t branch_at(struct code code, uint64_t at)
 {
 	int32_t distance = follows_branch(code, at + 1) ?

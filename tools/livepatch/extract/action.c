@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A function is replaced if the old code that still calls it may call the new one.
- * Otherwise the original stays, and its callers change, until nothing more does.
+ * A changed function is replaced if it has an ftrace site and its remaining old callers can safely
+ * call the new code. Otherwise the original stays, the patch gets a private copy, and the callers
+ * count as changed. This repeats until no action changes.
  */
 #include <string.h>
 
@@ -36,7 +37,7 @@ void force_unit(struct unit *unit)
 	}
 }
 
-/* What one unit has lost and another has gained, under a name that both can use, has moved. */
+/* Pair each global symbol that the change moved from one unit to another in the same object. */
 static void pair_moved(struct plan *plan)
 {
 	for_each_unit(unit, plan) {
@@ -65,7 +66,10 @@ static bool refers_to(const struct atom *function, const struct atom *target)
 	return false;
 }
 
-/* Old code that runs on unreplaced may call a clone in a way that the new one does not expect. */
+/*
+ * True if a caller of this clone keeps running its old code. The clone's calling convention may
+ * have changed, so that caller must not be redirected to the new clone.
+ */
 static bool has_stale_caller(const struct atom *after)
 {
 	for_each_atom(caller, &after->peer->unit->before) {

@@ -1,16 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What becomes of each function. */
+/* Choose what the patch does with each function: see enum action. */
 #ifndef KLPCTL_EXTRACT_ACTION_H
 #define KLPCTL_EXTRACT_ACTION_H
 
 #include "extract/plan.h"
 
-/* Count as changed each function of the unit that could be replaced. */
+/* For --whole: mark as changed every function of the unit that can be replaced. */
 void force_unit(struct unit *unit);
-/* Give each function its action. Do so again whenever units are added. */
+/* Set the action of every function. Call this again whenever units are added to the plan. */
 void choose_actions(struct plan *plan);
 
-/* Why a function that has changed cannot be reached. */
+/* Why a function that has changed cannot be patched. */
 enum obstacle {
 	OBSTACLE_NONE,
 	OBSTACLE_INIT,

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The things that an object file is cut into. Each step of a build fills in some members. */
+/*
+ * An atom is the smallest piece of an object file that the builder compares or copies: a function,
+ * a variable, a constant or a table entry. Each step of a build fills in some of its members.
+ */
 #ifndef KLPCTL_EXTRACT_ATOM_H
 #define KLPCTL_EXTRACT_ATOM_H
 
@@ -13,23 +16,23 @@ struct atom;
 struct unit;
 
 enum atom_kind {
-	ATOM_EXTERN,	/* just a name, which the linker looks up */
+	ATOM_EXTERN,	/* an undefined symbol, which has only a name */
 	ATOM_FUNCTION,
 	ATOM_DATA,
-	ATOM_LITERAL,	/* the compiler's own constant: only its value matters */
-	ATOM_FRAGMENT,	/* a cold part, a switch table, an alternative, or what has no symbol */
-	ATOM_ENTRY,	/* of a table that tells the kernel about a place in the code */
+	ATOM_LITERAL,	/* a compiler-made constant; its address is irrelevant */
+	ATOM_FRAGMENT,	/* a cold part, jump table, alternative, or unnamed bytes */
+	ATOM_ENTRY,	/* an entry of a table about code, such as __ex_table */
 };
 
 enum action {
 	ACTION_KEEP,
-	ACTION_UNPATCHABLE,	/* it has changed, but no patch can reach it */
-	ACTION_REPLACE,	/* ftrace redirects the original */
-	ACTION_PRIVATE,	/* the original stays, and its callers are replaced */
+	ACTION_UNPATCHABLE,	/* changed, but a patch cannot replace it */
+	ACTION_REPLACE,		/* calls to the original are redirected to the copy */
+	ACTION_PRIVATE,		/* the original stays; its callers are replaced */
 	ACTION_NEW,
 };
 
-/* What a reference means in the patch: a copy, a symbol of the kernel, or else zero. */
+/* Where a reference points in the patch: to a copy, to a kernel symbol, or else to address 0. */
 struct destination {
 	struct atom *copy;
 	const struct target *target;
@@ -37,47 +40,55 @@ struct destination {
 	int64_t offset;
 };
 
-/* A relocation. */
+/* A relocation at offset @at of an atom. */
 struct ref {
 	uint64_t at;
 	uint32_t type;
 	struct atom *to;
-	int64_t addend;		/* from the start of that */
-	bool named;		/* by a symbol, so not to a label within */
-	bool branch;		/* a call or a jump, which takes no address */
+	int64_t addend;		/* from the start of @to */
+	bool named;		/* it uses the symbol of @to, not a label inside it */
+	bool branch;		/* a call or a jump, so no address is taken */
 	struct destination dest;
 };
 
 struct atom {
 	enum atom_kind kind;
-	const char *name;	/* NULL for an entry, and for most pieces */
+	const char *name;	/* NULL for an entry, and for most fragments */
 	struct unit *unit;
 	const struct section *sec;
-	const char *data;	/* NULL: all zero */
+	const char *data;	/* NULL if all bytes are zero */
 	uint64_t start, size;
 	bool global, weak;
-	bool replacement;	/* it is the other code of an alternative */
-	bool patchable;		/* the compiler listed a site for ftrace to fill in */
-	unsigned int lead;	/* how far before the function that site starts */
-	struct ref *refs;	/* in order */
+	bool replacement;	/* this is the replacement code of an alternative */
+	bool patchable;		/* it is listed in __patchable_function_entries */
+	unsigned int lead;	/* how many bytes before the function its ftrace site starts */
+	struct ref *refs;	/* sorted by offset */
 	size_t nrefs;
-	struct atom **entries;	/* those that tell of a place in this */
+	struct atom **entries;	/* the table entries that point into this atom */
 	size_t nentries;
 
-	/* A function or a datum is the first of its own parts. Some pieces have no owner. */
+	/*
+	 * A function, variable or literal owns its parts: itself first, then its cold part, jump
+	 * tables, alternatives and table entries. @rank is the index in the owner's @parts. Some
+	 * fragments have no owner.
+	 */
 	struct atom *owner, **parts;
 	size_t rank, nparts;
 
-	/* The proof, for what there was before: where it is in the kernel. */
+	/*
+	 * Set by verify_unit() for the unchanged code: the kernel's symbol for this atom, whether
+	 * it has an ftrace site (@traced), and whether it is weak and lost to a strong symbol
+	 * (@overridden). @searched is set once its callers in other units have been looked for.
+	 */
 	const struct definition *def;
-	uint64_t address;	/* of a literal; 0 if it is not known */
+	uint64_t address;	/* of a literal in the kernel; 0 if unknown */
 	bool traced, overridden, searched;
 
-	/* The comparison. Before and after point to each other. */
+	/* Set by pair_unit(): the same function or variable in the other version of the unit. */
 	struct atom *peer;
 	bool changed;
 
-	/* The plan, for what there is after. */
+	/* Set for the changed code: what the patch does with it and why, and where its copy is. */
 	enum action action;
 	const char *reason, *detail;
 	bool forced, collected, dropped;
@@ -85,7 +96,7 @@ struct atom {
 	uint64_t out_offset;
 };
 
-/* Over an array of pointers. */
+/* Iterate over an array of pointers. */
 #define for_each_of(type, each, array, n) \
 	for (typeof(type) *(*each##_at) = (array), *(each); \
 	     each##_at < (array) + (n) && ((each) = *each##_at); each##_at++)
@@ -103,7 +114,7 @@ static inline bool is_writable(const struct atom *atom)
 	return atom->sec && atom->sec->hdr.sh_flags & SHF_WRITE;
 }
 
-/* Whether another unit can mean it by its name. */
+/* True if another unit can refer to @atom by name. */
 static inline bool is_public(const struct atom *atom)
 {
 	return atom->kind == ATOM_EXTERN || atom->global;

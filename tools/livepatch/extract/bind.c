@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Whatever the kernel has already is the kernel's: its data, its strings, a function's address. */
+/*
+ * A reference goes to the kernel's own variable, string or function wherever one exists, so that
+ * patched and unpatched code share state and agree on addresses. Anything else is copied.
+ */
 #include <string.h>
 
 #include "base/memory.h"
@@ -11,7 +14,7 @@
 #include "extract/sections.h"
 #include "extract/shipped.h"
 
-/* A string of vmlinux has no symbol, and is reached from this one. */
+/* Strings in vmlinux have no symbols, so they are referenced at an offset from this one. */
 #define STRING_BASE "_stext"
 
 static bool depends_on(const struct unit *unit, const char *object)
@@ -102,7 +105,7 @@ static int bind_by_name(struct plan *plan, const struct atom *from, struct ref *
 	return ST_OK;
 }
 
-/* A string may be stored away, and outlive the patch. */
+/* Prefer the identical string in vmlinux to a copy: a stored pointer may outlive the patch. */
 static void bind_literal(const struct atom *from, struct ref *ref)
 {
 	const struct unit *unit = from->unit;
@@ -146,7 +149,7 @@ static bool is_copied(const struct plan *plan, const struct ref *ref, const stru
 		return true;
 	if (to->kind == ATOM_FUNCTION)
 		return function_is_copied(plan, ref, to);
-	/* Stock cannot switch a module's messages in a patch, but it can the patch's own. */
+	/* Stock cannot switch a module's dynamic debug key in a patch, so copy the descriptor. */
 	return in_module(to->unit) && !strcmp(to->sec->name, DYNAMIC_DEBUG) &&
 	       !kernel_has_late_keys(plan->kernel);
 }

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The loader acts on a patch's tables at once, but a module's symbols are written later. */
+/*
+ * Follow references from the replacements, and check each copy. Many of the checks have one cause:
+ * the loader processes a patch's tables at once, but references to a patched module are relocated
+ * later.
+ */
 #include <string.h>
 
 #include "author/late.h"
@@ -32,7 +36,10 @@ bool is_boot_constant(const struct atom *entry)
 	return entry->kind == ATOM_ENTRY && boot_variable(entry);
 }
 
-/* The kernel wrote the constant from a variable. GCC drops a static one that nothing reads. */
+/*
+ * Add to @entry a reference to the variable from which the kernel took the constant. That may not
+ * exist, because GCC drops a static variable that nothing reads.
+ */
 static void refer_to_value(struct plan *plan, struct atom *entry)
 {
 	const char *name = boot_variable(entry);
@@ -53,7 +60,7 @@ static void refer_to_value(struct plan *plan, struct atom *entry)
 			      .named = true };
 }
 
-/* The loader would refuse some of these, and cut others short without a word. */
+/* Refuse relocations that the module loader would reject, or would silently truncate. */
 static void check_relocation(struct plan *plan, const struct atom *part, const struct ref *ref)
 {
 	const struct relocation *relocation = relocation_of(plan->tree->config.arch, ref->type);
@@ -127,7 +134,10 @@ static void check_entry(struct plan *plan, struct atom *entry)
 
 	if (!strcmp(table, ALTERNATIVES))
 		check_alternative(plan, entry);
-	/* The loader would look for the callee's padding. The call is right without that. */
+	/*
+	 * The loader would inspect a callee that is not known yet. The call works without the
+	 * entry.
+	 */
 	if (!strcmp(table, CALL_SITES))
 		entry->dropped = late_ref_in(entry->refs->to, entry->refs->addend, 5);
 	if (strcmp(table, JUMP_TABLE) || kernel_has_late_keys(plan->kernel))
@@ -160,7 +170,9 @@ static void check_data(struct plan *plan, const struct atom *data)
 	const struct ref *late = late_ref_in(data, 0, data->size);
 	AUTO_FREE char *name = stem_of(data->name);
 
-	/* When the module leaves, the kernel takes the pointer out, and expects to find it. */
+	/*
+	 * When the module unloads, the kernel clears this pointer, and expects it to be unchanged.
+	 */
 	if (late && !is_read_only(data))
 		add_finding(&plan->findings, "data", name,
 			    "%s starts out pointing to %s of its module, which could not be loaded again if that pointer changed: make it const, or set it in a callback",
@@ -177,7 +189,7 @@ static void check_data(struct plan *plan, const struct atom *data)
 			    name);
 }
 
-/* Whatever else tells of a place in a function would be missing for the copy. */
+/* Report unknown tables that point into a copied function: the copy would have no entry there. */
 static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 {
 	for_each_atom(from, &unit->after)

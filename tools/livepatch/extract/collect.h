@@ -1,14 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Everything that goes into the patch: the replacements, the callbacks, and what they lead to. */
+/*
+ * Collect what goes into the patch: replacements, callbacks, and all the new code and data that
+ * they refer to.
+ */
 #ifndef KLPCTL_EXTRACT_COLLECT_H
 #define KLPCTL_EXTRACT_COLLECT_H
 
 #include "extract/plan.h"
 
-/* Fill in the plan's copies and hooks, with findings for what would not work in a module. */
+/* Fill in the plan's copies and hooks. Adds a finding for each that would not work in a module. */
 int collect_copies(struct plan *plan);
 
-/* Whether the entry is of a constant written at boot. Its last reference is then to the value. */
+/*
+ * True if @entry is a table entry for a runtime constant, which the kernel writes into its code at
+ * boot. After collect_copies(), the entry's last reference is to the variable with the value.
+ */
 bool is_boot_constant(const struct atom *entry);
 
 #endif

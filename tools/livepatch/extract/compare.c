@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Comparing atoms. In doubt, they differ. */
+/* Compare atoms. If equality cannot be shown, they count as different. */
 #include <string.h>
 
 #include "base/memory.h"
 #include "extract/compare.h"
 
-/* Literals may point to literals. */
+/* Literals may point to other literals, so limit the recursion. */
 #define DEPTH_MAX 8
 
 static bool same_parts(const struct atom *before, const struct atom *after, int depth);
@@ -19,7 +19,7 @@ bool same_bytes(const struct atom *before, const struct atom *after)
 {
 	uint64_t size = before->size > after->size ? before->size : after->size;
 
-	/* What has no size of its own runs up to the next thing, with the zeros between. */
+	/* Literals and data fragments may include trailing padding, so their sizes may differ. */
 	if (before->size != after->size &&
 	    (is_code(after) || (after->kind != ATOM_LITERAL && after->kind != ATOM_FRAGMENT)))
 		return false;
@@ -37,7 +37,7 @@ static bool same_target(const struct atom *before, const struct atom *after, int
 		return after->owner->peer == before->owner && after->rank == before->rank;
 	if (is_public(before) && is_public(after))
 		return !strcmp(before->name, after->name) && (!before->peer || !after->owner);
-	/* compare_unowned() looks at what is in these. */
+	/* Atoms without an owner match by section. compare_unowned() compares their content. */
 	return before->sec && after->sec && !before->owner && !after->owner &&
 	       !strcmp(before->sec->name, after->sec->name);
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whether something is the same after as before: in its bytes, and in what they refer to. */
+/* Compare atoms before and after the change, by their bytes and by what they refer to. */
 #ifndef KLPCTL_EXTRACT_COMPARE_H
 #define KLPCTL_EXTRACT_COMPARE_H
 
@@ -7,9 +7,9 @@
 #include "extract/object.h"
 
 bool same_bytes(const struct atom *before, const struct atom *after);
-/* With all their parts. What they refer to must have been paired. */
+/* Compare two atoms with all their parts. The atoms that they refer to must be paired already. */
 bool same_atom(const struct atom *before, const struct atom *after);
-/* Add each section in which the things that belong to no function or datum have changed. */
+/* Add to @sections each section in which atoms without an owner have changed. */
 void compare_unowned(const struct object *before, const struct object *after,
 		     struct strings *sections);
 

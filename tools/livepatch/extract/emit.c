@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A function's cold part follows it within one symbol, so that any core sees both on a stack. */
+/*
+ * A function's cold part is placed right after it, under the same symbol, so that the stack check
+ * of any livepatch core treats both as one function.
+ */
 #include <string.h>
 
 #include "base/memory.h"
@@ -30,7 +33,10 @@ static void place_part(struct maker *maker, struct atom *part)
 				     packed ? 1 : bits & -bits);
 }
 
-/* A last call that never returns leaves an address that must not be the next function's. */
+/*
+ * Add a trap after a function. If that ends with a call that does not return, the return address
+ * must not lie in the next function.
+ */
 static void put_trap(const struct arch *arch, struct maker *maker, size_t text)
 {
 	maker_put(maker, text, arch->trap, arch->step, arch->step);
@@ -44,7 +50,7 @@ static void add_ftrace_site(const struct arch *arch, struct maker *maker, size_t
 		       arch->pointer, maker_section_symbol(maker, text), at);
 }
 
-/* The kernel may write a thunk, or a pointer for ftrace, into the nops before a function. */
+/* Align @function, and add the nops before it where the kernel puts a thunk or ftrace data. */
 static void emit_padding(const struct config *config, struct maker *maker,
 			 const struct atom *function)
 {
@@ -140,7 +146,9 @@ void emit_copies(const struct plan *plan, struct maker *maker)
 			}
 		}
 	}
-	/* The compiler was told to make none, but assembly and its own thunks may jump. */
+	/*
+	 * Tail calls were turned off in the compiler, but inline assembly and thunks may have some.
+	 */
 	if (!tail_calls)
 		maker_put(maker, maker_section(maker, MARK_SECTION, SHF_ALLOC), "\1", 1, 1);
 }

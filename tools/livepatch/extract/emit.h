@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Writing a plan's copies into an object file. */
+/* Write the plan's copies of functions and data into an object file. */
 #ifndef KLPCTL_EXTRACT_EMIT_H
 #define KLPCTL_EXTRACT_EMIT_H
 
@@ -7,13 +7,16 @@
 #include "extract/plan.h"
 
 /*
- * A symbol of the kernel is left undefined as "klp$OBJECT$SYMBOL": it waits for OBJECT,
- * and is the livepatch symbol SYMBOL. The skeleton does the same.
+ * A reference to a kernel symbol is left undefined under the name "klp$OBJECT$SYMBOL". SYMBOL is
+ * the name of the livepatch symbol, and it is relocated when OBJECT is patched. The skeleton uses
+ * the same convention.
  */
 #define BINDING_PREFIX "klp$"
 
 void emit_copies(const struct plan *plan, struct maker *maker);
-/* Once the copies are in: write @ref, which is of @unit, at another place. */
+/*
+ * Write a relocation for @ref, a reference of @unit, at @at in @section. Call emit_copies() first.
+ */
 void emit_ref(struct maker *maker, size_t section, uint64_t at, uint32_t type,
 	      const struct unit *unit, const struct ref *ref);
 

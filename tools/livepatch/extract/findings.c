@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The list of findings. */
+/* Collect findings and warnings, without duplicates. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -12,7 +12,7 @@ PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *
 	AUTO_FREE char *id = format("%s:%s", kind, name);
 	struct finding *finding = findings->v;
 
-	/* "struct foo" would need quoting on a command line. */
+	/* Replace spaces, so that an id with "struct foo" needs no quoting on a command line. */
 	for (char *at = id; (at = strchr(at, ' '));)
 		*at = '-';
 	while (finding < findings->v + findings->n && strcmp(finding->id, id))

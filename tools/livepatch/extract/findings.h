@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What stands between a change and a patch, and what the author should know of. */
+/*
+ * A finding is a part of the change that a patch cannot carry. It stops the build unless the author
+ * accepts it with --accept. A warning does not stop the build.
+ */
 #ifndef KLPCTL_EXTRACT_FINDINGS_H
 #define KLPCTL_EXTRACT_FINDINGS_H
 
@@ -12,18 +15,21 @@ struct finding {
 	char *id;		/* KIND:NAME */
 	const char *kind, *name;
 	char *message;
-	bool final;		/* there is no patch to make, whatever the author says */
+	bool final;		/* --accept cannot override it */
 	bool accepted;
 };
 
 struct findings {
-	const struct strings *accepted;	/* the ids that the author named */
+	const struct strings *accepted;	/* the ids given with --accept */
 	struct finding *v;
 	size_t n;
 	struct strings warnings;
 };
 
-/* Each id is listed once. This one returns whether the author has accepted it. */
+/*
+ * Add a finding, unless one with the same id exists. add_finding() returns true if the author
+ * accepted it. A final finding cannot be accepted.
+ */
 PRINTF(4, 5) bool add_finding(struct findings *findings, const char *kind, const char *name,
 			      const char *fmt, ...);
 PRINTF(4, 5) void add_final_finding(struct findings *findings, const char *kind, const char *name,

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each word of a section of code is decoded, unless it has a relocation or is marked as data. */
+/* Decode every word in the code sections, except data and words that have a relocation. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -16,7 +16,7 @@ bool is_mapping_symbol(const char *name)
 	return name[0] == '$' && (name[1] == 'x' || name[1] == 'd') && (!name[2] || name[2] == '.');
 }
 
-/* @flags has a byte for each byte of each section of code. */
+/* @flags has an array for each code section, with one byte of flags for each byte of code. */
 static void set_byte_flag(const struct image *image, char **flags, size_t section, uint64_t at,
 			  int what)
 {

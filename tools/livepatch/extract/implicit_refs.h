@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* References that have no relocation, because they stay within their section. */
+/* Find references that have no relocation, because the assembler resolved them within a section. */
 #ifndef KLPCTL_EXTRACT_IMPLICIT_REFS_H
 #define KLPCTL_EXTRACT_IMPLICIT_REFS_H
 
@@ -12,10 +12,10 @@ struct implicit_ref {
 	uint32_t type;
 };
 
-/* Every one in the code of @image, by section and place. Returns their number. */
+/* List the implicit references in @image, sorted by section and offset. Returns their number. */
 size_t list_implicit_refs(const struct arch *arch, const struct image *image,
 			  struct implicit_ref **list);
-/* It only says whether code or data follows. */
+/* True for arm64's $x and $d symbols, which only say whether code or data follows. */
 bool is_mapping_symbol(const char *name);
 
 #endif

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* They are plain data, as in a hand-written patch, so that klpctl can read them from the file. */
+/*
+ * The tables are static data, as in a hand-written patch, so that klpctl can read them from the
+ * file.
+ */
 #include <stdio.h>
 #include <string.h>
 
@@ -107,7 +110,7 @@ static void add_object(struct emitter *e, uint64_t at, const char *object)
 	}
 }
 
-/* A module that only has new code is listed too, or that would never get its symbols. */
+/* List also a module that only has new code, or its late relocations would never be applied. */
 static void list_objects(const struct plan *plan, struct strings *objects)
 {
 	for (size_t i = 0; i < plan->ncopies + plan->nhooks; i++) {
@@ -133,7 +136,10 @@ static void add_patch(struct emitter *e, bool replace)
 		add_object(e, objs + i * e->layout->object_size, objects.v[i]);
 }
 
-/* A struct klpctl_hooks for each unit that has any. Its hooks are next to each other. */
+/*
+ * Write a struct klpctl_hooks for each unit with callbacks. A unit's hooks are adjacent in the
+ * plan.
+ */
 static void add_hooks(struct emitter *e)
 {
 	const uint64_t size = (1 + ARRAY_SIZE(callbacks)) * WORD;
@@ -155,7 +161,7 @@ static void add_hooks(struct emitter *e)
 	}
 }
 
-/* A struct klpctl_constant for each. */
+/* Write a struct klpctl_constant for each use of a runtime constant. */
 static void add_constants(struct emitter *e)
 {
 	AUTO_FREE const struct atom **entries = NULL;
@@ -178,7 +184,7 @@ static void add_constants(struct emitter *e)
 	}
 }
 
-/* Its length, then its bytes. */
+/* Write the build ID of vmlinux as a length byte followed by the ID. */
 static void add_build_id(struct emitter *e)
 {
 	const char *hex = kernel_target(e->plan->kernel, VMLINUX)->image.build_id ?: "";
@@ -199,6 +205,9 @@ void emit_klp_tables(const struct plan *plan, const struct layout *layout, bool 
 	add_hooks(&e);
 	add_constants(&e);
 	add_build_id(&e);
-	/* Last: code that walks those may point just outside them, and must not seem to use it. */
+	/*
+	 * The klp_patch comes last. Code that walks the other tables may point just outside them,
+	 * and elf/tables.c must not take that for a use of the klp_patch.
+	 */
 	add_patch(&e, replace);
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* An object that has been read. */
+/* Free an object, and recognise its padding. */
 #include <stdlib.h>
 
 #include "extract/object.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An object file, cut into atoms that refer to each other. Threads may use this. */
+/* An object file, split into atoms that refer to each other. Threads may each use their own. */
 #ifndef KLPCTL_EXTRACT_OBJECT_H
 #define KLPCTL_EXTRACT_OBJECT_H
 
@@ -7,16 +7,16 @@
 #include "extract/atom.h"
 #include "extract/sections.h"
 
-/* One that is zeroed stands for a file that does not exist. */
+/* A zeroed object stands for a source file that does not exist in this version. */
 struct object {
 	struct image image;
 	const struct arch *arch;
-	struct atom **atoms;	/* by section and offset */
+	struct atom **atoms;	/* sorted by section and offset */
 	size_t natoms;
 	struct atom **externs;
 	size_t nexterns;
-	struct map names;	/* atoms, by each of their names */
-	struct strings publics;	/* the names that other units can use */
+	struct map names;	/* maps each name, including aliases, to its atom */
+	struct strings publics;	/* the global names */
 };
 
 #define for_each_atom(each, object) \
@@ -24,13 +24,13 @@ struct object {
 
 void object_free(struct object *object);
 
-/* The number of an atom's section. */
+/* Return the index of the section that holds @atom. */
 static inline size_t section_index(const struct object *object, const struct atom *atom)
 {
 	return atom->sec - object->image.secs;
 }
 
-/* A piece that is only there to align what follows. */
+/* True if @atom is a fragment that only aligns what follows it. */
 bool is_padding(const struct atom *atom);
 
 #endif

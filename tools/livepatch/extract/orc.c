@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A state holds from its address up to the next one's. One of all zeros is "unknown". */
+/* An ORC entry applies from its address up to the next entry. An all-zero entry is "undefined". */
 #include <string.h>
 
 #include "extract/orc.h"
@@ -7,7 +7,10 @@
 
 static const char unknown[ORC_SIZE];
 
-/* Returns the state at the start of @code. With a @maker, adds those that follow within it. */
+/*
+ * Return the ORC entry in effect at the start of @code. If @maker is set, also call @add for each
+ * later entry within @code.
+ */
 static const char *walk(const struct atom *code, struct maker *maker,
 			void (*add)(struct maker *, const struct atom *, uint64_t, const char *))
 {
@@ -51,7 +54,9 @@ static void add_state(struct maker *maker, const struct atom *code, uint64_t off
 		       maker_section_symbol(maker, code->out_section), code->out_offset + offset);
 }
 
-/* The kernel sorts the table, and lets a known state win over an unknown one. */
+/*
+ * End the code with an undefined entry. The kernel's sort prefers a defined entry at that address.
+ */
 void copy_orc(struct maker *maker, const struct atom *code)
 {
 	if (!image_section(&code->unit->after.image, ORC_STATES) || !code->size ||

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* How to unwind a copy's stack: objtool's tables for the unit, cut to size. */
+/* Copy into the patch the ORC unwind entries that objtool made for the copied code. */
 #ifndef KLPCTL_EXTRACT_ORC_H
 #define KLPCTL_EXTRACT_ORC_H
 
@@ -7,7 +7,7 @@
 #include "extract/unit.h"
 
 bool can_unwind(const struct atom *code);
-/* For code that has its place in the patch. */
+/* Add the ORC entries of @code, which must already be placed in the output. */
 void copy_orc(struct maker *maker, const struct atom *code);
 
 #endif

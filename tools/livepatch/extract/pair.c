@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Most things go by their names. A static in a function has a number in its name, which
- * moves; it goes by that function and by its line, which the after text holds still.
+ * Most atoms are paired by name. A static variable in a function has a number in its name, which
+ * may change, so it is paired by its function and line instead. That works because the changed
+ * source is compiled with its old line numbers; see preserve_line_numbers().
  */
 #include <ctype.h>
 #include <string.h>
@@ -23,7 +24,7 @@ char *stem_of(const char *name)
 
 	while (after_prefix(name, "__UNIQUE_ID_") && isdigit(name[len - 1]))
 		len--;
-	/* Newer kernels set the number apart. */
+	/* Newer kernels put an underscore before the number. */
 	len -= after_prefix(name, "__UNIQUE_ID_") && name[len - 1] == '_';
 	return format("%.*s", len, name);
 }
@@ -60,7 +61,10 @@ static void unpair(struct atom *after)
 	after->peer = NULL;
 }
 
-/* The compiler folds equal functions, so several names may have led to one. Its own is first. */
+/*
+ * Pair by name. The compiler merges identical functions, so an atom may have several names. The
+ * first pass pairs by the primary name only, and the second also by @aliases.
+ */
 static void pair_by_name(struct unit *unit, bool aliases)
 {
 	for_each_atom(after, &unit->after) {
@@ -115,7 +119,11 @@ static size_t run_length(const struct keyed *list, size_t n, const char *key)
 	return len;
 }
 
-/* A line that is as it was makes its statics in the same order. Otherwise it takes just one. */
+/*
+ * Pair the numbered statics by function and stem, and with @by_line also by line. An unchanged line
+ * creates its statics in the same order, so equal runs are paired in order. Without the line, a
+ * static is paired only if it is the only candidate on both sides.
+ */
 static void pair_by_place(struct unit *unit, bool by_line)
 {
 	AUTO_FREE struct keyed *old = NULL;
@@ -149,7 +157,11 @@ static bool data_points_to(const struct object *object, const struct atom *targe
 	return false;
 }
 
-/* Numbers and strings that only this unit's code reads. A table of methods has an identity. */
+/*
+ * True for a static constant table of numbers and strings that only this unit's code reads, so that
+ * the patch can use a changed copy. A table of function pointers does not qualify, because its
+ * address may be stored or compared.
+ */
 static bool is_private_const_table(const struct atom *after)
 {
 	const struct atom *before = after->peer;
@@ -176,7 +188,7 @@ static const char *declaration_change(const struct atom *after)
 		return "size";
 	if (old && new && strcmp(old->type, new->type))
 		return "type";
-	/* The compiler aligns large things further than they ask, but alike before and after. */
+	/* Compare with the old section's alignment too: GCC over-aligns large variables in both. */
 	if (align > before->sec->hdr.sh_addralign && before->def &&
 	    before->def->sym->st_value % align)
 		return "alignment";
@@ -191,7 +203,7 @@ bool has_changed(struct atom *after)
 	       (atom_is_init_only(after->peer) && !atom_is_init_only(after));
 }
 
-/* Such data counts as new, so that the code that uses it has changed. */
+/* Treat changed data that can be copied as new, so that the code that uses it counts as changed. */
 static void unpair_copyable_data(struct unit *unit)
 {
 	for_each_atom(after, &unit->after)

@@ -1,19 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Which function or datum of before each one of after is, and whether it has changed. */
+/* Match the functions and variables of a unit before and after the change, and compare them. */
 #ifndef KLPCTL_EXTRACT_PAIR_H
 #define KLPCTL_EXTRACT_PAIR_H
 
 #include "extract/unit.h"
 
-/* Returns whether the unit differs at all. Threads may use this. */
+/* Set @peer and @changed in the atoms. Returns true if the unit differs at all. Thread-safe. */
 bool pair_unit(struct unit *unit);
 
-/* Of a pair. If only a variable's declaration has changed, that becomes its detail. */
+/*
+ * True if @after differs from its peer. If a variable's declaration changed, this also sets its
+ * @detail to what changed.
+ */
 bool has_changed(struct atom *after);
 
-/* A variable's name, less the numbers that the compiler and the preprocessor gave it. */
+/* Return @name without the numeric suffix that the compiler or __UNIQUE_ID() added. */
 char *stem_of(const char *name);
-/* A macro's note about one line of the source. A fresh one costs a repeated message at most. */
+/*
+ * True if @atom is a static variable that a macro creates for one source line, such as the flag of
+ * WARN_ONCE(). Replacing it with a fresh copy causes at most a repeated message.
+ */
 bool is_macro_state(const struct atom *atom);
 
 #endif

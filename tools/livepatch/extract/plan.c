@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Following names from one unit to another, as the linker and the loader would. */
+/* Resolve names between units, as the linker and the module loader would. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -7,7 +7,7 @@
 #include "extract/plan.h"
 #include "extract/shipped.h"
 
-/* Objects may each have a symbol of one name. */
+/* The definitions of one global name. vmlinux and several modules may each have one. */
 struct definitions {
 	struct atom **atoms;
 	size_t n;
@@ -54,7 +54,7 @@ struct atom *plan_resolve(const struct plan *plan, const struct unit *unit, stru
 		return found;
 	exporter = kernel_exporter(plan->kernel, atom->name);
 	found = defined_in(defs, exporter ?: VMLINUX);
-	/* The change may export it for the first time. */
+	/* If nothing exported the name before, the change may be adding the export. */
 	return found || exporter || defs->n > 1 ? found : defs->atoms[0];
 }
 

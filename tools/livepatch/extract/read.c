@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The second half of reading an object: what its atoms refer to, and whose they are. */
+/* The second half of reading an object file: find each atom's references and its owner. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -11,7 +11,7 @@
 #include "extract/sections.h"
 #include "extract/split.h"
 
-/* The last atom that starts at or before a place, in that section; or NULL. */
+/* Return the last atom of @sec that starts at or before @offset; or NULL. */
 static struct atom **atom_before(const struct object *object, const struct section *sec,
 				 int64_t offset)
 {
@@ -36,7 +36,7 @@ static struct atom *atom_at(const struct object *object, const struct section *s
 
 	if (!found || exact)
 		return found ? *found : NULL;
-	/* A label may follow a function's last instruction. */
+	/* A label just after a function's last instruction belongs to that function. */
 	if (offset && (*found)->start == (uint64_t)offset && is_code(*found) && !(*found)->name &&
 	    found[-1]->name && !after_prefix(sec->name, ".altinstr_"))
 		found--;
@@ -61,7 +61,10 @@ static void find_target(struct object *object, const struct atom *from, const El
 	const struct section *sec = symbol_section(image, sym);
 	bool weak = ELF64_ST_BIND(sym->st_info) == STB_WEAK;
 
-	/* Another unit may override a weak symbol, but a table tells of the code that is here. */
+	/*
+	 * Another unit may override a weak symbol, so treat that as external. But the first member
+	 * of a table entry always describes the code in this file.
+	 */
 	if (sec && by_symbol[index] && (!weak || (from->kind == ATOM_ENTRY && !ref->at))) {
 		ref->to = by_symbol[index];
 		ref->named = true;
@@ -107,7 +110,7 @@ static void add_refs(struct object *object, const struct section *relas, struct 
 	}
 }
 
-/* One that leaves its atom becomes a reference like any other, with zeros for its operand. */
+/* If @implicit leaves its atom, turn it into an ordinary reference and zero its operand. */
 static int add_implicit_ref(struct object *object, const struct implicit_ref *implicit)
 {
 	const struct arch *arch = object->arch;
@@ -115,14 +118,19 @@ static int add_implicit_ref(struct object *object, const struct implicit_ref *im
 	char *word = object->image.file.data + implicit->sec->hdr.sh_offset + implicit->at;
 	struct ref *ref;
 
-	/* The kernel takes the end of an alternative's code for the end of its site. */
+	/*
+	 * A branch to the end of a replacement is internal: the kernel maps it to the original's
+	 * end.
+	 */
 	if (!from || implicit->to - from->start < from->size + from->replacement)
 		return ST_OK;
 	if (implicit->to > implicit->sec->hdr.sh_size)
 		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, by number",
 			    from->name ?: implicit->sec->name);
 	to = atom_at(object, implicit->sec, implicit->to, true);
-	/* A label after a function's last instruction is never reached, whatever follows it. */
+	/*
+	 * A label after a function's last instruction is never reached, so ignore what follows it.
+	 */
 	if (from->kind == ATOM_FUNCTION && to->replacement && to->start == implicit->to &&
 	    to->start == from->start + from->size)
 		return ST_OK;
@@ -136,7 +144,7 @@ static int add_implicit_ref(struct object *object, const struct implicit_ref *im
 	return ST_OK;
 }
 
-/* A site starts with its function, or in the nops before it. */
+/* Set @patchable and @lead. An ftrace site starts at its function, or in the nops before it. */
 static void record_ftrace_sites(struct object *object, const struct section *relas)
 {
 	const struct image *image = &object->image;
@@ -162,7 +170,7 @@ static int compare_refs(const void *a, const void *b)
 	return (x->at > y->at) - (x->at < y->at);
 }
 
-/* Table by table, so that the order does not depend on which one the file used first. */
+/* Attach entries table by table, so that their order does not depend on the section order. */
 static void attach_entries(struct object *object)
 {
 	for (unsigned int table = 1; table <= nr_tables(); table++) {
@@ -181,7 +189,9 @@ static void attach_entries(struct object *object)
 	}
 }
 
-/* Other pieces may be known to code elsewhere, so a copy would not do for them. */
+/*
+ * True for a fragment that is private to its user. Others may be used elsewhere, so are not copied.
+ */
 static bool can_be_owned(const struct object *object, const struct atom *atom)
 {
 	return atom->kind == ATOM_FRAGMENT && !atom->owner && !atom->name &&
@@ -210,7 +220,10 @@ static void find_parts(struct object *object, struct atom *owner)
 
 		for (size_t j = 0; j < part->nentries; j++)
 			add_part(owner, part->entries[j]);
-		/* A cold part is named after one of its function's names, so look for it too. */
+		/*
+		 * A cold part may be named after an alias of its function, so also find it by
+		 * reference.
+		 */
 		for_each_ref(ref, part)
 			if (can_be_owned(object, ref->to) ||
 			    (ref->to->kind == ATOM_FRAGMENT && !ref->to->owner &&

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Reading an object file: its atoms, their references, and which of them own which. */
+/* Read an object file into atoms, with their references and owners. */
 #ifndef KLPCTL_EXTRACT_READ_H
 #define KLPCTL_EXTRACT_READ_H
 
 #include "extract/object.h"
 
-/* object_free() is due whether or not this succeeds. */
+/* The caller must call object_free() even after a failure. */
 int object_read(struct object *object, const char *path, const struct formats *formats,
 		struct unit *unit);
 

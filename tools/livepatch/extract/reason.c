@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A function was edited if its old text is nowhere in the new file. */
+/* A function counts as edited if its old source text appears nowhere in the new file. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -42,14 +42,14 @@ static bool is_edited(const struct plan *plan, const struct unit *unit, const ch
 	end = start + change->before.size;
 	for (int line = 1; line < old->line; line++)
 		start = next_line(start, end);
-	/* It ends with its first line, or with a brace in the first column. */
+	/* A function ends on its first line, or else at the next "}" in the first column. */
 	stop = next_line(start, end);
 	if (!memchr(start, '}', stop - start))
 		stop = next_line((memmem(start, end - start, "\n}", 2) ?: end - 1) + 1, end);
 	return !memmem(change->after.data, change->after.size, start, stop - start);
 }
 
-/* The edited functions that are inlined in @atom. */
+/* Add to @names the edited functions that are inlined in @atom. */
 static void add_inlined(const struct plan *plan, const struct atom *atom, struct strings *names)
 {
 	const struct debug_function *info = function_info(atom);

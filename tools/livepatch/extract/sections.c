@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The sections of the kernel, by name. */
+/* Classify the kernel's sections by name. */
 #include <fnmatch.h>
 #include <string.h>
 
@@ -68,7 +68,10 @@ bool is_ignored(const char *section)
 		       ".no_trim_symbol", "__tracepoint_check",
 		       PATCHABLE_ENTRIES, "_error_injection_whitelist", ".note*",
 		       ".eh_frame", ORC_ADDRESSES, ORC_STATES,
-		       /* KASAN's list of the unit's data, and the code that hands it over. */
+		       /*
+		        * KASAN's descriptors of the unit's globals, and the constructors that
+		        * register them.
+		        */
 		       ".data..LASAN*", ".init_array*", ".fini_array*", ".ctors*", ".dtors*",
 		       ".text.startup._sub_I_*", ".text.exit._sub_D_*");
 }

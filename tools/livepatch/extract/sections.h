@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the kernel means by the name of a section. Any other that matters is a finding. */
+/* What the kernel uses each section for, by name. A change in an unknown section is a finding. */
 #ifndef KLPCTL_EXTRACT_SECTIONS_H
 #define KLPCTL_EXTRACT_SECTIONS_H
 
@@ -19,32 +19,35 @@
 #define PATCHABLE_ENTRIES	"__patchable_function_entries"
 #define ORC_ADDRESSES		".orc_unwind_ip"
 #define ORC_STATES		".orc_unwind"
-/* Where the macros of klpctl.h put a pointer; the callback's name follows. */
+/* The prefix of the sections in which klpctl.h's macros put a callback pointer. */
 #define CALLBACKS		".klp.callback."
 
-/* Of struct jump_entry and struct orc_entry. */
+/* Sizes and offsets in struct jump_entry and struct orc_entry. */
 #define JUMP_KEY_AT		8
 #define JUMP_SIZE		16
 #define ORC_SIZE		6
 
-/* What differs between kernels. */
+/* The table formats that differ between kernels. */
 struct formats {
 	const struct arch *arch;
 	size_t bug_size, fixup_size;
 };
 
-/* Each entry of a table starts with a place in the code. Tables are numbered from 1. */
+/*
+ * A table is a section whose entries each start with a pointer into code, such as __ex_table.
+ * table_of() returns a number from 1 to nr_tables(), or 0 if @section is not a table.
+ */
 unsigned int nr_tables(void);
 unsigned int table_of(const char *section);
 size_t entry_size(const struct formats *formats, const char *section);
 
-/* It says nothing that running code depends on, or that a copy should have. */
+/* True if the builder neither compares nor copies @section. */
 bool is_ignored(const char *section);
-/* Its code runs once, or not at all, and its data is gone. */
+/* True for init code and data, which are freed after use, and for the exit code of vmlinux. */
 bool is_init_only(const char *section, bool in_module);
-/* Its code runs where nothing may be traced. */
+/* True if the code in @section runs where tracing is not allowed. */
 bool is_noinstr(const char *section);
-/* Where a copy of something from @section goes; NULL if it would not work in a module. */
+/* Return the patch's section for a copy from @section; or NULL if it cannot work in a module. */
 const char *section_of_copy(const char *section);
 
 #endif

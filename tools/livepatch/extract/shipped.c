@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* In vmlinux the linker has done the relocations, so they are read back from the bytes. */
+/* A module still has its relocations. Those of vmlinux are decoded from the linked bytes. */
 #include <string.h>
 
 #include "extract/shipped.h"
@@ -36,7 +36,7 @@ const char *bytes_at(const struct target *target, uint64_t place, uint64_t size,
 	return NULL;
 }
 
-/* Those of a function lie together and mostly in order, so go on from the last one found. */
+/* A function's relocations are adjacent and mostly in order, so resume at the last match. */
 static const Elf64_Rela *find_rela(const struct image *image, uint64_t place)
 {
 	static __thread size_t last;
@@ -82,7 +82,9 @@ const struct definition *global_definition(const struct target *target, const ch
 	for_each_definition(def, target, name) {
 		if (ELF64_ST_BIND(def->sym->st_info) != STB_LOCAL)
 			return def;
-		/* The linker makes a hidden symbol local, to no file. */
+		/*
+		 * The linker turns a hidden global symbol into a local one that belongs to no file.
+		 */
 		if (!def->file)
 			hidden = def;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Symbols make atoms. So do the entries of tables, and what lies between symbols. */
+/* Each symbol becomes an atom, and so do each table entry and each gap between symbols. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -10,7 +10,7 @@
 #include "extract/sections.h"
 #include "extract/split.h"
 
-/* A place where an atom starts: at a symbol, or where something points. */
+/* A place where an atom starts: at a symbol, or at the target of a reference. */
 struct boundary {
 	size_t section;
 	uint64_t offset;
@@ -52,7 +52,7 @@ bool rela_is_ignored(const struct object *object, const struct section *from,
 	const struct arch *arch = object->arch;
 	const char *entry;
 
-	/* The type of no relocation is 0 on any machine. */
+	/* R_*_NONE is 0 on every architecture. */
 	if (!rela_is_replacement(object, from, rela))
 		return !ELF64_R_TYPE(rela->r_info);
 	entry = from->data + rela->r_offset - ALT_REPLACEMENT_AT;
@@ -83,7 +83,7 @@ static void add_symbol_bounds(struct splitter *c)
 	}
 }
 
-/* In these, the pieces of many functions lie side by side. */
+/* True for a section that holds the fragments or strings of many functions side by side. */
 static bool is_shared(const struct section *sec)
 {
 	return sec && (after_prefix(sec->name, ".altinstr_") || ends_with(sec->name, ".rodata") ||
@@ -105,7 +105,9 @@ static void add_target_bounds(struct splitter *c, const struct section *relas)
 		if (!to || ELF64_ST_TYPE(sym->st_info) != STT_SECTION ||
 		    rela_is_ignored(c->object, from, rela))
 			continue;
-		/* Otherwise a table points into the middle of a piece. */
+		/*
+		 * A table entry otherwise points into the middle of an atom, and must not split it.
+		 */
 		if (replacement ||
 		    (table_of(from->name) ? to->hdr.sh_flags & SHF_STRINGS : is_shared(to)))
 			*APPEND(c->bounds, c->nbounds) = (struct boundary){
@@ -115,7 +117,7 @@ static void add_target_bounds(struct splitter *c, const struct section *relas)
 	}
 }
 
-/* What a function reaches outside itself, such as a literal of its pool, is a piece. */
+/* Start an atom at each target of an implicit reference that leaves its function. */
 static void add_implicit_bounds(struct splitter *c, const struct implicit_ref *implicit, size_t n)
 {
 	const struct implicit_ref *end = implicit + n;
@@ -139,7 +141,7 @@ static void add_implicit_bounds(struct splitter *c, const struct implicit_ref *i
 	}
 }
 
-/* At one place: empty variables, then what has a size, then labels. */
+/* Order the boundaries at one offset: empty variables, then sized symbols, then labels. */
 static int precedence(const struct boundary *bound)
 {
 	if (!is_sized(bound->sym))
@@ -194,7 +196,7 @@ static void give_name(struct splitter *c, struct atom *atom, const struct bounda
 	int bind = ELF64_ST_BIND(bound->sym->st_info);
 	bool global = bind != STB_LOCAL && !map_get(&c->statics, bound->name);
 
-	/* Of several names, one that other units know is best. */
+	/* If the atom has several names, prefer a global one. */
 	if (!atom->name || (global && !atom->global)) {
 		atom->name = bound->name;
 		atom->global = global;

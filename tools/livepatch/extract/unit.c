@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Questions about an atom that take its unit to answer. */
+/* Properties of an atom that depend on its unit, such as its debug information. */
 #include <string.h>
 
 #include "base/text.h"

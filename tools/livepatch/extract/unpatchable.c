@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A patch changes which code runs from now on, and nothing that is in memory already. */
+/*
+ * A patch changes which code runs from now on. It cannot change the data, types or registrations
+ * that are already in memory, so each change to those is reported here.
+ */
 #include <string.h>
 
 static const char layout_advice[] =
@@ -121,7 +124,10 @@ static bool may_be_same_variable(const struct atom *before, const struct atom *a
 				     (!x || !y || !strcmp(x->type, y->type)));
 }
 
-/* A variable that has a new name or a new home would start again from its initialiser. */
+/*
+ * Return a removed variable that @after may be a renamed or moved version of; or NULL. Such a
+ * variable would lose its value, and start again from its initialiser.
+ */
 static const struct atom *find_renamed_from(const struct plan *plan, const struct atom *after)
 {
 	for_each_unit(unit, plan)
@@ -188,7 +194,9 @@ static void check_data(struct plan *plan, const struct atom *after)
 	}
 }
 
-/* The linker would give its users a weak symbol of that name, or fail. */
+/*
+ * Report the users of a removed symbol, which a full build would bind to a weak symbol or reject.
+ */
 static void check_removed(struct plan *plan, const struct atom *before)
 {
 	for_each_unit(unit, plan) {
@@ -203,7 +211,7 @@ static void check_removed(struct plan *plan, const struct atom *before)
 	}
 }
 
-/* Code in other units goes on using what a name meant. */
+/* Report a global name that now means another definition: other units keep using the old one. */
 static void check_global_names(struct plan *plan, const struct unit *unit)
 {
 	for (size_t i = 0; i < unit->after.publics.n; i++) {

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The linker keeps a unit's statics together, after a symbol with the name of its file.
- * Each such group is tried in turn. The right one is that with which every function has the
- * shipped bytes, and every reference in those comes to the same symbol or constant.
+ * The linker keeps a unit's static symbols together, after an STT_FILE symbol with the file's name.
+ * Several files may have that name, so each such group is tried. With the right group, every
+ * function has the same bytes as in the kernel, and every reference leads to the same symbol or
+ * constant.
  */
 #include <string.h>
 
@@ -11,7 +12,7 @@
 #include "extract/shipped.h"
 #include "extract/verify.h"
 
-/* Symbols from @first up to @end. */
+/* The static symbols of one file: from @first up to, but not including, @end. */
 struct group {
 	const Elf64_Sym *first, *end;
 };
@@ -34,7 +35,7 @@ static void find_definition(struct atom *atom, const struct target *shipped,
 			atom->def = def;
 }
 
-/* The word that the linker made of the one at @at of @atom. It may have gone to a veneer. */
+/* Return the kernel's word for offset @at of @atom. The linker may have moved it to a veneer. */
 static const char *linked_word(const struct atom *atom, const char *theirs, uint64_t at)
 {
 	const struct arch *arch = atom->unit->plain.arch;
@@ -50,7 +51,7 @@ static const char *linked_word(const struct atom *atom, const char *theirs, uint
 										  theirs + at;
 }
 
-/* Fails unless the rest of the word, which is not the relocation's, is as it was. */
+/* Read the linked value of @ref. Fails if the bits outside the relocated field differ. */
 static bool read_linked_ref(const struct atom *atom, const char *theirs, const struct ref *ref,
 			    struct reloc_value *found)
 {
@@ -69,7 +70,10 @@ static bool read_linked_ref(const struct atom *atom, const char *theirs, const s
 		 ~relocation->field);
 }
 
-/* Where an address takes two instructions, the other has the same symbol and addend. */
+/*
+ * If an address takes two instructions, add the bits from the other one, which has the same symbol
+ * and addend.
+ */
 static void merge_other_half(const struct atom *atom, const char *theirs, const struct ref *ref,
 			     struct reloc_value *found)
 {
@@ -104,7 +108,7 @@ static bool reference_matches(const struct atom *atom, const char *theirs, const
 
 	if (ref->to->kind == ATOM_EXTERN)
 		def = global_definition(shipped, ref->to->name);
-	/* The linker may make a nop of the call of a weak function that nothing defines. */
+	/* The linker may turn a call to an undefined weak function into a nop. */
 	if (!read_linked_ref(atom, theirs, ref, &found))
 		return ref->branch && ref->to->weak && !def;
 	if (found.import)
@@ -117,7 +121,7 @@ static bool reference_matches(const struct atom *atom, const char *theirs, const
 	if (def)
 		return found.value ==
 		       ((place_of(shipped, def->sym) + ref->addend) & found.known);
-	/* What is left has no symbol: a piece, an entry, or a number from the linker. */
+	/* The other targets have no symbol to compare: fragments, entries and linker constants. */
 	return ref->to->kind == ATOM_FRAGMENT || ref->to->kind == ATOM_ENTRY ||
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
 }
@@ -151,8 +155,8 @@ static bool code_matches(const struct target *shipped, const struct atom *atom)
 }
 
 /*
- * Code that uses an anchor has the distances between variables built in, and refers to one of
- * them only. So each must be as far from the one before as it is here.
+ * Return a variable whose distance from the previous one differs in the kernel; or NULL. Code that
+ * uses a section anchor has those distances built in, and has a relocation only for the anchor.
  */
 static const struct atom *misplaced_variable(const struct unit *unit)
 {
@@ -171,7 +175,7 @@ static const struct atom *misplaced_variable(const struct unit *unit)
 	return NULL;
 }
 
-/* Returns the first function that differs, and counts those that do not. */
+/* Return the first atom that differs with @group, and count in @matched those that match. */
 static const struct atom *try_group(struct unit *unit, const struct group *group, size_t *matched)
 {
 	const struct atom *first = NULL;
@@ -195,7 +199,7 @@ static const char *file_of(const struct image *image, const Elf64_Sym *sym)
 	return ELF64_ST_TYPE(sym->st_info) == STT_FILE ? basename(symbol_name(image, sym)) : NULL;
 }
 
-/* The first is empty: a unit with no statics leaves no mark. */
+/* List the candidate groups. The first is empty, for a unit that has no static symbols. */
 static size_t list_groups(const struct unit *unit, struct group **groups)
 {
 	const struct image *image = &unit->shipped->image;
@@ -258,7 +262,10 @@ const char *verify_unit(struct unit *unit)
 	for (size_t i = 0; i < n; i++) {
 		size_t score;
 
-		/* Failing groups are ranked too, to name the function that really differs. */
+		/*
+		 * Score the failing groups too, so that the error names the function that really
+		 * differs.
+		 */
 		differs = try_group(unit, &groups[i], &matched);
 		score = matched + (differs ? 0 : unit->plain.natoms + count_statics(unit));
 		ties = score > most ? 0 : ties + (score == most && !differs && best);
@@ -270,7 +277,7 @@ const char *verify_unit(struct unit *unit)
 	differs = try_group(unit, &groups[best], &matched);
 	if (differs)
 		return differs->name;
-	/* Nothing tells two such units apart, so their statics stay unknown. */
+	/* If two groups match equally well, the unit's static symbols remain unknown. */
 	if (ties)
 		for_each_atom(atom, &unit->plain)
 			find_definition(atom, unit->shipped, &groups[0]);

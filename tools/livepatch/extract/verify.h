@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Showing that a unit, compiled as it is, gives the code that the kernel runs. */
+/* Verify that compiling the unchanged unit gives exactly the code that is in the kernel. */
 #ifndef KLPCTL_EXTRACT_VERIFY_H
 #define KLPCTL_EXTRACT_VERIFY_H
 
 #include "extract/unit.h"
 
 /*
- * Returns the name of a function that differs, or NULL. Then each function and datum of
- * before knows which of the kernel's symbols it is, if there is one. Threads may use this.
+ * Returns the name of a function or variable that differs, or NULL on success. On success, each
+ * atom of unit->before has the matching kernel symbol in @def, if there is one. Thread-safe.
  */
 const char *verify_unit(struct unit *unit);
 

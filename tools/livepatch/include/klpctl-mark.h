@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * klpctl.mk puts this in front of each file of a patch that it compiles with no
- * tail calls. The core takes the section at its word, so never include it yourself.
+ * klpctl.mk includes this in every file of a patch that it compiles without tail calls. The core
+ * trusts the section and does not check the code, so never include this file yourself.
  */
 asm(".pushsection .klp.no_tail_calls, \"a\"\n"
 	".byte 1\n"

@@ -2,10 +2,10 @@
 /*
  * klpctl-inlines FILE SYMBOL...
  *
- * For "klpctl link". FILE is vmlinux or a module, and each SYMBOL the number of a
- * function in its symbol table. Prints "SYMBOL NAME" for each function NAME that
- * holds an inlined copy. A function that can be patched is not declared inline, so
- * its copies are all in its own unit.
+ * A helper of "klpctl link". FILE is vmlinux or a module, and each SYMBOL is the index of a
+ * function in its symbol table. Prints "SYMBOL NAME" for each function NAME that contains an
+ * inlined copy. A function that can be patched is not declared inline, so only its own unit is
+ * searched.
  */
 #include <dwarf.h>
 #include <elfutils/libdwfl.h>
@@ -28,7 +28,7 @@ struct search {
 	Dwarf_Off origin;
 };
 
-/* What all the instances and clones of one function point to. */
+/* Return the offset of the abstract DIE that all instances and clones of a function share. */
 static Dwarf_Off origin_of(Dwarf_Die die)
 {
 	Dwarf_Attribute attr;
@@ -61,7 +61,7 @@ static int print_if_inliner(Dwarf_Die *function, void *data)
 
 	if (dwarf_ranges(function, 0, &base, &start, &end) <= 0 || !holds_copy(search, function, 0))
 		return DWARF_CB_OK;
-	/* The symbol's name has a clone's suffix, and is the one that a patch must give. */
+	/* Prefer the symbol's name: it has a clone's suffix, which a patch must give. */
 	name = dwfl_module_addrname(search->module, start + search->bias) ?:
 	       dwarf_diename(function);
 	if (name)
@@ -84,7 +84,7 @@ static int take_if_at(Dwarf_Die *function, void *data)
 	return DWARF_CB_ABORT;
 }
 
-/* Not every compiler writes .debug_aranges, so each unit is asked. */
+/* Not every compiler writes .debug_aranges, so search every unit for @address. */
 static void print_inliners(struct search *search, Dwarf_Addr address)
 {
 	for (Dwarf_Die *unit = NULL;
@@ -117,7 +117,7 @@ static int search_for(Dwfl_Module *module, const char *path, const char *number)
 	return ST_OK;
 }
 
-/* The standard search may ask a server. */
+/* Never look for separate debug files, because the standard search may contact debuginfod. */
 static int no_other_file(Dwfl_Module *module, void **data, const char *name, Dwarf_Addr base,
 			 const char *file, const char *link, GElf_Word crc, char **found)
 {

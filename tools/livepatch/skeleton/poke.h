@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Writing a boot-time constant into a copy's code, which is read-only by now. The kernel's
- * <asm/runtime-const.h> says what the placeholders are, but is not for modules.
+ * Write a runtime constant into copied code, which is already read-only. The kernel's
+ * <asm/runtime-const.h> defines the placeholder instructions, but modules cannot use it.
  */
 #ifndef KLPCTL_POKE_H
 #define KLPCTL_POKE_H
@@ -31,7 +31,9 @@ static int __init write_constant(const struct klpctl_constant *c)
 	u32 *insn = c->where;
 	int err = 0;
 
-	/* The count of an lsr; the width of a ubfx; a movz and three movk. */
+	/*
+	 * The placeholder is an lsr for a shift, a ubfx for a mask, or else a movz and three movk.
+	 */
 	if (c->size == KLPCTL_SHIFT)
 		return set_field(insn, GENMASK(21, 16), *(const u8 *)c->value);
 	if (c->size == KLPCTL_MASK)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The part that every patch of "klpctl build" has. Kbuild makes a module of it, for the
- * kernel in question, and the builder adds the code and the tables that are declared here.
+ * The fixed part of every patch that "klpctl build" makes. Kbuild compiles it as a module for the
+ * target kernel. The builder then adds the copied code, and the tables that skeleton.h declares.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
@@ -36,7 +36,7 @@ static void undo_before(const struct klpctl_hooks *hooks, struct klp_object *obj
 	}
 }
 
-/* The core undoes nothing if this fails, so undo here the files that did not fail. */
+/* The core calls no post-unpatch callback if this fails, so undo the files that succeeded. */
 int klpctl_pre_patch(struct klp_object *obj)
 {
 	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object; hooks++) {
@@ -71,7 +71,7 @@ void klpctl_post_unpatch(struct klp_object *obj)
 	undo_before(hooks_end(), obj);
 }
 
-/* Under IBT, a function whose address this file does not take could not be called by pointer. */
+/* Take the callbacks' addresses here. Otherwise, under IBT, objtool would seal their endbr. */
 static const struct klp_callbacks klpctl_callbacks __used = {
 	.pre_patch = klpctl_pre_patch,
 	.post_patch = klpctl_post_patch,
@@ -79,7 +79,7 @@ static const struct klp_callbacks klpctl_callbacks __used = {
 	.post_unpatch = klpctl_post_unpatch,
 };
 
-/* For the builder's struct layout. */
+/* The builder reads this from the compiled module. It must match its struct layout. */
 static const u64 klpctl_layout[] __used = {
 	sizeof(struct klp_patch),
 	sizeof(struct klp_object),
@@ -109,7 +109,7 @@ static const u64 klpctl_layout[] __used = {
 #endif
 };
 
-/* The copies know one build by heart, and not every livepatch core checks which is running. */
+/* The copied code embeds the layouts of one vmlinux, and stock checks no build ID. */
 static bool __init is_our_kernel(void)
 {
 	size_t len = klpctl_build_id[0];
@@ -127,7 +127,7 @@ static int __init klpctl_init(void)
 		pr_err("made for another build of this kernel\n");
 		return -ENOEXEC;
 	}
-	/* The kernel writes these into its own code only, at boot. */
+	/* The kernel writes runtime constants only into its own code, at boot. */
 	for (const struct klpctl_constant *c = klpctl_constants; c->where; c++) {
 		int err = write_constant(c);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the skeleton gets from the builder, and gives it. */
+/* The interface between the skeleton and the tables that extract/klp_tables.c generates. */
 #ifndef KLPCTL_SKELETON_H
 #define KLPCTL_SKELETON_H
 
@@ -14,11 +14,11 @@ struct klpctl_hooks {
 	void (*post_unpatch)(struct klp_object *obj);
 };
 
-/* A placeholder in a copy's code. */
+/* A place in copied code where a runtime constant has to be written. */
 struct klpctl_constant {
 	void *where;
 	const void *value;
-	size_t size;		/* of the value, which tells its kind too */
+	size_t size;		/* of the value; it also tells the kind of constant */
 };
 
 #define KLPCTL_SHIFT	1

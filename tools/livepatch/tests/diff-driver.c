@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The reader of diffs, without a kernel: diff-driver SOURCE OUT OPERAND...
+ * Run the diff reader without a kernel: diff-driver SOURCE OUT OPERAND...
  *
- * It lists what the diffs say. Each changed file goes to OUT/after/, and with its lines held
- * to OUT/held/, under its path with '%' for '/'.
+ * It lists the subjects, CVEs and changed files. Each changed file is written to OUT/after/, and
+ * with its old line numbers preserved to OUT/held/. The file's name is its path, with '%' for '/'.
  */
 #include <locale.h>
 #include <string.h>

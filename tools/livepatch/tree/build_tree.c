@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading the lists that kbuild leaves behind. */
+/* Read the members of vmlinux and of each module from the files that kbuild leaves behind. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -75,7 +75,7 @@ static int add_modules(struct tree *tree)
 	return ST_OK;
 }
 
-/* The vDSO is in vmlinux as data, so no list names its parts. */
+/* vmlinux includes the vDSO as a binary blob, so find its object files by their commands. */
 static void add_vdso(struct tree *tree, const char *dir)
 {
 	AUTO(strings_free) struct strings names = {};
@@ -92,7 +92,7 @@ static void add_vdso(struct tree *tree, const char *dir)
 	}
 }
 
-/* It is in vmlinux as one member, which the command that linked it takes apart. */
+/* The hypervisor is one member of vmlinux.a, so read its object files from its link command. */
 static int add_hypervisor(struct tree *tree, const char *target)
 {
 	AUTO(recipe_free) struct recipe link = {};
@@ -118,7 +118,9 @@ static int add_embedded_images(struct tree *tree)
 	return arch->hypervisor ? add_hypervisor(tree, arch->hypervisor) : ST_OK;
 }
 
-/* Every kernel has this unit, and its command shows the compiler and where the source is. */
+/*
+ * Find the compiler and the source directory from the command of init/main.o, which always exists.
+ */
 static int find_source(struct tree *tree)
 {
 	AUTO(recipe_free) struct recipe recipe = {};

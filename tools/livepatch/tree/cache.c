@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making the cache. Whatever a killed run left is thrown away by the next. */
+/* Fill the cache. If a run is killed midway, the next run discards its partial result. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -17,7 +17,7 @@
 #include "tree/jobs.h"
 #include "tree/words.h"
 
-/* Raise this whenever what the cache holds changes. */
+/* Increase this whenever the content of the cache changes, so that old caches are rebuilt. */
 #define CACHE_LAYOUT 1
 
 static int save(const char *dir, const char *name, const void *data, size_t size)
@@ -58,7 +58,7 @@ static int unpack_source(const struct tree *tree, const char *tarball, const cha
 	return check_version(tree, tarball);
 }
 
-/* These tell of the tools on this machine. What follows from them shows in other options. */
+/* True for options that only record tool versions. Any real effect shows in other options. */
 static bool describes_a_tool(const char *name)
 {
 	return after_prefix(name, "RUSTC_") || ends_with(name, "_VERSION") ||
@@ -134,7 +134,7 @@ static void add_compile_command(const char *line, struct blob *commands)
 	}
 }
 
-/* A dry run lists what this configuration builds. It fails, for want of Debian's signing key. */
+/* Get the compile commands from a dry run. Its status is ignored: it lacks Debian's signing key. */
 static int list_commands(const struct tree *tree, const char *dir)
 {
 	AUTO(blob_free) struct blob commands = {};
@@ -197,14 +197,14 @@ static char *stamp_of(const char *tarball, const char *headers)
 		      exports.st_size, exports.st_mtime);
 }
 
-/* Returns the descriptor of the release's lock, or -1. */
+/* Return the descriptor of the release's lock file, or -1. */
 static int open_lock(const char *top, const char *dir)
 {
 	AUTO_FREE char *path = format("%s.lock", dir);
 	AUTO(blob_free) struct blob output = {};
 
 	run_words(NULL, &output, "mkdir", "-p", top, NULL);
-	/* Children inherit it, as the make of a killed run may still be at work. */
+	/* No O_CLOEXEC: the make of a killed run may still be writing, and must keep the lock. */
 	return open(path, O_RDWR | O_CREAT, 0644);
 }
 

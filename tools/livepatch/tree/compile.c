@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The assembler turns a reference to a static into one to its section, and that loses
- * what was meant: the end of one array is the start of the next. So the compiler's
- * output is assembled apart, with its statics made global.
+ * The assembler turns a reference to a static symbol into a section offset. That is ambiguous,
+ * because the end of one array is the start of the next. So the unit is compiled to assembly, its
+ * static symbols are made global, and it is then assembled separately.
  */
 #include <errno.h>
 #include <stdio.h>
@@ -23,8 +23,9 @@ static const char * const extra_flags[] = {
 	[COMPILE_AS_IS] = "-c",
 	[COMPILE_FOR_VERIFY] = "-S",
 	/*
-	 * A copy keeps its frame until it returns, and assumes nothing of the registers that the
-	 * kernel's functions use. -fno-optimize-sibling-calls would change what is inlined too.
+	 * A copy must make no tail calls, so that it stays on the stack until it returns, and must
+	 * not assume which registers the kernel's functions preserve. -fno-optimize-sibling-calls
+	 * is not used because it also changes what is inlined.
 	 */
 	[COMPILE_FOR_PATCH] =
 		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
@@ -38,7 +39,7 @@ static bool append_error(struct blob *output, char *text)
 	return false;
 }
 
-/* Note a name that @line defines in @defined, and one that it makes global in @global. */
+/* Add a name that @line defines to @defined, and a name that it makes global to @global. */
 static void scan_line(char *line, bool functions, struct strings *defined, struct map *global)
 {
 	AUTO(strings_free) struct strings words = {};
@@ -55,7 +56,10 @@ static void scan_line(char *line, bool functions, struct strings *defined, struc
 	for (size_t i = 0; i + 1 < words.n; i++)
 		if (after_prefix(words.v[i], ".glob") || !strcmp(words.v[i], ".weak"))
 			*map_slot(global, words.v[i + 1]) = global;
-	/* Only the compiler's own lines, as inline assembly may use a macro's argument here. */
+	/*
+	 * Match only the compiler's own .type lines: inline assembly may use a macro argument
+	 * there.
+	 */
 	if (words.n == 3 && after_prefix(line, "\t.type\t") && !ends_with(words.v[1], ".cold") &&
 	    (functions || !strcmp(words.v[2] + 1, "object")))
 		strings_add(defined, words.v[1]);
@@ -82,7 +86,10 @@ static bool make_statics_global(const char *path, bool functions, struct blob *o
 	return true;
 }
 
-/* The sanitizers put a file's path into strings, and -fmacro-prefix-map does not reach those. */
+/*
+ * Replace the overlay's path in string constants with the original path. The sanitizers put file
+ * names into strings, and -fmacro-prefix-map does not apply to those.
+ */
 static bool restore_paths(const char *path, const struct overlay *overlay, struct blob *output)
 {
 	AUTO_FREE char *ours = format("\t.string\t\"%s/", overlay->dir);
@@ -177,7 +184,7 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
 	if (overlay) {
 		*APPEND(argv.v, argv.n) = format("-Wp,-MMD,%s", list);
-		/* The overlay's parent has klpctl.h. */
+		/* write_klpctl_header() put klpctl.h in "include", next to the overlay. */
 		*APPEND(argv.v, argv.n) = format("-I%s/../include", overlay->dir);
 	}
 	strings_add(&argv, "-o");

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Compiling one unit, outside its tree. Threads may use this. */
+/* Compile one unit, with the output outside the kernel's tree. Thread-safe. */
 #ifndef KLPCTL_TREE_COMPILE_H
 #define KLPCTL_TREE_COMPILE_H
 
@@ -8,17 +8,19 @@
 #include "tree/recipe.h"
 
 enum compile_mode {
-	/* The kernel's command, and nothing else. */
+	/* Use the kernel's command unchanged. */
 	COMPILE_AS_IS,
-	/* The same code, but each datum is referred to by its own symbol, or by an anchor. */
+	/* Generate the same code, but refer to each variable by its own symbol, or by an anchor. */
 	COMPILE_FOR_VERIFY,
-	/* So is each function, and any of them can be moved to a patch. With debug information. */
+	/*
+	 * Also give each function its own section, so it can be copied, and add debug information.
+	 */
 	COMPILE_FOR_PATCH,
 };
 
 /*
- * Make the file @object, from @overlay if that is not NULL. Returns whether it did, and
- * prints nothing: what the compiler said is added to @output.
+ * Compile to the file @object, from @overlay if that is not NULL. Returns true on success. Prints
+ * nothing: the compiler's messages are appended to @output.
  */
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
 	     enum compile_mode mode, const char *object, struct blob *output);

@@ -11,15 +11,15 @@
 
 struct config {
 	char *text;
-	struct strings names;	/* of the options that are set, without "CONFIG_" */
+	struct strings names;		/* of the options that are set, without "CONFIG_" */
 	struct map values;
-	const struct arch *arch;	/* NULL if the builder does not serve it */
+	const struct arch *arch;	/* NULL if the builder does not support it */
 };
 
-/* config_free() is due whether or not this succeeds. */
+/* The caller must call config_free() even after a failure. */
 int config_read(struct config *config, const char *path);
 void config_free(struct config *config);
-/* Without its quotes; "" for an option that is not set. */
+/* Return the value without its quotes, or "" if the option is not set. */
 const char *config_value(const struct config *config, const char *name);
 
 static inline bool config_has(const struct config *config, const char *name)

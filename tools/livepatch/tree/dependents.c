@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Searching what each member reads. */
+/* Search the dependency list of each member. */
 #include <stdatomic.h>
 #include <string.h>
 
@@ -15,7 +15,7 @@
 struct search {
 	const struct tree *tree;
 	const struct strings *paths;
-	struct map includers;	/* of a packaged tree: the files that may include a path */
+	struct map includers;	/* for a packaged tree: files that may include one of @paths */
 	bool *chosen;
 	atomic_bool *used;
 	atomic_size_t found;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The members that some files of the source go into. */
+/* Find the members that depend on given source files. */
 #ifndef KLPCTL_TREE_DEPENDENTS_H
 #define KLPCTL_TREE_DEPENDENTS_H
 

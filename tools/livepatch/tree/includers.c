@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Walking the cache's list of #include lines backwards. */
+/* Walk the cache's list of #include lines from each included file to its includers. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -16,7 +16,7 @@
 struct include {
 	const char *file, *name;
 	bool quoted;
-	struct include *next;	/* with the same last component */
+	struct include *next;	/* the next one with the same base name */
 };
 
 static bool is_kernel_source(const struct tree *tree, const char *file)
@@ -54,7 +54,10 @@ static bool may_resolve_to(const struct tree *tree, const struct include *includ
 	}
 	while (after_prefix(tail, "../"))
 		tail += 3;
-	/* Kbuild makes <asm/x.h> a wrapper of <asm-generic/x.h> where there is none. */
+	/*
+	 * Kbuild generates <asm/x.h> as a wrapper of <asm-generic/x.h> if the architecture has
+	 * none.
+	 */
 	return path_ends_with(path, tail) || (strstr(tail, "asm/") && strstr(path, "asm-generic/"));
 }
 

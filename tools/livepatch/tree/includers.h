@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Which files may include some others, going by the text alone. A packaged tree has no
- * .cmd files to tell, and asking the compiler about every unit would take minutes.
+ * Find which files may include others, from their #include lines alone. A packaged tree has no .cmd
+ * files, and running the preprocessor on every unit would take minutes.
  */
 #ifndef KLPCTL_TREE_INCLUDERS_H
 #define KLPCTL_TREE_INCLUDERS_H
@@ -9,7 +9,7 @@
 #include "base/strings.h"
 #include "tree/tree.h"
 
-/* Add to @paths each file that includes one of them, however indirectly. It may add too many. */
+/* Add to @paths every file that includes one of them, even indirectly. It may add too many. */
 int add_includers(const struct tree *tree, struct strings *paths);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A thread for each core, each taking the next job. */
+/* One thread for each CPU takes the next job from a shared counter. */
 #include <pthread.h>
 #include <sched.h>
 #include <stdbool.h>
@@ -17,7 +17,7 @@ struct queue {
 	void *context;
 	size_t n;
 
-	pthread_mutex_t lock;	/* for all below */
+	pthread_mutex_t lock;	/* protects all members below */
 	size_t next, done, failed;
 	int status;
 	time_t shown;

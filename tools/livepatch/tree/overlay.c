@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A farm of links, with real directories only on the way to a file that matters. */
+/* The overlay is made of links. Only the directories above a file that matters are real. */
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,7 +13,7 @@
 #include "tree/overlay.h"
 #include "tree/words.h"
 
-/* Turn the link at @path, whose parent is real, into a directory of links. */
+/* Turn the link at @path into a real directory of links. Its parent must be real already. */
 static int expand_dir(const struct overlay *overlay, const char *path)
 {
 	AUTO_FREE char *from = format("%s/%s", overlay->tree->source, path);
@@ -37,7 +37,7 @@ static int expand_dir(const struct overlay *overlay, const char *path)
 	return ST_OK;
 }
 
-/* Make each directory on the way to @path real. */
+/* Make every directory above @path real. */
 static int expand_parents(const struct overlay *overlay, const char *path)
 {
 	int status = ST_OK;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The source with some files changed, at the cost of a few directories: all else in it is a
- * symbolic link to the original. It must not be changed while a compiler reads it.
+ * An overlay is a cheap copy of the source tree with some files changed: everything else in it is a
+ * symbolic link to the original. It must not be modified while a compiler reads it.
  */
 #ifndef KLPCTL_TREE_OVERLAY_H
 #define KLPCTL_TREE_OVERLAY_H
@@ -19,17 +19,17 @@ struct overlay {
 	size_t nhidden;
 };
 
-/* @dir must not exist yet. */
+/* Create an overlay in @dir, which must not exist yet. */
 int overlay_begin(struct overlay *overlay, const struct tree *tree, const char *dir);
-/* With NULL, the file is gone. */
+/* Replace the file @path with @content, or remove it if @content is NULL. */
 int overlay_put(struct overlay *overlay, const char *path, const struct blob *content);
-/* See to it that no ".." of this command leads back into the original. */
+/* Make real the directories that @recipe's paths go through, so ".." stays in the overlay. */
 int overlay_prepare(const struct overlay *overlay, const struct recipe *recipe);
 
-/* A word of a command, and the directory to run it in, for the overlay. */
+/* Translate a command's argument for the overlay, and return the directory to run it in. */
 char *overlay_word(const struct overlay *overlay, const char *word);
 const char *overlay_cwd(const struct overlay *overlay);
-/* The first of the files in @reads that the overlay should have hidden; or NULL. */
+/* Return the first file in @reads that is the original of a changed file; or NULL. */
 char *overlay_find_leak(const struct overlay *overlay, const char *reads);
 
 #endif

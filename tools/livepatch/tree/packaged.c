@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finding the packages' files, and the members among the commands of the cache. */
+/* Find the packages' files, and derive the members from the commands in the cache. */
 #include <errno.h>
 #include <fts.h>
 #include <stdio.h>
@@ -18,7 +18,7 @@
 #include "tree/packaged.h"
 #include "tree/words.h"
 
-/* Takes over @package. */
+/* Add @package to @missing unless @path exists. Frees @package. */
 static void require(struct strings *missing, const char *path, char *package)
 {
 	if (access(path, F_OK))
@@ -63,13 +63,15 @@ static void add_command(struct tree *tree, const char *command)
 			target = words.v[i + 1];
 		names = after_prefix(words.v[i], "-DKBUILD_MODNAME=") ?: names;
 	}
-	/* These are compiled with the kernel, but are gone by the time that it runs. */
+	/* Skip the build's own helpers and boot code, which are not part of the running kernel. */
 	if (after_prefix(target, "scripts/"))
 		return;
 	for (const struct boot_code *code = arch->boot_code; code->dir; code++)
 		if (after_prefix(target, code->dir))
 			return;
-	/* A module's assembly is not told its module's name. It is only ever compared. */
+	/*
+	 * A module's assembly has no KBUILD_MODNAME. It is only compared, so list it under vmlinux.
+	 */
 	if (!strings_have(&words, "-DMODULE") || !*names) {
 		tree_add_member(tree, target, VMLINUX, command,
 				strings_have(&words, "-DBUILD_VDSO") ? IMAGE_NAME_VDSO :
@@ -90,7 +92,7 @@ static int add_members(struct tree *tree)
 
 	if (!rest)
 		return fail_errno(errno, "read", path);
-	/* The members keep the text. */
+	/* The text is never freed, because the members point into it. */
 	for (char *line; (line = strsep(&rest, "\n"));)
 		add_command(tree, line);
 	return ST_OK;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Commands from kbuild's .cmd files, or from its dry run. */
+/* Read compile commands from kbuild's .cmd files, or from the output of its dry run. */
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -16,7 +16,10 @@
 #include "tree/recipe.h"
 #include "tree/words.h"
 
-/* Debug information changes no code. A warning need not stop a fix that is right. */
+/*
+ * True for flags to drop: output and debug options, which change no code, and -Werror, because a
+ * warning should not stop a correct fix.
+ */
 static bool is_unwanted(const char *word)
 {
 	return !strcmp(word, "-c") || !strcmp(word, "-Werror") || after_prefix(word, "-Wp,-M") ||
@@ -40,7 +43,7 @@ static void parse(struct recipe *recipe, const char *command)
 	recipe->input = format("%s", words.n ? words.v[words.n - 1] : "");
 }
 
-/* Kbuild saves a command as a make variable. */
+/* Undo the escaping of "#" and "$" that kbuild applies to save a command as a make variable. */
 static void unescape(char *command)
 {
 	const char *from = command, *rest;
@@ -91,7 +94,9 @@ static int preprocess(const struct tree *tree, struct recipe *recipe, struct blo
 	return run_program(&argv, tree->build, output);
 }
 
-/* A few units read files that kbuild generates on its way to them. This tree is our own. */
+/*
+ * Have kbuild make the member, for the generated headers that it needs. The cache is ours to write.
+ */
 static int generate(const struct tree *tree, const struct member *member, struct blob *output)
 {
 	AUTO(close_at) int lock = open(tree->build, O_RDONLY | O_CLOEXEC);

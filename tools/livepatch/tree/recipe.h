@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The command that compiled a member, and the files that it read. Threads may use this. */
+/* A recipe is the command that compiled a member, and the files that it read. Thread-safe. */
 #ifndef KLPCTL_TREE_RECIPE_H
 #define KLPCTL_TREE_RECIPE_H
 
@@ -8,22 +8,22 @@
 #include "base/strings.h"
 #include "tree/tree.h"
 
-/* Paths are as the command spells them, so from the build directory. */
+/* Paths are spelt as in the command, so relative ones start at the build directory. */
 struct recipe {
-	struct strings flags;	/* the compiler and its options, less those that write a file */
-	size_t ncompiler;	/* how many of those words name the compiler */
+	struct strings flags;	/* the compiler and its options, except output options */
+	size_t ncompiler;	/* how many words of @flags are the compiler's name */
 	char *input;
-	char *reads;		/* the files, among other words, with white space between */
+	char *reads;		/* text that has the dependencies among its words */
 };
 
-/* Of a packaged tree, this leaves @reads to recipe_list_reads(), which runs the compiler. */
+/* For a packaged tree, @reads stays NULL until recipe_list_reads() runs the preprocessor. */
 int recipe_load(const struct tree *tree, const struct member *member, struct recipe *recipe);
 int recipe_list_reads(const struct tree *tree, const struct member *member, struct recipe *recipe);
 void recipe_free(struct recipe *recipe);
 
-/* Whether the command reads @path of the source. */
+/* True if the command reads @path, which is relative to the top of the source. */
 bool recipe_reads(const struct tree *tree, const struct recipe *recipe, const char *path);
-/* What the source calls the file that commands spell so. A generated one may come back as it is. */
+/* Convert a path in a command to one relative to the source. A generated file's may not change. */
 char *source_path(const struct tree *tree, const char *spelling);
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the two kinds of tree share. */
+/* Code that build trees and packaged trees have in common. */
 #include <string.h>
 
 #include "base/memory.h"

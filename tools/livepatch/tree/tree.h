@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A kernel's source, and how each part of it was compiled. It comes from a build tree or from
- * Debian's packages, lasts as long as the program, and does not change once it is open.
+ * A kernel's source, and how each part of it was compiled. A tree is opened from a build directory
+ * or from Debian's packages. It does not change once it is open, and is never freed.
  */
 #ifndef KLPCTL_TREE_TREE_H
 #define KLPCTL_TREE_TREE_H
@@ -14,44 +14,44 @@
 #include "base/strings.h"
 #include "tree/config.h"
 
-/* An object file, as a part of one object. One that is in two modules is two members. */
+/* An object file that is linked into vmlinux or a module. A file in two modules is two members. */
 struct member {
-	char *target;		/* "fs/eventfd.o" */
-	char *object;		/* VMLINUX, or a module's name */
-	const char *command;	/* NULL: it is in kbuild's .cmd file */
-	const char *embedded_in;	/* "the vDSO", if it is a part of that or the like; else NULL */
+	char *target;			/* "fs/eventfd.o" */
+	char *object;			/* VMLINUX, or a module's name */
+	const char *command;		/* NULL: read it from kbuild's .cmd file */
+	const char *embedded_in;	/* IMAGE_NAME_*, if it is linked separately; or NULL */
 };
 
 #define IMAGE_NAME_VDSO		"the vDSO"
 #define IMAGE_NAME_HYPERVISOR	"the hypervisor"
 
 struct tree {
-	char *build, *source;	/* absolute */
-	char *prefix;		/* how commands spell the source: "/usr/src/linux/", "../" or "" */
+	char *build, *source;	/* absolute paths */
+	char *prefix;		/* the source's path in commands: "/usr/src/linux/", "../" or "" */
 	char *release, *cc, *vmlinux;
 	struct config config;
 	struct member *members;
 	size_t nmembers;
-	struct strings modules;	/* the names of all */
-	struct map files;	/* a module's file, by its name */
+	struct strings modules;	/* the names of all modules */
+	struct map files;	/* maps a module's name to its file */
 	char *includes;		/* for packages, the file that lists each #include; else NULL */
 };
 
 void tree_add_module(struct tree *tree, const char *path);
 void tree_add_member(struct tree *tree, const char *target, const char *object, const char *command,
 		     const char *embedded_in);
-/* Once the members are in: work out the rest, and refuse a kernel that cannot be served. */
+/* Sort the members, and refuse a kernel whose configuration the builder does not support. */
 int tree_complete(struct tree *tree);
 
-/* Whether @path of the source belongs to another architecture. */
+/* True if the source file @path belongs to another architecture. */
 bool is_for_other_arch(const struct tree *tree, const char *path);
-/* The name of one of the binutils that go with its compiler. */
+/* Return the command for the binutils program @name that matches the tree's compiler. */
 char *tree_tool(const struct tree *tree, const char *name);
-/* Start a command that runs kbuild on the tree. */
+/* Add to @argv the start of a command that runs kbuild in the tree. */
 void tree_start_make(const struct tree *tree, struct strings *argv);
-/* Add just the words that tell kbuild of the machine and the compiler. */
+/* Add only the ARCH=, CROSS_COMPILE= and CC= arguments to @argv. */
 void tree_add_tool_args(const struct tree *tree, struct strings *argv);
-/* Say that @what failed, with the last lines of its @output. Returns @status. */
+/* Print @what and the last lines of a failed program's @output. Returns @status. */
 int fail_with_output(int status, const char *what, const struct blob *output);
 
 #endif

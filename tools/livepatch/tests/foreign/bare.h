@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* As much of a kernel's headers as a file needs to look like a module. None is ever loaded. */
+/* Just enough of the kernel's headers to make a file look like a module. None is ever loaded. */
 #ifndef BARE_H
 #define BARE_H
 
@@ -9,7 +9,7 @@
 #define MODINFO(key, value) \
 	static const char info_##key[] attribute(used, section(".modinfo")) = #key "=" value
 
-/* The bytes 1 to 8, and then @last. */
+/* A build ID note: the bytes 1 to 8, three zeros, and @last. */
 #define BUILD_ID(last)							\
 	asm(".pushsection .note.gnu.build-id, \"a\", @note\n"		\
 	    ".balign 4\n.long 4, 12, 3\n.asciz \"GNU\"\n"		\

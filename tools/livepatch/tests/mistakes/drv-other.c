@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Another file of the same module, with names that the first has not, or has too. */
+/* A second file of the same module. Some of its names are unique, and some are in drv.c too. */
 #include "mistakes.h"
 
 static int lm_elsewhere __used;
@@ -22,7 +22,7 @@ static int lm_namesake(void)
 	return 8;
 }
 
-/* A clone of this file's own lm_get(), had it one. */
+/* Named as a clone of a static lm_get() in this file would be. */
 static OPAQUE int lm_clone(void)
 	asm("lm_get.constprop.0");
 

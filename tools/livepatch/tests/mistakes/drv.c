@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The file whose functions the patches replace. */
+/* The source file whose functions the test patches replace. */
 #include "mistakes.h"
 
 static int lm_state __used;
@@ -34,7 +34,7 @@ int lm_host(int n)
 	return lm_inlined(n) * 3;
 }
 
-/* Named as the compiler names a copy that it has specialised. */
+/* This has the name that the compiler gives to a specialised clone. */
 static OPAQUE int lm_clone(void)
 	asm("lm_get.isra.0");
 

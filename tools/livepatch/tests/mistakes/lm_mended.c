@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Each mistake of lm_wrong mended as its warning says, and what only looks like one. */
+/* The mistakes of lm_wrong, each corrected as its warning says, and code that only looks wrong. */
 #include "patch.h"
 
-/* The kernel has this in a file that the patch leaves alone. */
+/* lm_drv has a variable of this name too, but in a file that the patch does not touch. */
 static int lm_elsewhere;
 
 static int new_open(void)
@@ -19,7 +19,10 @@ static int new_get(void)
 	return chosen_helper() + chosen_state++ + chosen_calls++ + chosen_hidden() + lm_elsewhere++;
 }
 
-/* Its module needs lm_core by way of another. THIS_MODULE and the tables lead nowhere. */
+/*
+ * lm_top depends on lm_core through lm_middle, so this is safe. In new_other(), the uses of
+ * THIS_MODULE and of the tables must not count as calls to every replacement.
+ */
 static int new_top_get(void)
 {
 	return lm_core_export() + chosen_count;

@@ -12,7 +12,7 @@ static int new_open(void)
 	return version_proc_show() + single_stop();
 }
 
-/* What this uses, new_get() uses: no relocation shows the call. */
+/* new_get() calls this without a relocation, and must still count as using its symbols. */
 static OPAQUE int helper(void)
 {
 	static int lm_calls;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the wrong patch and the mended one share. */
+/* Declarations that lm_wrong and lm_mended share. */
 #ifndef PATCH_H
 #define PATCH_H
 
@@ -46,9 +46,9 @@ static int __init start(void)
 }
 module_init(start);
 
-/* Unexported by vmlinux: one beside single_open(), and one far from it. */
+/* Unexported symbols of vmlinux. This one is in the same file as single_open(). */
 int single_next(void);
-/* Global, with an endbr that is sealed. */
+/* A global function whose endbr is sealed. */
 int proc_fill_cache(void);
 int version_proc_show(void);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A module's symbols, in sections that cannot wait for that module. */
+/* Uses a module's symbols in sections that cannot be relocated when that module loads. */
 #include "patch.h"
 
 static int fixed(void)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The symbols that the patches try, and the tables that they share. */
+/* The symbols that the test patches refer to, and the tables that they share. */
 #ifndef PATCH_H
 #define PATCH_H
 

@@ -4,5 +4,5 @@
 
 static int lt_twin __used;
 
-/* It is gone once the module has loaded, so it does not make the other one ambiguous. */
+/* Init data is freed once the module has loaded, so target.c's lt_count stays unambiguous. */
 static __used int lt_count __initdata;

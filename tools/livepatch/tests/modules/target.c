@@ -18,7 +18,7 @@ static int __init __used lt_setup(void)
 	return 1;
 }
 
-/* Named as the compiler names a copy that it has specialised. */
+/* This has the name that the compiler gives to a specialised clone. */
 asm(".pushsection .data; lt_clone.isra.0: .byte 0; .popsection");
 
 int lt_export(void)
