@@ -169,7 +169,7 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 	AUTO_FREE char *release = image_release(patch);
 
 	if (strcmp(release, kernel->release))
-		return fail(ST_USAGE, "%s: is for Linux %s, unlike the patches before it",
+		return fail(ST_USAGE, "%s: is for Linux %s, but the patches before it are for another release",
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
 	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?:

@@ -67,7 +67,7 @@ static char *why_missing(const struct target *target, const char *name)
 	const struct definition *def = target_seek(target, name);
 
 	if (def && !strcmp(def->name, name))
-		return format("it is in %s, which cannot be patched: make up for it in a callback",
+		return format("it is in %s, which cannot be patched: do the work in a callback instead",
 			      def->section->name);
 	def = next_variant(target, name, NULL);
 	if (def)

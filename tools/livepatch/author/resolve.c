@@ -97,7 +97,7 @@ static int fail_missing(const struct link *link, const struct symbol_spec *spec)
 		def = target_seek(target, clone);
 		if (def && after_prefix(def->name, clone))
 			return fail(ST_UNRESOLVED,
-				    "%s: symbol '%s' is missing: %s has only '%s', which the compiler made, and which may take other arguments",
+				    "%s: symbol '%s' is missing: %s has only '%s', a compiler-made clone that may take other arguments",
 				    path, name, target->image.name, def->name);
 	}
 	return fail(ST_UNRESOLVED,

@@ -174,7 +174,7 @@ int kernel_add_symvers(struct kernel *kernel, const char *path)
 			continue;
 		if (!line || !after_prefix(crc, "0x") || !after_prefix(line, "EXPORT_"))
 			return fail(ST_BAD_FILE,
-				    "%s: line %zu is not as modpost writes Module.symvers",
+				    "%s: line %zu is not in the format of Module.symvers",
 				    path, number);
 		*APPEND(kernel->exports, kernel->nexports) =
 			(struct export){ format("%s", name), module_name_of(owner) };

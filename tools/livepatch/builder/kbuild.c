@@ -248,7 +248,7 @@ static char *add_source(const struct comparison *comparison, const struct clause
 		return format("only make can tell whether it builds %s", target);
 	sibling = find_sibling(comparison, clause);
 	if (!sibling)
-		return format("%s has no other file to tell how %s is compiled", clause->variable,
+		return format("%s has no other file whose command could compile %s", clause->variable,
 			      clause->word);
 	entry = format("%.*sc=%s", (int)strlen(target) - 1, target, sibling);
 	if (!strings_have(new_sources, entry))
@@ -352,7 +352,7 @@ static enum build_effect compare_sides(const struct comparison *comparison,
 		return EFFECT_ON_BUILD;
 	if (!strcmp(was, is))
 		return EFFECT_NONE;
-	*why = format("the kernel's version stays as it is");
+	*why = format("a patch does not change the kernel's version");
 	return EFFECT_ON_CONFIG;
 }
 

@@ -79,7 +79,7 @@ enum build_effect effect_of_other_file(const struct tree *tree, const struct cha
 		return EFFECT_NONE;
 	if (after_prefix(basename(path), "Kconfig"))
 		return with_reason(EFFECT_ON_CONFIG, why,
-				   "the kernel's configuration stays as it is");
+				   "a patch does not change the kernel's configuration");
 	/*
 	 * A new file has an effect only if another changed file uses it, and that one is checked.
 	 */
@@ -89,9 +89,9 @@ enum build_effect effect_of_other_file(const struct tree *tree, const struct cha
 		return generates || boots || dir_is_entered(tree, dir) ?
 		       effect_of_makefile(tree, change, new_sources, why) : EFFECT_NONE;
 	if (boots)
-		return with_reason(EFFECT_ON_BUILD, why, "it runs at boot, apart from the kernel");
+		return with_reason(EFFECT_ON_BUILD, why, "it is boot code, which is linked separately from the kernel");
 	if (generates || is_generator_input(tree, path, dir))
 		return with_reason(EFFECT_ON_BUILD, why,
-				   "the kernel's build makes code or tables from it, which a patch cannot remake");
+				   "the kernel's build generates code or tables from it, which a patch cannot regenerate");
 	return EFFECT_NONE;
 }

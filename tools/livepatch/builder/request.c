@@ -134,7 +134,7 @@ static int choose_name(struct request *request)
 	if (request->output && fnmatch("*.ko", request->output, 0))
 		return fail(ST_USAGE, "build: the name of %s does not end in .ko", request->output);
 	if (given && strpbrk(given, "/."))
-		return fail(ST_USAGE, "build: a module's name has no dot or slash, and '%s' has",
+		return fail(ST_USAGE, "build: module name '%s' must not contain a dot or a slash",
 			    given);
 	request->name = given || request->output ? module_name_of(given ?: request->output) :
 						   default_name(request);
@@ -144,7 +144,7 @@ static int choose_name(struct request *request)
 	if (!is_module_name(request->name) ||
 	    fnmatch("+([A-Za-z0-9_])", request->name, FNM_EXTMATCH))
 		return fail(ST_USAGE,
-			    "build: '%s' will not do as a module's name: give --name up to 55 letters, digits, '-' and '_'",
+			    "build: '%s' is not a valid module name: use --name with up to 55 letters, digits, '-' and '_'",
 			    given ?: request->name);
 	request->output = request->output ?: format("%s.ko", given ?: request->name);
 	return ST_OK;

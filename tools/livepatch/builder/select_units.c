@@ -31,7 +31,7 @@ static int open_object(struct build *build, struct unit *unit)
 		const char *file = map_get(&build->tree.files, unit->object);
 
 		status = file ? kernel_add(&build->kernel, file, IMAGE_MODULE, false) :
-				fail(ST_BAD_FILE, "Linux %s lacks the file of its module %s",
+				fail(ST_BAD_FILE, "Linux %s has no file for its module %s",
 				     build->tree.release, unit->object);
 	}
 	unit->shipped = kernel_target(&build->kernel, unit->object);
@@ -73,7 +73,7 @@ static int add_new_source(struct build *build, char *pair)
 	int status = ST_OK;
 
 	if (!change_to(build, source))
-		return fail(ST_BAD_FILE, "a makefile now lists %s, which the diff does not bring",
+		return fail(ST_BAD_FILE, "a makefile now lists %s, which the diff does not add",
 			    source);
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (!strcmp(build->tree.members[i].target, pair))
@@ -152,7 +152,7 @@ static int require_caller(struct build *build, const struct member *member, cons
 		return status;
 	if (task->compare_only)
 		add_finding(&build->plan.findings, "unreachable", callee,
-			    "%s cannot be replaced where it is, and %s, which is assembly, may use it",
+			    "%s cannot be replaced in place, and %s, which is assembly, may use it",
 			    callee, task->unit.source);
 	/* A unit that did not differ has been freed, so it must be compiled again. */
 	if (!task->differs && !task->forced && !task->needed)
@@ -172,7 +172,7 @@ static int add_callers(struct build *build, const struct atom *callee)
 
 	if (unknown.n)
 		add_finding(findings, "unreachable", callee->name,
-			    "%s cannot be replaced where it is, and a patch cannot reach %s",
+			    "%s cannot be replaced in place, and its use by %s cannot be patched",
 			    callee->name, unknown.v[0]);
 	for (size_t i = 0; i < build->ntasks; i++)
 		n += build->tasks[i]->needed;
@@ -180,7 +180,7 @@ static int add_callers(struct build *build, const struct atom *callee)
 		n += chosen[i];
 	if (n > CALLERS_MAX) {
 		add_final_finding(findings, "unreachable", callee->name,
-				  "%s cannot be replaced where it is, and more than %d units call it: move the fix to the callers that need it",
+				  "%s cannot be replaced in place, and more than %d units call it: move the fix to the callers that need it",
 				  callee->name, CALLERS_MAX);
 		return status;
 	}

@@ -245,7 +245,7 @@ static int explain_failure(struct build *build, const struct task *task)
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
 			return print_compiler_output(build, ST_OTHER_BASE,
-						     format("%s does not compile here even as it was", source),
+						     format("%s does not compile here even without the change", source),
 						     &task->messages[v]);
 	if (task->mismatch)
 		return fail_mismatch(build, task);

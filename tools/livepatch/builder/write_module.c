@@ -95,7 +95,7 @@ static int bind_all(const struct build *build, const char *path, struct blob *fi
 	link_begin(&link, &image, &build->kernel);
 	if (!link.tables.funcs_known)
 		return fail(ST_CANNOT_PATCH,
-			    "the patch has more objects or functions than a kernel takes");
+			    "the patch has more objects or functions than the kernel accepts");
 	for (size_t i = 1; i < image.nsyms; i++)
 		bind_symbol(&link, i);
 	return link_rewrite(&link, file);

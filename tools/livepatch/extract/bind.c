@@ -62,7 +62,7 @@ static void bind_to_kernel(struct plan *plan, const struct atom *from, struct re
 		return;
 	if (!def->listed)
 		add_final_finding(&plan->findings, "init", def->name,
-				  "%s uses %s, which its module drops once it has loaded", name_of(from),
+				  "%s uses %s, which its module frees once it has loaded", name_of(from),
 				  def->name);
 	else if (!after_prefix(from->owner->sec->name, ".ref."))
 		add_finding(&plan->findings, "init", def->name,
@@ -100,7 +100,7 @@ static int bind_by_name(struct plan *plan, const struct atom *from, struct ref *
 	if (!ref->branch && ELF64_ST_TYPE(def->sym->st_info) == STT_FUNC &&
 	    from->kind != ATOM_ENTRY && endbr_is_sealed(target, def))
 		add_finding(&plan->findings, "pointer", name,
-			    "%s takes the address of %s, which IBT lets no pointer call: point to a new function that calls it",
+			    "%s takes the address of %s, which has no endbr and so cannot be called indirectly under IBT: point to a new function that calls it",
 			    name_of(from), name);
 	return ST_OK;
 }
@@ -178,7 +178,7 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 		bind_to_kernel(plan, from, ref, to->peer->unit->shipped, to->peer->def);
 	} else {
 		add_final_finding(&plan->findings, "unreachable", to->name,
-				  "%s uses %s, and nothing shows where that is in %s", name_of(from), to->name,
+				  "%s uses %s, whose address in %s cannot be determined", name_of(from), to->name,
 				  to->unit->object);
 	}
 	return ST_OK;

@@ -77,7 +77,7 @@ static void check_relocation(struct plan *plan, const struct atom *part, const s
 	else if (relocation->align && dest->def &&
 		 (dest->def->sym->st_value + dest->offset + ref->addend) % relocation->align)
 		add_final_finding(&plan->findings, "data", dest->def->name,
-				  "%s takes %s to be aligned to %u bytes, and the kernel's own is not",
+				  "%s needs %s to be aligned to %u bytes, but the kernel's variable is not",
 				  name_of(part), dest->def->name, relocation->align);
 }
 
@@ -98,7 +98,7 @@ static int bind_part(struct plan *plan, struct atom *part)
 		if (copy->kind == ATOM_FUNCTION && ref->named && !ref->branch &&
 		    part->kind != ATOM_ENTRY && !after_prefix(part->sec->name, CALLBACKS))
 			add_warning(&plan->findings,
-				    "%s holds a pointer to the patch's %s: nothing may keep that once the patch is removed",
+				    "%s holds a pointer to the patch's %s: no copy of that pointer may remain when the patch is removed",
 				    name_of(part), copy->name);
 	}
 	return ST_OK;
@@ -123,7 +123,7 @@ static void check_alternative(struct plan *plan, const struct atom *entry)
 		late = late_ref_in(site[1].to, 0, site[1].to->size);
 	if (late)
 		add_final_finding(&plan->findings, "alternative", name_of(entry),
-				  "%s uses %s of its module in an alternative, which is chosen before that symbol is known: pass it in a register",
+				  "%s uses %s of its module in an alternative, which is applied before that symbol is resolved: pass it in a register",
 				  name_of(entry), late->dest.def->name);
 }
 
@@ -145,7 +145,7 @@ static void check_entry(struct plan *plan, struct atom *entry)
 	late = late_ref_in(entry, JUMP_KEY_AT, 1);
 	if (late)
 		entry->dropped = add_finding(&plan->findings, "key", late->dest.def->name,
-					     "%s tests static key %s of its module, which this kernel's livepatch core cannot switch in a patch: use static_key_enabled(), or accept that the test keeps its first answer",
+					     "%s tests static key %s of its module, which this kernel's livepatch core cannot switch in a patch: use static_key_enabled(), or accept that the test always gives its initial result",
 					     name_of(entry), late->dest.def->name);
 }
 
@@ -162,7 +162,7 @@ static void check_part(struct plan *plan, struct atom *part)
 	else if (part->kind == ATOM_FUNCTION && config_has(&plan->tree->config, "UNWINDER_ORC") &&
 		 part->size && !can_unwind(part))
 		add_final_finding(&plan->findings, "assembly", part->name,
-				  "objtool cannot follow %s, so no task in it could be judged", part->name);
+				  "objtool has no unwind data for %s, so the stack of a task in it could not be checked", part->name);
 }
 
 static void check_data(struct plan *plan, const struct atom *data)
@@ -197,7 +197,7 @@ static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 			if (from->owner != ref->to->owner && is_code(ref->to) && ref->to->owner &&
 			    ref->to->owner->collected && !ref->named && !ref->branch)
 				add_finding(&plan->findings, "section", from->sec->name,
-					    "%s tells of a place in %s, and would not tell of its copy",
+					    "%s has an entry for a place in %s, and would have none for its copy",
 					    from->sec->name, name_of(ref->to));
 }
 

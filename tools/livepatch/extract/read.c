@@ -125,7 +125,7 @@ static int add_implicit_ref(struct object *object, const struct implicit_ref *im
 	if (!from || implicit->to - from->start < from->size + from->replacement)
 		return ST_OK;
 	if (implicit->to > implicit->sec->hdr.sh_size)
-		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, by number",
+		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, with no relocation",
 			    from->name ?: implicit->sec->name);
 	to = atom_at(object, implicit->sec, implicit->to, true);
 	/*

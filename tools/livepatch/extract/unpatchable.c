@@ -6,9 +6,9 @@
 #include <string.h>
 
 static const char layout_advice[] =
-	"those in memory have not: leave it as it was, and keep a new member in a shadow variable";
+	"objects in memory keep the old layout: leave it as it was, and put a new member in a shadow variable";
 static const char enum_advice[] =
-	"the values in memory have not: give new names new values, at the end";
+	"variables in memory keep the old values: add new enumerators at the end";
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -73,7 +73,7 @@ static void check_unreplaceable(struct plan *plan, const struct atom *after)
 		break;
 	default:
 		add_finding(findings, "unreachable", name,
-			    "tasks switch, or CPUs stay, inside %s: move the fix to a function that it calls",
+			    "%s cannot be patched, as tasks switch or offline CPUs stay inside it: move the fix to a function that it calls",
 			    name);
 	}
 }
@@ -110,7 +110,7 @@ static void check_function(struct plan *plan, const struct atom *after)
 		check_private(plan, after);
 	else if (after->action == ACTION_REPLACE && !after->peer->def)
 		add_final_finding(&plan->findings, "unreachable", after->name,
-				  "nothing shows which %s of %s is that of %s", after->name,
+				  "cannot tell which %s in %s is the one from %s", after->name,
 				  after->unit->object, after->unit->source);
 }
 
@@ -143,11 +143,11 @@ static void report_section(struct plan *plan, const struct unit *unit, const cha
 {
 	if (is_init_only(section, true))
 		add_finding(&plan->findings, "init", section,
-			    "%s changes what is in %s, which is read once, at the start: do that work in a callback",
+			    "%s changes what is in %s, which is read only once, at boot or module load: do that work in a callback",
 			    unit->source, section);
 	else if (!after_prefix(section, ".exit"))
 		add_finding(&plan->findings, "section", section,
-			    "%s changes what is in %s, which the kernel does not take from a patch: leave that out, or register it in a callback",
+			    "%s changes what is in %s, which the kernel ignores in a patch: leave that out, or register it in a callback",
 			    unit->source, section);
 }
 
@@ -157,18 +157,18 @@ static void report_changed_data(struct plan *plan, const struct atom *after, con
 
 	if (atom_is_init_only(after->peer))
 		add_finding(&plan->findings, "init", name,
-			    "%s is init data, which is gone: do what it was for in a callback", name);
+			    "%s is init data, which has been freed: make the change in a callback", name);
 	else if (!strcmp(what, "storage"))
 		add_final_finding(&plan->findings, "data", name,
-				  "%s is now %s, and the kernel's own is not: add a variable of another name",
+				  "%s is now %s, but the kernel's variable is not: add a variable with another name",
 				  name, is_per_cpu(after) ? "per-CPU" :
 				  is_per_cpu(after->peer) ? "shared by the CPUs" : "writable");
 	else
 		add_finding(&plan->findings, "data", name,
-			    "the %s of %s has changed, but the kernel's own stays in use: leave it as it was, and %s",
-			    what, name, after->detail ? "add a variable of another name" :
+			    "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and %s",
+			    what, name, after->detail ? "add a variable with another name" :
 			    is_read_only(after->peer) ?
-			    "change the code that it leads to, or that reads it" :
+			    "change the functions that it points to, or that read it" :
 			    "set the value in a callback");
 }
 
@@ -189,7 +189,7 @@ static void check_data(struct plan *plan, const struct atom *after)
 		before = find_renamed_from(plan, after);
 		if (before)
 			add_finding(&plan->findings, "data", name,
-				    "%s is new and %s is gone; if they are one variable, its value would be lost: keep its name and its place",
+				    "%s is new and %s was removed; if they are the same variable, its value would be lost: do not rename or move it",
 				    name, before->name);
 	}
 }
@@ -206,7 +206,7 @@ static void check_removed(struct plan *plan, const struct atom *before)
 		for_each_of(struct atom, name, unit->after.externs, unit->after.nexterns)
 			if (!strcmp(name->name, before->name))
 				add_finding(&plan->findings, "unreachable", before->name,
-					    "%s is gone, but %s would go on using it: keep it, and give it the new behaviour",
+					    "%s was removed, but %s would go on using it: keep it, and give it the new behaviour",
 					    before->name, unit->source);
 	}
 }
@@ -222,7 +222,7 @@ static void check_global_names(struct plan *plan, const struct unit *unit)
 		if (before ? before != after->peer && !before->overridden :
 		    !after->peer && !after->weak && global_definition(unit->shipped, name))
 			add_finding(&plan->findings, "unreachable", name,
-				    "%s now names another thing, but what is linked to it keeps the old one: change that in its place",
+				    "%s now names another definition, but existing code keeps using the old one: change the old one instead",
 				    name);
 	}
 }

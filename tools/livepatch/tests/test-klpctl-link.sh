@@ -226,7 +226,7 @@ case_headers_without_symbols_are_explained() {
 	expect 3 klpctl link --vmlinux lt-target.ko good-unlinked.ko
 	said 'not a vmlinux'
 	expect 3 link --symvers "$KDIR/.config" good-unlinked.ko
-	said 'line 1 is not as modpost writes'
+	said 'line 1 is not in the format of Module.symvers'
 }
 
 case_the_output_is_compressed_as_its_name_says() {

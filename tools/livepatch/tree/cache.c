@@ -33,7 +33,7 @@ static int check_version(const struct tree *tree, const char *tarball)
 	const char *rest;
 
 	if (run_words(tree->source, &output, "make", "-s", "kernelversion", NULL))
-		return fail_with_output(ST_BAD_FILE, "the source does not tell its version",
+		return fail_with_output(ST_BAD_FILE, "cannot read the source's version",
 					&output);
 	output.data[strcspn(output.data, "\n")] = 0;
 	rest = after_prefix(tree->release, output.data);
@@ -73,7 +73,7 @@ static int compare_configs(const struct tree *tree, const struct config *ours,
 
 		if (!describes_a_tool(name) && strcmp(shipped, config_value(ours, name)))
 			return fail(ST_OTHER_BASE,
-				    "Linux %s has CONFIG_%s=%s, which this machine's tools do not give%s",
+				    "Linux %s has CONFIG_%s=%s, which this machine's tools cannot reproduce%s",
 				    tree->release, name, *shipped ? shipped : "n",
 				    strstr(name, "BTF") || strstr(name, "PAHOLE") ?
 				    ": install pahole" : "");
@@ -93,7 +93,7 @@ static int make_config(const struct tree *tree)
 	tree_add_tool_args(tree, &argv);
 	if (run_program(&argv, tree->source, &output))
 		return fail_with_output(ST_FAILED,
-					"cannot configure the source, which takes bison and flex",
+					"cannot configure the source, which needs bison and flex",
 					&output);
 	return config_read(&ours, path) ?: compare_configs(tree, &ours, &tree->config.names) ?:
 	       compare_configs(tree, &ours, &ours.names);
@@ -115,7 +115,7 @@ static int make_headers(const struct tree *tree)
 
 	if (run_kbuild(tree, "modules_prepare", &output))
 		return fail_with_output(ST_FAILED,
-					"cannot prepare the source, which takes bc, libelf-dev and libssl-dev",
+					"cannot prepare the source, which needs bc, libelf-dev and libssl-dev",
 					&output);
 	return ST_OK;
 }

@@ -162,7 +162,7 @@ static bool check_overlay_was_read(const struct overlay *overlay, const char *li
 	if (!leak)
 		return true;
 	return append_error(output,
-			    format("error: '%s' leads to the file as it was: include it without '..'\n",
+			    format("error: '%s' resolves to the unchanged file: include it without '..'\n",
 				   leak));
 }
 

@@ -40,17 +40,17 @@ static int check_config(const struct tree *tree)
 		bool wanted;
 	} rules[] = {
 		{ "LIVEPATCH", "was built without CONFIG_LIVEPATCH", true },
-		{ "CC_IS_GCC", "was not compiled by GCC, which is all that the builder knows",
+		{ "CC_IS_GCC", "was not compiled by GCC, the only compiler that the builder supports",
 		  true },
-		{ "GCOV_KERNEL", "counts its branches for gcov, which a copy would not", false },
-		{ "CPU_BIG_ENDIAN", "is big-endian, which the builder cannot serve", false },
+		{ "GCOV_KERNEL", "was built with CONFIG_GCOV_KERNEL, whose counters a patch cannot update", false },
+		{ "CPU_BIG_ENDIAN", "is big-endian, which the builder does not support", false },
 		{ "ARM64_BTI_KERNEL", "has landing pads for BTI, which the builder does not check",
 		  false },
 	};
 
 	if (!tree->config.arch)
 		return fail(ST_UNSUPPORTED,
-			    "Linux %s is for neither x86-64 nor arm64, which are all that the builder serves: write the patch by hand, and use klpctl link",
+			    "Linux %s is for neither x86-64 nor arm64, the only architectures that the builder supports: write the patch by hand, and use klpctl link",
 			    tree->release);
 	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
 		if (config_has(&tree->config, rules[i].option) != rules[i].wanted)
