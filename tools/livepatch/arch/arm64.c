@@ -116,8 +116,8 @@ static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t
 	if ((insn & 0x1f000000) != 0x10000000 ||
 	    decode(R_AARCH64_ADR_PREL_PG_HI21, insn, start + at) != (address & ~IN_PAGE))
 		return false;
-	for (uint64_t i = at > ADD_SEARCH_BYTES ? at - ADD_SEARCH_BYTES :
-	     0; i < at + ADD_SEARCH_BYTES; i += 4)
+	for (uint64_t i = at > ADD_SEARCH_BYTES ? at - ADD_SEARCH_BYTES : 0;
+	     i < at + ADD_SEARCH_BYTES; i += 4)
 		if ((code_number(&machine_arm64, code, i, 4) & 0xfffffc00) ==
 		    (0x91000000 | (address & IN_PAGE) << 10))
 			return true;

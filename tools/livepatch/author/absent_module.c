@@ -52,8 +52,7 @@ static bool is_also_entry_for(const struct entries *users, const Elf64_Sym *code
 
 /* Return an entry that reaches symbol @index and may run without that symbol's module; or NULL. */
 static const struct entry *find_unsafe_entry(const struct link *link, const struct callgraph *graph,
-					     size_t index,
-					     const struct strings *loaded)
+					     size_t index, const struct strings *loaded)
 {
 	const struct target *owner = link_bound_symbol(link, index).target;
 	AUTO(entries_free) struct entries users = {};

@@ -34,8 +34,8 @@ static int check_range(const struct link *link, const struct refs *refs, const c
 {
 	for (size_t i = count_before(refs->v, refs->n, original);
 	     i < refs->n && refs->v[i].from - original < length; i++) {
-		struct kernel_symbol used = link_bound_symbol(link,
-							      refs->v[i].sym - link->patch->syms);
+		struct kernel_symbol used =
+			link_bound_symbol(link, refs->v[i].sym - link->patch->syms);
 		const char *module = used.def ? used.target->image.name : VMLINUX;
 
 		if (!strcmp(module, VMLINUX))
@@ -79,8 +79,7 @@ int check_alternatives(const struct link *link, const struct refs *refs)
 		/* A replacement in a section of its own was already checked by resolve.c. */
 		if (replacement && replacement >> OFFSET_BITS == original >> OFFSET_BITS)
 			status = check_range(link, refs, alt, replacement,
-					     alt[format->new_length_at]) ?:
-				 status;
+					     alt[format->new_length_at]) ?: status;
 	}
 	return status;
 }

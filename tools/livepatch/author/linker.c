@@ -173,8 +173,8 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
 	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?:
-	       resolve_and_check(&link) ?:
-	       link_rewrite(&link, &result) ?: write_result(patch, &result, opts->output);
+	       resolve_and_check(&link) ?: link_rewrite(&link, &result) ?:
+	       write_result(patch, &result, opts->output);
 }
 
 int link_files(char * const *paths, size_t n, const struct link_options *opts)

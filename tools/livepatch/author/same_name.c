@@ -65,7 +65,7 @@ static void check_export(const struct link *link, const struct callgraph *graph,
 			 * Where the replaced function's file is known, warn only of symbols in it.
 			 */
 			if (own ? !def[j].file ||
-			    !replaced_in_same_file(link, &users, target, &def[j]) :
+				  !replaced_in_same_file(link, &users, target, &def[j]) :
 				  graph->nentries && !strcmp(object, VMLINUX) &&
 				  !replaced_in_same_file(link, &users, target, &def[j]))
 				continue;

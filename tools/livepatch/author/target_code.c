@@ -34,8 +34,7 @@ static const char *bytes_of(const struct target *target, const struct definition
 
 /* True if the module's section @table points into the @size bytes from @lead bytes before @def. */
 static bool table_points_into(const struct image *image, const char *table,
-			      const struct definition *def,
-			      uint64_t lead, uint64_t size)
+			      const struct definition *def, uint64_t lead, uint64_t size)
 {
 	for (const struct section *sec = image->secs; sec < image->secs + image->nsecs; sec++) {
 		if (!nr_relas(sec) || strcmp(image->secs[sec->hdr.sh_info].name, table))
@@ -84,8 +83,8 @@ long has_ftrace_site(const struct target *target, const struct definition *def)
 		return UNKNOWN;
 	if (is_module(target))
 		return table_points_into(image, FTRACE_SITES, def, lead, span) ||
-		       table_points_into(image, machine->ftrace_sites ?:
-					 FTRACE_SITES, def, lead, span);
+		       table_points_into(image, machine->ftrace_sites ?: FTRACE_SITES, def, lead,
+					 span);
 	if (!target_find(target, "__start_mcount_loc", &start) ||
 	    !target_find(target, "__stop_mcount_loc", &stop))
 		return UNKNOWN;

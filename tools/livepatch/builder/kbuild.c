@@ -248,8 +248,8 @@ static char *add_source(const struct comparison *comparison, const struct clause
 		return format("only make can tell whether it builds %s", target);
 	sibling = find_sibling(comparison, clause);
 	if (!sibling)
-		return format("%s has no other file whose command could compile %s", clause->variable,
-			      clause->word);
+		return format("%s has no other file whose command could compile %s",
+			      clause->variable, clause->word);
 	entry = format("%.*sc=%s", (int)strlen(target) - 1, target, sibling);
 	if (!strings_have(new_sources, entry))
 		strings_add(new_sources, entry);
@@ -326,9 +326,8 @@ static char *compare_others(const struct side *before, const struct side *after)
 }
 
 static enum build_effect compare_sides(const struct comparison *comparison,
-				       const struct side *before,
-				       const struct side *after, struct strings *new_sources,
-				       char **why)
+				       const struct side *before, const struct side *after,
+				       struct strings *new_sources, char **why)
 {
 	AUTO_FREE char *was = strings_join(&before->release, "\n");
 	AUTO_FREE char *is = strings_join(&after->release, "\n");

@@ -89,7 +89,8 @@ enum build_effect effect_of_other_file(const struct tree *tree, const struct cha
 		return generates || boots || dir_is_entered(tree, dir) ?
 		       effect_of_makefile(tree, change, new_sources, why) : EFFECT_NONE;
 	if (boots)
-		return with_reason(EFFECT_ON_BUILD, why, "it is boot code, which is linked separately from the kernel");
+		return with_reason(EFFECT_ON_BUILD, why,
+				   "it is boot code, which is linked separately from the kernel");
 	if (generates || is_generator_input(tree, path, dir))
 		return with_reason(EFFECT_ON_BUILD, why,
 				   "the kernel's build generates code or tables from it, which a patch cannot regenerate");

@@ -100,8 +100,8 @@ static json_t *findings_of(const struct findings *findings)
 
 	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
 		json_array_append_new(array,
-				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}", "id",
-						json_text(f->id),
+				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}",
+						"id", json_text(f->id),
 						"kind", f->kind, "name", json_text(f->name),
 						"message", json_text(f->message),
 						"acceptable", !f->final, "accepted", f->accepted));

@@ -86,14 +86,14 @@ static int check_unread_file(struct build *build, const struct change *change)
 	AUTO(strings_free) struct strings sources = {};
 	struct findings *findings = &build->plan.findings;
 	AUTO_FREE char *why = NULL;
-	enum build_effect bearing = effect_of_other_file(&build->tree, change, &sources, &why);
+	enum build_effect effect = effect_of_other_file(&build->tree, change, &sources, &why);
 	int status = ST_OK;
 
-	if (bearing == EFFECT_ON_BUILD)
+	if (effect == EFFECT_ON_BUILD)
 		add_finding(findings, "build", change->path,
 			    "%s: %s; a patch is compiled as the kernel was, so put the fix in C files",
 			    change->path, why);
-	else if (bearing == EFFECT_ON_CONFIG)
+	else if (effect == EFFECT_ON_CONFIG)
 		add_warning(findings, "%s: %s", change->path, why);
 	else if (!sources.n)
 		strings_add(&build->unused, change->path);

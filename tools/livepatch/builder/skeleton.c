@@ -132,9 +132,8 @@ int skeleton_make(struct build *build)
 				   write_file(dir, "skeleton.h", skeleton_h) ?:
 				   write_file(dir, "poke.h", skeleton_poke) ?:
 				   write_file(dir, "Kbuild", skeleton_kbuild) ?:
-				   run_kbuild(build, dir) ?:
-				   read_objtool(build, dir) ?: read_layout(skeleton) ?:
-				   check_formats(build);
+				   run_kbuild(build, dir) ?: read_objtool(build, dir) ?:
+				   read_layout(skeleton) ?: check_formats(build);
 	}
 	pthread_mutex_unlock(&skeleton->lock);
 	return skeleton->status;

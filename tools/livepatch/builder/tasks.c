@@ -54,7 +54,7 @@ int make_overlays(struct build *build)
 	AUTO_FREE char *renumbered = format("%s/held", build->scratch);
 	AUTO_FREE char *verbatim = format("%s/source", build->scratch);
 	int status = write_klpctl_header(build) ?:
-		overlay_begin(&build->renumbered, &build->tree, renumbered) ?:
+		     overlay_begin(&build->renumbered, &build->tree, renumbered) ?:
 		     overlay_begin(&build->verbatim, &build->tree, verbatim);
 
 	for (size_t i = 0; !status && i < build->series.n; i++)
@@ -245,15 +245,17 @@ static int explain_failure(struct build *build, const struct task *task)
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
 			return print_compiler_output(build, ST_OTHER_BASE,
-						     format("%s does not compile here even without the change", source),
+						     format("%s does not compile here even without the change",
+							    source),
 						     &task->messages[v]);
 	if (task->mismatch)
 		return fail_mismatch(build, task);
 	build->compile_failed = task->failed[VERSION_AFTER];
-	return build->compile_failed ? print_compiler_output(build, ST_CANNOT_PATCH,
-							     format("%s does not compile once it is changed", source),
-							     &task->messages[VERSION_AFTER]) :
-							     ST_OK;
+	if (!build->compile_failed)
+		return ST_OK;
+	return print_compiler_output(build, ST_CANNOT_PATCH,
+				     format("%s does not compile once it is changed", source),
+				     &task->messages[VERSION_AFTER]);
 }
 
 int run_tasks(struct build *build, size_t *n)

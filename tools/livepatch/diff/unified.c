@@ -329,8 +329,8 @@ int read_unified(const struct passage *passage, struct diff *diff)
 		if (why_not_ignorable(&p))
 			return fail_at_line(&p, why_not_ignorable(&p));
 		if (after_prefix(line, "Only in ") && strstr(line, ": "))
-			note("%s: the diff lacks a file, as it was made without diff -N: %s", passage->name,
-			     line);
+			note("%s: the diff lacks a file, as it was made without diff -N: %s",
+			     passage->name, line);
 		if (!diff->nedits)
 			find_cves(line, &diff->cves);
 		p.at++;

@@ -62,8 +62,8 @@ static void bind_to_kernel(struct plan *plan, const struct atom *from, struct re
 		return;
 	if (!def->listed)
 		add_final_finding(&plan->findings, "init", def->name,
-				  "%s uses %s, which its module frees once it has loaded", name_of(from),
-				  def->name);
+				  "%s uses %s, which its module frees once it has loaded",
+				  name_of(from), def->name);
 	else if (!after_prefix(from->owner->sec->name, ".ref."))
 		add_finding(&plan->findings, "init", def->name,
 			    "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
@@ -178,8 +178,8 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 		bind_to_kernel(plan, from, ref, to->peer->unit->shipped, to->peer->def);
 	} else {
 		add_final_finding(&plan->findings, "unreachable", to->name,
-				  "%s uses %s, whose address in %s cannot be determined", name_of(from), to->name,
-				  to->unit->object);
+				  "%s uses %s, whose address in %s cannot be determined",
+				  name_of(from), to->name, to->unit->object);
 	}
 	return ST_OK;
 }

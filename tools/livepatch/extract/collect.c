@@ -155,14 +155,15 @@ static void check_part(struct plan *plan, struct atom *part)
 
 	if (!section || (!strcmp(section, PER_CPU) && late_ref_in(part, 0, part->size)))
 		add_final_finding(&plan->findings, "section", part->sec->name,
-				  "%s is in %s, where a copy in a patch would not work", name_of(part),
-				  part->sec->name);
+				  "%s is in %s, where a copy in a patch would not work",
+				  name_of(part), part->sec->name);
 	else if (part->kind == ATOM_ENTRY)
 		check_entry(plan, part);
 	else if (part->kind == ATOM_FUNCTION && config_has(&plan->tree->config, "UNWINDER_ORC") &&
 		 part->size && !can_unwind(part))
 		add_final_finding(&plan->findings, "assembly", part->name,
-				  "objtool has no unwind data for %s, so the stack of a task in it could not be checked", part->name);
+				  "objtool has no unwind data for %s, so the stack of a task in it could not be checked",
+				  part->name);
 }
 
 static void check_data(struct plan *plan, const struct atom *data)
@@ -181,8 +182,8 @@ static void check_data(struct plan *plan, const struct atom *data)
 		return;
 	if (is_writable(data) && in_module(data->unit))
 		add_warning(&plan->findings,
-			    "the new variable %s keeps its value when module %s is loaded again", name,
-			    data->unit->object);
+			    "the new variable %s keeps its value when module %s is loaded again",
+			    name, data->unit->object);
 	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
 		add_warning(&plan->findings,
 			    "the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",

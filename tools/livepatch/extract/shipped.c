@@ -57,8 +57,8 @@ static const Elf64_Rela *find_rela(const struct image *image, uint64_t place)
 }
 
 struct reloc_value read_reference(const struct arch *arch, const struct target *target,
-				  uint64_t place,
-				  const struct relocation *relocation, const char *bytes)
+				  uint64_t place, const struct relocation *relocation,
+				  const char *bytes)
 {
 	const Elf64_Rela *rela = is_linked(target) ? NULL : find_rela(&target->image, place);
 	const Elf64_Sym *sym = rela ? &target->image.syms[ELF64_R_SYM(rela->r_info)] : NULL;

@@ -24,8 +24,8 @@ struct reloc_value {
 
 /* Read the value of the relocation at @place, whose word is at @bytes. */
 struct reloc_value read_reference(const struct arch *arch, const struct target *target,
-				  uint64_t place,
-				  const struct relocation *relocation, const char *bytes);
+				  uint64_t place, const struct relocation *relocation,
+				  const char *bytes);
 
 #define for_each_definition(def, target, wanted)					\
 	for (const struct definition *(def) = target_seek(target, wanted);		\

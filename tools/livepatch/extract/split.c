@@ -226,8 +226,7 @@ static uint64_t size_at(const struct section *sec, const struct boundary *bound,
 }
 
 static void split_section(struct splitter *c, const struct section *sec,
-			  const struct boundary *bound,
-			  const struct boundary *end)
+			  const struct boundary *bound, const struct boundary *end)
 {
 	struct atom *last = NULL;
 	uint64_t done = 0;
@@ -268,8 +267,7 @@ static void sort_bounds(struct splitter *c)
 }
 
 int split_object(struct object *object, const struct formats *formats,
-		 const struct implicit_ref *implicit,
-		 size_t nimplicit, struct atom **by_symbol)
+		 const struct implicit_ref *implicit, size_t nimplicit, struct atom **by_symbol)
 {
 	const struct image *image = &object->image;
 	const struct section *statics = image_section(image, STATICS_SECTION);

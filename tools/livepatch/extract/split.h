@@ -11,8 +11,7 @@
  * which has one slot for each symbol.
  */
 int split_object(struct object *object, const struct formats *formats,
-		 const struct implicit_ref *implicit,
-		 size_t nimplicit, struct atom **by_symbol);
+		 const struct implicit_ref *implicit, size_t nimplicit, struct atom **by_symbol);
 
 /* Return the offset, in its symbol's section, that a relocation of the section @from points to. */
 int64_t rela_target(const struct object *object, const struct section *from,

@@ -29,8 +29,8 @@ static void check_types(struct plan *plan, const struct unit *unit)
 		compare_types(unit->debug_before, unit->debug_after, &changes, &n);
 	for (struct type_change *c = changes; c < changes + n; c++) {
 		add_finding(&plan->findings, c->kind, c->name, "%s has changed (%s), but %s",
-			    c->name,
-			    c->detail, strcmp(c->kind, "enum") ? layout_advice : enum_advice);
+			    c->name, c->detail,
+			    strcmp(c->kind, "enum") ? layout_advice : enum_advice);
 		free(c->name);
 		free(c->detail);
 	}
@@ -157,7 +157,8 @@ static void report_changed_data(struct plan *plan, const struct atom *after, con
 
 	if (atom_is_init_only(after->peer))
 		add_finding(&plan->findings, "init", name,
-			    "%s is init data, which has been freed: make the change in a callback", name);
+			    "%s is init data, which has been freed: make the change in a callback",
+			    name);
 	else if (!strcmp(what, "storage"))
 		add_final_finding(&plan->findings, "data", name,
 				  "%s is now %s, but the kernel's variable is not: add a variable with another name",

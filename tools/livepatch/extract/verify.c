@@ -47,8 +47,8 @@ static const char *linked_word(const struct atom *atom, const char *theirs, uint
 		return theirs + at;
 	veneer = bytes_at(shipped, place_of(shipped, atom->def->sym) + at + distance,
 			  2 * arch->step, true);
-	return veneer && arch->veneer_distance(ours, veneer + arch->step) == -distance ? veneer :
-										  theirs + at;
+	return veneer && arch->veneer_distance(ours, veneer + arch->step) == -distance ?
+	       veneer : theirs + at;
 }
 
 /* Read the linked value of @ref. Fails if the bits outside the relocated field differ. */
@@ -119,8 +119,7 @@ static bool reference_matches(const struct atom *atom, const char *theirs, const
 		       literal_matches(shipped, ref->to, found.value - ref->addend);
 	}
 	if (def)
-		return found.value ==
-		       ((place_of(shipped, def->sym) + ref->addend) & found.known);
+		return found.value == ((place_of(shipped, def->sym) + ref->addend) & found.known);
 	/* The other targets have no symbol to compare: fragments, entries and linker constants. */
 	return ref->to->kind == ATOM_FRAGMENT || ref->to->kind == ATOM_ENTRY ||
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));

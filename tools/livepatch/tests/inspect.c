@@ -5,7 +5,7 @@
  *	inspect symbols OBJECT
  *	inspect types BEFORE AFTER
  *	inspect users|shipped-users KDIR OBJECT FUNCTION
- *	inspect bearing KDIR PATH NEW-TEXT
+ *	inspect effect KDIR PATH NEW-TEXT
  *	inspect scratch PROGRAM ARGUMENT...
  */
 #include <stdio.h>
@@ -139,7 +139,7 @@ int main(int argc, char **argv)
 		return types(argv + 2);
 	if (!strcmp(after_prefix(command, "shipped-") ?: command, "users") && argc == 5)
 		return users(argv + 2, *command == 's');
-	if (!strcmp(command, "bearing") && argc == 5)
+	if (!strcmp(command, "effect") && argc == 5)
 		return effect(argv + 2);
 	if (strcmp(command, "scratch"))
 		return ST_USAGE;

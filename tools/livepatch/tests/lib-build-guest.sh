@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# One boot for many cases. Each guest_NAME function of a test runs in it under "set -e", among
-# the patches that were built, and a case asks for the result with "in_guest NAME".
+# Run the guest side of many cases in one boot. Each guest_NAME function of a test runs there under
+# "set -e", in a directory with the built patches. A case gets its result with "in_guest NAME".
 
-# boot_guest: copies every function to the guest.
+# boot_guest: boot the guest, with a copy of every shell function.
 # shellcheck disable=SC2154
 boot_guest() {
 	mkdir results
@@ -15,7 +15,7 @@ boot_guest() {
 
 in_guest() { [[ -e results/$1.ok ]] || { cat results/boot.log "results/$1.log"; false; }; }
 
-# The rest is for the guest.
+# The functions below run in the guest.
 
 run_guest_cases() {
 	local name module

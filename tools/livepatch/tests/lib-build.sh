@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What the tests of "klpctl build" share. Their diffs are made from the kernel's source as they
-# run, by edits that need little more than a function's name.
+# Helpers for the tests of "klpctl build". The tests generate their diffs from the kernel's source
+# at run time, with edits that find their place by a function's name, so they suit any version.
 #
-# A test may define prepare(), which runs once, for what several cases look at. All start in $scratch.
+# A test may define prepare(), which runs once and builds what several cases examine. It and the
+# cases start in $scratch.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
@@ -67,14 +68,14 @@ above() { edit "$1" "s/$definition/\$A[1]\\n\\n\$&/m" "$2" "$(cat)"; }
 # shellcheck disable=SC2016
 end_of() { edit "$1" 's/\z/$A[0]\n/' "$(cat)"; }
 
-# swap FILE OLD NEW: the first time that it occurs.
+# swap FILE OLD NEW: replace the first occurrence of OLD.
 # shellcheck disable=SC2016
 swap() { edit "$1" 's/\Q$A[0]\E/$A[1]/' "$2" "$3"; }
 
 # create FILE
 create() { install -D -m 644 /dev/stdin "b/$1"; }
 
-# write_diff NAME: NAME.diff, of the edits since the last.
+# write_diff NAME: write the edits since the last call to NAME.diff.
 write_diff() {
 	mkdir -p a
 	diff -ruN a b >"$1.diff" || (($? == 1))
@@ -84,7 +85,8 @@ write_diff() {
 # tag FILE FUNCTION TEXT: have a function of /proc print TEXT first.
 tag() { start_of "$1" "$2" <<<"	seq_puts(m, \"$3\");"; }
 
-# build STATUS NAME [ARGUMENT]...: NAME.ko and NAME.json, by default from NAME.diff.
+# build STATUS NAME [ARGUMENT]...: make NAME.ko and NAME.json, by default from NAME.diff, and
+# expect that exit status.
 build() {
 	local status=0 arguments=("${@:3}")
 
@@ -97,16 +99,17 @@ build() {
 	if ((status)); then [[ ! -e $2.ko ]]; else [[ -s $2.ko ]]; fi
 }
 
-# report NAME FILTER: it must be true of NAME.json.
+# report NAME FILTER: the jq filter must be true for NAME.json.
 report() { jq -e "$2" "$1.json" >/dev/null || { jq -c '.functions[], .findings[]' "$1.json"; false; }; }
 
-# lists NAME ACTION OBJECT FUNCTION [PATTERN]: and the reason, with its detail, matches.
+# lists NAME ACTION OBJECT FUNCTION [PATTERN]: the report must list the function with that action,
+# and its reason and detail must match PATTERN.
 lists() {
 	report "$1" "any(.functions[]; .action == \"$2\" and .object == \"$3\" and
 		(.name | test(\"^$4\$\")) and (\"\\(.reason) \\(.detail)\" | test(\"${5-}\")))"
 }
 
-# finds NAME ID [PATTERN]: the finding stands, and its message matches.
+# finds NAME ID [PATTERN]: the report must have that finding, with a matching message.
 finds() {
 	report "$1" "any(.findings[]; (.id | test(\"^$2\$\")) and (.accepted | not) and
 		(.message | test(\"${3-}\")))"

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The builder's judgements of types, callers and makefiles, and its scratch directory, one by one.
+# Parts of the builder in isolation: comparing types, finding callers, reading makefiles, and
+# the scratch directory.
 
 # shellcheck source=tools/livepatch/tests/lib-build.sh
 . "$(dirname "$0")/lib-build.sh"
@@ -19,7 +20,7 @@ prepare() {
 # object NAME [FLAG]...: compile standard input.
 object() { gcc -O2 -gdwarf-4 -ffunction-sections -fdata-sections "${@:2}" -c -o "$1.o" -xc -; }
 
-# types BEFORE AFTER VERDICT: the changes between two pieces of C must be just these.
+# types BEFORE AFTER EXPECTED: two pieces of C must have exactly these type changes.
 types() {
 	object before -fno-eliminate-unused-debug-types <<<"$1"
 	object after -fno-eliminate-unused-debug-types <<<"$2"
@@ -118,7 +119,7 @@ case_users_of_a_function() {
 	for how in users shipped-users; do
 		expect 0 inspect $how "$kdir" inet_diag inet_diag_unregister
 		same "$output" $'net/ipv4/inet_diag.o\nnet/ipv4/tcp_diag.o'
-		# One has it only in a table, and is a module. The other calls it by another name.
+		# One user is a module with only a pointer to it. The other calls it by an alias.
 		expect 0 inspect $how "$kdir" vmlinux noop_llseek
 		said fs/eventfd.o
 		said fs/binfmt_misc.o
@@ -126,15 +127,15 @@ case_users_of_a_function() {
 		said net/core/skbuff.o
 		not_said fs/proc/cmdline.o
 	done
-	# With no debug information, a global function cannot be traced, and must not get lost.
+	# With no debug information, a use that cannot be traced to a unit must still be listed.
 	expect 0 inspect shipped-users "$kdir" vmlinux int_sqrt
 	grep -xE 'mm/page_alloc.o|unknown: calculate_min_free_kbytes in vmlinux' <<<"$output"
 }
 
-# bears PATH LINES VERDICT: what it does to add these to a file.
-bears() {
+# has_effect PATH LINES EXPECTED: adding these lines to the file must have that effect on the build.
+has_effect() {
 	{ cat "$source/$1" && printf '\n%b\n' "$2"; } >new
-	expect 0 inspect bearing "$kdir" "$1" new
+	expect 0 inspect effect "$kdir" "$1" new
 	[[ $output == "$3"* ]]
 }
 
@@ -144,14 +145,14 @@ case_files_that_no_unit_reads() {
 	for path in Documentation/Makefile MAINTAINERS tools/perf/Makefile arch/arm64/Makefile \
 		fs/xfs/{Makefile,xfs_file.c,xfs_inode.h} scripts/checkpatch.pl crypto/rsapubkey.asn1 \
 		drivers/tty/vt/{conmakehash.c,cp437.uni}; do
-		bears "$path" x nothing
+		has_effect "$path" x nothing
 	done
-	bears fs/Kconfig x maybe
+	has_effect fs/Kconfig x maybe
 	for path in arch/x86/entry/syscalls/syscall_64.tbl arch/x86/kernel/{asm-offsets.c,vmlinux.lds.S} \
 		include/asm-generic/vmlinux.lds.h kernel/{bounds.c,time/timeconst.bc} \
 		scripts/{syscalltbl.sh,Makefile.lib} arch/x86/{boot/main.c,lib/x86-opcode-map.txt} \
 		"$(cd "$source" && find arch/x86 -name vdso2c.c)"; do
-		bears "$path" x build
+		has_effect "$path" x build
 	done
 }
 
@@ -162,25 +163,27 @@ case_makefiles() {
 	for line in '# proc-y += new.o' 'proc-$(CONFIG_PROC_VMCORE) += \\\n\tnew.o' \
 		'ifdef CONFIG_XFS_FS\nccflags-y += -O0\nendif' 'CFLAGS_vmcore.o += -O0' \
 		'ifeq ($(CONFIG_MMU),y)\nelse ifdef FOO\nccflags-y += -O0\nendif' 'proc-y += stat.o'; do
-		bears $file "$line" 'nothing [] '
+		has_effect $file "$line" 'nothing [] '
 	done
-	bears $file 'proc-$(CONFIG_MMU) += new.o' 'nothing [fs/proc/new.c=fs/proc/inode.o]'
-	bears fs/9p/Makefile '9p-y += new.o' 'nothing [fs/9p/new.c=fs/9p/vfs_super.o]'
-	bears net/ipv4/Makefile 'gre-y += new.o' 'nothing [] '
-	bears $file 'ccflags-y += -O0' 'build [] it changes ccflags-y'
-	bears $file 'ifdef FOO\nccflags-y += -O0\nendif' 'build [] it changes ccflags-y'
-	bears $file 'proc-y += new.o\nCFLAGS_new.o += -O0' 'build [fs/proc/new.c=fs/proc/inode.o] it chan'
-	bears $file 'proc-y := inode.o' 'build [] it takes task_mmu.o out of proc-y'
-	bears $file 'proc-y += vmcore.o' 'build [] it builds fs/proc/vmcore.o'
-	bears $file 'obj-m += new.o' 'build [] it adds a module'
-	bears $file '$(obj)/stat.o: new\n\t$(shell touch '"$tmp"'/ran)' 'build [] it changes a rule'
+	has_effect $file 'proc-$(CONFIG_MMU) += new.o' 'nothing [fs/proc/new.c=fs/proc/inode.o]'
+	has_effect fs/9p/Makefile '9p-y += new.o' 'nothing [fs/9p/new.c=fs/9p/vfs_super.o]'
+	has_effect net/ipv4/Makefile 'gre-y += new.o' 'nothing [] '
+	has_effect $file 'ccflags-y += -O0' 'build [] it changes ccflags-y'
+	has_effect $file 'ifdef FOO\nccflags-y += -O0\nendif' 'build [] it changes ccflags-y'
+	has_effect $file 'proc-y += new.o\nCFLAGS_new.o += -O0' \
+		'build [fs/proc/new.c=fs/proc/inode.o] it chan'
+	has_effect $file 'proc-y := inode.o' 'build [] it takes task_mmu.o out of proc-y'
+	has_effect $file 'proc-y += vmcore.o' 'build [] it builds fs/proc/vmcore.o'
+	has_effect $file 'obj-m += new.o' 'build [] it adds a module'
+	has_effect $file '$(obj)/stat.o: new\n\t$(shell touch '"$tmp"'/ran)' \
+		'build [] it changes a rule'
 	[[ ! -e $tmp/ran ]]
 	sed 's/^SUBLEVEL = .*/&0/' "$source/Makefile" >new
-	expect 0 inspect bearing "$kdir" Makefile new
+	expect 0 inspect effect "$kdir" Makefile new
 	said maybe
 }
 
-# A run that leaves a process behind in a session of its own, says so through a pipe, and waits.
+# A run that starts a process in a new session, reports that through a pipe, and then waits.
 start_run() {
 	cd "$tmp"
 	mkdir -p scratch

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What the builder refuses, what it finds to be no change, and how it treats the machine.
+# Changes that the builder refuses or finds to have no effect, and what it may touch as it runs.
 # shellcheck disable=SC2016
 
 # shellcheck source=tools/livepatch/tests/lib-build.sh
@@ -21,7 +21,7 @@ else
 	strange='"movw $jiffies_64, %ax"'
 fi
 
-# One build finds them all, and an author may accept each. One change is good.
+# One diff with every finding that an author may accept, and one change that can be patched.
 edit_doubtful() {
 	tag fs/proc/cmdline.c cmdline_proc_show '<good>'
 	swap fs/eventfd.c $'\tint id;' $'\tint added;\n\tint id;'
@@ -80,7 +80,7 @@ case_a_variable_that_is_declared_otherwise() {
 	finds declared data:bar 'the size of'
 }
 
-# The linker would give the caller the weak one.
+# Once this function is removed, a full build would link its caller to the weak definition.
 case_a_function_that_is_gone_but_still_called() {
 	edit "${strong[0]}" 's/^void $A[0]\(.*?^}\n//ms' "${strong[1]}"
 	write_diff gone
@@ -255,7 +255,7 @@ case_a_signature() {
 	if ! grep -q ^CONFIG_MODULE_SIG=y "$kdir/.config"; then
 		build 11 unsigned --sign key.pem cert.pem small.diff
 		said CONFIG_MODULE_SIG
-		# That option would have brought these two.
+		# That option would have selected these two.
 		mimic_tree scripts
 		sed -i '$a CONFIG_MODULE_SIG_HASH="sha256"' "$kdir/.config"
 		gcc -w -idirafter "$source/tools/include/uapi" -o "$kdir/scripts/sign-file" \
@@ -291,7 +291,7 @@ case_the_report_for_people() {
 	same "$(modinfo -F name klp_my_fix.ko)" klp_my_fix
 }
 
-# By its name this is the last, so it speaks for all the builds above.
+# Cases run in the order of their names, so this one is last and covers all the builds above.
 case_written_to_the_trees_is_nothing() {
 	same "$(find "$kdir" "$source" -newer started)" ''
 }

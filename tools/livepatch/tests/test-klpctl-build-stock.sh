@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The builder's patches act the same on the host's own core. It prints the KTAP of that test.
+# Run test-klpctl-build.sh on the stock core, where the builder's patches must act the same.
 # kernels: stock
 
 # shellcheck source=scripts/base/common.sh

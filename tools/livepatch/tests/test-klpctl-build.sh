@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Each kind of change is built from a diff, loaded in a guest, and seen to act.
 #
-# A change has three functions: edit_NAME makes it, guest_NAME tries it, and case_NAME judges
-# that and the report. To save time, most changes share the patch "wide".
+# A change has three functions: edit_NAME makes it, guest_NAME tries it, and case_NAME checks
+# the result and the report. To save time, most changes share the patch "wide".
 # shellcheck disable=SC2016
 
 # shellcheck source=tools/livepatch/tests/lib-build.sh
@@ -136,21 +136,21 @@ case_the_kernels_data() {
 	in_guest the_kernels_data
 }
 
-edit_namesakes() {
+edit_same_names() {
 	tag fs/proc/consoles.c c_start '<consoles>'
 	tag "$cpuinfo" c_start '<cpus>'
 }
 
-guest_namesakes() {
+guest_same_names() {
 	load wide
 	has /proc/consoles "<consoles>$console"
 	has /proc/cpuinfo '<cpus>processor'
 }
 
-case_namesakes() {
+case_same_names() {
 	report wide '[.functions[] | select(.name == "c_start") | .sympos] | unique |
 		length == 2 and all(. > 0)'
-	in_guest namesakes
+	in_guest same_names
 }
 
 edit_new_code_and_data() {
@@ -351,7 +351,7 @@ case_a_section_that_functions_share() {
 	in_guest a_section_that_functions_share
 }
 
-# Where the host has no such constants, its generic macros would do the same.
+# If the kernel has no runtime constants, its generic macros give the same results.
 edit_constants_that_are_written_at_boot() {
 	above fs/proc/meminfo.c meminfo_proc_show <<-'END'
 		#include <asm/runtime-const.h>
@@ -412,7 +412,7 @@ edit_the_dentry_hash() {
 }
 
 guest_the_dentry_hash() {
-	# A file of tmpfs is nowhere but in the hash table.
+	# A tmpfs file can be found only through the dentry hash table.
 	echo found >/tmp/needle
 	load wide
 	cd /tmp
@@ -443,7 +443,7 @@ guest_modules() {
 	echo 8 >$foo
 	same "$(<$foo)" '<8>'
 
-	# The replacement calls an export of inet_diag, which was not there when the patch came.
+	# The replacement calls an export of inet_diag, which was loaded after the patch.
 	insert net/ipv4/inet_diag
 	insert net/ipv4/tcp_diag
 	perl -e 'socket(S, 16, 3, 4); send(S, pack("LSSLL CCxxl x48", 72, 20, 0x301, 1, 0, 2, 6, -1), 0);

@@ -10,7 +10,7 @@ tool=$TOP/tools/livepatch
 export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1
 export GIT_{AUTHOR,COMMITTER}_NAME=test GIT_{AUTHOR,COMMITTER}_EMAIL=test@example.invalid
 
-# compile NAME FLAG...: link tests/NAME.c with the wing, once a run.
+# compile NAME FLAG...: link tests/NAME.c with the code in diff/, once for each run.
 compile() {
 	[[ -x $scratch/$1 ]] || clang -std=gnu11 -D_GNU_SOURCE -iquote "$tool" -g \
 		-fsanitize=address,undefined -fno-sanitize=pointer-overflow \
@@ -36,7 +36,7 @@ begin() {
 commit() { git -C work add -A && git -C work commit -qm "$1"; }
 listing() { find src -printf '%p %s %T@\n'; }
 
-# take STATUS OPERAND...: nothing in the source may change, and no scratch file may stay.
+# take STATUS OPERAND...: read the diffs. The source must not change, and no scratch file may stay.
 take() {
 	local before
 
@@ -46,7 +46,7 @@ take() {
 	[[ $(listing) == "$before" && $(ls out) == $'after\nheld' ]]
 }
 
-# gives LINES OPERAND...: it must list just these, and end with the files of work/.
+# gives LINES OPERAND...: the reader must list exactly LINES, and produce the files of work/.
 gives() {
 	local file
 

@@ -5,7 +5,7 @@
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# The store keeps what klpctl has unpacked. Its last byte is that of the signature's mark.
+# The store holds the decompressed file, which is complete if it ends with the signature's trailer.
 unpacks_whole() {
 	json ".signed and .compression == \"$2\"" klpctl info --json "$1"
 	rm -rf root && mkdir root

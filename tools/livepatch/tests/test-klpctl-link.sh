@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# "klpctl link", "klpctl info" and klpctl.mk, judged by binutils and kmod.
+# "klpctl link", "klpctl info" and klpctl.mk, checked with binutils and kmod.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -117,7 +117,7 @@ case_a_second_run_changes_nothing() {
 	touch -d 2020-01-01 lt-good.ko
 	expect 0 link lt-good.ko
 	[[ -z $output && $(date -r lt-good.ko +%Y) == 2020 ]]
-	# One from a release that wrote no note may be signed by now.
+	# A patch that an older klpctl linked has no note, and must not get one: it may be signed.
 	respell lt-good.ko .note.klpctl .note.absent
 	sign lt-good.ko
 	expect 0 link lt-good.ko

@@ -4,7 +4,7 @@
 #define BARE_H
 
 #define attribute(...) __attribute((__VA_ARGS__))
-#define KEPT attribute(used)
+#define USED attribute(used)
 
 #define MODINFO(key, value) \
 	static const char info_##key[] attribute(used, section(".modinfo")) = #key "=" value

@@ -7,12 +7,12 @@ MODINFO(vermagic, "1.0 ");
 
 static int count attribute(used);
 
-KEPT static int traced(void)
+USED static int traced(void)
 {
 	return count++;
 }
 
-KEPT static int untraced(void)
+USED static int untraced(void)
 {
 	return count--;
 }

@@ -14,10 +14,10 @@ static int __used lm_two(void)
 	return 7;
 }
 
-static int __used lm_namesake(void)
+static int __used lm_same_name(void)
 	asm("lm_hidden");
 
-static int lm_namesake(void)
+static int lm_same_name(void)
 {
 	return 8;
 }
