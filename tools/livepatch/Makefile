@@ -39,7 +39,7 @@ libs := $(foreach folder,$(filter-out author,$(dirs)),$($(folder)-libs))
 objects := $(call objects-of,$(dirs))
 builder-dirs := builder extract tree arch diff debug elf base
 builder-objects := $(call objects-of,$(builder-dirs)) \
-		   $(patsubst %,$(O)/author/%.o,late link output rewrite target)
+		   $(patsubst %,$(O)/author/%.o,erratum late link output rewrite target)
 builder-needs := $(foreach folder,$(builder-dirs),$($(folder)-libs))
 inlines-objects := $(call objects-of,inlines base)
 all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))

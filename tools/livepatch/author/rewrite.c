@@ -2,6 +2,7 @@
 /* Write a resolved patch in the livepatch module format. */
 #include <string.h>
 
+#include "author/erratum.h"
 #include "author/late.h"
 #include "author/output.h"
 #include "author/rewrite.h"
@@ -197,6 +198,9 @@ int link_rewrite(const struct link *link, struct blob *file)
 	for (size_t i = 1; i < out.n; i++)
 		if (out_nr_relas(&out.secs[i]))
 			split_relocations(&out, i);
+	status = avoid_erratum_843419(&out);
+	if (status)
+		return status;
 	record_build_ids(&out);
 	record_files(&out);
 	record_note(&out);

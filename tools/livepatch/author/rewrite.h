@@ -8,7 +8,8 @@
 
 /*
  * Write the resolved patch to @file, which stays empty if the patch needs no change. Fails with
- * ST_UNRESOLVED if the patch tests a module's static key and !kernel_has_late_keys().
+ * ST_UNRESOLVED if the patch tests a module's static key and !kernel_has_late_keys(), or if
+ * avoid_erratum_843419() fails.
  */
 int link_rewrite(const struct link *link, struct blob *file);
 

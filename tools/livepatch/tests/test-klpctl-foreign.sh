@@ -92,6 +92,84 @@ case_a_symbol_behind_a_got_is_refused() {
 	cmp fix.ko before.ko
 }
 
+# adrp_patch ALIGNMENT SYMBOL OFFSET...: make fix.ko, with an adrp of SYMBOL at each offset of the
+# section .text.probe. The data points to the first adrp by a symbol, and by the section.
+adrp_patch() {
+	local offset
+
+	triple=aarch64-linux-gnu
+	[[ -f driver.ko ]] || enter
+	{
+		printf '%s\n' '.pushsection .text.probe, \"ax\"' ".balign $1" ".org $3" \
+			'.globl probe' probe: .Lprobe:
+		for offset in "${@:3}"; do printf '%s\n' ".org $offset" "adrp x0, $2"; done
+		printf '%s\n' '.section .data.probe, \"aw\"' '.quad probe, .Lprobe' .popsection
+	} | sed 's/.*/"&\\n"/; 1s/^/asm(/; $s/$/);/' >probe.h
+	compile fix.c fix.ko -include probe.h
+}
+
+# relocated SECTION: the offsets in that relocation section of linked.ko, in decimal.
+relocated() {
+	local offset
+
+	readelf -rW linked.ko | sed -n "/'$1'/,/^\$/p" | awk '/ R_/ { print $1 }' |
+		while read -r offset; do echo $((16#$offset)); done | xargs
+}
+
+# moved_by PADDING ALIGNMENT OFFSET...: a link must move adrps of the driver's symbol by PADDING,
+# with the code and everything that points to it.
+moved_by() {
+	local offset moved=()
+
+	adrp_patch "$2" count "${@:3}"
+	expect 0 klpctl link --vmlinux vmlinux -o linked.ko fix.ko
+	readelf -x .text.probe linked.ko | awk '/^  0x/ { print $2 $3 $4 $5 }' | tr -d '\n' >code
+	for offset in "${@:3}"; do
+		moved+=($((offset + $1)))
+		((moved[-1] % 4096 < 0xff8))
+		[[ $(cut -c$((2 * moved[-1] + 1))-$((2 * moved[-1] + 8)) code) == 00000090 ]]
+	done
+	[[ $(relocated .klp.rela.driver.text.probe) == "${moved[*]}" ]]
+	expect 0 readelf -rW linked.ko
+	said "$(printf '%016x probe + 0' "${moved[0]}")"
+	said "$(printf '%016x .text.probe + %x' 0 "${moved[0]}")"
+	cp linked.ko again.ko
+	klpctl link --vmlinux vmlinux again.ko
+	cmp linked.ko again.ko
+}
+
+# For Cortex-A53 erratum 843419, an adrp in the last 8 bytes of a page needs a veneer, which a late
+# relocation cannot get.
+case_a_late_adrp_is_moved_off_the_end_of_a_page() {
+	moved_by 8 4 0xff8
+	moved_by 4 4 0xffc
+	moved_by 64 64 0x2ffc
+	# The smaller paddings would move another adrp there.
+	moved_by 24 8 0xfe8 0xff4 0x1ff8
+	moved_by 0 8 0xff4 0x1000
+}
+
+case_an_adrp_that_can_get_a_veneer_stays() {
+	adrp_patch 8 hidden 0xff8
+	expect 0 klpctl link --vmlinux vmlinux -o linked.ko fix.ko
+	[[ $(relocated .klp.rela.vmlinux.text.probe) == $((0xff8)) ]]
+}
+
+case_a_late_adrp_that_cannot_be_moved_is_refused() {
+	local layout
+
+	for layout in '4096 count 0xff8' '2048 count 0x7fc 0xff8'; do
+		# shellcheck disable=SC2086
+		adrp_patch $layout
+		cp fix.ko before.ko
+		expect 4 klpctl link --vmlinux vmlinux fix.ko
+		said 'however .text.probe is placed'
+		said 'erratum 843419'
+		lines_said 1
+		cmp fix.ko before.ko
+	done
+}
+
 case_mistakes_are_found() {
 	for triple in "${triples[@]}"; do
 		enter
