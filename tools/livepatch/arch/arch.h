@@ -89,7 +89,7 @@ struct arch {
 
 extern const struct arch arch_x86_64, arch_arm64;
 
-/* NULL if the builder does not know it. */
+/* Return the description of the relocation @type, or NULL if the builder does not support it. */
 static inline const struct relocation *relocation_of(const struct arch *arch, uint32_t type)
 {
 	const struct relocation *relocation = arch->relocations;

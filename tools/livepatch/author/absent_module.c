@@ -80,6 +80,9 @@ static char *describe_entry(const struct link *link, const struct entry *entry)
 	return format("the patch's init or exit function");
 }
 
+/*
+ * Turn symbol @index into an ordinary import if it is exported and used unsafely. True if it did.
+ */
 static bool depend_if_unsafe(struct link *link, const struct callgraph *graph, size_t index,
 			     const struct strings *loaded)
 {

@@ -29,6 +29,7 @@ static bool is_universal(const struct machine *machine, const char *alt)
 	return false;
 }
 
+/* Check the relocations in @length bytes of code that the alternative @alt overwrites or copies. */
 static int check_range(const struct link *link, const struct refs *refs, const char *alt,
 		       uint64_t original, uint8_t length)
 {

@@ -143,6 +143,7 @@ static void copy_rela(struct blob *relas, const Elf64_Rela *rela, size_t entry)
 	blob_add(relas, &copy, sizeof(copy));
 }
 
+/* Add .klp.jump_table.OBJECT, with a copy of each entry whose key is in the module @object. */
 static void add_late_table(struct output *out, const char *object, const struct jump_relas *jumps,
 			   size_t n)
 {

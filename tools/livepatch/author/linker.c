@@ -61,6 +61,7 @@ static int open_module(struct kernel *kernel, const struct link *link, const cha
 	return path ? kernel_add(kernel, path, IMAGE_MODULE, false) : ST_OK;
 }
 
+/* Open the patched object @name, and warn if its build ID cannot be recorded or has changed. */
 static int open_object(struct kernel *kernel, const struct link *link, const char *name)
 {
 	AUTO_FREE char *normalised = module_name_of(name);
@@ -169,7 +170,8 @@ static int link_one(struct kernel *kernel, const struct link_options *opts,
 	AUTO_FREE char *release = image_release(patch);
 
 	if (strcmp(release, kernel->release))
-		return fail(ST_USAGE, "%s: is for Linux %s, but the patches before it are for another release",
+		return fail(ST_USAGE,
+			    "%s: is for Linux %s, but the patches before it are for another release",
 			    patch->path, release);
 	link_begin(&link, patch, kernel);
 	return check_machine(kernel, patch) ?: open_objects(kernel, &link) ?:

@@ -62,12 +62,13 @@ static const struct definition *next_variant(const struct target *target, const 
 	return NULL;
 }
 
+/* Explain why @target has no function @name that can be replaced. */
 static char *why_missing(const struct target *target, const char *name)
 {
 	const struct definition *def = target_seek(target, name);
 
 	if (def && !strcmp(def->name, name))
-		return format("it is in %s, which cannot be patched: do the work in a callback instead",
+		return format("it is in %s, which cannot be patched: do its work in a callback",
 			      def->section->name);
 	def = next_variant(target, name, NULL);
 	if (def)

@@ -116,6 +116,7 @@ static bool may_have_moved(const struct link *link, const struct target *target)
 	return id && strcmp(id, target->image.build_id ?: "");
 }
 
+/* Bind symbol @index to the one definition that matches @spec, or explain why there is none. */
 static int bind_symbol(struct link *link, size_t index, const struct symbol_spec *spec,
 		       bool exported)
 {
@@ -232,6 +233,7 @@ static int check_section(const struct link *link, const struct section *relas)
 	return ST_OK;
 }
 
+/* Refuse relocations that need a GOT, on an architecture whose modules have none. */
 static int check_got(const struct image *patch)
 {
 	const struct machine *machine = patch->machine;

@@ -50,6 +50,7 @@ static struct blob relocations_for(const struct output *out, size_t section, con
 	return relas;
 }
 
+/* Move the relocations of bound symbols from @section to a .klp.rela section for each object. */
 static void split_relocations(struct output *out, size_t section)
 {
 	const struct strings *objects = &out->link->objects;

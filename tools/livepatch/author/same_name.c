@@ -26,6 +26,7 @@ static const struct table_func *replaced_in_same_file(const struct link *link,
 	return NULL;
 }
 
+/* Warn if symbol @index is bound to a static symbol outside the replaced function's file. */
 static void check_static(const struct link *link, const struct callgraph *graph, size_t index)
 {
 	AUTO(entries_free) struct entries users = {};
@@ -47,6 +48,7 @@ static void check_static(const struct link *link, const struct callgraph *graph,
 		  bound.target->image.name, bound.def->name, file);
 }
 
+/* Warn if the export @name hides another symbol of that name in a patched object. */
 static void check_export(const struct link *link, const struct callgraph *graph, size_t index,
 			 const char *name, const char *exporter)
 {
@@ -64,10 +66,10 @@ static void check_export(const struct link *link, const struct callgraph *graph,
 			/*
 			 * Where the replaced function's file is known, warn only of symbols in it.
 			 */
-			if (own ? !def[j].file ||
-				  !replaced_in_same_file(link, &users, target, &def[j]) :
-				  graph->nentries && !strcmp(object, VMLINUX) &&
-				  !replaced_in_same_file(link, &users, target, &def[j]))
+			if (own ?
+			    !def[j].file || !replaced_in_same_file(link, &users, target, &def[j]) :
+			    graph->nentries && !strcmp(object, VMLINUX) &&
+			    !replaced_in_same_file(link, &users, target, &def[j]))
 				continue;
 			link_warn(link,
 				  "'%s' means the export of %s, not the one in %s%s%s: for that, declare it with KLP_SYMBOL_AT(%s, %s, %zu)",
@@ -123,6 +125,7 @@ static void warn_of_copy(const struct link *link, const struct target *target,
 		  name, def->file ?: "", def->file ? " of " : "", object, how ?: "");
 }
 
+/* Warn if the patch's variable @index has the name of one in a replaced function's file. */
 static void check_copy(const struct link *link, const struct callgraph *graph, size_t index)
 {
 	const char *symbol = symbol_name(link->patch, &link->patch->syms[index]);

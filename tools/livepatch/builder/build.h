@@ -12,6 +12,10 @@
 #include "tree/overlay.h"
 #include "tree/recipe.h"
 
+/*
+ * A unit is compiled up to three times: from the changed and the unchanged source for copying
+ * (COMPILE_FOR_PATCH), and from the unchanged source for comparison with the kernel's code.
+ */
 enum version {
 	VERSION_AFTER,
 	VERSION_BEFORE,

@@ -313,6 +313,7 @@ static char *describe_change(const struct clause *clause)
 	return format("it changes %s", clause->variable);
 }
 
+/* Describe the first difference in the clauses that do not list objects; or return NULL. */
 static char *compare_others(const struct side *before, const struct side *after)
 {
 	size_t i = 0;

@@ -17,6 +17,7 @@ enum build_effect {
 };
 
 bool is_makefile(const char *path);
+/* True if the object file @target is linked into vmlinux or a module. */
 bool is_member(const struct tree *tree, const char *target);
 /* True if kbuild reads the makefile of @dir or, if @dir has none, the nearest one above it. */
 bool dir_is_entered(const struct tree *tree, const char *dir);

@@ -87,6 +87,7 @@ static const char *value_of(const struct parser *parser, char *inside)
 	return strcmp(inside, "SRCARCH") ? NULL : parser->config->arch->name;
 }
 
+/* Expand the references in @text whose values are known, and leave the others as they are. */
 static char *expand(const struct parser *parser, const char *text, unsigned int depth)
 {
 	struct blob out = {};

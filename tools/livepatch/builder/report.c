@@ -134,7 +134,7 @@ static void print_json(const struct build *build, int status)
 static char *describe_reason(const struct atom *atom)
 {
 	if (!atom->reason)
-		return format("its address is taken, and under IBT the original cannot be called indirectly");
+		return format("its address is taken, and the original has no endbr for IBT");
 	if (!strcmp(atom->reason, "indirect"))
 		return format("a macro, a type or a function that it uses has changed");
 	if (!atom->detail)

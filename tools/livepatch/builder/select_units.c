@@ -67,6 +67,7 @@ static int add_task(struct build *build, const struct member *member, const char
 	return open_object(build, &task->unit);
 }
 
+/* Add tasks for a new file. @pair is "NEW.c=SIBLING.o", from effect_of_other_file(). */
 static int add_new_source(struct build *build, char *pair)
 {
 	const char *source = strsep(&pair, "=");
@@ -143,6 +144,7 @@ static struct task *task_of(const struct build *build, const struct member *memb
 	return NULL;
 }
 
+/* Make sure that @member is compiled and added to the plan, because it uses @callee. */
 static int require_caller(struct build *build, const struct member *member, const char *callee)
 {
 	int status = task_of(build, member) ? ST_OK : add_task(build, member, NULL);

@@ -73,7 +73,8 @@ static int open_kernel(struct build *build)
 
 	if (strings_have(&build->tree.modules, name) || !strcmp(name, "livepatch") ||
 	    !strcmp(name, VMLINUX))
-		return fail(ST_USAGE, "build: the name '%s' is already used by the kernel: choose another",
+		return fail(ST_USAGE,
+			    "build: the name '%s' is already used by the kernel: choose another",
 			    name);
 	return check_signing(build) ?:
 	       kernel_add(&build->kernel, build->tree.vmlinux, IMAGE_VMLINUX, false) ?:

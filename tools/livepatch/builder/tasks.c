@@ -131,6 +131,7 @@ static int read_version(const struct build *build, struct task *task, enum versi
 	       debug ? debug_read(&object->image, debug) : ST_OK;
 }
 
+/* Verify the unit against the kernel, and compare its code before and after the change. */
 static int analyse(struct build *build, struct task *task)
 {
 	struct unit *unit = &task->unit;
@@ -159,6 +160,7 @@ static int analyse(struct build *build, struct task *task)
 	return ST_OK;
 }
 
+/* Compare a unit that cannot be patched, such as assembly, byte for byte. */
 static int compare_files(const struct build *build, struct task *task)
 {
 	AUTO_FREE char *before = file_of(build, task, VERSION_BEFORE);
@@ -245,7 +247,7 @@ static int explain_failure(struct build *build, const struct task *task)
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
 			return print_compiler_output(build, ST_OTHER_BASE,
-						     format("%s does not compile here even without the change",
+						     format("%s does not compile even unchanged",
 							    source),
 						     &task->messages[v]);
 	if (task->mismatch)

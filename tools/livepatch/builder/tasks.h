@@ -5,6 +5,7 @@
 
 #include "builder/build.h"
 
+/* Create the two overlays of the changed source; see struct build. */
 int make_overlays(struct build *build);
 /* Run every unfinished task, and add the relevant units to the plan. Sets @n to the tasks run. */
 int run_tasks(struct build *build, size_t *n);

@@ -68,6 +68,7 @@ static int link_with_skeleton(const struct build *build, const char *copies, con
 	return ST_OK;
 }
 
+/* If the symbol's name is "klp$OBJECT$SYMBOL", bind it as that says; see BINDING_PREFIX. */
 static void bind_symbol(struct link *link, size_t symbol)
 {
 	const char *object = after_prefix(symbol_name(link->patch, &link->patch->syms[symbol]),

@@ -30,6 +30,7 @@ static void layout_free(struct layout *layout)
 	free(layout->fields);
 }
 
+/* Return the type of the same name in the other version, or NULL. */
 static struct type_record *counterpart(const struct layout *layout, Dwarf_Die *type,
 				       const char *alias)
 {
@@ -82,6 +83,7 @@ static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix
 	}
 }
 
+/* Look up a member by name, starting at index @hint, where it usually is. */
 static const struct field *find(const struct layout *layout, const char *name, size_t hint)
 {
 	for (size_t i = 0; i < layout->n; i++)
@@ -125,6 +127,7 @@ static bool exists_only_elsewhere(const struct layout *layout, const struct fiel
 	return elsewhere;
 }
 
+/* True if the new member @now is an old one under another name, with the same place and type. */
 static bool is_renamed(const struct layout *old, const struct layout *new, const struct field *now)
 {
 	for (size_t i = 0; i < old->n; i++) {

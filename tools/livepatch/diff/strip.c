@@ -56,6 +56,7 @@ static bool is_top_dir_found(const struct copies *copies, const char *name, long
 	return slash && copies_have_dir(copies, path);
 }
 
+/* Rate a -p level: 2 points for each file that it finds, and 1 for only its top directory. */
 static size_t score(const struct copies *copies, const struct diff *diff, long strip)
 {
 	size_t sum = 0;

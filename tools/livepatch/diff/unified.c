@@ -161,7 +161,8 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 		if (at_end(p))
 			return fail_at_line(p, "the diff ends in the middle of a hunk");
 		if (!strchr(" -+\\", *whole))
-			return fail_at_line(p, "the hunk is cut short, or a mailer has wrapped a line");
+			return fail_at_line(p,
+					    "the hunk is cut short, or a mailer has wrapped a line");
 		for (enum side side = OLD; side <= NEW; side++)
 			if ((*whole == ' ' || *whole == mark_of(side)) && !left[side]--)
 				return fail_at_line(p,
@@ -273,7 +274,8 @@ static int read_git_edit(struct parser *p, const char *names, struct edit *edit)
 		else if (!is_git_remark(line))
 			break;
 		if (ends_with(line, " 120000") || ends_with(line, " 160000"))
-			return fail_at_line(p, "a live patch cannot change a symbolic link or a submodule");
+			return fail_at_line(p,
+					    "a live patch cannot change a symbolic link or a submodule");
 		says_something |= !after_prefix(line, "index ");
 	}
 	if (at_names(p, 0))

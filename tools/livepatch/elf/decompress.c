@@ -22,6 +22,7 @@ struct sink {
 	unsigned char chunk[CHUNK];
 };
 
+/* Append @size bytes of the chunk to the output. Returns false if that would exceed the limit. */
 static bool flush_chunk(struct sink *sink, size_t size)
 {
 	sink->overflowed = sink->out.size + size > sink->limit;

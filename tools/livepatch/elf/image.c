@@ -49,6 +49,7 @@ const char *symbol_name(const struct image *image, const Elf64_Sym *sym)
 	return image->strtab->data + sym->st_name;
 }
 
+/* True if @sec ends with a NUL, so that no string in it can run past its end. */
 static bool holds_strings(const struct section *sec)
 {
 	return sec->data && sec->hdr.sh_size && !sec->data[sec->hdr.sh_size - 1];
@@ -66,6 +67,7 @@ const char *next_string(const struct section *sec, const char *previous)
 	return next < sec->data + sec->hdr.sh_size ? next : NULL;
 }
 
+/* Return the value of the "KEY=VALUE" string in @sec that has @key; or NULL. */
 static const char *value_of(const struct section *sec, const char *key)
 {
 	for (const char *entry = NULL; (entry = next_string(sec, entry));) {
@@ -159,6 +161,7 @@ static int skip_signature(struct image *image, size_t *size)
 	return ST_OK;
 }
 
+/* True if @len bytes at @offset lie within a file of @size bytes. This cannot overflow. */
 static bool fits(uint64_t offset, uint64_t len, size_t size)
 {
 	return offset <= size && len <= size - offset;

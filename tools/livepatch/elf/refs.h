@@ -37,6 +37,7 @@ void refs_free(struct refs *refs);
 void sort_refs(struct ref *refs, size_t n);
 /* Return how many of the sorted @refs start before @place. */
 size_t count_before(const struct ref *refs, size_t n, uint64_t place);
+/* Return the one of the sorted @ranges that contains @place, or NULL. */
 const struct ref *range_around(const struct ref *ranges, size_t n, uint64_t place);
 
 static inline const struct section *section_at(const struct image *image, uint64_t place)

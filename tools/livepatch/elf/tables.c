@@ -43,6 +43,7 @@ struct reader {
 	size_t nanchored;
 };
 
+/* Return the relocation at exactly @place, or NULL. */
 static const struct ref *pointer_at(const struct reader *r, uint64_t place)
 {
 	size_t i = count_before(r->refs.v, r->refs.n, place);
@@ -81,6 +82,7 @@ static const struct ref *array_of(const struct reader *r, const struct ref *ref)
 	return array && array->from == ref->to && is_variable(r, ref->to) ? array : NULL;
 }
 
+/* Return the first relocation at or after @place. */
 static const struct ref *pointers_from(const struct reader *r, uint64_t place)
 {
 	return r->refs.v + count_before(r->refs.v, r->refs.n, place);

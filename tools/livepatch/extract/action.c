@@ -83,6 +83,7 @@ static bool has_stale_caller(const struct atom *after)
 	return false;
 }
 
+/* Return a private function that @after calls, or NULL. */
 static const struct atom *private_callee(const struct plan *plan, const struct atom *after)
 {
 	for (size_t i = 0; i < after->nparts; i++) {

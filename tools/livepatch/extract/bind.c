@@ -35,6 +35,7 @@ static bool depends_on(const struct unit *unit, const char *object)
 	return false;
 }
 
+/* True if @object is loaded whenever the code of @from is. Otherwise adds a finding. */
 static bool check_dependency(struct plan *plan, const struct atom *from, const char *name,
 			     const char *object)
 {
@@ -70,6 +71,7 @@ static void bind_to_kernel(struct plan *plan, const struct atom *from, struct re
 			    name_of(from), def->name);
 }
 
+/* Bind a reference that no unit of the plan defines to a global symbol of the kernel. */
 static int bind_by_name(struct plan *plan, const struct atom *from, struct ref *ref)
 {
 	const struct target *target = from->unit->shipped;
@@ -128,6 +130,12 @@ static void bind_literal(const struct atom *from, struct ref *ref)
 	}
 }
 
+/*
+ * True if @ref must use the patch's copy of the function @to. Most references use the original,
+ * which is redirected if it is replaced. A call needs the copy of a private function or of a
+ * changed clone. A pointer needs it if the original is stale and no old pointer to it could be
+ * compared, if the prototype changed, or if IBT forbids an indirect call to the original.
+ */
 static bool function_is_copied(const struct plan *plan, const struct ref *ref,
 			       const struct atom *to)
 {

@@ -81,6 +81,7 @@ static void check_relocation(struct plan *plan, const struct atom *part, const s
 				  name_of(part), dest->def->name, relocation->align);
 }
 
+/* Bind every reference of @part, and add to the patch each atom that has to be copied for it. */
 static int bind_part(struct plan *plan, struct atom *part)
 {
 	if (is_boot_constant(part))
@@ -104,6 +105,7 @@ static int bind_part(struct plan *plan, struct atom *part)
 	return ST_OK;
 }
 
+/* Return a reference to a module's symbol in the @size bytes at @at of @atom; or NULL. */
 static const struct ref *late_ref_in(const struct atom *atom, uint64_t at, uint64_t size)
 {
 	for_each_ref(ref, atom)
@@ -202,6 +204,7 @@ static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 					    from->sec->name, name_of(ref->to));
 }
 
+/* Start from the replaced functions and the callbacks. */
 static int add_roots(struct plan *plan)
 {
 	int status = ST_OK;

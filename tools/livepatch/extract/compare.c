@@ -29,6 +29,7 @@ bool same_bytes(const struct atom *before, const struct atom *after)
 	return true;
 }
 
+/* True if two references, one in each version, point to the same thing. */
 static bool same_target(const struct atom *before, const struct atom *after, int depth)
 {
 	if (before->kind == ATOM_LITERAL || after->kind == ATOM_LITERAL)

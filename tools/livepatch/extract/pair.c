@@ -29,6 +29,7 @@ char *stem_of(const char *name)
 	return format("%.*s", len, name);
 }
 
+/* True for a variable whose name has a number that may differ between the two versions. */
 static bool is_numbered(const struct atom *atom)
 {
 	return atom->kind == ATOM_DATA &&
@@ -175,6 +176,7 @@ static bool is_private_const_table(const struct atom *after)
 	return !data_points_to(&after->unit->before, before);
 }
 
+/* Return which aspect of a variable's declaration has changed, or NULL if none has. */
 static const char *declaration_change(const struct atom *after)
 {
 	const struct atom *before = after->peer;

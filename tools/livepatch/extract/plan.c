@@ -28,6 +28,7 @@ void plan_add_unit(struct plan *plan, struct unit *unit)
 	}
 }
 
+/* Return the definition in @object, preferring a strong one; or NULL. */
 static struct atom *defined_in(const struct definitions *defs, const char *object)
 {
 	struct atom *found = NULL;

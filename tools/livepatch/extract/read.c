@@ -29,6 +29,9 @@ static struct atom **atom_before(const struct object *object, const struct secti
 	return low && object->atoms[low - 1]->sec == sec ? &object->atoms[low - 1] : NULL;
 }
 
+/*
+ * Return the atom of @sec that holds @offset, or NULL. @exact turns off the rule for labels below.
+ */
 static struct atom *atom_at(const struct object *object, const struct section *sec, int64_t offset,
 			    bool exact)
 {
@@ -52,6 +55,7 @@ static struct atom *add_extern(struct object *object, const char *name, bool wea
 	return atom;
 }
 
+/* Set @ref->to and its addend from @rela. An undefined or weak symbol gets an ATOM_EXTERN. */
 static void find_target(struct object *object, const struct atom *from, const Elf64_Rela *rela,
 			struct atom **by_symbol, struct atom **externs, struct ref *ref)
 {
@@ -125,7 +129,8 @@ static int add_implicit_ref(struct object *object, const struct implicit_ref *im
 	if (!from || implicit->to - from->start < from->size + from->replacement)
 		return ST_OK;
 	if (implicit->to > implicit->sec->hdr.sh_size)
-		return fail(ST_CANNOT_PATCH, "%s refers to a place outside its section, with no relocation",
+		return fail(ST_CANNOT_PATCH,
+			    "%s refers to a place outside its section, with no relocation",
 			    from->name ?: implicit->sec->name);
 	to = atom_at(object, implicit->sec, implicit->to, true);
 	/*

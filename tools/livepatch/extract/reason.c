@@ -59,6 +59,7 @@ static void add_inlined(const struct plan *plan, const struct atom *atom, struct
 			strings_add(names, info->inlined.v[i]);
 }
 
+/* Return a new function or variable that @after refers to, or NULL. */
 static const struct atom *new_target(const struct atom *after)
 {
 	for (size_t i = 0; i < after->nparts; i++)
@@ -103,6 +104,7 @@ void assign_reasons(struct plan *plan)
 				explain_function(plan, after);
 }
 
+/* True if the patch has a copy of the function @name, by itself or inlined in another. */
 static bool is_patched(const struct plan *plan, const char *name)
 {
 	for_each_unit(unit, plan) {

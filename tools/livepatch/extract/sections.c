@@ -68,10 +68,7 @@ bool is_ignored(const char *section)
 		       ".no_trim_symbol", "__tracepoint_check",
 		       PATCHABLE_ENTRIES, "_error_injection_whitelist", ".note*",
 		       ".eh_frame", ORC_ADDRESSES, ORC_STATES,
-		       /*
-		        * KASAN's descriptors of the unit's globals, and the constructors that
-		        * register them.
-		        */
+		       /* KASAN's table of the unit's globals, and the code to register it. */
 		       ".data..LASAN*", ".init_array*", ".fini_array*", ".ctors*", ".dtors*",
 		       ".text.startup._sub_I_*", ".text.exit._sub_D_*");
 }

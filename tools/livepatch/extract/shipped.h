@@ -34,6 +34,7 @@ struct reloc_value read_reference(const struct arch *arch, const struct target *
 
 /* Return the definition that other units of the same object link to for @name; or NULL. */
 const struct definition *global_definition(const struct target *target, const char *name);
+/* Return the old_sympos that selects @def: 0 if its name is unique, else its position from 1. */
 unsigned long sympos_of(const struct target *target, const struct definition *def);
 
 /* Under IBT, an indirect call needs an endbr at its target, and one that was not sealed. */

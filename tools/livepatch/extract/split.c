@@ -191,6 +191,7 @@ static enum atom_kind kind_of(const struct section *sec, const struct boundary *
 	return ATOM_DATA;
 }
 
+/* Record the symbol at @bound as a name of @atom. */
 static void give_name(struct splitter *c, struct atom *atom, const struct boundary *bound)
 {
 	int bind = ELF64_ST_BIND(bound->sym->st_info);
@@ -210,6 +211,9 @@ static void give_name(struct splitter *c, struct atom *atom, const struct bounda
 		strings_add(&c->object->publics, bound->name);
 }
 
+/*
+ * Return the size of the atom at @bound: its symbol's or string's, or else up to the next boundary.
+ */
 static uint64_t size_at(const struct section *sec, const struct boundary *bound,
 			const struct boundary *end)
 {

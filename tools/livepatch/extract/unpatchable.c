@@ -6,7 +6,7 @@
 #include <string.h>
 
 static const char layout_advice[] =
-	"objects in memory keep the old layout: leave it as it was, and put a new member in a shadow variable";
+	"objects in memory keep the old layout: restore it, and use a shadow variable instead";
 static const char enum_advice[] =
 	"variables in memory keep the old values: add new enumerators at the end";
 
@@ -36,6 +36,7 @@ static void check_types(struct plan *plan, const struct unit *unit)
 	}
 }
 
+/* Report a function that has changed but cannot be patched, with the reason. */
 static void check_unreplaceable(struct plan *plan, const struct atom *after)
 {
 	struct findings *findings = &plan->findings;
@@ -78,6 +79,7 @@ static void check_unreplaceable(struct plan *plan, const struct atom *after)
 	}
 }
 
+/* Report pointers to a private function, and its export: those keep leading to the old code. */
 static void check_private(struct plan *plan, const struct atom *after)
 {
 	const struct atom *holder = pointer_holder(plan, after);

@@ -17,6 +17,7 @@ struct group {
 	const Elf64_Sym *first, *end;
 };
 
+/* Set @atom->def to the kernel's symbol of that name. A static one must be in @group. */
 static void find_definition(struct atom *atom, const struct target *shipped,
 			    const struct group *group)
 {
@@ -125,6 +126,7 @@ static bool reference_matches(const struct atom *atom, const char *theirs, const
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
 }
 
+/* True if the function @atom has the same bytes and references as the kernel's. */
 static bool code_matches(const struct target *shipped, const struct atom *atom)
 {
 	const struct arch *arch = atom->unit->plain.arch;
@@ -235,6 +237,7 @@ static bool calls_ftrace(const struct arch *arch, const struct atom *atom)
 	       !strcmp(atom->refs->to->name ?: "", "__fentry__");
 }
 
+/* Copy the kernel's symbols from the atoms of unit->plain to those of unit->before. */
 static void copy_results_to_before(struct unit *unit)
 {
 	for_each_atom(atom, &unit->before) {

@@ -186,6 +186,7 @@ static bool is_ready(const char *dir, const char *stamp)
 	return text && !strcmp(text, stamp);
 }
 
+/* Return a string that changes whenever the source or headers package is replaced. */
 static char *stamp_of(const char *tarball, const char *headers)
 {
 	AUTO_FREE char *symvers = format("%s/Module.symvers", headers);

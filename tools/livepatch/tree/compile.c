@@ -31,6 +31,7 @@ static const char * const extra_flags[] = {
 		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
 };
 
+/* Append @text to the compiler's @output, and free it. Always returns false. */
 static bool append_error(struct blob *output, char *text)
 {
 	blob_add(output, text, strlen(text) + 1);
@@ -151,6 +152,7 @@ static bool assemble(const struct arch *arch, const struct recipe *recipe,
 	       !run_program(&argv, cwd, output) && !unlink(input);
 }
 
+/* Fail if the dependency file @list shows that the compiler read the original of a changed file. */
 static bool check_overlay_was_read(const struct overlay *overlay, const char *list,
 				   struct blob *output)
 {
@@ -162,7 +164,7 @@ static bool check_overlay_was_read(const struct overlay *overlay, const char *li
 	if (!leak)
 		return true;
 	return append_error(output,
-			    format("error: '%s' resolves to the unchanged file: include it without '..'\n",
+			    format("error: '%s' is the unchanged file: include it without '..'\n",
 				   leak));
 }
 

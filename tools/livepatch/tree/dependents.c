@@ -28,6 +28,7 @@ static bool is_includer(const struct search *search, const char *spelling)
 	return map_get(&search->includers, path);
 }
 
+/* For a packaged tree: false if the #include lines rule out that @recipe reads a wanted path. */
 static bool may_depend(const struct search *search, const struct recipe *recipe)
 {
 	for (size_t i = 1; i < recipe->flags.n; i++)

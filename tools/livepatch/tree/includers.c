@@ -39,6 +39,7 @@ static void index_lines(const struct tree *tree, char *text, struct include *all
 	}
 }
 
+/* True if the #include line may name the file @path. */
 static bool may_resolve_to(const struct tree *tree, const struct include *include, const char *path)
 {
 	AUTO_FREE char *normal = path_normal(include->name);

@@ -40,9 +40,9 @@ static int check_config(const struct tree *tree)
 		bool wanted;
 	} rules[] = {
 		{ "LIVEPATCH", "was built without CONFIG_LIVEPATCH", true },
-		{ "CC_IS_GCC", "was not compiled by GCC, the only compiler that the builder supports",
+		{ "CC_IS_GCC", "was not compiled by GCC, which the builder requires",
 		  true },
-		{ "GCOV_KERNEL", "was built with CONFIG_GCOV_KERNEL, whose counters a patch cannot update",
+		{ "GCOV_KERNEL", "was built with gcov, whose counters a patch cannot update",
 		  false },
 		{ "CPU_BIG_ENDIAN", "is big-endian, which the builder does not support", false },
 		{ "ARM64_BTI_KERNEL", "has landing pads for BTI, which the builder does not check",

@@ -34,7 +34,7 @@ struct tree {
 	size_t nmembers;
 	struct strings modules;	/* the names of all modules */
 	struct map files;	/* maps a module's name to its file */
-	char *includes;		/* for packages, the file that lists each #include; else NULL */
+	char *includes;		/* the cache's list of #include lines; NULL for a build tree */
 };
 
 void tree_add_module(struct tree *tree, const char *path);
