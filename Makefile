@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The front door. The work is done in scripts/, and nothing is built in this tree.
+# Each target runs a script from scripts/, tests/ or bench/. Nothing is built in this tree.
 
 define HELP
 make demo                 from a diff to a changed kernel and back, in a guest
@@ -66,10 +66,10 @@ test:
 	@$(need) guest test
 	@exec tests/runner/run $(test_options) -- $${T:+"$$T"}
 
-# The host's own tests, and those of ours that meet what differs there.
-tests_on_7.3 := kunit judge direct-jump finish routes
+# CI runs these on Linux 7.3 too: its own selftests, and ours for the code that differs by host.
+tests_on_7.3 := kunit upstream direct-jump finish routes
 
-# Each part runs whatever the others find, so that one run shows all that is wrong.
+# Each part runs even if an earlier one failed, so that one run shows every failure.
 ci:
 	@$(need) guest test lint
 	@status=0; \

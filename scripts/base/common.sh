@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What every script here shares: where things are, messages, locks and logs.
+# Shared by every script: paths, messages, locks and logs.
 
 set -euo pipefail
 unset CDPATH
@@ -10,12 +10,12 @@ CACHE=${CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/livepatch-core}
 JOBS=${JOBS:-$(nproc)}
 [[ $CACHE == /* ]] || CACHE=$PWD/$CACHE
 
-# The makes that these scripts start are no part of the one that started them.
+# The makes that these scripts start must not inherit the flags of the top-level make.
 unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES
 
 say() { printf '%s\n' "$*" >&2; }
 
-# A script that is called "run" goes by the name of its folder.
+# die MESSAGE: print it after the script's name, and exit. A script called "run" uses its folder's.
 die() {
 	local name=${0%/run}
 
@@ -26,14 +26,14 @@ die() {
 # shellcheck source=scripts/base/target.sh
 . "$TOP/scripts/base/target.sh"
 
-# The cache for this source tarball. An upgraded package gets a new one.
+# Print the cache directory for $TARBALL. An upgraded tarball gets a new directory.
 source_dir() {
 	[[ -f $TARBALL || $TARBALL != "$CACHE"/* ]] || "$TOP/scripts/base/fetch-source" || exit
 	[[ -f $TARBALL ]] || die "$TARBALL is missing: install linux-source-$LINUX"
 	echo "$CACHE/$(stat -L -c '%s-%Y' "$TARBALL")"
 }
 
-# The part of that for the guest's architecture.
+# Print the cache directory for $TARBALL and the guest's architecture.
 host_dir() {
 	local dir
 
@@ -41,8 +41,8 @@ host_dir() {
 	echo "$dir${CROSS:+/$GUEST_ARCH}"
 }
 
-# lock FILE [-s]: hold FILE, alone or shared, until this shell exits.
-# Its children have the lock too, and do not wait for it.
+# lock FILE [-s]: lock FILE, exclusively or (-s) shared, until this shell exits.
+# Child scripts inherit the lock through HELD_LOCKS, so they do not deadlock on it.
 lock() {
 	local fd
 
@@ -63,7 +63,7 @@ digest() {
 # stamped FILE VALUE: does FILE hold VALUE?
 stamped() { [[ -f $1 && $(<"$1") == "$2" ]]; }
 
-# scratch_dir: make a directory for one run, and drop those that killed runs left.
+# scratch_dir: make a directory for one run, and delete any that are three days old.
 scratch_dir() {
 	mkdir -p "$CACHE/runs"
 	find "$CACHE/runs" -mindepth 1 -maxdepth 1 -mtime +2 -exec rm -rf {} + 2>/dev/null || true
@@ -89,21 +89,21 @@ quietly() {
 	return "$status"
 }
 
-# step TITLE LOG COMMAND...: the same, but a failure shows the log's end and is fatal.
+# step TITLE LOG COMMAND...: like quietly, but a failure shows the log's end and is fatal.
 step() {
 	quietly "$@" && return
 	tail -n 40 "$2" >&2
 	die "$1 failed; the whole log is $2"
 }
 
-# A directory gets its name only when it is whole, so an interrupt is harmless.
+# unpack DIR: the directory is renamed into place only when complete, so an interrupt is harmless.
 unpack() {
 	rm -rf "$1.new" && mkdir -p "$1.new" &&
 		tar xf "$TARBALL" -C "$1.new" --strip-components=1 --no-same-owner &&
 		mv "$1.new" "$1"
 }
 
-# Print where the host's source is, untouched. Unpack it if need be.
+# Print the directory of the host kernel's unmodified source. Unpack it if need be.
 pristine_dir() (
 	dir=$(source_dir)/pristine || exit
 	[[ -d $dir ]] || lock "$dir.lock"

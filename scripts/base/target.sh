@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
 # Which kernel the scripts work on: LINUX, TARBALL and ARCH, and all that follows from them.
-# common.sh reads this.
+# common.sh sources this file.
 
 # Kbuild has other names for the architectures, and would take ours from the environment.
 export GUEST_ARCH=${ARCH:-${GUEST_ARCH:-x86_64}}
@@ -14,7 +14,7 @@ ppc64le) KARCH=powerpc DEB_ARCH=ppc64el CROSS=powerpc64le-linux-gnu- IMAGE=vmlin
 s390x) KARCH=s390 DEB_ARCH=s390x CROSS=s390x-linux-gnu- IMAGE=arch/s390/boot/bzImage ;;
 *) die "ARCH is x86_64, arm64, ppc64le or s390x, not '$GUEST_ARCH'" ;;
 esac
-# For each make that runs kbuild.
+# Arguments for each make that runs kbuild.
 KBUILD_ARGS=("ARCH=$KARCH" ${CROSS:+"CROSS_COMPILE=$CROSS"})
 
 [[ ${LINUX-} || $GUEST_ARCH != arm64 ]] || LINUX=7.3
@@ -44,7 +44,7 @@ known_hosts() { (cd "$TOP/patches" && printf '%s\n' [0-9]* | sort -V | paste -sd
 load_series "$LINUX" || die "LINUX is one of $(known_hosts), not '$LINUX'"
 [[ $GUEST_ARCH-$LINUX != arm64-6.12 ]] || die "Linux 6.12 cannot be live patched on arm64"
 
-# Debian 12 has only the first as a package to install. fetch-source gets the others.
+# Debian 12 can install only the source of 6.12. fetch-source downloads the newer ones.
 if [[ $LINUX == 6.12 ]]; then
 	TARBALL=${TARBALL:-/usr/src/linux-source-6.12.tar.xz}
 else

@@ -2,13 +2,13 @@
 # shellcheck shell=bash disable=SC2034
 # The machine that QEMU emulates for each architecture.
 #
-# It has three terminals: for the kernel's console, the job's output and the token. Their
-# character devices are called console, job and token.
+# It has three terminals: for the kernel's console, the job's output, and the token by which the
+# guest says that the job has ended. Their character devices are called console, job and token.
 #
 #	emulator, emulated_cpu, machine		QEMU's name, its -cpu, and its other arguments
-#	machine_cmdline				what the kernel must be told
+#	machine_cmdline				arguments for the kernel's command line
 #	job_tty, token_tty			in the guest's /dev
-#	virtio_bus				how the names of its virtio devices end
+#	virtio_bus				the suffix of its virtio devices' names
 
 case $GUEST_ARCH in
 x86_64)

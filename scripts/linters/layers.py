@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Check that each include, and each use of a script, runs down the design page's map.
+"""Check each include, and each use of a script, against the map of layers in design.rst.
 
 usage: layers.py
 
 Each table of the map lists parts from the top down. A part may use those in the rows
-below its own, unless the table's third column names the few that it may.
+below its own, or only those in its third column if the table has one.
 """
 
 import re
@@ -18,10 +18,10 @@ CORE = TOP / "kernel/livepatch"
 TOOL = TOP / "tools/livepatch"
 
 # For each part, those that it may use.
-Doors = dict[str, set[str]]
+AllowedUses = dict[str, set[str]]
 
 
-def read_table(title: str) -> Doors:
+def read_table(title: str) -> AllowedUses:
     section = MAP.read_text().split(f"\n{title}\n---", 1)[1]
     rule = re.findall(r"^=[= ]+$", section, re.MULTILINE)[0]
     columns = [match.span() for match in re.finditer("=+", rule)]
@@ -37,15 +37,16 @@ def includes(path: Path) -> list[str]:
     return re.findall(r'^#\s*include\s+"(.+?)"', path.read_text(), re.MULTILINE)
 
 
-def check_use(doors: Doors, path: Path, part: str, used: str) -> list[str]:
-    if used == part or used in doors.get(part, ()):
+def check_use(allowed: AllowedUses, path: Path, part: str, used: str) -> list[str]:
+    if used == part or used in allowed.get(part, ()):
         return []
     return [f"{path.relative_to(TOP)}: the map does not let {part} use {used}"]
 
 
-def check_listed(doors: Doors, parts: set[str]) -> list[str]:
-    return ([f"the map lacks {name}" for name in sorted(parts - set(doors))]
-            + [f"the map has {name}, which does not exist" for name in sorted(set(doors) - parts)])
+def check_listed(allowed: AllowedUses, parts: set[str]) -> list[str]:
+    return ([f"the map lacks {name}" for name in sorted(parts - set(allowed))]
+            + [f"the map has {name}, which does not exist"
+               for name in sorted(set(allowed) - parts)])
 
 
 def core_part(name: str) -> str:
@@ -53,29 +54,29 @@ def core_part(name: str) -> str:
 
 
 def check_core() -> list[str]:
-    doors = read_table("The core")
+    allowed = read_table("The core")
     parts = {path: core_part(str(path.relative_to(CORE))) for path in CORE.rglob("*.[ch]")}
-    findings = check_listed(doors, set(parts.values()))
+    findings = check_listed(allowed, set(parts.values()))
     for path, part in sorted(parts.items()):
         for name in includes(path):
             used = parts.get((path.parent / name).resolve())
             if used:
-                findings += check_use(doors, path, part, used)
+                findings += check_use(allowed, path, part, used)
             elif part != "host":
                 findings.append(f"{path.relative_to(TOP)}: only host.c may include {name}")
     return findings
 
 
 def check_tool() -> list[str]:
-    doors = read_table("The tool")
+    allowed = read_table("The tool")
     paths = [path for path in sorted(TOOL.rglob("*.[ch]"))
              if path.relative_to(TOOL).parts[0] not in ("include", "skeleton", "tests")]
-    findings = check_listed(doors, {f"{path.relative_to(TOOL).parts[0]}/" for path in paths})
+    findings = check_listed(allowed, {f"{path.relative_to(TOOL).parts[0]}/" for path in paths})
     files: dict[str, set[str]] = {}
     for path in paths:
         own = str(path.relative_to(TOOL).with_suffix(""))
         for name in includes(path):
-            findings += check_use(doors, path, own.split("/")[0] + "/", name.split("/")[0] + "/")
+            findings += check_use(allowed, path, own.split("/")[0] + "/", name.split("/")[0] + "/")
             files.setdefault(own, set()).update({name.removesuffix(".h")} - {own})
     try:
         TopologicalSorter(files).prepare()
@@ -92,19 +93,19 @@ def refers_to(code: str, part: str, used: str) -> bool:
 
 
 def check_harness() -> list[str]:
-    doors = read_table("The harness")
+    allowed = read_table("The harness")
     groups = {f"{top}/{path.name}/" for top in ("scripts", "tests")
               for path in (TOP / top).iterdir() if path.is_dir()}
-    findings = check_listed(doors, groups | {"bench/"})
-    for part in doors:
+    findings = check_listed(allowed, groups | {"bench/"})
+    for part in allowed:
         for path in sorted((TOP / part).rglob("*")):
             if not path.is_file() or path.suffix == ".pyc" or path.match("host/test-*"):
                 continue
-            # Comments may speak of anything, and this file names every part.
+            # Comments do not count as uses, and nor do the names in this file.
             code = re.sub(r"^\s*#.*", "", path.read_text(), flags=re.MULTILINE)
-            for used in doors if path != Path(__file__).resolve() else ():
+            for used in allowed if path != Path(__file__).resolve() else ():
                 if refers_to(code, part, used):
-                    findings += check_use(doors, path, part, used)
+                    findings += check_use(allowed, path, part, used)
     return findings
 
 

@@ -19,7 +19,7 @@ HOST_PAGE = MANUAL / "reliable-stacktrace.rst"
 
 
 class SphinxDirective(Directive):
-    """Stands in for one that only the kernel's Sphinx set-up knows."""
+    """A stub for directives that only the kernel's Sphinx set-up defines."""
 
     has_content = True
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Running "klpctl build", and naming what came of it."""
+"""Run "klpctl build", and classify its outcome."""
 
 import json
 import re
@@ -17,13 +17,13 @@ TIMEOUT = 7200
 
 @dataclass
 class Result:
-    """`fault` says what is wrong with the builder or with its patch, if anything is."""
+    """One build. `error` describes a bug in the builder or in its patch; a refusal is not one."""
 
     subject: str
     module: Path
     outcome: str
     reason: str = ""
-    fault: str = ""
+    error: str = ""
     rehearsal: str = ""
     functions: list[dict[str, Any]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -32,7 +32,7 @@ class Result:
         return sum(function["action"] == action for function in self.functions)
 
 
-def judge(result: Result, status: int, output: str, errors: str) -> None:
+def read_report(result: Result, status: int, output: str, errors: str) -> None:
     # The graft has changed the lines around a few of the changes.
     if status == BAD_FILE and re.search(r"hunk \d+ of", errors):
         result.outcome = "does-not-apply"
@@ -42,14 +42,14 @@ def judge(result: Result, status: int, output: str, errors: str) -> None:
     except ValueError:
         report = {}
     if report.get("outcome") not in OUTCOMES.get(status, ()):
-        result.fault = f"status {status}: {errors.strip().rpartition(chr(10))[2]}"
+        result.error = f"status {status}: {errors.strip().rpartition(chr(10))[2]}"
         return
     result.outcome = report["outcome"]
     result.functions, result.warnings = report["functions"], report["warnings"]
     if result.outcome == "refused":
         result.reason = ", ".join(sorted({finding["kind"] for finding in report["findings"]}))
     if result.module.exists() != (result.outcome == "built"):
-        result.fault = f"the outcome is {result.outcome}, but not by the output file"
+        result.error = f"the outcome is {result.outcome}, but the output file disagrees"
 
 
 def build(klpctl: Path, kernel: Kernel, subject: str, out: Path, *operands: str | Path) -> Result:
@@ -61,9 +61,9 @@ def build(klpctl: Path, kernel: Kernel, subject: str, out: Path, *operands: str 
                                "-o", result.module, *operands], capture_output=True, text=True,
                               errors="replace", timeout=TIMEOUT, check=False)
     except subprocess.TimeoutExpired:
-        result.fault = f"no end after {TIMEOUT} s"
+        result.error = f"timed out after {TIMEOUT} s"
         return result
     result.module.with_suffix(".json").write_text(done.stdout)
     result.module.with_suffix(".log").write_text(done.stderr)
-    judge(result, done.returncode, done.stdout, done.stderr)
+    read_report(result, done.returncode, done.stdout, done.stderr)
     return result

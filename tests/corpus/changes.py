@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The real changes: a diff for each file that a kernel reads, back to an older source."""
+"""Make the real changes: for each source file of a kernel, a diff back to an older release."""
 
 import re
 import subprocess
@@ -36,7 +36,7 @@ def read_older(tarball: Path, names: set[str]) -> dict[str, bytes]:
 
 
 def write_changes(kernel: Kernel, newer: Path, tarball: Path, out: Path) -> tuple[str, list[Change]]:
-    """Returns which two versions were compared, too."""
+    """Write the diffs to `out`. Return a title that names the two versions, and the changes."""
     older = read_older(tarball, {"Makefile", *kernel.readers})
     title = (f"{version_of((newer / 'Makefile').read_text())} back to "
              f"{version_of(older.pop('Makefile').decode())}")

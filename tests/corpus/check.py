@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The independent check: what differs in the fixed kernel, against what a patch holds."""
+"""Check a patch without the builder's help: it must hold each function that differs between
+the kernel and the fixed kernel, which reference.py compiles from the changed source.
+"""
 
 import difflib
 import re
@@ -10,13 +12,13 @@ from pathlib import Path
 from builder import Result
 from changes import Change
 from kernel import Kernel
-from objects import Code, Function, Strings, plain
+from objects import Code, Function, Strings, base_name
 
 IMMEDIATE = re.compile(r"\$0x([0-9a-f]+)")
-# Gone before any patch can come, or run only as a module goes.
+# Code in these sections is freed before a patch can load, or runs only when a module unloads.
 NOT_RUN_TIME = (".init.", ".exit.", ".head.")
 
-# The numbers that one line of source has before and after.
+# For each unchanged line of source, its number before and after the change.
 Moves = set[tuple[int, int]]
 
 
@@ -27,7 +29,7 @@ def moved_lines(old: Path, new: Path) -> Moves:
 
 
 def same_instruction(old: str, new: str, moves: Moves) -> bool:
-    """But for a __LINE__, which the builder holds still."""
+    """True if they differ at most in a __LINE__, which the builder keeps at its old value."""
     return old == new or (IMMEDIATE.sub("", old) == IMMEDIATE.sub("", new) and all(
         (int(a, 16), int(b, 16)) in moves
         for a, b in zip(IMMEDIATE.findall(old), IMMEDIATE.findall(new))))
@@ -43,60 +45,61 @@ def outside_uses(function: Function, own: set[str]) -> set[str]:
             if not name.startswith((".", "__fentry__")) and name.removesuffix(".cold") not in own}
 
 
-def carried_by_none(name: str, function: Function, warnings: list[str]) -> bool:
+def is_unpatchable_and_warned_of(name: str, function: Function, warnings: list[str]) -> bool:
     return "__fentry__" not in function.uses and any(
         warning.startswith(f"{name} has no ftrace site") for warning in warnings)
 
 
-def check_unit(old: Code, new: Code, moves: Moves, carried: dict[str, str], warnings: list[str],
-               patch: dict[str, Function], tally: Counter[str]) -> Iterator[str]:
-    """`carried` has the action for each function of this unit that the builder reports."""
+def check_unit(old: Code, new: Code, moves: Moves, actions: dict[str, str], warnings: list[str],
+               patch: dict[str, Function], counts: Counter[str]) -> Iterator[str]:
+    """`actions` has the action for each function of this unit that the builder reports."""
     before, after = old.functions(), new.functions()
     differing = {name for name, function in after.items()
                  if not function.section.startswith(NOT_RUN_TIME) and name in before
                  and not same_function(before[name], function, moves)}
-    tally["functions compared"] += len(after)
-    tally["functions that differ"] += len(differing)
-    tally["replaced, though the same"] += sum(
-        action == "replaced" and name not in differing for name, action in carried.items())
-    for name in sorted(differing - set(carried)):
-        if carried_by_none(name, after[name], warnings):
-            tally["with no ftrace site and no caller, and warned of"] += 1
+    counts["functions compared"] += len(after)
+    counts["functions that differ"] += len(differing)
+    counts["replaced, though the same"] += sum(
+        action == "replaced" and name not in differing for name, action in actions.items())
+    for name in sorted(differing - set(actions)):
+        if is_unpatchable_and_warned_of(name, after[name], warnings):
+            counts["with no ftrace site and no caller, and warned of"] += 1
         else:
             yield f"{name} differs, and is not in the patch"
     # The kernel goes on calling its own copy of these, unless each caller is in the patch too.
-    private = {plain(name) for name in differing if carried.get(name) != "replaced"}
+    private = {base_name(name) for name in differing if actions.get(name) != "replaced"}
     for name, function in after.items():
-        if (name not in carried and name not in differing
+        if (name not in actions and name not in differing
                 and not function.section.startswith(NOT_RUN_TIME)):
             for callee in sorted(function.uses & private):
                 yield f"{name} still calls the old {callee}"
-    for name in sorted(set(carried) & set(after)):
+    for name in sorted(set(actions) & set(after)):
         if name not in patch:
             yield f"{name} is reported, but is not in the module"
             continue
-        tally["copies compared"] += 1
-        odd = outside_uses(patch[name], {plain(name)}) ^ outside_uses(after[name], {plain(name)})
+        counts["copies compared"] += 1
+        own = {base_name(name)}
+        odd = outside_uses(patch[name], own) ^ outside_uses(after[name], own)
         if odd:
             yield f"the copy of {name} and the fixed kernel's differ in {', '.join(sorted(odd))}"
     values = old.variables()
     for name, value in new.variables().items():
         if len(value) == len(values.get(name, ())) and sorted(value) != sorted(values[name]):
-            yield f"the first value of {name} differs"
+            yield f"the initial value of {name} differs"
 
 
 def check(kernel: Kernel, fixed: Kernel, change: Change, result: Result,
-          tally: Counter[str]) -> None:
+          counts: Counter[str]) -> None:
     moves = moved_lines(kernel.source / change.path, fixed.source / change.path)
     patch = (Code(result.module, Strings(kernel.build / "vmlinux")).functions()
              if result.outcome == "built" else {})
     findings: list[str] = []
-    tally["changes"] += 1
+    counts["changes"] += 1
     for unit in change.units:
         old, new = ((tree.build / unit).with_suffix(".o") for tree in (kernel, fixed))
         if old.stat().st_mtime_ns == new.stat().st_mtime_ns:
             raise ValueError(f"kbuild did not compile {unit} again")
-        carried = {function["name"]: function["action"] for function in result.functions
+        actions = {function["name"]: function["action"] for function in result.functions
                    if function["unit"] == unit}
-        findings += check_unit(Code(old), Code(new), moves, carried, result.warnings, patch, tally)
-    result.fault = result.fault or "; ".join(findings)
+        findings += check_unit(Code(old), Code(new), moves, actions, result.warnings, patch, counts)
+    result.error = result.error or "; ".join(findings)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Putting built patches through a guest."""
+"""Load and unload built patches in a guest."""
 
 import re
 import subprocess
@@ -13,7 +13,7 @@ SECONDS_A_PATCH = 120
 
 
 def boot(snapshot: Path, workload: Path, results: list[Result], log: Path) -> tuple[int, str]:
-    # A report ends the boot, so that it is laid to the patch that was in at the time.
+    # A report ends the boot, so that it is blamed on the patch that was loaded at the time.
     done = subprocess.run([HERE / "../../scripts/guest/boot", "--snapshot", snapshot, "--log", log,
                            "--append", "panic_on_warn=1",
                            "--timeout", str(600 + SECONDS_A_PATCH * len(results)), "--",
@@ -25,7 +25,7 @@ def boot(snapshot: Path, workload: Path, results: list[Result], log: Path) -> tu
 
 
 def exercise(snapshot: Path, workload: Path, results: list[Result]) -> None:
-    """Set the fault of each that fails. Those after it get a new guest."""
+    """Set `error` for each patch that fails. The patches after it get a new guest."""
     while results:
         log = results[0].module.with_suffix(".console")
         status, output = boot(snapshot, workload, results, log)
@@ -38,5 +38,5 @@ def exercise(snapshot: Path, workload: Path, results: list[Result]) -> None:
         if begun == ended:
             raise ValueError(f"a guest failed, and no one patch is to blame; see {log} and "
                              f"{log.with_suffix('.out')}")
-        results[ended].fault = f"it failed in a guest; see {log.with_suffix('.out')}"
+        results[ended].error = f"it failed in a guest; see {log.with_suffix('.out')}"
         results = results[begun:]

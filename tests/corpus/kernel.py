@@ -9,7 +9,7 @@ from pathlib import Path
 
 # These are compiled with the kernel, but are no part of it once it runs.
 NOT_THE_KERNEL = ("arch/x86/boot/", "arch/x86/realmode/rm/", "scripts/", "tools/")
-# Ours in the build, and stock's in both sources.
+# The build has our livepatch files and both tarballs have stock's, so their diffs cannot apply.
 LEFT_OUT = re.compile(r"(^|/)livepatch")
 
 
@@ -23,7 +23,7 @@ class Kernel:
         return path.with_name(f".{path.stem}.o.cmd").read_text()
 
     def command(self, unit: str) -> list[str]:
-        """How kbuild compiled it, less objtool."""
+        """How kbuild compiled it, without the objtool step."""
         return shlex.split(self.record(unit).split(" := ", 1)[1].split("\n")[0].split(" ; ")[0])
 
     @cached_property

@@ -16,11 +16,11 @@ from typing import TypeVar
 from builder import Result, build
 from changes import Change, write_changes
 from check import check
-from fixed import apart, build_fixed
 from guest import exercise
 from kernel import Kernel
+from reference import build_reference, without_shared_units
 
-# What the workload runs through, so that a bad copy shows.
+# The units that workload.c runs through, so that a badly copied function makes it fail.
 WHOLE_UNITS = """
     fs/binfmt_elf.c fs/binfmt_misc.c fs/dcache.c fs/eventfd.c fs/eventpoll.c fs/exec.c fs/fcntl.c
     fs/file.c fs/inode.c fs/libfs.c fs/locks.c fs/namei.c fs/open.c fs/pipe.c fs/proc/base.c
@@ -48,7 +48,7 @@ def build_all(kernel: Kernel, jobs: dict[str, Sequence[str | Path]],
     def one(subject: str) -> Result:
         result = build(options.snapshot / "bin/klpctl", kernel, subject, options.out,
                        *jobs[subject])
-        print(f"{subject}: {result.outcome} {result.fault or result.reason}".strip(),
+        print(f"{subject}: {result.outcome} {result.error or result.reason}".strip(),
               file=sys.stderr, flush=True)
         return result
 
@@ -57,10 +57,10 @@ def build_all(kernel: Kernel, jobs: dict[str, Sequence[str | Path]],
 
 
 def load_all(results: list[Result], options: argparse.Namespace) -> list[tuple[str, int]]:
-    built = [result for result in results if result.outcome == "built" and not result.fault]
+    built = [result for result in results if result.outcome == "built" and not result.error]
     print(f"loading {len(built)} patches in a guest", file=sys.stderr)
     exercise(options.snapshot, options.workload, built)
-    good = [result for result in built if not result.fault]
+    good = [result for result in built if not result.error]
     verdicts = Counter(result.rehearsal for result in good)
     return [("patches loaded, worked and unloaded", len(good)),
             *((f"of them rehearsed as {verdict}", n) for verdict, n in sorted(verdicts.items())),
@@ -70,30 +70,30 @@ def load_all(results: list[Result], options: argparse.Namespace) -> list[tuple[s
 def check_all(kernel: Kernel, changes: list[Change], results: list[Result],
               options: argparse.Namespace) -> list[tuple[str, int]]:
     by_path = {result.subject: result for result in results}
-    chosen = apart([change for change in changes
-                    if by_path[change.path].outcome in ("built", "no-change")])
-    tally: Counter[str] = Counter()
+    chosen = without_shared_units([change for change in changes
+                                   if by_path[change.path].outcome in ("built", "no-change")])
+    counts: Counter[str] = Counter()
     print(f"building the kernel with {len(chosen)} of the changes", file=sys.stderr)
     try:
-        fixed = build_fixed(kernel, chosen, options.out / "fixed", options.jobs)
+        fixed = build_reference(kernel, chosen, options.out / "fixed", options.jobs)
         for change in chosen:
-            check(kernel, fixed, change, by_path[change.path], tally)
+            check(kernel, fixed, change, by_path[change.path], counts)
     finally:
         shutil.rmtree(options.out / "fixed", ignore_errors=True)
-    return [(f"checked: {what}", n) for what, n in tally.items()]
+    return [(f"checked: {what}", n) for what, n in counts.items()]
 
 
 def show(title: str, results: list[Result], more: list[tuple[str, int]]) -> bool:
     outcomes = Counter((result.outcome, result.reason) for result in results)
-    faults = [result for result in results if result.fault]
+    failed = [result for result in results if result.error]
     rows = [(f"{outcome}: {reason}" if reason else outcome, n)
             for (outcome, reason), n in sorted(outcomes.items())]
     print(f"\n{title}")
-    for label, n in [*rows, *more, ("faults", len(faults))]:
+    for label, n in [*rows, *more, ("errors", len(failed))]:
         print(f"{n:7}  {label}")
-    for result in faults:
-        print(f"FAULT {result.subject}: {result.fault}")
-    return not faults
+    for result in failed:
+        print(f"ERROR {result.subject}: {result.error}")
+    return not failed
 
 
 def run_changes(kernel: Kernel, options: argparse.Namespace) -> bool:
@@ -120,12 +120,12 @@ def run_whole(kernel: Kernel, options: argparse.Namespace) -> bool:
                                  [f"--whole={unit}" for unit in group] for group in groups}, options)
     for result in results:
         if result.outcome != "built":
-            result.fault = result.fault or f"{result.outcome} {result.reason}"
+            result.error = result.error or f"{result.outcome} {result.reason}"
     good = show(f"{len(units)} whole units, on {kernel.build.name}", results,
                 load_all(results, options))
     replaced = sum(result.count("replaced") for result in results)
     if len(units) == len(WHOLE_UNITS) and replaced < WHOLE_FUNCTIONS_MIN:
-        print(f"FAULT: fewer than {WHOLE_FUNCTIONS_MIN} functions were replaced")
+        print(f"ERROR: fewer than {WHOLE_FUNCTIONS_MIN} functions were replaced")
         return False
     return good
 

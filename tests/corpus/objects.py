@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""An object file's functions and variables, read through binutils, with nothing of their layout."""
+"""Read an object file's functions and variables with binutils, in a form free of addresses."""
 
 import re
 import subprocess
@@ -42,7 +42,7 @@ class Instruction:
 
 @dataclass
 class Function:
-    """With its cold part. `uses` has the functions, variables and strings that it names."""
+    """A function and its cold part. `uses` has the symbols and strings that it refers to."""
 
     section: str
     text: list[str] = field(default_factory=list)
@@ -68,8 +68,8 @@ def text_at(data: bytes, offset: int) -> str:
     return repr(data[offset:].partition(b"\0")[0])
 
 
-def plain(name: str) -> str:
-    """Without the serial numbers that a change elsewhere in the unit moves."""
+def base_name(name: str) -> str:
+    """Strip the serial numbers from a name, as a change elsewhere in the unit renumbers them."""
     name = re.sub(r"^\.klp\.sym\.[^.]+\.(.*),\d+$", r"\1", name)
     return re.sub(r"\.\d+\b", "", re.sub(r"^(__UNIQUE_ID_\D+)\d+", r"\1", name))
 
@@ -151,7 +151,7 @@ class Code:
         return self.contents.get(symbol.section, b"")[symbol.start:symbol.start + symbol.size]
 
     def locate(self, section: str, offset: int) -> tuple[str, str]:
-        """What lies there, and whatever else tells this reference to it from another."""
+        """Return the name of what lies there, and a detail such as the offset into it."""
         symbols = self.symbols.get(section, [])
         inside = [symbol for symbol in symbols if 0 <= offset - symbol.start < symbol.size]
         if not inside and ".str" in section:
@@ -163,27 +163,28 @@ class Code:
             # An index may start outside its array, and constants may have no name.
             return section, self.contents.get(section, b"")[offset:][:1].hex()
         symbol = inside[0]
-        if plain(symbol.name) == "__func__":
+        if base_name(symbol.name) == "__func__":
             return text_at(self.contents[section], offset), ""
         if symbol.is_function:
             start = self.positions.get((section, symbol.start), 0)
-            return plain(symbol.name), f"+{self.positions.get((section, offset), start) - start}"
+            index = self.positions.get((section, offset), start) - start
+            return base_name(symbol.name), f"+{index}"
         constant = self.bytes_of(symbol).hex() if section.startswith(".rodata") else ""
-        return plain(symbol.name), f"+{offset - symbol.start} {constant}"
+        return base_name(symbol.name), f"+{offset - symbol.start} {constant}"
 
     def follow(self, entry: Relocation, end: int) -> tuple[str, str]:
         relative = entry.kind in ("R_X86_64_PC32", "R_X86_64_PLT32")
         offset = entry.addend + (end - entry.offset if relative else 0)
         if entry.name in self.contents or entry.name in self.symbols:
             return self.locate(entry.name, offset)
-        if self.strings and plain(entry.name) == "_stext" and offset:
+        if self.strings and base_name(entry.name) == "_stext" and offset:
             return self.strings.at(offset), ""
         if label := self.labels.get(entry.name):
             return self.locate(label[0], label[1] + offset)
         symbol = self.named.get(entry.name)
         if symbol and 0 <= offset < symbol.size:
             return self.locate(symbol.section, symbol.start + offset)
-        return plain(entry.name), f"+{offset}"
+        return base_name(entry.name), f"+{offset}"
 
     def add_part(self, symbol: Symbol, function: Function) -> None:
         first = self.positions[symbol.section, symbol.start]
@@ -210,13 +211,13 @@ class Code:
         return result
 
     def variables(self) -> dict[str, list[str]]:
-        """The first values of those that stay in memory. Several may have one plain name."""
+        """Initial values of the variables that outlive init. Several may share a base name."""
         result: dict[str, list[str]] = {}
         for name, symbol in self.named.items():
             if symbol.section.startswith((".data", ".rodata", ".bss")):
                 pointers = [(entry.offset - symbol.start, self.follow(entry, entry.offset))
                             for entry in self.tables.get(symbol.section, [])
                             if 0 <= entry.offset - symbol.start < symbol.size]
-                result.setdefault(plain(name), []).append(
+                result.setdefault(base_name(name), []).append(
                     f"{symbol.size} {self.bytes_of(symbol).hex()} {pointers}")
         return result

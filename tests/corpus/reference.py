@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The fixed kernel, compiled the ordinary way: by kbuild, in a copy of the tree."""
+"""Compile the reference for check.py: a copy of the kernel with the changes applied, by kbuild."""
 
 import os
 import subprocess
@@ -17,7 +17,7 @@ def copy_kernel(kernel: Kernel, work: Path) -> Kernel:
     subprocess.run(["cp", "-a", kernel.build, build], check=True)
     (build / "source").unlink()
     (build / "source").symlink_to(source)
-    # Or kbuild would see new commands, and compile everything.
+    # Rewrite the paths in the saved commands, or kbuild would compile everything again.
     for path in [*build.rglob(".*.cmd"), *(build / "tools").rglob(".*.d")]:
         times = path.stat()
         path.write_bytes(path.read_bytes().replace(bytes(kernel.source), bytes(source))
@@ -26,8 +26,8 @@ def copy_kernel(kernel: Kernel, work: Path) -> Kernel:
     return Kernel(build)
 
 
-def build_fixed(kernel: Kernel, changes: list[Change], work: Path, jobs: int) -> Kernel:
-    """Every object is brought up to date. None is linked: another file may miss a function."""
+def build_reference(kernel: Kernel, changes: list[Change], work: Path, jobs: int) -> Kernel:
+    """Compile every object, but link nothing: a change may drop a function that others call."""
     fixed = copy_kernel(kernel, work)
     for change in changes:
         subprocess.run(["patch", "-sp1", "-F0", "--no-backup-if-mismatch", "-d", fixed.source,
@@ -40,8 +40,8 @@ def build_fixed(kernel: Kernel, changes: list[Change], work: Path, jobs: int) ->
     return fixed
 
 
-def apart(changes: list[Change]) -> list[Change]:
-    """As many as share no unit, so that one build shows what each does alone."""
+def without_shared_units(changes: list[Change]) -> list[Change]:
+    """Pick changes that share no unit, so that one build shows the effect of each alone."""
     taken: set[str] = set()
     result = []
     for change in sorted(changes, key=lambda change: not change.path.endswith(".c")):

@@ -46,7 +46,7 @@ def write_diff(kernel: Kernel, name: str, text: str, out: Path) -> Path:
 
 
 def write_fix(kernel: Kernel, name: str, out: Path) -> Path:
-    """One more instruction, in one function."""
+    """Write a diff that adds one instruction to one function of the file."""
     lines = (kernel.source / name).read_text().splitlines(keepends=True)
     at = next(i for i, line in enumerate(lines)
               if line == "{\n" and lines[i - 1].startswith(f"void {FUNCTIONS[name]}("))

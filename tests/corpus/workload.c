@@ -50,7 +50,7 @@ static void check(bool holds, const char *text, int line)
 {
 	if (holds)
 		return;
-	fprintf(stderr, "workload: line %d: not so: %s (errno: %m)\n", line, text);
+	fprintf(stderr, "workload: line %d: failed: %s (errno: %m)\n", line, text);
 	exit(1);
 }
 

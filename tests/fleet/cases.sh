@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034,SC2154
-# What the fleet is put through. Version 1 is the good patch; version 2 adds the bad diff.
+# The fleet's test cases. Version 1 is the good patch; version 2 adds the bad diff.
 # A guest's service says which code it ran: "open", "fixed" or "broken".
 
-MISHAPS=(case_an_unsigned_or_altered_package_is_refused
+FAILURE_CASES=(case_an_unsigned_or_altered_package_is_refused
 	case_a_stall_stops_it_and_takes_the_others_back
 	case_a_host_that_reboots_on_probation_comes_back_without_it
 	case_an_unreachable_host_and_one_with_no_build_are_reported
 	case_an_interrupted_run_is_run_again)
 MAIN_CASES=(case_the_good_patch_reaches_every_host_under_load
 	case_the_bad_patch_is_caught_at_the_canary)
-AFTERMATH=(case_a_late_failure_takes_hosts_back_to_a_version_that_the_repository_has_lost
+FOLLOW_UP_CASES=(case_a_late_failure_takes_hosts_back_to_a_version_that_the_repository_has_lost
 	case_the_module_alone)
 
-# figure TEXT: for the reader, whether or not the case passes.
+# figure TEXT: print TEXT as a KTAP comment, even if the case passes.
 figure() { printf '%s\n' "$*" | sed 's/^/# /' >&"$figures"; }
 
 answer() {
@@ -28,7 +28,8 @@ answer() {
 
 answers() { [[ $(answer "$1") == "$2" ]]; }
 
-# has VERSION GUEST...: by its service, dpkg and klpctl, and with nothing amiss. VERSION may be "no".
+# has VERSION GUEST...: its service and dpkg must show that version of the patch, and
+# "klpctl check" must pass. VERSION may be "no".
 has() {
 	local guest word=fixed
 
@@ -41,18 +42,18 @@ has() {
 	done
 }
 
-# start_from VERSION: each case can run alone, and costs nothing here if it follows the one before.
+# start_from VERSION: bring every guest to that version, so that each case can run alone.
 start_from() {
-	local guest strays=() word=fixed arguments="version=$1 rehearse=false"
+	local guest to_reset=() word=fixed arguments="version=$1 rehearse=false"
 
 	cd "$tmp" || return
 	publish 1 "${kernels[@]}"
 	[[ $1 != no ]] || word=open arguments=state=absent
 	for guest in "${guests[@]}"; do
-		answers "$guest" "$word" || strays+=("$guest")
+		answers "$guest" "$word" || to_reset+=("$guest")
 		loads "$guest" >"$guest.loads"
 	done
-	((!${#strays[@]})) || module "${strays[*]}" patch "$arguments"
+	((!${#to_reset[@]})) || module "${to_reset[*]}" patch "$arguments"
 }
 
 # module HOSTS NAME ARGUMENTS [OPTION]...
@@ -72,10 +73,11 @@ untouched() {
 	done
 }
 
-# only_for GUEST VARIABLE VALUE OTHERWISE: an argument for -e.
-only_for() { echo "{\"livepatch_$2\": \"{{ $3 if inventory_hostname == '$1' else $4 }}\"}"; }
+# per_host_var GUEST VARIABLE VALUE OTHERWISE: print an argument for -e that
+# gives livepatch_VARIABLE a different value on GUEST.
+per_host_var() { echo "{\"livepatch_$2\": \"{{ $3 if inventory_hostname == '$1' else $4 }}\"}"; }
 
-# report CVE: print the table, and leave the JSON.
+# report CVE: run the report playbook, which also writes report.json.
 report() { expect 0 playbook report -e livepatch_cve="$1" -e livepatch_report=report.json; }
 why() { jq -r --arg host "$1" '.hosts[] | select(.host == $host) | "\(.state): \(.why)"' report.json; }
 show() { figure "$(sed -n '/^HOST  *KERNEL/,/^\(Version\|CVE-\)/p' <<<"$output")"; }
@@ -94,20 +96,20 @@ start_load() {
 	done
 }
 
-last_heard() { [[ $(tail -n 1 "$1.answers") == "$2" ]]; }
+last_answer_is() { [[ $(tail -n 1 "$1.answers") == "$2" ]]; }
 
 stop_load() {
 	local guest
 
 	for guest in "${guests[@]}"; do
-		eventually last_heard "$guest" fixed
+		eventually last_answer_is "$guest" fixed
 	done
 	kill "${clients[@]}"
 	trap - EXIT
 }
 
-# heard GUEST: the answers that the load got, without repeats.
-heard() { uniq "$1.answers" | xargs; }
+# answers_seen GUEST: the answers that the load got, without repeats.
+answers_seen() { uniq "$1.answers" | xargs; }
 
 case_the_good_patch_reaches_every_host_under_load() {
 	local guest TIMEFORMAT='%1U s of user and %1S s of system time, in %0R s'
@@ -119,7 +121,7 @@ case_the_good_patch_reaches_every_host_under_load() {
 	said "+    version: '1'"
 	said "Version 1 is in force on ${#guests[@]} of ${#guests[@]} hosts."
 	for guest in "${guests[@]}"; do
-		is "$(heard "$guest")" 'open fixed'
+		is "$(answers_seen "$guest")" 'open fixed'
 	done
 	has 1 "${guests[@]}"
 	figure "$(cat ./*.answers | wc -l) requests, and none failed"
@@ -132,16 +134,16 @@ case_the_bad_patch_is_caught_at_the_canary() {
 	start_from 1
 	publish 2 "${kernels[@]}"
 	start_load
-	# However many failures are allowed.
+	# A failed canary stops the roll-out, however many failures are allowed.
 	roll_out 2 2 -e livepatch_max_failures=9
 	stop_load
 	show
 	is "$(outcomes)" "undone *$canary=failed-probation*"
 	said 'the service is broken'
-	is "$(heard "$canary")" 'fixed?( broken fixed)'
+	is "$(answers_seen "$canary")" 'fixed?( broken fixed)'
 	untouched "${guests[@]:1}"
 	for guest in "${guests[@]:1}"; do
-		is "$(heard "$guest")" fixed
+		is "$(answers_seen "$guest")" fixed
 	done
 	has 1 "${guests[@]}"
 	report CVE-2099-0002
@@ -175,9 +177,9 @@ case_a_stall_stops_it_and_takes_the_others_back() {
 	trap 'on ours2 "systemctl stop sleeper"' EXIT
 	# shellcheck disable=SC2016
 	eventually on ours2 'grep -q eventfd_read /proc/$(systemctl show -P MainPID sleeper)/stack'
-	# In spite of the rehearsal, and with less time than the fake signal would need.
+	# Ignore the rehearsal's warning, and time out before the fake signal can move the sleeper.
 	roll_out 2 1 -e '{livepatch_tolerate: [would-stall, unknown], livepatch_waves: [1, 2]}' \
-		-e "$(only_for ours2 timeout 5 60)"
+		-e "$(per_host_var ours2 timeout 5 60)"
 	show
 	said 'would-stall: '
 	is "$(outcomes)" 'undone debian1=taken-back ours1=taken-back ours2=stalled ours3=ready'
@@ -203,7 +205,7 @@ case_a_host_that_reboots_on_probation_comes_back_without_it() {
 case_an_unreachable_host_and_one_with_no_build_are_reported() {
 	start_from no
 	publish 1 ours
-	hang_up ours3
+	close_ssh ours3
 	tell_qemu ours3 'set_link net off'
 	trap 'tell_qemu ours3 "set_link net on"' EXIT
 	roll_out 2 1 --limit '!ours2'
@@ -227,7 +229,7 @@ case_an_interrupted_run_is_run_again() {
 	set +m
 	eventually answers debian1 fixed
 	kill -KILL -- "-$controller"
-	hang_up debian1
+	close_ssh debian1
 	is "$(outcomes)" 'rolling debian1=lost'
 	roll_out 0 1 --limit ours2,debian1
 	is "$(outcomes)" 'finished debian1=applied ours2=applied'
@@ -238,13 +240,13 @@ case_an_interrupted_run_is_run_again() {
 case_a_late_failure_takes_hosts_back_to_a_version_that_the_repository_has_lost() {
 	start_from 1
 	publish 2 "${kernels[@]}"
-	roll_out 2 2 --limit ours1,ours2 -e "$(only_for ours2 check "'/opt/check'" "'true'")"
+	roll_out 2 2 --limit ours1,ours2 -e "$(per_host_var ours2 check "'/opt/check'" "'true'")"
 	is "$(outcomes)" 'undone ours1=taken-back ours2=failed-probation'
 	has 1 ours1 ours2
 }
 
-# side_by_side FUNCTION...
-side_by_side() {
+# run_in_parallel FUNCTION...
+run_in_parallel() {
 	local job jobs=()
 
 	for job; do
@@ -256,14 +258,14 @@ side_by_side() {
 	done
 }
 
-# What was taken back is what boots, and then there is nothing to do.
+# A guest that was rolled back boots with version 1, so asking for version 1 changes nothing.
 reboot_and_repeat() {
 	local boots
 
 	boots=$(logged ours1 "fleet: up")
 	on ours1 'systemctl reboot' || true
 	await_boot ours1 $((boots + 1))
-	hang_up ours1
+	close_ssh ours1
 	has 1 ours1
 	expect 0 module ours1 patch version=1
 	said '| SUCCESS'
@@ -279,7 +281,7 @@ rehearse_with_diff() {
 give_wrong_arguments() {
 	expect 2 module ours3 patch 'version=2 checksum=0'
 	said 'another checksum'
-	# The words reach the shell as they are.
+	# The check command must reach the guest's shell unexpanded.
 	# shellcheck disable=SC2016
 	expect 2 module ours3 patch 'version=2 probation=1 check="HOME=7; exit $HOME"'
 	said 'status 7 before any change'
@@ -291,7 +293,7 @@ go_forward() { expect 0 module debian1 patch 'version=2 rehearse=false'; }
 case_the_module_alone() {
 	start_from 1
 	publish 2 "${kernels[@]}"
-	side_by_side reboot_and_repeat rehearse_with_diff give_wrong_arguments go_forward
+	run_in_parallel reboot_and_repeat rehearse_with_diff give_wrong_arguments go_forward
 	publish 1 debian
 	expect 2 module debian1 patch version=1
 	said 'CVE-2099-0002 would no longer be fixed'
@@ -309,7 +311,7 @@ case_no_kernel_reported_a_problem() {
 
 	for guest in "${guests[@]}"; do
 		is_running "$guest"
-		# The trap would speak up for a grep that finds nothing.
+		# The ERR trap would report a grep that finds nothing as a failure.
 		(trap - ERR && console_is_clean "$fleet/$guest/console")
 	done
 }

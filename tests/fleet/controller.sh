@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# An Ansible controller that keeps to one directory, and to this machine.
+# An Ansible controller that keeps all its files in one directory, and works offline.
 
 COLLECTION=$TOP/tools/ansible
 
@@ -26,13 +26,13 @@ make_controller() {
 		ansible-galaxy collection install --offline "$1"/livepatch-fleet-*.tar.gz </dev/null
 }
 
-use_stand_in() {
-	cp "$TOP/tests/fleet/stand_in.py" \
+use_fake_module() {
+	cp "$TOP/tests/fleet/fake_patch.py" \
 		"$ANSIBLE_COLLECTIONS_PATH/ansible_collections/livepatch/fleet/plugins/action/patch.py"
 }
 
-# pretend HOSTS: an inventory for the stand-in, from the lines of one, in this directory.
-pretend() {
+# write_fake_inventory LINE...: write these inventory lines here, for use with the fake module.
+write_fake_inventory() {
 	mkdir -p patched
 	: >calls
 	printf '%s\n' "$@" '[all:vars]' ansible_connection=local ansible_become=false >inventory
@@ -42,7 +42,7 @@ pretend() {
 # playbook NAME [ARGUMENT]...
 playbook() { ansible-playbook "livepatch.fleet.$1" "${@:2}" </dev/null; }
 
-# outcomes: "HOST=OUTCOME ..." by the journal, after its state.
+# outcomes: print the state in the roll-out's journal, and then "HOST=OUTCOME" for each host.
 outcomes() {
 	jq -r '[.state, (.hosts | to_entries | sort_by(.key)[] | "\(.key)=\(.value.outcome)")] |
 		join(" ")' livepatch-rollout.json

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 """An action that takes the place of the module "patch", to try the playbook on no host.
 
-A host's variables "rehearsal", "trial" and "reversal" give each step's outcome. The file "calls"
-gets a line for each, and the folder "patched" a file for each host that has the patch.
+A host's variables "rehearsal", "install" and "reversal" give each step's outcome. The file "calls"
+gets a line for each step, and the folder "patched" a file for each host that has the patch.
 """
 
 import os
@@ -13,21 +13,21 @@ from typing import Any
 from ansible.errors import AnsibleConnectionFailure
 from ansible.plugins.action import ActionBase
 
-USUAL = {"rehearsal": "ready", "trial": "applied", "reversal": "taken-back"}
+DEFAULT_OUTCOMES = {"rehearsal": "ready", "install": "applied", "reversal": "taken-back"}
 
 
 class ActionModule(ActionBase):
     def run(self, tmp: Any = None, task_vars: Any = None) -> dict[str, Any]:
         name = task_vars["inventory_hostname"]
         step = ("reversal" if self._task.args.get("state") == "reverted" else
-                "rehearsal" if self._task.check_mode else "trial")
+                "rehearsal" if self._task.check_mode else "install")
         mark = Path("patched", name)
-        outcome = task_vars.get(step, USUAL[step])
+        outcome = task_vars.get(step, DEFAULT_OUTCOMES[step])
         with open("calls", "a") as calls:
             calls.write(f"{step} {name} {len(task_vars['ansible_play_batch'])}\n")
         if step == "rehearsal" and outcome == "ready" and mark.exists():
             outcome = "current"
-        if step == "trial" and outcome in ("applied", "unreachable", "interrupt"):
+        if step == "install" and outcome in ("applied", "unreachable", "interrupt"):
             mark.touch()
         if outcome == "taken-back":
             mark.unlink(missing_ok=True)
@@ -37,5 +37,5 @@ class ActionModule(ActionBase):
         if outcome == "unreachable":
             raise AnsibleConnectionFailure("no route")
         return {"outcome": outcome, "release": task_vars.get("release", "6.12"), "checksum": "0",
-                "failed": outcome not in (*USUAL.values(), "current"),
+                "failed": outcome not in (*DEFAULT_OUTCOMES.values(), "current"),
                 "msg": task_vars.get("words", "")}

@@ -7,7 +7,7 @@
 REPOSITORY=10.0.2.100
 GUEST_PACKAGES=(openssh-server python3 apt iproute2)
 
-# copy_module FROM TO NAME: with those that it needs.
+# copy_module FROM TO NAME: copy the module, and those that it depends on.
 copy_module() {
 	local file needed
 
@@ -17,7 +17,8 @@ copy_module() {
 	done
 }
 
-# Each leaves the image, its configuration and its release, and the builder's options for it.
+# Each use_kernel_*() writes four files here: image, config, release, and builder (the options of
+# "klpctl build" for this kernel).
 use_kernel_debian() {
 	local root release
 
@@ -34,7 +35,7 @@ use_kernel_ours() {
 		printf '%s\n' --kdir "$PWD/snapshot/kdir" >builder
 }
 
-# Patch packages depend on one. Debian's tools would take a minute to make the real one.
+# Make a minimal klpctl package, which patch packages depend on. The real one takes a minute.
 pack_klpctl() {
 	local make=(make -s -C "$TOP/tools/livepatch" O="$fleet/tool")
 
@@ -89,7 +90,7 @@ make_disk() {
 		"$TOP/scripts/guest/debian-disk" disk files "${GUEST_PACKAGES[@]}"
 }
 
-# They are chosen together, so that they differ.
+# free_ports COUNT: print free TCP ports. All are held open at once, so that they differ.
 free_ports() {
 	python3 -c 'import socket, sys
 for held in [socket.create_server(("127.0.0.1", 0)) for _ in range(int(sys.argv[1]))]:
@@ -139,12 +140,12 @@ eventually() {
 	local end=$((SECONDS + 900))
 
 	until "$@"; do
-		((SECONDS < end)) || { echo "in vain: $*"; return 1; }
+		((SECONDS < end)) || { echo "timed out waiting for: $*"; return 1; }
 		sleep "${POLL:-1}"
 	done
 }
 
-# logged GUEST TEXT: how many lines of its console have that.
+# logged GUEST TEXT: count the lines of its console that contain TEXT.
 logged() { grep -acF "$2" "$fleet/$1/console" || true; }
 
 is_running() { kill -0 "$(<"$fleet/$1/pid")" 2>/dev/null; }
@@ -161,7 +162,9 @@ await_boot() {
 # on GUEST COMMAND
 on() { ssh -n -F "$fleet/ssh-config" -p "$(<"$fleet/$1/ssh")" guest "$2"; }
 
-hang_up() { ssh -F "$fleet/ssh-config" -p "$(<"$fleet/$1/ssh")" -O exit guest 2>/dev/null || true; }
+close_ssh() {
+	ssh -F "$fleet/ssh-config" -p "$(<"$fleet/$1/ssh")" -O exit guest 2>/dev/null || true
+}
 
 # tell_qemu GUEST COMMAND
 tell_qemu() { is_running "$1" && echo "$2" >"$fleet/$1/monitor.in"; }
@@ -172,7 +175,7 @@ stop_guests() {
 
 	for name; do
 		[[ -f $fleet/$name/pid ]] || continue
-		hang_up "$name"
+		close_ssh "$name"
 		kill "$(<"$fleet/$name/pid")" 2>/dev/null
 		wait "$(<"$fleet/$name/pid")" || { cat "$fleet/$name/log"; status=1; }
 		rm -f "$fleet/$name"/{pid,disk}

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154
-# From the two diffs to a signed repository in $fleet/public, as the manual does it.
+# Build the two diffs into packages in a signed repository, $fleet/public, as the manual does.
 
 make_signing_keys() {
 	export GNUPGHOME=$fleet/gnupg
@@ -26,7 +26,7 @@ build_patches() {
 	build_version 1 "$TOP/tests/fleet/good.diff" && build_version 2 "$TOP"/tests/fleet/{good,bad}.diff
 }
 
-# publish VERSION KERNEL...: a repository that has only these.
+# publish VERSION KERNEL...: replace the repository with one that has only these packages.
 publish() {
 	local kernel
 

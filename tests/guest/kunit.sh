@@ -8,9 +8,9 @@ dmesg --notime | awk '
 	/^1\.\./ { suites = substr($0, 4) + 0 }
 	/^    # Subtest: / { suite = $3 }
 	/^    (not )?ok [0-9]+ / {
-		verdict = $1 == "ok" ? "ok" : "not ok"
+		result = $1 == "ok" ? "ok" : "not ok"
 		sub(/^ *(not )?ok [0-9]+ /, "")
-		print verdict, ++cases, suite ": " $0
+		print result, ++cases, suite ": " $0
 		next
 	}
 	/^not ok [0-9]+ / { failed = 1 }

@@ -3,9 +3,9 @@
 # The host's own samples, unmodified, do what their comments say.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
-. "$SNAPSHOT/judge/selftests/ours/lib.sh"
+. "$SNAPSHOT/upstream/selftests/ours/lib.sh"
 
-stock=$SNAPSHOT/judge/samples/livepatch
+stock=$SNAPSHOT/upstream/samples/livepatch
 
 case_the_cmdline_sample() {
 	local before

@@ -1,14 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Run one of the host's own selftests, unmodified, and put its verdicts in KTAP.
+# Run one of the host's own selftests, unmodified, and put its results in KTAP.
 
 set -o pipefail
-cd "$SNAPSHOT/judge/selftests/livepatch" || exit
+cd "$SNAPSHOT/upstream/selftests/livepatch" || exit
 "./test-$1.sh" 2>&1 | awk -v arch="$HOSTTYPE" '
 	/^TEST: / {
-		verdict = / \.\.\. ok$/ ? "ok" : "not ok"
-		print verdict, ++cases, substr($0, 7, index($0, " ... ") - 7)
-		if (verdict == "ok")
+		result = / \.\.\. ok$/ ? "ok" : "not ok"
+		print result, ++cases, substr($0, 7, index($0, " ... ") - 7)
+		if (result == "ok")
 			next
 	}
 	arch == "aarch64" && /^SKIP: .* requires CONFIG_KPROBES_ON_FTRACE/ {

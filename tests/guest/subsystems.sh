@@ -48,7 +48,7 @@ set_up_disk() {
 	defer umount -q "$TMP/ext4"
 }
 
-# packets COUNTER: in REPLY.
+# packets COUNTER: set REPLY to the packet count of that nftables counter.
 packets() {
 	[[ $(nft list counter ip test "$1") =~ packets\ ([0-9]+) ]]
 	REPLY=${BASH_REMATCH[1]}
@@ -67,14 +67,14 @@ odd_packet_passes() {
 odd_table_passes() { nft 'add table ip forbidden; delete table ip forbidden' 2>/dev/null; }
 odd_write_passes() { printf '%999s' '' 2>/dev/null >"$TMP/ext4/odd"; }
 
-# each assert|refute
+# each assert|refute: apply it to all three operations that the patch refuses.
 each() {
 	"$1" odd_packet_passes
 	"$1" odd_table_passes
 	"$1" odd_write_passes
 }
 
-# Steps of the load, which get their number.
+# The steps of the load. Each takes its sequence number.
 send() { echo "$1" >/dev/udp/127.0.0.1/9; }
 churn() { nft "flush chain ip test input; add rule ip test input jump sort comment \"$1\""; }
 append() {
@@ -82,7 +82,7 @@ append() {
 	(($1 % 256)) || sync "$TMP/ext4/log"
 }
 
-# repeat STEP: until told to stop, and then say how often. A step that fails ends it early.
+# repeat STEP: run STEP until $TMP/stop exists, then record the count. A failure ends it early.
 repeat() {
 	local n=0
 
@@ -94,7 +94,7 @@ repeat() {
 	put "$TMP/$1.total" $n
 }
 
-# The load has run in the present state of the patch.
+# Wait until each step of the load has run again, since the patch was last loaded or unloaded.
 await_load() {
 	local step
 

@@ -10,16 +10,16 @@
 begin_cases() {
 	scratch=$(mktemp -d) || exit
 	trap 'rm -rf "$scratch"' EXIT
-	make_controller "$scratch" >"$scratch/log" 2>&1 && use_stand_in && return
+	make_controller "$scratch" >"$scratch/log" 2>&1 && use_fake_module && return
 	sed 's/^/# /' "$scratch/log"
 	ktap_exit_fail_msg "the collection does not install from its tarball"
 }
 
-fleet() { cd "$tmp" && pretend "$@"; }
+fleet() { cd "$tmp" && write_fake_inventory "$@"; }
 roll_out() { expect "$1" playbook rollout -e livepatch_version=1 "${@:2}"; }
 patched() { (cd patched && find . -type f -printf '%P\n' | sort | xargs); }
 
-# called STEP: "HOST/SIZE-OF-ITS-WAVE ..."
+# called STEP: print "HOST/SIZE-OF-ITS-WAVE" for each host on which the module ran that step.
 called() { sed -n "s|^$1 \(.*\) |\1/|p" calls | xargs; }
 
 case_it_installs_from_git_and_describes_itself() {
@@ -39,7 +39,7 @@ case_waves_grow_from_the_canaries_and_one_of_each_kernel() {
 	fleet a b 'c rehearsal=no-build' 'd release=7.3' 'e rehearsal=unreachable' f g \
 		'[livepatch_canaries]' f
 	roll_out 2 --forks 1 -e '{livepatch_waves: [1, 2, 4]}'
-	is "$(called trial)" 'f/1 d/2 a/2 b/2 g/2'
+	is "$(called install)" 'f/1 d/2 a/2 b/2 g/2'
 	is "$(outcomes)" 'finished * c=no-build d=applied e=unreachable *'
 	said 'Version 1 is in force on 5 of 7 hosts.'
 	is "$(grep -o '^[a-g] .*failed=1' <<<"$output" | cut -c1 | xargs)" 'c e'
@@ -48,26 +48,26 @@ case_waves_grow_from_the_canaries_and_one_of_each_kernel() {
 case_check_mode_only_rehearses() {
 	fleet a b
 	roll_out 0 --check
-	is "$(called trial)" ''
+	is "$(called install)" ''
 	[[ ! -e livepatch-rollout.json ]]
 }
 
 case_failed_rehearsals_stop_it_before_any_change() {
 	fleet a 'b rehearsal=would-stall'
 	roll_out 2 -e '{words: "two\nlines \e[2J"}'
-	is "$(called trial)" ''
+	is "$(called install)" ''
 	said 'would-stall  two; lines \x1b[2J'
 }
 
 case_a_canary_may_not_fail() {
-	fleet 'a trial=failed-probation' b
+	fleet 'a install=failed-probation' b
 	roll_out 2 -e livepatch_max_failures=5
 	is "$(outcomes)" 'undone a=failed-probation b=ready'
 }
 
-# A wave that is lost whole would make Ansible end the run.
+# Ansible would normally end the run when every host of a wave is unreachable.
 case_failures_add_up_over_waves_and_only_this_roll_out_is_undone() {
-	fleet a old 'b trial=stalled' c 'd trial=unreachable' e
+	fleet a old 'b install=stalled' c 'd install=unreachable' e
 	touch patched/old
 	roll_out 2 -e '{livepatch_waves: [1], livepatch_max_failures: 1}'
 	is "$(outcomes)" 'undone a=taken-back b=stalled c=taken-back d=lost e=ready old=current'
@@ -75,7 +75,7 @@ case_failures_add_up_over_waves_and_only_this_roll_out_is_undone() {
 }
 
 case_a_second_run_takes_back_what_an_interrupted_one_did() {
-	fleet a 'b trial=interrupt' 'c trial=stalled'
+	fleet a 'b install=interrupt' 'c install=stalled'
 	roll_out 137 -e '{livepatch_waves: [1]}'
 	is "$(patched)" 'a b'
 	expect 2 playbook rollout -e livepatch_version=2
@@ -86,7 +86,7 @@ case_a_second_run_takes_back_what_an_interrupted_one_did() {
 	fleet a b c
 	roll_out 2 -e livepatch_reconnect=1
 	is "$(outcomes)" 'undone a=taken-back b=taken-back c=stalled'
-	is "$(patched)$(called rehearsal)$(called trial)" ''
+	is "$(patched)$(called rehearsal)$(called install)" ''
 }
 
 case_a_wave_of_no_size_is_refused() {

@@ -45,7 +45,7 @@ case_a_warning_fails_even_on_a_silent_console() {
 	said taint
 }
 
-# A stall taints nothing, so only its line gives it away.
+# An RCU stall sets no taint flag, so only the console shows it.
 case_a_report_on_the_console_fails() {
 	expect 125 boot bash -c 'echo "<3>rcu: INFO: rcu_preempt self-detected stall on CPU" >/dev/kmsg'
 	said 'the kernel reported a problem'

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The lint that holds the sources to the design page's map.
+# The lint that checks the sources against the map of layers in design.rst.
 
 # shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -18,17 +18,17 @@ case_an_include_that_points_up_the_core() {
 	refused kernel/livepatch/task.c '#include "transition.h"' 'does not let task use transition'
 }
 
-case_a_private_header_of_the_host_outside_its_seam() {
-	refused kernel/livepatch/judge.c '#include "../sched/sched.h"' 'only host.c may'
+case_a_private_header_of_the_host_outside_host_c() {
+	refused kernel/livepatch/task.c '#include "../sched/sched.h"' 'only host.c may'
 }
 
 case_a_file_that_the_map_lacks() { refused kernel/livepatch/extra.c '' 'the map lacks extra'; }
 
-case_the_authors_wing_and_the_running_kernel() {
+case_the_author_directory_and_the_running_kernel() {
 	refused tools/livepatch/author/link.c '#include "running/sysfs.h"' 'let author/ use running/'
 }
 
-case_a_circle_within_a_wing() {
+case_a_circle_within_a_directory() {
 	refused tools/livepatch/base/memory.h '#include "base/file.h"' 'form a circle'
 }
 

@@ -6,14 +6,14 @@
 # shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# names FLAVOUR: what its core defines.
+# names FLAVOUR: list the klp_* symbols that its livepatch core defines.
 names() (
 	lock "$(host_dir)/build/$1.lock"
 	nm --defined-only --format=just-symbols \
 		"$("$TOP/scripts/build/kernel" "$1")/kernel/livepatch/built-in.a" | grep ^klp_ | sort -u
 )
 
-# Each of these has stock's type and its purpose.
+# Private symbols that have the same type and purpose in both cores.
 alike=(klp_ftrace_handler klp_mutex klp_shadow_lock klp_{patch,object}_{attrs,group,groups})
 
 case_the_names_in_common_are_public_or_alike() {

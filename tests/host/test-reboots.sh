@@ -9,7 +9,7 @@
 . "$(dirname "$0")/lib.sh"
 
 OOPS='BUG: kernel NULL pointer|Oops: 0002'
-SURVIVE=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
+SURVIVE_OOPS=(--expect "$OOPS" --append sysctl.kernel.panic_on_oops=0)
 
 # Debian's headers expect to be installed, and their vmlinux has no symbols.
 use_debians_kernel() {
@@ -80,8 +80,8 @@ begin_cases() {
 	ktap_exit_fail_msg "the guest's files could not be made"
 }
 
-# machine ['PATCH [PARAMETER]...']...: a new disk, with these installed but never run.
-machine() {
+# make_disk ['PATCH [PARAMETER]...']...: make a new disk, with these installed but never loaded.
+make_disk() {
 	local patch words
 
 	cp -a "$files" "$tmp/files"
@@ -108,19 +108,19 @@ boot() {
 crash() { boot --ending crash --expect "$OOPS"; }
 
 case_a_machines_life() {
-	machine
+	make_disk
 	boot <<-'END'
 		reads testdev 'old driver'
-		keep fix_b word=two
-		keep fix_a word=one
-		keep fix_driver
-		keep fix_needy
+		load_and_install fix_b word=two
+		load_and_install fix_a word=one
+		load_and_install fix_driver
+		load_and_install fix_needy
 		rmmod driver
 	END
 	# The set, its order and its parameters are back. So is a module that a patch needs.
 	boot <<-'END'
 		unit active
-		in_force fix_a fix_b fix_driver fix_needy
+		enabled_patches_are fix_a fix_b fix_driver fix_needy
 		reads version 'fix_a one'
 		is "$(</sys/module/fix_b/parameters/word)" two
 		reads testdev 'fix_driver plain'
@@ -132,22 +132,22 @@ case_a_machines_life() {
 		collect_metrics
 		grep -Fx 'livepatch_patch_in_effect{patch="fix_a"} 1' $METRICS
 	END
-	# The new driver wins. Nothing but install itself gets the new patch to the disk.
+	# The upgraded driver loads unpatched. The power is cut, so "install" must sync.
 	boot --ending cut <<-'END'
 		reads testdev 'new driver'
-		in_force fix_a fix_needy
+		enabled_patches_are fix_a fix_needy
 		unit failed 'fix_driver is stale'
 		ends 19 '*fix_driver*' klpctl check
 		klpctl uninstall fix_driver
 		klpctl install fix_load.ko bug=call
 	END
 	crash <<-'END'
-		in_force fix_a fix_needy fix_load
+		enabled_patches_are fix_a fix_needy fix_load
 		cat /proc/loadavg
 	END
-	# A power cut and a crash have cost only the patch that was not proven.
+	# After a power cut and a crash, only the unproven patch is skipped.
 	boot --ending cut <<-'END'
-		in_force fix_a fix_needy
+		enabled_patches_are fix_a fix_needy
 		reads version 'fix_a one'
 		reads loadavg '[0-9]*'
 		unit failed 'fix_load is skipped*went down'
@@ -159,7 +159,7 @@ case_a_machines_life() {
 
 # The stock core knows no build IDs, and would patch the new driver.
 case_a_driver_that_is_upgraded_under_a_running_patch_wins() {
-	machine fix_driver
+	make_disk fix_driver
 	boot --ending cut <<-'END'
 		reads testdev 'fix_driver plain'
 		upgrade_driver
@@ -172,42 +172,42 @@ case_a_driver_that_is_upgraded_under_a_running_patch_wins() {
 }
 
 case_going_back_lasts() {
-	machine
+	make_disk
 	boot <<-'END'
-		keep sum_1 word=one
-		keep sum_2
+		load_and_install sum_1 word=one
+		load_and_install sum_2
 	END
 	boot --ending cut <<-'END'
-		in_force sum_2
+		enabled_patches_are sum_2
 		klpctl rollback
 		reads version 'sum_1 one'
 	END
 	# The same by hand, with both installed.
 	boot <<-'END'
-		in_force sum_1
+		enabled_patches_are sum_1
 		reads version 'sum_1 one'
-		keep sum_2
-		keep sum_1 word=again
+		load_and_install sum_2
+		load_and_install sum_1 word=again
 	END
 	boot --ending cut <<-'END'
-		in_force sum_1
+		enabled_patches_are sum_1
 		reads version 'sum_1 again'
 	END
 }
 
 case_a_crash_at_load_falls_back_to_the_replaced_patch() {
-	machine 'sum_1 word=good'
+	make_disk 'sum_1 word=good'
 	boot <<<'klpctl install sum_2.ko bug=init'
 	crash <<<false
 	boot --ending cut <<-'END'
-		in_force sum_1
+		enabled_patches_are sum_1
 		reads version 'sum_1 good'
 		unit failed 'sum_2 is skipped*went down while it was last being loaded'
 	END
 }
 
 case_a_crash_after_boot_falls_back_to_the_last_parameters() {
-	machine 'fix_load word=good'
+	make_disk 'fix_load word=good'
 	boot <<<'klpctl confirm; klpctl install fix_load.ko bug=call'
 	crash <<<'cat /proc/loadavg'
 	boot --ending cut <<-'END'
@@ -217,8 +217,8 @@ case_a_crash_after_boot_falls_back_to_the_last_parameters() {
 }
 
 case_staying_up_proves_a_patch_and_power_cuts_keep_it() {
-	machine fix_a
-	# The units as they are, but for the length of the probation.
+	make_disk fix_a
+	# Use the shipped units, but shorten the probation from ten minutes to two seconds.
 	boot --ending cut <<-'END'
 		is "$(stored fix_a trust)" new
 		is "$(systemctl show -P SubState klpctl-confirm.timer)" waiting
@@ -230,18 +230,18 @@ case_staying_up_proves_a_patch_and_power_cuts_keep_it() {
 		while [[ $(systemctl show -P MainPID klpctl-confirm.service) != 0 ]]; do sleep 0.1; done
 	END
 	for _ in 1 2 3 4; do
-		boot --ending cut <<<'in_force fix_a; unit active'
+		boot --ending cut <<<'enabled_patches_are fix_a; unit active'
 	done
 }
 
 case_an_oops_in_one_patch_does_not_stop_the_rest() {
-	machine fix_a 'fix_b bug=init' fix_load
-	boot "${SURVIVE[@]}" <<-'END'
-		in_force fix_a fix_load
+	make_disk fix_a 'fix_b bug=init' fix_load
+	boot "${SURVIVE_OOPS[@]}" <<-'END'
+		enabled_patches_are fix_a fix_load
 		unit failed 'fix_b did not load*oopsed'
 	END
 	boot --ending cut <<-'END'
-		in_force fix_a fix_load
+		enabled_patches_are fix_a fix_load
 		unit failed 'fix_b is skipped*oopsed'
 	END
 }
@@ -249,38 +249,38 @@ case_an_oops_in_one_patch_does_not_stop_the_rest() {
 # The core's mutex stays locked, so the rest must wait for the next boot. A shutdown would wait
 # minutes for any modprobe that hangs, so "confirm" and a power cut stand in for it.
 case_an_oops_in_a_callback_does_not_stop_the_boot() {
-	machine fix_a 'fix_b bug=callback' fix_load
-	boot "${SURVIVE[@]}" --ending cut --timeout 1200 <<-'END'
+	make_disk fix_a 'fix_b bug=callback' fix_load
+	boot "${SURVIVE_OOPS[@]}" --ending cut --timeout 1200 <<-'END'
 		reads version 'fix_a plain'
 		unit failed 'fix_b did not load*oopsed'
 		[[ ! -e /proc/livepatch_blockers ]] || core_is_locked_up
 		klpctl confirm
 	END
 	boot --ending cut <<-'END'
-		in_force fix_a fix_load
+		enabled_patches_are fix_a fix_load
 		unit failed 'fix_b is skipped*oopsed'
 	END
 }
 
 case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
-	machine fix_a 'fix_load bug=call'
-	boot "${SURVIVE[@]}" <<<"ends 137 '*' cat /proc/loadavg"
+	make_disk fix_a 'fix_load bug=call'
+	boot "${SURVIVE_OOPS[@]}" <<<"ends 137 '*' cat /proc/loadavg"
 	boot --ending cut <<-'END'
-		in_force fix_a
+		enabled_patches_are fix_a
 		is "$(stored fix_a trust)" proven
 		unit failed 'fix_load is skipped*oopsed in its code'
 	END
 }
 
 case_the_command_line_skips_all_and_costs_none() {
-	machine fix_a
-	boot --append klpctl.skip --ending cut <<<'in_force; unit inactive'
-	boot --ending cut <<<'in_force fix_a'
+	make_disk fix_a
+	boot --append klpctl.skip --ending cut <<<'enabled_patches_are; unit inactive'
+	boot --ending cut <<<'enabled_patches_are fix_a'
 }
 
 case_a_killed_install_and_a_power_cut_leave_a_store_that_boots() {
-	machine 'fix_a word=old'
-	# Without ext4's own care for programs that rename a file before they sync it.
+	make_disk 'fix_a word=old'
+	# With noauto_da_alloc, ext4 does not cover for a rename that comes before the sync.
 	boot --ending cut --timeout 1200 <<-'END'
 		mount -o remount,noauto_da_alloc /
 		klpctl confirm
@@ -303,13 +303,13 @@ case_a_killed_install_and_a_power_cut_leave_a_store_that_boots() {
 }
 
 our_packages_boot_and_take_a_patch() {
-	machine fix_a fix_driver
+	make_disk fix_a fix_driver
 	boot --ending cut <<-'END'
 		is "$(uname -r)" '*-livepatch'
 		test -e /proc/livepatch_blockers
 		test -s /sys/kernel/btf/vmlinux
 		unit active
-		in_force fix_a fix_driver
+		enabled_patches_are fix_a fix_driver
 		reads version 'fix_a plain'
 		reads testdev 'fix_driver plain'
 		modprobe nf_tables

@@ -11,7 +11,7 @@ fake() {
 	echo "$2" >"$tmp/tests/host/test-$1.sh"
 }
 
-# closes_with STATUS LINE ARGUMENT...
+# closes_with STATUS LINE ARGUMENT...: the runner must exit with STATUS, and print LINE last.
 closes_with() {
 	expect "$1" "$tmp/tests/runner/run" "${@:3}"
 	[[ ${output##*$'\n'} == "$2" ]]
@@ -51,7 +51,7 @@ case_the_tests_after_a_dead_guest_still_run_and_a_report_fails() {
 	cat >"$tmp/tests/guest/stock-selftest.sh" <<-'END'
 		case $1 in
 		livepatch) /run/busybox reboot -f ;;
-		callbacks) insmod "$SNAPSHOT/judge/samples/livepatch-callbacks-mod.ko" ;;
+		callbacks) insmod "$SNAPSHOT/upstream/samples/livepatch-callbacks-mod.ko" ;;
 		state) echo "<3>BUG: made up" >/dev/kmsg ;;
 		esac
 		printf '1..1\nok 1\n'
@@ -118,6 +118,12 @@ case_make_test_needs_one_kernel_and_ci_runs_all_the_rest() {
 		assert {way for _, way in runs(False)} == {"host", "main1"}
 		assert ("differential", "host") in runs(True)
 	END
+}
+
+case_the_upstream_group_keeps_its_old_name() {
+	expect 0 "$TOP/tests/runner/run" --list upstream
+	said stock-samples
+	[[ $("$TOP/tests/runner/run" --list judge) == "$output" ]]
 }
 
 case_an_unknown_name_is_an_error() {

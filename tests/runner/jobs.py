@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The child processes of a test run, and running several of them side by side."""
+"""The child processes of a test run, and running several of them in parallel."""
 
 import os
 import select
@@ -15,7 +15,7 @@ from testplan import TOP
 POLL_SECONDS = 0.2
 
 # Signals reach only the main thread. This tells the others to end their jobs.
-abandoned = threading.Event()
+cancelled = threading.Event()
 
 
 class Job:
@@ -40,7 +40,7 @@ class Job:
         pipe = self.process.stdout
         while b"\n" not in self.buffer:
             left = deadline - time.monotonic()
-            if abandoned.is_set():
+            if cancelled.is_set():
                 raise CancelledError
             if left <= 0:
                 raise TimeoutError
@@ -54,14 +54,14 @@ class Job:
         return line.decode(errors="replace").rstrip("\r")
 
 
-def side_by_side(tasks: list[Callable[[], None]], lanes: int) -> None:
-    """Start the tasks in order, so many at once. An exception or a signal ends them all."""
-    pool = ThreadPoolExecutor(lanes)
+def run_in_parallel(tasks: list[Callable[[], None]], workers: int) -> None:
+    """Start the tasks in order, `workers` at a time. An exception or signal ends them all."""
+    pool = ThreadPoolExecutor(workers)
     try:
         for future in as_completed([pool.submit(task) for task in tasks]):
             future.result()
     except BaseException:
-        abandoned.set()
+        cancelled.set()
         raise
     finally:
         pool.shutdown(cancel_futures=True)

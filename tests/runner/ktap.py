@@ -1,33 +1,33 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Judge what one test printed."""
+"""Count the passes, skips and failures in one test's KTAP output."""
 
 import re
 from dataclasses import dataclass, field
 
 KSFT_SKIP = 4
-# How a case begins its reason, if no configuration of this version of Linux can run it.
+# A skip's reason starts with this if no configuration of this version of Linux can run it.
 HOST_LACKS = "# SKIP: this host "
 
 
 @dataclass
-class Verdict:
+class Result:
     passed: int = 0
     skipped: int = 0
     failures: list[str] = field(default_factory=list)
 
 
-def judge(lines: list[str], status: int | str, may_skip: bool) -> Verdict:
+def parse(lines: list[str], status: int | str, may_skip: bool) -> Result:
     """Count the top-level cases. `status` is the exit code, or why there is none."""
-    verdict = Verdict()
+    result = Result()
     plan = None
     cases = 0
     host_lacks_it = False
 
     def skip(what: str) -> None:
         if may_skip or host_lacks_it:
-            verdict.skipped += 1
+            result.skipped += 1
         else:
-            verdict.failures.append(f"may not be skipped on this kernel: {what}")
+            result.failures.append(f"may not be skipped on this kernel: {what}")
 
     for line in lines:
         skips = re.search(r"#\s*SKIP\b", line, re.IGNORECASE)
@@ -35,29 +35,29 @@ def judge(lines: list[str], status: int | str, may_skip: bool) -> Verdict:
             plan = int(match[1])
             if plan == 0 and skips and status in (0, KSFT_SKIP):
                 skip(line)
-                return verdict
+                return result
         elif line.startswith(HOST_LACKS):
             host_lacks_it = True
         elif line.startswith("Bail out!"):
-            verdict.failures.append(line)
+            result.failures.append(line)
         elif re.match(r"not ok\b", line):
             cases += 1
-            verdict.failures.append(line)
+            result.failures.append(line)
             host_lacks_it = False
         elif re.match(r"ok\b", line):
             cases += 1
             if skips:
                 skip(line)
             else:
-                verdict.passed += 1
+                result.passed += 1
             host_lacks_it = False
 
     if isinstance(status, str):
-        verdict.failures.append(status)
+        result.failures.append(status)
     elif plan is None:
-        verdict.failures.append(f"printed no plan (status {status})")
+        result.failures.append(f"printed no plan (status {status})")
     elif plan != cases or not cases:
-        verdict.failures.append(f"planned {plan} cases and ran {cases}")
-    elif status and not verdict.failures and not (status == KSFT_SKIP and verdict.skipped):
-        verdict.failures.append(f"exited with status {status}")
-    return verdict
+        result.failures.append(f"planned {plan} cases and ran {cases}")
+    elif status and not result.failures and not (status == KSFT_SKIP and result.skipped):
+        result.failures.append(f"exited with status {status}")
+    return result

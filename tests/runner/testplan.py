@@ -12,7 +12,7 @@ from typing import NamedTuple
 TOP = Path(__file__).resolve().parents[2]
 
 
-def ask_target() -> list[str]:
+def read_target() -> list[str]:
     """The architecture and the host, as the shell scripts choose them."""
     answer = subprocess.run(["bash", "-c", '. "$1" && echo "$GUEST_ARCH $LINUX"', "test",
                              TOP / "scripts/base/common.sh"], stdout=subprocess.PIPE, text=True)
@@ -21,26 +21,28 @@ def ask_target() -> list[str]:
     return answer.stdout.split()
 
 
-ARCH, LINUX = ask_target()
+ARCH, LINUX = read_target()
 STOCK_SCRIPTS: tuple[str, ...] = (
     "livepatch", "callbacks", "shadow-vars", "state", "ftrace", "sysfs", "syscall")
-FOREIGN = ARCH != "x86_64"
+CROSS_ARCH = ARCH != "x86_64"
 if LINUX != "6.12":
     STOCK_SCRIPTS += ("kprobe",)
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
 HANDLER_TESTS = ("direct-jump", "preempted", "torture")
 MEMORY_TESTS = ("failed-init", "forced", "gate", "kunit", "races", "retired-code")
-# This only repeats another test on stock, so the matrix names it.
+# Only the matrix runs these, as they just repeat another test on stock.
 MATRIX_TESTS = ("klpctl-build-stock",)
-# Few enough that boots can be spread over cores, and enough to pay for the boot.
+# Earlier names of groups, which T= still accepts.
+OLD_NAMES = {"judge": "upstream"}
+# Few enough that boots can be spread over cores, and enough to be worth the time of a boot.
 TESTS_PER_BOOT = 15
 
 
 @dataclass(frozen=True)
 class Test:
     name: str
-    group: str  # host, kunit, judge or selftests
+    group: str  # host, kunit, upstream or selftests
     command: str  # for a guest, relative to `directory` in the snapshot
     directory: str = "tests"
     kernels: tuple[str, ...] = ("main", "debug")
@@ -74,8 +76,9 @@ def all_tests() -> list[Test]:
              for directory in ("tests/host", "tools/livepatch/tests")
              for path in sorted((TOP / directory).glob("test-*.sh"))]
     tests.append(KUNIT)
-    tests += [Test(f"stock-{name}", "judge", f"stock-selftest.sh {name}") for name in STOCK_SCRIPTS]
-    tests.append(Test("stock-samples", "judge", "stock-samples.sh"))
+    tests += [Test(f"stock-{name}", "upstream", f"stock-selftest.sh {name}")
+              for name in STOCK_SCRIPTS]
+    tests.append(Test("stock-samples", "upstream", "stock-samples.sh"))
     return tests + [read_test(path, "selftests", f"./{path.name}", "selftests/livepatch")
                     for path in sorted(TOP.glob("tools/testing/selftests/livepatch/test-*.sh"))]
 
@@ -83,7 +86,7 @@ def all_tests() -> list[Test]:
 def select(names: list[str]) -> list[Test]:
     """The tests with these names or in these groups; all of them for no name."""
     tests = all_tests()
-    wanted = {name_of(name) for name in names}
+    wanted = {OLD_NAMES.get(name, name_of(name)) for name in names}
     if unknown := wanted - {test.name for test in tests} - {test.group for test in tests}:
         raise ValueError(f"no test is called '{min(unknown)}'; see make list-tests")
     return [test for test in tests if not wanted or wanted & {test.name, test.group}]
@@ -101,7 +104,7 @@ def runs_on(test: Test, kernel: str, named: bool) -> bool:
 
 
 class Pass(NamedTuple):
-    """Tests that need one kernel. Those of the host get its build."""
+    """The tests for one kernel. `host_tests` run on this machine, with that kernel's build."""
 
     kernel: str
     jump: str | None
@@ -111,9 +114,9 @@ class Pass(NamedTuple):
 
 def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
            rest: bool) -> list[Pass]:
-    """What "make test" runs, or with `rest` all else that CI does."""
-    # The host's tests are written for x86-64, but for those that are asked for by name.
-    host = [test for test in tests if test.group == "host" and (named or not FOREIGN)]
+    """Plan what "make test" runs, or with `rest` the further tests that CI runs."""
+    # The host tests are written for x86-64. With another ARCH they run only if named.
+    host = [test for test in tests if test.group == "host" and (named or not CROSS_ARCH)]
     on_main = [test for test in tests if runs_on(test, "main", named)]
     on_debug = [test for test in tests if runs_on(test, "debug", named)]
     if rest:
@@ -136,14 +139,14 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
     return [item for item in result if item.host_tests or item.tests]
 
 
-def deal(tests: list[Test]) -> list[list[Test]]:
-    """Share tests out like cards, as neighbours tend to be equally slow."""
-    hands = math.ceil(len(tests) / TESTS_PER_BOOT)
-    return [tests[hand::hands] for hand in range(hands)]
+def split_into_boots(tests: list[Test]) -> list[list[Test]]:
+    """Assign tests to boots round-robin, as tests with similar names tend to be equally slow."""
+    count = math.ceil(len(tests) / TESTS_PER_BOOT)
+    return [tests[first::count] for first in range(count)]
 
 
 def boots(tests: list[Test], kernel: str, jump: str | None) -> list[tuple[str, list[Test]]]:
-    """Group tests by kernel command line. With no `jump`, main has it on, and off."""
+    """Group tests by kernel command line. If `jump` is None, main runs with it on and off."""
     extras = {"0": [JUMP_OFF], "1": [""], None: ["", JUMP_OFF] if kernel == "main" else [""]}
     result: dict[str, list[Test]] = {}
     for extra in extras[jump]:
@@ -153,4 +156,5 @@ def boots(tests: list[Test], kernel: str, jump: str | None) -> list[tuple[str, l
                     cmdline = f"{cmdline} {extra}".strip()
                 if test not in result.setdefault(cmdline, []):
                     result[cmdline].append(test)
-    return [(cmdline, share) for cmdline, group in result.items() for share in deal(group)]
+    return [(cmdline, share) for cmdline, group in result.items()
+            for share in split_into_boots(group)]

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
-# What the steps of test-reboots.sh use, in the guest. Any failing command ends them.
+# Helpers for the steps that test-reboots.sh runs in the guest. Any failing command ends the steps.
 
 set -eE -o pipefail
 trap 'echo "failed: $BASH_COMMAND"; journalctl -b -o cat -u "klpctl*"' ERR
@@ -14,11 +14,11 @@ is() {
 	[[ $1 == $2 ]] || { echo "'$1' does not match '$2'"; return 1; }
 }
 
-# reads FILE GLOB: of /proc.
+# reads FILE GLOB: /proc/FILE must match GLOB.
 reads() { is "$(cat "/proc/$1")" "$2"; }
 
-# in_force PATCH...: these, in any order, and no others.
-in_force() {
+# enabled_patches_are PATCH...: exactly these patches are loaded and enabled, in any order.
+enabled_patches_are() {
 	local dir
 
 	is "$(cd /sys/kernel/livepatch && shopt -s nullglob && echo *)" \
@@ -28,10 +28,10 @@ in_force() {
 	done
 }
 
-# keep PATCH [PARAMETER]...: as an operator would.
-keep() { klpctl load "$1.ko" "${@:2}" && klpctl install "$1.ko"; }
+# load_and_install PATCH [PARAMETER]...
+load_and_install() { klpctl load "$1.ko" "${@:2}" && klpctl install "$1.ko"; }
 
-# ends STATUS GLOB COMMAND...
+# ends STATUS GLOB COMMAND...: COMMAND must exit with STATUS, and its output must match GLOB.
 ends() {
 	local output status=0
 
@@ -39,7 +39,7 @@ ends() {
 	is "$status: $output" "$1: $2"
 }
 
-# unit STATE [GLOB]: how klpctl.service is, and what it has said in this boot.
+# unit STATE [GLOB]: klpctl.service must be in STATE, and have logged GLOB in this boot.
 unit() {
 	is "$(systemctl show -P ActiveState klpctl.service)" "$1"
 	(($# > 1)) || return 0
@@ -47,12 +47,12 @@ unit() {
 	is "$(journalctl -b -o cat -t klpctl)" "*$2*"
 }
 
-# stored PATCH KEY [OPTION]...: a member of its entry in the store.
+# stored PATCH KEY [OPTION]...: print that field of the patch in "klpctl installed --json".
 stored() {
 	klpctl installed --json "${@:3}" | jq -r ".installed[] | select(.name == \"$1\").$2"
 }
 
-# After fix_b's oops in a callback, this core's files and klpctl's reports still end.
+# After fix_b's oops in a callback, reads of the core's files and klpctl's reports must not hang.
 core_is_locked_up() {
 	local klp=/sys/kernel/livepatch file
 
@@ -72,7 +72,7 @@ upgrade_driver() { cp upgrade/driver.ko "/lib/modules/$(uname -r)/updates" && de
 
 METRICS=/var/lib/prometheus/node-exporter/livepatch.prom
 
-# One round of the timer.
+# Start the metrics timer, and wait until it has written its file.
 collect_metrics() {
 	mkdir -p "${METRICS%/*}"
 	systemctl start klpctl-metrics.timer
