@@ -96,7 +96,7 @@ static bool load_entry(struct boot *boot, struct entry *entry)
 	int status;
 
 	if (boot->cannot_load) {
-		note("%s is left out: since the oops, the kernel loads no module", entry->name);
+		note("%s is left out: the kernel cannot load modules since the oops", entry->name);
 		return false;
 	}
 	boot->entry = entry;

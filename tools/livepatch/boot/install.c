@@ -97,7 +97,7 @@ static int check_against_kernel(const char *root, const struct store *store,
 	old = plan_find(&plan, patch->name);
 	if (stale && old && !old->skip_reason)
 		return fail(ST_REFUSED,
-			    "the installed %s suits this kernel, and this file is %s: uninstall that one first",
+			    "the installed %s matches this kernel build, but this file is %s: uninstall that one first",
 			    patch->name, stale);
 	if (stale && !root)
 		note("warning: %s is %s", patch->name, stale);

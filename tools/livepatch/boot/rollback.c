@@ -130,7 +130,7 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 	status = restore_stack(&goal, opts);
 	if (!status)
 		return print_result("now and from the next boot");
-	note("the next boot has the earlier set, but this one has not");
+	note("the store was rolled back for the next boot, but the running kernel was not");
 	warn_if_boot_differs(root);
 	return status;
 }
@@ -147,7 +147,7 @@ int roll_back(const char *root, const struct change_options *opts)
 	unfinished = undo_read(&before);
 	if (!unfinished)
 		return status_or_signal(roll_back_store(root, opts));
-	say("The probation of %s was never finished, so this goes back to before it.", unfinished);
+	say("The probation of %s was never finished, so this restores the patches from before it.", unfinished);
 	catch_signals();
 	status = restore_stack(&before, opts);
 	if (!status) {

@@ -189,7 +189,7 @@ static int report_in_use(const char *name)
 			    name, holder);
 	print_pins(name);
 	return fail(ST_BUSY, "%s is out of force, but its module is still in use%s", name,
-		    is_stock_kernel() ? "; after a force, this kernel never lets go" : "");
+		    is_stock_kernel() ? "; after a force, this kernel never releases it" : "");
 }
 
 int module_remove(const char *name)

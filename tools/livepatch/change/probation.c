@@ -181,7 +181,7 @@ static int probation_job(void *data)
 	if (status) {
 		undo_discard(&probation->before);
 		return fail(status,
-			    "someone else changed what is in force, so the probation of %s ends with no verdict",
+			    "someone else changed what is in force, so the probation of %s ends with no result",
 			    name);
 	}
 	status = probation->commit ? probation->commit(probation) : ST_OK;
@@ -233,8 +233,8 @@ int probation_run(struct probation *probation)
 		return status;
 	return undo_change(probation,
 			   fail(ST_FAULTED, "%s failed its probation: %s", probation->name,
-				kernel_has_oopsed() ? "an oops or a signal killed its watcher" :
-						      "its watcher was killed"));
+				kernel_has_oopsed() ? "an oops or a signal killed its worker" :
+						      "its worker was killed"));
 }
 
 void probation_free(struct probation *probation)

@@ -180,7 +180,7 @@ static void print_text(const struct image *patch, const struct tables *tables, c
 	print_about(&about);
 	print_field("Kernel:", "%s", release);
 	if (!ids)
-		print_field("Build ID:", "none, so any build of that release will take it");
+		print_field("Build ID:", "none, so it loads on any build of that release");
 	for (const char *entry = NULL, *id; (entry = next_string(ids, entry));) {
 		AUTO_FREE char *object = split_id(entry, &id);
 

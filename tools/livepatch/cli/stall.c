@@ -51,8 +51,8 @@ static int ask_before_force(const char *name, enum state state)
 	print_blockers(&blockers, name);
 	puts("\nForcing switches these tasks without a check. A task may then run old and new\n"
 	     "code together, which can corrupt data or crash the kernel.");
-	puts(is_stock_kernel() ? "A patch that it takes out stays loaded until a reboot." :
-	     "A patch that it takes out stays loaded while such a task may be in its code.");
+	puts(is_stock_kernel() ? "A patch that is forced out stays loaded until a reboot." :
+	     "A patch that is forced out stays loaded while such a task may be in its code.");
 	if (!isatty(STDIN_FILENO))
 		return fail(ST_DECLINED, "not forced: there is no terminal to ask on; give --yes");
 	fflush(stdout);

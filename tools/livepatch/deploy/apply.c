@@ -60,7 +60,7 @@ static int put_on_top(const struct apply *apply, const struct image *patch)
 
 	if (is_other_build(patch) && package_owns(&apply->txn, patch->name)) {
 		if (patch_state(patch->name) == STATE_ENABLED)
-			note("warning: both versions are called %s, so for a moment neither runs",
+			note("warning: both versions are called %s, so for a moment neither is in force",
 			     patch->name);
 		status = unload_patch(patch->name, opts);
 	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {
@@ -278,7 +278,7 @@ static int install_for_other_build(struct apply *apply, const char *name, const 
 	record_result(apply, status ? outcome_of(status) : OUTCOME_OTHER_BUILD);
 	if (conflict)
 		return fail(ST_REFUSED,
-			    "%s is %s; nor is it kept for boot, as the installed %s suits this kernel",
+			    "%s is %s; it is not installed for boot either, as the installed %s matches this kernel build",
 			    name, stale, conflict);
 	return status ?: fail(ST_REFUSED, "%s is %s; it loads when that build boots", name, stale);
 }

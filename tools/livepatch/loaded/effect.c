@@ -72,7 +72,7 @@ static enum effect absent_object_effect(const struct patch *patch, const char *n
 	AUTO_FREE char *path = installed_module(name);
 
 	if (!access(dir, F_OK) && !module_is_loaded(name)) {
-		*why = format("%s is built into the kernel, and no module", name);
+		*why = format("%s is built into the kernel, and is not a module", name);
 		return EFFECT_UNBOUND;
 	}
 	if (!path || access(path, F_OK)) {

@@ -81,7 +81,7 @@ static char *describe_leftover(const char *root, const char *release)
 
 		if (came_from_package(&record, store_find(&store, owned->name)) ||
 		    (in_force && !strcmp(id ?: "", owned->build_id)))
-			return format("%s is left of a removed package; see 'klpctl withdraw'",
+			return format("%s remains from a removed package; see 'klpctl withdraw'",
 				      owned->name);
 	}
 	return NULL;

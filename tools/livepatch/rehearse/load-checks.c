@@ -64,7 +64,7 @@ static void check_name(struct load_checks *checks)
 			    "the retired module %s would be removed first", name);
 	else if (module_is_loaded(name))
 		finding_add(checks->findings, SEV_REFUSAL, "name",
-			    "a module called %s is loaded, and is no patch", name);
+			    "a module called %s is loaded, and is not a patch", name);
 	else if (!strcmp(name, "livepatch") && !is_stock_kernel())
 		finding_add(checks->findings, SEV_REFUSAL, "name", "the core itself has that name");
 
@@ -100,7 +100,7 @@ static void check_magic(struct load_checks *checks)
 
 	if (machine != native_machine()) {
 		finding_add(checks->findings, SEV_REFUSAL, "vermagic",
-			    "it is built for %s, which this machine is not", machine->name);
+			    "it is built for %s, not for this machine's architecture", machine->name);
 		return;
 	}
 	for (const char * const *word = machine->magic; rest && word && *word; word++)
@@ -162,7 +162,7 @@ static void check_dependency(struct load_checks *checks, const char *file_name)
 	if (read_exports(checks, path)) {
 		strings_add(&checks->dependencies, name);
 		finding_add(checks->findings, SEV_UNCHECKED, "dependency",
-			    "whether module %s would load, which must come first", name);
+			    "whether module %s would load, which it depends on", name);
 	} else {
 		checks->lacks_modules = true;
 		finding_add(checks->findings, SEV_REFUSAL, "dependency",

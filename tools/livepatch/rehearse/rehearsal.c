@@ -80,7 +80,7 @@ static int run_checks(struct rehearsal *rehearsal, const struct image *patch,
 	tables_read(patch, &tables);
 	if (!tables.funcs_known || !tables.replace_known) {
 		finding_add(findings, SEV_UNKNOWN, "tables",
-			    "its file does not show %s, as its code sets that",
+			    "its file does not show %s, as its code sets that at run time",
 			    tables.funcs_known ? "whether it is cumulative" : "what it replaces");
 		return ST_OK;
 	}

@@ -256,7 +256,7 @@ static void predict_sleeper(struct sampled_blocker *blocker, const struct unsafe
 			"It wakes, and switches if it returns to user space, which could not be watched.");
 	else if (woke && task->result == STACK_INSIDE && may_switch_at_entry(unsafe))
 		predict(blocker, SEV_UNKNOWN, reason,
-			"It wakes, and may switch if it calls the function anew, which does not show.");
+			"It wakes, and may switch if it calls the function anew, which /proc does not show.");
 	else if (user && task->last.state == 'S' && signals_are_sent(unsafe))
 		predict(blocker, SEV_STALL, reason,
 			"A fake signal would wake it in time, and its system call may fail with EINTR.");
@@ -273,7 +273,7 @@ static void predict_task(struct sampled_blocker *blocker, const struct unsafe_co
 	if (!task->stack.n && task->unreadable)
 		predict(blocker, SEV_UNKNOWN, "unreadable", "Its stack may not be read.");
 	else if (!task->stack.n && (task->probe_failed || task->yielded))
-		predict(blocker, SEV_UNKNOWN, "running", "It could not be caught off its CPU.");
+		predict(blocker, SEV_UNKNOWN, "running", "Its stack could not be read, as it was always on a CPU.");
 	else if (!task->stack.n)
 		predict(blocker, SEV_STALL, "running",
 			"It stays in the kernel, and does not give up its CPU.");

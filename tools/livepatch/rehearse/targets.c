@@ -98,7 +98,7 @@ static void check_tracers(const struct targets *targets, struct ksym *sym,
 	if (held)
 		finding_add(findings, held < same_name ? SEV_UNKNOWN : SEV_REFUSAL, "tracer",
 			    "function %s of %s%s is held by a tracer that may redirect it (IPMODIFY), such as a kprobe with a post_handler",
-			    sym->name, sym->object, held < same_name ? ", or a namesake," : "");
+			    sym->name, sym->object, held < same_name ? ", or another of that name," : "");
 }
 
 /* True if @sym is in the scheduler's text, whose frames /proc/PID/stack leaves out. */
@@ -153,7 +153,7 @@ void targets_check(const struct targets *targets, struct unsafe_code *unsafe,
 		}
 		if (is_scheduler_code(unsafe->ksyms, sym))
 			finding_add(findings, SEV_UNKNOWN, "tasks",
-				    "%s belongs to the scheduler, so /proc does not show who is in it",
+				    "%s belongs to the scheduler, so /proc does not show which tasks are in it",
 				    sym->name);
 	}
 }

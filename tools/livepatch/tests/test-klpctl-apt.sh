@@ -227,7 +227,7 @@ guest_neighbours() {
 	boots hand
 	rm -r /usr/lib/klpctl
 	expect 19 klpctl check
-	said 'pair is left of a removed package'
+	said 'pair remains from a removed package'
 	release_sensor
 	klpctl withdraw
 	klpctl check

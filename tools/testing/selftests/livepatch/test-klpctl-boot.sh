@@ -234,7 +234,7 @@ case_rollback_goes_back_set_by_set() {
 	assert_eq "$OUTPUT" 'klpt_patch is enabled.'
 	hold
 	in_store 9 rollback --timeout 200ms
-	said 'the next boot has the earlier set, but this one has not'
+	said 'the store was rolled back for the next boot, but the running kernel was not'
 	refute test -e "$DIR"
 }
 

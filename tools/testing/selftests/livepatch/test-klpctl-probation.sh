@@ -162,7 +162,7 @@ case_what_someone_else_does_meanwhile_stands() {
 	put_on_probation
 	ctl 0 unload klpt_patch
 	finish 1
-	said 'no verdict'
+	said 'no result'
 	assert_runs one old
 }
 
