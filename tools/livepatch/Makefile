@@ -8,7 +8,7 @@ O ?= .
 PREFIX ?= /usr/local
 FUZZ_CC ?= clang
 PKG_CONFIG ?= pkg-config
-# The system's own, as another on PATH may not see its docutils.
+# Use the system's Python, as another one on PATH may not find the system's docutils.
 PYTHON3 ?= /usr/bin/python3
 CFLAGS ?= -O2 -g
 
@@ -34,7 +34,7 @@ sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
 # A machine that only loads patches runs klpctl, so author/ adds no library to it.
-# Code that needs one of its own does not link here, and belongs in another program.
+# Code that needs a library of its own would not link here, and belongs in another program.
 libs := $(foreach folder,$(filter-out author,$(dirs)),$($(folder)-libs))
 objects := $(call objects-of,$(dirs))
 builder-dirs := builder extract tree arch diff debug elf base
@@ -43,7 +43,7 @@ builder-objects := $(call objects-of,$(builder-dirs)) \
 builder-needs := $(foreach folder,$(builder-dirs),$($(folder)-libs))
 inlines-objects := $(call objects-of,inlines base)
 all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
-# These need no running kernel, and are what the fuzzer covers.
+# The sources that the fuzzer covers. They need no running kernel.
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c output/json.c \
 	   output/table.c
 
@@ -64,11 +64,11 @@ $(O)/klpctl-build: $(builder-objects)
 $(O)/klpctl-inlines: $(inlines-objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(shell $(PKG_CONFIG) --libs $(inlines-libs))
 
-# The assembler takes these in.
+# These files are embedded with .incbin, which the compiler's .d files do not record.
 $(O)/builder/skeleton.o: $(wildcard skeleton/*) include/klpctl.h
 $(O)/package/deb.o: package/maintainer-script
 
-# The .d files say $(O) in so many words, so they hold however it is spelt next time.
+# The .d files name $(O) literally, so they stay valid if the same directory is spelt differently.
 $(O)/%.o: %.c Makefile | check-libs
 	@mkdir -p $(@D)
 	$(CC) $(cflags) $(CPPFLAGS) $(CFLAGS) -MMD -MP -MT '$$(O)/$*.o' -c -o $@ $<
@@ -115,7 +115,7 @@ install-builder: $(O)/klpctl-build $(O)/klpctl-inlines $(O)/klpctl-build.1
 	install -D -m 755 -t "$(root)/bin" $(O)/klpctl-build $(O)/klpctl-inlines
 	install -D -m 644 -t "$(root)/share/man/man1" $(O)/klpctl-build.1
 
-# The unit is enabled as it comes: it does nothing until a patch is installed.
+# klpctl.service is installed enabled, as it does nothing until a patch is installed.
 install-tool: $(O)/klpctl $(O)/klpctl.8
 	install -D -m 755 $(O)/klpctl "$(root)/bin/klpctl"
 	install -D -m 644 klpctl.mk "$(root)/share/klpctl/klpctl.mk"

@@ -2,7 +2,8 @@
 # shellcheck shell=bash
 # Bash completion for klpctl. Commands and options come from its --help.
 
-# _klpctl_offer WORD...: those that start as $cur does. No word is ever expanded.
+# _klpctl_offer WORD...: offer the words that start with $cur. No word is expanded, unlike with
+# compgen.
 _klpctl_offer() {
 	local word
 

@@ -3,7 +3,7 @@
 
 usage: manpage.py PAGE VERSION
 
-rst2man would not do: the page is written for Sphinx, and has no man page's header.
+rst2man is not enough: the page is written for Sphinx, and has no man page's header.
 """
 
 import os
@@ -28,7 +28,7 @@ def doc_role(_name: str, rawtext: str, text: str,
 
 
 def as_list(table: nodes.table) -> nodes.definition_list:
-    """A table of two columns in the form that man pages use, with its headings in italics."""
+    """Turn a two-column table into a definition list, with its headings in italics."""
     items = nodes.definition_list()
     for row in list(table.findall(nodes.row)):
         if isinstance(row.parent, nodes.thead):
@@ -41,7 +41,7 @@ def as_list(table: nodes.table) -> nodes.definition_list:
 
 
 def tidy(roff: str) -> str:
-    """Mend what mandoc warns of: a gap after a heading, and a font that it lacks."""
+    """Fix what mandoc warns of: a gap after a heading, and a font that it lacks."""
     roff = re.sub(r"^(\.S[HS] .*\n)\.sp\n", r"\1", roff, flags=re.MULTILINE)
     return roff.replace("\n.ft C\n", "\n.ft CR\n")
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What the tests of packages of patches share: many patches from the samples, with no compiler.
+# Helpers for the tests of packages of patches. They make many patches by editing the samples'
+# files, which needs no compiler.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
@@ -8,8 +9,8 @@
 release=$(<"$KDIR/include/config/kernel.release")
 package=livepatch-${release,,}
 
-# variant SAMPLE FILE NAME [MODINFO]...: that sample as another build, with the name NAME and
-# those strings for its description. If it patches /proc/version, that ends with FILE's stem.
+# variant SAMPLE FILE NAME [MODINFO]...: copy a sample to FILE with a new build ID, the name NAME,
+# and MODINFO in place of its description. If it patches /proc/version, that ends with FILE's stem.
 variant() {
 	local linked=$scratch/linked-$1.ko
 
@@ -24,10 +25,10 @@ variant() {
 		"$linked" >"$2"
 }
 
-# for_other_build FILE: as if it were linked against another vmlinux.
+# for_other_build FILE: make the patch look as if it were linked against another vmlinux.
 for_other_build() { perl -0777pi -e 's/vmlinux=\K[0-9a-f]{40}/"0" x 40/ge or die' "$1"; }
 
-# empty_dpkg DIR: a database for dpkg that knows of klpctl alone.
+# empty_dpkg DIR: create a dpkg database in which only klpctl is installed.
 empty_dpkg() {
 	mkdir -p "$1"/{info,updates}
 	printf '%s\n' /. /usr /usr/lib /usr/share /usr/share/doc >"$1/info/klpctl.list"
@@ -45,7 +46,8 @@ manual_block() {
 
 # publish: make a key and a repository here, with fix2.ko in it, as the manual says.
 publish() (
-	# Not here, as the path of the agent's socket must be short.
+	# The keyring goes in a temporary directory, as the path of gpg-agent's socket must be
+	# short.
 	GNUPGHOME=$(mktemp -d) || exit
 	export GNUPGHOME
 	trap 'gpgconf --kill gpg-agent; rm -rf "$GNUPGHOME"' EXIT
@@ -53,7 +55,7 @@ publish() (
 	bash -e publish.sh
 )
 
-# apt_folders ROOT
+# apt_folders ROOT: create the directories that apt needs.
 apt_folders() {
 	mkdir -p "$1"/etc/apt/{sources.list,apt.conf,preferences}.d \
 		"$1"/var/{lib/apt/lists/partial,cache/apt/archives/partial,log/apt}

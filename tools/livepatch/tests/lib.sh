@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What the host-side tests of klpctl share. "make test" sets KDIR, KLPCTL, SAMPLES and SNAPSHOT.
+# Helpers for klpctl's tests on the host. "make test" sets KDIR, KLPCTL, SAMPLES and SNAPSHOT.
 
 # shellcheck source=tests/host/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/../../../tests/host/lib.sh"
 
 tool=$TOP/tools/livepatch
-# These last for the whole run, so that the tests need build the modules only once.
+# These directories last for the whole run, so that the modules are built only once.
 prefix=$SNAPSHOT/klpctl-prefix
 modules=$SNAPSHOT/klpctl-modules
 mistakes=$SNAPSHOT/klpctl-mistakes
@@ -18,7 +18,7 @@ PATH=$prefix/bin:$PATH
 
 kbuild() { make -s -C "$KDIR" -j"$JOBS" M="$modules" "$@" modules; }
 
-# lt-good.ko is linked, and good-unlinked.ko is the same before that.
+# Build the modules in tests/modules. lt-good.ko is linked; good-unlinked.ko is it before linking.
 need_modules() {
 	[[ ! -f $modules/good-unlinked.ko ]] || return 0
 	rsync -a "$tool/tests/modules/" "$modules"
@@ -28,7 +28,7 @@ need_modules() {
 	mv "$modules/unlinked" "$modules/good-unlinked.ko"
 }
 
-# None is linked.
+# Build the modules in tests/mistakes, without linking them.
 need_mistakes() {
 	[[ ! -f $mistakes/built ]] || return 0
 	rsync -a "$tool/tests/mistakes/" "$mistakes"

@@ -8,7 +8,7 @@
 # shellcheck source=tools/livepatch/tests/lib-build-guest.sh
 . "$(dirname "$0")/lib-build-guest.sh"
 
-# pack NAME VERSION FILE...
+# pack NAME VERSION FILE...: make NAME.deb, and unpack it into the directory NAME.
 pack() { dpkg-deb -x "$(klpctl package -o "$1.deb" --package-version "$2" "${@:3}")" "$1"; }
 
 make_packages() {
@@ -40,7 +40,8 @@ make_packages() {
 	empty_dpkg dpkg
 }
 
-# The rest, down to the cases, is for the guest. It gets its own of what dpkg and apt write to.
+# The functions from here down to begin_cases run in the guest. This one gives the guest empty
+# directories of its own wherever dpkg and apt write.
 fresh_system() {
 	if [[ ! -d /tmp/lib ]]; then
 		mkdir /tmp/lib
@@ -57,21 +58,21 @@ fresh_system() {
 	package=livepatch-${release,,}
 }
 
-put() { expect 0 dpkg -i "$1.deb"; }
-stage() { cp -r "$1/usr/lib/klpctl" /usr/lib; }
-apply() { stage "$1" && klpctl apply; }
-runs() { has /proc/version ", $1"; }
-unpatched() { has /proc/version '#' && lacks /proc/modules fix; }
+install_deb() { expect 0 dpkg -i "$1.deb"; }
+unpack() { cp -r "$1/usr/lib/klpctl" /usr/lib; }
+apply() { unpack "$1" && klpctl apply; }
+assert_runs() { has /proc/version ", $1"; }
+assert_unpatched() { has /proc/version '#' && lacks /proc/modules fix; }
 
-# boots NAME...: just those are installed.
-boots() {
+# assert_installed NAME...: exactly these patches must be installed for boot, in this order.
+assert_installed() {
 	output=$(sed -nE '/^before/q; s/^patch [0-9]+-(\S+)\.ko.*/\1/p' \
 		"/var/lib/klpctl/patches/$release/index" 2>/dev/null || true)
 	[[ ${output//$'\n'/ } == "$*" ]] || { echo "installed: $output" && false; }
 }
 
-# stands VERSION IN-FORCE INSTALLED OUTCOME
-stands() {
+# assert_package VERSION IN-FORCE INSTALLED OUTCOME: the row that "klpctl packages" must print.
+assert_package() {
 	local words
 
 	expect 0 klpctl packages
@@ -93,27 +94,27 @@ release_sensor() { echo 0 >/sys/module/livepatch_sensor/parameters/busy && wait;
 
 guest_life() {
 	fresh_system
-	put v1
-	runs v1
-	boots fix1
-	stands 1 yes yes applied
+	install_deb v1
+	assert_runs v1
+	assert_installed fix1
+	assert_package 1 yes yes applied
 	apt_folders ''
 	echo "DPkg::Path \"$PATH\";" >/etc/apt/apt.conf
 	bash -e subscribe.sh
-	runs v2
-	boots fix2
+	assert_runs v2
+	assert_installed fix2
 	lacks /proc/modules fix1
 	cp "/var/lib/klpctl/patches/$release/index" /tmp/index
 	dmesg -C
-	put v2
+	install_deb v2
 	not_logged livepatch
 	cmp "/var/lib/klpctl/patches/$release/index" /tmp/index
 	klpctl confirm
-	put v1
-	runs v1
-	boots fix1
+	install_deb v1
+	assert_runs v1
+	assert_installed fix1
 	expect 0 dpkg --purge "$package"
-	unpatched
+	assert_unpatched
 	[[ ! -e /usr/lib/klpctl && -z $(find /var/lib/klpctl -type f ! -name '*lock' ! -name format) ]]
 	expect 5 klpctl rollback
 }
@@ -122,84 +123,84 @@ guest_failures() {
 	fresh_system
 	apply v1
 	dmesg -C
-	put bad
+	install_deb bad
 	said 'is NOT in force'
 	not_logged unpatching
-	runs v1
-	boots fix1
-	stands 3 no no refused
+	assert_runs v1
+	assert_installed fix1
+	assert_package 3 no no refused
 	expect 19 klpctl check
 	said 'unapplied: version 3'
 
 	hold_sensor
 	echo KLPCTL_TIMEOUT=1h >/etc/default/klpctl
-	KLPCTL_TIMEOUT=1 put more
+	KLPCTL_TIMEOUT=1 install_deb more
 	said 'pair did not finish enabling'
-	runs v1
-	boots fix1
-	stands 3 no no stalled
+	assert_runs v1
+	assert_installed fix1
+	assert_package 3 no no stalled
 	lacks /proc/modules pair
 	has /var/lib/dpkg/status 'Status: install ok installed'
 	lacks /var/lib/dpkg/status half-
 	release_sensor
 
-	stage half
+	unpack half
 	expect 7 klpctl apply
-	runs v1
+	assert_runs v1
 	lacks /proc/modules fix2
 	apply both
 	has /proc/sensor '21.5 C'
-	boots fix2 pair
-	# Two patches came and one went, and that was one change.
+	assert_installed fix2 pair
+	# Adding two patches and removing one was a single change, so one rollback undoes it.
 	expect 0 klpctl rollback
-	runs v1
-	boots fix1
-	# What an earlier version brought goes too.
+	assert_runs v1
+	assert_installed fix1
+	# Removing the package also removes the patches of its earlier versions.
 	expect 0 dpkg -r "$package"
-	unpatched
-	boots
+	assert_unpatched
+	assert_installed
 }
 
 guest_probation() {
 	fresh_system
 	apply v1
 	klpctl confirm
-	KLPCTL_APPLY=no put v2
-	runs v1
-	boots fix1
-	stands 2 no no staged
+	KLPCTL_APPLY=no install_deb v2
+	assert_runs v1
+	assert_installed fix1
+	assert_package 2 no no staged
 	echo "KLPCTL_PROBATION=1h KLPCTL_CHECK='! grep \"v2\" /proc/version'" >/etc/default/klpctl
-	put v2
+	install_deb v2
 	said 'failed its probation: the check ended with status 1'
-	runs v1
-	stands 2 no no faulted
+	assert_runs v1
+	assert_package 2 no no faulted
 	expect 0 klpctl apply --probation 1ms --check 'grep v2 /proc/version'
-	runs v2
-	boots fix1 fix2
+	assert_runs v2
+	assert_installed fix1 fix2
 	klpctl unload --all
 	klpctl boot
-	runs v2
+	assert_runs v2
 }
 
-guest_namesakes() {
+guest_same_name() {
 	fresh_system
 	apply v1
-	stage badtwin
+	unpack badtwin
 	expect 7 klpctl apply
-	runs v1
-	stage twin
+	assert_runs v1
+	unpack twin
 	expect 16 klpctl apply --probation 1h --check '! grep twin /proc/version'
-	runs v1
+	assert_runs v1
 	expect 0 klpctl apply
-	runs twin
-	boots fix1
+	assert_runs twin
+	assert_installed fix1
 	klpctl withdraw
 
 	klpctl load v1.ko
 	expect 7 klpctl apply
 	said 'came from no package'
 	klpctl withdraw
-	runs v1
+	assert_runs v1
 }
 
 guest_neighbours() {
@@ -207,16 +208,16 @@ guest_neighbours() {
 	klpctl load hand.ko
 	klpctl install hand.ko
 	apply v1
-	runs v1
+	assert_runs v1
 	klpctl withdraw
-	runs hand
-	boots hand
+	assert_runs hand
+	assert_installed hand
 	# Neither version is cumulative, or replaces the other's functions.
 	apply plain
 	insmod "$SAMPLES/livepatch_sensor.ko"
 	apply pair
-	runs hand
-	boots hand pair
+	assert_runs hand
+	assert_installed hand pair
 	lacks /proc/modules plain
 
 	echo 1 >/sys/module/livepatch_sensor/parameters/busy
@@ -224,7 +225,7 @@ guest_neighbours() {
 	await grep -q pair_show /proc/$!/stack
 	trap release_sensor EXIT
 	expect 9 klpctl withdraw --timeout 1
-	boots hand
+	assert_installed hand
 	rm -r /usr/lib/klpctl
 	expect 19 klpctl check
 	said 'pair remains from a removed package'
@@ -236,24 +237,24 @@ guest_neighbours() {
 guest_elsewhere() {
 	fresh_system
 	apply v1
-	stage other
+	unpack other
 	expect 7 klpctl apply
 	said 'loads when that build boots'
-	runs v1
-	boots fix1 other
-	stands 3 no yes other-build
+	assert_runs v1
+	assert_installed fix1 other
+	assert_package 3 no yes other-build
 
 	for dir in /usr /var /proc /sys /run; do
 		mkdir -p /tmp/chroot$dir
 		mount --rbind $dir /tmp/chroot$dir
 	done
 	cp -d /lib* "$(type -p klpctl)" /tmp/chroot
-	stage v2
+	unpack v2
 	expect 0 chroot /tmp/chroot /klpctl apply
 	said 'this is a chroot'
-	runs v1
-	boots fix2
-	stands 2 no yes deferred
+	assert_runs v1
+	assert_installed fix2
+	assert_package 2 no yes deferred
 }
 
 guest_killed() {
@@ -269,17 +270,17 @@ guest_killed() {
 	expect 0 klpctl withdraw --release 1.0
 	kill -KILL -- -$dpkg
 	await is_unlocked
-	runs v1
-	stands 2 no no interrupted
+	assert_runs v1
+	assert_package 2 no no interrupted
 
-	# What a boot that ended in the middle leaves.
+	# Fake the record that a crash during "apply" leaves.
 	sed -i '1s/interrupted .*/applying another-boot/' "/var/lib/klpctl/packages/$release"
 	expect 0 dpkg --configure -a
 	said 'the system went down'
-	runs v1
-	stands 2 no no crashed
+	assert_runs v1
+	assert_package 2 no no crashed
 
-	# With no process left to go back, the next try does.
+	# If every process of an "apply" is killed, the next "apply" undoes its change first.
 	rm /tmp/checked
 	klpctl apply --probation 1h --check "$check" &
 	await test -e /tmp/checked
@@ -288,12 +289,12 @@ guest_killed() {
 	kill -STOP "$@"
 	kill -KILL "$@"
 	await is_unlocked
-	runs v2
+	assert_runs v2
 	expect 16 klpctl apply --probation 1h --check false
-	runs v1
+	assert_runs v1
 }
 
-# One boot, for just the cases that run_cases chose.
+# Boot the guest once, and run in it only the cases that run_cases has selected.
 # shellcheck disable=SC2154
 begin_cases() {
 	local name
@@ -319,7 +320,7 @@ case_install_upgrade_by_the_manual_reinstall_downgrade_and_purge() { passed life
 case_a_refusal_or_a_stall_leaves_the_earlier_patch_and_a_sound_dpkg() { passed failures; }
 if [[ ${APT-} == all ]]; then
 	case_staging_and_probation() { passed probation; }
-	case_versions_whose_modules_have_one_name() { passed namesakes; }
+	case_versions_whose_modules_have_one_name() { passed same_name; }
 	case_other_patches_are_left_alone_or_brought_back() { passed neighbours; }
 	case_another_build_and_a_chroot_load_nothing() { passed elsewhere; }
 	case_a_killed_dpkg_goes_back_and_a_crash_is_not_repeated() { passed killed; }

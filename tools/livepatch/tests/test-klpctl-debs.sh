@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# "klpctl package", and its packages in a system that is not running: an image being built.
+# "klpctl package", and installing its packages into a system image that is not running.
 
 # shellcheck source=tools/livepatch/tests/lib-apt.sh
 . "$(dirname "$0")/lib-apt.sh"
@@ -16,10 +16,12 @@ in_image() {
 	expect 0 dpkg --root "$root" --log /dev/null --force-script-chrootless,not-root,bad-path "$@"
 }
 
-# put VERSION FILE...
-put() { in_image -i "$(klpctl package --package-version "$@")"; }
-boots() { json "[.installed[].name] | join(\" \") == \"$*\"" klpctl installed -j --root "$root"; }
-stands() { json ".packages[0] | $1" klpctl packages --json --root "$root"; }
+# install_version VERSION FILE...: package the patches, and install the package in the image.
+install_version() { in_image -i "$(klpctl package --package-version "$@")"; }
+assert_installed() {
+	json "[.installed[].name] | join(\" \") == \"$*\"" klpctl installed -j --root "$root"
+}
+assert_package() { json ".packages[0] | $1" klpctl packages --json --root "$root"; }
 trust_all() { sed -i 's/ new ready / proven ready /' "$index"; }
 
 case_it_tells_its_version_and_cves_and_keeps_a_signature() {
@@ -61,9 +63,9 @@ case_odd_text_stays_text() {
 	said 'a\x0a\x0aEssential: yes\xff'
 	said 'Livepatch-Cves: \x0d\x1b[2J'
 	in_image -i a.deb
-	stands '.installed and .version == "1:2~a-1"'
+	assert_package '.installed and .version == "1:2~a-1"'
 	in_image --purge "$package"
-	boots
+	assert_installed
 	[[ -z $(find . -name x) ]]
 
 	variant fix b.ko fix_b version=1
@@ -111,37 +113,37 @@ case_an_upgrade_keeps_one_trusted_version_and_a_downgrade_none() {
 	done
 	variant fix hand.ko hand
 	klpctl install --root "$root" hand.ko
-	put 1 v1.ko
+	install_version 1 v1.ko
 	said 'and not now'
-	stands '.installed and (.in_force | not) and .outcome == "deferred"'
+	assert_package '.installed and (.in_force | not) and .outcome == "deferred"'
 	trust_all
-	put 2 v2.ko
-	boots hand fix1 fix2
-	put 3 v3.ko
-	boots hand fix1 fix3
+	install_version 2 v2.ko
+	assert_installed hand fix1 fix2
+	install_version 3 v3.ko
+	assert_installed hand fix1 fix3
 	trust_all
-	put 10 v4.ko
-	boots hand fix3 fix4
-	KLPCTL_APPLY=no put 3 v3.ko
-	stands '.installed | not'
+	install_version 10 v4.ko
+	assert_installed hand fix3 fix4
+	KLPCTL_APPLY=no install_version 3 v3.ko
+	assert_package '.installed | not'
 	trust_all
-	put 2 v2.ko
-	boots hand fix2
+	install_version 2 v2.ko
+	assert_installed hand fix2
 	in_image --remove "$package"
-	boots hand
+	assert_installed hand
 	[[ $(echo "${index%/*}"/*.ko) == */0001-hand.ko && $(grep -c . "$index") == 2 ]]
 }
 
-case_a_later_version_is_no_spare_for_its_namesake() {
+case_a_later_version_is_no_spare_for_an_earlier_one_of_the_same_name() {
 	new_image
 	variant cumulative v1.ko fix
 	variant cumulative v2.ko fix
-	put 2 v2.ko
+	install_version 2 v2.ko
 	trust_all
-	put 1 v1.ko
+	install_version 1 v1.ko
 	json '.installed[0].spare == null' klpctl installed -j --root "$root"
 	trust_all
-	put 2 v2.ko
+	install_version 2 v2.ko
 	json '.installed[0].spare' klpctl installed -j --root "$root"
 }
 
@@ -151,14 +153,14 @@ case_bad_settings_and_damaged_files_change_nothing_and_never_fail_dpkg() {
 	new_image
 	variant cumulative v1.ko fix1
 	variant cumulative v2.ko fix2
-	put 1 v1.ko
+	install_version 1 v1.ko
 	mkdir -p "$root/etc/default"
 	for setting in KLPCTL_APPLY=No KLPCTL_TIMEOUT=soon KLPCTL_CHECK=true 'if ('; do
 		echo "$setting" >"$root/etc/default/klpctl"
-		put 2 v2.ko
+		install_version 2 v2.ko
 		said 'is NOT in force'
-		boots fix1
-		stands '.outcome == "staged" and (.installed | not)'
+		assert_installed fix1
+		assert_package '.outcome == "staged" and (.installed | not)'
 	done
 	dir=$root/usr/lib/klpctl/$release
 	variant cumulative "$dir/fix2.ko" fix2
@@ -169,13 +171,13 @@ case_bad_settings_and_damaged_files_change_nothing_and_never_fail_dpkg() {
 	expect 3 klpctl packages --root "$root"
 	expect 5 klpctl apply --root "$root" --release 1.0
 	expect 2 klpctl withdraw --root "$root" --release ../x
-	boots fix1
+	assert_installed fix1
 	rm "$root/etc/default/klpctl"
 	in_image --purge "$package"
-	boots
+	assert_installed
 }
 
-# The manual's commands for a host, but with the image for its root and its kernel.
+# subscribe STATUS: run the manual's commands for a host, with the image's root and kernel release.
 subscribe() {
 	rm -rf "$root"
 	empty_dpkg "$root/var/lib/dpkg"
@@ -207,9 +209,9 @@ case_apt_refuses_what_is_unsigned_altered_or_signed_by_another() {
 	publish
 	cp -a repo/public sound
 	subscribe 0
-	boots fix2
+	assert_installed fix2
 
-	# The date of the archive's first member: dpkg would take this file.
+	# Change the date of the archive's first member. dpkg would accept that, so apt must notice.
 	poke "$(find repo/public -name '*.deb')" 24 9
 	refused 'Hash Sum mismatch'
 	rm $dists/{InRelease,Release.gpg}

@@ -1,13 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Bad files, and the command line.
+# How klpctl handles bad files and bad command lines.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
 
 fix=$SAMPLES/livepatch_fix.ko
 
-# refused FILE TEXT: one message from each command that reads a file, and no change.
+# refused FILE TEXT: each command that reads FILE must print one line with TEXT, and change nothing.
 refused() {
 	local command
 
@@ -20,7 +20,7 @@ refused() {
 	[[ ! -e $tmp/root ]]
 }
 
-# The builder has its own page and tests.
+# List klpctl's commands, except "build", which has its own manual page and tests.
 commands() { klpctl --help | awk '/^  [a-z]/ && $1 != "build" { print $1 }'; }
 
 case_foreign_files_are_refused() {

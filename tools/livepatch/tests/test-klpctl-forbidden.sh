@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# klpctl has a copy of the core's list of the functions that no patch may replace.
+# klpctl's list of the functions that no patch may replace must match the core's.
 
 # shellcheck source=tests/host/lib.sh
 . "$(dirname "$0")/../../../tests/host/lib.sh"

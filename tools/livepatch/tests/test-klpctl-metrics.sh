@@ -1,11 +1,11 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# promtool's verdict on the metrics of a guest in which an oddly named task stalls a patch.
+# Check the metrics with promtool, in a guest where a task with an odd name stalls a patch.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
 
-# Debian 12 has it only in the server's package, and installing that would start the server.
+# Debian 12 ships promtool only in the server's package. Unpack it, as installing starts the server.
 need_promtool() {
 	PATH+=:$CACHE/promtool
 	! command -v promtool || return 0

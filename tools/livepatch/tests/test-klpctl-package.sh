@@ -20,7 +20,7 @@ case_the_source_release_installs_the_tool_without_a_kernel() {
 	ls "$root/share"/{man/man8/klpctl.8,bash-completion/completions/klpctl,klpctl/include/klpctl.h}
 	"$root/bin/klpctl" build --help
 
-	# With no git to ask, the release holds the same files.
+	# A release that is made outside git must hold the same files.
 	diff <(tar -tf "$tarball") <(tar -tf "$(OUT=$tmp/again make -s dist)")
 	make -s -C tools/livepatch uninstall PREFIX=/opt/klp DESTDIR="$tmp/a root"
 	[[ -z $(find "$root" ! -type d) ]]

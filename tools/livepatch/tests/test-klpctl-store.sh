@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The store of installed patches, as far as it needs no kernel.
+# The store of installed patches: everything about it that needs no running kernel.
 
 # shellcheck source=tools/livepatch/tests/lib.sh
 . "$(dirname "$0")/lib.sh"
@@ -15,7 +15,7 @@ dir=$base/patches/$release
 
 in_store() { klpctl "$1" --root "$tmp" "${@:2}"; }
 stored() { (cd "$tmp/$dir" && shopt -s dotglob && echo *); }
-# listed FIELD...: of each installed patch.
+# listed FIELD...: print these JSON fields of each installed patch, joined by colons.
 listed() {
 	in_store installed --json |
 		jq -r '[.installed[] | [.[$ARGS.positional[]] | tostring] | join(":")] | join(" ")' \
@@ -23,10 +23,10 @@ listed() {
 }
 is() { [[ $1 == "$2" ]] || { echo "'$1' is not '$2'"; return 1; }; }
 
-# Another file of livepatch_fix, in new.ko.
+# Write new.ko, a file of livepatch_fix with different bytes.
 rebuild() { cp "$fix" "$tmp/new.ko" && sign "$tmp/new.ko"; }
 
-# A patch that has the parameters "level" and "some_text", in $tuned.
+# Set $tuned to a patch that has the parameters "level" and "some_text".
 need_tuned() {
 	need_modules
 	tuned=$modules/lt-tuned.ko
@@ -84,7 +84,7 @@ case_a_later_format_is_left_alone() {
 	is "$(cd "$tmp/$base" && echo patches/*/*)" patches/5.0/0001-a.ko
 }
 
-case_strays_and_editors_do_no_harm() {
+case_stray_files_and_editors_do_no_harm() {
 	local text
 
 	install_1 "$tmp" "$release" 999999999 livepatch_pair "$pair"
@@ -141,7 +141,7 @@ case_nothing_is_written_through_a_link() {
 	done
 	is "$(ls -A "$tmp/away")" file
 
-	# The store itself may be elsewhere.
+	# A link above the store is allowed, if it stays under the root.
 	mkdir "$tmp/root/data"
 	ln -sfn data "$tmp/root/var"
 	klpctl install --root "$tmp/root" "$fix"
@@ -220,7 +220,7 @@ case_a_failed_install_changes_nothing() {
 	diff -r "$tmp/as-it-was" "$tmp/var"
 }
 
-# The file and its parameters change together, and with them the format.
+# The file, its parameters and the store's format must all change together, or not at all.
 case_an_install_that_is_killed_at_any_step_is_whole_or_absent() {
 	local call n status seen kills=0
 

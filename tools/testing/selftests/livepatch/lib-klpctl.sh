@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What the tests of klpctl's commands share.
+# Helpers for the selftests of klpctl's commands.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
@@ -14,7 +14,7 @@ THREE=funcs=klpt_target:klpt_three
 stock=false
 [[ -e $KLP_PARAMS/deadline_ms ]] || stock=true
 
-# run STATUS COMMAND...: it must end with STATUS. What it printed is in OUTPUT.
+# run STATUS COMMAND...: fail unless COMMAND exits with STATUS. Its output is left in OUTPUT.
 run() {
 	local status=0
 
@@ -28,7 +28,8 @@ ctl() { run "$1" klpctl "${@:2}"; }
 said() { assert_like "$OUTPUT" "*$1*" "the output"; }
 not_said() { [[ $OUTPUT != *$1* ]] || fail "the output has '$1': $OUTPUT"; }
 
-# said_json 'KEY: VALUE'...: jq is too slow here, and the host's tests check the syntax.
+# said_json 'KEY: VALUE'...: OUTPUT must have these JSON members. This matches text, as jq is too
+# slow in an emulator. The tests on the host check the syntax.
 said_json() {
 	local member
 
@@ -38,7 +39,8 @@ said_json() {
 	done
 }
 
-# Others may not be able to reach the one on PATH.
+# as_nobody STATUS ARGUMENT...: run klpctl without root. It runs a copy, because that user may have
+# no access to the one on PATH.
 as_nobody() {
 	[[ -x $TMP/klpctl ]] || { cp "$(type -p klpctl)" "$TMP" && chmod 755 "$TMP"; }
 	run "$1" setpriv --reuid=65534 --regid=65534 --clear-groups "$TMP/klpctl" "${@:2}"
@@ -49,13 +51,13 @@ set_target() {
 	LOADED+=(klpt_patch klpt_patch2 klpt_patch3)
 }
 
-# A job that sleeps in klpt_one(), and so blocks any change to it.
+# hold [kthread|user]: start a task that sleeps in klpt_one(), and so blocks any patch of it.
 hold() {
 	[[ -d $DEBUGFS/klpt_target ]] || set_target
 	start_job "${1:-kthread}" hold
 }
 
-let_go() { put "$DEBUGFS/klpt_target/leave" 1; }
+release_job() { put "$DEBUGFS/klpt_target/leave" 1; }
 
 only_job_is_pending() {
 	if $stock; then
@@ -65,6 +67,7 @@ only_job_is_pending() {
 	fi
 }
 
+# stall [kthread|user]: load klpt_patch, and leave its transition blocked by one such task.
 stall() {
 	hold "$@"
 	ctl 0 load --no-wait "$PATCH" "$ONE"
@@ -72,14 +75,15 @@ stall() {
 	wait_for only_job_is_pending
 }
 
-# start COMMAND...: in the background, where bash would have it ignore SIGINT. Sets STARTED.
+# start COMMAND...: run it in the background until klpt_patch is in transition, with its pid in
+# STARTED. Signals are reset, as bash makes a background command ignore SIGINT.
 start() {
 	background env --default-signal "$@" >"$TMP/started" 2>&1
 	STARTED=$REPLY
 	wait_for in_transition klpt_patch
 }
 
-# finish STATUS: that command must end with STATUS.
+# finish STATUS: wait for the command in STARTED, which must exit with STATUS.
 finish() {
 	local status=0
 
@@ -89,31 +93,33 @@ finish() {
 	((status == $1)) || fail "status $status, not $1: $OUTPUT"
 }
 
-# worker_of PID: the one child of that klpctl, in REPLY.
+# worker_of PID: set REPLY to the pid of that klpctl's worker, its only child.
 worker_of() { REPLY=$(pgrep -P "$1"); }
 
-# renamed MODULE NAME: a copy of that test module in $TMP/NAME.ko, with a name no longer.
-renamed() {
+# copy_with_name MODULE NAME: copy a test module to $TMP/NAME.ko, and change its module name to
+# NAME, which must not be longer than the old one.
+copy_with_name() {
 	# shellcheck disable=SC2016
 	OLD=$1 NEW=$2 perl -0777pe '$new = pack "a" . length $ENV{OLD}, $ENV{NEW};
 		s/\Q$ENV{OLD}\E\0/$new\0/g' "test_modules/$1.ko" >"$TMP/$2.ko"
 	LOADED+=("$2")
 }
 
-# other_build FILE ID: in $TMP/other.ko, a copy in which that build ID, text or bytes, is zeroes.
-other_build() {
+# zero_build_id FILE ID: copy FILE to $TMP/other.ko with that build ID zeroed, both where it is text
+# and where it is bytes.
+zero_build_id() {
 	# shellcheck disable=SC2016
 	ID=$2 perl -0777pe '$raw = pack "H*", $ENV{ID};
 		s/$ENV{ID}/"0" x 40/e; s/\Q$raw\E/"\0" x 20/e' "$1" >"$TMP/other.ko"
 }
 
-# build_id_of MODULE: of a loaded one, in REPLY.
+# build_id_of MODULE: set REPLY to the build ID of a loaded module.
 build_id_of() {
 	REPLY=$(od -An -tx1 -j16 "/sys/module/$1/notes/.note.gnu.build-id")
 	REPLY=${REPLY//[[:space:]]/}
 }
 
-# A store of the case's own, in ROOT; DIR is this release's directory in it.
+# Give the case a store of its own under ROOT. DIR is the running release's directory in it.
 set_store() {
 	slurp /proc/sys/kernel/osrelease
 	RELEASE=$REPLY ROOT=$TMP/root
@@ -121,5 +127,5 @@ set_store() {
 	defer rm -rf "$ROOT"
 }
 
-# in_store STATUS COMMAND [ARGUMENT]...
+# in_store STATUS COMMAND [ARGUMENT]...: run a klpctl command on that store.
 in_store() { ctl "$1" "$2" --root "$ROOT" "${@:3}"; }

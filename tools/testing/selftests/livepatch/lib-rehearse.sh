@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2034
-# What the test and the measure of "klpctl rehearse" share: patches made to order, and trials.
+# Helpers for the test and the measurement of "klpctl rehearse": patches that are made by editing a
+# module's file, and scenarios in which to rehearse them.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib-safety.sh"
@@ -10,7 +11,8 @@
 # An emulator with two CPUs is slow to rewrite code, and stock does much of that in a transition.
 TIMEOUT=$((5 * TIMEOUT))
 
-# name_edit LABEL FUNCTION: in REPLY, the sed command that writes it over that string.
+# name_edit LABEL FUNCTION: set REPLY to a sed command that writes FUNCTION over the function name
+# that has this label in the module.
 name_edit() {
 	local i
 
@@ -21,7 +23,7 @@ name_edit() {
 	REPLY+=/
 }
 
-# bytes DIGIT WIDTH: that number as it lies in memory, for sed.
+# bytes DIGIT WIDTH: print that number as WIDTH bytes in this machine's byte order, escaped for sed.
 bytes() {
 	local zeroes
 
@@ -30,9 +32,9 @@ bytes() {
 	if on_arch s390x; then printf %s "$zeroes\x0$1"; else printf %s "\x0$1$zeroes"; fi
 }
 
-# form single|double|wrapper [KEY=VALUE]...: an edited copy of that patch; see klpt_single.c.
+# make_patch single|double|wrapper [KEY=VALUE]...: an edited copy of that patch; see klpt_single.c.
 # Its path is in FILE, and its name in NAME. Numbers are single digits.
-form() {
+make_patch() {
 	local edit value edits=('')
 
 	NAME=klpt_$1
@@ -54,7 +56,7 @@ form() {
 	sed "${edits[@]/#/--expression=}" "test_modules/klpt_$1.ko" >"$FILE"
 }
 
-# rehearse [OPTION]...: FILE. What klpctl said is in OUTPUT, and its status in STATUS.
+# rehearse [OPTION]...: rehearse FILE. klpctl's output is left in OUTPUT, and its status in STATUS.
 rehearse() {
 	STATUS=0
 	"${VIA[@]}" klpctl rehearse "$@" "$FILE" >"$TMP/output" 2>&1 || STATUS=$?
@@ -62,82 +64,86 @@ rehearse() {
 	OUTPUT=$REPLY
 }
 
-# The verdict in the JSON of OUTPUT, in VERDICT. jq is too slow here.
+# Set VERDICT to the "verdict" member of the JSON in OUTPUT. jq is too slow in an emulator.
 read_verdict() {
 	[[ $OUTPUT =~ \"verdict\":\ \"([a-z]+)\" ]] || fail "no verdict in: $OUTPUT"
 	VERDICT=${BASH_REMATCH[1]}
 }
 
-# --- Trials. Each sets a scene, and leaves a patch to try on it in FILE.
+# --- Scenarios. Each puts a task somewhere, and leaves the patch to rehearse in FILE.
 
-# A thread that is parked in a scene of klpt_hazard, and a patch of one function.
+# parked SCENARIO FUNCTION [EDIT]...: park a thread in a scenario of klpt_hazard, and make a patch
+# of FUNCTION.
 parked() {
 	park_kthread "$1"
-	form single first="$2" "${@:3}"
+	make_patch single first="$2" "${@:3}"
 }
 
 parked_user() {
 	park_user_task "$1"
-	form single first="$2"
+	make_patch single first="$2"
 }
 
-# A thread that goes round a loop, and a patch of one function or of two.
+# looping SCENARIO KIND [EDIT]...: start a thread that loops, and call make_patch with the rest.
 looping() {
 	spawn "$1"
-	form "${@:2}"
+	make_patch "${@:2}"
 }
 
-# A change of the model rewrites much code, even if it is to the same one.
+# Set the preemption model only if it differs: even setting the same one rewrites much code, which
+# is slow.
 prefer_preempt() {
 	local file=$DEBUGFS/sched/preempt
 
 	[[ ! -e $file ]] || file_is "$file" "*[(]$1[)]*" || set_preempt "$1"
 }
 
-# busy MODEL SCENE FUNCTION: a thread that has CPU 1, and never sleeps.
+# busy MODEL SCENARIO FUNCTION: start a thread that occupies CPU 1 and never sleeps.
 busy() {
 	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
 	prefer_preempt "$1"
 	vacate_cpu1
-	# A spin may outlast the patience of these two, which is no fault here.
+	# The thread may spin for long enough to set off the RCU stall detector or the watchdog.
 	override /sys/module/rcupdate/parameters/rcu_cpu_stall_suppress 1
 	[[ ! -e /proc/sys/kernel/soft_watchdog ]] || override /proc/sys/kernel/soft_watchdog 0
 	defer end_scenarios
 	spawn "$2"
 	[[ $2 != running ]] || set_affinity "$TASK" 1
 	[[ $2 == pair ]] || wait_for is_parked "$TASK"
-	form single first="$3"
+	make_patch single first="$3"
 }
 
-# in_elder FORM FUNCTION PATCH [PARAMETER]...: a thread in that patch's klpt_plain().
-in_elder() {
+# parked_in_patch KIND FUNCTION PATCH [PARAMETER]...: load PATCH, park a thread in its replacement
+# of klpt_plain(), and make a second patch of FUNCTION.
+parked_in_patch() {
 	load_patch "${@:3}"
 	park_kthread hold
-	form "$1" first="$2" second=klpt_tail
+	make_patch "$1" first="$2" second=klpt_tail
 }
 
 # with_own_task FUNCTION thread|work: that task of klpt_fix is parked in a helper of its module.
 with_own_task() {
 	load_patch klpt_fix own="$2"
 	find_parked_task
-	form single first="$1"
+	make_patch single first="$1"
 }
 
-# user_task FUNCTION COMMAND...: a process that runs it, and a patch of a function of vmlinux.
+# user_task FUNCTION COMMAND...: run COMMAND in a process, and make a patch of FUNCTION in vmlinux.
 user_task() {
 	mkfifo "$TMP/idle$BASHPID"
 	exec {IDLE_FD}<>"$TMP/idle$BASHPID"
 	background "${@:2}"
 	TASK=$REPLY
 	[[ $2 != waits ]] || assert_stack "$1+"
-	form wrapper first="$1"
+	make_patch wrapper first="$1"
 }
 
 waits() { read -ru "$IDLE_FD" _; }
 polls() { while :; do read -rt 0.05 -u "$IDLE_FD" _ || true; done; }
 computes() { while :; do :; done; }
 
-# traced_hold kretprobe|graph: a tracer has taken the return address of a thread in klpt_plain().
+# traced_hold kretprobe|graph: park a thread in klpt_plain(), with its return address replaced by
+# that tracer.
 traced_hold() {
 	if [[ $1 == kretprobe ]]; then
 		add_kretprobe klpt_hazard:klpt_park

@@ -1,21 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# How often is "klpctl rehearse" right? Set each scene, rehearse, really load, and compare.
-# The scenes are the kinds of stall in the selftests, and near misses of them. A wrong verdict
-# fails its case; "unknown" is counted apart. This takes too long to be one of the tests:
+# Measure how often "klpctl rehearse" is right: in each scenario, rehearse, load, and compare.
+# The scenarios are the selftests' kinds of stall, and near misses of them. A wrong prediction
+# fails its case; "unknown" is counted separately. This is too slow to be one of the tests:
 #
 #	make run WITH=selftests TIMEOUT=3600 CMD='$SELFTESTS/measure-rehearse.sh'
 #
-# With K=stock and no KVM add CPUS=1, or even a clean transition may outlast the patience.
+# With K=stock and no KVM, add CPUS=1, or even a clean transition may outlast STALL_SECONDS.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-rehearse.sh
 . "$(dirname "$0")/lib-rehearse.sh"
 
-# Seconds after which a load has stalled. The first fake signal comes at 15.
-PATIENCE=10
+# A load counts as stalled after this many seconds. The first fake signal comes at 15.
+STALL_SECONDS=10
 
-# What loading FILE comes to, in OUTCOME. With a CPU that never yields, insmod itself may hang.
-really_load() {
+# Load FILE, and set OUTCOME to clean, stall or unsafe. insmod runs in the background, as it may
+# hang if a CPU never yields.
+load_and_observe() {
 	local loader
 
 	LOADED+=("$NAME")
@@ -23,15 +24,15 @@ really_load() {
 	loader=$REPLY
 	wait_for test -e "$KLP/$NAME/transition"
 	OUTCOME=stall
-	# Hooking the functions comes first, and is slow in a busy emulator.
+	# Time the transition only: hooking the functions comes first, and is slow in an emulator.
 	if poll log_grep "*'$NAME': starting patching transition" &&
-		TIMEOUT=$PATIENCE poll is_settled "$NAME"; then
+		TIMEOUT=$STALL_SECONDS poll is_settled "$NAME"; then
 		OUTCOME=clean
 	elif ! $stock; then
 		slurp "$KLP/$NAME/blockers"
 		BLOCKERS=$REPLY
 	fi
-	# The task is still in the old code, so the core has overlooked it.
+	# The transition finished with the task still in the old code, so the core missed it.
 	if [[ $OUTCOME == clean && $VERDICT == unsafe ]] && is_parked "$TASK"; then
 		OUTCOME=unsafe
 	fi
@@ -39,14 +40,14 @@ really_load() {
 	wait "$loader"
 }
 
-trial() {
+compare_with_load() {
 	local score=wrong
 
 	load_hazard
 	"$@"
 	rehearse --json
 	read_verdict
-	really_load
+	load_and_observe
 	[[ $VERDICT != "$OUTCOME" ]] || score=right
 	[[ $VERDICT != unknown ]] || score=unknown
 	note "$score: it said $VERDICT, and the load was $OUTCOME"
@@ -54,17 +55,17 @@ trial() {
 	[[ $score != wrong ]] || fail "$OUTPUT ${BLOCKERS-}"
 }
 
-sum_up() {
-	note 'trials, score, verdict, load:'
+print_scores() {
+	note 'scenarios, score, verdict, load:'
 	sort "$TMP/scores" | uniq -c | sed 's/^/# /'
 }
 
 set_up_all() {
 	shrink_trace_buffers
-	defer sum_up
+	defer print_scores
 }
 
-trials=(
+scenarios=(
 	'parked outside klpt_plain'
 	'parked hold klpt_plain'
 	'parked hold klpt_other'
@@ -111,23 +112,23 @@ trials=(
 	'user_task do_nanosleep sleep 600'
 )
 # klpt_fix and klpt_marked are only for this core.
-$stock || trials+=(
-	'in_elder single klpt_plain klpt_marked'
-	'in_elder single klpt_other klpt_marked'
-	'in_elder double klpt_split klpt_marked'
-	'in_elder single klpt_plain klpt_fix shape=tail'
-	'in_elder single klpt_other klpt_fix shape=tail'
-	'in_elder single klpt_split klpt_fix shape=tail'
-	'in_elder double klpt_split klpt_fix shape=split'
-	'in_elder double klpt_split klpt_fix shape=away'
+$stock || scenarios+=(
+	'parked_in_patch single klpt_plain klpt_marked'
+	'parked_in_patch single klpt_other klpt_marked'
+	'parked_in_patch double klpt_split klpt_marked'
+	'parked_in_patch single klpt_plain klpt_fix shape=tail'
+	'parked_in_patch single klpt_other klpt_fix shape=tail'
+	'parked_in_patch single klpt_split klpt_fix shape=tail'
+	'parked_in_patch double klpt_split klpt_fix shape=split'
+	'parked_in_patch double klpt_split klpt_fix shape=away'
 	'with_own_task klpt_plain thread'
 	'with_own_task klpt_plain work'
 )
-! $stock || trials+=(
-	"in_elder single klpt_plain klpt_patch funcs=$PLAIN,$OTHER"
-	"in_elder single klpt_other klpt_patch funcs=$PLAIN,$OTHER"
-	"in_elder double klpt_split klpt_patch funcs=$PLAIN,$OTHER"
+! $stock || scenarios+=(
+	"parked_in_patch single klpt_plain klpt_patch funcs=$PLAIN,$OTHER"
+	"parked_in_patch single klpt_other klpt_patch funcs=$PLAIN,$OTHER"
+	"parked_in_patch double klpt_split klpt_patch funcs=$PLAIN,$OTHER"
 )
 waits_elsewhere() { waits; }
 
-run_cases "${trials[@]/#/trial }"
+run_cases "${scenarios[@]/#/compare_with_load }"

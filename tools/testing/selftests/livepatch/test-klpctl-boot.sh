@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What klpctl boots, and what it trusts. Here a reboot is only a new boot ID and no patch.
+# klpctl boot, confirm and rollback. A reboot is simulated: a new boot ID, and no patch loaded.
 # kernels: main stock
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
@@ -15,8 +15,8 @@ set_up() {
 	set_store
 }
 
-# go_down: a crash, or a power cut.
-go_down() {
+# Leave the store and the kernel as a crash or a power cut would.
+simulate_crash() {
 	ctl 0 unload --all
 	put "$DIR/boot" earlier
 }
@@ -30,7 +30,7 @@ case_boot_gives_the_order_and_the_parameters_that_were_left_running() {
 	in_store 0 install "$PATCH2"
 	said "klpt_patch2 is installed with $ONE,"
 	not_said warning
-	go_down
+	simulate_crash
 	in_store 0 list
 	said 'klpt_patch2  not-loaded * yes '
 	in_store 0 boot
@@ -48,7 +48,7 @@ case_boot_gives_the_order_and_the_parameters_that_were_left_running() {
 	in_store 0 uninstall klpt_patch
 	said 'but still loaded'
 
-	# Nothing that is known of one load is taken for the next.
+	# The parameters of an earlier load must not be taken for those of a later one by insmod.
 	unload_patch klpt_patch2
 	load_patch klpt_patch2 "$ONE"
 	in_store 0 install "$PATCH2"
@@ -66,11 +66,11 @@ case_going_back_to_a_cumulative_patch_lasts() {
 	ctl 0 unload klpt_patch2
 	in_store 0 install "$CUMULATIVE"
 	not_said warning
-	go_down
+	simulate_crash
 	in_store 0 boot
 	assert_eq "$OUTPUT" 'livepatch_cumulative is enabled.'
 
-	go_down
+	simulate_crash
 	in_store 1 boot
 	said 'livepatch_cumulative is skipped: the system went down while it was on probation'
 	assert_runs one klpt_patch2
@@ -101,7 +101,7 @@ case_a_crash_falls_back_to_what_was_good() {
 	in_store 0 boot
 	in_store 0 confirm --probation 1h
 	assert_eq "$OUTPUT" ''
-	go_down
+	simulate_crash
 	in_store 0 installed --json
 	said_json 'skipped: true' 'reason: "the system went down while it was on probation"'
 	in_store 1 boot
@@ -109,7 +109,7 @@ case_a_crash_falls_back_to_what_was_good() {
 	assert_runs one klpt_patch
 	assert_runs two old
 
-	# A clean shutdown does not lift that. Installing it again does.
+	# A clean shutdown does not stop the patch from being skipped. Installing it again does.
 	in_store 0 confirm
 	assert_file "$DIR/index" "*klpt_patch2.ko new crashed 1 *"
 	in_store 0 install "$PATCH2"
@@ -123,42 +123,42 @@ case_power_cuts_cost_no_proven_patch() {
 	in_store 0 boot
 	in_store 0 confirm
 	for _ in 1 2 3; do
-		go_down
+		simulate_crash
 		in_store 0 boot
 	done
 
-	# Not even one that comes while it loads.
-	go_down
+	# A power cut while the patch is loading does not get it skipped either.
+	simulate_crash
 	hold
 	start klpctl boot --root "$ROOT"
 	cp "$DIR/index" "$TMP/index"
 	assert_file "$TMP/index" 'patch * proven loading 0 *'
-	let_go
+	release_job
 	finish 0
 	end_job
-	go_down
+	simulate_crash
 	cp "$TMP/index" "$DIR/index"
 	in_store 0 boot
 	assert_runs one klpt_patch
 	assert_file "$DIR/index" 'patch * proven ready 0 *'
 
-	# The third in a row is no chance.
-	go_down
+	# The third such crash in a row is not a coincidence, so the patch is skipped.
+	simulate_crash
 	sed 's/loading 0/loading 2/' "$TMP/index" >"$DIR/index"
 	in_store 1 boot
 	said 'skipped: the system went down while it was last being loaded'
 }
 
-case_a_patch_that_ran_but_never_booted_is_forgiven_once() {
+case_a_patch_that_ran_but_never_booted_survives_one_crash() {
 	set_up
 	ctl 0 load "$PATCH" "$ONE"
 	in_store 0 install "$PATCH"
 	in_store 0 confirm
 	for _ in 1 2; do
-		go_down
+		simulate_crash
 		in_store 0 boot
 	done
-	go_down
+	simulate_crash
 	in_store 1 boot
 	assert_runs one old
 }
@@ -170,7 +170,7 @@ case_boot_goes_on_after_failures() {
 	install_1 "$ROOT" "$RELEASE" 1 junk /proc/version
 	install_1 "$ROOT" "$RELEASE" 2 klpt_patch "$PATCH"
 	install_1 "$ROOT" "$RELEASE" 3 livepatch_fix "$SAMPLES/livepatch_fix.ko"
-	# A marker that the crash has left unreadable.
+	# A ".loading" marker that the crash has left unreadable still counts.
 	ln -s 0002-klpt_patch.loading "$DIR/0002-klpt_patch.loading"
 	in_store 0 install "$PATCH2" funcs=klpt_target:klpt_missing
 	in_store 0 install "$PATCH3" funcs=klpt_target:klpt_three
@@ -214,7 +214,7 @@ case_rollback_goes_back_set_by_set() {
 	assert_runs one klpt_patch
 	assert_runs three old
 
-	# A load that was never installed is the last change. What stays is not touched.
+	# A load that was never installed is the last change. The other patches are not touched.
 	ctl 0 load "$PATCH3" "$ONE"
 	in_store 0 rollback
 	said 'klpt_patch3 is not installed*: klpt_patch, klpt_patch2.'
@@ -229,7 +229,7 @@ case_rollback_goes_back_set_by_set() {
 	assert_runs three old
 
 	in_store 0 rollback
-	go_down
+	simulate_crash
 	in_store 0 boot
 	assert_eq "$OUTPUT" 'klpt_patch is enabled.'
 	hold
@@ -280,7 +280,7 @@ case_a_file_for_another_build_is_stale_and_overwrites_nothing() {
 	LOADED+=(livepatch_unexported)
 	ctl 0 info "$file"
 	id=${OUTPUT#*Build ID:   } id=${id::40}
-	other_build "$file" "$id"
+	zero_build_id "$file" "$id"
 	in_store 0 install "$TMP/other.ko"
 	in_store 1 boot
 	said "livepatch_unexported is stale: *$id"

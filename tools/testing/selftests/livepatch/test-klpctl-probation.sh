@@ -13,7 +13,8 @@ grep -qw klpt.faults=1 /proc/cmdline ||
 FAULTY=test_modules/klpt_faulty.ko
 TRIP=/sys/module/klpt_trip/parameters
 
-# The taint says nothing here. The console is still judged, but for what set_trip names.
+# These tests taint the kernel on purpose, so ignore the taint. The console is still checked, except
+# for the reports that set_trip declares.
 read_taint() { REPLY=0; }
 
 set_trip() {
@@ -24,7 +25,7 @@ set_trip() {
 	LOADED+=(klpt_faulty)
 }
 
-# Two patches of one function, so that their order shows.
+# Load two patches of the same function, so that a wrong order would show.
 set_stack() {
 	set_target
 	ctl 0 load "$PATCH2" "$ONE,klpt_target:klpt_two"
@@ -38,7 +39,8 @@ assert_stack_is_back() {
 	$stock || { assert_file "$KLP/klpt_patch2/keep" 0 && assert_file "$KLP/klpt_patch3/keep" 0; }
 }
 
-# put_on_probation [OPTION]...: klpt_patch, in place of all others. Sets STARTED and WORKER.
+# put_on_probation [OPTION]...: load klpt_patch on probation, replacing all other patches. Sets
+# STARTED and WORKER to the pids of klpctl and its worker.
 put_on_probation() {
 	: >"$TMP/started"
 	background env --default-signal klpctl load --probation 1h "$@" "$PATCH" "$ONE" replace=1 \
@@ -93,7 +95,7 @@ case_a_warning_or_an_oops_in_its_code_fails_it() {
 	ctl 16 load --probation 1ms --check "$check" "$FAULTY" bug=write
 	said '(oops*faulty_helper)'
 
-	# Neither those nor a warning elsewhere count against the next load.
+	# Neither the earlier faults nor a warning in other code count against the next load.
 	override $TRIP/warn 1
 	ctl 0 load --probation 1ms --check "$check" "$PATCH" funcs=vmlinux:cmdline_proc_show
 	LOADED+=(klpt_patch)
@@ -175,7 +177,7 @@ case_a_load_that_fails_changes_nothing() {
 	ctl 5 rollback
 }
 
-# Stock cannot keep it, and klpctl knows no file of it.
+# Stock cannot keep the replaced patch, and klpctl does not know its file, so it refuses there.
 case_going_back_to_a_patch_from_insmod() {
 	set_target
 	load_patch klpt_patch2 "$ONE"

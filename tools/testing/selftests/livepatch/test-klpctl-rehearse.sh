@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# klpctl rehearse, on this core and on the stock one. Where it foresees a refusal, the kernel
-# is asked too. measure-rehearse.sh does the same for stalls.
+# klpctl rehearse, on this core and on the stock one. Where it predicts a refusal, the patch is
+# also loaded, to check that. measure-rehearse.sh does the same for stalls.
 # kernels: main stock
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-rehearse.sh
@@ -9,8 +9,8 @@
 
 declare -A STATUS_OF=([clean]=0 [refused]=7 [stall]=17 [unsafe]=17 [unknown]=17)
 
-# foresees VERDICT [GLOB]...: of FILE, and the JSON has each of these in it.
-foresees() {
+# assert_predicts VERDICT [GLOB]...: rehearsing FILE must give VERDICT, and JSON that has each GLOB.
+assert_predicts() {
 	local text
 
 	rehearse --json --sample "${SAMPLE:-300ms}"
@@ -22,71 +22,71 @@ foresees() {
 	done
 }
 
-is_refused() {
-	foresees refused "$@"
+assert_refused() {
+	assert_predicts refused "$@"
 	said_json 'sample: null'
 	refute load "$FILE" 2>/dev/null
 }
 
-# blames PID REASON FUNCTION
-blames() {
+# assert_blocker PID REASON FUNCTION: the JSON in OUTPUT must list that task as a blocker.
+assert_blocker() {
 	local pattern="\"pid\": $1,[^}]*\"reason\": \"$2\",[^}]*\"function\": \"?$3\"?,"
 
 	[[ $OUTPUT =~ $pattern ]] || fail "task $1 is not blamed for $2 at $3: $OUTPUT"
 }
 
-spares() { not_said "\"pid\": $1,"; }
+assert_not_blocker() { not_said "\"pid\": $1,"; }
 
 need_klpt_fix() { ! $stock || skip "klpt_fix is only for this core"; }
 
-# with_mounts COMMANDS: from now on klpctl runs in a mount namespace that they have set up.
+# with_mounts COMMANDS: run each later rehearsal in a mount namespace that COMMANDS set up.
 with_mounts() { VIA=(unshare -m sh -ec "$1; exec \"\$@\"" -); }
 
 case_a_clean_rehearsal_loads_nothing_and_the_load_then_works() {
 	load_hazard
 	park_kthread outside
-	form single
+	make_patch single
 	rehearse --sample 300ms
 	assert_eq "$STATUS" 0 "the status after '$OUTPUT'"
 	said 'Watched: * tasks for *klpt_single should load cleanly.'
 	refute is_loaded klpt_single
 	refute_log '*klpt_single*'
 	load_patch "$FILE"
-	foresees clean 'it is loaded already, and enabled'
+	assert_predicts clean 'it is loaded already, and enabled'
 	as_nobody 6 rehearse "$FILE"
 	ctl 3 rehearse /etc/passwd
 	ctl 2 rehearse --sample soon "$FILE"
 }
 
-case_tasks_in_awkward_places_are_each_judged() {
+case_tasks_in_awkward_places_are_each_checked() {
 	local -A pid
-	local scene
+	local scenario
 
 	load_hazard
-	for scene in hold hold_indirect last_call away blind deep outside; do
-		park_kthread "$scene"
-		pid[$scene]=$TASK
+	for scenario in hold hold_indirect last_call away blind deep outside; do
+		park_kthread "$scenario"
+		pid[$scenario]=$TASK
 	done
 	park_kthread hold 'a)\x20Z\x0a\x1b[2J'
 	pid[odd]=$TASK
 	park_user_task restart
-	form double second=klpt_last_call
-	foresees stall '6 tasks would block the transition' 'A fake signal would wake it' \
+	make_patch double second=klpt_last_call
+	assert_predicts stall '6 tasks would block the transition' 'A fake signal would wake it' \
 		'"klpt_plain+0x*/0x* \[klpt_hazard\]"' '"comm": "a) Z\\\\x0a\\\\x1b\[2J"'
-	for scene in hold hold_indirect odd; do
-		blames "${pid[$scene]}" in_function klpt_plain
+	for scenario in hold hold_indirect odd; do
+		assert_blocker "${pid[$scenario]}" in_function klpt_plain
 	done
-	blames "$TASK" in_function klpt_plain
-	blames "${pid[last_call]}" in_function klpt_last_call
+	assert_blocker "$TASK" in_function klpt_plain
+	assert_blocker "${pid[last_call]}" in_function klpt_last_call
 	if on_arch powerpc64le; then
-		# Its unwinder shows the word that it gave up at.
-		blames "${pid[blind]}" unreliable_stack '0x[0-9a-f]+'
+		# The powerpc unwinder prints the stack word at which it gave up.
+		assert_blocker "${pid[blind]}" unreliable_stack '0x[0-9a-f]+'
 	else
-		blames "${pid[blind]}" unreliable_stack '(klpt|scenario)_blind'
+		assert_blocker "${pid[blind]}" unreliable_stack '(klpt|scenario)_blind'
 	fi
-	blames "${pid[deep]}" deep_stack klpt_descend
-	spares "${pid[away]}"
-	spares "${pid[outside]}"
+	assert_blocker "${pid[deep]}" deep_stack klpt_descend
+	assert_not_blocker "${pid[away]}"
+	assert_not_blocker "${pid[outside]}"
 
 	rehearse --sample 300ms
 	said "3 tasks at klpt_plain \[klpt_hazard\] (in_function):*Stack of ${pid[hold]}:*would stall."
@@ -98,36 +98,36 @@ case_a_cold_part_counts_under_any_name_of_its_function() {
 	load_hazard
 	parked split klpt_split_alias
 	if $stock; then
-		foresees unsafe
-		blames "$TASK" cold_part klpt_split.cold
+		assert_predicts unsafe
+		assert_blocker "$TASK" cold_part klpt_split.cold
 	else
-		foresees stall
-		blames "$TASK" in_function klpt_split.cold
+		assert_predicts stall
+		assert_blocker "$TASK" in_function klpt_split.cold
 	fi
 }
 
-case_namesakes_are_told_apart_by_size_or_else_doubted() {
+case_functions_of_one_name_are_told_apart_by_size_or_reported_as_unknown() {
 	need_cold_parts
 	load_hazard
 	parked twin1 klpt_twin sympos=2
-	foresees unknown
-	blames "$TASK" ambiguous klpt_twin.cold
+	assert_predicts unknown
+	assert_blocker "$TASK" ambiguous klpt_twin.cold
 }
 
-case_a_busy_thread_is_judged_where_it_gives_way() {
+case_a_busy_thread_is_checked_where_it_yields() {
 	load_hazard
 	busy voluntary running klpt_plain
-	foresees stall
-	blames "$TASK" in_function klpt_plain
-	form single first=klpt_other
-	foresees clean
+	assert_predicts stall
+	assert_blocker "$TASK" in_function klpt_plain
+	make_patch single first=klpt_other
+	assert_predicts clean
 }
 
-case_one_that_never_gives_way_blocks_and_does_not_hang_klpctl() {
+case_a_thread_that_never_yields_blocks_and_does_not_hang_klpctl() {
 	load_hazard
 	busy fixed stuck klpt_other
-	foresees stall
-	blames "$TASK" running null
+	assert_predicts stall
+	assert_blocker "$TASK" running null
 }
 
 case_a_process_that_returns_between_its_sleeps_does_not_block() {
@@ -140,68 +140,68 @@ case_a_process_that_returns_between_its_sleeps_does_not_block() {
 	background eval "read -rt 600 -u $IDLE_FD _"
 	TASK=$REPLY
 	assert_stack do_select+
-	SAMPLE=1500ms foresees stall
-	blames "$TASK" in_function do_select
-	spares "$poller"
+	SAMPLE=1500ms assert_predicts stall
+	assert_blocker "$TASK" in_function do_select
+	assert_not_blocker "$poller"
 }
 
 case_a_loop_may_switch_at_an_entry_only_on_this_core() {
 	load_hazard
 	looping loop single
 	if $stock; then
-		foresees stall
+		assert_predicts stall
 	else
-		foresees unknown 'may switch if it calls the function anew'
+		assert_predicts unknown 'may switch if it calls the function anew'
 	fi
 }
 
-# Whether this kernel has the jump. If so, this waits until the sites have it.
-jumps() {
+# Return false if this kernel has no direct jumps. Otherwise wait until the sites use them.
+wait_for_jumps() {
 	file_is "$KLP_PARAMS/direct_jump" Y || return
 	wait_for file_is "$TRACING/enabled_functions" '*jump-->*'
 }
 
-case_what_counts_is_the_code_of_the_patch_that_is_covered() {
-	local elder=(klpt_fix shape=tail) frame=fix_helper
+case_a_task_in_the_code_of_an_overridden_patch_blocks() {
+	local loaded=(klpt_fix shape=tail) frame=fix_helper
 
-	! $stock || elder=(klpt_patch3 "funcs=$PLAIN") frame=klpt_new
+	! $stock || loaded=(klpt_patch3 "funcs=$PLAIN") frame=klpt_new
 	load_hazard
-	in_elder single klpt_plain "${elder[@]}"
-	# Of two replacements, only a jump would show which one goes.
-	if $stock || jumps; then
-		foresees stall
-		blames "$TASK" in_function $frame
+	parked_in_patch single klpt_plain "${loaded[@]}"
+	# The loaded patch has two replacements, and only a jump shows which one is overridden.
+	if $stock || wait_for_jumps; then
+		assert_predicts stall
+		assert_blocker "$TASK" in_function $frame
 	else
-		foresees unknown
+		assert_predicts unknown
 	fi
-	form single first=klpt_split
-	foresees clean
-	form double first=klpt_split second=klpt_tail
-	foresees stall "it would replace ${elder[0]}" 'does not say which CVEs it fixes'
+	make_patch single first=klpt_split
+	assert_predicts clean
+	make_patch double first=klpt_split second=klpt_tail
+	assert_predicts stall "it would replace ${loaded[0]}" 'does not say which CVEs it fixes'
 }
 
-case_the_thread_of_a_covered_patch_does_not_block() {
+case_the_thread_of_an_overridden_patch_does_not_block() {
 	need_klpt_fix
 	load_hazard
 	with_own_task klpt_plain thread
-	foresees clean
+	assert_predicts clean
 }
 
 case_fixes_that_would_be_lost_are_named() {
 	load_hazard
-	form single cve=1
+	make_patch single cve=1
 	load_patch "$FILE"
-	form single copy=2 first=klpt_split cve=2
+	make_patch single copy=2 first=klpt_split cve=2
 	load_patch "$FILE"
 
-	form single copy=3 cve=3
-	foresees clean 'it would override 1 of the functions of klpt_single' \
+	make_patch single copy=3 cve=3
+	assert_predicts clean 'it would override 1 of the functions of klpt_single' \
 		'"name": "klpt_plain",*"fate": "overridden"' '"cves": \[*"CVE-2000-0001"'
 	not_said CVE-2000-0002
 	not_said klpt_singl2
 
-	form double cve=1
-	foresees clean '"name": "klpt_split",*"fate": "dropped"' \
+	make_patch double cve=1
+	assert_predicts clean '"name": "klpt_split",*"fate": "dropped"' \
 		'"patches": \[*"klpt_single",*"klpt_singl2"' 'CVE-2000-0002 would no longer be fixed'
 	not_said CVE-2000-0001
 	load_patch "$FILE"
@@ -211,48 +211,52 @@ case_fixes_that_would_be_lost_are_named() {
 
 case_system_states_are_compared() {
 	load_hazard
-	form single version=2
+	make_patch single version=2
 	LOADED+=("$NAME")
 	ctl 0 load "$FILE"
-	form single copy=2 version=1
-	is_refused 'it has version 1 of system state 7, but klpt_single has version 2'
-	form double
-	is_refused 'it is cumulative, but lacks system state 7 of klpt_single'
-	form double version=2
-	foresees clean
+	make_patch single copy=2 version=1
+	assert_refused 'it has version 1 of system state 7, but klpt_single has version 2'
+	make_patch double
+	assert_refused 'it is cumulative, but lacks system state 7 of klpt_single'
+	make_patch double version=2
+	assert_predicts clean
 	not_said '"state"'
 	rm "$TMP/klpt_single.ko"
-	foresees clean 'whether it is compatible with any system states of klpt_single'
+	assert_predicts clean 'whether it is compatible with any system states of klpt_single'
 }
 
 case_functions_that_cannot_be_replaced_are_refused() {
 	load_hazard
-	form double first=klpt_absent second=klpt_twin
-	is_refused 'klpt_absent of klpt_hazard: no such symbol' 'klpt_twin of *: the symbol is ambiguous'
-	form double first=klpt_twin sympos=3 second=klpt_address
-	is_refused 'the sympos is out of range' 'klpt_address of *: the symbol is not a function'
-	form wrapper first=ftrace_stub
-	is_refused 'ftrace_stub of vmlinux: ftrace cannot hook it'
+	make_patch double first=klpt_absent second=klpt_twin
+	assert_refused 'klpt_absent of klpt_hazard: no such symbol' \
+		'klpt_twin of *: the symbol is ambiguous'
+	make_patch double first=klpt_twin sympos=3 second=klpt_address
+	assert_refused 'the sympos is out of range' \
+		'klpt_address of *: the symbol is not a function'
+	make_patch wrapper first=ftrace_stub
+	assert_refused 'ftrace_stub of vmlinux: ftrace cannot hook it'
 	$stock && return
-	form double first=klpt_split second=klpt_split_alias
-	is_refused 'the patch names it twice'
-	form wrapper first=cpu_startup_entry
-	is_refused 'switch while they are inside it'
+	make_patch double first=klpt_split second=klpt_split_alias
+	assert_refused 'the patch names it twice'
+	make_patch wrapper first=cpu_startup_entry
+	assert_refused 'switch while they are inside it'
 }
 
 case_a_file_for_another_kernel_is_refused() {
 	load_hazard
-	form single 'sed=s/\(vermagic=\)./\10/'
+	make_patch single 'sed=s/\(vermagic=\)./\10/'
 	if has_config MODVERSIONS; then
-		foresees unknown "loads here only if its symbols' checksums match"
+		assert_predicts unknown "loads here only if its symbols' checksums match"
 	else
-		is_refused "its version magic is '0*', but this kernel's is"
+		assert_refused "its version magic is '0*', but this kernel's is"
 	fi
-	form single 'sed=s/mod_unload /mod_UNLOAD /;s/\x00klp_enable_patch\x00/\x00klp_enable_pitch\x00/'
-	is_refused 'its version magic is' 'nothing exports klp_enable_pitch'
+	make_patch single \
+		'sed=s/mod_unload /mod_UNLOAD /;s/\x00klp_enable_patch\x00/\x00klp_enable_pitch\x00/'
+	assert_refused 'its version magic is' 'nothing exports klp_enable_pitch'
 
-	form single 'sed=s/\(vmlinux=\)[0-9a-f]\{4\}/\10000/g;s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
-	foresees refused 'ID 0000* of vmlinux, but the running one is' \
+	make_patch single \
+		'sed=s/\(vmlinux=\)[0-9a-f]\{4\}/\10000/g;s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
+	assert_predicts refused 'ID 0000* of vmlinux, but the running one is' \
 		'ID 0000* of klpt_hazard, but the loaded one is'
 	ctl 7 load "$FILE"
 }
@@ -260,9 +264,9 @@ case_a_file_for_another_kernel_is_refused() {
 case_a_livepatch_symbol_counts_once_its_object_is_loaded() {
 	FILE=$TMP/klpt_reloc.ko
 	./klpt_mangle test_modules/klpt_reloc.ko "$FILE" text klpt_number_times klpt_number_dimes
-	foresees clean 'klpt_target is not loaded' 'what its callbacks would do'
+	assert_predicts clean 'klpt_target is not loaded' 'what its callbacks would do'
 	load klpt_target
-	is_refused 'symbol klpt_number_dimes of klpt_target: no such symbol'
+	assert_refused 'symbol klpt_number_dimes of klpt_target: no such symbol'
 }
 
 case_a_dependency_must_be_loaded_or_installed() {
@@ -270,7 +274,7 @@ case_a_dependency_must_be_loaded_or_installed() {
 
 	need_klpt_fix
 	FILE=test_modules/klpt_fix.ko
-	is_refused 'it needs module klpt_hazard, which is neither loaded nor installed'
+	assert_refused 'it needs module klpt_hazard, which is neither loaded nor installed'
 
 	dir=$TMP/usr/lib/modules/$(uname -r)
 	mkdir -p "$dir" "$TMP/$libs"
@@ -278,76 +282,77 @@ case_a_dependency_must_be_loaded_or_installed() {
 	cp test_modules/klpt_hazard.ko "$dir"
 	echo klpt_hazard.ko: >"$dir/modules.dep"
 	with_mounts "mount --bind /$libs $TMP/$libs; mount --rbind $TMP/usr/lib /usr/lib"
-	foresees unknown 'whether module klpt_hazard would load' 'its file does not show what it replaces'
+	assert_predicts unknown 'whether module klpt_hazard would load' \
+		'its file does not show what it replaces'
 	said_json 'losses: null'
 	not_said 'nothing exports'
 	refute is_loaded klpt_hazard
 
-	form single 'sed=s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
-	foresees clean '"warning",*of klpt_hazard, but /lib/modules/*/klpt_hazard.ko is'
+	make_patch single 'sed=s/\(klpt_hazard=\)[0-9a-f]\{4\}/\10000/g'
+	assert_predicts clean '"warning",*of klpt_hazard, but /lib/modules/*/klpt_hazard.ko is'
 }
 
 case_a_tracer_that_redirects_is_in_the_way() {
 	need_config KPROBES_ON_FTRACE
 	address_of cmdline_proc_show
 	load klpt_tracer address="$REPLY" show=1
-	form wrapper first=cmdline_proc_show
+	make_patch wrapper first=cmdline_proc_show
 	put "$DEBUGFS/klpt_tracer/post_handler" 1
-	is_refused 'cmdline_proc_show of vmlinux is held by a tracer'
+	assert_refused 'cmdline_proc_show of vmlinux is held by a tracer'
 	put "$DEBUGFS/klpt_tracer/post_handler" 0
 
-	# Neither a plain kprobe nor another patch is.
+	# Neither a plain kprobe nor another patch conflicts with the new patch.
 	put "$DEBUGFS/klpt_tracer/divert" 1
 	load_patch klpt_patch funcs=vmlinux:cmdline_proc_show
-	foresees clean
+	assert_predicts clean
 }
 
 case_ftrace_that_is_off_is_in_the_way() {
 	need_ftrace_switch
 	load_hazard
-	form wrapper first=cmdline_proc_show
+	make_patch wrapper first=cmdline_proc_show
 	override /proc/sys/kernel/ftrace_enabled 0
-	is_refused 'kernel.ftrace_enabled is 0'
+	assert_refused 'kernel.ftrace_enabled is 0'
 }
 
-case_an_open_transition_or_a_namesake_is_in_the_way() {
+case_an_open_transition_or_a_patch_of_the_same_name_is_in_the_way() {
 	load_hazard
 	parked hold klpt_plain
 	load "$FILE"
-	foresees unknown 'it is loaded already, and enabling'
-	form single copy=2
-	is_refused 'klpt_single is still enabling'
+	assert_predicts unknown 'it is loaded already, and enabling'
+	make_patch single copy=2
+	assert_refused 'klpt_single is still enabling'
 	release
 	wait_settled klpt_single
-	form double 'sed=s/klpt_double/klpt_single/g'
-	is_refused 'another build of klpt_single is loaded'
+	make_patch double 'sed=s/klpt_double/klpt_single/g'
+	assert_refused 'another build of klpt_single is loaded'
 }
 
-# This kernel has no signatures, so it is made to look as if it enforced them.
+# This kernel has no module signatures, so a mount makes it look as if it enforced them.
 case_an_unsigned_patch_is_refused_where_signatures_are_enforced() {
 	local dir=/sys/module/module/parameters
 
 	load_hazard
-	form single
+	make_patch single
 	with_mounts "mount -t tmpfs none $dir; echo Y >$dir/sig_enforce"
-	foresees refused 'it is not signed, and this kernel enforces signatures'
+	assert_predicts refused 'it is not signed, and this kernel enforces signatures'
 	printf 'signature\0\0\2\0\0\0\0\0\0\0\0\11~Module signature appended~\n' >>"$FILE"
-	foresees clean 'trusts the key that signed it'
+	assert_predicts clean 'trusts the key that signed it'
 }
 
 case_it_says_what_it_cannot_see() {
 	load_hazard
-	form wrapper first=do_nanosleep
-	foresees unknown 'do_nanosleep belongs to the scheduler'
+	make_patch wrapper first=do_nanosleep
+	assert_predicts unknown 'do_nanosleep belongs to the scheduler'
 
-	form single
+	make_patch single
 	with_mounts "mount -t tmpfs none $TRACING; mount -t tmpfs none $DEBUGFS"
-	foresees unknown "ftrace's sites and tracers cannot be read"
+	assert_predicts unknown "ftrace's sites and tracers cannot be read"
 
 	VIA=()
 	override /proc/sys/kernel/kptr_restrict 2
-	form double first=klpt_split second=klpt_split_alias
-	foresees unknown 'kernel.kptr_restrict hides'
+	make_patch double first=klpt_split second=klpt_split_alias
+	assert_predicts unknown 'kernel.kptr_restrict hides'
 }
 
 run_cases

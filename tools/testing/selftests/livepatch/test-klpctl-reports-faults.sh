@@ -10,7 +10,7 @@
 grep -qw klpt.faults=1 /proc/cmdline ||
 	{ ktap_skip_all "it warns, so it needs klpt.faults=1 at boot"; exit "$KSFT_SKIP"; }
 
-# The console is still judged.
+# This test taints the kernel on purpose, so ignore the taint. The console is still checked.
 read_taint() { REPLY=0; }
 
 case_a_warning_in_a_patch_fails_the_check() {

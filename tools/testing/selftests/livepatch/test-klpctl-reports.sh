@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# What klpctl's list, status, fixed, check and metrics say, against which code really runs.
+# The reports of klpctl list, status, fixed, check and metrics, compared with the code that runs.
 # kernels: main stock
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-klpctl.sh
@@ -18,8 +18,8 @@ RELEASE=$(uname -r)
 # On a busy host, one of stock's transitions can take over a minute.
 ! $stock || TIMEOUT=300
 
-# ask STATUS COMMAND [WORD]...: with a store that lasts for the case.
-ask() {
+# ctl_in_store STATUS COMMAND [WORD]...: like in_store, but create the case's store on first use.
+ctl_in_store() {
 	[[ ${ROOT-} ]] || set_store
 	in_store "$@"
 }
@@ -42,7 +42,7 @@ install_target() {
 	defer umount -l /usr/lib
 }
 
-# make_stale: klpt_cve1 as if it were linked against another build of klpt_target, in STALE.
+# Set STALE to a copy of klpt_cve1 that looks linked against another build of klpt_target.
 make_stale() {
 	STALE=$TMP/klpt_cve1.ko
 	./klpt_mangle "$CVE1" "$STALE" text klpt_target= klpt_target=00000000
@@ -51,29 +51,29 @@ make_stale() {
 case_a_patch_from_insmod_says_what_it_fixes() {
 	load klpt_target
 	load_patch klpt_cve1
-	ask 0 list
+	ctl_in_store 0 list
 	said "klpt_cve1  enabled * in-effect  [-0] * 1.0 * $FIRST,$BOTH  The first fix"
-	ask 0 status
+	ctl_in_store 0 status
 	said "About:      The first fix*Version:    1.0*Fixes:      $FIRST $BOTH*In effect:  yes"
 	as_nobody 0 fixed "${FIRST,,}" $BOTH
 	assert_eq "$OUTPUT" "$FIRST is fixed by klpt_cve1."$'\n'"$BOTH is fixed by klpt_cve1."
-	ask $NOT_FIXED fixed $FIRST ${FIRST}1
+	ctl_in_store $NOT_FIXED fixed $FIRST ${FIRST}1
 	said "${FIRST}1 is not fixed: no patch names it."
-	ask 2 fixed $FIRST CVE-2099-1
+	ctl_in_store 2 fixed $FIRST CVE-2099-1
 	said "'CVE-2099-1' is not a CVE"
 	not_said 'is fixed'
 	disable_patch klpt_cve1
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'klpt_cve1 has the fix, but it is retired'
 }
 
 case_a_long_note_with_awkward_text_stays_text() {
 	load klpt_target
 	load_patch klpt_cve2
-	ask 0 status --json
+	ctl_in_store 0 status --json
 	said_json 'description: "A \"second\"\\x0afix\\x5c\\xff"' 'version: "2.0"' 'in_effect: true'
 	said "\"$BOTH\",*\"$SECOND\"*long long\""
-	ask 0 metrics
+	ctl_in_store 0 metrics
 	said 'version="2.0",description="A \\"second\\"\\\\x0afix\\\\x5c\\\\xff"} 1'
 }
 
@@ -83,36 +83,36 @@ case_a_patch_with_no_note_is_described_only_by_its_own_file() {
 	load klpt_target
 	./klpt_mangle "$CVE1" "$file" text .note.klpctl .note.absent
 	load_patch "$file"
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'klpt_cve1 does not say what it fixes'
-	ask 0 list --json
+	ctl_in_store 0 list --json
 	said_json 'cves: null' 'version: "1.0"'
 	./klpt_mangle "$CVE2" "$TMP/other.ko" text name=klpt_cve2 name=klpt_cve1
-	ask 0 install "$TMP/other.ko"
-	ask $NOT_FIXED fixed $SECOND
+	ctl_in_store 0 install "$TMP/other.ko"
+	ctl_in_store $NOT_FIXED fixed $SECOND
 	said 'the installed klpt_cve1 has the fix, but another build is loaded'
-	ask 0 install "$file"
-	ask 0 fixed $FIRST
+	ctl_in_store 0 install "$file"
+	ctl_in_store 0 fixed $FIRST
 }
 
-# The later one sorts first by name, and stock does not show the order.
+# The later patch sorts first by name, and stock has no "stack_order", so a wrong order would show.
 case_an_overridden_fix_is_not_in_effect() {
 	load klpt_target
 	load_patch klpt_cve2
 	LOADED+=(klpt_cve1)
-	ask 0 load "$CVE1"
+	ctl_in_store 0 load "$CVE1"
 	said 'warning: klpt_cve2 is not in effect: klpt_cve1 overrides'
 	assert_runs one klpt_cve1
-	ask $NOT_FIXED fixed $BOTH $SECOND
+	ctl_in_store $NOT_FIXED fixed $BOTH $SECOND
 	said "$BOTH is fixed by klpt_cve1.*klpt_cve2 has the fix, but klpt_cve1 overrides its klpt_one"
 	klpctl fixed >"$TMP/listed" 2>"$TMP/stderr"
 	assert_file "$TMP/listed" "CVE *PATCH"$'\n'"$FIRST  klpt_cve1"$'\n'"$BOTH  klpt_cve1"
 	assert_file "$TMP/stderr" "klpctl: $SECOND is not fixed: *"
-	ask 0 status klpt_cve2
+	ctl_in_store 0 status klpt_cve2
 	said 'In effect:  no: *OVERRIDDEN-BY*klpt_one  1       klpt_cve1'
-	ask $UNHEALTHY check
+	ctl_in_store $UNHEALTHY check
 	said 'ineffective: klpt_cve2 is not in effect: klpt_cve1 overrides its klpt_one.'
-	ask 0 metrics
+	ctl_in_store 0 metrics
 	said_sample "cve_fixed{cve=\"$SECOND\"} 0"
 	said_sample "cve_fixed{cve=\"$BOTH\"} 1"
 	said_sample 'patch_in_effect{patch="klpt_cve2"} 0'
@@ -120,7 +120,7 @@ case_an_overridden_fix_is_not_in_effect() {
 	unload_patch klpt_cve1
 	load_patch klpt_patch funcs=klpt_target:klpt_two
 	assert_runs one klpt_cve2
-	ask 0 fixed $SECOND
+	ctl_in_store 0 fixed $SECOND
 }
 
 case_a_fix_may_be_overridden_by_one_for_the_same_cves() {
@@ -128,9 +128,9 @@ case_a_fix_may_be_overridden_by_one_for_the_same_cves() {
 	./klpt_mangle "$CVE1" "$TMP/klpt_cve1.ko" text $FIRST $BOTH
 	load_patch "$TMP/klpt_cve1.ko"
 	load_patch klpt_cve2
-	ask 0 install "$TMP/klpt_cve1.ko"
-	ask 0 install "$CVE2"
-	ask 0 check
+	ctl_in_store 0 install "$TMP/klpt_cve1.ko"
+	ctl_in_store 0 install "$CVE2"
+	ctl_in_store 0 check
 }
 
 case_a_function_is_overridden_under_any_of_its_names() {
@@ -142,7 +142,7 @@ case_a_function_is_overridden_under_any_of_its_names() {
 	fi
 	load_patch klpt_patch funcs=$first
 	load_patch klpt_patch2 funcs=$second
-	ask 0 list
+	ctl_in_store 0 list
 	said "klpt_patch is not in effect: klpt_patch2 overrides its ${first#*:}"
 }
 
@@ -151,54 +151,54 @@ case_in_a_transition_only_what_both_sides_fix_is_fixed() {
 	load_patch klpt_cve1
 	block
 	load klpt_cve2 replace=1
-	ask $NOT_FIXED fixed $FIRST $BOTH $SECOND
+	ctl_in_store $NOT_FIXED fixed $FIRST $BOTH $SECOND
 	said "$FIRST is not fixed*$BOTH is fixed by klpt_cve1, klpt_cve2.*$SECOND is not*still enabling"
-	ask $UNHEALTHY check
+	ctl_in_store $UNHEALTHY check
 	said 'stuck: klpt_cve2 is still enabling'
 	not_said ineffective
 	end_job
 	wait_settled klpt_cve2
-	ask $NOT_FIXED fixed $FIRST $SECOND
+	ctl_in_store $NOT_FIXED fixed $FIRST $SECOND
 	said "$FIRST is not fixed*$SECOND is fixed"
 }
 
 case_a_module_that_is_not_loaded_counts_only_if_it_will_be_patched() {
 	load_patch klpt_cve1
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'no module klpt_target is loaded or installed'
 	install_target
-	ask 0 fixed $FIRST
-	ask 0 list --json
+	ctl_in_store 0 fixed $FIRST
+	ctl_in_store 0 list --json
 	said_json 'effect: "on-load"'
 	cp test_modules/klpt_target2.ko "$TARGET"
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'another build of klpt_target than the installed one'
 	load_patch klpt_patch funcs=printk:klpt_one
-	ask $UNHEALTHY check
+	ctl_in_store $UNHEALTHY check
 	said 'stale: klpt_cve1*klpt_patch is not in effect: printk is built into the kernel'
 }
 
-# This core leaves such a module alone, and stock patches it.
+# This core does not patch a module of another build, while stock does. Both must report it.
 case_a_module_of_another_build_makes_a_patch_stale() {
 	make_stale
 	load_patch "$STALE"
 	load klpt_target
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'another build of klpt_target than the running one'
-	ask $UNHEALTHY check --json
+	ctl_in_store $UNHEALTHY check --json
 	said_json 'healthy: false' 'kind: "stale"' 'patch: "klpt_cve1"'
 }
 
 case_check_passes_only_if_what_runs_would_boot() {
 	load klpt_target
-	ask 0 check
-	ask 0 install "$CVE1"
-	ask $UNHEALTHY check
+	ctl_in_store 0 check
+	ctl_in_store 0 install "$CVE1"
+	ctl_in_store $UNHEALTHY check
 	assert_eq "$OUTPUT" 'differs: klpt_cve1 is not in force, but the next boot loads it.'
-	ask $NOT_FIXED fixed $FIRST
+	ctl_in_store $NOT_FIXED fixed $FIRST
 	said 'klpt_cve1 is installed, but not loaded'
 	load_patch klpt_cve1
-	ask 0 check
+	ctl_in_store 0 check
 	assert_eq "$OUTPUT" 'Nothing is wrong.'
 	override /proc/sys/kernel/dmesg_restrict 1
 	if $stock; then
@@ -207,11 +207,11 @@ case_check_passes_only_if_what_runs_would_boot() {
 	else
 		as_nobody 0 check --root "$ROOT"
 	fi
-	ask 0 uninstall klpt_cve1
-	ask $UNHEALTHY check
+	ctl_in_store 0 uninstall klpt_cve1
+	ctl_in_store $UNHEALTHY check
 	said 'differs: klpt_cve1 is in force, but it is not installed.'
 	put "$TMP/root/var/lib/klpctl/format" 999
-	ask $UNHEALTHY check
+	ctl_in_store $UNHEALTHY check
 	said 'unreadable: the store cannot be read'
 }
 
@@ -219,10 +219,10 @@ case_two_builds_of_one_name_are_told_apart() {
 	load klpt_target
 	load_patch klpt_cve1
 	./klpt_mangle "$CVE2" "$TMP/other.ko" text name=klpt_cve2 name=klpt_cve1
-	ask 0 install "$TMP/other.ko"
-	ask 0 list
+	ctl_in_store 0 install "$TMP/other.ko"
+	ctl_in_store 0 list
 	said 'klpt_cve1  enabled * other-build * 1.0 *the next boot loads another build of it'
-	ask 0 status --json
+	ctl_in_store 0 status --json
 	said_json 'installed: false' 'other_build: true' 'version: "1.0"' 'version: "2.0"'
 }
 
@@ -236,9 +236,9 @@ case_a_patch_that_boot_would_leave_out_does_not_look_normal() {
 	cp "$CVE2" "$dir/0002-klpt_cve2.ko"
 	: >"$dir/0002-klpt_cve2.loading"
 	put "$dir/0003-junk.ko" junk
-	ask 0 list
+	ctl_in_store 0 list
 	said 'klpt_cve1  not-loaded * stale *klpt_cve2  not-loaded * skipped *junk * unreadable '
-	ask $UNHEALTHY check
+	ctl_in_store $UNHEALTHY check
 	said $'\nstale: klpt_cve1 is stale*\nskipped: klpt_cve2 is skipped*\nunreadable: junk'
 }
 
@@ -247,12 +247,12 @@ case_the_patches_of_an_earlier_kernel_are_mentioned() {
 
 	mkdir -p "$dir"
 	cp "$CVE1" "$dir/0001-klpt_cve1.ko"
-	ask 0 list
+	ctl_in_store 0 list
 	said "No patch is loaded or installed."
 	said "installed for Linux 6.0.1-old, and so not for the running $RELEASE: klpt_cve1"
-	ask 0 check --json
+	ctl_in_store 0 check --json
 	said_json 'release: "6.0.1-old"'
-	ask 0 metrics
+	ctl_in_store 0 metrics
 	said_sample 'other_release_patches{release="6.0.1-old"} 1'
 }
 
@@ -264,7 +264,7 @@ case_metrics_that_cannot_be_renewed_are_removed() {
 	said 'File too large*is removed'
 	refute test -e "$file"
 
-	# As after a boot of a kernel that cannot be patched.
+	# Hide /sys/kernel/livepatch, as after booting a kernel that has no livepatch support.
 	ctl 0 metrics --output "$file"
 	mount -t tmpfs none /sys/kernel
 	defer umount /sys/kernel

@@ -48,7 +48,7 @@ case_a_disabled_patch_comes_back() {
 	assert_runs one klpt_patch
 	if ! $stock; then
 		assert_file "$KLP/klpt_patch/keep" 0
-		# The operator's own stays.
+		# A "keep" that the operator set stays set.
 		put "$KLP/klpt_patch/keep" 1
 		ctl 0 disable klpt_patch
 		ctl 0 enable klpt_patch
@@ -130,14 +130,14 @@ case_a_linked_patch_is_for_one_build() {
 	ctl 0 load "$file"
 	assert_file /proc/version '*[1-9]* threads'
 	build_id_of livepatch_unexported
-	other_build "$file" "$REPLY"
+	zero_build_id "$file" "$REPLY"
 	ctl 7 load "$TMP/other.ko"
 	said 'another build of livepatch_unexported is loaded'
 	ctl 0 unload livepatch_unexported
 
 	ctl 0 info "$file"
 	id=${OUTPUT#*Build ID:   } id=${id::40}
-	other_build "$file" "$id"
+	zero_build_id "$file" "$id"
 	ctl 7 load "$TMP/other.ko"
 	said "$id" && said 0000000000000000000000000000000000000000
 	refute is_loaded livepatch_unexported
@@ -172,7 +172,7 @@ case_an_interrupt_rolls_back_and_says_so() {
 	refute is_loaded klpt_patch
 }
 
-# The stock core has no deadline to fall back on.
+# The kernel's deadline rolls back even if klpctl is killed. Stock has none, so needs a "disable".
 case_a_time_out_outlives_klpctl() {
 	hold
 	start klpctl load --timeout 3 "$PATCH" "$ONE"
@@ -187,7 +187,7 @@ case_load_waits_and_shows_progress_on_a_terminal() {
 	hold
 	start script -qefc "klpctl load $PATCH $ONE" /dev/null
 	wait_for file_is "$TMP/started" '*klpt_patch is enabling: *s, tasks yet to switch: 1*'
-	let_go
+	release_job
 	finish 0
 	said 'klpt_patch is enabled.'
 }
@@ -212,7 +212,7 @@ case_why_names_the_task_whatever_it_is_called() {
 	$stock || said 'livepatch_transition_age_seconds{patch="klpt_patch"} *([0.])[1-9]'
 }
 
-case_an_open_transition_is_left_open_or_turned_round() {
+case_an_open_transition_is_left_open_or_reversed() {
 	stall
 	ctl 8 load test_modules/klpt_patch2.ko funcs=klpt_target:klpt_two
 	said 'while klpt_patch is in transition'
@@ -236,7 +236,7 @@ case_signal_wakes_a_sleeper() {
 	fi
 }
 
-# Stock never lets a forced patch go, so there the answer is always no.
+# Stock never releases a forced patch, so on stock this test only declines.
 case_force_asks_first() {
 	stall
 	ctl 12 force </dev/null
@@ -285,8 +285,8 @@ case_without_root_it_shows_what_it_may() {
 	said 'needs root'
 }
 
-# options MODULE OPTION...: a line of modprobe.d.
-options() {
+# set_modprobe_options MODULE OPTION...: add an "options" line to modprobe.d for this case.
+set_modprobe_options() {
 	mkdir -p /run/modprobe.d
 	defer rm -f "/run/modprobe.d/$1.conf"
 	put "/run/modprobe.d/$1.conf" "options $*"
@@ -294,11 +294,11 @@ options() {
 
 case_a_name_with_a_dot_is_not_cut_short() {
 	set_target
-	renamed klpt_target2 drv
-	renamed klpt_patch drv.6.12
+	copy_with_name klpt_target2 drv
+	copy_with_name klpt_patch drv.6.12
 	insmod "$TMP/drv.ko"
-	options drv flaw=null_patch
-	options drv.6.12 "$ONE"
+	set_modprobe_options drv flaw=null_patch
+	set_modprobe_options drv.6.12 "$ONE"
 	ctl 0 load "$TMP/drv.6.12.ko"
 	assert_runs one drv.6.12
 	ctl 0 unload drv.6.12
@@ -320,7 +320,7 @@ case_a_mistyped_parameter_is_refused() {
 	ctl 2 load "$PATCH" "$ONE" replcae=1
 	said "klpt_patch has no parameter 'replcae'"
 	refute is_loaded klpt_patch
-	options klpt_patch 'refuse="a b=c" flwa=1'
+	set_modprobe_options klpt_patch 'refuse="a b=c" flwa=1'
 	ctl 0 load "$PATCH" "$ONE"
 	said "warning: klpt_patch has no parameter 'flwa'"
 }
