@@ -147,7 +147,8 @@ int roll_back(const char *root, const struct change_options *opts)
 	unfinished = undo_read(&before);
 	if (!unfinished)
 		return status_or_signal(roll_back_store(root, opts));
-	say("The probation of %s was never finished, so this restores the patches from before it.", unfinished);
+	say("The probation of %s was never finished, so this restores the patches from before it.",
+	    unfinished);
 	catch_signals();
 	status = restore_stack(&before, opts);
 	if (!status) {

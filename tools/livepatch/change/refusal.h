@@ -4,9 +4,9 @@
 #define KLPCTL_CHANGE_REFUSAL_H
 
 /*
-  * Print why @action on patch @name failed with the errno @err. @kmsg is from a kmsg_open() before
-  * the request. Returns ST_BUSY or ST_REFUSED.
-  */
+ * Print why @action on patch @name failed with the errno @err. @kmsg is from a kmsg_open() before
+ * the request. Returns ST_BUSY or ST_REFUSED.
+ */
 int report_refusal(int kmsg, const char *action, const char *name, int err);
 
 #endif

@@ -28,7 +28,8 @@ void print_about(const struct about *about)
 	if (about->version)
 		print_field("Version:", "%s", about->version);
 	if (!about->known)
-		print_field("Fixes:", "unknown, as the module has no note and its file was not found");
+		print_field("Fixes:",
+			    "unknown, as the module has no note and its file was not found");
 	else if (*cves)
 		print_field("Fixes:", "%s", cves);
 	for (size_t i = 0; i < about->subjects.n; i++)

@@ -50,7 +50,7 @@ static const struct flag {
 	{ 'n', true, "no-wait", NULL, "start the transition, and return" },
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
-	{ 'C', false, "check-limit", "TIME", "how long one run of the check may take (default: 1m)" },
+	{ 'C', false, "check-limit", "TIME", "time limit for one run of the check (default: 1m)" },
 	{ 'u', false, "unattended", NULL, "refuse a version whose last apply crashed the system" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },

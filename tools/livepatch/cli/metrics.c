@@ -182,7 +182,8 @@ static void put_metrics(FILE *out, const struct inventory *all)
 	const struct patches *patches = &all->patches;
 	AUTO_FREE char *release = quote(running_release());
 
-	put_header(out, "kernel_info", "The running kernel, and whether it has the stock livepatch core.");
+	put_header(out, "kernel_info",
+		   "The running kernel, and whether it has the stock livepatch core.");
 	fprintf(out, "livepatch_kernel_info{release=%s,stock=\"%s\"} 1\n", release,
 		is_stock_kernel() ? "true" : "false");
 	put_states(out, patches);

@@ -11,9 +11,9 @@
 void add_problems(json_t *object, const struct problems *problems, const char *patch);
 
 /*
-  * Show the patches that are installed for other kernel releases, in JSON or on stderr. They are
-  * not a problem, but are easily forgotten after a kernel upgrade.
-  */
+ * Show the patches that are installed for other kernel releases, in JSON or on stderr. They are
+ * not a problem, but are easily forgotten after a kernel upgrade.
+ */
 void add_other_releases(json_t *object, const struct inventory *all);
 void note_other_releases(const struct inventory *all);
 

@@ -37,8 +37,8 @@ static void print_text(const struct patch *patch, const struct blockers *blocker
 	puts("\nOr:");
 	if (!is_stock_kernel())
 		say("  klpctl signal %s   wakes these tasks", name);
-	say("  klpctl %-7s %s  reverses the transition", patch->state == STATE_ENABLING ? "disable" : "enable",
-	    name);
+	say("  klpctl %-7s %s  reverses the transition",
+	    patch->state == STATE_ENABLING ? "disable" : "enable", name);
 	say("  klpctl force %s    switches them unchecked, as a last resort", name);
 }
 

@@ -60,7 +60,7 @@ static int put_on_top(const struct apply *apply, const struct image *patch)
 
 	if (is_other_build(patch) && package_owns(&apply->txn, patch->name)) {
 		if (patch_state(patch->name) == STATE_ENABLED)
-			note("warning: both versions are called %s, so for a moment neither is in force",
+			note("warning: both versions are called %s, so briefly neither is in force",
 			     patch->name);
 		status = unload_patch(patch->name, opts);
 	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {

@@ -61,7 +61,8 @@ static void check_loaded(struct problems *problems, const struct patches *patche
 			   patch->faults == 1 ? "" : "s", patch->last_fault ?: "-"));
 	else if (patch->last_fault)
 		add(problems, PROBLEM_FAULTED, name,
-		    format("%s has had a fault, according to the kernel log: %s", name, patch->last_fault));
+		    format("%s has had a fault, according to the kernel log: %s", name,
+			   patch->last_fault));
 	if (patch->effect == EFFECT_STALE)
 		add(problems, PROBLEM_STALE, name,
 		    format("%s is stale, and not in effect: %s", name, patch->effect_reason));

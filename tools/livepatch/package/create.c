@@ -59,7 +59,8 @@ static int check_pair(const struct image *patch, const struct image *earlier)
 			    patch->path, earlier->path);
 	module_dependencies(earlier, &needs);
 	if (strings_have(&needs, patch->name))
-		return fail(ST_USAGE, "%s needs %s, which must be given first", earlier->path, patch->path);
+		return fail(ST_USAGE, "%s needs %s, which must be given first", earlier->path,
+			    patch->path);
 	return check_builds(patch, earlier);
 }
 

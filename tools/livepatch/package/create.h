@@ -4,9 +4,9 @@
 #define KLPCTL_PACKAGE_CREATE_H
 
 /*
-  * Package the @n patches at @paths, and print the package's path. @version defaults to that of the
-  * last patch. @output is a .deb file or a directory, and defaults to the current directory.
-  */
+ * Package the @n patches at @paths, and print the package's path. @version defaults to that of the
+ * last patch. @output is a .deb file or a directory, and defaults to the current directory.
+ */
 int create_package(char * const *paths, int n, const char *version, const char *output);
 
 #endif

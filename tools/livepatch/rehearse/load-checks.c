@@ -100,7 +100,8 @@ static void check_magic(struct load_checks *checks)
 
 	if (machine != native_machine()) {
 		finding_add(checks->findings, SEV_REFUSAL, "vermagic",
-			    "it is built for %s, not for this machine's architecture", machine->name);
+			    "it is built for %s, not for this machine's architecture",
+			    machine->name);
 		return;
 	}
 	for (const char * const *word = machine->magic; rest && word && *word; word++)

@@ -24,9 +24,9 @@ struct rehearsal {
 };
 
 /*
-  * Rehearse loading @patch, and sample the tasks for @window_ms. The files of loaded patches are
-  * also looked for in the store under @root.
-  */
+ * Rehearse loading @patch, and sample the tasks for @window_ms. The files of loaded patches are
+ * also looked for in the store under @root.
+ */
 int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
 	     long window_ms);
 void rehearsal_free(struct rehearsal *rehearsal);

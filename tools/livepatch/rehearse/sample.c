@@ -273,7 +273,8 @@ static void predict_task(struct sampled_blocker *blocker, const struct unsafe_co
 	if (!task->stack.n && task->unreadable)
 		predict(blocker, SEV_UNKNOWN, "unreadable", "Its stack may not be read.");
 	else if (!task->stack.n && (task->probe_failed || task->yielded))
-		predict(blocker, SEV_UNKNOWN, "running", "Its stack could not be read, as it was always on a CPU.");
+		predict(blocker, SEV_UNKNOWN, "running",
+			"Its stack could not be read, as it was always on a CPU.");
 	else if (!task->stack.n)
 		predict(blocker, SEV_STALL, "running",
 			"It stays in the kernel, and does not give up its CPU.");

@@ -98,7 +98,8 @@ static void check_tracers(const struct targets *targets, struct ksym *sym,
 	if (held)
 		finding_add(findings, held < same_name ? SEV_UNKNOWN : SEV_REFUSAL, "tracer",
 			    "function %s of %s%s is held by a tracer that may redirect it (IPMODIFY), such as a kprobe with a post_handler",
-			    sym->name, sym->object, held < same_name ? ", or another of that name," : "");
+			    sym->name, sym->object,
+			    held < same_name ? ", or another of that name," : "");
 }
 
 /* True if @sym is in the scheduler's text, whose frames /proc/PID/stack leaves out. */
