@@ -146,7 +146,7 @@ case_a_linked_patch_is_for_one_build() {
 case_a_stall_is_rolled_back_after_the_time_out() {
 	hold
 	ctl 9 load --timeout 1.5 "$PATCH" "$ONE"
-	said "inside klpt_one \[klpt_target\]:*$JOB *klpt_job*Stack of $JOB:*sleep_deaf+"
+	said "inside klpt_one \[klpt_target\]:*$JOB *klpt_job*Stack of $JOB:*sleep_uninterruptibly+"
 	said 'timed out: rolled back, so klpt_patch is not in force'
 	refute is_loaded klpt_patch
 	assert_runs one old
