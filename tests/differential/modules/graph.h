@@ -9,6 +9,8 @@
 #ifndef DF_GRAPH_H
 #define DF_GRAPH_H
 
+#include <linux/export.h>
+
 #include "actor.h"
 
 #define DF_NODES	6
@@ -97,12 +99,19 @@ static df_noipa void df_helper(struct df_actor *actor)
 
 #ifdef DF_ORIGINAL
 DF_DEFINE(df_node0)
+EXPORT_SYMBOL_GPL(df_node0);
 DF_DEFINE(df_node1)
+EXPORT_SYMBOL_GPL(df_node1);
 DF_DEFINE(df_node2)
+EXPORT_SYMBOL_GPL(df_node2);
 DF_DEFINE(df_node3)
+EXPORT_SYMBOL_GPL(df_node3);
 DF_DEFINE(df_node4)
+EXPORT_SYMBOL_GPL(df_node4);
 DF_DEFINE(df_node5)
+EXPORT_SYMBOL_GPL(df_node5);
 DF_DEFINE(df_library)
+EXPORT_SYMBOL_GPL(df_library);
 
 /* An iterator: it may sleep with a pointer into its caller's module, and then calls that. */
 df_noipa void df_each(struct df_actor *actor, df_fn *callback)
@@ -114,6 +123,7 @@ df_noipa void df_each(struct df_actor *actor, df_fn *callback)
 	callback(actor);
 	barrier();
 }
+EXPORT_SYMBOL_GPL(df_each);
 #else
 static DF_DEFINE(df_new0)
 static DF_DEFINE(df_new1)

@@ -8,15 +8,6 @@ static const unsigned int df_version;
 #define DF_ORIGINAL
 #include "graph.h"
 
-EXPORT_SYMBOL_GPL(df_node0);
-EXPORT_SYMBOL_GPL(df_node1);
-EXPORT_SYMBOL_GPL(df_node2);
-EXPORT_SYMBOL_GPL(df_node3);
-EXPORT_SYMBOL_GPL(df_node4);
-EXPORT_SYMBOL_GPL(df_node5);
-EXPORT_SYMBOL_GPL(df_library);
-EXPORT_SYMBOL_GPL(df_each);
-
 static int __init df_target_init(void)
 {
 	return df_register(df_version, df_thread, df_work);
