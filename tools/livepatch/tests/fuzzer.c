@@ -62,7 +62,7 @@ static void use_as_target(struct image *image)
 {
 	AUTO(kernel_free) struct kernel other = {};
 
-	kernel_take(&other, image, false);
+	kernel_add_image(&other, image, false);
 	kernel_exporter(&other, "init_module");
 }
 
