@@ -170,7 +170,11 @@ static void klp_sites_reap(struct work_struct *work)
 
 	if (!dead)
 		return;
-	/* The handler may run where RCU is not watching. */
+	/*
+	 * The handler reads a site with preemption off. The rude grace period covers code that
+	 * RCU does not watch, and may return at once on an architecture that traces no such code.
+	 */
+	synchronize_rcu();
 	synchronize_rcu_tasks_rude();
 	llist_for_each_entry_safe(site, next, dead, dead)
 		kfree(site);
