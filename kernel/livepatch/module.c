@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Modules that come and go. None of a module's code runs at either time, so
- * its sites get both views at once, and no task has to move.
+ * Modules that come and go. A module is patched before any of its code runs, and
+ * unpatched once its last RCU reader has left. So its sites get both views at once,
+ * and no task has to switch.
  */
 
 #include <linux/ftrace_redirect.h>
@@ -68,20 +69,31 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 	return 0;
 }
 
+/*
+ * A module's exit function need not wait for RCU readers, because the loader does so before
+ * it frees the module. We undo the patches earlier than that, so we wait too. An unpatch
+ * callback may withdraw a pointer to patch code in the same way.
+ */
 static void klp_module_revert(struct module *mod)
 {
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
+	bool may_have_readers = true;
 
 	klp_for_each_stacked(patch) {
 		obj = klp_object_for(patch, mod);
 		if (!obj || obj->stage == KLP_UNBOUND)
 			continue;
+		if (may_have_readers)
+			synchronize_rcu();
 		klp_object_pre_unpatch(obj);
+		if (obj->desc->callbacks.pre_unpatch)
+			synchronize_rcu();
 		pr_notice("reverting patch '%s' on unloading module '%s'\n",
 			  patch->name, mod->name);
 		klp_object_revert(obj);
 		klp_hazards_reset();
+		may_have_readers = obj->desc->callbacks.post_unpatch;
 	}
 
 	/* Kept patches have relocations too. */
@@ -89,6 +101,10 @@ static void klp_module_revert(struct module *mod)
 		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
 		if (!obj)
 			continue;
+		if (obj->relocated && may_have_readers) {
+			synchronize_rcu();
+			may_have_readers = false;
+		}
 		klp_relocs_clear(obj);
 		WRITE_ONCE(obj->stale, false);
 	}
