@@ -19,16 +19,25 @@
 #include "task.h"
 #include "transition.h"
 
-/* Stricter than kstrtobool(), which would read "nonsense" as a request to disable. */
+/*
+ * kstrtobool() reads one or two letters, and would take "nonsense" as a request to disable.
+ * This wants a whole word, in any case. White space or a NUL may follow it.
+ */
 static int klp_parse_bool(const char *buf, unsigned int *value)
 {
 	static const char *const words[] = {
-		"0", "1", "n", "y", "N", "Y", "no", "yes", "off", "on", "false", "true",
+		"0", "1", "n", "y", "f", "t", "no", "yes", "off", "on", "false", "true",
+		"disable", "enable", "disabled", "enabled",
 	};
-	int i = sysfs_match_string(words, buf);
 
-	*value = i & 1;
-	return min(i, 0);
+	for (unsigned int i = 0; i < ARRAY_SIZE(words); i++) {
+		size_t len = strlen(words[i]);
+
+		*value = i & 1;
+		if (!strncasecmp(buf, words[i], len) && !*skip_spaces(buf + len))
+			return 0;
+	}
+	return -EINVAL;
 }
 
 /**
@@ -54,7 +63,7 @@ static ssize_t klp_request_store(struct kobject *kobj, struct kobj_attribute *at
 	unsigned int value;
 	int err;
 
-	if (strlen(buf) != count || request->parse(buf, &value))
+	if (request->parse(buf, &value))
 		return klp_refuse(-EINVAL, &where, "'%s' takes %s", attr->attr.name,
 				  request->expected);
 
