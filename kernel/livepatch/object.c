@@ -3,6 +3,7 @@
 
 #include <linux/ftrace_redirect.h>
 #include <linux/kallsyms.h>
+#include <linux/sched/task.h>
 
 #include "image.h"
 #include "key.h"
@@ -186,6 +187,18 @@ static bool klp_object_step(struct klp_object_rec *obj, enum klp_stage from, enu
 	return true;
 }
 
+/*
+ * A task that oopses in a callback dies as the owner of klp_mutex. The reference keeps its
+ * task_struct from being reused by a waiter, which the mutex would then take for its owner.
+ */
+static void klp_run_callback(struct klp_object_rec *obj, void (*callback)(struct klp_object *))
+{
+	get_task_struct(current);
+	if (callback)
+		callback(obj->desc);
+	put_task_struct(current);
+}
+
 int klp_object_pre_patch(struct klp_object_rec *obj)
 {
 	struct klp_callbacks *calls = &obj->desc->callbacks;
@@ -193,7 +206,10 @@ int klp_object_pre_patch(struct klp_object_rec *obj)
 
 	if (!klp_object_step(obj, KLP_BOUND, KLP_PREPARED))
 		return 0;
+	/* See klp_run_callback(). */
+	get_task_struct(current);
 	err = calls->pre_patch ? calls->pre_patch(obj->desc) : 0;
+	put_task_struct(current);
 	calls->post_unpatch_enabled = !err;
 	if (!err)
 		return 0;
@@ -205,21 +221,19 @@ int klp_object_pre_patch(struct klp_object_rec *obj)
 
 void klp_object_post_patch(struct klp_object_rec *obj)
 {
-	if (klp_object_step(obj, KLP_PREPARED, KLP_ACTIVE) && obj->desc->callbacks.post_patch)
-		obj->desc->callbacks.post_patch(obj->desc);
+	if (klp_object_step(obj, KLP_PREPARED, KLP_ACTIVE))
+		klp_run_callback(obj, obj->desc->callbacks.post_patch);
 }
 
 void klp_object_pre_unpatch(struct klp_object_rec *obj)
 {
-	if (klp_object_step(obj, KLP_ACTIVE, KLP_PREPARED) && obj->desc->callbacks.pre_unpatch)
-		obj->desc->callbacks.pre_unpatch(obj->desc);
+	if (klp_object_step(obj, KLP_ACTIVE, KLP_PREPARED))
+		klp_run_callback(obj, obj->desc->callbacks.pre_unpatch);
 }
 
 void klp_object_post_unpatch(struct klp_object_rec *obj)
 {
-	struct klp_callbacks *calls = &obj->desc->callbacks;
-
-	if (klp_object_step(obj, KLP_PREPARED, KLP_BOUND) && calls->post_unpatch)
-		calls->post_unpatch(obj->desc);
-	calls->post_unpatch_enabled = false;
+	if (klp_object_step(obj, KLP_PREPARED, KLP_BOUND))
+		klp_run_callback(obj, obj->desc->callbacks.post_unpatch);
+	obj->desc->callbacks.post_unpatch_enabled = false;
 }
