@@ -12,7 +12,7 @@ struct task_struct;
 #ifdef CONFIG_LIVEPATCH
 
 /**
- * struct klp_call - one call of a function, as a stack shows it
+ * struct klp_call - identifies the place on a stack from which a function was called
  * @from: where it returns to, or 0 if that is not known
  * @path: a hash of the frames beyond that
  */
@@ -21,11 +21,12 @@ struct klp_call {
 };
 
 /**
- * struct klp_task - a task's place in live patching
+ * struct klp_task - a task's livepatch state
  * @view: which of a site's two targets the task runs. Written by whoever
  *	takes @pending from 1 to 0.
- * @listed: @holdout is in use; klp_mutex
- * @suspected: @suspect is in use; klp_search_mutex
+ * @on_holdouts: @holdout is in use; klp_mutex
+ * @on_search: @search is in use; klp_search_mutex
+ * @yielded: it has called cond_resched() since @seen_epoch, with our hook on
  * @pending: 1 while the task has yet to switch
  * @forced: the number of the last force that switched the task unchecked, or 0
  *	if it has left the kernel since
@@ -33,24 +34,31 @@ struct klp_call {
  * @entry_tried: the calls at whose entry the task checked its own stack
  *	during @entry_jiffy, one bit for each hash value. Only the task uses it.
  * @entry_jiffy: see @entry_tried
- * @slept_in: while @pending, its last call of a function that changes, if it was
- *	seen asleep in that. Others write it only while it is held off the CPU.
+ * @slept_in: while @pending, its last call of a function that changes, if it was seen to
+ *	sleep or yield in that call. Others write it only while it is held off the CPU.
+ * @last_run: tells whether two passes found it on a CPU with no switch between; klp_mutex
+ * @clear_epoch: the last epoch in which it was known to be in no module, nor on its way into one
+ * @seen_epoch: when a search took the snapshot @seen_nvcsw, with the task held off the CPU
+ * @seen_nvcsw: its count of voluntary context switches at that time
  * @holdout: on the list of holdouts, which then has a reference; klp_mutex
- * @suspect: on the list of a search of a module, likewise; klp_search_mutex
+ * @search: on the list of a search for a module's users, likewise; klp_search_mutex
  * @exiting: on a per-CPU list of tasks late in do_exit(); that list's lock
  */
 struct klp_task {
 	u8 view;
-	bool listed;
-	bool suspected;
+	bool on_holdouts;
+	bool on_search;
+	bool yielded;
 	atomic_t pending;
 	u32 forced;
 	int exit_cpu;
 	u32 entry_tried;
 	u32 entry_jiffy;
 	struct klp_call slept_in;
+	unsigned long last_run;
+	unsigned long clear_epoch, seen_epoch, seen_nvcsw;
 	struct list_head holdout;
-	struct list_head suspect;
+	struct list_head search;
 	struct hlist_node exiting;
 };
 

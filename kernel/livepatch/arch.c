@@ -120,30 +120,14 @@ void __weak clear_relocate_add(Elf_Shdr *sechdrs, const char *strtab, unsigned i
 {
 }
 
-/* The little that is read from machine code. "Cannot tell" is always a valid answer. */
-#ifdef CONFIG_X86_64
-#include <asm/text-patching.h>
-
-/* Where the next bytes of @code that look like a long jump lead, or 0. They are used up. */
-unsigned long klp_next_jump(struct klp_range *code)
-{
-	for (u8 last = 0; code->first + JMP32_INSN_SIZE <= code->last;) {
-		u8 opcode = *(u8 *)code->first++;
-
-		if (opcode == JMP32_INSN_OPCODE || (last == 0x0f && (opcode & 0xf0) == 0x80))
-			return code->first + sizeof(s32) +
-			       (s32)get_unaligned_le32((void *)code->first);
-		last = opcode;
-	}
-	return 0;
-}
-
 /*
- * Whether @code seems to branch into @to. Any four bytes count as an offset:
- * for them to hit by chance is rare enough, and saves decoding live text.
+ * True if @code seems to branch into @to. False is always a safe answer. Any four bytes count
+ * as an x86 offset: a chance hit is rare enough, and that saves decoding live text.
  */
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to)
 {
+	if (!IS_ENABLED(CONFIG_X86_64))
+		return false;
 	for (unsigned long next = code->first + sizeof(s32); next <= code->last; next++) {
 		unsigned long target = next + (s32)get_unaligned_le32((void *)next - sizeof(s32));
 
@@ -152,17 +136,3 @@ bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to
 	}
 	return false;
 }
-
-#else
-
-unsigned long klp_next_jump(struct klp_range *code)
-{
-	return 0;
-}
-
-bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to)
-{
-	return false;
-}
-
-#endif

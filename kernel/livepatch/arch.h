@@ -46,7 +46,6 @@ unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth);
 unsigned long klp_stack_word(const unsigned long *slot);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);
-unsigned long klp_next_jump(struct klp_range *code);
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to);
 
 #endif /* _KLP_ARCH_H */

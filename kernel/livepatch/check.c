@@ -30,14 +30,24 @@ bool klp_check_is_ready(void)
 /**
  * struct klp_check - one task's trial for the open transition
  * @trial: the trial
+ * @hazards: what it is checked against
  * @only_in: if not NULL, the one call in which the task may switch
  * @if_safe: the caller's
  */
 struct klp_check {
 	struct klp_trial trial;
+	const struct klp_hazards *hazards;
 	const struct klp_call *only_in;
 	klp_safe_fn *if_safe;
 };
+
+/* True if the task, which is held, is at a place where it offers its CPU. */
+static bool klp_is_yielding(const struct klp_trial *trial)
+{
+	if (trial->task == current)
+		return !trial->entry;
+	return klp_task_sleeps(trial->task) || !preempt_model_preemptible();
+}
 
 static void klp_check_held(struct klp_trial *trial)
 {
@@ -51,9 +61,10 @@ static void klp_check_held(struct klp_trial *trial)
 		trial->frame = trial->entry;
 	}
 
-	if (trial->reason == KLP_SAFE)
+	/* Without klp_mutex, a target module may have come, and the task be in it by now. */
+	if (trial->reason == KLP_SAFE && check->hazards == rcu_access_pointer(klp_hazards))
 		check->if_safe(task, trial->gone);
-	else if (trial->reason == KLP_IN_FUNCTION && klp_task_sleeps(task))
+	else if (trial->reason == KLP_IN_FUNCTION && klp_is_yielding(trial))
 		task->klp.slept_in = trial->call;
 }
 
@@ -61,10 +72,13 @@ static void klp_check_run(struct klp_check *check, const struct klp_hazards *haz
 {
 	struct klp_trial *trial = &check->trial;
 
+	check->hazards = hazards;
 	trial->zone = hazards ? &hazards->zone : NULL;
 	trial->excuse_own = true;
 	trial->while_held = klp_check_held;
 	klp_judge(trial);
+	if (trial->reason != KLP_SAFE && (READ_ONCE(trial->task->flags) & PF_EXITING))
+		trial->reason = KLP_EXITING;
 	trace_livepatch_verdict(trial->task, klp_reason_names[trial->reason], trial->frame);
 }
 

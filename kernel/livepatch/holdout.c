@@ -6,8 +6,10 @@
  */
 
 #include <linux/livepatch.h>
+#include <linux/sched/rt.h>
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
+#include <linux/stop_machine.h>
 
 #include "check.h"
 #include "hazard.h"
@@ -32,7 +34,7 @@ static bool klp_has_switched(const struct task_struct *task)
 static void klp_holdout_drop(struct task_struct *task)
 {
 	list_del(&task->klp.holdout);
-	task->klp.listed = false;
+	task->klp.on_holdouts = false;
 	klp_nr_holdouts--;
 	put_task_struct(task);
 }
@@ -46,15 +48,15 @@ unsigned int klp_holdouts_count(void)
 bool klp_is_holdout(const struct task_struct *task)
 {
 	lockdep_assert_held(&klp_mutex);
-	return task->klp.listed;
+	return task->klp.on_holdouts;
 }
 
 static void klp_holdout_add(struct task_struct *task, void *data)
 {
 	/* The walk can show an exiting task twice. */
-	if (klp_has_switched(task) || task->klp.listed)
+	if (klp_has_switched(task) || task->klp.on_holdouts)
 		return;
-	task->klp.listed = true;
+	task->klp.on_holdouts = true;
 	list_add_tail(&get_task_struct(task)->klp.holdout, &klp_holdouts);
 	klp_nr_holdouts++;
 	klp_task_enlist(task);
@@ -99,8 +101,48 @@ static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 	return true;
 }
 
+/* A request to a CPU's stopper thread. It is in use while @task is set, with a reference. */
+struct klp_preemption {
+	struct cpu_stop_work work;
+	struct task_struct *task;
+};
+
+static DEFINE_PER_CPU(struct klp_preemption, klp_preemptions);
+
+static int klp_check_preempted(void *data)
+{
+	struct klp_preemption *request = data;
+
+	klp_task_try_switch(request->task, false);
+	put_task_struct(xchg(&request->task, NULL));
+	return 0;
+}
+
+/*
+ * A task that keeps its CPU, as a virtual CPU does, has no stack that can be read. If two
+ * passes in a row find it so, have the stopper thread preempt it and check it. We do not
+ * wait for that, as the task may never allow it. A real-time kernel thread is not disturbed.
+ */
+static void klp_preempt_if_hogging(struct task_struct *task)
+{
+	unsigned long run = task_curr(task) ? data_race(task->nvcsw + task->nivcsw) + 1 : 0;
+	int cpu = task_cpu(task);
+	struct klp_preemption *request = per_cpu_ptr(&klp_preemptions, cpu);
+
+	swap(run, task->klp.last_run);
+	if (!run || run != task->klp.last_run || !task->pid || READ_ONCE(request->task) ||
+	    (task->flags & PF_KTHREAD && rt_or_dl_task(task)))
+		return;
+	/* With preemption off, an active CPU keeps its stopper thread. */
+	guard(preempt)();
+	if (cpu_active(cpu)) {
+		WRITE_ONCE(request->task, get_task_struct(task));
+		stop_one_cpu_nowait(cpu, klp_check_preempted, request, &request->work);
+	}
+}
+
 /* Take a pass one batch further. It has *@left tasks to check; at 0, a new one starts. */
-void klp_holdouts_scan(unsigned int *left)
+void klp_holdouts_scan(unsigned int *left, bool may_preempt)
 {
 	lockdep_assert_held(&klp_mutex);
 
@@ -113,6 +155,8 @@ void klp_holdouts_scan(unsigned int *left)
 
 		--*left;
 		if (!klp_holdout_try(task, NULL)) {
+			if (may_preempt)
+				klp_preempt_if_hogging(task);
 			list_move_tail(&task->klp.holdout, &klp_holdouts);
 			klp_task_nudge(task);
 		}

@@ -9,7 +9,7 @@ unsigned int klp_holdouts_count(void);
 bool klp_is_holdout(const struct task_struct *task);
 void klp_holdouts_collect(void);
 void klp_holdouts_dismiss(void);
-void klp_holdouts_scan(unsigned int *left);
+void klp_holdouts_scan(unsigned int *left, bool may_preempt);
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
 			       void *data, unsigned int limit);
 void klp_holdouts_signal(void);

@@ -25,23 +25,6 @@ unsigned long klp_task_function(struct task_struct *task)
 	return (unsigned long)kthread_func(task);
 }
 
-/* Whether a tracer has taken a return address off the stack of @task, which is held still. */
-bool klp_task_has_hooked_returns(const struct task_struct *task)
-{
-	bool hooked = false;
-
-#ifdef CONFIG_FUNCTION_GRAPH_TRACER
-	hooked |= task->ret_stack && task->curr_ret_stack > 0;
-#endif
-#ifdef CONFIG_KRETPROBES
-	hooked |= !llist_empty(&task->kretprobe_instances);
-#endif
-#ifdef CONFIG_RETHOOK
-	hooked |= !llist_empty(&task->rethooks);
-#endif
-	return hooked;
-}
-
 /* The module, if it is between klp_module_coming() and klp_module_going(). */
 struct module *klp_module_by_name(const char *name)
 {

@@ -50,8 +50,17 @@ static inline bool klp_task_sleeps(struct task_struct *task)
 	return !task_is_runnable(task);
 }
 
+/* True if @task, which is held, went off the CPU inside an RCU read-side critical section. */
+static inline bool klp_task_in_rcu_reader(const struct task_struct *task)
+{
+#ifdef CONFIG_PREEMPT_RCU
+	return READ_ONCE(task->rcu_read_lock_nesting);
+#else
+	return false;
+#endif
+}
+
 unsigned long klp_task_function(struct task_struct *task);
-bool klp_task_has_hooked_returns(const struct task_struct *task);
 struct module *klp_module_by_name(const char *name);
 void klp_resched_hook_set(bool on);
 

@@ -6,6 +6,8 @@
 
 #include <linux/cpu.h>
 #include <linux/hash.h>
+#include <linux/kallsyms.h>
+#include <linux/kprobes.h>
 #include <linux/livepatch.h>
 #include <linux/sched/task_stack.h>
 #include <linux/stacktrace.h>
@@ -22,7 +24,6 @@ const char *const klp_reason_names[] = {
 	[KLP_UNRELIABLE]	= "unreliable_stack",
 	[KLP_EXITING]		= "exiting",
 	[KLP_WAS_FORCED]	= "forced",
-	[KLP_IN_TAIL_CALL]	= "tail_call",
 };
 
 /**
@@ -80,6 +81,8 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 	struct klp_walk *walk = cookie;
 	struct klp_trial *trial = walk->trial;
 	const struct klp_range *range;
+
+	trial->left_vmlinux |= !is_kernel_text(addr);
 
 	/* Frames below the entry are the handler's, and return before it chooses. */
 	if (walk->entry) {
@@ -165,34 +168,52 @@ void klp_judge(struct klp_trial *trial)
 	trial->reason = KLP_SAFE;
 	trial->frame = 0;
 	trial->gone = NULL;
+	trial->left_vmlinux = false;
 	trial->call = (struct klp_call){ };
 
 	if (trial->task == current)
 		klp_judge_held(current, trial);
 	else if (!klp_judge_offline(trial))
 		task_call_func(trial->task, klp_judge_held, trial);
-
-	if (trial->reason != KLP_SAFE && (READ_ONCE(trial->task->flags) & PF_EXITING))
-		trial->reason = KLP_EXITING;
 }
 
-/* The first word that @match likes on the stack of another task, which is held; or 0. */
-unsigned long klp_stack_find(struct task_struct *task,
-			     bool (*match)(unsigned long word, const void *data), const void *data)
+/*
+ * True if another task, which is held, may return to an address in @set. This is for a stack
+ * that cannot be unwound: each return address is a word on it, unless a tracer has moved it.
+ */
+bool klp_stack_scan(struct task_struct *task, const struct klp_ranges *set)
 {
 	unsigned long *end = task_stack_page(task) + THREAD_SIZE;
 	unsigned long word;
 
 	for (unsigned long *slot = klp_stack_bottom(task); slot < end; slot++) {
-		word = klp_stack_word(slot);
-		if (match(word, data))
-			return word;
+		if (klp_ranges_find(set, klp_stack_word(slot)))
+			return true;
 	}
 	for (unsigned int i = 0; (word = klp_hidden_return(task, i)); i++) {
-		if (match(word, data))
-			return word;
+		if (klp_ranges_find(set, word))
+			return true;
 	}
-	return 0;
+#ifdef CONFIG_FUNCTION_GRAPH_TRACER
+	for (int i = 0; task->ret_stack && i < task->curr_ret_stack; i++) {
+		if (klp_ranges_find(set, klp_stack_word(&task->ret_stack[i])))
+			return true;
+	}
+#endif
+#ifdef CONFIG_RETHOOK
+	for (struct llist_node *node = task->rethooks.first; node; node = node->next) {
+		if (klp_ranges_find(set, container_of(node, struct rethook_node, llist)->ret_addr))
+			return true;
+	}
+#endif
+#if defined(CONFIG_KRETPROBES) && !defined(CONFIG_KRETPROBE_ON_RETHOOK)
+	for (struct llist_node *node = task->kretprobe_instances.first; node; node = node->next) {
+		word = get_kretprobe_retaddr(container_of(node, struct kretprobe_instance, llist));
+		if (klp_ranges_find(set, klp_stack_word(&word)))
+			return true;
+	}
+#endif
+	return false;
 }
 
 void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial)

@@ -10,10 +10,9 @@
 
 #include "range.h"
 
-/* The last two pin a module, and never block a transition. */
+/* The last one only pins a module, and never blocks a transition. */
 enum klp_reason {
-	KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING,
-	KLP_WAS_FORCED, KLP_IN_TAIL_CALL
+	KLP_SAFE, KLP_IN_FUNCTION, KLP_RUNNING, KLP_UNRELIABLE, KLP_EXITING, KLP_WAS_FORCED
 };
 
 /**
@@ -51,6 +50,7 @@ struct klp_zone {
  * @reason: the verdict
  * @frame: an address inside the offending function, or 0
  * @gone: "dead" or "offline" if the task will return to none of its frames
+ * @left_vmlinux: some frame is outside the text of vmlinux
  * @call: the call that @entry or the outermost offending frame belongs to
  */
 struct klp_trial {
@@ -62,6 +62,7 @@ struct klp_trial {
 	enum klp_reason reason;
 	unsigned long frame;
 	const char *gone;
+	bool left_vmlinux;
 	struct klp_call call;
 };
 
@@ -70,7 +71,6 @@ extern const char *const klp_reason_names[];
 void klp_judge(struct klp_trial *trial);
 void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial);
 unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text);
-unsigned long klp_stack_find(struct task_struct *task,
-			     bool (*match)(unsigned long word, const void *data), const void *data);
+bool klp_stack_scan(struct task_struct *task, const struct klp_ranges *set);
 
 #endif /* _KLP_JUDGE_H */

@@ -12,7 +12,11 @@
 #define KLP_SCAN_BATCH		256
 #define KLP_BLOCKERS_BATCH	1024
 
-/* How long a transition waits before it turns to the dearer ways of moving a task. */
+/* How long the task that asked for a transition spins, in the hope of finishing it. */
+#define KLP_FIRST_STEP_US	1000
+
+/* How long a transition waits before it turns to the costlier ways of switching a task. */
+#define KLP_PREEMPT_MS		10
 #define KLP_ENTRY_SWITCH_MS	20
 #define KLP_RESCHED_HOOK_MS	100
 
@@ -23,8 +27,17 @@
 #define KLP_STALL_FIRST_MS	15000
 #define KLP_STALL_REPEAT_MS	60000
 
-/* How long a search of a module gives tasks that are on the move to get out of it. */
+/* When a search of a module asks Tasks RCU, turns the cond_resched() hook on, and gives up. */
+#define KLP_TASKS_RCU_MS	20
+#define KLP_SEARCH_HOOK_MS	300
 #define KLP_SEARCH_PATIENCE_MS	512
+
+/* How long a task that never sleeps holds up the end of a transition, before it pins instead. */
+#define KLP_DRAIN_MS		5000
+#define KLP_DRAIN_POLL_MS	50
+
+/* Turning the cond_resched() hook on or off rewrites thousands of calls, so it stays this long. */
+#define KLP_HOOK_LINGER_MS	10000
 
 /* How long rmmod waits for the last task to leave a patch's module. */
 #define KLP_GATE_MS		15000

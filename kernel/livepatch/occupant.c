@@ -1,13 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Finds a task that may be in the module of a patch which no view has any more.
+ * Finds a task that may still run code in the module of a patch that is in neither view.
  *
- * The caller has waited for any stragglers, so no task is still on its way in from
- * a site. A task that is seen elsewhere once therefore stays out, unless it has
- * a pointer that the patch gave away.
+ * A stack shows where a task is, but not where it is about to go. A task that left the
+ * module by a tail call may come back through a callback, and another may hold a pointer
+ * that the patch has just withdrawn. Stock is safe from both, because ftrace waits for a
+ * Tasks-RCU grace period. We wait for the same event, a voluntary sleep, but watch each
+ * task for it ourselves. That is quicker, names the task, and tells RCU nothing.
+ *
+ * What is known of a task is dated by klp_epoch. A search accepts only what dates from its
+ * patch's epoch or later, so it can be stopped and repeated without losing progress.
  */
 
-#include <linux/kallsyms.h>
+#include <linux/delay.h>
 #include <linux/sched/task.h>
 #include <linux/stop_machine.h>
 
@@ -19,55 +24,82 @@
 #include "occupant.h"
 #include "task.h"
 
-/* Guards the list of suspects. Never taken under klp_mutex. */
+/* Guards the list of the tasks that a search has yet to clear. Never taken under klp_mutex. */
 static DEFINE_MUTEX(klp_search_mutex);
-static LIST_HEAD(klp_suspects);
+static LIST_HEAD(klp_search_list);
+
+/* The epoch in which the last Tasks-RCU grace period that we saw end began. */
+static unsigned long klp_tasks_rcu_epoch;
 
 /**
- * struct klp_search - a search of one module
- * @trial: that of the task at hand
+ * struct klp_search - the check of one task against one module
+ * @trial: the stack check
  * @patch: whose module it is
- * @text: the module's text, and its init text if it is to be freed with that
- * @zone: the same, for the judge
- * @callback: a function of the module that the task at hand has a pointer to, or 0
+ * @text: the module's text, and its init text if that is about to be freed too
+ * @zone: the same, as the stack check takes it
+ * @waited_ms: how long the caller has waited for the module to be unused
+ * @needs_yield: the task will be clear once it has called cond_resched()
  */
 struct klp_search {
 	struct klp_trial trial;
 	const struct klp_patch_rec *patch;
 	struct klp_range text[2];
 	struct klp_zone zone;
-	unsigned long callback;
+	unsigned int waited_ms;
+	bool needs_yield;
 };
 
-static bool klp_points_into(unsigned long word, const void *data)
+/* Tasks RCU also hears of places that we cannot see, such as the entry to a guest. */
+static void klp_tasks_rcu_work_fn(struct work_struct *work)
 {
-	const struct klp_search *search = data;
+	unsigned long epoch = klp_next_epoch();
 
-	/* A module with no text has it at 0. */
-	return word && klp_ranges_find(&search->zone.modules, word);
+	synchronize_rcu_tasks();
+	/* The task's earlier accesses come before the release. Pairs with klp_has_slept(). */
+	smp_store_release(&klp_tasks_rcu_epoch, epoch);
 }
 
-/* Not a replacement: the handler leaves those behind on every stack. */
-static bool klp_is_callback(unsigned long word, const void *data)
-{
-	const struct klp_search *search = data;
-	const struct klp_object_rec *obj;
-	const struct klp_fix *fix;
-	unsigned long size, offset;
+static DECLARE_WORK(klp_tasks_rcu_work, klp_tasks_rcu_work_fn);
 
-	if (!klp_points_into(word, data) || !kallsyms_lookup_size_offset(word, &size, &offset) ||
-	    offset)
-		return false;
-	klp_for_each_object_rec(search->patch, obj) {
-		klp_for_each_fix(obj, fix) {
-			if (fix->code.start == word)
-				return false;
-		}
+static bool klp_is_clear(const struct task_struct *task, const struct klp_patch_rec *patch)
+{
+	/* Pairs with klp_update_patch_state() and klp_search_held(). */
+	return smp_load_acquire(&task->klp.clear_epoch) >= patch->epoch;
+}
+
+/* True if @task, which is held, sleeps now or has slept since a search first saw it outside. */
+static bool klp_has_slept(struct task_struct *task, const struct klp_patch_rec *patch)
+{
+	if (task->klp.seen_epoch < patch->epoch) {
+		task->klp.seen_epoch = atomic_long_read(&klp_epoch);
+		task->klp.seen_nvcsw = task->nvcsw;
+		WRITE_ONCE(task->klp.yielded, false);
 	}
-	return true;
+	/* Pairs with klp_tasks_rcu_work_fn(). */
+	if (task == current || smp_load_acquire(&klp_tasks_rcu_epoch) > task->klp.seen_epoch)
+		return true;
+	/* On PREEMPT_RT an RCU reader can sleep on a spinlock, and that ends nothing. */
+	if (klp_task_in_rcu_reader(task))
+		return false;
+	return is_idle_task(task) || klp_task_sleeps(task) || task->nvcsw != task->klp.seen_nvcsw;
 }
 
-/* Whether a force took @task out of @patch, and it has been in the kernel ever since. */
+/* True if a task with no frame in @patch may return to it, even after a cond_resched(). */
+bool klp_needs_sleep(const struct klp_patch_rec *patch)
+{
+	const struct klp_object_rec *obj;
+
+	/* The search before its release has waited for that. */
+	if (patch->life == KLP_AT_GATE)
+		return false;
+	klp_for_each_object_rec(patch, obj) {
+		if (obj->desc->callbacks.pre_unpatch || obj->desc->callbacks.post_unpatch)
+			return true;
+	}
+	return !patch->marked;
+}
+
+/* True if a force took @task out of @patch, and it has been in the kernel ever since. */
 static bool klp_was_forced_out(const struct task_struct *task, const struct klp_patch_rec *patch)
 {
 	u32 first = READ_ONCE(patch->forced_out);
@@ -75,27 +107,33 @@ static bool klp_was_forced_out(const struct task_struct *task, const struct klp_
 	return first && READ_ONCE(task->klp.forced) >= first;
 }
 
-/* Whether the part of a stack that cannot be unwound is known to have no frame in the module. */
-static bool klp_rest_is_clear(const struct klp_search *search)
+/* True if a task that has no frame in the module, and has not slept, may be on its way in. */
+static bool klp_may_come_back(struct klp_search *search, bool own)
 {
-	struct task_struct *task = search->trial.task;
+	const struct klp_patch_rec *patch = search->patch;
 
-	/* The searcher was switched like any task, and has since run only the core. */
-	if (task == current)
+	/* The exit function is to stop the patch's own tasks, and the final check counts them. */
+	if (klp_needs_sleep(patch) && !own)
 		return true;
-	/* Each frame is a word on the stack, unless a tracer has moved it. */
-	return !klp_task_has_hooked_returns(task) && !klp_stack_find(task, klp_points_into, search);
+	/* A forced task may be between the handler and the code that the handler chose. */
+	if (own || patch->life == KLP_AT_GATE || READ_ONCE(patch->forced_out))
+		search->needs_yield = !READ_ONCE(search->trial.task->klp.yielded);
+	return search->needs_yield;
 }
 
-/* What frames cannot show. */
+/* Add to the result of the stack check what frames cannot show. The task is held. */
 static void klp_search_held(struct klp_trial *trial)
 {
 	struct klp_search *search = container_of(trial, struct klp_search, trial);
 	const struct klp_patch_rec *patch = search->patch;
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
 	struct task_struct *task = trial->task;
+	bool in_vmlinux = trial->reason == KLP_SAFE && !trial->left_vmlinux;
 	unsigned long own;
 
+	/* It could leave by a tail call and come back, so no sleep up to now counts. */
+	if (trial->reason == KLP_IN_FUNCTION)
+		task->klp.seen_epoch = 0;
 	if (trial->gone || trial->reason == KLP_IN_FUNCTION)
 		return;
 
@@ -105,154 +143,163 @@ static void klp_search_held(struct klp_trial *trial)
 		trial->reason = KLP_IN_FUNCTION;
 		trial->frame = own;
 	} else if (klp_was_forced_out(task, patch)) {
-		/* It may be in a tail call, or so late in its exit that no grace period waits. */
+		/* It may be in a tail call, or so late in its exit that Tasks RCU ignores it. */
 		if (trial->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
 			trial->reason = KLP_WAS_FORCED;
 	} else if (!klp_have_reliable_stack() || (own && trial->excuse_own)) {
 		trial->reason = KLP_SAFE;
-	} else if (trial->reason == KLP_UNRELIABLE) {
-		if (!trial->frame && klp_rest_is_clear(search))
+	} else if (trial->reason == KLP_UNRELIABLE && !trial->frame) {
+		/* The searcher has run only the core since it switched. Other stacks are scanned. */
+		if (task == current || !klp_stack_scan(task, &search->zone.modules))
 			trial->reason = KLP_SAFE;
-	} else if (task != current && !patch->marked && patch->life != KLP_AT_GATE) {
-		search->callback = klp_stack_find(task, klp_is_callback, search);
+	}
+	if (trial->reason != KLP_SAFE)
+		return;
+
+	if (!klp_has_slept(task, patch)) {
+		if (klp_may_come_back(search, own))
+			trial->reason = KLP_RUNNING;
+	} else if (in_vmlinux && !READ_ONCE(task->klp.forced) &&
+		   !is_vmalloc_or_module_addr((void *)klp_task_function(task))) {
+		/* Spares the searches of other modules a look. Pairs with klp_is_clear(). */
+		smp_store_release(&task->klp.clear_epoch, task->klp.seen_epoch);
 	}
 }
 
-static int klp_judge_displaced(void *trial)
+static int klp_stack_check_fn(void *trial)
 {
 	klp_judge(trial);
 	return 0;
 }
 
-/* A task that has a CPU is taken off it, as soon as it could be preempted. */
-static void klp_judge_running_too(struct klp_trial *trial)
+static void klp_search_task(struct klp_search *search)
 {
-	klp_judge(trial);
-	if (trial->reason == KLP_RUNNING)
-		stop_one_cpu(task_cpu(trial->task), klp_judge_displaced, trial);
-}
+	struct task_struct *task = search->trial.task;
 
-/*
- * Whether @task is in a function that the module seems to jump to. This is no
- * part of any guarantee, and can only keep a module: it is asked of a task that
- * passes for safe, and has a pointer to the module that may be long dead.
- */
-static bool klp_in_tail_callee(struct task_struct *task, const struct module *mod)
-{
-	struct klp_range callee, text = klp_module_range(mod, MOD_TEXT);
-	struct klp_zone zone = { .code = { &callee, 1 } };
-	struct klp_trial trial = { .task = task, .zone = &zone };
-	unsigned long target, size, offset;
+	klp_judge(&search->trial);
+	if (search->trial.reason == KLP_SAFE)
+		return;
+	/* A user task clears itself on its way out of the kernel, so give it that chance first. */
+	if (!(task->flags & (PF_KTHREAD | PF_USER_WORKER))) {
+		bool kicked = klp_patch_pending(task);
 
-	while ((target = klp_next_jump(&text))) {
-		if (within_module(target, mod) || !kernel_text_address(target) ||
-		    !kallsyms_lookup_size_offset(target, &size, &offset) || offset)
-			continue;
-		callee = (struct klp_range){ target, target + size };
-		klp_judge_running_too(&trial);
-		if (trial.reason != KLP_SAFE)
-			return true;
+		klp_task_nudge(task);
+		if (!kicked && !search->waited_ms)
+			return;
 	}
-	return false;
+	/* The stopper thread takes the task off its CPU, as soon as it can be preempted. */
+	if (task_curr(task))
+		stop_one_cpu(task_cpu(task), klp_stack_check_fn, &search->trial);
+
+	if (search->trial.reason == KLP_RUNNING && search->waited_ms >= KLP_TASKS_RCU_MS)
+		queue_work(KLP_UNBOUND_WQ, &klp_tasks_rcu_work);
+	if (search->needs_yield && search->waited_ms >= KLP_SEARCH_HOOK_MS)
+		klp_resched_hook_request();
 }
 
-/* Whether @task may be in the module of @patch. @why gets the verdict. */
+/**
+ * klp_occupies - check whether one task may run code in a patch's module
+ * @task: the task
+ * @patch: the patch
+ * @waited_ms: the longer the caller has waited, the more is done to get an answer
+ * @why: gets the result. %KLP_RUNNING means that it is not known yet.
+ *
+ * Return: false only if the task is known to be done with the module.
+ */
 bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
-		  struct klp_blocker *why)
+		  unsigned int waited_ms, struct klp_blocker *why)
 {
-	bool at_gate = patch->life == KLP_AT_GATE;
+	bool final = patch->life == KLP_AT_GATE;
 	struct klp_search search = {
 		.trial = {
 			.task = task,
 			.zone = &search.zone,
-			/* The exit function is to stop those. */
-			.excuse_own = !at_gate && !klp_was_forced_out(task, patch),
+			.excuse_own = !final && !klp_was_forced_out(task, patch),
 			.while_held = klp_search_held,
 		},
 		.patch = patch,
-		.text = {
-			klp_module_range(patch->mod, MOD_TEXT),
-			klp_module_range(patch->mod, MOD_INIT_TEXT),
-		},
-		.zone.modules = { search.text, 1 },
+		.zone.modules.v = search.text,
+		.waited_ms = waited_ms,
 	};
 
 	might_sleep();
 
-	if (at_gate && search.text[1].first)
-		search.zone.modules.nr++;
+	for (int i = 0; i <= final; i++) {
+		struct klp_range text = klp_module_range(patch->mod, i ? MOD_INIT_TEXT : MOD_TEXT);
+
+		if (text.first)
+			klp_ranges_add(&search.zone.modules, text.first, text.last);
+	}
 	klp_ranges_seal(&search.zone.modules);
 
-	klp_judge_running_too(&search.trial);
-	if (search.callback && klp_in_tail_callee(task, patch->mod)) {
-		search.trial.reason = KLP_IN_TAIL_CALL;
-		search.trial.frame = search.callback;
-	}
+	/* The idle task of an offline CPU has slept since it switched, and will start afresh. */
+	if (!klp_is_clear(task, patch) && (task->pid || cpu_online(task_cpu(task))))
+		klp_search_task(&search);
 	klp_blocker_record(why, &search.trial);
+	if (why->reason != KLP_SAFE && why->reason != KLP_RUNNING && task->flags & PF_EXITING)
+		why->reason = KLP_EXITING;
 	return why->reason != KLP_SAFE;
 }
 
-static void klp_suspect_add(struct task_struct *task, void *data)
+static void klp_search_add(struct task_struct *task, void *patch)
 {
 	/* The walk can show an exiting task twice. */
-	if (task->klp.suspected)
+	if (task->klp.on_search || klp_is_clear(task, patch))
 		return;
-	task->klp.suspected = true;
-	list_add_tail(&get_task_struct(task)->klp.suspect, &klp_suspects);
+	task->klp.on_search = true;
+	list_add_tail(&get_task_struct(task)->klp.search, &klp_search_list);
 }
 
-static void klp_suspect_drop(struct task_struct *task)
+static void klp_search_drop(struct task_struct *task)
 {
-	list_del(&task->klp.suspect);
-	task->klp.suspected = false;
+	list_del(&task->klp.search);
+	task->klp.on_search = false;
 	put_task_struct(task);
 }
 
-/* Whether the verdict on @task may be another in a moment, and then be the last word. */
-static bool klp_may_pass(struct task_struct *task, const struct klp_patch_rec *patch,
-			 const struct klp_blocker *why)
-{
-	/* It could leave by a tail call and come back, so it needs a new grace period. */
-	if (why->frame && !patch->marked)
-		return false;
-	return !klp_was_forced_out(task, patch) || !klp_task_sleeps(task) ||
-	       why->reason == KLP_RUNNING || why->reason == KLP_UNRELIABLE;
-}
-
-/* Drop the suspects that are elsewhere, and return one that is not, and may not pass. */
-static struct task_struct *klp_suspects_sift(const struct klp_patch_rec *patch, bool patient,
-					     struct klp_blocker *why)
+/* Drop the tasks that are done with the module. If time is up, return one that is not. */
+static struct task_struct *klp_search_pass(const struct klp_patch_rec *patch,
+					   unsigned int waited_ms, struct klp_blocker *why)
 {
 	struct task_struct *task, *next;
 
 	lockdep_assert_held(&klp_search_mutex);
 
-	list_for_each_entry_safe(task, next, &klp_suspects, klp.suspect) {
-		if (!klp_occupies(task, patch, why))
-			klp_suspect_drop(task);
-		else if (!patient || !klp_may_pass(task, patch, why))
+	list_for_each_entry_safe(task, next, &klp_search_list, klp.search) {
+		if (!klp_occupies(task, patch, waited_ms, why))
+			klp_search_drop(task);
+		else if (waited_ms >= KLP_SEARCH_PATIENCE_MS)
 			return get_task_struct(task);
 		cond_resched();
 	}
 	return NULL;
 }
 
-/* Return a task that may be in the module of @patch, with a reference and @why; or NULL. */
-struct task_struct *klp_find_occupant(const struct klp_patch_rec *patch, struct klp_blocker *why)
+/**
+ * klp_find_occupant - look for a task that may run code in a patch's module
+ * @patch: a patch in neither view. Its state and epoch must not change meanwhile.
+ * @since: when the caller began to wait. The search gives up %KLP_SEARCH_PATIENCE_MS later.
+ * @why: gets the result, as from klp_occupies()
+ *
+ * Return: such a task, with a reference; or NULL if there is none.
+ */
+struct task_struct *klp_find_occupant(struct klp_patch_rec *patch, ktime_t since,
+				      struct klp_blocker *why)
 {
-	struct task_struct *occupant, *task, *next;
+	struct task_struct *user, *task, *next;
 
 	lockdep_assert_not_held(&klp_mutex);
 
 	guard(mutex)(&klp_search_mutex);
-	klp_walk_tasks(klp_suspect_add, NULL);
-	for (unsigned int ms = 1; ; ms *= 2) {
-		occupant = klp_suspects_sift(patch, ms < KLP_SEARCH_PATIENCE_MS, why);
-		if (occupant || list_empty(&klp_suspects))
+	*why = (struct klp_blocker){ .reason = KLP_SAFE };
+	klp_walk_tasks(klp_search_add, patch);
+	for (unsigned int us = 50; ; us = min(2 * us, 20000)) {
+		user = klp_search_pass(patch, ktime_ms_delta(ktime_get(), since), why);
+		if (user || list_empty(&klp_search_list))
 			break;
-		schedule_timeout_idle(msecs_to_jiffies(ms));
+		usleep_range_state(us, 2 * us, TASK_IDLE);
 	}
-	list_for_each_entry_safe(task, next, &klp_suspects, klp.suspect)
-		klp_suspect_drop(task);
-	return occupant;
+	list_for_each_entry_safe(task, next, &klp_search_list, klp.search)
+		klp_search_drop(task);
+	return user;
 }

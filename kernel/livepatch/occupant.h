@@ -8,8 +8,10 @@
 
 #include "record.h"
 
+bool klp_needs_sleep(const struct klp_patch_rec *patch);
 bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
-		  struct klp_blocker *why);
-struct task_struct *klp_find_occupant(const struct klp_patch_rec *patch, struct klp_blocker *why);
+		  unsigned int waited_ms, struct klp_blocker *why);
+struct task_struct *klp_find_occupant(struct klp_patch_rec *patch, ktime_t since,
+				      struct klp_blocker *why);
 
 #endif /* _KLP_OCCUPANT_H */

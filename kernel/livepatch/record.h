@@ -143,6 +143,7 @@ struct klp_faults {
  * @stranded: ftrace died with its functions hooked, so the module must stay
  * @deadline_ms: when to give up on a transition, or 0
  * @outcome: how its last transition ended
+ * @epoch: a search of its module accepts what is known of a task from this epoch on
  * @pin: the verdict of the last search of its module
  * @occupant: the task that is watched for that, with a reference; the watch's alone
  * @pin_logged: the log has named such a task
@@ -176,6 +177,7 @@ struct klp_patch_rec {
 	bool stranded;
 	unsigned int deadline_ms;
 	enum klp_outcome outcome;
+	unsigned long epoch;
 	struct klp_blocker pin;
 	struct task_struct *occupant;
 	bool pin_logged;

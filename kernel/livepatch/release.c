@@ -11,7 +11,6 @@
 
 #include "descriptor.h"
 #include "dir.h"
-#include "grace.h"
 #include "host.h"
 #include "key.h"
 #include "limits.h"
@@ -21,6 +20,7 @@
 #include "release.h"
 #include "reloc.h"
 #include "report.h"
+#include "task.h"
 
 #define KLP_WATCH_FIRST_MS	20
 
@@ -71,13 +71,14 @@ static void klp_watch_one(struct klp_patch_rec *patch) __must_hold(&klp_mutex)
 {
 	struct klp_blocker pin;
 
+	/* Check every task afresh, unless we are only waiting for some to sleep. */
+	if (patch->pin.reason != KLP_RUNNING)
+		patch->epoch = klp_next_epoch();
 	mutex_unlock(&klp_mutex);
-	if (patch->occupant && !klp_occupies(patch->occupant, patch, &pin))
+	if (patch->occupant && !klp_occupies(patch->occupant, patch, UINT_MAX, &pin))
 		put_task_struct(xchg(&patch->occupant, NULL));
-	if (!patch->occupant) {
-		klp_wait_for_stragglers();
-		patch->occupant = klp_find_occupant(patch, &pin);
-	}
+	if (!patch->occupant)
+		patch->occupant = klp_find_occupant(patch, ktime_get(), &pin);
 	mutex_lock(&klp_mutex);
 	patch->pin = pin;
 }
@@ -170,7 +171,7 @@ static struct klp_patch_rec *klp_released_from(const struct module *mod)
  * @mod: any module, after its exit function or its failed init function
  *
  * This is the last gate, and excuses no one. After %KLP_GATE_MS it gives up, if
- * a task is known to be in the way: a slow grace period is no reason to fail.
+ * a task is known to be in the way: one that is slow to yield is no reason to fail.
  *
  * Return: 0 if the loader may take the module apart. With -EBUSY it stays
  * whole, and module_finish_removal() is called when the tasks have left.
@@ -178,6 +179,7 @@ static struct klp_patch_rec *klp_released_from(const struct module *mod)
 int klp_module_vacate(struct module *mod)
 {
 	struct klp_patch_rec *patch = NULL;
+	enum klp_reason reason;
 	long left;
 
 	if (!is_livepatch_module(mod))
@@ -193,7 +195,8 @@ int klp_module_vacate(struct module *mod)
 	do {
 		left = wait_event_killable_timeout(klp_gate, READ_ONCE(patch->life) == KLP_RELEASED,
 						   msecs_to_jiffies(KLP_GATE_MS));
-	} while (!left && READ_ONCE(patch->pin.reason) == KLP_SAFE);
+		reason = READ_ONCE(patch->pin.reason);
+	} while (!left && (reason == KLP_SAFE || reason == KLP_RUNNING));
 
 	guard(mutex)(&klp_mutex);
 	if (patch->life == KLP_RELEASED)

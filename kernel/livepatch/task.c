@@ -21,6 +21,8 @@
 #include <trace/events/livepatch.h>
 
 #include "check.h"
+#include "host.h"
+#include "limits.h"
 #include "lock.h"
 #include "task.h"
 
@@ -33,6 +35,9 @@ static struct irq_work *klp_last_task_work;
 /* Written under klp_mutex. */
 static enum klp_entries klp_entry_switch;
 
+/* A clock by which to date what is known of a task. Only klp_next_epoch() advances it. */
+atomic_long_t klp_epoch;
+
 /* Tasks that may have left the task list, but not yet the CPU. RCU for readers. */
 struct klp_exit_list {
 	raw_spinlock_t lock;	/* for writers of @tasks */
@@ -42,6 +47,12 @@ struct klp_exit_list {
 static DEFINE_PER_CPU(struct klp_exit_list, klp_exit_lists) = {
 	.lock = __RAW_SPIN_LOCK_UNLOCKED(klp_exit_lists.lock),
 };
+
+unsigned long klp_next_epoch(void)
+{
+	/* Fully ordered. Pairs with klp_update_patch_state(). */
+	return atomic_long_inc_return(&klp_epoch);
+}
 
 u8 klp_tasks_target(void)
 {
@@ -107,6 +118,7 @@ void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data
 void klp_task_enlist(struct task_struct *task)
 {
 	task->klp.slept_in = (struct klp_call){ };
+	task->klp.last_run = 0;
 	atomic_inc(&klp_nr_pending);
 	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_must_switch(). */
 	atomic_set_release(&task->klp.pending, 1);
@@ -191,13 +203,20 @@ void klp_update_patch_state(struct task_struct *task)
 	/* Pairs with klp_task_force(). */
 	if (smp_load_acquire(&task->klp.forced))
 		WRITE_ONCE(task->klp.forced, 0);
+	/*
+	 * An idle task may still be in a replacement of do_idle(). The acquire pairs with
+	 * klp_next_epoch(), and the release with klp_is_clear().
+	 */
+	if (task->pid)
+		/* See above. */
+		smp_store_release(&task->klp.clear_epoch, atomic_long_read_acquire(&klp_epoch));
 	klp_task_moved(task, task->pid ? "kernel_exit" : "idle");
 }
 
-static __always_inline bool klp_must_switch(void)
+static __always_inline bool klp_must_switch(const struct task_struct *task)
 {
 	/* Pairs with klp_task_enlist(): the hazards are not those of an earlier target. */
-	return raw_atomic_read_acquire(&current->klp.pending);
+	return raw_atomic_read_acquire(&task->klp.pending);
 }
 
 static void klp_switch_at_resched(struct task_struct *task, const char *gone)
@@ -205,31 +224,62 @@ static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 	klp_task_moved(task, "cond_resched");
 }
 
-/* This only spares the transition a look at the same stack. */
-static void klp_switch_in_scheduler(struct task_struct *task, const char *gone)
+static void klp_switch_by_stack(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(task, "stack");
+	klp_task_moved(task, gone ?: "stack");
+}
+
+/* Switch @task if it has yet to switch, and its stack allows that. */
+void klp_task_try_switch(struct task_struct *task, bool at_resched)
+{
+	guard(preempt)();
+	if (klp_must_switch(task))
+		klp_check_task(task, at_resched ? klp_switch_at_resched : klp_switch_by_stack, NULL);
 }
 
 /*
- * Called while grace.c has the hook on: by cond_resched(), in modules of any
- * licence too, and on some hosts by a task that is about to sleep.
+ * Called while the hook is on: by cond_resched(), in modules of any licence too, and on
+ * some hosts by the scheduler, for a task that gives up the CPU of its own accord.
+ *
+ * This is no quiescent state for Tasks RCU, whose users count on a trampoline staying
+ * under a task that only yields. So we note it for ourselves alone.
  */
 void __klp_sched_try_switch(void)
 {
-	/* Of the two, only the scheduler calls with preemption off. */
-	klp_safe_fn *if_safe = preempt_count() ? klp_switch_in_scheduler : klp_switch_at_resched;
-
-	/* A task that may sleep here is in no trampoline or thunk. */
-	rcu_tasks_classic_qs(current, false);
-
-	if (likely(!atomic_read(&current->klp.pending)) || !klp_have_reliable_stack() || !in_task())
+	if (!in_task())
 		return;
-	guard(preempt)();
-	if (klp_must_switch())
-		klp_check_task(current, if_safe, NULL);
+	WRITE_ONCE(current->klp.yielded, true);
+	/* Of the two callers, only the scheduler has preemption off. */
+	if (unlikely(atomic_read(&current->klp.pending)) && klp_have_reliable_stack())
+		klp_task_try_switch(current, !preempt_count());
 }
 EXPORT_SYMBOL(__klp_sched_try_switch);
+
+static void klp_resched_hook_work_fn(struct work_struct *work);
+static DECLARE_DELAYED_WORK(klp_resched_hook_work, klp_resched_hook_work_fn);
+static unsigned long klp_resched_hook_until;
+/* Written by klp_resched_hook_work_fn() alone. */
+static bool klp_resched_hook_on;
+
+static void klp_resched_hook_work_fn(struct work_struct *work)
+{
+	long left = READ_ONCE(klp_resched_hook_until) - jiffies;
+	bool on = left > 0;
+
+	if (on != klp_resched_hook_on) {
+		WRITE_ONCE(klp_resched_hook_on, on);
+		klp_resched_hook_set(on);
+	}
+	if (on)
+		queue_delayed_work(KLP_UNBOUND_WQ, &klp_resched_hook_work, left);
+}
+
+/* Have cond_resched() call __klp_sched_try_switch() soon, and for the next few seconds. */
+void klp_resched_hook_request(void)
+{
+	WRITE_ONCE(klp_resched_hook_until, jiffies + msecs_to_jiffies(KLP_HOOK_LINGER_MS));
+	queue_delayed_work(KLP_UNBOUND_WQ, &klp_resched_hook_work, 0);
+}
 
 static void klp_switch_at_entry(struct task_struct *task, const char *gone)
 {
@@ -276,7 +326,7 @@ void notrace klp_task_entering(unsigned long ip)
 
 	if (IS_ENABLED(CONFIG_PREEMPT_COUNT) && entries != KLP_NO_ENTRY &&
 	    preempt_count() == PREEMPT_DISABLE_OFFSET && !irqs_disabled() &&
-	    !is_idle_task(current) && rcu_is_watching() && klp_must_switch() &&
+	    !is_idle_task(current) && rcu_is_watching() && klp_must_switch(current) &&
 	    klp_entry_allowed(ip))
 		klp_check_entry(ip, &slept_in, entries == KLP_ANY_ENTRY, klp_switch_at_entry);
 }

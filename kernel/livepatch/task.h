@@ -21,10 +21,14 @@ bool klp_task_switch(struct task_struct *task, const char *route);
 void klp_task_force(struct task_struct *task, u32 number);
 
 /* With no lock. */
+extern atomic_long_t klp_epoch;
+unsigned long klp_next_epoch(void);
+void klp_resched_hook_request(void);
 int klp_tasks_pending(void);
 void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data);
 
 /* With preemption off. */
 void klp_task_entering(unsigned long ip);
+void klp_task_try_switch(struct task_struct *task, bool at_resched);
 
 #endif /* _KLP_TASK_H */

@@ -22,7 +22,6 @@
 #include <linux/workqueue.h>
 #include <trace/events/livepatch.h>
 
-#include "grace.h"
 #include "hazard.h"
 #include "holdout.h"
 #include "host.h"
@@ -68,7 +67,6 @@ module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
  * @since: when it began to go this way, or 0 while preparing; read without a lock too
  * @signalled_ms: its age at the last fake signal
  * @summary_ms: its age when the next summary is due
- * @resched_hook: it has asked for the cond_resched() hook
  * @other_pool: the next look is for a worker that is bound to a CPU
  * @forces: how many there have been since boot
  * @unchecked: how many holdouts the present pass has yet to check
@@ -81,7 +79,6 @@ static struct klp_transition {
 	ktime_t since;
 	unsigned int signalled_ms;
 	unsigned int summary_ms;
-	bool resched_hook;
 	bool other_pool;
 	u32 forces;
 	unsigned int unchecked;
@@ -204,9 +201,6 @@ static void klp_stop_moving(void)
 {
 	cancel_delayed_work(&klp_move_work);
 	klp_tasks_allow(KLP_NO_ENTRY);
-	if (klp_tr.resched_hook)
-		klp_resched_hook_put();
-	klp_tr.resched_hook = false;
 	klp_hazards_reset();
 }
 
@@ -291,55 +285,72 @@ static void klp_transition_finish(void)
 }
 
 /*
- * Whether a task that has switched may still be on its way into @patch. That takes
- * a tail call, a force, or a pointer that an unpatch callback is there to take back.
+ * True if the transition ends with a callback that stock would run only after a Tasks-RCU
+ * grace period. That callback may free what a task needs on its way into a leaving patch.
  */
-static bool klp_may_have_stragglers(const struct klp_patch_rec *patch)
+static bool klp_callback_needs_grace(void)
 {
 	const struct klp_object_rec *obj;
+	const struct klp_patch_rec *patch;
+	const struct klp_site *site;
+	bool calls = false, unhooks = false, at_risk = false;
 
-	klp_for_each_object_rec(patch, obj) {
-		if (obj->desc->callbacks.pre_unpatch || obj->desc->callbacks.post_unpatch)
-			return true;
-	}
-	return !patch->marked || patch->forced_out;
+	klp_for_each_object_rec(klp_acting, obj)
+		calls |= klp_acting->enabled ? !!obj->desc->callbacks.post_patch :
+					       !!obj->desc->callbacks.post_unpatch;
+	klp_for_each_site(site)
+		unhooks |= site->hooked && !site->target[klp_tasks_target()];
+	klp_for_each_stacked(patch)
+		at_risk |= !patch->in_view[klp_tasks_target()] && klp_needs_sleep(patch);
+	return calls && unhooks && at_risk;
+}
+
+/* Search the module of @patch. Return whether to wait, and search again. */
+static bool klp_drain_patch(struct klp_patch_rec *patch, ktime_t since)
+	__must_hold(&klp_mutex)
+{
+	struct task_struct *occupant;
+	struct klp_blocker pin;
+	bool again;
+
+	mutex_unlock(&klp_mutex);
+	occupant = klp_find_occupant(patch, since, &pin);
+	if (occupant)
+		put_task_struct(occupant);
+	again = pin.reason == KLP_RUNNING && ktime_ms_delta(ktime_get(), since) < KLP_DRAIN_MS;
+	if (again)
+		schedule_timeout_idle(msecs_to_jiffies(KLP_DRAIN_POLL_MS));
+	mutex_lock(&klp_mutex);
+	patch->pin = pin;
+	return again;
 }
 
 /*
- * Wait for stragglers, and search the modules of the patches that leave. Return
- * false if the transition was reversed meanwhile. No patch can be retired then
- * either, as that takes a drain of its own.
+ * Find out for each leaving patch whether a task is in its module. Return false if the
+ * transition was reversed meanwhile. No patch can be retired then either, as that takes
+ * a drain of its own.
  */
 static bool klp_drain(void)
 	__must_hold(&klp_mutex)
 {
-	unsigned long legs = klp_tr.legs;
+	unsigned long legs = klp_tr.legs, epoch = klp_next_epoch();
 	struct klp_patch_rec *patch;
-	bool wait = false;
+	ktime_t since;
 
-	klp_for_each_stacked(patch)
-		wait |= !patch->in_view[klp_tasks_target()] && klp_may_have_stragglers(patch);
-	if (wait) {
+	if (klp_callback_needs_grace()) {
 		mutex_unlock(&klp_mutex);
-		klp_wait_for_stragglers();
+		synchronize_rcu_tasks();
 		mutex_lock(&klp_mutex);
 	}
 
+	since = ktime_get();
 	klp_for_each_stacked(patch) {
-		struct task_struct *occupant;
-		struct klp_blocker pin;
-
-		if (klp_tr.legs != legs)
-			break;
 		if (patch->in_view[klp_tasks_target()])
 			continue;
-		mutex_unlock(&klp_mutex);
-		occupant = klp_find_occupant(patch, &pin);
-		if (occupant)
-			put_task_struct(occupant);
-		mutex_lock(&klp_mutex);
-		patch->pin = pin;
-		if (!occupant && klp_tr.legs == legs)
+		patch->epoch = epoch;
+		while (klp_tr.legs == legs && klp_drain_patch(patch, since))
+			;
+		if (klp_tr.legs == legs && patch->pin.reason == KLP_SAFE)
 			WRITE_ONCE(patch->forced_out, 0);
 	}
 	return klp_tr.legs == legs;
@@ -444,10 +455,8 @@ static bool klp_press_on(void)
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
 		klp_tasks_allow(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
 	/* Even if all holdouts seem to sleep: one may pass a cond_resched() between two looks. */
-	if (age_ms >= KLP_RESCHED_HOOK_MS && !klp_tr.resched_hook) {
-		klp_tr.resched_hook = true;
-		klp_resched_hook_get(0);
-	}
+	if (age_ms >= KLP_RESCHED_HOOK_MS)
+		klp_resched_hook_request();
 	if (age_ms >= klp_tr.summary_ms) {
 		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
 		klp_is_stalled(KLP_NO_OUTCOME, age_ms);
@@ -467,7 +476,7 @@ static bool klp_step(void)
 	if (klp_tr.phase != KLP_MOVING)
 		return false;
 	klp_hazards_prepare();
-	klp_holdouts_scan(&klp_tr.unchecked);
+	klp_holdouts_scan(&klp_tr.unchecked, klp_transition_age_ms() >= KLP_PREEMPT_MS);
 	if (klp_holdouts_count())
 		return klp_tr.unchecked || klp_press_on();
 	klp_all_switched();
@@ -485,10 +494,21 @@ static void klp_move_work_fn(struct work_struct *work)
 	} while (more);
 }
 
-/* The task that asked does the first batch, which on a small system is all. */
+/*
+ * The task that asked checks the first batch, which on a small system is all tasks. Those
+ * that were running then switch themselves sooner than a worker could be woken.
+ */
 static void klp_first_step(void)
 {
-	if (klp_step())
+	bool more = klp_step();
+	ktime_t end = ktime_add_us(ktime_get(), KLP_FIRST_STEP_US);
+
+	if (!more && klp_tr.phase == KLP_MOVING && klp_tasks_pending() <= num_online_cpus()) {
+		while (klp_tasks_pending() && ktime_before(ktime_get(), end) && !need_resched())
+			cpu_relax();
+		more = !klp_tasks_pending() && klp_step();
+	}
+	if (more)
 		klp_transition_kick();
 }
 
