@@ -5,8 +5,7 @@ ccflags-y := -D'pr_fmt(fmt)="livepatch: " fmt'
 obj-$(CONFIG_LIVEPATCH) += livepatch.o
 
 # From the top down, as in Documentation/livepatch/design.rst.
-livepatch-y := load.o module.o sysfs.o proc.o patch.o state.o transition.o release.o report.o \
-	       dir.o fault.o object.o descriptor.o registry.o occupant.o holdout.o hazard.o \
-	       stack.o site.o view.o task.o check.o reloc.o image.o key.o judge.o \
-	       symbol.o shadow.o host.o trap.o arch.o param.o name.o range.o trace.o lock.o
+livepatch-y := module.o sysfs.o patch.o transition.o release.o report.o fault.o object.o record.o \
+	       search.o holdout.o view.o site.o task.o reloc.o image.o unwind.o symbol.o shadow.o \
+	       name.o host.o arch.o
 livepatch-$(CONFIG_LIVEPATCH_KUNIT_TEST) += kunit/core.o kunit/twin.o

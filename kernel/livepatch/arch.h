@@ -9,8 +9,9 @@
 #include <linux/ftrace.h>
 #include <linux/sched.h>
 #include <linux/smp.h>
+#include <linux/stacktrace.h>
 
-#include "range.h"
+#include "core.h"
 
 /* Whether the unwinder can vouch for the stack of a task that an interrupt preempted. */
 #define KLP_UNWINDS_PREEMPTED	IS_ENABLED(CONFIG_UNWINDER_ORC)
@@ -47,5 +48,7 @@ unsigned long klp_stack_word(const unsigned long *slot);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to);
+/* Visit the current stack from @regs, or else from here, with the code that has trapped. */
+void klp_walk_fault(stack_trace_consume_fn visit, void *cookie, struct pt_regs *regs);
 
 #endif /* _KLP_ARCH_H */

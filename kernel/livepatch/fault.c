@@ -6,20 +6,15 @@
  * and no memory, and what it learns fits one word. A worker tells user space.
  */
 
-#include <linux/irq_work.h>
 #include <linux/kallsyms.h>
 #include <linux/kdebug.h>
-#include <linux/kobject.h>
 #include <linux/kprobes.h>
 #include <linux/rculist.h>
 #include <linux/sysfs.h>
 #include <linux/workqueue.h>
 #include <trace/events/error_report.h>
 
-#include "fault.h"
 #include "host.h"
-#include "limits.h"
-#include "trap.h"
 
 enum klp_fault_kind { KLP_WARNING, KLP_OOPS, KLP_KASAN, KLP_KFENCE, KLP_NR_KINDS };
 

@@ -3,11 +3,11 @@
 
 #include <linux/export.h>
 #include <linux/kthread.h>
-#include <linux/livepatch.h>
+
+#include "host.h"
 
 /* Nothing public says which function another task's work item runs. */
 #include "../workqueue_internal.h"
-#include "host.h"
 
 /* Elsewhere, and on later hosts, cond_resched() tests the key. */
 #define KLP_RESCHED_IS_STATIC_CALL \

@@ -11,7 +11,7 @@
 #include <linux/sched.h>
 #include <linux/version.h>
 
-#include "range.h"
+#include "core.h"
 
 /* Later hosts warn of the old name, and early releases of 6.12 lack the new one. */
 #if LINUX_VERSION_MAJOR == 6

@@ -6,8 +6,6 @@
 #include <linux/string.h>
 
 #include "arch.h"
-#include "image.h"
-#include "name.h"
 
 /* Holds strings of the form "object=hex". */
 #define KLP_BUILD_IDS		".klp.build_ids"

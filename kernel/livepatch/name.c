@@ -6,7 +6,7 @@
 #include <linux/kstrtox.h>
 #include <linux/string.h>
 
-#include "name.h"
+#include "core.h"
 
 #define KLP_SYM_PREFIX	".klp.sym."
 

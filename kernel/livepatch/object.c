@@ -5,15 +5,7 @@
 #include <linux/kallsyms.h>
 #include <linux/sched/task.h>
 
-#include "image.h"
-#include "key.h"
-#include "lock.h"
-#include "name.h"
-#include "object.h"
-#include "reloc.h"
-#include "site.h"
-#include "stack.h"
-#include "symbol.h"
+#include "core.h"
 
 static const char *klp_target_fault(const struct module *mod, const struct klp_fix *fix,
 				    unsigned long addr)

@@ -9,18 +9,7 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "descriptor.h"
-#include "dir.h"
 #include "host.h"
-#include "key.h"
-#include "limits.h"
-#include "lock.h"
-#include "occupant.h"
-#include "registry.h"
-#include "release.h"
-#include "reloc.h"
-#include "report.h"
-#include "task.h"
 
 #define KLP_WATCH_FIRST_MS	20
 

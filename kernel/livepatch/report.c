@@ -2,18 +2,12 @@
 /* Telling people how a transition goes: in sysfs, in the log, and by uevent. */
 
 #include <linux/kallsyms.h>
-#include <linux/kobject.h>
 #include <linux/seq_buf.h>
 #include <linux/seq_file.h>
 #include <linux/string_helpers.h>
 #include <linux/sysfs.h>
 
-#include "holdout.h"
-#include "limits.h"
-#include "lock.h"
-#include "name.h"
-#include "registry.h"
-#include "report.h"
+#include "core.h"
 
 /* How many blockers the log and the uevent name. */
 #define KLP_NAMED_BLOCKERS	5

@@ -10,8 +10,6 @@
  */
 
 #include <linux/hash.h>
-#include <linux/irq_work.h>
-#include <linux/livepatch.h>
 #include <linux/log2.h>
 #include <linux/slab.h>
 #include <linux/spinlock.h>

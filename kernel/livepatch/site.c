@@ -9,17 +9,11 @@
 
 #include <linux/ftrace_redirect.h>
 #include <linux/hashtable.h>
-#include <linux/moduleparam.h>
 #include <linux/slab.h>
 #include <linux/workqueue.h>
 
 #include "arch.h"
 #include "host.h"
-#include "lock.h"
-#include "name.h"
-#include "site.h"
-#include "task.h"
-#include "view.h"
 
 /* As many buckets as ftrace's own filter has at most. */
 #define KLP_SITE_HASH_BITS	12

@@ -9,8 +9,6 @@
 
 #include "arch.h"
 #include "host.h"
-#include "lock.h"
-#include "symbol.h"
 
 #define KLP_COLD_SUFFIX	".cold"
 

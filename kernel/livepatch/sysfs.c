@@ -4,20 +4,172 @@
  * A callback that oopses keeps klp_mutex for good, so whoever waits for it here can be killed.
  */
 
-#include <linux/kobject.h>
-#include <linux/moduleparam.h>
+#include <linux/errno.h>
+#include <linux/kallsyms.h>
+#include <linux/kstrtox.h>
+#include <linux/limits.h>
+#include <linux/printk.h>
+#include <linux/proc_fs.h>
+#include <linux/seq_file.h>
+#include <linux/slab.h>
 #include <linux/sysfs.h>
 
-#include "dir.h"
-#include "fault.h"
-#include "lock.h"
-#include "name.h"
-#include "param.h"
-#include "patch.h"
-#include "report.h"
-#include "sysfs.h"
-#include "task.h"
-#include "transition.h"
+#include "core.h"
+
+/* Parsing a time in milliseconds. */
+
+int klp_parse_ms(const char *buf, unsigned int *value)
+{
+	return kstrtouint(buf, 10, value) || *value > INT_MAX ? -EINVAL : 0;
+}
+
+static int klp_param_set_ms(const char *text, const struct kernel_param *param)
+{
+	unsigned int value;
+
+	if (!text || klp_parse_ms(text, &value)) {
+		pr_err("%s takes a number from 0 to %d\n", param->name, INT_MAX);
+		return -EINVAL;
+	}
+	WRITE_ONCE(*(unsigned int *)param->arg, value);
+	return 0;
+}
+
+const struct kernel_param_ops klp_ms_ops = {
+	.set = klp_param_set_ms,
+	.get = param_get_uint,
+};
+
+/* The directories under /sys/kernel/livepatch. The files in them are the caller's. */
+
+/*
+ * A kobject may be released long after it is deleted, so it has memory of its
+ * own. Deleting it waits out every read and write, and with them all use of @rec.
+ */
+struct klp_dir {
+	struct kobject kobj;
+	void *rec;
+};
+
+static struct kset *klp_root;
+
+void *klp_dir_rec(struct kobject *kobj)
+{
+	return container_of(kobj, struct klp_dir, kobj)->rec;
+}
+
+void klp_dir_release(struct kobject *kobj)
+{
+	kfree(container_of(kobj, struct klp_dir, kobj));
+}
+
+/* Only memory can be lacking: the callers have seen to it that @name is free. */
+static struct kobject *klp_dir_add(const struct kobj_type *type, struct kobject *parent,
+				   const char *name, void *rec)
+{
+	struct klp_dir *dir = kzalloc(sizeof(*dir), GFP_KERNEL);
+
+	if (!dir)
+		return NULL;
+	dir->rec = rec;
+	dir->kobj.kset = parent ? NULL : klp_root;
+	if (kobject_init_and_add(&dir->kobj, type, parent, "%s", name)) {
+		kobject_put(&dir->kobj);
+		return NULL;
+	}
+	return &dir->kobj;
+}
+
+static void klp_dir_remove(struct kobject *dir)
+{
+	kobject_del(dir);
+	kobject_put(dir);
+}
+
+static int klp_object_dir_add(struct klp_object_rec *obj, const struct kobj_type *type)
+{
+	static struct attribute *no_attrs[] = { NULL };
+	char name[KSYM_NAME_LEN + sizeof(",18446744073709551615")];
+	/* An empty group is a directory without a kobject, and goes with its parent. */
+	const struct attribute_group group = { .name = name, .attrs = no_attrs };
+	struct klp_where where = klp_at(obj, NULL);
+	struct kobject *parent = obj->patch->dir;
+	const struct klp_fix *fix;
+
+	for (struct attribute **attr = get_ktype(parent)->default_groups[0]->attrs; *attr; attr++) {
+		if (!strcmp(obj->name, (*attr)->name))
+			return klp_refuse(-EINVAL, &where, "the name is that of a file in sysfs");
+	}
+	obj->dir = klp_dir_add(type, parent, obj->name, obj);
+	if (!obj->dir)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+
+	klp_for_each_fix(obj, fix) {
+		snprintf(name, sizeof(name), "%s,%lu", fix->desc->old_name,
+			 fix->desc->old_sympos ?: 1);
+		if (sysfs_create_group(obj->dir, &group))
+			return klp_refuse(-ENOMEM, &where, "out of memory");
+		cond_resched();
+	}
+	return 0;
+}
+
+/* After a failure too, klp_dirs_remove() takes away what there is. */
+int klp_dirs_add(struct klp_patch_rec *patch, const struct kobj_type *patch_type,
+		 const struct kobj_type *object_type)
+{
+	struct klp_where where = { patch->name };
+	struct klp_object_rec *obj;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	if (!klp_root)
+		return klp_refuse(-ENODEV, &where, "/sys/kernel/livepatch does not exist");
+	patch->dir = klp_dir_add(patch_type, NULL, patch->name, patch);
+	if (!patch->dir)
+		return klp_refuse(-ENOMEM, &where, "out of memory");
+	klp_faults_watch(patch);
+
+	klp_for_each_object_rec(patch, obj) {
+		int err = klp_object_dir_add(obj, object_type);
+
+		if (err)
+			return err;
+	}
+	return 0;
+}
+
+void klp_dirs_remove(struct klp_patch_rec *patch)
+{
+	struct kernfs_node *polled = NULL;
+	struct klp_object_rec *obj;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	if (patch->dir) {
+		klp_faults_unwatch(patch);
+		polled = sysfs_get_dirent(patch->dir->sd, "transition");
+	}
+	klp_for_each_object_rec(patch, obj) {
+		klp_dir_remove(obj->dir);
+		obj->dir = NULL;
+	}
+	klp_dir_remove(patch->dir);
+	patch->dir = NULL;
+
+	/* Removing a file does not by itself wake those who poll it. */
+	if (polled)
+		sysfs_notify_dirent(polled);
+	sysfs_put(polled);
+}
+
+static int __init klp_dirs_init(void)
+{
+	/* A kset, as only its members can send uevents. */
+	klp_root = kset_create_and_add("livepatch", NULL, kernel_kobj);
+	return klp_root ? 0 : -ENOMEM;
+}
+subsys_initcall(klp_dirs_init);
 
 /*
  * kstrtobool() reads one or two letters, and would take "nonsense" as a request to disable.
@@ -286,3 +438,41 @@ static const struct kernel_param_ops klp_pinned_ops = {
 };
 
 module_param_cb(pinned, &klp_pinned_ops, NULL, 0400);
+
+/* /proc/livepatch_blockers, for when a page of sysfs cannot hold them all. */
+
+/* Longer than most lines. If the text overflows, seq_file starts again with twice the room. */
+#define KLP_LINE_ROOM	160
+
+static int klp_blockers_show(struct seq_file *file, void *unused)
+{
+	if (mutex_lock_killable(&klp_mutex))
+		return -EINTR;
+	if (klp_acting_patch())
+		klp_transition_all_blockers(file);
+	mutex_unlock(&klp_mutex);
+	return 0;
+}
+
+static int klp_blockers_open(struct inode *inode, struct file *file)
+{
+	size_t size = PAGE_SIZE + (size_t)max(klp_tasks_pending(), 0) * KLP_LINE_ROOM;
+
+	return single_open_size(file, klp_blockers_show, NULL, size);
+}
+
+static const struct proc_ops klp_blockers_ops = {
+	.proc_open = klp_blockers_open,
+	.proc_read = seq_read,
+	.proc_lseek = seq_lseek,
+	.proc_release = single_release,
+};
+
+static int __init klp_proc_init(void)
+{
+	if (IS_ENABLED(CONFIG_PROC_FS) &&
+	    !proc_create("livepatch_blockers", 0400, NULL, &klp_blockers_ops))
+		return -ENOMEM;
+	return 0;
+}
+device_initcall(klp_proc_init);

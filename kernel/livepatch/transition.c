@@ -16,26 +16,12 @@
  * klp_mutex is dropped only while idle, moving or draining.
  */
 
-#include <linux/irq_work.h>
 #include <linux/sched/task.h>
 #include <linux/timekeeping.h>
 #include <linux/workqueue.h>
 #include <trace/events/livepatch.h>
 
-#include "hazard.h"
-#include "holdout.h"
 #include "host.h"
-#include "limits.h"
-#include "lock.h"
-#include "object.h"
-#include "occupant.h"
-#include "param.h"
-#include "release.h"
-#include "report.h"
-#include "site.h"
-#include "stack.h"
-#include "task.h"
-#include "transition.h"
 
 enum klp_phase { KLP_IDLE, KLP_PREPARING, KLP_MOVING, KLP_DRAINING, KLP_FINISHING };
 

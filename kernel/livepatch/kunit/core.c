@@ -5,10 +5,7 @@
 #include <linux/kallsyms.h>
 #include <linux/prandom.h>
 
-#include "../name.h"
-#include "../range.h"
-#include "../symbol.h"
-#include "../view.h"
+#include "../core.h"
 #include "split.h"
 
 #define SEED		0x6b6c70

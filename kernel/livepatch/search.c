@@ -18,11 +18,6 @@
 
 #include "arch.h"
 #include "host.h"
-#include "judge.h"
-#include "limits.h"
-#include "lock.h"
-#include "occupant.h"
-#include "task.h"
 
 /* Guards the list of the tasks that a search has yet to clear. Never taken under klp_mutex. */
 static DEFINE_MUTEX(klp_search_mutex);
