@@ -187,8 +187,8 @@ static inline bool klp_patch_pending(struct task_struct *task)
 /* For the module loader, fork, the ways out of the kernel, and /proc. */
 int klp_check_image(const struct module *pmod, const void *file, unsigned int symindex);
 int klp_module_coming(struct module *mod);
-int klp_module_withdraw(struct module *mod, bool killable);
-int klp_module_vacate(struct module *mod);
+int klp_module_disable_patch(struct module *mod, bool killable);
+int klp_module_wait_unused(struct module *mod);
 void klp_module_going(struct module *mod);
 int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char *shstrtab,
 			     const char *strtab, unsigned int symindex, unsigned int secindex,
@@ -204,8 +204,8 @@ void module_finish_removal(struct module *mod);
 
 static inline bool klp_patch_pending(struct task_struct *task) { return false; }
 static inline int klp_module_coming(struct module *mod) { return 0; }
-static inline int klp_module_withdraw(struct module *mod, bool killable) { return 0; }
-static inline int klp_module_vacate(struct module *mod) { return 0; }
+static inline int klp_module_disable_patch(struct module *mod, bool killable) { return 0; }
+static inline int klp_module_wait_unused(struct module *mod) { return 0; }
 static inline void klp_module_going(struct module *mod) { }
 static inline void klp_copy_process(struct task_struct *child) { }
 static inline void klp_update_patch_state(struct task_struct *task) { }

@@ -45,7 +45,7 @@ static bool klp_is_one_of(const char *name, const char *const *names, unsigned i
 }
 
 /* Why the function @name of @module, or of vmlinux if that is NULL, cannot be patched; or NULL. */
-const char *klp_forbidden(const char *module, const char *name)
+const char *klp_forbidden_reason(const char *module, const char *name)
 {
 	/* Of all modules, only ACPI's processor driver has such a function. */
 	if (module && strcmp(module, "processor"))

@@ -41,7 +41,7 @@ static inline void klp_sync_sites(void)
 		kick_all_cpus_sync();
 }
 
-const char *klp_forbidden(const char *module, const char *name);
+const char *klp_forbidden_reason(const char *module, const char *name);
 unsigned long *klp_stack_bottom(struct task_struct *task);
 unsigned long klp_hidden_return(struct task_struct *task, unsigned int nth);
 unsigned long klp_stack_word(const unsigned long *slot);

@@ -52,7 +52,7 @@
 #define KLP_HOOK_LINGER_MS	10000
 
 /* How long rmmod waits for the last task to leave a patch's module. */
-#define KLP_GATE_MS		15000
+#define KLP_UNLOAD_WAIT_MS		15000
 
 /* How long faults are gathered for one uevent. */
 #define KLP_FAULT_NOTICE_MS	100
@@ -77,7 +77,7 @@ struct klp_ranges {
 };
 
 void klp_ranges_add(struct klp_ranges *set, unsigned long first, unsigned long last);
-void klp_ranges_seal(struct klp_ranges *set);
+void klp_ranges_sort(struct klp_ranges *set);
 const struct klp_range *klp_ranges_find(const struct klp_ranges *set, unsigned long addr);
 
 /* Names that come from a patch, and refusals that quote them. No locks, no state. */
@@ -101,7 +101,7 @@ struct klp_sym_name {
 };
 
 __printf(3, 4) int klp_refuse(int err, const struct klp_where *where, const char *fmt, ...);
-const char *klp_name_fault(const char *name, size_t size);
+const char *klp_name_error(const char *name, size_t size);
 const char *klp_parse_section(const char *name, char object[MODULE_NAME_LEN]);
 const char *klp_parse_symbol(const char *name, struct klp_sym_name *parts);
 
@@ -158,22 +158,22 @@ struct klp_blocker {
 };
 
 /**
- * struct klp_zone - code that a task is not to be in
+ * struct klp_unsafe_ranges - code that a task is not to be in
  * @code: any frame here counts against it
  * @modules: so does a frame here, unless it is excused
  * @staying: a frame here excuses itself, and its callees in the same module
  */
-struct klp_zone {
+struct klp_unsafe_ranges {
 	struct klp_ranges code, modules, staying;
 };
 
 /**
- * struct klp_trial - the question whether a task may be in some code, and the answer
+ * struct klp_stack_check - the question whether a task may be in some code, and the answer
  * @task: the task
- * @zone: the code; NULL if that is not known, so that no stack is safe
+ * @unsafe: the code; NULL if that is not known, so that no stack is safe
  * @entry: if @task is the current one and in the handler, the site's address; else 0
- * @excuse_own: a module's own threads and work items may be in &klp_zone.modules
- * @while_held: optional; gets the verdict, and may change it, before the task
+ * @ignore_own: a module's own threads and work items may be in &klp_unsafe_ranges.modules
+ * @on_result: optional; gets the verdict, and may change it, before the task
  *	can move again. It is not called for a task that has a CPU.
  * @reason: the verdict
  * @frame: an address inside the offending function, or 0
@@ -181,12 +181,12 @@ struct klp_zone {
  * @left_vmlinux: some frame is outside the text of vmlinux
  * @call: the call that @entry or the outermost offending frame belongs to
  */
-struct klp_trial {
+struct klp_stack_check {
 	struct task_struct *task;
-	const struct klp_zone *zone;
+	const struct klp_unsafe_ranges *unsafe;
 	unsigned long entry;
-	bool excuse_own;
-	void (*while_held)(struct klp_trial *trial);
+	bool ignore_own;
+	void (*on_result)(struct klp_stack_check *check);
 	enum klp_reason reason;
 	unsigned long frame;
 	const char *gone;
@@ -196,8 +196,8 @@ struct klp_trial {
 
 extern const char *const klp_reason_names[];
 
-void klp_judge(struct klp_trial *trial);
-void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial);
+void klp_stack_check_run(struct klp_stack_check *check);
+void klp_blocker_record(struct klp_blocker *blocker, const struct klp_stack_check *check);
 unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text);
 bool klp_stack_scan(struct task_struct *task, const struct klp_ranges *set);
 
@@ -206,24 +206,24 @@ bool klp_stack_scan(struct task_struct *task, const struct klp_ranges *set);
  * that, or preemption off, and does not sleep.
  */
 /**
- * struct klp_hazards - what the open transition leaves behind
- * @zone: where that code is
+ * struct klp_switch_rules - what the open transition leaves behind
+ * @unsafe: where that code is
  * @nr_affected: how many sites are affected
- * @nr_framed: how many of them leave a replacement that has no tail calls
+ * @nr_no_tail_calls: how many of them leave a replacement that has no tail calls
  * @rcu: tasks that check themselves read this with preemption off
  * @store: the ranges
  */
-struct klp_hazards {
-	struct klp_zone zone;
-	unsigned int nr_affected, nr_framed;
+struct klp_switch_rules {
+	struct klp_unsafe_ranges unsafe;
+	unsigned int nr_affected, nr_no_tail_calls;
 	struct rcu_head rcu;
 	struct klp_range store[];
 };
 
-/* @gone is as in &struct klp_trial. */
+/* @gone is as in &struct klp_stack_check. */
 typedef void klp_safe_fn(struct task_struct *task, const char *gone);
 
-void klp_check_against(struct klp_hazards *hazards);
+void klp_rules_set(struct klp_switch_rules *rules);
 bool klp_check_is_ready(void);
 void klp_check_task(struct task_struct *task, klp_safe_fn *if_safe, struct klp_blocker *result);
 void klp_check_entry(unsigned long ip, const struct klp_call *slept_in, bool asked,
@@ -241,7 +241,7 @@ void klp_check_entry(unsigned long ip, const struct klp_call *slept_in, bool ask
  * @target: for each view, the code to run, or 0 for the original. The handler
  *	reads it without a lock.
  * @jump: where ftrace may jump from @ip, or 0. Read under ftrace's lock too.
- * @fix: for each view, where @target came from
+ * @func: for each view, where @target came from
  * @pick: scratch space for passes over the patches
  * @old: the original's code
  * @node: on the list of sites
@@ -254,8 +254,8 @@ struct klp_site {
 	unsigned long ip;
 	unsigned long target[2];
 	unsigned long jump;
-	struct klp_fix *fix[2];
-	struct klp_fix *pick;
+	struct klp_func_rec *func[2];
+	struct klp_func_rec *pick;
 	struct klp_code old;
 	struct list_head node;
 	struct llist_node dead;
@@ -264,17 +264,17 @@ struct klp_site {
 };
 
 /**
- * struct klp_fix - the record of a &struct klp_func
+ * struct klp_func_rec - the record of a &struct klp_func
  * @desc: the author's entry
  * @code: the replacement's code
  * @site: the function to replace, while the object is bound
- * @framed: the replacement makes no tail call; constant
+ * @no_tail_calls: the replacement makes no tail call; constant
  */
-struct klp_fix {
+struct klp_func_rec {
 	struct klp_func *desc;
 	struct klp_code code;
 	struct klp_site *site;
-	bool framed;
+	bool no_tail_calls;
 };
 
 /**
@@ -298,8 +298,8 @@ enum klp_stage { KLP_UNBOUND, KLP_BOUND, KLP_PREPARED, KLP_ACTIVE };
  * @stale: its module is loaded, but left alone as another build. sysfs reads it likewise.
  * @stage: see &enum klp_stage
  * @dir: its directory in sysfs
- * @nr_fixes: the length of @fixes
- * @fixes: one for each of its functions
+ * @nr_funcs: the length of @funcs
+ * @funcs: one for each of its functions
  */
 struct klp_object_rec {
 	struct klp_object *desc;
@@ -312,19 +312,19 @@ struct klp_object_rec {
 	bool stale;
 	enum klp_stage stage;
 	struct kobject *dir;
-	unsigned int nr_fixes;
-	struct klp_fix *fixes;
+	unsigned int nr_funcs;
+	struct klp_func_rec *funcs;
 };
 
 /**
- * enum klp_life - what a patch's record is good for
+ * enum klp_patch_state - what a patch's record is good for
  * @KLP_LOADING: klp_enable_patch() has yet to accept it
  * @KLP_LISTED: enabled, in transition, or disabled and kept
  * @KLP_PINNED: retired, but a task may be in its module
  * @KLP_RELEASED: its module is let go, and the author's tables may be gone
- * @KLP_AT_GATE: its module is being removed, and waits until no task is in it
+ * @KLP_UNLOADING: its module is being removed, and waits until no task is in it
  */
-enum klp_life { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED, KLP_AT_GATE };
+enum klp_patch_state { KLP_LOADING, KLP_LISTED, KLP_PINNED, KLP_RELEASED, KLP_UNLOADING };
 
 enum klp_outcome { KLP_NO_OUTCOME, KLP_COMPLETED, KLP_REVERSED, KLP_TIMED_OUT, KLP_FORCED };
 
@@ -349,7 +349,7 @@ struct klp_faults {
  * @name: the module's name; constant
  * @replace: as in @desc; constant
  * @marked: its module was compiled with no tail calls; constant
- * @life: see &enum klp_life
+ * @state: see &enum klp_patch_state
  * @node: in the registry
  * @stack: on the stack while it is in either view; RCU for readers
  * @order: its place there, from 1 at the bottom; or 0
@@ -359,14 +359,14 @@ struct klp_faults {
  * @keep: stay listed when disabled
  * @entry_switch: in its transitions, tasks may switch at any entry of a function
  * @forced_out: the number of the first force that took tasks out of it, or 0
- * @stranded: ftrace died with its functions hooked, so the module must stay
+ * @ftrace_died: ftrace died with its functions hooked, so the module must stay
  * @deadline_ms: when to give up on a transition, or 0
  * @outcome: how its last transition ended
  * @epoch: a search of its module accepts what is known of a task from this epoch on
  * @pin: the verdict of the last search of its module
- * @occupant: the task that is watched for that, with a reference; the watch's alone
+ * @user: the task that is watched for that, with a reference; the watch's alone
  * @pin_logged: the log has named such a task
- * @abandoned: the loader has left the removal of its module to the watch
+ * @removal_deferred: the loader has left the removal of its module to the watch
  * @faults: see &struct klp_faults
  * @dir: its directory in sysfs
  * @rcu: for readers of @stack and @faults
@@ -374,7 +374,7 @@ struct klp_faults {
  * @objs: one for each of its objects
  *
  * sysfs reads @order, @enabled, @in_transition, @keep, @entry_switch, @deadline_ms
- * and @outcome without a lock, a search reads @life and @forced_out, and the
+ * and @outcome without a lock, a search reads @state and @forced_out, and the
  * last gate the reason of @pin.
  */
 struct klp_patch_rec {
@@ -383,7 +383,7 @@ struct klp_patch_rec {
 	char name[MODULE_NAME_LEN];
 	bool replace;
 	bool marked;
-	enum klp_life life;
+	enum klp_patch_state state;
 	struct list_head node;
 	struct list_head stack;
 	unsigned int order;
@@ -393,14 +393,14 @@ struct klp_patch_rec {
 	bool keep;
 	bool entry_switch;
 	u32 forced_out;
-	bool stranded;
+	bool ftrace_died;
 	unsigned int deadline_ms;
 	enum klp_outcome outcome;
 	unsigned long epoch;
 	struct klp_blocker pin;
-	struct task_struct *occupant;
+	struct task_struct *user;
 	bool pin_logged;
-	bool abandoned;
+	bool removal_deferred;
 	struct klp_faults faults;
 	struct kobject *dir;
 	struct rcu_head rcu;
@@ -410,12 +410,12 @@ struct klp_patch_rec {
 
 #define klp_for_each_object_rec(patch, obj) \
 	for (obj = (patch)->objs; (obj) < (patch)->objs + (patch)->nr_objs; (obj)++)
-#define klp_for_each_fix(obj, fix) \
-	for (fix = (obj)->fixes; (fix) < (obj)->fixes + (obj)->nr_fixes; (fix)++)
+#define klp_for_each_func_rec(obj, func) \
+	for (func = (obj)->funcs; (func) < (obj)->funcs + (obj)->nr_funcs; (func)++)
 
-static inline struct klp_where klp_at(const struct klp_object_rec *obj, const struct klp_fix *fix)
+static inline struct klp_where klp_where_is(const struct klp_object_rec *obj, const struct klp_func_rec *func)
 {
-	return (struct klp_where){ obj->patch->name, obj->name, fix ? fix->desc->old_name : NULL };
+	return (struct klp_where){ obj->patch->name, obj->name, func ? func->desc->old_name : NULL };
 }
 
 static inline bool klp_site_affected(const struct klp_site *site)
@@ -447,12 +447,12 @@ enum klp_entries { KLP_NO_ENTRY, KLP_SAFE_ENTRIES, KLP_ANY_ENTRY };
 
 /* Under klp_mutex. */
 u8 klp_tasks_target(void);
-void klp_tasks_aim(u8 view);
+void klp_tasks_set_target(u8 view);
 void klp_tasks_notify(struct irq_work *last_has_switched);
-void klp_tasks_allow(enum klp_entries entries);
-void klp_task_enlist(struct task_struct *task);
-void klp_task_nudge(struct task_struct *task);
-void klp_task_dismiss(struct task_struct *task);
+void klp_tasks_allow_entries(enum klp_entries entries);
+void klp_task_set_pending(struct task_struct *task);
+void klp_task_kick(struct task_struct *task);
+void klp_task_cancel_switch(struct task_struct *task);
 bool klp_task_switch(struct task_struct *task, const char *route);
 void klp_task_force(struct task_struct *task, u32 number);
 
@@ -497,15 +497,15 @@ void klp_stack_remove(struct klp_patch_rec *patch);
 #define klp_for_each_stacked(patch) for (patch = NULL; (patch = klp_stack_next(patch));)
 
 /* Working out what the open transition leaves behind. The caller holds klp_mutex. */
-bool klp_patch_is_left(const struct klp_patch_rec *patch, u8 to);
-void klp_hazards_reset(void);
-void klp_hazards_prepare(void);
+bool klp_view_leaves_patch(const struct klp_patch_rec *patch, u8 to);
+void klp_rules_reset(void);
+void klp_rules_prepare(void);
 
 /* The tasks that have yet to switch. The caller holds klp_mutex, and these may sleep. */
 unsigned int klp_holdouts_count(void);
 bool klp_is_holdout(const struct task_struct *task);
 void klp_holdouts_collect(void);
-void klp_holdouts_dismiss(void);
+void klp_holdouts_cancel(void);
 void klp_holdouts_scan(unsigned int *left, bool may_preempt);
 unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, void *data),
 			       void *data, unsigned int limit);
@@ -517,9 +517,9 @@ void klp_holdouts_force(u32 number);
  * not hold klp_mutex, and sees to it that the record and its "life" stay.
  */
 bool klp_needs_sleep(const struct klp_patch_rec *patch);
-bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
+bool klp_task_uses_module(struct task_struct *task, const struct klp_patch_rec *patch,
 		  unsigned int waited_ms, struct klp_blocker *why);
-struct task_struct *klp_find_occupant(struct klp_patch_rec *patch, ktime_t since,
+struct task_struct *klp_find_module_user(struct klp_patch_rec *patch, ktime_t since,
 				      struct klp_blocker *why);
 
 /* Every record of a patch, oldest first. The caller holds klp_mutex. */
@@ -529,10 +529,10 @@ void klp_registry_remove(struct klp_patch_rec *patch);
 
 #define klp_for_each_record(patch) for (patch = NULL; (patch = klp_registry_next(patch));)
 
-/* From an author's tables to a record. Only klp_descriptor_adopt() needs klp_mutex. */
-struct klp_patch_rec *klp_descriptor_read(struct klp_patch *desc);
-void klp_descriptor_adopt(const struct klp_patch_rec *patch);
-void klp_descriptor_free(struct klp_patch_rec *patch);
+/* From an author's tables to a record. Only klp_record_init_tables() needs klp_mutex. */
+struct klp_patch_rec *klp_record_create(struct klp_patch *desc);
+void klp_record_init_tables(const struct klp_patch_rec *patch);
+void klp_record_free(struct klp_patch_rec *patch);
 
 /* One object of a patch: its binding and its callbacks. The caller holds klp_mutex. */
 int klp_object_bind(struct klp_object_rec *obj, struct module *mod);
@@ -566,7 +566,7 @@ void klp_report_all_blockers(struct seq_file *file, const struct klp_patch_rec *
 size_t klp_report_pinned(char *page);
 void klp_report_pin(const struct klp_patch_rec *patch);
 void klp_report_unpin(const struct klp_patch_rec *patch);
-void klp_report_gate(const struct klp_patch_rec *patch);
+void klp_report_deferred_removal(const struct klp_patch_rec *patch);
 bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcome,
 		      unsigned int waited_ms);
 void klp_report_stale(const struct klp_object_rec *obj);
@@ -576,7 +576,7 @@ void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome);
 /* The end of a patch: of its reference to its module, its directory and its record. */
 /* Under klp_mutex. */
 void klp_patch_retire(struct klp_patch_rec *patch);
-void klp_patch_forget(const struct module *mod);
+void klp_free_released_patch(const struct module *mod);
 
 /* Without it. */
 void klp_patch_discard(struct klp_patch_rec *patch);
@@ -596,7 +596,7 @@ size_t klp_transition_blockers(char *page);
 void klp_transition_all_blockers(struct seq_file *file);
 
 /* With no lock; without klp_mutex, an answer may be out of date at once. */
-struct klp_patch_rec *klp_acting_patch(void);
+struct klp_patch_rec *klp_patch_in_transition(void);
 unsigned int klp_transition_age_ms(void);
 void klp_transition_kick(void);
 

@@ -40,7 +40,7 @@ static DEFINE_PER_CPU(unsigned long, klp_counting);
 
 unsigned long klp_faults_count(const struct klp_patch_rec *patch)
 {
-	/* Pairs with klp_blame(). */
+	/* Pairs with klp_count_fault(). */
 	return atomic_long_read_acquire(&patch->faults.count);
 }
 
@@ -127,22 +127,22 @@ void klp_faults_unwatch(struct klp_patch_rec *patch)
 }
 
 /**
- * struct klp_search - a walk up the faulting stack, to the first frame in a module
+ * struct klp_fault_walk - a walk up the faulting stack, to the first frame in a module
  * @mod: the module
  * @ip: the faulting instruction, if known
  * @found: there is such a frame
  * @place: where it is
  */
-struct klp_search {
+struct klp_fault_walk {
 	const struct module *mod;
 	unsigned long ip;
 	bool found;
 	unsigned long place;
 };
 
-static bool klp_search_frame(void *cookie, unsigned long addr)
+static bool klp_fault_frame(void *cookie, unsigned long addr)
 {
-	struct klp_search *search = cookie;
+	struct klp_fault_walk *search = cookie;
 
 	/* A return address is past its call, and may be past its function. */
 	if (addr != search->ip)
@@ -157,11 +157,11 @@ static bool klp_search_frame(void *cookie, unsigned long addr)
 	return false;
 }
 
-static bool klp_blame(struct klp_patch_rec *patch, enum klp_fault_kind kind, struct pt_regs *regs)
+static bool klp_count_fault(struct klp_patch_rec *patch, enum klp_fault_kind kind, struct pt_regs *regs)
 {
-	struct klp_search search = { patch->mod, regs ? instruction_pointer(regs) : 0 };
+	struct klp_fault_walk search = { patch->mod, regs ? instruction_pointer(regs) : 0 };
 
-	klp_walk_fault(klp_search_frame, &search, regs);
+	klp_walk_fault(klp_fault_frame, &search, regs);
 	if (!search.found)
 		return false;
 	WRITE_ONCE(patch->faults.last, search.place * KLP_NR_KINDS + kind);
@@ -185,7 +185,7 @@ static void klp_fault(enum klp_fault_kind kind, struct pt_regs *regs)
 
 	rcu_read_lock();
 	list_for_each_entry_rcu(patch, &klp_watched, faults.node)
-		blamed |= klp_blame(patch, kind, regs);
+		blamed |= klp_count_fault(patch, kind, regs);
 	rcu_read_unlock();
 	/* Pairs with klp_announce_work_fn(). */
 	if (blamed && !atomic_xchg(&klp_announce_due, 1))

@@ -31,71 +31,71 @@ static void klp_add_code(struct klp_ranges *set, const struct klp_code *code, in
 }
 
 /* Whether view @to lacks @patch, or hides some code of it that the other view runs. */
-bool klp_patch_is_left(const struct klp_patch_rec *patch, u8 to)
+bool klp_view_leaves_patch(const struct klp_patch_rec *patch, u8 to)
 {
 	const struct klp_object_rec *obj;
-	const struct klp_fix *fix;
+	const struct klp_func_rec *func;
 
 	if (!patch->in_view[!to])
 		return false;
 	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_fix(obj, fix) {
-			if (fix->site && fix->site->fix[!to] == fix && klp_site_affected(fix->site))
+		klp_for_each_func_rec(obj, func) {
+			if (func->site && func->site->func[!to] == func && klp_site_affected(func->site))
 				return true;
 		}
 	}
 	return !patch->in_view[to];
 }
 
-static void klp_add_patch(struct klp_zone *zone, const struct klp_patch_rec *patch, u8 to)
+static void klp_add_patch(struct klp_unsafe_ranges *unsafe, const struct klp_patch_rec *patch, u8 to)
 {
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
 	const struct klp_object_rec *obj;
-	const struct klp_fix *fix;
+	const struct klp_func_rec *func;
 
-	klp_ranges_add(&zone->modules, text.first, text.last);
+	klp_ranges_add(&unsafe->modules, text.first, text.last);
 	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_fix(obj, fix) {
+		klp_for_each_func_rec(obj, func) {
 			/* At either end a frame may be a neighbour's, so it excuses nothing. */
-			if (fix->site && fix->site->fix[to] == fix)
-				klp_add_code(&zone->staying, &fix->code, 1);
+			if (func->site && func->site->func[to] == func)
+				klp_add_code(&unsafe->staying, &func->code, 1);
 		}
 	}
 }
 
-static void klp_hazards_fill(struct klp_hazards *hazards, u8 to)
+static void klp_rules_fill(struct klp_switch_rules *rules, u8 to)
 {
-	struct klp_zone *zone = &hazards->zone;
+	struct klp_unsafe_ranges *unsafe = &rules->unsafe;
 	const struct klp_patch_rec *patch;
 	const struct klp_site *site;
 
 	klp_for_each_site(site) {
-		const struct klp_fix *fix = site->fix[!to];
+		const struct klp_func_rec *func = site->func[!to];
 
 		if (!klp_site_affected(site))
 			continue;
-		hazards->nr_affected++;
-		hazards->nr_framed += fix && fix->framed;
-		klp_ranges_add(&zone->code, site->old.start, site->ip + MCOUNT_INSN_SIZE);
-		klp_add_code(&zone->code, fix ? &fix->code : &site->old, 0);
+		rules->nr_affected++;
+		rules->nr_no_tail_calls += func && func->no_tail_calls;
+		klp_ranges_add(&unsafe->code, site->old.start, site->ip + MCOUNT_INSN_SIZE);
+		klp_add_code(&unsafe->code, func ? &func->code : &site->old, 0);
 	}
 	klp_for_each_stacked(patch) {
-		if (!patch->marked && klp_patch_is_left(patch, to))
-			klp_add_patch(zone, patch, to);
+		if (!patch->marked && klp_view_leaves_patch(patch, to))
+			klp_add_patch(unsafe, patch, to);
 	}
 }
 
 /* Call this when the direction, or the set of sites, has changed. */
-void klp_hazards_reset(void)
+void klp_rules_reset(void)
 {
-	klp_check_against(NULL);
+	klp_rules_set(NULL);
 }
 
 /* Work the hazards out if need be. Without memory, the transition tries again later. */
-void klp_hazards_prepare(void)
+void klp_rules_prepare(void)
 {
-	struct klp_hazards count = { }, *hazards;
-	struct klp_zone *zone = &count.zone;
+	struct klp_switch_rules count = { }, *rules;
+	struct klp_unsafe_ranges *unsafe = &count.unsafe;
 	unsigned int nr;
 
 	lockdep_assert_held(&klp_mutex);
@@ -103,21 +103,21 @@ void klp_hazards_prepare(void)
 	if (klp_check_is_ready())
 		return;
 
-	klp_hazards_fill(&count, klp_tasks_target());
-	nr = zone->code.nr + zone->modules.nr + zone->staying.nr;
-	hazards = kvzalloc(struct_size(hazards, store, nr), GFP_KERNEL | __GFP_NOWARN);
-	if (!hazards)
+	klp_rules_fill(&count, klp_tasks_target());
+	nr = unsafe->code.nr + unsafe->modules.nr + unsafe->staying.nr;
+	rules = kvzalloc(struct_size(rules, store, nr), GFP_KERNEL | __GFP_NOWARN);
+	if (!rules)
 		return;
-	zone = &hazards->zone;
-	zone->code.v = hazards->store;
-	zone->modules.v = zone->code.v + count.zone.code.nr;
-	zone->staying.v = zone->modules.v + count.zone.modules.nr;
+	unsafe = &rules->unsafe;
+	unsafe->code.v = rules->store;
+	unsafe->modules.v = unsafe->code.v + count.unsafe.code.nr;
+	unsafe->staying.v = unsafe->modules.v + count.unsafe.modules.nr;
 
-	klp_hazards_fill(hazards, klp_tasks_target());
-	klp_ranges_seal(&zone->code);
-	klp_ranges_seal(&zone->modules);
-	klp_ranges_seal(&zone->staying);
-	klp_check_against(hazards);
+	klp_rules_fill(rules, klp_tasks_target());
+	klp_ranges_sort(&unsafe->code);
+	klp_ranges_sort(&unsafe->modules);
+	klp_ranges_sort(&unsafe->staying);
+	klp_rules_set(rules);
 }
 
 /* Under klp_mutex. */
@@ -129,7 +129,7 @@ static unsigned int klp_nr_holdouts;
 
 static bool klp_has_switched(const struct task_struct *task)
 {
-	/* Callbacks then see all that it did in the other view. Pairs with klp_task_take(). */
+	/* Callbacks then see all that it did in the other view. Pairs with klp_task_clear_pending(). */
 	return smp_load_acquire(&task->klp.view) == klp_tasks_target();
 }
 
@@ -161,7 +161,7 @@ static void klp_holdout_add(struct task_struct *task, void *data)
 	task->klp.on_holdouts = true;
 	list_add_tail(&get_task_struct(task)->klp.holdout, &klp_holdouts);
 	klp_nr_holdouts++;
-	klp_task_enlist(task);
+	klp_task_set_pending(task);
 }
 
 /* Find the tasks that lack the target view, and let them switch. */
@@ -173,21 +173,21 @@ void klp_holdouts_collect(void)
 }
 
 /* Stop all switching. On return, no task's view is about to change. */
-void klp_holdouts_dismiss(void)
+void klp_holdouts_cancel(void)
 {
 	struct task_struct *task, *next;
 
 	lockdep_assert_held(&klp_mutex);
 
 	klp_for_each_holdout(task, next) {
-		klp_task_dismiss(task);
+		klp_task_cancel_switch(task);
 		klp_holdout_drop(task);
 		cond_resched();
 	}
 	synchronize_rcu();
 }
 
-static void klp_switch_judged(struct task_struct *task, const char *gone)
+static void klp_switch_checked(struct task_struct *task, const char *gone)
 {
 	klp_task_switch(task, gone ?: "stack");
 }
@@ -196,7 +196,7 @@ static void klp_switch_judged(struct task_struct *task, const char *gone)
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
 	if (!klp_has_switched(task))
-		klp_check_task(task, klp_switch_judged, why);
+		klp_check_task(task, klp_switch_checked, why);
 	if (!klp_has_switched(task))
 		return false;
 	klp_holdout_drop(task);
@@ -260,7 +260,7 @@ void klp_holdouts_scan(unsigned int *left, bool may_preempt)
 			if (may_preempt)
 				klp_preempt_if_hogging(task);
 			list_move_tail(&task->klp.holdout, &klp_holdouts);
-			klp_task_nudge(task);
+			klp_task_kick(task);
 		}
 		cond_resched();
 	}
@@ -289,7 +289,7 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 
 	if (!klp_nr_holdouts)
 		return 0;
-	klp_hazards_prepare();
+	klp_rules_prepare();
 	klp_for_each_holdout(task, next) {
 		if (++checked > limit)
 			break;
@@ -343,7 +343,7 @@ void klp_holdouts_force(u32 number)
 
 		/* See klp_copy_process() for the children that may still lag. */
 		if (!klp_have_reliable_stack()) {
-			klp_tasks_aim(klp_tasks_target());
+			klp_tasks_set_target(klp_tasks_target());
 			klp_holdouts_collect();
 		}
 	}

@@ -44,14 +44,14 @@ static bool klp_is_rodata(const struct klp_image *image, const Elf_Shdr *sec)
 	       !strcmp(klp_section_name(image, sec), ".data..ro_after_init");
 }
 
-static const char *klp_section_fault(const struct klp_image *image, const Elf_Shdr *sec,
+static const char *klp_section_error(const struct klp_image *image, const Elf_Shdr *sec,
 				     char object[MODULE_NAME_LEN])
 {
-	const char *fault = klp_parse_section(klp_section_name(image, sec), object);
+	const char *error = klp_parse_section(klp_section_name(image, sec), object);
 	const char *target;
 
-	if (fault)
-		return fault;
+	if (error)
+		return error;
 	if (sec->sh_type != SHT_RELA || sec->sh_size % sizeof(Elf_Rela))
 		return "it is not a whole number of RELA entries";
 	if (!(sec->sh_flags & SHF_RELA_LIVEPATCH))
@@ -72,14 +72,14 @@ static const char *klp_section_fault(const struct klp_image *image, const Elf_Sh
 }
 
 /* Also sets *@name to the symbol's, once that is known to be a string. */
-static const char *klp_rela_fault(const struct klp_image *image, const Elf_Shdr *sec,
+static const char *klp_rela_error(const struct klp_image *image, const Elf_Shdr *sec,
 				  const Elf_Rela *rela, const char *object, const char **name)
 {
 	const Elf_Shdr *strtab = &image->sechdrs[image->symtab->sh_link];
 	const Elf_Shdr *target = &image->sechdrs[sec->sh_info];
 	const Elf_Sym *sym = (const Elf_Sym *)image->symtab->sh_addr;
 	struct klp_sym_name parts;
-	const char *fault;
+	const char *error;
 
 	if (ELF_R_SYM(rela->r_info) >= image->symtab->sh_size / sizeof(*sym))
 		return "a relocation's symbol does not exist";
@@ -92,9 +92,9 @@ static const char *klp_rela_fault(const struct klp_image *image, const Elf_Shdr 
 		return "its relocation is outside the section that it applies to";
 	if (sym->st_shndx != SHN_LIVEPATCH)
 		return "it is not marked SHN_LIVEPATCH";
-	fault = klp_parse_symbol(*name, &parts);
-	if (fault)
-		return fault;
+	error = klp_parse_symbol(*name, &parts);
+	if (error)
+		return error;
 	/* Nothing would take such a relocation back when the module leaves. */
 	if (!strcmp(object, KLP_VMLINUX) && strcmp(parts.object, KLP_VMLINUX))
 		return "a section for vmlinux cannot use a module's symbol";
@@ -107,18 +107,18 @@ static int klp_check_section(const struct klp_image *image, const Elf_Shdr *sec)
 	const char *name = klp_section_name(image, sec);
 	struct klp_where where = { image->patch };
 	char object[MODULE_NAME_LEN];
-	const char *fault, *symbol = "";
+	const char *error, *symbol = "";
 
-	fault = klp_section_fault(image, sec, object);
-	for (size_t i = 0; !fault && i < sec->sh_size / sizeof(*relas); i++) {
+	error = klp_section_error(image, sec, object);
+	for (size_t i = 0; !error && i < sec->sh_size / sizeof(*relas); i++) {
 		symbol = "";
-		fault = klp_rela_fault(image, sec, &relas[i], object, &symbol);
+		error = klp_rela_error(image, sec, &relas[i], object, &symbol);
 	}
-	if (!fault)
+	if (!error)
 		return 0;
 	return klp_refuse(-EINVAL, &where, "section '%*pEhp'%s%*pEhp%s: %s", KLP_QUOTE(name),
 			  *symbol ? ": symbol '" : "", KLP_QUOTE(symbol), *symbol ? "'" : "",
-			  fault);
+			  error);
 }
 
 /* The string of @sec that follows @string, or the first if that is NULL. */

@@ -23,7 +23,7 @@ static int klp_patch_register(struct klp_patch_rec *patch)
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_record(other) {
-		if (other->mod == patch->mod && (other->life < KLP_RELEASED || other->dir))
+		if (other->mod == patch->mod && (other->state < KLP_RELEASED || other->dir))
 			return klp_refuse(-EEXIST, &where, "its module has a patch already");
 	}
 	if (!try_module_get(patch->mod))
@@ -33,7 +33,7 @@ static int klp_patch_register(struct klp_patch_rec *patch)
 	/* Its directory comes first, and must not read as if it were done. */
 	patch->in_transition = true;
 	klp_registry_add(patch);
-	klp_descriptor_adopt(patch);
+	klp_record_init_tables(patch);
 	return 0;
 }
 
@@ -51,7 +51,7 @@ static int klp_patch_register(struct klp_patch_rec *patch)
  */
 int klp_enable_patch(struct klp_patch *patch)
 {
-	struct klp_patch_rec *rec = klp_descriptor_read(patch);
+	struct klp_patch_rec *rec = klp_record_create(patch);
 	int err;
 
 	if (IS_ERR(rec))
@@ -60,7 +60,7 @@ int klp_enable_patch(struct klp_patch *patch)
 	klp_release_flush();
 	err = klp_patch_register(rec);
 	if (err) {
-		klp_descriptor_free(rec);
+		klp_record_free(rec);
 		return err;
 	}
 
@@ -69,7 +69,7 @@ int klp_enable_patch(struct klp_patch *patch)
 		guard(mutex)(&klp_mutex);
 		err = klp_patch_enable(rec);
 		if (!err)
-			klp_patch_forget(rec->mod);
+			klp_free_released_patch(rec->mod);
 	}
 	if (err)
 		klp_patch_discard(rec);
@@ -77,7 +77,7 @@ int klp_enable_patch(struct klp_patch *patch)
 }
 EXPORT_SYMBOL_GPL(klp_enable_patch);
 
-#define KLP_ORPHAN_POLL_MS	20
+#define KLP_DISABLE_POLL_MS	20
 
 static bool klp_refuse_stale;
 module_param_named(refuse_stale, klp_refuse_stale, bool, 0644);
@@ -97,7 +97,7 @@ static void klp_object_revert(struct klp_object_rec *obj)
 {
 	klp_object_set_patched(obj, false);
 	klp_stack_resolve();
-	obj->patch->stranded |= !!klp_sites_disarm();
+	obj->patch->ftrace_died |= !!klp_sites_disarm();
 	klp_object_post_unpatch(obj);
 	klp_object_unbind(obj);
 }
@@ -120,7 +120,7 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 		return err;
 	}
 	/* Otherwise the end of the transition does it. */
-	if (obj->patch != klp_acting_patch())
+	if (obj->patch != klp_patch_in_transition())
 		klp_object_post_patch(obj);
 	return 0;
 }
@@ -148,13 +148,13 @@ static void klp_module_revert(struct module *mod)
 		pr_notice("reverting patch '%s' on unloading module '%s'\n",
 			  patch->name, mod->name);
 		klp_object_revert(obj);
-		klp_hazards_reset();
+		klp_rules_reset();
 		may_have_readers = obj->desc->callbacks.post_unpatch;
 	}
 
 	/* Kept patches have relocations too. */
 	klp_for_each_record(patch) {
-		obj = patch->life <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
+		obj = patch->state <= KLP_LISTED ? klp_object_for(patch, mod) : NULL;
 		if (!obj)
 			continue;
 		if (obj->relocated && may_have_readers) {
@@ -188,7 +188,7 @@ int klp_module_coming(struct module *mod)
 		if (!obj)
 			continue;
 		/* Before post_patch can start a task in the module. */
-		klp_hazards_reset();
+		klp_rules_reset();
 		err = klp_object_apply(obj, mod);
 		if (err) {
 			pr_warn("patch '%s' failed for module '%s', refusing to load module '%s'\n",
@@ -208,21 +208,21 @@ int klp_module_coming(struct module *mod)
 }
 
 /* Push the patch of @mod, if it has one, towards its release. Return whether it still has. */
-static bool klp_orphan_remains(const struct module *mod)
+static bool klp_push_patch_out(const struct module *mod)
 {
 	struct klp_patch_rec *patch;
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_record(patch) {
-		if (patch->mod != mod || patch->life >= KLP_RELEASED)
+		if (patch->mod != mod || patch->state >= KLP_RELEASED)
 			continue;
-		if (patch->life != KLP_LISTED)
+		if (patch->state != KLP_LISTED)
 			return true;
 
 		WRITE_ONCE(patch->deadline_ms, 0);
 		klp_patch_set_keep(patch, false);
 		if (patch->enabled &&
-		    (klp_acting_patch() ? klp_acting_patch() == patch : !ftrace_is_dead())) {
+		    (klp_patch_in_transition() ? klp_patch_in_transition() == patch : !ftrace_is_dead())) {
 			pr_warn("'%s': its module is leaving, so it is disabled\n", patch->name);
 			klp_patch_set_enabled(patch, false);
 		}
@@ -232,7 +232,7 @@ static bool klp_orphan_remains(const struct module *mod)
 }
 
 /**
- * klp_module_withdraw - take a leaving module's patch out, if it still has one
+ * klp_module_disable_patch - take a leaving module's patch out, if it still has one
  * @mod: any module, before anything of it is undone
  * @killable: give up if the current task is killed
  *
@@ -242,14 +242,14 @@ static bool klp_orphan_remains(const struct module *mod)
  *
  * Return: 0, or -EINTR with the patch's reference to @mod not yet dropped.
  */
-int klp_module_withdraw(struct module *mod, bool killable)
+int klp_module_disable_patch(struct module *mod, bool killable)
 {
-	while (is_livepatch_module(mod) && klp_orphan_remains(mod)) {
+	while (is_livepatch_module(mod) && klp_push_patch_out(mod)) {
 		if (killable && fatal_signal_pending(current))
 			return -EINTR;
 		/* The patch may have replaced the function that this task sleeps in. */
 		__klp_sched_try_switch();
-		schedule_timeout_idle(msecs_to_jiffies(KLP_ORPHAN_POLL_MS));
+		schedule_timeout_idle(msecs_to_jiffies(KLP_DISABLE_POLL_MS));
 	}
 	return 0;
 }
@@ -264,6 +264,6 @@ void klp_module_going(struct module *mod)
 		klp_release_flush();
 
 	guard(mutex)(&klp_mutex);
-	klp_patch_forget(mod);
+	klp_free_released_patch(mod);
 	klp_module_revert(mod);
 }

@@ -33,7 +33,7 @@ int klp_refuse(int err, const struct klp_where *where, const char *fmt, ...)
 	return err;
 }
 
-static const char *klp_text_fault(const char *text, size_t len, size_t size)
+static const char *klp_text_error(const char *text, size_t len, size_t size)
 {
 	if (!len)
 		return "the name is empty";
@@ -47,11 +47,11 @@ static const char *klp_text_fault(const char *text, size_t len, size_t size)
 }
 
 /* Why @name cannot go into a buffer of @size bytes, sysfs and the log; NULL if it can. */
-const char *klp_name_fault(const char *name, size_t size)
+const char *klp_name_error(const char *name, size_t size)
 {
 	if (!strcmp(name, ".") || !strcmp(name, ".."))
 		return "the name is that of a directory";
-	return klp_text_fault(name, strnlen(name, size), size);
+	return klp_text_error(name, strnlen(name, size), size);
 }
 
 /* Take "object." off the front of *@name. */
@@ -59,7 +59,7 @@ static const char *klp_parse_object(const char **name, char object[MODULE_NAME_L
 {
 	size_t len = strcspn(*name, ".");
 
-	if (klp_text_fault(*name, len, MODULE_NAME_LEN))
+	if (klp_text_error(*name, len, MODULE_NAME_LEN))
 		return "its object name is empty, too long or unprintable";
 	if (!(*name)[len] || !(*name)[len + 1])
 		return "nothing follows its object name";
@@ -81,14 +81,14 @@ const char *klp_parse_section(const char *name, char object[MODULE_NAME_LEN])
 /* Parse ".klp.sym.object.name,sympos". Return what is wrong with it, or NULL. */
 const char *klp_parse_symbol(const char *name, struct klp_sym_name *parts)
 {
-	const char *fault, *comma;
+	const char *error, *comma;
 
 	if (!strstarts(name, KLP_SYM_PREFIX))
 		return "its name does not start with " KLP_SYM_PREFIX;
 	name += strlen(KLP_SYM_PREFIX);
-	fault = klp_parse_object(&name, parts->object);
-	if (fault)
-		return fault;
+	error = klp_parse_object(&name, parts->object);
+	if (error)
+		return error;
 
 	comma = strrchr(name, ',');
 	if (!comma || comma[1 + strspn(comma + 1, "0123456789")] ||
@@ -96,5 +96,5 @@ const char *klp_parse_symbol(const char *name, struct klp_sym_name *parts)
 		return "its name does not end in a comma and a position";
 	parts->name = name;
 	parts->len = comma - name;
-	return klp_text_fault(name, parts->len, KSYM_NAME_LEN);
+	return klp_text_error(name, parts->len, KSYM_NAME_LEN);
 }

@@ -7,61 +7,61 @@
 
 #include "core.h"
 
-static const char *klp_target_fault(const struct module *mod, const struct klp_fix *fix,
+static const char *klp_target_error(const struct module *mod, const struct klp_func_rec *func,
 				    unsigned long addr)
 {
 	if (!mod && is_kernel_inittext(addr))
 		return "the function is init-only";
 	if (mod ? !within_module_mem_type(addr, mod, MOD_TEXT) : !is_kernel_text(addr))
 		return "the symbol is not a function";
-	if (addr == fix->code.start)
+	if (addr == func->code.start)
 		return "new_func is the function itself";
 	return NULL;
 }
 
-static int klp_fix_bind(struct klp_object_rec *obj, struct klp_fix *fix, const struct module *mod,
+static int klp_func_bind(struct klp_object_rec *obj, struct klp_func_rec *func, const struct module *mod,
 			const struct klp_symtab *tab)
 {
-	struct klp_where where = klp_at(obj, fix);
-	struct klp_func *func = fix->desc;
+	struct klp_where where = klp_where_is(obj, func);
+	struct klp_func *desc = func->desc;
 	struct klp_site *site;
-	const char *fault;
+	const char *error;
 	unsigned long addr;
 
-	fault = klp_symbol_resolve(tab, func->old_name, func->old_sympos, &addr) ?:
-		klp_target_fault(mod, fix, addr);
-	if (fault)
-		return klp_refuse(-EINVAL, &where, "%s", fault);
+	error = klp_symbol_resolve(tab, desc->old_name, desc->old_sympos, &addr) ?:
+		klp_target_error(mod, func, addr);
+	if (error)
+		return klp_refuse(-EINVAL, &where, "%s", error);
 
 	site = klp_site_get(tab, addr, &where);
 	if (IS_ERR(site))
 		return PTR_ERR(site);
-	fix->site = site;
+	func->site = site;
 	if (site->pick)
 		return klp_refuse(-EINVAL, &where, "the patch names it twice, also as '%s'",
 				  site->pick->desc->old_name);
-	site->pick = fix;
+	site->pick = func;
 
-	func->old_func = (void *)addr;
-	func->old_size = site->old.size;
+	desc->old_func = (void *)addr;
+	desc->old_size = site->old.size;
 	return 0;
 }
 
-static int klp_fixes_bind(struct klp_object_rec *obj, const struct module *mod,
+static int klp_funcs_bind(struct klp_object_rec *obj, const struct module *mod,
 			  const struct klp_symtab *tab)
 {
-	struct klp_fix *fix;
+	struct klp_func_rec *func;
 	int err = 0;
 
-	klp_for_each_fix(obj, fix) {
-		err = klp_fix_bind(obj, fix, mod, tab);
+	klp_for_each_func_rec(obj, func) {
+		err = klp_func_bind(obj, func, mod, tab);
 		if (err)
 			break;
 		cond_resched();
 	}
-	klp_for_each_fix(obj, fix) {
-		if (fix->site)
-			fix->site->pick = NULL;
+	klp_for_each_func_rec(obj, func) {
+		if (func->site)
+			func->site->pick = NULL;
 	}
 	return err;
 }
@@ -73,7 +73,7 @@ static int klp_fixes_bind(struct klp_object_rec *obj, const struct module *mod,
 int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 {
 	struct klp_symtab *tab __free(klp_symtab) = mod ? klp_symtab_open(mod) : NULL;
-	struct klp_where where = klp_at(obj, NULL);
+	struct klp_where where = klp_where_is(obj, NULL);
 	int err = 0;
 
 	lockdep_assert_held(&klp_mutex);
@@ -82,7 +82,7 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 		err = tab ? klp_check_module_build(obj->patch, mod) :
 			    klp_refuse(-ENOMEM, &where, "out of memory");
 	if (!err)
-		err = klp_fixes_bind(obj, mod, tab);
+		err = klp_funcs_bind(obj, mod, tab);
 	if (!err && mod)
 		err = klp_relocs_apply(obj, tab) ?: klp_keys_attach(obj);
 	if (err) {
@@ -97,15 +97,15 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 /* No view may count @obj any more. Callbacks that it is still owed are dropped. */
 void klp_object_unbind(struct klp_object_rec *obj)
 {
-	struct klp_fix *fix;
+	struct klp_func_rec *func;
 
 	lockdep_assert_held(&klp_mutex);
 
-	klp_for_each_fix(obj, fix) {
-		if (fix->site)
-			klp_site_put(fix->site);
-		fix->site = NULL;
-		fix->desc->old_func = NULL;
+	klp_for_each_func_rec(obj, func) {
+		if (func->site)
+			klp_site_put(func->site);
+		func->site = NULL;
+		func->desc->old_func = NULL;
 	}
 	obj->desc->mod = NULL;
 	obj->desc->callbacks.post_unpatch_enabled = false;
@@ -116,12 +116,12 @@ void klp_object_unbind(struct klp_object_rec *obj)
 /* This takes effect with the next klp_stack_resolve(). */
 void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 {
-	struct klp_fix *fix;
+	struct klp_func_rec *func;
 
 	WRITE_ONCE(obj->patched, patched);
 	obj->desc->patched = patched;
-	klp_for_each_fix(obj, fix)
-		fix->desc->patched = patched;
+	klp_for_each_func_rec(obj, func)
+		func->desc->patched = patched;
 }
 
 /*
@@ -131,17 +131,17 @@ void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 static void klp_report_unhooked(const struct klp_object_rec *objs, unsigned int nr, int err)
 {
 	const struct klp_object_rec *blamed_obj = NULL;
-	const struct klp_fix *fix, *blamed = NULL;
+	const struct klp_func_rec *func, *blamed = NULL;
 	bool held = false;
 
 	for (const struct klp_object_rec *obj = objs; obj < objs + nr; obj++) {
-		klp_for_each_fix(obj, fix) {
-			if (held || !fix->site || (fix->site->hooked && err != -ENODEV))
+		klp_for_each_func_rec(obj, func) {
+			if (held || !func->site || (func->site->hooked && err != -ENODEV))
 				continue;
-			held = err == -EBUSY && ftrace_ipmodify_holder(fix->site->ip);
+			held = err == -EBUSY && ftrace_ipmodify_holder(func->site->ip);
 			if (held || !blamed) {
 				blamed_obj = obj;
-				blamed = fix;
+				blamed = func;
 			}
 		}
 	}

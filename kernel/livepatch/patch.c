@@ -47,7 +47,7 @@ struct klp_state *klp_get_prev_state(unsigned long id)
 	struct klp_state *found = NULL;
 
 	rcu_read_lock();
-	acting = klp_acting_patch();
+	acting = klp_patch_in_transition();
 	klp_for_each_stacked(patch) {
 		if (!acting || patch == acting)
 			break;
@@ -79,10 +79,10 @@ bool klp_states_compatible(const struct klp_patch_rec *patch)
 
 static int klp_check_idle(const struct klp_patch_rec *patch)
 {
-	if (!klp_acting_patch())
+	if (!klp_patch_in_transition())
 		return 0;
 	return klp_refuse(-EBUSY, &(struct klp_where){ patch->name },
-			  "patch '%s' is in transition", klp_acting_patch()->name);
+			  "patch '%s' is in transition", klp_patch_in_transition()->name);
 }
 
 static int klp_patch_bind(struct klp_patch_rec *patch)
@@ -139,7 +139,7 @@ int klp_patch_enable(struct klp_patch_rec *patch)
 		klp_transition_cancel();
 		return err;
 	}
-	patch->life = KLP_LISTED;
+	patch->state = KLP_LISTED;
 	klp_transition_start();
 	return 0;
 }
@@ -176,7 +176,7 @@ int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
 	if (enabled && !module_is_live(patch->mod))
 		return klp_refuse(-ENODEV, &(struct klp_where){ patch->name },
 				  "its module is leaving");
-	if (patch == klp_acting_patch()) {
+	if (patch == klp_patch_in_transition()) {
 		klp_transition_reverse();
 		return 0;
 	}

@@ -36,12 +36,12 @@ void klp_registry_remove(struct klp_patch_rec *patch)
 	list_del(&patch->node);
 }
 
-static const char *klp_func_fault(const struct klp_object_rec *obj, const struct klp_func *func)
+static const char *klp_func_error(const struct klp_object_rec *obj, const struct klp_func *desc)
 {
-	unsigned long addr = (unsigned long)func->new_func;
+	unsigned long addr = (unsigned long)desc->new_func;
 	const struct module *pmod = obj->patch->mod;
 
-	if (!func->old_name)
+	if (!desc->old_name)
 		return "old_name is NULL";
 	if (!addr)
 		return "new_func is NULL";
@@ -49,27 +49,27 @@ static const char *klp_func_fault(const struct klp_object_rec *obj, const struct
 		return "new_func is init-only";
 	if (!within_module_mem_type(addr, pmod, MOD_TEXT) && !kernel_text_address(addr))
 		return "new_func is not a function";
-	return klp_name_fault(func->old_name, KSYM_NAME_LEN) ?:
-	       klp_forbidden(obj->desc->name, func->old_name);
+	return klp_name_error(desc->old_name, KSYM_NAME_LEN) ?:
+	       klp_forbidden_reason(obj->desc->name, desc->old_name);
 }
 
-static int klp_read_func(struct klp_object_rec *obj, struct klp_fix *fix,
+static int klp_read_func(struct klp_object_rec *obj, struct klp_func_rec *func,
 			 const struct klp_symtab *tab)
 {
-	unsigned long addr = (unsigned long)fix->desc->new_func;
-	const char *fault = klp_func_fault(obj, fix->desc);
-	struct klp_where where = klp_at(obj, fix);
+	unsigned long addr = (unsigned long)func->desc->new_func;
+	const char *error = klp_func_error(obj, func->desc);
+	struct klp_where where = klp_where_is(obj, func);
 	int err;
 
 	where.function = where.function ?: "(null)";
-	if (fault)
-		return klp_refuse(-EINVAL, &where, "%s", fault);
+	if (error)
+		return klp_refuse(-EINVAL, &where, "%s", error);
 
-	err = klp_code_init(&fix->code, core_kernel_text(addr) ? NULL : tab, addr);
+	err = klp_code_init(&func->code, core_kernel_text(addr) ? NULL : tab, addr);
 	if (err)
 		return klp_refuse(err, &where, "%s",
 				  err == -ENOMEM ? "out of memory" : "new_func is not a function");
-	fix->framed = obj->patch->marked && within_module(addr, obj->patch->mod);
+	func->no_tail_calls = obj->patch->marked && within_module(addr, obj->patch->mod);
 	return 0;
 }
 
@@ -85,16 +85,16 @@ static int klp_func_order(const void *a, const void *b)
 static int klp_check_repeats(const struct klp_object_rec *obj)
 {
 	const struct klp_func **funcs __free(kvfree) =
-		kvmalloc_array(obj->nr_fixes, sizeof(*funcs), GFP_KERNEL);
-	struct klp_where where = klp_at(obj, NULL);
+		kvmalloc_array(obj->nr_funcs, sizeof(*funcs), GFP_KERNEL);
+	struct klp_where where = klp_where_is(obj, NULL);
 
 	if (!funcs)
 		return klp_refuse(-ENOMEM, &where, "out of memory");
-	for (unsigned int i = 0; i < obj->nr_fixes; i++)
-		funcs[i] = obj->fixes[i].desc;
-	sort(funcs, obj->nr_fixes, sizeof(*funcs), klp_func_order, NULL);
+	for (unsigned int i = 0; i < obj->nr_funcs; i++)
+		funcs[i] = obj->funcs[i].desc;
+	sort(funcs, obj->nr_funcs, sizeof(*funcs), klp_func_order, NULL);
 
-	for (unsigned int i = 1; i < obj->nr_fixes; i++) {
+	for (unsigned int i = 1; i < obj->nr_funcs; i++) {
 		where.function = funcs[i]->old_name;
 		if (!klp_func_order(&funcs[i - 1], &funcs[i]))
 			return klp_refuse(-EINVAL, &where, "the patch names it twice");
@@ -102,13 +102,13 @@ static int klp_check_repeats(const struct klp_object_rec *obj)
 	return 0;
 }
 
-static const char *klp_object_fault(const struct klp_object_rec *obj)
+static const char *klp_object_error(const struct klp_object_rec *obj)
 {
 	const char *name = obj->desc->name;
-	const char *fault = name ? klp_name_fault(name, MODULE_NAME_LEN) : NULL;
+	const char *error = name ? klp_name_error(name, MODULE_NAME_LEN) : NULL;
 
-	if (fault)
-		return fault;
+	if (error)
+		return error;
 	if (name && !strcmp(name, KLP_VMLINUX))
 		return "the name for vmlinux is NULL";
 	if (!obj->desc->funcs)
@@ -125,32 +125,32 @@ static int klp_read_object(struct klp_object_rec *obj, const struct klp_symtab *
 			   unsigned int *room)
 {
 	struct klp_where where = { obj->patch->name, obj->desc->name ?: KLP_VMLINUX };
-	const char *fault = klp_object_fault(obj);
-	struct klp_func *func;
-	struct klp_fix *fix;
+	const char *error = klp_object_error(obj);
+	struct klp_func *desc;
+	struct klp_func_rec *func;
 	unsigned int nr = 0;
 
-	if (fault)
-		return klp_refuse(-EINVAL, &where, "%s", fault);
+	if (error)
+		return klp_refuse(-EINVAL, &where, "%s", error);
 	strscpy(obj->name, where.object);
 	obj->is_module = obj->desc->name;
 
-	klp_for_each_func_static(obj->desc, func) {
+	klp_for_each_func_static(obj->desc, desc) {
 		if (++nr > *room)
 			return klp_refuse(-E2BIG, &where, "the patch has more than %d functions",
 					  KLP_MAX_FUNCS);
 	}
 	*room -= nr;
-	obj->fixes = kvcalloc(nr, sizeof(*obj->fixes), GFP_KERNEL);
-	if (!obj->fixes)
+	obj->funcs = kvcalloc(nr, sizeof(*obj->funcs), GFP_KERNEL);
+	if (!obj->funcs)
 		return klp_refuse(-ENOMEM, &where, "out of memory");
-	obj->nr_fixes = nr;
+	obj->nr_funcs = nr;
 
-	klp_for_each_fix(obj, fix) {
+	klp_for_each_func_rec(obj, func) {
 		int err;
 
-		fix->desc = &obj->desc->funcs[fix - obj->fixes];
-		err = klp_read_func(obj, fix, tab);
+		func->desc = &obj->desc->funcs[func - obj->funcs];
+		err = klp_read_func(obj, func, tab);
 		if (err)
 			return err;
 		cond_resched();
@@ -165,7 +165,7 @@ static bool klp_does_nothing(const struct klp_patch_rec *patch)
 	klp_for_each_object_rec(patch, obj) {
 		const struct klp_callbacks *calls = &obj->desc->callbacks;
 
-		if (obj->nr_fixes || calls->pre_patch || calls->post_patch || calls->pre_unpatch ||
+		if (obj->nr_funcs || calls->pre_patch || calls->post_patch || calls->pre_unpatch ||
 		    calls->post_unpatch)
 			return false;
 	}
@@ -195,12 +195,12 @@ static int klp_read_objects(struct klp_patch_rec *patch, const struct klp_where 
 /* Return how many objects @desc has, or an error. */
 static int klp_check_patch(struct klp_patch *desc, const struct klp_where *where)
 {
-	const char *fault = klp_name_fault(desc->mod->name, MODULE_NAME_LEN);
+	const char *error = klp_name_error(desc->mod->name, MODULE_NAME_LEN);
 	struct klp_object *obj;
 	int nr = 0;
 
-	if (fault)
-		return klp_refuse(-EINVAL, where, "%s", fault);
+	if (error)
+		return klp_refuse(-EINVAL, where, "%s", error);
 	if (!is_livepatch_module(desc->mod))
 		return klp_refuse(-EINVAL, where, "its module is not marked as a livepatch");
 	/* The loader sets this up after it has parsed the module's parameters. */
@@ -222,7 +222,7 @@ static int klp_check_patch(struct klp_patch *desc, const struct klp_where *where
 }
 
 /* Make a record of @desc, which is only read. Return it or an ERR_PTR(), after logging why. */
-struct klp_patch_rec *klp_descriptor_read(struct klp_patch *desc)
+struct klp_patch_rec *klp_record_create(struct klp_patch *desc)
 {
 	struct klp_where where = { "(null)" };
 	struct klp_patch_rec *patch;
@@ -248,18 +248,18 @@ struct klp_patch_rec *klp_descriptor_read(struct klp_patch *desc)
 
 	err = klp_read_objects(patch, &where);
 	if (err) {
-		klp_descriptor_free(patch);
+		klp_record_free(patch);
 		return ERR_PTR(err);
 	}
 	return patch;
 }
 
 /* Set up the members that an author may read. No other record may be using the tables. */
-void klp_descriptor_adopt(const struct klp_patch_rec *patch)
+void klp_record_init_tables(const struct klp_patch_rec *patch)
 {
 	struct klp_patch *desc = patch->desc;
 	const struct klp_object_rec *obj;
-	const struct klp_fix *fix;
+	const struct klp_func_rec *func;
 
 	desc->enabled = false;
 	desc->forced = false;
@@ -271,27 +271,27 @@ void klp_descriptor_adopt(const struct klp_patch_rec *patch)
 		obj->desc->dynamic = false;
 		obj->desc->patched = false;
 		obj->desc->callbacks.post_unpatch_enabled = false;
-		klp_for_each_fix(obj, fix) {
-			list_add_tail(&fix->desc->node, &obj->desc->func_list);
-			fix->desc->old_func = NULL;
-			fix->desc->new_size = fix->code.size;
-			fix->desc->nop = false;
-			fix->desc->patched = false;
-			fix->desc->transition = false;
+		klp_for_each_func_rec(obj, func) {
+			list_add_tail(&func->desc->node, &obj->desc->func_list);
+			func->desc->old_func = NULL;
+			func->desc->new_size = func->code.size;
+			func->desc->nop = false;
+			func->desc->patched = false;
+			func->desc->transition = false;
 		}
 	}
 }
 
 /* The author's tables may be gone by now. */
-void klp_descriptor_free(struct klp_patch_rec *patch)
+void klp_record_free(struct klp_patch_rec *patch)
 {
 	struct klp_object_rec *obj;
-	struct klp_fix *fix;
+	struct klp_func_rec *func;
 
 	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_fix(obj, fix)
-			klp_code_free(&fix->code);
-		kvfree(obj->fixes);
+		klp_for_each_func_rec(obj, func)
+			klp_code_free(&func->code);
+		kvfree(obj->funcs);
 	}
 	kvfree_rcu(patch, rcu);
 }

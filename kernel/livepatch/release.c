@@ -13,43 +13,43 @@
 
 #define KLP_WATCH_FIRST_MS	20
 
-static void klp_tidy_work_fn(struct work_struct *work);
+static void klp_remove_dirs_work_fn(struct work_struct *work);
 static void klp_watch_work_fn(struct work_struct *work);
-static DECLARE_WORK(klp_tidy_work, klp_tidy_work_fn);
+static DECLARE_WORK(klp_remove_dirs_work, klp_remove_dirs_work_fn);
 static DECLARE_DELAYED_WORK(klp_watch_work, klp_watch_work_fn);
-static DECLARE_WAIT_QUEUE_HEAD(klp_gate);
+static DECLARE_WAIT_QUEUE_HEAD(klp_unload_waiters);
 
 /* Under klp_mutex. */
 static unsigned int klp_watch_ms;
 
-static struct klp_patch_rec *klp_next_to_tidy(void)
+static struct klp_patch_rec *klp_next_retired_dir(void)
 {
 	struct klp_patch_rec *patch;
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_record(patch) {
-		if (patch->life > KLP_LISTED && patch->dir)
+		if (patch->state > KLP_LISTED && patch->dir)
 			return patch;
 	}
 	return NULL;
 }
 
 /* Only this removes the directory of a retired patch. */
-static void klp_tidy_work_fn(struct work_struct *work)
+static void klp_remove_dirs_work_fn(struct work_struct *work)
 {
 	struct klp_patch_rec *patch;
 
-	while ((patch = klp_next_to_tidy()))
+	while ((patch = klp_next_retired_dir()))
 		klp_dirs_remove(patch);
 }
 
-static void klp_let_go(struct klp_patch_rec *patch)
+static void klp_put_module(struct klp_patch_rec *patch)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	patch->life = KLP_RELEASED;
+	patch->state = KLP_RELEASED;
 	patch->forced_out = 0;
-	if (patch->stranded)
+	if (patch->ftrace_died)
 		pr_err("'%s': ftrace has shut down, so its module stays pinned\n", patch->name);
 	else
 		module_put(patch->mod);
@@ -64,27 +64,27 @@ static void klp_watch_one(struct klp_patch_rec *patch) __must_hold(&klp_mutex)
 	if (patch->pin.reason != KLP_RUNNING)
 		patch->epoch = klp_next_epoch();
 	mutex_unlock(&klp_mutex);
-	if (patch->occupant && !klp_occupies(patch->occupant, patch, UINT_MAX, &pin))
-		put_task_struct(xchg(&patch->occupant, NULL));
-	if (!patch->occupant)
-		patch->occupant = klp_find_occupant(patch, ktime_get(), &pin);
+	if (patch->user && !klp_task_uses_module(patch->user, patch, UINT_MAX, &pin))
+		put_task_struct(xchg(&patch->user, NULL));
+	if (!patch->user)
+		patch->user = klp_find_module_user(patch, ktime_get(), &pin);
 	mutex_lock(&klp_mutex);
 	patch->pin = pin;
 }
 
 static void klp_watch_pinned(struct klp_patch_rec *patch)
 {
-	if (!patch->occupant) {
+	if (!patch->user) {
 		if (patch->pin_logged)
 			klp_report_unpin(patch);
-		klp_let_go(patch);
+		klp_put_module(patch);
 	} else if (!patch->pin_logged) {
 		klp_report_pin(patch);
 		patch->pin_logged = true;
 	}
 }
 
-/* Only this moves a record on from %KLP_PINNED or %KLP_AT_GATE, so it may drop the mutex. */
+/* Only this moves a record on from %KLP_PINNED or %KLP_UNLOADING, so it may drop the mutex. */
 static struct module *klp_watch_all(void)
 {
 	struct klp_patch_rec *patch;
@@ -92,17 +92,17 @@ static struct module *klp_watch_all(void)
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_record(patch) {
-		if (patch->life != KLP_PINNED && patch->life != KLP_AT_GATE)
+		if (patch->state != KLP_PINNED && patch->state != KLP_UNLOADING)
 			continue;
 		klp_watch_one(patch);
-		waiting |= !!patch->occupant;
-		if (patch->life == KLP_PINNED) {
+		waiting |= !!patch->user;
+		if (patch->state == KLP_PINNED) {
 			klp_watch_pinned(patch);
-		} else if (!patch->occupant) {
-			WRITE_ONCE(patch->life, KLP_RELEASED);
-			if (patch->abandoned)
+		} else if (!patch->user) {
+			WRITE_ONCE(patch->state, KLP_RELEASED);
+			if (patch->removal_deferred)
 				return patch->mod;
-			wake_up_all(&klp_gate);
+			wake_up_all(&klp_unload_waiters);
 		}
 	}
 	if (waiting) {
@@ -123,11 +123,11 @@ static void klp_watch_work_fn(struct work_struct *work)
 	}
 }
 
-static void klp_watch(struct klp_patch_rec *patch, enum klp_life life)
+static void klp_watch(struct klp_patch_rec *patch, enum klp_patch_state state)
 {
 	lockdep_assert_held(&klp_mutex);
 
-	patch->life = life;
+	patch->state = state;
 	klp_watch_ms = KLP_WATCH_FIRST_MS;
 	mod_delayed_work(KLP_UNBOUND_WQ, &klp_watch_work, 0);
 }
@@ -136,36 +136,36 @@ static void klp_watch(struct klp_patch_rec *patch, enum klp_life life)
 void klp_patch_retire(struct klp_patch_rec *patch)
 {
 	if (patch->pin.reason == KLP_SAFE)
-		klp_let_go(patch);
+		klp_put_module(patch);
 	else
 		klp_watch(patch, KLP_PINNED);
-	queue_work(KLP_UNBOUND_WQ, &klp_tidy_work);
+	queue_work(KLP_UNBOUND_WQ, &klp_remove_dirs_work);
 }
 
-static struct klp_patch_rec *klp_released_from(const struct module *mod)
+static struct klp_patch_rec *klp_released_patch_of(const struct module *mod)
 {
 	struct klp_patch_rec *patch;
 
 	lockdep_assert_held(&klp_mutex);
 
 	klp_for_each_record(patch) {
-		if (patch->mod == mod && patch->life == KLP_RELEASED)
+		if (patch->mod == mod && patch->state == KLP_RELEASED)
 			return patch;
 	}
 	return NULL;
 }
 
 /**
- * klp_module_vacate - wait until no task is in a module whose patch has run
+ * klp_module_wait_unused - wait until no task is in a module whose patch has run
  * @mod: any module, after its exit function or its failed init function
  *
- * This is the last gate, and excuses no one. After %KLP_GATE_MS it gives up, if
+ * This is the last gate, and excuses no one. After %KLP_UNLOAD_WAIT_MS it gives up, if
  * a task is known to be in the way: one that is slow to yield is no reason to fail.
  *
  * Return: 0 if the loader may take the module apart. With -EBUSY it stays
  * whole, and module_finish_removal() is called when the tasks have left.
  */
-int klp_module_vacate(struct module *mod)
+int klp_module_wait_unused(struct module *mod)
 {
 	struct klp_patch_rec *patch = NULL;
 	enum klp_reason reason;
@@ -174,38 +174,38 @@ int klp_module_vacate(struct module *mod)
 	if (!is_livepatch_module(mod))
 		return 0;
 	scoped_guard(mutex, &klp_mutex) {
-		patch = klp_released_from(mod);
+		patch = klp_released_patch_of(mod);
 		if (!patch)
 			return 0;
-		if (patch->stranded)
+		if (patch->ftrace_died)
 			return -EBUSY;
-		klp_watch(patch, KLP_AT_GATE);
+		klp_watch(patch, KLP_UNLOADING);
 	}
 	do {
-		left = wait_event_killable_timeout(klp_gate, READ_ONCE(patch->life) == KLP_RELEASED,
-						   msecs_to_jiffies(KLP_GATE_MS));
+		left = wait_event_killable_timeout(klp_unload_waiters, READ_ONCE(patch->state) == KLP_RELEASED,
+						   msecs_to_jiffies(KLP_UNLOAD_WAIT_MS));
 		reason = READ_ONCE(patch->pin.reason);
 	} while (!left && (reason == KLP_SAFE || reason == KLP_RUNNING));
 
 	guard(mutex)(&klp_mutex);
-	if (patch->life == KLP_RELEASED)
+	if (patch->state == KLP_RELEASED)
 		return 0;
-	patch->abandoned = true;
-	klp_report_gate(patch);
+	patch->removal_deferred = true;
+	klp_report_deferred_removal(patch);
 	return -EBUSY;
 }
 
 /* Drop the record of the patch that @mod once had, if any. Its directory must be gone. */
-void klp_patch_forget(const struct module *mod)
+void klp_free_released_patch(const struct module *mod)
 {
-	struct klp_patch_rec *patch = klp_released_from(mod);
+	struct klp_patch_rec *patch = klp_released_patch_of(mod);
 	struct klp_object_rec *obj;
 
 	if (patch) {
 		klp_for_each_object_rec(patch, obj)
 			klp_keys_detach(obj);
 		klp_registry_remove(patch);
-		klp_descriptor_free(patch);
+		klp_record_free(patch);
 	}
 }
 
@@ -221,7 +221,7 @@ void klp_patch_discard(struct klp_patch_rec *patch)
 		klp_relocs_clear(obj);
 	module_put(patch->mod);
 	klp_registry_remove(patch);
-	klp_descriptor_free(patch);
+	klp_record_free(patch);
 }
 
 /* Wait until the directories of the patches retired so far are gone. */
@@ -229,5 +229,5 @@ void klp_release_flush(void)
 {
 	lockdep_assert_not_held(&klp_mutex);
 
-	flush_work(&klp_tidy_work);
+	flush_work(&klp_remove_dirs_work);
 }

@@ -35,7 +35,7 @@ static bool klp_site_is_reserved(const struct module *pmod, const struct jump_en
 	return false;
 }
 
-static const char *klp_table_fault(const struct module *pmod, const Elf_Shdr *sec)
+static const char *klp_jump_table_error(const struct module *pmod, const Elf_Shdr *sec)
 {
 	const struct jump_entry *entries = (const struct jump_entry *)sec->sh_addr;
 
@@ -61,7 +61,7 @@ static const char *klp_table_fault(const struct module *pmod, const Elf_Shdr *se
 int klp_keys_attach(struct klp_object_rec *obj)
 {
 	const struct klp_modinfo *info = obj->patch->mod->klp_info;
-	struct klp_where where = klp_at(obj, NULL);
+	struct klp_where where = klp_where_is(obj, NULL);
 	const Elf_Shdr *table = NULL;
 
 	lockdep_assert_held(&klp_mutex);
@@ -70,15 +70,15 @@ int klp_keys_attach(struct klp_object_rec *obj)
 		return 0;
 	for (unsigned int i = 1; i < info->hdr.e_shnum; i++) {
 		const Elf_Shdr *sec = &info->sechdrs[i];
-		const char *name = info->secstrings + sec->sh_name, *fault;
+		const char *name = info->secstrings + sec->sh_name, *error;
 
 		if (sec->sh_type == SHT_NULL || !strstarts(name, KLP_JUMP_TABLE_PREFIX) ||
 		    strcmp(name + strlen(KLP_JUMP_TABLE_PREFIX), obj->name))
 			continue;
-		fault = table ? "there are two of that name" :
-				klp_table_fault(obj->patch->mod, sec);
-		if (fault)
-			return klp_refuse(-EINVAL, &where, "section '%s': %s", name, fault);
+		error = table ? "there are two of that name" :
+				klp_jump_table_error(obj->patch->mod, sec);
+		if (error)
+			return klp_refuse(-EINVAL, &where, "section '%s': %s", name, error);
 		table = sec;
 	}
 	if (table) {
@@ -125,7 +125,7 @@ static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *
 	const struct klp_symtab *tab = NULL;
 	struct klp_sym_name parts;
 	char name[KSYM_NAME_LEN];
-	const char *fault;
+	const char *error;
 	unsigned long addr;
 
 	if (WARN_ON_ONCE(klp_parse_symbol(full_name, &parts)))
@@ -156,10 +156,10 @@ static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *
 			return klp_refuse(-ENOMEM, &linker->where, "out of memory");
 	}
 
-	fault = klp_symbol_resolve(tab, name, parts.sympos, &addr);
-	if (fault)
+	error = klp_symbol_resolve(tab, name, parts.sympos, &addr);
+	if (error)
 		return klp_refuse(-EINVAL, &linker->where, "symbol '%s' of '%s': %s",
-				  name, parts.object, fault);
+				  name, parts.object, error);
 	sym->st_value = addr;
 	return 0;
 }
@@ -234,7 +234,7 @@ static bool klp_section_is_live(const struct klp_object_rec *obj, unsigned int i
 	target = info->sechdrs[info->sechdrs[i].sh_info].sh_addr;
 	if (within_module_core(target, pmod))
 		return true;
-	return obj->patch->life == KLP_LOADING && pmod->state == MODULE_STATE_COMING &&
+	return obj->patch->state == KLP_LOADING && pmod->state == MODULE_STATE_COMING &&
 	       within_module_init(target, pmod);
 }
 
@@ -253,7 +253,7 @@ static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int en
 /* Write all the relocations for a module whose symbols are @tab, or none. */
 int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 {
-	struct klp_linker linker = { .where = klp_at(obj, NULL), .patch = obj->patch, .tab = tab };
+	struct klp_linker linker = { .where = klp_where_is(obj, NULL), .patch = obj->patch, .tab = tab };
 	struct module *pmod = obj->patch->mod;
 	struct klp_modinfo *info = pmod->klp_info;
 	const char *strtab = klp_module_symbols(pmod)->strtab;

@@ -33,7 +33,7 @@ struct klp_summary {
 };
 
 /* The tasks that made the transition time out or be forced, for the uevent. Under klp_mutex. */
-static struct klp_summary klp_blamed;
+static struct klp_summary klp_last_blockers;
 
 static void klp_put_name(struct seq_buf *out, const char *before, const char *name)
 {
@@ -153,7 +153,7 @@ size_t klp_report_pinned(char *buf)
 
 	klp_page_open(&page, buf);
 	klp_for_each_record(patch) {
-		if (patch->life <= KLP_LISTED || patch->pin.reason == KLP_SAFE)
+		if (patch->state <= KLP_LISTED || patch->pin.reason == KLP_SAFE)
 			continue;
 		klp_put_name(&page.out, "patch=", patch->name);
 		seq_buf_putc(&page.out, ' ');
@@ -186,7 +186,7 @@ void klp_report_unpin(const struct klp_patch_rec *patch)
 		  patch->forced_out ? "forced " : "");
 }
 
-void klp_report_gate(const struct klp_patch_rec *patch)
+void klp_report_deferred_removal(const struct klp_patch_rec *patch)
 {
 	pr_warn("'%s': its module is removed only once no task is in it: %s\n", patch->name,
 		patch->pin.reason == KLP_SAFE ? "that is not known yet" : klp_pin_text(patch));
@@ -224,7 +224,7 @@ bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcom
 	if (!summary.nr_named && !summary.nr_more)
 		return false;
 	if (outcome != KLP_NO_OUTCOME)
-		klp_blamed = summary;
+		klp_last_blockers = summary;
 
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
 	for (unsigned int i = 0; i < summary.nr_named; i++) {
@@ -293,12 +293,12 @@ void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome)
 	seq_buf_printf(&out, "%d", patch->enabled);
 	if (outcome == KLP_TIMED_OUT || outcome == KLP_FORCED) {
 		env[3] = klp_uevent_key(&out, "BLOCKERS");
-		for (unsigned int i = 0; i < klp_blamed.nr_named; i++) {
-			seq_buf_printf(&out, "%s%d", i ? " " : "", klp_blamed.named[i].pid);
-			klp_put_name(&out, ":", klp_blamed.named[i].comm);
+		for (unsigned int i = 0; i < klp_last_blockers.nr_named; i++) {
+			seq_buf_printf(&out, "%s%d", i ? " " : "", klp_last_blockers.named[i].pid);
+			klp_put_name(&out, ":", klp_last_blockers.named[i].comm);
 		}
-		if (klp_blamed.nr_more)
-			seq_buf_printf(&out, " +%u", klp_blamed.nr_more);
+		if (klp_last_blockers.nr_more)
+			seq_buf_printf(&out, " +%u", klp_last_blockers.nr_more);
 	}
 	seq_buf_str(&out);
 	kobject_uevent_env(patch->dir, KOBJ_CHANGE, env);

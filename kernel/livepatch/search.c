@@ -28,18 +28,18 @@ static unsigned long klp_tasks_rcu_epoch;
 
 /**
  * struct klp_search - the check of one task against one module
- * @trial: the stack check
+ * @stack: the stack check
  * @patch: whose module it is
  * @text: the module's text, and its init text if that is about to be freed too
- * @zone: the same, as the stack check takes it
+ * @unsafe: the same, as the stack check takes it
  * @waited_ms: how long the caller has waited for the module to be unused
  * @needs_yield: the task will be clear once it has called cond_resched()
  */
 struct klp_search {
-	struct klp_trial trial;
+	struct klp_stack_check stack;
 	const struct klp_patch_rec *patch;
 	struct klp_range text[2];
-	struct klp_zone zone;
+	struct klp_unsafe_ranges unsafe;
 	unsigned int waited_ms;
 	bool needs_yield;
 };
@@ -85,7 +85,7 @@ bool klp_needs_sleep(const struct klp_patch_rec *patch)
 	const struct klp_object_rec *obj;
 
 	/* The search before its release has waited for that. */
-	if (patch->life == KLP_AT_GATE)
+	if (patch->state == KLP_UNLOADING)
 		return false;
 	klp_for_each_object_rec(patch, obj) {
 		if (obj->desc->callbacks.pre_unpatch || obj->desc->callbacks.post_unpatch)
@@ -111,49 +111,49 @@ static bool klp_may_come_back(struct klp_search *search, bool own)
 	if (klp_needs_sleep(patch) && !own)
 		return true;
 	/* A forced task may be between the handler and the code that the handler chose. */
-	if (own || patch->life == KLP_AT_GATE || READ_ONCE(patch->forced_out))
-		search->needs_yield = !READ_ONCE(search->trial.task->klp.yielded);
+	if (own || patch->state == KLP_UNLOADING || READ_ONCE(patch->forced_out))
+		search->needs_yield = !READ_ONCE(search->stack.task->klp.yielded);
 	return search->needs_yield;
 }
 
 /* Add to the result of the stack check what frames cannot show. The task is held. */
-static void klp_search_held(struct klp_trial *trial)
+static void klp_search_held(struct klp_stack_check *stack)
 {
-	struct klp_search *search = container_of(trial, struct klp_search, trial);
+	struct klp_search *search = container_of(stack, struct klp_search, stack);
 	const struct klp_patch_rec *patch = search->patch;
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
-	struct task_struct *task = trial->task;
-	bool in_vmlinux = trial->reason == KLP_SAFE && !trial->left_vmlinux;
+	struct task_struct *task = stack->task;
+	bool in_vmlinux = stack->reason == KLP_SAFE && !stack->left_vmlinux;
 	unsigned long own;
 
 	/* It could leave by a tail call and come back, so no sleep up to now counts. */
-	if (trial->reason == KLP_IN_FUNCTION)
+	if (stack->reason == KLP_IN_FUNCTION)
 		task->klp.seen_epoch = 0;
-	if (trial->gone || trial->reason == KLP_IN_FUNCTION)
+	if (stack->gone || stack->reason == KLP_IN_FUNCTION)
 		return;
 
 	own = klp_task_started_by(task, &text);
-	if (own && patch->life == KLP_AT_GATE) {
+	if (own && patch->state == KLP_UNLOADING) {
 		/* It has yet to start, or is in a tail call, and nothing will stop it now. */
-		trial->reason = KLP_IN_FUNCTION;
-		trial->frame = own;
+		stack->reason = KLP_IN_FUNCTION;
+		stack->frame = own;
 	} else if (klp_was_forced_out(task, patch)) {
 		/* It may be in a tail call, or so late in its exit that Tasks RCU ignores it. */
-		if (trial->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
-			trial->reason = KLP_WAS_FORCED;
-	} else if (!klp_have_reliable_stack() || (own && trial->excuse_own)) {
-		trial->reason = KLP_SAFE;
-	} else if (trial->reason == KLP_UNRELIABLE && !trial->frame) {
+		if (stack->reason == KLP_SAFE && (!patch->marked || task->flags & PF_EXITING))
+			stack->reason = KLP_WAS_FORCED;
+	} else if (!klp_have_reliable_stack() || (own && stack->ignore_own)) {
+		stack->reason = KLP_SAFE;
+	} else if (stack->reason == KLP_UNRELIABLE && !stack->frame) {
 		/* The searcher has run only the core since it switched. Other stacks are scanned. */
-		if (task == current || !klp_stack_scan(task, &search->zone.modules))
-			trial->reason = KLP_SAFE;
+		if (task == current || !klp_stack_scan(task, &search->unsafe.modules))
+			stack->reason = KLP_SAFE;
 	}
-	if (trial->reason != KLP_SAFE)
+	if (stack->reason != KLP_SAFE)
 		return;
 
 	if (!klp_has_slept(task, patch)) {
 		if (klp_may_come_back(search, own))
-			trial->reason = KLP_RUNNING;
+			stack->reason = KLP_RUNNING;
 	} else if (in_vmlinux && !READ_ONCE(task->klp.forced) &&
 		   !is_vmalloc_or_module_addr((void *)klp_task_function(task))) {
 		/* Spares the searches of other modules a look. Pairs with klp_is_clear(). */
@@ -161,39 +161,39 @@ static void klp_search_held(struct klp_trial *trial)
 	}
 }
 
-static int klp_stack_check_fn(void *trial)
+static int klp_stack_check_fn(void *stack)
 {
-	klp_judge(trial);
+	klp_stack_check_run(stack);
 	return 0;
 }
 
 static void klp_search_task(struct klp_search *search)
 {
-	struct task_struct *task = search->trial.task;
+	struct task_struct *task = search->stack.task;
 
-	klp_judge(&search->trial);
-	if (search->trial.reason == KLP_SAFE)
+	klp_stack_check_run(&search->stack);
+	if (search->stack.reason == KLP_SAFE)
 		return;
 	/* A user task clears itself on its way out of the kernel, so give it that chance first. */
 	if (!(task->flags & (PF_KTHREAD | PF_USER_WORKER))) {
 		bool kicked = klp_patch_pending(task);
 
-		klp_task_nudge(task);
+		klp_task_kick(task);
 		if (!kicked && !search->waited_ms)
 			return;
 	}
 	/* The stopper thread takes the task off its CPU, as soon as it can be preempted. */
 	if (task_curr(task))
-		stop_one_cpu(task_cpu(task), klp_stack_check_fn, &search->trial);
+		stop_one_cpu(task_cpu(task), klp_stack_check_fn, &search->stack);
 
-	if (search->trial.reason == KLP_RUNNING && search->waited_ms >= KLP_TASKS_RCU_MS)
+	if (search->stack.reason == KLP_RUNNING && search->waited_ms >= KLP_TASKS_RCU_MS)
 		queue_work(KLP_UNBOUND_WQ, &klp_tasks_rcu_work);
 	if (search->needs_yield && search->waited_ms >= KLP_SEARCH_HOOK_MS)
 		klp_resched_hook_request();
 }
 
 /**
- * klp_occupies - check whether one task may run code in a patch's module
+ * klp_task_uses_module - check whether one task may run code in a patch's module
  * @task: the task
  * @patch: the patch
  * @waited_ms: the longer the caller has waited, the more is done to get an answer
@@ -201,19 +201,19 @@ static void klp_search_task(struct klp_search *search)
  *
  * Return: false only if the task is known to be done with the module.
  */
-bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
+bool klp_task_uses_module(struct task_struct *task, const struct klp_patch_rec *patch,
 		  unsigned int waited_ms, struct klp_blocker *why)
 {
-	bool final = patch->life == KLP_AT_GATE;
+	bool final = patch->state == KLP_UNLOADING;
 	struct klp_search search = {
-		.trial = {
+		.stack = {
 			.task = task,
-			.zone = &search.zone,
-			.excuse_own = !final && !klp_was_forced_out(task, patch),
-			.while_held = klp_search_held,
+			.unsafe = &search.unsafe,
+			.ignore_own = !final && !klp_was_forced_out(task, patch),
+			.on_result = klp_search_held,
 		},
 		.patch = patch,
-		.zone.modules.v = search.text,
+		.unsafe.modules.v = search.text,
 		.waited_ms = waited_ms,
 	};
 
@@ -223,14 +223,14 @@ bool klp_occupies(struct task_struct *task, const struct klp_patch_rec *patch,
 		struct klp_range text = klp_module_range(patch->mod, i ? MOD_INIT_TEXT : MOD_TEXT);
 
 		if (text.first)
-			klp_ranges_add(&search.zone.modules, text.first, text.last);
+			klp_ranges_add(&search.unsafe.modules, text.first, text.last);
 	}
-	klp_ranges_seal(&search.zone.modules);
+	klp_ranges_sort(&search.unsafe.modules);
 
 	/* The idle task of an offline CPU has slept since it switched, and will start afresh. */
 	if (!klp_is_clear(task, patch) && (task->pid || cpu_online(task_cpu(task))))
 		klp_search_task(&search);
-	klp_blocker_record(why, &search.trial);
+	klp_blocker_record(why, &search.stack);
 	if (why->reason != KLP_SAFE && why->reason != KLP_RUNNING && task->flags & PF_EXITING)
 		why->reason = KLP_EXITING;
 	return why->reason != KLP_SAFE;
@@ -261,7 +261,7 @@ static struct task_struct *klp_search_pass(const struct klp_patch_rec *patch,
 	lockdep_assert_held(&klp_search_mutex);
 
 	list_for_each_entry_safe(task, next, &klp_search_list, klp.search) {
-		if (!klp_occupies(task, patch, waited_ms, why))
+		if (!klp_task_uses_module(task, patch, waited_ms, why))
 			klp_search_drop(task);
 		else if (waited_ms >= KLP_SEARCH_PATIENCE_MS)
 			return get_task_struct(task);
@@ -271,14 +271,14 @@ static struct task_struct *klp_search_pass(const struct klp_patch_rec *patch,
 }
 
 /**
- * klp_find_occupant - look for a task that may run code in a patch's module
+ * klp_find_module_user - look for a task that may run code in a patch's module
  * @patch: a patch in neither view. Its state and epoch must not change meanwhile.
  * @since: when the caller began to wait. The search gives up %KLP_SEARCH_PATIENCE_MS later.
- * @why: gets the result, as from klp_occupies()
+ * @why: gets the result, as from klp_task_uses_module()
  *
  * Return: such a task, with a reference; or NULL if there is none.
  */
-struct task_struct *klp_find_occupant(struct klp_patch_rec *patch, ktime_t since,
+struct task_struct *klp_find_module_user(struct klp_patch_rec *patch, ktime_t since,
 				      struct klp_blocker *why)
 {
 	struct task_struct *user, *task, *next;

@@ -157,7 +157,7 @@ struct klp_site *klp_site_get(const struct klp_symtab *tab, unsigned long addr,
 	return site;
 }
 
-static void klp_sites_reap(struct work_struct *work)
+static void klp_free_sites_work_fn(struct work_struct *work)
 {
 	struct llist_node *dead = llist_del_all(&klp_dead_sites);
 	struct klp_site *site, *next;
@@ -174,7 +174,7 @@ static void klp_sites_reap(struct work_struct *work)
 		kfree(site);
 }
 
-static DECLARE_WORK(klp_reap_work, klp_sites_reap);
+static DECLARE_WORK(klp_free_sites_work, klp_free_sites_work_fn);
 
 void klp_site_put(struct klp_site *site)
 {
@@ -188,7 +188,7 @@ void klp_site_put(struct klp_site *site)
 	list_del(&site->node);
 	klp_code_free(&site->old);
 	if (llist_add(&site->dead, &klp_dead_sites))
-		queue_work(KLP_UNBOUND_WQ, &klp_reap_work);
+		queue_work(KLP_UNBOUND_WQ, &klp_free_sites_work);
 
 	if (!--klp_nr_sites) {
 		kvfree(klp_batch);

@@ -158,7 +158,7 @@ static struct klp_range klp_extent(const struct klp_symtab *tab, unsigned long a
 	return (struct klp_range){ addr, addr + size };
 }
 
-static bool klp_linked(const struct klp_range *hot, const struct klp_range *cold)
+static bool klp_parts_are_linked(const struct klp_range *hot, const struct klp_range *cold)
 {
 	/* A cold part is mostly entered at its first byte, and a function never from it. */
 	struct klp_range into = { cold->first - 1, cold->last };
@@ -171,12 +171,12 @@ static bool klp_linked(const struct klp_range *hot, const struct klp_range *cold
  * ruled out only on evidence that it is another's: a static key or a jump
  * table may be the only way into ours.
  */
-static bool klp_cold_is_foreign(const struct klp_symtab *tab, const char *name,
+static bool klp_cold_part_is_anothers(const struct klp_symtab *tab, const char *name,
 				const struct klp_range *hot, const struct klp_range *cold)
 {
 	unsigned long addr;
 
-	if (klp_linked(hot, cold))
+	if (klp_parts_are_linked(hot, cold))
 		return false;
 	for (unsigned long pos = 1; pos <= klp_find(tab, name, pos, &addr); pos++) {
 		struct klp_range other;
@@ -185,7 +185,7 @@ static bool klp_cold_is_foreign(const struct klp_symtab *tab, const char *name,
 		if (addr == hot->first || !kernel_text_address(addr))
 			continue;
 		other = klp_extent(tab, addr);
-		if (klp_linked(&other, cold))
+		if (klp_parts_are_linked(&other, cold))
 			return true;
 	}
 	return false;
@@ -212,7 +212,7 @@ static int klp_add_cold_parts(void *data, const char *name)
 		if (!count || !kernel_text_address(addr))
 			continue;
 		cold = klp_extent(search->tab, addr);
-		if (klp_cold_is_foreign(search->tab, name, &hot, &cold))
+		if (klp_cold_part_is_anothers(search->tab, name, &hot, &cold))
 			continue;
 
 		parts = krealloc_array(code->cold, code->nr_cold + 1, sizeof(*parts), GFP_KERNEL);

@@ -92,9 +92,9 @@ static int klp_object_dir_add(struct klp_object_rec *obj, const struct kobj_type
 	char name[KSYM_NAME_LEN + sizeof(",18446744073709551615")];
 	/* An empty group is a directory without a kobject, and goes with its parent. */
 	const struct attribute_group group = { .name = name, .attrs = no_attrs };
-	struct klp_where where = klp_at(obj, NULL);
+	struct klp_where where = klp_where_is(obj, NULL);
 	struct kobject *parent = obj->patch->dir;
-	const struct klp_fix *fix;
+	const struct klp_func_rec *func;
 
 	for (struct attribute **attr = get_ktype(parent)->default_groups[0]->attrs; *attr; attr++) {
 		if (!strcmp(obj->name, (*attr)->name))
@@ -104,9 +104,9 @@ static int klp_object_dir_add(struct klp_object_rec *obj, const struct kobj_type
 	if (!obj->dir)
 		return klp_refuse(-ENOMEM, &where, "out of memory");
 
-	klp_for_each_fix(obj, fix) {
-		snprintf(name, sizeof(name), "%s,%lu", fix->desc->old_name,
-			 fix->desc->old_sympos ?: 1);
+	klp_for_each_func_rec(obj, func) {
+		snprintf(name, sizeof(name), "%s,%lu", func->desc->old_name,
+			 func->desc->old_sympos ?: 1);
 		if (sysfs_create_group(obj->dir, &group))
 			return klp_refuse(-ENOMEM, &where, "out of memory");
 		cond_resched();
@@ -221,9 +221,9 @@ static ssize_t klp_request_store(struct kobject *kobj, struct kobj_attribute *at
 
 	if (mutex_lock_killable(&klp_mutex))
 		return -EINTR;
-	if (patch->life == KLP_LOADING)
+	if (patch->state == KLP_LOADING)
 		err = klp_refuse(-EBUSY, &where, "it is still loading");
-	else if (patch->life != KLP_LISTED)
+	else if (patch->state != KLP_LISTED)
 		err = klp_refuse(-ENODEV, &where, "it is gone");
 	else
 		err = request->apply(patch, value);
@@ -245,7 +245,7 @@ static int klp_apply_keep(struct klp_patch_rec *patch, unsigned int value)
 static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value)
 {
 	WRITE_ONCE(patch->deadline_ms, value);
-	if (patch == klp_acting_patch())
+	if (patch == klp_patch_in_transition())
 		klp_transition_kick();
 	return 0;
 }
@@ -253,16 +253,16 @@ static int klp_apply_deadline_ms(struct klp_patch_rec *patch, unsigned int value
 static int klp_apply_entry_switch(struct klp_patch_rec *patch, unsigned int value)
 {
 	WRITE_ONCE(patch->entry_switch, value);
-	if (patch == klp_acting_patch())
+	if (patch == klp_patch_in_transition())
 		klp_transition_kick();
 	return 0;
 }
 
-static int klp_steer(struct klp_patch_rec *patch, bool wanted, void (*action)(void))
+static int klp_act_on_transition(struct klp_patch_rec *patch, bool wanted, void (*action)(void))
 {
 	if (!wanted)
 		return 0;
-	if (patch != klp_acting_patch())
+	if (patch != klp_patch_in_transition())
 		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name },
 				  "it is not in transition");
 	action();
@@ -271,12 +271,12 @@ static int klp_steer(struct klp_patch_rec *patch, bool wanted, void (*action)(vo
 
 static int klp_apply_signal(struct klp_patch_rec *patch, unsigned int value)
 {
-	return klp_steer(patch, value, klp_transition_signal);
+	return klp_act_on_transition(patch, value, klp_transition_signal);
 }
 
 static int klp_apply_force(struct klp_patch_rec *patch, unsigned int value)
 {
-	return klp_steer(patch, value, klp_transition_force);
+	return klp_act_on_transition(patch, value, klp_transition_force);
 }
 
 static bool klp_in_transition(const struct klp_patch_rec *patch)
@@ -285,9 +285,9 @@ static bool klp_in_transition(const struct klp_patch_rec *patch)
 	return smp_load_acquire(&patch->in_transition);
 }
 
-static bool klp_is_acting(const struct klp_patch_rec *patch)
+static bool klp_owns_transition(const struct klp_patch_rec *patch)
 {
-	return klp_acting_patch() == patch;
+	return klp_patch_in_transition() == patch;
 }
 
 #define KLP_SHOW(name, fmt, value)							\
@@ -306,8 +306,8 @@ KLP_SHOW(stack_order, "%u", READ_ONCE(patch->order))
 KLP_SHOW(replace, "%d", patch->replace)
 KLP_SHOW(outcome, "%s", klp_outcome_names[READ_ONCE(patch->outcome)])
 KLP_SHOW(transition, "%d", klp_in_transition(patch))
-KLP_SHOW(transition_ms, "%u", klp_is_acting(patch) ? klp_transition_age_ms() : 0)
-KLP_SHOW(pending, "%d", klp_is_acting(patch) ? klp_tasks_pending() : 0)
+KLP_SHOW(transition_ms, "%u", klp_owns_transition(patch) ? klp_transition_age_ms() : 0)
+KLP_SHOW(pending, "%d", klp_owns_transition(patch) ? klp_tasks_pending() : 0)
 KLP_SHOW(faults, "%lu", klp_faults_count(patch))
 
 static ssize_t last_fault_show(struct kobject *kobj, struct kobj_attribute *attr, char *buf)
@@ -321,7 +321,7 @@ static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, 
 
 	if (len)
 		return len;
-	if (klp_is_acting(klp_dir_rec(kobj)))
+	if (klp_owns_transition(klp_dir_rec(kobj)))
 		len = klp_transition_blockers(buf);
 	mutex_unlock(&klp_mutex);
 	return len;
@@ -448,7 +448,7 @@ static int klp_blockers_show(struct seq_file *file, void *unused)
 {
 	if (mutex_lock_killable(&klp_mutex))
 		return -EINTR;
-	if (klp_acting_patch())
+	if (klp_patch_in_transition())
 		klp_transition_all_blockers(file);
 	mutex_unlock(&klp_mutex);
 	return 0;

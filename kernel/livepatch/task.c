@@ -27,76 +27,76 @@
 /* Whether a task may switch where it is: the judge's verdict, and the rules for an entry. */
 
 /* Written under klp_mutex. While it is NULL, no stack counts as safe. */
-static struct klp_hazards __rcu *klp_hazards;
+static struct klp_switch_rules __rcu *klp_rules;
 
-/* Check tasks against @hazards from now on, or against none. They are freed here. */
-void klp_check_against(struct klp_hazards *hazards)
+/* Check tasks against @rules from now on, or against none. They are freed here. */
+void klp_rules_set(struct klp_switch_rules *rules)
 {
-	struct klp_hazards *old;
+	struct klp_switch_rules *old;
 
-	old = rcu_replace_pointer(klp_hazards, hazards, lockdep_is_held(&klp_mutex));
+	old = rcu_replace_pointer(klp_rules, rules, lockdep_is_held(&klp_mutex));
 	if (old)
 		kvfree_rcu(old, rcu);
 }
 
 bool klp_check_is_ready(void)
 {
-	return rcu_access_pointer(klp_hazards);
+	return rcu_access_pointer(klp_rules);
 }
 
 /**
- * struct klp_check - one task's trial for the open transition
- * @trial: the trial
- * @hazards: what it is checked against
+ * struct klp_switch_check - one task's trial for the open transition
+ * @stack: the trial
+ * @rules: what it is checked against
  * @only_in: if not NULL, the one call in which the task may switch
  * @if_safe: the caller's
  */
-struct klp_check {
-	struct klp_trial trial;
-	const struct klp_hazards *hazards;
+struct klp_switch_check {
+	struct klp_stack_check stack;
+	const struct klp_switch_rules *rules;
 	const struct klp_call *only_in;
 	klp_safe_fn *if_safe;
 };
 
 /* True if the task, which is held, is at a place where it offers its CPU. */
-static bool klp_is_yielding(const struct klp_trial *trial)
+static bool klp_is_yielding(const struct klp_stack_check *stack)
 {
-	if (trial->task == current)
-		return !trial->entry;
-	return klp_task_sleeps(trial->task) || !preempt_model_preemptible();
+	if (stack->task == current)
+		return !stack->entry;
+	return klp_task_sleeps(stack->task) || !preempt_model_preemptible();
 }
 
-static void klp_check_held(struct klp_trial *trial)
+static void klp_switch_check_held(struct klp_stack_check *stack)
 {
-	struct klp_check *check = container_of(trial, struct klp_check, trial);
-	struct task_struct *task = trial->task;
+	struct klp_switch_check *check = container_of(stack, struct klp_switch_check, stack);
+	struct task_struct *task = stack->task;
 	const struct klp_call *call = check->only_in;
 
-	if (call && trial->reason == KLP_SAFE &&
-	    (trial->call.from != call->from || trial->call.path != call->path)) {
-		trial->reason = KLP_IN_FUNCTION;
-		trial->frame = trial->entry;
+	if (call && stack->reason == KLP_SAFE &&
+	    (stack->call.from != call->from || stack->call.path != call->path)) {
+		stack->reason = KLP_IN_FUNCTION;
+		stack->frame = stack->entry;
 	}
 
 	/* Without klp_mutex, a target module may have come, and the task be in it by now. */
-	if (trial->reason == KLP_SAFE && check->hazards == rcu_access_pointer(klp_hazards))
-		check->if_safe(task, trial->gone);
-	else if (trial->reason == KLP_IN_FUNCTION && klp_is_yielding(trial))
-		task->klp.slept_in = trial->call;
+	if (stack->reason == KLP_SAFE && check->rules == rcu_access_pointer(klp_rules))
+		check->if_safe(task, stack->gone);
+	else if (stack->reason == KLP_IN_FUNCTION && klp_is_yielding(stack))
+		task->klp.slept_in = stack->call;
 }
 
-static void klp_check_run(struct klp_check *check, const struct klp_hazards *hazards)
+static void klp_switch_check_run(struct klp_switch_check *check, const struct klp_switch_rules *rules)
 {
-	struct klp_trial *trial = &check->trial;
+	struct klp_stack_check *stack = &check->stack;
 
-	check->hazards = hazards;
-	trial->zone = hazards ? &hazards->zone : NULL;
-	trial->excuse_own = true;
-	trial->while_held = klp_check_held;
-	klp_judge(trial);
-	if (trial->reason != KLP_SAFE && (READ_ONCE(trial->task->flags) & PF_EXITING))
-		trial->reason = KLP_EXITING;
-	trace_livepatch_verdict(trial->task, klp_reason_names[trial->reason], trial->frame);
+	check->rules = rules;
+	stack->unsafe = rules ? &rules->unsafe : NULL;
+	stack->ignore_own = true;
+	stack->on_result = klp_switch_check_held;
+	klp_stack_check_run(stack);
+	if (stack->reason != KLP_SAFE && (READ_ONCE(stack->task->flags) & PF_EXITING))
+		stack->reason = KLP_EXITING;
+	trace_livepatch_verdict(stack->task, klp_reason_names[stack->reason], stack->frame);
 }
 
 /**
@@ -109,12 +109,12 @@ static void klp_check_run(struct klp_check *check, const struct klp_hazards *haz
  */
 void klp_check_task(struct task_struct *task, klp_safe_fn *if_safe, struct klp_blocker *result)
 {
-	struct klp_check check = { .trial.task = task, .if_safe = if_safe };
+	struct klp_switch_check check = { .stack.task = task, .if_safe = if_safe };
 
-	klp_check_run(&check,
-		      rcu_dereference_sched_check(klp_hazards, lockdep_is_held(&klp_mutex)));
+	klp_switch_check_run(&check,
+		      rcu_dereference_sched_check(klp_rules, lockdep_is_held(&klp_mutex)));
 	if (result)
-		klp_blocker_record(result, &check.trial);
+		klp_blocker_record(result, &check.stack);
 }
 
 /*
@@ -122,10 +122,10 @@ void klp_check_task(struct task_struct *task, klp_safe_fn *if_safe, struct klp_b
  * came to a site. It could have been preempted there, if such a stack can be
  * read. Old code that jumped here would have blocked, and has left no frame.
  */
-static bool klp_could_have_switched(const struct klp_hazards *hazards)
+static bool klp_could_have_switched(const struct klp_switch_rules *rules)
 {
 	return KLP_UNWINDS_PREEMPTED && preempt_model_preemptible() &&
-	       hazards->nr_framed == hazards->nr_affected;
+	       rules->nr_no_tail_calls == rules->nr_affected;
 }
 
 /* The handler of another site may have led here, having chosen by the old view. */
@@ -152,20 +152,20 @@ static bool klp_may_be_replacement(unsigned long ip)
 void klp_check_entry(unsigned long ip, const struct klp_call *slept_in, bool asked,
 		     klp_safe_fn *if_safe)
 {
-	const struct klp_hazards *hazards = rcu_dereference_sched(klp_hazards);
-	struct klp_check check = {
-		.trial = { .task = current, .entry = ip },
+	const struct klp_switch_rules *rules = rcu_dereference_sched(klp_rules);
+	struct klp_switch_check check = {
+		.stack = { .task = current, .entry = ip },
 		.if_safe = if_safe,
 	};
 
-	if (!hazards)
+	if (!rules)
 		return;
-	if (!(asked || klp_could_have_switched(hazards)) || klp_may_be_replacement(ip)) {
-		if (hazards->nr_affected != 1 || !slept_in->from || rcu_preempt_depth())
+	if (!(asked || klp_could_have_switched(rules)) || klp_may_be_replacement(ip)) {
+		if (rules->nr_affected != 1 || !slept_in->from || rcu_preempt_depth())
 			return;
 		check.only_in = slept_in;
 	}
-	klp_check_run(&check, hazards);
+	klp_switch_check_run(&check, rules);
 }
 
 /* The view that every task has, or is moving to. Written under tasklist_lock and klp_mutex. */
@@ -214,14 +214,14 @@ void klp_tasks_notify(struct irq_work *last_has_switched)
 	WRITE_ONCE(klp_last_task_work, last_has_switched);
 }
 
-void klp_tasks_allow(enum klp_entries entries)
+void klp_tasks_allow_entries(enum klp_entries entries)
 {
 	lockdep_assert_held(&klp_mutex);
 	WRITE_ONCE(klp_entry_switch, entries);
 }
 
 /* Change the target. Tasks forked before this are on the task list; later ones have @view. */
-void klp_tasks_aim(u8 view)
+void klp_tasks_set_target(u8 view)
 {
 	lockdep_assert_held(&klp_mutex);
 
@@ -257,12 +257,12 @@ void klp_walk_tasks(void (*fn)(struct task_struct *task, void *data), void *data
 	rcu_read_unlock();
 }
 
-void klp_task_enlist(struct task_struct *task)
+void klp_task_set_pending(struct task_struct *task)
 {
 	task->klp.slept_in = (struct klp_call){ };
 	task->klp.last_run = 0;
 	atomic_inc(&klp_nr_pending);
-	/* Publishes the sites and the target. Pairs with klp_task_take() and klp_must_switch(). */
+	/* Publishes the sites and the target. Pairs with klp_task_clear_pending() and klp_must_switch(). */
 	atomic_set_release(&task->klp.pending, 1);
 	/* Whoever takes the flag off finds "pending". Pairs with klp_update_patch_state(). */
 	smp_mb__before_atomic();
@@ -270,7 +270,7 @@ void klp_task_enlist(struct task_struct *task)
 }
 
 /* Bring a task to the hook on its way out of the kernel, or round the idle loop. */
-void klp_task_nudge(struct task_struct *task)
+void klp_task_kick(struct task_struct *task)
 {
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 	if (task->pid)
@@ -279,30 +279,30 @@ void klp_task_nudge(struct task_struct *task)
 		wake_up_if_idle(task_cpu(task));
 }
 
-static bool klp_task_take(struct task_struct *task)
+static bool klp_task_clear_pending(struct task_struct *task)
 {
 	/* A forced task's flag stays, to bring it to the hook that clears the note. */
 	if (!READ_ONCE(task->klp.forced))
 		clear_tsk_thread_flag(task, TIF_PATCH_PENDING);
-	/* Fully ordered. Pairs with klp_task_enlist() and klp_has_switched(). */
+	/* Fully ordered. Pairs with klp_task_set_pending() and klp_has_switched(). */
 	return atomic_xchg(&task->klp.pending, 0);
 }
 
 /* Leave a holdout with the view that it has. */
-void klp_task_dismiss(struct task_struct *task)
+void klp_task_cancel_switch(struct task_struct *task)
 {
-	if (klp_task_take(task))
+	if (klp_task_clear_pending(task))
 		atomic_dec(&klp_nr_pending);
 }
 
 /* Give a holdout the target view. Return false if someone else got there first. */
 bool klp_task_switch(struct task_struct *task, const char *route)
 {
-	if (!klp_task_take(task))
+	if (!klp_task_clear_pending(task))
 		return false;
 	WRITE_ONCE(task->klp.view, READ_ONCE(klp_target_view));
 	trace_livepatch_task_switch(task, route);
-	/* Whoever sees the count at 0 sees every view. Pairs with klp_task_moved(). */
+	/* Whoever sees the count at 0 sees every view. Pairs with klp_task_switch_and_notify(). */
 	smp_mb__before_atomic();
 	atomic_dec(&klp_nr_pending);
 	return true;
@@ -320,7 +320,7 @@ void klp_task_force(struct task_struct *task, u32 number)
 	set_tsk_thread_flag(task, TIF_PATCH_PENDING);
 }
 
-static void klp_task_moved(struct task_struct *task, const char *route)
+static void klp_task_switch_and_notify(struct task_struct *task, const char *route)
 {
 	lockdep_assert_preemption_disabled();
 
@@ -352,23 +352,23 @@ void klp_update_patch_state(struct task_struct *task)
 	if (task->pid)
 		/* See above. */
 		smp_store_release(&task->klp.clear_epoch, atomic_long_read_acquire(&klp_epoch));
-	klp_task_moved(task, task->pid ? "kernel_exit" : "idle");
+	klp_task_switch_and_notify(task, task->pid ? "kernel_exit" : "idle");
 }
 
 static __always_inline bool klp_must_switch(const struct task_struct *task)
 {
-	/* Pairs with klp_task_enlist(): the hazards are not those of an earlier target. */
+	/* Pairs with klp_task_set_pending(): the hazards are not those of an earlier target. */
 	return raw_atomic_read_acquire(&task->klp.pending);
 }
 
 static void klp_switch_at_resched(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(task, "cond_resched");
+	klp_task_switch_and_notify(task, "cond_resched");
 }
 
 static void klp_switch_by_stack(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(task, gone ?: "stack");
+	klp_task_switch_and_notify(task, gone ?: "stack");
 }
 
 /* Switch @task if it has yet to switch, and its stack allows that. */
@@ -425,7 +425,7 @@ void klp_resched_hook_request(void)
 
 static void klp_switch_at_entry(struct task_struct *task, const char *gone)
 {
-	klp_task_moved(task, "entry");
+	klp_task_switch_and_notify(task, "entry");
 }
 
 /*
@@ -516,5 +516,5 @@ void klp_task_dead(struct task_struct *task)
 	hlist_del_init_rcu(&task->klp.exiting);
 	raw_spin_unlock_irqrestore(&list->lock, flags);
 	if (unlikely(atomic_read(&task->klp.pending)))
-		klp_task_moved(task, "dead");
+		klp_task_switch_and_notify(task, "dead");
 }

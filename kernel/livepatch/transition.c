@@ -37,7 +37,7 @@ static const struct {
 };
 
 /* The patch whose transition is open. Written under klp_mutex. */
-static struct klp_patch_rec *klp_acting;
+static struct klp_patch_rec *klp_tr_patch;
 /* The view that has that patch. Written under klp_mutex. */
 static u8 klp_patched_view;
 
@@ -47,7 +47,7 @@ module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
 /**
  * struct klp_transition - the open transition; under klp_mutex
  * @phase: see above
- * @legs: counts the starts and reversals, so that a late drain can be told apart
+ * @starts: counts the starts and reversals, so that a late drain can be told apart
  * @reversed: it is on its way back to where it began
  * @outcome: what to report, if it ends as it is going now
  * @since: when it began to go this way, or 0 while preparing; read without a lock too
@@ -59,7 +59,7 @@ module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
  */
 static struct klp_transition {
 	enum klp_phase phase;
-	unsigned long legs;
+	unsigned long starts;
 	bool reversed;
 	enum klp_outcome outcome;
 	ktime_t since;
@@ -81,7 +81,7 @@ static void klp_set_phase(enum klp_phase phase)
 
 	WARN_ONCE(!(klp_phases[klp_tr.phase].next & BIT(phase)), pr_fmt("from %s to %s\n"),
 		  klp_phases[klp_tr.phase].name, klp_phases[phase].name);
-	trace_livepatch_state(klp_acting->name, klp_phases[klp_tr.phase].name,
+	trace_livepatch_state(klp_tr_patch->name, klp_phases[klp_tr.phase].name,
 			      klp_phases[phase].name);
 	klp_tr.phase = phase;
 }
@@ -92,10 +92,10 @@ static const char *klp_direction(bool enable)
 }
 
 /* The patch whose transition is open, or NULL. */
-struct klp_patch_rec *klp_acting_patch(void)
+struct klp_patch_rec *klp_patch_in_transition(void)
 {
 	/* Pairs with klp_transition_prepare(). */
-	return smp_load_acquire(&klp_acting);
+	return smp_load_acquire(&klp_tr_patch);
 }
 
 /**
@@ -107,7 +107,7 @@ struct klp_patch_rec *klp_acting_patch(void)
  */
 int klp_task_patch_state(struct task_struct *task)
 {
-	if (!klp_acting_patch())
+	if (!klp_patch_in_transition())
 		return KLP_TRANSITION_IDLE;
 	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
 	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
@@ -152,14 +152,14 @@ size_t klp_transition_blockers(char *page)
 /* The same, for a file that has room for them all. */
 void klp_transition_all_blockers(struct seq_file *file)
 {
-	klp_report_all_blockers(file, klp_acting, klp_transition_age_ms());
+	klp_report_all_blockers(file, klp_tr_patch, klp_transition_age_ms());
 	klp_kick_if_unblocked();
 }
 
 /* Log who blocks, and return whether anyone does. */
-static bool klp_is_stalled(enum klp_outcome outcome, unsigned int age_ms)
+static bool klp_log_blockers(enum klp_outcome outcome, unsigned int age_ms)
 {
-	bool stalled = klp_report_stall(klp_acting, outcome, age_ms);
+	bool stalled = klp_report_stall(klp_tr_patch, outcome, age_ms);
 
 	klp_kick_if_unblocked();
 	return stalled;
@@ -174,11 +174,11 @@ static void klp_set_enabled(struct klp_patch_rec *patch, bool enabled)
 static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 {
 	const struct klp_object_rec *obj;
-	const struct klp_fix *fix;
+	const struct klp_func_rec *func;
 
 	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_fix(obj, fix)
-			fix->desc->transition = open;
+		klp_for_each_func_rec(obj, func)
+			func->desc->transition = open;
 	}
 }
 
@@ -186,12 +186,12 @@ static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 static void klp_stop_moving(void)
 {
 	cancel_delayed_work(&klp_move_work);
-	klp_tasks_allow(KLP_NO_ENTRY);
-	klp_hazards_reset();
+	klp_tasks_allow_entries(KLP_NO_ENTRY);
+	klp_rules_reset();
 }
 
 /* Take the patches that the settled view lacks out of the sites. */
-static void klp_unpatch_leavers(void)
+static void klp_unpatch_leaving(void)
 {
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
@@ -204,14 +204,14 @@ static void klp_unpatch_leavers(void)
 	klp_for_each_stacked(patch) {
 		if (patch->in_view[klp_tasks_target()])
 			continue;
-		patch->stranded |= !!err;
+		patch->ftrace_died |= !!err;
 		klp_for_each_object_rec(patch, obj)
 			klp_object_set_patched(obj, false);
 	}
 }
 
 /* After this, their authors' tables may be freed at any time. */
-static void klp_drop_leavers(void)
+static void klp_drop_leaving(void)
 {
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
@@ -223,7 +223,7 @@ static void klp_drop_leavers(void)
 		klp_set_enabled(patch, false);
 		klp_for_each_object_rec(patch, obj)
 			klp_object_unbind(obj);
-		if (patch->life == KLP_LISTED && !patch->keep)
+		if (patch->state == KLP_LISTED && !patch->keep)
 			klp_patch_retire(patch);
 	}
 }
@@ -242,14 +242,14 @@ static DECLARE_DELAYED_WORK(klp_promote_work, klp_promote_work_fn);
 /* Every task has the target view. */
 static void klp_transition_finish(void)
 {
-	struct klp_patch_rec *patch = klp_acting;
+	struct klp_patch_rec *patch = klp_tr_patch;
 	bool enabled = patch->in_view[klp_tasks_target()];
 	bool started = klp_tr.phase != KLP_PREPARING;
 	struct klp_object_rec *obj;
 
 	klp_set_phase(KLP_FINISHING);
 	pr_debug("'%s': completing %s transition\n", patch->name, klp_direction(enabled));
-	klp_unpatch_leavers();
+	klp_unpatch_leaving();
 	klp_set_enabled(patch, enabled);
 	klp_mirror_transition(patch, false);
 
@@ -263,8 +263,8 @@ static void klp_transition_finish(void)
 	pr_notice("'%s': %s complete\n", patch->name, klp_direction(enabled));
 
 	klp_set_phase(KLP_IDLE);
-	WRITE_ONCE(klp_acting, NULL);
-	klp_drop_leavers();
+	WRITE_ONCE(klp_tr_patch, NULL);
+	klp_drop_leaving();
 	if (started)
 		klp_report_end(patch, klp_tr.outcome);
 	mod_delayed_work(KLP_UNBOUND_WQ, &klp_promote_work, msecs_to_jiffies(KLP_PROMOTE_MS));
@@ -281,8 +281,8 @@ static bool klp_callback_needs_grace(void)
 	const struct klp_site *site;
 	bool calls = false, unhooks = false, at_risk = false;
 
-	klp_for_each_object_rec(klp_acting, obj)
-		calls |= klp_acting->enabled ? !!obj->desc->callbacks.post_patch :
+	klp_for_each_object_rec(klp_tr_patch, obj)
+		calls |= klp_tr_patch->enabled ? !!obj->desc->callbacks.post_patch :
 					       !!obj->desc->callbacks.post_unpatch;
 	klp_for_each_site(site)
 		unhooks |= site->hooked && !site->target[klp_tasks_target()];
@@ -295,14 +295,14 @@ static bool klp_callback_needs_grace(void)
 static bool klp_drain_patch(struct klp_patch_rec *patch, ktime_t since)
 	__must_hold(&klp_mutex)
 {
-	struct task_struct *occupant;
+	struct task_struct *user;
 	struct klp_blocker pin;
 	bool again;
 
 	mutex_unlock(&klp_mutex);
-	occupant = klp_find_occupant(patch, since, &pin);
-	if (occupant)
-		put_task_struct(occupant);
+	user = klp_find_module_user(patch, since, &pin);
+	if (user)
+		put_task_struct(user);
 	again = pin.reason == KLP_RUNNING && ktime_ms_delta(ktime_get(), since) < KLP_DRAIN_MS;
 	if (again)
 		schedule_timeout_idle(msecs_to_jiffies(KLP_DRAIN_POLL_MS));
@@ -319,7 +319,7 @@ static bool klp_drain_patch(struct klp_patch_rec *patch, ktime_t since)
 static bool klp_drain(void)
 	__must_hold(&klp_mutex)
 {
-	unsigned long legs = klp_tr.legs, epoch = klp_next_epoch();
+	unsigned long starts = klp_tr.starts, epoch = klp_next_epoch();
 	struct klp_patch_rec *patch;
 	ktime_t since;
 
@@ -334,12 +334,12 @@ static bool klp_drain(void)
 		if (patch->in_view[klp_tasks_target()])
 			continue;
 		patch->epoch = epoch;
-		while (klp_tr.legs == legs && klp_drain_patch(patch, since))
+		while (klp_tr.starts == starts && klp_drain_patch(patch, since))
 			;
-		if (klp_tr.legs == legs && patch->pin.reason == KLP_SAFE)
+		if (klp_tr.starts == starts && patch->pin.reason == KLP_SAFE)
 			WRITE_ONCE(patch->forced_out, 0);
 	}
-	return klp_tr.legs == legs;
+	return klp_tr.starts == starts;
 }
 
 static void klp_drain_work_fn(struct work_struct *work)
@@ -365,12 +365,12 @@ static void klp_all_switched(void)
 }
 
 /* Send the tasks towards the view that is not the target now. */
-static void klp_start_leg(void)
+static void klp_start_moving(void)
 {
-	struct klp_patch_rec *patch = klp_acting;
+	struct klp_patch_rec *patch = klp_tr_patch;
 
 	klp_set_phase(KLP_MOVING);
-	klp_tr.legs++;
+	klp_tr.starts++;
 	klp_tr.signalled_ms = 0;
 	klp_tr.summary_ms = KLP_STALL_FIRST_MS;
 	klp_tr.unchecked = 0;
@@ -379,22 +379,22 @@ static void klp_start_leg(void)
 	klp_set_enabled(patch, patch->in_view[!klp_tasks_target()]);
 	pr_notice("'%s': starting %s transition\n", patch->name, klp_direction(patch->enabled));
 	klp_tasks_notify(&klp_wake_work);
-	klp_tasks_aim(!klp_tasks_target());
+	klp_tasks_set_target(!klp_tasks_target());
 	klp_holdouts_collect();
 }
 
-static void klp_turn_round(enum klp_outcome outcome)
+static void klp_reverse(enum klp_outcome outcome)
 {
-	struct klp_patch_rec *patch = klp_acting;
+	struct klp_patch_rec *patch = klp_tr_patch;
 
 	pr_debug("'%s': reversing transition from %s to %s\n", patch->name,
 		 klp_direction(patch->enabled), klp_direction(!patch->enabled));
-	klp_holdouts_dismiss();
+	klp_holdouts_cancel();
 	klp_stop_moving();
 	klp_tr.reversed = !klp_tr.reversed;
 	if (klp_tr.outcome != KLP_FORCED)
 		klp_tr.outcome = klp_tr.reversed ? outcome : KLP_COMPLETED;
-	klp_start_leg();
+	klp_start_moving();
 }
 
 static void klp_send_signal(unsigned int age_ms)
@@ -408,7 +408,7 @@ static void klp_send_signal(unsigned int age_ms)
  * A task that goes to sleep elsewhere tells no one, so we poll: at 1/200 of the
  * time waited so far, and less often when there are many stacks to unwind.
  */
-static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
+static void klp_schedule_pass(unsigned int age_ms, unsigned int deadline_ms)
 {
 	unsigned int delay_ms = min(age_ms / 200 + klp_holdouts_count() / 64, KLP_POLL_MAX_MS);
 
@@ -425,32 +425,32 @@ static void klp_look_again(unsigned int age_ms, unsigned int deadline_ms)
 }
 
 /* A whole pass has left holdouts. Return whether to start the next one at once. */
-static bool klp_press_on(void)
+static bool klp_escalate(void)
 {
-	struct klp_patch_rec *patch = klp_acting;
+	struct klp_patch_rec *patch = klp_tr_patch;
 	unsigned int deadline_ms = klp_tr.reversed ? 0 : patch->deadline_ms;
 	unsigned int signal_ms = READ_ONCE(klp_signal_ms);
 	unsigned int age_ms = klp_transition_age_ms();
 
 	if (deadline_ms && age_ms >= deadline_ms) {
-		if (klp_is_stalled(KLP_TIMED_OUT, age_ms))
-			klp_turn_round(KLP_TIMED_OUT);
+		if (klp_log_blockers(KLP_TIMED_OUT, age_ms))
+			klp_reverse(KLP_TIMED_OUT);
 		return true;
 	}
 
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
-		klp_tasks_allow(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
+		klp_tasks_allow_entries(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
 	/* Even if all holdouts seem to sleep: one may pass a cond_resched() between two looks. */
 	if (age_ms >= KLP_RESCHED_HOOK_MS)
 		klp_resched_hook_request();
 	if (age_ms >= klp_tr.summary_ms) {
 		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
-		klp_is_stalled(KLP_NO_OUTCOME, age_ms);
+		klp_log_blockers(KLP_NO_OUTCOME, age_ms);
 	}
 	if (signal_ms && age_ms - klp_tr.signalled_ms >= signal_ms)
 		klp_send_signal(age_ms);
 
-	klp_look_again(age_ms, deadline_ms);
+	klp_schedule_pass(age_ms, deadline_ms);
 	return false;
 }
 
@@ -461,10 +461,10 @@ static bool klp_step(void)
 
 	if (klp_tr.phase != KLP_MOVING)
 		return false;
-	klp_hazards_prepare();
+	klp_rules_prepare();
 	klp_holdouts_scan(&klp_tr.unchecked, klp_transition_age_ms() >= KLP_PREEMPT_MS);
 	if (klp_holdouts_count())
-		return klp_tr.unchecked || klp_press_on();
+		return klp_tr.unchecked || klp_escalate();
 	klp_all_switched();
 	return false;
 }
@@ -515,8 +515,8 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 	klp_stack_plan(patch, enable, next);
 	WRITE_ONCE(klp_patched_view, enable ? next : !next);
 	WRITE_ONCE(klp_tr.since, 0);
-	/* Pairs with klp_acting_patch(), whose callers read those two next. */
-	smp_store_release(&klp_acting, patch);
+	/* Pairs with klp_patch_in_transition(), whose callers read those two next. */
+	smp_store_release(&klp_tr_patch, patch);
 
 	klp_set_phase(KLP_PREPARING);
 	klp_mirror_transition(patch, true);
@@ -525,7 +525,7 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 
 void klp_transition_cancel(void)
 {
-	struct klp_patch_rec *patch = klp_acting;
+	struct klp_patch_rec *patch = klp_tr_patch;
 	bool enable = patch->in_view[!klp_tasks_target()];
 
 	pr_debug("'%s': canceling %s transition, going to %s\n", patch->name,
@@ -537,14 +537,14 @@ void klp_transition_start(void)
 {
 	klp_tr.reversed = false;
 	klp_tr.outcome = KLP_COMPLETED;
-	klp_report_start(klp_acting);
-	klp_start_leg();
+	klp_report_start(klp_tr_patch);
+	klp_start_moving();
 	klp_first_step();
 }
 
 void klp_transition_reverse(void)
 {
-	klp_turn_round(KLP_REVERSED);
+	klp_reverse(KLP_REVERSED);
 	klp_first_step();
 }
 
@@ -558,17 +558,17 @@ void klp_transition_signal(void)
 
 void klp_transition_force(void)
 {
-	struct klp_patch_rec *patch = klp_acting, *other;
+	struct klp_patch_rec *patch = klp_tr_patch, *other;
 
 	/* With no one in the way, there is nothing to force. */
-	if (!klp_is_stalled(KLP_FORCED, klp_transition_age_ms()))
+	if (!klp_log_blockers(KLP_FORCED, klp_transition_age_ms()))
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
 	klp_tr.forces++;
 	klp_for_each_stacked(other) {
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
-		if (klp_patch_is_left(other, klp_tasks_target()) && !other->forced_out)
+		if (klp_view_leaves_patch(other, klp_tasks_target()) && !other->forced_out)
 			WRITE_ONCE(other->forced_out, klp_tr.forces);
 	}
 	klp_tr.outcome = KLP_FORCED;

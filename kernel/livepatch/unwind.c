@@ -37,7 +37,7 @@ static int klp_range_order(const void *a, const void *b)
 }
 
 /* Sort the ranges and join those that overlap, so that bsearch() can work. */
-void klp_ranges_seal(struct klp_ranges *set)
+void klp_ranges_sort(struct klp_ranges *set)
 {
 	unsigned int nr = 0;
 
@@ -75,13 +75,13 @@ const char *const klp_reason_names[] = {
 
 /**
  * struct klp_walk - the state of one walk up a stack
- * @trial: the question, and the verdict so far
- * @entry: &klp_trial.entry, until its frame is reached
- * @in_code: the walk has passed that frame, or one in &klp_zone.code
+ * @check: the question, and the verdict so far
+ * @entry: &klp_stack_check.entry, until its frame is reached
+ * @in_code: the walk has passed that frame, or one in &klp_unsafe_ranges.code
  * @suspect: the module of a frame that nothing has excused yet
  */
 struct klp_walk {
-	struct klp_trial *trial;
+	struct klp_stack_check *check;
 	unsigned long entry;
 	bool in_code;
 	const struct klp_range *suspect;
@@ -102,34 +102,34 @@ static unsigned long klp_inside(const struct klp_range *range, unsigned long add
 }
 
 /* Return whether the frame at @addr, in the module @text, counts against the task for now. */
-static bool klp_judge_helper(struct klp_walk *walk, const struct klp_range *text,
+static bool klp_visit_helper(struct klp_walk *walk, const struct klp_range *text,
 			     unsigned long addr)
 {
-	struct klp_trial *trial = walk->trial;
+	struct klp_stack_check *check = walk->check;
 
 	if (walk->suspect && walk->suspect != text)
-		trial->reason = KLP_IN_FUNCTION;
-	if (trial->reason != KLP_SAFE)
+		check->reason = KLP_IN_FUNCTION;
+	if (check->reason != KLP_SAFE)
 		return true;
 
-	if (klp_ranges_find(&trial->zone->staying, addr)) {
+	if (klp_ranges_find(&check->unsafe->staying, addr)) {
 		walk->suspect = NULL;
-		trial->frame = 0;
+		check->frame = 0;
 	} else if (!walk->suspect &&
-		   !(trial->excuse_own && klp_task_started_by(trial->task, text))) {
+		   !(check->ignore_own && klp_task_started_by(check->task, text))) {
 		walk->suspect = text;
-		trial->frame = klp_inside(text, addr);
+		check->frame = klp_inside(text, addr);
 	}
 	return walk->suspect;
 }
 
-static bool klp_judge_frame(void *cookie, unsigned long addr)
+static bool klp_visit_frame(void *cookie, unsigned long addr)
 {
 	struct klp_walk *walk = cookie;
-	struct klp_trial *trial = walk->trial;
+	struct klp_stack_check *check = walk->check;
 	const struct klp_range *range;
 
-	trial->left_vmlinux |= !is_kernel_text(addr);
+	check->left_vmlinux |= !is_kernel_text(addr);
 
 	/* Frames below the entry are the handler's, and return before it chooses. */
 	if (walk->entry) {
@@ -139,89 +139,89 @@ static bool klp_judge_frame(void *cookie, unsigned long addr)
 		return true;
 	}
 
-	range = klp_ranges_find(&trial->zone->code, addr);
+	range = klp_ranges_find(&check->unsafe->code, addr);
 	if (range) {
-		if (trial->reason == KLP_SAFE)
-			trial->frame = klp_inside(range, addr);
-		trial->reason = KLP_IN_FUNCTION;
-		trial->call = (struct klp_call){ };
+		if (check->reason == KLP_SAFE)
+			check->frame = klp_inside(range, addr);
+		check->reason = KLP_IN_FUNCTION;
+		check->call = (struct klp_call){ };
 		walk->in_code = true;
 		return true;
 	}
 
-	range = klp_ranges_find(&trial->zone->modules, addr);
-	if (range && klp_judge_helper(walk, range, addr) && !walk->in_code)
-		trial->call = (struct klp_call){ };
-	else if (!trial->call.from)
-		trial->call.from = addr;
+	range = klp_ranges_find(&check->unsafe->modules, addr);
+	if (range && klp_visit_helper(walk, range, addr) && !walk->in_code)
+		check->call = (struct klp_call){ };
+	else if (!check->call.from)
+		check->call.from = addr;
 	else
-		trial->call.path = (trial->call.path ^ addr) * GOLDEN_RATIO_PRIME;
+		check->call.path = (check->call.path ^ addr) * GOLDEN_RATIO_PRIME;
 	return true;
 }
 
-static void klp_unwind(struct klp_trial *trial)
+static void klp_unwind(struct klp_stack_check *check)
 {
-	struct klp_walk walk = { trial, trial->entry };
-	struct task_struct *task = trial->task;
+	struct klp_walk walk = { check, check->entry };
+	struct task_struct *task = check->task;
 
 	/* Off the CPU for good: no frame of it will be returned to. */
 	if (READ_ONCE(task->__state) == TASK_DEAD || !try_get_task_stack(task)) {
-		trial->gone = "dead";
+		check->gone = "dead";
 		return;
 	}
-	if (!klp_have_reliable_stack() || !trial->zone ||
-	    arch_stack_walk_reliable(klp_judge_frame, &walk, task) || walk.entry) {
-		trial->call = (struct klp_call){ };
-		if (trial->reason == KLP_SAFE)
-			trial->reason = KLP_UNRELIABLE;
+	if (!klp_have_reliable_stack() || !check->unsafe ||
+	    arch_stack_walk_reliable(klp_visit_frame, &walk, task) || walk.entry) {
+		check->call = (struct klp_call){ };
+		if (check->reason == KLP_SAFE)
+			check->reason = KLP_UNRELIABLE;
 	} else if (walk.suspect) {
-		trial->reason = KLP_IN_FUNCTION;
+		check->reason = KLP_IN_FUNCTION;
 	}
 	put_task_stack(task);
 }
 
-static int klp_judge_held(struct task_struct *task, void *data)
+static int klp_stack_check_held(struct task_struct *task, void *data)
 {
-	struct klp_trial *trial = data;
+	struct klp_stack_check *check = data;
 
 	if (task != current && task_curr(task)) {
-		trial->reason = KLP_RUNNING;
+		check->reason = KLP_RUNNING;
 		return 0;
 	}
-	klp_unwind(trial);
-	if (trial->while_held)
-		trial->while_held(trial);
+	klp_unwind(check);
+	if (check->on_result)
+		check->on_result(check);
 	return 0;
 }
 
 /* An offline CPU starts afresh, and never returns to its idle task's frames. */
-static bool klp_judge_offline(struct klp_trial *trial)
+static bool klp_stack_check_offline(struct klp_stack_check *check)
 {
 	/* Never wait: the task that holds this lock may be the one that blocks us. */
-	if (trial->task->pid || !cpus_read_trylock())
+	if (check->task->pid || !cpus_read_trylock())
 		return false;
-	if (!cpu_online(task_cpu(trial->task))) {
-		trial->gone = "offline";
-		if (trial->while_held)
-			trial->while_held(trial);
+	if (!cpu_online(task_cpu(check->task))) {
+		check->gone = "offline";
+		if (check->on_result)
+			check->on_result(check);
 	}
 	cpus_read_unlock();
-	return trial->gone;
+	return check->gone;
 }
 
 /* Judge a task, which may be the current one. This does not sleep. */
-void klp_judge(struct klp_trial *trial)
+void klp_stack_check_run(struct klp_stack_check *check)
 {
-	trial->reason = KLP_SAFE;
-	trial->frame = 0;
-	trial->gone = NULL;
-	trial->left_vmlinux = false;
-	trial->call = (struct klp_call){ };
+	check->reason = KLP_SAFE;
+	check->frame = 0;
+	check->gone = NULL;
+	check->left_vmlinux = false;
+	check->call = (struct klp_call){ };
 
-	if (trial->task == current)
-		klp_judge_held(current, trial);
-	else if (!klp_judge_offline(trial))
-		task_call_func(trial->task, klp_judge_held, trial);
+	if (check->task == current)
+		klp_stack_check_held(current, check);
+	else if (!klp_stack_check_offline(check))
+		task_call_func(check->task, klp_stack_check_held, check);
 }
 
 /*
@@ -263,11 +263,11 @@ bool klp_stack_scan(struct task_struct *task, const struct klp_ranges *set)
 	return false;
 }
 
-void klp_blocker_record(struct klp_blocker *blocker, const struct klp_trial *trial)
+void klp_blocker_record(struct klp_blocker *blocker, const struct klp_stack_check *check)
 {
-	blocker->pid = trial->task->pid;
-	blocker->reason = trial->reason;
-	blocker->frame = trial->frame;
+	blocker->pid = check->task->pid;
+	blocker->reason = check->reason;
+	blocker->frame = check->frame;
 	/* Without task_lock(), which may sleep: at worst, a changing name comes out torn. */
-	strscpy(blocker->comm, trial->task->comm);
+	strscpy(blocker->comm, check->task->comm);
 }

@@ -31,13 +31,13 @@ void klp_view_settle(struct list_head *stack, u8 view)
 static void klp_view_pick(const struct klp_patch_rec *patch)
 {
 	const struct klp_object_rec *obj;
-	struct klp_fix *fix;
+	struct klp_func_rec *func;
 
 	klp_for_each_object_rec(patch, obj) {
 		if (!obj->patched)
 			continue;
-		klp_for_each_fix(obj, fix)
-			fix->site->pick = fix;
+		klp_for_each_func_rec(obj, func)
+			func->site->pick = func;
 	}
 }
 
@@ -53,7 +53,7 @@ void klp_view_resolve(struct list_head *stack, struct list_head *sites)
 				klp_view_pick(patch);
 		}
 		list_for_each_entry(site, sites, node) {
-			site->fix[view] = site->pick;
+			site->func[view] = site->pick;
 			WRITE_ONCE(site->target[view], site->pick ? site->pick->code.start : 0);
 			site->pick = NULL;
 		}

@@ -19,13 +19,13 @@ static void ranges_include_both_ends(struct kunit *test)
 	struct klp_range store[2];
 	struct klp_ranges set = { store };
 
-	klp_ranges_seal(&set);
+	klp_ranges_sort(&set);
 	KUNIT_EXPECT_NULL(test, klp_ranges_find(&set, 0));
 
 	klp_ranges_add(&set, ULONG_MAX - 1, ULONG_MAX);
 	klp_ranges_add(&set, 21, 20);
 	klp_ranges_add(&set, 10, 20);
-	klp_ranges_seal(&set);
+	klp_ranges_sort(&set);
 	KUNIT_EXPECT_EQ(test, set.nr, 2);
 	KUNIT_EXPECT_NULL(test, klp_ranges_find(&set, 9));
 	KUNIT_EXPECT_PTR_EQ(test, klp_ranges_find(&set, 10), &store[0]);
@@ -53,7 +53,7 @@ static void ranges_match_a_bitmap(struct kunit *test)
 			bitmap_set(model, first, len);
 		}
 		KUNIT_ASSERT_EQ(test, count.nr, set.nr);
-		klp_ranges_seal(&set);
+		klp_ranges_sort(&set);
 		for (int addr = 0; addr < 2 * SPACE; addr++)
 			KUNIT_ASSERT_EQ_MSG(test, !!klp_ranges_find(&set, addr),
 					    test_bit(addr, model),
@@ -99,11 +99,11 @@ static void symbol_names(struct kunit *test)
 
 static void name_limits(struct kunit *test)
 {
-	KUNIT_EXPECT_NULL(test, klp_name_fault("abc", 4));
-	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("abcd", 4));
-	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("", 4));
-	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("..", 4));
-	KUNIT_EXPECT_NOT_NULL(test, klp_name_fault("\xe9", 4));
+	KUNIT_EXPECT_NULL(test, klp_name_error("abc", 4));
+	KUNIT_EXPECT_NOT_NULL(test, klp_name_error("abcd", 4));
+	KUNIT_EXPECT_NOT_NULL(test, klp_name_error("", 4));
+	KUNIT_EXPECT_NOT_NULL(test, klp_name_error("..", 4));
+	KUNIT_EXPECT_NOT_NULL(test, klp_name_error("\xe9", 4));
 }
 
 /* The cold part is named after the function, which sorts behind this in kallsyms. */
@@ -152,7 +152,7 @@ struct model {
 struct world {
 	struct list_head stack, sites;
 	struct klp_site site[NR_SITES];
-	struct klp_fix fixes[NR_PATCHES][NR_SITES];
+	struct klp_func_rec funcs[NR_PATCHES][NR_SITES];
 	struct klp_patch_rec *patch[NR_PATCHES];
 	u32 names[NR_PATCHES];
 };
@@ -183,14 +183,14 @@ static struct world *world_create(struct kunit *test, struct rnd_state *rnd)
 		world->patch[p] = patch;
 
 		obj = patch->objs;
-		obj->fixes = world->fixes[p];
+		obj->funcs = world->funcs[p];
 		/* Now and then, the object is a module that is not loaded. */
 		obj->patched = prandom_u32_state(rnd) % 8;
 		for (int s = 0; s < NR_SITES; s++) {
 			if (prandom_u32_state(rnd) % 2)
 				continue;
-			obj->fixes[obj->nr_fixes].site = &world->site[s];
-			obj->fixes[obj->nr_fixes++].code.start = code_of(p, s);
+			obj->funcs[obj->nr_funcs].site = &world->site[s];
+			obj->funcs[obj->nr_funcs++].code.start = code_of(p, s);
 			world->names[p] |= obj->patched << s;
 		}
 	}
