@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What differs between architectures. */
+/* What differs between architectures: forbidden functions, stacks, jumps, and a fault's stack. */
 
 #include <linux/moduleloader.h>
 #include <linux/sched/task_stack.h>
 #include <linux/sizes.h>
-#include <linux/string.h>
 #include <linux/uaccess.h>
 #include <linux/unaligned.h>
 
@@ -15,8 +14,8 @@
 #endif
 
 /*
- * Tasks switch inside these, without a look at their stacks, or an offline CPU
- * waits in them for ever. Either would leave a frame in a patch that is gone.
+ * Tasks switch inside the first of these functions with no stack check, and an offline CPU
+ * waits in the others for ever. Replacing one could leave a frame in a patch that is gone.
  */
 static const char *const klp_switch_points[] = {
 	"cpu_startup_entry", "exit_to_user_mode_loop", "do_notify_resume", "ret_from_fork",
@@ -57,7 +56,7 @@ const char *klp_forbidden_reason(const char *module, const char *name)
 	return NULL;
 }
 
-/* Where the stack of a task that is off the CPU is in use from. Too low errs on the safe side. */
+/* The lowest word in use on the stack of a task that is off its CPU. Too low is safe. */
 unsigned long *klp_stack_bottom(struct task_struct *task)
 {
 #if defined(CONFIG_X86)
@@ -98,7 +97,7 @@ bool klp_jump_reaches(unsigned long ip, unsigned long target)
 {
 	long distance = target - ip;
 
-	/* With KASLR, its modules may lie 2 GiB from vmlinux. */
+	/* With KASLR, arm64's modules may lie 2 GiB from vmlinux. */
 	return !IS_ENABLED(CONFIG_ARM64) || (distance >= -SZ_128M && distance < SZ_128M);
 }
 

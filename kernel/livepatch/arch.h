@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * All that depends on the architecture, but for trap.c. A port needs to add nothing
+ * All of the core that depends on the architecture. A port needs to add nothing here
  * to be safe: each default errs on the safe side. No locks, no state.
  */
 #ifndef _KLP_ARCH_H
@@ -48,7 +48,7 @@ unsigned long klp_stack_word(const unsigned long *slot);
 bool klp_jump_reaches(unsigned long ip, unsigned long target);
 unsigned long klp_jump_entry(unsigned long func);
 bool klp_code_refers_to(const struct klp_range *code, const struct klp_range *to);
-/* Visit the current stack from @regs, or else from here, with the code that has trapped. */
+/* Visit the current stack from @regs, or else from here, including the function that trapped. */
 void klp_walk_fault(stack_trace_consume_fn visit, void *cookie, struct pt_regs *regs);
 
 #endif /* _KLP_ARCH_H */

@@ -6,14 +6,11 @@
  * and no memory, and what it learns fits one word. A worker tells user space.
  */
 
-#include <linux/kallsyms.h>
 #include <linux/kdebug.h>
 #include <linux/kprobes.h>
-#include <linux/rculist.h>
-#include <linux/sysfs.h>
-#include <linux/workqueue.h>
 #include <trace/events/error_report.h>
 
+#include "arch.h"
 #include "host.h"
 
 enum klp_fault_kind { KLP_WARNING, KLP_OOPS, KLP_KASAN, KLP_KFENCE, KLP_NR_KINDS };
@@ -25,17 +22,20 @@ static const char *const klp_kind_names[] = {
 	[KLP_KFENCE]	= "kfence",
 };
 
-/* A place is an offset in a module's text, or this. Init code loses its names when it is freed. */
+/* How long faults are gathered for one uevent. */
+#define KLP_FAULT_NOTICE_MS	100
+
+/* A fault's place is an offset in the module's text, or this for init code, whose names go. */
 #define KLP_IN_INIT	(ULONG_MAX / KLP_NR_KINDS)
 
 /* Protects changes to the list, and each &klp_faults.announced. Faults walk it under RCU. */
 static DEFINE_MUTEX(klp_watched_mutex);
 static LIST_HEAD(klp_watched);
 
-/* 1 from a fault until the worker starts, so that a fault on the way there starts no storm. */
+/* 1 from a fault until the worker starts. Queuing it may fault too, and must not do so again. */
 static atomic_t klp_announce_due;
 
-/* The contexts that are counting, one bit each. The unwinder can be patched, and fault. */
+/* One bit for each context that is counting a fault, as a patched unwinder could fault in turn. */
 static DEFINE_PER_CPU(unsigned long, klp_counting);
 
 unsigned long klp_faults_count(const struct klp_patch_rec *patch)
@@ -112,13 +112,14 @@ static void klp_announce_soon(struct irq_work *work)
 
 static DEFINE_IRQ_WORK(klp_announce_irq_work, klp_announce_soon);
 
+/* Count the faults of @patch from now on. Its directory and module must outlast the count. */
 void klp_faults_watch(struct klp_patch_rec *patch)
 {
 	guard(mutex)(&klp_watched_mutex);
 	list_add_tail_rcu(&patch->faults.node, &klp_watched);
 }
 
-/* A fault may still be looking at @patch. It and its module are freed after a grace period. */
+/* Stop counting. A fault may still be reading @patch, which RCU keeps, as it does the module. */
 void klp_faults_unwatch(struct klp_patch_rec *patch)
 {
 	guard(mutex)(&klp_watched_mutex);
@@ -204,7 +205,7 @@ static void klp_on_report(void *data, enum error_detector detector, unsigned lon
 		klp_fault(KLP_WARNING, NULL);
 }
 
-/* Breakpoints come this way too, so none may be set here. */
+/* The die notifiers also run for a kprobe's breakpoint, so this function must not have one. */
 static int klp_on_die(struct notifier_block *block, unsigned long event, void *data)
 {
 	const struct die_args *args = data;

@@ -6,131 +6,23 @@
  */
 
 #include <linux/sched/rt.h>
-#include <linux/sched/signal.h>
-#include <linux/sched/task.h>
-#include <linux/slab.h>
 #include <linux/stop_machine.h>
 
-#include "host.h"
+#include "core.h"
 
-/*
- * What keeps a task from switching: a frame in code that it would leave behind.
- *
- * That is all of a function whose site is affected, and the entry of such a
- * site, where the handler may have chosen already. For a patch that is marked
- * as free of tail calls, that is all there is. Of any other the whole module
- * counts, since a replacement may have left only its helper on the stack.
- */
+/* How many stacks a transition checks in one hold of klp_mutex. */
+#define KLP_SCAN_BATCH	256
 
-/* A return address can equal a function's end, and a preempted task be at its start. */
-static void klp_add_code(struct klp_ranges *set, const struct klp_code *code, int margin)
-{
-	klp_ranges_add(set, code->start + margin, code->start + code->size - margin);
-	for (unsigned int i = 0; i < code->nr_cold; i++)
-		klp_ranges_add(set, code->cold[i].first + margin, code->cold[i].last - margin);
-}
-
-/* Whether view @to lacks @patch, or hides some code of it that the other view runs. */
-bool klp_view_leaves_patch(const struct klp_patch_rec *patch, u8 to)
-{
-	const struct klp_object_rec *obj;
-	const struct klp_func_rec *func;
-
-	if (!patch->in_view[!to])
-		return false;
-	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_func_rec(obj, func) {
-			if (func->site && func->site->func[!to] == func && klp_site_affected(func->site))
-				return true;
-		}
-	}
-	return !patch->in_view[to];
-}
-
-static void klp_add_patch(struct klp_unsafe_ranges *unsafe, const struct klp_patch_rec *patch, u8 to)
-{
-	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
-	const struct klp_object_rec *obj;
-	const struct klp_func_rec *func;
-
-	klp_ranges_add(&unsafe->modules, text.first, text.last);
-	klp_for_each_object_rec(patch, obj) {
-		klp_for_each_func_rec(obj, func) {
-			/* At either end a frame may be a neighbour's, so it excuses nothing. */
-			if (func->site && func->site->func[to] == func)
-				klp_add_code(&unsafe->staying, &func->code, 1);
-		}
-	}
-}
-
-static void klp_rules_fill(struct klp_switch_rules *rules, u8 to)
-{
-	struct klp_unsafe_ranges *unsafe = &rules->unsafe;
-	const struct klp_patch_rec *patch;
-	const struct klp_site *site;
-
-	klp_for_each_site(site) {
-		const struct klp_func_rec *func = site->func[!to];
-
-		if (!klp_site_affected(site))
-			continue;
-		rules->nr_affected++;
-		rules->nr_no_tail_calls += func && func->no_tail_calls;
-		klp_ranges_add(&unsafe->code, site->old.start, site->ip + MCOUNT_INSN_SIZE);
-		klp_add_code(&unsafe->code, func ? &func->code : &site->old, 0);
-	}
-	klp_for_each_stacked(patch) {
-		if (!patch->marked && klp_view_leaves_patch(patch, to))
-			klp_add_patch(unsafe, patch, to);
-	}
-}
-
-/* Call this when the direction, or the set of sites, has changed. */
-void klp_rules_reset(void)
-{
-	klp_rules_set(NULL);
-}
-
-/* Work the hazards out if need be. Without memory, the transition tries again later. */
-void klp_rules_prepare(void)
-{
-	struct klp_switch_rules count = { }, *rules;
-	struct klp_unsafe_ranges *unsafe = &count.unsafe;
-	unsigned int nr;
-
-	lockdep_assert_held(&klp_mutex);
-
-	if (klp_check_is_ready())
-		return;
-
-	klp_rules_fill(&count, klp_tasks_target());
-	nr = unsafe->code.nr + unsafe->modules.nr + unsafe->staying.nr;
-	rules = kvzalloc(struct_size(rules, store, nr), GFP_KERNEL | __GFP_NOWARN);
-	if (!rules)
-		return;
-	unsafe = &rules->unsafe;
-	unsafe->code.v = rules->store;
-	unsafe->modules.v = unsafe->code.v + count.unsafe.code.nr;
-	unsafe->staying.v = unsafe->modules.v + count.unsafe.modules.nr;
-
-	klp_rules_fill(rules, klp_tasks_target());
-	klp_ranges_sort(&unsafe->code);
-	klp_ranges_sort(&unsafe->modules);
-	klp_ranges_sort(&unsafe->staying);
-	klp_rules_set(rules);
-}
-
-/* Under klp_mutex. */
 static LIST_HEAD(klp_holdouts);
-static unsigned int klp_nr_holdouts;
+unsigned int klp_nr_holdouts;
 
 #define klp_for_each_holdout(task, next) \
 	list_for_each_entry_safe(task, next, &klp_holdouts, klp.holdout)
 
 static bool klp_has_switched(const struct task_struct *task)
 {
-	/* Callbacks then see all that it did in the other view. Pairs with klp_task_clear_pending(). */
-	return smp_load_acquire(&task->klp.view) == klp_tasks_target();
+	/* Callbacks then see all that it did in its old view. Pairs with klp_task_clear_pending(). */
+	return smp_load_acquire(&task->klp.view) == klp_target_view;
 }
 
 static void klp_holdout_drop(struct task_struct *task)
@@ -139,18 +31,6 @@ static void klp_holdout_drop(struct task_struct *task)
 	task->klp.on_holdouts = false;
 	klp_nr_holdouts--;
 	put_task_struct(task);
-}
-
-unsigned int klp_holdouts_count(void)
-{
-	lockdep_assert_held(&klp_mutex);
-	return klp_nr_holdouts;
-}
-
-bool klp_is_holdout(const struct task_struct *task)
-{
-	lockdep_assert_held(&klp_mutex);
-	return task->klp.on_holdouts;
 }
 
 static void klp_holdout_add(struct task_struct *task, void *data)
@@ -187,16 +67,10 @@ void klp_holdouts_cancel(void)
 	synchronize_rcu();
 }
 
-static void klp_switch_checked(struct task_struct *task, const char *gone)
-{
-	klp_task_switch(task, gone ?: "stack");
-}
-
 /* Switch @task and drop it if that is safe. If not, return false and fill in @why, if any. */
 static bool klp_holdout_try(struct task_struct *task, struct klp_blocker *why)
 {
-	if (!klp_has_switched(task))
-		klp_check_task(task, klp_switch_checked, why);
+	klp_check_task(task, "stack", why);
 	if (!klp_has_switched(task))
 		return false;
 	klp_holdout_drop(task);
@@ -215,7 +89,7 @@ static int klp_check_preempted(void *data)
 {
 	struct klp_preemption *request = data;
 
-	klp_task_try_switch(request->task, false);
+	klp_check_task(request->task, "stack", NULL);
 	put_task_struct(xchg(&request->task, NULL));
 	return 0;
 }
@@ -243,7 +117,7 @@ static void klp_preempt_if_hogging(struct task_struct *task)
 	}
 }
 
-/* Take a pass one batch further. It has *@left tasks to check; at 0, a new one starts. */
+/* Check the next batch of a pass over the holdouts. It has *@left to go; at 0, a new one starts. */
 void klp_holdouts_scan(unsigned int *left, bool may_preempt)
 {
 	lockdep_assert_held(&klp_mutex);
@@ -294,7 +168,8 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 		if (++checked > limit)
 			break;
 		cond_resched();
-		if (klp_holdout_try(task, &why))
+		/* A task that is safe, and yet not dropped, is being switched on another CPU. */
+		if (klp_holdout_try(task, &why) || why.reason == KLP_SAFE)
 			continue;
 		if (!fn(&why, data))
 			break;
@@ -302,11 +177,11 @@ unsigned int klp_holdouts_list(bool (*fn)(const struct klp_blocker *blocker, voi
 	}
 	if (list_entry_is_head(task, &klp_holdouts, klp.holdout))
 		return 0;
-	pending = klp_tasks_pending();
+	pending = atomic_read(&klp_nr_pending);
 	return pending > shown ? pending - shown : 1;
 }
 
-/* Wake the holdouts as a signal would, without there being one. */
+/* Send the holdouts a fake signal: it interrupts their sleep, and nothing is delivered. */
 void klp_holdouts_signal(void)
 {
 	struct task_struct *task, *next;
@@ -338,12 +213,12 @@ void klp_holdouts_force(u32 number)
 			klp_holdout_drop(task);
 			cond_resched();
 		}
-		/* A task that is checking itself must not use its verdict in a later transition. */
+		/* A stack check that is under way must not switch a task in a later transition. */
 		synchronize_rcu();
 
 		/* See klp_copy_process() for the children that may still lag. */
 		if (!klp_have_reliable_stack()) {
-			klp_tasks_set_target(klp_tasks_target());
+			klp_tasks_set_target(klp_target_view, NULL);
 			klp_holdouts_collect();
 		}
 	}

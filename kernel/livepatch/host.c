@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What differs between versions of the host. */
 
-#include <linux/export.h>
 #include <linux/kthread.h>
 
 #include "host.h"
@@ -17,7 +16,7 @@
 DEFINE_STATIC_KEY_FALSE(klp_sched_try_switch_key);
 EXPORT_SYMBOL(klp_sched_try_switch_key);
 
-/* The thread function or the work item that @task, which is held still, runs; or 0. */
+/* The thread function or the work item that @task, which is held, runs; or 0. */
 unsigned long klp_task_function(struct task_struct *task)
 {
 	if (task->flags & PF_WQ_WORKER)
@@ -25,11 +24,14 @@ unsigned long klp_task_function(struct task_struct *task)
 	return (unsigned long)kthread_func(task);
 }
 
-/* The module, if it is between klp_module_coming() and klp_module_going(). */
+/* The module called @name, if it has come and not gone. It stays while klp_mutex is held. */
 struct module *klp_module_by_name(const char *name)
 {
 	struct module *mod;
 
+	lockdep_assert_held(&klp_mutex);
+
+	/* find_module() wants preemption off in 6.12, and RCU in later hosts. */
 	rcu_read_lock();
 	preempt_disable();
 	mod = find_module(name);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * All that depends on the version of the host, but for the series in patches/ and
- * the interface to ftrace that it adds. Nothing here takes a lock of the core's.
+ * the interface to ftrace that it adds. Nothing here takes any of the core's locks.
  */
 #ifndef _KLP_HOST_H
 #define _KLP_HOST_H
@@ -44,7 +44,7 @@ static __always_inline void klp_resume_at(struct ftrace_regs *fregs, unsigned lo
 	ftrace_regs_set_instruction_pointer(fregs, addr);
 }
 
-/* Whether @task has gone to sleep of its own accord. Exact only while it is held still. */
+/* True if @task has gone to sleep of its own accord. This is exact only while it is held. */
 static inline bool klp_task_sleeps(struct task_struct *task)
 {
 	return !task_is_runnable(task);

@@ -3,16 +3,12 @@
 
 #include <linux/buildid.h>
 #include <linux/hex.h>
-#include <linux/string.h>
 
 #include "arch.h"
 
-/* Holds strings of the form "object=hex". */
+/* The section that names the builds that a patch is for, in strings of the form "object=hex". */
 #define KLP_BUILD_IDS		".klp.build_ids"
 #define KLP_BUILD_ID_DIGITS	(2 * BUILD_ID_SIZE_MAX)
-
-/* Its content means nothing. */
-#define KLP_NO_TAIL_CALLS	".klp.no_tail_calls"
 
 struct klp_image {
 	const char *patch;
@@ -22,7 +18,7 @@ struct klp_image {
 	const Elf_Shdr *symtab;
 };
 
-/* The loader acts on these once, long before a target module may turn up. */
+/* The loader acts on these sections once, so relocations that wait for a module come too late. */
 static const char *const klp_early_sections[] = {
 	"__jump_table", ".static_call_sites", ".altinstructions", ".altinstr_replacement",
 	".parainstructions", "__ex_table", "__mcount_loc", "__tracepoints_ptrs",
@@ -71,7 +67,7 @@ static const char *klp_section_error(const struct klp_image *image, const Elf_Sh
 	return NULL;
 }
 
-/* Also sets *@name to the symbol's, once that is known to be a string. */
+/* Why @rela is invalid, or NULL. Sets *@name to its symbol's name, if that is a valid string. */
 static const char *klp_rela_error(const struct klp_image *image, const Elf_Shdr *sec,
 				  const Elf_Rela *rela, const char *object, const char **name)
 {
@@ -191,7 +187,7 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 	struct klp_where where = { pmod->name };
 	int err = 0;
 
-	/* The loader would say that it is loaded already. */
+	/* The loader would refuse it with the misleading message that it is loaded already. */
 	if (!strcmp(pmod->name, KBUILD_MODNAME))
 		return klp_refuse(-EINVAL, &where,
 				  "the core's parameters have that name in /sys/module; give the module another");
@@ -213,8 +209,7 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 }
 
 /* The next section of the patch module @pmod with this @name, after @sec if that is not NULL. */
-static const Elf_Shdr *klp_next_section(const struct module *pmod, const char *name,
-					const Elf_Shdr *sec)
+const Elf_Shdr *klp_next_section(const struct module *pmod, const char *name, const Elf_Shdr *sec)
 {
 	const struct klp_modinfo *info = pmod->klp_info;
 	const struct klp_image image = { .secstrings = info->secstrings };
@@ -224,12 +219,6 @@ static const Elf_Shdr *klp_next_section(const struct module *pmod, const char *n
 			return sec;
 	}
 	return NULL;
-}
-
-/* Whether the patch module @pmod says that it was compiled with no tail calls. */
-bool klp_module_is_marked(const struct module *pmod)
-{
-	return klp_next_section(pmod, KLP_NO_TAIL_CALLS, NULL);
 }
 
 /* Return -ESTALE, and log why, if @patch was linked against another build of @mod. */

@@ -1,39 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Modules that come and go. A module is patched before any of its code runs, and
- * unpatched once its last RCU reader has left. So its sites get both views at once,
- * and no task has to switch.
+ * The entry points for modules that come and go: patch modules, and the targets of patches.
+ *
+ * A target is patched before any of its code runs, and unpatched once its last RCU reader has
+ * left. So its sites get both views at once, and no task has to switch.
  */
 
 #include <linux/ftrace_redirect.h>
-#include <linux/sched/signal.h>
 
 #include "core.h"
 
-/* From an author's tables to a patch in force. */
+#define KLP_DISABLE_POLL_MS	20
 
-static unsigned int klp_default_deadline_ms;
-module_param_cb(deadline_ms, &klp_ms_ops, &klp_default_deadline_ms, 0644);
+static bool klp_refuse_stale;
+module_param_named(refuse_stale, klp_refuse_stale, bool, 0644);
 
-/* Claim the patch's name, and pin its module. */
+/* Claim the patch's name, and take a reference to its module. */
 static int klp_patch_register(struct klp_patch_rec *patch)
 {
-	struct klp_where where = { patch->name };
 	const struct klp_patch_rec *other;
 
 	guard(mutex)(&klp_mutex);
 	klp_for_each_record(other) {
 		if (other->mod == patch->mod && (other->state < KLP_RELEASED || other->dir))
-			return klp_refuse(-EEXIST, &where, "its module has a patch already");
+			return klp_refuse_patch(-EEXIST, patch, "its module has a patch already");
 	}
 	if (!try_module_get(patch->mod))
-		return klp_refuse(-ENODEV, &where, "its module is leaving");
+		return klp_refuse_patch(-ENODEV, patch, "its module is leaving");
 
 	patch->deadline_ms = READ_ONCE(klp_default_deadline_ms);
-	/* Its directory comes first, and must not read as if it were done. */
+	/* Its directory appears before its transition starts, and must not look finished. */
 	patch->in_transition = true;
-	klp_registry_add(patch);
-	klp_record_init_tables(patch);
+	klp_record_register(patch);
 	return 0;
 }
 
@@ -77,11 +75,6 @@ int klp_enable_patch(struct klp_patch *patch)
 }
 EXPORT_SYMBOL_GPL(klp_enable_patch);
 
-#define KLP_DISABLE_POLL_MS	20
-
-static bool klp_refuse_stale;
-module_param_named(refuse_stale, klp_refuse_stale, bool, 0644);
-
 static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const struct module *mod)
 {
 	struct klp_object_rec *obj;
@@ -96,7 +89,6 @@ static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const 
 static void klp_object_revert(struct klp_object_rec *obj)
 {
 	klp_object_set_patched(obj, false);
-	klp_stack_resolve();
 	obj->patch->ftrace_died |= !!klp_sites_disarm();
 	klp_object_post_unpatch(obj);
 	klp_object_unbind(obj);
@@ -106,7 +98,7 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 {
 	int err = klp_object_bind(obj, mod);
 
-	/* The machine may need an upgraded driver to boot, or to be reached. */
+	/* Another build loads unpatched: the machine may need it to boot, or to be reached. */
 	if (err == -ESTALE && !READ_ONCE(klp_refuse_stale)) {
 		WRITE_ONCE(obj->stale, true);
 		return 0;
@@ -119,7 +111,7 @@ static int klp_object_apply(struct klp_object_rec *obj, struct module *mod)
 		klp_object_revert(obj);
 		return err;
 	}
-	/* Otherwise the end of the transition does it. */
+	/* A patch in transition gets its post_patch callbacks when that ends. */
 	if (obj->patch != klp_patch_in_transition())
 		klp_object_post_patch(obj);
 	return 0;
@@ -187,7 +179,7 @@ int klp_module_coming(struct module *mod)
 		obj = klp_object_for(patch, mod);
 		if (!obj)
 			continue;
-		/* Before post_patch can start a task in the module. */
+		/* The rules lack this module's code, in which post_patch may start a task. */
 		klp_rules_reset();
 		err = klp_object_apply(obj, mod);
 		if (err) {
@@ -207,12 +199,13 @@ int klp_module_coming(struct module *mod)
 	return 0;
 }
 
-/* Push the patch of @mod, if it has one, towards its release. Return whether it still has. */
-static bool klp_push_patch_out(const struct module *mod)
+/* Disable the patch of @mod, if it has one and that can be done now. Return true until released. */
+static bool klp_try_disable_patch(const struct module *mod)
 {
-	struct klp_patch_rec *patch;
+	struct klp_patch_rec *patch, *busy;
 
 	guard(mutex)(&klp_mutex);
+	busy = klp_patch_in_transition();
 	klp_for_each_record(patch) {
 		if (patch->mod != mod || patch->state >= KLP_RELEASED)
 			continue;
@@ -221,8 +214,7 @@ static bool klp_push_patch_out(const struct module *mod)
 
 		WRITE_ONCE(patch->deadline_ms, 0);
 		klp_patch_set_keep(patch, false);
-		if (patch->enabled &&
-		    (klp_patch_in_transition() ? klp_patch_in_transition() == patch : !ftrace_is_dead())) {
+		if (patch->enabled && (busy ? busy == patch : !ftrace_is_dead())) {
 			pr_warn("'%s': its module is leaving, so it is disabled\n", patch->name);
 			klp_patch_set_enabled(patch, false);
 		}
@@ -244,7 +236,7 @@ static bool klp_push_patch_out(const struct module *mod)
  */
 int klp_module_disable_patch(struct module *mod, bool killable)
 {
-	while (is_livepatch_module(mod) && klp_push_patch_out(mod)) {
+	while (is_livepatch_module(mod) && klp_try_disable_patch(mod)) {
 		if (killable && fatal_signal_pending(current))
 			return -EINTR;
 		/* The patch may have replaced the function that this task sleeps in. */

@@ -2,9 +2,6 @@
 /* Names that come from a patch: checking them, taking them apart, and quoting them. */
 
 #include <linux/ctype.h>
-#include <linux/kallsyms.h>
-#include <linux/kstrtox.h>
-#include <linux/string.h>
 
 #include "core.h"
 

@@ -2,11 +2,10 @@
 /* Binds one object of a patch to vmlinux or a module, and runs its callbacks. */
 
 #include <linux/ftrace_redirect.h>
-#include <linux/kallsyms.h>
-#include <linux/sched/task.h>
 
 #include "core.h"
 
+/* Why the symbol at @addr, in @mod or else in vmlinux, cannot be replaced by @func; or NULL. */
 static const char *klp_target_error(const struct module *mod, const struct klp_func_rec *func,
 				    unsigned long addr)
 {
@@ -19,8 +18,8 @@ static const char *klp_target_error(const struct module *mod, const struct klp_f
 	return NULL;
 }
 
-static int klp_func_bind(struct klp_object_rec *obj, struct klp_func_rec *func, const struct module *mod,
-			const struct klp_symtab *tab)
+static int klp_func_bind(struct klp_object_rec *obj, struct klp_func_rec *func,
+			 const struct module *mod, const struct klp_symtab *tab)
 {
 	struct klp_where where = klp_where_is(obj, func);
 	struct klp_func *desc = func->desc;
@@ -54,9 +53,7 @@ static int klp_funcs_bind(struct klp_object_rec *obj, const struct module *mod,
 	int err = 0;
 
 	klp_for_each_func_rec(obj, func) {
-		err = klp_func_bind(obj, func, mod, tab);
-		if (err)
-			break;
+		err = err ?: klp_func_bind(obj, func, mod, tab);
 		cond_resched();
 	}
 	klp_for_each_func_rec(obj, func) {
@@ -72,7 +69,7 @@ static int klp_funcs_bind(struct klp_object_rec *obj, const struct module *mod,
  */
 int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 {
-	struct klp_symtab *tab __free(klp_symtab) = mod ? klp_symtab_open(mod) : NULL;
+	struct klp_symtab *tab __free(kvfree) = mod ? klp_symtab_create(mod) : NULL;
 	struct klp_where where = klp_where_is(obj, NULL);
 	int err = 0;
 
@@ -84,7 +81,7 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 	if (!err)
 		err = klp_funcs_bind(obj, mod, tab);
 	if (!err && mod)
-		err = klp_relocs_apply(obj, tab) ?: klp_keys_attach(obj);
+		err = klp_relocs_apply(obj, tab);
 	if (err) {
 		klp_object_unbind(obj);
 		return err;
@@ -94,7 +91,7 @@ int klp_object_bind(struct klp_object_rec *obj, struct module *mod)
 	return 0;
 }
 
-/* No view may count @obj any more. Callbacks that it is still owed are dropped. */
+/* Undo klp_object_bind(), once neither view includes @obj. No more of its callbacks will run. */
 void klp_object_unbind(struct klp_object_rec *obj)
 {
 	struct klp_func_rec *func;
@@ -113,7 +110,7 @@ void klp_object_unbind(struct klp_object_rec *obj)
 	WRITE_ONCE(obj->stale, false);
 }
 
-/* This takes effect with the next klp_stack_resolve(). */
+/* Have the views include @obj or not, from the next klp_sites_arm() or klp_sites_disarm() on. */
 void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 {
 	struct klp_func_rec *func;
@@ -125,8 +122,8 @@ void klp_object_set_patched(struct klp_object_rec *obj, bool patched)
 }
 
 /*
- * The batch failed as a whole. Name the function that another user of ftrace
- * holds, or else the first, in the words that scripts expect.
+ * Log that ftrace refused the batch of sites, in the words that scripts expect. Name the
+ * function that another user of ftrace holds, or else the first.
  */
 static void klp_report_unhooked(const struct klp_object_rec *objs, unsigned int nr, int err)
 {
@@ -161,14 +158,13 @@ int klp_objects_arm(struct klp_object_rec *objs, unsigned int nr)
 
 	for (unsigned int i = 0; i < nr; i++)
 		klp_object_set_patched(&objs[i], objs[i].stage != KLP_UNBOUND);
-	klp_stack_resolve();
 	err = klp_sites_arm();
 	if (err)
 		klp_report_unhooked(objs, nr, err);
 	return err;
 }
 
-/* Each callback moves an object one stage, and does nothing from any other. */
+/* Move @obj to the stage @to, if it is at @from. A callback runs only with such a step. */
 static bool klp_object_step(struct klp_object_rec *obj, enum klp_stage from, enum klp_stage to)
 {
 	lockdep_assert_held(&klp_mutex);

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The requests that change the stack of patches: enable, disable and keep. */
+/*
+ * The requests that change the stack of patches: enable, disable and keep. An enable first
+ * checks the system states, which tell later patches what earlier ones changed besides code.
+ */
 
-#include <linux/rcupdate.h>
-
-#include "core.h"
-
-/* System states: what a patch has changed besides code, for its successors to know. */
+#include "host.h"
 
 #define klp_for_each_state(patch, state) \
 	for (state = (patch)->states; (state) && (state)->id; (state)++)
@@ -43,13 +42,13 @@ EXPORT_SYMBOL_GPL(klp_get_state);
  */
 struct klp_state *klp_get_prev_state(unsigned long id)
 {
-	struct klp_patch_rec *patch, *acting;
+	struct klp_patch_rec *patch, *in_transition;
 	struct klp_state *found = NULL;
 
 	rcu_read_lock();
-	acting = klp_patch_in_transition();
+	in_transition = klp_patch_in_transition();
 	klp_for_each_stacked(patch) {
-		if (!acting || patch == acting)
+		if (!in_transition || patch == in_transition)
 			break;
 		found = klp_get_state(patch->desc, id) ?: found;
 	}
@@ -58,8 +57,8 @@ struct klp_state *klp_get_prev_state(unsigned long id)
 }
 EXPORT_SYMBOL_GPL(klp_get_prev_state);
 
-/* No state may go back to an older version, and a cumulative patch must know them all. */
-bool klp_states_compatible(const struct klp_patch_rec *patch)
+/* True unless @patch takes a state back to an older version, or is cumulative and lacks one. */
+static bool klp_states_compatible(const struct klp_patch_rec *patch)
 {
 	const struct klp_patch_rec *earlier;
 	const struct klp_state *state;
@@ -81,8 +80,8 @@ static int klp_check_idle(const struct klp_patch_rec *patch)
 {
 	if (!klp_patch_in_transition())
 		return 0;
-	return klp_refuse(-EBUSY, &(struct klp_where){ patch->name },
-			  "patch '%s' is in transition", klp_patch_in_transition()->name);
+	return klp_refuse_patch(-EBUSY, patch, "patch '%s' is in transition",
+				klp_patch_in_transition()->name);
 }
 
 static int klp_patch_bind(struct klp_patch_rec *patch)
@@ -90,7 +89,7 @@ static int klp_patch_bind(struct klp_patch_rec *patch)
 	struct klp_object_rec *obj;
 
 	klp_for_each_object_rec(patch, obj) {
-		struct module *mod = obj->is_module ? klp_find_module(obj->name) : NULL;
+		struct module *mod = obj->is_module ? klp_module_by_name(obj->name) : NULL;
 		int err = mod || !obj->is_module ? klp_object_bind(obj, mod) : 0;
 
 		if (err) {
@@ -153,11 +152,10 @@ static int klp_patch_disable(struct klp_patch_rec *patch)
 		return err;
 
 	klp_transition_prepare(patch, false);
-	klp_stack_resolve();
 	err = klp_sites_arm();
 	if (err) {
 		klp_transition_cancel();
-		return klp_refuse(err, &(struct klp_where){ patch->name }, "ftrace has shut down");
+		return klp_refuse_patch(err, patch, "ftrace has shut down");
 	}
 	klp_for_each_object_rec(patch, obj)
 		klp_object_pre_unpatch(obj);
@@ -166,16 +164,15 @@ static int klp_patch_disable(struct klp_patch_rec *patch)
 }
 
 /* Start a listed patch's transition, or reverse the one that it is in. */
-int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
+int klp_patch_set_enabled(struct klp_patch_rec *patch, unsigned int enabled)
 {
 	lockdep_assert_held(&klp_mutex);
 
 	if (patch->enabled == enabled)
-		return klp_refuse(-EINVAL, &(struct klp_where){ patch->name }, "it is %s already",
-				  enabled ? "enabled" : "disabled");
+		return klp_refuse_patch(-EINVAL, patch, "it is %s already",
+					enabled ? "enabled" : "disabled");
 	if (enabled && !module_is_live(patch->mod))
-		return klp_refuse(-ENODEV, &(struct klp_where){ patch->name },
-				  "its module is leaving");
+		return klp_refuse_patch(-ENODEV, patch, "its module is leaving");
 	if (patch == klp_patch_in_transition()) {
 		klp_transition_reverse();
 		return 0;
@@ -183,11 +180,13 @@ int klp_patch_set_enabled(struct klp_patch_rec *patch, bool enabled)
 	return enabled ? klp_patch_enable(patch) : klp_patch_disable(patch);
 }
 
-void klp_patch_set_keep(struct klp_patch_rec *patch, bool keep)
+/* Set whether a listed patch stays listed when disabled. This never fails. */
+int klp_patch_set_keep(struct klp_patch_rec *patch, unsigned int keep)
 {
 	lockdep_assert_held(&klp_mutex);
 
 	WRITE_ONCE(patch->keep, keep);
 	if (!keep && !patch->in_view[0] && !patch->in_view[1])
 		klp_patch_retire(patch);
+	return 0;
 }

@@ -1,41 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Checks an author's tables, as far as that needs no target, and makes the core's record. */
 
-#include <linux/kallsyms.h>
-#include <linux/slab.h>
 #include <linux/sort.h>
 
 #include "arch.h"
 
-/* The one lock of the core, below all the files that take it. */
+/* A section of this name marks a patch as free of tail calls. Its content means nothing. */
+#define KLP_NO_TAIL_CALLS	".klp.no_tail_calls"
 
-DEFINE_MUTEX(klp_mutex); // lock.h says what it guards.
+DEFINE_MUTEX(klp_mutex); /* core.h says what it guards. */
+LIST_HEAD(klp_records);
 
-/* The list of all records of patches, whatever their life. */
-
-static LIST_HEAD(klp_records);
-
-/* The record after @patch, or the first if that is NULL; NULL after the last. */
-struct klp_patch_rec *klp_registry_next(const struct klp_patch_rec *patch)
-{
-	struct list_head *next = patch ? patch->node.next : klp_records.next;
-
-	lockdep_assert_held(&klp_mutex);
-	return next == &klp_records ? NULL : list_entry(next, struct klp_patch_rec, node);
-}
-
-void klp_registry_add(struct klp_patch_rec *patch)
-{
-	lockdep_assert_held(&klp_mutex);
-	list_add_tail(&patch->node, &klp_records);
-}
-
-void klp_registry_remove(struct klp_patch_rec *patch)
-{
-	lockdep_assert_held(&klp_mutex);
-	list_del(&patch->node);
-}
-
+/* Why the entry @desc is invalid, or NULL. */
 static const char *klp_func_error(const struct klp_object_rec *obj, const struct klp_func *desc)
 {
 	unsigned long addr = (unsigned long)desc->new_func;
@@ -81,7 +57,7 @@ static int klp_func_order(const void *a, const void *b)
 	return strcmp(x->old_name, y->old_name) ?: (x_pos > y_pos) - (x_pos < y_pos);
 }
 
-/* By name, which works for an absent module too. Aliases are caught when it is bound. */
+/* Refuse a function that is named twice. Two aliases of one are caught when @obj is bound. */
 static int klp_check_repeats(const struct klp_object_rec *obj)
 {
 	const struct klp_func **funcs __free(kvfree) =
@@ -120,7 +96,7 @@ static const char *klp_object_error(const struct klp_object_rec *obj)
 	return NULL;
 }
 
-/* @room is how many more functions the patch may have. */
+/* Fill in @obj from its table. @room is how many more functions the patch may have. */
 static int klp_read_object(struct klp_object_rec *obj, const struct klp_symtab *tab,
 			   unsigned int *room)
 {
@@ -174,7 +150,7 @@ static bool klp_does_nothing(const struct klp_patch_rec *patch)
 
 static int klp_read_objects(struct klp_patch_rec *patch, const struct klp_where *where)
 {
-	struct klp_symtab *tab __free(klp_symtab) = klp_symtab_open(patch->mod);
+	struct klp_symtab *tab __free(kvfree) = klp_symtab_create(patch->mod);
 	unsigned int room = KLP_MAX_FUNCS;
 	struct klp_object_rec *obj;
 
@@ -243,7 +219,7 @@ struct klp_patch_rec *klp_record_create(struct klp_patch *desc)
 	patch->mod = desc->mod;
 	patch->replace = desc->replace;
 	patch->entry_switch = desc->entry_switch;
-	patch->marked = klp_module_is_marked(desc->mod);
+	patch->marked = klp_next_section(desc->mod, KLP_NO_TAIL_CALLS, NULL);
 	strscpy(patch->name, desc->mod->name);
 
 	err = klp_read_objects(patch, &where);
@@ -254,13 +230,16 @@ struct klp_patch_rec *klp_record_create(struct klp_patch *desc)
 	return patch;
 }
 
-/* Set up the members that an author may read. No other record may be using the tables. */
-void klp_record_init_tables(const struct klp_patch_rec *patch)
+/* List @patch, and set up the members that its author may read. No other record may use those. */
+void klp_record_register(struct klp_patch_rec *patch)
 {
 	struct klp_patch *desc = patch->desc;
 	const struct klp_object_rec *obj;
 	const struct klp_func_rec *func;
 
+	lockdep_assert_held(&klp_mutex);
+
+	list_add_tail(&patch->node, &klp_records);
 	desc->enabled = false;
 	desc->forced = false;
 	INIT_LIST_HEAD(&desc->obj_list);
@@ -282,7 +261,7 @@ void klp_record_init_tables(const struct klp_patch_rec *patch)
 	}
 }
 
-/* The author's tables may be gone by now. */
+/* Free a record that is on no list. This must not touch the author's tables, which may be gone. */
 void klp_record_free(struct klp_patch_rec *patch)
 {
 	struct klp_object_rec *obj;

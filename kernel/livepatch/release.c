@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The end of a patch. Its module is let go once no task is in it, and freed
- * once that holds after its exit function too. The record lasts until then.
- * The directory cannot go under klp_mutex, as a write to it may be waiting there.
+ * The end of a patch. We drop our reference to its module once no task is in it, and let the
+ * loader free the module once that holds after its exit function too. While a task is in
+ * the way, a worker keeps watching it. The record lasts until the module goes.
  */
-
-#include <linux/sched/task.h>
-#include <linux/wait.h>
-#include <linux/workqueue.h>
 
 #include "host.h"
 
+/* The first time between two checks of such a task. It doubles up to KLP_POLL_MAX_MS. */
 #define KLP_WATCH_FIRST_MS	20
+
+/* How long rmmod waits for the last task to leave a patch's module. */
+#define KLP_UNLOAD_WAIT_MS	15000
 
 static void klp_remove_dirs_work_fn(struct work_struct *work);
 static void klp_watch_work_fn(struct work_struct *work);
@@ -21,6 +21,35 @@ static DECLARE_WAIT_QUEUE_HEAD(klp_unload_waiters);
 
 /* Under klp_mutex. */
 static unsigned int klp_watch_ms;
+
+static void klp_dir_remove(struct kobject **dir)
+{
+	kobject_del(*dir);
+	kobject_put(*dir);
+	*dir = NULL;
+}
+
+/* This waits for all reads and writes of the files, which may be waiting for klp_mutex. */
+static void klp_dirs_remove(struct klp_patch_rec *patch)
+{
+	struct kernfs_node *polled;
+	struct klp_object_rec *obj;
+
+	lockdep_assert_not_held(&klp_mutex);
+
+	if (!patch->dir)
+		return;
+	klp_faults_unwatch(patch);
+	polled = sysfs_get_dirent(patch->dir->sd, "transition");
+	klp_for_each_object_rec(patch, obj)
+		klp_dir_remove(&obj->dir);
+	klp_dir_remove(&patch->dir);
+
+	/* Removing a file does not by itself wake those who poll it. */
+	if (polled)
+		sysfs_notify_dirent(polled);
+	sysfs_put(polled);
+}
 
 static struct klp_patch_rec *klp_next_retired_dir(void)
 {
@@ -34,7 +63,7 @@ static struct klp_patch_rec *klp_next_retired_dir(void)
 	return NULL;
 }
 
-/* Only this removes the directory of a retired patch. */
+/* Only this work removes the directory of a retired patch, so the record stays meanwhile. */
 static void klp_remove_dirs_work_fn(struct work_struct *work)
 {
 	struct klp_patch_rec *patch;
@@ -74,17 +103,23 @@ static void klp_watch_one(struct klp_patch_rec *patch) __must_hold(&klp_mutex)
 
 static void klp_watch_pinned(struct klp_patch_rec *patch)
 {
+	const char *kind = patch->forced_out ? "forced " : "";
+
 	if (!patch->user) {
 		if (patch->pin_logged)
-			klp_report_unpin(patch);
+			pr_notice("'%s': no %stask is left in its module\n", patch->name, kind);
 		klp_put_module(patch);
 	} else if (!patch->pin_logged) {
-		klp_report_pin(patch);
+		pr_notice("'%s': its module stays pinned by a %stask: %s\n", patch->name, kind,
+			  klp_pin_text(patch));
 		patch->pin_logged = true;
 	}
 }
 
-/* Only this moves a record on from %KLP_PINNED or %KLP_UNLOADING, so it may drop the mutex. */
+/*
+ * Check each module that a task may be in, and return one whose removal we are to finish. Only
+ * this moves a record on from %KLP_PINNED or %KLP_UNLOADING, so it may drop the mutex.
+ */
 static struct module *klp_watch_all(void)
 {
 	struct klp_patch_rec *patch;
@@ -132,7 +167,7 @@ static void klp_watch(struct klp_patch_rec *patch, enum klp_patch_state state)
 	mod_delayed_work(KLP_UNBOUND_WQ, &klp_watch_work, 0);
 }
 
-/* Be done with a patch that is off the stack. Its "pin" is from the search after it left. */
+/* Release a patch that is off the stack: now, unless the drain found a task in its module. */
 void klp_patch_retire(struct klp_patch_rec *patch)
 {
 	if (patch->pin.reason == KLP_SAFE)
@@ -159,8 +194,9 @@ static struct klp_patch_rec *klp_released_patch_of(const struct module *mod)
  * klp_module_wait_unused - wait until no task is in a module whose patch has run
  * @mod: any module, after its exit function or its failed init function
  *
- * This is the last gate, and excuses no one. After %KLP_UNLOAD_WAIT_MS it gives up, if
- * a task is known to be in the way: one that is slow to yield is no reason to fail.
+ * This is the final check before the module is freed, so it also counts the module's own
+ * threads and work items. After %KLP_UNLOAD_WAIT_MS it gives up, if a task is known to be in
+ * the way. A task that is only slow to yield its CPU is no reason to fail.
  *
  * Return: 0 if the loader may take the module apart. With -EBUSY it stays
  * whole, and module_finish_removal() is called when the tasks have left.
@@ -182,7 +218,8 @@ int klp_module_wait_unused(struct module *mod)
 		klp_watch(patch, KLP_UNLOADING);
 	}
 	do {
-		left = wait_event_killable_timeout(klp_unload_waiters, READ_ONCE(patch->state) == KLP_RELEASED,
+		left = wait_event_killable_timeout(klp_unload_waiters,
+						   READ_ONCE(patch->state) == KLP_RELEASED,
 						   msecs_to_jiffies(KLP_UNLOAD_WAIT_MS));
 		reason = READ_ONCE(patch->pin.reason);
 	} while (!left && (reason == KLP_SAFE || reason == KLP_RUNNING));
@@ -191,7 +228,8 @@ int klp_module_wait_unused(struct module *mod)
 	if (patch->state == KLP_RELEASED)
 		return 0;
 	patch->removal_deferred = true;
-	klp_report_deferred_removal(patch);
+	pr_warn("'%s': its module is removed only once no task is in it: %s\n", patch->name,
+		patch->pin.reason == KLP_SAFE ? "that is not known yet" : klp_pin_text(patch));
 	return -EBUSY;
 }
 
@@ -204,7 +242,7 @@ void klp_free_released_patch(const struct module *mod)
 	if (patch) {
 		klp_for_each_object_rec(patch, obj)
 			klp_keys_detach(obj);
-		klp_registry_remove(patch);
+		list_del(&patch->node);
 		klp_record_free(patch);
 	}
 }
@@ -220,7 +258,7 @@ void klp_patch_discard(struct klp_patch_rec *patch)
 	klp_for_each_object_rec(patch, obj)
 		klp_relocs_clear(obj);
 	module_put(patch->mod);
-	klp_registry_remove(patch);
+	list_del(&patch->node);
 	klp_record_free(patch);
 }
 

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Writes and clears the ".klp.rela" sections, which klp_check_image() has vetted. */
+/*
+ * Links a patch to the symbols and static keys of its targets. The symbols come from the
+ * ".klp.rela" sections, whose form klp_check_image() has checked.
+ *
+ * A test of a target module's static key has two entries. The one in "__jump_table" names
+ * klp_late_key, so the loader reserves the instruction and leaves it alone, and a kernel without
+ * that key refuses the patch. The one in ".klp.jump_table.OBJECT" names the real key, once the
+ * object's relocations are written.
+ */
 
-#include <linux/kallsyms.h>
 #include <linux/moduleloader.h>
-#include <linux/string.h>
 
 #include "host.h"
-
-/*
- * Makes a patch's code follow the static keys of a module that it patches.
- *
- * Such a site has two entries. The one in "__jump_table" names klp_late_key, so
- * the loader reserves the site and leaves it alone, and a kernel without this
- * file refuses the patch. The one in ".klp.jump_table.OBJECT" names the real
- * key, once the object's relocations are written.
- */
 
 #ifdef HAVE_JUMP_LABEL_LATE
 
@@ -23,7 +20,7 @@
 /* Patches find it by name, and the loader writes to it. It is never enabled. */
 static __used DEFINE_STATIC_KEY_FALSE(klp_late_key);
 
-static bool klp_site_is_reserved(const struct module *pmod, const struct jump_entry *late)
+static bool klp_jump_is_reserved(const struct module *pmod, const struct jump_entry *late)
 {
 	for (unsigned int i = 0; i < pmod->num_jump_entries; i++) {
 		const struct jump_entry *entry = &pmod->jump_entries[i];
@@ -47,7 +44,7 @@ static const char *klp_jump_table_error(const struct module *pmod, const Elf_Shd
 
 		if (!within_module_mem_type(jump_entry_code(&entries[i]), pmod, MOD_TEXT))
 			return "a site is outside the code that the patch keeps";
-		if (!klp_site_is_reserved(pmod, &entries[i]))
+		if (!klp_jump_is_reserved(pmod, &entries[i]))
 			return "a site is not in __jump_table under klp_late_key";
 		/* An entry that no relocation has written points to itself. */
 		if (within_module(key, pmod) || !is_module_address(key))
@@ -57,41 +54,34 @@ static const char *klp_jump_table_error(const struct module *pmod, const Elf_Shd
 	return NULL;
 }
 
-/* Bring the sites for @obj, whose relocations are written, to its keys' state, from now on. */
-int klp_keys_attach(struct klp_object_rec *obj)
+/* Make the patch's tests of the static keys of @obj, which is relocated, follow those keys. */
+static int klp_keys_attach(struct klp_object_rec *obj)
 {
-	const struct klp_modinfo *info = obj->patch->mod->klp_info;
+	char name[sizeof(KLP_JUMP_TABLE_PREFIX) + MODULE_NAME_LEN];
+	const struct module *pmod = obj->patch->mod;
 	struct klp_where where = klp_where_is(obj, NULL);
-	const Elf_Shdr *table = NULL;
+	const Elf_Shdr *table;
+	const char *error;
 
-	lockdep_assert_held(&klp_mutex);
-
-	if (obj->keys.start)
+	snprintf(name, sizeof(name), KLP_JUMP_TABLE_PREFIX "%s", obj->name);
+	table = klp_next_section(pmod, name, NULL);
+	if (!table || obj->keys.start)
 		return 0;
-	for (unsigned int i = 1; i < info->hdr.e_shnum; i++) {
-		const Elf_Shdr *sec = &info->sechdrs[i];
-		const char *name = info->secstrings + sec->sh_name, *error;
+	error = klp_jump_table_error(pmod, table);
+	if (!error && klp_next_section(pmod, name, table))
+		error = "there are two of that name";
+	if (error)
+		return klp_refuse(-EINVAL, &where, "section '%s': %s", name, error);
 
-		if (sec->sh_type == SHT_NULL || !strstarts(name, KLP_JUMP_TABLE_PREFIX) ||
-		    strcmp(name + strlen(KLP_JUMP_TABLE_PREFIX), obj->name))
-			continue;
-		error = table ? "there are two of that name" :
-				klp_jump_table_error(obj->patch->mod, sec);
-		if (error)
-			return klp_refuse(-EINVAL, &where, "section '%s': %s", name, error);
-		table = sec;
-	}
-	if (table) {
-		obj->keys.start = (struct jump_entry *)table->sh_addr;
-		obj->keys.stop = (struct jump_entry *)(table->sh_addr + table->sh_size);
-		jump_label_add_late(&obj->keys);
-	}
+	obj->keys.start = (struct jump_entry *)table->sh_addr;
+	obj->keys.stop = (struct jump_entry *)(table->sh_addr + table->sh_size);
+	jump_label_add_late(&obj->keys);
 	return 0;
 }
 
 /*
- * Due before the relocations are cleared, and before the patch's module or the
- * record goes. A retired patch may outlast the keys: only their addresses are compared.
+ * Undo klp_keys_attach(), before the relocations are cleared or the record is freed. A retired
+ * patch may outlast the keys. That is safe, because only their addresses are compared.
  */
 void klp_keys_detach(struct klp_object_rec *obj)
 {
@@ -102,6 +92,10 @@ void klp_keys_detach(struct klp_object_rec *obj)
 	obj->keys.start = NULL;
 }
 
+#else
+/* There is no klp_late_key either, so a patch with such tests has not loaded. */
+static int klp_keys_attach(struct klp_object_rec *obj) { return 0; }
+void klp_keys_detach(struct klp_object_rec *obj) { }
 #endif /* HAVE_JUMP_LABEL_LATE */
 
 /**
@@ -136,7 +130,7 @@ static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *
 		tab = linker->tab;
 	} else if (strcmp(parts.object, KLP_VMLINUX)) {
 		/* Generated patches reach the modules that their target uses this way. */
-		struct module *mod = klp_find_module(parts.object);
+		struct module *mod = klp_module_by_name(parts.object);
 
 		if (!mod)
 			return klp_refuse(-EINVAL, &linker->where,
@@ -147,8 +141,8 @@ static int klp_link_symbol(struct klp_linker *linker, Elf_Sym *sym, const char *
 
 			if (err)
 				return err;
-			klp_symtab_close(linker->other_tab);
-			linker->other_tab = klp_symtab_open(mod);
+			kvfree(linker->other_tab);
+			linker->other_tab = klp_symtab_create(mod);
 			linker->other_mod = mod;
 		}
 		tab = linker->other_tab;
@@ -211,7 +205,7 @@ int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char 
 	if (WARN_ON_ONCE(objname))
 		return -EINVAL;
 	if (!is_livepatch_module(pmod))
-		return klp_refuse(-EINVAL, &(struct klp_where){ pmod->name },
+		return klp_refuse_patch(-EINVAL, pmod,
 				  "it has livepatch relocations, but is not marked as a livepatch");
 	if (!klp_section_is_for(&sechdrs[secindex], shstrtab, KLP_VMLINUX))
 		return 0;
@@ -220,7 +214,7 @@ int klp_apply_section_relocs(struct module *pmod, Elf_Shdr *sechdrs, const char 
 }
 
 /*
- * Whether to write section @i for @obj now. Init code counts only while the
+ * True if section @i is to be written for @obj now. Init code counts only while the
  * patch is being enabled from it: at any other time it may be freed under us.
  */
 static bool klp_section_is_live(const struct klp_object_rec *obj, unsigned int i)
@@ -262,16 +256,16 @@ int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 
 	lockdep_assert_held(&klp_mutex);
 
-	/* They outlast a disable: the patch's own threads and exit code may use them. */
+	/* Relocations outlast a disable: the patch's own threads and exit code may use them. */
 	if (obj->relocated)
-		return 0;
+		return klp_keys_attach(obj);
 
 	for (i = 1; !err && i < info->hdr.e_shnum; i++) {
 		if (klp_section_is_live(obj, i))
 			err = klp_link_section(&linker, &info->sechdrs[i],
 					       &info->sechdrs[info->symndx], strtab);
 	}
-	klp_symtab_close(linker.other_tab);
+	kvfree(linker.other_tab);
 	if (err)
 		return err;
 
@@ -285,7 +279,7 @@ int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 				  KLP_QUOTE(info->secstrings + info->sechdrs[i - 1].sh_name));
 	}
 	obj->relocated = true;
-	return 0;
+	return klp_keys_attach(obj);
 }
 
 /* Take the relocations back, so that they can be written for the module's next load. */

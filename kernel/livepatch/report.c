@@ -1,18 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Telling people how a transition goes: in sysfs, in the log, and by uevent. */
+/* Reports how a transition goes, and who pins a module: in sysfs, in the log, and by uevent. */
 
-#include <linux/kallsyms.h>
-#include <linux/seq_buf.h>
-#include <linux/seq_file.h>
 #include <linux/string_helpers.h>
-#include <linux/sysfs.h>
 
 #include "core.h"
+
+/* The most stacks that a read of "blockers" or a log line checks, as it holds klp_mutex. */
+#define KLP_BLOCKERS_BATCH	1024
 
 /* How many blockers the log and the uevent name. */
 #define KLP_NAMED_BLOCKERS	5
 
-/* Enough for the line that says what was left out. */
+/* The room at the end of a page for the line that says how many were left out. */
 #define KLP_TRAILER_ROOM	32
 
 const char *const klp_outcome_names[] = {
@@ -23,10 +22,11 @@ const char *const klp_outcome_names[] = {
 	[KLP_FORCED]		= "forced",
 };
 
-/* Too big for the stack, so under klp_mutex. */
+/* These buffers are too big for the stack. klp_mutex guards them. */
 static char klp_log_line[900];
 static char klp_symbol[KSYM_NAME_LEN];
 
+/* The first few blockers, and how many more there are. */
 struct klp_summary {
 	struct klp_blocker named[KLP_NAMED_BLOCKERS];
 	unsigned int nr_named, nr_more;
@@ -35,6 +35,7 @@ struct klp_summary {
 /* The tasks that made the transition time out or be forced, for the uevent. Under klp_mutex. */
 static struct klp_summary klp_last_blockers;
 
+/* Append @before, and then @name, escaped so that it cannot pass for another field. */
 static void klp_put_name(struct seq_buf *out, const char *before, const char *name)
 {
 	size_t room, len;
@@ -46,7 +47,9 @@ static void klp_put_name(struct seq_buf *out, const char *before, const char *na
 	seq_buf_commit(out, len < room ? len : -1);
 }
 
-static void klp_put_blocker(struct seq_buf *out, const struct klp_blocker *blocker)
+/* Append the fields that describe @blocker, after the name of @patch unless that is NULL. */
+static void klp_put_blocker(struct seq_buf *out, const char *patch,
+			    const struct klp_blocker *blocker)
 {
 	const char *function = NULL;
 	char *module = NULL;
@@ -55,141 +58,98 @@ static void klp_put_blocker(struct seq_buf *out, const struct klp_blocker *block
 
 	if (blocker->frame)
 		function = kallsyms_lookup(blocker->frame, NULL, NULL, &module, klp_symbol);
-	seq_buf_printf(out, "pid=%d", blocker->pid);
+	if (patch)
+		klp_put_name(out, "patch=", patch);
+	seq_buf_printf(out, "%spid=%d", patch ? " " : "", blocker->pid);
 	klp_put_name(out, " comm=", blocker->comm);
 	seq_buf_printf(out, " reason=%s", klp_reason_names[blocker->reason]);
 	klp_put_name(out, " function=", function ?: "-");
 	klp_put_name(out, " object=", function ? module ?: KLP_VMLINUX : "-");
 }
 
-/* A page of whole lines. */
-struct klp_page {
-	struct seq_buf out;
-	size_t whole;
+/* A list with one blocker on each line. Its first @whole bytes are complete lines. */
+struct klp_listing {
+	struct seq_buf *out;
+	const char *patch;
 	unsigned int waited_ms;
+	size_t whole;
 };
 
-static void klp_page_open(struct klp_page *page, char *buf)
+static bool klp_listing_end_line(struct klp_listing *listing)
 {
-	seq_buf_init(&page->out, buf, PAGE_SIZE - KLP_TRAILER_ROOM);
-	page->whole = 0;
-}
-
-static bool klp_page_end_line(struct klp_page *page)
-{
-	if (seq_buf_putc(&page->out, '\n'))
+	if (seq_buf_putc(listing->out, '\n'))
 		return false;
-	page->whole = seq_buf_used(&page->out);
+	listing->whole = seq_buf_used(listing->out);
 	return true;
 }
 
-static size_t klp_page_close(struct klp_page *page, unsigned int left_out)
+static bool klp_listing_add(const struct klp_blocker *blocker, void *data)
+{
+	struct klp_listing *listing = data;
+
+	klp_put_blocker(listing->out, listing->patch, blocker);
+	seq_buf_printf(listing->out, " waited_ms=%u", listing->waited_ms);
+	return klp_listing_end_line(listing);
+}
+
+/* Say how many lines did not fit, if any, and return the length of the page. */
+static size_t klp_listing_end_page(const struct klp_listing *listing, unsigned int left_out)
 {
 	if (!left_out)
-		return page->whole;
-	return page->whole + scnprintf(page->out.buffer + page->whole, KLP_TRAILER_ROOM,
-				       "truncated=%u\n", left_out);
+		return listing->whole;
+	return listing->whole + scnprintf(listing->out->buffer + listing->whole, KLP_TRAILER_ROOM,
+					  "truncated=%u\n", left_out);
 }
 
-static bool klp_page_blocker(const struct klp_blocker *blocker, void *data)
+/* Fill @page with the blockers of the open transition, and return its length. */
+size_t klp_report_blockers(char *page, unsigned int waited_ms)
 {
-	struct klp_page *page = data;
-
-	klp_put_blocker(&page->out, blocker);
-	seq_buf_printf(&page->out, " waited_ms=%u", page->waited_ms);
-	return klp_page_end_line(page);
-}
-
-size_t klp_report_blockers(char *buf, unsigned int waited_ms)
-{
-	struct klp_page page = { .waited_ms = waited_ms };
-
-	klp_page_open(&page, buf);
-	return klp_page_close(&page, klp_holdouts_list(klp_page_blocker, &page,
-						       KLP_BLOCKERS_BATCH));
-}
-
-struct klp_listing {
-	struct seq_file *file;
-	const struct klp_patch_rec *patch;
-	unsigned int waited_ms;
-};
-
-static bool klp_list_blocker(const struct klp_blocker *blocker, void *data)
-{
-	const struct klp_listing *listing = data;
 	struct seq_buf out;
-	size_t room;
-	char *at;
+	struct klp_listing listing = { &out, NULL, waited_ms };
 
-	room = seq_get_buf(listing->file, &at);
-	if (!room)
-		return false;
-	seq_buf_init(&out, at, room);
-	klp_put_name(&out, "patch=", listing->patch->name);
-	seq_buf_putc(&out, ' ');
-	klp_put_blocker(&out, blocker);
-	seq_buf_printf(&out, " waited_ms=%u\n", listing->waited_ms);
-	seq_commit(listing->file, seq_buf_has_overflowed(&out) ? -1 : seq_buf_used(&out));
-	return !seq_has_overflowed(listing->file);
+	seq_buf_init(&out, page, PAGE_SIZE - KLP_TRAILER_ROOM);
+	return klp_listing_end_page(&listing, klp_holdouts_list(klp_listing_add, &listing,
+								KLP_BLOCKERS_BATCH));
 }
 
-/* Write every blocker of the transition of @patch to @file, or else overflow that. */
-void klp_report_all_blockers(struct seq_file *file, const struct klp_patch_rec *patch,
-			     unsigned int waited_ms)
+/* Append every blocker of the transition of @patch to @out. Return false if they do not fit. */
+bool klp_report_all_blockers(struct seq_buf *out, const char *patch, unsigned int waited_ms)
 {
-	struct klp_listing listing = { file, patch, waited_ms };
+	struct klp_listing listing = { out, patch, waited_ms };
 
-	klp_holdouts_list(klp_list_blocker, &listing, UINT_MAX);
+	return !klp_holdouts_list(klp_listing_add, &listing, UINT_MAX);
 }
 
-size_t klp_report_pinned(char *buf)
+/* Fill @page with a line for each module that a task pins, and return its length. */
+size_t klp_report_pinned(char *page)
 {
 	const struct klp_patch_rec *patch;
 	unsigned int left_out = 0;
-	struct klp_page page;
+	struct seq_buf out;
+	struct klp_listing listing = { &out };
 
 	lockdep_assert_held(&klp_mutex);
 
-	klp_page_open(&page, buf);
+	seq_buf_init(&out, page, PAGE_SIZE - KLP_TRAILER_ROOM);
 	klp_for_each_record(patch) {
 		if (patch->state <= KLP_LISTED || patch->pin.reason == KLP_SAFE)
 			continue;
-		klp_put_name(&page.out, "patch=", patch->name);
-		seq_buf_putc(&page.out, ' ');
-		klp_put_blocker(&page.out, &patch->pin);
+		klp_put_blocker(&out, patch->name, &patch->pin);
 		if (!patch->forced_out)
-			seq_buf_puts(&page.out, " forced=0");
-		left_out += !klp_page_end_line(&page);
+			seq_buf_puts(&out, " forced=0");
+		left_out += !klp_listing_end_line(&listing);
 	}
-	return klp_page_close(&page, left_out);
+	return klp_listing_end_page(&listing, left_out);
 }
 
-static const char *klp_pin_text(const struct klp_patch_rec *patch)
+/* Describe the task that pins the module of @patch. The text lasts while klp_mutex is held. */
+const char *klp_pin_text(const struct klp_patch_rec *patch)
 {
 	struct seq_buf out;
 
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
-	klp_put_blocker(&out, &patch->pin);
+	klp_put_blocker(&out, NULL, &patch->pin);
 	return seq_buf_str(&out);
-}
-
-void klp_report_pin(const struct klp_patch_rec *patch)
-{
-	pr_notice("'%s': its module stays pinned by a %stask: %s\n", patch->name,
-		  patch->forced_out ? "forced " : "", klp_pin_text(patch));
-}
-
-void klp_report_unpin(const struct klp_patch_rec *patch)
-{
-	pr_notice("'%s': no %stask is left in its module\n", patch->name,
-		  patch->forced_out ? "forced " : "");
-}
-
-void klp_report_deferred_removal(const struct klp_patch_rec *patch)
-{
-	pr_warn("'%s': its module is removed only once no task is in it: %s\n", patch->name,
-		patch->pin.reason == KLP_SAFE ? "that is not known yet" : klp_pin_text(patch));
 }
 
 static bool klp_summary_add(const struct klp_blocker *blocker, void *data)
@@ -208,7 +168,7 @@ static bool klp_summary_add(const struct klp_blocker *blocker, void *data)
  * @outcome: %KLP_TIMED_OUT or %KLP_FORCED if they bring that about, else %KLP_NO_OUTCOME
  * @waited_ms: after how long
  *
- * Return: false, with nothing logged, if a fresh look finds no blocker.
+ * Return: false, with nothing logged, if a fresh check finds no blocker.
  */
 bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcome,
 		      unsigned int waited_ms)
@@ -229,24 +189,11 @@ bool klp_report_stall(const struct klp_patch_rec *patch, enum klp_outcome outcom
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));
 	for (unsigned int i = 0; i < summary.nr_named; i++) {
 		seq_buf_puts(&out, i ? "; " : ": ");
-		klp_put_blocker(&out, &summary.named[i]);
+		klp_put_blocker(&out, NULL, &summary.named[i]);
 	}
 	pr_warn("'%s': transition %s after %u ms, with %u blocking%s\n", patch->name,
 		verbs[outcome], waited_ms, summary.nr_named + summary.nr_more, seq_buf_str(&out));
 	return true;
-}
-
-static void klp_set_in_transition(struct klp_patch_rec *patch, bool open, enum klp_outcome outcome)
-{
-	WRITE_ONCE(patch->outcome, outcome);
-	/* Pairs with klp_in_transition(): who reads 0 sees the outcome, and references gone. */
-	smp_store_release(&patch->in_transition, open);
-	sysfs_notify(patch->dir, NULL, "transition");
-}
-
-void klp_report_start(struct klp_patch_rec *patch)
-{
-	klp_set_in_transition(patch, true, KLP_NO_OUTCOME);
 }
 
 /* Add "LIVEPATCH_KEY=" to the strings in @out, and return where it starts. */
@@ -261,7 +208,7 @@ static char *klp_uevent_key(struct seq_buf *out, const char *key)
 	return start;
 }
 
-/* A module has loaded that is not the build that @obj is for. */
+/* Announce that a module has loaded which is not the build that @obj was made for. */
 void klp_report_stale(const struct klp_object_rec *obj)
 {
 	char name[sizeof("LIVEPATCH_NAME=") + MODULE_NAME_LEN];
@@ -274,14 +221,20 @@ void klp_report_stale(const struct klp_object_rec *obj)
 	kobject_uevent_env(obj->patch->dir, KOBJ_CHANGE, (char *[]){ name, stale, NULL });
 }
 
-void klp_report_end(struct klp_patch_rec *patch, enum klp_outcome outcome)
+/* Announce the @outcome of the transition of @patch, or with %KLP_NO_OUTCOME its start. */
+void klp_report_transition(struct klp_patch_rec *patch, enum klp_outcome outcome)
 {
 	char *env[5] = { };
 	struct seq_buf out;
 
 	lockdep_assert_held(&klp_mutex);
 
-	klp_set_in_transition(patch, false, outcome);
+	WRITE_ONCE(patch->outcome, outcome);
+	/* Whoever reads 0 sees the outcome, and our references gone. Pairs with transition_show(). */
+	smp_store_release(&patch->in_transition, outcome == KLP_NO_OUTCOME);
+	sysfs_notify(patch->dir, NULL, "transition");
+	if (outcome == KLP_NO_OUTCOME)
+		return;
 
 	/* Even with every byte of every name escaped, all this fits. */
 	seq_buf_init(&out, klp_log_line, sizeof(klp_log_line));

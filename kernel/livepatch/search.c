@@ -13,11 +13,15 @@
  */
 
 #include <linux/delay.h>
-#include <linux/sched/task.h>
 #include <linux/stop_machine.h>
 
 #include "arch.h"
 #include "host.h"
+
+/* How long into a search we ask Tasks RCU, turn the cond_resched() hook on, and give up. */
+#define KLP_TASKS_RCU_MS	20
+#define KLP_SEARCH_HOOK_MS	300
+#define KLP_SEARCH_PATIENCE_MS	512
 
 /* Guards the list of the tasks that a search has yet to clear. Never taken under klp_mutex. */
 static DEFINE_MUTEX(klp_search_mutex);
@@ -43,6 +47,12 @@ struct klp_search {
 	unsigned int waited_ms;
 	bool needs_yield;
 };
+
+unsigned long klp_next_epoch(void)
+{
+	/* Fully ordered. Pairs with klp_update_patch_state(). */
+	return atomic_long_inc_return(&klp_epoch);
+}
 
 /* Tasks RCU also hears of places that we cannot see, such as the entry to a guest. */
 static void klp_tasks_rcu_work_fn(struct work_struct *work)
@@ -202,7 +212,7 @@ static void klp_search_task(struct klp_search *search)
  * Return: false only if the task is known to be done with the module.
  */
 bool klp_task_uses_module(struct task_struct *task, const struct klp_patch_rec *patch,
-		  unsigned int waited_ms, struct klp_blocker *why)
+			  unsigned int waited_ms, struct klp_blocker *why)
 {
 	bool final = patch->state == KLP_UNLOADING;
 	struct klp_search search = {
@@ -279,7 +289,7 @@ static struct task_struct *klp_search_pass(const struct klp_patch_rec *patch,
  * Return: such a task, with a reference; or NULL if there is none.
  */
 struct task_struct *klp_find_module_user(struct klp_patch_rec *patch, ktime_t since,
-				      struct klp_blocker *why)
+					 struct klp_blocker *why)
 {
 	struct task_struct *user, *task, *next;
 

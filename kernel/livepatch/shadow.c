@@ -10,10 +10,6 @@
  */
 
 #include <linux/hash.h>
-#include <linux/log2.h>
-#include <linux/slab.h>
-#include <linux/spinlock.h>
-#include <linux/workqueue.h>
 
 #include "host.h"
 
@@ -34,7 +30,7 @@ struct klp_shadow {
 /**
  * struct klp_shadow_table - a hash table of all shadow variables
  * @bits: it has 2^@bits chains
- * @shift: what leaves as many bits of a word
+ * @shift: the right shift that leaves @bits bits of a hash
  * @link: which of &klp_shadow.next they use
  * @fewest: with fewer variables than this, it should shrink
  * @room: with more than this many on top of those, it should grow
@@ -68,7 +64,7 @@ static struct klp_shadow_table *klp_next_shadows;
 static unsigned long klp_nr_copied;
 /* The number of variables, less the "fewest" of the table in use. */
 static long klp_surplus;
-/* While klp_shadow_free_all() is part of the way through the table, it must stay. */
+/* How many calls of klp_shadow_free_all() are under way. The table may not change meanwhile. */
 static unsigned int klp_nr_sweeps;
 static bool klp_resize_due;
 
@@ -180,7 +176,7 @@ static void klp_resize_work_fn(struct work_struct *work)
 		if (bits == old->bits)
 			return;
 
-		/* Going without only makes the chains longer. The next change tries again. */
+		/* Without memory the chains only get longer, and the next change tries again. */
 		new = klp_table_alloc(bits);
 		spin_lock_irq(&klp_shadow_lock);
 		if (!new) {
@@ -198,7 +194,7 @@ static void klp_resize_work_fn(struct work_struct *work)
 		}
 		spin_unlock_irq(&klp_shadow_lock);
 
-		/* Frees the old links for the next resize, as well as the old table. */
+		/* Readers must be done with the old links too, before the next resize uses them. */
 		synchronize_rcu();
 		if (old != &klp_first.table)
 			kvfree(old);
@@ -212,7 +208,7 @@ static void klp_resize_kick_fn(struct irq_work *work)
 	queue_work(KLP_UNBOUND_WQ, &klp_resize_work);
 }
 
-/* Our caller may be a patch of the workqueue code, with its locks held. */
+/* A resize starts by irq_work: the caller may be patched workqueue code, with its locks held. */
 static DEFINE_IRQ_WORK(klp_resize_kick, klp_resize_kick_fn);
 
 static void klp_resize_soon(void)

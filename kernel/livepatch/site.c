@@ -9,8 +9,6 @@
 
 #include <linux/ftrace_redirect.h>
 #include <linux/hashtable.h>
-#include <linux/slab.h>
-#include <linux/workqueue.h>
 
 #include "arch.h"
 #include "host.h"
@@ -21,7 +19,6 @@
 /* A BPF trampoline that is being changed makes each try sleep for a millisecond or more. */
 #define KLP_HOOK_TRIES		2000
 
-static LIST_HEAD(klp_sites);
 static DEFINE_HASHTABLE(klp_site_table, KLP_SITE_HASH_BITS);
 static LLIST_HEAD(klp_dead_sites);
 
@@ -65,7 +62,7 @@ static void notrace klp_ftrace_handler(unsigned long ip, unsigned long parent_ip
 	if (unlikely(klp_resume_address(fregs) - ip > MCOUNT_INSN_SIZE))
 		return;
 
-	/* Keeps the site, and keeps the task's view the same until its target is read. */
+	/* With preemption off, the site is not freed and no one else changes this task's view. */
 	preempt_disable_notrace();
 	site = klp_site_find(ip);
 	if (likely(site)) {
@@ -91,7 +88,7 @@ static struct ftrace_redirect klp_redirect = {
 	.jump_target = klp_jump_target,
 };
 
-/* The call site at the entry of @code. One further in belongs to an overridden weak function. */
+/* The ftrace call at the start of @code, or 0. One further in is an overridden weak function's. */
 static unsigned long klp_entry_ip(const struct klp_code *code)
 {
 	unsigned long reach = min_t(unsigned long, code->size - 1, KLP_ENTRY_REACH);
@@ -197,22 +194,6 @@ void klp_site_put(struct klp_site *site)
 	}
 }
 
-/* The site after @site, or the first if that is NULL; NULL after the last. */
-const struct klp_site *klp_site_next(const struct klp_site *site)
-{
-	lockdep_assert_held(&klp_mutex);
-
-	site = list_entry(site ? site->node.next : klp_sites.next, struct klp_site, node);
-	return list_entry_is_head(site, &klp_sites, node) ? NULL : site;
-}
-
-/* Set the targets of every site from the patches on @stack. */
-void klp_sites_resolve(struct list_head *stack)
-{
-	lockdep_assert_held(&klp_mutex);
-	klp_view_resolve(stack, &klp_sites);
-}
-
 static bool klp_site_needed(const struct klp_site *site)
 {
 	return site->target[0] || site->target[1];
@@ -254,6 +235,7 @@ static unsigned int klp_batch_fill(bool (*needs)(const struct klp_site *site))
 	return nr;
 }
 
+/* Turn each jump that no longer matches both targets back into a call of the handler. */
 static int klp_sites_demote(void)
 {
 	unsigned int nr = klp_batch_fill(klp_needs_demotion);
@@ -266,12 +248,14 @@ static int klp_sites_demote(void)
 	return err;
 }
 
-/* Make every site obey its targets, through the handler where need be. */
+/* Set the targets from the stack of patches, and make every site follow them. */
 int klp_sites_arm(void)
 {
 	unsigned int nr, tries = KLP_HOOK_TRIES;
-	int err = ftrace_is_dead() ? -ENODEV : klp_sites_demote();
+	int err;
 
+	klp_view_resolve(&klp_patch_stack, &klp_sites);
+	err = ftrace_is_dead() ? -ENODEV : klp_sites_demote();
 	nr = klp_batch_fill(klp_needs_hook);
 	if (err || !nr)
 		return err;
@@ -286,12 +270,15 @@ int klp_sites_arm(void)
 	return err;
 }
 
-/* Give back the sites that no view changes. This fails only if ftrace is dead. */
+/* Set the targets likewise, and unhook the sites that have none. Only a dead ftrace fails. */
 int klp_sites_disarm(void)
 {
-	int err = klp_sites_demote();
-	unsigned int nr = klp_batch_fill(klp_needs_unhook);
+	unsigned int nr;
+	int err;
 
+	klp_view_resolve(&klp_patch_stack, &klp_sites);
+	err = klp_sites_demote();
+	nr = klp_batch_fill(klp_needs_unhook);
 	if (!err && nr)
 		err = ftrace_redirect_remove(&klp_redirect, klp_batch, nr);
 	while (!err && nr--)
@@ -299,7 +286,7 @@ int klp_sites_disarm(void)
 	return err;
 }
 
-/* Let the sites at which the handler has nothing to decide jump instead. */
+/* Turn the call of the handler into a jump, at each site whose two targets are the same. */
 void klp_sites_promote(void)
 {
 	unsigned int nr = klp_direct_jump ? klp_batch_fill(klp_needs_promotion) : 0;
@@ -309,7 +296,7 @@ void klp_sites_promote(void)
 
 		site->jump = site->target[0];
 	}
-	/* After a failure any of them may jump, so they all stay marked as if they did. */
+	/* After a failure any of them may jump, so we go on as if they all did. */
 	if (nr)
 		ftrace_redirect_set_jumps(klp_batch, nr, true);
 }

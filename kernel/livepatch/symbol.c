@@ -2,9 +2,6 @@
 /* From a name to an address, and from an address to all of a function's code. */
 
 #include <linux/hash.h>
-#include <linux/kallsyms.h>
-#include <linux/log2.h>
-#include <linux/slab.h>
 #include <linux/stringhash.h>
 
 #include "arch.h"
@@ -12,7 +9,7 @@
 
 #define KLP_COLD_SUFFIX	".cold"
 
-/* Symbol 0 is never a real one, so it ends a chain. */
+/* Hash chains of symbol numbers. Symbol 0 is never a real one, so it ends a chain. */
 struct klp_chains {
 	u32 *head;
 	u32 *next;
@@ -56,8 +53,8 @@ static void klp_chain(struct klp_chains *chains, u32 hash, u32 i)
 	chains->head[hash] = i;
 }
 
-/* Index @mod, which must outlive the result. Return NULL for want of memory. */
-struct klp_symtab *klp_symtab_open(struct module *mod)
+/* Index the symbols of @mod, which must outlive the result. It is NULL, or for kvfree(). */
+struct klp_symtab *klp_symtab_create(struct module *mod)
 {
 	u32 nr = klp_module_symbols(mod)->num_symtab;
 	unsigned int bits = order_base_2(nr + 2);
@@ -84,18 +81,7 @@ struct klp_symtab *klp_symtab_open(struct module *mod)
 	return tab;
 }
 
-void klp_symtab_close(struct klp_symtab *tab)
-{
-	kvfree(tab);
-}
-
-/* A module that has come, and cannot go while the caller holds klp_mutex; or NULL. */
-struct module *klp_find_module(const char *name)
-{
-	lockdep_assert_held(&klp_mutex);
-	return klp_module_by_name(name);
-}
-
+/* A count of the symbols of one name, which notes the address of the @wanted one. */
 struct klp_lookup {
 	unsigned long wanted, count, addr;
 };
@@ -158,21 +144,22 @@ static struct klp_range klp_extent(const struct klp_symtab *tab, unsigned long a
 	return (struct klp_range){ addr, addr + size };
 }
 
+/* True if the function @hot seems to jump to the cold part @cold, or that back into it. */
 static bool klp_parts_are_linked(const struct klp_range *hot, const struct klp_range *cold)
 {
-	/* A cold part is mostly entered at its first byte, and a function never from it. */
+	/* A jump to the first byte counts for a cold part, but for a function that is a call. */
 	struct klp_range into = { cold->first - 1, cold->last };
 
 	return klp_code_refers_to(hot, &into) || klp_code_refers_to(cold, hot);
 }
 
 /*
- * Static functions can share a name, and then their cold parts do too. One is
- * ruled out only on evidence that it is another's: a static key or a jump
- * table may be the only way into ours.
+ * True if @cold belongs to another function called @name than @hot. Static functions can share
+ * a name, and then their cold parts do too. It takes a jump from or to the other function to
+ * say so, because a static key or a jump table may be the only way from @hot into its own.
  */
 static bool klp_cold_part_is_anothers(const struct klp_symtab *tab, const char *name,
-				const struct klp_range *hot, const struct klp_range *cold)
+				      const struct klp_range *hot, const struct klp_range *cold)
 {
 	unsigned long addr;
 
@@ -181,7 +168,7 @@ static bool klp_cold_part_is_anothers(const struct klp_symtab *tab, const char *
 	for (unsigned long pos = 1; pos <= klp_find(tab, name, pos, &addr); pos++) {
 		struct klp_range other;
 
-		/* A namesake may be data, or init code that is gone. */
+		/* Another symbol of that name may be data, or init code that is gone. */
 		if (addr == hot->first || !kernel_text_address(addr))
 			continue;
 		other = klp_extent(tab, addr);

@@ -9,19 +9,34 @@
  *
  * preparing:	the next view is planned and its sites are armed; no task has it
  * moving:	tasks switch; a reversal swaps the views and stays here
- * draining:	all have switched, and a patch is to leave: wait for stragglers,
- *		if there can be any, and then see whether any task is in its module
+ * draining:	all have switched, and a patch is to leave: search its module for tasks
  * finishing:	the views become one again, and callbacks run
  *
  * klp_mutex is dropped only while idle, moving or draining.
  */
 
-#include <linux/sched/task.h>
-#include <linux/timekeeping.h>
-#include <linux/workqueue.h>
 #include <trace/events/livepatch.h>
 
 #include "host.h"
+
+/* How long the task that asked for a transition spins, in the hope of finishing it. */
+#define KLP_FIRST_STEP_US	1000
+
+/* The ages at which a transition turns to the costlier ways of switching a task. */
+#define KLP_PREEMPT_MS		10
+#define KLP_ENTRY_SWITCH_MS	20
+#define KLP_RESCHED_HOOK_MS	100
+
+/* When the log first names the blockers, and the time between later summaries. */
+#define KLP_STALL_FIRST_MS	15000
+#define KLP_STALL_REPEAT_MS	60000
+
+/* How long a drain waits for a task that never sleeps, before it leaves the module pinned. */
+#define KLP_DRAIN_MS		5000
+#define KLP_DRAIN_POLL_MS	50
+
+/* How long after a transition its sites turn into jumps. */
+#define KLP_PROMOTE_MS		10
 
 enum klp_phase { KLP_IDLE, KLP_PREPARING, KLP_MOVING, KLP_DRAINING, KLP_FINISHING };
 
@@ -38,36 +53,30 @@ static const struct {
 
 /* The patch whose transition is open. Written under klp_mutex. */
 static struct klp_patch_rec *klp_tr_patch;
-/* The view that has that patch. Written under klp_mutex. */
-static u8 klp_patched_view;
 
-static unsigned int klp_signal_ms = 15000;
-module_param_cb(signal_ms, &klp_ms_ops, &klp_signal_ms, 0644);
+unsigned int klp_signal_ms = 15000;
 
 /**
  * struct klp_transition - the open transition; under klp_mutex
  * @phase: see above
- * @starts: counts the starts and reversals, so that a late drain can be told apart
+ * @starts: counts the starts and reversals, so that a drain can tell if it was overtaken
  * @reversed: it is on its way back to where it began
  * @outcome: what to report, if it ends as it is going now
  * @since: when it began to go this way, or 0 while preparing; read without a lock too
  * @signalled_ms: its age at the last fake signal
  * @summary_ms: its age when the next summary is due
- * @other_pool: the next look is for a worker that is bound to a CPU
+ * @other_pool: the next pass is for a worker that is bound to a CPU
  * @forces: how many there have been since boot
  * @unchecked: how many holdouts the present pass has yet to check
  */
 static struct klp_transition {
 	enum klp_phase phase;
 	unsigned long starts;
-	bool reversed;
+	bool reversed, other_pool;
 	enum klp_outcome outcome;
 	ktime_t since;
-	unsigned int signalled_ms;
-	unsigned int summary_ms;
-	bool other_pool;
+	unsigned int signalled_ms, summary_ms, unchecked;
 	u32 forces;
-	unsigned int unchecked;
 } klp_tr;
 
 static void klp_move_work_fn(struct work_struct *work);
@@ -107,10 +116,16 @@ struct klp_patch_rec *klp_patch_in_transition(void)
  */
 int klp_task_patch_state(struct task_struct *task)
 {
-	if (!klp_patch_in_transition())
-		return KLP_TRANSITION_IDLE;
-	return READ_ONCE(task->klp.view) == READ_ONCE(klp_patched_view) ?
-	       KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
+	const struct klp_patch_rec *patch;
+	int state = KLP_TRANSITION_IDLE;
+
+	rcu_read_lock();
+	patch = klp_patch_in_transition();
+	if (patch)
+		state = data_race(patch->in_view[READ_ONCE(task->klp.view)]) ?
+			KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
+	rcu_read_unlock();
+	return state;
 }
 
 unsigned int klp_transition_age_ms(void)
@@ -120,7 +135,7 @@ unsigned int klp_transition_age_ms(void)
 	return since ? min_t(s64, ktime_ms_delta(ktime_get(), since), INT_MAX) : 0;
 }
 
-/* Look at the transition again now. Any context but NMI and the scheduler's locks. */
+/* Start the next pass now. Any context but NMI, and not under the scheduler's locks. */
 void klp_transition_kick(void)
 {
 	mod_delayed_work(KLP_UNBOUND_WQ, &klp_move_work, 0);
@@ -133,44 +148,13 @@ static void klp_wake_work_fn(struct irq_work *work)
 
 static DEFINE_IRQ_WORK(klp_wake_work, klp_wake_work_fn);
 
-/* A fresh look at the blockers may have switched the last of them. */
-static void klp_kick_if_unblocked(void)
-{
-	if (klp_tr.phase == KLP_MOVING && !klp_holdouts_count())
-		klp_transition_kick();
-}
-
-/* Fill @page with the blockers of the open transition, and return its length. */
-size_t klp_transition_blockers(char *page)
-{
-	size_t len = klp_report_blockers(page, klp_transition_age_ms());
-
-	klp_kick_if_unblocked();
-	return len;
-}
-
-/* The same, for a file that has room for them all. */
-void klp_transition_all_blockers(struct seq_file *file)
-{
-	klp_report_all_blockers(file, klp_tr_patch, klp_transition_age_ms());
-	klp_kick_if_unblocked();
-}
-
-/* Log who blocks, and return whether anyone does. */
-static bool klp_log_blockers(enum klp_outcome outcome, unsigned int age_ms)
-{
-	bool stalled = klp_report_stall(klp_tr_patch, outcome, age_ms);
-
-	klp_kick_if_unblocked();
-	return stalled;
-}
-
 static void klp_set_enabled(struct klp_patch_rec *patch, bool enabled)
 {
 	WRITE_ONCE(patch->enabled, enabled);
 	patch->desc->enabled = enabled;
 }
 
+/* Keep &klp_func.transition up to date, for the patch's author to read. */
 static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 {
 	const struct klp_object_rec *obj;
@@ -182,44 +166,52 @@ static void klp_mirror_transition(const struct klp_patch_rec *patch, bool open)
 	}
 }
 
-/* Drop all that helps tasks along in one direction. */
+/* Stop the passes and the entry switches, and drop the rules, which hold for one direction. */
 static void klp_stop_moving(void)
 {
 	cancel_delayed_work(&klp_move_work);
-	klp_tasks_allow_entries(KLP_NO_ENTRY);
+	WRITE_ONCE(klp_allowed_entries, KLP_NO_ENTRY);
 	klp_rules_reset();
 }
 
-/* Take the patches that the settled view lacks out of the sites. */
+/* The next patch above @patch, or from the bottom if that is NULL, that the target view lacks. */
+static struct klp_patch_rec *klp_next_leaving(struct klp_patch_rec *patch)
+{
+	patch = list_prepare_entry(patch, &klp_patch_stack, stack);
+	list_for_each_entry_continue(patch, &klp_patch_stack, stack) {
+		if (!patch->in_view[klp_target_view])
+			return patch;
+	}
+	return NULL;
+}
+
+#define klp_for_each_leaving(patch) for (patch = NULL; (patch = klp_next_leaving(patch));)
+
+/* Make both views the target view, and unhook the sites that only leaving patches had. */
 static void klp_unpatch_leaving(void)
 {
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
 	int err;
 
-	klp_stack_settle(klp_tasks_target());
-	klp_stack_resolve();
+	klp_view_settle(&klp_patch_stack, klp_target_view);
 	err = klp_sites_disarm();
 
-	klp_for_each_stacked(patch) {
-		if (patch->in_view[klp_tasks_target()])
-			continue;
+	klp_for_each_leaving(patch) {
 		patch->ftrace_died |= !!err;
 		klp_for_each_object_rec(patch, obj)
 			klp_object_set_patched(obj, false);
 	}
 }
 
-/* After this, their authors' tables may be freed at any time. */
+/* Take the leaving patches off the stack. Their authors' tables may then be freed at any time. */
 static void klp_drop_leaving(void)
 {
 	struct klp_patch_rec *patch;
 	struct klp_object_rec *obj;
 
-	klp_for_each_stacked(patch) {
-		if (patch->in_view[klp_tasks_target()])
-			continue;
-		klp_stack_remove(patch);
+	klp_for_each_leaving(patch) {
+		list_del_rcu(&patch->stack);
 		klp_set_enabled(patch, false);
 		klp_for_each_object_rec(patch, obj)
 			klp_object_unbind(obj);
@@ -228,22 +220,22 @@ static void klp_drop_leaving(void)
 	}
 }
 
-/* Left for later, as whoever loads the patch needs ftrace's lock once more before returning. */
+/* Jumps are written later, because insmod needs ftrace's lock once more before it returns. */
 static void klp_promote_work_fn(struct work_struct *work)
 {
 	guard(mutex)(&klp_mutex);
-	/* Else the end of that transition brings us back. */
+	/* If a new transition is open, its end queues this work again. */
 	if (klp_tr.phase == KLP_IDLE)
 		klp_sites_promote();
 }
 
 static DECLARE_DELAYED_WORK(klp_promote_work, klp_promote_work_fn);
 
-/* Every task has the target view. */
+/* End the transition. Every task has the target view. */
 static void klp_transition_finish(void)
 {
 	struct klp_patch_rec *patch = klp_tr_patch;
-	bool enabled = patch->in_view[klp_tasks_target()];
+	bool enabled = patch->in_view[klp_target_view];
 	bool started = klp_tr.phase != KLP_PREPARING;
 	struct klp_object_rec *obj;
 
@@ -266,7 +258,7 @@ static void klp_transition_finish(void)
 	WRITE_ONCE(klp_tr_patch, NULL);
 	klp_drop_leaving();
 	if (started)
-		klp_report_end(patch, klp_tr.outcome);
+		klp_report_transition(patch, klp_tr.outcome);
 	mod_delayed_work(KLP_UNBOUND_WQ, &klp_promote_work, msecs_to_jiffies(KLP_PROMOTE_MS));
 }
 
@@ -277,21 +269,21 @@ static void klp_transition_finish(void)
 static bool klp_callback_needs_grace(void)
 {
 	const struct klp_object_rec *obj;
-	const struct klp_patch_rec *patch;
+	struct klp_patch_rec *patch;
 	const struct klp_site *site;
 	bool calls = false, unhooks = false, at_risk = false;
 
 	klp_for_each_object_rec(klp_tr_patch, obj)
 		calls |= klp_tr_patch->enabled ? !!obj->desc->callbacks.post_patch :
-					       !!obj->desc->callbacks.post_unpatch;
-	klp_for_each_site(site)
-		unhooks |= site->hooked && !site->target[klp_tasks_target()];
-	klp_for_each_stacked(patch)
-		at_risk |= !patch->in_view[klp_tasks_target()] && klp_needs_sleep(patch);
+						 !!obj->desc->callbacks.post_unpatch;
+	list_for_each_entry(site, &klp_sites, node)
+		unhooks |= site->hooked && !site->target[klp_target_view];
+	klp_for_each_leaving(patch)
+		at_risk |= klp_needs_sleep(patch);
 	return calls && unhooks && at_risk;
 }
 
-/* Search the module of @patch. Return whether to wait, and search again. */
+/* Search the module of @patch, without klp_mutex. Return true if that is to be repeated. */
 static bool klp_drain_patch(struct klp_patch_rec *patch, ktime_t since)
 	__must_hold(&klp_mutex)
 {
@@ -312,59 +304,51 @@ static bool klp_drain_patch(struct klp_patch_rec *patch, ktime_t since)
 }
 
 /*
- * Find out for each leaving patch whether a task is in its module. Return false if the
- * transition was reversed meanwhile. No patch can be retired then either, as that takes
- * a drain of its own.
+ * Find out for each leaving patch whether a task is in its module, and finish, unless the
+ * transition is reversed meanwhile. Even then no patch that we are at can leave the stack
+ * while klp_mutex is dropped, as that takes another run of this work.
  */
-static bool klp_drain(void)
-	__must_hold(&klp_mutex)
+static void klp_drain_work_fn(struct work_struct *work)
 {
-	unsigned long starts = klp_tr.starts, epoch = klp_next_epoch();
 	struct klp_patch_rec *patch;
+	unsigned long starts, epoch;
 	ktime_t since;
 
+	guard(mutex)(&klp_mutex);
+	if (klp_tr.phase != KLP_DRAINING)
+		return;
+	starts = klp_tr.starts;
 	if (klp_callback_needs_grace()) {
 		mutex_unlock(&klp_mutex);
 		synchronize_rcu_tasks();
 		mutex_lock(&klp_mutex);
 	}
 
+	epoch = klp_next_epoch();
 	since = ktime_get();
-	klp_for_each_stacked(patch) {
-		if (patch->in_view[klp_tasks_target()])
-			continue;
+	klp_for_each_leaving(patch) {
 		patch->epoch = epoch;
 		while (klp_tr.starts == starts && klp_drain_patch(patch, since))
 			;
 		if (klp_tr.starts == starts && patch->pin.reason == KLP_SAFE)
 			WRITE_ONCE(patch->forced_out, 0);
 	}
-	return klp_tr.starts == starts;
-}
-
-static void klp_drain_work_fn(struct work_struct *work)
-{
-	guard(mutex)(&klp_mutex);
-	if (klp_tr.phase == KLP_DRAINING && klp_drain())
+	if (klp_tr.starts == starts)
 		klp_transition_finish();
 }
 
 static void klp_all_switched(void)
 {
-	const struct klp_patch_rec *patch;
-
 	klp_stop_moving();
-	klp_for_each_stacked(patch) {
-		if (!patch->in_view[klp_tasks_target()]) {
-			klp_set_phase(KLP_DRAINING);
-			queue_work(KLP_UNBOUND_WQ, &klp_drain_work);
-			return;
-		}
+	if (klp_next_leaving(NULL)) {
+		klp_set_phase(KLP_DRAINING);
+		queue_work(KLP_UNBOUND_WQ, &klp_drain_work);
+	} else {
+		klp_transition_finish();
 	}
-	klp_transition_finish();
 }
 
-/* Send the tasks towards the view that is not the target now. */
+/* Make the other view the target, and let all tasks switch to it. */
 static void klp_start_moving(void)
 {
 	struct klp_patch_rec *patch = klp_tr_patch;
@@ -376,10 +360,9 @@ static void klp_start_moving(void)
 	klp_tr.unchecked = 0;
 	WRITE_ONCE(klp_tr.since, ktime_get());
 
-	klp_set_enabled(patch, patch->in_view[!klp_tasks_target()]);
+	klp_set_enabled(patch, patch->in_view[!klp_target_view]);
 	pr_notice("'%s': starting %s transition\n", patch->name, klp_direction(patch->enabled));
-	klp_tasks_notify(&klp_wake_work);
-	klp_tasks_set_target(!klp_tasks_target());
+	klp_tasks_set_target(!klp_target_view, &klp_wake_work);
 	klp_holdouts_collect();
 }
 
@@ -410,7 +393,7 @@ static void klp_send_signal(unsigned int age_ms)
  */
 static void klp_schedule_pass(unsigned int age_ms, unsigned int deadline_ms)
 {
-	unsigned int delay_ms = min(age_ms / 200 + klp_holdouts_count() / 64, KLP_POLL_MAX_MS);
+	unsigned int delay_ms = min(age_ms / 200 + klp_nr_holdouts / 64, KLP_POLL_MAX_MS);
 
 	if (deadline_ms > age_ms)
 		delay_ms = min(delay_ms, deadline_ms - age_ms);
@@ -418,13 +401,13 @@ static void klp_schedule_pass(unsigned int age_ms, unsigned int deadline_ms)
 	 * A worker that blocks the transition by running it can be switched only
 	 * while it is idle, and so by a worker of another pool.
 	 */
-	klp_tr.other_pool = klp_is_holdout(current) && !klp_tr.other_pool;
+	klp_tr.other_pool = current->klp.on_holdouts && !klp_tr.other_pool;
 	/* Not mod_delayed_work(), which would put off a kick. */
 	queue_delayed_work(klp_tr.other_pool ? system_long_wq : KLP_UNBOUND_WQ, &klp_move_work,
 			   msecs_to_jiffies(delay_ms) ?: 1);
 }
 
-/* A whole pass has left holdouts. Return whether to start the next one at once. */
+/* After a pass that left holdouts, do what is due at this age. Return true to go on at once. */
 static bool klp_escalate(void)
 {
 	struct klp_patch_rec *patch = klp_tr_patch;
@@ -433,19 +416,20 @@ static bool klp_escalate(void)
 	unsigned int age_ms = klp_transition_age_ms();
 
 	if (deadline_ms && age_ms >= deadline_ms) {
-		if (klp_log_blockers(KLP_TIMED_OUT, age_ms))
+		if (klp_report_stall(patch, KLP_TIMED_OUT, age_ms))
 			klp_reverse(KLP_TIMED_OUT);
 		return true;
 	}
 
 	if (age_ms >= KLP_ENTRY_SWITCH_MS && klp_have_reliable_stack())
-		klp_tasks_allow_entries(patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
-	/* Even if all holdouts seem to sleep: one may pass a cond_resched() between two looks. */
+		WRITE_ONCE(klp_allowed_entries,
+			   patch->entry_switch ? KLP_ANY_ENTRY : KLP_SAFE_ENTRIES);
+	/* Even a holdout that seems to sleep may call cond_resched() between two passes. */
 	if (age_ms >= KLP_RESCHED_HOOK_MS)
 		klp_resched_hook_request();
 	if (age_ms >= klp_tr.summary_ms) {
 		klp_tr.summary_ms = age_ms + KLP_STALL_REPEAT_MS;
-		klp_log_blockers(KLP_NO_OUTCOME, age_ms);
+		klp_report_stall(patch, KLP_NO_OUTCOME, age_ms);
 	}
 	if (signal_ms && age_ms - klp_tr.signalled_ms >= signal_ms)
 		klp_send_signal(age_ms);
@@ -463,7 +447,7 @@ static bool klp_step(void)
 		return false;
 	klp_rules_prepare();
 	klp_holdouts_scan(&klp_tr.unchecked, klp_transition_age_ms() >= KLP_PREEMPT_MS);
-	if (klp_holdouts_count())
+	if (klp_nr_holdouts)
 		return klp_tr.unchecked || klp_escalate();
 	klp_all_switched();
 	return false;
@@ -489,10 +473,10 @@ static void klp_first_step(void)
 	bool more = klp_step();
 	ktime_t end = ktime_add_us(ktime_get(), KLP_FIRST_STEP_US);
 
-	if (!more && klp_tr.phase == KLP_MOVING && klp_tasks_pending() <= num_online_cpus()) {
-		while (klp_tasks_pending() && ktime_before(ktime_get(), end) && !need_resched())
+	if (!more && klp_nr_holdouts && klp_nr_holdouts <= num_online_cpus()) {
+		while (atomic_read(&klp_nr_pending) && ktime_before(ktime_get(), end))
 			cpu_relax();
-		more = !klp_tasks_pending() && klp_step();
+		more = !atomic_read(&klp_nr_pending) && klp_step();
 	}
 	if (more)
 		klp_transition_kick();
@@ -508,14 +492,13 @@ static void klp_first_step(void)
  */
 void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 {
-	u8 next = !klp_tasks_target();
-
 	lockdep_assert_held(&klp_mutex);
 
-	klp_stack_plan(patch, enable, next);
-	WRITE_ONCE(klp_patched_view, enable ? next : !next);
+	if (enable)
+		list_add_tail_rcu(&patch->stack, &klp_patch_stack);
+	klp_view_plan(&klp_patch_stack, patch, enable, !klp_target_view);
 	WRITE_ONCE(klp_tr.since, 0);
-	/* Pairs with klp_patch_in_transition(), whose callers read those two next. */
+	/* Pairs with klp_patch_in_transition(), whose callers read the views and the age next. */
 	smp_store_release(&klp_tr_patch, patch);
 
 	klp_set_phase(KLP_PREPARING);
@@ -526,7 +509,7 @@ void klp_transition_prepare(struct klp_patch_rec *patch, bool enable)
 void klp_transition_cancel(void)
 {
 	struct klp_patch_rec *patch = klp_tr_patch;
-	bool enable = patch->in_view[!klp_tasks_target()];
+	bool enable = patch->in_view[!klp_target_view];
 
 	pr_debug("'%s': canceling %s transition, going to %s\n", patch->name,
 		 klp_direction(enable), enable ? "unpatch" : "patch");
@@ -537,7 +520,7 @@ void klp_transition_start(void)
 {
 	klp_tr.reversed = false;
 	klp_tr.outcome = KLP_COMPLETED;
-	klp_report_start(klp_tr_patch);
+	klp_report_transition(klp_tr_patch, KLP_NO_OUTCOME);
 	klp_start_moving();
 	klp_first_step();
 }
@@ -561,14 +544,14 @@ void klp_transition_force(void)
 	struct klp_patch_rec *patch = klp_tr_patch, *other;
 
 	/* With no one in the way, there is nothing to force. */
-	if (!klp_log_blockers(KLP_FORCED, klp_transition_age_ms()))
+	if (!klp_report_stall(patch, KLP_FORCED, klp_transition_age_ms()))
 		return;
 
 	pr_warn("forcing to the %spatched state\n", patch->enabled ? "" : "un");
 	klp_tr.forces++;
 	klp_for_each_stacked(other) {
 		other->desc->forced |= other->in_view[0] != other->in_view[1];
-		if (klp_view_leaves_patch(other, klp_tasks_target()) && !other->forced_out)
+		if (klp_view_leaves_patch(other, klp_target_view) && !other->forced_out)
 			WRITE_ONCE(other->forced_out, klp_tr.forces);
 	}
 	klp_tr.outcome = KLP_FORCED;

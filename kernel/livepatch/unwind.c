@@ -1,24 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The one judge of whether a task may be in some code. It holds the task still
- * and reads its frames, and it infers nothing about how the task got there.
+ * The stack check: whether a task has a frame in a given set of addresses. It holds the task
+ * off its CPU and reads its frames, and infers nothing about how the task got there.
  */
 
 #include <linux/bsearch.h>
 #include <linux/cpu.h>
 #include <linux/hash.h>
-#include <linux/kallsyms.h>
 #include <linux/kprobes.h>
-#include <linux/minmax.h>
 #include <linux/sched/task_stack.h>
 #include <linux/sort.h>
 #include <linux/stacktrace.h>
-#include <linux/wait.h>
 
 #include "arch.h"
 #include "host.h"
-
-/* A set of addresses: filled, sealed, and from then on only searched. */
 
 void klp_ranges_add(struct klp_ranges *set, unsigned long first, unsigned long last)
 {
@@ -75,19 +70,19 @@ const char *const klp_reason_names[] = {
 
 /**
  * struct klp_walk - the state of one walk up a stack
- * @check: the question, and the verdict so far
+ * @check: the inputs, and the results so far
  * @entry: &klp_stack_check.entry, until its frame is reached
  * @in_code: the walk has passed that frame, or one in &klp_unsafe_ranges.code
- * @suspect: the module of a frame that nothing has excused yet
+ * @helper_in: the unsafe module of a frame, until a caller is found that stays in force
  */
 struct klp_walk {
 	struct klp_stack_check *check;
 	unsigned long entry;
 	bool in_code;
-	const struct klp_range *suspect;
+	const struct klp_range *helper_in;
 };
 
-/* The function in @text that @task, held still, runs as a thread or a work item; or 0. */
+/* The thread or work function of @task, which is held, if that is in @text; else 0. */
 unsigned long klp_task_started_by(struct task_struct *task, const struct klp_range *text)
 {
 	unsigned long fn = klp_task_function(task);
@@ -95,32 +90,32 @@ unsigned long klp_task_started_by(struct task_struct *task, const struct klp_ran
 	return fn >= text->first && fn < text->last ? fn : 0;
 }
 
-/* A return address is past its call, and may be past its function. */
+/* Step back into the function: a return address is past its call, and may be past the end. */
 static unsigned long klp_inside(const struct klp_range *range, unsigned long addr)
 {
 	return addr > range->first ? addr - 1 : addr;
 }
 
-/* Return whether the frame at @addr, in the module @text, counts against the task for now. */
+/* Note a frame at @addr, in the unsafe module @text. Return true if it is unsafe so far. */
 static bool klp_visit_helper(struct klp_walk *walk, const struct klp_range *text,
 			     unsigned long addr)
 {
 	struct klp_stack_check *check = walk->check;
 
-	if (walk->suspect && walk->suspect != text)
+	if (walk->helper_in && walk->helper_in != text)
 		check->reason = KLP_IN_FUNCTION;
 	if (check->reason != KLP_SAFE)
 		return true;
 
 	if (klp_ranges_find(&check->unsafe->staying, addr)) {
-		walk->suspect = NULL;
+		walk->helper_in = NULL;
 		check->frame = 0;
-	} else if (!walk->suspect &&
+	} else if (!walk->helper_in &&
 		   !(check->ignore_own && klp_task_started_by(check->task, text))) {
-		walk->suspect = text;
+		walk->helper_in = text;
 		check->frame = klp_inside(text, addr);
 	}
-	return walk->suspect;
+	return walk->helper_in;
 }
 
 static bool klp_visit_frame(void *cookie, unsigned long addr)
@@ -131,7 +126,7 @@ static bool klp_visit_frame(void *cookie, unsigned long addr)
 
 	check->left_vmlinux |= !is_kernel_text(addr);
 
-	/* Frames below the entry are the handler's, and return before it chooses. */
+	/* The frames up to the site are the ftrace handler's, which has yet to choose. */
 	if (walk->entry) {
 		walk->in_code = addr - walk->entry <= MCOUNT_INSN_SIZE;
 		if (walk->in_code)
@@ -164,7 +159,7 @@ static void klp_unwind(struct klp_stack_check *check)
 	struct klp_walk walk = { check, check->entry };
 	struct task_struct *task = check->task;
 
-	/* Off the CPU for good: no frame of it will be returned to. */
+	/* A dead task will never return to any of its frames. */
 	if (READ_ONCE(task->__state) == TASK_DEAD || !try_get_task_stack(task)) {
 		check->gone = "dead";
 		return;
@@ -174,7 +169,7 @@ static void klp_unwind(struct klp_stack_check *check)
 		check->call = (struct klp_call){ };
 		if (check->reason == KLP_SAFE)
 			check->reason = KLP_UNRELIABLE;
-	} else if (walk.suspect) {
+	} else if (walk.helper_in) {
 		check->reason = KLP_IN_FUNCTION;
 	}
 	put_task_stack(task);
@@ -186,11 +181,10 @@ static int klp_stack_check_held(struct task_struct *task, void *data)
 
 	if (task != current && task_curr(task)) {
 		check->reason = KLP_RUNNING;
-		return 0;
-	}
-	klp_unwind(check);
-	if (check->on_result)
+	} else {
+		klp_unwind(check);
 		check->on_result(check);
+	}
 	return 0;
 }
 
@@ -202,14 +196,13 @@ static bool klp_stack_check_offline(struct klp_stack_check *check)
 		return false;
 	if (!cpu_online(task_cpu(check->task))) {
 		check->gone = "offline";
-		if (check->on_result)
-			check->on_result(check);
+		check->on_result(check);
 	}
 	cpus_read_unlock();
 	return check->gone;
 }
 
-/* Judge a task, which may be the current one. This does not sleep. */
+/* Check the stack of @check->task, which may be the current one, and fill in the results. */
 void klp_stack_check_run(struct klp_stack_check *check)
 {
 	check->reason = KLP_SAFE;

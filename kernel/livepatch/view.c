@@ -1,15 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The two views that follow from a stack of patches. In a view, the topmost
- * patch that names a function wins; if none does, the original runs. Outside a
- * transition the two are the same.
+ * Works out the two views from the stack of patches, and where a task may not switch between
+ * them. In a view, the topmost patch that names a function wins; if none does, the original
+ * runs. Outside a transition the two views are the same.
+ *
+ * A task may not switch while it has a frame in code that it would leave behind. That is the
+ * whole function at each affected site, and the site itself, where the ftrace handler may have
+ * chosen already. Of an unmarked patch the whole module counts, because a replacement that made
+ * a tail call leaves only its helper on the stack.
  */
 
-#include <linux/rculist.h>
+#include "host.h"
 
-#include "core.h"
+LIST_HEAD(klp_sites);
+LIST_HEAD(klp_patch_stack);
 
-/* Make view @next the other one with @patch, which is on @stack, enabled or disabled. */
+/* Make view @next a copy of the other, but with @patch, which is on @stack, enabled or not. */
 void klp_view_plan(struct list_head *stack, struct klp_patch_rec *patch, bool enable, u8 next)
 {
 	struct klp_patch_rec *other;
@@ -60,59 +66,105 @@ void klp_view_resolve(struct list_head *stack, struct list_head *sites)
 	}
 }
 
-/* The stack of patches: those that either view has, bottom first. */
-
-static LIST_HEAD(klp_stack);
-
-/* The patch above @patch, or the lowest if that is NULL. @patch may just have been removed. */
-struct klp_patch_rec *klp_stack_next(const struct klp_patch_rec *patch)
+/* Both ends count: a return address can be at the end, and a preempted task at the start. */
+static void klp_add_code(struct klp_ranges *set, const struct klp_code *code, int margin)
 {
-	const struct list_head *at = patch ? &patch->stack : &klp_stack;
-	struct list_head *next;
-
-	next = rcu_dereference_check(list_next_rcu(at), lockdep_is_held(&klp_mutex));
-	return next == &klp_stack ? NULL : list_entry(next, struct klp_patch_rec, stack);
+	klp_ranges_add(set, code->start + margin, code->start + code->size - margin);
+	for (unsigned int i = 0; i < code->nr_cold; i++)
+		klp_ranges_add(set, code->cold[i].first + margin, code->cold[i].last - margin);
 }
 
-static void klp_stack_number(void)
+/* True if a task that switches to view @to stops running some code of @patch. */
+bool klp_view_leaves_patch(const struct klp_patch_rec *patch, u8 to)
 {
-	struct klp_patch_rec *patch;
-	unsigned int order = 0;
+	const struct klp_object_rec *obj;
+	const struct klp_func_rec *func;
 
-	klp_for_each_stacked(patch)
-		WRITE_ONCE(patch->order, ++order);
-}
-
-/* Make view @next the other one, with @patch put on top or left out. */
-void klp_stack_plan(struct klp_patch_rec *patch, bool enable, u8 next)
-{
-	lockdep_assert_held(&klp_mutex);
-
-	if (enable) {
-		list_add_tail_rcu(&patch->stack, &klp_stack);
-		klp_stack_number();
+	if (!patch->in_view[!to])
+		return false;
+	klp_for_each_object_rec(patch, obj) {
+		klp_for_each_func_rec(obj, func) {
+			if (func->site && func->site->func[!to] == func &&
+			    klp_site_affected(func->site))
+				return true;
+		}
 	}
-	klp_view_plan(&klp_stack, patch, enable, next);
+	return !patch->in_view[to];
 }
 
-/* Make the other view the same as @view, which every task has. */
-void klp_stack_settle(u8 view)
+static void klp_add_module(struct klp_unsafe_ranges *unsafe, struct klp_patch_rec *patch, u8 to)
 {
+	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
+	const struct klp_object_rec *obj;
+	const struct klp_func_rec *func;
+
+	klp_ranges_add(&unsafe->modules, text.first, text.last);
+	klp_for_each_object_rec(patch, obj) {
+		klp_for_each_func_rec(obj, func) {
+			/* Leave out both ends, where a frame may be a neighbouring function's. */
+			if (func->site && func->site->func[to] == func)
+				klp_add_code(&unsafe->staying, &func->code, 1);
+		}
+	}
+}
+
+static void klp_rules_fill(struct klp_switch_rules *rules, u8 to)
+{
+	struct klp_unsafe_ranges *unsafe = &rules->unsafe;
+	struct klp_patch_rec *patch;
+	const struct klp_site *site;
+
+	list_for_each_entry(site, &klp_sites, node) {
+		const struct klp_func_rec *func = site->func[!to];
+
+		if (!klp_site_affected(site))
+			continue;
+		rules->nr_affected++;
+		rules->nr_no_tail_calls += func && func->no_tail_calls;
+		klp_ranges_add(&unsafe->code, site->old.start, site->ip + MCOUNT_INSN_SIZE);
+		klp_add_code(&unsafe->code, func ? &func->code : &site->old, 0);
+	}
+	klp_for_each_stacked(patch) {
+		if (!patch->marked && klp_view_leaves_patch(patch, to))
+			klp_add_module(unsafe, patch, to);
+	}
+}
+
+/* Drop klp_rules. Call this when the direction, or the set of sites, has changed. */
+void klp_rules_reset(void)
+{
+	struct klp_switch_rules *old;
+
+	old = rcu_replace_pointer(klp_rules, NULL, lockdep_is_held(&klp_mutex));
+	if (old)
+		kvfree_rcu(old, rcu);
+}
+
+/* Work klp_rules out if need be. Without memory, the transition tries again on its next pass. */
+void klp_rules_prepare(void)
+{
+	struct klp_switch_rules count = { }, *rules;
+	struct klp_unsafe_ranges *unsafe = &count.unsafe;
+	unsigned int nr;
+
 	lockdep_assert_held(&klp_mutex);
-	klp_view_settle(&klp_stack, view);
-}
 
-/* Bring the sites' targets in line with the views. */
-void klp_stack_resolve(void)
-{
-	klp_sites_resolve(&klp_stack);
-}
+	if (rcu_access_pointer(klp_rules))
+		return;
 
-/* For a patch that neither view has. */
-void klp_stack_remove(struct klp_patch_rec *patch)
-{
-	lockdep_assert_held(&klp_mutex);
-	list_del_rcu(&patch->stack);
-	WRITE_ONCE(patch->order, 0);
-	klp_stack_number();
+	klp_rules_fill(&count, klp_target_view);
+	nr = unsafe->code.nr + unsafe->modules.nr + unsafe->staying.nr;
+	rules = kvzalloc(struct_size(rules, store, nr), GFP_KERNEL | __GFP_NOWARN);
+	if (!rules)
+		return;
+	unsafe = &rules->unsafe;
+	unsafe->code.v = rules->store;
+	unsafe->modules.v = unsafe->code.v + count.unsafe.code.nr;
+	unsafe->staying.v = unsafe->modules.v + count.unsafe.modules.nr;
+
+	klp_rules_fill(rules, klp_target_view);
+	klp_ranges_sort(&unsafe->code);
+	klp_ranges_sort(&unsafe->modules);
+	klp_ranges_sort(&unsafe->staying);
+	rcu_assign_pointer(klp_rules, rules);
 }
