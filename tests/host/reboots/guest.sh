@@ -59,12 +59,11 @@ core_is_locked_up() {
 	is "$(systemctl show -P Result klpctl.service)" exit-code
 	unit failed 'fix_load is left out'
 	is "$(cat $klp/{fix_b/last_fault,fix_a/stack_order} | xargs)" 'oops * 1'
-	# The lock may come free: a waiter that reuses the dead task's memory passes for its owner.
 	ends 19 '*fix_b*' klpctl check
-	ends '[01]' '@(*lock stays held*|fix_b is *)' klpctl why
+	ends 1 '*lock stays held*' klpctl why
 	ends 0 '*livepatch_patch_in_effect{patch="fix_a"} 1*' klpctl metrics
 	for file in $klp/fix_b/blockers /proc/livepatch_blockers /sys/module/livepatch/*/pinned; do
-		ends '@(0|124)' '*' timeout 1 cat "$file"
+		ends 124 '*' timeout 1 cat "$file"
 	done
 }
 

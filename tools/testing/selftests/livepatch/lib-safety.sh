@@ -245,7 +245,7 @@ log_skip() { dd iflag=nonblock bs=8k of=/dev/null <&"$LOG_FD" 2>/dev/null || tru
 
 append() { printf '%s\n' "$2" >>"$1"; }
 
-# add_kretprobe MODULE:FUNCTION: define a kretprobe event in the group "klpt", until the case
+# add_kretprobe [MODULE:]FUNCTION: define a kretprobe event in the group "klpt", until the case
 # ends.
 add_kretprobe() {
 	append "$TRACING/kprobe_events" "r:klpt/${1#*:} $1"

@@ -35,9 +35,11 @@ assert_patchable() {
 	! has_config PREEMPT_COUNT || spawn loop
 	! on_arch x86_64 || spawn nmis
 	load_patch klpt_fix "wrap=${names// /,}" entry_switch=1
-	# Disabling a patch that has callbacks waits for a grace period, so that code runs too.
-	load_patch klpt_patch "funcs=$PLAIN" callbacks=1
+	load_patch klpt_patch "funcs=$PLAIN"
 	disable_patch klpt_patch
+	# A disable that unhooks a function waits for a grace period before its callbacks.
+	load_patch klpt_patch2 funcs=klpt_hazard:klpt_split callbacks=1
+	disable_patch klpt_patch2
 	wait_for all_have_run
 	unload_patch klpt_fix
 }
@@ -48,7 +50,7 @@ case_the_core() {
 	# On later kernels the scheduler's hook may switch every task, so that none calls
 	# klp_update_patch_state().
 	! on_later_host || on_exit=()
-	assert_patchable klp_check_task klp_judge klp_task_switch "${on_exit[@]}" \
+	assert_patchable klp_check_task klp_stack_check_run klp_task_switch "${on_exit[@]}" \
 		klp_copy_process klp_task_exiting klp_task_dead klp_sites_disarm
 }
 

@@ -55,6 +55,17 @@ assert_loop_switches() {
 case_a_loop_switches_between_two_rounds_of_the_one_function() { assert_loop_switches loop; }
 case_so_does_a_loop_that_calls_it_through_a_pointer() { assert_loop_switches loop_indirect; }
 
+case_so_does_a_loop_that_only_yields_in_it() {
+	set_up_entry_test none
+	spawn busy_loop
+	wait_for file_is "$HAZARD/report" old
+	trace_task_switch
+	load_patch klpt_patch "funcs=$PLAIN"
+	assert_entered_as klpt_patch
+	disable_patch klpt_patch
+	assert_entered_as old
+}
+
 case_a_loop_waits_for_the_operator_if_another_function_changes_too() {
 	set_up_entry_test none
 	start_loop loop

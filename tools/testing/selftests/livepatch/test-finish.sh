@@ -46,6 +46,26 @@ a_cpu_bound_thread_switches_with_preempt() {
 	wait_for file_is "$HAZARD/report" klpt_patch
 }
 
+# a_virtual_cpu_switches_without_a_signal_with_preempt MODEL: it has CPU 1 to itself.
+a_virtual_cpu_switches_without_a_signal_with_preempt() {
+	load_hazard
+	set_preempt "$1"
+	vacate_cpu1
+	override "$KLP_PARAMS/signal_ms" 0
+	background put "$HAZARD/run" guest
+	TASK=$REPLY
+	defer end_scenarios
+	set_affinity "$TASK" 1
+	chrt -fp 1 "$TASK"
+	wait_for file_is "$HAZARD/report" old
+	load_patch klpt_patch "funcs=$PLAIN,$OTHER"
+	wait_for file_is "$HAZARD/report" klpt_patch
+	disable_patch klpt_patch
+	wait_for file_is "$HAZARD/report" old
+	end_scenarios
+	wait "$TASK" || fail "the loop was interrupted"
+}
+
 case_the_worker_that_runs_the_transition_does_not_block_it() {
 	load_hazard
 	spawn_many_kthreads
@@ -90,4 +110,5 @@ case_a_system_call_restarts_unseen_in_the_new_code() {
 }
 
 mapfile -t cases < <(compgen -A function case_)
-run_cases "${cases[@]}" "${PREEMPT_MODELS[@]/#/a_cpu_bound_thread_switches_with_preempt }"
+run_cases "${cases[@]}" "${PREEMPT_MODELS[@]/#/a_cpu_bound_thread_switches_with_preempt }" \
+	"${PREEMPT_MODELS[@]/#/a_virtual_cpu_switches_without_a_signal_with_preempt }"

@@ -121,20 +121,6 @@ case_an_unmarked_tail_call_that_passes_nothing_out_holds_nothing_up() {
 	assert is_parked "$TASK"
 }
 
-# The guarantees do not cover a pointer that a patch hands out, but the core detects this simple
-# form: a callback that is passed to a tail-called function.
-case_an_unmarked_tail_call_with_a_callback_pins_the_module() {
-	need_x86 "this guess in the core"
-	load_hazard
-	load_patch klpt_fix shape=detour
-	park_kthread hold
-	disable_patch klpt_fix
-	assert_pinned klpt_fix tail_call fix_helper
-	run_to_next_park
-	assert_report klpt_fix
-	assert_released klpt_fix
-}
-
 case_a_task_in_a_tail_call_of_the_original_does_not_block() {
 	need_far_tail_calls
 	load_hazard

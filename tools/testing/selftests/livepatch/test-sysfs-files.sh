@@ -80,6 +80,27 @@ case_enabled_takes_each_spelling_of_a_truth_value() {
 	done
 }
 
+# C programs pass sizeof, or a whole buffer; others write their language's words and line ends.
+case_enabled_takes_what_real_programs_write() {
+	local pair
+
+	load_patch klpt_patch funcs=$ONE
+	put "$DIR/keep" 1
+	for pair in '0\0:1\0' '0\n\0:1\0junk' '0\r\n:1\r\n' '0 :1\n\n' False:True OFF:On f:T \
+		disable:enable; do
+		printf %b "${pair%:*}" >"$TMP/text"
+		cat "$TMP/text" >"$DIR/enabled"
+		wait_settled klpt_patch
+		assert_runs one old
+		printf %b "${pair#*:}" >"$TMP/text"
+		cat "$TMP/text" >"$DIR/enabled"
+		wait_settled klpt_patch
+		assert_runs one klpt_patch
+	done
+	printf '250\0' >"$DIR/deadline_ms"
+	assert_file "$DIR/deadline_ms" 250
+}
+
 # assert_refused FILE VALUE: the write fails with EINVAL, and logs one line.
 assert_refused() {
 	log_mark

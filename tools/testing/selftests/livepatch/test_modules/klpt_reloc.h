@@ -15,4 +15,7 @@ DECLARE_STATIC_KEY_FALSE(net_high_order_alloc_disable_key);
 extern int klpt_number;
 int klpt_number_times(int factor);
 
+/* In klpt_leaver, for klpt_leaver_fix */
+int klpt_leaver_number(void);
+
 #endif /* KLPT_RELOC_H */

@@ -45,6 +45,9 @@ int klpt_walk_module(void);
 int klpt_walk_vmlinux(void);
 int klpt_nmis(void);
 
+/* reader.c */
+void klpt_start_caller(klpt_func_t *func, bool async);
+
 /* fail_nth.c */
 int klpt_fail_nth_init(struct dentry *dir);
 void klpt_fail_nth_exit(void);

@@ -4,6 +4,7 @@
  * them. A test names a scenario as in scenarios[], at the end of this file.
  */
 #include <linux/anon_inodes.h>
+#include <linux/cpuhotplug.h>
 #include <linux/delay.h>
 #include <linux/file.h>
 #include <linux/kthread.h>
@@ -501,16 +502,73 @@ static int scenario_fault(void)
 	return vm_munmap(address, PAGE_SIZE);
 }
 
+static void work_and_yield(struct klpt_call *unused)
+{
+	udelay(200);
+	cond_resched();
+}
+
+/* Call klpt_plain() in a loop that never sleeps, and yields only inside that function. */
+static int scenario_busy_loop(void)
+{
+	while (!klpt_ending())
+		klpt_enter(klpt_plain, work_and_yield);
+	return 0;
+}
+
+/* Loop as KVM does for a virtual CPU: with no cond_resched(), until there is a signal. */
+static int scenario_guest(void)
+{
+	while (!klpt_ending() && !signal_pending(current)) {
+		preempt_disable();
+		klpt_enter(klpt_plain, NULL);
+		udelay(50);
+		preempt_enable();
+		if (need_resched())
+			schedule();
+	}
+	return klpt_ending() ? 0 : -EINTR;
+}
+
+static int scenario_tasks_rcu(void)
+{
+	klpt_report("waiting");
+	synchronize_rcu_tasks();
+	klpt_report("done");
+	return 0;
+}
+
+static int park_before_cpu_starts(unsigned int cpu)
+{
+	klpt_park(NULL);
+	return 0;
+}
+
+/* While this task is parked, whoever brings a CPU up parks too, with the hotplug lock held. */
+static int scenario_slow_cpu(void)
+{
+	int state = cpuhp_setup_state_nocalls(CPUHP_BP_PREPARE_DYN, "klpt:prepare",
+					      park_before_cpu_starts, NULL);
+
+	if (state < 0)
+		return state;
+	klpt_park(NULL);
+	cpuhp_remove_state_nocalls(state);
+	return 0;
+}
+
 static const struct {
 	const char *name;
 	int (*run)(void);
 } scenarios[] = {
 	{ "away", scenario_away },
 	{ "blind", scenario_blind },
+	{ "busy_loop", scenario_busy_loop },
 	{ "cycle", scenario_cycle },
 	{ "deep", scenario_deep },
 	{ "exit", scenario_exit },
 	{ "fault", scenario_fault },
+	{ "guest", scenario_guest },
 	{ "hog", scenario_hog },
 	{ "hold", scenario_hold },
 	{ "hold_callee", scenario_hold_callee },
@@ -528,12 +586,14 @@ static const struct {
 	{ "restart", scenario_restart },
 	{ "rounds", scenario_rounds },
 	{ "running", scenario_running },
+	{ "slow_cpu", scenario_slow_cpu },
 	{ "spin", scenario_spin },
 	{ "stuck", scenario_stuck },
 	{ "split", scenario_split },
 	{ "split_vmlinux", scenario_split_vmlinux },
 	{ "stay", scenario_stay },
 	{ "tail", scenario_tail },
+	{ "tasks_rcu", scenario_tasks_rcu },
 	{ "twin1", scenario_twin1 },
 	{ "twin2", klpt_twin2 },
 	{ "visit", scenario_visit },
