@@ -133,8 +133,8 @@ static void klp_search_held(struct klp_stack_check *stack)
 	const struct klp_patch_rec *patch = search->patch;
 	struct klp_range text = klp_module_range(patch->mod, MOD_TEXT);
 	struct task_struct *task = stack->task;
-	bool in_vmlinux = stack->reason == KLP_SAFE && !stack->left_vmlinux;
-	unsigned long own;
+	unsigned long own, fn;
+	bool in_vmlinux;
 
 	/* It could leave by a tail call and come back, so no sleep up to now counts. */
 	if (stack->reason == KLP_IN_FUNCTION)
@@ -143,6 +143,8 @@ static void klp_search_held(struct klp_stack_check *stack)
 		return;
 
 	own = klp_task_started_by(task, &text);
+	fn = klp_task_function(task);
+	in_vmlinux = stack->reason == KLP_SAFE && !stack->left_vmlinux && (!fn || is_kernel_text(fn));
 	if (own && patch->state == KLP_UNLOADING) {
 		/* It has yet to start, or is in a tail call, and nothing will stop it now. */
 		stack->reason = KLP_IN_FUNCTION;
@@ -164,8 +166,7 @@ static void klp_search_held(struct klp_stack_check *stack)
 	if (!klp_has_slept(task, patch)) {
 		if (klp_may_come_back(search, own))
 			stack->reason = KLP_RUNNING;
-	} else if (in_vmlinux && !READ_ONCE(task->klp.forced) &&
-		   !is_vmalloc_or_module_addr((void *)klp_task_function(task))) {
+	} else if (in_vmlinux && !READ_ONCE(task->klp.forced)) {
 		/* Spares the searches of other modules a look. Pairs with klp_is_clear(). */
 		smp_store_release(&task->klp.clear_epoch, task->klp.seen_epoch);
 	}

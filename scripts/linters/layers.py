@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Check each include, and each use of a script, against the map of layers in design.rst.
+"""Check calls, includes and uses of scripts against the map of layers in design.rst.
 
 usage: layers.py
 
@@ -49,21 +49,30 @@ def check_listed(allowed: AllowedUses, parts: set[str]) -> list[str]:
                for name in sorted(set(allowed) - parts)])
 
 
+def core_code(path: Path) -> str:
+    return re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.DOTALL)
+
+
 def core_part(name: str) -> str:
     return f"{name.split('/')[0]}/" if "/" in name else Path(name).stem
 
 
 def check_core() -> list[str]:
+    """The core has one internal header, so this follows its functions and not its includes."""
     allowed = read_table("The core")
     parts = {path: core_part(str(path.relative_to(CORE))) for path in CORE.rglob("*.[ch]")}
-    findings = check_listed(allowed, set(parts.values()))
-    for path, part in sorted(parts.items()):
-        for name in includes(path):
-            used = parts.get((path.parent / name).resolve())
-            if used:
-                findings += check_use(allowed, path, part, used)
-            elif part != "host":
-                findings.append(f"{path.relative_to(TOP)}: only host.c may include {name}")
+    sources = {path: part for path, part in sorted(parts.items()) if path.suffix == ".c"}
+    findings = check_listed(allowed, set(sources.values()))
+    owners = {name: part for path, part in sources.items()
+              for name in re.findall(r"^(?!static)\w[^(\n]*\b(_*klp_\w+)\(", core_code(path),
+                                     re.MULTILINE)}
+    for path, part in sources.items():
+        for used in sorted({owners[name] for name in re.findall(r"\w+", core_code(path))
+                            if name in owners}):
+            findings += check_use(allowed, path, part, used)
+        findings += [f"{path.relative_to(TOP)}: only host.c may include {name}"
+                     for name in includes(path)
+                     if part != "host" and (path.parent / name).resolve() not in parts]
     return findings
 
 

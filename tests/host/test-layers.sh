@@ -14,8 +14,8 @@ refused() {
 	said "$3"
 }
 
-case_an_include_that_points_up_the_core() {
-	refused kernel/livepatch/task.c '#include "transition.h"' 'does not let task use transition'
+case_a_call_that_points_up_the_core() {
+	refused kernel/livepatch/task.c '	klp_transition_kick();' 'does not let task use transition'
 }
 
 case_a_private_header_of_the_host_outside_host_c() {
