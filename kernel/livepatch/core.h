@@ -316,7 +316,9 @@ struct klp_patch_rec {
 static inline struct klp_where klp_where_is(const struct klp_object_rec *obj,
 					    const struct klp_func_rec *func)
 {
-	return (struct klp_where){ obj->patch->name, obj->name, func ? func->desc->old_name : NULL };
+	const char *function = func ? func->desc->old_name : NULL;
+
+	return (struct klp_where){ obj->patch->name, obj->name, function };
 }
 
 /* True if the open transition changes the code that @site runs. */

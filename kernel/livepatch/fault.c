@@ -143,29 +143,30 @@ struct klp_fault_walk {
 
 static bool klp_fault_frame(void *cookie, unsigned long addr)
 {
-	struct klp_fault_walk *search = cookie;
+	struct klp_fault_walk *walk = cookie;
 
 	/* A return address is past its call, and may be past its function. */
-	if (addr != search->ip)
+	if (addr != walk->ip)
 		addr--;
-	if (within_module_mem_type(addr, search->mod, MOD_TEXT))
-		search->place = addr - klp_module_range(search->mod, MOD_TEXT).first;
-	else if (within_module_mem_type(addr, search->mod, MOD_INIT_TEXT))
-		search->place = KLP_IN_INIT;
+	if (within_module_mem_type(addr, walk->mod, MOD_TEXT))
+		walk->place = addr - klp_module_range(walk->mod, MOD_TEXT).first;
+	else if (within_module_mem_type(addr, walk->mod, MOD_INIT_TEXT))
+		walk->place = KLP_IN_INIT;
 	else
 		return true;
-	search->found = true;
+	walk->found = true;
 	return false;
 }
 
-static bool klp_count_fault(struct klp_patch_rec *patch, enum klp_fault_kind kind, struct pt_regs *regs)
+static bool klp_count_fault(struct klp_patch_rec *patch, enum klp_fault_kind kind,
+			    struct pt_regs *regs)
 {
-	struct klp_fault_walk search = { patch->mod, regs ? instruction_pointer(regs) : 0 };
+	struct klp_fault_walk walk = { patch->mod, regs ? instruction_pointer(regs) : 0 };
 
-	klp_walk_fault(klp_fault_frame, &search, regs);
-	if (!search.found)
+	klp_walk_fault(klp_fault_frame, &walk, regs);
+	if (!walk.found)
 		return false;
-	WRITE_ONCE(patch->faults.last, search.place * KLP_NR_KINDS + kind);
+	WRITE_ONCE(patch->faults.last, walk.place * KLP_NR_KINDS + kind);
 	/* Pairs with klp_faults_count(): who sees a count finds a last fault. */
 	atomic_long_inc_return_release(&patch->faults.count);
 	return true;

@@ -21,7 +21,7 @@ unsigned int klp_nr_holdouts;
 
 static bool klp_has_switched(const struct task_struct *task)
 {
-	/* Callbacks then see all that it did in its old view. Pairs with klp_task_clear_pending(). */
+	/* Callbacks then see all that it did before. Pairs with klp_task_clear_pending(). */
 	return smp_load_acquire(&task->klp.view) == klp_target_view;
 }
 
@@ -101,7 +101,8 @@ static int klp_check_preempted(void *data)
  */
 static void klp_preempt_if_hogging(struct task_struct *task)
 {
-	unsigned long run = task_curr(task) ? data_race(task->nvcsw + task->nivcsw) + 1 : 0;
+	unsigned long switches = READ_ONCE(task->nvcsw) + READ_ONCE(task->nivcsw);
+	unsigned long run = task_curr(task) ? switches + 1 : 0;
 	int cpu = task_cpu(task);
 	struct klp_preemption *request = per_cpu_ptr(&klp_preemptions, cpu);
 

@@ -247,7 +247,7 @@ static void klp_clear_sections(const struct klp_object_rec *obj, unsigned int en
 /* Write all the relocations for a module whose symbols are @tab, or none. */
 int klp_relocs_apply(struct klp_object_rec *obj, const struct klp_symtab *tab)
 {
-	struct klp_linker linker = { .where = klp_where_is(obj, NULL), .patch = obj->patch, .tab = tab };
+	struct klp_linker linker = { klp_where_is(obj, NULL), obj->patch, tab };
 	struct module *pmod = obj->patch->mod;
 	struct klp_modinfo *info = pmod->klp_info;
 	const char *strtab = klp_module_symbols(pmod)->strtab;

@@ -230,7 +230,7 @@ void klp_report_transition(struct klp_patch_rec *patch, enum klp_outcome outcome
 	lockdep_assert_held(&klp_mutex);
 
 	WRITE_ONCE(patch->outcome, outcome);
-	/* Whoever reads 0 sees the outcome, and our references gone. Pairs with transition_show(). */
+	/* A reader of 0 sees the outcome, and our references gone. Pairs with transition_show(). */
 	smp_store_release(&patch->in_transition, outcome == KLP_NO_OUTCOME);
 	sysfs_notify(patch->dir, NULL, "transition");
 	if (outcome == KLP_NO_OUTCOME)

@@ -144,7 +144,8 @@ static void klp_search_held(struct klp_stack_check *stack)
 
 	own = klp_task_started_by(task, &text);
 	fn = klp_task_function(task);
-	in_vmlinux = stack->reason == KLP_SAFE && !stack->left_vmlinux && (!fn || is_kernel_text(fn));
+	in_vmlinux = stack->reason == KLP_SAFE && !stack->left_vmlinux &&
+		     (!fn || is_kernel_text(fn));
 	if (own && patch->state == KLP_UNLOADING) {
 		/* It has yet to start, or is in a tail call, and nothing will stop it now. */
 		stack->reason = KLP_IN_FUNCTION;
@@ -156,7 +157,7 @@ static void klp_search_held(struct klp_stack_check *stack)
 	} else if (!klp_have_reliable_stack() || (own && stack->ignore_own)) {
 		stack->reason = KLP_SAFE;
 	} else if (stack->reason == KLP_UNRELIABLE && !stack->frame) {
-		/* The searcher has run only the core since it switched. Other stacks are scanned. */
+		/* The searching task itself has run only the core since it switched. */
 		if (task == current || !klp_stack_scan(task, &search->unsafe.modules))
 			stack->reason = KLP_SAFE;
 	}

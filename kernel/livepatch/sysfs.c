@@ -185,8 +185,8 @@ static ssize_t blockers_show(struct kobject *kobj, struct kobj_attribute *attr, 
 }
 
 #define KLP_READ_ONLY(name, mode) (&(struct kobj_attribute)__ATTR_RO_MODE(name, mode).attr)
-#define KLP_WRITABLE(name, mode, show, parse) (&(struct klp_request){			\
-	__ATTR(name, mode, show, klp_request_store), parse, klp_patch_set_##name }.attr.attr)
+#define KLP_WRITABLE(name, mode, show, parse) (&((struct klp_request){			\
+	__ATTR(name, mode, show, klp_request_store), parse, klp_patch_set_##name }).attr.attr)
 
 static struct attribute *klp_patch_attrs[] = {
 	KLP_WRITABLE(enabled, 0644, enabled_show, klp_parse_bool),

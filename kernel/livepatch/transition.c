@@ -122,7 +122,7 @@ int klp_task_patch_state(struct task_struct *task)
 	rcu_read_lock();
 	patch = klp_patch_in_transition();
 	if (patch)
-		state = data_race(patch->in_view[READ_ONCE(task->klp.view)]) ?
+		state = READ_ONCE(patch->in_view[READ_ONCE(task->klp.view)]) ?
 			KLP_TRANSITION_PATCHED : KLP_TRANSITION_UNPATCHED;
 	rcu_read_unlock();
 	return state;

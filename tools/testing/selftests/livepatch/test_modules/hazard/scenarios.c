@@ -504,7 +504,7 @@ static int scenario_fault(void)
 
 static void work_and_yield(struct klpt_call *unused)
 {
-	udelay(200);
+	mdelay(1);
 	cond_resched();
 }
 
@@ -522,7 +522,7 @@ static int scenario_guest(void)
 	while (!klpt_ending() && !signal_pending(current)) {
 		preempt_disable();
 		klpt_enter(klpt_plain, NULL);
-		udelay(50);
+		mdelay(1);
 		preempt_enable();
 		if (need_resched())
 			schedule();
