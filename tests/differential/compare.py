@@ -2,6 +2,7 @@
 """Compare the two guests' reports, as KTAP. usage: compare.py SEED PLAN STOCK OURS"""
 
 import json
+import os
 import pickle
 import sys
 from collections import Counter
@@ -10,9 +11,17 @@ from pathlib import Path
 
 import oracle
 import walk
-from plan import Actor, Graph, Report, Result, Round, view_of
+from plan import Actor, Graph, Patch, Report, Result, Round, RoundReport, view_of
 
 SHOWN_PER_KIND = 2
+
+# The hard cases. Each takes several random choices together, so a short run may lack some.
+BUSY_TAIL_CALLEE = "removals under a busy tail callee"
+TRACER_IN_TRANSITION = "tracers stopped in a transition"
+RELOCATED_READER = "readers in a replacement with relocations"
+PROBED_SPINNER = "removals beside a spinner under a kretprobe"
+SLOW_CPU = "removals beside a slow CPU"
+HARD_CASES = (BUSY_TAIL_CALLEE, TRACER_IN_TRANSITION, RELOCATED_READER, PROBED_SPINNER, SLOW_CPU)
 
 # The kind of a finding, and its explanation.
 Finding = tuple[str, str]
@@ -64,8 +73,65 @@ def compare_actor(graph: Graph, plan: Round, group: int, actor: Actor, stock: Re
     counts["actors"] += 1
     counts["unloads under an actor on stock"] += stock["freed"]
     counts["unloads under an actor on ours"] += ours["freed"]
-    if ours["freed"] and not stock["freed"]:
-        yield "frees", f"ours unloaded the patch under it (need: {actor.need}), and stock did not"
+    if not ours["freed"]:
+        return
+    if actor.busy and plan.ending == "busy":
+        yield "frees", (f"ours unloaded the patch while it looped on cond_resched() (need: "
+                        f"{actor.need}), and stock did{' too' if stock['freed'] else ' not'}")
+    elif not stock["freed"]:
+        if oracle.unload_is_listed(actor, plan, was_forced=ours["blocked"][-1]):
+            counts["listed unloads on ours alone"] += 1
+        else:
+            yield "frees", (f"ours unloaded the patch under it (need: {actor.need}), and stock "
+                            "did not")
+
+
+def compare_reader(graph: Graph, stacks: list[tuple[Patch, ...]], stock: str, ours: str,
+                   counts: Counter[str]) -> Iterator[Finding]:
+    """The RCU reader in the leaving plugin may have had the view of any of these stacks."""
+    expected = [str(stack[-1].version if stack else 0) for stack in stacks]
+    for kind, core, seen in ("oracle", "stock", stock), ("strays", "ours", ours):
+        if seen[:1] not in expected:
+            yield kind, f"on {core} the reader ran version '{seen[:1]}', not one of {expected}"
+            return
+    version, *undone = ours.split()
+    counts[RELOCATED_READER] += version != "0" and graph.patches[int(version) - 1].marked
+    if undone:
+        yield "undoes", (f"ours undid this under an RCU reader in version {version}: "
+                         f"{', '.join(undone)}; stock: {', '.join(stock.split()[1:]) or 'nothing'}")
+
+
+def compare_events(graph: Graph, plan: Round, stock: RoundReport, ours: RoundReport,
+                   counts: Counter[str]) -> Iterator[Finding]:
+    final = plan.before if plan.action == "reverse" else plan.after
+    events = ([(event, "before", [plan.before]) for event in plan.events_before] +
+              [(event, "during", [plan.before, plan.after]) for event in plan.events_during] +
+              [(event, "after", [final]) for event in plan.events_after])
+    for (event, when, stacks), on_stock, on_ours in zip(events, stock["events"], ours["events"],
+                                                        strict=True):
+        where = f"{event.name} {when} {operation(plan)}"
+        if event.name == "remove plugin":
+            for kind, text in compare_reader(graph, stacks, on_stock, on_ours, counts):
+                yield kind, f"{where}: {text}"
+        elif event.name == "stop tracer":
+            counts[TRACER_IN_TRANSITION] += when == "during"
+            if on_ours == "freed":
+                yield "grace", (f"{where}: on ours the grace period ended, and ftrace freed its "
+                                f"trampoline, under a thread in it; stock: {on_stock}")
+            elif (on_stock, on_ours) != ("waited", "waited"):
+                yield "oracle", f"{where}: stock says '{on_stock}', and ours '{on_ours}'"
+
+    if plan.leaving:
+        counts[SLOW_CPU] += plan.ending == "slow cpu"
+        # Under full preemption a task can also leave its CPU without calling schedule().
+        counts[PROBED_SPINNER] += (
+            plan.spinner and "schedule" in graph.kretprobes and graph.model != "full")
+        counts[BUSY_TAIL_CALLEE] += plan.ending == "busy" and any(
+            actor.busy and actor.need == "pointer" and not actor.blocks
+            for group in plan.groups for actor in group)
+    for line in ours["wrong_pins"]:
+        yield "pins", (f"{operation(plan)}: on ours a task that never ran the patch pinned it\n"
+                       f"  {line}")
 
 
 def compare_sleepers(graph: Graph, stock: Report, ours: Report) -> Iterator[Finding]:
@@ -84,12 +150,15 @@ def compare_graph(graph: Graph, stock: Report, ours: Report,
     yield from compare_sleepers(graph, stock, ours)
     for plan, on_stock, on_ours in zip(graph.rounds, stock["rounds"], ours["rounds"]):
         actors = [(group, actor) for group, members in enumerate(plan.groups) for actor in members]
-        for (group, actor), first, second in zip(actors, on_stock, on_ours, strict=True):
+        for (group, actor), first, second in zip(actors, on_stock["actors"], on_ours["actors"],
+                                                 strict=True):
             for kind, text in compare_actor(graph, plan, group, actor, first, second, counts):
                 yield kind, (f"{operation(plan)}: {text}\n"
-                             f"  {actor.kind} of version {actor.owner}, script {actor.script}\n"
+                             f"  {'busy ' * actor.busy}{actor.kind} of version {actor.owner}, "
+                             f"script {actor.script}\n"
                              f"  parked in {' > '.join(second['stack'])}\n"
                              f"  versions run: stock {first['trace']}, ours {second['trace']}")
+        yield from compare_events(graph, plan, on_stock, on_ours, counts)
     for core, report in ("stock", stock), ("ours", ours):
         if report["error"]:
             yield "stuck", f"{core}, after {len(report['rounds'])} operations: {report['error']}"
@@ -100,6 +169,8 @@ def explain(seed: str, index: int, graph: Graph, findings: list[Finding]) -> Ite
     for patch in graph.patches:
         yield (f"version {patch.version} is {patch.module}, {'' if patch.marked else 'un'}marked, "
                f"for nodes {', '.join(patch.nodes)}")
+    if graph.kretprobes:
+        yield f"kretprobes on {', '.join(graph.kretprobes)}"
     for kind, count in Counter(kind for kind, _ in findings).items():
         for text in [text for other, text in findings if other == kind][:SHOWN_PER_KIND]:
             yield from f"{kind}: {text}".splitlines()
@@ -125,6 +196,11 @@ def main(seed: str, plan: str, stock: str, ours: str) -> int:
         print(f"{'not ok' if findings else 'ok'} {index + 1} preempt={graph.model}:",
               ", ".join(operation(each) for each in graph.rounds))
     print("#", "; ".join(f"{what}: {count}" for what, count in sorted(counts.items())))
+    if os.environ.get("HARD_CASES") == "all":
+        for case in HARD_CASES:
+            if not counts[case]:
+                print(f"# this seed reached no {case}")
+                failed = True
     return int(failed)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from random import Random
 
 import walk
-from plan import NODES, Actor, Graph, Patch, Round, changed, view_of
+from plan import NODES, Actor, Event, Graph, Patch, Round, changed, view_of
 
 MODELS = ("none", "voluntary", "full")
 # Graphs take these in turn, so that a short run has every operation. The digit names the patch.
@@ -27,6 +27,16 @@ NEEDS = ("frame", "pointer", "own", "own in a replacement")
 GROUP_SIZES = (18, 10)
 DEPTH = 4
 LONGEST_SCRIPT = 80
+# What may go on beside the sleeping actors. A graph has each with a chance of one half.
+INGREDIENTS = ("user", "busy", "plugin", "tracer", "hotplug", "kretprobes")
+# For the ingredients that come and go: the event that starts each, and the one that ends it.
+TOGGLES = {
+    "plugin": ("load plugin", "remove plugin"),
+    "tracer": ("start tracer", "stop tracer"),
+    "hotplug": ("cpu down", "cpu up"),
+}
+# How many random actors to choose the busy ones from.
+BUSY_CANDIDATES = 300
 
 
 def random_steps(rng: Random, function: str, depth: int, likely: list[str]) -> str:
@@ -104,26 +114,107 @@ def random_round(rng: Random, patches: list[Patch], before: tuple[Patch, ...], w
     return Round(verb != "disable", patch, action, before, after, leaving, groups, parked_need)
 
 
+class Ingredients:
+    """Adds a graph's ingredients to its rounds, in order."""
+
+    def __init__(self, rng: Random, patches: list[Patch]) -> None:
+        self.rng, self.patches = rng, patches
+        self.chosen = [name for name in INGREDIENTS if rng.random() < 0.5]
+        self.started: list[str] = []  # of TOGGLES
+
+    def sometimes(self, name: str, chance: float) -> bool:
+        return name in self.chosen and self.rng.random() < chance
+
+    def toggle(self, name: str) -> Event:
+        start, end = TOGGLES[name]
+        if name in self.started:
+            self.started.remove(name)
+            return Event(end)
+        self.started.append(name)
+        return Event(start, "".join(self.rng.sample(NODES, 3)) if name == "tracer" else "")
+
+    def random_events(self) -> tuple[Event, ...]:
+        names = self.rng.sample(list(TOGGLES), len(TOGGLES))
+        return tuple(self.toggle(name) for name in names if self.sometimes(name, 0.5))
+
+    def last_events(self) -> tuple[Event, ...]:
+        """Put the machine back, so that a graph does not depend on those before it."""
+        return tuple(self.toggle(name) for name in list(self.started))
+
+    def kretprobes(self) -> list[str]:
+        if "kretprobes" not in self.chosen:
+            return []
+        functions = [f"df_node{node}" for node in NODES] + ["df_library", "df_each", "df_pause"]
+        return self.rng.sample(functions, 2) + (["schedule"] if self.rng.random() < 0.75 else [])
+
+    def extra_actors(self, plan: Round, stack: tuple[Patch, ...]) -> list[Actor]:
+        """Processes and busy threads, which start in the view of that stack of patches."""
+        nodes = changed(plan.before, plan.after)
+
+        def new_actor(kind: str, loaded: list[Patch]) -> tuple[Actor, tuple[walk.Frame, ...]]:
+            actor = random_actor(self.rng, loaded, nodes, False)._replace(kind=kind)
+            frames = walk.parked(walk.predict(actor, self.patches, view_of(stack)))
+            return actor._replace(need=need(actor, frames, plan.leaving)), frames
+
+        actors = [new_actor("user", [])[0] for _ in range(3) if self.sometimes("user", 0.7)]
+        if not self.sometimes("busy", 0.8):
+            return actors
+        # The cores must agree on whether a busy actor blocks, as the guest cannot observe that.
+        by_need: dict[str, Actor] = {}
+        blocker = None
+        for actor, frames in (new_actor("thread", list(stack)) for _ in range(BUSY_CANDIDATES)):
+            if any(frame.function in nodes for frame in frames):
+                blocker = actor._replace(busy=True, blocks=True)
+            elif all(not frame.version or (frame.version == actor.owner and
+                                           frame.function not in NODES) for frame in frames):
+                by_need[actor.need] = actor._replace(busy=True)
+        switcher = by_need.get("pointer") or by_need.get("own") or by_need.get("")
+        return actors + [actor for actor in (switcher, blocker) if actor]
+
+    def add_to(self, plan: Round) -> Round:
+        groups = [[*group[:-1], *self.extra_actors(plan, stack), group[-1]]
+                  for group, stack in zip(plan.groups, (plan.before, plan.after))]
+        before, during = self.random_events(), self.random_events()
+        ending = ""
+        if plan.leaving and plan.action != "force":
+            if any(actor.busy and actor.need and not actor.blocks
+                   for group in groups for actor in group):
+                ending = "busy"
+            elif self.sometimes("hotplug", 0.7):
+                ending = "slow cpu"
+                if "hotplug" not in self.started:
+                    during += (self.toggle("hotplug"),)
+                self.started.remove("hotplug")
+        return plan._replace(groups=groups, spinner=self.sometimes("user", 0.6), ending=ending,
+                             events_before=before, events_during=during)
+
+
 def random_graph(seed: int, index: int) -> Graph:
     rng = Random(f"{seed} {index}")
     scenario = SCENARIOS[index % len(SCENARIOS)]
     patches: list[Patch] = []
+    ingredients = Ingredients(Random(f"{seed} {index} background"), patches)
     while len(patches) < (2 if "2" in scenario else 1):
         version, marked = len(patches) + 1, rng.random() < 0.4
         nodes = "".join(sorted(rng.sample(NODES, rng.choice((1, 2, 2, 3)))))
         # A patch that is wholly covered could leave with no actor to hold the transition open.
         if not patches or set(patches[0].nodes) - set(nodes):
             patches.append(Patch(version, f"df{'m' if marked else 'u'}_{index:03}{version}", marked,
-                                 nodes, f"replace {version}" in scenario))
+                                 nodes, f"replace {version}" in scenario,
+                                 ingredients.sometimes("plugin", 0.5)))
     rounds: list[Round] = []
     stack: tuple[Patch, ...] = ()
     for words in scenario.split(", "):
-        rounds.append(random_round(rng, patches, stack, words))
+        rounds.append(ingredients.add_to(random_round(rng, patches, stack, words)))
         if rounds[-1].action != "reverse":
             stack = rounds[-1].after
+    kretprobes = ingredients.kretprobes()
+    # A kretprobe on schedule() hides a frame only of a task that is runnable, such as a spinner.
+    rounds[-1] = rounds[-1]._replace(events_after=ingredients.last_events(),
+                                     spinner=rounds[-1].spinner or "schedule" in kretprobes)
     sleepers = [Actor("thread", 0, f"{rng.choice('CCI')}{node}{rng.choice(('Jh', 'Jl', 'Kl'))}p..")
                 for node in NODES]
-    return Graph(MODELS[index % len(MODELS)], patches, sleepers, rounds)
+    return Graph(MODELS[index % len(MODELS)], patches, sleepers, rounds, kretprobes)
 
 
 if __name__ == "__main__":

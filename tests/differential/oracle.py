@@ -51,3 +51,11 @@ def block_is_listed(actor: Actor, stack: tuple[Frame, ...], source: tuple[Patch,
         if outermost and new.get(outermost.function) != patch.version:
             return True
     return False
+
+
+def unload_is_listed(actor: Actor, plan: Round, was_forced: bool) -> bool:
+    """Whether the actor sleeps in an unmarked patch's tail callee, where neither core protects it.
+
+    Stock then keeps the module only because some other task was forced.
+    """
+    return plan.action == "force" and actor.need == "pointer" and not was_forced

@@ -15,14 +15,23 @@ class Patch(NamedTuple):
     marked: bool
     nodes: str
     replace: bool
+    callback: bool  # it has a post_unpatch callback for the plugin
 
 
 class Actor(NamedTuple):
     """A task that follows a script through the call graph, and parks at one place in it."""
-    kind: str  # thread or work
+    kind: str  # thread, work or user
     owner: int  # the version whose module has its thread or work function
     script: str
     need: str = ""  # why it needs the leaving patch while parked, if it does
+    busy: bool = False  # it parks in a cond_resched() loop until the transition has checked it
+    blocks: bool = False  # of a busy actor: it is in a changed function
+
+
+class Event(NamedTuple):
+    """A change to the machine: load or remove plugin, start or stop tracer, cpu down or up."""
+    name: str
+    nodes: str = ""  # those that a tracer starts to trace
 
 
 class Round(NamedTuple):
@@ -35,6 +44,13 @@ class Round(NamedTuple):
     leaving: Patch | None  # the patch whose module is removed afterwards
     groups: list[list[Actor]]  # the second starts just before a reversal
     parked_need: str  # after force, only the actors with this need stay parked
+    spinner: bool = False  # a process spins in user space throughout
+    events_before: tuple[Event, ...] = ()
+    events_during: tuple[Event, ...] = ()  # while the transition is open, after any reversal
+    events_after: tuple[Event, ...] = ()
+    # As the transition ends: "busy" if an actor that needs the leaving patch loops on
+    # cond_resched(), "slow cpu" if a CPU is half-way up.
+    ending: str = ""
 
 
 class Graph(NamedTuple):
@@ -42,6 +58,7 @@ class Graph(NamedTuple):
     patches: list[Patch]
     sleepers: list[Actor]  # parked in an original's tail call, through all the rounds
     rounds: list[Round]
+    kretprobes: list[str]  # the functions that have one, through all the rounds
 
 
 class Result(TypedDict):
@@ -52,10 +69,17 @@ class Result(TypedDict):
     freed: bool  # the leaving patch was unloaded under it
 
 
+class RoundReport(TypedDict):
+    """What became of one transition."""
+    actors: list[Result]
+    events: list[str]  # for each event in order, what its module saw
+    wrong_pins: list[str]  # the core's line for each task that pinned the patch and never ran it
+
+
 class Report(TypedDict):
     """What became of one graph."""
     sleepers: list[Result]
-    rounds: list[list[Result]]
+    rounds: list[RoundReport]
     error: str
 
 

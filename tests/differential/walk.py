@@ -90,7 +90,8 @@ def parked(points: list[Point]) -> tuple[Frame, ...]:
 
 def symbol(frame: Frame, patches: list[Patch]) -> str:
     """A frame as the kernel names it."""
-    name = {"h": "helper", "l": "library", "e": "each"}.get(frame.function, frame.function)
+    names = {"h": "helper", "l": "library", "e": "each", "user": "thread"}
+    name = names.get(frame.function, frame.function)
     if name in NODES:
         name = ("new" if frame.version else "node") + name
     return f"df_{name} {patches[frame.version - 1].module if frame.version else 'df_target'}"

@@ -3,4 +3,4 @@
 # A short run of the differential test, with each scenario once. It prints its own KTAP.
 # kernels: stock
 
-SEED=12 GRAPHS=8 exec "$(dirname "$0")/../differential/run"
+SEED=12 GRAPHS=8 HARD_CASES=all exec "$(dirname "$0")/../differential/run"

@@ -3,23 +3,31 @@
  * Starts and ends actors. A write to the "actor" parameter returns when it is done:
  *
  *   SLOT thread|work VERSION SCRIPT	start in that version's module, and run until parked
+ *   SLOT user 0 SCRIPT			the same, in a process that writes to /proc/df_user
+ *   SLOT spin				stay parked, but in a cond_resched() loop
+ *   SLOT sleep				stay parked, and go back to sleep
  *   SLOT finish			run the rest of the script
  *   SLOT abandon			exit from the parking place, and return to no caller
  *
  * A read gives the pid and the trace of the actor that was last written to.
  */
 
+#include <linux/irqflags.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
+#include <linux/proc_fs.h>
 #include <linux/sched/task.h>
 
 #include "actor.h"
 
-#define DF_ACTORS	64
+#define DF_ACTORS	80
 
 /* All under the module's parameter lock. */
 static struct df_actor df_actors[DF_ACTORS], *df_last = df_actors;
 static pid_t df_last_pid;
+
+/* Completed when df_last waits for a process to run it. */
+static DECLARE_COMPLETION(df_user_wanted);
 
 static struct {
 	int (*thread)(void *actor);
@@ -49,6 +57,20 @@ char df_next(struct df_actor *actor)
 }
 EXPORT_SYMBOL_GPL(df_next);
 
+static void df_spin(struct df_actor *actor)
+{
+	complete(&actor->parked);
+	while (READ_ONCE(actor->order) == DF_SPIN) {
+		cond_resched();
+		/*
+		 * The task stays on its CPU, but the host can run others until the next
+		 * interrupt. On a busy host, a virtual CPU that spins is slow to take each
+		 * of the thousands of IPIs with which a core hooks cond_resched().
+		 */
+		safe_halt();
+	}
+}
+
 /* The oracle relies on there being no other sleep or cond_resched() on an actor's way. */
 void df_pause(struct df_actor *actor, char how)
 {
@@ -58,15 +80,46 @@ void df_pause(struct df_actor *actor, char how)
 		schedule_timeout_idle(1);
 	} else {
 		actor->task = get_task_struct(current);
-		complete(&actor->parked);
-		wait_for_completion_state(&actor->go, TASK_IDLE);
-		if (actor->abandoned)
+		do {
+			complete(&actor->parked);
+			wait_for_completion_state(&actor->go, TASK_IDLE);
+			if (READ_ONCE(actor->order) == DF_SPIN)
+				df_spin(actor);
+		} while (READ_ONCE(actor->order) == DF_SLEEP);
+		if (READ_ONCE(actor->order) == DF_ABANDON)
 			kthread_complete_and_exit(NULL, 0);
 	}
 }
 EXPORT_SYMBOL_GPL(df_pause);
 
-static int df_start(struct df_actor *actor, bool is_work, const char *args)
+static ssize_t df_user_write(struct file *file, const char __user *buf, size_t len, loff_t *pos)
+{
+	struct df_actor *actor;
+
+	if (wait_for_completion_killable(&df_user_wanted))
+		return -EINTR;
+	actor = df_last;
+	df_entry_points[0].thread(actor);
+	complete(&actor->done);
+	return len;
+}
+
+int df_actors_init(void)
+{
+	static const struct proc_ops ops = { .proc_write = df_user_write };
+
+	return proc_create("df_user", 0200, NULL, &ops) ? 0 : -ENOMEM;
+}
+
+static void df_wait_until_asleep(struct df_actor *actor)
+{
+	wait_for_completion(&actor->parked);
+	/* Neither core can check the stack of a task that is still on its CPU. */
+	while (task_is_running(actor->task) || READ_ONCE(actor->task->on_cpu))
+		schedule_timeout_idle(1);
+}
+
+static int df_start(struct df_actor *actor, enum df_kind kind, const char *args)
 {
 	unsigned int version;
 
@@ -78,9 +131,12 @@ static int df_start(struct df_actor *actor, bool is_work, const char *args)
 		return -EINVAL;
 	init_completion(&actor->parked);
 	init_completion(&actor->go);
-	actor->is_work = is_work;
+	init_completion(&actor->done);
+	actor->kind = kind;
 
-	if (is_work) {
+	if (kind == DF_USER) {
+		complete(&df_user_wanted);
+	} else if (kind == DF_WORK) {
 		INIT_WORK(&actor->work, df_entry_points[version].work);
 		queue_work(system_unbound_wq, &actor->work);
 	} else {
@@ -91,21 +147,42 @@ static int df_start(struct df_actor *actor, bool is_work, const char *args)
 			return PTR_ERR(task);
 	}
 	actor->live = true;
-	wait_for_completion(&actor->parked);
-	/* Neither core can check the stack of a task that is still on its CPU. */
-	while (task_is_running(actor->task) || READ_ONCE(actor->task->on_cpu))
-		schedule_timeout_idle(1);
+	df_wait_until_asleep(actor);
 	df_last_pid = actor->task->pid;
+	return 0;
+}
+
+static void df_give_order(struct df_actor *actor, enum df_order order)
+{
+	bool asleep = actor->order == DF_SLEEP;
+
+	WRITE_ONCE(actor->order, order);
+	if (asleep)
+		complete(&actor->go);
+}
+
+static int df_set_spinning(struct df_actor *actor, bool spin)
+{
+	enum df_order order = spin ? DF_SPIN : DF_SLEEP;
+
+	if (!actor->live || actor->kind != DF_THREAD || actor->order == order)
+		return -EINVAL;
+	df_give_order(actor, order);
+	if (spin)
+		wait_for_completion(&actor->parked);
+	else
+		df_wait_until_asleep(actor);
 	return 0;
 }
 
 static int df_end(struct df_actor *actor, bool abandon)
 {
-	if (!actor->live || (abandon && actor->is_work))
+	if (!actor->live || (abandon && actor->kind != DF_THREAD))
 		return -EINVAL;
-	actor->abandoned = abandon;
-	complete(&actor->go);
-	if (actor->is_work)
+	df_give_order(actor, abandon ? DF_ABANDON : DF_FINISH);
+	if (actor->kind == DF_USER)
+		wait_for_completion(&actor->done);
+	else if (actor->kind == DF_WORK)
 		flush_work(&actor->work);
 	else
 		kthread_stop(actor->task);
@@ -124,8 +201,14 @@ static int df_actor_set(const char *line, const struct kernel_param *kp)
 	if (sscanf(line, "%u %7s%n", &slot, verb, &len) != 2 || slot >= DF_ACTORS)
 		return -EINVAL;
 	df_last = &df_actors[slot];
-	if (!strcmp(verb, "thread") || !strcmp(verb, "work"))
-		return df_start(df_last, verb[0] == 'w', line + len);
+	if (!strcmp(verb, "thread"))
+		return df_start(df_last, DF_THREAD, line + len);
+	if (!strcmp(verb, "work"))
+		return df_start(df_last, DF_WORK, line + len);
+	if (!strcmp(verb, "user"))
+		return df_start(df_last, DF_USER, line + len);
+	if (!strcmp(verb, "spin") || !strcmp(verb, "sleep"))
+		return df_set_spinning(df_last, !strcmp(verb, "spin"));
 	if (!strcmp(verb, "finish") || !strcmp(verb, "abandon"))
 		return df_end(df_last, verb[0] == 'a');
 	return -EINVAL;

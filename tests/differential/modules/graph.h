@@ -20,6 +20,10 @@
 
 typedef void df_fn(struct df_actor *actor);
 
+struct df_callbacks {
+	df_fn *visit;
+};
+
 void df_node0(struct df_actor *actor);
 void df_node1(struct df_actor *actor);
 void df_node2(struct df_actor *actor);
@@ -27,8 +31,10 @@ void df_node3(struct df_actor *actor);
 void df_node4(struct df_actor *actor);
 void df_node5(struct df_actor *actor);
 void df_library(struct df_actor *actor);
-void df_each(struct df_actor *actor, df_fn *callback);
+void df_each(struct df_actor *actor, const struct df_callbacks *callbacks);
 static df_noipa void df_helper(struct df_actor *actor);
+
+static const struct df_callbacks df_callbacks = { .visit = df_helper };
 
 static __always_inline void df_direct(struct df_actor *actor, char callee)
 {
@@ -50,7 +56,7 @@ static __always_inline void df_direct(struct df_actor *actor, char callee)
 	case 'l':
 		return df_library(actor);
 	case 'e':
-		return df_each(actor, df_helper);
+		return df_each(actor, &df_callbacks);
 	}
 }
 
@@ -113,14 +119,12 @@ EXPORT_SYMBOL_GPL(df_node5);
 DF_DEFINE(df_library)
 EXPORT_SYMBOL_GPL(df_library);
 
-/* An iterator: it may sleep with a pointer into its caller's module, and then calls that. */
-df_noipa void df_each(struct df_actor *actor, df_fn *callback)
+/* An iterator. While it is parked, nothing on its stack shows which module it will call. */
+df_noipa void df_each(struct df_actor *actor, const struct df_callbacks *callbacks)
 {
 	df_record(actor, df_version);
-	/* The pointer waits on the stack, whatever registers the compiler has to spare. */
-	barrier_data(&callback);
 	df_library(actor);
-	callback(actor);
+	callbacks->visit(actor);
 	barrier();
 }
 EXPORT_SYMBOL_GPL(df_each);

@@ -9,6 +9,7 @@ module_param_named(version, df_version, uint, 0);
 module_param_named(mask, df_mask, uint, 0);
 
 #include "graph.h"
+#include "plugin.h"
 
 static const struct klp_func df_all_funcs[DF_NODES] = {
 	{ .old_name = "df_node0", .new_func = df_new0 },
@@ -25,9 +26,51 @@ static int df_pre_patch(struct klp_object *obj)
 	return df_register(df_version, df_thread, df_work);
 }
 
+/* Optional, since a patch with an unpatch callback takes another path through the core. */
+static bool df_has_callback, df_plugin_unpatched;
+module_param_named(callback, df_has_callback, bool, 0);
+
+static int df_plugin_pre_patch(struct klp_object *obj)
+{
+	WRITE_ONCE(df_plugin_unpatched, false);
+	return 0;
+}
+
+static void df_plugin_post_unpatch(struct klp_object *obj)
+{
+	WRITE_ONCE(df_plugin_unpatched, true);
+}
+
+/* Compare a relocated address and do not call it, so that a cleared one causes no crash. */
+static df_noipa bool df_is_relocated(struct df_reader *reader)
+{
+#ifdef DF_RELOCATED
+	return reader->hook == df_plugin_hook;
+#else
+	return true;
+#endif
+}
+
+static df_noipa void df_new_plugin_hook(struct df_reader *reader)
+{
+	reader->version = df_version;
+	while (df_reader_stays()) {
+		if (!df_is_relocated(reader))
+			reader->relocations_cleared = true;
+		if (READ_ONCE(df_plugin_unpatched))
+			reader->unpatched = true;
+	}
+}
+
+static struct klp_func df_plugin_funcs[] = {
+	{ .old_name = "df_plugin_hook", .new_func = df_new_plugin_hook },
+	{ }
+};
+
 static struct klp_func df_funcs[DF_NODES + 1];
 static struct klp_object df_objs[] = {
 	{ .name = "df_target", .funcs = df_funcs, .callbacks.pre_patch = df_pre_patch },
+	{ .name = "df_plugin", .funcs = df_plugin_funcs },
 	{ }
 };
 
@@ -41,6 +84,10 @@ static int __init df_patch_init(void)
 	for (int i = 0; i < DF_NODES; i++) {
 		if (df_mask & BIT(i))
 			*func++ = df_all_funcs[i];
+	}
+	if (df_has_callback) {
+		df_objs[1].callbacks.pre_patch = df_plugin_pre_patch;
+		df_objs[1].callbacks.post_unpatch = df_plugin_post_unpatch;
 	}
 	return klp_enable_patch(&df_patch);
 }

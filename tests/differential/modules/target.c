@@ -10,7 +10,7 @@ static const unsigned int df_version;
 
 static int __init df_target_init(void)
 {
-	return df_register(df_version, df_thread, df_work);
+	return df_actors_init() ?: df_register(df_version, df_thread, df_work);
 }
 module_init(df_target_init);
 
