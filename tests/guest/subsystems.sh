@@ -54,7 +54,8 @@ packets() {
 	REPLY=${BASH_REMATCH[1]}
 }
 
-# The patch refuses each of these three. With its headers, the packet has 999 bytes.
+# The patch refuses a packet of 999 bytes with its headers, a table called "forbidden", and a write
+# of 999 bytes. Each of these functions is true if its operation gets through.
 odd_packet_passes() {
 	local before
 
@@ -74,7 +75,7 @@ each() {
 	"$1" odd_write_passes
 }
 
-# The steps of the load. Each takes its sequence number.
+# The steps of the workload. Each takes its sequence number.
 send() { echo "$1" >/dev/udp/127.0.0.1/9; }
 churn() { nft "flush chain ip test input; add rule ip test input jump sort comment \"$1\""; }
 append() {
@@ -94,8 +95,8 @@ repeat() {
 	put "$TMP/$1.total" $n
 }
 
-# Wait until each step of the load has run again, since the patch was last loaded or unloaded.
-await_load() {
+# Wait until each step of the workload has run once more.
+await_workload() {
 	local step
 
 	rm -f "$TMP"/*.progress
@@ -137,15 +138,15 @@ case_nothing_is_lost_under_load() {
 	for step in send churn append; do
 		background repeat $step
 	done
-	await_load
+	await_workload
 	each assert
 	for ((round = 0; round < ROUNDS; round++)); do
 		patch_in
 		each refute
-		await_load
+		await_workload
 		patch_out
 		each assert
-		await_load
+		await_workload
 	done
 
 	: >"$TMP/stop"

@@ -5,7 +5,8 @@ import re
 from dataclasses import dataclass, field
 
 KSFT_SKIP = 4
-# A skip's reason starts with this if no configuration of this version of Linux can run it.
+# A skip's reason starts with this if the host kernel, on this architecture, can never run the case.
+# Such a skip is always allowed.
 HOST_LACKS = "# SKIP: this host "
 
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A namesake for the static function that core.c has. */
+/* A second static function with the same name as the one in core.c. */
 
 #include "split.h"
 

@@ -6,6 +6,7 @@ set -eE -o pipefail
 trap 'echo "failed: $BASH_COMMAND"; journalctl -b -o cat -u "klpctl*"' ERR
 cd /opt
 # An oops can leave udev's modprobe waiting for ever.
+# 128 is TAINT_DIE: the kernel has oopsed.
 (($(</proc/sys/kernel/tainted) & 128)) || udevadm settle --timeout 600
 
 # is TEXT GLOB
@@ -52,7 +53,8 @@ stored() {
 	klpctl installed --json "${@:3}" | jq -r ".installed[] | select(.name == \"$1\").$2"
 }
 
-# After fix_b's oops in a callback, reads of the core's files and klpctl's reports must not hang.
+# fix_b oopsed in a callback, so the core's mutex stays locked. klpctl's reports and the files that
+# need no lock must still answer. The other files block, but a signal must end the read.
 core_is_locked_up() {
 	local klp=/sys/kernel/livepatch file
 
@@ -67,6 +69,7 @@ core_is_locked_up() {
 	done
 }
 
+# Install another build of the driver, for which fix_driver is stale.
 upgrade_driver() { cp upgrade/driver.ko "/lib/modules/$(uname -r)/updates" && depmod; }
 
 METRICS=/var/lib/prometheus/node-exporter/livepatch.prom

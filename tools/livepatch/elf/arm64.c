@@ -26,6 +26,7 @@ static int64_t branch_at(struct code code, uint64_t at)
 	return (insn & 0x7c000000) == 0x14000000 ? sign_extend(insn, 26) * 4 : 0;
 }
 
+/* Find a store at an offset from a section anchor, which no relocation shows; see anchors.h. */
 static bool access_at(struct code code, uint64_t at, struct access *access)
 {
 	uint32_t insn = instruction_at(code, at), base = insn >> 5 & 31, scale = insn >> 30;
@@ -56,8 +57,9 @@ const struct machine machine_arm64 = {
 	.id = EM_AARCH64,
 	.magic = (const char * const []){ "aarch64", NULL },
 	.ftrace_sites = "__patchable_function_entries",
+	/* A listed ftrace site may start two instructions before its function. */
 	.site_lead = 8,
-	.alternative = { 12, 10, 11 },
+	.alternative = { .size = 12, .length_at = 10, .new_length_at = 11 },
 	.is_branch = is_branch,
 	.branch_at = branch_at,
 	.access_at = access_at,

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Find the packages' files, and derive the members from the commands in the cache. */
+/*
+ * Open a kernel from Debian's packages. The compile commands in the cache say which object
+ * files (members) belong to vmlinux, and which to each module.
+ */
 #include <errno.h>
 #include <fts.h>
 #include <stdio.h>
@@ -119,6 +122,7 @@ static int open_files(struct tree *tree, const char *root, unsigned int major, u
 			    "for Linux %s, install %s; or name its build tree with --kdir", release,
 			    list);
 	add_modules(tree, debug);
+	/* The first tree_complete() refuses an unsupported kernel before the cache is filled. */
 	return config_read(&tree->config, config) ?: tree_complete(tree) ?: find_compiler(tree) ?:
 	       cache_open(tree, tarball, headers) ?: add_members(tree) ?: tree_complete(tree);
 }

@@ -24,6 +24,8 @@ from .output import table, write_json
 Json = dict[str, Any]
 Results = Mapping[str, Mapping[str, Any]]
 
+# Documentation/livepatch/fleet.rst lists the outcomes. "lost" means that a host which the
+# roll-out touched gave no result.
 PATCHED = ("applied", "current")
 # These outcomes are not caused by the patch, so they do not count towards max_failures.
 LEFT_OUT = ("unreachable", "no-build", "unsupported")
@@ -68,6 +70,7 @@ class Journal:
                                f"{self.data['version']} to {', '.join(self.data['inventory'])}: "
                                "run that again, or remove the file to leave its hosts as they are")
         elif self.rolling:
+            # Forget the untouched hosts, so that their earlier outcomes do not count.
             self.data["hosts"] = {name: host for name, host in self.hosts.items()
                                   if host["touched"]}
         self.data.update(max_failures=max_failures, waves=0)

@@ -9,6 +9,7 @@
 . "$(dirname "$0")/lib-klpctl.sh"
 
 KEY=${KDIR-}/certs/signing_key
+# PAIR is a patch for SENSOR, an ordinary driver. It changes /proc/sensor from 21 C to 21.5 C.
 PAIR=${SAMPLES-}/livepatch_pair.ko
 SENSOR=${SAMPLES-}/livepatch_sensor.ko
 # This patch has livepatch relocations, which the signature must cover.
@@ -56,6 +57,7 @@ case_a_signed_patch_loads_even_if_it_is_compressed() {
 	xz -1 <"$TMP/livepatch_unexported.ko" >"$TMP/packed.ko.xz"
 	ctl 0 load "$TMP/packed.ko.xz"
 	assert_file /proc/version '*[1-9]* threads'
+	# The taint E means an unsigned module.
 	assert_file /sys/module/livepatch_unexported/taint '!(*E*)'
 }
 
@@ -66,6 +68,7 @@ case_an_unsigned_or_altered_patch_is_refused_with_the_cause() {
 	sed 's/ threads/ Threads/' "$TMP/livepatch_unexported.ko" >"$TMP/altered.ko"
 	refute cmp -s "$TMP/altered.ko" "$TMP/livepatch_unexported.ko"
 	for file in "$LINKED" "$TMP/altered.ko"; do
+		# Status 7 means that the patch was refused.
 		ctl 7 load "$file"
 		said 'refused to load livepatch_unexported: *sign'
 		refute is_loaded livepatch_unexported

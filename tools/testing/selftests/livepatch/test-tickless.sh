@@ -26,6 +26,7 @@ wait_for_no_tick() {
 
 # enable_and_disable IDLE: CPU 1, with its tick stopped, follows a patch in and out.
 enable_and_disable() {
+	# Reading this file interrupts each CPU, and shows whether it was idle and which code ran.
 	local cpus=$DEBUGFS/klpt_target/cpus
 
 	wait_for_no_tick "$1"
@@ -51,7 +52,7 @@ case_an_idle_cpu_with_no_tick() {
 
 case_a_user_task_that_never_enters_the_kernel() {
 	set_up_cpus
-	background taskset 2 bash -c 'while :; do :; done'
+	background taskset -c 1 bash -c 'while :; do :; done'
 	TASK=$REPLY
 	wait_for file_is "$DEBUGFS/klpt_target/cpus" '*cpu=1 idle=0 *'
 	enable_and_disable 0

@@ -4,7 +4,7 @@
  *
  *	insmod klpt_patch.ko funcs=klpt_target:klpt_one,vmlinux:cmdline_proc_show replace=1
  *
- * A function named *_show gets code that prints this module's name to a seq_file.
+ * A function with "_show" in its name gets code that prints this module's name to a seq_file.
  * Any other must be a klpt_func_t. As in generated patch modules, the tables are
  * allocated at run time and freed by the exit function.
  */
@@ -25,11 +25,11 @@ MODULE_PARM_DESC(funcs, "OBJECT[:FUNCTION[:SYMPOS]],... with the entries of one 
 
 static unsigned int bulk;
 module_param(bulk, uint, 0);
-MODULE_PARM_DESC(bulk, "Start with this many functions of klpt_bulk");
+MODULE_PARM_DESC(bulk, "Put this many functions of the module klpt_bulk first in the table");
 
 static unsigned int absent;
 module_param(absent, uint, 0);
-MODULE_PARM_DESC(absent, "End with this many objects, without functions, that are not loaded");
+MODULE_PARM_DESC(absent, "Put this many objects last in the table, with no functions, not loaded");
 
 static bool replace;
 module_param(replace, bool, 0);
@@ -52,7 +52,10 @@ static char *flaw = "";
 module_param(flaw, charp, 0);
 MODULE_PARM_DESC(flaw, "What to get wrong; see enable()");
 
-/* Entries after this many share one name: such a table only tests the limit on its length. */
+/*
+ * klpt_bulk has only 1000 functions. A longer table just tests the limit on its length, so the
+ * entries after this many share one name.
+ */
 #define NAMED_BULK 2000
 static const char filler[] = "klpt_filler";
 
@@ -162,6 +165,7 @@ static int build_tables(void)
 		state_table[i] = (struct klp_state){
 			states[2 * i], states[2 * i + 1], KBUILD_MODNAME
 		};
+	/* Leave room for klpt_bulk, and for the empty entry that ends each list. */
 	patch->objs = kvcalloc(nr_funcs + absent + 2, sizeof(*patch->objs), GFP_KERNEL);
 	func_table = kvcalloc(bulk + 2 * nr_funcs + absent + 1, sizeof(*func_table), GFP_KERNEL);
 	absent_names = kvcalloc(absent, sizeof(*absent_names), GFP_KERNEL);
