@@ -248,7 +248,7 @@ append() { printf '%s\n' "$2" >>"$1"; }
 # add_kretprobe [MODULE:]FUNCTION: define a kretprobe event in the group "klpt", until the case
 # ends.
 add_kretprobe() {
-	append "$TRACING/kprobe_events" "r:klpt/${1#*:} $1"
+	append "$TRACING/kprobe_events" "r200:klpt/${1#*:} $1"
 	defer append "$TRACING/kprobe_events" "-:klpt/${1#*:}"
 }
 

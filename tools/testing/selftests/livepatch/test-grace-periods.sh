@@ -12,20 +12,23 @@ start_yielding() {
 	park_kthread running
 }
 
-# The thread blocks a transition for long enough that the cond_resched() hook is on.
+# A blocked transition turns the cond_resched() hook on. The first grace period outlasts the worker
+# that does so, and shows that nothing but the yielding thread holds up the second.
 case_cond_resched_does_not_end_a_tasks_rcu_grace_period() {
 	local yielder
 
 	load_hazard
+	load_blocked
+	wait_for has_waited klpt_patch 500
+	park_kthread tasks_rcu
 	start_yielding
 	yielder=$TASK
-	load klpt_patch "funcs=$PLAIN"
 	spawn tasks_rcu
-	wait_for has_waited klpt_patch 3000
+	wait_for file_is "$HAZARD/report" waiting
+	sleep_for 3
 	assert_report waiting
 	release "$yielder"
 	wait_for is_parked "$TASK"
-	wait_settled klpt_patch
 }
 
 # The thread has no frame in the patch, which left it a callback by a tail call.

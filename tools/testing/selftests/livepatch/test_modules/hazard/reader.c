@@ -18,6 +18,12 @@ static void stay_inside(struct klpt_call *unused)
 	mdelay(STAY_MS);
 }
 
+static void sleep_inside(struct klpt_call *unused)
+{
+	complete(&inside);
+	msleep(STAY_MS);
+}
+
 static int rcu_reader(void *func)
 {
 	rcu_read_lock();
@@ -28,7 +34,7 @@ static int rcu_reader(void *func)
 
 static void async_caller(void *func, async_cookie_t cookie)
 {
-	klpt_enter(func, stay_inside);
+	klpt_enter(func, sleep_inside);
 }
 
 /* Start an RCU reader or an asynchronous function that calls @func. Return once it is inside. */
