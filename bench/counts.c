@@ -15,16 +15,19 @@
 #define SHADOW	"bench_shadow"
 #define SYSCALL	"bench_syscall"
 
+/* Return the instructions for one call. The module's parameter gives the time for a thousand. */
 static double read_cost(const char *module, const char *name)
 {
 	return atof(read_parameter(module, name)) / 1000;
 }
 
+/* Count the instructions that patching a function adds to each call of it. */
 static void call(void)
 {
 	double before = read_cost(TARGET, "call_cost");
 
 	enable(PATCH, 1);
+	/* The core turns a site into a direct jump only some time after the transition. */
 	sleep_ms(PAUSE_MS);
 	check_versions(TARGET, 1, 0);
 	report("call", read_cost(TARGET, "call_cost") - before);
@@ -58,6 +61,7 @@ static void system_call(void)
 	load(SYSCALL, "");
 	wait_transition(SYSCALL);
 	sleep_ms(PAUSE_MS);
+	/* The replacement returns the parent's session ID, which shows that it ran. */
 	if (getppid() == parent || getppid() != getsid(parent))
 		errx(1, "the wrong getppid() ran");
 	report("syscall", getppid_cost());

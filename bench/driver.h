@@ -48,6 +48,7 @@ double unload(const char *module);
 double measure_floor(const char *name);
 double measure_bare_load(const char *patch);
 void wait_transition(const char *patch);
+/* Load @patch to replace @count functions, and wait for its transition. Returns the time in ms. */
 double enable(const char *patch, int count);
 double disable(const char *patch);
 void check_versions(const char *target, int first, int second);

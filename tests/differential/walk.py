@@ -22,10 +22,11 @@ from plan import NODES, Actor, Patch, View
 
 class Frame(NamedTuple):
     function: str  # as in a script, or the actor's kind
-    version: int
-    callback: int = 0  # the version whose helper it has yet to call
+    version: int  # whose code it is: 0 for the target's, or else that patch's version
+    callback: int = 0  # in a frame of e: the version whose helper it has yet to call
 
 
+# A place on the actor's path at which the core might switch it: a pause, or a function's entry.
 class Point(NamedTuple):
     step: str  # p, n, y, or "enter"
     stack: tuple[Frame, ...]  # outermost first
@@ -36,6 +37,8 @@ class TraceEnded(Exception):
     """The actor went no further."""
 
 
+# Return the points that the actor passes. version_of(function, module) says which version a call
+# runs. Here a module is named by its version: it is the one whose helper an h would mean.
 def follow(actor: Actor, patches: list[Patch],
            version_of: Callable[[str, int], int]) -> list[Point]:
     marked = {patch.version for patch in patches if patch.marked}
@@ -74,6 +77,7 @@ def predict(actor: Actor, patches: list[Patch], view: View) -> list[Point]:
 
 def replay(actor: Actor, patches: list[Patch], trace: str) -> list[Point]:
     """The path that the actor took, from the versions that it recorded."""
+    # The trace has one digit for each function that the actor entered.
     versions = list(reversed(trace))
 
     def version_of(_function: str, _module: int) -> int:

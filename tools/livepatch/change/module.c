@@ -113,8 +113,8 @@ static char *configured_options(struct kmod_ctx *kmod, const char *name)
 }
 
 /*
- * Return a descriptor of the uncompressed module. An uncompressed file is passed to the kernel as
- * it is, because a security policy may check the file.
+ * Return a descriptor of the uncompressed module. A file that is not compressed is opened itself,
+ * not copied to a memfd, because a security policy may check which file the kernel is given.
  */
 static int open_content(const struct image *patch)
 {

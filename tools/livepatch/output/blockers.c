@@ -22,6 +22,7 @@ static const struct reason {
 	{ "unreliable_stack", "with a stack that cannot be read reliably",
 	  "wake the task, so that it moves on or leaves the kernel" },
 	{ "exiting", "exiting", "wait for the exit; if it hangs, the stack shows where" },
+	/* reason_of() falls back on this entry for any other reason. */
 	{ NULL, "yet to switch, for a reason that this kernel does not give",
 	  "wait, or wake the task" },
 };
@@ -68,6 +69,7 @@ static void print_group(const struct blocker *group, size_t n)
 	const struct reason *reason = reason_of(group);
 	struct table table;
 
+	/* The first reason's summary, "inside", needs no ", at" before the function's name. */
 	if (group->function)
 		where = format("%s %s [%s]", reason == reasons ? "" : ", at", group->function,
 			       group->object ?: "?");

@@ -25,9 +25,11 @@ static int worker_main(int (*job)(void *data), void *data, pid_t parent)
 	 * SIGKILL to the group leaves the worker alive to clean up.
 	 */
 	setsid();
+	/* catch_signals() skips an ignored signal, and SIGTERM must reach the job. */
 	signal(SIGTERM, SIG_DFL);
 	catch_signals();
 	prctl(PR_SET_PDEATHSIG, SIGTERM);
+	/* If the parent died before prctl(), no SIGTERM will come, so the job must not start. */
 	status = getppid() == parent ? job(data) : ST_FAILED;
 	fflush(stdout);
 	return status;
@@ -49,6 +51,7 @@ int run_in_worker(int (*job)(void *data), void *data, long limit_ms)
 		_exit(worker_main(job, data, parent));
 	while (!(ended = waitpid(pid, &how, WNOHANG))) {
 		if (limit_ms && now_ms() - start > limit_ms) {
+			/* The worker is not waited for, as it may be stuck in the kernel. */
 			kill(pid, SIGKILL);
 			return WORKER_HUNG;
 		}

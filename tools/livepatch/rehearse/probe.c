@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading the stack of a running task, and counting a task's system calls. */
+/*
+ * A task's stack cannot be read while it runs. So a child process is bound to the task's CPU, and
+ * reads the stack when it gets that CPU. This file also counts a task's returns from system calls,
+ * to tell a task that stays in one call from a task that keeps making it.
+ */
 #include <errno.h>
 #include <linux/perf_event.h>
 #include <sched.h>

@@ -1,8 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The final check before a patch's module is freed: after its exit function has run, the module
-# stays intact until no task is in it. A stray task is a thread or work item that the patch
-# started and did not stop.
+# The final check is the gate that a patch's module must pass to be freed: after its exit function
+# has run, the module stays intact until no task is in it. A stray task is a thread or work item
+# that the patch started and did not stop.
 
 # shellcheck source=tools/testing/selftests/livepatch/lib-safety.sh
 . "$(dirname "$0")/lib-safety.sh"
@@ -30,6 +30,7 @@ is_removed() { ! is_loaded "$1"; }
 # still updated. Once the task is released, the module goes.
 assert_intact_until_released() {
 	assert_file "/sys/module/$1/initstate" going
+	# Point the static call at klpt_hazard's second hook. The task calls it when released.
 	put "$HAZARD/run" rehook
 	release
 	wait_for is_removed "$1"
@@ -48,6 +49,7 @@ case_rmmod_waits_for_a_work_item() { assert_rmmod_waits klpt_fix work; }
 case_rmmod_waits_for_a_thread() { assert_rmmod_waits klpt_fix thread; }
 case_rmmod_waits_for_a_thread_that_keeps_its_cpu() { assert_rmmod_waits klpt_fix busy; }
 case_rmmod_waits_for_a_thread_in_a_tail_call() {
+	# This thread starts in a function of the wrong type, which kCFI would trap.
 	need_unchecked_calls
 	assert_rmmod_waits klpt_fix away
 }
@@ -92,6 +94,7 @@ case_rmmod_outwaits_a_slow_grace_period() {
 	background rmmod klpt_patch
 	LOADER=$REPLY
 	defer end_scenarios
+	# Outlast KLP_UNLOAD_WAIT_MS (15 s), when rmmod would give up on a task in the module.
 	sleep_for 16
 	assert_file /sys/module/klpt_patch/initstate going
 	release

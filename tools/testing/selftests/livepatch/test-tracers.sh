@@ -49,6 +49,8 @@ enable_debug_messages() {
 	put "$DEBUGFS/dynamic_debug/control" 'file kernel/livepatch/* +p'
 }
 
+# A kprobe with a post_handler sets ftrace's IPMODIFY flag, as the core does. ftrace allows only
+# one such user on a function.
 case_a_post_handler_keeps_a_patch_out() {
 	enable_debug_messages
 	defer put "$TRACER_DIR/post_handler" 0
@@ -77,7 +79,7 @@ case_a_patch_keeps_a_post_handler_out() {
 
 # assert_kprobe_wins kprobe|patch|other...: a kprobe that redirects the call wins over the
 # patch, in whichever order they came. The order matters because ftrace calls its newest user
-# first, and the core registers with its first patch.
+# first, and the core registers with ftrace when it patches its first function.
 assert_kprobe_wins() {
 	local step
 
@@ -141,6 +143,7 @@ case_a_target_does_not_load_unpatched_while_ftrace_is_off() {
 case_calls_from_nested_ftrace_callbacks_run_the_new_code() {
 	load_patch klpt_patch funcs=vmlinux:$FUNC
 	put "$TRACER_DIR/old_calls" 0
+	# A depth below klpt_tracer's MAX_DEPTH (8) shows that ftrace ended the nesting.
 	assert_file "$TRACER_DIR/nested" '[2-7]'
 	assert_file "$TRACER_DIR/old_calls" 0
 }
@@ -159,6 +162,7 @@ case_a_traced_target_goes_while_patched() {
 	assert_traced function klpt_patch
 }
 
+# Run the cases above, and three from lib-tracers.sh with each of four tracers as the argument.
 mapfile -t cases < <(compgen -A function case_)
 run_cases "${cases[@]}" {every_order_with,every_order_beside_another_patch_with,\
 a_replace_releases_just_the_traced_function_with}\ {function,function_graph,kprobe,kretprobe}

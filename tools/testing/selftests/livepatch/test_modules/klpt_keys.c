@@ -6,6 +6,7 @@
 #include "klpt_keyed_trace.h"
 
 #ifdef CONFIG_DYNAMIC_DEBUG
+/* The static key that turns klpt_keyed's debug message on. */
 #define DEBUG_KEY	({ extern struct _ddebug klpt_debug; &klpt_debug.key.dd_key_false; })
 #endif
 
@@ -14,6 +15,7 @@
  * keys. There the patch reads the keys' values instead, as "klpctl link" advises.
  */
 #if __has_include("linux/jump_label_late.h")
+/* These branches yield a long, and the report prints an int. */
 #define is_likely(key)		(static_branch_likely(key) ? 1 : 0)
 #define is_unlikely(key)	(static_branch_unlikely(key) ? 1 : 0)
 #else
@@ -26,6 +28,7 @@ static bool refuse;
 module_param(refuse, bool, 0);
 MODULE_PARM_DESC(refuse, "Fail the pre_patch callback");
 
+/* A test asks for a kprobe at this branch, which must be refused while klpt_keyed is absent. */
 static unsigned long site;
 module_param(site, ulong, 0400);
 MODULE_PARM_DESC(site, "Shows the address of one of the patch's static branches");
@@ -42,7 +45,7 @@ static int own_after(void)
 
 /*
  * The patch's own static call. Its entry in the module's table of call sites must survive
- * when the entries for klpt_keyed's call, on both sides of it, are removed.
+ * when "klpctl link" removes the entries for klpt_keyed's call, on both sides of it.
  */
 DEFINE_STATIC_CALL(klpt_own_call, own_before);
 
@@ -60,6 +63,7 @@ static int new_report(char *buf, const struct kernel_param *kp)
 			  call, own, static_call(klpt_call)(), debug);
 }
 
+/* Log a key's state, so that a test can see that the branches follow it before pre_patch runs. */
 static int check_target(struct klp_object *obj)
 {
 	pr_info(KBUILD_MODNAME ": pre_patch sees %d\n", is_unlikely(&klpt_false_key));

@@ -53,7 +53,10 @@ static void call_both(void)
 	klpt_two(&(struct klpt_call){ .inside = call_one });
 }
 
-/* An oops kills the task, so the call gets a thread of its own, which holds no lock. */
+/*
+ * The patch klpt_faulty can oops in this call, which kills the task. So the call gets a thread of
+ * its own, which holds no lock.
+ */
 static int task_fn(void *started)
 {
 	complete(started);
