@@ -25,7 +25,7 @@ static const char *const klp_kind_names[] = {
 /* How long faults are gathered for one uevent. */
 #define KLP_FAULT_NOTICE_MS	100
 
-/* A fault's place is an offset in the module's text, or this for init code, whose names go. */
+/* A fault's place is an offset in the module's text, or this in init code, as that is freed. */
 #define KLP_IN_INIT	(ULONG_MAX / KLP_NR_KINDS)
 
 /* Protects changes to the list, and each &klp_faults.announced. Faults walk it under RCU. */
@@ -112,14 +112,14 @@ static void klp_announce_soon(struct irq_work *work)
 
 static DEFINE_IRQ_WORK(klp_announce_irq_work, klp_announce_soon);
 
-/* Count the faults of @patch from now on. Its directory and module must outlast the count. */
+/* Count the faults of @patch. Its directory and module must stay until klp_faults_unwatch(). */
 void klp_faults_watch(struct klp_patch_rec *patch)
 {
 	guard(mutex)(&klp_watched_mutex);
 	list_add_tail_rcu(&patch->faults.node, &klp_watched);
 }
 
-/* Stop counting. A fault may still be reading @patch, which RCU keeps, as it does the module. */
+/* Stop counting. A fault may still read @patch and its module: both are freed only after RCU. */
 void klp_faults_unwatch(struct klp_patch_rec *patch)
 {
 	guard(mutex)(&klp_watched_mutex);
@@ -167,7 +167,7 @@ static bool klp_count_fault(struct klp_patch_rec *patch, enum klp_fault_kind kin
 	if (!walk.found)
 		return false;
 	WRITE_ONCE(patch->faults.last, walk.place * KLP_NR_KINDS + kind);
-	/* Pairs with klp_faults_count(): who sees a count finds a last fault. */
+	/* Pairs with klp_faults_count(): a reader that sees the count also sees "last". */
 	atomic_long_inc_return_release(&patch->faults.count);
 	return true;
 }
@@ -206,7 +206,7 @@ static void klp_on_report(void *data, enum error_detector detector, unsigned lon
 		klp_fault(KLP_WARNING, NULL);
 }
 
-/* The die notifiers also run for a kprobe's breakpoint, so this function must not have one. */
+/* This function must not be kprobed, as a kprobe's breakpoint runs the die notifiers too. */
 static int klp_on_die(struct notifier_block *block, unsigned long event, void *data)
 {
 	const struct die_args *args = data;
