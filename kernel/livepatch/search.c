@@ -116,12 +116,13 @@ static bool klp_was_forced_out(const struct task_struct *task, const struct klp_
 static bool klp_may_come_back(struct klp_search *search, bool own)
 {
 	const struct klp_patch_rec *patch = search->patch;
+	bool needs_sleep = klp_needs_sleep(patch);
 
-	/* The exit function is to stop the patch's own tasks, and the final check counts them. */
-	if (klp_needs_sleep(patch) && !own)
+	/* The patch's own tasks need only yield: the final check counts them wherever they are. */
+	if (needs_sleep && !own)
 		return true;
 	/* A forced task may be between the handler and the code that the handler chose. */
-	if (own || patch->state == KLP_UNLOADING || READ_ONCE(patch->forced_out))
+	if (needs_sleep || patch->state == KLP_UNLOADING || READ_ONCE(patch->forced_out))
 		search->needs_yield = !READ_ONCE(search->stack.task->klp.yielded);
 	return search->needs_yield;
 }
