@@ -67,7 +67,7 @@ test:
 	@exec tests/runner/run $(test_options) -- $${T:+"$$T"}
 
 # CI runs these on Linux 7.3 too: its own selftests, and ours for the code that differs by host.
-tests_on_7.3 := kunit upstream direct-jump finish routes
+tests_on_7.3 := kunit upstream direct-jump finish routes grace-periods
 
 # Each part runs even if an earlier one failed, so that one run shows every failure.
 ci:
