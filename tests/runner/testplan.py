@@ -30,7 +30,7 @@ if LINUX != "6.12":
 JUMP_OFF = "livepatch.direct_jump=0"
 # What CI repeats with the jump off, and on the debug kernel. The matrix repeats all.
 HANDLER_TESTS = ("direct-jump", "preempted", "torture")
-MEMORY_TESTS = ("failed-init", "forced", "gate", "kunit", "races", "retired-code")
+MEMORY_TESTS = ("failed-init", "forced", "gate", "grace-periods", "kunit", "races", "retired-code")
 # Only the matrix runs these, as they just repeat another test on stock.
 MATRIX_TESTS = ("klpctl-build-stock",)
 # Earlier names of groups, which T= still accepts.
