@@ -86,10 +86,25 @@ static struct klp_object_rec *klp_object_for(struct klp_patch_rec *patch, const 
 	return NULL;
 }
 
+static unsigned int klp_object_nr_hooked(const struct klp_object_rec *obj)
+{
+	const struct klp_func_rec *func;
+	unsigned int nr = 0;
+
+	klp_for_each_func_rec(obj, func)
+		nr += func->site->hooked;
+	return nr;
+}
+
 static void klp_object_revert(struct klp_object_rec *obj)
 {
+	unsigned int nr_hooked = klp_object_nr_hooked(obj);
+
 	klp_object_set_patched(obj, false);
 	obj->patch->ftrace_died |= !!klp_sites_disarm();
+	/* Stock waits so whenever it unhooks a function, which lets a preempted task leave it. */
+	if (klp_object_nr_hooked(obj) < nr_hooked)
+		synchronize_rcu_tasks();
 	klp_object_post_unpatch(obj);
 	klp_object_unbind(obj);
 }

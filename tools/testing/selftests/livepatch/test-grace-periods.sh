@@ -65,21 +65,27 @@ case_such_a_task_does_not_keep_a_marked_patch() {
 	assert is_parked "$TASK"
 }
 
-# assert_target_outlasts_caller PARAMETER: the patch's relocations, and the state that its
-# callbacks keep, are intact until the last call of the leaving target has returned.
+# assert_target_outlasts_caller KIND REPORT: the last call of the leaving target finds what the
+# patch's pre_patch and post_patch set up, each as 1 or 0, and 42 through a relocation.
 assert_target_outlasts_caller() {
 	[[ -d ${CPU1%/*} ]] || skip "this needs two CPUs"
 	load_hazard
 	vacate_cpu1
-	load klpt_leaver "$1"
+	load klpt_leaver "caller=$1"
 	load_patch klpt_leaver_fix
 	unload klpt_leaver
 	wait_for file_is "$HAZARD/report" '?*'
-	assert_report '1 1 42'
+	assert_report "$2"
 }
 
-case_a_target_is_unpatched_after_its_rcu_readers() { assert_target_outlasts_caller async=0; }
-case_and_after_its_asynchronous_functions() { assert_target_outlasts_caller async=1; }
+case_a_target_is_unpatched_after_its_rcu_readers() { assert_target_outlasts_caller rcu '1 1 42'; }
+case_and_after_its_asynchronous_functions() { assert_target_outlasts_caller async '1 1 42'; }
+
+# As on stock, pre_unpatch does not wait for a task that is merely awake in the replacement.
+case_post_unpatch_also_waits_for_a_task_that_has_not_slept() {
+	need_config TASKS_RCU
+	assert_target_outlasts_caller plain '1 [01] 42'
+}
 
 # a_kretprobe_does_not_make_a_user_task_pin PATCH: a runnable task's stack cannot be unwound past
 # a kretprobe, and the spinner is in schedule() whenever it is off its CPU.

@@ -4,9 +4,9 @@
 
 #include "hazard/hazard.h"
 
-static bool async;
-module_param(async, bool, 0);
-MODULE_PARM_DESC(async, "That task is an asynchronous function, and not an RCU reader");
+static char *caller = "rcu";
+module_param(caller, charp, 0);
+MODULE_PARM_DESC(caller, "What that task is; see klpt_start_caller()");
 
 static __used KLPT_PATCHABLE int klpt_leaver_number(void)
 {
@@ -26,7 +26,7 @@ module_init(klpt_leaver_init);
 
 static void __exit klpt_leaver_exit(void)
 {
-	klpt_start_caller(klpt_last_hook, async);
+	klpt_start_caller(klpt_last_hook, caller);
 }
 module_exit(klpt_leaver_exit);
 

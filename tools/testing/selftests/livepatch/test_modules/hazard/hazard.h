@@ -46,7 +46,7 @@ int klpt_walk_vmlinux(void);
 int klpt_nmis(void);
 
 /* reader.c */
-void klpt_start_caller(klpt_func_t *func, bool async);
+void klpt_start_caller(klpt_func_t *func, const char *kind);
 
 /* fail_nth.c */
 int klpt_fail_nth_init(struct dentry *dir);
