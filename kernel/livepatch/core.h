@@ -328,7 +328,7 @@ static inline bool klp_site_affected(const struct klp_site *site)
 }
 
 /* image.c: what a patch module's ELF image says. That never changes, so no lock is needed. */
-const Elf_Shdr *klp_next_section(const struct module *pmod, const char *name, const Elf_Shdr *sec);
+bool klp_next_section(const struct module *pmod, const char *name, const Elf_Shdr **sec);
 int klp_check_module_build(const struct klp_patch_rec *patch, const struct module *mod);
 
 /* reloc.c: a patch's references to one module's symbols and static keys. Under klp_mutex. */

@@ -208,17 +208,20 @@ int klp_check_image(const struct module *pmod, const void *file, unsigned int sy
 	return err;
 }
 
-/* The next section of the patch module @pmod with this @name, after @sec if that is not NULL. */
-const Elf_Shdr *klp_next_section(const struct module *pmod, const char *name, const Elf_Shdr *sec)
+/* Move *@sec, which starts as NULL, to the next section @name of the patch module @pmod, if any. */
+bool klp_next_section(const struct module *pmod, const char *name, const Elf_Shdr **sec)
 {
 	const struct klp_modinfo *info = pmod->klp_info;
 	const struct klp_image image = { .secstrings = info->secstrings };
+	const Elf_Shdr *next = *sec ?: info->sechdrs;
 
-	for (sec = (sec ?: info->sechdrs) + 1; sec < info->sechdrs + info->hdr.e_shnum; sec++) {
-		if (!strcmp(klp_section_name(&image, sec), name))
-			return sec;
+	while (++next < info->sechdrs + info->hdr.e_shnum) {
+		if (!strcmp(klp_section_name(&image, next), name)) {
+			*sec = next;
+			return true;
+		}
 	}
-	return NULL;
+	return false;
 }
 
 /* Return -ESTALE, and log why, if @patch was linked against another build of @mod. */
@@ -227,7 +230,7 @@ int klp_check_module_build(const struct klp_patch_rec *patch, const struct modul
 	struct klp_where where = { patch->name, mod->name };
 	const Elf_Shdr *sec = NULL;
 
-	while ((sec = klp_next_section(patch->mod, KLP_BUILD_IDS, sec))) {
+	while (klp_next_section(patch->mod, KLP_BUILD_IDS, &sec)) {
 		if (klp_check_build(sec, &where, mod->build_id))
 			return -ESTALE;
 	}
@@ -247,7 +250,7 @@ void *klp_find_section_by_name(const struct module *mod, const char *name, size_
 {
 	const Elf_Shdr *sec = NULL;
 
-	while (mod->klp_info && (sec = klp_next_section(mod, name, sec))) {
+	while (mod->klp_info && klp_next_section(mod, name, &sec)) {
 		if (sec->sh_flags & SHF_ALLOC) {
 			*sec_size = sec->sh_size;
 			return (void *)sec->sh_addr;

@@ -201,6 +201,7 @@ static int klp_check_patch(struct klp_patch *desc, const struct klp_where *where
 struct klp_patch_rec *klp_record_create(struct klp_patch *desc)
 {
 	struct klp_where where = { "(null)" };
+	const Elf_Shdr *mark = NULL;
 	struct klp_patch_rec *patch;
 	int nr, err;
 
@@ -219,7 +220,7 @@ struct klp_patch_rec *klp_record_create(struct klp_patch *desc)
 	patch->mod = desc->mod;
 	patch->replace = desc->replace;
 	patch->entry_switch = desc->entry_switch;
-	patch->marked = klp_next_section(desc->mod, KLP_NO_TAIL_CALLS, NULL);
+	patch->marked = klp_next_section(desc->mod, KLP_NO_TAIL_CALLS, &mark);
 	strscpy(patch->name, desc->mod->name);
 
 	err = klp_read_objects(patch, &where);

@@ -60,15 +60,14 @@ static int klp_keys_attach(struct klp_object_rec *obj)
 	char name[sizeof(KLP_JUMP_TABLE_PREFIX) + MODULE_NAME_LEN];
 	const struct module *pmod = obj->patch->mod;
 	struct klp_where where = klp_where_is(obj, NULL);
-	const Elf_Shdr *table;
+	const Elf_Shdr *table = NULL;
 	const char *error;
 
 	snprintf(name, sizeof(name), KLP_JUMP_TABLE_PREFIX "%s", obj->name);
-	table = klp_next_section(pmod, name, NULL);
-	if (!table || obj->keys.start)
+	if (obj->keys.start || !klp_next_section(pmod, name, &table))
 		return 0;
 	error = klp_jump_table_error(pmod, table);
-	if (!error && klp_next_section(pmod, name, table))
+	if (!error && klp_next_section(pmod, name, &table))
 		error = "there are two of that name";
 	if (error)
 		return klp_refuse(-EINVAL, &where, "section '%s': %s", name, error);
