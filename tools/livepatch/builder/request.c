@@ -16,6 +16,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "builder/request.h"
+#include "diff/limits.h"
 
 #define NAME_PREFIX	"klp_"
 #define STEM_MAX	40
@@ -36,6 +37,7 @@ static const struct {
 	{ 'V', "patch-version", "VERSION", "the patch's version" },
 	{ 'K', "sign", "KEY CERT", "sign the module" },
 	{ 'A', "accept", "KIND:NAME", "build in spite of this finding; may be repeated" },
+	{ 'F', "fuzz", "N", "let N lines of context differ at each end of a hunk" },
 	{ 'W', "whole", "FILE.c", "replace all of this file's functions; may be repeated" },
 	{ 'j', "json", NULL, "print JSON" },
 	{ 'h', "help", NULL, "print this help" },
@@ -95,6 +97,12 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 				    "build: --accept takes a finding's KIND:NAME, not '%s'",
 				    optarg);
 		strings_add(&request->accepted, optarg);
+		return ST_OK;
+	case 'F':
+		if (*optarg < '0' || *optarg > '0' + FUZZ_MAX || optarg[1])
+			return fail(ST_USAGE, "build: --fuzz takes a number from 0 to %d, not '%s'",
+				    FUZZ_MAX, optarg);
+		request->fuzz = *optarg - '0';
 		return ST_OK;
 	case 'W':
 		*APPEND(request->whole.v, request->whole.n) = path_normal(optarg);

@@ -14,6 +14,7 @@ struct request {
 	struct strings cves, accepted, whole;
 	char **diffs;
 	size_t ndiffs;
+	unsigned int fuzz;
 	bool json, stack, help;
 };
 

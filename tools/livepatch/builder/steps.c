@@ -91,10 +91,16 @@ static void add_cves(struct strings *all, const struct strings *some)
 static int read_diffs(struct build *build)
 {
 	const struct request *request = build->request;
-	int status = !request->ndiffs ? ST_OK :
-		     series_read(&build->series, request->diffs, request->ndiffs,
-				 build->tree.source, build->scratch);
+	struct apply_options options = {
+		.source_dir = build->tree.source,
+		.scratch_dir = build->scratch,
+		.fuzz = request->fuzz,
+	};
+	int status = series_read(&build->series, request->diffs, request->ndiffs, build->scratch) ?:
+		     series_apply(&build->series, &options);
 
+	for (size_t i = 0; i < build->series.warnings.n; i++)
+		add_warning(&build->plan.findings, "%s", build->series.warnings.v[i]);
 	add_cves(&build->cves, &build->series.cves);
 	add_cves(&build->cves, &request->cves);
 	return status;

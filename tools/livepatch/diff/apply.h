@@ -1,16 +1,25 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Applying the hunks of one edit to a text, with "patch". */
+/* Apply the hunks of one edit to a text. */
 #ifndef KLPCTL_DIFF_APPLY_H
 #define KLPCTL_DIFF_APPLY_H
 
 #include "base/blob.h"
 #include "diff/edit.h"
+#include "diff/history.h"
+
+struct applied {
+	char *error;		/* why a hunk does not apply, or NULL */
+	struct strings warnings;
+	struct splice *splices;
+	size_t nsplices;
+};
 
 /*
- * A hunk may have moved, but all of its context must match. If it moved and fits in several places,
- * a note says where it went. Each message starts with @what. On failure, @text is unchanged.
+ * A hunk that does not apply sets @applied->error, and leaves @text unchanged. The status is only
+ * for other failures. The caller must call applied_free() in any case.
  */
-int apply_hunks(const struct edit *edit, const char *what, const char *scratch_dir,
-		struct blob *text);
+int apply_hunks(const struct edit *edit, unsigned int fuzz, const char *scratch_dir,
+		struct blob *text, struct applied *applied);
+void applied_free(struct applied *applied);
 
 #endif

@@ -98,3 +98,8 @@ int copies_get(struct copies *copies, const char *origin, const char *path, stru
 	*copy = map_get(&copies->by_path, inside);
 	return *copy ? ST_OK : load(copies, inside, real, copy);
 }
+
+bool same_text(const struct blob *a, const struct blob *b)
+{
+	return a->size == b->size && (!a->size || !memcmp(a->data, b->data, a->size));
+}

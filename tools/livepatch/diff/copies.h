@@ -30,4 +30,6 @@ bool copies_have_dir(const struct copies *copies, const char *path);
 /* Get the copy of a file, which need not exist. Symbolic links must stay within the source. */
 int copies_get(struct copies *copies, const char *origin, const char *path, struct change **copy);
 
+bool same_text(const struct blob *a, const struct blob *b);
+
 #endif

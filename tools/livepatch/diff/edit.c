@@ -42,9 +42,7 @@ void diff_free(struct diff *diff)
 		free(edit->name[NEW]);
 	}
 	free(diff->edits);
-	free(diff->origin);
-	free(diff->subject);
-	strings_free(&diff->cves);
+	fix_free(&diff->fix);
 	*diff = (struct diff){};
 }
 

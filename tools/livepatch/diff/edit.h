@@ -7,12 +7,14 @@
 #include <stddef.h>
 
 #include "base/strings.h"
+#include "diff/fix.h"
 
 enum side { OLD, NEW };
 
 struct hunk {
 	unsigned long start[2], count[2];	/* indexed by enum side */
 	struct strings lines;			/* each starts with ' ', '-', '+' or '\\' */
+	bool cut_short;				/* its last lines were missing, and taken as empty */
 };
 
 /* What one diff does to one file. */
@@ -25,9 +27,7 @@ struct edit {
 
 /* The diff in one mail, in one commit, or in a plain diff file. */
 struct diff {
-	char *origin;		/* for messages */
-	char *subject;		/* or NULL */
-	struct strings cves;
+	struct fix fix;		/* what the message says; series_read() moves it to the series */
 	struct edit *edits;
 	size_t nedits;
 	long strip;		/* as for "patch -p", or UNKNOWN */

@@ -9,5 +9,7 @@
 #define EDITS_MAX		10000
 /* How deeply the parts of a multipart mail may nest. */
 #define NESTING_MAX		8
+/* How many context lines at each end of a hunk "--fuzz" may ignore. */
+#define FUZZ_MAX		3
 
 #endif

@@ -203,19 +203,19 @@ static int read_message(struct passage text, bool alone, struct diffs *diffs)
 	AUTO_FREE char *subject = NULL;
 	int status;
 
-	diff.origin = alone ? format("%s", text.name) :
-			      format("%s, the message at line %zu", text.name, text.first);
+	diff.fix.origin = alone ? format("%s", text.name) :
+				  format("%s, the message at line %zu", text.name, text.first);
 	if (commit || starts_mail(&text, 0))
 		text = slice(&text, 1, text.n);
 	while (text.n && !*text.v[0])
 		text = slice(&text, 1, text.n);
 	subject = commit ? commit_subject(&text) : mail_subject(&text);
-	find_cves(subject, &diff.cves);
+	find_cves(subject, &diff.fix.cves);
 	status = read_entity(&text, 0, &diff);
 	if (status || (!diff.nedits && !is_cover_letter(subject)))
 		return status;
 	if (diff.nedits)
-		diff.subject = plain_subject(subject);
+		diff.fix.subject = plain_subject(subject);
 	*APPEND(diffs->v, diffs->n) = diff;
 	diff = (struct diff){};
 	return ST_OK;

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Files for "patch" and "diff". Their names are fixed, so no user input reaches a command line. */
+/* Files for "git" and "diff". Their names are fixed, so no user input reaches a command line. */
 #include <errno.h>
 #include <string.h>
 

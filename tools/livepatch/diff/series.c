@@ -1,133 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Apply the edits in order, and compute their net effect. */
+/* Read the fixes, apply them in order, and compute their net effect. */
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "diff/apply.h"
-#include "diff/copies.h"
+#include "diff/apply_fix.h"
 #include "diff/limits.h"
 #include "diff/operand.h"
 #include "diff/series.h"
-#include "diff/strip.h"
-
-/* The context for applying one diff. */
-struct step {
-	struct copies *copies;
-	const char *scratch_dir;
-	const struct diff *diff;
-	long strip;
-};
-
-/* The files of one edit. @from equals @to, except for a rename or a copy. */
-struct target {
-	struct change *from, *to;
-	struct blob text;	/* the content of @from, for a rename or a copy */
-};
-
-static bool same_text(const struct blob *a, const struct blob *b)
-{
-	return a->size == b->size && (!a->size || !memcmp(a->data, b->data, a->size));
-}
-
-static int find_copy(const struct step *step, const char *name, struct change **copy)
-{
-	AUTO_FREE char *path = strip_name(name, step->strip);
-
-	if (!path)
-		return fail(ST_BAD_FILE, "%s: %s is not within the kernel's source",
-			    step->diff->origin, name);
-	return copies_get(step->copies, step->diff->origin, path, copy);
-}
-
-static int find_target(const struct step *step, const struct edit *edit, struct target *target)
-{
-	enum side side = named_side(step->copies, edit, step->strip);
-	bool moves = edit->kind != EDIT_IN_PLACE;
-	int status = find_copy(step, edit->name[moves ? OLD : side], &target->from) ?:
-		     find_copy(step, edit->name[moves ? NEW : side], &target->to);
-
-	if (!status && moves)
-		blob_add(&target->text, target->from->after.data, target->from->after.size);
-	return status;
-}
-
-/* True if @edit creates @file. Some programs give a new file's name on both sides. */
-static bool creates(const struct edit *edit, const struct change *file)
-{
-	return !edit->name[OLD] || (file->removed && edit->nhunks == 1 &&
-				    !edit->hunks->start[OLD] && !edit->hunks->count[OLD]);
-}
-
-static int refuse_creation(const struct step *step, const struct edit *edit, const char *what,
-			   const struct change *file)
-{
-	AUTO(blob_free) struct blob text = {};
-
-	return apply_hunks(edit, what, step->scratch_dir, &text) ?:
-	       fail(ST_BAD_FILE, "%s: %s", what, same_text(&text, &file->after) ?
-		    "the diff is applied already: the file that it adds is there" :
-		    "the diff adds this file, but the source has another of that name");
-}
-
-static int check_presence(const struct step *step, const struct edit *edit, const char *what,
-			  const struct target *target)
-{
-	const struct change *from = target->from, *to = target->to;
-
-	if (from != to && !to->removed)
-		return fail(ST_BAD_FILE, "%s: %s", what, from->removed ?
-			    "the diff is applied already: the file has its new name" :
-			    "the diff gives a file this name, but the source has another of it");
-	if (from == to && creates(edit, to))
-		return to->removed ? ST_OK : refuse_creation(step, edit, what, to);
-	if (!from->removed)
-		return ST_OK;
-	return fail(ST_BAD_FILE, "%s: the kernel's source has no file %s; %s", step->diff->origin,
-		    from->path, edit->name[NEW] ? "a diff's names must lead from the source's top" :
-						  "is the diff applied already?");
-}
-
-static int apply_edit(const struct step *step, const struct edit *edit, struct target *target)
-{
-	struct change *from = target->from, *to = target->to;
-	AUTO_FREE char *what = format("%s: %s", step->diff->origin, to->path);
-	int status = check_presence(step, edit, what, target);
-
-	if (status)
-		return status;
-	if (from != to) {
-		blob_add(&to->after, target->text.data, target->text.size);
-		if (edit->kind == EDIT_RENAME) {
-			blob_free(&from->after);
-			from->removed = true;
-		}
-	}
-	status = apply_hunks(edit, what, step->scratch_dir, &to->after);
-	to->removed = !edit->name[NEW];
-	if (!status && to->removed && to->after.size)
-		return fail(ST_BAD_FILE, "%s: the diff removes this file, but not all of its lines",
-			    what);
-	return status;
-}
-
-/* Find all files before applying any edit: git copies a file as it was before the diff. */
-static int apply_diff(struct copies *copies, const struct diff *diff, const char *scratch_dir)
-{
-	struct step step = { copies, scratch_dir, diff, find_strip(copies, diff) };
-	AUTO_FREE struct target *targets = xzalloc(diff->nedits * sizeof(*targets));
-	int status = ST_OK;
-
-	for (size_t i = 0; !status && i < diff->nedits; i++)
-		status = find_target(&step, &diff->edits[i], &targets[i]);
-	for (size_t i = 0; i < diff->nedits; i++) {
-		status = status ?: apply_edit(&step, &diff->edits[i], &targets[i]);
-		blob_free(&targets[i].text);
-	}
-	return status;
-}
 
 static int check_size(const struct diffs *diffs)
 {
@@ -139,17 +21,88 @@ static int check_size(const struct diffs *diffs)
 		return fail(ST_BAD_FILE, "the diffs make %zu changes to files; the limit is %d", n,
 			    EDITS_MAX);
 	if (diffs->n && !n)
-		return fail(ST_BAD_FILE, "%s: a cover letter, with no diff", diffs->v->origin);
+		return fail(ST_BAD_FILE, "%s: a cover letter, with no diff", diffs->v->fix.origin);
 	return ST_OK;
 }
 
-static void describe(struct series *series, const struct diff *diff)
+static void take_fixes(struct series *series, struct diffs *diffs)
 {
-	if (diff->subject && !strings_have(&series->subjects, diff->subject))
-		strings_add(&series->subjects, diff->subject);
-	for (size_t i = 0; i < diff->cves.n; i++)
-		if (!strings_have(&series->cves, diff->cves.v[i]))
-			strings_add(&series->cves, diff->cves.v[i]);
+	series->diffs = xzalloc(diffs->n * sizeof(*series->diffs));
+	series->fixes = xzalloc(diffs->n * sizeof(*series->fixes));
+	for (struct diff *diff = diffs->v; diff < diffs->v + diffs->n; diff++) {
+		if (!diff->nedits) {
+			/* A cover letter's CVEs belong to the mail after it. */
+			for (size_t i = 0; diff + 1 < diffs->v + diffs->n && i < diff->fix.cves.n; i++)
+				strings_add(&diff[1].fix.cves, diff->fix.cves.v[i]);
+			continue;
+		}
+		series->fixes[series->nfixes] = diff->fix;
+		diff->fix = (struct fix){};
+		series->diffs[series->nfixes++] = *diff;
+		*diff = (struct diff){};
+	}
+}
+
+int series_read(struct series *series, char * const *operands, size_t n, const char *scratch_dir)
+{
+	AUTO(diffs_free) struct diffs diffs = {};
+	int status = ST_OK;
+
+	*series = (struct series){};
+	for (size_t i = 0; !status && i < n; i++)
+		status = read_operand(operands[i], &diffs);
+	status = status ?: check_size(&diffs);
+	if (!status)
+		take_fixes(series, &diffs);
+	return status;
+}
+
+/* Return the last fix before @fix that is not applied, and that has one of its files. */
+static const struct fix *find_needed(const struct series *series, const struct fix *fix)
+{
+	for (size_t n = fix - series->fixes; n--;) {
+		const struct fix *other = &series->fixes[n];
+
+		for (size_t i = 0; other->state != FIX_APPLIED && i < other->paths.n; i++)
+			if (strings_have(&fix->paths, other->paths.v[i]))
+				return other;
+	}
+	return NULL;
+}
+
+static int set_state(const struct series *series, struct fix *fix, bool keep_going)
+{
+	if (!fix->error) {
+		fix->state = fix->leave_out ? FIX_LEFT_OUT : FIX_APPLIED;
+		return ST_OK;
+	}
+	fix->needs = find_needed(series, fix);
+	fix->state = fix->needs ? FIX_NEEDS_OTHER : FIX_DOES_NOT_APPLY;
+	return keep_going ? ST_OK : fail(ST_BAD_FILE, "%s", fix->error);
+}
+
+static void add_once(struct strings *list, const char *text)
+{
+	if (!strings_have(list, text))
+		strings_add(list, text);
+}
+
+static void list_subjects_and_cves(struct series *series)
+{
+	const struct fix *end = series->fixes + series->nfixes;
+	AUTO(strings_free) struct strings unfixed = {};
+
+	for (const struct fix *fix = series->fixes; fix < end; fix++)
+		for (size_t i = 0; i < fix->cves.n; i++)
+			if (fix->state != FIX_APPLIED || fix->missing)
+				add_once(&unfixed, fix->cves.v[i]);
+	for (const struct fix *fix = series->fixes; fix < end; fix++) {
+		if (fix->state == FIX_APPLIED && fix->subject)
+			add_once(&series->subjects, fix->subject);
+		for (size_t i = 0; i < fix->cves.n; i++)
+			if (!strings_have(&unfixed, fix->cves.v[i]))
+				add_once(&series->cves, fix->cves.v[i]);
+	}
 }
 
 static int compare_changes(const void *a, const void *b)
@@ -171,36 +124,52 @@ static void take_changes(struct series *series, struct copies *copies)
 		qsort(series->changes, series->n, sizeof(*series->changes), compare_changes);
 }
 
-int series_read(struct series *series, char * const *operands, size_t n, const char *source_dir,
-		const char *scratch_dir)
+/* Free what series_apply() has set. */
+static void series_reset(struct series *series)
 {
-	AUTO(copies_free) struct copies copies = {};
-	AUTO(diffs_free) struct diffs diffs = {};
-	int status = ST_OK;
+	while (series->n) {
+		struct change *change = &series->changes[--series->n];
 
-	*series = (struct series){};
-	for (size_t i = 0; !status && i < n; i++)
-		status = read_operand(operands[i], &diffs);
-	status = status ?: check_size(&diffs) ?: copies_begin(&copies, source_dir);
-	for (size_t i = 0; !status && i < diffs.n; i++) {
-		describe(series, &diffs.v[i]);
-		if (diffs.v[i].nedits)
-			status = apply_diff(&copies, &diffs.v[i], scratch_dir);
+		free(change->path);
+		blob_free(&change->before);
+		blob_free(&change->after);
 	}
-	if (!status)
-		take_changes(series, &copies);
+	free(series->changes);
+	series->changes = NULL;
+	strings_free(&series->subjects);
+	strings_free(&series->cves);
+	for (size_t i = 0; i < series->nfixes; i++)
+		fix_reset(&series->fixes[i]);
+}
+
+int series_apply(struct series *series, const struct apply_options *options)
+{
+	struct workspace workspace = { options, .warnings = &series->warnings };
+	int status = copies_begin(&workspace.copies, options->source_dir);
+
+	series_reset(series);
+	for (size_t i = 0; !status && i < series->nfixes; i++)
+		status = apply_fix(&workspace, &series->fixes[i], &series->diffs[i]) ?:
+			 set_state(series, &series->fixes[i], options->keep_going);
+	if (!status) {
+		history_set_ranges(&workspace.history);
+		list_subjects_and_cves(series);
+		take_changes(series, &workspace.copies);
+	}
+	history_free(&workspace.history);
+	copies_free(&workspace.copies);
 	return status;
 }
 
 void series_free(struct series *series)
 {
-	for (size_t i = 0; i < series->n; i++) {
-		free(series->changes[i].path);
-		blob_free(&series->changes[i].before);
-		blob_free(&series->changes[i].after);
+	series_reset(series);
+	for (size_t i = 0; i < series->nfixes; i++) {
+		fix_free(&series->fixes[i]);
+		diff_free(&series->diffs[i]);
 	}
-	free(series->changes);
-	strings_free(&series->subjects);
-	strings_free(&series->cves);
+	free(series->fixes);
+	free(series->diffs);
+	strings_free(&series->warnings);
 	*series = (struct series){};
 }

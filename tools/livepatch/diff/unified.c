@@ -11,6 +11,7 @@
 #include "diff/unified.h"
 
 #define DIGITS "0123456789"
+#define LOST_LINES_MAX 3
 
 struct parser {
 	const struct passage *passage;
@@ -158,7 +159,9 @@ static int read_hunk(struct parser *p, struct hunk *hunk)
 		 */
 		AUTO_FREE char *whole = format("%s%s", !*line || *line == '\t' ? " " : "", line);
 
-		if (at_end(p))
+		/* Browsers and editors drop empty lines at the end. The source must have them. */
+		hunk->cut_short = at_end(p);
+		if (at_end(p) && (!changes || left[OLD] != left[NEW] || left[OLD] > LOST_LINES_MAX))
 			return fail_at_line(p, "the diff ends in the middle of a hunk");
 		if (!strchr(" -+\\", *whole))
 			return fail_at_line(p,
@@ -334,7 +337,7 @@ int read_unified(const struct passage *passage, struct diff *diff)
 			note("%s: the diff lacks a file, as it was made without diff -N: %s",
 			     passage->name, line);
 		if (!diff->nedits)
-			find_cves(line, &diff->cves);
+			find_cves(line, &diff->fix.cves);
 		p.at++;
 	}
 	return status;
