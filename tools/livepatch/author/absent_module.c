@@ -28,7 +28,7 @@ static void list_always_loaded(const struct link *link, struct strings *modules)
 	add_dependencies(link->kernel, modules);
 }
 
-static bool depends_on(const struct kernel *kernel, const char *object, const char *module)
+bool object_depends_on(const struct kernel *kernel, const char *object, const char *module)
 {
 	AUTO(strings_free) struct strings modules = {};
 
@@ -63,7 +63,8 @@ static const struct entry *find_unsafe_entry(const struct link *link, const stru
 		return NULL;
 	users = entries_reaching(graph, index);
 	for (size_t i = 0; i < users.n; i++)
-		if (!depends_on(link->kernel, users.v[i]->object ?: VMLINUX, owner->image.name) &&
+		if (!object_depends_on(link->kernel, users.v[i]->object ?: VMLINUX,
+				       owner->image.name) &&
 		    !is_also_entry_for(&users, users.v[i]->code, owner->image.name))
 			return users.v[i];
 	return NULL;

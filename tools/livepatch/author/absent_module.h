@@ -11,5 +11,7 @@
  * ordinary import, so the patch depends on the module and keeps it loaded.
  */
 void check_absent_modules(struct link *link, const struct callgraph *graph);
+/* True if @module is @object, or is loaded whenever @object is. */
+bool object_depends_on(const struct kernel *kernel, const char *object, const char *module);
 
 #endif

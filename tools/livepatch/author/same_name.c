@@ -5,6 +5,7 @@
  */
 #include <string.h>
 
+#include "author/absent_module.h"
 #include "author/same_name.h"
 #include "author/source_file.h"
 #include "base/memory.h"
@@ -48,6 +49,15 @@ static void check_static(const struct link *link, const struct callgraph *graph,
 		  bound.target->image.name, bound.def->name, file);
 }
 
+/* True if each of @users runs for an object whose own code can use the exports of @module. */
+static bool all_depend_on(const struct link *link, const struct entries *users, const char *module)
+{
+	for (size_t i = 0; i < users->n; i++)
+		if (!object_depends_on(link->kernel, users->v[i]->object ?: VMLINUX, module))
+			return false;
+	return users->n;
+}
+
 /* Warn if the export @name hides another symbol of that name in a patched object. */
 static void check_export(const struct link *link, const struct callgraph *graph, size_t index,
 			 const char *name, const char *exporter)
@@ -63,13 +73,15 @@ static void check_export(const struct link *link, const struct callgraph *graph,
 		if (n > own)
 			users = entries_reaching(graph, index);
 		for (size_t j = 0; j < n; j++) {
+			bool in_old_file = replaced_in_same_file(link, &users, target, &def[j]);
+
 			/*
-			 * Where the replaced function's file is known, warn only of symbols in it.
+			 * A symbol in another file of the exporter or of vmlinux is unlikely to be
+			 * meant, but only if the old code could have used the export.
 			 */
-			if (own ?
-			    !def[j].file || !replaced_in_same_file(link, &users, target, &def[j]) :
-			    graph->nentries && !strcmp(object, VMLINUX) &&
-			    !replaced_in_same_file(link, &users, target, &def[j]))
+			if (own ? !def[j].file || !in_old_file :
+			    !strcmp(object, VMLINUX) && !in_old_file &&
+			    all_depend_on(link, &users, exporter))
 				continue;
 			link_warn(link,
 				  "'%s' means the export of %s, not the one in %s%s%s: for that, declare it with KLP_SYMBOL_AT(%s, %s, %zu)",

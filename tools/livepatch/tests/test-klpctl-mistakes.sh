@@ -53,6 +53,17 @@ case_an_export_that_hides_the_symbol_of_the_old_code() {
 	said "'lm_hidden' means the export of lm_core, not the one in drv-other.c of lm_drv"
 }
 
+case_an_export_of_an_unrelated_module_that_hides_a_symbol_of_vmlinux() {
+	set_up
+	cp lm_unrelated.ko lm_related.ko
+	expect 0 link lm_unrelated.ko
+	said "'single_stop' means the export of lm_middle, not the one in seq_file.c of vmlinux"
+	# lm_top depends on lm_middle, so its code is taken to mean the export.
+	respell lm_related.ko lm_drv lm_top
+	expect 0 link lm_related.ko
+	not_said single_stop
+}
+
 case_a_copy_of_the_data_of_the_old_code() {
 	warned
 	said "its own 'lm_state', apart from the one in drv.c of lm_drv"
