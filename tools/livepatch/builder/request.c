@@ -21,6 +21,7 @@
 #define NAME_PREFIX	"klp_"
 #define STEM_MAX	40
 #define VERSION_MAX	64
+#define CACHE_MIB	1024
 #define SEE_HELP	"; see 'klpctl build --help'"
 
 static const struct {
@@ -39,6 +40,7 @@ static const struct {
 	{ 'A', "accept", "KIND:NAME", "build in spite of this finding; may be repeated" },
 	{ 'F', "fuzz", "N", "let N lines of context differ at each end of a hunk" },
 	{ 'W', "whole", "FILE.c", "replace all of this file's functions; may be repeated" },
+	{ 'Z', "cache-size", "MIB", "keep at most this much for later builds; 0 for no cache" },
 	{ 'j', "json", NULL, "print JSON" },
 	{ 'h', "help", NULL, "print this help" },
 };
@@ -106,6 +108,12 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 		return ST_OK;
 	case 'W':
 		*APPEND(request->whole.v, request->whole.n) = path_normal(optarg);
+		return ST_OK;
+	case 'Z':
+		if (fnmatch("+([0-9])", optarg, FNM_EXTMATCH) || strlen(optarg) > 9)
+			return fail(ST_USAGE, "build: --cache-size takes a number of MiB, not '%s'",
+				    optarg);
+		request->cache_size = strtoul(optarg, NULL, 10) << 20;
 		return ST_OK;
 	case ':':
 		return fail(ST_USAGE, "build: %s needs a value" SEE_HELP, argv[optind - 1]);
@@ -197,7 +205,7 @@ int request_parse(struct request *request, int argc, char **argv)
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++)
 		table[i] = (struct option){ options[i].name, !!options[i].operand,
 					    .val = options[i].key };
-	*request = (struct request){};
+	*request = (struct request){ .cache_size = (size_t)CACHE_MIB << 20 };
 	while (!status && (key = getopt_long(argc, argv, ":k:r:o:jh", table, NULL)) >= 0)
 		status = take_option(request, key, argc, argv);
 	request->diffs = argv + optind;

@@ -15,6 +15,7 @@ struct request {
 	char **diffs;
 	size_t ndiffs;
 	unsigned int fuzz;
+	size_t cache_size;			/* in bytes */
 	bool json, stack, help;
 };
 

@@ -21,7 +21,9 @@
 #include "extract/reason.h"
 #include "extract/unpatchable.h"
 #include "tree/build_tree.h"
+#include "tree/compile_cache.h"
 #include "tree/packaged.h"
+#include "tree/results.h"
 
 static int open_tree(struct build *build)
 {
@@ -156,9 +158,12 @@ int build_patch(const struct request *request, const char *scratch)
 	build.plan = (struct plan){
 		&build.tree, &build.series, &build.kernel, { .accepted = &request->accepted },
 	};
-	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build) ?:
-		 select_changed_units(&build) ?: make_overlays(&build) ?: make_plan(&build) ?:
-		 write_module(&build);
+	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build);
+	if (!status)
+		compile_cache_open(&build.tree, request->cache_size);
+	status = status ?: select_changed_units(&build) ?: make_overlays(&build) ?:
+		 make_plan(&build) ?: write_module(&build);
+	results_trim();
 	report(&build, status);
 	return status;
 }

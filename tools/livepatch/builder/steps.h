@@ -5,7 +5,7 @@
 
 #include "builder/request.h"
 
-/* Writes only in @scratch, apart from the output file and the cache of a packaged kernel. */
+/* Writes only in @scratch, apart from the output file and the user's cache directory. */
 int build_patch(const struct request *request, const char *scratch);
 
 #endif

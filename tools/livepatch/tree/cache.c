@@ -15,6 +15,7 @@
 #include "base/text.h"
 #include "tree/cache.h"
 #include "tree/jobs.h"
+#include "tree/results.h"
 #include "tree/words.h"
 
 /* Increase this whenever the content of the cache changes, so that old caches are rebuilt. */
@@ -211,9 +212,7 @@ static int open_lock(const char *top, const char *dir)
 
 int cache_open(struct tree *tree, const char *tarball, const char *headers)
 {
-	const char *xdg = getenv("XDG_CACHE_HOME");
-	AUTO_FREE char *top = xdg && *xdg == '/' ? format("%s/klpctl", xdg) :
-			      format("%s/.cache/klpctl", getenv("HOME") ?: "");
+	AUTO_FREE char *top = cache_directory();
 	AUTO_FREE char *dir = format("%s/%s", top, tree->release);
 	AUTO_FREE char *stamp = stamp_of(tarball, headers);
 	int lock, status = ST_OK;

@@ -17,6 +17,7 @@
 #include "base/text.h"
 #include "elf/image.h"
 #include "tree/compile.h"
+#include "tree/compile_cache.h"
 #include "tree/words.h"
 
 static const char * const extra_flags[] = {
@@ -168,12 +169,14 @@ static bool check_overlay_was_read(const struct overlay *overlay, const char *li
 				   leak));
 }
 
-bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
-	     enum compile_mode mode, const char *object, struct blob *output)
+static bool run_compiler(const struct compilation *job, struct blob *output)
 {
+	const struct overlay *overlay = job->overlay;
+	const struct recipe *recipe = job->recipe;
+	const struct tree *tree = job->tree;
 	const struct arch *arch = tree->config.arch;
 	const char *cwd = overlay ? overlay_cwd(overlay) : tree->build;
-	AUTO_FREE char *list = format("%s.d", object);
+	enum compile_mode mode = job->mode;
 	AUTO(strings_free) struct strings argv = {};
 
 	for (size_t i = 0; i < recipe->flags.n; i++)
@@ -184,16 +187,33 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 							 arch->verify_cc_flags, &argv);
 	if (mode == COMPILE_FOR_PATCH)
 		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
-	if (overlay) {
-		*APPEND(argv.v, argv.n) = format("-Wp,-MMD,%s", list);
-		/* write_klpctl_header() put klpctl.h in "include", next to the overlay. */
+	*APPEND(argv.v, argv.n) = format("-Wp,-MD,%s", job->list);
+	/* write_klpctl_header() put klpctl.h in "include", next to the overlay. */
+	if (overlay)
 		*APPEND(argv.v, argv.n) = format("-I%s/../include", overlay->dir);
-	}
+	/* Keep the overlay's path out of the object, which a later run may take from the cache. */
+	if (overlay && mode == COMPILE_FOR_PATCH)
+		*APPEND(argv.v, argv.n) = *tree->prefix ?
+			format("-fdebug-prefix-map=%s/=%s", overlay->dir, tree->prefix) :
+			format("-fdebug-prefix-map=%s=%s", overlay->dir, tree->build);
 	strings_add(&argv, "-o");
-	*APPEND(argv.v, argv.n) = format("%s%s", object, mode == COMPILE_AS_IS ? "" : ".s");
+	*APPEND(argv.v, argv.n) = format("%s%s", job->object, mode == COMPILE_AS_IS ? "" : ".s");
 	add_word(&argv, overlay, recipe->input);
 	return !run_program(&argv, cwd, output) &&
-	       (!overlay || check_overlay_was_read(overlay, list, output)) &&
 	       (mode == COMPILE_AS_IS ||
-		assemble(arch, recipe, overlay, cwd, mode, object, output));
+		assemble(arch, recipe, overlay, cwd, mode, job->object, output));
+}
+
+bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
+	     enum compile_mode mode, const char *object, struct blob *output)
+{
+	AUTO_FREE char *list = format("%s.d", object);
+	struct compilation job = { tree, recipe, overlay, mode, object, list };
+
+	if (!compile_cache_get(&job)) {
+		if (!run_compiler(&job, output))
+			return false;
+		compile_cache_put(&job);
+	}
+	return !overlay || check_overlay_was_read(overlay, list, output);
 }

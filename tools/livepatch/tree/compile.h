@@ -20,7 +20,8 @@ enum compile_mode {
 
 /*
  * Compile to the file @object, from @overlay if that is not NULL. Returns true on success. Prints
- * nothing: the compiler's messages are appended to @output.
+ * nothing: the compiler's messages are appended to @output. The files that it read are listed in
+ * "@object.d".
  */
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
 	     enum compile_mode mode, const char *object, struct blob *output);
