@@ -13,7 +13,7 @@ struct job {
 	struct search search;
 	struct applied *applied;
 	struct blob *hunks;	/* the text for git */
-	long growth;		/* the lines that the hunks so far add, less those that they remove */
+	long growth;		/* the lines added so far, less those removed */
 };
 
 static void add_text(struct blob *blob, const char *text)
@@ -37,6 +37,22 @@ static const char *line_end_of(const struct strings *lines)
 	return lines->n && strstr(lines->v[0], "\r\n") ? "\r\n" : "\n";
 }
 
+/*
+ * The file may go on where the diff expects it to end, or the reverse. Git would then join a line
+ * that has no newline to the next one.
+ */
+static bool keeps_no_newline(const struct job *job, const struct hunk *hunk, size_t i, long next)
+{
+	return lacks_newline(hunk, i) &&
+	       (*hunk->lines.v[i] != '+' || next == (long)job->search.file->n);
+}
+
+static void end_last_line(const struct job *job, struct blob *text)
+{
+	if (text->size && text->data[text->size - 1] != '\n')
+		add_text(text, job->search.eol);
+}
+
 /* Write the part of @hunk that has a place, and record each run of changed lines as a splice. */
 static void add_hunk(struct job *job, const struct hunk *hunk, const struct place *place)
 {
@@ -51,8 +67,8 @@ static void add_hunk(struct job *job, const struct hunk *hunk, const struct plac
 		if (mark == '\\')
 			continue;
 		add_text(&body, hunk->lines.v[i]);
-		add_text(&body, lacks_newline(hunk, i) ? "\n\\ No newline at end of file\n" :
-							 job->search.eol);
+		add_text(&body, keeps_no_newline(job, hunk, i, place->line + count[OLD]) ?
+				"\n\\ No newline at end of file\n" : job->search.eol);
 		if (mark == ' ') {
 			splice = NULL;
 		} else if (!splice) {
@@ -96,6 +112,8 @@ int apply_hunks(const struct edit *edit, unsigned int fuzz, const char *scratch_
 		}
 		if (remark)
 			*APPEND(applied->warnings.v, applied->warnings.n) = remark;
+		if (place.line == (long)lines.n)
+			end_last_line(&job, text);
 		add_hunk(&job, &edit->hunks[h], &place);
 	}
 	return edit->nhunks ? git_apply(scratch_dir, &hunks, text) : ST_OK;

@@ -15,8 +15,8 @@ struct applied {
 };
 
 /*
- * A hunk that does not apply sets @applied->error, and leaves @text unchanged. The status is only
- * for other failures. The caller must call applied_free() in any case.
+ * A hunk that does not apply sets @applied->error. The status is only for other failures. After
+ * either, @text is of no use. The caller must call applied_free() in any case.
  */
 int apply_hunks(const struct edit *edit, unsigned int fuzz, const char *scratch_dir,
 		struct blob *text, struct applied *applied);

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reverse diffs, and free them. */
+/* Reverse diffs, warn about them, and free them. */
 #include <stdlib.h>
 
+#include "base/memory.h"
+#include "base/text.h"
 #include "diff/edit.h"
 
 #define SWAP_SIDES(pair) ({ __auto_type p_ = (pair); __auto_type old_ = p_[OLD]; \
@@ -21,6 +23,7 @@ static void reverse_hunk(struct hunk *hunk)
 
 void diff_reverse(struct diff *diff)
 {
+	diff->reversed = true;
 	for (size_t i = 0; i < diff->nedits; i++) {
 		struct edit *edit = &diff->edits[i];
 
@@ -43,7 +46,22 @@ void diff_free(struct diff *diff)
 	}
 	free(diff->edits);
 	fix_free(&diff->fix);
+	free(diff->envelope.id);
+	strings_free(&diff->envelope.references);
+	strings_free(&diff->prose);
+	strings_free(&diff->mentioned);
 	*diff = (struct diff){};
+}
+
+void diffs_warn(struct diffs *diffs, const struct diff *about, const char *fmt, ...)
+{
+	AUTO_FREE char *text = NULL;
+	va_list args;
+
+	va_start(args, fmt);
+	text = vformat(fmt, args);
+	va_end(args);
+	*APPEND(diffs->warnings->v, diffs->warnings->n) = format("%s: %s", about->fix.origin, text);
 }
 
 void diffs_free(struct diffs *diffs)

@@ -25,7 +25,7 @@ enum fix_state {
 	FIX_APPLIED,
 	FIX_LEFT_OUT,		/* the caller set @leave_out */
 	FIX_DOES_NOT_APPLY,
-	FIX_NEEDS_OTHER,	/* it does not apply, and @needs, which is not applied, may be why */
+	FIX_NEEDS_OTHER,	/* it does not apply, probably for lack of @needs */
 };
 
 struct fix {

@@ -42,6 +42,7 @@ static int read_result(const char *dir, const char *name, struct blob *text)
 
 int git_apply(const char *scratch_dir, const struct blob *hunks, struct blob *text)
 {
+	const char *apply = "git apply --unidiff-zero --allow-overlap --whitespace=nowarn diff";
 	static const char names[] = "diff --git a/file b/file\n--- a/file\n+++ b/file\n";
 	AUTO(scratch_remove) char *dir = NULL;
 	AUTO(blob_free) struct blob diff = {};
@@ -52,11 +53,43 @@ int git_apply(const char *scratch_dir, const struct blob *hunks, struct blob *te
 	blob_add(&diff, hunks->data, hunks->size);
 	status = scratch_make(scratch_dir, &dir) ?: scratch_put(dir, "file", text) ?:
 		 scratch_put(dir, "diff", &diff) ?:
-		 run_git(dir, "git apply --unidiff-zero --allow-overlap --whitespace=nowarn diff") ?:
-		 read_result(dir, "file", &result);
+		 run_git(dir, apply) ?: read_result(dir, "file", &result);
 	if (!status) {
 		blob_free(text);
 		*text = result;
+	}
+	return status;
+}
+
+/* Run @command on the file "mail", and append the file "result" to @result. */
+static int filter_mail(const char *scratch_dir, const char *mail, const char *command,
+		       struct blob *result)
+{
+	AUTO(scratch_remove) char *dir = NULL;
+
+	return scratch_make(scratch_dir, &dir) ?:
+	       scratch_put(dir, "mail", &(struct blob){ (char *)mail, strlen(mail) }) ?:
+	       run_git(dir, command) ?: read_result(dir, "result", result);
+}
+
+int git_decode_body(const char *scratch_dir, const char *mail, struct blob *body)
+{
+	return filter_mail(scratch_dir, mail, "git mailinfo -n message result <mail", body);
+}
+
+int git_decode_subject(const char *scratch_dir, char **subject)
+{
+	AUTO_FREE char *mail = format("Subject: %s\n\n", *subject);
+	AUTO(blob_free) struct blob headers = {};
+	int status = filter_mail(scratch_dir, mail,
+				 "git mailinfo -k message diff <mail >result || :", &headers);
+	const char *decoded;
+
+	blob_add(&headers, "", 1);
+	decoded = after_prefix(headers.data, "Subject: ");
+	if (decoded) {
+		free(*subject);
+		*subject = format("%.*s", (int)strcspn(decoded, "\n"), decoded);
 	}
 	return status;
 }

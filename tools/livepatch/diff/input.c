@@ -21,11 +21,12 @@ const char *input_name(const char *path)
 	return strcmp(path, "-") ? path : "standard input";
 }
 
-bool recode(const char *charset, const struct blob *text, struct blob *utf8)
+/* Append @text to @utf8. Returns false if it is invalid. */
+static bool convert_utf16(const struct blob *text, struct blob *utf8)
 {
 	size_t left = text->size, size = 4 * left, room = size;
 	AUTO_FREE char *buffer = xzalloc(size);
-	iconv_t state = iconv_open("UTF-8", charset);
+	iconv_t state = iconv_open("UTF-8", "UTF-16");
 	char *in = text->data, *out = buffer;
 
 	if (state == (iconv_t)-1)
@@ -51,7 +52,7 @@ int input_split(struct input *input, const char *name, const struct blob *bytes)
 
 	if (!is_utf16(bytes))
 		blob_add(&text, bytes->data, bytes->size);
-	else if (!recode("UTF-16", bytes, &text))
+	else if (!convert_utf16(bytes, &text))
 		return fail(ST_BAD_FILE, "%s: starts as UTF-16, but is not", name);
 	blob_add(&text, "", 1);
 	input->text = text.data;

@@ -21,7 +21,4 @@ int input_read(struct input *input, const char *path);
 int input_split(struct input *input, const char *name, const struct blob *bytes);
 void input_free(struct input *input);
 
-/* Convert @text from @charset, and append it to @utf8. Returns false if it is invalid. */
-bool recode(const char *charset, const struct blob *text, struct blob *utf8);
-
 #endif

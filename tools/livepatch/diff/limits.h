@@ -9,6 +9,8 @@
 #define EDITS_MAX		10000
 /* How deeply the parts of a multipart mail may nest. */
 #define NESTING_MAX		8
+/* How many of the mails that a mail refers to are compared with those of other mails. */
+#define REFERENCES_MAX		32
 /* How many context lines at each end of a hunk "--fuzz" may ignore. */
 #define FUZZ_MAX		3
 

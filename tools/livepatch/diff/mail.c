@@ -1,74 +1,41 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Splitting an input into messages, and finding the subject and the text of each. */
-#include <ctype.h>
+/*
+ * Split an input into messages, and read what each says about itself. "git mailsplit" would not
+ * split the output of "git log", nor say at which line a message starts.
+ */
 #include <string.h>
 
+#include "base/map.h"
 #include "base/memory.h"
-#include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "base/unknown.h"
+#include "diff/cves.h"
+#include "diff/git.h"
 #include "diff/limits.h"
 #include "diff/mail.h"
 #include "diff/mime.h"
-#include "diff/unified.h"
+#include "diff/subject.h"
 
-static struct passage slice(const struct passage *whole, size_t from, size_t to)
-{
-	return (struct passage){ whole->name, whole->v + from, to - from, whole->first + from };
-}
+#define HEX_DIGITS "0123456789abcdef"
 
-static bool is_header(const char *line)
-{
-	size_t n = 0;
+struct message {
+	struct passage text;	/* from its headers on */
+	struct diff diff;
+};
 
-	while (isalnum((unsigned char)line[n]) || (n && line[n] == '-'))
-		n++;
-	return n && line[n] == ':';
-}
-
-static bool is_folded(const char *line)
-{
-	return *line == ' ' || *line == '\t';
-}
-
-static size_t count_headers(const struct passage *text)
-{
-	size_t n = 0;
-
-	while (n < text->n && (is_header(text->v[n]) || (n && is_folded(text->v[n]))))
-		n++;
-	return n;
-}
-
-/* Return the value of the header @name, on one line; or NULL. */
-static char *header(const struct passage *text, const char *name, bool unfold)
-{
-	size_t n = count_headers(text), len = strlen(name);
-
-	for (size_t i = 0; i < n; i++) {
-		AUTO(strings_free) struct strings parts = {};
-		const char *part = text->v[i];
-
-		if (strncasecmp(part, name, len) || part[len] != ':')
-			continue;
-		for (part += len + 1;; part = text->v[i]) {
-			part += strspn(part, " \t");
-			if (*part)
-				strings_add(&parts, part);
-			if (!unfold || ++i == n || !is_folded(text->v[i]))
-				return strings_join(&parts, " ");
-		}
-	}
-	return NULL;
-}
+struct mailbox {
+	struct message *v;
+	size_t n;
+	struct map patches;	/* by subject and by Message-ID: the mails that are not replies */
+};
 
 /* A commit in "git log" starts with "commit HASH". The next line tells it from a message's text. */
 static bool starts_commit(const struct passage *text, size_t i)
 {
 	const char *hash = after_prefix(text->v[i], "commit ");
 
-	return hash && strspn(hash, "0123456789abcdef") >= 7 && i + 1 < text->n &&
+	return hash && strspn(hash, HEX_DIGITS) >= 7 && i + 1 < text->n &&
 	       (after_prefix(text->v[i + 1], "Author:") || after_prefix(text->v[i + 1], "Merge:"));
 }
 
@@ -93,145 +60,163 @@ static char *commit_subject(const struct passage *text)
 	return strings_join(&parts, " ");
 }
 
-static char *mail_subject(const struct passage *text)
+static int mail_subject(const struct passage *text, const char *scratch_dir, char **subject)
 {
-	AUTO_FREE char *raw = header(text, "Subject", true) ?: header(text, "Description", false);
-
-	return decode_header(raw ?: "");
+	*subject = header_value(text, "Subject", true) ?:
+		   header_value(text, "Description", false) ?: format("%s", "");
+	return strstr(*subject, "=?") ? git_decode_subject(scratch_dir, subject) : ST_OK;
 }
 
-/* "[PATCH v2 00/12] ..." */
-static bool is_cover_letter(const char *subject)
+/* @line is "commit ID" or "From ID DATE". Git writes an ID of zeros to hide it. */
+static char *commit_id(const char *line)
 {
-	const char *end = strchr(subject, ']'), *at = strchr(subject, '/');
+	const char *id = strchr(line, ' ') + 1;
+	size_t n = strspn(id, HEX_DIGITS);
 
-	if (*subject != '[' || !end || !at || at > end || at[-1] != '0')
-		return false;
-	while (at[-1] == '0')
-		at--;
-	return !isdigit((unsigned char)at[-1]);
+	if (n < (*line == 'F' ? 40 : 7) || n > 64 || strspn(id, "0") == n)
+		return NULL;
+	return format("%.*s", (int)n, id);
 }
 
-/* Strip "Re:" and "[PATCH 1/2]", and collapse white space. Returns NULL if nothing is left. */
-static char *plain_subject(const char *subject)
+/* Add each "<ID>" in the header @name. */
+static void add_message_ids(const struct passage *text, const char *name, struct strings *ids)
 {
-	char *plain, *out;
+	AUTO_FREE char *value = header_value(text, name, true);
 
-	for (;;) {
-		subject += strspn(subject, " \t");
-		if (!strncasecmp(subject, "Re:", 3))
-			subject += 3;
-		else if (*subject == '[' && strchr(subject, ']'))
-			subject = strchr(subject, ']') + 1;
-		else
-			break;
-	}
-	plain = xzalloc(strlen(subject) + 1);
-	for (out = plain; *subject; subject++)
-		if (!isspace((unsigned char)*subject))
-			*out++ = *subject;
-		else if (out > plain && subject[1] && !isspace((unsigned char)subject[1]))
-			*out++ = ' ';
-	if (*plain)
-		return plain;
-	free(plain);
-	return NULL;
+	for (const char *at = value; at && ids->n < REFERENCES_MAX && (at = strchr(at, '<')); at++)
+		*APPEND(ids->v, ids->n) = format("%.*s>", (int)strcspn(at, ">"), at);
 }
 
-static int read_encoded(const struct passage *body, bool base64, struct diff *diff)
+static int read_headers(struct message *message, const char *scratch_dir)
 {
-	AUTO_FREE char *name = format("%s, decoded from line %zu on", body->name, body->first);
-	AUTO_FREE char *text = strings_join(&(struct strings){ body->v, body->n }, "\n");
-	AUTO(input_free) struct input input = {};
-	AUTO(blob_free) struct blob bytes = {};
-
-	(base64 ? decode_base64 : decode_quoted_printable)(text, strlen(text), &bytes);
-	return input_split(&input, name, &bytes) ?:
-	       read_unified(&(struct passage){ name, input.v, input.n, 1 }, diff);
-}
-
-static int read_entity(const struct passage *text, unsigned int depth, struct diff *diff);
-
-static int read_parts(const struct passage *body, const char *boundary, unsigned int depth,
-		      struct diff *diff)
-{
-	AUTO_FREE char *mark = format("--%s", boundary);
-	size_t from = 0;
+	struct passage *text = &message->text;
+	struct diff *diff = &message->diff;
+	bool commit = starts_commit(text, 0);
+	AUTO_FREE char *subject = NULL;
 	int status = ST_OK;
 
-	if (depth == NESTING_MAX)
-		return fail(ST_BAD_FILE,
-			    "%s: line %zu: the mail's parts are nested more than %d deep",
-			    body->name, body->first, NESTING_MAX);
-	for (size_t i = 0; !status && i <= body->n; i++) {
-		const char *rest = i < body->n ? after_prefix(body->v[i], mark) : "";
-		struct passage part;
-
-		if (!rest || rest[strspn(rest, "- \t")])
-			continue;
-		part = slice(body, from, i);
-		status = read_entity(&part, depth + 1, diff);
-		from = i + 1;
+	if (commit || starts_mail(text, 0)) {
+		diff->fix.commit = commit_id(text->v[0]);
+		*text = passage_slice(text, 1, text->n);
 	}
+	while (text->n && !*text->v[0])
+		*text = passage_slice(text, 1, text->n);
+	if (commit)
+		subject = commit_subject(text);
+	else
+		status = mail_subject(text, scratch_dir, &subject);
+	diff->fix.subject = parse_subject(subject, &diff->envelope);
+	find_cves(subject, &diff->mentioned);
+	if (!diff->envelope.reply)
+		find_assigned_in_subject(subject, &diff->fix.cves);
+	diff->envelope.id = header_value(text, "Message-ID", true);
+	add_message_ids(text, "In-Reply-To", &diff->envelope.references);
+	add_message_ids(text, "References", &diff->envelope.references);
 	return status;
 }
 
-/* Read one MIME entity: optional headers, and a body. */
-static int read_entity(const struct passage *text, unsigned int depth, struct diff *diff)
+static int read_body(struct message *message, const char *scratch_dir)
 {
-	AUTO_FREE char *encoding = header(text, "Content-Transfer-Encoding", true) ?:
-				   format("8bit");
-	AUTO_FREE char *type = header(text, "Content-Type", true) ?: format("text/plain");
-	AUTO_FREE char *boundary = multipart_boundary(type);
-	struct passage body = slice(text, count_headers(text), text->n);
+	struct diff *diff = &message->diff;
+	int status = read_mail_text(&message->text, scratch_dir, read_unified, diff);
 
-	if (boundary)
-		return read_parts(&body, boundary, depth, diff);
-	/* Skip the HTML copy of the text, signatures and images. */
-	if (strcasestr(type, "text/html") || strcasestr(type, "-signature") ||
-	    strcasestr(type, "image/"))
-		return ST_OK;
-	if (strcasestr(encoding, "base64") || strcasestr(encoding, "quoted-printable"))
-		return read_encoded(&body, strcasestr(encoding, "base64"), diff);
-	return read_unified(text, diff);
+	find_assigned_in_body(&diff->prose, &diff->fix.cves);
+	for (size_t i = 0; i < diff->prose.n; i++)
+		find_cves(diff->prose.v[i], &diff->mentioned);
+	strings_free(&diff->prose);
+	return status;
 }
 
-static int read_message(struct passage text, bool alone, struct diffs *diffs)
+/* True if @diff changes a file, or is a cover letter. */
+static bool is_patch(const struct diff *diff)
 {
-	AUTO(diff_free) struct diff diff = { .strip = UNKNOWN };
-	bool commit = starts_commit(&text, 0);
-	AUTO_FREE char *subject = NULL;
+	return diff->nedits || (diff->envelope.parts && !diff->envelope.part);
+}
+
+static int read_original(struct mailbox *mailbox, struct message *message, const char *scratch_dir)
+{
+	struct diff *diff = &message->diff;
+	int status = read_body(message, scratch_dir);
+
+	if (is_patch(diff) && diff->fix.subject)
+		*map_slot(&mailbox->patches, diff->fix.subject) = diff;
+	if (is_patch(diff) && diff->envelope.id)
+		*map_slot(&mailbox->patches, diff->envelope.id) = diff;
+	return status;
+}
+
+static bool answers_patch(const struct mailbox *mailbox, const struct diff *reply)
+{
+	for (size_t i = 0; i < reply->envelope.references.n; i++)
+		if (map_get(&mailbox->patches, reply->envelope.references.v[i]))
+			return true;
+	return reply->fix.subject && map_get(&mailbox->patches, reply->fix.subject);
+}
+
+static int look_for_hunk(const struct passage *text, struct diff *diff)
+{
+	for (size_t i = 0; i < text->n; i++)
+		diff->envelope.has_hunk |= !!after_prefix(text->v[i], "@@ -");
+	return ST_OK;
+}
+
+/*
+ * A diff in a reply to a patch is a suggestion or a debugging aid, and is often not even valid. A
+ * diff in a reply to a bug report may be the fix.
+ */
+static int read_reply(const struct mailbox *mailbox, struct message *message, struct diffs *diffs)
+{
+	struct diff *diff = &message->diff;
 	int status;
 
-	diff.fix.origin = alone ? format("%s", text.name) :
-				  format("%s, the message at line %zu", text.name, text.first);
-	if (commit || starts_mail(&text, 0))
-		text = slice(&text, 1, text.n);
-	while (text.n && !*text.v[0])
-		text = slice(&text, 1, text.n);
-	subject = commit ? commit_subject(&text) : mail_subject(&text);
-	find_cves(subject, &diff.fix.cves);
-	status = read_entity(&text, 0, &diff);
-	if (status || (!diff.nedits && !is_cover_letter(subject)))
-		return status;
-	if (diff.nedits)
-		diff.fix.subject = plain_subject(subject);
-	*APPEND(diffs->v, diffs->n) = diff;
-	diff = (struct diff){};
-	return ST_OK;
+	if (!answers_patch(mailbox, diff))
+		return read_body(message, diffs->scratch_dir);
+	status = read_mail_text(&message->text, diffs->scratch_dir, look_for_hunk, diff);
+	if (diff->envelope.has_hunk)
+		diffs_warn(diffs, diff,
+			   "it is a reply to a patch, so its diff is left out; to apply it, save it as a file of its own");
+	return status;
+}
+
+static void split_messages(struct mailbox *mailbox, const struct passage *all, size_t input)
+{
+	for (size_t from = 0, i = 1; i <= all->n; i++) {
+		struct message *message;
+
+		if (i < all->n && !starts_mail(all, i) && !starts_commit(all, i))
+			continue;
+		message = APPEND(mailbox->v, mailbox->n);
+		message->text = passage_slice(all, from, i);
+		message->diff.strip = UNKNOWN;
+		message->diff.envelope.input = input;
+		message->diff.fix.origin = i - from == all->n ? format("%s", all->name) :
+			format("%s, the message at line %zu", all->name, message->text.first);
+		from = i;
+	}
 }
 
 int read_messages(const struct input *input, const char *name, struct diffs *diffs)
 {
-	struct passage all = { name, input->v, input->n, 1 };
+	struct mailbox mailbox = {};
 	int status = ST_OK;
-	size_t from = 0;
 
-	for (size_t i = 1; !status && i <= all.n; i++) {
-		if (i < all.n && !starts_mail(&all, i) && !starts_commit(&all, i))
-			continue;
-		status = read_message(slice(&all, from, i), i - from == all.n, diffs);
-		from = i;
+	split_messages(&mailbox, &(struct passage){ name, input->v, input->n, 1 }, diffs->inputs++);
+	for (size_t i = 0; !status && i < mailbox.n; i++) {
+		status = read_headers(&mailbox.v[i], diffs->scratch_dir);
+		if (!status && !mailbox.v[i].diff.envelope.reply)
+			status = read_original(&mailbox, &mailbox.v[i], diffs->scratch_dir);
 	}
+	/* A reply may have arrived before the mail that it answers. */
+	for (size_t i = 0; !status && i < mailbox.n; i++)
+		if (mailbox.v[i].diff.envelope.reply)
+			status = read_reply(&mailbox, &mailbox.v[i], diffs);
+
+	for (size_t i = 0; i < mailbox.n; i++)
+		if (!status && is_patch(&mailbox.v[i].diff))
+			*APPEND(diffs->v, diffs->n) = mailbox.v[i].diff;
+		else
+			diff_free(&mailbox.v[i].diff);
+	map_free(&mailbox.patches);
+	free(mailbox.v);
 	return status;
 }

@@ -8,7 +8,7 @@
 
 /*
  * Add to @diffs each message that changes a file, and each cover letter, which contributes only CVE
- * numbers. Finding neither is not an error.
+ * numbers. Finding neither is not an error. A reply to a patch in the same input is left out.
  */
 int read_messages(const struct input *input, const char *name, struct diffs *diffs);
 

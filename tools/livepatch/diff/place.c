@@ -147,10 +147,10 @@ static char *show_difference(const struct search *search, const struct pattern *
 	return format("line %ld is %s, where the diff has %s", line + best + 1, found, wanted);
 }
 
-/* Return the line at which most of @pattern matches, or -1 if that is less than half of it. */
+/* Return the line at which most of @pattern matches, or else the line that the diff gives. */
 static long find_likeness(const struct search *search, const struct pattern *pattern)
 {
-	long best = -1, stated = pattern->stated + search->offset;
+	long stated = pattern->stated + search->offset, best = stated;
 	size_t n = pattern->lines.n, most = 0;
 
 	for (long line = 0; n <= COMPARED_LINES_MAX && line + n <= search->file->n; line++) {
@@ -163,7 +163,7 @@ static long find_likeness(const struct search *search, const struct pattern *pat
 			best = line;
 		}
 	}
-	return most && 2 * most >= n ? best : -1;
+	return 2 * most >= n ? best : stated;
 }
 
 static void set_place(struct place *place, const struct pattern *pattern, long line)
@@ -203,9 +203,7 @@ static bool place_inexactly(const struct search *search, const struct hunk *hunk
 
 	if (find_anywhere(search, hunk, NEW, 0, strcmp).n) {
 		why = "is applied already";
-	} else if (hunk->cut_short) {
-		why = "does not apply: the diff ends in the middle of a hunk";
-	} else if (fuzz && fuzz <= search->fuzz) {
+	} else if (fuzz && !hunk->cut_short && fuzz <= search->fuzz) {
 		place->remark = format("went to line %ld with fuzz %u: %s", line + 1, fuzz,
 				       difference);
 		return true;
@@ -213,17 +211,18 @@ static bool place_inexactly(const struct search *search, const struct hunk *hunk
 		why = "does not apply: it is out of order, or its context is uneven";
 	} else if (find_anywhere(search, hunk, OLD, 0, compare_without_spaces).n) {
 		why = "does not apply: its white space differs, as when tabs become blanks";
+	} else if (hunk->cut_short) {
+		why = "does not apply: the diff ends in the middle of a hunk";
 	}
 
 	if (why)
 		place->remark = format("%s", why);
 	else if (fuzz)
-		place->remark = format("does not apply: the lines around it differ: %s; refresh the diff, or use --fuzz %u",
-				       difference, fuzz);
-	else if (line >= 0)
-		place->remark = format("does not apply: %s", difference);
+		place->remark = format("%s: %s; refresh the diff, or use --fuzz %u",
+				       "does not apply: the lines around it differ", difference,
+				       fuzz);
 	else
-		place->remark = format("does not apply");
+		place->remark = format("does not apply: %s", difference);
 	return false;
 }
 
@@ -231,6 +230,7 @@ bool place_hunk(const struct search *search, const struct hunk *hunk, struct pla
 {
 	AUTO(pattern_free) struct pattern old = make_pattern(search, hunk, OLD, 0);
 	struct matches matches = find_matches(search, &old, strcmp), new;
+	struct search unmoved = { search->file, search->eol };
 
 	*place = (struct place){};
 	if (!matches.n)
@@ -240,7 +240,8 @@ bool place_hunk(const struct search *search, const struct hunk *hunk, struct pla
 		return true;
 
 	/* A hunk that moved may have matched a similar piece of code, and not the intended one. */
-	new = find_anywhere(search, hunk, NEW, 0, strcmp);
+	matches = find_anywhere(&unmoved, hunk, OLD, 0, strcmp);
+	new = find_anywhere(&unmoved, hunk, NEW, 0, strcmp);
 	if (new.n && new.distance < matches.distance) {
 		place->remark = format("is applied already, though it would fit again further off");
 		return false;

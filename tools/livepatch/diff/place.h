@@ -16,7 +16,7 @@ struct search {
 };
 
 struct place {
-	size_t first, end;	/* the part of the hunk's lines that fits: less than all with fuzz */
+	size_t first, end;	/* the hunk's lines that fit: not all of them, with fuzz */
 	long line;		/* where that part starts in the file */
 	long offset;
 	char *remark;		/* a warning, or why there is no place; the caller frees it */

@@ -9,14 +9,20 @@
 #include "diff/apply_fix.h"
 #include "diff/limits.h"
 #include "diff/operand.h"
+#include "diff/relate.h"
 #include "diff/series.h"
 
 static int check_size(const struct diffs *diffs)
 {
-	size_t n = 0;
+	size_t n = 0, covers = 0;
 
-	for (size_t i = 0; i < diffs->n; i++)
+	for (size_t i = 0; i < diffs->n; i++) {
 		n += diffs->v[i].nedits;
+		covers += !diffs->v[i].nedits;
+	}
+	if (covers > EDITS_MAX)
+		return fail(ST_BAD_FILE, "there are %zu cover letters; the limit is %d", covers,
+			    EDITS_MAX);
 	if (n > EDITS_MAX)
 		return fail(ST_BAD_FILE, "the diffs make %zu changes to files; the limit is %d", n,
 			    EDITS_MAX);
@@ -30,12 +36,8 @@ static void take_fixes(struct series *series, struct diffs *diffs)
 	series->diffs = xzalloc(diffs->n * sizeof(*series->diffs));
 	series->fixes = xzalloc(diffs->n * sizeof(*series->fixes));
 	for (struct diff *diff = diffs->v; diff < diffs->v + diffs->n; diff++) {
-		if (!diff->nedits) {
-			/* A cover letter's CVEs belong to the mail after it. */
-			for (size_t i = 0; diff + 1 < diffs->v + diffs->n && i < diff->fix.cves.n; i++)
-				strings_add(&diff[1].fix.cves, diff->fix.cves.v[i]);
+		if (!diff->nedits)
 			continue;
-		}
 		series->fixes[series->nfixes] = diff->fix;
 		diff->fix = (struct fix){};
 		series->diffs[series->nfixes++] = *diff;
@@ -45,16 +47,19 @@ static void take_fixes(struct series *series, struct diffs *diffs)
 
 int series_read(struct series *series, char * const *operands, size_t n, const char *scratch_dir)
 {
-	AUTO(diffs_free) struct diffs diffs = {};
+	AUTO(diffs_free) struct diffs diffs = { .scratch_dir = scratch_dir };
 	int status = ST_OK;
 
 	*series = (struct series){};
+	diffs.warnings = &series->warnings;
 	for (size_t i = 0; !status && i < n; i++)
 		status = read_operand(operands[i], &diffs);
 	status = status ?: check_size(&diffs);
-	if (!status)
-		take_fixes(series, &diffs);
-	return status;
+	if (status)
+		return status;
+	relate_diffs(&diffs);
+	take_fixes(series, &diffs);
+	return ST_OK;
 }
 
 /* Return the last fix before @fix that is not applied, and that has one of its files. */

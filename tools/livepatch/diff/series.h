@@ -19,7 +19,7 @@ struct series {
 
 	/* Each series_apply() sets the rest anew, from the fixes that it applies. */
 	struct strings subjects;
-	/* A CVE is here only if all fixes that have it are applied, and their series is complete. */
+	/* A CVE is here only if all its fixes are applied, and their series is complete. */
 	struct strings cves;
 	/* The net effect, sorted by path. A file that ends up as it was is left out. */
 	struct change *changes;
@@ -39,8 +39,8 @@ struct apply_options {
  */
 int series_read(struct series *series, char * const *operands, size_t n, const char *scratch_dir);
 /*
- * Apply the fixes that do not have @leave_out set, each as a whole or not at all. This may be called
- * again for another subset. That frees the earlier @changes.
+ * Apply the fixes that do not have @leave_out set, each as a whole or not at all. This may be
+ * called again for another subset. That frees the earlier @changes.
  */
 int series_apply(struct series *series, const struct apply_options *options);
 void series_free(struct series *series);

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The parser of diffs. */
-#include <ctype.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -33,24 +32,6 @@ static int fail_at_line(const struct parser *p, const char *why)
 {
 	return fail(ST_BAD_FILE, "%s: line %zu: %s", p->passage->name, p->passage->first + p->at,
 		    why);
-}
-
-void find_cves(const char *text, struct strings *cves)
-{
-	for (const char *at = text; (at = strcasestr(at, "CVE-")); at++) {
-		AUTO_FREE char *id = NULL;
-		size_t serial;
-
-		if ((at > text && isalnum((unsigned char)at[-1])) || strspn(at + 4, DIGITS) != 4 ||
-		    at[8] != '-')
-			continue;
-		serial = strspn(at + 9, DIGITS);
-		if (serial < 4 || serial > 19)
-			continue;
-		id = format("CVE-%.*s", (int)serial + 5, at + 4);
-		if (!strings_have(cves, id))
-			strings_add(cves, id);
-	}
 }
 
 /* Decode a C-quoted name, which git and diff write for names with unusual characters. */
@@ -337,7 +318,7 @@ int read_unified(const struct passage *passage, struct diff *diff)
 			note("%s: the diff lacks a file, as it was made without diff -N: %s",
 			     passage->name, line);
 		if (!diff->nedits)
-			find_cves(line, &diff->fix.cves);
+			strings_add(&diff->prose, line);
 		p.at++;
 	}
 	return status;

@@ -15,11 +15,15 @@ struct passage {
 	size_t first;		/* the line number of v[0] in the input */
 };
 
+static inline struct passage passage_slice(const struct passage *whole, size_t from, size_t to)
+{
+	return (struct passage){ whole->name, whole->v + from, to - from, whole->first + from };
+}
+
 /*
- * Add the edits to @diff, with the CVE numbers in the text before them. Text that looks like part
+ * Add the edits to @diff, and the text before them to its prose. Text that looks like part
  * of a diff but cannot be used is an error, because skipping it would lose part of a fix.
  */
 int read_unified(const struct passage *passage, struct diff *diff);
-void find_cves(const char *text, struct strings *cves);
 
 #endif

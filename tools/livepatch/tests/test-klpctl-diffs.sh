@@ -111,6 +111,16 @@ case_file_with_crlf_or_no_last_newline() {
 	fixes <(diff -u {src,work}/fs/a.c)
 }
 
+case_lines_are_not_joined_where_the_file_ends_elsewhere() {
+	begin
+	printf 'one\ntwo\nmore\n' >src/fs/a.c
+	printf 'one\nthree\nmore\n' >work/fs/a.c
+	fixes <(printf -- '--- fs/a.c\n+++ fs/a.c\n@@ -2 +2 @@\n-two\n+three\n\\ No newline\n')
+	printf one >src/fs/a.c
+	printf 'one\ntwo\n' >work/fs/a.c
+	fixes <(printf -- '--- fs/a.c\n+++ fs/a.c\n@@ -1,0 +2 @@\n+two\n')
+}
+
 long='fs: mend the café, with a subject so long that a mailer has to fold it in two places'
 both="subject $long
 subject mm: follow up
@@ -366,17 +376,221 @@ case_file_that_numbers_itself_is_left_alone() {
 	cmp out/{after,held}/fs%a.c
 }
 
+case_line_that_differs_is_shown_and_fuzz_is_on_request() {
+	begin
+	sed -i 's/a17/other/' {src,work}/fs/a.c
+	refuses "line 17 is 'other();', where the diff has 'a17();'; refresh the diff, or use --fuzz 1" \
+		fix.diff
+	FUZZ=1 take 0 fix.diff
+	said "went to line 17 with fuzz 1: line 17 is 'other();'"
+	cmp out/after/fs%a.c work/fs/a.c
+	sed -i 's/a22/more/' src/fs/a.c
+	FUZZ=1 refuses "use --fuzz 2" fix.diff
+	# Fuzz never chooses between two places, nor ignores a line that the diff removes.
+	cp src/fs/a.c once
+	cat once once >src/fs/a.c
+	FUZZ=3 refuses "does not apply" fix.diff
+	sed 's/a20/gone/' once >src/fs/a.c
+	FUZZ=3 refuses "line 20 is 'gone();'" fix.diff
+}
+
+case_fuzz_does_not_apply_a_diff_twice() {
+	begin
+	sed '30a added' src/fs/a.c >work/fs/a.c
+	git -C work diff >add.diff
+	sed 's/a28/other/' work/fs/a.c >src/fs/a.c
+	FUZZ=3 refuses "does not apply" add.diff
+	echo last >>work/mm/b.c
+	git -C work diff mm >end.diff
+	FUZZ=3 refuses "applied already" end.diff end.diff
+}
+
+case_hunk_moves_as_far_as_the_one_before_it() {
+	begin
+	{ seq 20 && seq -f 'same%g' 10 && seq -f 'same%g' 10 && seq 50 60; } >src/fs/a.c
+	sed '5s/$/ new/; 35s/$/ new/' src/fs/a.c >work/fs/a.c
+	diff -u {src,work}/fs/a.c >two.diff || :
+	sed -i '1i 1\n2\n3\n4\n5\n6\n7\n8\n9\nmoved' {src,work}/fs/a.c
+	sed -i '1,9s/$/ above/' {src,work}/fs/a.c
+	take 0 two.diff
+	cmp out/after/fs%a.c work/fs/a.c
+}
+
+case_lost_empty_line_at_the_end() {
+	begin
+	sed 's/a15/c15/' src/fs/a.c >work/fs/a.c
+	fixes <(git -C work diff | head -n -1)
+	FUZZ=3 refuses "ends in the middle" <(head -n -1 fix.diff)
+}
+
+case_git_ignores_its_configuration_and_the_repository_around() {
+	begin
+	sed -i 's/a20.*/& /' work/fs/a.c
+	git -C work diff >fix.diff
+	git init -q .
+	printf '[apply]\nwhitespace = fix\n[core]\nautocrlf = true\n' | tee .gitconfig >>.git/config
+	echo '* text eol=crlf' | tee .gitattributes >.git/info/attributes
+	HOME=$PWD GIT_CONFIG_GLOBAL=$PWD/.gitconfig GIT_DIR=$PWD/.git GIT_WORK_TREE=$PWD \
+		GIT_CONFIG_PARAMETERS="'core.autocrlf=true'" fixes fix.diff
+}
+
+# mail SUBJECT TEXT [SED-SCRIPT [HEADER]]: a mail whose diff is what the script does to mm/b.c.
+mail() {
+	printf 'From x Thu Jan  1 00:00:00 1970\nSubject: %s\n%b\n%b\n---\n' "$1" "${4:+$4\n}" "$2"
+	sed "${3-}" src/mm/b.c | diff -U1 --label a/mm/b.c --label b/mm/b.c src/mm/b.c - || :
+}
+
+# has_cves LIST OPERAND...: exactly these CVEs count as fixed. Each is named by its last digit.
+has_cves() {
+	take 0 "${@:2}"
+	[[ $(sed -n 's/^cve .*\(.\)$/\1/p' <<<"$output" | xargs) == "$1" ]]
+}
+
+case_cve_counts_only_where_it_is_assigned() {
+	local a=CVE-2099-0001 b=CVE-2099-0002 text
+
+	begin
+	for text in "CVE: $a" "Fixes: $a\nCc: x" "Text.\n\n$a\n(cherry picked from commit 1)" \
+		"This fixes\n$a by not freeing it. See also $b." "This fixes $a, but not $b." \
+		"A small fix, for $a." "It has been assigned $a." "Fixes:\n - $a" "# $a" \
+		"The kernel's team wrote. The team has assigned $a to this issue."; do
+		has_cves 1 <(mail fix "$text" 5d)
+	done
+	for text in "This does not address $a." "Note: this does not address\n$a." \
+		"Still open:\n\n$a" "Some are open.\n\n- $b.\n- $a." \
+		"Fixes: 0123456789ab (\"fix $a\")" "$a is similar." \
+		"The fix for $a was wrong." "This fixes $a only in part." "> This fixes $a." \
+		"I doubt that this fixes $a." "This is $a all over again." "No fix for $a."; do
+		has_cves '' <(mail fix "$text" 5d)
+		said "mentions $a"
+	done
+	for text in "mm: do not free twice ($a)" "[PATCH] $a: check" "Fix $a"; do
+		has_cves 1 <(mail "$text" '' 5d)
+	done
+	for text in "Revert \"Fix $a\"" "Prepare for the fix of $a" "Partial fix for $a" "Re: $a"; do
+		has_cves '' <(mail "$text" '' 5d)
+	done
+}
+
+case_reverted_fix_has_no_cve() {
+	begin
+	mail one 'CVE: CVE-2099-0001' 5s/b/c/ >fix
+	has_cves '' fix <(mail 'Revert "one"' '' 5s/b/c/ | sed 's/^-\t/+\t/; t; s/^+\t/-\t/')
+	said "reverts a fix for CVE-2099-0001"
+	printf 'fix\nfix -R\n' >series
+	has_cves '' series
+}
+
+case_half_a_series_fixes_nothing() {
+	begin
+	mail '[PATCH 0/2] Fix CVE-2099-0001' '' >cover
+	mail '[PATCH 1/2] one' 'CVE: CVE-2099-0002' 5d >first
+	mail '[PATCH 2/2] two' '' 15d >second
+	has_cves '2 1' cover first second
+	has_cves '' <(cat cover first)
+	said "its series lacks 2/2"
+	has_cves '' cover first <(mail '[PATCH v2 2/2] two' '' 15d)
+	has_cves '' <(mail '[PATCH 1/2] one' 'CVE: CVE-2099-0002' 5d 'References: <a>' &&
+		mail '[PATCH 2/2] two' '' 15d 'References: <b>')
+	# The second series is whole, and does not make up for the first.
+	has_cves 3 first <(mail '[PATCH 0/2] Fix CVE-2099-0003' '' &&
+		mail '[PATCH 1/2] x' '' 25d) second
+	LEAVE_OUT=2 has_cves 2 cover first second
+	take 0 <(mail '[PATCH 6.12 007/300] one' '' 5d)
+	said "lacks 1/300, 2/300, 3/300, and 296 more"
+}
+
+case_mailbox_in_the_order_of_arrival() {
+	two_commits
+	git -C work format-patch -q -2 --cover-letter --thread -o ../mails
+	gives "$both" <(cat mails/000{2,0,1}-*)
+}
+
+case_reply_to_a_patch_is_left_out() {
+	begin
+	sed -i 5d work/mm/b.c
+	mail '[PATCH] one' '' 5d 'Message-ID: <1>' >one
+	mail 'Re: [PATCH] one' 'This fixes CVE-2099-0001.' 15d >reply
+	mail 'RE: other words' '' 25d 'In-Reply-To: <1>' | sed '$d; /^-\t/s/^/damaged/' >damaged
+	has_cves '' <(cat reply one damaged)
+	said "line 1: it is a reply to a patch, so its diff is left out"
+	cmp out/after/mm%b.c work/mm/b.c
+	gives $'subject crash\nchanged mm/b.c' <(mail crash '' && mail 'Re: crash' '' 5d)
+	has_cves 1 one reply
+	said "it is a reply, and its diff is applied"
+	take 0 one <(mail '[PATCH v2] one' '' 15d)
+	said "another version of one"
+}
+
+case_flowed_mail() {
+	local head=$'Content-Type: text/plain; format=flowed\n'
+
+	begin
+	sed 's/^ / &/; s/x = /&\n/' fix.diff >flowed
+	fixes <(echo "$head" && cat flowed)
+	fixes <(echo "$head" && sed 's/^ *$//; s/$/\r/' flowed)
+	fixes <(echo "${head}Content-Transfer-Encoding: base64" && echo && base64 flowed)
+	fixes <(echo "${head%?}; delsp=yes" && echo && sed 's/= $/& /' flowed)
+	fixes <(echo "$head" && cat fix.diff)
+}
+
+case_mail_with_html_and_an_attachment() {
+	begin
+	gives $'subject =?none?q?=E9?=\nchanged fs/a.c' <(
+		printf 'Subject: =?none?q?=E9?=\nContent-Type: multipart/mixed; boundary=b\n\n'
+		printf -- '--b\nContent-Type: text/html\n\n<pre>\n%s\n' "$(<fix.diff)"
+		printf -- '--b\nContent-Transfer-Encoding: base64\n\n'
+		iconv -f UTF-8 -t UTF-16 fix.diff | base64 -w 70
+		echo --b--)
+}
+
+case_fixes_stay_apart() {
+	local ids
+
+	begin
+	commit $'one\n\nCVE: CVE-2099-0001'
+	sed -i '2a new\nnew' work/fs/a.c
+	sed -i 9d work/mm/b.c
+	commit two
+	sed -i 's/x = 1/x = 2/' work/fs/a.c
+	sed -i 1d work/Makefile
+	commit $'three\n\nCVE: CVE-2099-0003'
+	git -C work format-patch -3 -N --stdout >mails
+	mapfile -t ids < <(git -C work rev-list --reverse -3 HEAD)
+	LEAVE_OUT='' has_cves '1 3' mails
+	said "fix 1: applied 0, commit ${ids[0]}, lacks nothing, cves CVE-2099-0001
+  fs/a.c -20,1 +22,1
+fix 2: applied 0, commit ${ids[1]}, lacks nothing, cves none
+  fs/a.c -3,0 +3,2
+  mm/b.c -9,1 +9,0
+fix 3: applied 0, commit ${ids[2]}, lacks nothing, cves CVE-2099-0003
+  Makefile -1,1 +1,0
+  fs/a.c -20,1 +22,1"
+	LEAVE_OUT=2 has_cves '1 3' mails
+	said "fs/a.c -20,1 +20,1"
+	# The third fix's change to Makefile applies, but must go with the rest of that fix.
+	LEAVE_OUT=1 has_cves '' mails
+	said "fix 1: left out"
+	said "fix 3: needs 1"
+	[[ $output == *$'subject two\nchanged fs/a.c\nchanged mm/b.c' ]]
+	LEAVE_OUT='' take 0 fix.diff fix.diff
+	said "fix 2: does not apply"
+}
+
 case_no_input_crashes_or_leaks() {
 	local runs=${FUZZ_RUNS:-50000}
 
 	two_commits
-	compile diff-fuzzer -fsanitize=fuzzer
+	compile diff-fuzzer -fsanitize=fuzzer -Wl,--wrap=git_decode_{body,subject}
 	mkdir -p seeds "$CACHE/fuzz"
 	git -C work mv mm/b.c mm/é.c
 	git -C work diff HEAD~2 >seeds/renames
 	git -C work format-patch -2 --stdout --attach >seeds/mails
 	git -C work log -2 -p >seeds/log
 	{ printf 'Content-Transfer-Encoding: base64\n\n' && base64 fix.diff; } >seeds/encoded
+	{ mail '[PATCH 0/1] a' 'Fixes: CVE-2099-0001' '' 'Message-ID: <1>' &&
+		mail '[PATCH 1/1] b' '' 5d 'Content-Type: text/plain; format=flowed' | sed 's/^ /  /' &&
+		mail 'Re: b' '' 9d 'References: <1>' && mail 'Revert "b"' '' 7d; } >seeds/thread
 	old_lines >seeds/source
 	expect 0 "$scratch/diff-fuzzer" -seed="${FUZZ_SEED:-1}" -runs="$runs" -close_fd_mask=3 \
 		-timeout=120 -artifact_prefix="$CACHE/fuzz/" seeds
