@@ -35,11 +35,17 @@ struct task {
 	bool forced, needed;		/* named by --whole; calls a private function */
 
 	bool done, differs;
+	int status;				/* ST_CANNOT_PATCH if the change fails to build */
 	atomic_int compiled;
 	bool failed[NR_VERSIONS];
 	struct blob messages[NR_VERSIONS];	/* the compiler's output */
 	char *mismatch;				/* the function that differs from the kernel's */
 	char *reads;				/* the files that the changed unit read */
+	struct blob objtool_output;		/* only if objtool failed */
+
+	struct step *steps;			/* the fixes that touch it */
+	size_t nsteps;
+	struct strings digests[NR_VERSIONS];
 };
 
 struct skeleton {
@@ -58,17 +64,22 @@ struct build {
 	struct tree tree;
 	struct kernel kernel;
 	struct series series;
-	struct strings cves;
+	struct answer *answers;		/* one for each fix of the series */
+	struct strings cves;		/* those that count as fixed */
+	struct findings left_out;	/* the findings of the fixes that --keep-going left out */
+	struct skeleton skeleton;
+
+	/* Each plan_fixes() sets all the members below anew. */
 
 	/* The changed source twice: with its old line numbers preserved, and exactly as written. */
 	struct overlay renumbered, verbatim;
-	struct skeleton skeleton;
 	struct task **tasks;
 	size_t ntasks;
 	struct strings unused;		/* changed files that no unit reads */
 
 	struct plan plan;
-	bool compile_failed;			/* the changed source does not compile */
+	bool planned;			/* the plan is complete, though it may have findings */
+	bool compile_failed;		/* the changed source does not compile */
 };
 
 #endif

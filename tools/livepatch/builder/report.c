@@ -8,6 +8,7 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/fixes.h"
 #include "builder/report.h"
 #include "extract/shipped.h"
 
@@ -16,6 +17,20 @@ static const char * const actions[] = {
 	[ACTION_PRIVATE] = "private",
 	[ACTION_NEW] = "new",
 };
+
+static const char * const statuses[] = {
+	[FIX_PATCHED] = "patched",
+	[FIX_PARTIAL] = "partial",
+	[FIX_NOT_AFFECTED] = "not-affected",
+	[FIX_NEEDS_REVIEW] = "needs-review",
+	[FIX_NEEDS_REBOOT] = "needs-reboot",
+};
+
+bool has_report(int status)
+{
+	return status == ST_OK || status == ST_NO_CHANGE || status == ST_CANNOT_PATCH ||
+	       status == ST_OTHER_BASE;
+}
 
 static const char *outcome_of(const struct build *build, int status)
 {
@@ -26,10 +41,8 @@ static const char *outcome_of(const struct build *build, int status)
 		return "no-change";
 	case ST_CANNOT_PATCH:
 		return build->compile_failed ? "does-not-compile" : "refused";
-	case ST_OTHER_BASE:
-		return "other-base";
 	}
-	return NULL;
+	return "other-base";
 }
 
 static bool is_listed(const struct atom *atom)
@@ -94,17 +107,62 @@ static json_t *functions_of(const struct plan *plan)
 	return array;
 }
 
-static json_t *findings_of(const struct findings *findings)
+static json_t *finding_of(const struct build *build, const struct finding *f)
+{
+	const struct fix *fix = f->nfixes == 1 ? &build->series.fixes[*f->fixes] : NULL;
+	json_t *fixes = json_array();
+
+	for (size_t i = 0; i < f->nfixes; i++)
+		json_array_append_new(fixes, json_integer(f->fixes[i]));
+	return json_pack("{s:o, s:s, s:o, s:o, s:b, s:b, s:o, s:o, s:o, s:o}",
+			 "id", json_text(f->id), "kind", f->kind, "name", json_text(f->name),
+			 "message", json_text(f->message),
+			 "acceptable", !f->final, "accepted", f->accepted, "fixes", fixes,
+			 "commit", json_text(fix ? fix->commit : NULL), "file", json_text(f->file),
+			 "line", f->file ? json_integer(f->line) : json_null());
+}
+
+static json_t *findings_of(const struct build *build)
 {
 	json_t *array = json_array();
 
-	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
-		json_array_append_new(array,
-				      json_pack("{s:o, s:s, s:o, s:o, s:b, s:b}",
-						"id", json_text(f->id),
-						"kind", f->kind, "name", json_text(f->name),
-						"message", json_text(f->message),
-						"acceptable", !f->final, "accepted", f->accepted));
+	for (size_t i = 0; i < build->left_out.n; i++)
+		json_array_append_new(array, finding_of(build, &build->left_out.v[i]));
+	for (size_t i = 0; i < build->plan.findings.n; i++)
+		json_array_append_new(array, finding_of(build, &build->plan.findings.v[i]));
+	return array;
+}
+
+/* Add the name of each function that carries the fix, as "functions" spells it. */
+static void list_functions(const struct answer *answer, struct strings *names)
+{
+	for_each_of(struct atom, atom, answer->atoms, answer->natoms) {
+		const char *name = atom->peer && atom->peer->def ? atom->peer->def->name :
+								   atom->name;
+
+		if (is_listed(atom) && !strings_have(names, name))
+			strings_add(names, name);
+	}
+}
+
+static json_t *fix_of(const struct answer *answer)
+{
+	AUTO(strings_free) struct strings functions = {};
+	const struct fix *fix = answer->fix;
+
+	list_functions(answer, &functions);
+	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:o}", "origin", json_text(fix->origin),
+			 "commit", json_text(fix->commit), "subject", json_text(fix->subject),
+			 "cves", json_texts(&fix->cves), "status", statuses[answer->status],
+			 "reason", json_text(answer->reason), "functions", json_texts(&functions));
+}
+
+static json_t *fixes_of(const struct build *build)
+{
+	json_t *array = json_array();
+
+	for (size_t i = 0; build->answers && i < build->series.nfixes; i++)
+		json_array_append_new(array, fix_of(&build->answers[i]));
 	return array;
 }
 
@@ -123,10 +181,12 @@ static void print_json(const struct build *build, int status)
 				"units", units_of(build),
 				"unused_files", json_texts(&build->unused),
 				"functions", functions_of(&build->plan),
-				"findings", findings_of(&build->plan.findings),
+				"findings", findings_of(build),
 				"warnings", json_texts(&build->plan.findings.warnings));
-	AUTO_FREE char *dump = check_memory(json_dumps(check_memory(top), JSON_INDENT(2)));
+	AUTO_FREE char *dump = NULL;
 
+	json_object_set_new(check_memory(top), "fixes", fixes_of(build));
+	dump = check_memory(json_dumps(top, JSON_INDENT(2)));
 	puts(dump);
 	json_decref(top);
 }
@@ -163,11 +223,49 @@ static void print_functions(const struct build *build)
 	for (size_t i = 0; i < build->plan.nhooks; i++)
 		say("  callback  %s, from %s", build->plan.hooks[i]->refs->to->name,
 		    build->plan.hooks[i]->unit->source);
-	say("wrote %s, a %s patch for Linux %s", build->request->output,
-	    build->request->stack ? "stacking" : "cumulative", build->tree.release);
 }
 
-static void print_findings(const struct findings *findings)
+static void print_fix(const struct answer *answer)
+{
+	AUTO(strings_free) struct strings names = {};
+	AUTO_FREE char *name = name_of_fix(answer->fix);
+	AUTO_FREE char *cves = strings_join(&answer->fix->cves, ", ");
+	AUTO_FREE char *functions = NULL;
+
+	list_functions(answer, &names);
+	functions = strings_join(&names, ", ");
+	say("%-13s %s%s%s", statuses[answer->status], name, *cves ? ", " : "", cves);
+	if (names.n)
+		say("  in %s", functions);
+	if (answer->reason)
+		say("  %s", answer->reason);
+}
+
+/* A bare diff that is patched needs no answer beside the list of functions. */
+static void print_fixes(const struct build *build)
+{
+	const struct answer *first = build->answers;
+
+	if (build->series.nfixes == 1 && first->status == FIX_PATCHED && !first->fix->subject &&
+	    !first->fix->cves.n)
+		return;
+	for (size_t i = 0; first && i < build->series.nfixes; i++)
+		print_fix(&build->answers[i]);
+}
+
+static void print_source_of(const struct build *build, const struct finding *f)
+{
+	AUTO_FREE char *where = f->file ? format("at %s:%lu, ", f->file, f->line) : NULL;
+	AUTO_FREE char *name = f->nfixes ? name_of_fix(&build->series.fixes[*f->fixes]) : NULL;
+
+	if (f->nfixes == 1)
+		note("  %sfrom %s", where ?: "", name);
+	else if (f->nfixes)
+		note("  %sfrom one of %zu fixes, of which the first is %s", where ?: "", f->nfixes,
+		     name);
+}
+
+static void print_findings(const struct build *build, const struct findings *findings)
 {
 	for (size_t i = 0; i < findings->warnings.n; i++)
 		note("warning: %s", findings->warnings.v[i]);
@@ -178,21 +276,33 @@ static void print_findings(const struct findings *findings)
 			note("%s [%s]", f->message, f->id);
 		else
 			note("%s [--accept %s]", f->message, f->id);
+		if (!f->accepted)
+			print_source_of(build, f);
 	}
 }
 
 void report(const struct build *build, int status)
 {
-	if (!outcome_of(build, status))
-		return;
-	for (size_t i = 0; !build->request->json && i < build->unused.n; i++)
+	const struct request *request = build->request;
+
+	for (size_t i = 0; !request->json && i < build->unused.n; i++)
 		note("%s is no part of this kernel", build->unused.v[i]);
-	print_findings(&build->plan.findings);
+	print_findings(build, &build->left_out);
+	print_findings(build, &build->plan.findings);
 	if (status == ST_NO_CHANGE)
 		note("this changes no code that Linux %s runs, so there is no patch",
 		     build->tree.release);
-	if (build->request->json)
+	else if (status == ST_CANNOT_PATCH && request->keep_going)
+		note("no fix could be patched, so there is no patch");
+	if (request->json) {
 		print_json(build, status);
-	else if (!status)
+		return;
+	}
+	if (!status)
 		print_functions(build);
+	if (!status || (request->keep_going && status != ST_OTHER_BASE))
+		print_fixes(build);
+	if (!status)
+		say("wrote %s, a %s patch for Linux %s", request->output,
+		    request->stack ? "stacking" : "cumulative", build->tree.release);
 }

@@ -5,7 +5,9 @@
 
 #include "builder/build.h"
 
-/* Prints nothing if @status is an error that is not about the change: that was reported already. */
+/* Call this only if has_report(). */
 void report(const struct build *build, int status);
+/* False if a build that ends with @status has no report, but only its error. */
+bool has_report(int status);
 
 #endif

@@ -38,6 +38,7 @@ static const struct {
 	{ 'V', "patch-version", "VERSION", "the patch's version" },
 	{ 'K', "sign", "KEY CERT", "sign the module" },
 	{ 'A', "accept", "KIND:NAME", "build in spite of this finding; may be repeated" },
+	{ 'G', "keep-going", NULL, "leave out the fixes that a patch cannot carry" },
 	{ 'F', "fuzz", "N", "let N lines of context differ at each end of a hunk" },
 	{ 'W', "whole", "FILE.c", "replace all of this file's functions; may be repeated" },
 	{ 'Z', "cache-size", "MIB", "keep at most this much for later builds; 0 for no cache" },
@@ -121,6 +122,7 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 		return fail(ST_USAGE, "build: unknown option '%s'" SEE_HELP, argv[optind - 1]);
 	}
 	request->stack |= key == 'S';
+	request->keep_going |= key == 'G';
 	request->json |= key == 'j';
 	request->help |= key == 'h';
 	return ST_OK;

@@ -16,7 +16,7 @@ struct request {
 	size_t ndiffs;
 	unsigned int fuzz;
 	size_t cache_size;			/* in bytes */
-	bool json, stack, help;
+	bool json, stack, keep_going, help;
 };
 
 /* @request points into @argv, and is never freed. */

@@ -7,6 +7,7 @@
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/headers.h"
 #include "builder/other_files.h"
 #include "builder/select_units.h"
 #include "builder/users.h"
@@ -15,12 +16,17 @@
 /* The most units that a patch compiles only because they call a function with no ftrace site. */
 #define CALLERS_MAX 200
 
-static const struct change *change_to(const struct build *build, const char *path)
+static int compare_path(const void *path, const void *change)
 {
-	for (size_t i = 0; i < build->series.n; i++)
-		if (!strcmp(build->series.changes[i].path, path))
-			return &build->series.changes[i];
-	return NULL;
+	return strcmp(path, ((const struct change *)change)->path);
+}
+
+const struct change *change_to(const struct build *build, const char *path)
+{
+	const struct series *series = &build->series;
+
+	return series->n ? bsearch(path, series->changes, series->n, sizeof(*series->changes),
+				   compare_path) : NULL;
 }
 
 static int open_object(struct build *build, struct unit *unit)
@@ -61,9 +67,9 @@ static int add_task(struct build *build, const struct member *member, const char
 	task->compare_only = member->embedded_in || !ends_with(recipe->input, ".c");
 	task->forced = !task->compare_only &&
 		strings_have(&build->request->whole, task->unit.source);
-	for (size_t i = 0; i < build->series.n; i++)
-		task->touched |= source ||
-				 recipe_reads(&build->tree, recipe, build->series.changes[i].path);
+	task->touched = source || change;
+	for (size_t i = 0; !task->touched && i < build->series.n; i++)
+		task->touched = recipe_reads(&build->tree, recipe, build->series.changes[i].path);
 	return open_object(build, &task->unit);
 }
 
@@ -112,24 +118,75 @@ static int check_forced(const struct build *build, const char *source)
 		    source, build->tree.release);
 }
 
+/*
+ * Choose the readers of the changed files and of those that --whole names, and add to @read the
+ * files that have any. A header with many readers goes to @wide instead, and chooses none.
+ */
+static int find_readers(const struct build *build, bool *chosen, struct strings *wide,
+			struct map *read)
+{
+	const struct strings *whole = &build->request->whole;
+	const struct series *series = &build->series;
+	size_t known;
+	int status;
+
+	do {
+		AUTO_FREE size_t *counts = xzalloc((series->n + whole->n + 1) * sizeof(*counts));
+		AUTO(strings_free) struct strings paths = {};
+
+		known = wide->n;
+		for (size_t i = 0; i < series->n; i++)
+			if (!strings_have(wide, series->changes[i].path))
+				strings_add(&paths, series->changes[i].path);
+		for (size_t i = 0; i < whole->n; i++)
+			if (ends_with(whole->v[i], ".c"))
+				strings_add(&paths, whole->v[i]);
+		memset(chosen, 0, build->tree.nmembers);
+		status = find_dependents(&build->tree, &paths, true, chosen, counts);
+		for (size_t i = 0; i < paths.n; i++) {
+			if (counts[i])
+				*map_slot(read, paths.v[i]) = read;
+			if (counts[i] > MANY_READERS && ends_with(paths.v[i], ".h"))
+				strings_add(wide, paths.v[i]);
+		}
+	} while (!status && wide->n > known);
+	return status;
+}
+
+static int check_reach(struct build *build, const bool *chosen, size_t limit)
+{
+	AUTO_FREE char *error = format("the change reaches more than %d units, which is the limit: move it out of the header, into the files that need it",
+				       UNITS_MAX);
+	size_t n = 0;
+
+	for (size_t i = 0; i < build->tree.nmembers; i++)
+		n += chosen[i];
+	if (n <= limit)
+		return ST_OK;
+	if (!build->request->keep_going)
+		return fail(ST_BAD_FILE, "%s", error);
+	add_final_finding(&build->plan.findings, "build", "too-many-units", "%s", error);
+	return ST_CANNOT_PATCH;
+}
+
 int select_changed_units(struct build *build)
 {
 	const struct strings *whole = &build->request->whole;
 	const struct series *series = &build->series;
+	size_t limit = UNITS_MAX + series->n + whole->n;
 	AUTO_FREE bool *chosen = xzalloc(build->tree.nmembers + 1);
-	AUTO_FREE bool *used = xzalloc(series->n + whole->n + 1);
-	AUTO(strings_free) struct strings paths = {};
-	int status;
+	AUTO(strings_free) struct strings wide = {};
+	AUTO(map_free) struct map read = {};
+	int status = find_readers(build, chosen, &wide, &read);
 
-	for (size_t i = 0; i < series->n + whole->n; i++)
-		strings_add(&paths,
-			    i < series->n ? series->changes[i].path : whole->v[i - series->n]);
-	status = find_dependents(&build->tree, &paths, chosen, used);
+	if (!status && wide.n)
+		status = choose_affected_readers(build, &wide, limit, chosen);
+	status = status ?: check_reach(build, chosen, limit);
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (chosen[i])
 			status = add_task(build, &build->tree.members[i], NULL);
 	for (size_t i = 0; !status && i < series->n; i++)
-		if (!used[i])
+		if (!map_get(&read, series->changes[i].path))
 			status = check_unread_file(build, &series->changes[i]);
 	for (size_t i = 0; !status && i < whole->n; i++)
 		status = check_forced(build, whole->v[i]);
@@ -202,6 +259,7 @@ int select_calling_units(struct build *build)
 				continue;
 			old->searched = is_gone(&build->plan, old) ||
 					(old->peer && old->peer->action == ACTION_PRIVATE);
+			build->plan.findings.unit = unit;
 			if (old->searched)
 				status = add_callers(build, old);
 		}

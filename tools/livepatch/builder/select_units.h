@@ -5,9 +5,12 @@
 
 #include "builder/build.h"
 
+/* Return the net change of the applied fixes to @path, or NULL. */
+const struct change *change_to(const struct build *build, const char *path);
+
 /*
- * Add a task for each unit that reads a changed file, or that --whole names. A changed file that no
- * unit reads is checked for other effects on the kernel.
+ * Add a task for each unit that a changed file may affect, or that --whole names. A changed file
+ * that no unit reads is checked for other effects on the kernel.
  */
 int select_changed_units(struct build *build);
 /* Add a task for each unit that calls a global function which is now private or removed. */

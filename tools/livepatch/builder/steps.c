@@ -11,15 +11,13 @@
 #include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/fixes.h"
+#include "builder/keep_going.h"
+#include "builder/planning.h"
 #include "builder/report.h"
-#include "builder/select_units.h"
+#include "builder/skeleton.h"
 #include "builder/steps.h"
-#include "builder/tasks.h"
 #include "builder/write_module.h"
-#include "extract/action.h"
-#include "extract/collect.h"
-#include "extract/reason.h"
-#include "extract/unpatchable.h"
 #include "tree/build_tree.h"
 #include "tree/compile_cache.h"
 #include "tree/packaged.h"
@@ -83,69 +81,36 @@ static int open_kernel(struct build *build)
 	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
 }
 
-static void add_cves(struct strings *all, const struct strings *some)
-{
-	for (size_t i = 0; i < some->n; i++)
-		if (!strings_have(all, some->v[i]))
-			strings_add(all, some->v[i]);
-}
-
 static int read_diffs(struct build *build)
 {
 	const struct request *request = build->request;
-	struct apply_options options = {
-		.source_dir = build->tree.source,
-		.scratch_dir = build->scratch,
-		.fuzz = request->fuzz,
-	};
-	int status = series_read(&build->series, request->diffs, request->ndiffs, build->scratch) ?:
-		     series_apply(&build->series, &options);
+	struct series *series = &build->series;
+	int status = series_read(series, request->diffs, request->ndiffs, build->scratch);
 
-	for (size_t i = 0; i < build->series.warnings.n; i++)
-		add_warning(&build->plan.findings, "%s", build->series.warnings.v[i]);
-	add_cves(&build->cves, &build->series.cves);
-	add_cves(&build->cves, &request->cves);
+	build->answers = xzalloc((series->nfixes + 1) * sizeof(*build->answers));
+	for (size_t i = 0; i < series->nfixes; i++)
+		build->answers[i].fix = &series->fixes[i];
 	return status;
 }
 
-static void check_accepted(struct findings *findings)
+static int make_patch(struct build *build)
 {
-	for (size_t i = 0; i < findings->accepted->n; i++) {
-		bool found = false;
-
-		for (size_t j = 0; j < findings->n; j++)
-			found |= !strcmp(findings->v[j].id, findings->accepted->v[i]);
-		if (!found)
-			add_warning(findings, "there is no finding %s to accept",
-				    findings->accepted->v[i]);
-	}
-}
-
-static int make_plan(struct build *build)
-{
-	struct plan *plan = &build->plan;
+	const struct strings *warnings = &build->series.warnings;
 	int status;
-	size_t n;
 
-	/*
-	 * Repeat, because a caller may also lack an ftrace site, and then its callers are needed.
-	 */
-	while (!(status = run_tasks(build, &n)) && n) {
-		choose_actions(plan);
-		status = select_calling_units(build);
-		if (status)
-			break;
+	compile_cache_open(&build->tree, build->request->cache_size);
+	status = build->request->keep_going ? plan_what_can_be_patched(build) :
+					      apply_fixes(build) ?: plan_fixes(build);
+	results_trim();
+	for (size_t i = 0; i < warnings->n; i++)
+		add_warning(&build->plan.findings, "%s", warnings->v[i]);
+	if (!status) {
+		answer_fixes(build, status);
+		status = write_module(build);
 	}
-	prune_unused_files(build);
-	if (status)
-		return status;
-	assign_reasons(plan);
-	find_unpatchable(plan);
-	status = collect_copies(plan);
-	check_accepted(&plan->findings);
-	if (status || has_open_findings(&plan->findings))
-		return status ?: ST_CANNOT_PATCH;
-	return plan->ncopies || plan->nhooks ? ST_OK : ST_NO_CHANGE;
+	if (status && has_report(status))
+		answer_fixes(build, status);
+	return status;
 }
 
 int build_patch(const struct request *request, const char *scratch)
@@ -155,15 +120,9 @@ int build_patch(const struct request *request, const char *scratch)
 
 	build.request = request;
 	build.scratch = scratch;
-	build.plan = (struct plan){
-		&build.tree, &build.series, &build.kernel, { .accepted = &request->accepted },
-	};
-	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build);
-	if (!status)
-		compile_cache_open(&build.tree, request->cache_size);
-	status = status ?: select_changed_units(&build) ?: make_overlays(&build) ?:
-		 make_plan(&build) ?: write_module(&build);
-	results_trim();
-	report(&build, status);
+	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build) ?:
+		 write_klpctl_header(&build) ?: make_patch(&build);
+	if (has_report(status))
+		report(&build, status);
 	return status;
 }

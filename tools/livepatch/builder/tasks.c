@@ -13,8 +13,10 @@
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/code_digests.h"
 #include "builder/skeleton.h"
 #include "builder/tasks.h"
+#include "builder/unit_fixes.h"
 #include "diff/lines.h"
 #include "extract/action.h"
 #include "extract/pair.h"
@@ -36,25 +38,28 @@ static bool is_compiled(const char *path)
 	return ends_with(path, ".c") || ends_with(path, ".h") || ends_with(path, ".S");
 }
 
-static int put_change(struct build *build, const struct change *change)
+int put_renumbered(const struct build *build, struct overlay *overlay, const struct change *change)
 {
-	const struct blob *text = change->removed ? NULL : &change->after;
 	AUTO(blob_free) struct blob renumbered = {};
 
-	if (!text || !is_compiled(change->path))
-		return overlay_put(&build->verbatim, change->path, text) ?:
-		       overlay_put(&build->renumbered, change->path, text);
-	return overlay_put(&build->verbatim, change->path, text) ?:
-	       preserve_line_numbers(change, build->scratch, &renumbered) ?:
-	       overlay_put(&build->renumbered, change->path, &renumbered);
+	if (change->removed || !is_compiled(change->path))
+		return overlay_put(overlay, change->path, change->removed ? NULL : &change->after);
+	return preserve_line_numbers(change, build->scratch, &renumbered) ?:
+	       overlay_put(overlay, change->path, &renumbered);
+}
+
+static int put_change(struct build *build, const struct change *change)
+{
+	return overlay_put(&build->verbatim, change->path,
+			   change->removed ? NULL : &change->after) ?:
+	       put_renumbered(build, &build->renumbered, change);
 }
 
 int make_overlays(struct build *build)
 {
 	AUTO_FREE char *renumbered = format("%s/held", build->scratch);
 	AUTO_FREE char *verbatim = format("%s/source", build->scratch);
-	int status = write_klpctl_header(build) ?:
-		     overlay_begin(&build->renumbered, &build->tree, renumbered) ?:
+	int status = overlay_begin(&build->renumbered, &build->tree, renumbered) ?:
 		     overlay_begin(&build->verbatim, &build->tree, verbatim);
 
 	for (size_t i = 0; !status && i < build->series.n; i++)
@@ -91,44 +96,47 @@ static void compile_version(const struct build *build, struct task *task, enum v
 	 * Compile again without #line directives, so that the errors have the author's line
 	 * numbers.
 	 */
+	if (overlay) {
+		free(task->reads);
+		task->reads = file_text(list);
+	}
 	if (overlay && task->failed[version]) {
 		blob_free(messages);
 		task->failed[version] =
 			!compile(&build->tree, &task->recipe, &build->verbatim, mode, file,
 				 messages);
 	}
-	if (overlay && build->unused.n)
-		task->reads = file_text(list);
 	unlink(list);
 }
 
-static int run_objtool(const struct build *build, const struct task *task, const char *file)
+int run_objtool(const struct build *build, const char *file, struct blob *output)
 {
 	const struct strings *objtool = &build->skeleton.objtool;
-	AUTO_FREE char *what = format("objtool fails on %s", task->unit.source);
 	AUTO(strings_free) struct strings argv = {};
-	AUTO(blob_free) struct blob output = {};
 
 	for (size_t i = 0; i < objtool->n; i++)
 		strings_add(&argv, objtool->v[i]);
 	strings_add(&argv, file);
-	if (objtool->n && run_program(&argv, build->tree.build, &output))
-		return fail_with_output(ST_CANNOT_PATCH, what, &output);
-	return ST_OK;
+	return objtool->n ? run_program(&argv, build->tree.build, output) : 0;
 }
 
 static int read_version(const struct build *build, struct task *task, enum version version,
 			struct object *object, struct debug **debug)
 {
 	AUTO_FREE char *file = file_of(build, task, version);
-	int status = ST_OK;
+	int status;
 
 	if (version == VERSION_AFTER ? task->removed : task->created)
 		return ST_OK;
-	if (debug && has_version(task, version))
-		status = run_objtool(build, task, file);
-	return status ?: object_read(object, file, &build->skeleton.formats, &task->unit) ?:
-	       debug ? debug_read(&object->image, debug) : ST_OK;
+	if (debug && has_version(task, version) && run_objtool(build, file, &task->objtool_output))
+		return ST_CANNOT_PATCH;
+	blob_free(&task->objtool_output);
+	status = object_read(object, file, &build->skeleton.formats, &task->unit);
+	if (status || !debug)
+		return status;
+	strings_free(&task->digests[version]);
+	digest_object(object, &task->digests[version]);
+	return debug_read(&object->image, debug);
 }
 
 /* Verify the unit against the kernel, and compare its code before and after the change. */
@@ -179,6 +187,12 @@ static int compare_files(const struct build *build, struct task *task)
 	return status;
 }
 
+/* With --keep-going, the failure of a unit is not printed, and does not stop the other units. */
+static bool is_left_to_keep_going(const struct build *build, const struct task *task)
+{
+	return build->request->keep_going && task->status && task->nsteps;
+}
+
 static int do_job(void *context, size_t i)
 {
 	struct round *round = context;
@@ -197,13 +211,32 @@ static int do_job(void *context, size_t i)
 	task->done = true;
 	if (task->failed[VERSION_BEFORE] || task->failed[VERSION_PLAIN])
 		return ST_OTHER_BASE;
+	list_steps(build, task);
 	status = task->compare_only ? compare_files(build, task) : analyse(build, task);
 	for (version = 0; version < NR_VERSIONS; version++) {
 		AUTO_FREE char *file = file_of(build, task, version);
 
 		unlink(file);
 	}
-	return status;
+	if (status != ST_CANNOT_PATCH)
+		return status;
+	task->status = status;
+	return is_left_to_keep_going(build, task) ? ST_OK : status;
+}
+
+char *describe_failure(const struct build *build, const struct task *task)
+{
+	AUTO_FREE char *dir = format("%s/", build->verbatim.dir);
+	const char *text = task->messages[VERSION_AFTER].data ?: "";
+	const char *line = strstr(text, "error: ") ?: strstr(text, "Error: ") ?: text;
+
+	if (!task->failed[VERSION_AFTER])
+		return format("objtool fails on %s", task->unit.source);
+	while (line > text && line[-1] != '\n')
+		line--;
+	line = after_prefix(line, dir) ?: line;
+	return format("%s does not compile once it is changed: %.*s", task->unit.source,
+		      (int)strcspn(line, "\n"), line);
 }
 
 /* Print @messages without the scratch directory, so that paths match the diff. Frees @what. */
@@ -243,6 +276,7 @@ static int fail_mismatch(const struct build *build, const struct task *task)
 static int explain_failure(struct build *build, const struct task *task)
 {
 	const char *source = task->unit.source;
+	AUTO_FREE char *what = format("objtool fails on %s", source);
 
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
@@ -252,6 +286,10 @@ static int explain_failure(struct build *build, const struct task *task)
 						     &task->messages[v]);
 	if (task->mismatch)
 		return fail_mismatch(build, task);
+	if (is_left_to_keep_going(build, task))
+		return ST_OK;
+	if (task->objtool_output.data)
+		return fail_with_output(ST_CANNOT_PATCH, what, &task->objtool_output);
 	build->compile_failed = task->failed[VERSION_AFTER];
 	if (!build->compile_failed)
 		return ST_OK;
@@ -263,6 +301,7 @@ static int explain_failure(struct build *build, const struct task *task)
 int run_tasks(struct build *build, size_t *n)
 {
 	AUTO_FREE struct task **tasks = NULL;
+	bool failed = false;
 	int status = ST_OK;
 
 	*n = 0;
@@ -283,6 +322,8 @@ int run_tasks(struct build *build, size_t *n)
 
 		if (failure)
 			return failure;
+		failed |= task->status;
+		build->plan.findings.unit = &task->unit;
 		if (task->compare_only && task->differs)
 			add_finding(&build->plan.findings, "assembly", task->unit.source,
 				    "%s is %s%s, which no patch can change: move the fix to the C code that calls it",
@@ -292,5 +333,26 @@ int run_tasks(struct build *build, size_t *n)
 		else if (!task->compare_only && (task->differs || task->forced || task->needed))
 			plan_add_unit(&build->plan, &task->unit);
 	}
-	return status;
+	return status ?: failed ? ST_CANNOT_PATCH : ST_OK;
+}
+
+void tasks_free(struct build *build)
+{
+	while (build->ntasks) {
+		struct task *task = build->tasks[--build->ntasks];
+
+		for (enum version v = 0; v < NR_VERSIONS; v++) {
+			blob_free(&task->messages[v]);
+			strings_free(&task->digests[v]);
+		}
+		unit_release(&task->unit);
+		recipe_free(&task->recipe);
+		steps_free(task);
+		free(task->reads);
+		free(task);
+	}
+	free(build->tasks);
+	build->tasks = NULL;
+	overlay_end(&build->renumbered);
+	overlay_end(&build->verbatim);
 }

@@ -9,5 +9,19 @@
 int make_overlays(struct build *build);
 /* Run every unfinished task, and add the relevant units to the plan. Sets @n to the tasks run. */
 int run_tasks(struct build *build, size_t *n);
+/* Free the tasks and the overlays. The plan, which points into them, must not be used again. */
+void tasks_free(struct build *build);
+/* Return one line that says why @task, whose status is set, failed. */
+char *describe_failure(const struct build *build, const struct task *task);
+
+/* Put the new text of @change into @overlay, with the old numbers for its lines. Thread-safe. */
+int put_renumbered(const struct build *build, struct overlay *overlay, const struct change *change);
+/* Returns nonzero if objtool fails on @file, and prints nothing. Thread-safe. */
+int run_objtool(const struct build *build, const char *file, struct blob *output);
+
+static inline const struct task *task_of_unit(const struct unit *unit)
+{
+	return (const void *)((const char *)unit - offsetof(struct task, unit));
+}
 
 #endif

@@ -210,6 +210,7 @@ static int add_roots(struct plan *plan)
 	int status = ST_OK;
 
 	for_each_unit(unit, plan) {
+		plan->findings.unit = unit;
 		for_each_atom(after, &unit->after) {
 			if (after->action == ACTION_REPLACE)
 				add_copy(plan, after);
@@ -230,6 +231,7 @@ int collect_copies(struct plan *plan)
 	for (size_t i = 0; !status && i < plan->ncopies; i++) {
 		struct atom *atom = plan->copies[i];
 
+		plan->findings.unit = atom->unit;
 		for (size_t j = 0; !status && j < atom->nparts; j++)
 			status = bind_part(plan, atom->parts[j]);
 		for (size_t j = 0; !status && j < atom->nparts; j++)
@@ -237,7 +239,9 @@ int collect_copies(struct plan *plan)
 		if (atom->kind == ATOM_DATA)
 			check_data(plan, atom);
 	}
-	for_each_unit(unit, plan)
+	for_each_unit(unit, plan) {
+		plan->findings.unit = unit;
 		check_unknown_tables(plan, unit);
+	}
 	return status;
 }

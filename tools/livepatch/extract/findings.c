@@ -21,6 +21,9 @@ PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *
 		finding = APPEND(findings->v, findings->n);
 		*finding = (struct finding){ format("%s", id), kind, format("%s", name) };
 	}
+	if (findings->unit &&
+	    (!finding->nunits || finding->units[finding->nunits - 1] != findings->unit))
+		*APPEND(finding->units, finding->nunits) = findings->unit;
 	if (!finding->message || (final && !finding->final)) {
 		free(finding->message);
 		finding->message = vformat(fmt, args);

@@ -11,12 +11,21 @@
 #include "base/macros.h"
 #include "base/strings.h"
 
+struct unit;
+
 struct finding {
 	char *id;		/* KIND:NAME */
 	const char *kind, *name;
 	char *message;
 	bool final;		/* --accept cannot override it */
 	bool accepted;
+	const struct unit **units;	/* those in which it was made, if known */
+	size_t nunits;
+
+	/* Set by blame_findings(): the fixes that may cause it, and a line that they change. */
+	size_t *fixes, nfixes;		/* indices in the series */
+	char *file;			/* or NULL */
+	unsigned long line;		/* in the kernel's source, unless the file is new */
 };
 
 struct findings {
@@ -24,6 +33,7 @@ struct findings {
 	struct finding *v;
 	size_t n;
 	struct strings warnings;
+	const struct unit *unit;	/* the unit that is being checked; or NULL */
 };
 
 /*

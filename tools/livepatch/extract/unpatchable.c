@@ -233,6 +233,7 @@ static void check_global_names(struct plan *plan, const struct unit *unit)
 void find_unpatchable(struct plan *plan)
 {
 	for_each_unit(unit, plan) {
+		plan->findings.unit = unit;
 		check_types(plan, unit);
 		check_global_names(plan, unit);
 		for (size_t i = 0; i < unit->sections.n; i++)

@@ -26,6 +26,7 @@ begin_cases() {
 	scratch=$(mktemp -d) || exit
 	trap 'rm -rf "$scratch"' EXIT
 	cd "$scratch" || exit
+	export XDG_CACHE_HOME=$scratch/cache
 	declare -F prepare >/dev/null || return 0
 	(
 		set -eE

@@ -220,7 +220,7 @@ case_the_same_input_gives_the_same_bytes() {
 			cd "$tmp/run $n"
 			umask 0$n$n
 			TMPDIR=$tmp/temp KCFLAGS=-O$n MAKEFLAGS=n CPATH=$tmp TZ=UTC+$n \
-				build 0 small "$scratch/small.diff"
+				build 0 small --cache-size 0 "$scratch/small.diff"
 		) &
 		runs+=($!)
 	done

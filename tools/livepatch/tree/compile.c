@@ -18,6 +18,8 @@
 #include "elf/image.h"
 #include "tree/compile.h"
 #include "tree/compile_cache.h"
+#include "tree/digest.h"
+#include "tree/results.h"
 #include "tree/words.h"
 
 static const char * const extra_flags[] = {
@@ -30,6 +32,7 @@ static const char * const extra_flags[] = {
 	 */
 	[COMPILE_FOR_PATCH] =
 		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
+	[COMPILE_TO_DIGEST] = "-E -P -w",
 };
 
 /* Append @text to the compiler's @output, and free it. Always returns false. */
@@ -169,6 +172,18 @@ static bool check_overlay_was_read(const struct overlay *overlay, const char *li
 				   leak));
 }
 
+static bool write_digest(const char *object, struct blob *output)
+{
+	AUTO_FREE char *input = format("%s.s", object);
+	AUTO(blob_free) struct blob text = {};
+	AUTO_FREE char *digest = NULL;
+
+	if (!read_quietly(input, &text))
+		return append_error(output, format("cannot read %s\n", input));
+	digest = digest_of(text.data, text.size);
+	return !unlink(input) && !path_write(object, digest, DIGEST_LENGTH);
+}
+
 static bool run_compiler(const struct compilation *job, struct blob *output)
 {
 	const struct overlay *overlay = job->overlay;
@@ -182,7 +197,7 @@ static bool run_compiler(const struct compilation *job, struct blob *output)
 	for (size_t i = 0; i < recipe->flags.n; i++)
 		add_word(&argv, overlay, recipe->flags.v[i]);
 	split_blanks(extra_flags[mode], &argv);
-	if (mode != COMPILE_AS_IS)
+	if (mode == COMPILE_FOR_PATCH || mode == COMPILE_FOR_VERIFY)
 		split_blanks(mode == COMPILE_FOR_PATCH ? arch->copy_cc_flags :
 							 arch->verify_cc_flags, &argv);
 	if (mode == COMPILE_FOR_PATCH)
@@ -199,9 +214,12 @@ static bool run_compiler(const struct compilation *job, struct blob *output)
 	strings_add(&argv, "-o");
 	*APPEND(argv.v, argv.n) = format("%s%s", job->object, mode == COMPILE_AS_IS ? "" : ".s");
 	add_word(&argv, overlay, recipe->input);
-	return !run_program(&argv, cwd, output) &&
-	       (mode == COMPILE_AS_IS ||
-		assemble(arch, recipe, overlay, cwd, mode, job->object, output));
+	if (run_program(&argv, cwd, output))
+		return false;
+	if (mode == COMPILE_TO_DIGEST)
+		return write_digest(job->object, output);
+	return mode == COMPILE_AS_IS ||
+	       assemble(arch, recipe, overlay, cwd, mode, job->object, output);
 }
 
 bool compile(const struct tree *tree, const struct recipe *recipe, const struct overlay *overlay,
@@ -210,10 +228,12 @@ bool compile(const struct tree *tree, const struct recipe *recipe, const struct 
 	AUTO_FREE char *list = format("%s.d", object);
 	struct compilation job = { tree, recipe, overlay, mode, object, list };
 
-	if (!compile_cache_get(&job)) {
+	/* The kernel's own commands are mostly for assembly, which includes files by itself. */
+	if (mode == COMPILE_AS_IS || !compile_cache_get(&job)) {
 		if (!run_compiler(&job, output))
 			return false;
-		compile_cache_put(&job);
+		if (mode != COMPILE_AS_IS)
+			compile_cache_put(&job);
 	}
 	return !overlay || check_overlay_was_read(overlay, list, output);
 }

@@ -16,6 +16,8 @@ enum compile_mode {
 	 * Also give each function its own section, so it can be copied, and add debug information.
 	 */
 	COMPILE_FOR_PATCH,
+	/* Only preprocess, and write a digest of the result in place of an object. */
+	COMPILE_TO_DIGEST,
 };
 
 /*

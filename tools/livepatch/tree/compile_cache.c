@@ -236,7 +236,7 @@ static void add_existing(struct blob *material, const struct compilation *job, c
 
 /*
  * A new file changes the result if an #include finds it first. So take each name by which a file
- * may have been found in the search path, and look for it there and beside every file that was read.
+ * may have been found in the search path, and look for it there and beside each file read.
  */
 static void add_hiding_files(struct blob *material, const struct compilation *job,
 			     const struct strings *files)
@@ -276,7 +276,7 @@ static char *key_of_command(const struct compilation *job)
 	AUTO_FREE char *name = name_of_word(job, input ?: recipe->input);
 	AUTO(blob_free) struct blob material = {};
 
-	if (!toolchain || job->mode == COMPILE_AS_IS || strcmp(cc, job->tree->cc))
+	if (!toolchain || strcmp(cc, job->tree->cc))
 		return NULL;
 	digest_add(&material, toolchain);
 	digest_add(&material, mode);

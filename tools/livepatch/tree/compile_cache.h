@@ -3,14 +3,15 @@
 #ifndef KLPCTL_TREE_COMPILE_CACHE_H
 #define KLPCTL_TREE_COMPILE_CACHE_H
 
-#include "tree/compile.h"
+#include "tree/overlay.h"
+#include "tree/recipe.h"
 
 /* The arguments of compile(), and the file that lists what the compiler read. */
 struct compilation {
 	const struct tree *tree;
 	const struct recipe *recipe;
 	const struct overlay *overlay;
-	enum compile_mode mode;
+	int mode;
 	const char *object, *list;
 };
 

@@ -5,20 +5,23 @@
 
 #include "base/map.h"
 #include "base/memory.h"
-#include "base/message.h"
+#include "base/path.h"
 #include "base/status.h"
 #include "tree/dependents.h"
 #include "tree/includers.h"
 #include "tree/jobs.h"
 #include "tree/recipe.h"
 
+/* Returned by a job to end the search. It is not a status of the program. */
+#define ENOUGH (-1)
+
 struct search {
 	const struct tree *tree;
 	const struct strings *paths;
 	struct map includers;	/* for a packaged tree: files that may include one of @paths */
 	bool *chosen;
-	atomic_bool *used;
-	atomic_size_t found;
+	atomic_size_t *counts;
+	bool until_many;
 };
 
 static bool is_includer(const struct search *search, const char *spelling)
@@ -49,15 +52,13 @@ static int search_member(void *context, size_t i)
 		return status;
 	status = recipe_list_reads(tree, &tree->members[i], &recipe);
 	for (size_t j = 0; !status && j < search->paths->n; j++) {
-		if (recipe_reads(tree, &recipe, search->paths->v[j])) {
-			search->used[j] = true;
-			search->chosen[i] = true;
-		}
+		if (!recipe_reads(tree, &recipe, search->paths->v[j]))
+			continue;
+		search->chosen[i] = true;
+		if (++search->counts[j] > MANY_READERS && search->until_many &&
+		    ends_with(search->paths->v[j], ".h"))
+			status = ENOUGH;
 	}
-	if (search->chosen[i] && search->found++ == UNITS_MAX)
-		return fail(ST_BAD_FILE,
-			    "the change reaches more than %d units, which is the limit: move it out of the header, into the files that need it",
-			    UNITS_MAX);
 	return status;
 }
 
@@ -74,10 +75,12 @@ static int list_includers(struct search *search)
 	return status;
 }
 
-int find_dependents(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used)
+int find_dependents(const struct tree *tree, const struct strings *paths, bool until_many,
+		    bool *chosen, size_t *counts)
 {
-	AUTO_FREE atomic_bool *seen = xzalloc(paths->n * sizeof(*seen));
-	struct search search = { tree, paths, .chosen = chosen, .used = seen };
+	AUTO_FREE atomic_size_t *seen = xzalloc(paths->n * sizeof(*seen));
+	/* Stopping pays only for packages, where each member that is searched is preprocessed. */
+	struct search search = { tree, paths, {}, chosen, seen, until_many && tree->includes };
 	int status;
 
 	if (!paths->n)
@@ -85,7 +88,7 @@ int find_dependents(const struct tree *tree, const struct strings *paths, bool *
 	status = (tree->includes ? list_includers(&search) : ST_OK) ?:
 		 run_jobs("finding the units", tree->nmembers, search_member, &search);
 	for (size_t i = 0; i < paths->n; i++)
-		used[i] = seen[i];
+		counts[i] = seen[i];
 	map_free(&search.includers);
-	return status;
+	return status == ENOUGH ? ST_OK : status;
 }

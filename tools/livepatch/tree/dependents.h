@@ -8,10 +8,14 @@
 #include "base/strings.h"
 #include "tree/tree.h"
 
-/* The most units that one patch may compile. */
-#define UNITS_MAX 1000
+/* A header with more readers than this is worth a cheaper test than to compile them. */
+#define MANY_READERS 50
 
-/* Set @chosen for each member that reads one of @paths, and @used for each path that is read. */
-int find_dependents(const struct tree *tree, const struct strings *paths, bool *chosen, bool *used);
+/*
+ * Set @chosen for each member that reads one of @paths, and count the readers of each path. With
+ * @until_many, the search may stop as soon as a header has more than MANY_READERS.
+ */
+int find_dependents(const struct tree *tree, const struct strings *paths, bool until_many,
+		    bool *chosen, size_t *counts);
 
 #endif

@@ -59,8 +59,14 @@ static void add_block(uint32_t *state, const char *block)
 		b = a;
 		a = t1 + t2;
 	}
-	for (int i = 0; i < 8; i++)
-		state[i] += (uint32_t[]){ a, b, c, d, e, f, g, h }[i];
+	state[0] += a;
+	state[1] += b;
+	state[2] += c;
+	state[3] += d;
+	state[4] += e;
+	state[5] += f;
+	state[6] += g;
+	state[7] += h;
 }
 
 char *digest_of(const void *data, size_t size)

@@ -59,6 +59,15 @@ int overlay_begin(struct overlay *overlay, const struct tree *tree, const char *
 	return expand_dir(overlay, "");
 }
 
+void overlay_end(struct overlay *overlay)
+{
+	if (overlay->dir)
+		path_remove(overlay->dir);
+	free(overlay->dir);
+	free(overlay->hidden);
+	*overlay = (struct overlay){};
+}
+
 int overlay_put(struct overlay *overlay, const char *path, const struct blob *content)
 {
 	AUTO_FREE char *from = format("%s/%s", overlay->tree->source, path);

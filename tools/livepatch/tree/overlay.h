@@ -21,6 +21,8 @@ struct overlay {
 
 /* Create an overlay in @dir, which must not exist yet. */
 int overlay_begin(struct overlay *overlay, const struct tree *tree, const char *dir);
+/* Remove the overlay's directory. Zeroed or ended, an overlay has none. */
+void overlay_end(struct overlay *overlay);
 /* Replace the file @path with @content, or remove it if @content is NULL. */
 int overlay_put(struct overlay *overlay, const char *path, const struct blob *content);
 /* Make real the directories that @recipe's paths go through, so ".." stays in the overlay. */

@@ -57,7 +57,7 @@ bool results_open(size_t limit)
 	make_directories(directory);
 	/* The results become kernel code, so take none that another user could have written. */
 	return !stat(directory, &st) && S_ISDIR(st.st_mode) && st.st_uid == geteuid() &&
-	       !(st.st_mode & (S_IWGRP | S_IWOTH));
+	       !(st.st_mode & 0022);
 }
 
 bool read_quietly(const char *path, struct blob *content)

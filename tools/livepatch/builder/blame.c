@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The suspects are the fixes that touch a unit in which the finding was made. The first test that
+ * any of them passes picks among them. If none does, they all stay.
+ */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "builder/blame.h"
+#include "builder/declarations.h"
+#include "builder/fixes.h"
+#include "builder/select_units.h"
+#include "builder/tasks.h"
+#include "builder/unit_fixes.h"
+#include "extract/pair.h"
+
+static bool changes_file(const struct build *build, const struct finding *finding, size_t fix)
+{
+	return strings_have(&build->series.fixes[fix].paths, finding->name);
+}
+
+static bool touches_unit(const struct build *build, const struct finding *finding, size_t fix)
+{
+	for (size_t i = 0; i < finding->nunits; i++)
+		if (step_of(task_of_unit(finding->units[i]), fix))
+			return true;
+	return false;
+}
+
+static bool changes_symbol(const struct build *build, const struct finding *finding, size_t fix)
+{
+	for (size_t i = 0; i < build->ntasks; i++) {
+		const struct step *step = step_of(build->tasks[i], fix);
+
+		if (step && step_changes(step, finding->name))
+			return true;
+	}
+	return false;
+}
+
+static bool uses_symbol(const struct build *build, const struct finding *finding, size_t fix)
+{
+	const struct answer *answer = &build->answers[fix];
+
+	for_each_of(struct atom, atom, answer->atoms, answer->natoms) {
+		if (!strcmp(atom->name, finding->name))
+			return true;
+		for (size_t i = 0; i < atom->nparts; i++)
+			for_each_ref(ref, atom->parts[i])
+				if (ref->to->name && !strcmp(ref->to->name, finding->name))
+					return true;
+	}
+	return false;
+}
+
+/* True if @word is in @lines, or above them in the same declaration at file scope. */
+static bool is_near(const struct blob *text, const struct line_range *lines, const char *word)
+{
+	const char *start = text->data, *at = start, *end = start + text->size;
+
+	for (unsigned long number = 1; at < end && number < lines->first + lines->count; number++) {
+		const char *stop = memchr(at, '\n', end - at) ?: end - 1;
+
+		if (number < lines->first &&
+		    (*at == '}' || (!strchr(" \t\n", *at) && stop > at && stop[-1] == ';')))
+			start = stop + 1;
+		at = stop + 1;
+	}
+	return has_word(start, at - start, word);
+}
+
+/* Return a run of lines that the fix changes in a declaration which has the finding's name. */
+static const struct fix_range *find_range(const struct build *build, const struct finding *finding,
+					  size_t i)
+{
+	const struct fix *fix = &build->series.fixes[i];
+	const char *space = strrchr(finding->name, ' ');
+	AUTO_FREE char *word = stem_of(space ? space + 1 : finding->name);
+
+	for (const struct fix_range *range = fix->ranges; range < fix->ranges + fix->nranges;
+	     range++) {
+		const struct change *change = change_to(build, range->path);
+
+		if (change && (!strcmp(range->path, finding->name) ||
+			       is_near(&change->after, &range->after, word) ||
+			       is_near(&change->before, &range->before, word)))
+			return range;
+	}
+	return NULL;
+}
+
+static bool edits_near_name(const struct build *build, const struct finding *finding, size_t fix)
+{
+	return find_range(build, finding, fix);
+}
+
+/* Keep only the fixes that pass @test. If none does, keep them all and return false. */
+static bool narrow(const struct build *build, struct finding *finding,
+		   bool (*test)(const struct build *, const struct finding *, size_t))
+{
+	size_t n = 0;
+
+	for (size_t i = 0; i < finding->nfixes; i++)
+		if (test(build, finding, finding->fixes[i]))
+			finding->fixes[n++] = finding->fixes[i];
+	finding->nfixes = n ?: finding->nfixes;
+	return n;
+}
+
+/* Return the fix's first run of lines, if possible in the source file of the finding's unit. */
+static const struct fix_range *first_range(const struct fix *fix, const struct finding *finding)
+{
+	for (size_t i = 0; finding->nunits && i < fix->nranges; i++)
+		if (!strcmp(fix->ranges[i].path, finding->units[0]->source))
+			return &fix->ranges[i];
+	return fix->nranges ? fix->ranges : NULL;
+}
+
+void locate_finding(const struct build *build, struct finding *finding)
+{
+	const struct fix_range *range = NULL;
+	const struct change *change;
+
+	for (size_t i = 0; !range && i < finding->nfixes; i++)
+		range = find_range(build, finding, finding->fixes[i]);
+	if (!range && finding->nfixes == 1)
+		range = first_range(&build->series.fixes[*finding->fixes], finding);
+	if (!range)
+		return;
+	change = change_to(build, range->path);
+	free(finding->file);
+	finding->file = format("%s", range->path);
+	finding->line = change && change->created ? range->after.first : range->before.first;
+}
+
+static void blame(const struct build *build, struct finding *finding)
+{
+	for (size_t i = 0; i < build->series.nfixes; i++)
+		if (build->series.fixes[i].state == FIX_APPLIED)
+			*APPEND(finding->fixes, finding->nfixes) = i;
+	narrow(build, finding, touches_unit);
+	/* A unit of assembly is named after its file, but a header may be what changed it. */
+	if ((finding->nunits || !narrow(build, finding, changes_file)) &&
+	    !narrow(build, finding, changes_symbol) && !narrow(build, finding, uses_symbol) &&
+	    !strchr(finding->name, '/'))
+		narrow(build, finding, edits_near_name);
+	locate_finding(build, finding);
+}
+
+void blame_findings(struct build *build)
+{
+	for (size_t i = 0; i < build->plan.findings.n; i++)
+		blame(build, &build->plan.findings.v[i]);
+}
