@@ -8,10 +8,10 @@ import os
 import shutil
 import subprocess
 import sys
-import time
 from pathlib import Path
-from typing import NamedTuple
 
+import growth
+from costs import compile_alone, measure, show
 from kernel import Kernel
 
 FUNCTIONS = {"fs/eventfd.c": "eventfd_ctx_put", "fs/namei.c": "path_put",
@@ -19,22 +19,6 @@ FUNCTIONS = {"fs/eventfd.c": "eventfd_ctx_put", "fs/namei.c": "path_put",
 FILES = list(FUNCTIONS)
 HEADER_UNITS = 100
 NO_CHANGE = 13
-
-
-class Cost(NamedTuple):
-    wall: float
-    cpu: float
-    mebibytes: int  # of the largest process
-
-
-def measure(command: list[str | Path], cwd: Path, status: int = 0) -> Cost:
-    start = time.monotonic()
-    with subprocess.Popen(command, cwd=cwd, stdout=subprocess.DEVNULL) as process:
-        _, result, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(result)
-    if process.returncode != status:
-        sys.exit(f"timings: status {process.returncode} from {' '.join(map(str, command))}")
-    return Cost(time.monotonic() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss >> 10)
 
 
 def write_diff(kernel: Kernel, name: str, text: str, out: Path) -> Path:
@@ -54,20 +38,10 @@ def write_fix(kernel: Kernel, name: str, out: Path) -> Path:
     return write_diff(kernel, name, "".join(lines), out)
 
 
-def compile_alone(kernel: Kernel, unit: str, out: Path) -> Cost:
-    words = [word for word in kernel.command(unit) if not word.startswith("-Wp,-MMD")]
-    words[words.index("-o") + 1] = str(out / "alone.o")
-    return measure([*words], kernel.build)
-
-
-def show(label: str, cost: Cost, beside: str = "") -> None:
-    print(f"{label:52}{cost.wall:7.1f}{cost.cpu:7.1f}{cost.mebibytes:6}  {beside}".rstrip(),
-          flush=True)
-
-
 def main(klpctl: Path, kernel: Kernel, root: str, release: str, out: Path) -> None:
-    from_tree: list[str | Path] = [klpctl, "build", "--kdir", kernel.build]
-    from_packages: list[str | Path] = [klpctl, "build", "--root", root, "--release", release]
+    uncached: list[str | Path] = [klpctl, "build", "--cache-size", "0"]
+    from_tree = [*uncached, "--kdir", kernel.build]
+    from_packages = [*uncached, "--root", root, "--release", release]
     out.mkdir()
     print(f"\n{'seconds, seconds of CPU, and MiB':52}")
     for name in FILES:
@@ -78,9 +52,11 @@ def main(klpctl: Path, kernel: Kernel, root: str, release: str, out: Path) -> No
     header = min((name for name in kernel.readers if name.startswith("include/linux/")
                   and all(unit.endswith(".c") for unit in kernel.readers[name])),
                  key=lambda name: (abs(len(kernel.readers[name]) - HEADER_UNITS), name))
-    diff = write_diff(kernel, header, (kernel.source / header).read_text() + "/* More. */\n", out)
-    show(f"{header}, for {len(kernel.readers[header])} units",
+    diff = write_diff(kernel, header, (kernel.source / header).read_text() + "#define MORE_\n", out)
+    show(f"a macro in {header}, for {len(kernel.readers[header])} units",
          measure([*from_tree, diff], out, NO_CHANGE))
+
+    growth.main(klpctl, kernel, out / "growth")
 
     os.environ["XDG_CACHE_HOME"] = str(out / "cache")
     try:
