@@ -5,7 +5,7 @@
 
 #include "diff/copies.h"
 #include "diff/history.h"
-#include "diff/series.h"
+#include "diff/options.h"
 
 /* What the fixes of one series_apply() share. */
 struct workspace {

@@ -9,6 +9,7 @@
 #include "base/strings.h"
 #include "diff/change.h"
 #include "diff/fix.h"
+#include "diff/options.h"
 
 struct series {
 	/* Set by series_read(). */
@@ -24,13 +25,6 @@ struct series {
 	/* The net effect, sorted by path. A file that ends up as it was is left out. */
 	struct change *changes;
 	size_t n;
-};
-
-struct apply_options {
-	const char *source_dir;
-	const char *scratch_dir;	/* must exist; nothing is written elsewhere */
-	bool keep_going;		/* a fix that does not apply is left out, and is no error */
-	unsigned int fuzz;		/* context lines at each end of a hunk that may differ */
 };
 
 /*
