@@ -84,7 +84,8 @@ static void add_variable(struct debug *debug, Dwarf_Die *die, const char *scope)
 	record = xzalloc(sizeof(*record));
 	record->die = *die;
 	record->public = (struct debug_variable){
-		dwarf_diename(die), scope, die_number(die, DW_AT_decl_line, 0), is_const(die),
+		dwarf_diename(die), scope, dwarf_decl_file(die) ?: "",
+		die_number(die, DW_AT_decl_line, 0), is_const(die),
 	};
 	*APPEND(debug->variables, debug->nvariables) = record;
 	*slot = record;

@@ -23,6 +23,7 @@ struct debug_function {
 struct debug_variable {
 	const char *name;
 	const char *scope;	/* the function in which it is a static; or NULL */
+	const char *file;
 	int line;
 	bool is_const;
 	char *type;

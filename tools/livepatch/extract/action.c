@@ -10,6 +10,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "extract/action.h"
+#include "extract/calls.h"
 #include "extract/pair.h"
 #include "extract/sections.h"
 
@@ -55,15 +56,6 @@ static void pair_moved(struct plan *plan)
 			after->changed = has_changed(after);
 		}
 	}
-}
-
-static bool refers_to(const struct atom *function, const struct atom *target)
-{
-	for (size_t i = 0; i < function->nparts; i++)
-		for_each_ref(ref, function->parts[i])
-			if (ref->to == target)
-				return true;
-	return false;
 }
 
 /*

@@ -84,9 +84,13 @@ struct atom {
 	uint64_t address;	/* of a literal in the kernel; 0 if unknown */
 	bool traced, overridden, searched;
 
-	/* Set by pair_unit(): the same function or variable in the other version of the unit. */
+	/*
+	 * Set by pair_unit(): the same function or variable in the other version of the unit. A
+	 * changed constant that the patch copies has no peer, and both versions are @superseded.
+	 * pair_unit() also sets @overridden for a new weak definition.
+	 */
 	struct atom *peer;
-	bool changed;
+	bool changed, superseded;
 
 	/* Set for the changed code: what the patch does with it and why, and where its copy is. */
 	enum action action;

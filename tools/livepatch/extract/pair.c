@@ -12,17 +12,30 @@
 #include "extract/compare.h"
 #include "extract/pair.h"
 #include "extract/sections.h"
+#include "extract/shipped.h"
 
 struct keyed {
 	char *key;
 	struct atom *atom;
 };
 
+/* True if a macro has put __COUNTER__ at the end of @name. BTF_ID() adds the line to that. */
+static bool ends_with_counter(const char *name)
+{
+	size_t len = strlen(name);
+
+	if (after_prefix(name, "__UNIQUE_ID_"))
+		return true;
+	while (len && isdigit(name[len - 1]))
+		len--;
+	return after_prefix(name, "__BTF_ID__") && name[len] && !strncmp(name + len - 2, "__", 2);
+}
+
 char *stem_of(const char *name)
 {
 	int len = strcspn(name, ".");
 
-	while (after_prefix(name, "__UNIQUE_ID_") && isdigit(name[len - 1]))
+	while (ends_with_counter(name) && isdigit(name[len - 1]))
 		len--;
 	/* Newer kernels put an underscore before the number. */
 	len -= after_prefix(name, "__UNIQUE_ID_") && name[len - 1] == '_';
@@ -33,7 +46,7 @@ char *stem_of(const char *name)
 static bool is_numbered(const struct atom *atom)
 {
 	return atom->kind == ATOM_DATA &&
-	       (strchr(atom->name, '.') || after_prefix(atom->name, "__UNIQUE_ID_"));
+	       (strchr(atom->name, '.') || ends_with_counter(atom->name));
 }
 
 bool is_macro_state(const struct atom *atom)
@@ -58,6 +71,8 @@ static void pair_atoms(struct atom *before, struct atom *after)
 
 static void unpair(struct atom *after)
 {
+	after->superseded = true;
+	after->peer->superseded = true;
 	after->peer->peer = NULL;
 	after->peer = NULL;
 }
@@ -190,6 +205,9 @@ static const char *declaration_change(const struct atom *after)
 		return "size";
 	if (old && new && strcmp(old->type, new->type))
 		return "type";
+	/* Code finds an entry of a BTF_ID_LIST() by its index. */
+	if (!strcmp(after->sec->name, BTF_IDS) && before->start != after->start)
+		return "position";
 	/* Compare with the old section's alignment too: GCC over-aligns large variables in both. */
 	if (align > before->sec->hdr.sh_addralign && before->def &&
 	    before->def->sym->st_value % align)
@@ -222,6 +240,32 @@ static bool has_unpaired(const struct object *object)
 	return false;
 }
 
+/* True if @object has a global name that is missing, static or bound otherwise in @other. */
+static bool has_own_public(const struct object *object, const struct object *other)
+{
+	for (size_t i = 0; i < object->publics.n; i++) {
+		const struct atom *atom = map_get(&object->names, object->publics.v[i]);
+		const struct atom *twin = map_get(&other->names, object->publics.v[i]);
+
+		if (!twin || !twin->global || twin->weak != atom->weak)
+			return true;
+	}
+	return false;
+}
+
+/* The linker would drop a new weak definition if the object already has a strong one. */
+static void override_new_weak(struct unit *unit)
+{
+	for_each_atom(after, &unit->after) {
+		const struct definition *def;
+
+		if (!after->weak || (after->peer && after->peer->global))
+			continue;
+		def = global_definition(unit->shipped, after->name);
+		after->overridden = def && ELF64_ST_BIND(def->sym->st_info) == STB_GLOBAL;
+	}
+}
+
 bool pair_unit(struct unit *unit)
 {
 	bool differs = false;
@@ -231,6 +275,7 @@ bool pair_unit(struct unit *unit)
 	pair_by_place(unit, true);
 	pair_by_place(unit, false);
 	unpair_copyable_data(unit);
+	override_new_weak(unit);
 	for_each_atom(after, &unit->after) {
 		if (!after->peer)
 			continue;
@@ -239,5 +284,6 @@ bool pair_unit(struct unit *unit)
 	}
 	compare_unowned(&unit->before, &unit->after, &unit->sections);
 	return differs || unit->sections.n || has_unpaired(&unit->before) ||
-	       has_unpaired(&unit->after);
+	       has_unpaired(&unit->after) || has_own_public(&unit->before, &unit->after) ||
+	       has_own_public(&unit->after, &unit->before);
 }

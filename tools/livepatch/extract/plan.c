@@ -23,7 +23,7 @@ void plan_add_unit(struct plan *plan, struct unit *unit)
 
 		if (!*slot)
 			*slot = xzalloc(sizeof(**slot));
-		if (!atom->weak || !atom->peer || !atom->peer->overridden)
+		if (!atom->overridden && (!atom->weak || !atom->peer || !atom->peer->overridden))
 			*APPEND((*slot)->atoms, (*slot)->n) = atom;
 	}
 }

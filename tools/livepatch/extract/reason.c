@@ -6,28 +6,7 @@
 #include "base/text.h"
 #include "extract/pair.h"
 #include "extract/reason.h"
-
-static const struct change *change_of(const struct plan *plan, const char *file)
-{
-	AUTO_FREE char *spelling = format("%s/%s", *file == '/' ? "" : plan->tree->build, file);
-	AUTO_FREE char *real = realpath(spelling, NULL);
-
-	for (size_t i = 0; real && i < plan->series->n; i++) {
-		AUTO_FREE char *path =
-			format("%s/%s", plan->tree->source, plan->series->changes[i].path);
-
-		if (!strcmp(real, path))
-			return &plan->series->changes[i];
-	}
-	return NULL;
-}
-
-static const char *next_line(const char *at, const char *end)
-{
-	const char *newline = memchr(at, '\n', end - at);
-
-	return newline ? newline + 1 : end;
-}
+#include "extract/source.h"
 
 static bool is_edited(const struct plan *plan, const struct unit *unit, const char *name)
 {
@@ -38,10 +17,8 @@ static bool is_edited(const struct plan *plan, const struct unit *unit, const ch
 
 	if (!change)
 		return false;
-	start = change->before.data;
-	end = start + change->before.size;
-	for (int line = 1; line < old->line; line++)
-		start = next_line(start, end);
+	start = old_line(change, old->line);
+	end = change->before.data + change->before.size;
 	/* A function ends on its first line, or else at the next "}" in the first column. */
 	stop = next_line(start, end);
 	if (!memchr(start, '}', stop - start))

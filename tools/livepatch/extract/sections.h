@@ -10,6 +10,7 @@
 
 #define ALTERNATIVES		".altinstructions"
 #define ALT_REPLACEMENTS	".altinstr_replacement"
+#define BTF_IDS			".BTF_ids"
 #define CALL_SITES		".call_sites"
 #define DYNAMIC_DEBUG		"__dyndbg"
 #define PER_CPU			".data..percpu"

@@ -14,6 +14,7 @@ static const char enum_advice[] =
 #include "base/text.h"
 #include "debug/types.h"
 #include "extract/action.h"
+#include "extract/identity.h"
 #include "extract/pair.h"
 #include "extract/reason.h"
 #include "extract/sections.h"
@@ -116,31 +117,6 @@ static void check_function(struct plan *plan, const struct atom *after)
 				  after->unit->object, after->unit->source);
 }
 
-static bool may_be_same_variable(const struct atom *before, const struct atom *after)
-{
-	AUTO_FREE char *old = stem_of(before->name);
-	AUTO_FREE char *new = stem_of(after->name);
-	const struct debug_variable *x = variable_info(before), *y = variable_info(after);
-
-	return !strcmp(old, new) || (before->unit == after->unit && before->size == after->size &&
-				     (!x || !y || !strcmp(x->type, y->type)));
-}
-
-/*
- * Return a removed variable that @after may be a renamed or moved version of; or NULL. Such a
- * variable would lose its value, and start again from its initialiser.
- */
-static const struct atom *find_renamed_from(const struct plan *plan, const struct atom *after)
-{
-	for_each_unit(unit, plan)
-		for_each_atom(before, &unit->before)
-			if (before->kind == ATOM_DATA && !before->peer && is_writable(before) &&
-			    !atom_is_init_only(before) && !is_macro_state(before) &&
-			    may_be_same_variable(before, after))
-				return before;
-	return NULL;
-}
-
 static void report_section(struct plan *plan, const struct unit *unit, const char *section)
 {
 	if (is_init_only(section, true))
@@ -175,26 +151,24 @@ static void report_changed_data(struct plan *plan, const struct atom *after, con
 			    "set the value in a callback");
 }
 
+/* A variable that only one version has may be a registration, such as a module parameter. */
+static void check_unpaired_data(struct plan *plan, const struct atom *atom)
+{
+	const char *section = atom->sec->name;
+
+	if (!section_of_copy(section) && !after_prefix(section, CALLBACKS) &&
+	    strcmp(section, ".init.data") && strcmp(section, ".init.rodata"))
+		report_section(plan, atom->unit, section);
+}
+
 static void check_data(struct plan *plan, const struct atom *after)
 {
 	AUTO_FREE char *name = stem_of(after->name);
-	const char *section = after->sec->name;
-	const struct atom *before;
 
-	if (after->peer) {
-		if (after->changed && !after->peer->overridden)
-			report_changed_data(plan, after, name);
-	} else if (!section_of_copy(section)) {
-		if (!after_prefix(section, CALLBACKS) && strcmp(section, ".init.data") &&
-		    strcmp(section, ".init.rodata"))
-			report_section(plan, after->unit, section);
-	} else if (is_writable(after) && !is_macro_state(after)) {
-		before = find_renamed_from(plan, after);
-		if (before)
-			add_finding(&plan->findings, "data", name,
-				    "%s is new and %s was removed; if they are the same variable, its value would be lost: do not rename or move it",
-				    name, before->name);
-	}
+	if (!after->peer)
+		check_unpaired_data(plan, after);
+	else if (after->changed && !after->peer->overridden)
+		report_changed_data(plan, after, name);
 }
 
 /*
@@ -214,33 +188,21 @@ static void check_removed(struct plan *plan, const struct atom *before)
 	}
 }
 
-/* Report a global name that now means another definition: other units keep using the old one. */
-static void check_global_names(struct plan *plan, const struct unit *unit)
-{
-	for (size_t i = 0; i < unit->after.publics.n; i++) {
-		const char *name = unit->after.publics.v[i];
-		const struct atom *after = map_get(&unit->after.names, name);
-		const struct atom *before = map_get(&unit->before.names, name);
-
-		if (before ? before != after->peer && !before->overridden :
-		    !after->peer && !after->weak && global_definition(unit->shipped, name))
-			add_finding(&plan->findings, "unreachable", name,
-				    "%s now names another definition, but existing code keeps using the old one: change the old one instead",
-				    name);
-	}
-}
-
 void find_unpatchable(struct plan *plan)
 {
 	for_each_unit(unit, plan) {
 		plan->findings.unit = unit;
 		check_types(plan, unit);
-		check_global_names(plan, unit);
+		check_identities(plan, unit);
 		for (size_t i = 0; i < unit->sections.n; i++)
 			report_section(plan, unit, unit->sections.v[i]);
-		for_each_atom(before, &unit->before)
+		for_each_atom(before, &unit->before) {
 			if (is_gone(plan, before))
 				check_removed(plan, before);
+			/* A static in a function describes only code that is replaced. */
+			if (before->kind == ATOM_DATA && !before->peer && !strchr(before->name, '.'))
+				check_unpaired_data(plan, before);
+		}
 		for_each_atom(after, &unit->after) {
 			if (after->kind == ATOM_FUNCTION)
 				check_function(plan, after);
