@@ -81,6 +81,12 @@ struct arch {
 	 * relocation type that @instruction would need if its target were in another section; or 0.
 	 */
 	uint32_t (*implicit_type)(const char *instruction);
+	/*
+	 * For architectures whose kernels make tail calls: true if the bytes at @at of @code may be
+	 * a jump to its offset @to with no relocation, or may compute an address on the stack.
+	 */
+	bool (*may_jump_to)(struct code code, uint64_t at, uint64_t to);
+	bool (*may_take_stack_address)(struct code code, uint64_t at);
 	/* True if the alternative has a callback that generates its replacement code. */
 	bool (*has_callback)(const char *alternative);
 	/* Return the offset in a function at which the call to __fentry__ has its operand. */

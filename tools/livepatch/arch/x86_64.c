@@ -64,6 +64,31 @@ static bool may_refer_to(struct code code, uint64_t start, uint64_t at, uint64_t
 		 (at > 1 && code.bytes[at - 2] == 0x0f && (last & 0xf0) == 0x80)));
 }
 
+/* Matches jmp and jcc, with a displacement of one byte or four. */
+static bool may_jump_to(struct code code, uint64_t at, uint64_t to)
+{
+	uint8_t opcode = code.bytes[at];
+	size_t size = opcode == 0xeb || (opcode & 0xf0) == 0x70 ? 1 : 4;
+
+	if (size == 4 && opcode != JUMP &&
+	    !(at && code.bytes[at - 1] == 0x0f && (opcode & 0xf0) == 0x80))
+		return false;
+	return at + 1 + size <= code.size && to == at + 1 + size +
+	       sign_extend(code_number(&machine_x86_64, code, at + 1, size), 8 * size);
+}
+
+/* Matches "lea x(%rsp), reg", "mov %rsp, x" and "add %rsp, x". Each has a REX.W prefix. */
+static bool may_take_stack_address(struct code code, uint64_t at)
+{
+	const uint8_t *insn = code.bytes + at;
+
+	if (at + 4 > code.size || (insn[0] & 0xf8) != 0x48)
+		return false;
+	if (insn[1] == 0x8d)
+		return !(insn[0] & 1) && (insn[2] & 7) == 4 && (insn[3] & 7) == 4;
+	return (insn[1] == 0x89 || insn[1] == 0x01) && !(insn[0] & 4) && (insn[2] & 0x38) == 0x20;
+}
+
 /* objtool turns the jump of a static key into a nop, and may do so with the call to __fentry__. */
 static unsigned int nop_edit_length(const char *ours, const char *theirs, uint64_t room)
 {
@@ -116,6 +141,8 @@ const struct arch arch_x86_64 = {
 	.is_branch = is_branch,
 	.is_call = is_call,
 	.may_refer_to = may_refer_to,
+	.may_jump_to = may_jump_to,
+	.may_take_stack_address = may_take_stack_address,
 	.nop_edit_length = nop_edit_length,
 	.fentry_at = fentry_at,
 };

@@ -13,6 +13,7 @@
 #include "extract/pair.h"
 #include "extract/sections.h"
 #include "extract/shipped.h"
+#include "extract/tail_calls.h"
 
 struct keyed {
 	char *key;
@@ -282,6 +283,7 @@ bool pair_unit(struct unit *unit)
 		after->changed = has_changed(after);
 		differs |= after->changed;
 	}
+	mark_tail_callers(unit);
 	compare_unowned(&unit->before, &unit->after, &unit->sections);
 	return differs || unit->sections.n || has_unpaired(&unit->before) ||
 	       has_unpaired(&unit->after) || has_own_public(&unit->before, &unit->after) ||
