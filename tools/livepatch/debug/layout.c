@@ -202,3 +202,17 @@ char *compare_layouts(const struct debug *before, struct type_record *old_type,
 		detail = format("its size changed from %d to %d", old_size, new_size);
 	return detail;
 }
+
+size_t count_shared_members(const struct debug *before, struct type_record *old_type,
+			    const struct debug *after, struct type_record *new_type)
+{
+	AUTO(layout_free) struct layout old = { before, after };
+	AUTO(layout_free) struct layout new = { after, before };
+	size_t n = 0;
+
+	flatten(&old, &old_type->die, "", 0);
+	flatten(&new, &new_type->die, "", 0);
+	for (size_t i = 0; i < new.n; i++)
+		n += !!find(&old, new.fields[i].name, i);
+	return n;
+}

@@ -11,5 +11,8 @@
  */
 char *compare_layouts(const struct debug *before, struct type_record *old,
 		      const struct debug *after, struct type_record *new);
+/* Return how many members of @new have the name of a member of @old. */
+size_t count_shared_members(const struct debug *before, struct type_record *old,
+			    const struct debug *after, struct type_record *new);
 
 #endif

@@ -102,3 +102,54 @@ void type_changes_free(struct type_change *changes, size_t n)
 	}
 	free(changes);
 }
+
+size_t list_own_types(const struct debug *debug, const struct debug *other,
+		      struct debug_type **list)
+{
+	size_t n = 0;
+
+	for (size_t i = 0; i < debug->ntypes; i++) {
+		struct type_record *type = debug->types[i];
+
+		if (is_aggregate(&type->die) && !map_get(&other->type_named, type->name))
+			*APPEND(*list, n) = (struct debug_type){
+				type->name, dwarf_decl_file(&type->die) ?: "",
+			};
+	}
+	return n;
+}
+
+char *compare_renamed(const struct debug *before, const char *old, const struct debug *after,
+		      const char *new, size_t *shared)
+{
+	struct type_record *from = map_get(&before->type_named, old);
+	struct type_record *to = map_get(&after->type_named, new);
+
+	*shared = count_shared_members(before, from, after, to);
+	return compare_layouts(before, from, after, to);
+}
+
+static bool declares_local(Dwarf_Die *scope, const struct type_record *wanted)
+{
+	for (Dwarf_Die die = {}, type; next_child(scope, &die);) {
+		const char *alias;
+		uint64_t address;
+
+		if (dwarf_tag(&die) == DW_TAG_lexical_block && declares_local(&die, wanted))
+			return true;
+		if (dwarf_tag(&die) == DW_TAG_variable && !die_address(&die, &address) &&
+		    bare_type_of(&die, &type, &alias) && type.addr == wanted->die.addr)
+			return true;
+	}
+	return false;
+}
+
+const char *find_stack_user(const struct debug *debug, const char *name)
+{
+	const struct type_record *type = map_get(&debug->type_named, name);
+
+	for (size_t i = 0; type && i < debug->nfunctions; i++)
+		if (declares_local(&debug->functions[i]->die, type))
+			return debug->functions[i]->public.name;
+	return NULL;
+}

@@ -22,4 +22,22 @@ void compare_types(const struct debug *before, const struct debug *after,
 		   struct type_change **changes, size_t *n);
 void type_changes_free(struct type_change *changes, size_t n);
 
+/* A structure or union at file scope. The strings belong to its debug information. */
+struct debug_type {
+	const char *name, *file;
+};
+
+/* List the structures and unions that @debug has and @other lacks. Returns their number. */
+size_t list_own_types(const struct debug *debug, const struct debug *other,
+		      struct debug_type **list);
+/*
+ * Describe why code for the type @new of @after cannot work on objects of the type @old of @before;
+ * or return NULL. Sets @shared to the number of member names that they have in common.
+ */
+char *compare_renamed(const struct debug *before, const char *old, const struct debug *after,
+		      const char *new, size_t *shared);
+
+/* Return a function with a local variable of the type @name; or NULL. */
+const char *find_stack_user(const struct debug *debug, const char *name);
+
 #endif

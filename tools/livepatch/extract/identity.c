@@ -9,6 +9,7 @@
 #include "base/memory.h"
 #include "base/path.h"
 #include "base/text.h"
+#include "debug/types.h"
 #include "extract/calls.h"
 #include "extract/identity.h"
 #include "extract/pair.h"
@@ -181,8 +182,66 @@ static void check_global_name(struct plan *plan, const struct unit *unit, const 
 			    name);
 }
 
+/* True if the diffs define @type. A type that the unit has only started to use is not new. */
+static bool is_added_type(const struct plan *plan, const struct debug_type *type)
+{
+	const struct change *change = change_of_new(plan, type->file);
+	AUTO_FREE char *text = format(strchr(type->name, ' ') ? "%s {" : "} %s;", type->name);
+
+	return change && (change->created ||
+			  !memmem(change->before.data, change->before.size, text, strlen(text)));
+}
+
+/*
+ * The type @old may have become any of the types in @new. Those with the most members in common
+ * with it must fit its objects, even if that is no member at all.
+ */
+static void check_removed_type(struct plan *plan, const struct unit *unit, const char *old,
+			       const struct strings *new)
+{
+	AUTO_FREE char *problem = NULL;
+	const char *name = NULL;
+	size_t most = 0, shared;
+
+	for (size_t i = 0; i < new->n; i++) {
+		char *detail = compare_renamed(unit->debug_before, old, unit->debug_after,
+					       new->v[i], &shared);
+
+		if (shared > most || (shared == most && !problem)) {
+			free(problem);
+			problem = detail;
+			name = new->v[i];
+			most = shared;
+		} else {
+			free(detail);
+		}
+	}
+	if (problem)
+		add_finding(&plan->findings, "layout", name,
+			    "%s is new and %s is gone; if one replaces the other (%s), existing objects keep the old layout: restore it and use a shadow variable, or accept this if they are unrelated",
+			    name, old, problem);
+}
+
+static void check_renamed_types(struct plan *plan, const struct unit *unit)
+{
+	AUTO_FREE struct debug_type *old = NULL;
+	AUTO_FREE struct debug_type *new = NULL;
+	AUTO(strings_free) struct strings added = {};
+	size_t nold = list_own_types(unit->debug_before, unit->debug_after, &old);
+	size_t nnew = list_own_types(unit->debug_after, unit->debug_before, &new);
+
+	for (size_t i = 0; i < nnew; i++)
+		if (is_added_type(plan, &new[i]))
+			strings_add(&added, new[i].name);
+	for (size_t i = 0; added.n && i < nold; i++)
+		if (change_of(plan, old[i].file))
+			check_removed_type(plan, unit, old[i].name, &added);
+}
+
 void check_identities(struct plan *plan, const struct unit *unit)
 {
+	if (unit->debug_before && unit->debug_after)
+		check_renamed_types(plan, unit);
 	for (size_t i = 0; i < unit->after.publics.n; i++)
 		check_global_name(plan, unit, unit->after.publics.v[i]);
 	for_each_atom(before, &unit->before)

@@ -5,7 +5,7 @@
 
 #include "extract/plan.h"
 
-/* Add a finding for each such variable, function or name of @unit. */
+/* Add a finding for each such variable, function, type or name of @unit. */
 void check_identities(struct plan *plan, const struct unit *unit);
 
 #endif
