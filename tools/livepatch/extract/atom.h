@@ -118,6 +118,13 @@ static inline bool is_writable(const struct atom *atom)
 	return atom->sec && atom->sec->hdr.sh_flags & SHF_WRITE;
 }
 
+/* True if @ref takes the address of a place inside a function. */
+static inline bool is_label(const struct ref *ref)
+{
+	return is_code(ref->to) && !ref->named && !ref->branch &&
+	       (ref->addend > 0 || ref->to->kind == ATOM_FRAGMENT);
+}
+
 /* True if another unit can refer to @atom by name. */
 static inline bool is_public(const struct atom *atom)
 {

@@ -55,6 +55,32 @@ static bool allows_indirect_call(const struct plan *plan, const struct target *t
 		!endbr_is_sealed(target, def));
 }
 
+/* True if the function that the copy @from replaces refers to @name too. */
+static bool was_used(const struct atom *from, const char *name)
+{
+	const struct atom *before = from->owner->peer;
+
+	for (size_t i = 0; before && i < before->nparts; i++)
+		for_each_ref(ref, before->parts[i])
+			if (ref->to->name && !strcmp(ref->to->name, name))
+				return true;
+	return false;
+}
+
+/*
+ * True for a label with which the linker script marks a bound of the init sections. Code compares
+ * addresses with those. Another label counts only if the kernel's function already uses it after
+ * boot, because some start an array that was freed.
+ */
+static bool is_init_bound(const struct atom *from, const struct ref *ref,
+			  const struct definition *def)
+{
+	if (ELF64_ST_TYPE(def->sym->st_info) != STT_NOTYPE || ref->branch)
+		return false;
+	return !strcmp(def->name, "_sinittext") || !strcmp(def->name, "_einittext") ||
+	       after_prefix(def->name, "__init_") || was_used(from, def->name);
+}
+
 static void bind_to_kernel(struct plan *plan, const struct atom *from, struct ref *ref,
 			   const struct target *target, const struct definition *def)
 {
@@ -65,10 +91,16 @@ static void bind_to_kernel(struct plan *plan, const struct atom *from, struct re
 		add_final_finding(&plan->findings, "init", def->name,
 				  "%s uses %s, which its module frees once it has loaded",
 				  name_of(from), def->name);
-	else if (!after_prefix(from->owner->sec->name, ".ref."))
+	else if (after_prefix(from->owner->sec->name, ".ref.") || is_init_bound(from, ref, def))
+		return;
+	else if (was_used(from, def->name))
 		add_finding(&plan->findings, "init", def->name,
-			    "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
+			    "%s uses %s, which was freed after boot, as it did before: accept this if it still does so only during boot",
 			    name_of(from), def->name);
+	else
+		add_final_finding(&plan->findings, "init", def->name,
+				  "%s uses %s, which was freed after boot: give the patch a copy that is not __init",
+				  name_of(from), def->name);
 }
 
 /* Bind a reference that no unit of the plan defines to a global symbol of the kernel. */
@@ -162,6 +194,24 @@ static bool is_copied(const struct plan *plan, const struct ref *ref, const stru
 	       !kernel_has_late_keys(plan->kernel);
 }
 
+/* Refuse to use the kernel's version of @to in a way that only the changed version allows. */
+static void check_old_version(struct plan *plan, const struct atom *from, const struct ref *ref,
+			      const struct atom *to)
+{
+	if (ref->branch && to->action == ACTION_UNPATCHABLE &&
+	    (is_clone(to) || prototype_changed(to)))
+		add_final_finding(&plan->findings, "prototype", to->name,
+				  "%s would call the old %s, which cannot be patched, with the arguments of the new one: keep it, and add a function with another name",
+				  name_of(from), to->name);
+	if (to->kind != ATOM_DATA)
+		return;
+	for_each_ref(entry, to->peer)
+		if (is_label(entry) && entry->to->owner == from->owner->peer)
+			add_final_finding(&plan->findings, "data", to->name,
+					  "%s holds labels of the old %s, so the copy would jump into that: make it a const array in the function",
+					  to->name, name_of(from));
+}
+
 int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 {
 	struct atom *to = plan_resolve(plan, from->unit, ref->to);
@@ -183,6 +233,7 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 	} else if (is_copied(plan, ref, to)) {
 		ref->dest.copy = to;
 	} else if (to->peer->def) {
+		check_old_version(plan, from, ref, to);
 		bind_to_kernel(plan, from, ref, to->peer->unit->shipped, to->peer->def);
 	} else {
 		add_final_finding(&plan->findings, "unreachable", to->name,

@@ -238,6 +238,10 @@ int collect_copies(struct plan *plan)
 			check_part(plan, atom->parts[j]);
 		if (atom->kind == ATOM_DATA)
 			check_data(plan, atom);
+		if (!strcmp(atom->sec->name, ".sched.text"))
+			add_warning(&plan->findings,
+				    "%s is __sched, and its copy cannot be: wchan will name it, and not its caller",
+				    atom->name);
 	}
 	for_each_unit(unit, plan) {
 		plan->findings.unit = unit;

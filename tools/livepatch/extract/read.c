@@ -205,6 +205,21 @@ static bool can_be_owned(const struct object *object, const struct atom *atom)
 		after_prefix(atom->sec->name, ".rodata"));
 }
 
+/*
+ * True for a static table of constant labels, as in "goto *table[i]". It means nothing without its
+ * function, so it is a part of that, like the table of a switch statement.
+ */
+static bool is_label_table(const struct atom *atom)
+{
+	if (atom->kind != ATOM_DATA || atom->global || !atom->nrefs ||
+	    (is_writable(atom) && !after_prefix(atom->sec->name, ".data.rel.ro")))
+		return false;
+	for_each_ref(ref, atom)
+		if (!is_label(ref))
+			return false;
+	return true;
+}
+
 static void add_part(struct atom *owner, struct atom *atom)
 {
 	atom->owner = owner;
@@ -229,11 +244,16 @@ static void find_parts(struct object *object, struct atom *owner)
 		 * A cold part may be named after an alias of its function, so also find it by
 		 * reference.
 		 */
-		for_each_ref(ref, part)
-			if (can_be_owned(object, ref->to) ||
-			    (ref->to->kind == ATOM_FRAGMENT && !ref->to->owner &&
-			     ends_with(ref->to->name ?: "", ".cold")))
+		for_each_ref(ref, part) {
+			if (is_code(part) && !ref->to->owner && is_label_table(ref->to)) {
+				ref->to->kind = ATOM_FRAGMENT;
 				add_part(owner, ref->to);
+			} else if (can_be_owned(object, ref->to) ||
+				   (ref->to->kind == ATOM_FRAGMENT && !ref->to->owner &&
+				    ends_with(ref->to->name ?: "", ".cold"))) {
+				add_part(owner, ref->to);
+			}
+		}
 	}
 }
 
@@ -271,8 +291,11 @@ int object_read(struct object *object, const char *path, const struct formats *f
 	}
 	attach_entries(object);
 	for_each_atom(atom, object)
-		if (atom->kind == ATOM_FUNCTION || atom->kind == ATOM_DATA ||
-		    atom->kind == ATOM_LITERAL)
+		if (atom->kind == ATOM_FUNCTION)
+			find_parts(object, atom);
+	/* The functions came first, because they may take a variable as a part. */
+	for_each_atom(atom, object)
+		if (atom->kind == ATOM_DATA || atom->kind == ATOM_LITERAL)
 			find_parts(object, atom);
 	return ST_OK;
 }

@@ -5,11 +5,6 @@
  */
 #include <string.h>
 
-static const char layout_advice[] =
-	"objects in memory keep the old layout: restore it, and use a shadow variable instead";
-static const char enum_advice[] =
-	"variables in memory keep the old values: add new enumerators at the end";
-
 #include "base/memory.h"
 #include "base/text.h"
 #include "debug/types.h"
@@ -21,6 +16,25 @@ static const char enum_advice[] =
 #include "extract/shipped.h"
 #include "extract/unpatchable.h"
 
+static void report_type(struct plan *plan, const struct unit *unit, const struct type_change *c)
+{
+	const char *user = find_stack_user(unit->debug_before, c->name);
+
+	/* A local variable proves nothing: another task may use it, as with a wait queue entry. */
+	if (!strcmp(c->kind, "enum"))
+		add_finding(&plan->findings, c->kind, c->name,
+			    "%s has changed (%s), but variables in memory keep the old values: add new enumerators at the end",
+			    c->name, c->detail);
+	else if (user)
+		add_finding(&plan->findings, c->kind, c->name,
+			    "%s has changed (%s), and %s has one on its stack: accept this if every instance is on a stack and no other task uses it; otherwise restore it, and use a shadow variable instead",
+			    c->name, c->detail, user);
+	else
+		add_finding(&plan->findings, c->kind, c->name,
+			    "%s has changed (%s), but objects in memory keep the old layout: restore it, and use a shadow variable instead",
+			    c->name, c->detail);
+}
+
 static void check_types(struct plan *plan, const struct unit *unit)
 {
 	AUTO_FREE struct type_change *changes = NULL;
@@ -29,9 +43,7 @@ static void check_types(struct plan *plan, const struct unit *unit)
 	if (unit->debug_before && unit->debug_after)
 		compare_types(unit->debug_before, unit->debug_after, &changes, &n);
 	for (struct type_change *c = changes; c < changes + n; c++) {
-		add_finding(&plan->findings, c->kind, c->name, "%s has changed (%s), but %s",
-			    c->name, c->detail,
-			    strcmp(c->kind, "enum") ? layout_advice : enum_advice);
+		report_type(plan, unit, c);
 		free(c->name);
 		free(c->detail);
 	}
@@ -129,6 +141,20 @@ static void report_section(struct plan *plan, const struct unit *unit, const cha
 			    unit->source, section);
 }
 
+static const char *without_sign(const char *type)
+{
+	return after_prefix(type, "unsigned ") ?: after_prefix(type, "signed ") ?: type;
+}
+
+/* True if the new declaration of a variable still describes the bytes of the kernel's variable. */
+static bool only_sign_changed(const struct atom *after)
+{
+	return !strcmp(after->detail, "type") &&
+	       !strcmp(without_sign(variable_info(after->peer)->type),
+		       without_sign(variable_info(after)->type));
+}
+
+/* The copies are compiled for the new declaration, so a patch cannot leave that change out. */
 static void report_changed_data(struct plan *plan, const struct atom *after, const char *name)
 {
 	const char *what = after->detail ?: "initial value";
@@ -142,6 +168,10 @@ static void report_changed_data(struct plan *plan, const struct atom *after, con
 				  "%s is now %s, but the kernel's variable is not: add a variable with another name",
 				  name, is_per_cpu(after) ? "per-CPU" :
 				  is_per_cpu(after->peer) ? "shared by the CPUs" : "writable");
+	else if (after->detail && !only_sign_changed(after))
+		add_final_finding(&plan->findings, "data", name,
+				  "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and add a variable with another name",
+				  what, name);
 	else
 		add_finding(&plan->findings, "data", name,
 			    "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and %s",
