@@ -66,6 +66,42 @@ static bool compare_enum(const struct values *old, const struct debug *after,
 	return false;
 }
 
+/* Return how many enumerators of @type are not in @other, and set @first to one of them. */
+static size_t count_own_enumerators(Dwarf_Die *type, const struct values *other, const char **first)
+{
+	size_t n = 0;
+
+	for (Dwarf_Die die = {}; next_child(type, &die);) {
+		const char *name = dwarf_diename(&die) ?: "";
+
+		if (!map_get(&other->index, name) && !n++)
+			*first = name;
+	}
+	return n;
+}
+
+/* If as many enumerators are new as are gone, they are renamed. Otherwise some may have moved. */
+static bool compare_renamed_enumerators(const struct debug *before, const struct values *old,
+					const struct values *new, struct type_record *type,
+					struct type_change *change)
+{
+	struct type_record *was = type->name ? map_get(&before->type_named, type->name) : NULL;
+	const char *gone, *added;
+	size_t ngone, nadded;
+
+	if (!was || is_aggregate(&was->die))
+		return false;
+	ngone = count_own_enumerators(&was->die, new, &gone);
+	nadded = count_own_enumerators(&type->die, old, &added);
+	if (!ngone || !nadded || ngone == nadded)
+		return false;
+	*change = (struct type_change){
+		"enum", format("%s", type->name),
+		format("%s is gone, and may have become another value such as %s", gone, added),
+	};
+	return true;
+}
+
 static bool compare_aggregate(const struct debug *before, const struct debug *after,
 			      struct type_record *new, struct type_change *change)
 {
@@ -81,15 +117,17 @@ static bool compare_aggregate(const struct debug *before, const struct debug *af
 void compare_types(const struct debug *before, const struct debug *after,
 		   struct type_change **changes, size_t *n)
 {
-	AUTO(values_free) struct values old = {};
+	AUTO(values_free) struct values old = {}, new = {};
 
 	list_enumerators(before, &old);
+	list_enumerators(after, &new);
 	for (size_t i = 0; i < after->ntypes; i++) {
 		struct type_record *type = after->types[i];
 		struct type_change change;
 
 		if (is_aggregate(&type->die) ? compare_aggregate(before, after, type, &change) :
-					       compare_enum(&old, after, type, &change))
+		    compare_enum(&old, after, type, &change) ||
+		    compare_renamed_enumerators(before, &old, &new, type, &change))
 			*APPEND(*changes, *n) = change;
 	}
 }

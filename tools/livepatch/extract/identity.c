@@ -149,18 +149,35 @@ static void check_once_flag(struct plan *plan, const struct atom *flag)
 			    scope, name);
 }
 
-/* Objects in memory may point to a function that the diffs remove or rename. */
-static void check_removed_function(struct plan *plan, const struct atom *before)
+/*
+ * Return old code of @unit that takes the address of the function @before; or NULL. If a variable
+ * holds that address, the change to that variable is reported instead.
+ */
+static const struct atom *find_address_taker(const struct unit *unit, const struct atom *before)
 {
-	for_each_atom(from, &before->unit->before) {
-		/* If a variable holds the pointer, the change to that variable is reported. */
+	for_each_atom(from, &unit->before) {
 		if (!is_code(from) || from->owner == before)
 			continue;
 		for_each_ref(ref, from)
-			if (ref->to == before && ref->named && !ref->branch)
-				add_finding(&plan->findings, "unreachable", before->name,
-					    "%s was removed, but a pointer that %s has stored still leads to it: keep its name, or accept this if no such pointer is kept",
-					    before->name, name_of(from));
+			if (ref->named && !ref->branch &&
+			    (ref->to == before || (before->global && ref->to->kind == ATOM_EXTERN &&
+						   !strcmp(ref->to->name, before->name))))
+				return from;
+	}
+	return NULL;
+}
+
+/* Objects in memory may point to a function that the diffs remove or rename. */
+static void check_removed_function(struct plan *plan, const struct atom *before)
+{
+	for_each_unit(unit, plan) {
+		const struct atom *from = before->global || unit == before->unit ?
+					  find_address_taker(unit, before) : NULL;
+
+		if (from)
+			add_finding(&plan->findings, "unreachable", before->name,
+				    "%s was removed, but a pointer that %s has stored still leads to it: keep its name, or accept this if no such pointer is kept",
+				    before->name, name_of(from));
 	}
 }
 
@@ -224,9 +241,9 @@ static void check_removed_type(struct plan *plan, const struct unit *unit, const
 
 static void check_renamed_types(struct plan *plan, const struct unit *unit)
 {
+	AUTO(strings_free) struct strings added = {};
 	AUTO_FREE struct debug_type *old = NULL;
 	AUTO_FREE struct debug_type *new = NULL;
-	AUTO(strings_free) struct strings added = {};
 	size_t nold = list_own_types(unit->debug_before, unit->debug_after, &old);
 	size_t nnew = list_own_types(unit->debug_after, unit->debug_before, &new);
 
@@ -245,7 +262,8 @@ void check_identities(struct plan *plan, const struct unit *unit)
 	for (size_t i = 0; i < unit->after.publics.n; i++)
 		check_global_name(plan, unit, unit->after.publics.v[i]);
 	for_each_atom(before, &unit->before)
-		if (before->kind == ATOM_FUNCTION && !before->peer && !atom_is_init_only(before))
+		if (before->kind == ATOM_FUNCTION && !before->peer && !before->overridden &&
+		    !atom_is_init_only(before))
 			check_removed_function(plan, before);
 	for_each_atom(after, &unit->after) {
 		if (!after->peer && !after->overridden && has_identity(after))

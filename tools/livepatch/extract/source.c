@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The unchanged code is compiled from the kernel's source, and the changed code from an overlay. */
+/* A file of the changed code may not exist in the source, so it is found by its path's end. */
 #include <string.h>
 
 #include "base/memory.h"

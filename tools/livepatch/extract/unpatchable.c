@@ -230,7 +230,8 @@ void find_unpatchable(struct plan *plan)
 			if (is_gone(plan, before))
 				check_removed(plan, before);
 			/* A static in a function describes only code that is replaced. */
-			if (before->kind == ATOM_DATA && !before->peer && !strchr(before->name, '.'))
+			if (before->kind == ATOM_DATA && !before->peer &&
+			    !strchr(before->name, '.'))
 				check_unpaired_data(plan, before);
 		}
 		for_each_atom(after, &unit->after) {

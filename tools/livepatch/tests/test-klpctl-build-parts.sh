@@ -111,6 +111,9 @@ case_an_enumerator_with_another_value() {
 	types 'enum { A = -1, B };' 'enum { A = 255, B };' 'enum:A: A changed from -1 to 255'
 	types 'typedef enum { A, B } t;' 'typedef enum { B, A } t;' 'enum:t: B changed from 1 to 0'
 	types 'enum e { A, B };' 'enum e { A, B, NEW };' ''
+	types 'enum e { A, B };' 'enum e { E_A, E_B };' ''
+	types 'enum e { A, B };' 'enum e { E_NEW, E_A, E_B };' \
+		'enum:enum e: A is gone, and may have become another value such as E_NEW'
 }
 
 case_users_of_a_function() {
