@@ -89,7 +89,7 @@ static void bind_to_kernel(struct plan *plan, const struct atom *from, struct re
 		return;
 	if (!def->listed)
 		add_final_finding(&plan->findings, "init", def->name,
-				  "%s uses %s, which its module frees once it has loaded",
+				  "%s uses %s, which its module frees once it has loaded: give the patch a copy that is not __init",
 				  name_of(from), def->name);
 	else if (after_prefix(from->owner->sec->name, ".ref.") || is_init_bound(from, ref, def))
 		return;
@@ -226,7 +226,7 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 	} else if (to != to->owner ||
 		   (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
 		add_final_finding(&plan->findings, "section", to->sec->name,
-				  "%s refers to a place in %s that has no symbol, so it cannot be copied",
+				  "%s refers to a place in %s that has no symbol, so it cannot be copied: define that place in C, or move the fix to its callers",
 				  name_of(from), to->sec->name);
 	} else if (!check_dependency(plan, from, to->name, to->unit->object)) {
 		return ST_OK;
@@ -237,7 +237,7 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 		bind_to_kernel(plan, from, ref, to->peer->unit->shipped, to->peer->def);
 	} else {
 		add_final_finding(&plan->findings, "unreachable", to->name,
-				  "%s uses %s, whose address in %s cannot be determined",
+				  "%s uses %s, whose address in %s cannot be determined: move the fix to code that does not use it",
 				  name_of(from), to->name, to->unit->object);
 	}
 	return ST_OK;

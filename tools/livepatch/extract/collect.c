@@ -68,16 +68,16 @@ static void check_relocation(struct plan *plan, const struct atom *part, const s
 
 	if (!relocation)
 		add_final_finding(&plan->findings, "assembly", name_of(part),
-				  "%s has a relocation of type %u, which the builder does not know",
+				  "%s has a relocation of type %u, which the builder does not know: change its inline assembly, or move the fix to its callers",
 				  name_of(part), ref->type);
 	else if (relocation->near && (!dest->copy || dest->copy->owner != part->owner))
 		add_final_finding(&plan->findings, "assembly", name_of(part),
-				  "%s refers to %s with an instruction that may not reach it from a patch",
+				  "%s refers to %s with an instruction that may not reach it from a patch: pass that address in a register",
 				  name_of(part), name_of(ref->to));
 	else if (relocation->align && dest->def &&
 		 (dest->def->sym->st_value + dest->offset + ref->addend) % relocation->align)
 		add_final_finding(&plan->findings, "data", dest->def->name,
-				  "%s needs %s to be aligned to %u bytes, but the kernel's variable is not",
+				  "%s needs %s to be aligned to %u bytes, but the kernel's variable is not: access it in smaller pieces",
 				  name_of(part), dest->def->name, relocation->align);
 }
 
@@ -157,14 +157,14 @@ static void check_part(struct plan *plan, struct atom *part)
 
 	if (!section || (!strcmp(section, PER_CPU) && late_ref_in(part, 0, part->size)))
 		add_final_finding(&plan->findings, "section", part->sec->name,
-				  "%s is in %s, where a copy in a patch would not work",
+				  "%s is in %s, where a copy in a patch would not work: put it in an ordinary section",
 				  name_of(part), part->sec->name);
 	else if (part->kind == ATOM_ENTRY)
 		check_entry(plan, part);
 	else if (part->kind == ATOM_FUNCTION && config_has(&plan->tree->config, "UNWINDER_ORC") &&
 		 part->size && !can_unwind(part))
 		add_final_finding(&plan->findings, "assembly", part->name,
-				  "objtool has no unwind data for %s, so the stack of a task in it could not be checked",
+				  "objtool has no unwind data for %s, so the stack of a task in it could not be checked: move the fix to a function that it calls",
 				  part->name);
 }
 
@@ -200,7 +200,7 @@ static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 			if (from->owner != ref->to->owner && is_code(ref->to) && ref->to->owner &&
 			    ref->to->owner->collected && !ref->named && !ref->branch)
 				add_finding(&plan->findings, "section", from->sec->name,
-					    "%s has an entry for a place in %s, and would have none for its copy",
+					    "%s has an entry for a place in %s, and would have none for its copy: move the fix to its callers or callees, or accept this if the entry is not needed",
 					    from->sec->name, name_of(ref->to));
 }
 

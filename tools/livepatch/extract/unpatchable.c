@@ -125,8 +125,8 @@ static void check_function(struct plan *plan, const struct atom *after)
 		check_private(plan, after);
 	else if (after->action == ACTION_REPLACE && !after->peer->def)
 		add_final_finding(&plan->findings, "unreachable", after->name,
-				  "cannot tell which %s in %s is the one from %s", after->name,
-				  after->unit->object, after->unit->source);
+				  "cannot tell which %s in %s is the one from %s: move the fix to its callers",
+				  after->name, after->unit->object, after->unit->source);
 }
 
 static void report_section(struct plan *plan, const struct unit *unit, const char *section)
