@@ -162,12 +162,12 @@ static char *find_undone(const struct build *build, size_t i)
 			return format("a later fix reverts it");
 	for (size_t j = 0; j < fix->paths.n; j++)
 		if (!change_to(build, fix->paths.v[j]))
-			return format("a later fix undoes its change to %s", fix->paths.v[j]);
+			return format("another fix undoes its change to %s", fix->paths.v[j]);
 	for_each_unit(unit, &build->plan) {
 		const struct step *step = step_of(task_of_unit(unit), i);
 
 		if (step && step->undone)
-			return format("a later fix undoes its change to %s", step->undone);
+			return format("another fix undoes its change to %s", step->undone);
 	}
 	return NULL;
 }
