@@ -54,20 +54,45 @@ static bool uses_symbol(const struct build *build, const struct finding *finding
 	return false;
 }
 
-/* True if @word is in @lines, or above them in the same declaration at file scope. */
-static bool is_near(const struct blob *text, const struct line_range *lines, const char *word)
+/* The text of a run of lines, and of the lines above it in the same declaration at file scope. */
+struct span {
+	const char *top, *start, *end;
+};
+
+static struct span span_of(const struct blob *text, const struct line_range *lines)
 {
-	const char *start = text->data, *at = start, *end = start + text->size;
+	const char *at = text->data ?: "", *end = at + text->size;
+	struct span span = { at, at };
 
 	for (unsigned long number = 1; at < end && number < lines->first + lines->count; number++) {
 		const char *stop = memchr(at, '\n', end - at) ?: end - 1;
 
-		if (number < lines->first &&
-		    (*at == '}' || (!strchr(" \t\n", *at) && stop > at && stop[-1] == ';')))
-			start = stop + 1;
+		if (number < lines->first) {
+			if (*at == '}' || (!strchr(" \t\n", *at) && stop > at && stop[-1] == ';'))
+				span.top = stop + 1;
+			span.start = stop + 1;
+		}
 		at = stop + 1;
 	}
-	return has_word(start, at - start, word);
+	span.end = at;
+	return span;
+}
+
+static bool is_near(const struct blob *text, const struct line_range *lines, const char *word)
+{
+	struct span span = span_of(text, lines);
+
+	return has_word(span.top, span.end - span.top, word);
+}
+
+/* True if @lines are inside one function, and have no directive that could reach beyond it. */
+static bool is_in_function(const struct blob *text, const struct line_range *lines)
+{
+	struct span span = span_of(text, lines);
+
+	return memmem(span.top, span.start - span.top, ")\n{\n", 4) &&
+	       !memmem(span.start - 1, span.end - span.start + 1, "\n}", 2) &&
+	       !memchr(span.start, '#', span.end - span.start);
 }
 
 /* Return a run of lines that the fix changes in a declaration which has the finding's name. */
@@ -76,7 +101,9 @@ static const struct fix_range *find_range(const struct build *build, const struc
 {
 	const struct fix *fix = &build->series.fixes[i];
 	const char *space = strrchr(finding->name, ' ');
-	AUTO_FREE char *word = stem_of(space ? space + 1 : finding->name);
+	AUTO_FREE char *stem = stem_of(space ? space + 1 : finding->name);
+	/* Many functions use a type, so look for its definition. */
+	AUTO_FREE char *word = format(space ? "%s {" : "%s", stem);
 
 	for (const struct fix_range *range = fix->ranges; range < fix->ranges + fix->nranges;
 	     range++) {
@@ -93,6 +120,22 @@ static const struct fix_range *find_range(const struct build *build, const struc
 static bool edits_near_name(const struct build *build, const struct finding *finding, size_t fix)
 {
 	return find_range(build, finding, fix);
+}
+
+/* A macro or another type may change a type from afar, but the body of a function cannot. */
+static bool may_reach_name(const struct build *build, const struct finding *finding, size_t i)
+{
+	const struct fix *fix = &build->series.fixes[i];
+
+	for (const struct fix_range *range = fix->ranges; range < fix->ranges + fix->nranges;
+	     range++) {
+		const struct change *change = change_to(build, range->path);
+
+		if (!change || !is_in_function(&change->after, &range->after) ||
+		    !is_in_function(&change->before, &range->before))
+			return true;
+	}
+	return find_range(build, finding, i);
 }
 
 /* Keep only the fixes that pass @test. If none does, keep them all and return false. */
@@ -136,15 +179,20 @@ void locate_finding(const struct build *build, struct finding *finding)
 
 static void blame(const struct build *build, struct finding *finding)
 {
+	bool exact;
+
 	for (size_t i = 0; i < build->series.nfixes; i++)
 		if (build->series.fixes[i].state == FIX_APPLIED)
 			*APPEND(finding->fixes, finding->nfixes) = i;
 	narrow(build, finding, touches_unit);
 	/* A unit of assembly is named after its file, but a header may be what changed it. */
-	if ((finding->nunits || !narrow(build, finding, changes_file)) &&
-	    !narrow(build, finding, changes_symbol) && !narrow(build, finding, uses_symbol) &&
-	    !strchr(finding->name, '/'))
+	exact = (!finding->nunits && narrow(build, finding, changes_file)) ||
+		narrow(build, finding, changes_symbol) || narrow(build, finding, uses_symbol);
+	/* No later plan checks the blame for an accepted finding, so there it must not guess. */
+	if (!exact && !finding->accepted && !strchr(finding->name, '/'))
 		narrow(build, finding, edits_near_name);
+	else if (!exact && (!strcmp(finding->kind, "layout") || !strcmp(finding->kind, "enum")))
+		narrow(build, finding, may_reach_name);
 	locate_finding(build, finding);
 }
 

@@ -37,6 +37,18 @@ begin_cases() {
 	(($? == 0)) || { tail -n 60 "$scratch/log" | sed 's/^/# /'; exit "$KSFT_FAIL"; }
 }
 
+# Have this test run a builder that is compiled with AddressSanitizer and UBSan. Call it first.
+use_sanitizers() {
+	local out=$SNAPSHOT/klpctl-sanitized
+
+	mkdir -p "$out"
+	flock "$out" make -s -C "$tool" -j"$JOBS" O="$out" CROSS_COMPILE= "$out/klpctl-build" \
+		CFLAGS='-g -fsanitize=address,undefined -fno-sanitize-recover=all' || exit "$KSFT_FAIL"
+	cp -n "$KLPCTL" "$KLPCTL-inlines" "$out"
+	# A build never frees its plan.
+	export PATH=$out:$PATH ASAN_OPTIONS=detect_leaks=0
+}
+
 same() { [[ $1 == "$2" ]] || { echo "'$1' is not '$2'"; return 1; }; }
 
 # ends_with STATUS PID

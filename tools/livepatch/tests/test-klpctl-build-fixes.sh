@@ -93,6 +93,16 @@ case_a_fix_that_is_accepted_or_undone_is_not_recorded() {
 	said 'CVE-2099-1007 is not recorded as fixed'
 }
 
+case_an_accepted_layout_counts_against_each_fix_that_may_cause_it() {
+	swap fs/eventfd.c $'\tint id;' $'\tint id;\n\tlong added;'
+	write_fix grown 1011
+	start_of fs/eventfd.c eventfd_ctx_do_read <<<'	asm volatile("nop");'
+	write_fix beside 1012
+	build 0 layout --accept layout:struct-eventfd_ctx grown.diff beside.diff
+	report layout '[.fixes[].status] == ["partial", "patched"]'
+	records layout 1012
+}
+
 case_a_finding_names_its_commit_file_and_line() {
 	local line
 
@@ -195,4 +205,18 @@ case_a_new_declaration_in_a_common_header_compiles_only_its_users() {
 	report declared '.units | length < 10'
 }
 
+case_a_new_macro_compiles_only_the_units_that_it_changes() {
+	local header
+
+	# The header of this unit that has the fewest readers, but enough to be tested first.
+	grep -oE 'include/linux/\w+\.h' "$kdir/fs/proc/.version.o.cmd" >"$tmp/headers"
+	header=$(grep -rhoFf "$tmp/headers" --include='.*.o.cmd' "$kdir" | sort | uniq -c | sort -n |
+		awk '$1 > 55 && !found++ { print $2 }')
+	end_of "$header" <<<'#define version_proc_show renamed_proc_show'
+	write_diff macro
+	build 14 macro
+	report macro "[.units[].source] == [\"$version\"]"
+}
+
+use_sanitizers
 run_cases
