@@ -18,8 +18,8 @@ from kernel import Kernel
 
 COMMITS_PER_UNIT = 4
 COMMON_HEADER = "include/linux/types.h"
-EXPORTED = re.compile(r"^(?:int|void) (\w+)\([^;{}]*\)\n\{\n(?=(?:.*\n)*?\}\nEXPORT_SYMBOL\w*\(\1\))",
-                      re.MULTILINE)
+EXPORTED = re.compile(r"^(?:int|void) (\w+)\([^;{}]*\)\n\{\n"
+                      r"(?=(?:.*\n)*?\}\nEXPORT_SYMBOL\w*\(\1\))", re.MULTILINE)
 
 
 class Series:
