@@ -20,6 +20,8 @@
 EMBED(skeleton_c, "skeleton/skeleton.c");
 EMBED(skeleton_h, "skeleton/skeleton.h");
 EMBED(skeleton_poke, "skeleton/poke.h");
+EMBED(skeleton_resident, "skeleton/resident.h");
+EMBED(skeleton_variables, "skeleton/variables.h");
 EMBED(skeleton_kbuild, "skeleton/Kbuild");
 EMBED(klpctl_h, "include/klpctl.h");
 
@@ -131,6 +133,8 @@ int skeleton_make(struct build *build)
 		skeleton->status = write_file(dir, source, skeleton_c) ?:
 				   write_file(dir, "skeleton.h", skeleton_h) ?:
 				   write_file(dir, "poke.h", skeleton_poke) ?:
+				   write_file(dir, "resident.h", skeleton_resident) ?:
+				   write_file(dir, "variables.h", skeleton_variables) ?:
 				   write_file(dir, "Kbuild", skeleton_kbuild) ?:
 				   run_kbuild(build, dir) ?: read_objtool(build, dir) ?:
 				   read_layout(skeleton) ?: check_formats(build);

@@ -11,6 +11,7 @@ int skeleton_make(struct build *build);
 int write_klpctl_header(const struct build *build);
 
 /* The contents of the files that are embedded in this program. */
-extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_kbuild[], klpctl_h[];
+extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_resident[];
+extern const char skeleton_variables[], skeleton_kbuild[], klpctl_h[];
 
 #endif

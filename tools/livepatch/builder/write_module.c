@@ -17,6 +17,7 @@
 #include "base/text.h"
 #include "builder/write_module.h"
 #include "extract/emit.h"
+#include "extract/shipped.h"
 
 #define MODULE_SIZE_MAX ((size_t)256 << 20)
 
@@ -43,14 +44,20 @@ static void add_modinfo(const struct build *build, struct maker *maker)
 		add_info(maker, "klp_subject", subjects->v[i]);
 }
 
-static int write_copies(const struct build *build, const char *path)
+static int write_copies(struct build *build, const char *path)
 {
-	const struct plan *plan = &build->plan;
+	struct plan *plan = &build->plan;
+	AUTO(lifetime_free) struct lifetime lifetime = {};
 	AUTO(blob_free) struct blob file = {};
 	struct maker maker = { .filler = *build->tree.config.arch->trap };
 
+	find_lifetime(plan, &lifetime);
+	if (lifetime.resident_for)
+		add_warning(&plan->findings,
+			    "the kernel may keep a pointer to %s, so the patch's module is resident: remove it with 'klpctl unload', as rmmod cannot",
+			    name_of(lifetime.resident_for));
 	emit_copies(plan, &maker);
-	emit_klp_tables(plan, &build->skeleton.layout, !build->request->stack, &maker);
+	emit_klp_tables(plan, &lifetime, &build->skeleton.layout, !build->request->stack, &maker);
 	add_modinfo(build, &maker);
 	maker_section(&maker, ".note.GNU-stack", 0);
 	return maker_finish(&maker, &plan->units[0]->after.image.hdr, &file) ?:
@@ -68,6 +75,15 @@ static int link_with_skeleton(const struct build *build, const char *copies, con
 	return ST_OK;
 }
 
+/* Return the sympos of the global symbol that the skeleton means by @symbol, which has none. */
+static unsigned long skeleton_sympos(const struct link *link, const char *symbol)
+{
+	const struct target *vmlinux = kernel_target(link->kernel, VMLINUX);
+	const struct definition *def = global_definition(vmlinux, strrchr(symbol, '.') + 1);
+
+	return def ? sympos_of(vmlinux, def) : 0;
+}
+
 /* If the symbol's name is "klp$OBJECT$SYMBOL", bind it as that says; see BINDING_PREFIX. */
 static void bind_symbol(struct link *link, size_t symbol)
 {
@@ -80,7 +96,8 @@ static void bind_symbol(struct link *link, size_t symbol)
 		if (rest && *rest == '$')
 			link->bindings[symbol] = (struct binding){
 				link->objects.v[i],
-				format("%s%s", rest + 1, strchr(rest, ',') ? "" : ",0"),
+				strchr(rest, ',') ? format("%s", rest + 1) :
+					format("%s,%lu", rest + 1, skeleton_sympos(link, rest)),
 			};
 	}
 }

@@ -22,6 +22,7 @@
 #include "loaded/faults.h"
 #include "loaded/origin.h"
 #include "loaded/pins.h"
+#include "loaded/state.h"
 #include "process/signals.h"
 #include "running/builds.h"
 #include "running/kernel.h"
@@ -192,6 +193,19 @@ static int report_in_use(const char *name)
 		    is_stock_kernel() ? "; after a force, this kernel never releases it" : "");
 }
 
+/* Have a resident module, which is never unloaded, give up its name. True if it did. */
+static bool retire_resident(const char *name)
+{
+	AUTO_FREE char *path = format(RETIRE_FILE, name);
+	AUTO(close_at) int fd = open(path, O_WRONLY | O_CLOEXEC);
+
+	if (fd < 0 || write_all(fd, "1", 1))
+		return false;
+	note("the memory of %s stays in use under another name, as the kernel may point into it",
+	     name);
+	return true;
+}
+
 int module_remove(const char *name)
 {
 	AUTO(close_at) int kmsg = kmsg_open();
@@ -201,6 +215,10 @@ int module_remove(const char *name)
 	while ((err = syscall(SYS_delete_module, name, O_NONBLOCK) ? errno : 0) == EAGAIN) {
 		AUTO_FREE char *holder = first_holder(name);
 
+		if (retire_resident(name)) {
+			err = 0;
+			break;
+		}
 		if (holder || is_pinned(name) || now_ms() > end || sleep_or_signal(-1, 20))
 			return report_in_use(name);
 	}

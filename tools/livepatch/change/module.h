@@ -17,7 +17,7 @@ void module_dependencies(const struct image *patch, struct strings *names);
 int module_insert(const struct image *patch, const char *parameters, bool *exists);
 /*
  * Remove the module of a patch that is out of force, waiting for the core to release it. Succeeds
- * if the module has gone already.
+ * if the module has gone already. A resident module is only renamed.
  */
 int module_remove(const char *name);
 

@@ -93,14 +93,8 @@ static int bind_part(struct plan *plan, struct atom *part)
 		if (status)
 			return status;
 		check_relocation(plan, part, ref);
-		if (!copy)
-			continue;
-		add_copy(plan, copy->owner);
-		if (copy->kind == ATOM_FUNCTION && ref->named && !ref->branch &&
-		    part->kind != ATOM_ENTRY && !after_prefix(part->sec->name, CALLBACKS))
-			add_warning(&plan->findings,
-				    "%s holds a pointer to the patch's %s: no copy of that pointer may remain when the patch is removed",
-				    name_of(part), copy->name);
+		if (copy)
+			add_copy(plan, copy->owner);
 	}
 	return ST_OK;
 }

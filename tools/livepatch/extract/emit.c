@@ -11,12 +11,15 @@
 #include "extract/bind.h"
 #include "extract/collect.h"
 #include "extract/emit.h"
+#include "extract/lifetime.h"
 #include "extract/orc.h"
 #include "extract/sections.h"
 #include "extract/shipped.h"
 
 static size_t section_for(struct maker *maker, const struct atom *part)
 {
+	if (is_lasting_constant(part))
+		return maker_section(maker, LASTING_SECTION, SHF_ALLOC | SHF_WRITE);
 	return maker_section(maker, section_of_copy(part->sec->name),
 			     part->sec->hdr.sh_flags & (SHF_ALLOC | SHF_WRITE | SHF_EXECINSTR));
 }

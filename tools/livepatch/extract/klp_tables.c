@@ -17,6 +17,9 @@
 
 #define WORD		8
 #define BUILD_ID_ROOM	32
+/* The sizes of struct klpctl_use and struct klpctl_variable. */
+#define USE_SIZE	(3 * WORD)
+#define VARIABLE_SIZE	(10 * WORD)
 
 /* In the order of struct klp_callbacks. */
 static const char * const callbacks[] = {
@@ -25,6 +28,7 @@ static const char * const callbacks[] = {
 
 struct emitter {
 	const struct plan *plan;
+	const struct lifetime *lifetime;
 	const struct layout *layout;
 	struct maker *maker;
 	size_t data, strings;
@@ -96,14 +100,16 @@ static uint64_t add_funcs(struct emitter *e, const char *object)
 
 static void add_object(struct emitter *e, uint64_t at, const char *object)
 {
-	bool hooked = false;
+	/* The first callback, pre_patch, also shares the variables. */
+	size_t ncallbacks = !!e->lifetime->nvariables;
 
 	if (strcmp(object, VMLINUX))
 		set_string(e, at, object);
 	set_pointer(e, at + e->layout->funcs_at, e->data, add_funcs(e, object));
 	for (size_t i = 0; i < e->plan->nhooks; i++)
-		hooked |= !strcmp(e->plan->hooks[i]->unit->object, object);
-	for (size_t i = 0; hooked && i < ARRAY_SIZE(callbacks); i++) {
+		if (!strcmp(e->plan->hooks[i]->unit->object, object))
+			ncallbacks = ARRAY_SIZE(callbacks);
+	for (size_t i = 0; i < ncallbacks; i++) {
 		AUTO_FREE char *name = format("klpctl_%s", callbacks[i]);
 
 		set_symbol(e, at + e->layout->callbacks_at + i * WORD, name);
@@ -184,6 +190,56 @@ static void add_constants(struct emitter *e)
 	}
 }
 
+/* Write a struct klpctl_use for each use of @var. Returns the offset of the first. */
+static uint64_t add_uses(struct emitter *e, const struct variable *var)
+{
+	uint64_t start = maker_put(e->maker, e->data, NULL, var->nuses * USE_SIZE, WORD);
+	uint64_t at = start;
+
+	for (size_t i = 0; i < var->nuses; i++, at += USE_SIZE) {
+		const struct atom *part = var->uses[i].part;
+		const struct ref *ref = var->uses[i].ref;
+
+		set_pointer(e, at, part->out_section, part->out_offset + ref->at);
+		set_number(e, at + WORD, ref->addend, WORD);
+		set_number(e, at + 2 * WORD, ref->type, 4);
+		set_number(e, at + 2 * WORD + 4,
+			   relocation_of(e->plan->tree->config.arch, ref->type)->size, 4);
+	}
+	return start;
+}
+
+static void add_variable(struct emitter *e, uint64_t at, const struct variable *var)
+{
+	set_string(e, at, var->object);
+	set_string(e, at + WORD, var->file);
+	set_string(e, at + 2 * WORD, var->name);
+	set_number(e, at + 3 * WORD, var->kind, 4);
+	set_number(e, at + 4 * WORD, var->signature, WORD);
+	if (!var->atom)
+		return;
+	set_number(e, at + 3 * WORD + 4, var->atom->global, 4);
+	set_pointer(e, at + 5 * WORD, var->atom->out_section, var->atom->out_offset);
+	set_pointer(e, at + 6 * WORD, var->atom->out_section, var->atom->out_offset);
+	set_pointer(e, at + 7 * WORD, e->data, add_uses(e, var));
+	set_number(e, at + 8 * WORD, var->nuses, WORD);
+}
+
+/* Write the struct klpctl_variable of each shared variable, and the struct klpctl_lifetime. */
+static void add_lifetime(struct emitter *e, bool replace)
+{
+	const struct lifetime *lifetime = e->lifetime;
+	uint64_t at = add_table(e, "klpctl_variables", STB_GLOBAL,
+				(lifetime->nvariables + 1) * VARIABLE_SIZE);
+
+	for (size_t i = 0; i < lifetime->nvariables; i++)
+		add_variable(e, at + i * VARIABLE_SIZE, &lifetime->variables[i]);
+	at = add_table(e, "klpctl_lifetime", STB_GLOBAL, WORD);
+	set_number(e, at, !!lifetime->resident_for, 1);
+	set_number(e, at + 1, lifetime->has_constants, 1);
+	set_number(e, at + 2, replace, 1);
+}
+
 /* Write the build ID of vmlinux as a length byte followed by the ID. */
 static void add_build_id(struct emitter *e)
 {
@@ -195,15 +251,16 @@ static void add_build_id(struct emitter *e)
 		id[0]++;
 }
 
-void emit_klp_tables(const struct plan *plan, const struct layout *layout, bool replace,
-		     struct maker *maker)
+void emit_klp_tables(const struct plan *plan, const struct lifetime *lifetime,
+		     const struct layout *layout, bool replace, struct maker *maker)
 {
-	struct emitter e = { plan, layout, maker };
+	struct emitter e = { plan, lifetime, layout, maker };
 
 	e.data = maker_section(maker, ".data", SHF_ALLOC | SHF_WRITE);
 	e.strings = maker_section(maker, ".rodata", SHF_ALLOC);
 	add_hooks(&e);
 	add_constants(&e);
+	add_lifetime(&e, replace);
 	add_build_id(&e);
 	/*
 	 * The klp_patch comes last. Code that walks the other tables may point just outside them,

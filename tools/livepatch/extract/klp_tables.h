@@ -4,7 +4,7 @@
 #define KLPCTL_EXTRACT_KLP_TABLES_H
 
 #include "elf/maker.h"
-#include "extract/plan.h"
+#include "extract/lifetime.h"
 
 /* Sizes and offsets of the kernel's structures. Must match klpctl_layout in skeleton/skeleton.c. */
 struct layout {
@@ -15,7 +15,7 @@ struct layout {
 };
 
 /* Call emit_copies() on the same @maker first. */
-void emit_klp_tables(const struct plan *plan, const struct layout *layout, bool replace,
-		     struct maker *maker);
+void emit_klp_tables(const struct plan *plan, const struct lifetime *lifetime,
+		     const struct layout *layout, bool replace, struct maker *maker);
 
 #endif

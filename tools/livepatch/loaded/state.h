@@ -7,6 +7,9 @@
 
 #include "base/strings.h"
 
+/* Only a resident module has this file; see skeleton/resident.h. */
+#define RETIRE_FILE "/sys/module/%s/retire"
+
 /* In order from least to most in force: callers compare the values. */
 enum state {
 	STATE_ABSENT,	/* no such module is loaded */

@@ -51,12 +51,15 @@ static void check_name(struct load_checks *checks)
 	const char *name = checks->patch->name;
 	AUTO_FREE char *path = format("/sys/module/%s/refcnt", name);
 	AUTO_FREE char *users = file_text(path);
+	AUTO_FREE char *retire = format(RETIRE_FILE, name);
+	/* A resident module holds one reference to itself. */
+	long own_users = !access(retire, F_OK);
 	enum state state = patch_state(name);
 
 	if (state > STATE_RETIRED)
 		finding_add(checks->findings, SEV_REFUSAL, "name", "another build of %s is loaded",
 			    name);
-	else if (state == STATE_RETIRED && users && atol(users))
+	else if (state == STATE_RETIRED && users && atol(users) > own_users)
 		finding_add(checks->findings, SEV_REFUSAL, "name",
 			    "a retired module %s is loaded, and still in use", name);
 	else if (state == STATE_RETIRED)

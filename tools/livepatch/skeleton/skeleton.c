@@ -12,7 +12,9 @@
 #include <asm/alternative.h>
 
 #include "poke.h"
+#include "resident.h"
 #include "skeleton.h"
+#include "variables.h"
 
 static bool is_for(const struct klpctl_hooks *hooks, const struct klp_object *obj)
 {
@@ -39,15 +41,14 @@ static void undo_before(const struct klpctl_hooks *hooks, struct klp_object *obj
 /* The core calls no post-unpatch callback if this fails, so undo the files that succeeded. */
 int klpctl_pre_patch(struct klp_object *obj)
 {
-	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object; hooks++) {
-		int err = is_for(hooks, obj) && hooks->pre_patch ? hooks->pre_patch(obj) : 0;
+	int err = share_variables(obj);
 
-		if (err) {
+	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object && !err; hooks++) {
+		err = is_for(hooks, obj) && hooks->pre_patch ? hooks->pre_patch(obj) : 0;
+		if (err)
 			undo_before(hooks, obj);
-			return err;
-		}
 	}
-	return 0;
+	return err;
 }
 
 void klpctl_post_patch(struct klp_object *obj)
@@ -123,22 +124,28 @@ static bool __init is_our_kernel(void)
 
 static int __init klpctl_init(void)
 {
+	int err;
+
 	if (!is_our_kernel()) {
 		pr_err("made for another build of this kernel\n");
 		return -ENOEXEC;
 	}
 	/* The kernel writes runtime constants only into its own code, at boot. */
 	for (const struct klpctl_constant *c = klpctl_constants; c->where; c++) {
-		int err = write_constant(c);
-
+		err = write_constant(c);
 		if (err)
 			return err;
 	}
-	return klp_enable_patch(&klpctl_patch);
+	err = publish_variables() ?: enable_and_stay();
+	if (err)
+		withdraw_variables();
+	return err;
 }
 
 static void __exit klpctl_exit(void)
 {
+	withdraw_variables();
+	leave_constants();
 }
 
 module_init(klpctl_init);

@@ -34,8 +34,8 @@ run_guest_cases() {
 		# shellcheck disable=SC2181
 		(($?)) || : >"results/$name.ok"
 		cat /tmp/log >"results/$name.log"
-		while read -r module _ </proc/modules; do
-			if [[ -d /sys/kernel/livepatch/$module ]]; then
+		while read -r module _ < <(grep -v '^\w*_resident[0-9]* ' /proc/modules); do
+			if [[ -d /sys/kernel/livepatch/$module || -e /sys/module/$module/retire ]]; then
 				klpctl unload --timeout 5m "$module" >/dev/null || return
 			else
 				rmmod "$module" || return

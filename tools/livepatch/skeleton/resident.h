@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The kernel may store a pointer to anything that the copied code hands it, and use that pointer
+ * after the patch is gone. So the patch's constants are never freed. If the patch also has
+ * variables, or functions whose address it takes, the whole module is resident: it is never freed.
+ */
+#ifndef KLPCTL_RESIDENT_H
+#define KLPCTL_RESIDENT_H
+
+#include <linux/kobject.h>
+#include <linux/module.h>
+
+#include "skeleton.h"
+
+#ifndef CONFIG_MODULE_UNLOAD
+static int module_refcount(struct module *mod)
+{
+	return 0;
+}
+#endif
+
+void kernel_mod_tree_insert(struct module *mod) OF_VMLINUX(mod_tree_insert);
+void kernel_mod_tree_remove(struct module *mod) OF_VMLINUX(mod_tree_remove);
+
+/*
+ * The builder puts the constants in .data..ro_after_init, for which the loader allocates pages of
+ * their own. Take those pages away from the module, so that they stay when it is freed.
+ */
+static void __exit leave_constants(void)
+{
+	if (!klpctl_lifetime.has_constants)
+		return;
+	mutex_lock(&kernel_module_mutex);
+	kernel_mod_tree_remove(THIS_MODULE);
+	THIS_MODULE->mem[MOD_RO_AFTER_INIT].size = 0;
+	kernel_mod_tree_insert(THIS_MODULE);
+	mutex_unlock(&kernel_module_mutex);
+}
+
+/*
+ * Stock cannot enable a patch twice, and the loader refuses a second module of one name. So that
+ * the file can be loaded again, a resident module gives up its name, and stops counting as a patch.
+ */
+static int give_up_name(struct module *mod)
+{
+	char name[MODULE_NAME_LEN];
+	int err = -EEXIST;
+
+	if (!test_bit(TAINT_LIVEPATCH, &mod->taints))
+		return 0;
+	/* The livepatch core holds a reference for as long as it needs the module. */
+	if (mod->state != MODULE_STATE_LIVE || module_refcount(mod) != 1)
+		return -EBUSY;
+	for (unsigned int n = 1; err == -EEXIST; n++) {
+		snprintf(name, sizeof(name), "%.36s_resident%u", mod->name, n);
+		err = kobject_rename(&mod->mkobj.kobj, name);
+	}
+	if (err)
+		return err;
+	/* The name's last byte is never changed, so a concurrent reader still finds its end. */
+	strscpy(mod->name, name);
+	clear_bit(TAINT_LIVEPATCH, &mod->taints);
+	return 0;
+}
+
+static ssize_t retire_store(const struct module_attribute *attr, struct module_kobject *mk,
+			    const char *buf, size_t count)
+{
+	int err;
+
+	if (!sysfs_streq(buf, "1"))
+		return -EINVAL;
+	mutex_lock(&kernel_module_mutex);
+	err = give_up_name(mk->mod);
+	mutex_unlock(&kernel_module_mutex);
+	return err ?: count;
+}
+
+/* The cast is for Linux 6.12, where the function's first parameter is not const. */
+static struct module_attribute retire_attr = {
+	.attr = { .name = "retire", .mode = 0200 },
+	.store = (void *)retire_store,
+};
+
+/* Enable the patch. If that succeeds and the module is to be resident, it can never be unloaded. */
+static int __init enable_and_stay(void)
+{
+	struct kobject *dir = &THIS_MODULE->mkobj.kobj;
+	int err;
+
+	if (!klpctl_lifetime.resident)
+		return klp_enable_patch(&klpctl_patch);
+	err = sysfs_create_file(dir, &retire_attr.attr);
+	if (err)
+		return err;
+	err = klp_enable_patch(&klpctl_patch);
+	if (err)
+		sysfs_remove_file(dir, &retire_attr.attr);
+	else
+		__module_get(THIS_MODULE);
+	return err;
+}
+
+#endif
