@@ -15,34 +15,12 @@
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/modinfo.h"
 #include "builder/write_module.h"
 #include "extract/emit.h"
 #include "extract/shipped.h"
 
 #define MODULE_SIZE_MAX ((size_t)256 << 20)
-
-static void add_info(struct maker *maker, const char *key, const char *value)
-{
-	AUTO_FREE char *entry = format("%s=%s", key, value);
-
-	maker_put(maker, maker_section(maker, ".modinfo", SHF_ALLOC), entry, strlen(entry) + 1, 1);
-}
-
-static void add_modinfo(const struct build *build, struct maker *maker)
-{
-	const struct strings *subjects = &build->series.subjects;
-	AUTO_FREE char *summary = subjects->n > 1 ?
-		format("%s, and %zu more", subjects->v[subjects->n - 1], subjects->n - 1) :
-		format("%s", subjects->n ? subjects->v[0] : "Made by klpctl build");
-
-	add_info(maker, "description", summary);
-	if (build->request->version)
-		add_info(maker, "version", build->request->version);
-	for (size_t i = 0; i < build->cves.n; i++)
-		add_info(maker, "klp_cve", build->cves.v[i]);
-	for (size_t i = 0; i < subjects->n; i++)
-		add_info(maker, "klp_subject", subjects->v[i]);
-}
 
 static int write_copies(struct build *build, const char *path)
 {

@@ -38,6 +38,12 @@ void about_add(struct about *about, const char *entry)
 		add_cves(&about->cves, value);
 	else if (after_prefix(entry, "klp_subject="))
 		add_once(&about->subjects, value);
+	else if (after_prefix(entry, "klp_carriers="))
+		strings_add(&about->carriers, value);
+	else if (after_prefix(entry, "klp_changes="))
+		about->changes = about->changes ?: format("%s", value);
+	else if (after_prefix(entry, "klp_builds_on="))
+		about->builds_on = about->builds_on ?: format("%s", value);
 }
 
 void about_read(struct about *about, const struct image *patch)
@@ -55,5 +61,8 @@ void about_free(struct about *about)
 	free(about->version);
 	strings_free(&about->cves);
 	strings_free(&about->subjects);
+	strings_free(&about->carriers);
+	free(about->changes);
+	free(about->builds_on);
 	*about = (struct about){};
 }

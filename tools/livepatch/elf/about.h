@@ -13,6 +13,9 @@ struct about {
 	bool known;
 	char *description, *version;	/* NULL if the patch has none */
 	struct strings cves, subjects;	/* without duplicates, in the file's order */
+	/* These are for elf/carriers.h. Only "klpctl build" writes them. */
+	struct strings carriers;	/* each is a CVE, and then its list */
+	char *changes, *builds_on;	/* NULL if the patch has none */
 };
 
 /* Add one .modinfo entry of the form "KEY=VALUE". Unknown keys are ignored. */

@@ -37,6 +37,10 @@ void note_make(struct blob *note, const struct image *patch, const struct blob *
 		add_entry(&entries, "klp_cve=", about.cves.v[i]);
 	for (size_t i = 0; i < about.subjects.n; i++)
 		add_entry(&entries, "klp_subject=", about.subjects.v[i]);
+	for (size_t i = 0; i < about.carriers.n; i++)
+		add_entry(&entries, "klp_carriers=", about.carriers.v[i]);
+	add_entry(&entries, "klp_changes=", about.changes);
+	add_entry(&entries, "klp_builds_on=", about.builds_on);
 	for (const char *id = NULL; (id = next_string(&ids, id));)
 		add_entry(&entries, BUILD_KEY, id);
 	machine_set_number(patch->machine, &head.hdr.n_namesz, 4, sizeof(NOTE_OWNER));

@@ -26,8 +26,7 @@ static bool is_edited(const struct plan *plan, const struct unit *unit, const ch
 	return !memmem(change->after.data, change->after.size, start, stop - start);
 }
 
-/* Add to @names the edited functions that are inlined in @atom. */
-static void add_inlined(const struct plan *plan, const struct atom *atom, struct strings *names)
+void add_edited_inlines(const struct plan *plan, const struct atom *atom, struct strings *names)
 {
 	const struct debug_function *info = function_info(atom);
 
@@ -57,8 +56,8 @@ static void explain_function(const struct plan *plan, struct atom *after)
 		after->reason = after->forced ? "forced" : "new";
 		return;
 	}
-	add_inlined(plan, after, &inlined);
-	add_inlined(plan, after->peer, &inlined);
+	add_edited_inlines(plan, after, &inlined);
+	add_edited_inlines(plan, after->peer, &inlined);
 	if (info && is_edited(plan, after->peer->unit, info->name)) {
 		after->reason = is_clone(after) ? "clone" : "edited";
 		after->detail = is_clone(after) ? info->name : NULL;
@@ -110,8 +109,8 @@ bool only_uses_patched_code(const struct plan *plan, const struct atom *after)
 	}
 	if (strcmp(after->reason, "inlines"))
 		return false;
-	add_inlined(plan, after, &inlined);
-	add_inlined(plan, after->peer, &inlined);
+	add_edited_inlines(plan, after, &inlined);
+	add_edited_inlines(plan, after->peer, &inlined);
 	for (size_t i = 0; i < inlined.n; i++)
 		if (!is_patched(plan, inlined.v[i]))
 			return false;

@@ -13,5 +13,7 @@ void assign_reasons(struct plan *plan);
 
 /* True if @after changed only because it calls or inlines functions that the patch does fix. */
 bool only_uses_patched_code(const struct plan *plan, const struct atom *after);
+/* Add to @names the edited functions that are inlined in @atom. */
+void add_edited_inlines(const struct plan *plan, const struct atom *atom, struct strings *names);
 
 #endif

@@ -9,8 +9,8 @@ void find_cve_patches(const struct patches *patches, const char *cve, bool fixed
 		      struct strings *names)
 {
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (strings_have(&patch->about.cves, cve) &&
-		    (!fixed || patch_is_in_effect(patches, patch)))
+		if (fixed ? patch_fixes(patches, patch, cve) :
+			    strings_have(&patch->about.cves, cve))
 			strings_add(names, patch->name);
 }
 
@@ -21,13 +21,16 @@ char *why_not_fixed(const struct inventory *all, const char *cve)
 
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++) {
 		const struct installed_file *installed = find_installed_file(all, patch->name);
+		bool listed = strings_have(&patch->about.cves, cve);
+		AUTO_FREE char *why = listed && patch->state != STATE_ABSENT ?
+				      why_patch_does_not_fix(patches, patch, cve) : NULL;
 
-		if (patch->state == STATE_ABSENT && strings_have(&patch->about.cves, cve))
+		if (listed && !why)
 			*APPEND(causes.v, causes.n) =
 				format("%s is installed, but not loaded", patch->name);
-		else if (strings_have(&patch->about.cves, cve))
+		else if (listed)
 			*APPEND(causes.v, causes.n) =
-				format("%s has the fix, but %s", patch->name, patch->effect_reason);
+				format("%s has the fix, but %s", patch->name, why);
 		else if (installed && strings_have(&installed->about.cves, cve))
 			*APPEND(causes.v, causes.n) =
 				format("the installed %s has the fix, but another build is loaded",

@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
+#include "elf/carriers.h"
 #include "loaded/effect.h"
 #include "loaded/sysfs.h"
 #include "running/builds.h"
@@ -133,6 +134,30 @@ static const struct patch *find_overrider(const struct patches *patches, const s
 	return NULL;
 }
 
+char *undone_by(const struct patch *patch, const char *cve, const struct about *upper)
+{
+	char *name = find_undone(&patch->about, cve, upper);
+
+	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++)
+		for (size_t i = 0; upper->builds_on && !name && i < o->funcs.n; i++)
+			name = find_undone_function(&patch->about, o->funcs.v[i], upper);
+	return name;
+}
+
+/* If a patch above @patch, other than @absent, runs code without the fix of @cve, say so. */
+static char *why_undone(const struct patches *patches, const struct patch *patch, const char *cve,
+			const struct patch *absent)
+{
+	for (const struct patch *upper = patches->v + patches->n; --upper > patch;) {
+		AUTO_FREE char *name = upper != absent && is_stacked(upper) ?
+				       undone_by(patch, cve, &upper->about) : NULL;
+
+		if (name)
+			return format("%s has the unfixed %s", upper->name, name);
+	}
+	return NULL;
+}
+
 /* Return a cumulative patch above @patch. There can be one only while that is in transition. */
 static const struct patch *find_cumulative_above(const struct patches *patches,
 						 const struct patch *patch)
@@ -166,13 +191,12 @@ static void lower_effect(struct patch *patch, enum effect effect, char *why)
 static void set_object_effect(const struct patches *patches, struct patch *patch,
 			      struct object *object)
 {
-	char *why = NULL;
-
 	if (object->patched == 1 || object->live)
-		object->effect = loaded_object_effect(patch, object, &why);
+		object->effect = loaded_object_effect(patch, object, &object->effect_reason);
 	else
-		object->effect = absent_object_effect(patch, object->name, &why);
-	lower_effect(patch, object->effect, why);
+		object->effect = absent_object_effect(patch, object->name, &object->effect_reason);
+	if (object->effect_reason)
+		lower_effect(patch, object->effect, format("%s", object->effect_reason));
 	for (size_t i = 0; i < object->funcs.n; i++) {
 		const struct patch *settled = find_overrider(patches, patch, object, i,
 							     transitioning_patch(patches));
@@ -192,6 +216,7 @@ static void set_object_effect(const struct patches *patches, struct patch *patch
 static void set_patch_effect(const struct patches *patches, struct patch *patch)
 {
 	const struct patch *next = find_cumulative_above(patches, patch);
+	char *why;
 
 	patch->effect = EFFECT_FULL;
 	if (!is_stacked(patch)) {
@@ -200,6 +225,12 @@ static void set_patch_effect(const struct patches *patches, struct patch *patch)
 	}
 	for (size_t i = 0; i < patch->nobjects; i++)
 		set_object_effect(patches, patch, &patch->objects[i]);
+	why = why_undone(patches, patch, NULL, transitioning_patch(patches));
+	if (why)
+		lower_effect(patch, EFFECT_OVERRIDDEN, why);
+	why = why_undone(patches, patch, NULL, NULL);
+	if (why)
+		lower_effect(patch, EFFECT_IN_TRANSITION, why);
 	if (is_transitioning(patch->state))
 		lower_effect(patch, EFFECT_IN_TRANSITION,
 			     format("it is still %s", state_names[patch->state]));
@@ -208,36 +239,64 @@ static void set_patch_effect(const struct patches *patches, struct patch *patch)
 			     format("some tasks have %s in its place", next->name));
 }
 
-/* True if all of @patch is in effect for the tasks that have every patch except @absent. */
-static bool in_effect_without(const struct patches *patches, const struct patch *patch,
-			      const struct patch *absent)
+/*
+ * Say which function or object that carries @cve is not in effect, for the tasks that have every
+ * patch except @absent. Returns NULL if there is none.
+ */
+static char *why_not_carried(const struct patches *patches, const struct patch *patch,
+			     const char *cve, const struct patch *absent)
 {
-	const struct patch *next = find_cumulative_above(patches, patch);
-
-	if (patch == absent || !is_stacked(patch) || (next && next != absent))
-		return false;
 	for (const struct object *o = patch->objects; o < patch->objects + patch->nobjects; o++) {
+		if (!object_carries(&patch->about, cve, o->name))
+			continue;
 		if (!is_effective(o->effect))
-			return false;
-		for (size_t i = 0; i < o->funcs.n; i++)
-			if (find_overrider(patches, patch, o, i, absent))
-				return false;
+			return format("%s", o->effect_reason);
+		for (size_t i = 0; i < o->funcs.n; i++) {
+			const struct patch *upper = find_overrider(patches, patch, o, i, absent);
+			const char *entry = o->funcs.v[i];
+
+			if (upper && function_carries(&patch->about, cve, o->name, entry))
+				return format("%s overrides its %.*s", upper->name,
+					      (int)(strrchr(entry, ',') - entry), entry);
+		}
 	}
-	return true;
+	return why_undone(patches, patch, cve, absent);
 }
 
-bool patch_is_in_effect(const struct patches *patches, const struct patch *patch)
+/* True if @patch fixes @cve for the tasks that have every patch except @absent. */
+static bool fixes_without(const struct patches *patches, const struct patch *patch, const char *cve,
+			  const struct patch *absent)
 {
-	return in_effect_without(patches, patch, NULL) ||
-	       in_effect_without(patches, patch, transitioning_patch(patches));
+	const struct patch *next = find_cumulative_above(patches, patch);
+	AUTO_FREE char *why = NULL;
+
+	if (patch == absent || !is_stacked(patch) || (next && next != absent) ||
+	    !strings_have(&patch->about.cves, cve))
+		return false;
+	why = why_not_carried(patches, patch, cve, absent);
+	return !why;
+}
+
+bool patch_fixes(const struct patches *patches, const struct patch *patch, const char *cve)
+{
+	return fixes_without(patches, patch, cve, NULL) ||
+	       fixes_without(patches, patch, cve, transitioning_patch(patches));
+}
+
+char *why_patch_does_not_fix(const struct patches *patches, const struct patch *patch,
+			     const char *cve)
+{
+	char *why = is_stacked(patch) && carriers_of(&patch->about, cve) ?
+		    why_not_carried(patches, patch, cve, transitioning_patch(patches)) : NULL;
+
+	return why ?: format("%s", patch->effect_reason);
 }
 
 static bool is_fixed_without(const struct patches *patches, const char *cve,
 			     const struct patch *absent)
 {
 	for (const struct patch *patch = patches->v; patch < patches->v + patches->n; patch++)
-		if (strings_have(&patch->about.cves, cve) &&
-		    in_effect_without(patches, patch, absent))
+		if (fixes_without(patches, patch, cve, absent))
 			return true;
 	return false;
 }

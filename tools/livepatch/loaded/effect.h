@@ -44,8 +44,19 @@ static inline bool is_effective(enum effect effect)
 /* True if @patch is on the stack and replaces that function. A @sympos of 0 means 1. */
 bool patch_replaces(const struct patch *patch, const char *object, const char *function,
 		    unsigned long sympos);
-/* True if all of @patch is in effect. During a transition, one of the two views is enough. */
-bool patch_is_in_effect(const struct patches *patches, const struct patch *patch);
+/*
+ * True if @patch lists @cve, and all that carries it there is in effect. During a transition, one
+ * of the two views is enough.
+ */
+bool patch_fixes(const struct patches *patches, const struct patch *patch, const char *cve);
+/* The reason, as a clause, for a loaded @patch that lists @cve when cve_is_fixed() is false. */
+char *why_patch_does_not_fix(const struct patches *patches, const struct patch *patch,
+			     const char *cve);
+/*
+ * Return the name of something that @patch changes for @cve, or for any fix if that is NULL, and
+ * that a patch above it with the description @upper has unfixed; or NULL.
+ */
+char *undone_by(const struct patch *patch, const char *cve, const struct about *upper);
 /*
  * True if every task has a fix for @cve, which must be in upper case. During a transition both
  * views must have one, though not necessarily from the same patch.

@@ -122,6 +122,7 @@ void patch_free(struct patch *patch)
 	for (size_t i = 0; i < patch->nobjects; i++) {
 		free(patch->objects[i].name);
 		strings_free(&patch->objects[i].funcs);
+		free(patch->objects[i].effect_reason);
 		strings_free(&patch->objects[i].overridden_by);
 		free(patch->objects[i].addrs);
 	}

@@ -32,6 +32,7 @@ struct object {
 	struct strings funcs;		/* NAME,SYMPOS */
 	unsigned long *addrs;		/* addresses of @funcs, or 0; NULL if not looked up */
 	enum effect effect;		/* ignoring overridden functions */
+	char *effect_reason;		/* why @effect is not EFFECT_FULL, as a clause */
 	/* If the patch is on the stack: for each of @funcs, the patch that overrides it, or "". */
 	struct strings overridden_by;
 };

@@ -6,6 +6,7 @@
 #include "base/map.h"
 #include "base/memory.h"
 #include "base/text.h"
+#include "elf/carriers.h"
 #include "rehearse/overrides.h"
 
 struct comparison {
@@ -25,6 +26,7 @@ struct loaded_patch {
 	struct overridden_patch entry;
 	bool marked;
 	size_t nr_overridden, nr_dropped;
+	struct strings overridden_cves;	/* those that an overridden function carries */
 };
 
 static char *func_key(const char *object, const char *name, unsigned long sympos)
@@ -65,6 +67,16 @@ static struct ksym *replacement_of(const struct comparison *cmp, const struct lo
 	return name && !ksym_resolve(cmp->unsafe->ksyms, object, name, 0, &sym) ? sym : NULL;
 }
 
+static void add_overridden_cves(struct loaded_patch *loaded, const char *object, const char *entry)
+{
+	const struct about *about = &loaded->patch->about;
+
+	for (size_t i = 0; i < about->cves.n; i++)
+		if (!strings_have(&loaded->overridden_cves, about->cves.v[i]) &&
+		    function_carries(about, about->cves.v[i], object, entry))
+			strings_add(&loaded->overridden_cves, about->cves.v[i]);
+}
+
 /* Compare one function of @loaded that no other loaded patch overrides. @entry is "NAME,SYMPOS". */
 static void compare_function(struct comparison *cmp, struct loaded_patch *loaded,
 			     const struct object *object, const char *entry)
@@ -85,6 +97,8 @@ static void compare_function(struct comparison *cmp, struct loaded_patch *loaded
 		};
 		loaded->nr_overridden += overridden;
 		loaded->nr_dropped += !overridden;
+		if (overridden)
+			add_overridden_cves(loaded, object->name, entry);
 	}
 	if (!bound)
 		return;
@@ -136,6 +150,7 @@ static void check_states(struct comparison *cmp, const struct loaded_patch *load
 static void report_overrides(struct comparison *cmp, const struct loaded_patch *loaded)
 {
 	const char *name = loaded->patch->name;
+	AUTO_FREE char *undone = undone_by(loaded->patch, NULL, cmp->input->about);
 
 	if (cmp->input->tables->replace) {
 		strings_add(&cmp->losses->replaced, name);
@@ -144,11 +159,28 @@ static void report_overrides(struct comparison *cmp, const struct loaded_patch *
 		finding_add(cmp->findings, SEV_WARNING, "override",
 			    "it would override %zu of the functions of %s",
 			    loaded->nr_overridden, name);
+	} else if (undone) {
+		finding_add(cmp->findings, SEV_WARNING, "override",
+			    "it has the unfixed %s, which %s fixes", undone, name);
 	}
 	if (loaded->nr_dropped)
 		finding_add(cmp->findings, SEV_WARNING, "drop",
 			    "%zu of the functions of %s would go back to the original code",
 			    loaded->nr_dropped, name);
+}
+
+static void add_still_fixed(struct comparison *cmp, const struct loaded_patch *loaded)
+{
+	const struct patch *patch = loaded->patch;
+
+	for (size_t i = 0; i < patch->about.cves.n; i++) {
+		const char *cve = patch->about.cves.v[i];
+		AUTO_FREE char *undone = undone_by(patch, cve, cmp->input->about);
+
+		if (!undone && !strings_have(&loaded->overridden_cves, cve) &&
+		    patch_fixes(cmp->input->patches, patch, cve))
+			strings_add(&cmp->still_fixed, cve);
+	}
 }
 
 static void compare_patch(struct comparison *cmp, const struct patch *patch,
@@ -173,14 +205,15 @@ static void compare_patch(struct comparison *cmp, const struct patch *patch,
 
 	if (cmp->input->tables->replace || cmp->unsafe->nchanged > changed_before)
 		*APPEND(cmp->unsafe->patches, cmp->unsafe->npatches) = loaded.entry;
-	if (!cmp->input->tables->replace && !loaded.nr_overridden && is_effective(patch->effect))
-		for (size_t i = 0; i < patch->about.cves.n; i++)
-			strings_add(&cmp->still_fixed, patch->about.cves.v[i]);
-	else if (!patch->about.known)
+	if (!cmp->input->tables->replace)
+		add_still_fixed(cmp, &loaded);
+	if (!patch->about.known &&
+	    (cmp->input->tables->replace || loaded.nr_overridden || !is_effective(patch->effect)))
 		finding_add(cmp->findings, SEV_NOTE, "cve", "%s does not say which CVEs it fixes",
 			    patch->name);
 	report_overrides(cmp, &loaded);
 	check_states(cmp, &loaded);
+	strings_free(&loaded.overridden_cves);
 	map_free(&loaded.funcs);
 	tables_free(&loaded.tables);
 }
