@@ -87,6 +87,11 @@ struct arch {
 	 */
 	bool (*may_jump_to)(struct code code, uint64_t at, uint64_t to);
 	bool (*may_take_stack_address)(struct code code, uint64_t at);
+	/*
+	 * Return assembly that goes to @target if the static key at @key is enabled, or with
+	 * @inverted if it is disabled. It may clobber only what every inline assembly clobbers.
+	 */
+	char *(*test_key)(const char *key, bool inverted, const char *target);
 	/* True if the alternative has a callback that generates its replacement code. */
 	bool (*has_callback)(const char *alternative);
 	/* Return the offset in a function at which the call to __fentry__ has its operand. */

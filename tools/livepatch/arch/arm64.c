@@ -7,6 +7,7 @@
  * resolves branches between the two, and loads from literal pools, so those have no relocations.
  */
 #include "arch/arch.h"
+#include "base/text.h"
 
 #define ALL		UINT64_MAX
 #define IN_PAGE		0xfffULL
@@ -132,6 +133,22 @@ static int64_t veneer_distance(const char *ours, const char *theirs)
 	return decode(R_AARCH64_JUMP26, instruction_of(theirs), 0);
 }
 
+/* Matches "add x, sp, #n", of which "mov x, sp" is a form, and the same from the frame pointer. */
+static bool may_take_stack_address(struct code code, uint64_t at)
+{
+	uint32_t insn = at % 4 ? 0 : code_number(&machine_arm64, code, at, 4);
+	unsigned int to = insn & 31, from = insn >> 5 & 31;
+
+	return (insn & 0xbf800000) == 0x91000000 && (from == 31 || from == 29) && to != 31 &&
+	       to != 29;
+}
+
+/* Every branch that leaves its function has been made a reference; see implicit_type(). */
+static bool may_jump_to(struct code code, uint64_t at, uint64_t to)
+{
+	return false;
+}
+
 /* Tests ARM64_CB_BIT in the cpucap member of struct alt_instr. */
 static bool has_callback(const char *alternative)
 {
@@ -173,6 +190,8 @@ const struct arch arch_arm64 = {
 	.is_branch = is_branch,
 	.is_call = is_call,
 	.may_refer_to = may_refer_to,
+	.may_jump_to = may_jump_to,
+	.may_take_stack_address = may_take_stack_address,
 	.veneer_distance = veneer_distance,
 	.implicit_type = implicit_type,
 	.has_callback = has_callback,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "arch/arch.h"
+#include "base/text.h"
 
 #define ALL	UINT64_MAX
 #define CALL	0xe8
@@ -89,6 +90,12 @@ static bool may_take_stack_address(struct code code, uint64_t at)
 	return (insn[1] == 0x89 || insn[1] == 0x01) && !(insn[0] & 4) && (insn[2] & 0x38) == 0x20;
 }
 
+/* A key starts with its count. GCC assumes that all inline assembly changes the flags. */
+static char *test_key(const char *key, bool inverted, const char *target)
+{
+	return format("cmpl $0, %s(%%rip); %s %s", key, inverted ? "je" : "jne", target);
+}
+
 /* objtool turns the jump of a static key into a nop, and may do so with the call to __fentry__. */
 static unsigned int nop_edit_length(const char *ours, const char *theirs, uint64_t room)
 {
@@ -143,6 +150,7 @@ const struct arch arch_x86_64 = {
 	.may_refer_to = may_refer_to,
 	.may_jump_to = may_jump_to,
 	.may_take_stack_address = may_take_stack_address,
+	.test_key = test_key,
 	.nop_edit_length = nop_edit_length,
 	.fentry_at = fentry_at,
 };

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/modname.h"
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
@@ -58,6 +59,8 @@ static int add_task(struct build *build, const struct member *member, const char
 	*APPEND(build->tasks, build->ntasks) = task;
 	if (source)
 		recipe->input = format("%s%s", build->tree.prefix, source);
+	recipe->tests_keys = strcmp(member->object, VMLINUX) && build->tree.config.arch->test_key &&
+			     !kernel_has_late_keys(&build->kernel);
 	task->member = member;
 	task->unit.source = source_path(&build->tree, recipe->input);
 	task->unit.object = member->object;

@@ -23,6 +23,8 @@
 #define MARK_SECTION		".klp.no_tail_calls"
 /* In an object file that the builder compiled: the static symbols that it made global. */
 #define STATICS_SECTION		".klp.statics"
+/* In the same: the compiler's dump of each function, before any is inlined or optimised. */
+#define GIMPLE_SECTION		".klp.gimple"
 
 enum image_kind {
 	IMAGE_PATCH,

@@ -187,6 +187,15 @@ static bool is_ready(const char *dir, const char *stamp)
 	return text && !strcmp(text, stamp);
 }
 
+static char *stamp_of_filling(const char *dir)
+{
+	AUTO_FREE char *path = format("%s/ready", dir);
+	struct stat st = {};
+
+	stat(path, &st);
+	return format("%s %lu %ld.%ld", dir, st.st_ino, st.st_ctim.tv_sec, st.st_ctim.tv_nsec);
+}
+
 /* Return a string that changes whenever the source or headers package is replaced. */
 static char *stamp_of(const char *tarball, const char *headers)
 {
@@ -233,5 +242,6 @@ int cache_open(struct tree *tree, const char *tarball, const char *headers)
 		if (!flock(lock, LOCK_EX) && !is_ready(dir, stamp))
 			status = fill_cache(tree, dir, tarball, headers) ?:
 				 save(dir, "ready", stamp, strlen(stamp));
+	tree->stamp = stamp_of_filling(dir);
 	return status;
 }

@@ -20,6 +20,7 @@
 #include "tree/compile_cache.h"
 #include "tree/digest.h"
 #include "tree/results.h"
+#include "tree/static_keys.h"
 #include "tree/words.h"
 
 static const char * const extra_flags[] = {
@@ -130,12 +131,26 @@ static void add_word(struct strings *argv, const struct overlay *overlay, const 
 	*APPEND(argv->v, argv->n) = overlay ? overlay_word(overlay, word) : format("%s", word);
 }
 
+/* Have the assembler put the compiler's dump into the object, so that it is cached with that. */
+static bool embed_dump(const char *path, const char *dump, struct blob *output)
+{
+	FILE *file = fopen(path, "ae");
+
+	/* A unit without functions has no dump. */
+	if (file && !access(dump, F_OK))
+		fprintf(file, "\t.section " GIMPLE_SECTION ",\"\",@progbits\n\t.incbin \"%s\"\n", dump);
+	if (!file || fclose(file))
+		return append_error(output, format("cannot write %s: %s\n", path, strerror(errno)));
+	return true;
+}
+
 static bool assemble(const struct arch *arch, const struct recipe *recipe,
 		     const struct overlay *overlay, const char *cwd, enum compile_mode mode,
 		     const char *object, struct blob *output)
 {
-	AUTO_FREE char *input = format("%s.s", object);
+	AUTO_FREE char *input = format("%s.s", object), *dump = format("%s.gimple", object);
 	AUTO(strings_free) struct strings argv = {};
+	bool made;
 
 	for (size_t i = 0; i < recipe->flags.n; i++) {
 		const char *word = recipe->flags.v[i];
@@ -152,8 +167,13 @@ static bool assemble(const struct arch *arch, const struct recipe *recipe,
 	strings_add(&argv, input);
 	if (overlay && is_sanitized(recipe) && !restore_paths(input, overlay, output))
 		return false;
-	return make_statics_global(input, mode == COMPILE_FOR_PATCH, output) &&
-	       !run_program(&argv, cwd, output) && !unlink(input);
+	if (mode == COMPILE_FOR_PATCH && recipe->tests_keys && test_keys_at_run_time(arch, input))
+		return false;
+	made = make_statics_global(input, mode == COMPILE_FOR_PATCH, output) &&
+	       embed_dump(input, dump, output) && !run_program(&argv, cwd, output);
+	unlink(dump);
+	unlink(input);
+	return made;
 }
 
 /* Fail if the dependency file @list shows that the compiler read the original of a changed file. */
@@ -200,8 +220,10 @@ static bool run_compiler(const struct compilation *job, struct blob *output)
 	if (mode == COMPILE_FOR_PATCH || mode == COMPILE_FOR_VERIFY)
 		split_blanks(mode == COMPILE_FOR_PATCH ? arch->copy_cc_flags :
 							 arch->verify_cc_flags, &argv);
-	if (mode == COMPILE_FOR_PATCH)
+	if (mode == COMPILE_FOR_PATCH) {
 		split_blanks("-gdwarf-4 -fno-var-tracking", &argv);
+		*APPEND(argv.v, argv.n) = format("-fdump-tree-cfg=%s.gimple", job->object);
+	}
 	*APPEND(argv.v, argv.n) = format("-Wp,-MD,%s", job->list);
 	/* write_klpctl_header() put klpctl.h in "include", next to the overlay. */
 	if (overlay)

@@ -13,7 +13,8 @@ enum compile_mode {
 	/* Generate the same code, but refer to each variable by its own symbol, or by an anchor. */
 	COMPILE_FOR_VERIFY,
 	/*
-	 * Also give each function its own section, so it can be copied, and add debug information.
+	 * Also give each function its own section, so it can be copied. Add debug information, and
+	 * GIMPLE_SECTION.
 	 */
 	COMPILE_FOR_PATCH,
 	/* Only preprocess, and write a digest of the result in place of an object. */

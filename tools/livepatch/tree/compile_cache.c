@@ -271,7 +271,7 @@ static char *key_of_command(const struct compilation *job)
 	const struct recipe *recipe = job->recipe;
 	AUTO_FREE char *cc = strings_join(&(struct strings){ recipe->flags.v, recipe->ncompiler },
 					  " ");
-	AUTO_FREE char *mode = format("%d %d", job->mode, !!job->overlay);
+	AUTO_FREE char *mode = format("%d %d %d", job->mode, !!job->overlay, recipe->tests_keys);
 	AUTO_FREE char *input = job->overlay ? overlay_word(job->overlay, recipe->input) : NULL;
 	AUTO_FREE char *name = name_of_word(job, input ?: recipe->input);
 	AUTO(blob_free) struct blob material = {};

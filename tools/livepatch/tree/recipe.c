@@ -13,7 +13,9 @@
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "tree/digest.h"
 #include "tree/recipe.h"
+#include "tree/results.h"
 #include "tree/words.h"
 
 /*
@@ -113,12 +115,19 @@ int recipe_list_reads(const struct tree *tree, const struct member *member, stru
 {
 	AUTO(blob_free) struct blob output = {};
 	AUTO_FREE char *what = format("kbuild cannot make %s", member->target);
+	AUTO_FREE char *material = NULL, *key = NULL;
 
 	if (recipe->reads)
 		return ST_OK;
-	if (preprocess(tree, recipe, &output) &&
-	    (generate(tree, member, &output) || preprocess(tree, recipe, &output)))
-		return fail_with_output(ST_FAILED, what, &output);
+	/* The source in the cache never changes, so what a command reads there does not either. */
+	material = format("reads %s %s", tree->stamp, member->command);
+	key = digest_of(material, strlen(material));
+	if (!results_get(key, &output)) {
+		if (preprocess(tree, recipe, &output) &&
+		    (generate(tree, member, &output) || preprocess(tree, recipe, &output)))
+			return fail_with_output(ST_FAILED, what, &output);
+		results_put(key, &output);
+	}
 	recipe->reads = format("%s", output.data);
 	return ST_OK;
 }

@@ -14,6 +14,7 @@ struct recipe {
 	size_t ncompiler;	/* how many words of @flags are the compiler's name */
 	char *input;
 	char *reads;		/* text that has the dependencies among its words */
+	bool tests_keys;	/* set by the user of the recipe; see tree/static_keys.h */
 };
 
 /* For a packaged tree, @reads stays NULL until recipe_list_reads() runs the preprocessor. */

@@ -23,6 +23,7 @@
 
 static char *directory;
 static size_t size_limit;
+static bool usable;
 static atomic_bool stored;
 
 char *cache_directory(void)
@@ -56,8 +57,9 @@ bool results_open(size_t limit)
 	size_limit = limit;
 	make_directories(directory);
 	/* The results become kernel code, so take none that another user could have written. */
-	return !stat(directory, &st) && S_ISDIR(st.st_mode) && st.st_uid == geteuid() &&
-	       !(st.st_mode & 0022);
+	usable = !stat(directory, &st) && S_ISDIR(st.st_mode) && st.st_uid == geteuid() &&
+		 !(st.st_mode & 0022);
+	return usable;
 }
 
 bool read_quietly(const char *path, struct blob *content)
@@ -74,12 +76,12 @@ bool read_quietly(const char *path, struct blob *content)
 
 bool results_get(const char *key, struct blob *result)
 {
-	AUTO_FREE char *path = format("%s/%s", directory, key);
+	AUTO_FREE char *path = usable ? format("%s/%s", directory, key) : NULL;
 	AUTO(blob_free) struct blob file = {};
 	AUTO_FREE char *data = NULL;
 	unsigned long long size;
 
-	if (!read_quietly(path, &file))
+	if (!path || !read_quietly(path, &file))
 		return false;
 	size = ZSTD_getFrameContentSize(file.data, file.size);
 	if (size < DIGEST_LENGTH || size > RESULT_SIZE_MAX)
@@ -110,11 +112,13 @@ static bool write_frame(int fd, const struct blob *content)
 
 void results_put(const char *key, const struct blob *result)
 {
-	AUTO_FREE char *path = format("%s/%s", directory, key);
-	AUTO_FREE char *temp = format("%s.XXXXXX", path);
-	AUTO(close_at) int fd = mkostemp(temp, O_CLOEXEC);
+	AUTO_FREE char *path = usable ? format("%s/%s", directory, key) : NULL;
+	AUTO_FREE char *temp = usable ? format("%s.XXXXXX", path) : NULL;
+	AUTO(close_at) int fd = usable ? mkostemp(temp, O_CLOEXEC) : -1;
 	AUTO(blob_free) struct blob content = {};
 
+	if (!usable)
+		return;
 	stored = true;
 	blob_add(&content, result->data, result->size);
 	blob_add(&content, key, DIGEST_LENGTH);

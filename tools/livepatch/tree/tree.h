@@ -35,6 +35,7 @@ struct tree {
 	struct strings modules;	/* the names of all modules */
 	struct map files;	/* maps a module's name to its file */
 	char *includes;		/* the cache's list of #include lines; NULL for a build tree */
+	char *stamp;		/* differs each time that the cache is filled; NULL likewise */
 };
 
 void tree_add_module(struct tree *tree, const char *path);
