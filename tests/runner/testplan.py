@@ -32,7 +32,7 @@ JUMP_OFF = "livepatch.direct_jump=0"
 HANDLER_TESTS = ("direct-jump", "preempted", "torture")
 MEMORY_TESTS = ("failed-init", "forced", "gate", "grace-periods", "kunit", "races", "retired-code")
 # Only the matrix runs these, as they just repeat another test on stock.
-MATRIX_TESTS = ("klpctl-build-stock",)
+MATRIX_TESTS = ("klpctl-build-stock", "klpctl-build-lifetime-stock")
 # Earlier names of groups, which T= still accepts.
 OLD_NAMES = {"judge": "upstream"}
 # Few enough that boots can be spread over cores, and enough to be worth the time of a boot.
@@ -122,7 +122,7 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
     if rest:
         result = [Pass("main", "0",
                        [test for test in host
-                        if "stock" in test.kernels and test.name not in MATRIX_TESTS],
+                        if "main" not in test.kernels and test.name not in MATRIX_TESTS],
                        [test for test in on_main if test.name in HANDLER_TESTS]),
                   Pass("debug", "1", [], [test for test in on_debug
                                           if test not in on_main or test.name in MEMORY_TESTS])]
@@ -133,7 +133,7 @@ def passes(tests: list[Test], named: bool, kernel: str | None, jump: str | None,
     else:
         # A test that is asked for by name gets the other kernel that it needs.
         result = [Pass("main", jump or "1",
-                       [test for test in host if named or "stock" not in test.kernels], on_main),
+                       [test for test in host if named or "main" in test.kernels], on_main),
                   Pass("debug", jump or "1", [],
                        [test for test in on_debug if named and test not in on_main])]
     return [item for item in result if item.host_tests or item.tests]

@@ -37,7 +37,7 @@ objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 # Code that needs a library of its own would not link here, and belongs in another program.
 libs := $(foreach folder,$(filter-out author,$(dirs)),$($(folder)-libs))
 objects := $(call objects-of,$(dirs))
-builder-dirs := builder extract tree arch diff debug elf base
+builder-dirs := builder state extract tree arch diff debug elf base
 builder-objects := $(call objects-of,$(builder-dirs)) \
 		   $(patsubst %,$(O)/author/%.o,erratum late link output rewrite target)
 builder-needs := $(foreach folder,$(builder-dirs),$($(folder)-libs))

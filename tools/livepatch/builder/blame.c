@@ -122,6 +122,25 @@ static bool edits_near_name(const struct build *build, const struct finding *fin
 	return find_range(build, finding, fix);
 }
 
+/* True if the fix edits the source's function that the finding names, even if that is inlined. */
+static bool edits_function(const struct build *build, const struct finding *finding, size_t i)
+{
+	const struct fix *fix = &build->series.fixes[i];
+
+	for (const struct fix_range *range = fix->ranges; range < fix->ranges + fix->nranges;
+	     range++) {
+		const struct change *change = change_to(build, range->path);
+		struct span span = change ? span_of(&change->after, &range->after) :
+					    (struct span){};
+		const char *body = change ? memmem(span.top, span.end - span.top, "\n{\n", 3) :
+					    NULL;
+
+		if (body && has_word(span.top, body - span.top, finding->name))
+			return true;
+	}
+	return changes_symbol(build, finding, i);
+}
+
 /* A macro or another type may change a type from afar, but the body of a function cannot. */
 static bool may_reach_name(const struct build *build, const struct finding *finding, size_t i)
 {
@@ -187,6 +206,7 @@ static void blame(const struct build *build, struct finding *finding)
 	narrow(build, finding, touches_unit);
 	/* A unit of assembly is named after its file, but a header may be what changed it. */
 	exact = (!finding->nunits && narrow(build, finding, changes_file)) ||
+		(!strcmp(finding->kind, "state") && narrow(build, finding, edits_function)) ||
 		narrow(build, finding, changes_symbol) || narrow(build, finding, uses_symbol);
 	/* No later plan checks the blame for an accepted finding, so there it must not guess. */
 	if (!exact && !finding->accepted && !strchr(finding->name, '/'))
@@ -200,4 +220,6 @@ void blame_findings(struct build *build)
 {
 	for (size_t i = 0; i < build->plan.findings.n; i++)
 		blame(build, &build->plan.findings.v[i]);
+	for (size_t i = 0; i < build->plan.gaps.n; i++)
+		blame(build, &build->plan.gaps.v[i]);
 }

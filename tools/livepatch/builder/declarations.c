@@ -235,6 +235,135 @@ static char *name_in_macro(const char *text)
 							 NULL;
 }
 
+/* Return the word after @prefix at the start of @text; or NULL. */
+static char *word_after(const char *text, const char *prefix)
+{
+	const char *start = after_prefix(text, prefix), *end = start;
+
+	while (end && is_word_char(*end))
+		end++;
+	return end > start ? format("%.*s", (int)(end - start), start) : NULL;
+}
+
+/* True for a static function that affects nothing but the code which refers to it. */
+static bool is_static_function(const char *text)
+{
+	return matches("static *\\)?( ){*}", text) &&
+	       !matches("*@(#?( )@(define|undef|include|pragma)|used|section|constructor)*", text);
+}
+
+/* A header with neither a guard nor a function may be a list that is included in a structure. */
+static bool is_at_file_scope(const struct items *items)
+{
+	for (size_t i = 0; i < items->n; i++)
+		if (i ? is_static_function(items->v[i].text) :
+			!!after_prefix(items->v->text, "#ifndef "))
+			return true;
+	return false;
+}
+
+static unsigned long line_at(const struct blob *text, size_t offset)
+{
+	unsigned long line = 1;
+
+	for (size_t i = 0; i < offset; i++)
+		line += text->data[i] == '\n';
+	return line;
+}
+
+/* Record an item that only the old header has. Returns false if it is of no known form. */
+static bool add_old_item(const struct change *header, const struct item *item,
+			 struct header_change *change)
+{
+	AUTO_FREE char *tag = word_after(item->text, "struct ") ?: word_after(item->text, "union ");
+	AUTO_FREE char *name = declared_name(item->text);
+
+	if (is_static_function(item->text)) {
+		*APPEND(change->functions, change->nfunctions) = (struct definition_lines){
+			header->path, line_at(&header->before, item->start),
+			line_at(&header->before, item->end),
+		};
+		return true;
+	}
+	if (name && !after_prefix(item->text, "static ")) {
+		strings_add(&change->symbols, name);
+		return true;
+	}
+	if (tag && strchr(item->text, '{'))
+		strings_add(&change->types, tag);
+	return false;
+}
+
+/* The same for an item that only the new header has. @gone has the text of the old ones. */
+static bool add_new_item(const struct change *header, const struct item *item,
+			 const struct strings *gone, struct header_change *change)
+{
+	AUTO_FREE char *macro = word_after(item->text, "#define ");
+	AUTO_FREE char *name = name_in_macro(item->text) ?: declared_name(item->text);
+	const char *word = macro ?: name;
+	bool plain = macro || is_static_function(item->text) || !strchr(item->text, '\n');
+
+	if (!word || !plain)
+		return plain && is_type(item->text);
+	if (!has_word(header->before.data, header->before.size, word)) {
+		strings_add(&change->names, word);
+		change->has_macro |= !!macro;
+		return true;
+	}
+	for (size_t i = 0; name && i < gone->n; i++) {
+		AUTO_FREE char *old = declared_name(gone->v[i]);
+
+		if (old && !strcmp(old, name))
+			return true;
+	}
+	return false;
+}
+
+/* Add to @common the text of each of @items that @other has too, and the rest to @own. */
+static void separate_items(const struct items *items, const struct items *other,
+			   struct blob *common, struct items *own)
+{
+	AUTO(map_free) struct map texts = {};
+
+	for (size_t i = 0; i < other->n; i++)
+		*map_slot(&texts, other->v[i].text) = &texts;
+	for (const struct item *item = items->v; item && item < items->v + items->n; item++) {
+		if (map_get(&texts, item->text))
+			blob_add(common, item->text, strlen(item->text) + 1);
+		else
+			*APPEND(own->v, own->n) =
+				(struct item){ item->start, item->end, format("%s", item->text) };
+	}
+}
+
+void describe_header_change(const struct change *header, struct header_change *change)
+{
+	AUTO(items_free) struct items before = {}, after = {}, old = {}, new = {};
+	AUTO(blob_free) struct blob old_rest = {}, new_rest = {};
+	AUTO(strings_free) struct strings gone = {};
+
+	split_items(&header->before, &before);
+	split_items(&header->after, &after);
+	separate_items(&before, &after, &old_rest, &old);
+	separate_items(&after, &before, &new_rest, &new);
+	change->is_complete = is_at_file_scope(&before) && old_rest.size == new_rest.size &&
+			      old_rest.size && !memcmp(old_rest.data, new_rest.data, old_rest.size);
+	for (size_t i = 0; i < old.n; i++) {
+		change->is_complete &= add_old_item(header, &old.v[i], change);
+		strings_add(&gone, old.v[i].text);
+	}
+	for (size_t i = 0; i < new.n; i++)
+		change->is_complete &= add_new_item(header, &new.v[i], &gone, change);
+}
+
+void header_change_free(struct header_change *change)
+{
+	strings_free(&change->names);
+	strings_free(&change->symbols);
+	strings_free(&change->types);
+	free(change->functions);
+}
+
 static bool remove_item(const struct change *header, const struct item *item, struct blob *rest,
 			struct strings *names)
 {
@@ -257,18 +386,18 @@ bool remove_new_declarations(const struct change *header, struct blob *rest, str
 {
 	AUTO(items_free) struct items before = {}, after = {};
 	AUTO(map_free) struct map old = {};
-	bool same = true, guarded;
+	bool same = true, at_file_scope;
 	size_t n = 0;
 
 	blob_add(rest, header->after.data, header->after.size);
 	split_items(&header->before, &before);
 	split_items(&header->after, &after);
-	/* A header without a guard may be a list that is included inside a structure. */
-	guarded = before.n && after_prefix(before.v->text, "#ifndef ");
+	at_file_scope = is_at_file_scope(&before);
 	for (size_t i = 0; i < before.n; i++)
 		*map_slot(&old, before.v[i].text) = &old;
 	for (const struct item *item = after.v; item < after.v + after.n; item++) {
-		if (guarded && !map_get(&old, item->text) && remove_item(header, item, rest, names))
+		if (at_file_scope && !map_get(&old, item->text) &&
+		    remove_item(header, item, rest, names))
 			continue;
 		same = same && n < before.n && !strcmp(item->text, before.v[n++].text);
 	}

@@ -9,6 +9,7 @@
 #include "builder/fixes.h"
 #include "builder/select_units.h"
 #include "builder/tasks.h"
+#include "builder/undone.h"
 #include "builder/unit_fixes.h"
 
 void set_answer(struct answer *answer, enum fix_status status, char *reason)
@@ -87,6 +88,19 @@ static void add_users(const struct plan *plan, struct answer *answer, const bool
 	}
 }
 
+/* A store carries the fixes that change its variable, or the function that it points to. */
+static void assign_store(struct build *build, const struct store *store)
+{
+	const struct task *task = task_of_unit(store->after->unit);
+
+	for (size_t i = 0; i < task->nsteps; i++)
+		if (step_changes(&task->steps[i], store->after->name))
+			add_atom(&build->answers[task->steps[i].fix], store->after);
+	for (size_t i = 0; store->new.dest.copy && i < build->series.nfixes; i++)
+		if (has_atom(&build->answers[i], store->new.dest.copy))
+			add_atom(&build->answers[i], store->after);
+}
+
 void assign_copies(struct build *build)
 {
 	const struct plan *plan = &build->plan;
@@ -106,6 +120,8 @@ void assign_copies(struct build *build)
 	}
 	for (size_t i = 0; i < build->series.nfixes; i++)
 		add_users(plan, &build->answers[i], own, assigned);
+	for_each_store(store, plan)
+		assign_store(build, store);
 	/* A replaced function that no fix explains may be due to any fix of its unit. */
 	for (size_t i = 0; i < plan->ncopies; i++) {
 		struct atom *copy = plan->copies[i];
@@ -136,10 +152,11 @@ enum fix_status status_for_finding(const struct finding *finding)
 static void apply_finding(struct answer *answer, const struct finding *finding)
 {
 	static const char * const of_objects[] = { "layout", "enum", "data", "init", NULL };
+	static const char * const of_nothing[] = { "key", "state", "reach", NULL };
 	enum fix_status status = status_for_finding(finding);
 
-	/* Accepting a static key drops no part of the fix. */
-	if (finding->accepted && !strcmp(finding->kind, "key"))
+	/* Accepting these drops no part of the fix. */
+	if (finding->accepted && is_kind(finding, of_nothing))
 		return;
 	if (finding->accepted && answer->natoms)
 		status = is_kind(finding, of_objects) ? FIX_PARTIAL : FIX_NEEDS_REVIEW;
@@ -147,29 +164,6 @@ static void apply_finding(struct answer *answer, const struct finding *finding)
 		set_answer(answer, status, finding->accepted ?
 			   format("%s was accepted, so that part is not fixed", finding->id) :
 			   format("%s", finding->message));
-}
-
-/* Return why a part of fix @i is missing from the net effect of the series; or NULL. */
-static char *find_undone(const struct build *build, size_t i)
-{
-	const struct fix *fix = &build->series.fixes[i];
-	AUTO_FREE char *revert = format("Revert \"%s\"", fix->subject ?: "");
-
-	for (const struct fix *later = fix + 1; later < build->series.fixes + build->series.nfixes;
-	     later++)
-		if (later->state == FIX_APPLIED && later->subject &&
-		    after_prefix(later->subject, revert))
-			return format("a later fix reverts it");
-	for (size_t j = 0; j < fix->paths.n; j++)
-		if (!change_to(build, fix->paths.v[j]))
-			return format("another fix undoes its change to %s", fix->paths.v[j]);
-	for_each_unit(unit, &build->plan) {
-		const struct step *step = step_of(task_of_unit(unit), i);
-
-		if (step && step->undone)
-			return format("another fix undoes its change to %s", step->undone);
-	}
-	return NULL;
 }
 
 static void answer_unchanged(const struct build *build, struct answer *answer)
@@ -198,8 +192,7 @@ static char *why_not_applied(const struct fix *fix)
 		       format("%s", fix->error ?: "it does not apply");
 }
 
-/* A CVE from --cve belongs to the fixes that name none, or to all of them if each names another. */
-static bool is_fix_of(const struct build *build, const struct fix *fix, const char *cve)
+bool is_fix_of(const struct build *build, const struct fix *fix, const char *cve)
 {
 	const struct series *series = &build->series;
 
@@ -223,6 +216,27 @@ bool is_incomplete(const struct build *build, const struct fix *fix)
 	return fix->missing;
 }
 
+static bool is_blamed(const struct finding *finding, size_t fix)
+{
+	for (size_t i = 0; i < finding->nfixes; i++)
+		if (finding->fixes[i] == fix)
+			return true;
+	return false;
+}
+
+/* Make the patched fix @i partial if it leaves older objects as they were, and name them all. */
+static void apply_gaps(struct build *build, size_t i)
+{
+	const struct findings *gaps = &build->plan.gaps;
+	AUTO(strings_free) struct strings reasons = {};
+
+	for (size_t j = 0; j < gaps->n; j++)
+		if (is_blamed(&gaps->v[j], i) && !gaps->v[j].accepted)
+			strings_add(&reasons, gaps->v[j].message);
+	if (reasons.n)
+		set_answer(&build->answers[i], FIX_PARTIAL, strings_join(&reasons, "; "));
+}
+
 static void answer_fix(struct build *build, size_t i, int status)
 {
 	const struct findings *findings = &build->plan.findings;
@@ -235,15 +249,14 @@ static void answer_fix(struct build *build, size_t i, int status)
 	else if (is_incomplete(build, fix))
 		reason = format("its series lacks %s", fix->missing);
 	else
-		reason = find_undone(build, i);
+		reason = why_undone(build, i);
 	for (size_t j = 0; !reason && j < build->ntasks; j++)
 		if (build->tasks[j]->status == ST_CANNOT_PATCH && step_of(build->tasks[j], i))
 			reason = describe_failure(build, build->tasks[j]);
 	set_answer(answer, reason ? FIX_NEEDS_REVIEW : FIX_PATCHED, reason);
 	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
-		for (size_t j = 0; j < f->nfixes; j++)
-			if (f->fixes[j] == i)
-				apply_finding(answer, f);
+		if (is_blamed(f, i))
+			apply_finding(answer, f);
 	if (answer->status != FIX_PATCHED)
 		return;
 	if (build->planned && !answer->natoms)
@@ -251,6 +264,8 @@ static void answer_fix(struct build *build, size_t i, int status)
 	else if (status)
 		set_answer(answer, FIX_NEEDS_REVIEW,
 			   format("nothing was found against it, but there is no patch"));
+	else
+		apply_gaps(build, i);
 }
 
 /* Return an answer that keeps @cve from counting as fixed; or NULL. */

@@ -30,6 +30,8 @@ void assign_copies(struct build *build);
  */
 void answer_fixes(struct build *build, int status);
 
+/* A CVE from --cve belongs to the fixes that name none, or to all of them if each names another. */
+bool is_fix_of(const struct build *build, const struct fix *fix, const char *cve);
 /* True if the series of @fix lacks a part, and the author has not vouched for it with --cve. */
 bool is_incomplete(const struct build *build, const struct fix *fix);
 /* Give @answer a status other than FIX_PATCHED. It takes over @reason. */

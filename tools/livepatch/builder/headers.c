@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * There are two tests, and a unit is ruled out only by both.
+ * There are three tests, and a unit is ruled out only by all of them.
  *
  * A new declaration matters only to a unit that uses its name. Such a unit reads a file that has
  * the name, or makes it with ##. A name that ## made, in a unit that compiled without the
  * declaration, is either private to the unit, and then it hides the declaration or clashes with it,
  * or it is a global symbol. So the files and the symbol tables are searched.
+ *
+ * A changed prototype matters only to a unit that has the symbol, and a changed static function
+ * only to a unit whose debug information describes it.
  *
  * Whatever else has changed in the headers, such as a macro, matters only to a unit whose output
  * from the preprocessor it changes. That takes a tenth of the time to compile the unit.
@@ -21,6 +24,7 @@
 #include "base/text.h"
 #include "builder/declarations.h"
 #include "builder/headers.h"
+#include "builder/inline_users.h"
 #include "builder/tasks.h"
 #include "builder/users.h"
 #include "builder/uses.h"
@@ -33,6 +37,8 @@
 
 /* Returned by a job to end the search. It is not a status of the program. */
 #define ENOUGH (-1)
+#define PREPROCESSED_MAX 1500
+#define TYPE_USERS 2
 
 /* Add to @files those below @dir that have one of the names in the file @list. */
 static int search_files(const char *dir, const char *list, struct strings *files)
@@ -49,13 +55,6 @@ static int search_files(const char *dir, const char *list, struct strings *files
 	return ST_OK;
 }
 
-static int choose_readers(const struct tree *tree, const struct strings *files, bool *chosen)
-{
-	AUTO_FREE size_t *counts = xzalloc((files->n + 1) * sizeof(*counts));
-
-	return find_dependents(tree, files, false, chosen, counts);
-}
-
 /* Packages do not record what each unit reads, so all their files are searched. */
 static int choose_by_all_files(const struct build *build, const struct strings *names, bool *chosen)
 {
@@ -66,7 +65,8 @@ static int choose_by_all_files(const struct build *build, const struct strings *
 
 	unlink(list);
 	return path_write(list, text, strlen(text)) ?: search_files(tree->source, list, &files) ?:
-	       search_files(tree->build, list, &files) ?: choose_readers(tree, &files, chosen);
+	       search_files(tree->build, list, &files) ?:
+	       find_dependents(tree, &files, false, chosen, NULL);
 }
 
 static bool file_has_name(const struct tree *tree, const char *file, const struct strings *names)
@@ -116,22 +116,37 @@ static void choose_object(const struct tree *tree, const char *object, bool *cho
 		chosen[i] |= !strcmp(tree->members[i].object, object);
 }
 
-static int choose_by_symbol(struct build *build, const struct strings *names, bool *chosen)
+/* Choose the users of those @names that @object defines. */
+static int choose_users_of(struct build *build, const char *object, const struct strings *names,
+			   bool *chosen)
 {
-	const struct target *vmlinux = kernel_target(&build->kernel, VMLINUX);
+	const struct target *target = kernel_target(&build->kernel, object);
 	AUTO(strings_free) struct strings unknown = {};
-	const struct tree *tree = &build->tree;
 	int status = ST_OK;
 
 	for (size_t i = 0; !status && i < names->n; i++)
-		if (global_definition(vmlinux, names->v[i]))
-			status = find_users(tree, &build->kernel, VMLINUX, names->v[i], chosen,
-					    &unknown);
+		if (global_definition(target, names->v[i]))
+			status = find_users(&build->tree, &build->kernel, object, names->v[i],
+					    chosen, &unknown);
 	if (unknown.n)
-		choose_object(tree, VMLINUX, chosen);
-	for (size_t i = 0; i < tree->modules.n; i++)
-		if (file_may_use(map_get(&tree->files, tree->modules.v[i]), names))
-			choose_object(tree, tree->modules.v[i], chosen);
+		choose_object(&build->tree, object, chosen);
+	return status;
+}
+
+static int choose_by_symbol(struct build *build, const struct strings *names, bool *chosen)
+{
+	const struct tree *tree = &build->tree;
+	int status = choose_users_of(build, VMLINUX, names, chosen);
+
+	for (size_t i = 0; !status && i < tree->modules.n; i++) {
+		const char *module = tree->modules.v[i], *file = map_get(&tree->files, module);
+
+		if (!file_may_use(file, names))
+			continue;
+		if (!kernel_target(&build->kernel, module))
+			status = kernel_add(&build->kernel, file, IMAGE_MODULE, false);
+		status = status ?: choose_users_of(build, module, names, chosen);
+	}
 	return status;
 }
 
@@ -177,15 +192,31 @@ static int compare_member(void *context, size_t i)
 	return ++comparison->found > comparison->limit ? ENOUGH : ST_OK;
 }
 
+/* Preprocessing very many units takes so long that the author has to ask for it. */
+static int check_cost(struct build *build, const struct strings *changed, const bool *readers)
+{
+	size_t n = 0;
+
+	for (size_t i = 0; i < build->tree.nmembers; i++)
+		n += readers[i];
+	if (n <= PREPROCESSED_MAX ||
+	    add_finding(&build->plan.findings, "reach", changed->v[0],
+			"up to %zu units read %s, and only the preprocessor can tell which of them the change affects: accept this to let it, which takes about %zu minutes of CPU",
+			n, changed->v[0], n / 120 + 1))
+		return ST_OK;
+	return ST_CANNOT_PATCH;
+}
+
 /* @rests is the series without the new declarations. @changed lists the headers that differ. */
-static int choose_by_preprocessor(const struct build *build, const struct change *rests,
+static int choose_by_preprocessor(struct build *build, const struct change *rests,
 				  const struct strings *changed, size_t limit, bool *chosen)
 {
 	const struct tree *tree = &build->tree;
 	AUTO_FREE char *dir = format("%s/headers", build->scratch);
 	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1);
 	struct comparison comparison = { build, {}, readers, chosen, limit };
-	int status = choose_readers(tree, changed, readers) ?:
+	int status = find_possible_dependents(tree, changed, readers) ?:
+		     check_cost(build, changed, readers) ?:
 		     overlay_begin(&comparison.overlay, tree, dir);
 
 	for (size_t i = 0; !status && i < build->series.n; i++)
@@ -224,39 +255,138 @@ static bool is_new_macro(const struct series *series, const struct strings *name
 	return false;
 }
 
+/* What is left to do for the changed headers. */
+struct tests {
+	struct strings names, symbols;
+	struct definition_lines *functions;
+	size_t nfunctions;
+	struct strings with_functions, to_preprocess;	/* lists of headers */
+};
+
+static void tests_free(struct tests *tests)
+{
+	strings_free(&tests->names);
+	strings_free(&tests->symbols);
+	free(tests->functions);
+	strings_free(&tests->with_functions);
+	strings_free(&tests->to_preprocess);
+}
+
+static void add_all(struct strings *list, const struct strings *more)
+{
+	for (size_t i = 0; i < more->n; i++)
+		strings_add(list, more->v[i]);
+}
+
+/*
+ * Add the tests for @header. Set its text, with @text as room, to what the preprocessor must see.
+ */
+static void add_tests(const struct build *build, struct change *header, struct blob *text,
+		      struct tests *tests)
+{
+	AUTO(header_change_free) struct header_change change = {};
+	AUTO(strings_free) struct strings names = {};
+	bool same = remove_new_declarations(header, text, &names);
+
+	describe_header_change(header, &change);
+	if (is_new_macro(&build->series, &names)) {
+		strings_add(&tests->to_preprocess, header->path);
+	} else if (change.is_complete &&
+		   (!change.nfunctions || can_find_inline_users(&build->tree))) {
+		add_all(&tests->names, &change.names);
+		add_all(&tests->symbols, &change.symbols);
+		for (size_t i = 0; i < change.nfunctions; i++)
+			*APPEND(tests->functions, tests->nfunctions) = change.functions[i];
+		if (change.nfunctions)
+			strings_add(&tests->with_functions, header->path);
+		/* Another changed header may test for the new macro. */
+		header->after = change.has_macro ? *text : header->before;
+	} else {
+		add_all(&tests->names, &names);
+		header->after = *text;
+		if (!same)
+			strings_add(&tests->to_preprocess, header->path);
+	}
+}
+
+static int choose_by_functions(const struct tree *tree, const struct tests *tests, bool *chosen)
+{
+	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1), *users = xzalloc(tree->nmembers + 1);
+	int status = find_possible_dependents(tree, &tests->with_functions, readers) ?:
+		     choose_inline_users(tree, tests->functions, tests->nfunctions, readers, users);
+
+	for (size_t i = 0; i < tree->nmembers; i++)
+		chosen[i] |= users[i];
+	return status;
+}
+
 int choose_affected_readers(struct build *build, const struct strings *headers, size_t limit,
 			    bool *chosen)
 {
 	const struct series *series = &build->series;
-	AUTO(strings_free) struct strings names = {}, changed = {};
 	AUTO_FREE struct change *rests = xzalloc(series->n * sizeof(*rests));
 	AUTO_FREE struct blob *texts = xzalloc(series->n * sizeof(*texts));
+	AUTO(tests_free) struct tests tests = {};
 	int status = ST_OK;
 
 	for (size_t i = 0; i < series->n; i++) {
-		AUTO(strings_free) struct strings own = {};
-		bool same;
-
 		rests[i] = series->changes[i];
-		if (!strings_have(headers, rests[i].path))
-			continue;
-		same = remove_new_declarations(&rests[i], &texts[i], &own);
-		if (is_new_macro(series, &own)) {
-			same = false;
-		} else {
-			rests[i].after = texts[i];
-			for (size_t j = 0; j < own.n; j++)
-				strings_add(&names, own.v[j]);
-		}
-		if (!same)
-			strings_add(&changed, rests[i].path);
+		if (strings_have(headers, rests[i].path))
+			add_tests(build, &rests[i], &texts[i], &tests);
 	}
-	if (names.n)
-		status = choose_by_text(build, &names, chosen) ?:
-			 choose_by_symbol(build, &names, chosen);
-	if (!status && changed.n)
-		status = choose_by_preprocessor(build, rests, &changed, limit, chosen);
+	add_all(&tests.symbols, &tests.names);
+	if (tests.to_preprocess.n)
+		status = choose_by_preprocessor(build, rests, &tests.to_preprocess, limit, chosen);
+	if (!status && tests.names.n)
+		status = choose_by_text(build, &tests.names, chosen);
+	if (!status && tests.symbols.n)
+		status = choose_by_symbol(build, &tests.symbols, chosen);
+	if (!status && tests.nfunctions)
+		status = choose_by_functions(&build->tree, &tests, chosen);
 	for (size_t i = 0; i < series->n; i++)
 		blob_free(&texts[i]);
+	return status;
+}
+
+static int choose_users_of_types(const struct tree *tree, const char *header,
+				 const struct strings *tags, bool *chosen)
+{
+	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1);
+	char *path = (char *)header;
+	int status = find_possible_dependents(tree, &(struct strings){ &path, 1 }, readers);
+	size_t n = 0, found = 0;
+
+	for (size_t i = 0; i < tree->nmembers; i++)
+		n += readers[i];
+	for (size_t i = 0; !status && n > MANY_READERS && found < TYPE_USERS && i < tree->nmembers;
+	     i++) {
+		AUTO(recipe_free) struct recipe recipe = {};
+
+		if (!readers[i] || tree->members[i].embedded_in)
+			continue;
+		status = recipe_load(tree, &tree->members[i], &recipe);
+		if (!status && ends_with(recipe.input, ".c") &&
+		    file_has_name(tree, recipe.input, tags)) {
+			chosen[i] = true;
+			found++;
+		}
+	}
+	return status;
+}
+
+int choose_some_type_users(const struct build *build, bool *chosen)
+{
+	const struct series *series = &build->series;
+	int status = ST_OK;
+
+	for (size_t i = 0; !status && i < series->n; i++) {
+		AUTO(header_change_free) struct header_change change = {};
+
+		if (ends_with(series->changes[i].path, ".h"))
+			describe_header_change(&series->changes[i], &change);
+		if (change.types.n)
+			status = choose_users_of_types(&build->tree, series->changes[i].path,
+						       &change.types, chosen);
+	}
 	return status;
 }

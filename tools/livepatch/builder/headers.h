@@ -14,5 +14,7 @@
  */
 int choose_affected_readers(struct build *build, const struct strings *headers, size_t limit,
 			    bool *chosen);
+/* Set @chosen for a few members that use each changed structure of a header, if there are any. */
+int choose_some_type_users(const struct build *build, bool *chosen);
 
 #endif

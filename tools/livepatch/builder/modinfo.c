@@ -68,7 +68,10 @@ static void add_change(const struct plan *plan, struct words *words, const struc
 
 	if (copy->kind == ATOM_LITERAL || is_macro_state(copy))
 		return;
-	if (copy->action == ACTION_REPLACE)
+	/* A variable that the patch writes is fixed for the patches above it too. */
+	if (copy->kind == ATOM_DATA && copy->peer && !copy->collected)
+		add_word(words, format(SYMBOL_WORD "%s:%s+store", copy->unit->object, copy->name));
+	else if (copy->action == ACTION_REPLACE)
 		add_word(words, format(FUNCTION_WORD "%s:%s,%lu", copy->unit->object, def->name,
 				       sympos_of(copy->unit->shipped, def) ?: 1));
 	else
@@ -129,6 +132,22 @@ static void add_builds_on(const struct plan *plan, struct maker *maker)
 	add_list(maker, "klp_builds_on", &words);
 }
 
+static void add_partial(const struct build *build, const struct answer *answer, struct maker *maker)
+{
+	const struct strings *given = &build->request->cves, *own = &answer->fix->cves;
+	AUTO(words_free) struct words words = {};
+	AUTO_FREE char *cves = NULL, *value = NULL;
+
+	for (size_t i = 0; i < own->n; i++)
+		add_word(&words, format("%s", own->v[i]));
+	for (size_t i = 0; i < given->n; i++)
+		if (is_fix_of(build, answer->fix, given->v[i]))
+			add_word(&words, format("%s", given->v[i]));
+	cves = strings_join(&words.list, ",");
+	value = format("%s %s", *cves ? cves : EVERY_CVE, answer->reason);
+	add_info(maker, "klp_partial", value);
+}
+
 void add_modinfo(const struct build *build, struct maker *maker)
 {
 	const struct strings *subjects = &build->series.subjects;
@@ -143,6 +162,9 @@ void add_modinfo(const struct build *build, struct maker *maker)
 		add_info(maker, "klp_cve", build->cves.v[i]);
 	for (size_t i = 0; i < subjects->n; i++)
 		add_info(maker, "klp_subject", subjects->v[i]);
+	for (size_t i = 0; i < build->series.nfixes; i++)
+		if (build->answers[i].status == FIX_PARTIAL)
+			add_partial(build, &build->answers[i], maker);
 	add_changes(build, maker);
 	/* A CVE from --cve gets no list, as any part of the patch may be its fix. */
 	for (size_t i = 0; i < build->cves.n; i++)

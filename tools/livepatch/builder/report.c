@@ -107,6 +107,32 @@ static json_t *functions_of(const struct plan *plan)
 	return array;
 }
 
+/* True for the first of the stores to a variable or to a module's entry point. */
+static bool is_first_store(const struct plan *plan, const struct store *store)
+{
+	for (const struct store *other = plan->stores; other < store; other++)
+		if (other->before == store->before)
+			return false;
+	return true;
+}
+
+static json_t *writes_of(const struct plan *plan)
+{
+	json_t *array = json_array();
+
+	for_each_store(store, plan) {
+		const struct unit *unit = store->after->unit;
+
+		if (is_first_store(plan, store))
+			json_array_append_new(array,
+					      json_pack("{s:o, s:o, s:o}",
+							"object", json_text(unit->object),
+							"name", json_text(store->before->name),
+							"unit", json_text(unit->source)));
+	}
+	return array;
+}
+
 static json_t *finding_of(const struct build *build, const struct finding *f)
 {
 	const struct fix *fix = f->nfixes == 1 ? &build->series.fixes[*f->fixes] : NULL;
@@ -186,6 +212,7 @@ static void print_json(const struct build *build, int status)
 	AUTO_FREE char *dump = NULL;
 
 	json_object_set_new(check_memory(top), "fixes", fixes_of(build));
+	json_object_set_new(top, "writes", writes_of(&build->plan));
 	dump = check_memory(json_dumps(top, JSON_INDENT(2)));
 	puts(dump);
 	json_decref(top);
@@ -223,6 +250,10 @@ static void print_functions(const struct build *build)
 	for (size_t i = 0; i < build->plan.nhooks; i++)
 		say("  callback  %s, from %s", build->plan.hooks[i]->refs->to->name,
 		    build->plan.hooks[i]->unit->source);
+	for_each_store(store, &build->plan)
+		if (is_first_store(&build->plan, store))
+			say("  writes    %s%s, from %s", store->kind ? "the pointer to " : "",
+			    store->before->name, store->after->unit->source);
 }
 
 static void print_fix(const struct answer *answer)
@@ -289,6 +320,10 @@ void report(const struct build *build, int status)
 		note("%s is no part of this kernel", build->unused.v[i]);
 	print_findings(build, &build->left_out);
 	print_findings(build, &build->plan.findings);
+	for (size_t i = 0; !status && i < build->plan.gaps.n; i++)
+		if (!build->plan.gaps.v[i].accepted)
+			note("partial: %s [%s]", build->plan.gaps.v[i].message,
+			     build->plan.gaps.v[i].id);
 	if (status == ST_NO_CHANGE)
 		note("this changes no code that Linux %s runs, so there is no patch",
 		     build->tree.release);

@@ -12,10 +12,13 @@
 #include "builder/other_files.h"
 #include "builder/select_units.h"
 #include "builder/users.h"
+#include "extract/module_init.h"
 #include "tree/dependents.h"
 
 /* The most units that a patch compiles only because they call a function with no ftrace site. */
 #define CALLERS_MAX 200
+#define TOO_MANY_UNITS \
+	"the change reaches more than %d units, which is the limit: move it out of the header, into the files that need it"
 
 static int compare_path(const void *path, const void *change)
 {
@@ -158,8 +161,7 @@ static int find_readers(const struct build *build, bool *chosen, struct strings 
 
 static int check_reach(struct build *build, const bool *chosen, size_t limit)
 {
-	AUTO_FREE char *error = format("the change reaches more than %d units, which is the limit: move it out of the header, into the files that need it",
-				       UNITS_MAX);
+	AUTO_FREE char *error = format(TOO_MANY_UNITS, UNITS_MAX);
 	size_t n = 0;
 
 	for (size_t i = 0; i < build->tree.nmembers; i++)
@@ -193,6 +195,17 @@ int select_changed_units(struct build *build)
 			status = check_unread_file(build, &series->changes[i]);
 	for (size_t i = 0; !status && i < whole->n; i++)
 		status = check_forced(build, whole->v[i]);
+	return status;
+}
+
+int select_type_users(struct build *build)
+{
+	AUTO_FREE bool *chosen = xzalloc(build->tree.nmembers + 1);
+	int status = choose_some_type_users(build, chosen);
+
+	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
+		if (chosen[i])
+			status = add_task(build, &build->tree.members[i], NULL);
 	return status;
 }
 
@@ -258,7 +271,8 @@ int select_calling_units(struct build *build)
 
 	for_each_unit(unit, &build->plan) {
 		for_each_atom(old, &unit->before) {
-			if (status || old->kind != ATOM_FUNCTION || !old->global || old->searched)
+			if (status || old->kind != ATOM_FUNCTION || !old->global || old->searched ||
+			    is_module_entry(old))
 				continue;
 			old->searched = is_gone(&build->plan, old) ||
 					(old->peer && old->peer->action == ACTION_PRIVATE);

@@ -3,6 +3,7 @@
  * The skeleton's source is embedded in this program, so it is never missing or of another version.
  */
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -10,20 +11,44 @@
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/modname.h"
 #include "base/path.h"
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
 #include "builder/skeleton.h"
+#include "tree/compile_cache.h"
+#include "tree/digest.h"
+#include "tree/results.h"
 #include "tree/words.h"
 
 EMBED(skeleton_c, "skeleton/skeleton.c");
 EMBED(skeleton_h, "skeleton/skeleton.h");
+EMBED(skeleton_peers, "skeleton/peers.h");
 EMBED(skeleton_poke, "skeleton/poke.h");
+EMBED(skeleton_stores, "skeleton/stores.h");
+EMBED(skeleton_wchan, "skeleton/wchan.h");
 EMBED(skeleton_resident, "skeleton/resident.h");
 EMBED(skeleton_variables, "skeleton/variables.h");
 EMBED(skeleton_kbuild, "skeleton/Kbuild");
 EMBED(klpctl_h, "include/klpctl.h");
+
+/* The skeleton is built under this name, which is as long as any, so that patches can share it. */
+#define PLACEHOLDER "klpctl_skeleton_whose_name_is_filled_in_for_each_patch0"
+
+static const struct {
+	const char *name, *text;
+} sources[] = {
+	{ PLACEHOLDER ".c", skeleton_c },
+	{ "skeleton.h", skeleton_h },
+	{ "peers.h", skeleton_peers },
+	{ "poke.h", skeleton_poke },
+	{ "resident.h", skeleton_resident },
+	{ "stores.h", skeleton_stores },
+	{ "variables.h", skeleton_variables },
+	{ "wchan.h", skeleton_wchan },
+	{ "Kbuild", skeleton_kbuild },
+};
 
 static int write_file(const char *dir, const char *name, const char *text)
 {
@@ -53,7 +78,7 @@ static int run_kbuild(const struct build *build, const char *dir)
 	 * tree.
 	 */
 	*APPEND(argv.v, argv.n) = format("MO=%s", dir);
-	*APPEND(argv.v, argv.n) = format("KLPCTL_NAME=%s", build->request->name);
+	strings_add(&argv, "KLPCTL_NAME=" PLACEHOLDER);
 	/* These features would put the scratch directory's name into the module, or are slow. */
 	split_blanks("KASAN_SANITIZE=n UBSAN_SANITIZE=n LDFLAGS_MODULE=--build-id=none", &argv);
 	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES=", &argv);
@@ -68,14 +93,10 @@ static int run_kbuild(const struct build *build, const char *dir)
  * Read kbuild's objtool command, and adapt it to a single unit. Without --ibt no endbr is sealed,
  * which is safe. --prefix is dropped because the builder adds the padding symbols itself.
  */
-static int read_objtool(struct build *build, const char *dir)
+static void read_objtool(struct build *build, const char *text)
 {
-	AUTO_FREE char *path = format("%s/objtool.command", dir);
-	AUTO_FREE char *text = file_text(path);
 	AUTO(strings_free) struct strings words = {};
 
-	if (!text)
-		return fail_errno(errno, "read", path);
 	split_blanks(text, &words);
 	for (size_t i = 0; i < words.n; i++)
 		if (strcmp(words.v[i], "--ibt") && strcmp(words.v[i], "--werror") &&
@@ -83,7 +104,6 @@ static int read_objtool(struct build *build, const char *dir)
 			strings_add(&build->skeleton.objtool, words.v[i]);
 	if (words.n)
 		strings_add(&build->skeleton.objtool, "--module");
-	return ST_OK;
 }
 
 static int read_layout(struct skeleton *skeleton)
@@ -120,24 +140,76 @@ static int check_formats(struct build *build)
 	return ST_OK;
 }
 
+/* Set @result to kbuild's objtool command with its NUL, and then the module. */
+static int compile_skeleton(const struct build *build, struct blob *result)
+{
+	AUTO_FREE char *dir = format("%s/skeleton", build->scratch);
+	AUTO_FREE char *module = format("%s/" PLACEHOLDER ".ko", dir);
+	AUTO_FREE char *objtool = format("%s/objtool.command", dir);
+	AUTO(blob_free) struct blob command = {}, file = {};
+	int status = ST_OK;
+
+	for (size_t i = 0; !status && i < ARRAY_SIZE(sources); i++)
+		status = write_file(dir, sources[i].name, sources[i].text);
+	status = status ?: run_kbuild(build, dir);
+	if (status)
+		return status;
+	if (!read_quietly(objtool, &command) || !read_quietly(module, &file))
+		return fail_errno(errno, "read", dir);
+	blob_add(result, command.data, command.size + 1);
+	blob_add(result, file.data, file.size);
+	return ST_OK;
+}
+
+/* The build ID stands for the headers and the configuration. Returns NULL for no caching. */
+static char *key_of_skeleton(const struct build *build)
+{
+	const char *id = kernel_target(&build->kernel, VMLINUX)->image.build_id;
+	AUTO(blob_free) struct blob material = {};
+
+	if (!id || !toolchain_digest())
+		return NULL;
+	digest_add(&material, toolchain_digest());
+	digest_add(&material, id);
+	digest_add(&material, build->tree.release);
+	for (size_t i = 0; i < ARRAY_SIZE(sources); i++)
+		digest_add(&material, sources[i].text);
+	return digest_of(material.data, material.size);
+}
+
+static int make_skeleton(struct build *build)
+{
+	AUTO_FREE char *key = key_of_skeleton(build);
+	AUTO(blob_free) struct blob result = {};
+	char name[sizeof(PLACEHOLDER)] = {}, *module, *end;
+
+	if (!key || !results_get(key, &result)) {
+		int status = compile_skeleton(build, &result);
+
+		if (status)
+			return status;
+		if (key)
+			results_put(key, &result);
+	}
+	read_objtool(build, result.data);
+	module = strchr(result.data, 0) + 1;
+	end = result.data + result.size;
+	snprintf(name, sizeof(name), "%s", build->request->name);
+	for (char *at = module; (at = memmem(at, end - at, PLACEHOLDER, strlen(PLACEHOLDER))); at++)
+		memcpy(at, name, sizeof(name));
+	build->skeleton.file = format("%s/skeleton.ko", build->scratch);
+	return path_write(build->skeleton.file, module, end - module) ?:
+	       read_layout(&build->skeleton) ?: check_formats(build);
+}
+
 int skeleton_make(struct build *build)
 {
 	struct skeleton *skeleton = &build->skeleton;
-	AUTO_FREE char *dir = format("%s/skeleton", build->scratch);
-	AUTO_FREE char *source = format("%s.c", build->request->name);
 
 	pthread_mutex_lock(&skeleton->lock);
 	if (!skeleton->made) {
 		skeleton->made = true;
-		skeleton->file = format("%s/%s.ko", dir, build->request->name);
-		skeleton->status = write_file(dir, source, skeleton_c) ?:
-				   write_file(dir, "skeleton.h", skeleton_h) ?:
-				   write_file(dir, "poke.h", skeleton_poke) ?:
-				   write_file(dir, "resident.h", skeleton_resident) ?:
-				   write_file(dir, "variables.h", skeleton_variables) ?:
-				   write_file(dir, "Kbuild", skeleton_kbuild) ?:
-				   run_kbuild(build, dir) ?: read_objtool(build, dir) ?:
-				   read_layout(skeleton) ?: check_formats(build);
+		skeleton->status = make_skeleton(build);
 	}
 	pthread_mutex_unlock(&skeleton->lock);
 	return skeleton->status;

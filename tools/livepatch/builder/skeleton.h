@@ -11,7 +11,8 @@ int skeleton_make(struct build *build);
 int write_klpctl_header(const struct build *build);
 
 /* The contents of the files that are embedded in this program. */
-extern const char skeleton_c[], skeleton_h[], skeleton_poke[], skeleton_resident[];
-extern const char skeleton_variables[], skeleton_kbuild[], klpctl_h[];
+extern const char skeleton_c[], skeleton_h[], skeleton_peers[], skeleton_poke[];
+extern const char skeleton_resident[], skeleton_stores[], skeleton_variables[], skeleton_wchan[];
+extern const char skeleton_kbuild[], klpctl_h[];
 
 #endif

@@ -161,8 +161,15 @@ static int analyse(struct build *build, struct task *task)
 	if (status)
 		return status;
 	task->differs = pair_unit(unit);
+	if (unit->debug_before && unit->debug_after)
+		compare_types(unit->debug_before, unit->debug_after, &unit->types, &unit->ntypes);
+	/* A unit whose code is the same may still allocate the objects that get a new member. */
+	for (size_t i = 0; i < unit->ntypes; i++)
+		task->differs |= unit->types[i].in_holes.n;
 	if (task->forced)
-		force_unit(unit);
+		force_unit(&build->plan, unit);
+	gimple_open(&unit->source_before, &unit->before.image);
+	gimple_open(&unit->source_after, &unit->after.image);
 	if (!task->differs && !task->forced && !task->needed)
 		unit_release(unit);
 	return ST_OK;
@@ -298,25 +305,33 @@ static int explain_failure(struct build *build, const struct task *task)
 				     &task->messages[VERSION_AFTER]);
 }
 
-int run_tasks(struct build *build, size_t *n)
+bool has_unfinished_tasks(const struct build *build)
+{
+	for (size_t i = 0; i < build->ntasks; i++)
+		if (!build->tasks[i]->done)
+			return true;
+	return false;
+}
+
+int run_tasks(struct build *build)
 {
 	AUTO_FREE struct task **tasks = NULL;
 	bool failed = false;
 	int status = ST_OK;
+	size_t n = 0;
 
-	*n = 0;
 	for (size_t i = 0; !status && i < build->ntasks; i++) {
 		if (build->tasks[i]->done)
 			continue;
-		*APPEND(tasks, *n) = build->tasks[i];
+		*APPEND(tasks, n) = build->tasks[i];
 		status = overlay_prepare(&build->renumbered, &build->tasks[i]->recipe) ?:
 			 overlay_prepare(&build->verbatim, &build->tasks[i]->recipe);
 	}
-	if (status || !*n)
+	if (status || !n)
 		return status;
-	status = run_jobs("compiling", 1 + *n * NR_VERSIONS, do_job,
-			  &(struct round){ build, tasks, *n });
-	for (size_t i = 0; i < *n; i++) {
+	status = run_jobs("compiling", 1 + n * NR_VERSIONS, do_job,
+			  &(struct round){ build, tasks, n });
+	for (size_t i = 0; i < n; i++) {
 		struct task *task = tasks[i];
 		int failure = status && task->done ? explain_failure(build, task) : ST_OK;
 

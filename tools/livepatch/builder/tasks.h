@@ -7,8 +7,9 @@
 
 /* Create the two overlays of the changed source; see struct build. */
 int make_overlays(struct build *build);
-/* Run every unfinished task, and add the relevant units to the plan. Sets @n to the tasks run. */
-int run_tasks(struct build *build, size_t *n);
+/* Run every unfinished task, and add the relevant units to the plan. */
+int run_tasks(struct build *build);
+bool has_unfinished_tasks(const struct build *build);
 /* Free the tasks and the overlays. The plan, which points into them, must not be used again. */
 void tasks_free(struct build *build);
 /* Return one line that says why @task, whose status is set, failed. */

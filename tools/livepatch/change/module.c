@@ -19,6 +19,7 @@
 #include "change/module.h"
 #include "change/refusal.h"
 #include "elf/parameters.h"
+#include "elf/about.h"
 #include "loaded/faults.h"
 #include "loaded/origin.h"
 #include "loaded/pins.h"
@@ -148,6 +149,18 @@ static int insert(const struct image *patch, int fd, const char *parameters, con
 	return 0;
 }
 
+static void report_partial_fixes(const struct image *patch)
+{
+	AUTO(about_free) struct about about = {};
+
+	about_read(&about, patch);
+	for (size_t i = 0; i < about.partial.n; i++) {
+		AUTO_FREE char *text = describe_partial(&about, i);
+
+		note("%s", text);
+	}
+}
+
 int module_insert(const struct image *patch, const char *parameters, bool *exists)
 {
 	AUTO(unref_context) struct kmod_ctx *kmod = new_context();
@@ -168,6 +181,8 @@ int module_insert(const struct image *patch, const char *parameters, bool *exist
 		     patch->name, unknown);
 	kmsg = kmsg_open();
 	err = insert(patch, fd, parameters, options);
+	if (!err)
+		report_partial_fixes(patch);
 	*exists = err == EEXIST && module_is_loaded(patch->name);
 	return err && !*exists ? report_refusal(kmsg, "load", patch->name, err) : ST_OK;
 }

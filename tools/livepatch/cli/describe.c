@@ -34,4 +34,9 @@ void print_about(const struct about *about)
 		print_field("Fixes:", "%s", cves);
 	for (size_t i = 0; i < about->subjects.n; i++)
 		print_field("Subject:", "%s", about->subjects.v[i]);
+	for (size_t i = 0; i < about->partial.n; i++) {
+		AUTO_FREE char *text = describe_partial(about, i);
+
+		print_field("Partial:", "%s", text);
+	}
 }

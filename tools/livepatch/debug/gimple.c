@@ -132,10 +132,10 @@ static void read_statement(struct parser *p, char *line)
 	}
 	statement->value = resolve(p, line);
 	if (target && is_temporary(p, target)) {
-		char *value = format("%s%s", statement->callee ?: "", statement->value);
+		char *value =
+			format("%s%s", statement->callee ?: "",
+			       strlen(statement->value) > VALUE_MAX ? "(?)" : statement->value);
 
-		if (strlen(value) > VALUE_MAX)
-			strcpy(value + (statement->callee ? strlen(statement->callee) : 0), "(?)");
 		*APPEND(p->texts.v, p->texts.n) = value;
 		*map_slot(&p->values, target) = value;
 	} else if (target) {
@@ -145,7 +145,8 @@ static void read_statement(struct parser *p, char *line)
 
 static void parse(struct gimple_function *function)
 {
-	AUTO_FREE char *text = format("%.*s", (int)(function->end - function->text), function->text);
+	AUTO_FREE char *text =
+		format("%.*s", (int)(function->end - function->text), function->text);
 	char *rest = strstr(text, "\n{\n");
 	struct parser p = { function };
 	bool in_body = false;
@@ -259,6 +260,48 @@ bool is_address_of(const char *text, const char *at)
 	return at > text && at[-1] == '&';
 }
 
+/* Skip the brackets, casts and "&" before the first name of @text. */
+static const char *first_operand(const char *text)
+{
+	for (;;) {
+		size_t n = *text == '(' ? strcspn(text + 1, "(),") + 1 : 0;
+
+		if (n && after_prefix(text + n, ") "))
+			text += n + 2;
+		else if (*text && strchr("(&* ", *text))
+			text++;
+		else
+			return text;
+	}
+}
+
+char *base_of(const char *text)
+{
+	text = first_operand(text);
+	return format("%.*s", (int)name_length(text), text);
+}
+
+char *last_name_of(const char *text)
+{
+	const char *name = first_operand(text), *at = name + name_length(name);
+	bool member = false;
+
+	for (int depth = 0; *at && (depth || !strchr(",) ", *at)); at++) {
+		depth += !!strchr("([", *at) - !!strchr(")]", *at);
+		if (!depth && follows_selector(text, at + 1) && is_name_char(at[1])) {
+			name = at + 1;
+			member = true;
+		}
+	}
+	return format("%s%.*s", member ? "." : "", (int)name_length(name), name);
+}
+
+bool is_allocator(const char *name)
+{
+	return name &&
+	       !fnmatch("*@(alloc|kmemdup|kstrdup|kstrndup|kasprintf)*", name, FNM_EXTMATCH);
+}
+
 char *called_by(const struct statement *statement)
 {
 	const char *value = statement->value;
@@ -266,9 +309,7 @@ char *called_by(const struct statement *statement)
 
 	if (statement->callee)
 		return format("%s", statement->callee);
-	/* Skip a cast. */
-	if (*value == '(' && strstr(value, ") "))
-		value = strstr(value, ") ") + 2;
+	value = first_operand(value);
 	n = name_length(value);
 	return n && value[n] == '(' ? format("%.*s", (int)n, value) : NULL;
 }

@@ -59,5 +59,11 @@ bool is_address_of(const char *text, const char *at);
 /* Return the function that @statement calls, or whose result it assigns; or NULL. */
 char *called_by(const struct statement *statement);
 bool same_statement(const struct statement *a, const struct statement *b);
+/* Return the variable that the expression @text starts from: "ctx" for "(long) &ctx->wqh.lock". */
+char *base_of(const char *text);
+/* Return what the first operand in @text ends with, as find_mention() takes it: ".lock" above. */
+char *last_name_of(const char *text);
+/* True for the name of a function that returns new memory. */
+bool is_allocator(const char *name);
 
 #endif

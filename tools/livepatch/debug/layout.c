@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Both versions are flattened to lists of members, and each new member is looked up in the old. */
 #include <dwarf.h>
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <string.h>
 
@@ -54,6 +55,16 @@ static bool embeds_resized(const struct layout *layout, Dwarf_Die *member)
 }
 
 /*
+ * True for the types that hold a plain number. A bool may hold only 0 or 1, and a refcount_t must
+ * not rise from 0, so neither can take over another type's values.
+ */
+static bool is_number(const char *type)
+{
+	return !fnmatch("@(?(signed |unsigned )@(char|short|int|long)|atomic_t|atomic64_t)", type,
+			FNM_EXTMATCH);
+}
+
+/*
  * List the members of @parent. A nested type that is not compared by itself is expanded in place.
  */
 static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix, int64_t base)
@@ -65,7 +76,8 @@ static void flatten(struct layout *layout, Dwarf_Die *parent, const char *prefix
 
 		if (dwarf_tag(&member) != DW_TAG_member || !bare_type_of(&member, &type, &alias))
 			continue;
-		if (is_aggregate(&type) && !counterpart(layout, &type, alias)) {
+		if (is_aggregate(&type) && !counterpart(layout, &type, alias) &&
+		    !is_number(alias ?: "")) {
 			AUTO_FREE char *path = format(name ? "%s%s." : "%s", prefix, name);
 
 			flatten(layout, &type, path, position);
@@ -148,7 +160,8 @@ static bool is_renamed(const struct layout *old, const struct layout *new, const
 
 static char *compare_field(const struct field *was, const struct field *now, bool shifted)
 {
-	if (strcmp(was->type, now->type))
+	if (strcmp(was->type, now->type) &&
+	    !(was->bits == now->bits && is_number(was->type) && is_number(now->type)))
 		return format("member '%s' changed from '%s' to '%s'", now->name, was->type,
 			      now->type);
 	if (was->bits != now->bits && !now->resized)
@@ -178,28 +191,50 @@ static bool is_only_shifted(const struct layout *old, const struct layout *new)
 	return resized;
 }
 
+/* True if no member of @old has any bit of @now. An array without a size may have any later bit. */
+static bool is_in_hole(const struct layout *old, const struct field *now)
+{
+	for (const struct field *was = old->fields; was < old->fields + old->n; was++)
+		if (was->position < now->position + now->bits &&
+		    (now->position < was->position + was->bits ||
+		     (!was->bits && strstr(was->type, "[]"))))
+			return false;
+	return now->bits;
+}
+
 char *compare_layouts(const struct debug *before, struct type_record *old_type,
-		      const struct debug *after, struct type_record *new_type)
+		      const struct debug *after, struct type_record *new_type,
+		      struct strings *in_holes)
 {
 	AUTO(layout_free) struct layout old = { before, after };
 	AUTO(layout_free) struct layout new = { after, before };
+	AUTO(strings_free) struct strings added = {};
 	int old_size = dwarf_bytesize(&old_type->die), new_size = dwarf_bytesize(&new_type->die);
 	char *detail = NULL;
-	bool shifted;
+	bool shifted, only_holes = old_size == new_size;
 
 	flatten(&old, &old_type->die, "", 0);
 	flatten(&new, &new_type->die, "", 0);
 	shifted = is_only_shifted(&old, &new);
-	for (size_t i = 0; !detail && i < new.n; i++) {
+	for (size_t i = 0; i < new.n; i++) {
 		const struct field *now = &new.fields[i], *was = find(&old, now->name, i);
+		char *problem = was ? compare_field(was, now, shifted) :
+				is_renamed(&old, &new, now) ? NULL :
+				format("member '%s' is new", now->name);
 
-		if (was)
-			detail = compare_field(was, now, shifted);
-		else if (!is_renamed(&old, &new, now))
-			detail = format("member '%s' is new", now->name);
+		if (problem && !was && is_in_hole(&old, now))
+			strings_add(&added, last_part(now->name));
+		else if (problem)
+			only_holes = false;
+		if (detail)
+			free(problem);
+		else
+			detail = problem;
 	}
 	if (!detail && !shifted && old_size != new_size)
 		detail = format("its size changed from %d to %d", old_size, new_size);
+	for (size_t i = 0; in_holes && only_holes && i < added.n; i++)
+		strings_add(in_holes, added.v[i]);
 	return detail;
 }
 

@@ -4,6 +4,7 @@
  */
 #include <dwarf.h>
 #include <inttypes.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -106,11 +107,15 @@ static bool compare_aggregate(const struct debug *before, const struct debug *af
 			      struct type_record *new, struct type_change *change)
 {
 	struct type_record *old = map_get(&before->type_named, new->name);
+	struct strings in_holes = {};
 	char *detail = old && is_aggregate(&old->die) ?
-		       compare_layouts(before, old, after, new) : NULL;
+		       compare_layouts(before, old, after, new, &in_holes) : NULL;
 
 	if (detail)
-		*change = (struct type_change){ "layout", format("%s", new->name), detail };
+		*change = (struct type_change){
+			"layout", format("%s", new->name), detail, dwarf_decl_file(&old->die) ?: "",
+			in_holes,
+		};
 	return detail;
 }
 
@@ -137,6 +142,7 @@ void type_changes_free(struct type_change *changes, size_t n)
 	for (size_t i = 0; i < n; i++) {
 		free(changes[i].name);
 		free(changes[i].detail);
+		strings_free(&changes[i].in_holes);
 	}
 	free(changes);
 }
@@ -164,30 +170,36 @@ char *compare_renamed(const struct debug *before, const char *old, const struct 
 	struct type_record *to = map_get(&after->type_named, new);
 
 	*shared = count_shared_members(before, from, after, to);
-	return compare_layouts(before, from, after, to);
+	return compare_layouts(before, from, after, to, NULL);
 }
 
-static bool declares_local(Dwarf_Die *scope, const struct type_record *wanted)
+static bool text_has_type(const char *text, const char *name, bool pointers)
 {
-	for (Dwarf_Die die = {}, type; next_child(scope, &die);) {
-		const char *alias;
-		uint64_t address;
+	for (const char *at = text; (at = strstr(at, name)); at++) {
+		const char *rest = at + strlen(name);
 
-		if (dwarf_tag(&die) == DW_TAG_lexical_block && declares_local(&die, wanted))
-			return true;
-		if (dwarf_tag(&die) == DW_TAG_variable && !die_address(&die, &address) &&
-		    bare_type_of(&die, &type, &alias) && type.addr == wanted->die.addr)
+		if ((at == text || at[-1] == ' ') && strchr(" [", *rest) &&
+		    (pointers || !after_prefix(rest, " *")))
 			return true;
 	}
 	return false;
 }
 
-const char *find_stack_user(const struct debug *debug, const char *name)
+const char *find_container(const struct debug *debug, const char *name, bool pointers)
 {
-	const struct type_record *type = map_get(&debug->type_named, name);
+	for (size_t i = 0; i < debug->nvariables; i++)
+		if (text_has_type(debug->variables[i]->public.type, name, pointers))
+			return debug->variables[i]->public.name;
+	for (size_t i = 0; i < debug->ntypes; i++) {
+		struct type_record *type = debug->types[i];
 
-	for (size_t i = 0; type && i < debug->nfunctions; i++)
-		if (declares_local(&debug->functions[i]->die, type))
-			return debug->functions[i]->public.name;
+		for (Dwarf_Die die = {};
+		     is_aggregate(&type->die) && next_child(&type->die, &die);) {
+			AUTO_FREE char *text = format_type_of(&die, debug);
+
+			if (dwarf_tag(&die) == DW_TAG_member && text_has_type(text, name, pointers))
+				return type->name;
+		}
+	}
 	return NULL;
 }

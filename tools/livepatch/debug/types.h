@@ -11,6 +11,10 @@ struct type_change {
 	const char *kind;	/* "layout" or "enum" */
 	char *name;		/* "struct foo"; with no tag, its typedef, variable or enumerator */
 	char *detail;		/* "member 'x' moved from 8 to 16" */
+	/* For a layout: where the type is defined, as the compiler spelt it. */
+	const char *file;
+	/* The new members, if they are in holes and nothing moves. */
+	struct strings in_holes;
 };
 
 /*
@@ -37,7 +41,10 @@ size_t list_own_types(const struct debug *debug, const struct debug *other,
 char *compare_renamed(const struct debug *before, const char *old, const struct debug *after,
 		      const char *new, size_t *shared);
 
-/* Return a function with a local variable of the type @name; or NULL. */
-const char *find_stack_user(const struct debug *debug, const char *name);
+/*
+ * Return a type or a static variable that has an object of the type @name in it, or with @pointers
+ * also a pointer to one; or NULL.
+ */
+const char *find_container(const struct debug *debug, const char *name, bool pointers);
 
 #endif

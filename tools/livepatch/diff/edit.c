@@ -50,6 +50,7 @@ void diff_free(struct diff *diff)
 	strings_free(&diff->envelope.references);
 	strings_free(&diff->prose);
 	strings_free(&diff->mentioned);
+	strings_free(&diff->mends);
 	*diff = (struct diff){};
 }
 

@@ -44,6 +44,7 @@ struct diff {
 	struct envelope envelope;
 	struct strings prose;	/* the lines before the first edit, while it is being read */
 	struct strings mentioned;	/* all the CVEs in its message */
+	struct strings mends;	/* the values of its "Fixes:" tags */
 	struct edit *edits;
 	size_t nedits;
 	long strip;		/* as for "patch -p", or UNKNOWN */

@@ -121,8 +121,14 @@ static int read_body(struct message *message, const char *scratch_dir)
 	int status = read_mail_text(&message->text, scratch_dir, read_unified, diff);
 
 	find_assigned_in_body(&diff->prose, &diff->fix.cves);
-	for (size_t i = 0; i < diff->prose.n; i++)
-		find_cves(diff->prose.v[i], &diff->mentioned);
+	for (size_t i = 0; i < diff->prose.n; i++) {
+		const char *line = diff->prose.v[i];
+		const char *value = after_prefix(line + strspn(line, " "), "Fixes: ");
+
+		find_cves(line, &diff->mentioned);
+		if (value)
+			strings_add(&diff->mends, value);
+	}
 	strings_free(&diff->prose);
 	return status;
 }

@@ -179,6 +179,31 @@ static void relate_by_subject(struct diffs *diffs)
 	}
 }
 
+/* A backport has another ID than the commit that the @tag names, but the same subject. */
+static bool names_commit(const char *tag, const struct fix *fix)
+{
+	size_t digits = strspn(tag, "0123456789abcdef");
+	AUTO_FREE char *quoted = fix->subject ? format("(\"%s\")", fix->subject) : NULL;
+
+	return (digits >= 8 && fix->commit && !strncmp(fix->commit, tag, digits)) ||
+	       (quoted && strstr(tag, quoted));
+}
+
+/* A commit that mends an earlier fix is a part of that fix. */
+static void inherit_cves(const struct diffs *diffs, struct diff *diff)
+{
+	for (size_t i = 0; i < diff->mends.n; i++) {
+		for (const struct diff *earlier = diffs->v; earlier < diff; earlier++) {
+			const struct strings *cves = &earlier->fix.cves;
+
+			for (size_t j = 0; j < cves->n; j++)
+				if (!strings_have(&diff->fix.cves, cves->v[j]) &&
+				    names_commit(diff->mends.v[i], &earlier->fix))
+					strings_add(&diff->fix.cves, cves->v[j]);
+		}
+	}
+}
+
 /* Warn once of each CVE that some message mentions, and that none assigns. */
 static void report_mentions(struct diffs *diffs)
 {
@@ -207,5 +232,7 @@ void relate_diffs(struct diffs *diffs)
 	for (size_t i = 0; i < diffs->n; i++)
 		if (diffs->v[i].envelope.parts && !diffs->v[i].envelope.grouped)
 			relate_series(diffs, &diffs->v[i]);
+	for (size_t i = 0; i < diffs->n; i++)
+		inherit_cves(diffs, &diffs->v[i]);
 	relate_by_subject(diffs);
 }

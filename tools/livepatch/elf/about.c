@@ -38,6 +38,8 @@ void about_add(struct about *about, const char *entry)
 		add_cves(&about->cves, value);
 	else if (after_prefix(entry, "klp_subject="))
 		add_once(&about->subjects, value);
+	else if (after_prefix(entry, "klp_partial=") && strchr(value, ' '))
+		add_once(&about->partial, value);
 	else if (after_prefix(entry, "klp_carriers="))
 		strings_add(&about->carriers, value);
 	else if (after_prefix(entry, "klp_changes="))
@@ -55,8 +57,31 @@ void about_read(struct about *about, const struct image *patch)
 		about_add(about, entry);
 }
 
+const char *left_open_by(const struct about *about, const char *cve)
+{
+	for (size_t i = 0; i < about->partial.n; i++) {
+		const char *entry = about->partial.v[i], *text = strchr(entry, ' ');
+		AUTO_FREE char *list = format(",%.*s,", (int)(text - entry), entry);
+		AUTO_FREE char *word = format(",%s,", cve);
+
+		if (strstr(list, word))
+			return text + 1;
+	}
+	return NULL;
+}
+
+char *describe_partial(const struct about *about, size_t i)
+{
+	const char *entry = about->partial.v[i], *text = strchr(entry, ' ');
+
+	if (*entry == '*')
+		return format("a fix is only partial:%s", text);
+	return format("the fix of %.*s is only partial:%s", (int)(text - entry), entry, text);
+}
+
 void about_free(struct about *about)
 {
+	strings_free(&about->partial);
 	free(about->description);
 	free(about->version);
 	strings_free(&about->cves);

@@ -13,6 +13,8 @@ struct about {
 	bool known;
 	char *description, *version;	/* NULL if the patch has none */
 	struct strings cves, subjects;	/* without duplicates, in the file's order */
+	/* Each is a partial fix's CVEs with commas, or "*", and then what it leaves open. */
+	struct strings partial;
 	/* These are for elf/carriers.h. Only "klpctl build" writes them. */
 	struct strings carriers;	/* each is a CVE, and then its list */
 	char *changes, *builds_on;	/* NULL if the patch has none */
@@ -22,5 +24,9 @@ struct about {
 void about_add(struct about *about, const char *entry);
 void about_read(struct about *about, const struct image *patch);
 void about_free(struct about *about);
+/* Return what a partial fix of @cve leaves open; or NULL. */
+const char *left_open_by(const struct about *about, const char *cve);
+/* Return a sentence about the entry @i of @about->partial. */
+char *describe_partial(const struct about *about, size_t i);
 
 #endif

@@ -37,6 +37,8 @@ void note_make(struct blob *note, const struct image *patch, const struct blob *
 		add_entry(&entries, "klp_cve=", about.cves.v[i]);
 	for (size_t i = 0; i < about.subjects.n; i++)
 		add_entry(&entries, "klp_subject=", about.subjects.v[i]);
+	for (size_t i = 0; i < about.partial.n; i++)
+		add_entry(&entries, "klp_partial=", about.partial.v[i]);
 	for (size_t i = 0; i < about.carriers.n; i++)
 		add_entry(&entries, "klp_carriers=", about.carriers.v[i]);
 	add_entry(&entries, "klp_changes=", about.changes);

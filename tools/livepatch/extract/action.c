@@ -14,12 +14,25 @@
 #include "extract/pair.h"
 #include "extract/sections.h"
 
-enum obstacle find_obstacle(const struct atom *after)
+char *init_code_name(const struct atom *atom)
+{
+	return format("%s%.5s", atom->unit->object, atom->sec->name);
+}
+
+static bool may_copy_init_code(const struct plan *plan, const struct atom *after)
+{
+	AUTO_FREE char *name = init_code_name(after);
+
+	return strings_have(&plan->init_copies, name) &&
+	       !is_accepted(&plan->findings, "init", after->name);
+}
+
+enum obstacle find_obstacle(const struct plan *plan, const struct atom *after)
 {
 	if (after_prefix(after->sec->name, ".exit"))
-		return OBSTACLE_EXIT;
+		return may_copy_init_code(plan, after) ? OBSTACLE_NONE : OBSTACLE_EXIT;
 	if (atom_is_init_only(after))
-		return OBSTACLE_INIT;
+		return may_copy_init_code(plan, after) ? OBSTACLE_NONE : OBSTACLE_INIT;
 	if (is_noinstr(after->sec->name) || is_noinstr(after->peer->sec->name))
 		return OBSTACLE_NOINSTR;
 	if (!function_info(after) && !after->peer->traced)
@@ -27,11 +40,11 @@ enum obstacle find_obstacle(const struct atom *after)
 	return is_forbidden(after->unit->object, after->name) ? OBSTACLE_FORBIDDEN : OBSTACLE_NONE;
 }
 
-void force_unit(struct unit *unit)
+void force_unit(const struct plan *plan, struct unit *unit)
 {
 	for_each_atom(after, &unit->after) {
 		if (after->kind != ATOM_FUNCTION || !after->peer || after->changed ||
-		    !after->peer->traced || find_obstacle(after))
+		    !after->peer->traced || find_obstacle(plan, after))
 			continue;
 		after->changed = true;
 		after->forced = true;
@@ -106,9 +119,9 @@ static enum action action_for(const struct plan *plan, struct atom *after)
 		after->reason = "calls";
 		after->detail = callee->name;
 	}
-	if (find_obstacle(after))
+	if (find_obstacle(plan, after))
 		return ACTION_UNPATCHABLE;
-	if (!before->traced || atom_is_init_only(before) ||
+	if (!before->traced || atom_is_init_only(before) || atom_is_init_only(after) ||
 	    after_prefix(before->sec->name, ".exit") ||
 	    (is_clone(after) ? has_stale_caller(after) : prototype_changed(after)))
 		return ACTION_PRIVATE;

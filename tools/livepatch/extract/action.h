@@ -6,7 +6,7 @@
 #include "extract/plan.h"
 
 /* For --whole: mark as changed every function of the unit that can be replaced. */
-void force_unit(struct unit *unit);
+void force_unit(const struct plan *plan, struct unit *unit);
 /* Set the action of every function. Call this again whenever units are added to the plan. */
 void choose_actions(struct plan *plan);
 
@@ -20,6 +20,8 @@ enum obstacle {
 	OBSTACLE_FORBIDDEN,
 };
 
-enum obstacle find_obstacle(const struct atom *after);
+enum obstacle find_obstacle(const struct plan *plan, const struct atom *after);
+/* Return a name for all the init code, or all the exit code, of the object that has @atom. */
+char *init_code_name(const struct atom *atom);
 
 #endif

@@ -96,6 +96,7 @@ struct atom {
 	enum action action;
 	const char *reason, *detail;
 	bool forced, collected, dropped;
+	bool repointed;		/* stores make each pointer to the original lead to the copy */
 	size_t out_section;
 	uint64_t out_offset;
 };

@@ -81,11 +81,24 @@ static bool is_init_bound(const struct atom *from, const struct ref *ref,
 	       after_prefix(def->name, "__init_") || was_used(from, def->name);
 }
 
+/* True if @from runs only while its module has the init symbol @def, which its name identifies. */
+static bool is_own_init_symbol(const struct atom *from, const struct target *target,
+			       const struct definition *def)
+{
+	size_t n = 0;
+
+	for_each_definition(other, target, def->name)
+		n++;
+	return n == 1 && target == from->unit->shipped && from->kind != ATOM_ENTRY &&
+	       from->owner->kind == ATOM_FUNCTION && atom_is_init_only(from->owner);
+}
+
 static void bind_to_kernel(struct plan *plan, const struct atom *from, struct ref *ref,
 			   const struct target *target, const struct definition *def)
 {
 	ref->dest = (struct destination){ .target = target, .def = def };
-	if (!is_init_section(def->section->name))
+	if (!is_init_section(def->section->name) ||
+	    (!def->listed && is_own_init_symbol(from, target, def)))
 		return;
 	if (!def->listed)
 		add_final_finding(&plan->findings, "init", def->name,
@@ -177,7 +190,8 @@ static bool function_is_copied(const struct plan *plan, const struct ref *ref,
 		return to->action == ACTION_PRIVATE ||
 		       (to->action == ACTION_REPLACE && is_clone(to)) ||
 		       (!before->def && is_clone(to));
-	if (to->action == ACTION_PRIVATE && (prototype_changed(to) || !pointer_holder(plan, to)))
+	if (to->action == ACTION_PRIVATE &&
+	    (to->repointed || prototype_changed(to) || !pointer_holder(plan, to)))
 		return true;
 	return has_endbr(to->data) && before->def &&
 	       !allows_indirect_call(plan, before->unit->shipped, before->def);
@@ -212,6 +226,33 @@ static void check_old_version(struct plan *plan, const struct atom *from, const 
 					  to->name, name_of(from));
 }
 
+/*
+ * Return the kernel's symbol for a label in .BTF_ids, such as that of a BTF_SET_START(); or NULL.
+ * Only the kernel's list has the IDs, which are filled in after linking. A change to it is a
+ * finding.
+ */
+static const struct definition *btf_label_of(const struct atom *label)
+{
+	if (label->kind != ATOM_FRAGMENT || !label->name || strcmp(label->sec->name, BTF_IDS))
+		return NULL;
+	for_each_atom(plain, &label->unit->plain)
+		if (plain->kind == ATOM_FRAGMENT && !strcmp(plain->name ?: "", label->name))
+			return plain->def;
+	return NULL;
+}
+
+int bind_store(struct plan *plan, struct store *store)
+{
+	const struct atom *old = store->old.to;
+	int status = ST_OK;
+
+	if (old && old->kind == ATOM_EXTERN)
+		status = bind_by_name(plan, store->after, &store->old);
+	else if (old)
+		bind_to_kernel(plan, store->after, &store->old, old->unit->shipped, old->def);
+	return status ?: store->new.to ? bind_ref(plan, store->after, &store->new) : ST_OK;
+}
+
 int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 {
 	struct atom *to = plan_resolve(plan, from->unit, ref->to);
@@ -223,6 +264,8 @@ int bind_ref(struct plan *plan, const struct atom *from, struct ref *ref)
 		ref->dest.copy = to;
 	} else if (to->kind == ATOM_LITERAL) {
 		bind_literal(from, ref);
+	} else if (btf_label_of(to)) {
+		bind_to_kernel(plan, from, ref, to->unit->shipped, btf_label_of(to));
 	} else if (to != to->owner ||
 		   (!ref->named && to->kind == ATOM_FUNCTION && ref->addend > 0)) {
 		add_final_finding(&plan->findings, "section", to->sec->name,

@@ -180,10 +180,6 @@ static void check_data(struct plan *plan, const struct atom *data)
 		add_warning(&plan->findings,
 			    "the new variable %s keeps its value when module %s is loaded again",
 			    name, data->unit->object);
-	if (!strcmp(name, data->name) && map_get(&data->unit->before.names, name))
-		add_warning(&plan->findings,
-			    "the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
-			    name);
 }
 
 /* Report unknown tables that point into a copied function: the copy would have no entry there. */
@@ -198,7 +194,7 @@ static void check_unknown_tables(struct plan *plan, const struct unit *unit)
 					    from->sec->name, name_of(ref->to));
 }
 
-/* Start from the replaced functions and the callbacks. */
+/* Start from the replaced functions, the callbacks and the stores. */
 static int add_roots(struct plan *plan)
 {
 	int status = ST_OK;
@@ -214,6 +210,12 @@ static int add_roots(struct plan *plan)
 			*APPEND(plan->hooks, plan->nhooks) = after;
 			status = status ?: bind_part(plan, after);
 		}
+	}
+	for_each_store(store, plan) {
+		plan->findings.unit = store->after->unit;
+		status = status ?: bind_store(plan, store);
+		if (store->new.dest.copy)
+			add_copy(plan, store->new.dest.copy->owner);
 	}
 	return status;
 }
@@ -232,10 +234,6 @@ int collect_copies(struct plan *plan)
 			check_part(plan, atom->parts[j]);
 		if (atom->kind == ATOM_DATA)
 			check_data(plan, atom);
-		if (!strcmp(atom->sec->name, ".sched.text"))
-			add_warning(&plan->findings,
-				    "%s is __sched, and its copy cannot be: wchan will name it, and not its caller",
-				    atom->name);
 	}
 	for_each_unit(unit, plan) {
 		plan->findings.unit = unit;

@@ -43,6 +43,12 @@ static bool same_target(const struct atom *before, const struct atom *after, int
 	       !strcmp(before->sec->name, after->sec->name);
 }
 
+bool same_ref(const struct ref *before, const struct ref *after)
+{
+	return before->type == after->type && before->addend == after->addend &&
+	       same_target(before->to, after->to, 0);
+}
+
 static bool same_part(const struct atom *before, const struct atom *after, int depth)
 {
 	if (before->kind != after->kind || before->nrefs != after->nrefs ||

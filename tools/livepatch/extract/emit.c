@@ -113,6 +113,8 @@ void emit_ref(struct maker *maker, size_t section, uint64_t at, uint32_t type,
 			       dest->copy->out_offset + ref->addend);
 		return;
 	}
+	if (is_to_module_init(ref))
+		return;
 	if (dest->def)
 		name = format(BINDING_PREFIX "%s$.klp.sym.%s.%s,%lu",
 			      is_late(ref) ? unit->object : VMLINUX, dest->target->image.name,
@@ -128,6 +130,14 @@ static bool is_tail_call(const struct atom *part, const struct ref *ref)
 	       strcmp(ref->to->name ?: "", "__x86_return_thunk");
 }
 
+bool has_sched_copies(const struct plan *plan)
+{
+	for_each_of(struct atom, copy, plan->copies, plan->ncopies)
+		if (!strcmp(copy->sec->name, SCHED_TEXT))
+			return true;
+	return false;
+}
+
 void emit_copies(const struct plan *plan, struct maker *maker)
 {
 	bool tail_calls = false;
@@ -136,6 +146,8 @@ void emit_copies(const struct plan *plan, struct maker *maker)
 		place_copy(plan, maker, plan->copies[i]);
 	put_trap(plan->tree->config.arch, maker,
 		 maker_section(maker, ".text", SHF_ALLOC | SHF_EXECINSTR));
+	if (has_sched_copies(plan))
+		put_trap(plan->tree->config.arch, maker, maker_section(maker, SCHED_TEXT, 0));
 	for (size_t i = 0; i < plan->ncopies; i++) {
 		for (size_t j = 0; j < plan->copies[i]->nparts; j++) {
 			const struct atom *part = plan->copies[i]->parts[j];

@@ -13,6 +13,8 @@
  */
 #define BINDING_PREFIX "klp$"
 
+/* True if the patch has a copy of a __sched function, and so a section SCHED_TEXT. */
+bool has_sched_copies(const struct plan *plan);
 void emit_copies(const struct plan *plan, struct maker *maker);
 /*
  * Write a relocation for @ref, a reference of @unit, at @at in @section. Call emit_copies() first.

@@ -6,15 +6,29 @@
 #include "base/text.h"
 #include "extract/findings.h"
 
+/* Replace spaces, so that an id with "struct foo" needs no quoting on a command line. */
+static char *id_of(const char *kind, const char *name)
+{
+	char *id = format("%s:%s", kind, name);
+
+	for (char *at = id; (at = strchr(at, ' '));)
+		*at = '-';
+	return id;
+}
+
+bool is_accepted(const struct findings *findings, const char *kind, const char *name)
+{
+	AUTO_FREE char *id = id_of(kind, name);
+
+	return findings->accepted && strings_have(findings->accepted, id);
+}
+
 PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *kind,
 			     const char *name, const char *fmt, va_list args)
 {
-	AUTO_FREE char *id = format("%s:%s", kind, name);
+	AUTO_FREE char *id = id_of(kind, name);
 	struct finding *finding = findings->v;
 
-	/* Replace spaces, so that an id with "struct foo" needs no quoting on a command line. */
-	for (char *at = id; (at = strchr(at, ' '));)
-		*at = '-';
 	while (finding < findings->v + findings->n && strcmp(finding->id, id))
 		finding++;
 	if (finding == findings->v + findings->n) {
@@ -28,7 +42,7 @@ PRINTF(5, 0) static bool add(struct findings *findings, bool final, const char *
 		free(finding->message);
 		finding->message = vformat(fmt, args);
 		finding->final = final;
-		finding->accepted = !final && strings_have(findings->accepted, id);
+		finding->accepted = !final && is_accepted(findings, kind, name);
 	}
 	return finding->accepted;
 }

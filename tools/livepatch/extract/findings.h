@@ -46,6 +46,8 @@ PRINTF(4, 5) void add_final_finding(struct findings *findings, const char *kind,
 				    const char *fmt, ...);
 PRINTF(2, 3) void add_warning(struct findings *findings, const char *fmt, ...);
 
+/* True if --accept names this finding, whether it has been added or not. */
+bool is_accepted(const struct findings *findings, const char *kind, const char *name);
 bool has_open_findings(const struct findings *findings);
 
 #endif

@@ -9,22 +9,31 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "base/text.h"
+#include "extract/bind.h"
 #include "extract/collect.h"
 #include "extract/emit.h"
 #include "extract/klp_tables.h"
+#include "extract/pair.h"
 #include "extract/sections.h"
 #include "extract/shipped.h"
 
 #define WORD		8
 #define BUILD_ID_ROOM	32
-/* The sizes of struct klpctl_use and struct klpctl_variable. */
+#define SCHED_TEST	"in_sched_functions"
+/* The sizes of the structures in skeleton/skeleton.h. */
 #define USE_SIZE	(3 * WORD)
+#define INIT_USE_SIZE	(2 * WORD + USE_SIZE)
+#define STORE_SIZE	(10 * WORD)
+#define SUMMARY_SIZE	(4 * WORD)
 #define VARIABLE_SIZE	(10 * WORD)
 
 /* In the order of struct klp_callbacks. */
 static const char * const callbacks[] = {
 	"pre_patch", "post_patch", "pre_unpatch", "post_unpatch",
 };
+
+/* Stores need all but the last. */
+#define STORE_CALLBACKS 3
 
 struct emitter {
 	const struct plan *plan;
@@ -73,12 +82,22 @@ static bool replaces_in(const struct atom *atom, const char *object)
 	return atom->action == ACTION_REPLACE && !strcmp(atom->unit->object, object);
 }
 
+/* True if the patch replaces SCHED_TEST with the skeleton's; see skeleton/wchan.h. */
+static bool extends_sched_text(const struct plan *plan)
+{
+	for_each_of(struct atom, copy, plan->copies, plan->ncopies)
+		if (replaces_in(copy, VMLINUX) && !strcmp(copy->name, SCHED_TEST))
+			return false;
+	return has_sched_copies(plan);
+}
+
 static uint64_t add_funcs(struct emitter *e, const char *object)
 {
 	AUTO_FREE char *name = format("klpctl_funcs_%s", object);
 	const struct plan *plan = e->plan;
+	bool sched = !strcmp(object, VMLINUX) && extends_sched_text(plan);
 	uint64_t start, at;
-	size_t n = 1;
+	size_t n = 1 + sched;
 
 	for (size_t i = 0; i < plan->ncopies; i++)
 		n += replaces_in(plan->copies[i], object);
@@ -95,6 +114,10 @@ static uint64_t add_funcs(struct emitter *e, const char *object)
 			   sympos_of(atom->unit->shipped, atom->peer->def), WORD);
 		at += e->layout->func_size;
 	}
+	if (sched) {
+		set_string(e, at, SCHED_TEST);
+		set_symbol(e, at + e->layout->new_func_at, "klpctl_" SCHED_TEST);
+	}
 	return start;
 }
 
@@ -109,6 +132,9 @@ static void add_object(struct emitter *e, uint64_t at, const char *object)
 	for (size_t i = 0; i < e->plan->nhooks; i++)
 		if (!strcmp(e->plan->hooks[i]->unit->object, object))
 			ncallbacks = ARRAY_SIZE(callbacks);
+	for_each_store(store, e->plan)
+		if (!strcmp(store->after->unit->object, object) && ncallbacks < STORE_CALLBACKS)
+			ncallbacks = STORE_CALLBACKS;
 	for (size_t i = 0; i < ncallbacks; i++) {
 		AUTO_FREE char *name = format("klpctl_%s", callbacks[i]);
 
@@ -126,15 +152,24 @@ static void list_objects(const struct plan *plan, struct strings *objects)
 		if (!strings_have(objects, atom->unit->object))
 			strings_add(objects, atom->unit->object);
 	}
+	for_each_store(store, plan)
+		if (!strings_have(objects, store->after->unit->object))
+			strings_add(objects, store->after->unit->object);
+	if (extends_sched_text(plan) && !strings_have(objects, VMLINUX))
+		strings_add(objects, VMLINUX);
 }
 
-static void add_patch(struct emitter *e, bool replace)
+/* @summary is the place of the struct klpctl_summary. */
+static void add_patch(struct emitter *e, bool replace, uint64_t summary)
 {
 	AUTO(strings_free) struct strings objects = {};
 	uint64_t patch = add_table(e, "klpctl_patch", STB_GLOBAL, e->layout->patch_size), objs;
 
 	list_objects(e->plan, &objects);
 	objs = add_table(e, "klpctl_objs", STB_LOCAL, (objects.n + 1) * e->layout->object_size);
+	set_number(e, summary + 4, objects.n, 4);
+	set_pointer(e, summary + WORD, e->data,
+		    add_table(e, "klpctl_spare_object", STB_LOCAL, e->layout->object_size));
 	set_symbol(e, patch, "__this_module");
 	set_pointer(e, patch + e->layout->objs_at, e->data, objs);
 	set_number(e, patch + e->layout->replace_at, replace, 1);
@@ -190,22 +225,22 @@ static void add_constants(struct emitter *e)
 	}
 }
 
+static void set_use(struct emitter *e, uint64_t at, const struct atom *part, const struct ref *ref)
+{
+	set_pointer(e, at, part->out_section, part->out_offset + ref->at);
+	set_number(e, at + WORD, ref->addend, WORD);
+	set_number(e, at + 2 * WORD, ref->type, 4);
+	set_number(e, at + 2 * WORD + 4, relocation_of(e->plan->tree->config.arch, ref->type)->size,
+		   4);
+}
+
 /* Write a struct klpctl_use for each use of @var. Returns the offset of the first. */
 static uint64_t add_uses(struct emitter *e, const struct variable *var)
 {
 	uint64_t start = maker_put(e->maker, e->data, NULL, var->nuses * USE_SIZE, WORD);
-	uint64_t at = start;
 
-	for (size_t i = 0; i < var->nuses; i++, at += USE_SIZE) {
-		const struct atom *part = var->uses[i].part;
-		const struct ref *ref = var->uses[i].ref;
-
-		set_pointer(e, at, part->out_section, part->out_offset + ref->at);
-		set_number(e, at + WORD, ref->addend, WORD);
-		set_number(e, at + 2 * WORD, ref->type, 4);
-		set_number(e, at + 2 * WORD + 4,
-			   relocation_of(e->plan->tree->config.arch, ref->type)->size, 4);
-	}
+	for (size_t i = 0; i < var->nuses; i++)
+		set_use(e, start + i * USE_SIZE, var->uses[i].part, var->uses[i].ref);
 	return start;
 }
 
@@ -225,8 +260,7 @@ static void add_variable(struct emitter *e, uint64_t at, const struct variable *
 	set_number(e, at + 8 * WORD, var->nuses, WORD);
 }
 
-/* Write the struct klpctl_variable of each shared variable, and the struct klpctl_lifetime. */
-static void add_lifetime(struct emitter *e, bool replace)
+static void add_variables(struct emitter *e)
 {
 	const struct lifetime *lifetime = e->lifetime;
 	uint64_t at = add_table(e, "klpctl_variables", STB_GLOBAL,
@@ -234,10 +268,74 @@ static void add_lifetime(struct emitter *e, bool replace)
 
 	for (size_t i = 0; i < lifetime->nvariables; i++)
 		add_variable(e, at + i * VARIABLE_SIZE, &lifetime->variables[i]);
-	at = add_table(e, "klpctl_lifetime", STB_GLOBAL, WORD);
-	set_number(e, at, !!lifetime->resident_for, 1);
-	set_number(e, at + 1, lifetime->has_constants, 1);
-	set_number(e, at + 2, replace, 1);
+}
+
+static void set_value(struct emitter *e, uint64_t at, const struct store *store,
+		      const struct ref *pointer, uint64_t number)
+{
+	if (pointer->to)
+		emit_ref(e->maker, e->data, at, pointer_type(e), store->after->unit, pointer);
+	else
+		set_number(e, at, number, WORD);
+}
+
+static void add_stores(struct emitter *e)
+{
+	uint64_t at =
+		add_table(e, "klpctl_stores", STB_GLOBAL, (e->plan->nstores + 1) * STORE_SIZE);
+
+	for_each_store(store, e->plan) {
+		const struct unit *unit = store->before->unit;
+		AUTO_FREE char *name = stem_of(store->before->name);
+		struct ref where = { .dest = { NULL, unit->shipped, store->before->def,
+					       store->member.offset } };
+
+		set_string(e, at, unit->object);
+		set_string(e, at + WORD, name);
+		if (store->kind == STORE_VARIABLE)
+			emit_ref(e->maker, e->data, at + 2 * WORD, pointer_type(e), unit, &where);
+		set_value(e, at + 3 * WORD, store, &store->old, store->old_number);
+		set_value(e, at + 4 * WORD, store, &store->new, store->new_number);
+		set_number(e, at + 5 * WORD, store->kind, 1);
+		set_number(e, at + 5 * WORD + 1, store->member.size, 1);
+		set_number(e, at + 5 * WORD + 2, !is_writable(store->before), 1);
+		at += STORE_SIZE;
+	}
+}
+
+static void add_init_uses(struct emitter *e)
+{
+	AUTO_FREE struct variable_use *uses = NULL;
+	uint64_t at;
+	size_t n = 0;
+
+	for_each_of(struct atom, copy, e->plan->copies, e->plan->ncopies)
+		for_each_of(struct atom, part, copy->parts, copy->nparts)
+			for_each_ref(ref, part)
+				if (is_to_module_init(ref))
+					*APPEND(uses, n) = (struct variable_use){ part, ref };
+	at = add_table(e, "klpctl_init_uses", STB_GLOBAL, (n + 1) * INIT_USE_SIZE);
+	for (size_t i = 0; i < n; i++, at += INIT_USE_SIZE) {
+		set_string(e, at, uses[i].part->unit->object);
+		set_string(e, at + WORD, uses[i].ref->dest.def->name);
+		set_use(e, at + 2 * WORD, uses[i].part, uses[i].ref);
+	}
+}
+
+static uint64_t add_summary(struct emitter *e, bool replace)
+{
+	uint64_t at = add_table(e, "klpctl_summary", STB_GLOBAL, SUMMARY_SIZE);
+	size_t sched = has_sched_copies(e->plan) ? maker_section(e->maker, SCHED_TEXT, 0) : 0;
+
+	set_number(e, at, !!e->lifetime->resident_for, 1);
+	set_number(e, at + 1, e->lifetime->has_constants, 1);
+	set_number(e, at + 2, e->lifetime->has_variables, 1);
+	set_number(e, at + 3, replace, 1);
+	if (sched) {
+		set_pointer(e, at + 2 * WORD, sched, 0);
+		set_pointer(e, at + 3 * WORD, sched, maker_put(e->maker, sched, NULL, 0, 1));
+	}
+	return at;
 }
 
 /* Write the build ID of vmlinux as a length byte followed by the ID. */
@@ -255,16 +353,20 @@ void emit_klp_tables(const struct plan *plan, const struct lifetime *lifetime,
 		     const struct layout *layout, bool replace, struct maker *maker)
 {
 	struct emitter e = { plan, lifetime, layout, maker };
+	uint64_t summary;
 
 	e.data = maker_section(maker, ".data", SHF_ALLOC | SHF_WRITE);
 	e.strings = maker_section(maker, ".rodata", SHF_ALLOC);
 	add_hooks(&e);
 	add_constants(&e);
-	add_lifetime(&e, replace);
+	add_variables(&e);
+	add_stores(&e);
+	add_init_uses(&e);
+	summary = add_summary(&e, replace);
 	add_build_id(&e);
 	/*
 	 * The klp_patch comes last. Code that walks the other tables may point just outside them,
 	 * and elf/tables.c must not take that for a use of the klp_patch.
 	 */
-	add_patch(&e, replace);
+	add_patch(&e, replace, summary);
 }

@@ -147,6 +147,28 @@ static const struct atom *function_pointed_to(const struct atom *copy)
 	return NULL;
 }
 
+/* Return a static key of the patch that @copy tests, or NULL. */
+static const struct atom *own_key_of(const struct atom *copy)
+{
+	for_each_of(struct atom, part, copy->parts, copy->nparts)
+		for_each_ref(ref, part)
+			if (part->kind == ATOM_ENTRY && ref->dest.copy &&
+			    ref->dest.copy->kind == ATOM_DATA && is_writable(ref->dest.copy))
+				return ref->dest.copy;
+	return NULL;
+}
+
+/* Return what makes the module resident because of @copy; or NULL. */
+static const struct atom *resident_for(const struct plan *plan, const struct lifetime *lifetime,
+				       const struct atom *copy)
+{
+	/* Lockdep takes a static lock or key only within vmlinux or a module. */
+	if (is_lasting_variable(copy) && config_has(&plan->tree->config, "LOCKDEP"))
+		return copy;
+	/* The loader must find a module's own keys in its data, so that cannot be taken from it. */
+	return function_pointed_to(copy) ?: lifetime->has_variables ? own_key_of(copy) : NULL;
+}
+
 /*
  * A table of labels belongs to this patch's copy of its function. DO_ONCE()'s static key cannot be
  * shared, and need not be: it only saves the test of ___done, which is shared.
@@ -290,17 +312,21 @@ void find_lifetime(const struct plan *plan, struct lifetime *lifetime)
 {
 	for_each_of(struct atom, copy, plan->copies, plan->ncopies) {
 		lifetime->has_constants |= is_lasting_constant(copy);
-		if (!lifetime->resident_for)
-			lifetime->resident_for = is_lasting_variable(copy) ? copy :
-						 function_pointed_to(copy);
+		lifetime->has_variables |= is_lasting_variable(copy);
 		if (is_shared(copy))
 			add_variable(plan, lifetime, copy);
 	}
+	for_each_of(struct atom, copy, plan->copies, plan->ncopies)
+		if (!lifetime->resident_for)
+			lifetime->resident_for = resident_for(plan, lifetime, copy);
+	for_each_store(store, plan)
+		if (store->new.dest.copy && is_code(store->new.dest.copy))
+			lifetime->resident_for = lifetime->resident_for ?: store->new.dest.copy;
 	sign_variables(lifetime);
 	exclude_used_by_callbacks(plan, lifetime);
 	/* A shared variable may lead to an earlier patch's objects, of a type that it added. */
 	for_each_unit(unit, plan)
-		if (lifetime->resident_for)
+		if (lifetime->resident_for || lifetime->has_variables)
 			describe_added_types(unit->debug_before, unit->debug_after, add_type,
 					     &(struct type_search){ plan, unit, lifetime });
 }

@@ -37,7 +37,7 @@ struct variable {
 
 struct lifetime {
 	const struct atom *resident_for;	/* a copy that makes the module resident; or NULL */
-	bool has_constants;
+	bool has_constants, has_variables;
 	struct variable *variables;
 	size_t nvariables;
 };

@@ -54,14 +54,15 @@ bool is_macro_state(const struct atom *atom)
 {
 	static const char * const stems[] = {
 		"__already_done", "__warned", "__print_once", "_rs", "_entry", "__key", "__msg",
-		"__UNIQUE_ID_ddebug", "trace_printk_fmt",
+		"trace_printk_fmt",
 	};
 	AUTO_FREE char *stem = is_numbered(atom) ? stem_of(atom->name) : NULL;
 
 	for (size_t i = 0; stem && i < ARRAY_SIZE(stems); i++)
 		if (!strcmp(stem, stems[i]))
 			return true;
-	return false;
+	return stem && (!strcmp(atom->sec->name, DYNAMIC_DEBUG) ||
+			!strcmp(stem, "__UNIQUE_ID_ddebug"));
 }
 
 static void pair_atoms(struct atom *before, struct atom *after)
@@ -267,6 +268,22 @@ static void override_new_weak(struct unit *unit)
 	}
 }
 
+/* A fix takes an alias from a module so that it is no longer loaded on demand. */
+static bool loses_an_alias(const struct unit *unit)
+{
+	const struct section *old, *new;
+
+	if (!in_module(unit) || !unit->before.image.nsecs || !unit->after.image.nsecs)
+		return false;
+	old = image_section(&unit->before.image, ".modinfo");
+	new = image_section(&unit->after.image, ".modinfo");
+	for (const char *entry = NULL; (entry = next_string(old, entry));)
+		if (after_prefix(entry, "alias=") &&
+		    !(new && memmem(new->data, new->hdr.sh_size, entry, strlen(entry) + 1)))
+			return true;
+	return false;
+}
+
 bool pair_unit(struct unit *unit)
 {
 	bool differs = false;
@@ -285,6 +302,8 @@ bool pair_unit(struct unit *unit)
 	}
 	mark_tail_callers(unit);
 	compare_unowned(&unit->before, &unit->after, &unit->sections);
+	if (loses_an_alias(unit))
+		strings_add(&unit->sections, ".modinfo");
 	return differs || unit->sections.n || has_unpaired(&unit->before) ||
 	       has_unpaired(&unit->after) || has_own_public(&unit->before, &unit->after) ||
 	       has_own_public(&unit->after, &unit->before);

@@ -59,10 +59,10 @@ struct atom *plan_resolve(const struct plan *plan, const struct unit *unit, stru
 	return found || exporter || defs->n > 1 ? found : defs->atoms[0];
 }
 
-static bool points_to(const struct plan *plan, const struct atom *from, const struct ref *ref,
-		      const struct atom *after)
+bool holds_pointer(const struct plan *plan, const struct atom *from, const struct ref *ref,
+		   const struct atom *after)
 {
-	if (ref->branch || !ref->named)
+	if (ref->branch || !ref->named || from->kind == ATOM_ENTRY)
 		return false;
 	return ref->to->kind == ATOM_EXTERN ? plan_resolve(plan, from->unit, ref->to) == after :
 					      ref->to == after->peer;
@@ -75,7 +75,7 @@ const struct atom *pointer_holder(const struct plan *plan, const struct atom *af
 			continue;
 		for_each_atom(from, &unit->before)
 			for_each_ref(ref, from)
-				if (from->kind != ATOM_ENTRY && points_to(plan, from, ref, after))
+				if (holds_pointer(plan, from, ref, after))
 					return from;
 	}
 	return NULL;

@@ -80,8 +80,7 @@ void assign_reasons(struct plan *plan)
 				explain_function(plan, after);
 }
 
-/* True if the patch has a copy of the function @name, by itself or inlined in another. */
-static bool is_patched(const struct plan *plan, const char *name)
+bool is_patched(const struct plan *plan, const char *name)
 {
 	for_each_unit(unit, plan) {
 		for_each_atom(after, &unit->after) {

@@ -11,6 +11,8 @@
  */
 void assign_reasons(struct plan *plan);
 
+/* True if the patch has a copy of the source's function @name, by itself or inlined in another. */
+bool is_patched(const struct plan *plan, const char *name);
 /* True if @after changed only because it calls or inlines functions that the patch does fix. */
 bool only_uses_patched_code(const struct plan *plan, const struct atom *after);
 /* Add to @names the edited functions that are inlined in @atom. */

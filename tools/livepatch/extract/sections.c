@@ -89,7 +89,7 @@ bool is_noinstr(const char *section)
 const char *section_of_copy(const char *section)
 {
 	if (table_of(section) ||
-	    MATCHES(section, ".altinstr_*", DYNAMIC_DEBUG, "__trace_printk_fmt"))
+	    MATCHES(section, ".altinstr_*", DYNAMIC_DEBUG, "__trace_printk_fmt", SCHED_TEXT))
 		return section;
 	if (MATCHES(section, PER_CPU, PER_CPU "..shared_aligned", PER_CPU "..read_mostly"))
 		return PER_CPU;

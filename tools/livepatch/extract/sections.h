@@ -14,6 +14,7 @@
 #define CALL_SITES		".call_sites"
 #define DYNAMIC_DEBUG		"__dyndbg"
 #define PER_CPU			".data..percpu"
+#define SCHED_TEXT		".sched.text"
 #define BOOT_POINTERS		"runtime_ptr_"
 #define BOOT_SHIFTS		"runtime_shift_"
 #define BOOT_MASKS		"runtime_mask_"

@@ -61,6 +61,11 @@ void unit_release(struct unit *unit)
 		debug_free(unit->debug_after);
 	unit->debug_before = NULL;
 	unit->debug_after = NULL;
+	type_changes_free(unit->types, unit->ntypes);
+	unit->types = NULL;
+	unit->ntypes = 0;
+	gimple_close(&unit->source_before);
+	gimple_close(&unit->source_after);
 	object_free(&unit->plain);
 	object_free(&unit->before);
 	object_free(&unit->after);

@@ -7,6 +7,8 @@
 
 #include "base/strings.h"
 #include "debug/debug.h"
+#include "debug/gimple.h"
+#include "debug/types.h"
 #include "extract/object.h"
 
 struct unit {
@@ -17,6 +19,9 @@ struct unit {
 	struct object plain;		/* the unchanged source, compiled as in the kernel */
 	struct object before, after;
 	struct debug *debug_before, *debug_after;
+	struct gimple source_before, source_after;
+	struct type_change *types;
+	size_t ntypes;
 	struct strings sections;	/* sections in which atoms without an owner have changed */
 };
 

@@ -7,47 +7,16 @@
 
 #include "base/memory.h"
 #include "base/text.h"
-#include "debug/types.h"
 #include "extract/action.h"
 #include "extract/identity.h"
+#include "extract/layouts.h"
+#include "extract/module_init.h"
 #include "extract/pair.h"
 #include "extract/reason.h"
 #include "extract/sections.h"
 #include "extract/shipped.h"
+#include "extract/stores.h"
 #include "extract/unpatchable.h"
-
-static void report_type(struct plan *plan, const struct unit *unit, const struct type_change *c)
-{
-	const char *user = find_stack_user(unit->debug_before, c->name);
-
-	/* A local variable proves nothing: another task may use it, as with a wait queue entry. */
-	if (!strcmp(c->kind, "enum"))
-		add_finding(&plan->findings, c->kind, c->name,
-			    "%s has changed (%s), but variables in memory keep the old values: add new enumerators at the end",
-			    c->name, c->detail);
-	else if (user)
-		add_finding(&plan->findings, c->kind, c->name,
-			    "%s has changed (%s), and %s has one on its stack: accept this if every instance is on a stack and no other task uses it; otherwise restore it, and use a shadow variable instead",
-			    c->name, c->detail, user);
-	else
-		add_finding(&plan->findings, c->kind, c->name,
-			    "%s has changed (%s), but objects in memory keep the old layout: restore it, and use a shadow variable instead",
-			    c->name, c->detail);
-}
-
-static void check_types(struct plan *plan, const struct unit *unit)
-{
-	AUTO_FREE struct type_change *changes = NULL;
-	size_t n = 0;
-
-	if (unit->debug_before && unit->debug_after)
-		compare_types(unit->debug_before, unit->debug_after, &changes, &n);
-	for (struct type_change *c = changes; c < changes + n; c++) {
-		report_type(plan, unit, c);
-		free(c->name);
-		free(c->detail);
-	}
-}
 
 /* Report a function that has changed but cannot be patched, with the reason. */
 static void check_unreplaceable(struct plan *plan, const struct atom *after)
@@ -55,7 +24,7 @@ static void check_unreplaceable(struct plan *plan, const struct atom *after)
 	struct findings *findings = &plan->findings;
 	const char *name = after->name;
 
-	switch (find_obstacle(after)) {
+	switch (find_obstacle(plan, after)) {
 	case OBSTACLE_EXIT:
 		if (!in_module(after->unit))
 			break;
@@ -93,20 +62,23 @@ static void check_unreplaceable(struct plan *plan, const struct atom *after)
 }
 
 /* Report pointers to a private function, and its export: those keep leading to the old code. */
-static void check_private(struct plan *plan, const struct atom *after)
+static void check_private(struct plan *plan, struct atom *after)
 {
 	const struct atom *holder = pointer_holder(plan, after);
 	bool exported = after->global && kernel_exporter(plan->kernel, after->name);
 	const char *name = after->name;
 
-	if (!is_clone(after) && prototype_changed(after)) {
+	if (is_module_entry(after)) {
+		add_entry_store(plan, after);
+	} else if (!is_clone(after) && prototype_changed(after)) {
 		if (holder || exported)
 			add_finding(&plan->findings, "prototype", name,
 				    "the prototype of %s has changed, and %s%s: keep it, and add a function with the new one",
 				    name,
 				    holder ? "there is a pointer to it in " : "it is exported",
 				    holder ? name_of(holder) : "");
-	} else if (holder) {
+	} else if (holder && (is_accepted(&plan->findings, "unreachable", name) ||
+			      atom_is_init_only(after) || !add_pointer_stores(plan, after))) {
 		add_finding(&plan->findings, "unreachable", name,
 			    "%s has no ftrace site, so the pointer to it in %s leads to the old code: move the fix to the code that calls through it",
 			    name, name_of(holder));
@@ -117,7 +89,7 @@ static void check_private(struct plan *plan, const struct atom *after)
 	}
 }
 
-static void check_function(struct plan *plan, const struct atom *after)
+static void check_function(struct plan *plan, struct atom *after)
 {
 	if (after->action == ACTION_UNPATCHABLE)
 		check_unreplaceable(plan, after);
@@ -155,9 +127,9 @@ static bool only_sign_changed(const struct atom *after)
 }
 
 /* The copies are compiled for the new declaration, so a patch cannot leave that change out. */
-static void report_changed_data(struct plan *plan, const struct atom *after, const char *name)
+static void check_changed_data(struct plan *plan, struct atom *after, const char *name)
 {
-	const char *what = after->detail ?: "initial value";
+	const char *what = after->detail ?: "initial value", *why = NULL;
 
 	if (atom_is_init_only(after->peer))
 		add_finding(&plan->findings, "init", name,
@@ -172,13 +144,33 @@ static void report_changed_data(struct plan *plan, const struct atom *after, con
 		add_final_finding(&plan->findings, "data", name,
 				  "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and add a variable with another name",
 				  what, name);
-	else
+	else if (after->detail)
 		add_finding(&plan->findings, "data", name,
-			    "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and %s",
-			    what, name, after->detail ? "add a variable with another name" :
-			    is_read_only(after->peer) ?
+			    "the %s of %s has changed, but the kernel's variable stays in use: leave it as it was, and add a variable with another name",
+			    what, name);
+	else
+		why = add_variable_stores(plan, after->peer, after);
+	if (why)
+		add_finding(&plan->findings, "data", name,
+			    "the %s of %s has changed, but the patch cannot write it, as %s: leave it as it was, and %s",
+			    what, name, why, is_read_only(after->peer) ?
 			    "change the functions that it points to, or that read it" :
 			    "set the value in a callback");
+}
+
+/*
+ * The copies read their own version of a changed constant table. Stored pointers lead to the old.
+ */
+static void check_copied_table(struct plan *plan, struct atom *after, const char *name)
+{
+	const struct atom *before = map_get(&after->unit->before.names, after->name);
+
+	if (is_macro_state(after) || !before || !before->superseded ||
+	    !add_variable_stores(plan, before, after))
+		return;
+	add_warning(&plan->findings,
+		    "the patch has its own copy of table %s: a pointer that was stored earlier leads to the old one",
+		    name);
 }
 
 /* A variable that only one version has may be a registration, such as a module parameter. */
@@ -191,14 +183,16 @@ static void check_unpaired_data(struct plan *plan, const struct atom *atom)
 		report_section(plan, atom->unit, section);
 }
 
-static void check_data(struct plan *plan, const struct atom *after)
+static void check_data(struct plan *plan, struct atom *after)
 {
 	AUTO_FREE char *name = stem_of(after->name);
 
+	if (after->superseded)
+		check_copied_table(plan, after, name);
 	if (!after->peer)
 		check_unpaired_data(plan, after);
 	else if (after->changed && !after->peer->overridden)
-		report_changed_data(plan, after, name);
+		check_changed_data(plan, after, name);
 }
 
 /*

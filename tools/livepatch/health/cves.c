@@ -31,6 +31,10 @@ char *why_not_fixed(const struct inventory *all, const char *cve)
 		else if (listed)
 			*APPEND(causes.v, causes.n) =
 				format("%s has the fix, but %s", patch->name, why);
+		else if (is_stacked(patch) && left_open_by(&patch->about, cve))
+			*APPEND(causes.v, causes.n) =
+				format("%s has only a partial fix: %s", patch->name,
+				       left_open_by(&patch->about, cve));
 		else if (installed && strings_have(&installed->about.cves, cve))
 			*APPEND(causes.v, causes.n) =
 				format("the installed %s has the fix, but another build is loaded",

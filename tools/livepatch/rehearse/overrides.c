@@ -246,6 +246,11 @@ void find_overrides(const struct override_input *input, struct unsafe_code *unsa
 		compare_patch(&cmp, &patches->v[i], &input->files[i]);
 	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
 		find_lost_cves(&cmp, &patches->v[i]);
+	for (size_t i = 0; i < input->about->partial.n; i++) {
+		AUTO_FREE char *text = describe_partial(input->about, i);
+
+		finding_add(findings, SEV_NOTE, "cve", "%s", text);
+	}
 	map_free(&cmp.funcs);
 	strings_free(&cmp.still_fixed);
 }

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The kernel may store a pointer to anything that the copied code hands it, and use that pointer
- * after the patch is gone. So the patch's constants are never freed. If the patch also has
- * variables, or functions whose address it takes, the whole module is resident: it is never freed.
+ * after the patch is gone. So the patch's constants and variables are never freed. Its code cannot
+ * stay without the module's tables: if the kernel may point to that, the whole module is resident.
  */
 #ifndef KLPCTL_RESIDENT_H
 #define KLPCTL_RESIDENT_H
@@ -10,7 +10,7 @@
 #include <linux/kobject.h>
 #include <linux/module.h>
 
-#include "skeleton.h"
+#include "stores.h"
 
 #ifndef CONFIG_MODULE_UNLOAD
 static int module_refcount(struct module *mod)
@@ -24,16 +24,27 @@ void kernel_mod_tree_remove(struct module *mod) OF_VMLINUX(mod_tree_remove);
 
 /*
  * The builder puts the constants in .data..ro_after_init, for which the loader allocates pages of
- * their own. Take those pages away from the module, so that they stay when it is freed.
+ * their own. Take those pages away from the module, and those with its variables, so that they
+ * stay when it is freed. The loader frees MOD_DATA whatever its size, but not if its base is NULL.
  */
-static void __exit leave_constants(void)
+static void __exit leave_data(void)
 {
-	if (!klpctl_lifetime.has_constants)
+	struct module *mod = THIS_MODULE;
+
+	if (!klpctl_summary.has_constants && !klpctl_summary.has_variables)
 		return;
 	mutex_lock(&kernel_module_mutex);
-	kernel_mod_tree_remove(THIS_MODULE);
-	THIS_MODULE->mem[MOD_RO_AFTER_INIT].size = 0;
-	kernel_mod_tree_insert(THIS_MODULE);
+	kernel_mod_tree_remove(mod);
+	mod->mem[MOD_RO_AFTER_INIT].size = 0;
+	if (klpctl_summary.has_variables) {
+		mod->mem[MOD_DATA].size = 0;
+		mod->mem[MOD_DATA].base = NULL;
+#ifdef CONFIG_SMP
+		mod->percpu = NULL;
+		mod->percpu_size = 0;
+#endif
+	}
+	kernel_mod_tree_insert(mod);
 	mutex_unlock(&kernel_module_mutex);
 }
 
@@ -51,6 +62,8 @@ static int give_up_name(struct module *mod)
 	/* The livepatch core holds a reference for as long as it needs the module. */
 	if (mod->state != MODULE_STATE_LIVE || module_refcount(mod) != 1)
 		return -EBUSY;
+	deactivate_stores(NULL);
+	list_del_init(&self.node);
 	for (unsigned int n = 1; err == -EEXIST; n++) {
 		snprintf(name, sizeof(name), "%.36s_resident%u", mod->name, n);
 		err = kobject_rename(&mod->mkobj.kobj, name);
@@ -88,7 +101,7 @@ static int __init enable_and_stay(void)
 	struct kobject *dir = &THIS_MODULE->mkobj.kobj;
 	int err;
 
-	if (!klpctl_lifetime.resident)
+	if (!klpctl_summary.resident)
 		return klp_enable_patch(&klpctl_patch);
 	err = sysfs_create_file(dir, &retire_attr.attr);
 	if (err)

@@ -3,8 +3,6 @@
  * The fixed part of every patch that "klpctl build" makes. Kbuild compiles it as a module for the
  * target kernel. The builder then adds the copied code, and the tables that skeleton.h declares.
  */
-#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
-
 #include <linux/livepatch.h>
 #include <linux/module.h>
 #include <linux/string.h>
@@ -14,11 +12,13 @@
 #include "poke.h"
 #include "resident.h"
 #include "skeleton.h"
+#include "stores.h"
 #include "variables.h"
+#include "wchan.h"
 
 static bool is_for(const struct klpctl_hooks *hooks, const struct klp_object *obj)
 {
-	return !strcmp(hooks->object, obj->name ?: "vmlinux");
+	return !strcmp(hooks->object, name_of(obj));
 }
 
 static const struct klpctl_hooks *hooks_end(void)
@@ -43,6 +43,7 @@ int klpctl_pre_patch(struct klp_object *obj)
 {
 	int err = share_variables(obj);
 
+	prepare_stores(obj);
 	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object && !err; hooks++) {
 		err = is_for(hooks, obj) && hooks->pre_patch ? hooks->pre_patch(obj) : 0;
 		if (err)
@@ -53,6 +54,7 @@ int klpctl_pre_patch(struct klp_object *obj)
 
 void klpctl_post_patch(struct klp_object *obj)
 {
+	activate_stores(obj);
 	for (const struct klpctl_hooks *hooks = klpctl_hooks; hooks->object; hooks++) {
 		if (is_for(hooks, obj) && hooks->post_patch)
 			hooks->post_patch(obj);
@@ -65,6 +67,7 @@ void klpctl_pre_unpatch(struct klp_object *obj)
 		if (is_for(hooks, obj) && hooks->pre_unpatch)
 			hooks->pre_unpatch(obj);
 	}
+	remove_stores(name_of(obj));
 }
 
 void klpctl_post_unpatch(struct klp_object *obj)
@@ -72,7 +75,8 @@ void klpctl_post_unpatch(struct klp_object *obj)
 	undo_before(hooks_end(), obj);
 }
 
-/* Take the callbacks' addresses here. Otherwise, under IBT, objtool would seal their endbr. */
+/* Take these functions' addresses here. Otherwise, under IBT, objtool would seal their endbr. */
+static const void * const klpctl_replacements[] __used = { klpctl_in_sched_functions };
 static const struct klp_callbacks klpctl_callbacks __used = {
 	.pre_patch = klpctl_pre_patch,
 	.post_patch = klpctl_post_patch,
@@ -122,12 +126,27 @@ static bool __init is_our_kernel(void)
 	return false;
 }
 
+/*
+ * Make sure of a post-patch callback, in which to undo the stores of the patches that this one
+ * replaces. Only vmlinux is certain to get one. Most patches never need it, so it is added here.
+ */
+static void __init add_post_patch(void)
+{
+	static struct klp_func no_funcs[1];
+	struct klp_object *obj = klpctl_summary.objects_end - klpctl_summary.nr_objects - 1;
+
+	while (obj->name)
+		obj++;
+	obj->funcs = obj->funcs ?: no_funcs;
+	obj->callbacks.post_patch = klpctl_post_patch;
+}
+
 static int __init klpctl_init(void)
 {
 	int err;
 
 	if (!is_our_kernel()) {
-		pr_err("made for another build of this kernel\n");
+		patch_log(pr_err, "made for another build of this kernel\n");
 		return -ENOEXEC;
 	}
 	/* The kernel writes runtime constants only into its own code, at boot. */
@@ -136,16 +155,21 @@ static int __init klpctl_init(void)
 		if (err)
 			return err;
 	}
-	err = publish_variables() ?: enable_and_stay();
+	err = join_peers();
+	if (!err && klpctl_summary.cumulative && has_peer_with_stores())
+		add_post_patch();
+	err = err ?: enable_and_stay();
 	if (err)
-		withdraw_variables();
+		leave_peers();
 	return err;
 }
 
 static void __exit klpctl_exit(void)
 {
-	withdraw_variables();
-	leave_constants();
+	/* A patch that is not from this builder may have replaced this one, and left its stores. */
+	remove_stores(NULL);
+	leave_peers();
+	leave_data();
 }
 
 module_init(klpctl_init);

@@ -40,7 +40,7 @@ enum klpctl_kind {
 	KLPCTL_TYPE,		/* not a variable, but a new type that must keep its layout */
 };
 
-/* Patches read each other's. A change to this structure needs another TABLES_ID. */
+/* Patches read each other's. A change to this structure needs another PEERS_ID. */
 struct klpctl_variable {
 	const char *object, *file, *name;
 	u32 kind;
@@ -53,16 +53,53 @@ struct klpctl_variable {
 	const bool *patched;	/* whether the patch is applied to @object; NULL if it never was */
 };
 
-struct klpctl_lifetime {
-	bool resident, has_constants, cumulative;
+enum klpctl_store_kind {
+	KLPCTL_STORE_VARIABLE,
+	KLPCTL_STORE_INIT,	/* @new is for the module's pointer to its init function */
+	KLPCTL_STORE_EXIT,
+};
+
+/* Patches read and write each other's. A change to this structure needs another PEERS_ID. */
+struct klpctl_store {
+	const char *object, *name;
+	void *where;
+	u64 old, new;
+	u8 kind, size;
+	bool is_constant;	/* nobody else writes there, so @old is not given */
+
+	/* The rest is set at run time. */
+	bool active, written;
+	void *place;		/* @where, which is cleared when its module goes */
+	u64 original;		/* if it is @written: the value to restore */
+	const bool *patched;	/* whether the patch is applied to @object */
+	const struct task_struct *loader;
+};
+
+/* A use of the symbol @name, which a module has only until its init function returns. */
+struct klpctl_init_use {
+	const char *object, *name;
+	struct klpctl_use use;
+};
+
+struct klpctl_summary {
+	bool resident, has_constants, has_variables, cumulative;
+	u32 nr_objects;
+	/* The end of the patch's objects, after which there is room for one more. */
+	struct klp_object *objects_end;
+	const u8 *sched_text, *sched_text_end;
 };
 
 extern struct klp_patch klpctl_patch;
 extern struct klpctl_variable klpctl_variables[];
-extern const struct klpctl_lifetime klpctl_lifetime;
+extern struct klpctl_store klpctl_stores[];
+extern const struct klpctl_init_use klpctl_init_uses[];
+extern const struct klpctl_summary klpctl_summary;
 extern const struct klpctl_hooks klpctl_hooks[];
 extern const struct klpctl_constant klpctl_constants[];
 extern const u8 klpctl_build_id[];
+
+/* KBUILD_MODNAME is only a placeholder here, so pr_fmt() cannot have the patch's name. */
+#define patch_log(print, fmt, ...) print("%s: " fmt, THIS_MODULE->name, ##__VA_ARGS__)
 
 #define OF_VMLINUX(name) asm("klp$vmlinux$.klp.sym.vmlinux." #name)
 
@@ -70,6 +107,7 @@ extern const u8 kernel_notes[] OF_VMLINUX(__start_notes);
 extern const u8 kernel_notes_end[] OF_VMLINUX(__stop_notes);
 extern struct mutex kernel_module_mutex OF_VMLINUX(module_mutex);
 
+int klpctl_in_sched_functions(unsigned long addr);
 int klpctl_pre_patch(struct klp_object *obj);
 void klpctl_post_patch(struct klp_object *obj);
 void klpctl_pre_unpatch(struct klp_object *obj);

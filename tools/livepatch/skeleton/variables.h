@@ -9,53 +9,10 @@
 #ifndef KLPCTL_VARIABLES_H
 #define KLPCTL_VARIABLES_H
 
-#include <linux/list.h>
 #include <linux/string.h>
 
+#include "peers.h"
 #include "poke.h"
-#include "skeleton.h"
-
-/* The shadow variable that holds the list of tables. Its identifier is "klpctl", and version 1. */
-#define TABLES_ID 0x6b6c7063746c0001UL
-
-/* The list is protected by module_mutex, as it must outlive any one patch. */
-struct variable_table {
-	struct list_head node;
-	const struct klpctl_variable *variables;
-};
-
-static struct variable_table own_table = { LIST_HEAD_INIT(own_table.node), klpctl_variables };
-static struct list_head *tables;
-
-#define for_each_variable(var, first) \
-	for (typeof((first)[0]) *(var) = (first); (var)->object; (var)++)
-
-static int init_tables(void *obj, void *list, void *unused)
-{
-	INIT_LIST_HEAD(list);
-	return 0;
-}
-
-static int __init publish_variables(void)
-{
-	if (!klpctl_variables->object)
-		return 0;
-	tables = klp_shadow_get_or_alloc((void *)kernel_notes, TABLES_ID, sizeof(*tables),
-					 GFP_KERNEL, init_tables, NULL);
-	if (!tables)
-		return -ENOMEM;
-	mutex_lock(&kernel_module_mutex);
-	list_add(&own_table.node, tables);
-	mutex_unlock(&kernel_module_mutex);
-	return 0;
-}
-
-static void withdraw_variables(void)
-{
-	mutex_lock(&kernel_module_mutex);
-	list_del(&own_table.node);
-	mutex_unlock(&kernel_module_mutex);
-}
 
 typedef bool (*match_fn)(const struct klpctl_variable *ours, const struct klpctl_variable *theirs);
 
@@ -64,12 +21,12 @@ static const struct klpctl_variable *find_in_force(const struct klpctl_variable 
 						   match_fn matches)
 {
 	const struct klpctl_variable *found = NULL;
-	struct variable_table *table;
+	struct peer *peer;
 
 	mutex_lock(&kernel_module_mutex);
-	list_for_each_entry(table, tables, node) {
-		for_each_variable(other, table->variables) {
-			if (table == &own_table || found)
+	list_for_each_entry(peer, peers, node) {
+		for_each_entry(other, peer->variables) {
+			if (peer == &self || found)
 				break;
 			if (other->patched && *other->patched &&
 			    !strcmp(var->object, other->object) && matches(var, other))
@@ -98,7 +55,7 @@ static bool may_be_renamed(const struct klpctl_variable *ours, const struct klpc
 	if (!has_state(theirs) ||
 	    (strcmp(ours->file, theirs->file) && strcmp(ours->name, theirs->name)))
 		return false;
-	for_each_variable(var, klpctl_variables) {
+	for_each_entry(var, klpctl_variables) {
 		if (!strcmp(var->object, theirs->object) && is_same(var, theirs))
 			return false;
 	}
@@ -140,15 +97,16 @@ static int move_variable(struct klpctl_variable *var, void *address)
 
 static int refuse(const struct klpctl_variable *var, const char *why, const char *other)
 {
-	pr_err("%s of %s %s%s: unload the patch in force first, which starts its variables afresh\n",
-	       var->name, var->file, why, other);
+	patch_log(pr_err,
+		  "%s of %s %s%s: unload the patch in force first, which starts its variables afresh\n",
+		  var->name, var->file, why, other);
 	return -EINVAL;
 }
 
 static int share_variable(struct klpctl_variable *var, const struct klp_object *obj)
 {
 	const struct klpctl_variable *other = find_in_force(var, is_same);
-	bool in_obj = !strcmp(var->object, obj->name ?: "vmlinux");
+	bool in_obj = !strcmp(var->object, name_of(obj));
 
 	if (in_obj)
 		var->patched = &obj->patched;
@@ -158,7 +116,7 @@ static int share_variable(struct klpctl_variable *var, const struct klp_object *
 		return refuse(var, "is used in a way that cannot be shared", "");
 	if (other)
 		return 0;
-	if (klpctl_lifetime.cumulative && has_state(var))
+	if (klpctl_summary.cumulative && has_state(var))
 		other = find_in_force(var, may_be_renamed);
 	if (other)
 		return refuse(var, "is new, but may be the earlier ", other->name);
@@ -172,7 +130,7 @@ static int share_variable(struct klpctl_variable *var, const struct klp_object *
 /* This covers the other objects' variables too, as the callbacks for @obj may use them. */
 static int share_variables(const struct klp_object *obj)
 {
-	for_each_variable(var, klpctl_variables) {
+	for_each_entry(var, klpctl_variables) {
 		int err = share_variable(var, obj);
 
 		if (err)

@@ -27,6 +27,7 @@ begin_cases() {
 	trap 'rm -rf "$scratch"' EXIT
 	cd "$scratch" || exit
 	export XDG_CACHE_HOME=$scratch/cache
+	use_sanitizers
 	declare -F prepare >/dev/null || return 0
 	(
 		set -eE
@@ -37,16 +38,21 @@ begin_cases() {
 	(($? == 0)) || { tail -n 60 "$scratch/log" | sed 's/^/# /'; exit "$KSFT_FAIL"; }
 }
 
-# Have this test run a builder that is compiled with AddressSanitizer and UBSan. Call it first.
+# Run a builder that is compiled with AddressSanitizer and UBSan, or the klpctl in $BUILDER_DIR.
 use_sanitizers() {
-	local out=$SNAPSHOT/klpctl-sanitized
+	local out=$CACHE/klpctl-sanitized
 
-	mkdir -p "$out"
-	flock "$out" make -s -C "$tool" -j"$JOBS" O="$out" CROSS_COMPILE= "$out/klpctl-build" \
-		CFLAGS='-g -fsanitize=address,undefined -fno-sanitize-recover=all' || exit "$KSFT_FAIL"
-	cp -n "$KLPCTL" "$KLPCTL-inlines" "$out"
+	mkdir -p "$out" sanitized
+	# The checksum keeps the objects right for whichever checkout runs this.
+	(
+		lock "$out.lock"
+		rsync -r --checksum --delete --exclude tests "$tool/" "$out/source" &&
+			make -s -C "$out/source" -j"$JOBS" O="$out" CROSS_COMPILE= "$out/klpctl-build" \
+				CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all' &&
+			cp "$out/klpctl-build" "$KLPCTL" "$KLPCTL-inlines" sanitized
+	) || exit "$KSFT_FAIL"
 	# A build never frees its plan.
-	export PATH=$out:$PATH ASAN_OPTIONS=detect_leaks=0
+	export PATH=${BUILDER_DIR:-$PWD/sanitized}:$PATH ASAN_OPTIONS=detect_leaks=0
 }
 
 same() { [[ $1 == "$2" ]] || { echo "'$1' is not '$2'"; return 1; }; }

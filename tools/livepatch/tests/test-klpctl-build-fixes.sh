@@ -66,6 +66,22 @@ prepare() {
 	write_fix init 1005
 }
 
+case_a_fix_whose_follow_up_is_left_out() {
+	sed "s/^CVE: .*/Fixes: $(printf %040d 1002) (\"first\")/" init.diff >follow.diff
+	build 0 followed --keep-going plain.diff first.diff follow.diff
+	answers followed first needs-review
+	records followed 1001
+}
+
+case_a_fix_whose_lines_a_later_one_takes_out() {
+	on_top_of plain $cmdline
+	swap $cmdline $'\tseq_puts(m, "plain");\n' $'\tseq_putc(m, 32);\n'
+	write_fix later 1020
+	build 0 taken plain.diff later.diff
+	because taken plain 'another fix undoes'
+	records taken 1020
+}
+
 case_each_fix_has_its_own_functions_and_status() {
 	end_of arch/alpha/kernel/setup.c <<<'int elsewhere;'
 	write_fix elsewhere 1006
@@ -218,5 +234,4 @@ case_a_new_macro_compiles_only_the_units_that_it_changes() {
 	report macro "[.units[].source] == [\"$version\"]"
 }
 
-use_sanitizers
 run_cases

@@ -1,61 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Changes that rename, move or redefine something, and changes that only the shipped code shows to
-# be unsafe. They are made to the module in subject/, which is added to a tree of links.
+# be unsafe. They are made to the module in subject/.
 # shellcheck disable=SC2016
 
-# shellcheck source=tools/livepatch/tests/lib-build.sh
-. "$(dirname "$0")/lib-build.sh"
-# shellcheck source=tools/livepatch/tests/lib-build-guest.sh
-. "$(dirname "$0")/lib-build-guest.sh"
+# shellcheck source=tools/livepatch/tests/lib-build-subject.sh
+. "$(dirname "$0")/lib-build-subject.sh"
 
-real_kdir=$kdir real_source=$source
-# The cases start in the scratch directory, which holds these two.
-kdir=tree source=source
-main=subject/main.c lib=subject/lib.c
-
-link_all() { mkdir "$2" && find "$1" -mindepth 1 -maxdepth 1 -exec ln -s -t "$2" {} +; }
-
-# The module's units take the saved command of a sample.
-make_tree() {
-	local unit
-
-	link_all "$real_source" source
-	link_all "$real_kdir" tree
-	rm tree/{init,modules.order}
-	link_all "$real_kdir/init" tree/init
-	sed -i "s,$real_source/init/main.c,$PWD/source/init/main.c,g" tree/init/.main.o.cmd
-	cp -r "$tool/tests/subject" source
-	cp -r "$tool/tests/subject" tree
-	make -s -C "$KDIR" M="$PWD/tree/subject" modules
-	echo subject/subject.o >tree/modules.order
-	printf 'subject/%s.o\n' main lib >tree/subject/subject.mod
-	for unit in main lib; do
-		sed -e "s,$real_source/samples/kobject/kobject-example.c,$PWD/source/subject/$unit.c,g" \
-			-e "s,samples/kobject/kobject-example,subject/$unit,g; s,kobject_example,subject,g" \
-			"$real_kdir/samples/kobject/.kobject-example.o.cmd" >"tree/subject/.$unit.o.cmd"
-	done
-}
-
-# rename FILE OLD NEW
-rename() { edit "$1" 's/\b$A[0]\b/$A[1]/g' "$2" "$3"; }
-
-# try STATUS NAME [ARGUMENT]...: build the edits so far.
-try() { write_diff "$2" && build "$@"; }
-
-only_finds() { finds "$@" && report "$1" '.findings | length == 1'; }
 is_final() { report "$1" "any(.findings[]; .id == \"$2\" and (.acceptable | not))"; }
 
 prepare() {
-	make_tree
+	make_tree "$tool/tests/subject"
 	above $main show <<<$'int __weak strong(void) { return 0; }\nextern int count;'
 	start_of $main show <<<'	seq_printf(m, "strong %d, shared %d, ", strong(), count);'
 	swap $lib 'static int count' 'int count'
 	swap $lib 'result += 2;' 'result += 2 + 1000 * *program;'
 	start_of $lib callee <<<'	*out = 0;'
-	start_of $lib sleeper <<<'	asm volatile("nop");'
 	try 0 good
-	cp tree/subject/subject.ko .
 	boot_guest
 }
 
@@ -74,8 +35,6 @@ case_the_patched_module_acts_as_a_rebuilt_one() {
 }
 
 case_a_new_weak_default_is_not_copied() { report good 'all(.functions[]; .name != "strong")'; }
-case_a_copy_that_wchan_will_name() { report good 'any(.warnings[]; test("sleeper.*wchan"))'; }
-
 case_a_caller_that_jumps_with_a_dangling_pointer() {
 	"${CROSS}objdump" -d --disassemble=jumper subject.ko >jumper.s
 	if [[ $GUEST_ARCH != arm64 ]] && (($(grep -cw call jumper.s) < 2)); then
@@ -143,10 +102,10 @@ case_a_renamed_structure() {
 	only_finds renamed layout:struct-client "struct session.*'flags' is new"
 }
 
-case_a_structure_on_a_stack() {
+case_a_structure_on_a_stack_whose_address_is_stored() {
 	swap $main 'int first;' 'int first, second;'
 	try 14 stack
-	only_finds stack layout:struct-request 'open_session has one on its stack'
+	only_finds stack layout:struct-request 'accept this if each object is on a stack'
 }
 
 case_what_cannot_be_left_out_cannot_be_accepted() {

@@ -280,12 +280,78 @@ case_a_variable_that_a_callback_sets_is_not_shared() {
 	in_guest a_variable_that_a_callback_sets_is_not_shared
 }
 
+# This patch has a variable and a pointer to it, but no function that the kernel may point to.
+build_counter() {
+	above $example.c foo_show <<<'static char title[] = "baz";'
+	start_of $example.c b_show <<<'	if (!strcmp(attr->attr.name, "baz")) attr->attr.name = title;'
+	above fs/proc/version.c version_proc_show <<<$'static int views;\nstatic DEFINE_PER_CPU(int, here);'
+	start_of fs/proc/version.c version_proc_show <<-'END'
+		int cpu, sum = 0;
+
+		this_cpu_inc(here);
+		for_each_possible_cpu(cpu)
+			sum += per_cpu(here, cpu);
+		seq_printf(m, "views %d %d\n", ++views, sum);
+	END
+	write_diff counter
+	build 0 counter
+	build 0 counter2 counter.diff
+}
+
+guest_variables_stay_after_rmmod() {
+	local dir=/sys/kernel/kobject_example
+
+	insert samples/kobject/kobject-example
+	echo 5 >$dir/baz
+	load counter
+	has $dir/baz 5
+	has /proc/version 'views 1 1'
+	load counter2
+	unload counter
+	lacks /proc/modules counter_resident
+	has /proc/version 'views 2 2'
+	unload counter2
+	has $dir/baz 5
+}
+
+case_variables_stay_after_rmmod() { in_guest variables_stay_after_rmmod; }
+
+build_sleep() {
+	start_of kernel/time/hrtimer.c do_nanosleep <<<'	asm volatile("nop");'
+	write_diff sleeping
+	build 0 sleeping
+}
+
+wait_channel() {
+	sleep 1000 >/dev/null &
+	until [[ $(<"/proc/$!/stat") == *'(sleep) S '* && $(<"/proc/$!/wchan") == *nanosleep* ]]; do
+		sleep 0.1
+	done
+	cat "/proc/$!/wchan"
+	kill $!
+}
+
+guest_wchan_skips_a_copy_of_a_sched_function() {
+	local before
+
+	before=$(wait_channel)
+	load sleeping
+	same "$(wait_channel)" "$before"
+}
+
+case_wchan_skips_a_copy_of_a_sched_function() {
+	lists sleeping replaced vmlinux do_nanosleep
+	in_guest wchan_skips_a_copy_of_a_sched_function
+}
+
 case_the_kernel_stayed_healthy() { in_guest boot; }
 
 prepare() {
 	build_tables
 	build_state
 	build_keys
+	build_counter
+	build_sleep
 	build_callbacks
 	boot_guest
 }

@@ -13,7 +13,7 @@ prepare() {
 	gcc -std=gnu11 -D_GNU_SOURCE -iquote . -o "$scratch/inspect" tests/inspect.c \
 		builder/{kbuild,makefile,other_files,scratch_dir,users,uses}.c \
 		{arch,base,debug}/*.c \
-		tree/{build_tree,config,jobs,recipe,tree,words}.c author/target.c elf/*.c \
+		tree/{build_tree,config,digest,jobs,recipe,results,tree,words}.c author/target.c elf/*.c \
 		-ldw -lelf -lz -llzma -lzstd
 }
 
@@ -72,7 +72,7 @@ case_a_layout_that_old_objects_do_not_fit() {
 	members 'int a, __pad;' 'int a, c;' "member 'c' is new"
 	members 'union { int a; };' 'union { int a, b; };' "member 'b' is new"
 	members 'int a, b;' 'int a;' 'its size changed from 8 to 4'
-	members 'int a;' 'unsigned a;' "member 'a' changed from 'int' to 'unsigned int'"
+	members 'long a;' 'void *a;' "member 'a' changed from 'long' to 'void *'"
 	members 'int a:1, b:2;' 'int b:2, a:1;' "member 'b' moved from bit 1 to bit 0"
 	members 'int a:1;' 'int a:2;' "member 'a' changed from 1 to 2 bits"
 	members 'long l; int a[1];' 'long l; int a[2];' "member 'a' changed from 'int[1]' to 'int[2]'"

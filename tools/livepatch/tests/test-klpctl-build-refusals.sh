@@ -28,11 +28,11 @@ edit_doubtful() {
 	swap fs/ramfs/inode.c $'\tOpt_mode,' $'\tOpt_first,\n\tOpt_mode,'
 	edit fs/proc/consoles.c 's/(c_stop\(.*)void \*v/$1long v/; s/= \Kc_stop/(void *)c_stop/'
 	start_of fs/proc/consoles.c c_stop <<<'	asm volatile("nop");'
-	swap samples/kobject/kobject-example.c 'int bar;' 'int bar = 3;'
+	swap samples/kobject/kobject-example.c '.attrs = attrs,' '.attrs = attrs, .name = "added",'
 	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
 	start_of kernel/context_tracking.c ct_irq_enter <<<'	asm volatile("nop");'
 	swap "${assembly[@]}"
-	start_of lib/kobject.c dynamic_kobj_release <<<'	asm volatile("nop");'
+	start_of lib/once.c once_deferred <<<'	asm volatile("nop");'
 	end_of fs/proc/uptime.c <<<'static const int stray __used __section("__param") = 1;'
 	end_of fs/ramfs/Makefile <<<'ccflags-y += -fno-inline'
 	end_of "$table" <<<$'999\tcommon\tprobe\tsys_getpid'
@@ -51,11 +51,11 @@ prepare() {
 case_a_changed_layout() { finds doubtful layout:struct-eventfd_ctx 'added.*shadow'; }
 case_a_changed_enumerator() { finds doubtful enum:enum-ramfs_param 'Opt_mode'; }
 case_a_changed_prototype() { finds doubtful prototype:c_stop 'consoles_op'; }
-case_a_changed_initialiser() { finds doubtful data:bar callback; }
+case_an_initialiser_that_cannot_be_written() { finds doubtful data:attr_group callback; }
 case_init_code() { finds doubtful init:proc_version_init callback; }
 case_noinstr_code() { finds doubtful noinstr:ct_irq_enter; }
 case_assembly() { finds doubtful "assembly:${assembly[0]}"; }
-case_a_pointer_to_what_has_no_ftrace_site() { finds doubtful unreachable:dynamic_kobj_release; }
+case_a_stored_pointer_to_what_has_no_ftrace_site() { finds doubtful unreachable:once_deferred; }
 case_a_section_that_is_read_once() { finds doubtful 'section:.*' __param; }
 
 case_flags_and_generated_code() {

@@ -3,11 +3,4 @@
 # Run test-klpctl-build.sh on the stock core, where the builder's patches must act the same.
 # kernels: stock
 
-# shellcheck source=scripts/base/common.sh
-. "$(dirname "$0")/../../../scripts/base/common.sh"
-
-stock=$(scratch_dir)
-trap 'rm -rf "$stock"' EXIT
-# Some samples need what only this core has.
-"$TOP/scripts/build/snapshot" "$stock" stock samples 2>/dev/null || (($? == 3))
-KDIR=$stock/kdir SNAPSHOT=$stock bash "$(dirname "$0")/test-klpctl-build.sh"
+exec "$(dirname "$0")/on-kernel" stock test-klpctl-build.sh

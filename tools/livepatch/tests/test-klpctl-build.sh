@@ -11,8 +11,6 @@
 # shellcheck source=tools/livepatch/tests/lib-build-guest.sh
 . "$(dirname "$0")/lib-build-guest.sh"
 
-has_late_keys() { grep -q ' klp_late_key$' "$kdir/System.map"; }
-
 # eventfd COUNT FLAGS [PERL]: print the errno; or run PERL, with $fd and the handle F.
 eventfd() {
 	perl -e '$fd = syscall($ENV{eventfd2} + 0, $ARGV[0] + 0, $ARGV[1] + 0);' -e '$fd < 0 and print($! + 0), exit;
@@ -507,15 +505,16 @@ build_keys() {
 	start_of fs/binfmt_misc.c create_entry <<<'	pr_info("an entry of %zu bytes\n", count);'
 	swap samples/trace_events/trace-events-sample.c '"HELLO"' '"PATCHED"'
 	write_diff keys
-	if has_late_keys; then build 0 keys; else build 14 keys; fi
+	build 0 keys
 }
 
 guest_a_modules_own_keys() {
 	local trace=/sys/kernel/tracing
 
-	[[ -e keys.ko ]] || return 0
 	load keys
 	insert fs/binfmt_misc dyndbg=+p
+	# On stock, the copies have their own debug messages.
+	grep -q ' klp_late_key$' /proc/kallsyms || echo 'module keys +p' >/proc/dynamic_debug/control
 	mount -t binfmt_misc none /proc/sys/fs/binfmt_misc
 	echo :x:E::x::/bin/true: >/proc/sys/fs/binfmt_misc/register
 	umount /proc/sys/fs/binfmt_misc
@@ -528,13 +527,7 @@ guest_a_modules_own_keys() {
 	has /tmp/event PATCHED
 }
 
-case_a_modules_own_keys() {
-	if has_late_keys; then
-		in_guest a_modules_own_keys
-	else
-		report keys '.outcome == "refused" and (.findings | length > 1 and all(.kind == "key"))'
-	fi
-}
+case_a_modules_own_keys() { in_guest a_modules_own_keys; }
 
 build_stack() {
 	tag fs/proc/cmdline.c cmdline_proc_show '<one>'

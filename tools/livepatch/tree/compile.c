@@ -138,7 +138,8 @@ static bool embed_dump(const char *path, const char *dump, struct blob *output)
 
 	/* A unit without functions has no dump. */
 	if (file && !access(dump, F_OK))
-		fprintf(file, "\t.section " GIMPLE_SECTION ",\"\",@progbits\n\t.incbin \"%s\"\n", dump);
+		fprintf(file, "\t.section " GIMPLE_SECTION ",\"\",@progbits\n\t.incbin \"%s\"\n",
+			dump);
 	if (!file || fclose(file))
 		return append_error(output, format("cannot write %s: %s\n", path, strerror(errno)));
 	return true;

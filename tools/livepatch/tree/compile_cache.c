@@ -40,7 +40,7 @@ static char *stamp_of(const struct stat *st)
 }
 
 /* Programs are large, so go by their stamps. Any write to a file changes its stamp. */
-static void add_program(struct blob *material, const char *name)
+static void add_program(struct strings *stamps, const char *name)
 {
 	AUTO_FREE char *dirs = format("%s", getenv("PATH") ?: "/bin:/usr/bin");
 	struct stat st;
@@ -50,8 +50,8 @@ static void add_program(struct blob *material, const char *name)
 		AUTO_FREE char *path = format("%s/%s", *name == '/' ? "" : dir, name);
 		AUTO_FREE char *stamp = stat(path, &st) ? NULL : stamp_of(&st);
 
-		if (stamp)
-			digest_add(material, stamp);
+		if (stamp && !strings_have(stamps, stamp))
+			strings_add(stamps, stamp);
 	}
 }
 
@@ -70,7 +70,7 @@ static char *ask_compiler(const struct tree *tree, const char *arguments)
 void compile_cache_open(const struct tree *tree, size_t limit)
 {
 	static const char * const questions[] = { "-print-prog-name=cc1", "-print-prog-name=as" };
-	AUTO(strings_free) struct strings programs = {};
+	AUTO(strings_free) struct strings programs = {}, stamps = {};
 	AUTO(blob_free) struct blob material = {};
 
 	if (!results_open(limit) || !read_quietly("/proc/self/exe", &material))
@@ -84,12 +84,19 @@ void compile_cache_open(const struct tree *tree, size_t limit)
 		strings_add(&programs, answer);
 	}
 	for (size_t i = 0; i < programs.n; i++)
-		add_program(&material, programs.v[i]);
+		add_program(&stamps, programs.v[i]);
+	for (size_t i = 0; i < stamps.n; i++)
+		digest_add(&material, stamps.v[i]);
 	digest_add(&material, getenv("LD_LIBRARY_PATH") ?: "");
 	digest_add(&material, tree->build);
 	digest_add(&material, tree->source);
 	started = time(NULL);
 	toolchain = digest_of(material.data, material.size);
+}
+
+const char *toolchain_digest(void)
+{
+	return toolchain;
 }
 
 /* True if @text may make the compiler or the assembler depend on what its list does not show. */

@@ -17,6 +17,11 @@ struct compilation {
 
 /* Call this once, before any compile(). Without it, or if @limit is 0, nothing is cached. */
 void compile_cache_open(const struct tree *tree, size_t limit);
+/*
+ * Return a digest of this program, the toolchain and the tree's paths; or NULL if nothing is
+ * cached.
+ */
+const char *toolchain_digest(void);
 /* Write the object and the list as the compiler would. Returns false if they are not cached. */
 bool compile_cache_get(const struct compilation *job);
 /* Store the object and the list of a compilation that has succeeded. */

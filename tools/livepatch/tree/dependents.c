@@ -21,7 +21,7 @@ struct search {
 	struct map includers;	/* for a packaged tree: files that may include one of @paths */
 	bool *chosen;
 	atomic_size_t *counts;
-	bool until_many;
+	bool until_many, roughly;
 };
 
 static bool is_includer(const struct search *search, const char *spelling)
@@ -50,6 +50,10 @@ static int search_member(void *context, size_t i)
 
 	if (status || (!recipe.reads && !may_depend(search, &recipe)))
 		return status;
+	if (!recipe.reads && search->roughly) {
+		search->chosen[i] = true;
+		return ST_OK;
+	}
 	status = recipe_list_reads(tree, &tree->members[i], &recipe);
 	for (size_t j = 0; !status && j < search->paths->n; j++) {
 		if (!recipe_reads(tree, &recipe, search->paths->v[j]))
@@ -75,20 +79,32 @@ static int list_includers(struct search *search)
 	return status;
 }
 
+static int run_search(struct search *search, size_t *counts)
+{
+	const struct tree *tree = search->tree;
+	AUTO_FREE atomic_size_t *seen = xzalloc((search->paths->n + 1) * sizeof(*seen));
+	int status;
+
+	if (!search->paths->n)
+		return ST_OK;
+	search->counts = seen;
+	status = (tree->includes ? list_includers(search) : ST_OK) ?:
+		 run_jobs("finding the units", tree->nmembers, search_member, search);
+	for (size_t i = 0; counts && i < search->paths->n; i++)
+		counts[i] = seen[i];
+	map_free(&search->includers);
+	return status == ENOUGH ? ST_OK : status;
+}
+
 int find_dependents(const struct tree *tree, const struct strings *paths, bool until_many,
 		    bool *chosen, size_t *counts)
 {
-	AUTO_FREE atomic_size_t *seen = xzalloc(paths->n * sizeof(*seen));
 	/* Stopping pays only for packages, where each member that is searched is preprocessed. */
-	struct search search = { tree, paths, {}, chosen, seen, until_many && tree->includes };
-	int status;
+	return run_search(&(struct search){ tree, paths, .chosen = chosen,
+					    .until_many = until_many && tree->includes }, counts);
+}
 
-	if (!paths->n)
-		return ST_OK;
-	status = (tree->includes ? list_includers(&search) : ST_OK) ?:
-		 run_jobs("finding the units", tree->nmembers, search_member, &search);
-	for (size_t i = 0; i < paths->n; i++)
-		counts[i] = seen[i];
-	map_free(&search.includers);
-	return status == ENOUGH ? ST_OK : status;
+int find_possible_dependents(const struct tree *tree, const struct strings *paths, bool *chosen)
+{
+	return run_search(&(struct search){ tree, paths, .chosen = chosen, .roughly = true }, NULL);
 }

@@ -9,7 +9,7 @@
 #include "tree/tree.h"
 
 /* A header with more readers than this is worth a cheaper test than to compile them. */
-#define MANY_READERS 50
+#define MANY_READERS 12
 
 /*
  * Set @chosen for each member that reads one of @paths, and count the readers of each path. With
@@ -17,5 +17,8 @@
  */
 int find_dependents(const struct tree *tree, const struct strings *paths, bool until_many,
 		    bool *chosen, size_t *counts);
+
+/* Set @chosen likewise without the preprocessor, and so for a packaged tree maybe for too many. */
+int find_possible_dependents(const struct tree *tree, const struct strings *paths, bool *chosen);
 
 #endif

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The second unit of the module. */
-#include <linux/sched/debug.h>
 #include <linux/seq_file.h>
 
 /* Without this option, BTF_ID() defines nothing. */
@@ -62,11 +61,6 @@ noinline int jumper(struct seq_file *m)
 noinline int safe_jumper(struct seq_file *m)
 {
 	return relay(m, m->private);
-}
-
-int __sched sleeper(void)
-{
-	return 11;
 }
 
 static noinline noinstr int untraced(int *p)

@@ -11,7 +11,6 @@ int callee(struct seq_file *m, long *out);
 int relay(struct seq_file *m, long *out);
 int jumper(struct seq_file *m);
 int safe_jumper(struct seq_file *m);
-int sleeper(void);
 int btf_user(int *p);
 
 #endif

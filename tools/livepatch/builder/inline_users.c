@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each job reads vmlinux or one module, and writes only the entries of that object's members. */
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/modname.h"
+#include "base/path.h"
+#include "base/status.h"
+#include "builder/inline_users.h"
+#include "tree/jobs.h"
+#include "tree/recipe.h"
+
+struct search {
+	const struct tree *tree;
+	const struct definition_lines *places;
+	size_t n;
+	const bool *readers;
+	bool *chosen;
+};
+
+/* The readers in one object. */
+struct candidates {
+	struct candidate {
+		size_t member;
+		char *source;
+		bool described, uses;
+	} *v;
+	size_t n;
+};
+
+static void note_unit(void *context, const char *spelling, bool has)
+{
+	const struct candidates *candidates = context;
+	AUTO_FREE char *source = path_normal(spelling);
+
+	for (struct candidate *c = candidates->v; c < candidates->v + candidates->n; c++) {
+		if (path_ends_with(source, c->source)) {
+			c->described = true;
+			c->uses |= has;
+		}
+	}
+}
+
+static int list_candidates(const struct search *search, const char *object,
+			   struct candidates *candidates)
+{
+	const struct tree *tree = search->tree;
+
+	for (size_t i = 0; i < tree->nmembers; i++) {
+		AUTO(recipe_free) struct recipe recipe = {};
+		int status;
+
+		if (strcmp(tree->members[i].object, object) || !search->readers[i] ||
+		    search->chosen[i])
+			continue;
+		status = recipe_load(tree, &tree->members[i], &recipe);
+		if (status)
+			return status;
+		if (ends_with(recipe.input, ".c"))
+			*APPEND(candidates->v, candidates->n) =
+				(struct candidate){ i, source_path(tree, recipe.input) };
+	}
+	return ST_OK;
+}
+
+static int search_object(void *context, size_t i)
+{
+	const struct search *search = context;
+	const struct tree *tree = search->tree;
+	const char *object = i ? tree->modules.v[i - 1] : VMLINUX;
+	AUTO(image_close) struct image image = {};
+	struct candidates candidates = {};
+	int status = list_candidates(search, object, &candidates);
+
+	if (!status && candidates.n)
+		status = image_open(&image, i ? map_get(&tree->files, object) : tree->vmlinux,
+				    i ? IMAGE_MODULE : IMAGE_VMLINUX);
+	if (!status && candidates.n)
+		find_definers(&image, search->places, search->n, note_unit, &candidates);
+	while (candidates.n) {
+		struct candidate *c = &candidates.v[--candidates.n];
+
+		/* The vDSO and the hypervisor may compile a file of vmlinux a second time. */
+		search->chosen[c->member] = c->uses || !c->described ||
+					    tree->members[c->member].embedded_in;
+		free(c->source);
+	}
+	free(candidates.v);
+	return status;
+}
+
+bool can_find_inline_users(const struct tree *tree)
+{
+	return config_has(&tree->config, "DEBUG_INFO") &&
+	       !config_has(&tree->config, "DEBUG_INFO_REDUCED") &&
+	       !config_has(&tree->config, "DEBUG_INFO_SPLIT");
+}
+
+int choose_inline_users(const struct tree *tree, const struct definition_lines *places, size_t n,
+			const bool *readers, bool *chosen)
+{
+	return run_jobs("reading the debug information", 1 + tree->modules.n, search_object,
+			&(struct search){ tree, places, n, readers, chosen });
+}
