@@ -24,6 +24,7 @@ make torture              random operations under load [TRANSITIONS=n SEED=n K=f
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
 make fleet                roll patches out to four Debian guests with Ansible [CASES=glob]
 make corpus               try klpctl build on real changes [PARTS=name SAMPLE=n SEED=n]
+    FIXES=dir               on these fixes instead [K=flavour, or ROOT=dir RELEASE=release]
 make matrix [K=name]      test other configurations, and compile yet others
 make bench                measure against the stock core [T=boots ROUNDS=n MANUAL=1]
 make install              install klpctl [PREFIX=dir DESTDIR=dir]
@@ -38,7 +39,7 @@ endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
 settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
-	LINUX ARCH TARBALL OUT CONFIG PARTS ONLY SAMPLE REACH OLDER
+	LINUX ARCH TARBALL OUT CONFIG PARTS ONLY SAMPLE REACH OLDER FIXES ROOT RELEASE
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=

@@ -10,6 +10,8 @@ prepare_guest() {
 	devices+=(-serial chardev:console)
 	# One CPU, because such kernels lack GUEST_TEXT_POKE_TWICE; see the top Kconfig.
 	cpus=${cpus:-1} memory=${memory:-2048}
+	# QEMU 7.2 may leave garbage in the flags after the cmpxchg16b in Debian's allocator.
+	[[ $emulated_cpu != qemu64 ]] || emulated_cpu+=,-cx16
 	cmdline="console=ttyS0 quiet oops=panic panic_on_warn=1 panic=-1$append"
 }
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Check a patch without the builder's help: it must hold each function that differs between
-the kernel and the fixed kernel, which reference.py compiles from the changed source.
+the kernel and the fixed kernel, which reference.py compiles from the changed source, and it must
+give each variable its value in the fixed kernel.
 """
 
 import difflib
@@ -10,13 +11,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from builder import Result
-from changes import Change
-from kernel import Kernel
-from objects import Code, Function, Strings, base_name
+from objects import Code, Function, Strings, Value, base_name
+from reference import Reference, files_of
 
 IMMEDIATE = re.compile(r"\$0x([0-9a-f]+)")
 # Code in these sections is freed before a patch can load, or runs only when a module unloads.
 NOT_RUN_TIME = (".init.", ".exit.", ".head.")
+
+# The layout of struct klpctl_store.
+STORE_SIZE, WHERE_AT, NEW_AT, SIZE_AT = 80, 16, 32, 41
+# Statics that the kernel's macros make for a line of source. Each patch has its own.
+MACRO_STATE = re.compile(r"__(func__|already_done|warned|print_once|key|msg|UNIQUE_ID.*)|_rs|_entry"
+                         r"|descriptor|CSWTCH|C|__compound_literal|trace_printk_fmt")
 
 # For each unchanged line of source, its number before and after the change.
 Moves = set[tuple[int, int]]
@@ -41,8 +47,10 @@ def same_function(old: Function, new: Function, moves: Moves) -> bool:
 
 
 def outside_uses(function: Function, own: set[str]) -> set[str]:
+    """A copy makes no tail calls, and so may use other thunks. A lock's key may have no size."""
     return {name for name in function.uses
-            if not name.startswith((".", "__fentry__")) and name.removesuffix(".cold") not in own}
+            if not name.startswith((".", "__fentry__", "__x86_return_", "__x86_indirect_", "__key"))
+            and name.removesuffix(".cold") not in own}
 
 
 def is_unpatchable_and_warned_of(name: str, function: Function, warnings: list[str]) -> bool:
@@ -74,32 +82,68 @@ def check_unit(old: Code, new: Code, moves: Moves, actions: dict[str, str], warn
             for callee in sorted(function.uses & private):
                 yield f"{name} still calls the old {callee}"
     for name in sorted(set(actions) & set(after)):
+        if after[name].section.startswith(NOT_RUN_TIME):
+            continue
         if name not in patch:
             yield f"{name} is reported, but is not in the module"
             continue
         counts["copies compared"] += 1
         own = {base_name(name)}
-        odd = outside_uses(patch[name], own) ^ outside_uses(after[name], own)
+        odd = (outside_uses(patch[name], own) ^ outside_uses(after[name], own)) - new.keys()
         if odd:
             yield f"the copy of {name} and the fixed kernel's differ in {', '.join(sorted(odd))}"
-    values = old.variables()
-    for name, value in new.variables().items():
-        if len(value) == len(values.get(name, ())) and sorted(value) != sorted(values[name]):
-            yield f"the initial value of {name} differs"
 
 
-def check(kernel: Kernel, fixed: Kernel, change: Change, result: Result,
-          counts: Counter[str]) -> None:
-    moves = moved_lines(kernel.source / change.path, fixed.source / change.path)
-    patch = (Code(result.module, Strings(kernel.build / "vmlinux")).functions()
-             if result.outcome == "built" else {})
+def after_stores(patch: Code, name: str, value: Value) -> Value:
+    """What the patch's stores make of the kernel's variable `name`."""
+    table = patch.named["klpctl_stores"]
+    data, pointers = bytearray(value.data), dict(value.pointers)
+    entries = {entry.offset - table.start: entry for entry in patch.tables[table.section]}
+    for at in range(0, table.size, STORE_SIZE):
+        where = entries.get(at + WHERE_AT)
+        if not where or base_name(where.name) != name:
+            continue
+        store = patch.bytes_of(table)[at:]
+        data[where.addend:where.addend + store[SIZE_AT]] = store[NEW_AT:NEW_AT + store[SIZE_AT]]
+        if pointer := entries.get(at + NEW_AT):
+            pointers[where.addend] = patch.follow(pointer, pointer.offset)[0]
+    return Value(bytes(data), pointers)
+
+
+def check_data(old: Code, new: Code, patch: Code | None, counts: Counter[str]) -> Iterator[str]:
+    before, copies = old.variables(), patch.variables() if patch else {}
+    for name, values in new.variables().items():
+        if MACRO_STATE.fullmatch(name):
+            continue
+        counts["variables compared"] += len(values)
+        shipped = before.get(name, [])
+        written = [after_stores(patch, name, value) for value in shipped] if patch else shipped
+        counts["variables written"] += written != shipped
+        for value in values:
+            if value in copies.get(name, []):
+                counts["variables copied"] += 1
+            elif value not in written and (shipped or name in copies):
+                yield f"{name} does not get the value that it has in the fixed kernel"
+
+
+def check(reference: Reference, strings: Strings, diff: Path, units: list[str],
+          result: Result) -> Counter[str]:
+    """Set `error` if the patch is wrong for any of these units. Return what was looked at."""
+    counts = Counter(["changes"])
+    patch = Code(result.module, strings) if result.outcome == "built" else None
+    copies = patch.functions() if patch else {}
+    written = {base_name(each["name"]) for each in result.writes}
     findings: list[str] = []
-    counts["changes"] += 1
-    for unit in change.units:
-        old, new = ((tree.build / unit).with_suffix(".o") for tree in (kernel, fixed))
-        if old.stat().st_mtime_ns == new.stat().st_mtime_ns:
-            raise ValueError(f"kbuild did not compile {unit} again")
-        actions = {function["name"]: function["action"] for function in result.functions
-                   if function["unit"] == unit}
-        findings += check_unit(Code(old), Code(new), moves, actions, result.warnings, patch, counts)
+    with reference.changed_by(diff):
+        paths = [(reference.kernel.source / name, reference.source / name) for name in files_of(diff)]
+        moves = {move for old, new in paths if old.exists() and new.exists()
+                 for move in moved_lines(old, new)}
+        for unit in sorted(unit for unit in set(units) if unit.endswith(".c")):
+            old, new = (Code(reference.compile(unit, changed), written=written)
+                        for changed in (False, True))
+            actions = {function["name"]: function["action"] for function in result.functions
+                       if function["unit"] == unit}
+            findings += check_unit(old, new, moves, actions, result.warnings, copies, counts)
+            findings += check_data(old, new, patch, counts)
     result.error = result.error or "; ".join(findings)
+    return counts

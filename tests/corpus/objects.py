@@ -4,6 +4,7 @@
 import re
 import subprocess
 from bisect import bisect
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -30,6 +31,11 @@ class Relocation(NamedTuple):
     kind: str
     name: str
     addend: int
+
+
+class Value(NamedTuple):
+    data: bytes
+    pointers: dict[int, str]  # what each leads to, by its offset
 
 
 @dataclass
@@ -71,7 +77,7 @@ def text_at(data: bytes, offset: int) -> str:
 def base_name(name: str) -> str:
     """Strip the serial numbers from a name, as a change elsewhere in the unit renumbers them."""
     name = re.sub(r"^\.klp\.sym\.[^.]+\.(.*),\d+$", r"\1", name)
-    return re.sub(r"\.\d+\b", "", re.sub(r"^(__UNIQUE_ID_\D+)\d+", r"\1", name))
+    return re.sub(r"\.\d+\b", "", re.sub(r"^(__UNIQUE_ID_\D+|__BTF_ID__\w+__)\d+", r"\1", name))
 
 
 class Strings:
@@ -91,8 +97,10 @@ class Strings:
 
 
 class Code:
-    def __init__(self, path: Path, strings: Strings | None = None) -> None:
-        self.strings = strings
+    def __init__(self, path: Path, strings: Strings | None = None,
+                 written: Collection[str] = ()) -> None:
+        """A function counts the content of each constant that it uses, unless that is `written`."""
+        self.strings, self.written = strings, written
         data, heads = path.read_bytes(), objdump("-ht", path)
         self.contents = {name: data[int(at, 16):int(at, 16) + int(size, 16)]
                          for name, size, at, flags in SECTION.findall(heads) if "CONTENTS" in flags}
@@ -118,7 +126,7 @@ class Code:
         return {section: [relocation(match) for line in rows.splitlines()
                           if (match := TABLE_ROW.match(line))]
                 for section, rows in zip(parts[1::2], parts[2::2])
-                if section.startswith((".data", ".rodata"))}
+                if section.startswith((".data", ".rodata", "__jump_table"))}
 
     @staticmethod
     def read_instructions(listing: str) -> dict[str, list[Instruction]]:
@@ -141,6 +149,10 @@ class Code:
         for table, rows in zip(parts[1::2], parts[2::2]):
             if not (late := re.fullmatch(r"\.klp\.rela\.[^.]+\.(.*)", table)):
                 continue
+            if (data := f".{late[1].lstrip('.')}").startswith(".data"):
+                self.tables.setdefault(data, []).extend(
+                    Relocation(int(at, 16), kind, name, int(sign + addend, 16))
+                    for at, kind, name, sign, addend in LATE_ROW.findall(rows))
             code = self.instructions.get(late[1], []) + self.instructions.get(f".{late[1]}", [])
             for at, kind, name, sign, addend in LATE_ROW.findall(rows) if code else ():
                 index = bisect(code, int(at, 16), key=lambda instruction: instruction.start) - 1
@@ -154,7 +166,8 @@ class Code:
         """Return the name of what lies there, and a detail such as the offset into it."""
         symbols = self.symbols.get(section, [])
         inside = [symbol for symbol in symbols if 0 <= offset - symbol.start < symbol.size]
-        if not inside and ".str" in section:
+        # A patch has its strings and constants in .data..ro_after_init.
+        if not inside and (".str" in section or self.strings and "ro_after_init" in section):
             return text_at(self.contents[section], offset), ""
         if not inside and (width := section.partition(".rodata.cst")[2]):
             constants = self.contents[section]
@@ -169,7 +182,8 @@ class Code:
             start = self.positions.get((section, symbol.start), 0)
             index = self.positions.get((section, offset), start) - start
             return base_name(symbol.name), f"+{index}"
-        constant = self.bytes_of(symbol).hex() if section.startswith(".rodata") else ""
+        counts = section.startswith(".rodata") and base_name(symbol.name) not in self.written
+        constant = self.bytes_of(symbol).hex() if counts else ""
         return base_name(symbol.name), f"+{offset - symbol.start} {constant}"
 
     def follow(self, entry: Relocation, end: int) -> tuple[str, str]:
@@ -210,14 +224,21 @@ class Code:
                 self.add_part(symbol, result.setdefault(whole, Function(symbol.section)))
         return result
 
-    def variables(self) -> dict[str, list[str]]:
+    def value_of(self, symbol: Symbol) -> Value:
+        return Value(self.bytes_of(symbol).ljust(symbol.size, b"\0"),
+                     {entry.offset - symbol.start: self.follow(entry, entry.offset)[0]
+                      for entry in self.tables.get(symbol.section, [])
+                      if 0 <= entry.offset - symbol.start < symbol.size})
+
+    def variables(self) -> dict[str, list[Value]]:
         """Initial values of the variables that outlive init. Several may share a base name."""
-        result: dict[str, list[str]] = {}
+        result: dict[str, list[Value]] = {}
         for name, symbol in self.named.items():
             if symbol.section.startswith((".data", ".rodata", ".bss")):
-                pointers = [(entry.offset - symbol.start, self.follow(entry, entry.offset))
-                            for entry in self.tables.get(symbol.section, [])
-                            if 0 <= entry.offset - symbol.start < symbol.size]
-                result.setdefault(base_name(name), []).append(
-                    f"{symbol.size} {self.bytes_of(symbol).hex()} {pointers}")
+                result.setdefault(base_name(name), []).append(self.value_of(symbol))
         return result
+
+    def keys(self) -> set[str]:
+        """The static keys that its code tests."""
+        return {self.follow(entry._replace(addend=entry.addend & ~3), entry.offset)[0]
+                for entry in self.tables.get("__jump_table", []) if entry.offset % 16 == 8}

@@ -1,51 +1,51 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Compile the reference for check.py: a copy of the kernel with the changes applied, by kbuild."""
+"""Compile the reference for check.py: a unit with and without a change, by kbuild's command."""
 
 import os
+import re
+import shutil
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-from changes import Change
 from kernel import Kernel
 
 
-def copy_kernel(kernel: Kernel, work: Path) -> Kernel:
-    """Hard links will do for the source, as patch replaces a file and never writes into one."""
-    source, build = work / "source", work / "build"
-    work.mkdir()
-    subprocess.run(["cp", "-al", kernel.source, source], check=True)
-    subprocess.run(["cp", "-a", kernel.build, build], check=True)
-    (build / "source").unlink()
-    (build / "source").symlink_to(source)
-    # Rewrite the paths in the saved commands, or kbuild would compile everything again.
-    for path in [*build.rglob(".*.cmd"), *(build / "tools").rglob(".*.d")]:
-        times = path.stat()
-        path.write_bytes(path.read_bytes().replace(bytes(kernel.source), bytes(source))
-                         .replace(bytes(kernel.build), bytes(build)))
-        os.utime(path, ns=(times.st_atime_ns, times.st_mtime_ns))
-    return Kernel(build)
+def files_of(diff: Path) -> list[str]:
+    text = diff.read_text(errors="replace")
+    return sorted(set(re.findall(r"^(?:\+\+\+|---) [ab]/(\S+)", text, re.MULTILINE)))
 
 
-def build_reference(kernel: Kernel, changes: list[Change], work: Path, jobs: int) -> Kernel:
-    """Compile every object, but link nothing: a change may drop a function that others call."""
-    fixed = copy_kernel(kernel, work)
-    for change in changes:
-        subprocess.run(["patch", "-sp1", "-F0", "--no-backup-if-mismatch", "-d", fixed.source,
-                        "-i", change.diff], check=True)
-    log = work.with_suffix(".log")
-    with open(log, "wb") as file:
-        if subprocess.run(["make", "-C", fixed.source, f"O={fixed.build}", f"-j{jobs}", "./"],
-                          stdout=file, stderr=subprocess.STDOUT, check=False).returncode:
-            raise ValueError(f"the fixed kernel does not compile; see {log}")
-    return fixed
+class Reference:
+    """A copy of the source. Hard links will do, as patch replaces a file and never writes to one."""
 
+    def __init__(self, kernel: Kernel, work: Path) -> None:
+        self.kernel, self.work, self.source = kernel, work, work / "source"
+        work.mkdir()
+        subprocess.run(["cp", "-al", kernel.source, self.source], check=True)
 
-def without_shared_units(changes: list[Change]) -> list[Change]:
-    """Pick changes that share no unit, so that one build shows the effect of each alone."""
-    taken: set[str] = set()
-    result = []
-    for change in sorted(changes, key=lambda change: not change.path.endswith(".c")):
-        if taken.isdisjoint(change.units):
-            taken.update(change.units)
-            result.append(change)
-    return result
+    def remove(self) -> None:
+        shutil.rmtree(self.work)
+
+    @contextmanager
+    def changed_by(self, diff: Path) -> Iterator[None]:
+        subprocess.run(["patch", "-sp1", "-F0", "--no-backup-if-mismatch", "-d", self.source,
+                        "-i", diff], check=True)
+        try:
+            yield
+        finally:
+            for name in files_of(diff):
+                (self.source / name).unlink(missing_ok=True)
+                if (self.kernel.source / name).exists():
+                    os.link(self.kernel.source / name, self.source / name)
+
+    def compile(self, unit: str, changed: bool) -> Path:
+        out = self.work / f"{changed}.o"
+        words = [word for word in self.kernel.command(unit)
+                 if not word.startswith(("-Wp,-MMD", "-g"))]
+        words[words.index("-o") + 1] = str(out)
+        if changed:
+            words = [word.replace(f"{self.kernel.source}/", f"{self.source}/") for word in words]
+        subprocess.run([*words, "-w"], cwd=self.kernel.build, check=True)
+        return out

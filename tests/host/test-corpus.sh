@@ -9,8 +9,9 @@
 export SEED=1
 
 case_real_changes_build_run_and_match_the_fixed_kernel() {
-	PARTS=changes ONLY='[fmn]*.c' SAMPLE=6 REACH=1 expect 0 "$TOP/tests/corpus/run"
+	PARTS=changes SAMPLE=6 expect 0 "$TOP/tests/corpus/run"
 	grep -E '^ +[1-9][0-9]*  checked: copies compared' <<<"$output"
+	grep -E '^ +[1-9][0-9]*  checked: variables compared' <<<"$output"
 }
 
 case_whole_units_act_as_they_did() {
