@@ -15,9 +15,14 @@ from objects import Code, Function, Strings, Value, base_name
 from reference import Reference, files_of
 
 IMMEDIATE = re.compile(r"\$0x([0-9a-f]+)")
+# The messages of FORTIFY_SOURCE have a line number in their text.
+LINE_IN_TEXT = re.compile(r"(?<=\.[ch]):\d+")
 # Code in these sections is freed before a patch can load, or runs only when a module unloads.
 NOT_RUN_TIME = (".init.", ".exit.", ".head.")
 
+# A copy makes no tail calls, and so may use other thunks. A lock's key may have no size, and the
+# symbols of a BTF set overlap, so a place in those has no one name.
+NOT_COMPARED = (".", "__fentry__", "__x86_return_", "__x86_indirect_", "__key", "__BTF_ID__")
 # The layout of struct klpctl_store.
 STORE_SIZE, WHERE_AT, NEW_AT, SIZE_AT = 80, 16, 32, 41
 # Statics that the kernel's macros make for a line of source. Each patch has its own.
@@ -36,6 +41,7 @@ def moved_lines(old: Path, new: Path) -> Moves:
 
 def same_instruction(old: str, new: str, moves: Moves) -> bool:
     """True if they differ at most in a __LINE__, which the builder keeps at its old value."""
+    old, new = LINE_IN_TEXT.sub("", old), LINE_IN_TEXT.sub("", new)
     return old == new or (IMMEDIATE.sub("", old) == IMMEDIATE.sub("", new) and all(
         (int(a, 16), int(b, 16)) in moves
         for a, b in zip(IMMEDIATE.findall(old), IMMEDIATE.findall(new))))
@@ -47,10 +53,8 @@ def same_function(old: Function, new: Function, moves: Moves) -> bool:
 
 
 def outside_uses(function: Function, own: set[str]) -> set[str]:
-    """A copy makes no tail calls, and so may use other thunks. A lock's key may have no size."""
-    return {name for name in function.uses
-            if not name.startswith((".", "__fentry__", "__x86_return_", "__x86_indirect_", "__key"))
-            and name.removesuffix(".cold") not in own}
+    return {LINE_IN_TEXT.sub("", name) for name in function.uses
+            if not name.startswith(NOT_COMPARED) and name.removesuffix(".cold") not in own}
 
 
 def is_unpatchable_and_warned_of(name: str, function: Function, warnings: list[str]) -> bool:
