@@ -246,20 +246,27 @@ static bool is_among(const char *name, const struct edit * const *edits, size_t 
 	return n;
 }
 
-/* True if all the uses of the function @name in @unit are calls, within one of @firsts. */
-static bool is_called_only_within(const struct unit *unit, const char *name,
-				  const struct edit * const *firsts, size_t n, int depth)
-{
-	const struct atom *atom = map_get(&unit->after.names, name);
-	AUTO_FREE const struct gimple_function **users = NULL;
-	size_t nusers = gimple_search(&unit->source_after, name, &users), callers = 0;
+/* The functions within which another must be called. */
+struct scope {
+	const struct plan *plan;
+	const struct edit * const *edits;
+	size_t n;
+};
 
-	if (depth > DEPTH_MAX || (atom && atom->global))
-		return false;
+static bool is_called_only_within(const struct scope *scope, const struct unit *unit,
+				  const char *name, int depth);
+
+/* Count the callers of @name in @unit. Returns false if it has any other use outside @scope. */
+static bool count_callers(const struct scope *scope, const struct unit *unit, const char *name,
+			  int depth, size_t *callers)
+{
+	AUTO_FREE const struct gimple_function **users = NULL;
+	size_t nusers = gimple_search(&unit->source_after, name, &users);
+
 	for_each_atom(from, &unit->after)
 		for_each_ref(ref, from)
-			if (ref->to == atom && ref->named && !ref->branch &&
-			    from->kind != ATOM_ENTRY)
+			if (ref->named && !ref->branch && from->kind != ATOM_ENTRY &&
+			    !strcmp(ref->to->name, name))
 				return false;
 	for_each_of(const struct gimple_function, user, users, nusers) {
 		bool is_caller = false;
@@ -270,11 +277,27 @@ static bool is_called_only_within(const struct unit *unit, const char *name,
 				return false;
 			is_caller |= s->callee && !strcmp(s->callee, name);
 		}
-		if (is_caller && !is_among(user->name, firsts, n) &&
-		    !is_called_only_within(unit, user->name, firsts, n, depth + 1))
+		if (is_caller && !is_among(user->name, scope->edits, scope->n) &&
+		    !is_called_only_within(scope, unit, user->name, depth + 1))
 			return false;
-		callers += is_caller;
+		*callers += is_caller;
 	}
+	return true;
+}
+
+/* The callers of a global function are known only if it is new: then they are all in the plan. */
+static bool is_called_only_within(const struct scope *scope, const struct unit *unit,
+				  const char *name, int depth)
+{
+	const struct atom *atom = map_get(&unit->after.names, name);
+	bool global = atom && atom->global;
+	size_t callers = 0;
+
+	if (depth > DEPTH_MAX || (global && atom->peer))
+		return false;
+	for_each_unit(each, scope->plan)
+		if ((global || each == unit) && !count_callers(scope, each, name, depth, &callers))
+			return false;
 	return callers;
 }
 
@@ -297,7 +320,8 @@ bool follows_new_code(const struct plan *plan, const struct edit *second,
 		     calls(plan, second->unit, second->after, firsts[i]->name, &seen)))
 			return true;
 	}
-	return is_called_only_within(second->unit, second->name, firsts, n, 0);
+	return is_called_only_within(&(struct scope){ plan, firsts, n }, second->unit, second->name,
+				     0);
 }
 
 /* True if two commits, in this order, may be parts of one fix. The first may prepare the second. */
