@@ -31,6 +31,7 @@ static const struct {
 	{ 'k', "kdir", "DIR", "the tree in which the kernel was built" },
 	{ 'r', "release", "RELEASE", "the kernel release, if not the running one" },
 	{ 'R', "root", "DIR", "its packages are unpacked under DIR, not installed" },
+	{ 'U', "source", "PATH", "its source: a tree, a tarball or Debian's package" },
 	{ 'N', "name", "NAME", "the module's name" },
 	{ 'o', "output", "FILE", "write to FILE, not to NAME.ko" },
 	{ 'S', "no-replace", NULL, "stack on the patches in force; do not take their place" },
@@ -77,7 +78,8 @@ static int take_option(struct request *request, int key, int argc, char **argv)
 {
 	const char **text = key == 'k' ? &request->kdir : key == 'r' ? &request->release :
 			    key == 'R' ? &request->root : key == 'N' ? &request->name :
-			    key == 'o' ? &request->output : key == 'V' ? &request->version : NULL;
+			    key == 'o' ? &request->output : key == 'V' ? &request->version :
+			    key == 'U' ? &request->source : NULL;
 
 	if (optarg && !*optarg)
 		return fail(ST_USAGE, "build: an option's value is empty" SEE_HELP);
@@ -191,6 +193,8 @@ static int check_request(struct request *request)
 		return fail(ST_USAGE, "build: name a diff" SEE_HELP);
 	if (request->kdir && (request->release || request->root))
 		return fail(ST_USAGE, "build: --kdir does not go with --release or --root");
+	if (request->kdir && request->source)
+		return fail(ST_USAGE, "build: --kdir does not go with --source");
 	if (request->version && (strlen(request->version) > VERSION_MAX ||
 				 fnmatch("+([A-Za-z0-9.+~:_-])", request->version, FNM_EXTMATCH)))
 		return fail(ST_USAGE,

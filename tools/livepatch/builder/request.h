@@ -8,8 +8,8 @@
 #include "base/strings.h"
 
 struct request {
-	const char *kdir, *release, *root;	/* each may be NULL */
-	const char *version, *key, *cert;	/* each may be NULL */
+	const char *kdir, *release, *root, *source;	/* each may be NULL */
+	const char *version, *key, *cert;		/* each may be NULL */
 	const char *name, *output;
 	struct strings cves, accepted, whole;
 	char **diffs;

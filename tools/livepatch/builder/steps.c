@@ -2,7 +2,6 @@
 /* Find the kernel, and run the steps of a build in order. */
 #include <fcntl.h>
 #include <string.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -18,31 +17,9 @@
 #include "builder/skeleton.h"
 #include "builder/steps.h"
 #include "builder/write_module.h"
-#include "tree/build_tree.h"
 #include "tree/compile_cache.h"
-#include "tree/packaged.h"
+#include "tree/open.h"
 #include "tree/results.h"
-
-static int open_tree(struct build *build)
-{
-	const struct request *request = build->request;
-	AUTO_FREE char *link = NULL;
-	struct utsname uts;
-	int status;
-
-	if (request->kdir)
-		return open_build_tree(&build->tree, request->kdir);
-	uname(&uts);
-	link = format("%s/lib/modules/%s/build", request->root ?: "",
-		      request->release ?: uts.release);
-	if (!is_build_tree(link))
-		return open_packages(&build->tree, request->root ?: "",
-				     request->release ?: uts.release);
-	status = open_build_tree(&build->tree, link);
-	if (!status && strcmp(build->tree.release, request->release ?: uts.release))
-		return fail(ST_OTHER_BASE, "%s now holds Linux %s", link, build->tree.release);
-	return status;
-}
 
 /* Check that the files are of the running build: an upgrade or rebuild may have replaced them. */
 static int check_running(const struct build *build)
@@ -116,11 +93,14 @@ static int make_patch(struct build *build)
 int build_patch(const struct request *request, const char *scratch)
 {
 	static struct build build = { .skeleton.lock = PTHREAD_MUTEX_INITIALIZER };
+	const struct tree_choice choice = {
+		request->kdir, request->release, request->root, request->source
+	};
 	int status;
 
 	build.request = request;
 	build.scratch = scratch;
-	status = open_tree(&build) ?: open_kernel(&build) ?: read_diffs(&build) ?:
+	status = tree_open(&build.tree, &choice) ?: open_kernel(&build) ?: read_diffs(&build) ?:
 		 write_klpctl_header(&build) ?: make_patch(&build);
 	if (has_report(status))
 		report(&build, status);
