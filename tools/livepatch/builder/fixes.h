@@ -4,14 +4,7 @@
 #define KLPCTL_BUILDER_FIXES_H
 
 #include "builder/build.h"
-
-enum fix_status {
-	FIX_PATCHED,		/* the only status that counts as fixed */
-	FIX_PARTIAL,		/* objects older than the patch stay as they were */
-	FIX_NOT_AFFECTED,	/* this configuration builds none of it */
-	FIX_NEEDS_REVIEW,
-	FIX_NEEDS_REBOOT,
-};
+#include "elf/account.h"
 
 struct answer {
 	const struct fix *fix;

@@ -18,14 +18,6 @@ static const char * const actions[] = {
 	[ACTION_NEW] = "new",
 };
 
-static const char * const statuses[] = {
-	[FIX_PATCHED] = "patched",
-	[FIX_PARTIAL] = "partial",
-	[FIX_NOT_AFFECTED] = "not-affected",
-	[FIX_NEEDS_REVIEW] = "needs-review",
-	[FIX_NEEDS_REBOOT] = "needs-reboot",
-};
-
 bool has_report(int status)
 {
 	return status == ST_OK || status == ST_NO_CHANGE || status == ST_CANNOT_PATCH ||
@@ -179,7 +171,7 @@ static json_t *fix_of(const struct answer *answer)
 	list_functions(answer, &functions);
 	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:o}", "origin", json_text(fix->origin),
 			 "commit", json_text(fix->commit), "subject", json_text(fix->subject),
-			 "cves", json_texts(&fix->cves), "status", statuses[answer->status],
+			 "cves", json_texts(&fix->cves), "status", fix_status_names[answer->status],
 			 "reason", json_text(answer->reason), "functions", json_texts(&functions));
 }
 
@@ -265,7 +257,7 @@ static void print_fix(const struct answer *answer)
 
 	list_functions(answer, &names);
 	functions = strings_join(&names, ", ");
-	say("%-13s %s%s%s", statuses[answer->status], name, *cves ? ", " : "", cves);
+	say("%-13s %s%s%s", fix_status_names[answer->status], name, *cves ? ", " : "", cves);
 	if (names.n)
 		say("  in %s", functions);
 	if (answer->reason)

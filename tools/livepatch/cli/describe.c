@@ -6,6 +6,29 @@
 #include "output/json.h"
 #include "output/table.h"
 
+static void add_account(json_t *array, const struct account *account)
+{
+	for (size_t i = 0; i < account->n; i++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "id", account->v[i].cve);
+		add_text(item, "status", fix_status_names[account->v[i].status]);
+		add_text(item, "reason", account->v[i].reason);
+	}
+}
+
+/* An account may have thousands of entries, so only count them. */
+static void print_account(const struct account *account)
+{
+	size_t n[ARRAY_SIZE(fix_status_names)] = {};
+
+	for (size_t i = 0; i < account->n; i++)
+		n[account->v[i].status]++;
+	if (account->n)
+		print_field("Other CVEs:", "%zu not-affected, %zu needs-review, %zu needs-reboot",
+			    n[FIX_NOT_AFFECTED], n[FIX_NEEDS_REVIEW], n[FIX_NEEDS_REBOOT]);
+}
+
 void add_about(json_t *object, const struct about *about)
 {
 	add_text(object, "description", about->description);
@@ -17,6 +40,7 @@ void add_about(json_t *object, const struct about *about)
 		add_null(object, "cves");
 		add_null(object, "subjects");
 	}
+	add_account(add_array(object, "account"), &about->account);
 }
 
 void print_about(const struct about *about)
@@ -39,4 +63,5 @@ void print_about(const struct about *about)
 
 		print_field("Partial:", "%s", text);
 	}
+	print_account(&about->account);
 }

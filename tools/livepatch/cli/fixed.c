@@ -43,6 +43,7 @@ static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 	AUTO(strings_free) struct strings names = {};
 	bool fixed = cve_is_fixed(&all->patches, cve);
 	AUTO_FREE char *why = fixed ? NULL : why_not_fixed(all, cve);
+	const struct account_entry *entry = fixed ? NULL : find_in_accounts(&all->patches, cve);
 	AUTO_FREE char *joined = NULL;
 
 	find_cve_patches(&all->patches, cve, fixed, &names);
@@ -54,11 +55,16 @@ static void put_cve(const struct inventory *all, const char *cve, json_t *array,
 		add_bool(item, "fixed", fixed);
 		add_strings(item, "patches", &names);
 		add_text(item, "reason", why);
+		add_text(item, "status", fixed ? fix_status_names[FIX_PATCHED] :
+					 entry ? fix_status_names[entry->status] : NULL);
+		add_text(item, "status_reason", entry ? entry->reason : NULL);
 	} else if (table) {
 		table_text(table, cve);
 		table_text(table, joined);
 	} else if (fixed) {
 		say("%s is fixed by %s.", cve, joined);
+	} else if (entry && entry->status == FIX_NOT_AFFECTED) {
+		say("%s: this kernel is not affected, as %s.", cve, entry->reason);
 	} else {
 		say("%s is not fixed: %s.", cve, why);
 	}

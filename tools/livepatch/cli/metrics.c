@@ -17,6 +17,7 @@
 #include "base/text.h"
 #include "base/unknown.h"
 #include "cli/metrics.h"
+#include "health/cves.h"
 #include "health/inventory.h"
 #include "health/problems.h"
 #include "loaded/blockers.h"
@@ -155,6 +156,22 @@ static void put_fixes(FILE *out, const struct inventory *all)
 	}
 }
 
+static void put_accounts(FILE *out, const struct patches *patches)
+{
+	put_header(out, "cve_status", "The status of a CVE that the patches in force do not fix.");
+	for (size_t i = 0; i < patches->n; i++) {
+		const struct account *account = &patches->v[i].about.account;
+
+		for (const struct account_entry *e = account->v; e < account->v + account->n; e++) {
+			AUTO_FREE char *cve = quote(e->cve);
+
+			if (find_in_accounts(patches, e->cve) == e && !cve_is_fixed(patches, e->cve))
+				fprintf(out, "livepatch_cve_status{cve=%s,status=\"%s\"} 1\n", cve,
+					fix_status_names[e->status]);
+		}
+	}
+}
+
 static void put_health(FILE *out, const struct inventory *all)
 {
 	AUTO(problems_free) struct problems problems = {};
@@ -190,6 +207,7 @@ static void put_metrics(FILE *out, const struct inventory *all)
 	for (size_t i = 0; i < ARRAY_SIZE(gauges); i++)
 		put_gauge(out, &gauges[i], patches);
 	put_fixes(out, all);
+	put_accounts(out, patches);
 	put_health(out, all);
 	put_header(out, "blocking_tasks", "Tasks that cannot switch, by cause and name.");
 	for (size_t i = 0; i < patches->n; i++) {

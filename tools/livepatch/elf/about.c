@@ -40,6 +40,8 @@ void about_add(struct about *about, const char *entry)
 		add_once(&about->subjects, value);
 	else if (after_prefix(entry, "klp_partial=") && strchr(value, ' '))
 		add_once(&about->partial, value);
+	else if (after_prefix(entry, ACCOUNT_KEY "="))
+		account_add(&about->account, value);
 	else if (after_prefix(entry, "klp_carriers="))
 		strings_add(&about->carriers, value);
 	else if (after_prefix(entry, "klp_changes="))
@@ -82,6 +84,7 @@ char *describe_partial(const struct about *about, size_t i)
 void about_free(struct about *about)
 {
 	strings_free(&about->partial);
+	account_free(&about->account);
 	free(about->description);
 	free(about->version);
 	strings_free(&about->cves);

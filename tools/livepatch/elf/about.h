@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include "base/strings.h"
+#include "elf/account.h"
 #include "elf/image.h"
 
 /* A zeroed or freed structure is valid: it is empty, and @known is false. */
@@ -15,6 +16,7 @@ struct about {
 	struct strings cves, subjects;	/* without duplicates, in the file's order */
 	/* Each is a partial fix's CVEs with commas, or "*", and then what it leaves open. */
 	struct strings partial;
+	struct account account;		/* only "klpctl catch-up" writes it */
 	/* These are for elf/carriers.h. Only "klpctl build" writes them. */
 	struct strings carriers;	/* each is a CVE, and then its list */
 	char *changes, *builds_on;	/* NULL if the patch has none */

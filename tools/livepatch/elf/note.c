@@ -2,7 +2,7 @@
 /* Writing and reading a patch's note. */
 #include <string.h>
 
-#include "base/macros.h"
+#include "base/memory.h"
 #include "base/text.h"
 #include "elf/note.h"
 
@@ -39,6 +39,11 @@ void note_make(struct blob *note, const struct image *patch, const struct blob *
 		add_entry(&entries, "klp_subject=", about.subjects.v[i]);
 	for (size_t i = 0; i < about.partial.n; i++)
 		add_entry(&entries, "klp_partial=", about.partial.v[i]);
+	for (size_t i = 0; i < about.account.n; i++) {
+		AUTO_FREE char *text = account_text(&about.account.v[i]);
+
+		add_entry(&entries, ACCOUNT_KEY "=", text);
+	}
 	for (size_t i = 0; i < about.carriers.n; i++)
 		add_entry(&entries, "klp_carriers=", about.carriers.v[i]);
 	add_entry(&entries, "klp_changes=", about.changes);

@@ -14,8 +14,27 @@ void find_cve_patches(const struct patches *patches, const char *cve, bool fixed
 			strings_add(names, patch->name);
 }
 
+const struct account_entry *find_in_accounts(const struct patches *patches, const char *cve)
+{
+	const struct account_entry *entry = NULL;
+
+	for (size_t i = patches->n; !entry && i--;)
+		if (is_stacked(&patches->v[i]))
+			entry = account_find(&patches->v[i].about.account, cve);
+	return entry;
+}
+
+static char *describe_entry(const struct account_entry *entry)
+{
+	return format("%s: %s", entry->status == FIX_NOT_AFFECTED ? "this kernel is not affected" :
+				entry->status == FIX_NEEDS_REBOOT ? "it needs a reboot" :
+				entry->status == FIX_PARTIAL ? "its fix is only partial" :
+				"it needs a review", entry->reason);
+}
+
 char *why_not_fixed(const struct inventory *all, const char *cve)
 {
+	const struct account_entry *entry = find_in_accounts(&all->patches, cve);
 	AUTO(strings_free) struct strings causes = {};
 	const struct patches *patches = &all->patches;
 
@@ -40,5 +59,7 @@ char *why_not_fixed(const struct inventory *all, const char *cve)
 				format("the installed %s has the fix, but another build is loaded",
 				       patch->name);
 	}
+	if (entry && (entry->status != FIX_PARTIAL || !causes.n))
+		*APPEND(causes.v, causes.n) = describe_entry(entry);
 	return causes.n ? strings_join(&causes, "; ") : format("no patch names it");
 }

@@ -12,6 +12,12 @@
 void find_cve_patches(const struct patches *patches, const char *cve, bool fixed,
 		      struct strings *names);
 
+/*
+ * Return what the topmost enabled patch that accounts for @cve says of it; or NULL. That does not
+ * say whether another patch fixes it.
+ */
+const struct account_entry *find_in_accounts(const struct patches *patches, const char *cve);
+
 /* Why @cve is not fixed: one clause for each patch that lists it. */
 char *why_not_fixed(const struct inventory *all, const char *cve);
 
