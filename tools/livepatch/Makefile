@@ -37,12 +37,14 @@ objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 # Code that needs a library of its own would not link here, and belongs in another program.
 libs := $(foreach folder,$(filter-out author,$(dirs)),$($(folder)-libs))
 objects := $(call objects-of,$(dirs))
-builder-dirs := builder state extract tree arch diff debug elf base
+builder-dirs := builder upstream state extract tree arch diff debug elf base
 builder-objects := $(call objects-of,$(builder-dirs)) \
 		   $(patsubst %,$(O)/author/%.o,erratum late link output rewrite target)
 builder-needs := $(foreach folder,$(builder-dirs),$($(folder)-libs))
+catch-up-objects := $(call objects-of,catchup) $(O)/output/json.o \
+		    $(filter-out $(O)/builder/main.o,$(builder-objects))
 inlines-objects := $(call objects-of,inlines base)
-all-objects := $(sort $(objects) $(builder-objects) $(inlines-objects))
+all-objects := $(sort $(objects) $(builder-objects) $(catch-up-objects) $(inlines-objects))
 # The sources that the fuzzer covers. They need no running kernel.
 offline := $(call sources-of,author elf base) cli/describe.c cli/info.c output/json.c \
 	   output/table.c
@@ -53,12 +55,16 @@ cflags = -std=gnu11 -Wall -Wextra -Wno-unused-parameter -Wno-missing-field-initi
 	 $(shell $(PKG_CONFIG) --cflags $(libs))
 ldlibs = $(shell $(PKG_CONFIG) --libs $(libs))
 
-all: $(O)/klpctl $(O)/klpctl-build $(O)/klpctl-inlines
+builder-programs := klpctl-build klpctl-catch-up klpctl-inlines
+
+all: $(O)/klpctl $(builder-programs:%=$(O)/%)
 
 $(O)/klpctl: $(objects)
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(ldlibs)
 
 $(O)/klpctl-build: $(builder-objects)
+$(O)/klpctl-catch-up: $(catch-up-objects)
+$(O)/klpctl-build $(O)/klpctl-catch-up:
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(shell $(PKG_CONFIG) --libs $(builder-needs))
 
 $(O)/klpctl-inlines: $(inlines-objects)
@@ -97,23 +103,25 @@ $(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(dirs:=/*.h)) Makefile | chec
 
 $(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst
 $(O)/klpctl-build.1: ../../Documentation/livepatch/klpctl-build.rst
-$(O)/klpctl.8 $(O)/klpctl-build.1: manpage.py Makefile
+$(O)/klpctl-catch-up.1: ../../Documentation/livepatch/klpctl-catch-up.rst
+$(O)/klpctl.8 $(O)/klpctl-build.1 $(O)/klpctl-catch-up.1: manpage.py Makefile
 	@mkdir -p $(@D)
 	$(PYTHON3) manpage.py $(filter %.rst,$^) $(VERSION) >$@
 
 units := $(wildcard *.service *.timer)
 installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
 	     share/klpctl/include/klpctl-mark.h \
-	     bin/klpctl-build bin/klpctl-inlines share/man/man1/klpctl-build.1 \
+	     $(builder-programs:%=bin/%) share/man/man1/klpctl-build.1 \
+	     share/man/man1/klpctl-catch-up.1 \
 	     share/man/man8/klpctl.8 share/bash-completion/completions/klpctl \
 	     $(units:%=lib/systemd/system/%) lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
 install: install-tool install-builder
 
-install-builder: $(O)/klpctl-build $(O)/klpctl-inlines $(O)/klpctl-build.1
-	install -D -m 755 -t "$(root)/bin" $(O)/klpctl-build $(O)/klpctl-inlines
-	install -D -m 644 -t "$(root)/share/man/man1" $(O)/klpctl-build.1
+install-builder: $(builder-programs:%=$(O)/%) $(O)/klpctl-build.1 $(O)/klpctl-catch-up.1
+	install -D -m 755 -t "$(root)/bin" $(builder-programs:%=$(O)/%)
+	install -D -m 644 -t "$(root)/share/man/man1" $(filter %.1,$^)
 
 # klpctl.service is installed enabled, as it does nothing until a patch is installed.
 install-tool: $(O)/klpctl $(O)/klpctl.8
@@ -134,8 +142,8 @@ version:
 	@echo $(VERSION)
 
 clean:
-	rm -f $(addprefix $(O)/,klpctl klpctl-build klpctl-inlines klpctl.8 klpctl-build.1 fuzzer) \
-		$(all-objects) $(all-objects:.o=.d)
+	rm -f $(addprefix $(O)/,klpctl $(builder-programs) klpctl.8 klpctl-build.1 \
+		klpctl-catch-up.1 fuzzer) $(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs check-libdw fuzzer install install-builder install-tool uninstall version clean
 .DELETE_ON_ERROR:

@@ -6,8 +6,10 @@
 #include <signal.h>
 #include <spawn.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/auxv.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -21,7 +23,7 @@
 /* Output beyond this size is read, but discarded. */
 #define OUTPUT_MAX ((size_t)256 << 20)
 
-static int start(const struct strings *argv, const char *dir, int out, pid_t *pid)
+static int start(const struct strings *argv, const char *dir, int out, int errors, pid_t *pid)
 {
 	AUTO_FREE char **words = xzalloc((argv->n + 1) * sizeof(*words));
 	posix_spawn_file_actions_t actions;
@@ -36,7 +38,7 @@ static int start(const struct strings *argv, const char *dir, int out, pid_t *pi
 	posix_spawnattr_setflags(&attr, POSIX_SPAWN_SETSIGMASK);
 	posix_spawn_file_actions_init(&actions);
 	err = posix_spawn_file_actions_adddup2(&actions, out, STDOUT_FILENO) ?:
-	      posix_spawn_file_actions_adddup2(&actions, out, STDERR_FILENO) ?:
+	      posix_spawn_file_actions_adddup2(&actions, errors, STDERR_FILENO) ?:
 	      posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0) ?:
 	      (dir ? posix_spawn_file_actions_addchdir_np(&actions, dir) : 0) ?:
 	      posix_spawnp(pid, words[0], &actions, &attr, words, environ);
@@ -56,11 +58,15 @@ static int not_started(const char *program, int err, struct blob *output)
 {
 	AUTO_FREE char *why = format("cannot run %s: %s\n", program, strerror(err));
 
-	add_text(output, why, strlen(why));
+	if (output)
+		add_text(output, why, strlen(why));
+	else
+		fputs(why, stderr);
 	return RUN_NOT_STARTED;
 }
 
-int run_program(const struct strings *argv, const char *dir, struct blob *output)
+/* If @out is negative, stdout goes where stderr does. */
+int run_to(const struct strings *argv, const char *dir, int out, struct blob *output)
 {
 	AUTO(close_at) int from = -1;
 	int ends[2], err, how;
@@ -68,20 +74,39 @@ int run_program(const struct strings *argv, const char *dir, struct blob *output
 	ssize_t n;
 	pid_t pid;
 
-	add_text(output, "", 0);
+	if (output)
+		add_text(output, "", 0);
 	if (pipe2(ends, O_CLOEXEC))
 		return not_started(argv->v[0], errno, output);
 	from = ends[0];
-	err = start(argv, dir, ends[1], &pid);
+	err = start(argv, dir, out < 0 ? ends[1] : out, output ? ends[1] : STDERR_FILENO, &pid);
 	close(ends[1]);
 	if (err)
 		return not_started(argv->v[0], err, output);
 	while ((n = TEMP_FAILURE_RETRY(read(from, chunk, sizeof(chunk)))) > 0)
-		if (output->size < OUTPUT_MAX)
+		if (output && output->size < OUTPUT_MAX)
 			add_text(output, chunk, n);
 	if (TEMP_FAILURE_RETRY(waitpid(pid, &how, 0)) < 0)
 		return not_started(argv->v[0], errno, output);
 	return WIFEXITED(how) ? WEXITSTATUS(how) : ST_SIGNAL + WTERMSIG(how);
+}
+
+int run_apart(const struct strings *argv, const char *dir, struct blob *out, struct blob *errors)
+{
+	AUTO(close_at) int fd = memfd_create("stdout", MFD_CLOEXEC);
+	int status = fd < 0 ? not_started(argv->v[0], errno, errors) : run_to(argv, dir, fd, errors);
+	char chunk[65536];
+
+	add_text(out, "", 0);
+	lseek(fd, 0, SEEK_SET);
+	for (ssize_t n; (n = read(fd, chunk, sizeof(chunk))) > 0;)
+		add_text(out, chunk, n);
+	return status;
+}
+
+int run_program(const struct strings *argv, const char *dir, struct blob *output)
+{
+	return run_to(argv, dir, -1, output);
 }
 
 int run_words(const char *dir, struct blob *output, ...)

@@ -15,6 +15,13 @@
  * exit status, or 128 plus the number of the fatal signal. Prints nothing.
  */
 int run_program(const struct strings *argv, const char *dir, struct blob *output);
+/*
+ * Like run_program(), but stdout goes to the descriptor @out. If @errors is NULL, the program
+ * writes to this one's stderr.
+ */
+int run_to(const struct strings *argv, const char *dir, int out, struct blob *errors);
+/* Like run_program(), but stdout goes to @out, without a limit, and stderr to @errors. */
+int run_apart(const struct strings *argv, const char *dir, struct blob *out, struct blob *errors);
 /* Like run_program(), with the arguments given as a NULL-terminated list. */
 __attribute((sentinel)) int run_words(const char *dir, struct blob *output, ...);
 

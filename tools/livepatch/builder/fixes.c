@@ -17,6 +17,13 @@ void set_answer(struct answer *answer, enum fix_status status, char *reason)
 	free(answer->reason);
 	answer->status = status;
 	answer->reason = reason;
+	answer->blocked = false;
+}
+
+void set_blocked(struct answer *answer, char *reason)
+{
+	set_answer(answer, FIX_NEEDS_REVIEW, reason);
+	answer->blocked = true;
 }
 
 char *name_of_fix(const struct fix *fix)
@@ -254,6 +261,7 @@ static void answer_fix(struct build *build, size_t i, int status)
 		if (build->tasks[j]->status == ST_CANNOT_PATCH && step_of(build->tasks[j], i))
 			reason = describe_failure(build, build->tasks[j]);
 	set_answer(answer, reason ? FIX_NEEDS_REVIEW : FIX_PATCHED, reason);
+	answer->blocked = fix->state == FIX_NEEDS_OTHER;
 	for (const struct finding *f = findings->v; f < findings->v + findings->n; f++)
 		if (is_blamed(f, i))
 			apply_finding(answer, f);
@@ -262,8 +270,7 @@ static void answer_fix(struct build *build, size_t i, int status)
 	if (build->planned && !answer->natoms)
 		answer_unchanged(build, answer);
 	else if (status)
-		set_answer(answer, FIX_NEEDS_REVIEW,
-			   format("nothing was found against it, but there is no patch"));
+		set_blocked(answer, format("nothing was found against it, but there is no patch"));
 	else
 		apply_gaps(build, i);
 }

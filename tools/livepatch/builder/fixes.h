@@ -11,6 +11,7 @@ struct answer {
 	enum fix_status status;
 	char *reason;		/* NULL for FIX_PATCHED */
 	bool left_out;		/* by --keep-going; @status and @reason then stay as they are */
+	bool blocked;		/* nothing is known against it, but it lacks another fix */
 	struct atom **atoms;	/* the copies of functions and variables that carry the fix */
 	size_t natoms;
 };
@@ -29,6 +30,8 @@ bool is_fix_of(const struct build *build, const struct fix *fix, const char *cve
 bool is_incomplete(const struct build *build, const struct fix *fix);
 /* Give @answer a status other than FIX_PATCHED. It takes over @reason. */
 void set_answer(struct answer *answer, enum fix_status status, char *reason);
+/* The same for a fix that is only held back by others. */
+void set_blocked(struct answer *answer, char *reason);
 /* Return the status of a fix that is not in the patch because of @finding. */
 enum fix_status status_for_finding(const struct finding *finding);
 /* Return a name for messages: the commit and subject, or else the file that has the diff. */

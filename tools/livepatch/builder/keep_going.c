@@ -68,10 +68,11 @@ static bool leave_out_halves(struct build *build)
 			const struct fix *other = map_get(&lacking, fix->cves.v[j]);
 			AUTO_FREE char *name = other ? name_of_fix(other) : NULL;
 
-			if (other)
-				leave_out(&build->answers[i], FIX_NEEDS_REVIEW,
-					  format("%s also needs %s, which is left out",
-						 fix->cves.v[j], name));
+			if (!other || build->answers[i].left_out)
+				continue;
+			set_blocked(&build->answers[i], format("%s also needs %s, which is left out",
+							       fix->cves.v[j], name));
+			build->answers[i].left_out = true;
 		}
 		any |= build->answers[i].left_out;
 	}

@@ -1,39 +1,21 @@
 // SPDX-License-Identifier: GPL-2.0
 /* klpctl-build, which "klpctl build" runs. */
-#include <locale.h>
-#include <signal.h>
-#include <stdio.h>
-
-#include "base/message.h"
 #include "base/status.h"
-#include "builder/request.h"
-#include "builder/scratch_dir.h"
+#include "builder/program.h"
 #include "builder/steps.h"
+#include "builder/tagged_source.h"
 
-static int flush_stdout(int status)
+static int build(struct request *request, const char *scratch)
 {
-	if (fflush(stdout) || ferror(stdout))
-		return status ?: fail(ST_FAILED, "cannot write to standard output");
-	return status;
-}
+	struct repo stable;
+	int status = ST_OK;
 
-static int work(const char *scratch, void *request)
-{
-	return flush_stdout(build_patch(request, scratch));
+	if (source_is_tag(request))
+		status = stable_open(&stable, request->git) ?: take_tagged_source(request, &stable);
+	return status ?: build_patch(request, scratch);
 }
 
 int main(int argc, char **argv)
 {
-	struct request request;
-	int status;
-
-	setlocale(LC_CTYPE, "C.UTF-8");
-	signal(SIGXFSZ, SIG_IGN);
-	status = request_parse(&request, argc, argv);
-	if (!status && request.help)
-		request_print_help();
-	if (status || request.help)
-		return flush_stdout(status);
-	clean_environment();
-	return run_with_scratch_dir(work, &request);
+	return run_builder_program(build, false, argc, argv);
 }

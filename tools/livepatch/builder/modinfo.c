@@ -155,7 +155,7 @@ void add_modinfo(const struct build *build, struct maker *maker)
 		format("%s, and %zu more", subjects->v[subjects->n - 1], subjects->n - 1) :
 		format("%s", subjects->n ? subjects->v[0] : "Made by klpctl build");
 
-	add_info(maker, "description", summary);
+	add_info(maker, "description", build->request->description ?: summary);
 	if (build->request->version)
 		add_info(maker, "version", build->request->version);
 	for (size_t i = 0; i < build->cves.n; i++)
@@ -165,6 +165,8 @@ void add_modinfo(const struct build *build, struct maker *maker)
 	for (size_t i = 0; i < build->series.nfixes; i++)
 		if (build->answers[i].status == FIX_PARTIAL)
 			add_partial(build, &build->answers[i], maker);
+	for (size_t i = 0; i < build->request->account.n; i++)
+		add_info(maker, ACCOUNT_KEY, build->request->account.v[i]);
 	add_changes(build, maker);
 	/* A CVE from --cve gets no list, as any part of the patch may be its fix. */
 	for (size_t i = 0; i < build->cves.n; i++)

@@ -169,10 +169,11 @@ static json_t *fix_of(const struct answer *answer)
 	const struct fix *fix = answer->fix;
 
 	list_functions(answer, &functions);
-	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:o}", "origin", json_text(fix->origin),
+	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:b, s:o}", "origin", json_text(fix->origin),
 			 "commit", json_text(fix->commit), "subject", json_text(fix->subject),
 			 "cves", json_texts(&fix->cves), "status", fix_status_names[answer->status],
-			 "reason", json_text(answer->reason), "functions", json_texts(&functions));
+			 "reason", json_text(answer->reason), "blocked", answer->blocked,
+			 "functions", json_texts(&functions));
 }
 
 static json_t *fixes_of(const struct build *build)
@@ -308,6 +309,10 @@ void report(const struct build *build, int status)
 {
 	const struct request *request = build->request;
 
+	if (request->labels) {
+		print_json(build, status);
+		return;
+	}
 	for (size_t i = 0; !request->json && i < build->unused.n; i++)
 		note("%s is no part of this kernel", build->unused.v[i]);
 	print_findings(build, &build->left_out);

@@ -14,6 +14,7 @@
 #include "builder/keep_going.h"
 #include "builder/planning.h"
 #include "builder/report.h"
+#include "builder/scratch_dir.h"
 #include "builder/skeleton.h"
 #include "builder/steps.h"
 #include "builder/write_module.h"
@@ -58,12 +59,31 @@ static int open_kernel(struct build *build)
 	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
 }
 
+static int label_fixes(struct series *series, const struct request *request)
+{
+	if (series->nfixes != request->ndiffs)
+		return fail(ST_BAD_FILE, "%zu diffs hold %zu fixes", request->ndiffs, series->nfixes);
+	for (size_t i = 0; i < series->nfixes; i++) {
+		const struct label *label = &request->labels[i];
+		struct fix *fix = &series->fixes[i];
+
+		fix->commit = label->commit ? format("%s", label->commit) : NULL;
+		fix->subject = format("%s", label->subject);
+		fix->origin = name_of_fix(fix);
+		for (size_t j = 0; j < label->cves.n; j++)
+			strings_add(&fix->cves, label->cves.v[j]);
+	}
+	return ST_OK;
+}
+
 static int read_diffs(struct build *build)
 {
 	const struct request *request = build->request;
 	struct series *series = &build->series;
 	int status = series_read(series, request->diffs, request->ndiffs, build->scratch);
 
+	if (!status && request->labels)
+		status = label_fixes(series, request);
 	build->answers = xzalloc((series->nfixes + 1) * sizeof(*build->answers));
 	for (size_t i = 0; i < series->nfixes; i++)
 		build->answers[i].fix = &series->fixes[i];
@@ -98,6 +118,7 @@ int build_patch(const struct request *request, const char *scratch)
 	};
 	int status;
 
+	clean_environment();
 	build.request = request;
 	build.scratch = scratch;
 	status = tree_open(&build.tree, &choice) ?: open_kernel(&build) ?: read_diffs(&build) ?:

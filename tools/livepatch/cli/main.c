@@ -71,6 +71,7 @@ static const struct command {
 	int min, max;
 	const char *summary;
 } commands[] = {
+	{ "catch-up", NULL, .summary = "Make one patch of the CVE fixes that a kernel lacks" },
 	{ "build", NULL, .summary = "Make a patch from source diffs" },
 	{ "link", cmd_link, "kvmso", "FILE...", 1, INT_MAX,
 	  "Bind a patch to unexported symbols and to one kernel build" },
@@ -308,15 +309,15 @@ static int print_makefile(void)
 }
 
 /*
- * Run klpctl-build. It is a separate program, so that a machine that only loads patches need not
- * have it or its libraries.
+ * Run klpctl-build or klpctl-catch-up. They are separate programs, so that a machine that only
+ * loads patches need not have them or their libraries.
  */
 static int exec_builder(char **argv)
 {
-	AUTO_FREE char *path = program_beside("klpctl-build");
+	AUTO_FREE char *name = format("klpctl-%s", argv[0]), *path = program_beside(name);
 
 	if (!path)
-		return fail(ST_UNSUPPORTED, "build: klpctl-build is not installed beside klpctl");
+		return fail(ST_UNSUPPORTED, "%s: %s is not installed beside klpctl", argv[0], name);
 	argv[0] = path;
 	execv(path, argv);
 	return fail_errno(errno, "run", path);

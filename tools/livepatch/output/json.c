@@ -23,7 +23,8 @@ json_t *document_begin(void)
 
 void document_end(json_t *top)
 {
-	AUTO_FREE char *text = check_memory(json_dumps(top, JSON_INDENT(2)));
+	/* The only reals are scores, and 7.8 should not come out as 7.7999999999999998. */
+	AUTO_FREE char *text = check_memory(json_dumps(top, JSON_INDENT(2) | JSON_REAL_PRECISION(6)));
 
 	puts(text);
 	json_decref(top);
