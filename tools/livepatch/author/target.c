@@ -52,6 +52,7 @@ static void index_symbols(struct target *target, bool is_vmlinux)
 		if (ELF64_ST_TYPE(sym->st_info) == STT_FILE) {
 			file = *name ? basename(name) : NULL;
 			unit = file ? i : 0;
+			target->names_files = true;
 		}
 		if (!sec || !*name || !(sec->hdr.sh_flags & SHF_ALLOC))
 			continue;

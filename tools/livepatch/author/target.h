@@ -30,6 +30,7 @@ struct definition {
 struct target {
 	struct image image;
 	bool named;			/* given by --module, not found by a search */
+	bool names_files;		/* its symbol table says which file a static is from */
 	struct definition *defs;	/* sorted by name, then listed first, in kallsyms order */
 	size_t ndefs;
 	struct target *next;

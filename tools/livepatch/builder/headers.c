@@ -47,7 +47,8 @@ static int search_files(const char *dir, const char *list, struct strings *files
 	AUTO(blob_free) struct blob output = {};
 
 	split_blanks("grep -rlwFI --exclude=.* --exclude=*.dts* --exclude=*.json", &argv);
-	split_blanks("--exclude-dir=Documentation --exclude-dir=selftests -f", &argv);
+	split_blanks("--exclude-dir=Documentation --exclude-dir=selftests", &argv);
+	split_blanks("--exclude-dir=.git -f", &argv);
 	strings_add(&argv, list);
 	if (run_program(&argv, dir, &output) > 1)
 		return fail_with_output(ST_FAILED, "cannot search the source", &output);

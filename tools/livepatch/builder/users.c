@@ -168,9 +168,10 @@ static int search_shipped(const struct search *search, const struct target *targ
 }
 
 /* The linker turns a hidden global symbol into a local one that belongs to no file. */
-static bool is_global(const struct definition *def)
+static bool is_global(const struct target *target, const struct definition *def)
 {
-	return !def->file && ELF64_ST_TYPE(def->sym->st_info) != STT_SECTION;
+	return (target->names_files ? !def->file : !is_static(def)) &&
+	       ELF64_ST_TYPE(def->sym->st_info) != STT_SECTION;
 }
 
 static const Elf64_Sym *find_global(const struct target *target, const char *name)
@@ -178,7 +179,7 @@ static const Elf64_Sym *find_global(const struct target *target, const char *nam
 	const struct definition *def = target_seek(target, name);
 
 	for (; def && def < target->defs + target->ndefs && !strcmp(def->name, name); def++)
-		if (is_global(def))
+		if (is_global(target, def))
 			return def->sym;
 	return NULL;
 }
@@ -191,7 +192,7 @@ static void list_names(struct search *search, const struct kernel *kernel,
 
 		/* Compare types too: a label that marks the start of a section is not an alias. */
 		if (def->sym->st_shndx != sym->st_shndx || def->sym->st_value != sym->st_value ||
-		    !is_global(def) ||
+		    !is_global(target, def) ||
 		    ELF64_ST_TYPE(def->sym->st_info) != ELF64_ST_TYPE(sym->st_info))
 			continue;
 		strings_add(&search->names, def->name);

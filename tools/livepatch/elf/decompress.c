@@ -95,16 +95,30 @@ static const struct {
 	{ "zstd", "\x50\x2a\x4d\x18", 0x0f, unpack_zstd },
 };
 
+static bool has_magic(size_t method, const char *data, size_t size)
+{
+	const char *magic = methods[method].magic;
+	size_t len = strlen(magic);
+
+	return size >= len && (*data & ~methods[method].any_bits) == *magic &&
+	       !memcmp(data + 1, magic + 1, len - 1);
+}
+
+bool is_compressed(const char *data, size_t size)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(methods); i++)
+		if (has_magic(i, data, size))
+			return true;
+	return false;
+}
+
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(methods); i++) {
 		AUTO_FREE struct sink *sink = NULL;
-		const char *magic = methods[i].magic;
-		size_t len = strlen(magic);
 		bool complete;
 
-		if (blob->size < len || (*blob->data & ~methods[i].any_bits) != *magic ||
-		    memcmp(blob->data + 1, magic + 1, len - 1))
+		if (!has_magic(i, blob->data, blob->size))
 			continue;
 		*method = methods[i].name;
 		sink = xzalloc(sizeof(*sink));

@@ -12,5 +12,7 @@
  * if the content is larger than @limit bytes. @path is only for messages.
  */
 int decompress(const char *path, struct blob *blob, size_t limit, const char **method);
+/* True if the @size bytes at @data start like one of those formats. */
+bool is_compressed(const char *data, size_t size);
 
 #endif

@@ -167,6 +167,11 @@ static bool fits(uint64_t offset, uint64_t len, size_t size)
 	return offset <= size && len <= size - offset;
 }
 
+static bool is_vmlinux(enum image_kind kind)
+{
+	return kind == IMAGE_VMLINUX || kind == IMAGE_BARE_VMLINUX;
+}
+
 static int read_header(struct image *image, size_t size, enum image_kind kind)
 {
 	const Elf64_Ehdr *hdr = &image->hdr;
@@ -184,9 +189,9 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 	elf_version(EV_CURRENT);
 	if (!elf64_xlatetom(&to, &from, image->file.data[EI_DATA]))
 		return fail_malformed(image, "bad ELF header");
-	if (kind == IMAGE_VMLINUX ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
+	if (is_vmlinux(kind) == (hdr->e_type == ET_REL))
 		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
-			    kind == IMAGE_VMLINUX ? VMLINUX : "kernel module");
+			    is_vmlinux(kind) ? VMLINUX : "kernel module");
 	if (!hdr->e_shnum || hdr->e_shnum >= SHN_LORESERVE || hdr->e_shstrndx >= hdr->e_shnum ||
 	    hdr->e_shentsize != sizeof(Elf64_Shdr) || hdr->e_shoff % 8)
 		return fail_malformed(image, "bad section table");
@@ -342,8 +347,8 @@ int image_parse(struct image *image, enum image_kind kind)
 	       skip_signature(image, &size) ?:
 	       read_header(image, size, kind) ?:
 	       read_sections(image, size) ?:
-	       read_symbols(image) ?:
-	       kind == IMAGE_VMLINUX ? ST_OK : read_module(image, kind);
+	       (kind == IMAGE_BARE_VMLINUX ? ST_OK : read_symbols(image)) ?:
+	       is_vmlinux(kind) ? ST_OK : read_module(image, kind);
 }
 
 int image_open(struct image *image, const char *path, enum image_kind kind)

@@ -25,12 +25,15 @@
 #define STATICS_SECTION		".klp.statics"
 /* In the same: the compiler's dump of each function, before any is inlined or optimised. */
 #define GIMPLE_SECTION		".klp.gimple"
+/* In a vmlinux from a boot image: its symbol table, whose sizes reach up to the next symbol. */
+#define KALLSYMS_SECTION	".klp.kallsyms"
 
 enum image_kind {
 	IMAGE_PATCH,
 	IMAGE_MODULE,
 	IMAGE_VMLINUX,
-	IMAGE_OBJECT,	/* the compiler's output for one file; it has no module name */
+	IMAGE_BARE_VMLINUX,	/* as in a boot image; it has no symbols */
+	IMAGE_OBJECT,		/* the compiler's output for one file; it has no module name */
 };
 
 struct section {

@@ -85,7 +85,7 @@ const struct definition *global_definition(const struct target *target, const ch
 		/*
 		 * The linker turns a hidden global symbol into a local one that belongs to no file.
 		 */
-		if (!def->file)
+		if (!def->file && target->names_files)
 			hidden = def;
 	}
 	return hidden;

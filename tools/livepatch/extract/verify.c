@@ -4,11 +4,15 @@
  * Several files may have that name, so each such group is tried. With the right group, every
  * function has the same bytes as in the kernel, and every reference leads to the same symbol or
  * constant.
+ *
+ * A boot image and its modules have no such symbols. There the unit's sections are placed instead,
+ * and its functions must then match in the same way.
  */
 #include <string.h>
 
 #include "base/memory.h"
 #include "extract/compare.h"
+#include "extract/placement.h"
 #include "extract/shipped.h"
 #include "extract/verify.h"
 
@@ -126,6 +130,11 @@ static bool reference_matches(const struct atom *atom, const char *theirs, const
 	       (ref->to->kind == ATOM_EXTERN && (!ref->branch || ref->to->weak));
 }
 
+static bool has_sizes(const struct target *shipped)
+{
+	return strcmp(shipped->image.symtab->name, KALLSYMS_SECTION);
+}
+
 /* True if the function @atom has the same bytes and references as the kernel's. */
 static bool code_matches(const struct target *shipped, const struct atom *atom)
 {
@@ -134,7 +143,9 @@ static bool code_matches(const struct target *shipped, const struct atom *atom)
 	const char *theirs = atom->def ? bytes_at(shipped, start, atom->size, true) : NULL;
 	const struct ref *ref = atom->refs, *end = atom->refs + atom->nrefs;
 
-	if (!theirs || atom->def->sym->st_size != atom->size || atom->size % arch->step)
+	/* Without sizes, the places of the section's other functions stand in for them. */
+	if (!theirs || (has_sizes(shipped) && atom->def->sym->st_size != atom->size) ||
+	    atom->size % arch->step)
 		return false;
 	for (uint64_t at = 0, len; at < atom->size; at += len) {
 		while (ref < end && ref->at < at)
@@ -176,6 +187,11 @@ static const struct atom *misplaced_variable(const struct unit *unit)
 	return NULL;
 }
 
+static bool must_match(const struct atom *atom)
+{
+	return is_code(atom) && atom->name && atom->owner && !atom->overridden;
+}
+
 /* Return the first atom that differs with @group, and count in @matched those that match. */
 static const struct atom *try_group(struct unit *unit, const struct group *group, size_t *matched)
 {
@@ -185,7 +201,7 @@ static const struct atom *try_group(struct unit *unit, const struct group *group
 	for_each_atom(atom, &unit->plain)
 		find_definition(atom, unit->shipped, group);
 	for_each_atom(atom, &unit->plain) {
-		if (!is_code(atom) || !atom->name || !atom->owner || atom->overridden)
+		if (!must_match(atom))
 			continue;
 		if (code_matches(unit->shipped, atom))
 			++*matched;
@@ -237,6 +253,38 @@ static bool calls_ftrace(const struct arch *arch, const struct atom *atom)
 	       !strcmp(atom->refs->to->name ?: "", "__fentry__");
 }
 
+/*
+ * True if the kernel's variable has the size of @atom. If its symbol has none, then it must have the
+ * same bytes, and only padding may lie between their end and the next symbol.
+ */
+static bool size_matches(const struct target *shipped, const struct atom *atom)
+{
+	const Elf64_Sym *sym = atom->def->sym;
+	const struct ref *ref = atom->refs, *end = atom->refs + atom->nrefs;
+	uint64_t next = sym->st_value + sym->st_size;
+	const char *theirs = bytes_at(shipped, sym->st_value, sym->st_size, true);
+
+	if (has_sizes(shipped))
+		return sym->st_size == atom->size;
+	/* An empty variable, such as a lock's key, has the address of the next symbol. */
+	if (!atom->size)
+		return true;
+	if (sym->st_size < atom->size || sym->st_size - atom->size >= (next & -next))
+		return false;
+	for (uint64_t at = 0; at < sym->st_size; at++) {
+		const struct relocation *relocation;
+
+		if (ref < end && ref->at == at) {
+			relocation = relocation_of(atom->unit->plain.arch, ref++->type);
+			at += relocation ? relocation->size - 1 : 0;
+		} else if ((theirs ? theirs[at] : 0) !=
+			   (atom->data && at < atom->size ? atom->data[at] : 0)) {
+			return false;
+		}
+	}
+	return true;
+}
+
 /* Copy the kernel's symbols from the atoms of unit->plain to those of unit->before. */
 static void copy_results_to_before(struct unit *unit)
 {
@@ -246,8 +294,8 @@ static void copy_results_to_before(struct unit *unit)
 
 		if (!plain || plain->kind != atom->kind ||
 		    (atom->kind == ATOM_DATA && !plain->overridden &&
-		     (!plain->def || plain->def->sym->st_size != atom->size ||
-		      !same_bytes(plain, atom))))
+		     (!plain->def || !same_bytes(plain, atom) ||
+		      !size_matches(unit->shipped, plain))))
 			continue;
 		atom->def = plain->def;
 		atom->overridden = plain->overridden;
@@ -255,7 +303,7 @@ static void copy_results_to_before(struct unit *unit)
 	}
 }
 
-const char *verify_unit(struct unit *unit)
+static const struct atom *match_by_files(struct unit *unit)
 {
 	AUTO_FREE struct group *groups = NULL;
 	size_t n = list_groups(unit, &groups), best = 0, most = 0, ties = 0, matched;
@@ -277,12 +325,83 @@ const char *verify_unit(struct unit *unit)
 		}
 	}
 	differs = try_group(unit, &groups[best], &matched);
-	if (differs)
-		return differs->name;
 	/* If two groups match equally well, the unit's static symbols remain unknown. */
-	if (ties)
+	if (!differs && ties)
 		for_each_atom(atom, &unit->plain)
 			find_definition(atom, unit->shipped, &groups[0]);
+	return differs;
+}
+
+/* Set the kernel's symbols for the atoms of @sec, which is at *@start, or nowhere if that is NULL. */
+static void put_section(struct unit *unit, const struct section *sec, const uint64_t *start)
+{
+	for_each_atom(atom, &unit->plain) {
+		if (atom->sec != sec)
+			continue;
+		find_definition(atom, unit->shipped, &(struct group){});
+		if (start && atom->name && atom->kind != ATOM_LITERAL && !atom->def)
+			atom->def = definition_at(unit->shipped, atom, *start);
+	}
+}
+
+static const struct atom *first_difference(struct unit *unit, const struct section *sec)
+{
+	for_each_atom(atom, &unit->plain)
+		if (atom->sec == sec && must_match(atom) && !code_matches(unit->shipped, atom))
+			return atom;
+	return NULL;
+}
+
+/* If several places have the code of @sec, it is the kernel's, but its statics remain unknown. */
+static const struct atom *match_section(struct unit *unit, const struct section *sec,
+					const struct starts *starts)
+{
+	const struct atom *differs = NULL;
+	const uint64_t *found = NULL;
+	size_t matches = 0;
+
+	if (starts->n < 2)
+		return first_difference(unit, sec);
+	for (size_t i = 0; i < starts->n; i++) {
+		const struct atom *atom;
+
+		put_section(unit, sec, &starts->v[i]);
+		atom = first_difference(unit, sec);
+		differs = differs ?: atom;
+		if (!atom && !matches++)
+			found = &starts->v[i];
+	}
+	put_section(unit, sec, matches == 1 ? found : NULL);
+	return matches ? NULL : differs;
+}
+
+static const struct atom *match_by_places(struct unit *unit)
+{
+	const struct image *image = &unit->plain.image;
+	AUTO(placement_free) struct placement placement = {};
+	const struct atom *differs = NULL;
+
+	place_sections(&placement, &unit->plain, unit->shipped);
+	for (size_t i = 1; i < image->nsecs; i++) {
+		const struct starts *starts = &placement.starts[i];
+
+		if (starts->misfit && image->secs[i].hdr.sh_flags & SHF_EXECINSTR)
+			return starts->misfit;
+		put_section(unit, &image->secs[i], starts->n == 1 ? starts->v : NULL);
+	}
+	for (size_t i = 1; !differs && i < image->nsecs; i++)
+		if (image->secs[i].hdr.sh_flags & SHF_EXECINSTR)
+			differs = match_section(unit, &image->secs[i], &placement.starts[i]);
+	return differs ?: misplaced_variable(unit);
+}
+
+const char *verify_unit(struct unit *unit)
+{
+	const struct atom *differs = unit->shipped->names_files ? match_by_files(unit) :
+								  match_by_places(unit);
+
+	if (differs)
+		return differs->name;
 	copy_results_to_before(unit);
 	return NULL;
 }

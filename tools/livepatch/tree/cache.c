@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Fill the cache. If a run is killed midway, the next run discards its partial result. */
+/* Fill the cache of a kernel's source. */
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 
 #include "base/file.h"
@@ -14,90 +12,27 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "tree/cache.h"
+#include "tree/configure.h"
+#include "tree/digest.h"
 #include "tree/jobs.h"
+#include "tree/once.h"
 #include "tree/results.h"
+#include "tree/source.h"
 #include "tree/words.h"
 
 /* Increase this whenever the content of the cache changes, so that old caches are rebuilt. */
 #define CACHE_LAYOUT 1
+
+struct filling {
+	const struct tree *tree;
+	const struct ingredients *from;
+};
 
 static int save(const char *dir, const char *name, const void *data, size_t size)
 {
 	AUTO_FREE char *path = format("%s/%s", dir, name);
 
 	return path_write(path, data, size);
-}
-
-static int check_version(const struct tree *tree, const char *tarball)
-{
-	AUTO(blob_free) struct blob output = {};
-	const char *rest;
-
-	if (run_words(tree->source, &output, "make", "-s", "kernelversion", NULL))
-		return fail_with_output(ST_BAD_FILE, "cannot read the source's version",
-					&output);
-	output.data[strcspn(output.data, "\n")] = 0;
-	rest = after_prefix(tree->release, output.data);
-	if (!rest || (*rest >= '0' && *rest <= '9'))
-		return fail(ST_OTHER_BASE,
-			    "%s is Linux %s, not %s: install the version of that package that the kernel has",
-			    tarball, output.data, tree->release);
-	return ST_OK;
-}
-
-static int unpack_source(const struct tree *tree, const char *tarball, const char *headers)
-{
-	AUTO_FREE char *config = format("%s/.config", headers);
-	AUTO_FREE char *symvers = format("%s/Module.symvers", headers);
-	AUTO(blob_free) struct blob output = {};
-
-	if (run_words(NULL, &output, "mkdir", "-p", tree->source, tree->build, NULL) ||
-	    run_words(tree->source, &output, "tar", "-xf", tarball, "--strip-components=1",
-		      "--no-same-owner", NULL) ||
-	    run_words(tree->build, &output, "cp", "--no-preserve=mode", config, symvers, ".", NULL))
-		return fail_with_output(ST_FAILED, "cannot unpack the source", &output);
-	return check_version(tree, tarball);
-}
-
-/* True for options that only record tool versions. Any real effect shows in other options. */
-static bool describes_a_tool(const char *name)
-{
-	return after_prefix(name, "RUSTC_") || ends_with(name, "_VERSION") ||
-	       ends_with(name, "_VERSION_TEXT");
-}
-
-static int compare_configs(const struct tree *tree, const struct config *ours,
-			   const struct strings *names)
-{
-	for (size_t i = 0; i < names->n; i++) {
-		const char *name = names->v[i], *shipped = config_value(&tree->config, name);
-
-		if (!describes_a_tool(name) && strcmp(shipped, config_value(ours, name)))
-			return fail(ST_OTHER_BASE,
-				    "Linux %s has CONFIG_%s=%s, which this machine's tools cannot reproduce%s",
-				    tree->release, name, *shipped ? shipped : "n",
-				    strstr(name, "BTF") || strstr(name, "PAHOLE") ?
-				    ": install pahole" : "");
-	}
-	return ST_OK;
-}
-
-static int make_config(const struct tree *tree)
-{
-	AUTO_FREE char *path = format("%s/.config", tree->build);
-	AUTO(strings_free) struct strings argv = {};
-	AUTO(config_free) struct config ours = {};
-	AUTO(blob_free) struct blob output = {};
-
-	split_blanks("make -s olddefconfig", &argv);
-	*APPEND(argv.v, argv.n) = format("O=%s", tree->build);
-	tree_add_tool_args(tree, &argv);
-	if (run_program(&argv, tree->source, &output))
-		return fail_with_output(ST_FAILED,
-					"cannot configure the source, which needs bison and flex",
-					&output);
-	return config_read(&ours, path) ?: compare_configs(tree, &ours, &tree->config.names) ?:
-	       compare_configs(tree, &ours, &ours.names);
 }
 
 static int run_kbuild(const struct tree *tree, const char *words, struct blob *output)
@@ -155,93 +90,90 @@ static int list_includes(const struct tree *tree, const char *dir)
 	AUTO(blob_free) struct blob output = {};
 
 	if (run_words(tree->source, &output, "grep", "-raoE", "--include=*.[chS]",
-		      "--exclude-dir=Documentation", "^\\s*#\\s*include\\s*[<\"][^>\"]+", NULL))
+		      "--exclude-dir=Documentation", "--exclude-dir=.git",
+		      "^\\s*#\\s*include\\s*[<\"][^>\"]+", NULL))
 		return fail_with_output(ST_FAILED, "cannot search the source", &output);
 	return save(dir, "includes", output.data, output.size);
 }
 
-static int fill_cache(const struct tree *tree, const char *dir, const char *tarball,
-		      const char *headers)
+static int copy_inputs(const struct tree *tree, const struct ingredients *from)
 {
-	int status;
-
-	path_remove(dir);
-	note("unpacking %s into %s, this once", tarball, dir);
-	status = unpack_source(tree, tarball, headers) ?: make_config(tree);
-	if (!status)
-		note("preparing the source");
-	status = status ?: make_headers(tree);
-	if (!status)
-		note("listing its units");
-	status = status ?: list_commands(tree, dir) ?: list_includes(tree, dir);
-	if (status)
-		path_remove(dir);
-	return status;
-}
-
-static bool is_ready(const char *dir, const char *stamp)
-{
-	AUTO_FREE char *path = format("%s/ready", dir);
-	AUTO_FREE char *text = file_text(path);
-
-	return text && !strcmp(text, stamp);
-}
-
-static char *stamp_of_filling(const char *dir)
-{
-	AUTO_FREE char *path = format("%s/ready", dir);
-	struct stat st = {};
-
-	stat(path, &st);
-	return format("%s %lu %ld.%ld", dir, st.st_ino, st.st_ctim.tv_sec, st.st_ctim.tv_nsec);
-}
-
-/* Return a string that changes whenever the source or headers package is replaced. */
-static char *stamp_of(const char *tarball, const char *headers)
-{
-	AUTO_FREE char *symvers = format("%s/Module.symvers", headers);
-	struct stat source = {}, exports = {};
-
-	stat(tarball, &source);
-	stat(symvers, &exports);
-	return format("%d %ld %ld %ld %ld", CACHE_LAYOUT, source.st_size, source.st_mtime,
-		      exports.st_size, exports.st_mtime);
-}
-
-/* Return the descriptor of the release's lock file, or -1. */
-static int open_lock(const char *top, const char *dir)
-{
-	AUTO_FREE char *path = format("%s.lock", dir);
 	AUTO(blob_free) struct blob output = {};
 
-	run_words(NULL, &output, "mkdir", "-p", top, NULL);
-	/* No O_CLOEXEC: the make of a killed run may still be writing, and must keep the lock. */
-	return open(path, O_RDWR | O_CREAT, 0644);
+	if (mkdir(tree->build, 0777))
+		return fail_errno(errno, "make", tree->build);
+	if (run_words(tree->build, &output, "cp", "--no-preserve=mode", from->config, ".config",
+		      NULL) ||
+	    run_words(tree->build, &output, "cp", "--no-preserve=mode", from->symvers, ".", NULL))
+		return fail_with_output(ST_FAILED, "cannot fill the cache", &output);
+	return ST_OK;
 }
 
-int cache_open(struct tree *tree, const char *tarball, const char *headers)
+static int fill_cache(const char *dir, void *context)
 {
-	AUTO_FREE char *top = cache_directory();
-	AUTO_FREE char *dir = format("%s/%s", top, tree->release);
-	AUTO_FREE char *stamp = stamp_of(tarball, headers);
-	int lock, status = ST_OK;
+	const struct filling *filling = context;
+	const struct ingredients *from = filling->from;
+	const struct tree *tree = filling->tree;
+	int status = ST_OK;
 
-	if (!path_is_plain(dir))
-		return fail(ST_USAGE, "kbuild cannot work in '%s': set XDG_CACHE_HOME", dir);
-	tree->source = format("%s/source", dir);
-	tree->prefix = format("%s/source/", dir);
+	if (strcmp(tree->source, from->source)) {
+		note("unpacking %s into %s, this once", from->source, dir);
+		status = unpack_source(from->source, tree->source);
+	}
+	status = status ?: check_source(tree, from->source) ?: copy_inputs(tree, from) ?:
+		 configure(tree);
+	if (!status)
+		note("preparing the source");
+	status = status ?: make_headers(tree) ?: check_configured(tree);
+	if (!status)
+		note("listing its units");
+	return status ?: list_commands(tree, dir) ?: list_includes(tree, dir);
+}
+
+/* Return a string that changes whenever the source or the kernel's package is replaced. */
+static char *stamp_of(const struct tree *tree, const struct ingredients *from)
+{
+	struct stat source = {}, kernel = {};
+	AUTO_FREE char *files = NULL;
+
+	stat(from->source, &source);
+	stat(from->package_file, &kernel);
+	if (!tree->doubted)
+		return format("%d %ld %ld %ld %ld", CACHE_LAYOUT, source.st_size, source.st_mtime,
+			      kernel.st_size, kernel.st_mtime);
+	files = stamp_of_files(from->source);
+	return format("%d %s %ld %ld", CACHE_LAYOUT, files, kernel.st_size, kernel.st_mtime);
+}
+
+/* Each source and configuration of a release has its own directory, so none evicts another. */
+static char *directory_of(const struct tree *tree, const struct ingredients *from)
+{
+	AUTO_FREE char *paths = format("%s\n%s", from->source, from->config);
+	AUTO_FREE char *digest = digest_of(paths, strlen(paths));
+	AUTO_FREE char *top = cache_directory();
+
+	if (!tree->doubted)
+		return format("%s/%s", top, tree->release);
+	return format("%s/%s.%.12s", top, tree->release, digest);
+}
+
+int cache_open(struct tree *tree, const struct ingredients *from)
+{
+	AUTO_FREE char *dir = directory_of(tree, from), *stamp = stamp_of(tree, from);
+	struct stat st;
+	int status;
+
+	if (!stat(from->source, &st) && S_ISDIR(st.st_mode)) {
+		if (!path_is_plain(from->source))
+			return fail(ST_USAGE, "kbuild cannot work in '%s': rename it", from->source);
+		tree->source = format("%s", from->source);
+	} else {
+		tree->source = format("%s/source", dir);
+	}
+	tree->prefix = format("%s/", tree->source);
 	tree->build = format("%s/build", dir);
 	tree->includes = format("%s/includes", dir);
-	lock = open_lock(top, dir);
-	if (lock < 0)
-		return fail(ST_FAILED, "cannot write to %s: %s; set XDG_CACHE_HOME", top,
-			    strerror(errno));
-	if (flock(lock, LOCK_SH | LOCK_NB))
-		note("waiting for another run to prepare %s", dir);
-	while (!status && !flock(lock, LOCK_SH) && !is_ready(dir, stamp))
-		if (!flock(lock, LOCK_EX) && !is_ready(dir, stamp))
-			status = fill_cache(tree, dir, tarball, headers) ?:
-				 save(dir, "ready", stamp, strlen(stamp));
+	status = fill_once(dir, stamp, fill_cache, &(struct filling){ tree, from });
 	tree->stamp = stamp_of_filling(dir);
 	return status;
 }

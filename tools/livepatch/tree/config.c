@@ -45,3 +45,10 @@ const char *config_value(const struct config *config, const char *name)
 {
 	return map_get(&config->values, name) ?: "";
 }
+
+bool config_is_string(const struct config *config, const char *name)
+{
+	const char *value = map_get(&config->values, name);
+
+	return value && value[-1] == '"';
+}

@@ -21,6 +21,7 @@ int config_read(struct config *config, const char *path);
 void config_free(struct config *config);
 /* Return the value without its quotes, or "" if the option is not set. */
 const char *config_value(const struct config *config, const char *name);
+bool config_is_string(const struct config *config, const char *name);
 
 static inline bool config_has(const struct config *config, const char *name)
 {

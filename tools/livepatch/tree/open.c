@@ -24,7 +24,7 @@ int tree_open(struct tree *tree, const struct tree_choice *choice)
 	release = choice->release ?: uts.release;
 	link = format("%s/lib/modules/%s/build", root, release);
 	if (choice->source || !is_build_tree(link))
-		return open_packages(tree, root, release);
+		return open_packages(tree, root, release, choice->source);
 	status = open_build_tree(tree, link);
 	if (!status && strcmp(tree->release, release))
 		return fail(ST_OTHER_BASE, "%s now holds Linux %s", link, tree->release);

@@ -17,34 +17,41 @@
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "tree/boot_files.h"
 #include "tree/cache.h"
 #include "tree/packaged.h"
 #include "tree/words.h"
 
-/* Add @package to @missing unless @path exists. Frees @package. */
-static void require(struct strings *missing, const char *path, char *package)
+static bool exists(const char *path)
 {
-	if (access(path, F_OK))
-		strings_add(missing, package);
-	free(package);
+	return !access(path, F_OK);
 }
 
+/* Debian's revisions of one version of GCC mostly make the same code, so only the proof can tell. */
 static int find_compiler(struct tree *tree)
 {
-	const char *version = config_value(&tree->config, "CC_VERSION_TEXT");
+	const char *text = config_value(&tree->config, "CC_VERSION_TEXT");
+	const char *version = strrchr(text, ' ') ?: "";
 	AUTO(blob_free) struct blob output = {};
+	AUTO_FREE char *package = NULL;
 
-	tree->cc = format("%.*s", (int)strcspn(version, " "), version);
+	tree->cc = format("%.*s", (int)strcspn(text, " "), text);
+	package = compiler_package(tree);
 	if (!path_is_plain(tree->cc) || run_words(NULL, &output, tree->cc, "--version", NULL))
 		return fail(ST_BAD_FILE, "Linux %s was compiled by %s: install %s", tree->release,
-			    version, strstr(tree->cc, "gcc") ?: tree->cc);
+			    text, package);
+	output.data[strcspn(output.data, "\n")] = 0;
+	if (tree->doubted && !ends_with(output.data, version))
+		return fail(ST_OTHER_BASE,
+			    "Linux %s was compiled by %s, but this machine has %s: install %s in version%s",
+			    tree->release, text, output.data, package, version);
 	return ST_OK;
 }
 
-static void add_modules(struct tree *tree, char *dir)
+static void add_modules(struct tree *tree, const char *dir)
 {
-	FTS *walk = check_memory(fts_open((char *[]){ dir, NULL }, FTS_PHYSICAL | FTS_NOCHDIR,
-					  NULL));
+	FTS *walk = check_memory(fts_open((char *[]){ (char *)dir, NULL },
+					  FTS_PHYSICAL | FTS_NOCHDIR, NULL));
 	const FTSENT *entry;
 
 	while ((entry = fts_read(walk)))
@@ -101,43 +108,109 @@ static int add_members(struct tree *tree)
 	return ST_OK;
 }
 
-static int open_files(struct tree *tree, const char *root, unsigned int major, unsigned int minor)
-{
-	const char *release = tree->release;
-	AUTO_FREE char *tarball =
-		format("%s/usr/src/linux-source-%u.%u.tar.xz", root, major, minor);
-	AUTO_FREE char *headers = format("%s/usr/src/linux-headers-%s", root, release);
-	AUTO_FREE char *debug = format("%s/usr/lib/debug/lib/modules/%s", root, release);
-	AUTO_FREE char *config = format("%s/.config", headers);
-	AUTO(strings_free) struct strings missing = {};
-	AUTO_FREE char *list = NULL;
+/* Where the packages put their files. Any of them may be missing. */
+struct files {
+	char *source;
+	char *config, *symvers;			/* linux-headers */
+	char *debug, *vmlinux;			/* linux-image-*-dbg */
+	char *image, *boot_config, *modules;	/* linux-image */
+};
 
-	tree->vmlinux = format("%s/vmlinux", debug);
-	require(&missing, tarball, format("linux-source-%u.%u", major, minor));
-	require(&missing, config, format("linux-headers-%s", release));
-	require(&missing, tree->vmlinux, format("linux-image-%s-dbg", release));
-	list = strings_join(&missing, " ");
-	if (missing.n)
-		return fail(ST_BAD_FILE,
-			    "for Linux %s, install %s; or name its build tree with --kdir", release,
-			    list);
-	add_modules(tree, debug);
-	/* The first tree_complete() refuses an unsupported kernel before the cache is filled. */
-	return config_read(&tree->config, config) ?: tree_complete(tree) ?: find_compiler(tree) ?:
-	       cache_open(tree, tarball, headers) ?: add_members(tree) ?: tree_complete(tree);
+static void files_free(struct files *files)
+{
+	char *paths[] = {
+		files->source, files->config, files->symvers, files->debug, files->vmlinux,
+		files->image, files->boot_config, files->modules,
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++)
+		free(paths[i]);
 }
 
-int open_packages(struct tree *tree, const char *root, const char *release)
+static void name_files(struct files *files, const char *root, const char *release)
+{
+	AUTO_FREE char *merged = format("%s/usr/lib/modules/%s/kernel", root, release);
+
+	*files = (struct files){
+		.config = format("%s/usr/src/linux-headers-%s/.config", root, release),
+		.symvers = format("%s/usr/src/linux-headers-%s/Module.symvers", root, release),
+		.debug = format("%s/usr/lib/debug/lib/modules/%s", root, release),
+		.vmlinux = format("%s/usr/lib/debug/lib/modules/%s/vmlinux", root, release),
+		.image = format("%s/boot/vmlinuz-%s", root, release),
+		.boot_config = format("%s/boot/config-%s", root, release),
+		.modules = format("%s%s/lib/modules/%s/kernel", root, exists(merged) ? "/usr" : "",
+				  release),
+	};
+}
+
+static int find_source(struct files *files, const char *root, const char *release,
+		       const char *given)
+{
+	unsigned int major, minor, patch = 0;
+
+	if (!path_is_plain(release) || strchr(release, '/') ||
+	    sscanf(release, "%u.%u.%u", &major, &minor, &patch) < 2)
+		return fail(ST_USAGE, "'%s' is not a kernel release, as 'uname -r' prints one",
+			    release);
+	if ((!exists(files->config) || !exists(files->vmlinux)) &&
+	    (!exists(files->image) || !exists(files->boot_config)))
+		return fail(ST_BAD_FILE,
+			    "for Linux %s, install linux-image-%s; or name its build tree with --kdir",
+			    release, release);
+	files->source = given ? realpath(given, NULL) :
+			format("%s/usr/src/linux-source-%u.%u.tar.xz", root, major, minor);
+	if (!files->source)
+		return fail(ST_BAD_FILE, "%s: %s", given, strerror(errno));
+	if (!exists(files->source))
+		return fail(ST_BAD_FILE,
+			    "for Linux %s, install linux-source-%u.%u in version %u.%u.%u; or name that source with --source",
+			    release, major, minor, major, minor, patch);
+	return ST_OK;
+}
+
+static int check_btf(const struct tree *tree)
+{
+	if (!tree->doubted || config_has(&tree->config, "DEBUG_INFO_BTF_MODULES"))
+		return ST_OK;
+	return fail(ST_UNSUPPORTED,
+		    "Linux %s was built without CONFIG_DEBUG_INFO_BTF_MODULES, so the source's types cannot be checked: install its source, headers and debug packages, and leave out --source",
+		    tree->release);
+}
+
+static int open_files(struct tree *tree, const struct files *files, bool source_given)
+{
+	struct ingredients from = { files->source, files->config, files->symvers, files->symvers };
+	AUTO_FREE char *unpacked = NULL, *symvers = NULL;
+	bool has_headers = exists(files->config);
+	int status;
+
+	tree->stripped = !exists(files->vmlinux);
+	tree->doubted = source_given || tree->stripped || !has_headers;
+	/* This tree_complete() refuses an unsupported kernel before the cache is filled. */
+	status = config_read(&tree->config, has_headers ? files->config : files->boot_config) ?:
+		 tree_complete(tree) ?: check_btf(tree);
+	if (!status && (tree->stripped || !has_headers))
+		status = open_boot_files(tree, files->image, files->modules, &unpacked);
+	if (status)
+		return status;
+	if (!has_headers) {
+		symvers = format("%s/Module.symvers", unpacked);
+		from = (struct ingredients){ files->source, files->boot_config, symvers, files->image };
+	}
+	tree->vmlinux = format("%s/vmlinux", tree->stripped ? unpacked : files->debug);
+	add_modules(tree, tree->stripped ? unpacked : files->debug);
+	return find_compiler(tree) ?: cache_open(tree, &from) ?: add_members(tree) ?:
+	       tree_complete(tree);
+}
+
+int open_packages(struct tree *tree, const char *root, const char *release, const char *source)
 {
 	AUTO_FREE char *top = *root ? realpath(root, NULL) : format("%s", "");
-	unsigned int major, minor;
+	AUTO(files_free) struct files files = {};
 
 	*tree = (struct tree){ .release = format("%s", release) };
 	if (!top)
 		return fail(ST_BAD_FILE, "%s: %s", root, strerror(errno));
-	if (!path_is_plain(release) || strchr(release, '/') ||
-	    sscanf(release, "%u.%u", &major, &minor) != 2)
-		return fail(ST_USAGE, "'%s' is not a kernel release, as 'uname -r' prints one",
-			    release);
-	return open_files(tree, top, major, minor);
+	name_files(&files, top, release);
+	return find_source(&files, top, release, source) ?: open_files(tree, &files, source);
 }

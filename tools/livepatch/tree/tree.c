@@ -85,6 +85,19 @@ char *tree_tool(const struct tree *tree, const char *name)
 	return format("%.*s-%s", (int)(end - cc), cc, name);
 }
 
+char *compiler_package(const struct tree *tree)
+{
+	const char *name = strstr(tree->cc, "gcc") ?: tree->cc;
+	char *package;
+
+	if (tree->config.arch->machine == native_machine() || name == tree->cc)
+		return format("%s", name);
+	package = format("%s-%.*s", name, (int)(name - 1 - tree->cc), tree->cc);
+	for (char *at = package; (at = strchr(at, '_'));)
+		*at = '-';
+	return package;
+}
+
 void tree_add_tool_args(const struct tree *tree, struct strings *argv)
 {
 	AUTO_FREE char *prefix = tree_tool(tree, "");

@@ -36,6 +36,9 @@ struct tree {
 	struct map files;	/* maps a module's name to its file */
 	char *includes;		/* the cache's list of #include lines; NULL for a build tree */
 	char *stamp;		/* differs each time that the cache is filled; NULL likewise */
+	bool stripped;		/* @vmlinux and the modules come from the boot files */
+	/* The source did not come with the kernel's headers, and may lack a distribution's patches. */
+	bool doubted;
 };
 
 void tree_add_module(struct tree *tree, const char *path);
@@ -48,6 +51,8 @@ int tree_complete(struct tree *tree);
 bool is_for_other_arch(const struct tree *tree, const char *path);
 /* Return the command for the binutils program @name that matches the tree's compiler. */
 char *tree_tool(const struct tree *tree, const char *name);
+/* Return the name of the Debian package that has the compiler of a packaged kernel. */
+char *compiler_package(const struct tree *tree);
 /* Add to @argv the start of a command that runs kbuild in the tree. */
 void tree_start_make(const struct tree *tree, struct strings *argv);
 /* Add only the ARCH=, CROSS_COMPILE= and CC= arguments to @argv. */
