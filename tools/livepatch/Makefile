@@ -25,7 +25,7 @@ elf-libs := libelf zlib liblzma libzstd
 change-libs := libkmod
 output-libs := smartcols jansson
 inlines-libs := libdw
-debug-libs := libdw
+debug-libs := libdw libbpf
 builder-libs := jansson
 
 dirs := cli deploy health package boot change rehearse output author loaded running process \
@@ -84,8 +84,9 @@ check-libs:
 $(call objects-of,debug inlines): | check-libdw
 
 check-libdw:
-	@$(PKG_CONFIG) --exists libdw || { \
-		echo >&2 "the builder needs libdw-dev; 'make install-tool' does without"; exit 1; }
+	@$(PKG_CONFIG) --exists $(debug-libs) || { \
+		echo >&2 "the builder needs libdw-dev and libbpf-dev;" \
+		"'make install-tool' does without"; exit 1; }
 
 fuzzer: $(O)/fuzzer
 

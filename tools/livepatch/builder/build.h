@@ -7,6 +7,7 @@
 #include <stdatomic.h>
 
 #include "builder/request.h"
+#include "debug/btf.h"
 #include "extract/klp_tables.h"
 #include "extract/plan.h"
 #include "tree/overlay.h"
@@ -33,13 +34,14 @@ struct task {
 	/* Assembly, vDSO or hypervisor code: never copied. */
 	bool compare_only;
 	bool forced, needed;		/* named by --whole; calls a private function */
+	const struct task *needed_by;	/* the changed unit that it is needed for */
 
 	bool done, differs;
 	int status;				/* ST_CANNOT_PATCH if the change fails to build */
 	atomic_int compiled;
 	bool failed[NR_VERSIONS];
 	struct blob messages[NR_VERSIONS];	/* the compiler's output */
-	char *mismatch;				/* the function that differs from the kernel's */
+	char *mismatch;				/* how the unit differs from the kernel's */
 	char *reads;				/* the files that the changed unit read */
 	struct blob objtool_output;		/* only if objtool failed */
 
@@ -63,6 +65,7 @@ struct build {
 	const char *scratch;
 	struct tree tree;
 	struct kernel kernel;
+	struct kernel_types *types;	/* only if the tree is doubted */
 	struct series series;
 	struct answer *answers;		/* one for each fix of the series */
 	struct strings cves;		/* those that count as fixed */

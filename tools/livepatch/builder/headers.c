@@ -8,7 +8,7 @@
  * or it is a global symbol. So the files and the symbol tables are searched.
  *
  * A changed prototype matters only to a unit that has the symbol, and a changed static function
- * only to a unit whose debug information describes it.
+ * only to a unit that uses it. The debug information says so, or else the preprocessor's output.
  *
  * Whatever else has changed in the headers, such as a macro, matters only to a unit whose output
  * from the preprocessor it changes. That takes a tenth of the time to compile the unit.
@@ -127,8 +127,7 @@ static int choose_users_of(struct build *build, const char *object, const struct
 
 	for (size_t i = 0; !status && i < names->n; i++)
 		if (global_definition(target, names->v[i]))
-			status = find_users(&build->tree, &build->kernel, object, names->v[i],
-					    chosen, &unknown);
+			status = find_users(build, object, names->v[i], chosen, &unknown);
 	if (unknown.n)
 		choose_object(&build->tree, object, chosen);
 	return status;
@@ -293,7 +292,7 @@ static void add_tests(const struct build *build, struct change *header, struct b
 	if (is_new_macro(&build->series, &names)) {
 		strings_add(&tests->to_preprocess, header->path);
 	} else if (change.is_complete &&
-		   (!change.nfunctions || can_find_inline_users(&build->tree))) {
+		   (!change.nfunctions || build->tree.stripped || describes_inlines(&build->tree))) {
 		add_all(&tests->names, &change.names);
 		add_all(&tests->symbols, &change.symbols);
 		for (size_t i = 0; i < change.nfunctions; i++)
@@ -310,11 +309,13 @@ static void add_tests(const struct build *build, struct change *header, struct b
 	}
 }
 
-static int choose_by_functions(const struct tree *tree, const struct tests *tests, bool *chosen)
+static int choose_by_functions(struct build *build, const struct tests *tests, bool *chosen)
 {
+	const struct tree *tree = &build->tree;
 	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1), *users = xzalloc(tree->nmembers + 1);
 	int status = find_possible_dependents(tree, &tests->with_functions, readers) ?:
-		     choose_inline_users(tree, tests->functions, tests->nfunctions, readers, users);
+		     (tree->stripped ? check_cost(build, &tests->with_functions, readers) : ST_OK) ?:
+		     choose_inline_users(build, tests->functions, tests->nfunctions, readers, users);
 
 	for (size_t i = 0; i < tree->nmembers; i++)
 		chosen[i] |= users[i];
@@ -343,7 +344,7 @@ int choose_affected_readers(struct build *build, const struct strings *headers, 
 	if (!status && tests.symbols.n)
 		status = choose_by_symbol(build, &tests.symbols, chosen);
 	if (!status && tests.nfunctions)
-		status = choose_by_functions(&build->tree, &tests, chosen);
+		status = choose_by_functions(build, &tests, chosen);
 	for (size_t i = 0; i < series->n; i++)
 		blob_free(&texts[i]);
 	return status;

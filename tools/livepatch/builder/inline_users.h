@@ -1,18 +1,18 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Find the users of a header's static functions from the kernel's own debug information. */
+/* Find the users of a header's static functions, without compiling any. */
 #ifndef KLPCTL_BUILDER_INLINE_USERS_H
 #define KLPCTL_BUILDER_INLINE_USERS_H
 
+#include "builder/build.h"
 #include "debug/definers.h"
-#include "tree/tree.h"
 
-/* True if the kernel was built with the debug information that this needs. */
-bool can_find_inline_users(const struct tree *tree);
+/* True if the kernel's debug information names those users. Otherwise each reader is preprocessed. */
+bool describes_inlines(const struct tree *tree);
 /*
  * Set @chosen for each of the members in @readers that may use a function defined in one of the @n
- * @places. A C file that has no debug information counts as a user.
+ * @places. A C file that cannot be examined counts as a user.
  */
-int choose_inline_users(const struct tree *tree, const struct definition_lines *places, size_t n,
+int choose_inline_users(const struct build *build, const struct definition_lines *places, size_t n,
 			const bool *readers, bool *chosen);
 
 #endif

@@ -15,7 +15,7 @@
 #include "builder/tasks.h"
 #include "builder/unit_fixes.h"
 
-/* Why a plan failed: an open finding, or a unit that does not compile. It outlives the plan. */
+/* Why a plan failed: an open finding, or a unit that fails. It outlives the plan. */
 struct error {
 	char *id;		/* the finding's, or the unit's source file */
 	size_t *suspects;	/* in the order of the series */
@@ -170,20 +170,38 @@ static void list_errors(const struct build *build, struct error **errors, size_t
 			*APPEND(error->suspects, error->n) = f->fixes[i];
 	}
 	for_each_of(struct task, task, build->tasks, build->ntasks) {
-		if (!task->status || !task->nsteps)
+		const struct task *cause = task_to_blame(task);
+
+		if (!task->status || !cause->nsteps)
 			continue;
 		error = APPEND(*errors, *n);
 		error->id = format("%s", task->unit.source);
-		for (size_t i = 0; i < task->nsteps; i++)
-			*APPEND(error->suspects, error->n) = task->steps[i].fix;
+		for (size_t i = 0; i < cause->nsteps; i++)
+			*APPEND(error->suspects, error->n) = cause->steps[i].fix;
 	}
+}
+
+/* No fix can change the source file of a unit that is not the kernel's. True if there was any. */
+static bool leave_out_unproven(struct build *build)
+{
+	bool any = false;
+
+	for_each_of(struct task, task, build->tasks, build->ntasks) {
+		for (size_t i = 0; is_unproven(task) && i < task->nsteps; i++) {
+			size_t fix = task->steps[i].fix;
+
+			if (strings_have(&build->series.fixes[fix].paths, task->unit.source))
+				any |= leave_out_for(build, fix, task->unit.source);
+		}
+	}
+	return any;
 }
 
 /* Leave out at least one fix for the errors of the present plan, or return why that fails. */
 static int leave_out_culprits(struct build *build)
 {
 	AUTO_FREE struct error *errors = NULL;
-	int status = ST_CANNOT_PATCH;
+	int status = leave_out_unproven(build) ? ST_OK : ST_CANNOT_PATCH;
 	size_t n = 0;
 
 	list_errors(build, &errors, &n);

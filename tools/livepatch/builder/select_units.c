@@ -11,6 +11,7 @@
 #include "builder/headers.h"
 #include "builder/other_files.h"
 #include "builder/select_units.h"
+#include "builder/tasks.h"
 #include "builder/users.h"
 #include "extract/module_init.h"
 #include "tree/dependents.h"
@@ -33,17 +34,17 @@ const struct change *change_to(const struct build *build, const char *path)
 				   compare_path) : NULL;
 }
 
-static int open_object(struct build *build, struct unit *unit)
+static int open_object(struct build *build, struct task *task)
 {
+	struct unit *unit = &task->unit;
+	const char *file = map_get(&build->tree.files, unit->object);
 	int status = ST_OK;
 
-	if (!kernel_target(&build->kernel, unit->object)) {
-		const char *file = map_get(&build->tree.files, unit->object);
-
+	/* A distribution's patch may rename a module. The task then fails its proof. */
+	if (!kernel_target(&build->kernel, unit->object) && (file || !build->tree.doubted))
 		status = file ? kernel_add(&build->kernel, file, IMAGE_MODULE, false) :
 				fail(ST_BAD_FILE, "Linux %s has no file for its module %s",
 				     build->tree.release, unit->object);
-	}
 	unit->shipped = kernel_target(&build->kernel, unit->object);
 	return status;
 }
@@ -54,16 +55,13 @@ static int add_task(struct build *build, const struct member *member, const char
 	struct task *task = xzalloc(sizeof(*task));
 	struct recipe *recipe = &task->recipe;
 	const struct change *change;
-	int status = recipe_load(&build->tree, member, recipe) ?:
-		     recipe_list_reads(&build->tree, member, recipe);
+	int status = load_recipe(build, member, recipe);
 
 	if (status)
 		return status;
 	*APPEND(build->tasks, build->ntasks) = task;
 	if (source)
 		recipe->input = format("%s%s", build->tree.prefix, source);
-	recipe->tests_keys = strcmp(member->object, VMLINUX) && build->tree.config.arch->test_key &&
-			     !kernel_has_late_keys(&build->kernel);
 	task->member = member;
 	task->unit.source = source_path(&build->tree, recipe->input);
 	task->unit.object = member->object;
@@ -76,7 +74,7 @@ static int add_task(struct build *build, const struct member *member, const char
 	task->touched = source || change;
 	for (size_t i = 0; !task->touched && i < build->series.n; i++)
 		task->touched = recipe_reads(&build->tree, recipe, build->series.changes[i].path);
-	return open_object(build, &task->unit);
+	return open_object(build, task);
 }
 
 /* Add tasks for a new file. @pair is "NEW.c=SIBLING.o", from effect_of_other_file(). */
@@ -218,8 +216,11 @@ static struct task *task_of(const struct build *build, const struct member *memb
 }
 
 /* Make sure that @member is compiled and added to the plan, because it uses @callee. */
-static int require_caller(struct build *build, const struct member *member, const char *callee)
+static int require_caller(struct build *build, const struct member *member,
+			  const struct atom *function)
 {
+	const struct task *owner = task_of_unit(function->unit);
+	const char *callee = function->name;
 	int status = task_of(build, member) ? ST_OK : add_task(build, member, NULL);
 	struct task *task = task_of(build, member);
 
@@ -233,6 +234,8 @@ static int require_caller(struct build *build, const struct member *member, cons
 	if (!task->differs && !task->forced && !task->needed)
 		task->done = task->compare_only;
 	task->needed = true;
+	if (!task->needed_by)
+		task->needed_by = owner->nsteps || !owner->needed_by ? owner : owner->needed_by;
 	return ST_OK;
 }
 
@@ -241,8 +244,7 @@ static int add_callers(struct build *build, const struct atom *callee)
 	AUTO_FREE bool *chosen = xzalloc(build->tree.nmembers + 1);
 	AUTO(strings_free) struct strings unknown = {};
 	struct findings *findings = &build->plan.findings;
-	int status = find_users(&build->tree, &build->kernel, callee->unit->object,
-				callee->name, chosen, &unknown);
+	int status = find_users(build, callee->unit->object, callee->name, chosen, &unknown);
 	size_t n = 0;
 
 	if (unknown.n)
@@ -261,7 +263,7 @@ static int add_callers(struct build *build, const struct atom *callee)
 	}
 	for (size_t i = 0; !status && i < build->tree.nmembers; i++)
 		if (chosen[i])
-			status = require_caller(build, &build->tree.members[i], callee->name);
+			status = require_caller(build, &build->tree.members[i], callee);
 	return status;
 }
 

@@ -17,6 +17,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "builder/skeleton.h"
+#include "debug/debug.h"
 #include "tree/compile_cache.h"
 #include "tree/digest.h"
 #include "tree/results.h"
@@ -82,6 +83,8 @@ static int run_kbuild(const struct build *build, const char *dir)
 	/* These features would put the scratch directory's name into the module, or are slow. */
 	split_blanks("KASAN_SANITIZE=n UBSAN_SANITIZE=n LDFLAGS_MODULE=--build-id=none", &argv);
 	split_blanks("CONFIG_DEBUG_INFO_BTF_MODULES=", &argv);
+	if (build->types)
+		strings_add(&argv, "CFLAGS_MODULE=-gdwarf-4");
 	/* The builder defines the unresolved symbols later. Weak ones would need a GOT on arm64. */
 	split_blanks("KBUILD_MODPOST_WARN=1 -j2 modules", &argv);
 	if (run_program(&argv, NULL, &output))
@@ -124,6 +127,23 @@ static int read_layout(struct skeleton *skeleton)
 	return status ?: fail(ST_FAILED, "%s has no klpctl_layout", skeleton->file);
 }
 
+/* The CRCs are copied from the kernel, so they cannot tell if struct module or the like differs. */
+static int check_types(const struct build *build)
+{
+	AUTO(image_close) struct image image = {};
+	AUTO_FREE char *problem = NULL;
+	struct debug *debug = NULL;
+	int status;
+
+	if (!build->types)
+		return ST_OK;
+	status = image_open(&image, build->skeleton.file, IMAGE_PATCH) ?: debug_read(&image, &debug);
+	problem = compare_with_kernel(build->types, VMLINUX, debug, NULL);
+	debug_free(debug);
+	return problem ? fail(ST_OTHER_BASE, "no module can be made from this source: %s", problem) :
+			 status;
+}
+
 /* Check the formats of the table entries that the builder parses. Others need only a size. */
 static int check_formats(struct build *build)
 {
@@ -161,7 +181,10 @@ static int compile_skeleton(const struct build *build, struct blob *result)
 	return ST_OK;
 }
 
-/* The build ID stands for the headers and the configuration. Returns NULL for no caching. */
+/*
+ * The build ID stands for the headers and the configuration, unless the tree is doubted. Returns
+ * NULL for no caching.
+ */
 static char *key_of_skeleton(const struct build *build)
 {
 	const char *id = kernel_target(&build->kernel, VMLINUX)->image.build_id;
@@ -172,6 +195,7 @@ static char *key_of_skeleton(const struct build *build)
 	digest_add(&material, toolchain_digest());
 	digest_add(&material, id);
 	digest_add(&material, build->tree.release);
+	digest_add(&material, build->tree.doubted ? build->tree.stamp : "");
 	for (size_t i = 0; i < ARRAY_SIZE(sources); i++)
 		digest_add(&material, sources[i].text);
 	return digest_of(material.data, material.size);
@@ -199,7 +223,7 @@ static int make_skeleton(struct build *build)
 		memcpy(at, name, sizeof(name));
 	build->skeleton.file = format("%s/skeleton.ko", build->scratch);
 	return path_write(build->skeleton.file, module, end - module) ?:
-	       read_layout(&build->skeleton) ?: check_formats(build);
+	       read_layout(&build->skeleton) ?: check_formats(build) ?: check_types(build);
 }
 
 int skeleton_make(struct build *build)

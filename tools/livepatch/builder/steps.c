@@ -46,6 +46,7 @@ static int check_running(const struct build *build)
 static int open_kernel(struct build *build)
 {
 	AUTO_FREE char *symvers = format("%s/Module.symvers", build->tree.build);
+	const struct tree *tree = &build->tree;
 	const char *name = build->request->name;
 
 	if (strings_have(&build->tree.modules, name) || !strcmp(name, "livepatch") ||
@@ -55,7 +56,10 @@ static int open_kernel(struct build *build)
 			    name);
 	return check_signing(build) ?:
 	       kernel_add(&build->kernel, build->tree.vmlinux, IMAGE_VMLINUX, false) ?:
-	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
+	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers) ?:
+	       (tree->doubted ?
+		kernel_types_open(&build->types, tree->vmlinux, &tree->modules, &tree->files) :
+		ST_OK);
 }
 
 static int read_diffs(struct build *build)

@@ -9,6 +9,7 @@
 #include "base/file.h"
 #include "base/memory.h"
 #include "base/message.h"
+#include "base/modname.h"
 #include "base/path.h"
 #include "base/run.h"
 #include "base/status.h"
@@ -26,12 +27,24 @@
 #include "tree/jobs.h"
 
 #define OBJECT_SIZE_MAX ((size_t)1 << 30)
+/* If so many units fail their proof, and they are the most, more than a few patches are missing. */
+#define UNPROVEN_MIN 8
 
 struct round {
 	struct build *build;
 	struct task **tasks;
 	size_t n;
 };
+
+int load_recipe(const struct build *build, const struct member *member, struct recipe *recipe)
+{
+	int status = recipe_load(&build->tree, member, recipe) ?:
+		     recipe_list_reads(&build->tree, member, recipe);
+
+	recipe->tests_keys = strcmp(member->object, VMLINUX) && build->tree.config.arch->test_key &&
+			     !kernel_has_late_keys(&build->kernel);
+	return status;
+}
 
 static bool is_compiled(const char *path)
 {
@@ -139,6 +152,20 @@ static int read_version(const struct build *build, struct task *task, enum versi
 	return debug_read(&object->image, debug);
 }
 
+static int check_types(const struct build *build, struct task *task)
+{
+	const struct unit *unit = &task->unit;
+	AUTO_FREE char *problem = NULL;
+
+	if (build->types)
+		problem = compare_with_kernel(build->types, unit->object, unit->debug_before,
+					      unit->debug_after);
+	if (!problem)
+		return ST_OK;
+	task->mismatch = format("in %s, %s", unit->source, problem);
+	return ST_OTHER_BASE;
+}
+
 /* Verify the unit against the kernel, and compare its code before and after the change. */
 static int analyse(struct build *build, struct task *task)
 {
@@ -152,7 +179,9 @@ static int analyse(struct build *build, struct task *task)
 		return status;
 	mismatch = verify_unit(unit);
 	if (mismatch) {
-		task->mismatch = format("%s", mismatch);
+		task->mismatch = format("%s in %s does not compile to the code that %s has", mismatch,
+					unit->source, build->tree.stripped ? unit->object :
+					unit->shipped->image.path);
 		return ST_OTHER_BASE;
 	}
 	if (task->failed[VERSION_AFTER])
@@ -166,6 +195,9 @@ static int analyse(struct build *build, struct task *task)
 	/* A unit whose code is the same may still allocate the objects that get a new member. */
 	for (size_t i = 0; i < unit->ntypes; i++)
 		task->differs |= unit->types[i].in_holes.n;
+	/* A unit whose code stays as it is relies on no type. */
+	if ((task->differs || task->forced || task->needed) && check_types(build, task))
+		return ST_OTHER_BASE;
 	if (task->forced)
 		force_unit(&build->plan, unit);
 	gimple_open(&unit->source_before, &unit->before.image);
@@ -194,10 +226,24 @@ static int compare_files(const struct build *build, struct task *task)
 	return status;
 }
 
-/* With --keep-going, the failure of a unit is not printed, and does not stop the other units. */
+bool is_unproven(const struct task *task)
+{
+	return task->mismatch || task->failed[VERSION_BEFORE] || task->failed[VERSION_PLAIN];
+}
+
+const struct task *task_to_blame(const struct task *task)
+{
+	return is_unproven(task) && task->needed_by ? task->needed_by : task;
+}
+
+/*
+ * With --keep-going, the failure of a unit is not printed, and does not stop the other units. A
+ * build tree has all of its kernel's patches, so there a failed proof means that it has changed.
+ */
 static bool is_left_to_keep_going(const struct build *build, const struct task *task)
 {
-	return build->request->keep_going && task->status && task->nsteps;
+	return build->request->keep_going && task->status && task_to_blame(task)->nsteps &&
+	       (build->tree.includes || !is_unproven(task));
 }
 
 static int do_job(void *context, size_t i)
@@ -216,19 +262,48 @@ static int do_job(void *context, size_t i)
 	if (++task->compiled % NR_VERSIONS)
 		return ST_OK;
 	task->done = true;
-	if (task->failed[VERSION_BEFORE] || task->failed[VERSION_PLAIN])
-		return ST_OTHER_BASE;
+	if (!task->unit.shipped)
+		task->mismatch = format("%s is for a module %s, which the kernel lacks",
+					task->unit.source, task->unit.object);
 	list_steps(build, task);
-	status = task->compare_only ? compare_files(build, task) : analyse(build, task);
+	status = is_unproven(task) ? ST_OTHER_BASE :
+		 task->compare_only ? compare_files(build, task) : analyse(build, task);
 	for (version = 0; version < NR_VERSIONS; version++) {
 		AUTO_FREE char *file = file_of(build, task, version);
 
 		unlink(file);
 	}
-	if (status != ST_CANNOT_PATCH)
+	if (status != ST_CANNOT_PATCH && !is_unproven(task))
 		return status;
 	task->status = status;
 	return is_left_to_keep_going(build, task) ? ST_OK : status;
+}
+
+/* Say what the unit's proof may have failed for. */
+static char *suspect_of(const struct build *build, const struct task *task)
+{
+	const struct tree *tree = &build->tree;
+	const char *theirs = config_value(&tree->config, "CC_VERSION_TEXT");
+	const char *ours = next_string(image_section(&task->unit.plain.image, ".comment"), NULL);
+	const char *version = ours ? strchr(ours, '(') : NULL;
+	AUTO_FREE char *package = compiler_package(tree);
+
+	if (!version || ends_with(theirs, version))
+		return format(tree->doubted ?
+			      "the source is not that of this build, and may lack one of its patches" :
+			      "the source or the configuration is not that of this build");
+	if (!tree->includes)
+		return format("this compiler is not %s", theirs);
+	return format("this compiler is not %s; install that version of %s", theirs, package);
+}
+
+static char *describe_mismatch(const struct build *build, const struct task *task)
+{
+	AUTO_FREE char *suspect = suspect_of(build, task);
+
+	if (task->mismatch)
+		return format("%s: %s", task->mismatch, suspect);
+	return format("%s does not compile even unchanged: %s", task->unit.source, suspect);
 }
 
 char *describe_failure(const struct build *build, const struct task *task)
@@ -237,6 +312,8 @@ char *describe_failure(const struct build *build, const struct task *task)
 	const char *text = task->messages[VERSION_AFTER].data ?: "";
 	const char *line = strstr(text, "error: ") ?: strstr(text, "Error: ") ?: text;
 
+	if (is_unproven(task))
+		return describe_mismatch(build, task);
 	if (!task->failed[VERSION_AFTER])
 		return format("objtool fails on %s", task->unit.source);
 	while (line > text && line[-1] != '\n')
@@ -265,36 +342,23 @@ static int print_compiler_output(const struct build *build, int status, char *wh
 	return status;
 }
 
-static int fail_mismatch(const struct build *build, const struct task *task)
-{
-	const char *theirs = config_value(&build->tree.config, "CC_VERSION_TEXT");
-	const char *ours = next_string(image_section(&task->unit.plain.image, ".comment"), NULL);
-	const char *version = ours ? strchr(ours, '(') : NULL;
-	bool other_compiler = version && !ends_with(theirs, version);
-
-	return fail(ST_OTHER_BASE, "%s in %s does not compile to the code that %s has: %s%s",
-		    task->mismatch, task->unit.source, task->unit.shipped->image.path,
-		    other_compiler ? "this compiler is not " :
-		    "the source or the configuration is not that of this build",
-		    other_compiler ? theirs : "");
-}
-
 /* Print why @task failed, and return its status. Returns ST_OK if it did not fail. */
 static int explain_failure(struct build *build, const struct task *task)
 {
 	const char *source = task->unit.source;
 	AUTO_FREE char *what = format("objtool fails on %s", source);
+	AUTO_FREE char *mismatch = task->mismatch ? describe_mismatch(build, task) : NULL;
 
+	if (is_left_to_keep_going(build, task))
+		return ST_OK;
 	for (enum version v = VERSION_BEFORE; v < NR_VERSIONS; v++)
 		if (task->failed[v])
 			return print_compiler_output(build, ST_OTHER_BASE,
 						     format("%s does not compile even unchanged",
 							    source),
 						     &task->messages[v]);
-	if (task->mismatch)
-		return fail_mismatch(build, task);
-	if (is_left_to_keep_going(build, task))
-		return ST_OK;
+	if (mismatch)
+		return fail(ST_OTHER_BASE, "%s", mismatch);
 	if (task->objtool_output.data)
 		return fail_with_output(ST_CANNOT_PATCH, what, &task->objtool_output);
 	build->compile_failed = task->failed[VERSION_AFTER];
@@ -303,6 +367,20 @@ static int explain_failure(struct build *build, const struct task *task)
 	return print_compiler_output(build, ST_CANNOT_PATCH,
 				     format("%s does not compile once it is changed", source),
 				     &task->messages[VERSION_AFTER]);
+}
+
+static int check_most_are_proven(const struct build *build, struct task **tasks, size_t n)
+{
+	AUTO_FREE char *first = NULL;
+	size_t unproven = 0;
+
+	for (size_t i = 0; i < n; i++)
+		if (is_unproven(tasks[i]) && !unproven++)
+			first = describe_mismatch(build, tasks[i]);
+	if (unproven < UNPROVEN_MIN || 2 * unproven <= n)
+		return ST_OK;
+	return fail(ST_OTHER_BASE, "%zu of %zu units are not the kernel's; for one, %s", unproven, n,
+		    first);
 }
 
 bool has_unfinished_tasks(const struct build *build)
@@ -330,7 +408,8 @@ int run_tasks(struct build *build)
 	if (status || !n)
 		return status;
 	status = run_jobs("compiling", 1 + n * NR_VERSIONS, do_job,
-			  &(struct round){ build, tasks, n });
+			  &(struct round){ build, tasks, n }) ?:
+		 check_most_are_proven(build, tasks, n);
 	for (size_t i = 0; i < n; i++) {
 		struct task *task = tasks[i];
 		int failure = status && task->done ? explain_failure(build, task) : ST_OK;
@@ -345,7 +424,8 @@ int run_tasks(struct build *build)
 				    task->unit.source,
 				    task->member->embedded_in ? "a part of " : "",
 				    task->member->embedded_in ?: "assembly");
-		else if (!task->compare_only && (task->differs || task->forced || task->needed))
+		else if (!task->compare_only && !is_unproven(task) &&
+			 (task->differs || task->forced || task->needed))
 			plan_add_unit(&build->plan, &task->unit);
 	}
 	return status ?: failed ? ST_CANNOT_PATCH : ST_OK;
@@ -363,6 +443,7 @@ void tasks_free(struct build *build)
 		unit_release(&task->unit);
 		recipe_free(&task->recipe);
 		steps_free(task);
+		free(task->mismatch);
 		free(task->reads);
 		free(task);
 	}

@@ -5,6 +5,8 @@
 
 #include "builder/build.h"
 
+/* Load all that it takes to compile @member. Thread-safe. */
+int load_recipe(const struct build *build, const struct member *member, struct recipe *recipe);
 /* Create the two overlays of the changed source; see struct build. */
 int make_overlays(struct build *build);
 /* Run every unfinished task, and add the relevant units to the plan. */
@@ -12,6 +14,10 @@ int run_tasks(struct build *build);
 bool has_unfinished_tasks(const struct build *build);
 /* Free the tasks and the overlays. The plan, which points into them, must not be used again. */
 void tasks_free(struct build *build);
+/* True if the unchanged unit could not be shown to be the kernel's. */
+bool is_unproven(const struct task *task);
+/* Return the task whose fixes made @task fail. That is another, if @task only calls its code. */
+const struct task *task_to_blame(const struct task *task);
 /* Return one line that says why @task, whose status is set, failed. */
 char *describe_failure(const struct build *build, const struct task *task);
 

@@ -12,12 +12,14 @@
 #include "base/path.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "builder/owners.h"
 #include "builder/users.h"
 #include "builder/uses.h"
 #include "debug/origin.h"
 #include "tree/jobs.h"
 
 struct search {
+	struct build *build;
 	const struct tree *tree;
 	const char *object;
 	struct strings names, exported;	/* the function's names; those that are exported */
@@ -167,6 +169,46 @@ static int search_shipped(const struct search *search, const struct target *targ
 	return status;
 }
 
+/* Without debug information, find the owners of the uses in @target. The rest are as above. */
+static int trace_uses(const struct search *search, const struct target *target, struct uses *found,
+		      struct strings *unknown)
+{
+	int status = found->n ? choose_owners(search->build, target, found, search->chosen) : ST_OK;
+
+	map_uses_to_members(search, &target->image, target->image.name, found, unknown);
+	return status;
+}
+
+static int search_stripped(const struct search *search, const struct target *target,
+			   const Elf64_Sym *sym, struct strings *unknown)
+{
+	const struct tree *tree = search->tree;
+	struct kernel *kernel = &search->build->kernel;
+	AUTO(uses_free) struct uses found = {};
+	int status = ST_OK;
+
+	if (!strcmp(search->object, VMLINUX)) {
+		find_uses_by_address(tree->config.arch, target, sym->st_value, &found);
+		status = trace_uses(search, target, &found, unknown);
+	}
+	for (size_t i = 0; !status && i < tree->modules.n; i++) {
+		const char *name = tree->modules.v[i], *file = map_get(&tree->files, name);
+		const struct strings *names = names_in(search, name);
+
+		if (!names->n || !file_may_use(file, names))
+			continue;
+		if (!kernel_target(kernel, name))
+			status = kernel_add(kernel, file, IMAGE_MODULE, false);
+		target = kernel_target(kernel, name);
+		if (!target)
+			return status ?: fail(ST_BAD_FILE, "%s is not the module %s", file, name);
+		uses_free(&found);
+		find_uses_by_name(&target->image, names, &found);
+		status = trace_uses(search, target, &found, unknown);
+	}
+	return status;
+}
+
 /* The linker turns a hidden global symbol into a local one that belongs to no file. */
 static bool is_global(const struct target *target, const struct definition *def)
 {
@@ -201,10 +243,12 @@ static void list_names(struct search *search, const struct kernel *kernel,
 	}
 }
 
-int find_users(const struct tree *tree, struct kernel *kernel, const char *object,
-	       const char *symbol, bool *chosen, struct strings *unknown)
+int find_users(struct build *build, const char *object, const char *symbol, bool *chosen,
+	       struct strings *unknown)
 {
-	struct search search = { tree, object, .chosen = chosen };
+	const struct tree *tree = &build->tree;
+	struct kernel *kernel = &build->kernel;
+	struct search search = { build, tree, object, .chosen = chosen };
 	const char *file = map_get(&tree->files, object);
 	const struct target *target;
 	const Elf64_Sym *sym;
@@ -219,7 +263,8 @@ int find_users(const struct tree *tree, struct kernel *kernel, const char *objec
 	if (!sym)
 		return fail(ST_OTHER_BASE, "%s has no global function %s", object, symbol);
 	list_names(&search, kernel, target, sym);
-	status = tree->includes ? search_shipped(&search, target, sym, unknown) :
+	status = tree->stripped ? search_stripped(&search, target, sym, unknown) :
+		 tree->includes ? search_shipped(&search, target, sym, unknown) :
 		 run_jobs("finding the callers", tree->nmembers, search_member, &search);
 	strings_free(&search.names);
 	strings_free(&search.exported);

@@ -21,6 +21,7 @@
 #include "tree/digest.h"
 #include "tree/results.h"
 #include "tree/static_keys.h"
+#include "tree/used_functions.h"
 #include "tree/words.h"
 
 static const char * const extra_flags[] = {
@@ -34,6 +35,7 @@ static const char * const extra_flags[] = {
 	[COMPILE_FOR_PATCH] =
 		"-S -fdata-sections -ffunction-sections -fdisable-tree-tailc -fno-ipa-ra",
 	[COMPILE_TO_DIGEST] = "-E -P -w",
+	[COMPILE_TO_FUNCTIONS] = "-E -w",
 };
 
 /* Append @text to the compiler's @output, and free it. Always returns false. */
@@ -205,6 +207,17 @@ static bool write_digest(const char *object, struct blob *output)
 	return !unlink(input) && !path_write(object, digest, DIGEST_LENGTH);
 }
 
+static bool write_functions(const char *object, struct blob *output)
+{
+	AUTO_FREE char *input = format("%s.s", object);
+	AUTO(blob_free) struct blob text = {}, list = {};
+
+	if (!read_quietly(input, &text))
+		return append_error(output, format("cannot read %s\n", input));
+	list_used_functions(text.data, &list);
+	return !unlink(input) && !path_write(object, list.data, list.size);
+}
+
 static bool run_compiler(const struct compilation *job, struct blob *output)
 {
 	const struct overlay *overlay = job->overlay;
@@ -241,6 +254,8 @@ static bool run_compiler(const struct compilation *job, struct blob *output)
 		return false;
 	if (mode == COMPILE_TO_DIGEST)
 		return write_digest(job->object, output);
+	if (mode == COMPILE_TO_FUNCTIONS)
+		return write_functions(job->object, output);
 	return mode == COMPILE_AS_IS ||
 	       assemble(arch, recipe, overlay, cwd, mode, job->object, output);
 }

@@ -19,6 +19,8 @@ enum compile_mode {
 	COMPILE_FOR_PATCH,
 	/* Only preprocess, and write a digest of the result in place of an object. */
 	COMPILE_TO_DIGEST,
+	/* Only preprocess, and write what list_used_functions() finds in place of an object. */
+	COMPILE_TO_FUNCTIONS,
 };
 
 /*
