@@ -47,6 +47,7 @@ static int check_running(const struct build *build)
 static int open_kernel(struct build *build)
 {
 	AUTO_FREE char *symvers = format("%s/Module.symvers", build->tree.build);
+	const struct tree *tree = &build->tree;
 	const char *name = build->request->name;
 
 	if (strings_have(&build->tree.modules, name) || !strcmp(name, "livepatch") ||
@@ -56,7 +57,10 @@ static int open_kernel(struct build *build)
 			    name);
 	return check_signing(build) ?:
 	       kernel_add(&build->kernel, build->tree.vmlinux, IMAGE_VMLINUX, false) ?:
-	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
+	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers) ?:
+	       (tree->doubted ?
+		kernel_types_open(&build->types, tree->vmlinux, &tree->modules, &tree->files) :
+		ST_OK);
 }
 
 static int label_fixes(struct series *series, const struct request *request)
