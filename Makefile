@@ -2,7 +2,7 @@
 # Each target runs a script from scripts/, tests/ or bench/. Nothing is built in this tree.
 
 define HELP
-make demo                 from a diff to a changed kernel and back, in a guest
+make demo                 from CVE records to a changed kernel and back, in a guest
 make test                 run the tests that need one kernel
     T=name[,name]           only these (make list-tests names them)
     CASES=glob              only these cases of a selftest

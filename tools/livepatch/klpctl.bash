@@ -25,7 +25,7 @@ _klpctl() {
 	fi
 
 	case $prev in
-	-k | --kdir | --root) _filedir -d ;;
+	-k | --kdir | --root | --git | --cves | --reviews) _filedir -d ;;
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
 	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
 	-t | --timeout | --probation | --check | --check-limit | --sample | --package-version) ;;

@@ -19,6 +19,7 @@ from docutils.writers import manpage
 PAGES = {
     "klpctl": (8, "link, load, diagnose and keep kernel live patches"),
     "klpctl-build": (1, "make a kernel live patch from source diffs"),
+    "klpctl-catch-up": (1, "make one live patch of the CVE fixes that a kernel lacks"),
 }
 
 

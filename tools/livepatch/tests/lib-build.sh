@@ -47,9 +47,10 @@ use_sanitizers() {
 	(
 		lock "$out.lock"
 		rsync -r --checksum --delete --exclude tests "$tool/" "$out/source" &&
-			make -s -C "$out/source" -j"$JOBS" O="$out" CROSS_COMPILE= "$out/klpctl-build" \
+			make -s -C "$out/source" -j"$JOBS" O="$out" CROSS_COMPILE= \
+				"$out"/klpctl-{build,catch-up} \
 				CFLAGS='-O1 -fsanitize=address,undefined -fno-sanitize-recover=all' &&
-			cp "$out/klpctl-build" "$KLPCTL" "$KLPCTL-inlines" sanitized
+			cp "$out"/klpctl-{build,catch-up} "$KLPCTL" "$KLPCTL-inlines" sanitized
 	) || exit "$KSFT_FAIL"
 	# A build never frees its plan.
 	export PATH=${BUILDER_DIR:-$PWD/sanitized}:$PATH ASAN_OPTIONS=detect_leaks=0

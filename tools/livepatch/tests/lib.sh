@@ -12,7 +12,7 @@ modules=$SNAPSHOT/klpctl-modules
 mistakes=$SNAPSHOT/klpctl-mistakes
 
 mkdir -p "$prefix"/{bin,share}
-cp "$KLPCTL" "$KLPCTL-build" "$KLPCTL-inlines" "$prefix/bin"
+cp "$KLPCTL"{,-build,-catch-up,-inlines} "$prefix/bin"
 ln -sfn "$tool" "$prefix/share/klpctl"
 PATH=$prefix/bin:$PATH
 
