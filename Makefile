@@ -39,7 +39,7 @@ endef
 
 # Settings reach the scripts through the environment, exactly as they were typed.
 settings := CMD T CASES K JUMP V CPUS MEM APPEND TIMEOUT SHARE WITH KSRC TRANSITIONS SEED GRAPHS \
-	LINUX ARCH TARBALL OUT CONFIG PARTS ONLY SAMPLE REACH OLDER FIXES ROOT RELEASE
+	LINUX ARCH TARBALL OUT CONFIG PARTS ONLY SAMPLE REACH OLDER FIXES ROOT RELEASE SOURCE GIT CVES
 $(foreach name,$(settings),$(if $(value $(name)),$(eval override export $(name) := $$(value $(name)))))
 unexport V
 MAKEOVERRIDES :=

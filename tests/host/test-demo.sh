@@ -7,7 +7,8 @@
 
 case_make_demo_runs_to_its_end() {
 	expect 0 make -C "$TOP" demo
-	said 'replaced  version_proc_show: edited'
+	said 'Wrote klp_version.ko, a cumulative patch'
+	said 'CVE-2099-0001 is fixed by klp_version'
 	said '# rmmod klp_version'
 	said 'reason=in_function'
 	said '# rmmod livepatch_pair'
