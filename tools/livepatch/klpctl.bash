@@ -27,7 +27,7 @@ _klpctl() {
 	case $prev in
 	-k | --kdir | --root) _filedir -d ;;
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
-	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
+	-o | --output | --vmlinux | --symvers | --sign | --source) _filedir ;;
 	-t | --timeout | --probation | --check | --check-limit | --sample | --package-version) ;;
 	-r | --release)
 		mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $1 }')

@@ -291,8 +291,8 @@ static void add_tests(const struct build *build, struct change *header, struct b
 	describe_header_change(header, &change);
 	if (is_new_macro(&build->series, &names)) {
 		strings_add(&tests->to_preprocess, header->path);
-	} else if (change.is_complete &&
-		   (!change.nfunctions || build->tree.stripped || describes_inlines(&build->tree))) {
+	} else if (change.is_complete && (!change.nfunctions || build->tree.stripped ||
+					  describes_inlines(&build->tree))) {
 		add_all(&tests->names, &change.names);
 		add_all(&tests->symbols, &change.symbols);
 		for (size_t i = 0; i < change.nfunctions; i++)
@@ -313,10 +313,13 @@ static int choose_by_functions(struct build *build, const struct tests *tests, b
 {
 	const struct tree *tree = &build->tree;
 	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1), *users = xzalloc(tree->nmembers + 1);
-	int status = find_possible_dependents(tree, &tests->with_functions, readers) ?:
-		     (tree->stripped ? check_cost(build, &tests->with_functions, readers) : ST_OK) ?:
-		     choose_inline_users(build, tests->functions, tests->nfunctions, readers, users);
+	int status = find_possible_dependents(tree, &tests->with_functions, readers);
 
+	if (!status && tree->stripped)
+		status = check_cost(build, &tests->with_functions, readers);
+	if (!status)
+		status = choose_inline_users(build, tests->functions, tests->nfunctions, readers,
+					     users);
 	for (size_t i = 0; i < tree->nmembers; i++)
 		chosen[i] |= users[i];
 	return status;

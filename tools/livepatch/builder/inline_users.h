@@ -6,7 +6,7 @@
 #include "builder/build.h"
 #include "debug/definers.h"
 
-/* True if the kernel's debug information names those users. Otherwise each reader is preprocessed. */
+/* True if the kernel's debug information names those users. If not, each reader is preprocessed. */
 bool describes_inlines(const struct tree *tree);
 /*
  * Set @chosen for each of the members in @readers that may use a function defined in one of the @n

@@ -163,8 +163,9 @@ static void record_ranges(struct candidate *candidate, const struct placement *p
 			return;
 	for (size_t i = 1; i < image->nsecs; i++)
 		if (placement->starts[i].n == 1 && !(image->secs[i].hdr.sh_flags & SHF_MERGE))
-			*APPEND(candidate->ranges, candidate->nranges) =
-				(struct range){ *placement->starts[i].v, image->secs[i].hdr.sh_size };
+			*APPEND(candidate->ranges, candidate->nranges) = (struct range){
+				*placement->starts[i].v, image->secs[i].hdr.sh_size
+			};
 }
 
 /* A unit that does not compile owns nothing. */
@@ -247,7 +248,8 @@ int choose_owners(struct build *build, const struct target *shipped, struct uses
 		by_place[i] = &shipped->defs[i];
 	qsort_r(by_place, shipped->ndefs, sizeof(*by_place), compare_places, (void *)shipped);
 	for (size_t i = 0; i < nhints; i++) {
-		AUTO_FREE char *name = hint_at(&search, &uses->v[i % uses->n], i / uses->n, &weight);
+		const struct use *use = &uses->v[i % uses->n];
+		AUTO_FREE char *name = hint_at(&search, use, i / uses->n, &weight);
 
 		if (name)
 			*map_slot(&search.definers, name) = &definers[i];

@@ -137,11 +137,13 @@ static int check_types(const struct build *build)
 
 	if (!build->types)
 		return ST_OK;
-	status = image_open(&image, build->skeleton.file, IMAGE_PATCH) ?: debug_read(&image, &debug);
+	status = image_open(&image, build->skeleton.file, IMAGE_PATCH) ?:
+		 debug_read(&image, &debug);
 	problem = compare_with_kernel(build->types, VMLINUX, debug, NULL);
 	debug_free(debug);
-	return problem ? fail(ST_OTHER_BASE, "no module can be made from this source: %s", problem) :
-			 status;
+	if (problem)
+		return fail(ST_OTHER_BASE, "no module can be made from this source: %s", problem);
+	return status;
 }
 
 /* Check the formats of the table entries that the builder parses. Others need only a size. */

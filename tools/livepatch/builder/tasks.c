@@ -179,9 +179,9 @@ static int analyse(struct build *build, struct task *task)
 		return status;
 	mismatch = verify_unit(unit);
 	if (mismatch) {
-		task->mismatch = format("%s in %s does not compile to the code that %s has", mismatch,
-					unit->source, build->tree.stripped ? unit->object :
-					unit->shipped->image.path);
+		task->mismatch = format("%s in %s does not compile to the code that %s has",
+					mismatch, unit->source, build->tree.stripped ?
+					unit->object : unit->shipped->image.path);
 		return ST_OTHER_BASE;
 	}
 	if (task->failed[VERSION_AFTER])
@@ -379,8 +379,8 @@ static int check_most_are_proven(const struct build *build, struct task **tasks,
 			first = describe_mismatch(build, tasks[i]);
 	if (unproven < UNPROVEN_MIN || 2 * unproven <= n)
 		return ST_OK;
-	return fail(ST_OTHER_BASE, "%zu of %zu units are not the kernel's; for one, %s", unproven, n,
-		    first);
+	return fail(ST_OTHER_BASE, "%zu of %zu units are not the kernel's; for one, %s",
+		    unproven, n, first);
 }
 
 bool has_unfinished_tasks(const struct build *build)

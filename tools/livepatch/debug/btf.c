@@ -178,7 +178,8 @@ static char *compare_members(const struct btf *btf, const struct btf_type *type,
 			return problem;
 	}
 	if (i < n)
-		return format("the kernel's also has member '%s'", name_at(btf, theirs[i].name_off));
+		return format("the kernel's also has member '%s'",
+			      name_at(btf, theirs[i].name_off));
 	return (int)type->size == dwarf_bytesize(die) ? NULL : format("it has another size");
 }
 
@@ -202,11 +203,11 @@ struct check {
 	bool everywhere;	/* look in all modules for what @own and vmlinux lack */
 };
 
-/* Returns true if an entry for @key matches @die. Otherwise @problem says why the first does not. */
+/* True if an entry for @key matches @die. Otherwise @problem says why the first does not. */
 static bool has_match(const struct index *index, const char *key, Dwarf_Die *die, char **problem)
 {
-	for (const struct entry *entry = map_get(&index->entries, key); entry; entry = entry->next) {
-		char *difference = compare_entry(entry, die);
+	for (const struct entry *at = map_get(&index->entries, key); at; at = at->next) {
+		char *difference = compare_entry(at, die);
 
 		if (!difference)
 			return true;
@@ -254,10 +255,10 @@ static char *check_types(struct check *check, const struct debug *debug)
 	char *problem = NULL;
 
 	for (size_t i = 0; debug && !problem && i < debug->ntypes; i++) {
-		struct type_record *record = debug->types[i];
+		Dwarf_Die *die = &debug->types[i]->die;
 
-		problem = is_aggregate(&record->die) ? check_one(check, record->name, &record->die) :
-						       check_enumerators(check, &record->die);
+		problem = is_aggregate(die) ? check_one(check, debug->types[i]->name, die) :
+					      check_enumerators(check, die);
 	}
 	return problem;
 }

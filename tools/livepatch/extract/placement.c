@@ -88,8 +88,8 @@ static bool follow(const struct placement *placement, const struct atom *atom, u
 	const struct arch *arch = placement->object->arch;
 	const struct relocation *relocation = relocation_of(arch, ref->type);
 	uint64_t place = start + atom->start + ref->at;
-	const char *word = relocation ? bytes_at(placement->shipped, place, relocation->size, true) :
-					NULL;
+	const char *word = relocation ?
+			   bytes_at(placement->shipped, place, relocation->size, true) : NULL;
 	struct reloc_value found;
 
 	if (!word)

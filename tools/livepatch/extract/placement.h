@@ -16,7 +16,7 @@ struct placement {
 		uint64_t *v;
 		size_t n;
 		bool named;			/* it has a symbol to go by */
-		const struct atom *misfit;	/* if @n is 0: what has another size, or is missing */
+		const struct atom *misfit;	/* if @n is 0: what is missing or resized */
 	} *starts;
 };
 

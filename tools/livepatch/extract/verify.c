@@ -254,8 +254,8 @@ static bool calls_ftrace(const struct arch *arch, const struct atom *atom)
 }
 
 /*
- * True if the kernel's variable has the size of @atom. If its symbol has none, then it must have the
- * same bytes, and only padding may lie between their end and the next symbol.
+ * True if the kernel's variable has the size of @atom. If its symbol has none, then it must have
+ * the same bytes, and only padding may lie between their end and the next symbol.
  */
 static bool size_matches(const struct target *shipped, const struct atom *atom)
 {
@@ -332,7 +332,7 @@ static const struct atom *match_by_files(struct unit *unit)
 	return differs;
 }
 
-/* Set the kernel's symbols for the atoms of @sec, which is at *@start, or nowhere if that is NULL. */
+/* Set the kernel's symbols for the atoms of @sec, which is at *@start unless that is NULL. */
 static void put_section(struct unit *unit, const struct section *sec, const uint64_t *start)
 {
 	for_each_atom(atom, &unit->plain) {

@@ -165,7 +165,8 @@ int cache_open(struct tree *tree, const struct ingredients *from)
 
 	if (!stat(from->source, &st) && S_ISDIR(st.st_mode)) {
 		if (!path_is_plain(from->source))
-			return fail(ST_USAGE, "kbuild cannot work in '%s': rename it", from->source);
+			return fail(ST_USAGE, "kbuild cannot work in '%s': rename it",
+				    from->source);
 		tree->source = format("%s", from->source);
 	} else {
 		tree->source = format("%s/source", dir);

@@ -203,7 +203,9 @@ int kallsyms_read(struct kallsyms *symbols, const struct image *vmlinux, bool ab
 			    "%s: has no kallsyms in a format that the builder knows: install its debug package",
 			    vmlinux->path);
 	error = decode(&tables, image_section(vmlinux, ".text"), absolute_percpu, symbols);
-	return error ? fail(ST_BAD_FILE, "%s: malformed kallsyms: %s", vmlinux->path, error) : ST_OK;
+	if (error)
+		return fail(ST_BAD_FILE, "%s: malformed kallsyms: %s", vmlinux->path, error);
+	return ST_OK;
 }
 
 void kallsyms_free(struct kallsyms *symbols)

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A directory of the user's cache that is filled once, and then shared by all runs. Its file "ready"
- * is written last, and says what it was made from. So if a run is killed midway, the next one
- * discards the partial result.
+ * A directory of the user's cache that is filled once, and then shared by all runs. Its file
+ * "ready" is written last, and says what it was made from. So if a run is killed midway, the next
+ * one discards the partial result.
  */
 #ifndef KLPCTL_TREE_ONCE_H
 #define KLPCTL_TREE_ONCE_H

@@ -27,7 +27,7 @@ static bool exists(const char *path)
 	return !access(path, F_OK);
 }
 
-/* Debian's revisions of one version of GCC mostly make the same code, so only the proof can tell. */
+/* Debian's revisions of one version of GCC mostly make the same code. The proof will tell. */
 static int find_compiler(struct tree *tree)
 {
 	const char *text = config_value(&tree->config, "CC_VERSION_TEXT");
@@ -195,7 +195,9 @@ static int open_files(struct tree *tree, const struct files *files, bool source_
 		return status;
 	if (!has_headers) {
 		symvers = format("%s/Module.symvers", unpacked);
-		from = (struct ingredients){ files->source, files->boot_config, symvers, files->image };
+		from.config = files->boot_config;
+		from.symvers = symvers;
+		from.package_file = files->image;
 	}
 	tree->vmlinux = format("%s/vmlinux", tree->stripped ? unpacked : files->debug);
 	add_modules(tree, tree->stripped ? unpacked : files->debug);

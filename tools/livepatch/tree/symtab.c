@@ -116,7 +116,7 @@ int add_symbol_table(const struct image *vmlinux, const struct kallsyms *symbols
 	const struct section *old = &vmlinux->secs[vmlinux->hdr.e_shstrndx];
 	Elf64_Ehdr hdr = vmlinux->hdr;
 
-	/* One table of strings has the names of the sections, where they were, and of the symbols. */
+	/* One table has the names of the sections, where they were, and those of the symbols. */
 	blob_add(&names, old->data, old->hdr.sh_size);
 	for (size_t i = 1; i < n; i++) {
 		const struct section *sec = &vmlinux->secs[i];

@@ -80,13 +80,14 @@ static bool list_kind(const struct image *image, const struct kind *kind, const 
 	for (size_t i = 0; i < n; i++) {
 		const char *name = names[i * NR_WORDS + WORD_NAME];
 		const char *namespace = names[i * NR_WORDS + WORD_NAMESPACE];
+		uint64_t crc = crcs ? machine_number(image->machine, crcs->data + i * WORD, WORD) :
+				      0;
 		AUTO_FREE char *line = NULL;
 
 		if (!name || !*name || !namespace)
 			return false;
-		line = format("0x%08" PRIx64 "\t%s\t%s\t%s\t%s\n",
-			      crcs ? machine_number(image->machine, crcs->data + i * WORD, WORD) : 0,
-			      name, owner, kind->macro, namespace);
+		line = format("0x%08" PRIx64 "\t%s\t%s\t%s\t%s\n", crc, name, owner, kind->macro,
+			      namespace);
 		blob_add(text, line, strlen(line));
 	}
 	return true;

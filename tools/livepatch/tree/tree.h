@@ -37,7 +37,7 @@ struct tree {
 	char *includes;		/* the cache's list of #include lines; NULL for a build tree */
 	char *stamp;		/* differs each time that the cache is filled; NULL likewise */
 	bool stripped;		/* @vmlinux and the modules come from the boot files */
-	/* The source did not come with the kernel's headers, and may lack a distribution's patches. */
+	/* The source did not come with the kernel's headers, and may lack some of its patches. */
 	bool doubted;
 };
 

@@ -157,9 +157,9 @@ static void use_words_of(const struct item *item, struct map *unused, struct ite
 	for (const char *at = item->start; at < item->end; at++) {
 		struct word word = word_at(at);
 		AUTO_FREE char *name = word.length ? check_memory(strndup(at, word.length)) : NULL;
+		struct item *found = name ? map_get(unused, name) : NULL;
 
-		for (struct item *found = name ? map_get(unused, name) : NULL; found && !found->used;
-		     found = found->namesake) {
+		for (; found && !found->used; found = found->namesake) {
 			found->used = true;
 			*APPEND(*queue, *n) = found;
 		}
