@@ -12,6 +12,7 @@
 # The snapshot has only links to the build tree.
 kdir=$(dirname "$(realpath "$KDIR/vmlinux.a")")
 source=$(realpath "$kdir/source")
+kernel_options=(--kdir "$kdir")
 
 # What differs between the architectures that the builder serves.
 if [[ $GUEST_ARCH == arm64 ]]; then
@@ -110,7 +111,7 @@ build() {
 	local status=0 arguments=("${@:3}")
 
 	[[ " $* " == *'.diff '* ]] || arguments+=("$2.diff")
-	klpctl build --kdir "$kdir" --name "$2" -o "$2.ko" --json "${arguments[@]}" \
+	klpctl build "${kernel_options[@]}" --name "$2" -o "$2.ko" --json "${arguments[@]}" \
 		>"$2.json" 2>"$2.log" || status=$?
 	output=$(<"$2.log")
 	((status == $1)) || cat "$2.json" "$2.log"

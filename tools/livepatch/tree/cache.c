@@ -51,7 +51,7 @@ static int make_headers(const struct tree *tree)
 
 	if (run_kbuild(tree, "modules_prepare", &output))
 		return fail_with_output(ST_FAILED,
-					"cannot prepare the source, which needs bc, libelf-dev and libssl-dev",
+					"cannot prepare the source, which needs bc, libelf-dev, libssl-dev and python3",
 					&output);
 	return ST_OK;
 }
