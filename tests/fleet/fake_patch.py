@@ -21,6 +21,7 @@ class ActionModule(ActionBase):
         name = task_vars["inventory_hostname"]
         step = ("reversal" if self._task.args.get("state") == "reverted" else
                 "rehearsal" if self._task.check_mode else "install")
+        pin_only = str(self._task.args.get("pin_only")) == "True"
         mark = Path("patched", name)
         outcome = task_vars.get(step, DEFAULT_OUTCOMES[step])
         with open("calls", "a") as calls:
@@ -29,7 +30,7 @@ class ActionModule(ActionBase):
             outcome = "current"
         if step == "install" and outcome in ("applied", "unreachable", "interrupt"):
             mark.touch()
-        if outcome == "taken-back":
+        if outcome == "taken-back" and not pin_only:
             mark.unlink(missing_ok=True)
         if outcome == "interrupt":
             os.kill(os.getppid(), signal.SIGKILL)

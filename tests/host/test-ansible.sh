@@ -22,6 +22,19 @@ patched() { (cd patched && find . -type f -printf '%P\n' | sort | xargs); }
 # called STEP: print "HOST/SIZE-OF-ITS-WAVE" for each host on which the module ran that step.
 called() { sed -n "s|^$1 \(.*\) |\1/|p" calls | xargs; }
 
+refused() {
+	if output=$("$@" 2>&1); then echo "status 0 from: $*" && return 1; fi
+	said 'no host of the inventory matches'
+}
+
+# python_test NAME: run that file of tests/fleet, with the collection and Ansible's own Python.
+python_test() {
+	local python
+
+	read -ra python < <(sed -n '1s/^#!//p' "$(command -v ansible)")
+	PYTHONPATH=$ANSIBLE_COLLECTIONS_PATH TMPDIR=$tmp "${python[@]}" -B "$TOP/tests/fleet/$1.py"
+}
+
 case_it_installs_from_git_and_describes_itself() {
 	mkdir -p "$tmp/git/tools"
 	cp -r "$COLLECTION" "$tmp/git/tools"
@@ -95,6 +108,81 @@ case_a_wave_of_no_size_is_refused() {
 	said 'livepatch_waves must be'
 	[[ ! -s calls ]]
 }
+
+case_a_pattern_that_matches_no_host_is_an_error() {
+	local words
+
+	fleet '[web]' a '[db]' b '[empty]'
+	for words in '-e livepatch_hosts='{wbe,web:dbb,empty,'web --limit db'} '--limit web,dbb'; do
+		# shellcheck disable=SC2086
+		refused playbook rollout -e livepatch_version=1 $words
+	done
+	refused playbook rollout -e livepatch_version=1 -i /dev/null
+	refused playbook report -e livepatch_cve=CVE-2099-0001 -i /dev/null --limit web
+	[[ ! -s calls && ! -e livepatch-rollout.json ]]
+	roll_out 0 -e livepatch_hosts=web:empty
+	is "$(patched)" a
+}
+
+case_no_host_takes_the_place_of_a_canary_that_is_down_or_unfit() {
+	fleet a 'c rehearsal=unreachable' '[livepatch_canaries]' c
+	roll_out 2 -e livepatch_max_failures=2
+	said 'Version 1 was stopped: no canary can take it.'
+	is "$(called install)" ''
+	fleet a c 'd rehearsal=would-stall' '[livepatch_canaries]' c d
+	roll_out 2 -e livepatch_max_failures=2
+	said 'the canary d failed'
+	is "$(called install)" ''
+}
+
+case_every_canary_passes_before_any_other_host_is_touched() {
+	fleet a b c 'd install=failed-probation' '[livepatch_canaries]' c d
+	roll_out 2 -e livepatch_max_failures=2
+	is "$(called install)" 'c/1 d/1'
+	said 'the canary d failed'
+}
+
+case_a_stopped_version_is_kept_out_of_every_host_that_answers() {
+	fleet 'a install=stalled' b 'c rehearsal=unreachable' 'd reversal=unreachable' old
+	touch patched/old
+	roll_out 2 --forks 1
+	is "$(called reversal)" 'a/3 b/3 d/3'
+	is "$(outcomes)" 'undone a=stalled b=ready c=unreachable d=ready old=current'
+	said 'apt will not install it on 2 of these 5 hosts.'
+}
+
+case_a_host_that_had_the_version_keeps_it_though_it_is_unhealthy() {
+	fleet a 'old rehearsal=unhealthy'
+	touch patched/old
+	roll_out 2
+	is "$(outcomes) $(patched)" 'undone a=ready old=unhealthy old'
+}
+
+case_a_host_that_no_wave_reached_has_not_succeeded() {
+	fleet
+	echo '{"all": {"hosts": {"a": {}, "b,c": {}}}}' >inventory.json
+	roll_out 2 -i inventory -i inventory.json
+	is "$(outcomes)" 'finished a=applied b,c=failed'
+}
+
+# old_journal NAME: take the journal that release 1.1 left, as one of this inventory.
+old_journal() {
+	jq --arg inventory "$PWD/inventory" '.inventory = [$inventory]' \
+		"$TOP/tests/fleet/records-1.1/$1.json" >livepatch-rollout.json
+	touch patched/{a,b}
+}
+
+case_the_journals_of_release_1_1_go_on() {
+	fleet a b c
+	old_journal rolling
+	roll_out 0
+	is "$(outcomes) $(called install)" 'finished a=applied b=applied c=applied c/1'
+	old_journal undoing
+	roll_out 2 -e livepatch_reconnect=1
+	is "$(outcomes) $(patched)" 'undone a=taken-back b=taken-back c=stalled '
+}
+
+case_the_records_of_a_host() { python_test records_test; }
 
 # Installing Debian's package would start a server.
 unpack_promtool() (

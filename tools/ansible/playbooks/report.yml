@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 ---
 - name: Find the hosts that are open to a CVE
-  hosts: "{{ livepatch_hosts | default('all') }}"
+  hosts: "{{ lookup('livepatch.fleet.hosts', livepatch_hosts | default('all')) }}"
   gather_facts: false
   become: true
   strategy: ansible.builtin.linear

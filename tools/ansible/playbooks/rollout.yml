@@ -6,7 +6,7 @@
 # and sets facts of localhost that tell the later plays which hosts to work on.
 ---
 - name: Rehearse on every host
-  hosts: &fleet "{{ livepatch_hosts | default('all') }}"
+  hosts: "{{ lookup('livepatch.fleet.hosts', livepatch_hosts | default('all')) }}"
   gather_facts: false
   become: true
   strategy: ansible.builtin.linear
@@ -16,7 +16,7 @@
         step: begin
         path: "{{ livepatch_journal | default('livepatch-rollout.json') }}"
         version: "{{ livepatch_version | default(none) }}"
-        waves: "{{ livepatch_waves | default([1, 4, 16, 64, 256]) }}"
+        waves: &waves "{{ livepatch_waves | default([1, 4, 16, 64, 256]) }}"
         max_failures: "{{ livepatch_max_failures | default(0) }}"
       run_once: true
       delegate_to: localhost
@@ -24,7 +24,7 @@
 
     - name: Skip the rehearsal if an earlier run was reverting
       ansible.builtin.meta: end_play
-      when: not hostvars.localhost.livepatch_rolling
+      when: not hostvars.localhost.ansible_facts.livepatch_rolling
 
     - name: Rehearse
       livepatch.fleet.patch:
@@ -35,7 +35,7 @@
           probation: "{{ livepatch_probation | default(300) }}"
           check: "{{ livepatch_check | default(omit) }}"
           check_limit: "{{ livepatch_check_limit | default(omit) }}"
-        tolerate: "{{ livepatch_tolerate | default(omit) }}"
+          tolerate: "{{ livepatch_tolerate | default(omit) }}"
       check_mode: true
       register: livepatch_rehearsal
       ignore_errors: true
@@ -49,14 +49,15 @@
     - name: Record the rehearsals, and order the hosts
       livepatch.fleet.journal:
         step: rehearsed
+        waves: *waves
         results: livepatch_rehearsal
       run_once: true
       delegate_to: localhost
       delegate_facts: true
 
 - name: Patch a wave
-  hosts: "{{ hostvars.localhost.livepatch_queue | default(['!all'], true) }}"
-  serial: "{{ hostvars.localhost.livepatch_sizes | default([1]) }}"
+  hosts: "{{ hostvars.localhost.ansible_facts.livepatch_queue | default(['!all'], true) }}"
+  serial: "{{ hostvars.localhost.ansible_facts.livepatch_sizes | default([1]) }}"
   gather_facts: false
   become: true
   strategy: ansible.builtin.linear
@@ -88,10 +89,10 @@
 
     - name: Start no further wave
       ansible.builtin.meta: end_play
-      when: not hostvars.localhost.livepatch_rolling
+      when: not hostvars.localhost.ansible_facts.livepatch_rolling
 
-- name: Revert the hosts of a stopped roll-out
-  hosts: "{{ hostvars.localhost.livepatch_undo | default(['!all'], true) }}"
+- name: Take a stopped version off the hosts, and keep it out
+  hosts: "{{ hostvars.localhost.ansible_facts.livepatch_undo | default(['!all'], true) }}"
   gather_facts: false
   become: true
   strategy: ansible.builtin.linear
@@ -99,7 +100,9 @@
     - name: Wait for a host that may be rebooting
       ansible.builtin.wait_for_connection:
         timeout: "{{ livepatch_reconnect | default(300) }}"
-      when: livepatch_trial.outcome is not defined
+      when:
+        - livepatch_trial.outcome is not defined
+        - inventory_hostname in hostvars.localhost.ansible_facts.livepatch_touched
       register: livepatch_reconnection
       ignore_errors: true
       ignore_unreachable: true
@@ -108,6 +111,7 @@
       livepatch.fleet.patch:
         <<: *settings
         state: reverted
+        pin_only: "{{ inventory_hostname not in hostvars.localhost.ansible_facts.livepatch_touched }}"
       register: livepatch_reversal
       ignore_errors: true
       ignore_unreachable: true
@@ -122,7 +126,7 @@
       delegate_facts: true
 
 - name: Print the summary
-  hosts: *fleet
+  hosts: "{{ livepatch_hosts | default('all') }}"
   gather_facts: false
   strategy: ansible.builtin.linear
   tasks:
@@ -132,11 +136,9 @@
       run_once: true
       delegate_to: localhost
       delegate_facts: true
+      register: livepatch_end
 
-- name: Fail the hosts that were left out or went wrong
-  hosts: "{{ hostvars.localhost.livepatch_at_fault | default(['!all'], true) }}"
-  gather_facts: false
-  tasks:
-    - name: Fail
+    - name: Fail the hosts that were left out or went wrong
       ansible.builtin.fail:
         msg: The roll-out is not complete; see its summary above.
+      when: inventory_hostname in livepatch_end.ansible_facts.livepatch_at_fault

@@ -48,16 +48,20 @@ class ActionModule(ActionBase):
         """Run one step, and return the facts of localhost that steer the next plays."""
         hostvars, batch = task_vars["hostvars"], task_vars["ansible_play_batch"]
         step, facts = args["step"], {}
-        journal = (self.begin(args, task_vars) if step == "begin"
-                   else Journal(Path(hostvars["localhost"]["livepatch_journal_path"])))
+        journal = (self.begin(args, task_vars) if step == "begin" else
+                   Journal(Path(hostvars["localhost"]["ansible_facts"]["livepatch_journal_path"])))
         results = {name: hostvars[name][args["results"]] for name in batch if "results" in args}
         if step == "begin":
-            facts = {"livepatch_queue": [], "livepatch_at_fault": [],
-                     "livepatch_sizes": args["waves"], "livepatch_journal_path": str(journal.path)}
+            facts = {"livepatch_queue": [], "livepatch_sizes": [],
+                     "livepatch_journal_path": str(journal.path)}
         elif step == "rehearsed":
-            queue = journal.record_rehearsals(results,
-                                              task_vars["groups"].get("livepatch_canaries", []))
-            facts = {"livepatch_queue": [] if self._task.check_mode else queue}
+            canaries = task_vars["groups"].get("livepatch_canaries", [])
+            if canaries and not set(canaries) & set(batch):
+                Display().warning("this run has no host of livepatch_canaries, "
+                                  "so its first wave takes their place")
+            queue, sizes = journal.record_rehearsals(results, canaries, args["waves"])
+            facts = {"livepatch_queue": [] if self._task.check_mode else queue,
+                     "livepatch_sizes": sizes}
         elif step == "start-wave":
             journal.start_wave(batch)
         elif step == "end-wave":
@@ -65,7 +69,7 @@ class ActionModule(ActionBase):
         elif step == "undone":
             journal.record_reverts(results)
         elif step == "end":
-            journal.end()
+            journal.end(self._task.check_mode)
             Display().display(journal.summary(self._task.check_mode))
             # An incomplete roll-out must end with a failed host. With --limit, all the hosts
             # with a problem may be outside this play, so the first one in it fails instead.
@@ -78,7 +82,8 @@ class ActionModule(ActionBase):
             raise RolloutError(f"there is no step {step!r}")
         journal.save()
         return {**facts, "livepatch_rolling": journal.rolling,
-                "livepatch_undo": [] if self._task.check_mode else journal.to_undo()}
+                "livepatch_touched": journal.to_undo(),
+                "livepatch_undo": [] if self._task.check_mode else journal.to_keep_out()}
 
     def run(self, tmp: Any = None, task_vars: Json | None = None) -> Json:
         result: Json = super().run(tmp, task_vars)

@@ -15,9 +15,10 @@ LOCK_SECONDS = 120
 
 
 def apt_options(source: str, *more: str) -> list[str]:
-    """Return options that make apt read only `source`, and leave the host's caches alone."""
+    """Return options that make apt read only `source`, and ignore the host's caches and pins."""
     return [f"-o{setting}" for setting in (
         f"Dir::Etc::SourceList={source}", "Dir::Etc::SourceParts=/dev/null",
+        "Dir::Etc::Preferences=/dev/null", "Dir::Etc::PreferencesParts=/dev/null",
         "Dir::Cache::pkgcache=", "Dir::Cache::srcpkgcache=", *more)]
 
 

@@ -17,7 +17,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from . import apt
+from . import apt, pins
 from .host import Failure, Host, Json, in_force, is_applied, last_lines
 from .state import StateDir, sync
 
@@ -48,6 +48,13 @@ class Changer:
 
     def record_attempt(self, version: str, outcome: str, message: str) -> None:
         self.state.write("attempt", {"version": version, "outcome": outcome, "msg": message})
+
+    def runs_stopped_version(self, package: Json | None) -> bool:
+        """True if a version is in force that was taken back, or that failed on this host."""
+        attempt = self.state.read("attempt")
+        return bool(package and package["in_force"] and (
+            package["version"] in pins.stopped(self.host)
+            or attempt.get("version") == package["version"] and attempt["outcome"] != "applied"))
 
     def save_revert_record(self, version: str, package: Json | None, patches: list[Json]) -> None:
         record = self.state.read("way-back")
@@ -90,9 +97,11 @@ class Changer:
                 raise Failure("stranded", f"{failure}\nGoing back failed too: {second}") from None
             finally:
                 self.record_attempt(version, failure.outcome, str(failure))
+                pins.keep_out(self.host, version)
             self.changed = False
             raise
         self.record_attempt(version, "applied", "")
+        pins.let_in(self.host, version)
         return package, patches
 
     def revert_record(self, version: str, package: Json | None) -> Json | None:

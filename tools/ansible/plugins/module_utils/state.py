@@ -13,6 +13,13 @@ from .host import Failure, Host, Json
 
 STATE = Path("/var/lib/livepatch-fleet")
 LOCK = "/run/livepatch-fleet.lock"
+RECORD_MAX = 1 << 20
+# The members of each record. An empty record is the same as none.
+MEMBERS: dict[str, dict[str, type | tuple[type, ...]]] = {
+    "attempt": {"version": str, "outcome": str, "msg": str},
+    "way-back": {"from": str, "to": (str, type(None)), "file": (str, type(None)), "applied": bool,
+                 "stored": bool, "in_force": list},
+}
 
 
 def lock(seconds: int) -> None:
@@ -39,6 +46,15 @@ def sync(path: Path) -> None:
         os.close(fd)
 
 
+def replace(path: Path, text: str) -> None:
+    """Replace a file atomically and sync it, since loading a patch may crash the host."""
+    new = path.with_name(f".{path.name}.new")
+    new.write_text(text)
+    sync(new)
+    new.replace(path)
+    sync(path.parent)
+
+
 class StateDir:
     """The directory of JSON records for the running kernel release."""
 
@@ -53,18 +69,22 @@ class StateDir:
     def read(self, name: str) -> Json:
         path = self.folder / f"{name}.json"
         try:
-            record: Json = json.loads(path.read_text())
+            with path.open("rb") as file:
+                text = file.read(RECORD_MAX + 1)
+            if len(text) > RECORD_MAX:
+                raise ValueError(f"it is larger than the limit of {RECORD_MAX >> 20} MiB")
+            record: Json = json.loads(text)
+            if not isinstance(record, dict) or record and not all(
+                    key in record and isinstance(record[key], kind)
+                    for key, kind in MEMBERS[name].items()):
+                raise ValueError("a member is missing, or of the wrong kind")
         except FileNotFoundError:
             return {}
-        except ValueError as error:
+        except (ValueError, RecursionError) as error:
             raise Failure("failed", f"{path} is damaged: {error}") from None
         return record
 
     def write(self, name: str, record: Json) -> None:
-        """Replace a record atomically and sync it, since loading a patch may crash the host."""
-        new = self.path(f".{name}.new")
-        new.write_text(json.dumps(record) + "\n")
-        sync(new)
-        new.replace(self.folder / f"{name}.json")
-        for folder in self.folder, STATE, STATE.parent:
+        replace(self.path(f"{name}.json"), json.dumps(record) + "\n")
+        for folder in STATE, STATE.parent:
             sync(folder)

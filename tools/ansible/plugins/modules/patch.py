@@ -22,11 +22,16 @@ options:
     description:
       - C(present) puts I(version) in force.
       - C(reverted) restores the patches that the host had before this module applied
-        I(version). It needs no repository.
+        I(version). It needs no repository. It also keeps C(apt upgrade) from installing that
+        version, even on a host that never had it, until C(present) has put it in force.
       - C(absent) takes the package's patches out of force, and removes it.
     type: str
     choices: [present, reverted, absent]
     default: present
+  pin_only:
+    description: With I(state=reverted), only keep I(version) from apt, and change no patch.
+    type: bool
+    default: false
   source:
     description:
       - The apt sources file that names the repository. No other source is read.
@@ -57,10 +62,12 @@ options:
     type: bool
     default: true
   tolerate:
-    description: The outcomes of a rehearsal that are only warnings.
+    description:
+      - The outcomes of a rehearsal that are only warnings.
+      - C(unhealthy) always is on a host that runs a stopped version, so that it can be repaired.
     type: list
     elements: str
-    choices: [unknown, would-stall, loses-fixes]
+    choices: [unknown, would-stall, loses-fixes, unhealthy]
     default: [unknown]
 """
 
@@ -109,7 +116,7 @@ from tempfile import TemporaryDirectory
 
 from ansible.module_utils.basic import AnsibleModule
 
-from ..module_utils import apt, rehearsal
+from ..module_utils import apt, pins, rehearsal
 from ..module_utils.change import Changer, check_effect
 from ..module_utils.host import Failure, Host, Json, in_force, is_applied
 from ..module_utils.state import lock
@@ -117,6 +124,7 @@ from ..module_utils.state import lock
 ARGUMENTS = {
     "version": {"type": "str"},
     "state": {"choices": ["present", "reverted", "absent"], "default": "present"},
+    "pin_only": {"type": "bool", "default": False},
     "source": {"type": "path"},
     "checksum": {"type": "str"},
     "timeout": {"type": "int", "default": 60},
@@ -125,7 +133,7 @@ ARGUMENTS = {
     "check_limit": {"type": "int", "default": 60},
     "rehearse": {"type": "bool", "default": True},
     "tolerate": {"type": "list", "elements": "str", "default": ["unknown"],
-                 "choices": ["unknown", "would-stall", "loses-fixes"]},
+                 "choices": ["unknown", "would-stall", "loses-fixes", "unhealthy"]},
 }
 
 
@@ -178,10 +186,21 @@ class Task:
             patch for patch in self.patches if patch["name"] not in leaving]
         return {**diff_state(None, staying + new), "version": version, "applied": bool(files)}
 
+    def check_health(self, tolerated: bool) -> None:
+        try:
+            if self.params["check"]:
+                rehearsal.check_health(self.host, self.params["check"], self.params["check_limit"])
+        except Failure as failure:
+            if not tolerated:
+                raise
+            self.module.warn(f"{failure.outcome}: {failure}")
+
     def present(self) -> None:
         host, params, work = self.host, self.params, self.changer.work
         if self.package and self.package["version"] == self.version and is_applied(self.package):
             check_effect(self.patches, self.package["patches"])
+            # The version may have come by apt, with no probation, and have broken the host.
+            self.check_health(tolerated=False)
             return
         if self.package:
             apt.check_not_held(host)
@@ -189,8 +208,8 @@ class Task:
         self.result["checksum"] = self.module.sha256(str(deb))
         if params["checksum"] and params["checksum"] != self.result["checksum"]:
             raise Failure("not-fetched", f"{deb.name} has another checksum than was asked for")
-        if params["check"]:
-            rehearsal.check_health(host, params["check"], params["check_limit"])
+        self.check_health("unhealthy" in params["tolerate"]
+                          or self.changer.runs_stopped_version(self.package))
         if params["rehearse"] or self.module.check_mode:
             files = rehearsal.unpack(host, deb, work)
             after = self.forecast(self.version, files)
@@ -202,6 +221,16 @@ class Task:
         self.report_change("applied", after)
 
     def reverted(self) -> None:
+        self.result["changed"] = self.version not in pins.stopped(self.host)
+        try:
+            if not self.params["pin_only"]:
+                self.take_back()
+        finally:
+            # This comes second, so that a full disk does not keep a bad patch in force.
+            if not self.module.check_mode:
+                pins.keep_out(self.host, self.version)
+
+    def take_back(self) -> None:
         record = self.changer.revert_record(self.version, self.package)
         if not record:
             return

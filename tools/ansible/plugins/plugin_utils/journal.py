@@ -8,7 +8,8 @@ It decides the order of the hosts, and when to stop and revert. A roll-out has t
        +------> undoing --> undone
 
 A host is recorded as "touched" before it is changed. So after an interruption, the next run
-knows every host that it may have to revert.
+knows every host that it may have to revert. The other hosts of a stopped roll-out are told to keep
+its version out, and "kept_out" records that they did.
 """
 
 from __future__ import annotations
@@ -30,22 +31,57 @@ PATCHED = ("applied", "current")
 # These outcomes are not caused by the patch, so they do not count towards max_failures.
 LEFT_OUT = ("unreachable", "no-build", "unsupported")
 SUCCESSFUL = (*PATCHED, "ready", "taken-back")
+STATES = ("rolling", "finished", "undoing", "undone")
+# A host takes about 100 bytes, and a few KiB with the longest message.
+SIZE_MAX = 64 << 20
 
 
 class RolloutError(Exception):
     """The roll-out's settings or its journal do not allow it to run."""
 
 
+def has(record: object, **types: type | tuple[type, ...]) -> bool:
+    return isinstance(record, dict) and all(
+        name in record and isinstance(record[name], kind) for name, kind in types.items())
+
+
+def is_host(host: Any) -> bool:
+    return (has(host, release=(str, type(None)), touched=bool, outcome=str, msg=str)
+            and ("was" not in host or has(host["was"], outcome=str, msg=str)))
+
+
+def read_journal(path: Path) -> Json:
+    with path.open("rb") as file:
+        text = file.read(SIZE_MAX + 1)
+    if len(text) > SIZE_MAX:
+        raise ValueError(f"it is larger than the limit of {SIZE_MAX >> 20} MiB")
+    data: Json = json.loads(text)
+    if not (has(data, version=str, inventory=list, state=str, reason=(str, type(None)), hosts=dict)
+            and data["state"] in STATES and all(isinstance(name, str) for name in data["inventory"])
+            and all(map(is_host, data["hosts"].values()))):
+        raise ValueError("a member is missing, or of the wrong kind")
+    return data
+
+
+def wave_sizes(wanted: list[int | str], hosts: int, canaries: int) -> list[int]:
+    """Return the size of each wave. One that has the last canary and other hosts is split."""
+    ends = [0]
+    while ends[-1] < hosts:
+        size = str(wanted[min(len(ends), len(wanted)) - 1])
+        count = max(1, hosts * int(size[:-1]) // 100) if size.endswith("%") else int(size)
+        ends.append(min(hosts, ends[-1] + count))
+    ends = sorted({*ends, canaries})
+    return [end - start for start, end in zip(ends, ends[1:])]
+
+
 class Journal:
     def __init__(self, path: Path) -> None:
         self.path = path
         try:
-            self.data: Json = json.loads(path.read_text())
-            if not {"version", "inventory", "state", "hosts"} <= set(self.data):
-                raise ValueError("it lacks members")
+            self.data = read_journal(path)
         except FileNotFoundError:
             self.data = {"state": "finished"}
-        except (ValueError, TypeError) as error:
+        except (ValueError, RecursionError) as error:
             raise RolloutError(f"{path} is no journal of a roll-out: {error}") from None
 
     @property
@@ -85,7 +121,7 @@ class Journal:
         if host["touched"] and outcome == "current":
             outcome = "applied"
         host.update(outcome=outcome, msg=str(result.get("msg", "")).strip(),
-                    release=result.get("release", host["release"]))
+                    release=str(result["release"]) if "release" in result else host["release"])
 
     def failures(self) -> list[str]:
         """Return the hosts that count towards max_failures."""
@@ -100,18 +136,36 @@ class Journal:
         if count > limit:
             self.stop(f"{count} failed, and the limit is {limit}")
 
-    def record_rehearsals(self, results: Results, canaries: list[str]) -> list[str]:
-        """Return the hosts to patch, in order: canaries, one of each other kernel, the rest."""
+    def stop_without_canaries(self, canaries: list[str]) -> None:
+        """Stop if a canary failed its rehearsal, or if none can take the patch."""
+        failed = [name for name in self.failures() if name in canaries]
+        if failed:
+            self.stop(f"the canary {failed[0]} failed")
+        elif canaries and all(self.hosts[name]["outcome"] in LEFT_OUT for name in canaries):
+            self.stop("no canary can take it")
+
+    def record_rehearsals(self, results: Results, canaries: list[str],
+                          waves: list[int | str]) -> tuple[list[str], list[int]]:
+        """Return the hosts to patch, and the sizes of their waves.
+
+        The canaries come first, then one host of each other kernel, and then the rest.
+        """
         for name, result in results.items():
             self.record(name, result)
+        canaries = [name for name in canaries if name in results]
         self.stop_if_over_limit()
+        self.stop_without_canaries(canaries)
+        if not self.rolling:
+            return [], []
         ready = [name for name in results if self.hosts[name]["outcome"] == "ready"]
-        first = [name for name in canaries
-                 if name in results and self.hosts[name]["outcome"] == "ready"]
+        first = [name for name in canaries if self.hosts[name]["outcome"] == "ready"]
         kernels: dict[str, str] = {}
         for name in first + ready:
             kernels.setdefault(self.hosts[name]["release"], name)
-        return list(dict.fromkeys([*first, *kernels.values(), *ready])) if self.rolling else []
+        queue = list(dict.fromkeys([*first, *kernels.values(), *ready]))
+        # The hosts of the first wave are canaries too, whether or not they were named.
+        self.data["canaries"] = queue[:max([len(first), *wave_sizes(waves, len(queue), 0)[:1]])]
+        return queue, wave_sizes(waves, len(queue), len(first))
 
     def start_wave(self, names: list[str]) -> None:
         self.data["waves"] += 1
@@ -121,8 +175,9 @@ class Journal:
     def end_wave(self, results: Results) -> None:
         for name, result in results.items():
             self.record(name, result)
-        failed = [name for name in results if self.hosts[name]["outcome"] not in PATCHED]
-        if failed and self.data["waves"] == 1:
+        failed = [name for name in results
+                  if self.hosts[name]["outcome"] not in PATCHED and name in self.data["canaries"]]
+        if failed:
             self.stop(f"the canary {failed[0]} failed")
         else:
             self.stop_if_over_limit()
@@ -131,20 +186,38 @@ class Journal:
         return [name for name, host in self.hosts.items()
                 if host["touched"] and self.data["state"] == "undoing"]
 
+    def may_get_it(self) -> list[str]:
+        """Return the hosts to which "apt upgrade" may still bring the stopped version."""
+        return [name for name, host in self.hosts.items() if not host.get("kept_out")
+                and (host["touched"] or host["outcome"] != "current")]
+
+    def to_keep_out(self) -> list[str]:
+        """Return the hosts to revert, and the untouched ones that can be told to keep it out."""
+        return [name for name in self.may_get_it() if self.data["state"] == "undoing"
+                and (self.hosts[name]["touched"]
+                     or self.hosts[name]["outcome"] not in ("unreachable", "unsupported"))]
+
     def record_reverts(self, results: Results) -> None:
         for name, result in results.items():
             host = self.hosts[name]
+            host["kept_out"] = result.get("outcome") in ("taken-back", "current")
+            if not host["touched"]:
+                continue
             # Remember why a host failed, so that the summary can say so after it is reverted.
             was = host.pop("was", None) or {"outcome": host["outcome"], "msg": host["msg"]}
-            if result.get("outcome") not in ("taken-back", "current"):
+            if not host["kept_out"]:
                 host.update(outcome="stranded", msg=str(result.get("msg", "")).strip(), was=was)
             elif was["outcome"] in (*SUCCESSFUL, "stranded"):
                 host.update(outcome="taken-back", msg="", touched=False)
             else:
                 host.update(was, touched=False)
 
-    def end(self) -> None:
+    def end(self, rehearsal: bool) -> None:
         if self.rolling:
+            # The waves get their hosts as patterns, so a name with a comma in it is in none.
+            for host in self.hosts.values():
+                if host["outcome"] == "ready" and not rehearsal:
+                    host.update(outcome="failed", msg="no wave reached it")
             self.data["state"] = "finished"
         elif not self.to_undo():
             self.data["state"] = "undone"
@@ -166,6 +239,14 @@ class Journal:
         count = sum(host["outcome"] in PATCHED for host in self.hosts.values())
         return f"Version {version} is in force on {count} of {len(self.hosts)} hosts."
 
+    def advice(self, rehearsal: bool) -> str:
+        """Say how far a stopped version is kept out."""
+        if rehearsal or self.data["state"] == "finished":
+            return ""
+        kept = sum(bool(host.get("kept_out")) for host in self.hosts.values())
+        return (f"apt will not install it on {kept} of these {len(self.hosts)} hosts. To keep it "
+                "off any other, publish a repair, or remove it with 'reprepro remove'.")
+
     def summary(self, rehearsal: bool) -> str:
         counts = Counter(host["outcome"] for host in self.hosts.values())
         rows = [[name, *(self.hosts[name][key] for key in ("release", "outcome", "msg"))]
@@ -173,4 +254,4 @@ class Journal:
         return "\n".join(filter(None, (
             table([["HOST", "KERNEL", "OUTCOME", "WHY"], *rows]) if rows else "",
             ", ".join(f"{count} {outcome}" for outcome, count in sorted(counts.items())),
-            self.conclusion(rehearsal))))
+            self.conclusion(rehearsal), self.advice(rehearsal))))
