@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Finding a patch's faults in its sysfs files or, on a stock kernel, in the kernel log. */
 #include <signal.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "base/file.h"
@@ -58,47 +57,15 @@ void fault_watch_end(struct fault_watch *watch)
 	close_at(&watch->kmsg);
 }
 
-/*
- * Return the function in a log @line if it belongs to @module, or else NULL. The line is either
- * "RIP: 0010:FUNCTION+0x1/0x2 [MODULE]" or " FUNCTION+0x1/0x2 [MODULE BUILD-ID]".
- */
-static char *function_in(const char *line, const char *module)
-{
-	const char *start = after_prefix(line, "RIP: 0010:") ?: after_prefix(line, " ");
-	const char *rest = start ? start + strcspn(start, " ") : "";
-
-	/* An unreliable frame starts with "? ", and so does not match here. */
-	rest = after_prefix(rest, " [");
-	rest = rest ? after_prefix(rest, module) : NULL;
-	if (!rest || (*rest != ']' && *rest != ' '))
-		return NULL;
-	return format("%.*s", (int)strcspn(start, "+ "), start);
-}
-
 static char *search_log(struct fault_watch *watch)
 {
 	struct kmsg_record record;
+	char *fault = NULL;
 
-	while (kmsg_next(watch->kmsg, &record)) {
-		AUTO_FREE char *function = function_in(record.text, watch->name);
-
-		if (record.number < watch->from)
-			continue;
-		/*
-		 * A WARN() names the CPU first on 6.12, and last on later kernels. A lockdep report
-		 * names none.
-		 */
-		if (after_prefix(record.text, "WARNING: CPU: ") ||
-		    (after_prefix(record.text, "WARNING: ") && strstr(record.text, ", CPU#")))
-			watch->kind = "warning";
-		else if (after_prefix(record.text, "Oops: "))
-			watch->kind = "oops";
-		else if (after_prefix(record.text, "---[ end trace "))
-			watch->kind = NULL;
-		else if (watch->kind && function)
-			return format("%s in %s", watch->kind, function);
-	}
-	return NULL;
+	while (!fault && kmsg_next(watch->kmsg, &record))
+		if (record.number >= watch->from)
+			fault = oops_read(&watch->reader, record.text, watch->name);
+	return fault;
 }
 
 char *fault_watch_poll(struct fault_watch *watch)

@@ -8,11 +8,13 @@
 
 #include <stdbool.h>
 
+#include "running/oops.h"
+
 struct fault_watch {
 	const char *name;
 	int kmsg;		/* -1 if the core counts faults itself */
 	long from;
-	const char *kind;	/* "warning" or "oops" while inside such a report, else NULL */
+	struct oops_reader reader;
 };
 
 /* Return the sequence number of the next log record on a stock kernel, and 0 on this core. */
