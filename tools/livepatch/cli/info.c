@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/macros.h"
+#include "base/map.h"
 #include "base/memory.h"
 #include "base/strings.h"
 #include "base/text.h"
@@ -30,9 +31,28 @@ static bool is_unexported(const struct image *patch, size_t i, struct symbol_spe
 	       symbol_spec_parse(wanted, symbol_name(patch, sym)) && wanted->object;
 }
 
-static const char *file_of(const struct image *patch, size_t i)
+/* Map each livepatch symbol to the source file that "klpctl link" recorded for it. */
+static void read_files(const struct image *patch, struct map *files)
 {
-	return image_linked_file(patch, symbol_name(patch, &patch->syms[i]));
+	const struct section *sec = image_section(patch, FILES_SECTION);
+
+	for (const char *entry = NULL; (entry = next_string(sec, entry));) {
+		const char *file = strchr(entry, '=');
+		AUTO_FREE char *symbol = file ? format("%.*s", (int)(file - entry), entry) : NULL;
+
+		if (file)
+			*map_slot(files, symbol) = (char *)file + 1;
+	}
+}
+
+/* Return the file of symbol @i only once, as many symbols might share one name and a long file. */
+static const char *take_file(struct map *files, const struct image *patch, size_t i)
+{
+	void **slot = map_slot(files, symbol_name(patch, &patch->syms[i]));
+	const char *file = *slot;
+
+	*slot = NULL;
+	return file;
 }
 
 /*
@@ -83,6 +103,9 @@ static void add_functions(json_t *array, const struct tables *tables)
 
 static void add_symbols(json_t *array, const struct image *patch)
 {
+	AUTO(map_free) struct map files = {};
+
+	read_files(patch, &files);
 	for (size_t i = 1; i < patch->nsyms; i++) {
 		AUTO(symbol_spec_free) struct symbol_spec wanted = {};
 		json_t *item;
@@ -93,7 +116,7 @@ static void add_symbols(json_t *array, const struct image *patch)
 		add_text(item, "object", wanted.object);
 		add_text(item, "name", wanted.name);
 		add_number(item, "sympos", wanted.file ? UNKNOWN : (long)wanted.sympos);
-		add_text(item, "file", file_of(patch, i));
+		add_text(item, "file", take_file(&files, patch, i));
 	}
 }
 
@@ -144,10 +167,12 @@ static void print_functions(const struct tables *tables)
 
 static void print_symbols(const struct image *patch)
 {
-	bool files = image_section(patch, FILES_SECTION);
+	bool has_files = image_section(patch, FILES_SECTION);
+	AUTO(map_free) struct map files = {};
 	struct table table;
 
-	table_begin(&table, "  ", files ? "OBJECT SYMBOL SYMPOS FILE" : "OBJECT SYMBOL SYMPOS");
+	read_files(patch, &files);
+	table_begin(&table, "  ", has_files ? "OBJECT SYMBOL SYMPOS FILE" : "OBJECT SYMBOL SYMPOS");
 	for (size_t i = 1; i < patch->nsyms; i++) {
 		AUTO(symbol_spec_free) struct symbol_spec wanted = {};
 
@@ -156,8 +181,8 @@ static void print_symbols(const struct image *patch)
 		table_text(&table, wanted.object);
 		table_text(&table, wanted.name);
 		table_number(&table, (long)wanted.sympos ?: UNKNOWN);
-		if (files)
-			table_text(&table, file_of(patch, i));
+		if (has_files)
+			table_text(&table, take_file(&files, patch, i));
 	}
 	if (!is_linked(patch))
 		print_field("Needs:",

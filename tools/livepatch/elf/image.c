@@ -5,21 +5,13 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
-#include "base/file.h"
 #include "base/memory.h"
 #include "base/message.h"
-#include "base/modfile.h"
 #include "base/modname.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "elf/decompress.h"
 #include "elf/image.h"
-
-/* Size limits, before and after decompression. A vmlinux with debug information is large. */
-#define PATCH_SIZE_MAX	((size_t)256 << 20)
-#define TARGET_SIZE_MAX	((size_t)4096 << 20)
 
 #define SIGNATURE_MARK		"~Module signature appended~\n"
 /* The size of struct module_signature, whose last member is the length of the signature. */
@@ -87,11 +79,6 @@ const char *image_modinfo(const struct image *image, const char *key)
 const char *image_linked_id(const struct image *image, const char *object)
 {
 	return value_of(image_section(image, BUILD_IDS_SECTION), object);
-}
-
-const char *image_linked_file(const struct image *image, const char *symbol)
-{
-	return value_of(image_section(image, FILES_SECTION), symbol);
 }
 
 bool is_import(const char *name)
@@ -328,34 +315,16 @@ static int read_module(struct image *image, enum image_kind kind)
 	return check_relocations(image);
 }
 
-static size_t size_limit(enum image_kind kind)
-{
-	return kind == IMAGE_PATCH ? PATCH_SIZE_MAX : TARGET_SIZE_MAX;
-}
-
-int image_parse(struct image *image, enum image_kind kind)
+int image_read(struct image *image, enum image_kind kind)
 {
 	size_t size = 0;
 
 	image->name = VMLINUX;
-	return decompress(image->path, &image->file, size_limit(kind), &image->compression) ?:
-	       skip_signature(image, &size) ?:
+	return skip_signature(image, &size) ?:
 	       read_header(image, size, kind) ?:
 	       read_sections(image, size) ?:
 	       read_symbols(image) ?:
 	       kind == IMAGE_VMLINUX ? ST_OK : read_module(image, kind);
-}
-
-int image_open(struct image *image, const char *path, enum image_kind kind)
-{
-	AUTO_FREE char *name = module_name_of(path);
-
-	*image = (struct image){};
-	if (kind == IMAGE_PATCH && access(path, F_OK))
-		image->path = module_beside(path, name);
-	image->path = image->path ?: format("%s", path);
-	return file_read(image->path, size_limit(kind), &image->file, &image->mode) ?:
-	       image_parse(image, kind);
 }
 
 void image_close(struct image *image)

@@ -89,6 +89,8 @@ static inline const Elf64_Rela *rela_at(const struct section *sec, size_t i)
 int image_open(struct image *image, const char *path, enum image_kind kind);
 /* Validate an image whose @path and @file are already set, and fill in its other members. */
 int image_parse(struct image *image, enum image_kind kind);
+/* The part of image_parse() that comes after decompression, and knows no limit. */
+int image_read(struct image *image, enum image_kind kind);
 void image_close(struct image *image);
 
 /* These return pointers into the image, or NULL if there is no such item. */
@@ -100,8 +102,6 @@ const char *image_modinfo(const struct image *image, const char *key);
 const char *next_string(const struct section *sec, const char *previous);
 /* Return the build ID that an earlier link recorded for @object, or NULL. */
 const char *image_linked_id(const struct image *image, const char *object);
-/* Return the source file that an earlier link recorded for the livepatch symbol @symbol. */
-const char *image_linked_file(const struct image *image, const char *symbol);
 
 /* True if the module loader looks up the undefined symbol @name, rather than defining it. */
 bool is_import(const char *name);

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/strings.h"
 #include "base/text.h"
+#include "elf/limits.h"
 #include "elf/parameters.h"
 
 /* The size of struct kernel_param, whose first member points to the name. */
@@ -29,12 +30,13 @@ static void read_names(const struct image *module, struct strings *names)
 		const Elf64_Sym *sym = &module->syms[ELF64_R_SYM(rela->r_info)];
 		const struct section *sec = symbol_section(module, sym);
 		uint64_t at = sym->st_value + rela->r_addend;
+		uint64_t left = sec ? sec->hdr.sh_size - at : 0;
 		AUTO_FREE char *name = NULL;
 
 		if (rela->r_offset % PARAM_SIZE || !sec || !sec->data || at >= sec->hdr.sh_size)
 			continue;
-		name = with_underscores(sec->data + at,
-					strnlen(sec->data + at, sec->hdr.sh_size - at));
+		left = left > NAME_BYTES_MAX ? NAME_BYTES_MAX : left;
+		name = with_underscores(sec->data + at, strnlen(sec->data + at, left));
 		strings_add(names, name);
 	}
 }

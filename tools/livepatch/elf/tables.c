@@ -13,6 +13,7 @@
 #include "base/memory.h"
 #include "base/modname.h"
 #include "elf/anchors.h"
+#include "elf/limits.h"
 #include "elf/refs.h"
 #include "elf/tables.h"
 
@@ -41,6 +42,7 @@ struct reader {
 	size_t narrays;
 	struct ref *anchored;	/* the result of list_anchored_places() */
 	size_t nanchored;
+	size_t npointers, name_bytes;	/* what read_funcs() has seen so far */
 };
 
 /* Return the relocation at exactly @place, or NULL. */
@@ -63,15 +65,16 @@ static uint64_t number_at(const struct reader *r, uint64_t place, size_t size)
 	return code_number(r->image->machine, code_of(sec), OFFSET(place), size);
 }
 
-/* Return the constant string that @ref points to, or NULL. */
+/* Return the constant string that @ref points to, or NULL if it is none or too long. */
 static const char *string_of(const struct reader *r, const struct ref *ref)
 {
 	const struct section *sec = section_at(r->image, ref->to);
-	uint64_t at = OFFSET(ref->to);
+	uint64_t at = OFFSET(ref->to), left = sec->hdr.sh_size - at;
 
 	if (!sec->data || sec->hdr.sh_flags & (SHF_WRITE | SHF_EXECINSTR) || at >= sec->hdr.sh_size)
 		return NULL;
-	return memchr(sec->data + at, 0, sec->hdr.sh_size - at) ? sec->data + at : NULL;
+	left = left > NAME_BYTES_MAX ? NAME_BYTES_MAX + 1 : left;
+	return memchr(sec->data + at, 0, left) ? sec->data + at : NULL;
 }
 
 /* Return the range of the writable variable that starts where @ref points, or NULL. */
@@ -109,7 +112,12 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 	for (ref = pointers_from(r, array->from); ref < end; ref++) {
 		const struct ref *new = pointer_at(r, ref->from + FUNC_NEW), *code;
 
-		if (!new || !string_of(r, ref) || tables->nfuncs == TABLE_FUNCS_MAX) {
+		/* Many objects may share one array, and many functions one name. */
+		if (++r->npointers > TABLE_FUNCS_MAX || r->name_bytes > NAMES_BYTES_MAX) {
+			tables->funcs_known = false;
+			return;
+		}
+		if (!new || !string_of(r, ref)) {
 			tables->funcs_known = false;
 			continue;
 		}
@@ -121,6 +129,8 @@ static void read_funcs(struct reader *r, const char *object, const struct ref *a
 			.code = code ? code->sym : NULL,
 			.sympos = number_at(r, ref->from + FUNC_SYMPOS, 8),
 		};
+		r->name_bytes += strlen(string_of(r, ref)) +
+				 strlen(symbol_name(r->image, (code ?: new)->sym));
 		ref = new;
 	}
 }
