@@ -22,7 +22,7 @@ make new-host TARBALL=f   check a new stable release, or a new version
 make lint                 checkpatch, sparse, shellcheck, the manual, the layers and more
 make torture              random operations under load [TRANSITIONS=n SEED=n K=flavour]
 make differential         the same random call graphs on stock and ours [SEED=n GRAPHS=n]
-make fleet                roll patches out to four Debian guests with Ansible [CASES=glob]
+make fleet                catch up and roll out to Debian guests with Ansible [CASES=glob]
 make corpus               try klpctl build on real changes [PARTS=name SAMPLE=n SEED=n]
     FIXES=dir               on these fixes instead [K=flavour, or ROOT=dir RELEASE=release]
 make matrix [K=name]      test other configurations, and compile yet others
@@ -133,7 +133,7 @@ corpus:
 
 fleet:
 	@$(need) guest test
-	@exec tests/fleet/run
+	@status=0; tests/fleet/run || status=1; tests/fleet/run catch-up && exit $$status
 
 matrix:
 	@$(need) guest test

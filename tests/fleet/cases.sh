@@ -62,6 +62,8 @@ module() { ansible "${1// /,}" -m "livepatch.fleet.$2" -a "$3" "${@:4}" </dev/nu
 # roll_out STATUS VERSION [ARGUMENT]...
 roll_out() { expect "$1" playbook rollout -e livepatch_version="$2" "${@:3}"; }
 
+apt_upgrade() { on "$1" 'apt-get -q --error-on=any update && apt-get -qy upgrade'; }
+
 loads() { logged "$1" "livepatch: enabling patch"; }
 
 # untouched GUEST...: its kernel has been given no patch in this case.
@@ -140,6 +142,7 @@ case_the_bad_patch_is_caught_at_the_canary() {
 	show
 	is "$(outcomes)" "undone *$canary=failed-probation*"
 	said 'the service is broken'
+	apt_upgrade "${guests[1]}"
 	is "$(answers_seen "$canary")" 'fixed?( broken fixed)'
 	untouched "${guests[@]:1}"
 	for guest in "${guests[@]:1}"; do

@@ -18,7 +18,7 @@ make_controller() {
 		inventory = inventory
 		interpreter_python = /usr/bin/python3
 		callback_result_format = yaml
-		inject_facts_as_vars = ${INJECT_FACTS:-false}
+		inject_facts_as_vars = false
 		internal_poll_interval = 0.05
 		[ssh_connection]
 		pipelining = true

@@ -40,7 +40,8 @@ pack_klpctl() {
 	local make=(make -s -C "$TOP/tools/livepatch" O="$fleet/tool")
 
 	mkdir -p "$fleet"/{tool,klpctl/DEBIAN} && cp "$KLPCTL" "$fleet/tool/klpctl" &&
-		"${make[@]}" -o "$fleet/tool/klpctl" DESTDIR="$fleet/klpctl" PREFIX=/usr install-tool &&
+		"${make[@]}" -o "$fleet/tool/klpctl" DESTDIR="$fleet/klpctl" PREFIX=/usr \
+			install-tool install-hooks &&
 		printf '%s\n' "Package: klpctl" "Version: $("${make[@]}" version)" "Architecture: amd64" \
 			"Maintainer: none" "Description: klpctl" >"$fleet/klpctl/DEBIAN/control" &&
 		dpkg-deb --root-owner-group -Znone --build "$fleet/klpctl" "$fleet/klpctl.deb"
@@ -70,20 +71,26 @@ make_keys() {
 
 put() { install -D -m "${2:-644}" /dev/stdin "files/$1"; }
 
+# shellcheck disable=SC2154
+subscribe() {
+	! $bare || return 0
+	install -D -t files/opt "$fleet/klpctl.deb" &&
+		put etc/apt/keyrings/livepatch.gpg <"$fleet/archive-key.gpg" &&
+		printf '%s\n' 'Types: deb' "URIs: http://$REPOSITORY/" 'Suites: livepatch' \
+			'Components: main' 'Signed-By: /etc/apt/keyrings/livepatch.gpg' |
+		put etc/apt/sources.list.d/livepatch.sources
+}
+
 make_disk() {
 	local modules
 
 	modules=files/usr/lib/modules/$(<release)
 	mkdir -p "$modules" && touch "$modules"/modules.{order,builtin,builtin.modinfo} &&
-		install -D -t files/opt "$TOP"/tests/fleet/guest/* "$fleet/klpctl.deb" &&
+		install -D -t files/opt "$TOP"/tests/fleet/guest/* &&
 		put root/.ssh/authorized_keys <"$fleet/user-key.pub" &&
 		put etc/ssh/fleet-key 600 <"$fleet/host-key" &&
 		printf '%s\n' 'HostKey /etc/ssh/fleet-key' 'UsePAM no' 'LoginGraceTime 0' |
-		put etc/ssh/sshd_config.d/fleet.conf &&
-		put etc/apt/keyrings/livepatch.gpg <"$fleet/archive-key.gpg" &&
-		printf '%s\n' 'Types: deb' "URIs: http://$REPOSITORY/" 'Suites: livepatch' \
-			'Components: main' 'Signed-By: /etc/apt/keyrings/livepatch.gpg' |
-		put etc/apt/sources.list.d/livepatch.sources || return
+		put etc/ssh/sshd_config.d/fleet.conf && subscribe || return
 	# No mirror and no name server; and a dpkg that syncs, as the power will be cut.
 	put etc/apt/sources.list </dev/null && put etc/resolv.conf </dev/null &&
 		put etc/dpkg/dpkg.cfg.d/99mmdebstrap </dev/null &&

@@ -32,7 +32,10 @@ python_test() {
 	local python
 
 	read -ra python < <(sed -n '1s/^#!//p' "$(command -v ansible)")
-	PYTHONPATH=$ANSIBLE_COLLECTIONS_PATH TMPDIR=$tmp "${python[@]}" -B "$TOP/tests/fleet/$1.py"
+	# Importing the loader lets Python find collections; since 2.15, only with that call.
+	TMPDIR=$tmp "${python[@]}" -B -c 'import runpy, sys, ansible.plugins.loader as loader
+getattr(loader, "init_plugin_loader", lambda: None)()
+runpy.run_path(sys.argv.pop(), run_name="__main__")' "$TOP/tests/fleet/$1.py" </dev/null
 }
 
 case_it_installs_from_git_and_describes_itself() {
@@ -183,6 +186,7 @@ case_the_journals_of_release_1_1_go_on() {
 }
 
 case_the_records_of_a_host() { python_test records_test; }
+case_publishing() { python_test publish_test; }
 
 # Installing Debian's package would start a server.
 unpack_promtool() (

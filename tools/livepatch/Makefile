@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # make [O=dir] [all | install | install-tool | install-builder | uninstall | fuzzer | clean]
+#      [install-fleet] [install-hooks]
 #      [PREFIX=/usr/local] [DESTDIR=] [CROSS_COMPILE=aarch64-linux-gnu- [SYSROOT=dir]]
 
 VERSION := 1.1
@@ -109,7 +110,7 @@ installed := bin/klpctl share/klpctl/klpctl.mk share/klpctl/include/klpctl.h \
 	     $(units:%=lib/systemd/system/%) lib/systemd/system/sysinit.target.wants/klpctl.service
 root = $(DESTDIR)$(PREFIX)
 
-install: install-tool install-builder
+install: install-tool install-builder install-fleet
 
 install-builder: $(O)/klpctl-build $(O)/klpctl-inlines $(O)/klpctl-build.1
 	install -D -m 755 -t "$(root)/bin" $(O)/klpctl-build $(O)/klpctl-inlines
@@ -127,8 +128,24 @@ install-tool: $(O)/klpctl $(O)/klpctl.8
 	install -d "$(root)/lib/systemd/system/sysinit.target.wants"
 	ln -sf ../klpctl.service "$(root)/lib/systemd/system/sysinit.target.wants"
 
+collection = $(root)/share/ansible/collections/ansible_collections/livepatch/fleet
+fleet-units := klpctl-catch-up.service klpctl-catch-up.timer
+
+install-fleet:
+	cd ../ansible && find README.md CHANGELOG.md alerts/livepatch.yml meta playbooks plugins roles \
+		-type f ! -name '*.pyc' -exec install -D -m 644 {} "$(collection)/{}" \;
+	for unit in $(fleet-units); do sed 's|@PREFIX@|$(PREFIX)|g' ../ansible/systemd/$$unit | \
+		install -D -m 644 /dev/stdin "$(root)/lib/systemd/system/$$unit" || exit; done
+
+# These go in /etc whatever PREFIX is, so "install" leaves them out.
+install-hooks:
+	install -D -m 755 hooks/kernel-postinst "$(DESTDIR)/etc/kernel/postinst.d/klpctl"
+	install -D -m 755 hooks/motd "$(DESTDIR)/etc/update-motd.d/60-klpctl"
+	install -D -m 644 hooks/needrestart.conf "$(DESTDIR)/etc/needrestart/conf.d/klpctl.conf"
+
 uninstall:
-	rm -f $(foreach file,$(installed),"$(root)/$(file)")
+	rm -f $(foreach file,$(installed) $(fleet-units:%=lib/systemd/system/%),"$(root)/$(file)")
+	rm -rf "$(collection)"
 
 version:
 	@echo $(VERSION)
@@ -138,4 +155,5 @@ clean:
 		$(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs check-libdw fuzzer install install-builder install-tool uninstall version clean
+.PHONY: install-fleet install-hooks
 .DELETE_ON_ERROR:

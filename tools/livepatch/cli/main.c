@@ -30,8 +30,10 @@
 #include "cli/list.h"
 #include "cli/metrics.h"
 #include "cli/packages.h"
+#include "cli/reboot.h"
 #include "cli/rehearse.h"
 #include "cli/stall.h"
+#include "cli/vex.h"
 #include "cli/why.h"
 
 /* Every option. @key is its letter in a command's @keys, and also its short form if @has_short. */
@@ -90,6 +92,12 @@ static const struct command {
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
+	{ "vex", cmd_vex, "ojR", "", 0, 0,
+	  "Print OpenVEX that tells scanners which CVEs are fixed" },
+	{ "needs-reboot", cmd_needs_reboot, "jR", "", 0, 0,
+	  "Tell whether a reboot is still needed, and for which CVEs" },
+	{ "would-lose", cmd_would_lose, "jR", "[RELEASE]", 0, 1,
+	  "Tell which fixes in effect a boot of that kernel would lose" },
 	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
 	  "Say what loading a patch would do, without running any of it" },
 	{ "load", cmd_load, "tnpcCR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
@@ -128,11 +136,11 @@ static int list_commands(void)
 {
 	puts("usage: klpctl COMMAND [OPTION]... [OPERAND]...\n\nCommands:");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
-		printf("  %-10s %s\n", commands[i].name, commands[i].summary);
+		printf("  %-12s %s\n", commands[i].name, commands[i].summary);
 	puts("\nOptions, in place of a command:\n"
-	     "  --makefile Print the path of the file that a patch's Makefile includes\n"
-	     "  --version  Print the version\n"
-	     "  --help     Print this help\n"
+	     "  --makefile   Print the path of the file that a patch's Makefile includes\n"
+	     "  --version    Print the version\n"
+	     "  --help       Print this help\n"
 	     "\nSee 'klpctl COMMAND --help' and klpctl(8).");
 	return ST_OK;
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Matching a CVE against the loaded and installed patches. */
 #include "base/macros.h"
+#include "base/map.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "health/cves.h"
@@ -22,6 +23,26 @@ const struct account_entry *find_in_accounts(const struct patches *patches, cons
 		if (is_stacked(&patches->v[i]))
 			entry = account_find(&patches->v[i].about.account, cve);
 	return entry;
+}
+
+void list_known_cves(const struct inventory *all, struct strings *cves)
+{
+	AUTO(map_free) struct map seen = {};
+
+	inventory_cves(all, cves);
+	for (size_t i = 0; i < cves->n; i++)
+		*map_slot(&seen, cves->v[i]) = cves;
+	for (size_t i = 0; i < all->patches.n; i++) {
+		const struct account *account = &all->patches.v[i].about.account;
+
+		for (size_t j = 0; is_stacked(&all->patches.v[i]) && j < account->n; j++) {
+			void **slot = map_slot(&seen, account->v[j].cve);
+
+			if (!*slot)
+				strings_add(cves, account->v[j].cve);
+			*slot = cves;
+		}
+	}
 }
 
 static char *describe_entry(const struct account_entry *entry)

@@ -18,6 +18,9 @@ void find_cve_patches(const struct patches *patches, const char *cve, bool fixed
  */
 const struct account_entry *find_in_accounts(const struct patches *patches, const char *cve);
 
+/* Fill the empty @cves with those that any patch lists, or that one in force accounts for. */
+void list_known_cves(const struct inventory *all, struct strings *cves);
+
 /* Why @cve is not fixed: one clause for each patch that lists it. */
 char *why_not_fixed(const struct inventory *all, const char *cve);
 

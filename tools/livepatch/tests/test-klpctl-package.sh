@@ -52,6 +52,16 @@ case_the_tool_and_the_builder_are_packages_apart_and_pass_lintian() {
 	dpkg-deb -x "$deb" "$tmp/root"
 	expect 0 "$tmp/root/usr/bin/klpctl" build --help
 	ls "$tmp/root/usr"/{bin/klpctl-inlines,share/man/man1/klpctl-build.1.gz}
+	ls "$tmp/root/etc"/{kernel/postinst.d/klpctl,update-motd.d/60-klpctl,needrestart/conf.d/klpctl.conf}
+
+	# The collection works from where it is installed, and nothing starts its timer.
+	deb=$tmp/klpctl-fleet_${version}_all.deb
+	dpkg-deb -x "$deb" "$tmp/root"
+	ANSIBLE_COLLECTIONS_PATH=$tmp/root/usr/share/ansible/collections ANSIBLE_HOME=$tmp/ansible \
+		LC_ALL=C.UTF-8 ansible-playbook --syntax-check livepatch.fleet.{setup,publish} </dev/null
+	[[ $(find "$tmp/root" -name klpctl-catch-up.timer) == "$tmp"/root/usr/lib/systemd/system/klp* ]]
+	expect 0 dpkg-deb --info "$deb"
+	not_said postinst
 }
 
 case_the_package_of_symbols_links_as_vmlinux_does() {

@@ -47,7 +47,8 @@ class ActionModule(ActionBase):
     def step(self, args: Json, task_vars: Json) -> Json:
         """Run one step, and return the facts of localhost that steer the next plays."""
         hostvars, batch = task_vars["hostvars"], task_vars["ansible_play_batch"]
-        step, facts = args["step"], {}
+        step = args["step"]
+        facts: Json = {}
         journal = (self.begin(args, task_vars) if step == "begin" else
                    Journal(Path(hostvars["localhost"]["ansible_facts"]["livepatch_journal_path"])))
         results = {name: hostvars[name][args["results"]] for name in batch if "results" in args}

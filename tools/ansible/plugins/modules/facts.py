@@ -22,6 +22,10 @@ options:
   source:
     description: As for M(livepatch.fleet.patch).
     type: path
+  vex:
+    description: Whether to gather the document of C(klpctl vex) too.
+    type: bool
+    default: false
 """
 
 EXAMPLES = r"""
@@ -74,10 +78,16 @@ ansible_facts:
           description: The C(version), C(outcome) and C(msg) of the last change that was tried.
           type: dict
         exposure:
-          description: For each CVE in I(cves), whether it is C(fixed), and C(why).
+          description:
+            - For each CVE in I(cves), whether it is C(fixed), C(why), and the C(status) that
+              C(klpctl fixed) gives.
+          type: dict
+        vex:
+          description: With I(vex), the OpenVEX document; or null if no patch names a CVE.
           type: dict
 """
 
+import json
 import re
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -85,22 +95,34 @@ from tempfile import TemporaryDirectory
 from ansible.module_utils.basic import AnsibleModule
 
 from ..module_utils.apt import Repository
-from ..module_utils.host import Failure, Host, Json, kernel_build_id
+from ..module_utils.host import Failure, Host, Json, kernel_build_id, last_lines
 from ..module_utils.state import StateDir
 
 ARGUMENTS = {
     "cves": {"type": "list", "elements": "str", "default": []},
     "source": {"type": "path"},
+    "vex": {"type": "bool", "default": False},
 }
 
 
-def gather(host: Host, facts: Json) -> list[Json]:
-    """Fill in `facts`, and return the entries of "klpctl fixed" for the CVEs that patches list."""
+def gather(host: Host, facts: Json, wanted: list[str]) -> list[Json]:
+    """Fill in `facts`, and return the entries of "klpctl fixed" for the CVEs that patches know."""
     listing, health, cves = host.query("list"), host.query("check"), host.query("fixed")["cves"]
     facts.update(stock=bool(listing["lacks"]), patches=listing["patches"],
                  cves=[cve["id"] for cve in cves if cve["fixed"]], healthy=health["healthy"],
                  problems=health["problems"], attempt=StateDir(host).read("attempt") or None)
-    return list(cves)
+    # A CVE that a patch only accounts for is listed only when it is asked for.
+    asked = host.query("fixed", *wanted)["cves"] if wanted else []
+    return [*cves, *(cve for cve in asked if cve.get("status"))]
+
+
+def read_vex(host: Host) -> Json | None:
+    status, out, err = host.call("klpctl", "vex")
+    if status == 2:
+        host.module.warn("this klpctl is too old to write OpenVEX")
+    elif status not in (0, 5):
+        raise Failure("failed", last_lines(err))
+    return None if status else dict(json.loads(out))
 
 
 def why_unpatched(cve: str, facts: Json, offers: dict[str, list[str]] | Failure) -> str:
@@ -130,7 +152,7 @@ def why_unpatched(cve: str, facts: Json, offers: dict[str, list[str]] | Failure)
 
 def exposure(host: Host, wanted: list[str], facts: Json, named: list[Json]) -> Json:
     """Return "fixed" and "why" for each wanted CVE. `named` is the result of gather()."""
-    known = {cve["id"]: {"fixed": cve["fixed"], "why": cve["reason"] or
+    known = {cve["id"]: {"fixed": cve["fixed"], "status": cve.get("status"), "why": cve["reason"] or
                          f"fixed by {', '.join(cve['patches'])}"} for cve in named}
     offers: dict[str, list[str]] | Failure = {}
     if set(wanted) - set(known) and not facts["unsupported"]:
@@ -141,7 +163,8 @@ def exposure(host: Host, wanted: list[str], facts: Json, named: list[Json]) -> J
             except Failure as failure:
                 offers = failure
     return {cve: known.get(cve) or {"fixed": False if facts["cves"] is not None else None,
-                                    "why": why_unpatched(cve, facts, offers)} for cve in wanted}
+                                    "status": None, "why": why_unpatched(cve, facts, offers)}
+            for cve in wanted}
 
 
 def main() -> None:
@@ -151,12 +174,13 @@ def main() -> None:
         if not re.fullmatch(r"CVE-[0-9]{4}-[0-9]{4,}", cve):
             module.fail_json(msg=f"{cve!r} is not a CVE, such as CVE-2024-1086")
     facts: Json = dict.fromkeys(("unsupported", "stock", "patches", "cves", "healthy", "problems",
-                                 "package", "attempt"))
+                                 "package", "attempt", "vex"))
     facts.update(release=host.release, build=kernel_build_id())
     named = []
     try:
-        named = gather(host, facts)
+        named = gather(host, facts, wanted)
         facts["package"] = host.package()
+        facts["vex"] = read_vex(host) if module.params["vex"] else None
     except Failure as failure:
         if failure.outcome != "unsupported":
             module.fail_json(msg=str(failure))
