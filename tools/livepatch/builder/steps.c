@@ -14,6 +14,7 @@
 #include "builder/keep_going.h"
 #include "builder/planning.h"
 #include "builder/report.h"
+#include "builder/scratch_dir.h"
 #include "builder/skeleton.h"
 #include "builder/steps.h"
 #include "builder/write_module.h"
@@ -46,6 +47,7 @@ static int check_running(const struct build *build)
 static int open_kernel(struct build *build)
 {
 	AUTO_FREE char *symvers = format("%s/Module.symvers", build->tree.build);
+	const struct tree *tree = &build->tree;
 	const char *name = build->request->name;
 
 	if (strings_have(&build->tree.modules, name) || !strcmp(name, "livepatch") ||
@@ -55,7 +57,27 @@ static int open_kernel(struct build *build)
 			    name);
 	return check_signing(build) ?:
 	       kernel_add(&build->kernel, build->tree.vmlinux, IMAGE_VMLINUX, false) ?:
-	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers);
+	       check_running(build) ?: kernel_add_symvers(&build->kernel, symvers) ?:
+	       (tree->doubted ?
+		kernel_types_open(&build->types, tree->vmlinux, &tree->modules, &tree->files) :
+		ST_OK);
+}
+
+static int label_fixes(struct series *series, const struct request *request)
+{
+	if (series->nfixes != request->ndiffs)
+		return fail(ST_BAD_FILE, "%zu diffs hold %zu fixes", request->ndiffs, series->nfixes);
+	for (size_t i = 0; i < series->nfixes; i++) {
+		const struct label *label = &request->labels[i];
+		struct fix *fix = &series->fixes[i];
+
+		fix->commit = label->commit ? format("%s", label->commit) : NULL;
+		fix->subject = format("%s", label->subject);
+		fix->origin = name_of_fix(fix);
+		for (size_t j = 0; j < label->cves.n; j++)
+			strings_add(&fix->cves, label->cves.v[j]);
+	}
+	return ST_OK;
 }
 
 static int read_diffs(struct build *build)
@@ -64,6 +86,8 @@ static int read_diffs(struct build *build)
 	struct series *series = &build->series;
 	int status = series_read(series, request->diffs, request->ndiffs, build->scratch);
 
+	if (!status && request->labels)
+		status = label_fixes(series, request);
 	build->answers = xzalloc((series->nfixes + 1) * sizeof(*build->answers));
 	for (size_t i = 0; i < series->nfixes; i++)
 		build->answers[i].fix = &series->fixes[i];
@@ -98,6 +122,7 @@ int build_patch(const struct request *request, const char *scratch)
 	};
 	int status;
 
+	clean_environment();
 	build.request = request;
 	build.scratch = scratch;
 	status = tree_open(&build.tree, &choice) ?: open_kernel(&build) ?: read_diffs(&build) ?:
