@@ -104,8 +104,10 @@ the_same_patch_takes_a_new_version() {
 case_a_fleet_catches_up_and_a_bad_version_stays_out() {
 	cd "$tmp" || return
 	PATH=${KLPCTL%/*}:$PATH
-	XDG_CACHE_HOME=$fleet/cache
+	# Keep the prepared source, but not the patch of an earlier run.
+	XDG_CACHE_HOME=$(host_dir)/fleet
 	export XDG_CACHE_HOME
+	rm -rf "$XDG_CACHE_HOME/klpctl/catch-up"
 	write_upstream
 	four_commands
 	nothing_new_changes_nothing

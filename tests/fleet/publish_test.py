@@ -72,7 +72,9 @@ class Publishing(unittest.TestCase):
                   "livepatch_catch_up": "--root '/a $b'"}}
         (self.dir / "1.1").write_text("a")
         kernels, silent = action.find_kernels(hosts, list(hosts), "uname")
-        self.assertTrue(action.publish(self.repository, kernels[1:], silent)["failed"])
+        with mock.object(action, "Display") as display:
+            self.assertTrue(action.publish(self.repository, kernels[1:], silent)["failed"])
+        display().warning.assert_called_once_with("Linux 1.1: a fix is dropped")
         self.assertEqual((self.dir / "1.1.options").read_text(), "--root\n/a $b\n")
         action.publish(self.repository, kernels[:1], [])
         self.assertEqual(kernels[0].note, "that is not a kernel release")

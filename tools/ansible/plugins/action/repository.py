@@ -64,6 +64,8 @@ def publish(repository: Repository, kernels: list[Kernel], silent: list[str]) ->
                 publisher.catch_up(kernel)
             except PublishError as error:
                 kernel.note = str(error)
+            for warning in kernel.warnings:
+                Display().warning(cell(f"Linux {kernel.release}: {warning}"))
         publisher.publish(kernels)
     Display().display(table([["KERNEL", "OUTCOME", "WHY"],
                              *([kernel.release, kernel.outcome, kernel.note] for kernel in kernels),

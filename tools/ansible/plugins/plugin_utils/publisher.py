@@ -13,6 +13,7 @@ import hashlib
 import json
 import re
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -29,6 +30,8 @@ class Kernel:
     patch: Path | None = None
     outcome: str = "failed"
     note: str = ""
+    # These tell of a fix that is dropped, of old records, and of reviews that no longer fit.
+    warnings: Sequence[str] = ()
 
 
 def digest(path: Path) -> str:
@@ -92,6 +95,7 @@ class Publisher:
         statuses = [cve["status"] for cve in answer["cves"]]
         kernel.note = ", ".join(f"{statuses.count(status)} {status}"
                                 for status in sorted(set(statuses))) or "no CVE is open"
+        kernel.warnings = answer["warnings"]
         kernel.patch = folder / answer["output"] if answer["output"] else None
         kernel.outcome = "unchanged" if kernel.patch else "no-patch"
 
