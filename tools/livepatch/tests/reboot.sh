@@ -50,6 +50,7 @@ ask vex-disabled vex
 klpctl unload livepatch_fix
 keep vex-none klpctl vex -o host.json
 
+klpctl uninstall --root "$root" livepatch_fix
 klpctl load closed.ko
 ask closed needs-reboot --json
 klpctl unload livepatch_fix
