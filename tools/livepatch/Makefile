@@ -23,13 +23,14 @@ endif
 # The libraries that each directory needs.
 elf-libs := libelf zlib liblzma libzstd
 change-libs := libkmod
+history-libs := jansson
 output-libs := smartcols jansson
 inlines-libs := libdw
 debug-libs := libdw
 builder-libs := jansson
 
-dirs := cli deploy health package boot change rehearse output author loaded running process \
-	store elf base
+dirs := cli deploy health package boot rehearse engine history change output author loaded \
+	running process store elf base
 sources-of = $(sort $(wildcard $(addsuffix /*.c,$(1))))
 objects-of = $(patsubst %.c,$(O)/%.o,$(call sources-of,$(1)))
 
@@ -95,6 +96,23 @@ $(O)/fuzzer: tests/fuzzer.c $(offline) $(wildcard $(dirs:=/*.h)) Makefile | chec
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all \
 		-o $@ $(filter %.c,$^) $(ldlibs)
 
+# The engine, with a model in the place of the kernel and the history.
+$(O)/engine-model: tests/engine-model.c $(addprefix engine/,executor.c layers.c pending.c planner.c) \
+		   $(call sources-of,base) process/signals.c $(wildcard $(dirs:=/*.h)) Makefile
+	@mkdir -p $(@D)
+	$(CC) $(cflags) -DRUN_DIR='"run"' -g -fsanitize=undefined -fno-sanitize-recover=all \
+		-o $@ $(filter %.c,$^) $(ldlibs)
+
+# The readers of klpctl's own files.
+record-dirs := history loaded running process store elf base
+$(O)/record-fuzzer: tests/record-fuzzer.c $(call sources-of,$(record-dirs)) engine/layers.c \
+		    engine/pending.c $(addprefix package/,manifest.c record.c rejections.c) \
+		    $(wildcard $(dirs:=/*.h)) Makefile | check-libs
+	@mkdir -p $(@D)
+	$(FUZZ_CC) $(cflags) -DRUN_DIR='"run"' -Wno-missing-prototypes -g \
+		-fsanitize=fuzzer,address,undefined -fno-sanitize=pointer-overflow \
+		-fno-sanitize-recover=all -o $@ $(filter %.c,$^) $(ldlibs)
+
 $(O)/klpctl.8: ../../Documentation/livepatch/klpctl.rst
 $(O)/klpctl-build.1: ../../Documentation/livepatch/klpctl-build.rst
 $(O)/klpctl.8 $(O)/klpctl-build.1: manpage.py Makefile
@@ -135,6 +153,7 @@ version:
 
 clean:
 	rm -f $(addprefix $(O)/,klpctl klpctl-build klpctl-inlines klpctl.8 klpctl-build.1 fuzzer) \
+		$(O)/engine-model $(O)/record-fuzzer \
 		$(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs check-libdw fuzzer install install-builder install-tool uninstall version clean

@@ -29,6 +29,7 @@ _klpctl() {
 	-m | --module) _filedir 'ko?(.xz|.zst|.gz)' ;;
 	-o | --output | --vmlinux | --symvers | --sign) _filedir ;;
 	-t | --timeout | --probation | --check | --check-limit | --sample | --package-version) ;;
+	--at) ;;
 	-r | --release)
 		mapfile -t found < <("$1" installed 2>/dev/null | awk 'NR > 1 { print $1 }')
 		;;

@@ -24,7 +24,7 @@ groups:
           description: Run "klpctl status" there, and read the kernel's log.
 
       - alert: LivepatchSkipped
-        expr: livepatch_problems{kind=~"skipped|stale|unreadable"} > 0
+        expr: livepatch_problems{kind=~"skipped|stale|unreadable|untrusted"} > 0
         for: 2m
         labels:
           severity: warning
@@ -41,6 +41,39 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} does not run what is installed: {{ $labels.kind }}"
           description: Run "klpctl check" there.
+
+      # This needs only the past samples, so it fires whatever took the fix away. A host that is
+      # down gives no kernel_info, and is left to other alerts.
+      - alert: LivepatchFixLost
+        expr: >-
+          (max by (job, instance, cve) (max_over_time(livepatch_cve_fixed[1d])) == 1
+          unless on (job, instance, cve) livepatch_cve_fixed == 1)
+          and on (job, instance) livepatch_kernel_info
+        for: 10m
+        labels:
+          severity: critical
+        annotations:
+          summary: "{{ $labels.cve }} was fixed on {{ $labels.instance }}, and no longer is"
+          description: Run "klpctl history" there.
+
+      # These two last until the operator acts, where the one above ends after a day.
+      - alert: LivepatchFixReplaced
+        expr: livepatch_problems{kind="lost"} > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: A cumulative patch on {{ $labels.instance }} lacks a fix of a patch that it replaces
+          description: Run "klpctl check" there.
+
+      - alert: LivepatchFixLeftBehind
+        expr: count by (job, instance, release) (livepatch_cve_left_behind) > 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: "{{ $labels.instance }} lacks {{ $value }} of the fixes that it had under Linux {{ $labels.release }}"
+          description: Patch the running kernel. If it has the fixes built in, remove that release's patches.
 
       - record: release_cve:livepatch_cve_fixed:max
         expr: >-
@@ -75,3 +108,13 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} no longer tells of its patches"
           description: Run "systemctl status klpctl-metrics.service" there.
+
+      # The node exporter goes on serving the file after its timer has stopped.
+      - alert: LivepatchMetricsStale
+        expr: time() - node_textfile_mtime_seconds{file=~"(.*/)?livepatch[.]prom"} > 900
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: What {{ $labels.instance }} tells of its patches is out of date
+          description: Run "systemctl status klpctl-metrics.timer" there.

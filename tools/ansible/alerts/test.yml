@@ -138,3 +138,84 @@ tests:
             exp_annotations:
               summary: a no longer tells of its patches
               description: Run "systemctl status klpctl-metrics.service" there.
+
+  - name: a fix that goes, with its patch or with its kernel, but not with its host
+    interval: 1m
+    input_series:
+      - series: livepatch_kernel_info{instance="replaced",release="1"}
+        values: 1x40
+      - series: livepatch_cve_fixed{instance="replaced",cve="CVE-1"}
+        values: 1x10 0x29
+      - series: livepatch_kernel_info{instance="rebooted",release="1"}
+        values: 1x10 stale
+      - series: livepatch_kernel_info{instance="rebooted",release="2"}
+        values: _x12 1x28
+      - series: livepatch_cve_fixed{instance="rebooted",cve="CVE-1"}
+        values: 1x10 stale
+      - series: livepatch_kernel_info{instance="down",release="1"}
+        values: 1x10 stale
+      - series: livepatch_cve_fixed{instance="down",cve="CVE-1"}
+        values: 1x10 stale
+      - series: livepatch_kernel_info{instance="well",release="1"}
+        values: 1x40
+      - series: livepatch_cve_fixed{instance="well",cve="CVE-1"}
+        values: 0x10 1x29
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: LivepatchFixLost
+      - eval_time: 40m
+        alertname: LivepatchFixLost
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: replaced, cve: CVE-1}
+            exp_annotations:
+              summary: CVE-1 was fixed on replaced, and no longer is
+              description: Run "klpctl history" there.
+          - exp_labels: {severity: critical, instance: rebooted, cve: CVE-1}
+            exp_annotations:
+              summary: CVE-1 was fixed on rebooted, and no longer is
+              description: Run "klpctl history" there.
+
+  - name: fixes that stay lost
+    interval: 1m
+    input_series:
+      - series: livepatch_problems{instance="a",kind="lost"}
+        values: 1x15
+      - series: livepatch_problems{instance="b",kind="lost"}
+        values: 0x15
+      - series: livepatch_cve_left_behind{instance="b",release="1",cve="CVE-1"}
+        values: 1x15
+      - series: livepatch_cve_left_behind{instance="b",release="1",cve="CVE-2"}
+        values: 1x15
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: LivepatchFixReplaced
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: lost}
+            exp_annotations:
+              summary: A cumulative patch on a lacks a fix of a patch that it replaces
+              description: Run "klpctl check" there.
+      - eval_time: 15m
+        alertname: LivepatchFixLeftBehind
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: b, release: "1"}
+            exp_annotations:
+              summary: b lacks 2 of the fixes that it had under Linux 1
+              description: Patch the running kernel. If it has the fixes built in, remove that release's patches.
+
+  - name: metrics that nothing renews
+    interval: 1m
+    input_series:
+      - series: node_textfile_mtime_seconds{instance="a",file="/var/lib/livepatch.prom"}
+        values: 0x30
+      - series: node_textfile_mtime_seconds{instance="a",file="/var/lib/other.prom"}
+        values: 0x30
+      - series: node_textfile_mtime_seconds{instance="b",file="/var/lib/livepatch.prom"}
+        values: 0+60x30
+    alert_rule_test:
+      - eval_time: 30m
+        alertname: LivepatchMetricsStale
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, file: /var/lib/livepatch.prom}
+            exp_annotations:
+              summary: What a tells of its patches is out of date
+              description: Run "systemctl status klpctl-metrics.timer" there.

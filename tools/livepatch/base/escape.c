@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Replacing unprintable bytes with \xHH. */
+#include <ctype.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <string.h>
@@ -48,4 +49,20 @@ char *escape(const char *text)
 char *escape_unprintable(const char *text)
 {
 	return escape_with(text, false);
+}
+
+char *unescape(const char *text)
+{
+	char *result = xzalloc(strlen(text) + 1), *out = result;
+
+	while (*text) {
+		if (text[0] == '\\' && text[1] == 'x' && isxdigit((unsigned char)text[2]) &&
+		    isxdigit((unsigned char)text[3])) {
+			*out++ = strtol((char[]){ text[2], text[3], 0 }, NULL, 16);
+			text += 4;
+		} else {
+			*out++ = *text++;
+		}
+	}
+	return result;
 }

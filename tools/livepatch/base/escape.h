@@ -10,5 +10,7 @@
 char *escape(const char *text);
 /* Like escape(), but leave backslashes, for text of which parts are escaped already. */
 char *escape_unprintable(const char *text);
+/* Return the text that escape() turns into @text. */
+char *unescape(const char *text);
 
 #endif

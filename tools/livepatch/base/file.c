@@ -72,15 +72,17 @@ int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode)
 	return ST_OK;
 }
 
-char *file_text(const char *path)
+static char *read_text(const char *path, size_t limit, bool whole)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), err;
 	struct blob blob = {};
 
 	if (fd < 0)
 		return NULL;
-	err = read_all(fd, TEXT_MAX, &blob);
+	err = read_all(fd, limit, &blob);
 	close(fd);
+	if (!err && whole && blob.size && memchr(blob.data, 0, blob.size))
+		err = EILSEQ;
 	if (err) {
 		blob_free(&blob);
 		errno = err;
@@ -90,6 +92,25 @@ char *file_text(const char *path)
 		blob.size--;
 	blob_add(&blob, "", 1);
 	return blob.data;
+}
+
+char *file_text(const char *path)
+{
+	return read_text(path, TEXT_MAX, false);
+}
+
+char *record_text(const char *path, size_t limit)
+{
+	return read_text(path, limit, true);
+}
+
+int fail_record(const char *path, size_t limit)
+{
+	if (errno == EFBIG)
+		return fail(ST_BAD_FILE, "%s: larger than the limit of %zu KiB", path, limit >> 10);
+	if (errno == EILSEQ)
+		return fail(ST_BAD_FILE, "%s is damaged: it has a NUL byte", path);
+	return fail_errno(errno, "read", path);
 }
 
 int file_list(const char *dir, struct strings *names)

@@ -23,6 +23,10 @@ int file_read(const char *path, size_t limit, struct blob *blob, mode_t *mode);
  * nothing.
  */
 char *file_text(const char *path);
+/* Like file_text(), for one of klpctl's own files: it may have @limit bytes, and no NUL. */
+char *record_text(const char *path, size_t limit);
+/* Print why record_text() has just failed. */
+int fail_record(const char *path, size_t limit);
 /* Add the names in @dir, except hidden ones, in version order. Returns 0 or an errno. */
 int file_list(const char *dir, struct strings *names);
 

@@ -12,7 +12,8 @@
 #include "base/status.h"
 #include "boot/boot.h"
 #include "boot/plan.h"
-#include "change/change.h"
+#include "engine/single.h"
+#include "history/recorder.h"
 #include "loaded/faults.h"
 #include "loaded/origin.h"
 #include "loaded/state.h"
@@ -60,16 +61,18 @@ static struct boot *enter_worker(void *data)
 
 static int load_job(void *data)
 {
+	AUTO(image_close) struct image patch = {};
 	struct boot *boot = enter_worker(data);
 
-	return load_patch(boot->entry->path, boot->entry->parameters, &boot->opts);
+	return image_open(&patch, boot->entry->path, IMAGE_PATCH) ?:
+	       reach_loaded(&patch, boot->entry->parameters, &boot->opts);
 }
 
 static int retire_job(void *data)
 {
 	struct boot *boot = enter_worker(data);
 
-	return retire_patch(boot->entry->name, &boot->opts);
+	return reach_out_of_force(boot->entry->name, STATE_RETIRED, &boot->opts);
 }
 
 /* Return the boot state of @entry after a load whose worker ended with @status. */
@@ -145,6 +148,7 @@ static bool load_step(struct boot *boot, const struct step *step)
 	boot->failed++;
 	if (step->skip_reason) {
 		note("%s", step->problem);
+		history_reason(step->problem);
 		return step->entry && load_spare(boot, step->entry);
 	}
 	return entry->spare && !entry_skip_reason(entry->spare) && !caught_signal() &&
@@ -207,6 +211,7 @@ int boot_patches(const char *root, long timeout_ms)
 	/* With nothing installed, succeed even if this kernel has no livepatch support. */
 	if (!status && !boot.store.n) {
 		warn_of_other_releases(root);
+		history_seen(root, false);
 		return ST_OK;
 	}
 	status = status ?: check_root("loading patches");
@@ -224,11 +229,12 @@ int boot_patches(const char *root, long timeout_ms)
 	save_boot_states(&boot);
 	plan_make(&boot.plan, &boot.store);
 	catch_signals();
+	history_begin(root, "boot", NULL, true);
 	load_steps(&boot, boot.plan.n);
 	if (boot.failed && !caught_signal())
 		status = fail(ST_FAILED, "%zu of %zu installed patches did not load", boot.failed,
 			      boot.store.n);
-	return status_or_signal(status);
+	return history_end(status_or_signal(status));
 }
 
 static bool probation_is_over(const char *name, long probation_ms)

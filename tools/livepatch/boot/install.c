@@ -13,11 +13,13 @@
 #include "change/module.h"
 #include "elf/image.h"
 #include "elf/parameters.h"
+#include "history/recorder.h"
 #include "loaded/origin.h"
 #include "loaded/state.h"
 #include "loaded/sysfs.h"
 #include "running/builds.h"
 #include "running/kernel.h"
+#include "running/keys.h"
 #include "store/store.h"
 
 /* True if the loaded module of that name is the same build as @patch. */
@@ -91,6 +93,7 @@ static int check_against_kernel(const char *root, const struct store *store,
 {
 	AUTO(plan_free) struct plan plan = {};
 	AUTO_FREE char *stale = find_build_mismatch(patch, true);
+	AUTO_FREE char *untrusted = root ? NULL : why_signature_fails(patch);
 	const struct step *old;
 
 	plan_make(&plan, store);
@@ -101,6 +104,8 @@ static int check_against_kernel(const char *root, const struct store *store,
 			    patch->name, stale);
 	if (stale && !root)
 		note("warning: %s is %s", patch->name, stale);
+	if (untrusted)
+		note("warning: %s will be refused: %s", patch->name, untrusted);
 	if (is_loaded(patch))
 		*place = match_running_order(&plan, patch->name, *place);
 	return ST_OK;
@@ -140,6 +145,7 @@ int install_patch(const char *root, const struct image *patch, const char *given
 		 store_save(&store);
 	if (status)
 		return status;
+	history_stored(root, "install", patch->name);
 	say("%s is installed%s%s%s, and loads when Linux %s boots.", patch->name,
 	    again ? " in place of its earlier file" : "", *parameters ? " with " : "", parameters,
 	    release);
@@ -165,9 +171,10 @@ int uninstall_patch(const char *root, const char *release, const char *name)
 	/* Drop the history with the last patch, so that an old release's directory is removed. */
 	if (!running && !store.n)
 		store_drop_history(&store);
-	status = store_save(&store);
+	status = store_save_removal(&store);
 	if (status)
 		return status;
+	history_stored(root, "uninstall", name);
 	say("%s is uninstalled from Linux %s%s.", name, release,
 	    loaded ? ", but still loaded" : "");
 	if (running && !loaded)

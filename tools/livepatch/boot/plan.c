@@ -122,6 +122,14 @@ void plan_free(struct plan *plan)
 	*plan = (struct plan){};
 }
 
+void layers_add_step(struct layers *layers, const struct step *step)
+{
+	const struct entry *entry = step->entry;
+
+	layers_add(layers, &(struct layer){ entry->name, step->build_id, entry->path,
+					    entry->parameters, step->cumulative == 1 });
+}
+
 const struct step *plan_find(const struct plan *plan, const char *name)
 {
 	for (size_t i = 0; i < plan->n; i++)

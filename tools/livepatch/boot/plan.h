@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "engine/layers.h"
 #include "store/store.h"
 
 /* Why "boot" would not load an installed file. */
@@ -44,6 +45,8 @@ static inline bool step_ends_in_force(const struct step *step)
 
 void plan_make(struct plan *plan, const struct store *store);
 void plan_free(struct plan *plan);
+/* Add the file that @step boots to @layers. */
+void layers_add_step(struct layers *layers, const struct step *step);
 /* Return the step for patch @name, or NULL if it is not installed. */
 const struct step *plan_find(const struct plan *plan, const char *name);
 

@@ -10,9 +10,9 @@
 #include "base/text.h"
 #include "boot/plan.h"
 #include "boot/rollback.h"
-#include "change/change.h"
-#include "change/restore.h"
-#include "change/undo.h"
+#include "engine/executor.h"
+#include "engine/files.h"
+#include "history/recorder.h"
 #include "loaded/state.h"
 #include "process/signals.h"
 #include "running/kernel.h"
@@ -98,63 +98,86 @@ static int stack_from_store(const struct store *store, const char *uninstalled, 
 			return fail(ST_REFUSED,
 				    "cannot tell whether to undo the load of %s or the install of %s: use unload or uninstall",
 				    uninstalled, entry->name);
-		layers_add(goal, entry->name, step->build_id, entry->path, entry->parameters,
-			   step->cumulative == 1);
+		layers_add_step(goal, step);
 	}
 	return ST_OK;
+}
+
+/* A store that cannot even be locked must not keep a bad patch in force, so read it all the same. */
+static int open_store(struct store *store, const char *root)
+{
+	int status = store_open(store, root, running_release(), STORE_LOCK);
+
+	if (status != ST_FAILED || store->locked)
+		return status;
+	store_close(store);
+	return store_open(store, root, running_release(), STORE_READ);
+}
+
+struct save {
+	struct store *store;
+	int status;
+};
+
+static void save_store(void *data)
+{
+	struct save *save = data;
+
+	save->status = store_save_removal(save->store);
 }
 
 static int roll_back_store(const char *root, const struct change_options *opts)
 {
 	AUTO(store_close) struct store store = {};
-	AUTO(layers_free) struct layers goal = {};
+	AUTO(goal_free) struct goal goal = { .exact = true };
 	AUTO_FREE char *uninstalled = NULL;
-	int status = store_open(&store, root, running_release(), STORE_LOCK) ?:
-		     find_uninstalled(&store, &uninstalled);
+	struct save save = { &store };
+	int status = open_store(&store, root) ?: find_uninstalled(&store, &uninstalled);
 
 	if (status)
 		return status;
 	if (uninstalled ? !store.n : !store_go_back(&store))
 		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
 			    running_release());
-	status = stack_from_store(&store, uninstalled, &goal);
+	status = stack_from_store(&store, uninstalled, &goal.in);
 	if (status)
 		return status;
 	if (uninstalled)
 		say("%s is not installed as it runs, so this goes back to what is.", uninstalled);
-	/* Save the store first, in case the patch that is being removed crashes the system. */
-	status = store_save(&store);
-	if (status)
-		return status;
 	catch_signals();
-	status = restore_stack(&goal, opts);
+	history_begin(root, "rollback", NULL, true);
+	status = execute_to_the_end("rollback", &goal, opts, uninstalled ? NULL : save_store, &save);
 	if (!status)
-		return print_result("now and from the next boot");
-	note("the store was rolled back for the next boot, but the running kernel was not");
-	warn_if_boot_differs(root);
-	return status;
+		print_result(save.status ? "now" : "now and from the next boot");
+	if (save.status)
+		note("the store was not rolled back: run this again once it can be written");
+	else if (status)
+		note("the store was rolled back for the next boot, but the running kernel was not");
+	if (status || save.status)
+		warn_if_boot_differs(root);
+	return history_end(status_or_signal(status ?: save.status));
 }
 
 int roll_back(const char *root, const struct change_options *opts)
 {
-	AUTO(layers_free) struct layers before = {};
+	AUTO(pending_free) struct pending pending = {};
 	AUTO(close_at) int lock = -1;
-	AUTO_FREE char *unfinished = NULL;
-	int status = check_root("rolling back") ?: undo_lock(&lock);
+	AUTO_FREE char *what = NULL;
+	int status = check_root("rolling back") ?: pending_lock(&lock);
 
 	if (status)
 		return status;
-	unfinished = undo_read(&before);
-	if (!unfinished)
-		return status_or_signal(roll_back_store(root, opts));
-	say("The probation of %s was never finished, so this restores the patches from before it.",
-	    unfinished);
+	if (!pending_read(&pending))
+		return roll_back_store(root, opts);
+	what = pending_describe(&pending);
+	say("The %s was never finished, so this %s.", what,
+	    pending.forward ? "finishes it" : "restores the patches from before it");
 	catch_signals();
-	status = restore_stack(&before, opts);
+	history_begin(root, "rollback", NULL, true);
+	status = recover(&pending, opts);
 	if (!status) {
-		undo_discard(&before);
 		print_result("now");
 		warn_if_boot_differs(root);
 	}
-	return status_or_signal(status);
+	return history_end(status_or_signal(status));
 }

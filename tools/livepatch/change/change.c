@@ -7,7 +7,6 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
-#include "base/strings.h"
 #include "change/await.h"
 #include "change/change.h"
 #include "change/module.h"
@@ -20,7 +19,7 @@
 #include "running/kernel.h"
 #include "running/kmsg.h"
 
-static int print_state(const char *name, bool already)
+int print_state(const char *name, bool already)
 {
 	say("%s is %s%s.", name, already ? "already " : "", state_names[patch_state(name)]);
 	return ST_OK;
@@ -109,9 +108,7 @@ int unload_patch(const char *name, const struct change_options *opts)
 	return status;
 }
 
-/* Handle a load of a patch whose name is loaded already: enable it, if it is the same build. */
-static int load_again(const struct image *patch, const char *parameters,
-		      const struct change_options *opts)
+int load_again(const struct image *patch, const char *parameters, const struct change_options *opts)
 {
 	AUTO(origin_free) struct origin origin = {};
 	AUTO_FREE char *loaded = loaded_build_id(patch->name);
@@ -167,40 +164,4 @@ int load_image(const struct image *patch, const char *parameters, const struct c
 	if (status == ST_ROLLED_BACK && !module_remove(name))
 		say("%s is unloaded.", name);
 	return status ?: print_state(name, false);
-}
-
-int load_patch(const char *path, const char *parameters, const struct change_options *opts)
-{
-	AUTO(image_close) struct image patch = {};
-
-	return image_open(&patch, path, IMAGE_PATCH) ?: load_image(&patch, parameters, opts);
-}
-
-int status_or_signal(int status)
-{
-	return caught_signal() ? ST_SIGNAL + caught_signal() : status;
-}
-
-/*
- * Retire the patches from the top of the stack down. Then remove their modules, newest first, as a
- * module may use an older one.
- */
-int unload_all(const struct change_options *opts)
-{
-	AUTO(strings_free) struct strings stack = {};
-	AUTO(strings_free) struct strings modules = {};
-	AUTO_FREE char *in_transition = patch_in_transition();
-	int status = in_transition ? retire_patch(in_transition, opts) : ST_OK;
-
-	patches_in_force(&stack);
-	for (size_t i = stack.n; i-- && !status;)
-		status = status_or_signal(retire_patch(stack.v[i], opts));
-	if (status)
-		return status;
-	patch_modules(&modules);
-	if (!modules.n)
-		say("No patch is loaded.");
-	for (size_t i = modules.n; i-- && !caught_signal();)
-		status = unload_patch(modules.v[i], opts) ?: status;
-	return status;
 }

@@ -17,6 +17,8 @@ struct args {
 	bool json, yes, all, unattended;
 	struct change_options change;
 	long sample_ms;
+	bool shutdown;
+	const char *at;
 	const char *output, *kdir, *vmlinux, *release, *root, *package_version;
 	struct strings modules, symvers;
 };

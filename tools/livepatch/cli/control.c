@@ -11,14 +11,15 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "boot/plan.h"
-#include "change/change.h"
 #include "change/module.h"
-#include "change/probation.h"
-#include "change/undo.h"
 #include "cli/control.h"
 #include "cli/operand.h"
 #include "elf/image.h"
+#include "engine/pending.h"
+#include "engine/probation.h"
+#include "engine/single.h"
 #include "health/problems.h"
+#include "history/recorder.h"
 #include "loaded/state.h"
 #include "process/signals.h"
 #include "running/kernel.h"
@@ -56,12 +57,12 @@ static int open_operand(const struct args *args, struct image *patch, char **par
 static int finish_change(const struct args *args, int status)
 {
 	if (!status)
-		undo_abandon();
+		pending_abandon();
 	if (!status && !args->change.no_wait) {
 		warn_of_overridden_patches();
 		warn_if_boot_differs(args->root);
 	}
-	return status_or_signal(status);
+	return history_end(status_or_signal(status));
 }
 
 int cmd_load(const struct args *args)
@@ -73,9 +74,10 @@ int cmd_load(const struct args *args)
 	if (status)
 		return status;
 	catch_signals();
+	history_begin(args->root, "load", patch.name, true);
 	if (!args->change.probation_ms)
-		return finish_change(args, load_image(&patch, parameters, &args->change));
-	status = load_on_probation(&patch, parameters, &args->change);
+		return finish_change(args, reach_loaded(&patch, parameters, &args->change));
+	status = load_on_probation(args->root, &patch, parameters, &args->change);
 	/*
 	 * This status tells whether the load was undone, so it is not replaced by that of a signal.
 	 */
@@ -83,7 +85,7 @@ int cmd_load(const struct args *args)
 		warn_of_overridden_patches();
 	if (!status || status == ST_FAULTED)
 		warn_if_boot_differs(args->root);
-	return status;
+	return history_end(status);
 }
 
 /* Catch signals, check for root, and find the loaded patch that the operand names. */
@@ -104,7 +106,8 @@ int cmd_enable(const struct args *args)
 		return fail(is_stock_kernel() ? ST_UNSUPPORTED : ST_REFUSED,
 			    "%s is retired, as %s: use 'klpctl load' on its file", name,
 			    is_stock_kernel() ? "this kernel lacks 'keep'" : "it was not kept");
-	return finish_change(args, enable_patch(name, &args->change));
+	history_begin(args->root, "enable", name, true);
+	return finish_change(args, reach_enabled(name, &args->change));
 }
 
 int cmd_disable(const struct args *args)
@@ -112,7 +115,10 @@ int cmd_disable(const struct args *args)
 	AUTO_FREE char *name = NULL;
 	int status = begin_change(args, "disabling a patch", &name);
 
-	return status ?: finish_change(args, disable_patch(name, &args->change));
+	if (status)
+		return status;
+	history_begin(args->root, "disable", name, true);
+	return finish_change(args, reach_out_of_force(name, STATE_DISABLED, &args->change));
 }
 
 int cmd_unload(const struct args *args)
@@ -120,6 +126,9 @@ int cmd_unload(const struct args *args)
 	AUTO_FREE char *name = NULL;
 	int status = begin_change(args, "unloading a patch", &name);
 
-	return status ?: finish_change(args, args->all ? unload_all(&args->change) :
-							 unload_patch(name, &args->change));
+	if (status)
+		return status;
+	history_begin(args->root, "unload", name, true);
+	return finish_change(args, args->all ? reach_all_unloaded(&args->change) :
+				   reach_out_of_force(name, STATE_ABSENT, &args->change));
 }

@@ -10,6 +10,7 @@
 #include "base/strings.h"
 #include "base/text.h"
 #include "cli/fixed.h"
+#include "cli/history.h"
 #include "health/cves.h"
 #include "health/inventory.h"
 #include "output/json.h"
@@ -93,14 +94,14 @@ int cmd_fixed(const struct args *args)
 	AUTO(strings_free) struct strings asked = {};
 	AUTO(strings_free) struct strings undescribed = {};
 	const struct strings *cves = args->argc ? &asked : &named;
-	int status = inventory_read(&all, args->root);
+	int status = args->at ? ST_OK : inventory_read(&all, args->root);
 	json_t *top = NULL, *array = NULL;
 
 	inventory_cves(&all, &named);
 	for (int i = 0; i < args->argc && !status; i++)
 		status = add_operand(&asked, &named, args->argv[i]);
-	if (status)
-		return status;
+	if (status || args->at)
+		return status ?: print_fixed_at(args, &asked);
 	for (size_t i = 0; i < asked.n; i++)
 		if (!cve_is_fixed(&all.patches, asked.v[i]))
 			status = ST_NOT_FIXED;

@@ -24,6 +24,7 @@
 #include "cli/check.h"
 #include "cli/control.h"
 #include "cli/fixed.h"
+#include "cli/history.h"
 #include "cli/info.h"
 #include "cli/install.h"
 #include "cli/link.h"
@@ -51,7 +52,9 @@ static const struct flag {
 	{ 'p', false, "probation", "TIME", "how long a patch must run well to be trusted" },
 	{ 'c', false, "check", "COMMAND", "a shell command that must succeed during that time" },
 	{ 'C', false, "check-limit", "TIME", "time limit for one run of the check (default: 1m)" },
-	{ 'u', false, "unattended", NULL, "refuse a version whose last apply crashed the system" },
+	{ 'u', false, "unattended", NULL, "refuse a version that is rejected, or loses a fix" },
+	{ 'D', false, "shutdown", NULL, "record in the history that the system is going down" },
+	{ 'T', false, "at", "TIME", "answer for that time, in ISO 8601, from the history" },
 	{ 'a', true, "all", NULL, "every patch, from the top of the stack down" },
 	{ 'S', false, "sample", "TIME", "watch the tasks for TIME (default: 3s)" },
 	{ 'y', true, "yes", NULL, "do not ask" },
@@ -82,15 +85,17 @@ static const struct command {
 	  "List the patches that are loaded or installed" },
 	{ "status", cmd_status, "jR", "[PATCH]", 0, 1,
 	  "Show the state and the functions of each patch, or of one" },
-	{ "fixed", cmd_fixed, "jR", "[CVE]...", 0, INT_MAX,
+	{ "fixed", cmd_fixed, "TjR", "[CVE]...", 0, INT_MAX,
 	  "Tell whether the fix of each CVE is in effect, or list those that are" },
 	{ "check", cmd_check, "jR", "", 0, 0,
 	  "Fail if a patch is stuck, faulted or stale, or the next boot would differ" },
+	{ "history", cmd_history, "jR", "", 0, 0,
+	  "List each change: when, by whom, the CVEs that it closed or opened, and its end" },
 	{ "why", cmd_why, "j", "[PATCH]", 0, 1,
 	  "Show what blocks the open transition, and what to do" },
 	{ "metrics", cmd_metrics, "oR", "", 0, 0,
 	  "Print metrics in the Prometheus text format" },
-	{ "rehearse", cmd_rehearse, "SjR", "FILE", 1, 1,
+	{ "rehearse", cmd_rehearse, "pSjR", "FILE", 1, 1,
 	  "Say what loading a patch would do, without running any of it" },
 	{ "load", cmd_load, "tnpcCR", "FILE [PARAMETER=VALUE]...", 1, INT_MAX,
 	  "Load a patch, and wait until every task has it" },
@@ -116,11 +121,13 @@ static const struct command {
 	  "Put a package's patches in force and install them for boot, as dpkg does" },
 	{ "withdraw", cmd_withdraw, "trR", "", 0, 0,
 	  "Unload and uninstall a package's patches, as removing it does" },
+	{ "reject", cmd_reject, "rR", "VERSION", 1, 1,
+	  "Keep dpkg from applying a version of the package" },
 	{ "packages", cmd_packages, "jR", "", 0, 0,
 	  "List the packages of patches, and whether each is in force" },
 	{ "boot", cmd_boot, "tR", "", 0, 0,
 	  "Load this release's installed patches in order, as klpctl.service does" },
-	{ "confirm", cmd_confirm, "pR", "", 0, 0,
+	{ "confirm", cmd_confirm, "pDR", "", 0, 0,
 	  "Trust the installed patches that are in force, as a clean shutdown does" },
 };
 
@@ -203,6 +210,12 @@ static int set_option(struct args *args, int key)
 		break;
 	case 'u':
 		args->unattended = true;
+		break;
+	case 'D':
+		args->shutdown = true;
+		break;
+	case 'T':
+		args->at = optarg;
 		break;
 	case 't':
 		return parse_time("--timeout", optarg, &args->change.timeout_ms);

@@ -18,6 +18,7 @@
 #include "base/unknown.h"
 #include "cli/metrics.h"
 #include "health/inventory.h"
+#include "health/left_behind.h"
 #include "health/problems.h"
 #include "loaded/blockers.h"
 #include "loaded/patch.h"
@@ -177,6 +178,24 @@ static void put_health(FILE *out, const struct inventory *all)
 	}
 }
 
+static void put_left_behind(FILE *out, const struct inventory *all)
+{
+	put_header(out, "cve_left_behind",
+		   "A CVE that a patch fixed under that release, and that none fixes now.");
+	for (size_t i = 0; i < all->nothers; i++) {
+		AUTO(strings_free) struct strings cves = {};
+		AUTO_FREE char *release = quote(all->others[i].name);
+
+		find_left_behind(all, all->others[i].name, &cves);
+		for (size_t j = 0; j < cves.n; j++) {
+			AUTO_FREE char *cve = quote(cves.v[j]);
+
+			fprintf(out, "livepatch_cve_left_behind{cve=%s,release=%s} 1\n", cve,
+				release);
+		}
+	}
+}
+
 static void put_metrics(FILE *out, const struct inventory *all)
 {
 	const struct patches *patches = &all->patches;
@@ -191,6 +210,7 @@ static void put_metrics(FILE *out, const struct inventory *all)
 		put_gauge(out, &gauges[i], patches);
 	put_fixes(out, all);
 	put_health(out, all);
+	put_left_behind(out, all);
 	put_header(out, "blocking_tasks", "Tasks that cannot switch, by cause and name.");
 	for (size_t i = 0; i < patches->n; i++) {
 		if (!is_transitioning(patches->v[i].state))

@@ -10,6 +10,7 @@
 #include "base/text.h"
 #include "cli/packages.h"
 #include "deploy/apply.h"
+#include "deploy/reject.h"
 #include "deploy/withdraw.h"
 #include "output/json.h"
 #include "output/table.h"
@@ -29,6 +30,11 @@ int cmd_apply(const struct args *args)
 int cmd_withdraw(const struct args *args)
 {
 	return withdraw_package(args->root, args->release, &args->change);
+}
+
+int cmd_reject(const struct args *args)
+{
+	return reject_version(args->root, args->release, args->argv[0]);
 }
 
 static void put_row(struct table *table, const struct package_status *pkg)
@@ -66,6 +72,7 @@ static void add_package(json_t *array, const struct package_status *pkg)
 	add_bool(item, "in_force", pkg->in_force);
 	add_bool(item, "installed", pkg->installed);
 	add_text(item, "outcome", outcome_names[pkg->outcome]);
+	add_text(item, "rejected", pkg->rejected);
 }
 
 int cmd_packages(const struct args *args)

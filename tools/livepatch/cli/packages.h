@@ -8,6 +8,7 @@
 int cmd_package(const struct args *args);
 int cmd_apply(const struct args *args);
 int cmd_withdraw(const struct args *args);
+int cmd_reject(const struct args *args);
 int cmd_packages(const struct args *args);
 
 #endif

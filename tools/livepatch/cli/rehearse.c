@@ -84,6 +84,33 @@ static void print_group(const struct sampled_blocker *group, size_t n)
 	say("  %s", group->outlook);
 }
 
+static void print_plan(const struct actions *plan)
+{
+	AUTO(strings_free) struct strings after = {};
+	AUTO_FREE char *list = NULL;
+
+	for (size_t i = 0; i < plan->n; i++)
+		print_field("Plan:", "%s %s", verb_names[plan->v[i].verb], plan->v[i].name);
+	layers_names(&plan->after, &after);
+	list = strings_join(&after, ", ");
+	print_field("Then:", "in force: %s", list);
+}
+
+static void add_plan(json_t *object, const struct actions *plan)
+{
+	AUTO(strings_free) struct strings after = {};
+	json_t *array = add_array(object, "actions");
+
+	for (size_t i = 0; i < plan->n; i++) {
+		json_t *item = add_object(array, NULL);
+
+		add_text(item, "action", verb_names[plan->v[i].verb]);
+		add_text(item, "patch", plan->v[i].name);
+	}
+	layers_names(&plan->after, &after);
+	add_strings(object, "in_force", &after);
+}
+
 static void print_text(const struct rehearsal *rehearsal, const char *name)
 {
 	const struct findings *findings = &rehearsal->findings;
@@ -94,6 +121,8 @@ static void print_text(const struct rehearsal *rehearsal, const char *name)
 			if ((int)findings->v[i].severity == severity)
 				print_field(severities[severity].label, "%s",
 					    findings->v[i].message);
+	if (findings->worst < SEV_REFUSAL)
+		print_plan(&rehearsal->plan);
 	if (sample->tasks)
 		print_field("Watched:", "%zu tasks for %.1fs", sample->tasks,
 			    sample->watched_ms / 1000.0);
@@ -164,6 +193,10 @@ static void print_json(const struct rehearsal *rehearsal, const char *name)
 	add_text(top, "patch", name);
 	add_text(top, "verdict", overall_result(rehearsal)->verdict);
 	add_findings(add_array(top, "findings"), &rehearsal->findings);
+	if (rehearsal->findings.worst < SEV_REFUSAL)
+		add_plan(add_object(top, "plan"), &rehearsal->plan);
+	else
+		add_null(top, "plan");
 	if (rehearsal->losses_known)
 		add_losses(add_object(top, "losses"), &rehearsal->losses);
 	else
@@ -181,7 +214,8 @@ int cmd_rehearse(const struct args *args)
 	AUTO(image_close) struct image patch = {};
 	int status = image_open(&patch, args->argv[0], IMAGE_PATCH) ?:
 		     check_root("rehearsing a patch") ?:
-		     rehearse(&rehearsal, &patch, args->root, args->sample_ms ?: SAMPLE_MS);
+		     rehearse(&rehearsal, &patch, args->root, args->sample_ms ?: SAMPLE_MS,
+			      args->change.probation_ms);
 
 	if (status)
 		return status;

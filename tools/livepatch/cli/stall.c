@@ -11,6 +11,7 @@
 #include "change/stall.h"
 #include "cli/operand.h"
 #include "cli/stall.h"
+#include "history/recorder.h"
 #include "loaded/blockers.h"
 #include "loaded/state.h"
 #include "output/blockers.h"
@@ -74,8 +75,11 @@ int cmd_force(const struct args *args)
 	if (status)
 		return status;
 	state = patch_state(name);
-	status = (args->yes ? ST_OK : ask_before_force(name, state)) ?:
-		 force_transition(name, state);
+	status = args->yes ? ST_OK : ask_before_force(name, state);
+	if (status)
+		return status;
+	history_begin(NULL, "force", name, true);
+	status = history_end(force_transition(name, state));
 	if (!status)
 		say("%s is %s, by force.", name, state_names[patch_state(name)]);
 	return status;

@@ -11,23 +11,29 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "boot/plan.h"
-#include "change/change.h"
-#include "change/probation.h"
-#include "change/undo.h"
 #include "deploy/apply.h"
+#include "deploy/guard.h"
 #include "deploy/transaction.h"
+#include "engine/executor.h"
+#include "engine/files.h"
+#include "engine/probation.h"
 #include "health/problems.h"
+#include "history/recorder.h"
 #include "loaded/state.h"
 #include "package/install.h"
 #include "package/status.h"
+#include "process/signals.h"
 #include "running/builds.h"
 #include "running/kernel.h"
+#include "running/keys.h"
 
 struct apply {
 	struct transaction txn;
 	struct manifest manifest;
 	struct store store;	/* an unlocked snapshot from the start */
 	size_t nr_in_place;	/* how many leading patches are in force already */
+	bool unattended;
+	struct strings must_keep;	/* CVEs that must stay fixed */
 };
 
 static int install_for_boot(const struct apply *apply, const struct install_options *how)
@@ -52,24 +58,6 @@ static bool is_other_build(const struct image *patch)
 	return id && strcmp(id, patch->build_id);
 }
 
-/* Load @patch onto the top of the stack, first taking out a loaded patch of the same name. */
-static int put_on_top(const struct apply *apply, const struct image *patch)
-{
-	const struct change_options *opts = &apply->txn.opts;
-	int status = ST_OK;
-
-	if (is_other_build(patch) && package_owns(&apply->txn, patch->name)) {
-		if (patch_state(patch->name) == STATE_ENABLED)
-			note("warning: both versions are called %s, so briefly neither is in force",
-			     patch->name);
-		status = unload_patch(patch->name, opts);
-	} else if (!is_other_build(patch) && patch_state(patch->name) == STATE_ENABLED) {
-		status = disable_patch(patch->name, opts);
-	}
-	return status_or_signal(status) ?:
-	       load_image(patch, installed_parameters(&apply->store, patch), opts);
-}
-
 /*
  * True if the loaded patch @name came from another version of the package, and this one lacks it.
  */
@@ -78,26 +66,39 @@ static bool is_obsolete(const struct apply *apply, const char *name)
 	return !manifest_find(&apply->manifest, name) && package_owns(&apply->txn, name);
 }
 
-/* Load the new patches before disabling the old ones, so that no fix is missing in between. */
-static int switch_version(const struct probation *probation)
+/*
+ * Load the new patches before disabling the old ones, so that no fix is missing in between. The old
+ * ones stay loaded until the change has passed, unless a new one needs the name.
+ */
+static void find_goal(struct goal *goal, const struct apply *apply)
+{
+	AUTO(strings_free) struct strings modules = {};
+	const struct manifest *manifest = &apply->manifest;
+
+	goal->in_first = true;
+	for (size_t i = 0; i < manifest->n; i++) {
+		const struct image *patch = &manifest->patches[i];
+
+		layers_add_image(&goal->in, patch, installed_parameters(&apply->store, patch));
+		if (is_other_build(patch) && package_owns(&apply->txn, patch->name))
+			goal_take_out(goal, patch->name, STATE_ABSENT);
+	}
+	patch_modules(&modules);
+	for (size_t i = 0; i < modules.n; i++)
+		if (is_obsolete(apply, modules.v[i]))
+			goal_take_out(goal, modules.v[i], STATE_DISABLED);
+}
+
+static int verify(const struct probation *probation)
 {
 	const struct apply *apply = probation->data;
 	const struct manifest *manifest = &apply->manifest;
-	int status = ST_OK;
 
-	for (size_t i = apply->nr_in_place; i < manifest->n && !status; i++)
-		status = status_or_signal(put_on_top(apply, &manifest->patches[i]));
-	for (size_t i = probation->before.n; i-- && !status;) {
-		const char *name = probation->before.v[i].name;
-
-		if (is_obsolete(apply, name) && patch_state(name) > STATE_DISABLED)
-			status = status_or_signal(disable_patch(name, probation->opts));
-	}
-	if (!status && count_in_force(manifest) < manifest->n)
+	if (count_in_force(manifest) < manifest->n)
 		return fail(ST_REFUSED,
 			    "not all patches of %s stayed in force: does one replace the others?",
 			    manifest->package);
-	return status;
+	return check_kernel_keeps(manifest, &apply->must_keep);
 }
 
 static int commit(const struct probation *probation)
@@ -108,64 +109,65 @@ static int commit(const struct probation *probation)
 				.running = true });
 }
 
-/* Point @layer at the store's copy of its file, as dpkg removes the files of an earlier version. */
-static void use_stored_file(const struct store *store, struct layer *layer)
+/* Refuse, before anything changes, a patch that is sure not to load. */
+static int check_loads(const struct apply *apply, const struct actions *actions)
 {
-	for (const struct entry *entry = store_find(store, layer->name); entry;
-	     entry = entry->spare) {
-		if (!layer_has_file(&(struct layer){ layer->name, layer->build_id, entry->path }))
-			continue;
-		if (!*layer->path) {
-			free(layer->parameters);
-			layer->parameters = format("%s", entry->parameters);
-		}
-		free(layer->path);
-		layer->path = format("%s", entry->path);
-		return;
+	for (size_t i = 0; i < actions->n; i++) {
+		const struct action *action = &actions->v[i];
+		const struct image *patch = action->verb == DO_LOAD ? action->layer->image : NULL;
+		AUTO_FREE char *untrusted = patch ? why_signature_fails(patch) : NULL;
+
+		if (untrusted)
+			return fail(ST_REFUSED, "cannot load %s: %s", patch->name, untrusted);
+		if (patch && patch_state(patch->name) == STATE_ENABLED && is_other_build(patch) &&
+		    !package_owns(&apply->txn, patch->name))
+			return fail(ST_REFUSED,
+				    "another build of %s is loaded, which came from no package: unload it first",
+				    patch->name);
 	}
+	return ST_OK;
 }
 
 /*
- * Refuse the change if it could not be undone. A patch that cannot be kept in the kernel meanwhile
- * needs a file to be loaded from again.
+ * Refuse the change if it could not be undone. With no probation, that only has to hold for a patch
+ * that is unloaded before its successor of the same name is known to load.
  */
-static int check_can_undo(const struct apply *apply, const struct layer *layer)
+static int check_can_undo(const struct apply *apply, const struct actions *actions,
+			  const struct layers *before)
 {
-	const struct manifest *manifest = &apply->manifest;
-	const struct image *same_name = manifest_find(manifest, layer->name);
-	bool owned = package_owns(&apply->txn, layer->name), replaced = false;
+	const char *lost = apply->txn.opts.probation_ms ? find_irreversible(actions, before) : NULL;
 
-	if (same_name && is_other_build(same_name) && !owned)
-		return fail(ST_REFUSED,
-			    "another build of %s is loaded, which came from no package: unload it first",
-			    layer->name);
-	for (size_t i = apply->nr_in_place; i < manifest->n; i++)
-		replaced |= may_be_cumulative(&manifest->patches[i]);
-	if (((same_name && is_other_build(same_name)) ||
-	     (is_stock_kernel() && apply->txn.opts.probation_ms && (replaced || owned))) &&
-	    !layer_has_file(layer))
+	for (size_t i = 0; i < actions->n && !lost; i++) {
+		const struct layer *old = layers_find(before, actions->v[i].name);
+
+		if (actions->v[i].verb != DO_UNLOAD || !old)
+			continue;
+		if (layer_has_file(old))
+			note("warning: both versions are called %s, so briefly neither is in force",
+			     old->name);
+		else
+			lost = old->name;
+	}
+	if (lost)
 		return fail(ST_UNSUPPORTED,
 			    "could not go back to %s, as its file is unknown, gone or changed: unload it first",
-			    layer->name);
+			    lost);
 	return ST_OK;
 }
 
 /* Undo an earlier "apply" of this package whose processes were all killed. */
 static int undo_unfinished_apply(const struct apply *apply)
 {
-	AUTO(layers_free) struct layers before = {};
-	AUTO_FREE char *name = undo_read(&before);
+	AUTO(pending_free) struct pending pending = {};
 	int status;
 
-	if (!name || strcmp(name, apply->manifest.package))
+	if (!pending_read(&pending) || strcmp(pending.name, apply->manifest.package))
 		return ST_OK;
-	say("The last change of %s was never finished, so this first goes back.", name);
-	status = restore_stack(&before, &apply->txn.undo_opts);
-	/*
-	 * Discard the undo file even if the restore failed, or every later "apply" would fail here
-	 * too.
-	 */
-	undo_discard(&before);
+	say("The last change of %s was never finished, so this first goes back.", pending.name);
+	status = recover(&pending, &apply->txn.undo_opts);
+	/* If it stayed pending, every later "apply" would fail here too. */
+	if (status)
+		pending_discard(&pending);
 	return status_or_signal(status);
 }
 
@@ -175,29 +177,28 @@ static int change_kernel(struct apply *apply)
 	AUTO(probation_free) struct probation probation = {
 		.name = manifest->package,
 		.opts = &apply->txn.opts,
-		.change = switch_version,
+		.verify = verify,
 		.commit = commit,
 		.data = apply,
 		.undo_opts = &apply->txn.undo_opts,
 	};
+	AUTO(actions_free) struct actions actions = {};
 	AUTO(close_at) int lock = -1;
-	bool done;
-	int status = undo_lock(&lock) ?: undo_unfinished_apply(apply) ?:
-		     probation_begin(&probation);
+	int status = pending_lock(&lock) ?: undo_unfinished_apply(apply) ?:
+		     probation_begin(&probation, &apply->store);
 
 	if (status)
 		return status;
 	apply->nr_in_place = count_in_force(manifest);
-	done = apply->nr_in_place == manifest->n &&
-	       count_installed(&apply->store, manifest) == manifest->n;
-	for (size_t i = 0; i < probation.before.n && !status; i++) {
-		use_stored_file(&apply->store, &probation.before.v[i]);
-		done &= !is_obsolete(apply, probation.before.v[i].name);
-		status = check_can_undo(apply, &probation.before.v[i]);
-	}
-	for (size_t i = 0; i < manifest->n; i++)
-		strings_add(&probation.watched, manifest->patches[i].name);
-	return status ?: done ? commit(&probation) : probation_run(&probation);
+	find_goal(&probation.goal, apply);
+	plan_from_now(&actions, &probation.goal);
+	if (!actions.n && count_installed(&apply->store, manifest) == manifest->n)
+		return commit(&probation);
+	if (apply->unattended)
+		find_fixes_to_keep(&apply->txn, manifest, &apply->must_keep);
+	return check_loads(apply, &actions) ?:
+	       check_plan_keeps(manifest, &actions, &apply->must_keep) ?:
+	       check_can_undo(apply, &actions, &probation.undo.stack) ?: probation_run(&probation);
 }
 
 /*
@@ -206,11 +207,30 @@ static int change_kernel(struct apply *apply)
 static void unload_obsolete(const struct apply *apply)
 {
 	AUTO(strings_free) struct strings modules = {};
+	AUTO(goal_free) struct goal goal = {};
 
 	patch_modules(&modules);
-	for (size_t i = modules.n; i--;)
+	for (size_t i = 0; i < modules.n; i++)
 		if (is_obsolete(apply, modules.v[i]) && patch_state(modules.v[i]) <= STATE_DISABLED)
-			unload_patch(modules.v[i], &apply->txn.opts);
+			goal_take_out(&goal, modules.v[i], STATE_ABSENT);
+	execute(&goal, &apply->txn.opts);
+}
+
+/* Add the later versions whose patches are in force, and which this one therefore takes back. */
+static void find_later_versions(const struct apply *apply, struct strings *versions)
+{
+	AUTO(strings_free) struct strings stack = {};
+
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n; i++) {
+		AUTO_FREE char *id = loaded_build_id(stack.v[i]);
+		const struct owned_patch *owned = record_find(&apply->txn.record, stack.v[i], id);
+		const struct image *same = manifest_find(&apply->manifest, stack.v[i]);
+
+		if (owned && (!same || is_other_build(same)) &&
+		    is_earlier(apply->manifest.version, owned->version))
+			strings_add(versions, owned->version);
+	}
 }
 
 static enum outcome outcome_of(int status)
@@ -234,7 +254,16 @@ static enum outcome outcome_of(int status)
 
 static int record_result(struct apply *apply, enum outcome outcome)
 {
-	return record_write(&apply->txn.record, &apply->manifest, outcome);
+	const struct manifest *manifest = &apply->manifest;
+	struct rejections *rejections = &apply->txn.rejections;
+	int status = record_write(&apply->txn.record, manifest, outcome);
+
+	if (outcome == OUTCOME_FAULTED)
+		reject(rejections, manifest->version, manifest, CAUSE_FAULTED);
+	/* Only a run by hand gets this far with a rejected version, and that is a second chance. */
+	if (outcome == OUTCOME_APPLIED || outcome == OUTCOME_DEFERRED)
+		unreject(rejections, manifest);
+	return status;
 }
 
 /* Install the package for its kernel's next boot, without touching the running kernel. */
@@ -285,23 +314,27 @@ static int install_for_other_build(struct apply *apply, const char *name, const 
 
 static int apply_job(void *data)
 {
+	AUTO(strings_free) struct strings later = {};
 	struct apply *apply = data;
 	const struct manifest *manifest = &apply->manifest;
 	int status;
 
 	if (apply->txn.defer_reason)
 		return defer(apply);
-	status = check_kernel() ?: store_open(&apply->store, NULL, manifest->release, STORE_READ);
+	status = check_kernel();
 	for (size_t i = 0; i < manifest->n && !status; i++) {
 		AUTO_FREE char *stale = find_build_mismatch(&manifest->patches[i], true);
 
 		if (stale)
 			return install_for_other_build(apply, manifest->patches[i].name, stale);
 	}
+	find_later_versions(apply, &later);
 	status = status ?: change_kernel(apply);
 	record_result(apply, outcome_of(status));
 	if (status)
 		return status;
+	for (size_t i = 0; i < later.n; i++)
+		reject(&apply->txn.rejections, later.v[i], NULL, CAUSE_DOWNGRADED);
 	unload_obsolete(apply);
 	say("Version %s of %s is in force, and kept for boot.", manifest->version,
 	    manifest->package);
@@ -312,15 +345,43 @@ static int apply_job(void *data)
 
 static void end_apply(struct apply *apply)
 {
+	strings_free(&apply->must_keep);
 	store_close(&apply->store);
 	manifest_free(&apply->manifest);
 	transaction_end(&apply->txn);
 }
 
+static int apply_manifest(struct apply *apply)
+{
+	struct transaction *txn = &apply->txn;
+	int unreadable = store_open(&apply->store, txn->root, txn->release, STORE_READ);
+	int status = rejections_read(&txn->rejections, txn->root, txn->release) ?:
+		     reject_failed(txn, &apply->manifest, &apply->store);
+
+	/* Without this check, "apt upgrade" or "dpkg --configure -a" would repeat the harm. */
+	if (!status && apply->unattended)
+		status = check_not_rejected(txn, &apply->manifest);
+	if (!status && unreadable) {
+		record_result(apply, outcome_of(unreadable));
+		return unreadable;
+	}
+	/*
+	 * Record the attempt before the patches run or enter the store, so that a crash is noticed.
+	 */
+	status = status ?:
+		 record_result(apply, txn->defer_reason ? OUTCOME_STAGED : OUTCOME_APPLYING) ?:
+		 transaction_run(txn, apply_job, apply, apply->manifest.n);
+	if (status >= 0)
+		return status;
+	record_result(apply, OUTCOME_FAILED);
+	return ST_FAILED;
+}
+
 int apply_package(const char *root, const char *release, bool unattended,
 		  const struct change_options *opts)
 {
-	AUTO(end_apply) struct apply apply = {};
+	AUTO(end_apply) struct apply apply = { .unattended = unattended };
+	AUTO_FREE char *subject = NULL;
 	struct transaction *txn = &apply.txn;
 	int status = transaction_begin(txn, root, release, opts);
 
@@ -331,19 +392,7 @@ int apply_package(const char *root, const char *release, bool unattended,
 		 manifest_read(&apply.manifest, root, txn->release);
 	if (status)
 		return status;
-	/* Without this check, every "dpkg --configure -a" would crash the system again. */
-	if (unattended && !txn->defer_reason &&
-	    record_outcome(&txn->record, &apply.manifest) == OUTCOME_CRASHED)
-		return fail(ST_REFUSED,
-			    "the system went down while version %s of %s was last being applied",
-			    apply.manifest.version, apply.manifest.package);
-	/*
-	 * Record the attempt before the patches run or enter the store, so that a crash is noticed.
-	 */
-	status = record_result(&apply, txn->defer_reason ? OUTCOME_STAGED : OUTCOME_APPLYING) ?:
-		 transaction_run(txn, apply_job, &apply, apply.manifest.n);
-	if (status >= 0)
-		return status;
-	record_result(&apply, OUTCOME_FAILED);
-	return ST_FAILED;
+	subject = format("%s=%s", apply.manifest.package, apply.manifest.version);
+	history_begin(root, "apply", subject, !txn->defer_reason);
+	return history_end(apply_manifest(&apply));
 }

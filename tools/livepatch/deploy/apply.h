@@ -7,7 +7,7 @@
 
 /*
  * Put the unpacked package for @release (NULL: the running one) in force, and install it for boot.
- * With @unattended, refuse a version that was being applied when the system last went down.
+ * With @unattended, refuse a version that is rejected, or with which a fix would be lost.
  */
 int apply_package(const char *root, const char *release, bool unattended,
 		  const struct change_options *opts);

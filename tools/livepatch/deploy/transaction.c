@@ -9,8 +9,8 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "change/probation.h"
 #include "deploy/transaction.h"
+#include "engine/probation.h"
 #include "loaded/state.h"
 #include "process/signals.h"
 #include "process/worker.h"
@@ -53,6 +53,7 @@ int transaction_lock(struct transaction *txn)
 void transaction_end(struct transaction *txn)
 {
 	record_free(&txn->record);
+	rejections_free(&txn->rejections);
 	free(txn->defer_reason);
 	close_at(&txn->lock);
 }

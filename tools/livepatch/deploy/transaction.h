@@ -10,6 +10,7 @@
 
 #include "change/options.h"
 #include "package/record.h"
+#include "package/rejections.h"
 
 struct transaction {
 	struct change_options opts;		/* always has a time-out */
@@ -22,6 +23,7 @@ struct transaction {
 	/* Why the running kernel must be left alone, or NULL. */
 	char *defer_reason;
 	struct record record;
+	struct rejections rejections;	/* read only by those who need them */
 	int lock;
 };
 

@@ -7,14 +7,16 @@
 #include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
+#include "base/text.h"
 #include "boot/plan.h"
-#include "change/change.h"
-#include "change/restore.h"
-#include "change/undo.h"
 #include "deploy/transaction.h"
 #include "deploy/withdraw.h"
+#include "engine/executor.h"
+#include "history/recorder.h"
 #include "loaded/state.h"
+#include "loaded/sysfs.h"
 #include "package/install.h"
+#include "process/signals.h"
 #include "running/kernel.h"
 
 /*
@@ -27,51 +29,59 @@ static void add_replaced(const struct store *store, struct layers *goal)
 	plan_make(&plan, store);
 	for (const struct step *step = plan.v; step < plan.v + plan.n; step++)
 		if (step_ends_in_force(step) && patch_state(step->entry->name) <= STATE_DISABLED)
-			layers_add(goal, step->entry->name, step->build_id, step->entry->path,
-				   step->entry->parameters, step->cumulative == 1);
+			layers_add_step(goal, step);
 }
 
-static void discard_unfinished_apply(const struct transaction *txn)
+static char *name_of_withdrawal(const struct transaction *txn)
 {
-	AUTO(layers_free) struct layers before = {};
 	AUTO_FREE char *package = package_name(txn->release);
-	AUTO_FREE char *name = undo_read(&before);
 
-	if (name && !strcmp(name, package))
-		undo_discard(&before);
+	return format("withdrawal of %s", package);
 }
 
-/* Unload the package's patches, and load again the installed patches that they had replaced. */
-static int unload_package(const struct transaction *txn, const struct store *store)
+static bool is_unfinished(const struct transaction *txn)
+{
+	AUTO(pending_free) struct pending pending = {};
+	AUTO_FREE char *name = name_of_withdrawal(txn);
+
+	return pending_read(&pending) && !strcmp(pending.name, name);
+}
+
+/* The goal is to unload the package's patches, and load the installed ones that they replaced. */
+static void find_goal(struct goal *goal, const struct transaction *txn, const struct store *store)
 {
 	AUTO(strings_free) struct strings modules = {};
-	AUTO(layers_free) struct layers replaced = {};
-	AUTO(layers_free) struct layers stack = {};
-	AUTO(close_at) int lock = -1;
-	AUTO_FREE char *in_transition = NULL;
-	int status = undo_lock(&lock);
+	AUTO(strings_free) struct strings stack = {};
 
-	if (status)
-		return status;
-	discard_unfinished_apply(txn);
-	in_transition = patch_in_transition();
-	layers_in_force(&stack);
-	if (stack.n && stack.v->cumulative && package_owns(txn, stack.v->name))
-		add_replaced(store, &replaced);
-	if (in_transition && package_owns(txn, in_transition))
-		status = retire_patch(in_transition, &txn->opts);
-	for (size_t i = stack.n; i-- && !status;)
-		if (package_owns(txn, stack.v[i].name))
-			status = status_or_signal(retire_patch(stack.v[i].name, &txn->opts));
-	if (status)
-		return status;
 	patch_modules(&modules);
-	for (size_t i = modules.n; i--;)
+	for (size_t i = 0; i < modules.n; i++)
 		if (package_owns(txn, modules.v[i]))
-			status = unload_patch(modules.v[i], &txn->opts) ?: status;
-	for (const struct layer *layer = replaced.v; layer < replaced.v + replaced.n; layer++)
-		status = load_patch(layer->path, layer->parameters, &txn->opts) ?: status;
-	return status;
+			goal_take_out(goal, modules.v[i], STATE_ABSENT);
+	patches_in_force(&stack);
+	if (stack.n && patch_number(stack.v[0], "replace") == 1 && package_owns(txn, stack.v[0]))
+		add_replaced(store, &goal->in);
+}
+
+static int unload_package(const struct transaction *txn, const struct store *store)
+{
+	AUTO(pending_free) struct pending pending = {};
+	AUTO(goal_free) struct goal goal = {};
+	AUTO(close_at) int lock = -1;
+	AUTO_FREE char *package = package_name(txn->release);
+	AUTO_FREE char *name = name_of_withdrawal(txn);
+	int status = pending_lock(&lock);
+
+	if (!status && pending_read(&pending) && !strcmp(pending.name, name))
+		status = recover(&pending, &txn->opts);
+	else if (pending.name && !strcmp(pending.name, package))
+		pending_discard(&pending);
+	if (status)
+		return status;
+	find_goal(&goal, txn, store);
+	/* Another change that is pending must stay so, as its patch may never have passed. */
+	if (pending.name && strcmp(pending.name, name) && strcmp(pending.name, package))
+		return execute(&goal, &txn->opts);
+	return execute_to_the_end(name, &goal, &txn->opts, NULL, NULL);
 }
 
 static int withdraw_job(void *data)
@@ -79,7 +89,7 @@ static int withdraw_job(void *data)
 	AUTO(strings_free) struct strings modules = {};
 	AUTO(store_close) struct store store = {};
 	const struct transaction *txn = data;
-	bool now = !txn->defer_reason, loaded = false;
+	bool now = !txn->defer_reason, loaded = now && is_unfinished(txn);
 	/* Change the store first, in case the patch that is being removed crashes the system. */
 	int status = store_open(&store, txn->root, txn->release, STORE_LOCK) ?:
 		     uninstall_package(&store, &txn->record);
@@ -88,8 +98,11 @@ static int withdraw_job(void *data)
 		patch_modules(&modules);
 	for (size_t i = 0; i < modules.n; i++)
 		loaded |= package_owns(txn, modules.v[i]);
-	if (!status && loaded)
-		status = unload_package(txn, &store);
+	/* A store that cannot be changed is no reason to leave the patches in force. */
+	if (status && loaded)
+		note("the store was not changed: run this again once it can be written");
+	if (loaded)
+		status = unload_package(txn, &store) ?: status;
 	status = status ?: record_remove(&txn->record);
 	if (status)
 		return status_or_signal(status);
@@ -103,6 +116,7 @@ static int withdraw_job(void *data)
 int withdraw_package(const char *root, const char *release, const struct change_options *opts)
 {
 	AUTO(transaction_end) struct transaction txn = {};
+	AUTO_FREE char *package = NULL;
 	int status = transaction_begin(&txn, root, release, opts);
 
 	if (status)
@@ -111,6 +125,11 @@ int withdraw_package(const char *root, const char *release, const struct change_
 		say("No package's patches are applied for Linux %s.", txn.release);
 		return ST_OK;
 	}
-	status = transaction_lock(&txn) ?: transaction_run(&txn, withdraw_job, &txn, 1);
-	return status < 0 ? ST_FAILED : status;
+	status = transaction_lock(&txn);
+	if (status)
+		return status;
+	package = package_name(txn.release);
+	history_begin(root, "withdraw", package, !txn.defer_reason);
+	status = transaction_run(&txn, withdraw_job, &txn, 1);
+	return history_end(status < 0 ? ST_FAILED : status);
 }

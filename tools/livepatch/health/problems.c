@@ -10,6 +10,7 @@
 #include "health/problems.h"
 #include "loaded/faults.h"
 #include "package/status.h"
+#include "running/keys.h"
 
 const char * const problem_names[NR_PROBLEM_KINDS] = {
 	[PROBLEM_STUCK] = "stuck",
@@ -20,6 +21,8 @@ const char * const problem_names[NR_PROBLEM_KINDS] = {
 	[PROBLEM_UNREADABLE] = "unreadable",
 	[PROBLEM_DIFFERS] = "differs",
 	[PROBLEM_UNAPPLIED] = "unapplied",
+	[PROBLEM_LOST] = "lost",
+	[PROBLEM_UNTRUSTED] = "untrusted",
 };
 
 /* Add a problem, which takes ownership of @text. */
@@ -85,6 +88,45 @@ static void check_installed(struct problems *problems, const struct installed_fi
 			   step->entry ? "; its earlier file boots in its place" : ""));
 }
 
+/* True if a patch that the next boot leaves in force names @cve. */
+static bool boots_with_fix(const struct inventory *all, const char *cve)
+{
+	for (size_t i = 0; i < all->plan.n; i++)
+		if (step_ends_in_force(&all->plan.v[i]) &&
+		    strings_have(&all->files[i].about.cves, cve))
+			return true;
+	return false;
+}
+
+/* An installed patch that a cumulative one replaces is harmless only if its fixes live on. */
+static void check_replaced(struct problems *problems, const struct inventory *all,
+			   const struct installed_file *installed)
+{
+	const char *name = installed->step->installed->name;
+
+	for (size_t i = 0; installed->action == ACTION_REPLACED && i < installed->about.cves.n; i++) {
+		const char *cve = installed->about.cves.v[i];
+
+		if (!cve_is_fixed(&all->patches, cve) && !boots_with_fix(all, cve))
+			add(problems, PROBLEM_LOST, name,
+			    format("%s is not fixed: a cumulative patch that lacks the fix replaces %s; to accept that, uninstall %s",
+				   cve, name, name));
+	}
+}
+
+static void check_signature(struct problems *problems, const struct step *step)
+{
+	AUTO(image_close) struct image file = {};
+	AUTO_FREE char *why = NULL;
+
+	if (step_ends_in_force(step) && why_signatures_count() &&
+	    !image_open(&file, step->entry->path, IMAGE_PATCH))
+		why = why_signature_fails(&file);
+	if (why)
+		add(problems, PROBLEM_UNTRUSTED, step->entry->name,
+		    format("%s will be refused at boot: %s", step->entry->name, why));
+}
+
 static void check_next_boot(struct problems *problems, const struct plan *plan)
 {
 	AUTO(strings_free) struct strings sentences = {};
@@ -108,8 +150,11 @@ void problems_find(struct problems *problems, const struct inventory *all)
 		    format(LOCKED_UP ", so no module loads until a reboot"));
 	for (size_t i = 0; i < all->patches.n; i++)
 		check_loaded(problems, &all->patches, &all->patches.v[i]);
-	for (size_t i = 0; i < all->plan.n; i++)
+	for (size_t i = 0; i < all->plan.n; i++) {
 		check_installed(problems, &all->files[i]);
+		check_replaced(problems, all, &all->files[i]);
+		check_signature(problems, &all->plan.v[i]);
+	}
 	if (all->have_store)
 		check_next_boot(problems, &all->plan);
 	else

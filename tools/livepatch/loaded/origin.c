@@ -13,8 +13,7 @@
 
 #define ORIGIN_FILE RUN_DIR "/%s.origin"
 
-/* Return the inode number of the module's sysfs directory, which differs each time it is loaded. */
-static unsigned long instance_of(const char *name)
+unsigned long instance_of(const char *name)
 {
 	AUTO_FREE char *path = format("/sys/module/%s", name);
 	struct stat st;

@@ -8,7 +8,10 @@
 
 #include <stdbool.h>
 
+/* The engine's test on the build machine has a directory of its own. */
+#ifndef RUN_DIR
 #define RUN_DIR "/run/klpctl"
+#endif
 
 /* Zeroed or freed, it is empty. */
 struct origin {
@@ -23,6 +26,9 @@ struct origin {
  */
 void origin_read(struct origin *origin, const char *name);
 void origin_free(struct origin *origin);
+
+/* Return the inode number of the module's sysfs directory, which differs each time it is loaded. */
+unsigned long instance_of(const char *name);
 
 /* Save the origin of a loaded module. Does nothing if /run is not writable. */
 void origin_write(const struct origin *origin, const char *name);

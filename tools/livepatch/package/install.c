@@ -52,11 +52,7 @@ const char *installed_parameters(const struct store *store, const struct image *
 	return entry && !unknown ? entry->parameters : "";
 }
 
-/*
- * Return the package's record of @entry, or NULL if it came from no package. If the entry's file
- * cannot be read, match by name alone.
- */
-static const struct owned_patch *find_owned(const struct record *record, const struct entry *entry)
+const struct owned_patch *find_owned(const struct record *record, const struct entry *entry)
 {
 	AUTO(image_close) struct image patch = {};
 
@@ -75,16 +71,12 @@ bool came_from_package(const struct record *record, const struct entry *entry)
 	return entry && find_owned(record, entry);
 }
 
-/*
- * True if @owned came with an earlier version than @manifest. Only such a version may be a
- * fallback: an operator who downgrades has rejected the later one.
- */
-static bool is_earlier(const struct owned_patch *owned, const struct manifest *manifest)
+bool is_earlier(const char *version, const char *other)
 {
 	AUTO(blob_free) struct blob output = {};
 
-	return !run_words(NULL, &output, "dpkg", "--compare-versions", owned->version, "lt",
-			  manifest->version, NULL);
+	return strcmp(version, other) &&
+	       !run_words(NULL, &output, "dpkg", "--compare-versions", version, "lt", other, NULL);
 }
 
 /*
@@ -105,7 +97,8 @@ static bool is_fallback(const struct entry *entry, bool running, bool *done)
 
 /*
  * Uninstall the patches of the package's other versions. Below a cumulative patch, the last trusted
- * earlier version stays as a fallback: it is loaded only if the new one fails.
+ * earlier version stays as a fallback: it is loaded only if the new one fails. A later one
+ * never stays: an operator who downgrades has rejected it.
  */
 static void drop_other_versions(struct store *store, const struct manifest *manifest,
 				const struct record *record, bool running)
@@ -121,9 +114,10 @@ static void drop_other_versions(struct store *store, const struct manifest *mani
 
 		if (!owned)
 			continue;
-		if (current && !is_earlier(owned, manifest))
+		if (current && !is_earlier(owned->version, manifest->version))
 			entry_drop_spare(entry);
-		if (!current && (done || i > first || !is_earlier(owned, manifest) ||
+		if (!current && (done || i > first ||
+				 !is_earlier(owned->version, manifest->version) ||
 				 !is_fallback(entry, running, &done)))
 			store_remove(store, owned->name);
 	}
@@ -175,5 +169,5 @@ int uninstall_package(struct store *store, const struct record *record)
 			entry_drop_spare(entry);
 	}
 	store_drop_history(store);
-	return store_save(store);
+	return store_save_removal(store);
 }

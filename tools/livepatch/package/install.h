@@ -36,6 +36,14 @@ size_t count_installed(const struct store *store, const struct manifest *manifes
  */
 const char *installed_parameters(const struct store *store, const struct image *patch);
 
+/* True if the Debian version @version comes before @other. */
+bool is_earlier(const char *version, const char *other);
+
+/*
+ * Return the package's record of @entry, or NULL if it came from no package. If the entry's file
+ * cannot be read, match by name alone.
+ */
+const struct owned_patch *find_owned(const struct record *record, const struct entry *entry);
 /* True if @entry, which may be NULL, came from some version of the package. */
 bool came_from_package(const struct record *record, const struct entry *entry);
 

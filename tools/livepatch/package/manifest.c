@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -87,11 +88,11 @@ static int malformed(const char *path)
 int manifest_read(struct manifest *manifest, const char *root, const char *release)
 {
 	AUTO_FREE char *path = path_of(root, release);
-	AUTO_FREE char *text = file_text(path);
+	AUTO_FREE char *text = record_text(path, MANIFEST_BYTES_MAX);
 	int status = ST_OK;
 
 	if (!text)
-		return fail_errno(errno, "read", path);
+		return fail_record(path, MANIFEST_BYTES_MAX);
 	manifest->release = format("%s", release);
 	manifest->package = package_name(release);
 	for (char *rest = text, *line; !status && (line = strsep(&rest, "\n"));) {
@@ -124,7 +125,7 @@ char *manifest_text(const struct manifest *manifest)
 bool manifest_is_current(const struct manifest *manifest, const char *root)
 {
 	AUTO_FREE char *path = path_of(root, manifest->release);
-	AUTO_FREE char *text = file_text(path);
+	AUTO_FREE char *text = record_text(path, MANIFEST_BYTES_MAX);
 	AUTO_FREE char *now = format("%s\n", text ?: "");
 	AUTO_FREE char *then = manifest_text(manifest);
 

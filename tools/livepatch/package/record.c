@@ -10,6 +10,7 @@
 #include <zlib.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -29,6 +30,7 @@ const char * const outcome_names[NR_OUTCOMES] = {
 	[OUTCOME_FAULTED] = "faulted",
 	[OUTCOME_BUSY] = "busy",
 	[OUTCOME_INTERRUPTED] = "interrupted",
+	[OUTCOME_REJECTED] = "rejected",
 	[OUTCOME_FAILED] = "failed",
 };
 
@@ -95,14 +97,14 @@ int record_read(struct record *record, const char *root, const char *release)
 	AUTO_FREE char *text = NULL;
 
 	record->path = path_of(root, release);
-	text = file_text(record->path);
+	text = record_text(record->path, RECORD_BYTES_MAX);
 	if (!text)
-		return errno == ENOENT ? ST_OK : fail_errno(errno, "read", record->path);
+		return errno == ENOENT ? ST_OK : fail_record(record->path, RECORD_BYTES_MAX);
 	for (char *rest = text, *line; (line = strsep(&rest, "\n"));) {
 		const char *key = strsep(&line, " "), *first = strsep(&line, " ");
 		const char *second = strsep(&line, " ");
 
-		if (line && !strcmp(key, "tried") && !record->version) {
+		if (line && !strcmp(key, "tried") && !record->version && is_debian_version(first)) {
 			record->version = format("%s", first);
 			record->outcome = read_outcome(second, line);
 		} else if (line && !strcmp(key, "patch") && is_debian_version(line)) {

@@ -27,6 +27,7 @@ enum outcome {
 	OUTCOME_FAULTED,
 	OUTCOME_BUSY,
 	OUTCOME_INTERRUPTED,
+	OUTCOME_REJECTED,	/* never written: see package/rejections.h */
 	OUTCOME_FAILED,
 	NR_OUTCOMES
 };

@@ -50,9 +50,12 @@ int package_status_read(struct package_status *pkg, const char *root, const char
 {
 	AUTO(record_free) struct record record = {};
 	AUTO(store_close) struct store store = {};
+	AUTO(rejections_free) struct rejections rejections = {};
 	struct manifest *manifest = &pkg->manifest;
+	const struct rejection *rejection;
 	int status = manifest_read(manifest, root, release) ?:
 		     record_read(&record, root, release) ?:
+		     rejections_read(&rejections, root, release) ?:
 		     store_open(&store, root, release, STORE_READ);
 
 	if (status)
@@ -60,6 +63,12 @@ int package_status_read(struct package_status *pkg, const char *root, const char
 	pkg->in_force = count_in_force(manifest) == manifest->n;
 	pkg->installed = count_installed(&store, manifest) == manifest->n;
 	pkg->outcome = record_outcome(&record, manifest);
+	rejection = rejections_find(&rejections, manifest);
+	if (rejection)
+		pkg->rejected = describe_cause(rejection->cause);
+	if (rejection && !pkg->installed && pkg->outcome != OUTCOME_FAULTED &&
+	    pkg->outcome != OUTCOME_CRASHED)
+		pkg->outcome = OUTCOME_REJECTED;
 	return ST_OK;
 }
 
@@ -96,10 +105,14 @@ char *package_problem(const char *root)
 		return describe_leftover(root, release);
 	if (package_status_read(&pkg, root, release))
 		return format("the package for Linux %s cannot be read", release);
+	if (pkg.in_force && pkg.installed && pkg.rejected)
+		return format("version %s of %s is in force, but rejected: %s; see 'klpctl rollback'",
+			      pkg.manifest.version, pkg.manifest.package, pkg.rejected);
 	if (pkg.in_force && pkg.installed)
 		return NULL;
-	return format("version %s of %s is not %s (last outcome: %s); see 'klpctl apply'",
+	return format("version %s of %s is not %s (last outcome: %s); %s%s",
 		      pkg.manifest.version, pkg.manifest.package,
 		      pkg.in_force ? "kept for boot" : "in force",
-		      outcome_names[pkg.outcome]);
+		      outcome_names[pkg.outcome], pkg.rejected ?: "see 'klpctl apply'",
+		      pkg.rejected ? ", so install another version" : "");
 }

@@ -8,11 +8,13 @@
 
 #include "package/manifest.h"
 #include "package/record.h"
+#include "package/rejections.h"
 
 struct package_status {
 	struct manifest manifest;
 	bool in_force, installed;
 	enum outcome outcome;
+	const char *rejected;	/* why this version is rejected, or NULL */
 };
 
 /* The caller must call package_status_free() even if this fails. */

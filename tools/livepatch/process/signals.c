@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/macros.h"
+#include "base/status.h"
 #include "process/signals.h"
 
 static int signal_fd = -1, last_signal;
@@ -30,6 +31,11 @@ void catch_signals(void)
 int caught_signal(void)
 {
 	return last_signal;
+}
+
+int status_or_signal(int status)
+{
+	return last_signal ? ST_SIGNAL + last_signal : status;
 }
 
 long now_ms(void)

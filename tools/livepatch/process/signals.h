@@ -12,6 +12,11 @@
 void catch_signals(void);
 /* Return the last signal that sleep_or_signal() received, or 0. */
 int caught_signal(void);
+/*
+ * Return ST_SIGNAL plus the signal's number if one was caught, and otherwise @status. Prints
+ * nothing.
+ */
+int status_or_signal(int status);
 /* Return CLOCK_MONOTONIC in milliseconds. */
 long now_ms(void);
 /*

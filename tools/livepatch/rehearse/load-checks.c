@@ -9,11 +9,13 @@
 #include "base/modname.h"
 #include "base/strings.h"
 #include "base/text.h"
+#include "base/unknown.h"
 #include "elf/symbol_spec.h"
 #include "loaded/state.h"
 #include "rehearse/load-checks.h"
 #include "running/builds.h"
 #include "running/kernel.h"
+#include "running/keys.h"
 
 #define EXPORT_PREFIX "__ksymtab_"
 
@@ -124,17 +126,12 @@ static void check_magic(struct load_checks *checks)
 static void check_signature(struct load_checks *checks)
 {
 	static const char lockdown[] = "/sys/kernel/security/lockdown";
-	const char *why = NULL;
+	AUTO_FREE char *refusal = why_signature_fails(checks->patch);
+	const char *why = why_signatures_count();
 
-	if (file_has("/sys/module/module/parameters/sig_enforce", "Y"))
-		why = "enforces signatures";
-	else if (file_has(lockdown, "[integrity]") || file_has(lockdown, "[confidentiality]"))
-		why = "is locked down";
-
-	if (why && !checks->patch->is_signed)
-		finding_add(checks->findings, SEV_REFUSAL, "signature",
-			    "it is not signed, and this kernel %s", why);
-	else if (why)
+	if (refusal)
+		finding_add(checks->findings, SEV_REFUSAL, "signature", "%s", refusal);
+	else if (why && signer_is_enrolled(checks->patch) == UNKNOWN)
 		finding_add(checks->findings, SEV_UNCHECKED, "signature",
 			    "whether this kernel, which %s, trusts the key that signed it", why);
 	else if (!checks->patch->is_signed && access(lockdown, F_OK) &&

@@ -5,6 +5,9 @@
 
 #include "base/memory.h"
 #include "base/status.h"
+#include "engine/executor.h"
+#include "engine/probation.h"
+#include "engine/single.h"
 #include "loaded/origin.h"
 #include "rehearse/load-checks.h"
 #include "rehearse/rehearsal.h"
@@ -119,8 +122,30 @@ static void open_file_of(struct image *file, const struct patch *patch, const st
 		entry = entry->spare;
 }
 
+/* Plan the load as "load" does. A probation is also refused if it could not be undone. */
+static void plan_load(struct rehearsal *rehearsal, const struct image *patch,
+		      const struct store *store, bool on_probation)
+{
+	AUTO(pending_free) struct pending pending = {};
+	AUTO_FREE char *unfinished = pending_read(&pending) ? pending_describe(&pending) : NULL;
+	struct findings *findings = &rehearsal->findings;
+	AUTO_FREE char *why = NULL;
+
+	goal_of_load(&rehearsal->goal, patch, "");
+	plan_from_now(&rehearsal->plan, &rehearsal->goal);
+	why = why_no_way_back(&rehearsal->plan, store);
+	if (why)
+		finding_add(findings, on_probation ? SEV_REFUSAL : SEV_WARNING, "undo",
+			    "a probation %s", why);
+	if (on_probation && unfinished)
+		finding_add(findings, SEV_REFUSAL, "undo", "the %s is not finished", unfinished);
+	if (on_probation && is_loaded_already(patch))
+		finding_add(findings, SEV_REFUSAL, "name",
+			    "a probation starts with a load, and it is loaded already");
+}
+
 int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
-	     long window_ms)
+	     long window_ms, bool on_probation)
 {
 	AUTO(store_close) struct store store = {};
 	AUTO_FREE struct image *files = NULL;
@@ -135,6 +160,7 @@ int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char 
 	files = xzalloc((patches->n + 1) * sizeof(*files));
 	for (size_t i = 0; i < patches->n && is_stacked(&patches->v[i]); i++)
 		open_file_of(&files[i], &patches->v[i], &store);
+	plan_load(rehearsal, patch, &store, on_probation);
 	status = run_checks(rehearsal, patch, files, window_ms);
 	for (size_t i = 0; i < patches->n; i++)
 		image_close(&files[i]);
@@ -143,6 +169,8 @@ int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char 
 
 void rehearsal_free(struct rehearsal *rehearsal)
 {
+	actions_free(&rehearsal->plan);
+	goal_free(&rehearsal->goal);
 	findings_free(&rehearsal->findings);
 	losses_free(&rehearsal->losses);
 	task_sample_free(&rehearsal->sample);

@@ -9,6 +9,7 @@
 #include <stdbool.h>
 
 #include "elf/image.h"
+#include "engine/planner.h"
 #include "loaded/effect.h"
 #include "rehearse/findings.h"
 #include "rehearse/overrides.h"
@@ -17,6 +18,8 @@
 /* Zeroed or freed, it is empty. */
 struct rehearsal {
 	struct patches patches;	/* the loaded patches; @losses points into them */
+	struct goal goal;
+	struct actions plan;	/* what "load" would do; it points into @goal */
 	struct findings findings;
 	struct losses losses;
 	struct task_sample sample;
@@ -28,7 +31,7 @@ struct rehearsal {
  * also looked for in the store under @root.
  */
 int rehearse(struct rehearsal *rehearsal, const struct image *patch, const char *root,
-	     long window_ms);
+	     long window_ms, bool on_probation);
 void rehearsal_free(struct rehearsal *rehearsal);
 
 #endif

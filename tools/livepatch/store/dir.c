@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -73,11 +74,11 @@ int dir_lock(const char *root, int *fd)
 
 static int read_format(const char *path, int *number)
 {
-	AUTO_FREE char *text = file_text(path);
+	AUTO_FREE char *text = record_text(path, FORMAT_BYTES_MAX);
 	const char *word;
 
 	if (!text && errno != ENOENT)
-		return fail_errno(errno, "read", path);
+		return fail_record(path, FORMAT_BYTES_MAX);
 	word = text ? trim_text(text) : "1";
 	if (strcmp(word, "1") && strcmp(word, "2"))
 		return fail(ST_UNSUPPORTED,

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -171,13 +172,18 @@ static int parse(const char *dir, char *text, struct sets *sets)
 int index_read(const char *dir, struct sets *sets)
 {
 	AUTO_FREE char *path = format("%s/" INDEX_FILE, dir);
-	AUTO_FREE char *text = file_text(path);
+	AUTO_FREE char *text = record_text(path, RECORD_BYTES_MAX);
 	int status;
 
 	sets->n = 1;
 	if (!text && errno != ENOENT && errno != ENOTDIR)
-		return fail_errno(errno, "read", path);
+		return fail_record(path, RECORD_BYTES_MAX) == ST_NEEDS_ROOT ? ST_NEEDS_ROOT :
+									      ST_FAILED;
 	status = text ? parse(dir, text, sets) : read_format_1(dir, sets->v);
+	for (size_t i = 0; i < sets->n && !status; i++)
+		if (sets->v[i].n > INSTALLED_MAX)
+			status = fail(ST_FAILED, "%s has more than the limit of %d patches", dir,
+				      INSTALLED_MAX);
 	if (status) {
 		sets_free(sets);
 		sets->n = 1;

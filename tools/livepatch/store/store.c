@@ -6,9 +6,11 @@
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/limits.h"
 #include "base/macros.h"
 #include "base/memory.h"
 #include "base/message.h"
@@ -42,7 +44,7 @@ static char *read_text(const struct store *store, const char *file)
 {
 	AUTO_FREE char *path = format("%s/%s", store->dir, file);
 
-	return file_text(path);
+	return record_text(path, FORMAT_BYTES_MAX);
 }
 
 /* Write @text to @file, unless it is there already, as a write costs two syncs. */
@@ -140,12 +142,24 @@ static int write_index(const struct store *store)
 	bool any_unconfirmed = false;
 	const struct entry *entry;
 
+	if (strlen(text) > RECORD_BYTES_MAX)
+		return fail(ST_FAILED, "the index of %s would be larger than the limit of %d KiB",
+			    store->dir, RECORD_BYTES_MAX >> 10);
 	for_each_entry(entry, store->sets.v)
 		any_unconfirmed |= entry_is_unconfirmed(entry);
 	return dir_prepare(store->root, store->dir + strlen(store->root ?: ""), true) ?:
 	       format_upgrade(store->root) ?:
 	       (any_unconfirmed && now ? write_text(store, BOOT_FILE, boot) : ST_OK) ?:
 	       write_text(store, INDEX_FILE, text);
+}
+
+static void list_used_files(const struct store *store, struct strings *paths)
+{
+	const struct entry *entry;
+
+	for (size_t i = 0; i < store->sets.n; i++)
+		for_each_entry(entry, &store->sets.v[i])
+			strings_add(paths, entry->path);
 }
 
 /*
@@ -158,11 +172,8 @@ static void remove_unused_files(const struct store *store)
 	AUTO_FREE char *base = format("%s" STORE_DIR, store->root ?: "");
 	AUTO_FREE char *index = format("%s/" INDEX_FILE, store->dir);
 	AUTO_FREE char *boot = format("%s/" BOOT_FILE, store->dir);
-	const struct entry *entry;
 
-	for (size_t i = 0; i < store->sets.n; i++)
-		for_each_entry(entry, &store->sets.v[i])
-			strings_add(&wanted, entry->path);
+	list_used_files(store, &wanted);
 	dir_remove_unused(base, NULL);
 	if (!dir_remove_unused(store->dir, &wanted) || wanted.n)
 		return;
@@ -181,6 +192,37 @@ int store_save(struct store *store)
 	store->changed = false;
 	remove_unused_files(store);
 	return ST_OK;
+}
+
+static int make_room_and_save(struct store *store)
+{
+	AUTO(strings_free) struct strings wanted = {};
+
+	list_used_files(store, &wanted);
+	dir_remove_unused(store->dir, &wanted);
+	return store_save(store);
+}
+
+static bool is_full(const char *dir)
+{
+	struct statvfs disk;
+
+	return !statvfs(dir, &disk) && (!disk.f_bavail || (disk.f_files && !disk.f_favail));
+}
+
+int store_save_removal(struct store *store)
+{
+	int status = store->locked ? store_save(store) : ST_FAILED;
+
+	if (!status || !store->locked || !is_full(store->dir))
+		return status;
+	note("the disk is full, so the files that are no longer needed are deleted first");
+	status = make_room_and_save(store);
+	if (!status || store->sets.n == 1)
+		return status;
+	note("the disk is still full, so the earlier sets are given up too");
+	store_drop_history(store);
+	return make_room_and_save(store);
 }
 
 /* Copy the current set into the history, once for each store_save(). */
@@ -298,8 +340,12 @@ int store_put(struct store *store, const char *name, const struct blob *content,
 	struct set *set = store->sets.v;
 	struct entry *old = set_find(set, name), new;
 	AUTO_FREE char *path = NULL;
-	int status = find_or_write_file(store, name, content, &path);
+	int status;
 
+	if (!old && set->n == INSTALLED_MAX)
+		return fail(ST_FAILED, "%s has the limit of %d patches already", store->dir,
+			    INSTALLED_MAX);
+	status = find_or_write_file(store, name, content, &path);
 	if (status)
 		return status;
 	new = entry_copy(&(struct entry){ (char *)name, path, (char *)parameters });

@@ -50,6 +50,12 @@ struct entry *store_find(const struct store *store, const char *name);
  */
 int store_save(struct store *store);
 /*
+ * Save a change that takes patches away. On a full disk, this makes room by deleting their files
+ * first, and if need be the earlier sets. Even if the index still cannot be written, no boot can
+ * load those files then.
+ */
+int store_save_removal(struct store *store);
+/*
  * Install a patch before the entry now at index @place, or last if that is store->n, replacing any
  * entry of the same name. The old set goes into the history, unless nothing changes. Needs
  * STORE_CREATE.

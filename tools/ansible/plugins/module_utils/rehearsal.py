@@ -39,6 +39,10 @@ def rehearse(host: Host, files: list[Path], cves: list[str], tolerate: list[str]
     """Rehearse each file, and raise the first failure whose outcome is not in `tolerate`."""
     rehearsals = [host.query("rehearse", file) for file in files]
     found = [failure for rehearsal in rehearsals for failure in predicted_failures(rehearsal)]
+    # To "klpctl rehearse", that a probation could not go back is only a warning.
+    found += [Failure("unsupported", item["message"]) for rehearsal in rehearsals
+              for item in rehearsal["findings"]
+              if item["check"] == "undo" and host.module.params["probation"]]
     # Each file is rehearsed alone, so a CVE that it drops may be fixed by another file of the
     # package. `cves` lists those that would be fixed with the whole package loaded.
     lost = {cve for rehearsal in rehearsals for cve in (rehearsal["losses"] or {}).get("cves", [])}

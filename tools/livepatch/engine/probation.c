@@ -12,13 +12,13 @@
 #include "base/message.h"
 #include "base/status.h"
 #include "base/text.h"
-#include "change/change.h"
-#include "change/probation.h"
-#include "change/restore.h"
-#include "change/undo.h"
-#include "elf/tables.h"
+#include "engine/executor.h"
+#include "engine/files.h"
+#include "engine/machine.h"
+#include "engine/probation.h"
+#include "engine/single.h"
+#include "history/recorder.h"
 #include "loaded/faults.h"
-#include "loaded/origin.h"
 #include "loaded/state.h"
 #include "process/command.h"
 #include "process/signals.h"
@@ -27,11 +27,6 @@
 
 #define TICK_MS		100
 #define CHECK_PAUSE_MS	2000
-
-struct load {
-	const struct image *patch;
-	const char *parameters;
-};
 
 /* The state of the operator's check command, which is run repeatedly until @end_ms. */
 struct checker {
@@ -91,10 +86,10 @@ static char *first_fault(struct fault_watch *watches, size_t n)
 	return fault;
 }
 
-static bool all_enabled(const struct strings *names)
+static bool all_enabled(const struct layers *patches)
 {
-	for (size_t i = 0; i < names->n; i++)
-		if (patch_state(names->v[i]) != STATE_ENABLED)
+	for (size_t i = 0; i < patches->n; i++)
+		if (patch_state(patches->v[i].name) != STATE_ENABLED)
 			return false;
 	return true;
 }
@@ -108,22 +103,22 @@ static int watch_patches(const struct probation *probation, char **reason)
 	struct checker checker = {
 		probation->opts, .end_ms = now_ms() + probation->opts->probation_ms
 	};
-	AUTO_FREE struct fault_watch *watches = xzalloc(probation->watched.n * sizeof(*watches));
+	AUTO_FREE struct fault_watch *watches = xzalloc(probation->goal.in.n * sizeof(*watches));
 	AUTO_FREE char *stack = names_in_force();
 	int status = ST_OK;
 
-	for (size_t i = 0; i < probation->watched.n; i++)
-		fault_watch_begin(&watches[i], probation->watched.v[i]);
+	for (size_t i = 0; i < probation->goal.in.n; i++)
+		fault_watch_begin(&watches[i], probation->goal.in.v[i].name);
 	while (!status && !checker.passed) {
 		AUTO_FREE char *failure = poll_check(&checker);
 		/*
 		 * Look for faults after polling the check, which may have caused one or failed
 		 * because of one.
 		 */
-		AUTO_FREE char *fault = first_fault(watches, probation->watched.n);
+		AUTO_FREE char *fault = first_fault(watches, probation->goal.in.n);
 		AUTO_FREE char *now = names_in_force();
 
-		if (strcmp(now, stack) || !all_enabled(&probation->watched)) {
+		if (strcmp(now, stack) || !all_enabled(&probation->goal.in)) {
 			status = ST_FAILED;
 		} else if (fault || failure) {
 			*reason = fault ? format("a fault in its code (%s)", fault) :
@@ -135,7 +130,7 @@ static int watch_patches(const struct probation *probation, char **reason)
 		}
 	}
 	command_stop(&checker.command);
-	for (size_t i = 0; i < probation->watched.n; i++)
+	for (size_t i = 0; i < probation->goal.in.n; i++)
 		fault_watch_end(&watches[i]);
 	return status;
 }
@@ -145,10 +140,17 @@ static int undo_change(const struct probation *probation, int status)
 {
 	const char *name = probation->name;
 
-	if (restore_stack(&probation->before, probation->undo_opts ?: probation->opts))
+	if (recover(&probation->undo, probation->undo_opts ?: probation->opts))
 		return fail(ST_FAILED, "could not go back from %s; try 'klpctl rollback'", name);
-	undo_discard(&probation->before);
 	return fail(status, "went back to what was in force before %s", name);
+}
+
+static bool is_as_before(const struct probation *probation)
+{
+	AUTO(running_free) struct running running = {};
+
+	running_read(&running);
+	return running_is(&running, &probation->undo.stack);
 }
 
 /* The worker: make the change, watch it, and then commit it or undo it. */
@@ -157,12 +159,14 @@ static int probation_job(void *data)
 	const struct probation *probation = data;
 	const char *name = probation->name;
 	AUTO_FREE char *reason = NULL;
-	int status = probation->change(probation);
+	int status = execute(&probation->goal, probation->opts);
 
+	if (!status && probation->verify)
+		status = probation->verify(probation);
 	if (status)
 		status = status_or_signal(status);
-	if (status && layers_are_in_force(&probation->before)) {
-		undo_discard(&probation->before);
+	if (status && is_as_before(probation)) {
+		pending_discard(&probation->undo);
 		return status;
 	}
 	if (status)
@@ -172,14 +176,17 @@ static int probation_job(void *data)
 		fflush(stdout);
 		status = watch_patches(probation, &reason);
 	}
-	if (status == ST_FAULTED)
+	if (status == ST_FAULTED) {
+		history_reason(reason);
 		return undo_change(probation,
 				   fail(status, "%s failed its probation: %s", name, reason));
+	}
 	if (status > ST_SIGNAL)
 		return undo_change(probation,
 				   fail(status, "the probation of %s was interrupted", name));
 	if (status) {
-		undo_discard(&probation->before);
+		history_disown();
+		pending_discard(&probation->undo);
 		return fail(status,
 			    "someone else changed what is in force, so the probation of %s ends with no result",
 			    name);
@@ -187,47 +194,46 @@ static int probation_job(void *data)
 	status = probation->commit ? probation->commit(probation) : ST_OK;
 	if (status)
 		return undo_change(probation, status);
-	undo_discard(&probation->before);
+	pending_discard(&probation->undo);
 	if (probation->opts->probation_ms)
 		say("%s passed its probation.", name);
 	return ST_OK;
 }
 
-bool may_be_cumulative(const struct image *patch)
+static void read_stack(struct layers *stack, const struct store *store)
 {
-	AUTO(tables_free) struct tables tables = {};
+	AUTO(running_free) struct running running = {};
 
-	tables_read(patch, &tables);
-	return tables.replace || !tables.replace_known;
+	running_read(&running);
+	running_stack(&running, stack);
+	use_stored_files(stack, store);
 }
 
-int probation_begin(struct probation *probation)
+int probation_begin(struct probation *probation, const struct store *store)
 {
-	AUTO(layers_free) struct layers earlier = {};
-	AUTO_FREE char *unfinished = undo_read(&earlier);
+	AUTO(pending_free) struct pending earlier = {};
+	AUTO_FREE char *unfinished = pending_read(&earlier) ? pending_describe(&earlier) : NULL;
 	AUTO_FREE char *in_transition = patch_in_transition();
 
 	if (unfinished)
-		return fail(ST_BUSY,
-			    "the probation of %s was never finished; see 'klpctl rollback'",
+		return fail(ST_BUSY, "the %s was never finished; see 'klpctl rollback'",
 			    unfinished);
 	if (in_transition)
 		return fail(ST_BUSY, "cannot load %s while %s is in transition; see 'klpctl why'",
 			    probation->name, in_transition);
 	if (probation->opts->probation_ms && !can_watch_faults())
 		return fail(ST_UNSUPPORTED, "on this kernel a probation needs to read /dev/kmsg");
-	layers_in_force(&probation->before);
+	probation->undo.name = format("%s", probation->name);
+	read_stack(&probation->undo.stack, store);
 	return ST_OK;
 }
 
 int probation_run(struct probation *probation)
 {
-	int status = undo_write(probation->name, &probation->before);
+	int status = pending_write(&probation->undo);
 
 	if (status)
 		return status;
-	for (size_t i = 0; i < probation->before.n; i++)
-		keep_set_temporary(probation->before.v[i].name);
 	status = run_in_worker(probation_job, probation, 0);
 	if (status != WORKER_DIED)
 		return status;
@@ -239,46 +245,48 @@ int probation_run(struct probation *probation)
 
 void probation_free(struct probation *probation)
 {
-	strings_free(&probation->watched);
-	layers_free(&probation->before);
+	goal_free(&probation->goal);
+	pending_free(&probation->undo);
 }
 
-/*
- * Refuse a probation that could not be undone. Stock cannot keep a replaced patch, so there each
- * patch in force needs a file to be loaded from again.
- */
-static int check_load(const struct probation *probation, const struct image *patch)
+char *why_no_way_back(const struct actions *actions, const struct store *store)
 {
-	bool needs_files = is_stock_kernel() && may_be_cumulative(patch);
+	AUTO(layers_free) struct layers before = {};
+	const char *name;
 
-	if (patch_state(patch->name) > STATE_RETIRED)
+	if (!actions->need_files.n)
+		return NULL;
+	read_stack(&before, store);
+	name = find_irreversible(actions, &before);
+	if (!name)
+		return NULL;
+	return format("could not go back to %s: this kernel lacks 'keep', and its file is unknown, gone or changed",
+		      name);
+}
+
+static int check_load(const struct probation *probation, const struct store *store)
+{
+	AUTO(actions_free) struct actions actions = {};
+	AUTO_FREE char *why = NULL;
+
+	if (patch_state(probation->name) > STATE_RETIRED)
 		return fail(ST_REFUSED, "a probation starts with a load, and %s is loaded already",
-			    patch->name);
-	for (size_t i = 0; i < probation->before.n && needs_files; i++)
-		if (!layer_has_file(&probation->before.v[i]))
-			return fail(ST_UNSUPPORTED,
-				    "could not go back to %s: this kernel lacks 'keep', and its file is unknown, gone or changed",
-				    probation->before.v[i].name);
-	return ST_OK;
+			    probation->name);
+	plan_from_now(&actions, &probation->goal);
+	why = why_no_way_back(&actions, store);
+	return why ? fail(ST_UNSUPPORTED, "%s", why) : ST_OK;
 }
 
-static int apply_load(const struct probation *probation)
-{
-	const struct load *load = probation->data;
-
-	return load_image(load->patch, load->parameters, probation->opts);
-}
-
-int load_on_probation(const struct image *patch, const char *parameters,
+int load_on_probation(const char *root, const struct image *patch, const char *parameters,
 		      const struct change_options *opts)
 {
-	struct load load = { patch, parameters };
-	AUTO(probation_free) struct probation probation = {
-		patch->name, opts, apply_load, .data = &load
-	};
+	AUTO(probation_free) struct probation probation = { patch->name, opts };
+	AUTO(store_close) struct store store = {};
 	AUTO(close_at) int lock = -1;
 
-	strings_add(&probation.watched, patch->name);
-	return undo_lock(&lock) ?: probation_begin(&probation) ?: check_load(&probation, patch) ?:
-	       probation_run(&probation);
+	/* An unreadable store is reported, but only offers no files. */
+	store_open(&store, root, running_release(), STORE_READ);
+	goal_of_load(&probation.goal, patch, parameters);
+	return pending_lock(&lock) ?: probation_begin(&probation, &store) ?:
+	       check_load(&probation, &store) ?: probation_run(&probation);
 }

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The checks of "apply --unattended". */
+#include <string.h>
+
+#include "base/macros.h"
+#include "base/memory.h"
+#include "base/message.h"
+#include "base/status.h"
+#include "base/text.h"
+#include "deploy/guard.h"
+#include "health/inventory.h"
+#include "history/recorder.h"
+#include "package/install.h"
+
+int reject_failed(struct transaction *txn, const struct manifest *manifest,
+		  const struct store *store)
+{
+	const struct record *record = &txn->record;
+	bool is_this = record_outcome(record, manifest) != OUTCOME_STAGED;
+	int status = ST_OK;
+
+	if (record->outcome == OUTCOME_FAULTED || record->outcome == OUTCOME_CRASHED)
+		status = reject(&txn->rejections, record->version, is_this ? manifest : NULL,
+				record->outcome == OUTCOME_FAULTED ? CAUSE_FAULTED : CAUSE_CRASHED);
+	for (size_t i = 0; i < store->n && !status; i++) {
+		const struct entry *entry = &store->entries[i];
+		const struct owned_patch *owned = entry_skip_reason(entry) ?
+						  find_owned(record, entry) : NULL;
+		const struct image *patch = manifest_find(manifest, entry->name);
+
+		if (owned && patch && !strcmp(patch->build_id, owned->build_id))
+			status = reject(&txn->rejections, manifest->version, manifest, CAUSE_SKIPPED);
+		else if (owned)
+			status = reject(&txn->rejections, owned->version, NULL, CAUSE_SKIPPED);
+	}
+	return status;
+}
+
+static int refuse(char *reason)
+{
+	int status = fail(ST_REFUSED, "%s", reason);
+
+	history_reason(reason);
+	free(reason);
+	return status;
+}
+
+int check_not_rejected(const struct transaction *txn, const struct manifest *manifest)
+{
+	const struct rejection *rejection = rejections_find(&txn->rejections, manifest);
+
+	if (!rejection)
+		return ST_OK;
+	if (rejection->cause == CAUSE_CRASHED)
+		return refuse(format("the system went down while version %s of %s was last being applied",
+				     rejection->version, manifest->package));
+	if (strcmp(rejection->version, manifest->version))
+		return refuse(format("version %s of %s has the patches of version %s, which is rejected: %s",
+				     manifest->version, manifest->package, rejection->version,
+				     describe_cause(rejection->cause)));
+	return refuse(format("version %s of %s is rejected: %s", manifest->version,
+			     manifest->package, describe_cause(rejection->cause)));
+}
+
+void find_fixes_to_keep(const struct transaction *txn, const struct manifest *manifest,
+			struct strings *cves)
+{
+	AUTO(inventory_free) struct inventory all = {};
+
+	inventory_read(&all, NULL);
+	for (size_t i = 0; i < all.patches.n; i++) {
+		const struct patch *patch = &all.patches.v[i];
+		const struct owned_patch *owned = record_find(&txn->record, patch->name,
+							      patch->build_id);
+
+		if (!is_stacked(patch) || (owned && is_earlier(manifest->version, owned->version)))
+			continue;
+		for (size_t j = 0; j < patch->about.cves.n; j++)
+			if (!strings_have(cves, patch->about.cves.v[j]) &&
+			    patch_fixes(&all.patches, patch, patch->about.cves.v[j]))
+				strings_add(cves, patch->about.cves.v[j]);
+	}
+}
+
+static int check_all_kept(const struct manifest *manifest, const struct strings *cves,
+			  const struct strings *kept)
+{
+	AUTO(strings_free) struct strings lost = {};
+	AUTO_FREE char *list = NULL;
+
+	for (size_t i = 0; i < cves->n; i++)
+		if (!strings_have(kept, cves->v[i]))
+			strings_add(&lost, cves->v[i]);
+	if (!lost.n)
+		return ST_OK;
+	list = strings_join(&lost, ", ");
+	return refuse(format("with version %s of %s, %s would no longer be fixed", manifest->version,
+			     manifest->package, list));
+}
+
+int check_plan_keeps(const struct manifest *manifest, const struct actions *actions,
+		     const struct strings *cves)
+{
+	AUTO(inventory_free) struct inventory all = {};
+	AUTO(strings_free) struct strings kept = {};
+
+	if (!cves->n)
+		return ST_OK;
+	inventory_read(&all, NULL);
+	manifest_cves(manifest, &kept);
+	for (size_t i = 0; i < actions->after.n; i++) {
+		const char *name = actions->after.v[i].name;
+		const struct patch *patch = manifest_find(manifest, name) ? NULL :
+					    patches_find(&all.patches, name);
+
+		for (size_t j = 0; patch && j < patch->about.cves.n; j++)
+			strings_add(&kept, patch->about.cves.v[j]);
+	}
+	return check_all_kept(manifest, cves, &kept);
+}
+
+int check_kernel_keeps(const struct manifest *manifest, const struct strings *cves)
+{
+	AUTO(inventory_free) struct inventory all = {};
+	AUTO(strings_free) struct strings kept = {};
+
+	if (!cves->n)
+		return ST_OK;
+	inventory_read(&all, NULL);
+	for (size_t i = 0; i < cves->n; i++)
+		if (cve_is_fixed(&all.patches, cves->v[i]))
+			strings_add(&kept, cves->v[i]);
+	return check_all_kept(manifest, cves, &kept);
+}
