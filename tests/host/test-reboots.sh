@@ -68,6 +68,7 @@ gather_files() {
 		install -D -t "$files/usr/lib/modules/$release/updates" "$src"/{driver,library}.ko &&
 		touch "$files/usr/lib/modules/$release"/modules.{order,builtin,builtin.modinfo} &&
 		install -D -t "$files/opt" "$src"/{guest.sh,fix_*.ko,sum_*.ko} &&
+		install -t "$files/opt" "$TOP"/debian/klpctl.{postinst,prerm} &&
 		install -D -t "$files/opt/upgrade" "$src/upgrade/driver.ko"
 }
 
@@ -269,6 +270,28 @@ case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
 		enabled_patches_are fix_a
 		is "$(stored fix_a trust)" proven
 		unit failed 'fix_load is skipped*oopsed in its code'
+	END
+}
+
+# The units are not running when the package is first installed, as its scripts find them.
+case_the_first_shutdown_is_trusted_and_a_removal_takes_the_metrics() {
+	make_disk
+	boot --append systemd.mask=klpctl.service <<-'END'
+		rm /run/systemd/generator.early/klpctl.service /lib/systemd/system-generators/*debug*
+		is "$(systemctl is-active klpctl-shutdown.service)" inactive
+		sh klpctl.postinst configure
+		load_and_install fix_a
+		journalctl --sync
+		is "$(journalctl -b -o cat -t klpctl)" '*generation 1: load fix_a, by root (*): done*'
+		collect_metrics
+		sh klpctl.prerm remove
+		test ! -e $METRICS
+	END
+	boot --ending cut <<-'END'
+		is "$(stored fix_a trust)" ran
+		is "$(klpctl history --json | jq -r '.changes[] | .command + "=" + .outcome' | xargs)" \
+			'load=done install=done reboot=done boot=done'
+		is "$(klpctl history --json | jq -r '.changes[-1].via')" klpctl.service
 	END
 }
 

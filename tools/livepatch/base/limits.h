@@ -4,10 +4,10 @@
 #define KLPCTL_BASE_LIMITS_H
 
 /* An index, a package's record or rejections, and the pending change. */
-#define RECORD_BYTES_MAX	(1 << 20)
+#define RECORD_BYTES_MAX	(1024 << 10)
 #define MANIFEST_BYTES_MAX	(64 << 10)
 /* The store's "format" and "boot" files. */
-#define FORMAT_BYTES_MAX	(1 << 10)
+#define FORMAT_BYTES_MAX	1024
 /* The patches that are installed for one release. */
 #define INSTALLED_MAX		256
 /* One line of the history's journal, and the size at which a new file is begun. */

@@ -126,8 +126,9 @@ void layers_add_step(struct layers *layers, const struct step *step)
 {
 	const struct entry *entry = step->entry;
 
-	layers_add(layers, &(struct layer){ entry->name, step->build_id, entry->path,
-					    entry->parameters, step->cumulative == 1 });
+	layers_add(layers, &(struct layer){
+		entry->name, step->build_id, entry->path, entry->parameters, step->cumulative == 1
+	});
 }
 
 const struct step *plan_find(const struct plan *plan, const char *name)

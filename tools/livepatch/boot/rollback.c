@@ -103,7 +103,7 @@ static int stack_from_store(const struct store *store, const char *uninstalled, 
 	return ST_OK;
 }
 
-/* A store that cannot even be locked must not keep a bad patch in force, so read it all the same. */
+/* A store that cannot even be locked must not keep a bad patch in force, so read it anyway. */
 static int open_store(struct store *store, const char *root)
 {
 	int status = store_open(store, root, running_release(), STORE_LOCK);
@@ -146,7 +146,8 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 		say("%s is not installed as it runs, so this goes back to what is.", uninstalled);
 	catch_signals();
 	history_begin(root, "rollback", NULL, true);
-	status = execute_to_the_end("rollback", &goal, opts, uninstalled ? NULL : save_store, &save);
+	status = execute_to_the_end("rollback", &goal, opts, uninstalled ? NULL : save_store,
+				    &save);
 	if (!status)
 		print_result(save.status ? "now" : "now and from the next boot");
 	if (save.status)

@@ -95,7 +95,8 @@ int cmd_history(const struct args *args)
 		document_end(top);
 		return ST_OK;
 	}
-	table_begin(&table, "", "GENERATION TIME USER VIA COMMAND PATCH OUTCOME CLOSED OPENED NOTE");
+	table_begin(&table, "",
+		    "GENERATION TIME USER VIA COMMAND PATCH OUTCOME CLOSED OPENED NOTE");
 	for (size_t i = 0; i < changes.n; i++)
 		put_row(&table, &changes.v[i]);
 	if (!changes.n)

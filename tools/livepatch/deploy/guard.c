@@ -29,20 +29,24 @@ int reject_failed(struct transaction *txn, const struct manifest *manifest,
 		const struct image *patch = manifest_find(manifest, entry->name);
 
 		if (owned && patch && !strcmp(patch->build_id, owned->build_id))
-			status = reject(&txn->rejections, manifest->version, manifest, CAUSE_SKIPPED);
+			status = reject(&txn->rejections, manifest->version, manifest,
+					CAUSE_SKIPPED);
 		else if (owned)
 			status = reject(&txn->rejections, owned->version, NULL, CAUSE_SKIPPED);
 	}
 	return status;
 }
 
-static int refuse(char *reason)
+static PRINTF(2, 3) int refuse(int status, const char *fmt, ...)
 {
-	int status = fail(ST_REFUSED, "%s", reason);
+	AUTO_FREE char *reason = NULL;
+	va_list args;
 
+	va_start(args, fmt);
+	reason = vformat(fmt, args);
+	va_end(args);
 	history_reason(reason);
-	free(reason);
-	return status;
+	return fail(status, "%s", reason);
 }
 
 int check_not_rejected(const struct transaction *txn, const struct manifest *manifest)
@@ -52,14 +56,16 @@ int check_not_rejected(const struct transaction *txn, const struct manifest *man
 	if (!rejection)
 		return ST_OK;
 	if (rejection->cause == CAUSE_CRASHED)
-		return refuse(format("the system went down while version %s of %s was last being applied",
-				     rejection->version, manifest->package));
+		return refuse(ST_REFUSED,
+			      "the system went down while version %s of %s was last being applied",
+			      rejection->version, manifest->package);
 	if (strcmp(rejection->version, manifest->version))
-		return refuse(format("version %s of %s has the patches of version %s, which is rejected: %s",
-				     manifest->version, manifest->package, rejection->version,
-				     describe_cause(rejection->cause)));
-	return refuse(format("version %s of %s is rejected: %s", manifest->version,
-			     manifest->package, describe_cause(rejection->cause)));
+		return refuse(ST_REFUSED,
+			      "version %s of %s has the patches of version %s, which is rejected: %s",
+			      manifest->version, manifest->package, rejection->version,
+			      describe_cause(rejection->cause));
+	return refuse(ST_REFUSED, "version %s of %s is rejected: %s", manifest->version,
+		      manifest->package, describe_cause(rejection->cause));
 }
 
 void find_fixes_to_keep(const struct transaction *txn, const struct manifest *manifest,
@@ -94,8 +100,8 @@ static int check_all_kept(const struct manifest *manifest, const struct strings 
 	if (!lost.n)
 		return ST_OK;
 	list = strings_join(&lost, ", ");
-	return refuse(format("with version %s of %s, %s would no longer be fixed", manifest->version,
-			     manifest->package, list));
+	return refuse(ST_REFUSED, "with version %s of %s, %s would no longer be fixed",
+		      manifest->version, manifest->package, list);
 }
 
 int check_plan_keeps(const struct manifest *manifest, const struct actions *actions,

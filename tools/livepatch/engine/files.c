@@ -41,11 +41,11 @@ bool layer_is_loaded(const struct layer *layer)
 {
 	AUTO(origin_free) struct origin origin = {};
 	AUTO_FREE char *id = loaded_build_id(layer->name);
+	struct layer loaded;
 
 	origin_read(&origin, layer->name);
-	return is_patch_module(layer->name) &&
-	       layer_matches(&(struct layer){ layer->name, id ?: "", origin.path ?: "",
-					      origin.parameters }, layer);
+	loaded = (struct layer){ layer->name, id ?: "", origin.path ?: "", origin.parameters };
+	return is_patch_module(layer->name) && layer_matches(&loaded, layer);
 }
 
 static void use_stored_file(struct layer *layer, const struct store *store)

@@ -54,7 +54,8 @@ void layers_names(const struct layers *layers, struct strings *names)
 bool layer_matches(const struct layer *loaded, const struct layer *wanted)
 {
 	return !strcmp(loaded->name, wanted->name) && !strcmp(loaded->build_id, wanted->build_id) &&
-	       (!*loaded->path || !*wanted->path || !strcmp(loaded->parameters, wanted->parameters));
+	       (!*loaded->path || !*wanted->path ||
+		!strcmp(loaded->parameters, wanted->parameters));
 }
 
 void running_free(struct running *running)
@@ -78,7 +79,8 @@ bool running_is(const struct running *running, const struct layers *stack)
 
 		if (is_transitioning(loaded->state))
 			return false;
-		if (is_in_force(loaded) && (n == stack->n || !layer_matches(loaded, &stack->v[n++])))
+		if (is_in_force(loaded) &&
+		    (n == stack->n || !layer_matches(loaded, &stack->v[n++])))
 			return false;
 	}
 	return n == stack->n;

@@ -138,8 +138,8 @@ static void settle(struct planner *planner)
 				       loaded->cumulative && loaded->state == STATE_ENABLING);
 			loaded->state = STATE_ENABLED;
 		} else if (allowed < STATE_ENABLED) {
-			take_out(planner, loaded, allowed == STATE_DISABLED ? DO_DISABLE : DO_RETIRE,
-				 FAIL_STOP);
+			take_out(planner, loaded,
+				 allowed == STATE_DISABLED ? DO_DISABLE : DO_RETIRE, FAIL_STOP);
 		}
 	}
 }
@@ -192,7 +192,8 @@ static void unload_modules(struct planner *planner)
 
 		if (loaded && goal->out.v[i].state == STATE_ABSENT &&
 		    !layers_find(&goal->in, loaded->name))
-			take_out(planner, loaded, DO_UNLOAD, goal->exact ? FAIL_IGNORE : FAIL_GO_ON);
+			take_out(planner, loaded, DO_UNLOAD,
+				 goal->exact ? FAIL_IGNORE : FAIL_GO_ON);
 	}
 }
 

@@ -260,8 +260,8 @@ char *why_no_way_back(const struct actions *actions, const struct store *store)
 	name = find_irreversible(actions, &before);
 	if (!name)
 		return NULL;
-	return format("could not go back to %s: this kernel lacks 'keep', and its file is unknown, gone or changed",
-		      name);
+	return format("could not go back to %s: %s", name,
+		      "this kernel lacks 'keep', and its file is unknown, gone or changed");
 }
 
 static int check_load(const struct probation *probation, const struct store *store)

@@ -104,13 +104,15 @@ static void check_replaced(struct problems *problems, const struct inventory *al
 {
 	const char *name = installed->step->installed->name;
 
-	for (size_t i = 0; installed->action == ACTION_REPLACED && i < installed->about.cves.n; i++) {
+	if (installed->action != ACTION_REPLACED)
+		return;
+	for (size_t i = 0; i < installed->about.cves.n; i++) {
 		const char *cve = installed->about.cves.v[i];
 
 		if (!cve_is_fixed(&all->patches, cve) && !boots_with_fix(all, cve))
 			add(problems, PROBLEM_LOST, name,
-			    format("%s is not fixed: a cumulative patch that lacks the fix replaces %s; to accept that, uninstall %s",
-				   cve, name, name));
+			    format("%s is not fixed: %s %s; to accept that, uninstall %s", cve,
+				   "a cumulative patch that lacks the fix replaces", name, name));
 	}
 }
 

@@ -77,22 +77,18 @@ static long judge_span(const struct span *span, long time, const char *cve, cons
 	/* A transition that was rolled back leaves no trace, but some tasks had switched. */
 	bool reversed = event_is(span->to, "step") && member_number(span->to, "status");
 
-	if (span->gap) {
-		*why = "the journal is damaged";
-	} else if (!same_boot(from, to)) {
-		if (!is && time >= member_number(to, "booted"))
-			return 0;
-		*why = event_is(span->from, "shutdown") ? "the system was shut down and booted" :
-							  "the system went down unseen, and booted";
-	} else if (!was && !is) {
+	*why = "the journal is damaged";
+	if (span->gap)
+		return UNKNOWN;
+	*why = event_is(span->from, "shutdown") ? "the system was shut down and booted" :
+						  "the system went down unseen, and booted";
+	if (!same_boot(from, to))
+		return !is && time >= member_number(to, "booted") ? 0 : UNKNOWN;
+	*why = span->own ? "klpctl was changing the patches" :
+			   "the patches changed in a way that klpctl did not see";
+	if (!was && !is)
 		return 0;
-	} else if (was && is && !reversed && (span->own || same_fixer(from, to, cve))) {
-		return 1;
-	} else {
-		*why = span->own ? "klpctl was changing the patches" :
-				   "the patches changed in a way that klpctl did not see";
-	}
-	return UNKNOWN;
+	return was && is && !reversed && (span->own || same_fixer(from, to, cve)) ? 1 : UNKNOWN;
 }
 
 static char *describe_span(const char *why, const struct span *span)
@@ -121,11 +117,14 @@ static void judge(struct verdict *verdict, const struct auditor *auditor)
 		return;
 	}
 	for (size_t i = 0; i < auditor->n && !verdict->reason; i++) {
-		const char *why = "the clock was set back";
-		long fixed = judge_span(&auditor->spans[i], auditor->time, verdict->cve, &why);
+		const struct span *span = &auditor->spans[i];
+		const char *why;
+		long fixed = judge_span(span, auditor->time, verdict->cve, &why);
 
-		if (fixed == UNKNOWN || (i && fixed != verdict->fixed) || i + 1 == SPANS_MAX)
-			verdict->reason = describe_span(why, &auditor->spans[i]);
+		if (fixed == UNKNOWN)
+			verdict->reason = describe_span(why, span);
+		else if ((i && fixed != verdict->fixed) || i + 1 == SPANS_MAX)
+			verdict->reason = format("the clock was set back, so that time came again");
 		verdict->fixed = verdict->reason ? UNKNOWN : fixed;
 	}
 	if (verdict->fixed == 1)

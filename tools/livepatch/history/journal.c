@@ -180,12 +180,12 @@ static int append_text(const char *path, const char *text)
 
 	if (fd < 0 || fstat(fd, &st))
 		return errno;
-	if (st.st_size + strlen(text) >= JOURNAL_BYTES_MAX)
-		return EFBIG;
 	if (st.st_size ? pread(fd, &last, 1, st.st_size - 1) < 0 : fchmod(fd, 0644))
 		return errno;
-	err = write_all(fd, "\n", last != '\n') ?: write_all(fd, text, strlen(text)) ?:
-	      fdatasync(fd) ? errno : 0;
+	err = st.st_size + strlen(text) >= JOURNAL_BYTES_MAX ? EFBIG : 0;
+	err = err ?: write_all(fd, "\n", last != '\n') ?: write_all(fd, text, strlen(text));
+	if (!err && fdatasync(fd))
+		err = errno;
 	if (err && ftruncate(fd, st.st_size))
 		return err;
 	if (!st.st_size)

@@ -106,7 +106,7 @@ char *package_problem(const char *root)
 	if (package_status_read(&pkg, root, release))
 		return format("the package for Linux %s cannot be read", release);
 	if (pkg.in_force && pkg.installed && pkg.rejected)
-		return format("version %s of %s is in force, but rejected: %s; see 'klpctl rollback'",
+		return format("version %s of %s runs, but is rejected: %s; see 'klpctl rollback'",
 			      pkg.manifest.version, pkg.manifest.package, pkg.rejected);
 	if (pkg.in_force && pkg.installed)
 		return NULL;

@@ -55,8 +55,9 @@ static int find_keyring(const char *name)
 static int search(int keyring, const char *id)
 {
 	AUTO_FREE char *exactly = format("ex:%s", id);
+	long key = syscall(SYS_keyctl, KEYCTL_SEARCH, keyring, "asymmetric", exactly, 0);
 
-	return syscall(SYS_keyctl, KEYCTL_SEARCH, keyring, "asymmetric", exactly, 0) < 0 ? errno : 0;
+	return key < 0 ? errno : 0;
 }
 
 /*
@@ -78,7 +79,9 @@ static long keyring_has(const char *name, const char *id)
 long signer_is_enrolled(const struct image *module)
 {
 	/* The second one leads to the machine owner's keys too, if the kernel trusts those. */
-	static const char * const trusted[] = { ".builtin_trusted_keys", ".secondary_trusted_keys" };
+	static const char * const trusted[] = {
+		".builtin_trusted_keys", ".secondary_trusted_keys"
+	};
 	AUTO_FREE char *id = signer_id(module);
 	bool sure = id && find_keyring(trusted[0]);
 
@@ -89,7 +92,7 @@ long signer_is_enrolled(const struct image *module)
 			return 1;
 		sure &= !found;
 	}
-	/* Some distributions' kernels also accept the firmware's keys, and nothing shows which do. */
+	/* Some kernels also accept the firmware's keys, and nothing shows which do. */
 	return sure && !keyring_has(".platform", id) ? 0 : UNKNOWN;
 }
 

@@ -86,7 +86,8 @@ static bool is_cumulative(char patch)
 /* Return the member of @set that has the module name of @patch, or 0. */
 static char namesake(const char *set, char patch)
 {
-	return has(set, tolower(patch)) ? tolower(patch) : has(set, toupper(patch)) ? toupper(patch) : 0;
+	return has(set, tolower(patch)) ? tolower(patch) :
+	       has(set, toupper(patch)) ? toupper(patch) : 0;
 }
 
 static struct layer *add_patch(struct layers *layers, char patch)
@@ -145,7 +146,8 @@ static int act(const struct action *action, bool leave_open)
 	if (in && old && old != patch && state_of(old) != STATE_RETIRED)
 		return ST_REFUSED;
 	if (action->verb == DO_ENABLE)
-		CHECK(old == patch && state_of(old) != STATE_RETIRED && state_of(old) != STATE_ENABLED);
+		CHECK(old == patch && state_of(old) != STATE_RETIRED &&
+		      state_of(old) != STATE_ENABLED);
 	else if (action->verb == DO_LOAD)
 		CHECK(!old || state_of(old) <= STATE_DISABLED);
 	else
@@ -181,7 +183,8 @@ int perform_action(const struct action *action, const struct change_options *opt
 	push(k->verbs, *verb_names[action->verb]);
 	if (now && k->mishap <= STALL)
 		return k->mishap == STALL ? ST_ROLLED_BACK : ST_REFUSED;
-	status = now && k->mishap == KILL_BEFORE ? ST_OK : act(action, now && k->mishap == KILL_WITHIN);
+	status = now && k->mishap == KILL_BEFORE ? ST_OK :
+		 act(action, now && k->mishap == KILL_WITHIN);
 	if (now)
 		_exit(KILLED);
 	return status;
@@ -251,7 +254,7 @@ static void make_goal(enum command command, struct goal *goal, char *want)
 		goal_take_out(goal, (char[]){ tolower(patch), 0 }, random() % 3);
 		drop(want, patch);
 	} else if (command == APPLY) {
-		/* The package has one or two patches, and each patch in force may be of its past. */
+		/* It has one or two patches, and any loaded one may be from its past. */
 		for (random_stack(other); !*other;)
 			random_stack(other);
 		other[2] = 0;

@@ -15,9 +15,11 @@ make_packages() {
 	variant cumulative v1.ko fix1 version=1 klp_cve=CVE-2099-0001
 	variant cumulative v2.ko fix2 version=2 'klp_cve=CVE-2099-0001 CVE-2099-0002'
 	variant cumulative twin.ko fix1
-	variant cumulative bad.ko bad
+	variant cumulative bad.ko bad klp_cve=CVE-2099-0001
 	variant cumulative badtwin.ko fix1
 	variant cumulative other.ko other
+	variant fix hot.ko hot klp_cve=CVE-2099-0100
+	variant cumulative v3.ko fix3 klp_cve=CVE-2099-0001
 	variant fix plain.ko plain
 	variant fix hand.ko hand
 	variant pair pair.ko pair
@@ -31,6 +33,8 @@ make_packages() {
 	for name in twin bad badtwin other plain pair; do
 		pack $name 3 $name.ko
 	done
+	pack v3 3 v3.ko
+	pack renumbered 2.1 v2.ko
 	pack more 3 v1.ko pair.ko
 	pack both 4 v2.ko pair.ko
 	pack half 4 v2.ko badplain.ko
@@ -182,6 +186,89 @@ guest_probation() {
 	assert_runs v2
 }
 
+guest_stopped() {
+	fresh_system
+	apply v1
+	unpack v2
+	expect 16 klpctl apply --probation 1h --check false
+	# A roll-out puts the earlier package back, and "apt upgrade" then offers the later one again.
+	apply v1
+	dmesg -C
+	install_deb v2
+	said 'version 2 of'
+	said 'is rejected: it failed its probation here'
+	assert_package 2 no no rejected
+	expect 19 klpctl check
+	said 'so install another version'
+	unpack renumbered
+	expect 7 klpctl apply --unattended
+	said 'has the patches of version 2'
+	not_logged livepatch
+	assert_installed fix1
+
+	# The repair goes in. Once it is rolled back, it stays out too, until it is applied by hand.
+	unpack v3
+	klpctl apply --unattended
+	assert_runs v3
+	klpctl rollback
+	expect 7 klpctl apply --unattended
+	said 'it was rolled back here'
+	klpctl apply
+	klpctl check
+	apply v1
+	unpack v3
+	expect 7 klpctl apply --unattended
+	said 'taken back for an earlier version'
+	assert_runs v1
+}
+
+guest_hot_fix() {
+	fresh_system
+	apply v1
+	klpctl load hot.ko
+	klpctl install hot.ko
+	unpack v2
+	dmesg -C
+	expect 7 klpctl apply --unattended
+	said 'CVE-2099-0100 would no longer be fixed'
+	not_logged livepatch
+	assert_runs hot
+	expect 0 klpctl apply
+	said 'warning: no longer fixed: CVE-2099-0100'
+	expect 19 klpctl check
+	said 'lost: CVE-2099-0100 is not fixed'
+	expect 0 klpctl history
+	said "apply    $package=2  refused"
+
+	# A later version must not drop a fix of an earlier one either.
+	unpack v3
+	expect 7 klpctl apply --unattended
+	said 'CVE-2099-0002 would no longer be fixed'
+	# Nor may a patch that is not cumulative override one. That shows only once it is loaded.
+	klpctl withdraw
+	assert_runs hot
+	unpack plain
+	expect 7 klpctl apply --unattended
+	said 'CVE-2099-0100 would no longer be fixed'
+	assert_runs hot
+}
+
+guest_full_disk() {
+	fresh_system
+	apply v1
+	mount -o remount,size=4m /var/lib
+	trap 'mount -o remount,size=50% /var/lib' EXIT
+	expect 1 dd if=/dev/zero of=/var/lib/fill bs=4k
+	expect 0 klpctl withdraw
+	assert_unpatched
+	assert_installed
+	rm /var/lib/fill
+	apply v2
+	expect 0 klpctl history
+	said "withdraw  $package    done"
+	[[ ! -e /run/klpctl/journal ]]
+}
+
 guest_same_name() {
 	fresh_system
 	apply v1
@@ -318,6 +405,9 @@ passed() { in_guest "$1" && in_guest boot; }
 
 case_install_upgrade_by_the_manual_reinstall_downgrade_and_purge() { passed life; }
 case_a_refusal_or_a_stall_leaves_the_earlier_patch_and_a_sound_dpkg() { passed failures; }
+case_a_version_that_was_stopped_stays_out_and_its_repair_goes_in() { passed stopped; }
+case_dpkg_does_not_open_a_cve_again() { passed hot_fix; }
+case_a_package_is_withdrawn_from_a_full_disk() { passed full_disk; }
 if [[ ${APT-} == all ]]; then
 	case_staging_and_probation() { passed probation; }
 	case_versions_whose_modules_have_one_name() { passed same_name; }

@@ -182,6 +182,8 @@ case_going_back_to_a_patch_from_insmod() {
 	set_target
 	load_patch klpt_patch2 "$ONE"
 	if $stock; then
+		ctl 7 rehearse --probation 1h --sample 1ms "$SAMPLES/livepatch_cumulative.ko"
+		said 'Refusal: *could not go back to klpt_patch2'
 		ctl 11 load --probation 1h --check false "$PATCH" "$ONE" replace=1
 		said 'could not go back to klpt_patch2'
 	else

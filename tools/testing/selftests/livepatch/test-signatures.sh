@@ -81,6 +81,28 @@ case_rehearse_foresees_the_refusal() {
 	said sign
 }
 
+case_a_key_that_is_not_enrolled_is_named_before_the_load() {
+	local by
+
+	set_up_case
+	openssl req -new -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-384 -nodes -subj /CN=Stranger \
+		-keyout "$TMP/other.pem" -outform DER -out "$TMP/other.x509" 2>/dev/null
+	# A signature names its key by the certificate's serial number, or with -k by the key's ID.
+	for by in '' -k; do
+		"$KDIR/scripts/sign-file" $by sha256 "$KEY.pem" "$KEY.x509" "$LINKED" "$TMP/ours.ko"
+		klpctl rehearse --json --sample 1ms "$TMP/ours.ko" >"$TMP/json" || true
+		assert_file "$TMP/json" '*"verdict"*'
+		refute file_is "$TMP/json" '*"signature"*'
+		"$KDIR/scripts/sign-file" $by sha256 "$TMP"/other.{pem,x509} "$LINKED" "$TMP/theirs.ko"
+		ctl 7 rehearse "$TMP/theirs.ko"
+		said 'the key that signed it is not enrolled'
+		ctl 7 load "$TMP/theirs.ko"
+	done
+	in_store 0 install "$TMP/theirs.ko"
+	in_store 19 check
+	said 'untrusted: livepatch_unexported will be refused at boot: the key that signed it'
+}
+
 case_load_brings_a_dependency_only_if_that_is_signed() {
 	set_up_case
 	ctl_with_sensor "$SENSOR" 1 load "$TMP/livepatch_pair.ko"
