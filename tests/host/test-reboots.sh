@@ -295,6 +295,32 @@ case_the_first_shutdown_is_trusted_and_a_removal_takes_the_metrics() {
 	END
 }
 
+# Only Debian can sign with its key, so a patch borrows the signature of one of its modules. That
+# names an enrolled key, which is all that a rehearsal looks at.
+a_key_that_is_not_enrolled_is_named_before_the_load() {
+	local module patch=$files/opt/fix_a.ko
+
+	module=$(find "${kernel%/boot/*}" -name 'dummy.ko*' -path '*/kernel/drivers/net/*' ! -path '*/debug/*')
+	xz -dcf "$module" | perl -0777ne 'print substr $_, -40 - unpack "N", substr $_, -32' |
+		cat "$patch" - >"$files/opt/ours.ko"
+	openssl req -new -x509 -newkey rsa:2048 -nodes -subj '/CN=Live patches' -days 3650 \
+		-keyout "$tmp/module.key" -outform DER -out "$tmp/module.der"
+	"$kdir/scripts/sign-file" sha256 "$tmp"/module.{key,der} "$patch" "$files/opt/theirs.ko"
+	make_disk
+	boot --append module.sig_enforce=1 --ending cut <<-'END'
+		ends 7 '*Refusal: *the key that signed it is not enrolled*' klpctl rehearse theirs.ko
+		ends 7 '*not signed with a key that the kernel trusts*' klpctl load theirs.ko
+		ends 0 '*will be refused*' klpctl install theirs.ko
+		ends 19 '*untrusted: fix_a*' klpctl check
+		klpctl rehearse --json --sample 1ms ours.ko >/tmp/json || true
+		jq -e '.verdict != "refused" and all(.findings[]; .check != "signature")' /tmp/json
+	END
+}
+
+if [[ ${REBOOTS-} == debian ]]; then
+	case_secure_boot() { a_key_that_is_not_enrolled_is_named_before_the_load; }
+fi
+
 case_the_command_line_skips_all_and_costs_none() {
 	make_disk fix_a
 	boot --append klpctl.skip --ending cut <<<'enabled_patches_are; unit inactive'

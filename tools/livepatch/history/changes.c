@@ -135,7 +135,7 @@ static void account_for_look(struct folder *folder, const json_t *event)
 	const json_t *before = event_kernel(replay->last_look), *now = event_kernel(event);
 	long since = member_number(replay->last_look, "time");
 	const char *reason = replay->gap ? "a part of the journal is damaged" :
-			     before ? "klpctl saw only the result: insmod, or a write to sysfs?" :
+			     before ? "klpctl saw only the result, as with insmod or after a kill" :
 				      "the history begins with these patches in force";
 	struct change *own = NULL;
 

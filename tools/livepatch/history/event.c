@@ -110,6 +110,11 @@ json_t *fixers_of(const json_t *kernel, const char *cve)
 	return json_object_get(json_object_get(kernel, "fixed"), key);
 }
 
+static int compare_cves(const void *a, const void *b)
+{
+	return strverscmp(*(char * const *)a, *(char * const *)b);
+}
+
 void fixed_only_in(const json_t *kernel, const json_t *other, struct strings *cves)
 {
 	json_t *fixed = json_object_get(kernel, "fixed");
@@ -117,4 +122,6 @@ void fixed_only_in(const json_t *kernel, const json_t *other, struct strings *cv
 	for (void *at = json_object_iter(fixed); at; at = json_object_iter_next(fixed, at))
 		if (!json_object_get(json_object_get(other, "fixed"), json_object_iter_key(at)))
 			*APPEND(cves->v, cves->n) = unescape(json_object_iter_key(at));
+	if (cves->n)
+		qsort(cves->v, cves->n, sizeof(*cves->v), compare_cves);
 }

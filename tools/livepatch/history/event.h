@@ -35,7 +35,7 @@ bool same_boot(const json_t *kernel, const json_t *other);
 bool same_patches(const json_t *kernel, const json_t *other);
 /* Return the names of the patches that fix @cve, or NULL if it is not fixed. */
 json_t *fixers_of(const json_t *kernel, const char *cve);
-/* Add the CVEs that are fixed in @kernel, and not in @other. */
+/* Add the CVEs that are fixed in @kernel, and not in @other. This sorts @cves. */
 void fixed_only_in(const json_t *kernel, const json_t *other, struct strings *cves);
 
 #endif

@@ -24,7 +24,7 @@ bool is_pinned(const char *name)
 
 	pins_read(&pins);
 	for (size_t i = 0; i < pins.n; i++)
-		if (!strcmp(pins.v[i].patch ?: "", name))
+		if (!strcmp(pins.v[i].patch ?: "", name) && strcmp(pins.v[i].reason, "running"))
 			return true;
 	return false;
 }

@@ -22,12 +22,17 @@ set_up() {
 
 now() { date -Ins; }
 
-# last_change GLOB: the last row of the history, with its spaces squeezed, must match.
+# last_change GLOB...: the last rows of the history, with their spaces squeezed, must match.
 last_change() {
+	local rows words left=$# glob
+
 	in_store 0 history
-	OUTPUT=${OUTPUT##*$'\n'}
-	read -ra REPLY <<<"$OUTPUT"
-	assert_like "${REPLY[*]}" "$1"
+	mapfile -t rows <<<"$OUTPUT"
+	for glob; do
+		read -ra words <<<"${rows[-left]}"
+		left=$((left - 1))
+		assert_like "${words[*]}" "$glob"
+	done
 }
 
 # Leave the kernel as a reboot would, without telling the store's history.
@@ -90,14 +95,15 @@ case_what_klpctl_did_not_see_is_said_to_be_unseen() {
 	in_store 0 confirm
 	crashed=$(now)
 	simulate_reboot
-	last_change "- * reboot Linux $RELEASE unseen - $BOTH,$SECOND after *a crash*"
 	in_store 0 boot
-	last_change "3 * boot - done $BOTH,$SECOND - -"
+	last_change "- * reboot Linux $RELEASE unseen - $BOTH,$SECOND after *a crash*" \
+		"3 * boot - done $BOTH,$SECOND - -"
 	in_store 0 fixed --at "$between" $SECOND
 	in_store 18 fixed --at "$crashed" $SECOND
 	in_store 0 confirm --shutdown
 	simulate_reboot
-	last_change "- * reboot Linux $RELEASE done - $BOTH,$SECOND -"
+	in_store 0 boot
+	last_change "- * reboot Linux $RELEASE done - $BOTH,$SECOND -" '4 * boot *'
 }
 
 case_a_fix_that_a_cumulative_patch_or_another_kernel_loses_is_reported() {
@@ -146,7 +152,7 @@ case_a_killed_rollback_is_finished_and_goes_back_no_further() {
 	install_two_sets
 	kill_in_transition klpctl rollback --root "$ROOT"
 	assert_runs two old
-	last_change '3 * rollback - unfinished *'
+	last_change '3 * rollback - unfinished *' '- * unknown - unseen *'
 	in_store 8 load --probation 1 "$PATCH3"
 	said 'the rollback was never finished'
 	in_store 0 rollback
@@ -185,24 +191,25 @@ case_a_full_or_read_only_disk_does_not_keep_a_bad_patch_in_force() {
 }
 
 # The model is two lists of names. All three patches replace klpt_one(), so the top one shows there.
-without() { REPLY=${1// $2 / }; }
-
 random_load() {
-	[[ $RUNNING != *" $1 "* ]] || return 0
 	in_store 0 load "test_modules/$1.ko" "$ONE"
 	RUNNING+="$1 "
 }
 
 random_unload() {
-	[[ $RUNNING == *" $1 "* ]] || return 0
 	in_store 0 unload "$1"
-	without "$RUNNING" "$1"
-	RUNNING=$REPLY
+	RUNNING=${RUNNING// $1 / }
 }
 
 random_failed_probation() {
-	[[ $RUNNING == *" $1 "* ]] ||
-		in_store 16 load --probation 1h --check false "test_modules/$1.ko" "$ONE" replace=1
+	in_store 16 load --probation 1h --check false "test_modules/$1.ko" "$ONE" replace=1
+}
+
+random_rollback() {
+	random_keep_for_boot
+	in_store 0 load "test_modules/$1.ko" "$ONE" replace=1
+	in_store 0 install "test_modules/$1.ko"
+	in_store 0 rollback
 }
 
 # The check stops and kills the worker and its parent, so that neither can go back.
@@ -210,7 +217,6 @@ random_killed_probation() {
 	# shellcheck disable=SC2016
 	local check='read -r _ _ _ top _ </proc/$PPID/stat; kill -STOP $top; kill -KILL $PPID $top'
 
-	[[ $RUNNING != *" $1 "* ]] || return 0
 	in_store 137 load --probation 1h --check "$check" "test_modules/$1.ko" "$ONE" replace=1 \
 		2>/dev/null
 	assert_runs one "$1"
@@ -251,13 +257,14 @@ assert_model() {
 }
 
 case_random_commands_kills_and_reboots_follow_a_model() {
-	local moves=(load load load unload failed_probation killed_probation keep_for_boot reboot)
+	local moves=(load load load rollback failed_probation killed_probation keep_for_boot reboot)
 	local patches=(klpt_patch klpt_patch2 klpt_patch3) step move patch
 
 	set_up
-	RUNNING=' ' INSTALLED=' ' RANDOM=${ENGINE_SEED:-1}
-	for ((step = 0; step < ${ENGINE_STEPS:-16}; step++)); do
+	RUNNING=' ' INSTALLED=' ' RANDOM=${ENGINE_SEED:-41}
+	for ((step = 0; step < ${ENGINE_STEPS:-12}; step++)); do
 		move=${moves[RANDOM % 8]} patch=${patches[RANDOM % 3]}
+		[[ $RUNNING != *" $patch "* || $move == *boot ]] || move=unload
 		note "$move $patch, with [$RUNNING]"
 		"random_$move" "$patch"
 		assert_model

@@ -256,6 +256,29 @@ case_force_asks_first() {
 	said "stays loaded while forced task $JOB (klpt_job)"
 }
 
+# A mount shows a pin by a task that has not been seen to sleep, while "keep" holds the module.
+case_an_unload_waits_for_a_task_that_is_only_running() {
+	! $stock || return 0
+	set_target
+	load_patch klpt_patch "$ONE"
+	put "$TMP/pinned" 'patch=klpt_patch pid=2 comm=busy reason=running forced=0'
+	mount --bind "$TMP/pinned" "$KLP_PARAMS/pinned"
+	defer umount "$KLP_PARAMS/pinned"
+	put "$KLP/klpt_patch/keep" 1
+	disable_patch klpt_patch
+	put "$TMP/keep" 1
+	mount --bind "$TMP/keep" "$KLP/klpt_patch/keep"
+	background klpctl unload klpt_patch >"$TMP/started" 2>&1
+	STARTED=$REPLY
+	# klpctl has written to the stand-in, so it now finds the module in use.
+	wait_for file_is "$TMP/keep" 0
+	sleep_for 1
+	umount "$KLP/klpt_patch/keep"
+	put "$KLP/klpt_patch/keep" 0
+	finish 0
+	refute is_loaded klpt_patch
+}
+
 case_a_refusal_by_ftrace_comes_with_its_cause() {
 	need_ftrace_switch
 	set_target
