@@ -321,6 +321,22 @@ if [[ ${REBOOTS-} == debian ]]; then
 	case_secure_boot() { a_key_that_is_not_enrolled_is_named_before_the_load; }
 fi
 
+# The check freezes the disk, as a bad patch might. It is thawed once the patch is gone.
+case_a_disk_that_hangs_does_not_keep_a_bad_patch_in_force() {
+	make_disk
+	boot --ending cut <<-'END'
+		klpctl load --probation 1h --check 'fsfreeze -f /; >/run/frozen; false' fix_a.ko &
+		until [[ -e /run/frozen ]]; do sleep 1; done
+		SECONDS=0
+		while [[ -e /sys/module/fix_a ]] && ((SECONDS < 200)); do sleep 1; done
+		left=$(</proc/modules)
+		fsfreeze -u /
+		is "$left" '!(*fix_a*)'
+		wait $! || is $? 16
+		is "$(klpctl history --json | jq -r '.changes[-1].outcome')" faulted
+	END
+}
+
 case_the_command_line_skips_all_and_costs_none() {
 	make_disk fix_a
 	boot --append klpctl.skip --ending cut <<<'enabled_patches_are; unit inactive'

@@ -216,15 +216,19 @@ static void unload_obsolete(const struct apply *apply)
 	execute(&goal, &apply->txn.opts);
 }
 
-/* Add the later versions whose patches are in force, and which this one therefore takes back. */
+/* Add the later versions that are applied, or whose patches run. This one takes them back. */
 static void find_later_versions(const struct apply *apply, struct strings *versions)
 {
 	AUTO(strings_free) struct strings stack = {};
+	const struct record *record = &apply->txn.record;
 
+	if (record->outcome == OUTCOME_APPLIED &&
+	    is_earlier(apply->manifest.version, record->version))
+		strings_add(versions, record->version);
 	patches_in_force(&stack);
 	for (size_t i = 0; i < stack.n; i++) {
 		AUTO_FREE char *id = loaded_build_id(stack.v[i]);
-		const struct owned_patch *owned = record_find(&apply->txn.record, stack.v[i], id);
+		const struct owned_patch *owned = record_find(record, stack.v[i], id);
 		const struct image *same = manifest_find(&apply->manifest, stack.v[i]);
 
 		if (owned && (!same || is_other_build(same)) &&

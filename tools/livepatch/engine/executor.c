@@ -55,7 +55,7 @@ static int run_stage(const struct goal *goal, const struct change_options *opts,
 	*stage = actions.n ? actions.v->stage : STAGE_REST;
 	layers_names(&actions.after, &wanted);
 	if (actions.n)
-		history_plan(&wanted);
+		history_plan(&wanted, goal->in_first);
 	for (size_t i = 0; i < actions.n && actions.v[i].stage == *stage; i++)
 		if (!take_step(goal, &actions.v[i], opts, &status))
 			break;

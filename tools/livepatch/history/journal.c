@@ -29,7 +29,7 @@
 enum part {
 	PART_OLD,	/* the journal before it last reached its limit */
 	PART_MAIN,
-	PART_SPOOL,	/* events that the disk would not take; only for / */
+	PART_SPOOL,	/* events that have yet to reach the disk; only for / */
 	PART_SEEN,	/* the latest event that saw nothing new */
 	NR_PARTS
 };
@@ -150,13 +150,14 @@ static int take_lock(const char *path)
 	return fd;
 }
 
-void journal_open(struct journal *journal, const char *root)
+void journal_open(struct journal *journal, const char *root, bool to_disk)
 {
 	AUTO_FREE char *lock = root ? format("%s" HISTORY_DIR "/lock", root) :
 				      format(RUN_DIR "/journal.lock");
 
 	*journal = (struct journal){ root, -1 };
-	journal->writable = may_write(root) && !dir_prepare(root, HISTORY_DIR, true);
+	journal->writable = (to_disk || root) && may_write(root) &&
+			    !dir_prepare(root, HISTORY_DIR, true);
 	if (root ? journal->writable : make_run_dir())
 		journal->lock = take_lock(lock);
 	for (enum part part = PART_SEEN; part-- && !journal->last;)

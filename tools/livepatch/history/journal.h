@@ -20,8 +20,11 @@ struct journal {
 	json_t *last;	/* the last event, or NULL */
 };
 
-/* None of these fails: a change must go ahead even if it cannot be recorded. They warn instead. */
-void journal_open(struct journal *journal, const char *root);
+/*
+ * None of these fails: a change must go ahead even if it cannot be recorded. They warn instead.
+ * Unless @to_disk is set, events for / wait in /run for a later writer.
+ */
+void journal_open(struct journal *journal, const char *root, bool to_disk);
 void journal_close(struct journal *journal);
 void journal_append(struct journal *journal, const json_t *event);
 /* Record an event that saw nothing new. It takes the place of the last such event. */

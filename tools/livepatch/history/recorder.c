@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Turning the course of a change into events. */
+/*
+ * Turning the course of a change into events. A bad patch may make the disk or the system's log
+ * hang, and that must not keep it in force. So they are written only before a new patch goes in,
+ * and at the end of the change.
+ */
 #include <syslog.h>
 
 #include "base/escape.h"
@@ -30,12 +34,12 @@ static void append(struct journal *journal, json_t *event, long generation)
 }
 
 /* Add an event to the current change, with the members of @more, which this frees. */
-static json_t *record(const char *kind, json_t *more)
+static json_t *record(const char *kind, json_t *more, bool to_disk)
 {
 	AUTO(journal_close) struct journal journal = { .lock = -1 };
 	json_t *event;
 
-	journal_open(&journal, current.root);
+	journal_open(&journal, current.root, to_disk);
 	event = event_new(kind, event_kernel(current.begin));
 	json_object_update_new(event, more);
 	append(&journal, event, member_number(current.begin, "generation"));
@@ -62,21 +66,25 @@ void history_begin(const char *root, const char *command, const char *patch, boo
 {
 	AUTO(journal_close) struct journal journal = { .lock = -1 };
 
-	journal_open(&journal, root);
+	journal_open(&journal, root, !live);
 	current.root = root;
 	current.begin = event_new("begin", live);
 	set_text(current.begin, "command", command);
 	set_text(current.begin, "patch", patch);
 	event_add_actor(current.begin);
 	append(&journal, current.begin, member_number(journal.last, "latest") + 1);
-	if (live)
-		log_change(LOG_INFO, "begun");
 }
 
-void history_plan(const struct strings *wanted)
+void history_plan(const struct strings *wanted, bool is_new)
 {
-	if (current.begin)
-		json_decref(record("plan", json_pack("{so}", "wanted", text_array(wanted))));
+	AUTO_FREE char *list = strings_join(wanted, ", ");
+	AUTO_FREE char *text = format("putting in force: %s", list);
+
+	if (!current.begin)
+		return;
+	json_decref(record("plan", json_pack("{so}", "wanted", text_array(wanted)), is_new));
+	if (is_new)
+		log_change(LOG_INFO, text);
 }
 
 void history_step(const char *verb, const char *patch, int status)
@@ -87,7 +95,7 @@ void history_step(const char *verb, const char *patch, int status)
 		return;
 	more = json_pack("{sssi}", "action", verb, "status", status);
 	set_text(more, "patch", patch);
-	json_decref(record("step", more));
+	json_decref(record("step", more, false));
 }
 
 void history_reason(const char *reason)
@@ -98,12 +106,12 @@ void history_reason(const char *reason)
 		return;
 	more = check_memory(json_object());
 	set_text(more, "reason", reason);
-	json_decref(record("reason", more));
+	json_decref(record("reason", more, false));
 }
 
 int history_end(int status)
 {
-	AUTO(json_put) json_t *end = record("end", json_pack("{si}", "status", status));
+	AUTO(json_put) json_t *end = record("end", json_pack("{si}", "status", status), true);
 	AUTO(strings_free) struct strings closed = {};
 	AUTO(strings_free) struct strings opened = {};
 	AUTO_FREE char *closed_list = NULL;
@@ -138,7 +146,7 @@ void history_seen(const char *root, bool shutting_down)
 
 	if (!journal_exists(root) && same_patches(event_kernel(event), NULL))
 		return;
-	journal_open(&journal, root);
+	journal_open(&journal, root, true);
 	/* Look again under the lock, so that the events are in the order of what they saw. */
 	json_decref(event);
 	event = event_new(shutting_down ? "shutdown" : "seen", true);

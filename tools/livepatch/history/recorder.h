@@ -13,8 +13,11 @@
 
 /* Begin a change. @patch may be NULL. It is @live if it is about the running kernel. */
 void history_begin(const char *root, const char *command, const char *patch, bool live);
-/* These three do nothing outside a change. The executor is about to put @wanted in force. */
-void history_plan(const struct strings *wanted);
+/*
+ * These three do nothing outside a change. The executor is about to put @wanted in force. That
+ * @is_new unless it only takes patches out, or goes back.
+ */
+void history_plan(const struct strings *wanted, bool is_new);
 void history_step(const char *verb, const char *patch, int status);
 /* Say why the change is going to fail. */
 void history_reason(const char *reason);

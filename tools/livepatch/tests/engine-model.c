@@ -204,7 +204,7 @@ bool make_run_dir(void)
 	return true;
 }
 
-void history_plan(const struct strings *wanted)
+void history_plan(const struct strings *wanted, bool is_new)
 {
 	k->planned = true;
 }

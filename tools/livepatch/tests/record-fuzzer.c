@@ -86,7 +86,7 @@ static void read_journal(const char *path)
 	AUTO(journal_close) struct journal journal = { .lock = -1 };
 	AUTO(changes_free) struct changes changes = {};
 
-	journal_open(&journal, ".");
+	journal_open(&journal, ".", true);
 	changes_read(&changes, ".");
 	for (size_t i = 0; i < changes.n && i < 3; i++) {
 		AUTO(verdicts_free) struct verdicts verdicts = {};
