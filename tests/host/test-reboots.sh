@@ -68,6 +68,7 @@ gather_files() {
 		install -D -t "$files/usr/lib/modules/$release/updates" "$src"/{driver,library}.ko &&
 		touch "$files/usr/lib/modules/$release"/modules.{order,builtin,builtin.modinfo} &&
 		install -D -t "$files/opt" "$src"/{guest.sh,fix_*.ko,sum_*.ko} &&
+		install -t "$files/opt" "$TOP"/debian/klpctl.{postinst,prerm} &&
 		install -D -t "$files/opt/upgrade" "$src/upgrade/driver.ko"
 }
 
@@ -269,6 +270,70 @@ case_a_clean_shutdown_does_not_prove_a_patch_that_oopsed() {
 		enabled_patches_are fix_a
 		is "$(stored fix_a trust)" proven
 		unit failed 'fix_load is skipped*oopsed in its code'
+	END
+}
+
+# The units are not running when the package is first installed, as its scripts find them.
+case_the_first_shutdown_is_trusted_and_a_removal_takes_the_metrics() {
+	make_disk
+	boot --append systemd.mask=klpctl.service <<-'END'
+		rm /run/systemd/generator.early/klpctl.service /lib/systemd/system-generators/*debug*
+		is "$(systemctl is-active klpctl-shutdown.service)" inactive
+		sh klpctl.postinst configure
+		load_and_install fix_a
+		journalctl --sync
+		is "$(journalctl -b -o cat -t klpctl)" '*generation 1: load fix_a, by root (*): done*'
+		collect_metrics
+		sh klpctl.prerm remove
+		test ! -e $METRICS
+	END
+	boot --ending cut <<-'END'
+		is "$(stored fix_a trust)" ran
+		is "$(klpctl history --json | jq -r '.changes[] | .command + "=" + .outcome' | xargs)" \
+			'load=done install=done reboot=done boot=done'
+		is "$(klpctl history --json | jq -r '.changes[-1].via')" klpctl.service
+	END
+}
+
+# Only Debian can sign with its key, so a patch borrows the signature of one of its modules. That
+# names an enrolled key, which is all that a rehearsal looks at.
+a_key_that_is_not_enrolled_is_named_before_the_load() {
+	local module patch=$files/opt/fix_a.ko
+
+	module=$(find "${kernel%/boot/*}" -name 'dummy.ko*' -path '*/kernel/drivers/net/*' ! -path '*/debug/*')
+	xz -dcf "$module" | perl -0777ne 'print substr $_, -40 - unpack "N", substr $_, -32' |
+		cat "$patch" - >"$files/opt/ours.ko"
+	openssl req -new -x509 -newkey rsa:2048 -nodes -subj '/CN=Live patches' -days 3650 \
+		-keyout "$tmp/module.key" -outform DER -out "$tmp/module.der"
+	"$kdir/scripts/sign-file" sha256 "$tmp"/module.{key,der} "$patch" "$files/opt/theirs.ko"
+	make_disk
+	boot --append module.sig_enforce=1 --ending cut <<-'END'
+		ends 7 '*Refusal: *the key that signed it is not enrolled*' klpctl rehearse theirs.ko
+		ends 7 '*not signed with a key that the kernel trusts*' klpctl load theirs.ko
+		ends 0 '*will be refused*' klpctl install theirs.ko
+		ends 19 '*untrusted: fix_a*' klpctl check
+		klpctl rehearse --json --sample 1ms ours.ko >/tmp/json || true
+		jq -e '.verdict != "refused" and all(.findings[]; .check != "signature")' /tmp/json
+	END
+}
+
+if [[ ${REBOOTS-} == debian ]]; then
+	case_secure_boot() { a_key_that_is_not_enrolled_is_named_before_the_load; }
+fi
+
+# The check freezes the disk, as a bad patch might. It is thawed once the patch is gone.
+case_a_disk_that_hangs_does_not_keep_a_bad_patch_in_force() {
+	make_disk
+	boot --ending cut <<-'END'
+		klpctl load --probation 1h --check 'fsfreeze -f /; >/run/frozen; false' fix_a.ko &
+		until [[ -e /run/frozen ]]; do sleep 1; done
+		SECONDS=0
+		while [[ -e /sys/module/fix_a ]] && ((SECONDS < 200)); do sleep 1; done
+		left=$(</proc/modules)
+		fsfreeze -u /
+		is "$left" '!(*fix_a*)'
+		wait $! || is $? 16
+		is "$(klpctl history --json | jq -r '.changes[-1].outcome')" faulted
 	END
 }
 
