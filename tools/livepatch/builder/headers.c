@@ -192,19 +192,40 @@ static int compare_member(void *context, size_t i)
 	return ++comparison->found > comparison->limit ? ENOUGH : ST_OK;
 }
 
-/* Preprocessing very many units takes so long that the author has to ask for it. */
-static int check_cost(struct build *build, const struct strings *changed, const bool *readers)
+static size_t count_members(const struct tree *tree, const bool *set)
 {
 	size_t n = 0;
 
-	for (size_t i = 0; i < build->tree.nmembers; i++)
-		n += readers[i];
-	if (n <= PREPROCESSED_MAX ||
-	    add_finding(&build->plan.findings, "reach", changed->v[0],
-			"up to %zu units read %s, and only the preprocessor can tell which of them the change affects: accept this to let it, which takes about %zu minutes of CPU",
-			n, changed->v[0], n / 120 + 1))
+	for (size_t i = 0; i < tree->nmembers; i++)
+		n += set[i];
+	return n;
+}
+
+/*
+ * Preprocessing very many units takes so long that the author has to ask for it. Each header is
+ * counted by itself, so that a fix is not refused for the readers of another fix's header.
+ */
+static int check_cost(struct build *build, const struct strings *changed, const bool *all_readers)
+{
+	const struct tree *tree = &build->tree;
+	int result = ST_OK;
+
+	if (count_members(tree, all_readers) <= PREPROCESSED_MAX)
 		return ST_OK;
-	return ST_CANNOT_PATCH;
+	for (char **header = changed->v; header < changed->v + changed->n; header++) {
+		AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1);
+		int status = find_possible_dependents(tree, &(struct strings){ header, 1 }, readers);
+		size_t n = count_members(tree, readers);
+
+		if (status)
+			return status;
+		if (n > PREPROCESSED_MAX &&
+		    !add_finding(&build->plan.findings, "reach", *header,
+				 "up to %zu units read %s, and only the preprocessor can tell which of them the change affects: accept this to let it, which takes about %zu minutes of CPU",
+				 n, *header, n / 120 + 1))
+			result = ST_CANNOT_PATCH;
+	}
+	return result;
 }
 
 /* @rests is the series without the new declarations. @changed lists the headers that differ. */
@@ -359,10 +380,8 @@ static int choose_users_of_types(const struct tree *tree, const char *header,
 	AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1);
 	char *path = (char *)header;
 	int status = find_possible_dependents(tree, &(struct strings){ &path, 1 }, readers);
-	size_t n = 0, found = 0;
+	size_t n = count_members(tree, readers), found = 0;
 
-	for (size_t i = 0; i < tree->nmembers; i++)
-		n += readers[i];
 	for (size_t i = 0; !status && n > MANY_READERS && found < TYPE_USERS && i < tree->nmembers;
 	     i++) {
 		AUTO(recipe_free) struct recipe recipe = {};
