@@ -94,7 +94,8 @@ int run_to(const struct strings *argv, const char *dir, int out, struct blob *ou
 int run_apart(const struct strings *argv, const char *dir, struct blob *out, struct blob *errors)
 {
 	AUTO(close_at) int fd = memfd_create("stdout", MFD_CLOEXEC);
-	int status = fd < 0 ? not_started(argv->v[0], errno, errors) : run_to(argv, dir, fd, errors);
+	int status = fd < 0 ? not_started(argv->v[0], errno, errors) :
+			      run_to(argv, dir, fd, errors);
 	char chunk[65536];
 
 	add_text(out, "", 0);

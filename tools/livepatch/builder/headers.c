@@ -214,7 +214,8 @@ static int check_cost(struct build *build, const struct strings *changed, const 
 		return ST_OK;
 	for (char **header = changed->v; header < changed->v + changed->n; header++) {
 		AUTO_FREE bool *readers = xzalloc(tree->nmembers + 1);
-		int status = find_possible_dependents(tree, &(struct strings){ header, 1 }, readers);
+		const struct strings alone = { header, 1 };
+		int status = find_possible_dependents(tree, &alone, readers);
 		size_t n = count_members(tree, readers);
 
 		if (status)

@@ -70,8 +70,9 @@ static bool leave_out_halves(struct build *build)
 
 			if (!other || build->answers[i].left_out)
 				continue;
-			set_blocked(&build->answers[i], format("%s also needs %s, which is left out",
-							       fix->cves.v[j], name));
+			set_blocked(&build->answers[i],
+				    format("%s also needs %s, which is left out", fix->cves.v[j],
+					   name));
 			build->answers[i].left_out = true;
 		}
 		any |= build->answers[i].left_out;

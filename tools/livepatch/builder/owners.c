@@ -62,8 +62,8 @@ static uint64_t place_of_use(const struct target *shipped, const struct use *use
 {
 	uint64_t start = shipped->image.secs[use->section].hdr.sh_addr;
 
-	return place_of(shipped, &(Elf64_Sym){ .st_shndx = use->section,
-					       .st_value = start + use->offset });
+	return place_of(shipped, &(Elf64_Sym) { .st_shndx = use->section,
+						.st_value = start + use->offset });
 }
 
 /* Return how many symbols lie at or before @place. */

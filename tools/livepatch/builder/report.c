@@ -169,7 +169,8 @@ static json_t *fix_of(const struct answer *answer)
 	const struct fix *fix = answer->fix;
 
 	list_functions(answer, &functions);
-	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:b, s:o}", "origin", json_text(fix->origin),
+	return json_pack("{s:o, s:o, s:o, s:o, s:s, s:o, s:b, s:o}",
+			 "origin", json_text(fix->origin),
 			 "commit", json_text(fix->commit), "subject", json_text(fix->subject),
 			 "cves", json_texts(&fix->cves), "status", fix_status_names[answer->status],
 			 "reason", json_text(answer->reason), "blocked", answer->blocked,

@@ -25,8 +25,8 @@
 #define CACHE_MIB	1024
 
 /* The commands that take an option. */
-#define BUILD		(1 << 0)
-#define CATCH_UP	(1 << 1)
+#define BUILD		0x1
+#define CATCH_UP	0x2
 #define BOTH		(BUILD | CATCH_UP)
 
 static const struct {
@@ -44,7 +44,8 @@ static const struct {
 	{ 'D', CATCH_UP, "reviews", "DIR", "people's decisions, if not in " REVIEWS_DIR },
 	{ 'N', BUILD, "name", "NAME", "the module's name" },
 	{ 'o', BOTH, "output", "FILE", "write to FILE, not to NAME.ko" },
-	{ 'S', BUILD, "no-replace", NULL, "stack on the patches in force; do not take their place" },
+	{ 'S', BUILD, "no-replace", NULL,
+	  "stack on the patches in force; do not take their place" },
 	{ 'C', BUILD, "cve", "ID", "a CVE that the patch fixes; may be repeated" },
 	{ 'V', BUILD, "patch-version", "VERSION", "the patch's version" },
 	{ 'K', BOTH, "sign", "KEY CERT", "sign the module" },
@@ -55,7 +56,8 @@ static const struct {
 	{ 'Y', CATCH_UP, "apply", NULL, "rehearse, load on probation, and install for boot" },
 	{ 'B', CATCH_UP, "probation", "TIME", "how long the patch must run well (default: 1m)" },
 	{ 'H', CATCH_UP, "check", "COMMAND", "a shell command that must succeed during that time" },
-	{ 'Z', BOTH, "cache-size", "MIB", "keep at most this much for later builds; 0 for no cache" },
+	{ 'Z', BOTH, "cache-size", "MIB",
+	  "keep at most this much for later builds; 0 for no cache" },
 	{ 'j', BOTH, "json", NULL, "print JSON" },
 	{ 'h', BOTH, "help", NULL, "print this help" },
 };
@@ -72,9 +74,13 @@ static bool takes_option(const struct request *request, size_t i)
 
 void request_print_help(const struct request *request)
 {
-	puts(request->catch_up.is_command ?
-	     "usage: klpctl catch-up [OPTION]...\n\nMake one patch of the CVE fixes that a kernel lacks.\n" :
-	     "usage: klpctl build [OPTION]... DIFF...\n\nMake a patch from source diffs.\n");
+	if (request->catch_up.is_command) {
+		puts("usage: klpctl catch-up [OPTION]...\n");
+		puts("Make one patch of the CVE fixes that a kernel lacks.\n");
+	} else {
+		puts("usage: klpctl build [OPTION]... DIFF...\n");
+		puts("Make a patch from source diffs.\n");
+	}
 	for (size_t i = 0; i < ARRAY_SIZE(options); i++) {
 		AUTO_FREE char *spelling = format("--%s %s", options[i].name,
 						  options[i].operand ?: "");

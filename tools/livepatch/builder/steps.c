@@ -66,7 +66,8 @@ static int open_kernel(struct build *build)
 static int label_fixes(struct series *series, const struct request *request)
 {
 	if (series->nfixes != request->ndiffs)
-		return fail(ST_BAD_FILE, "%zu diffs hold %zu fixes", request->ndiffs, series->nfixes);
+		return fail(ST_BAD_FILE, "%zu diffs hold %zu fixes", request->ndiffs,
+			    series->nfixes);
 	for (size_t i = 0; i < series->nfixes; i++) {
 		const struct label *label = &request->labels[i];
 		struct fix *fix = &series->fixes[i];

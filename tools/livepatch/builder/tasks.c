@@ -287,11 +287,12 @@ static char *suspect_of(const struct build *build, const struct task *task)
 	const char *ours = next_string(image_section(&task->unit.plain.image, ".comment"), NULL);
 	const char *version = ours ? strchr(ours, '(') : NULL;
 	AUTO_FREE char *package = compiler_package(tree);
+	bool same_compiler = !version || ends_with(theirs, version);
 
-	if (!version || ends_with(theirs, version))
-		return format(tree->doubted ?
-			      "the source is not that of this build, and may lack one of its patches" :
-			      "the source or the configuration is not that of this build");
+	if (same_compiler && tree->doubted)
+		return format("the source is not this build's, and may lack one of its patches");
+	if (same_compiler)
+		return format("the source or the configuration is not that of this build");
 	if (!tree->includes)
 		return format("this compiler is not %s", theirs);
 	return format("this compiler is not %s; install that version of %s", theirs, package);

@@ -22,7 +22,8 @@ int check_can_apply(const struct run *run)
 	AUTO(close_at) int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
 
 	if (!run->is_running)
-		return fail(ST_USAGE, "catch-up: --apply is for the running kernel, which is not %s",
+		return fail(ST_USAGE,
+			    "catch-up: --apply is for the running kernel, which is not %s",
 			    run->release);
 	if (geteuid())
 		return fail(ST_NEEDS_ROOT, "applying a patch needs root");
@@ -84,7 +85,8 @@ int apply_patch(struct run *run)
 	int out = run->request.json ? STDERR_FILENO : STDOUT_FILENO, status;
 	AUTO_FREE char *file = realpath(run->output, NULL);
 	json_auto_t *list = ask_klpctl("list", NULL);
-	const json_t *patches = json_object_get(list, "patches"), *loaded = find_loaded(run, patches);
+	const json_t *patches = json_object_get(list, "patches");
+	const json_t *loaded = find_loaded(run, patches);
 
 	if (!patches || !file)
 		return fail(ST_FAILED, "not applied, as 'klpctl list' fails, or %s is gone",

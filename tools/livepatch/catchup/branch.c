@@ -132,7 +132,8 @@ static void read_upstream(struct commit *commit, const char *line)
 
 	for (size_t i = 0; !commit->upstream && i < ARRAY_SIZE(forms); i++) {
 		size_t n = strlen(forms[i][0]);
-		size_t digits = strncasecmp(line, forms[i][0], n) ? 0 : strspn(line + n, HEX_DIGITS);
+		size_t digits = strncasecmp(line, forms[i][0], n) ? 0 :
+				strspn(line + n, HEX_DIGITS);
 
 		if (is_full_id(line + (digits ? n : 0), digits) &&
 		    after_prefix(line + n + digits, forms[i][1]))

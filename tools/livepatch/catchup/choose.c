@@ -34,7 +34,8 @@ static char *describe_conflict(struct conflict conflict, const char *what_with)
 	AUTO_FREE char *name = name_of_commit(conflict.commit);
 
 	if (!conflict.edit->is_plain)
-		return format("%s changes %s, which is not a plain file", name, conflict.edit->path);
+		return format("%s changes %s, which is not a plain file", name,
+			      conflict.edit->path);
 	return format("%s conflicts with %s in %s", name, what_with, conflict.edit->path);
 }
 
@@ -54,7 +55,8 @@ static void choose_for(struct run *run, struct cve *cve)
 			return;
 		}
 		if (!find_earlier(run, &cve->taken, conflict, &found)) {
-			settle(cve, FIX_NEEDS_REVIEW, describe_conflict(conflict, "the kernel's source"));
+			settle(cve, FIX_NEEDS_REVIEW,
+			       describe_conflict(conflict, "the kernel's source"));
 			return;
 		}
 		for (size_t i = 0; i < found.n; i++)
@@ -136,8 +138,8 @@ static struct commit *search(struct run *run, const struct commit *commit, const
 	AUTO_FREE char *pattern = format("-G(^|[^A-Za-z0-9_])%s($|[^A-Za-z0-9_])", name);
 	AUTO(blob_free) struct blob out = {};
 
-	git_try(&run->stable, &out, "log", "--reverse", "--format=%H", "--no-textconv", pattern, range,
-		"--", files, NULL);
+	git_try(&run->stable, &out, "log", "--reverse", "--format=%H", "--no-textconv", pattern,
+		range, "--", files, NULL);
 	for (char *rest = out.data, *id; (id = strsep(&rest, "\n"));) {
 		struct commit *other = find_commit(&run->branch, id, false);
 

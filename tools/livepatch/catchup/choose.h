@@ -12,8 +12,8 @@
  */
 int choose_commits(struct run *run, struct commits *all);
 /*
- * @commit does not compile, and @error is the compiler's. Look for an earlier commit that brings the
- * name in it, and return true if @commit now needs that one.
+ * @commit does not compile, and @error is the compiler's. Look for an earlier commit that brings
+ * the name in it, and return true if @commit now needs that one.
  */
 bool find_missing_name(struct run *run, struct commit *commit, const char *error);
 

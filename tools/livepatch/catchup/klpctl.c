@@ -51,5 +51,6 @@ bool is_in_force(const json_t *patch)
 {
 	const char *state = member_text(patch, "state");
 
-	return !strcmp(state, "enabled") || !strcmp(state, "enabling") || !strcmp(state, "disabling");
+	return !strcmp(state, "enabled") || !strcmp(state, "enabling") ||
+	       !strcmp(state, "disabling");
 }

@@ -34,8 +34,9 @@ static void refuse_unreviewed(struct run *run, struct verdict *verdict)
 		strings_add(&verdict->open, finding);
 		verdict->status = FIX_NEEDS_REVIEW;
 		verdict->blocked = false;
-		verdict->reason = format("it may cause %s, which was accepted only for other commits",
-					 finding);
+		verdict->reason =
+			format("it may cause %s, which was accepted only for other commits",
+			       finding);
 	}
 }
 

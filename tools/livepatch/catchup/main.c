@@ -29,14 +29,16 @@
 static int open_tree(struct run *run)
 {
 	const struct request *request = &run->request;
+	const struct tree_choice choice = {
+		request->kdir, request->release, request->root, request->source,
+	};
 	struct strings saved = {};
 	int status;
 
 	for (char **variable = environ; *variable; variable++)
 		strings_add(&saved, *variable);
 	clean_environment();
-	status = tree_open(&run->tree, &(struct tree_choice){ request->kdir, request->release,
-							      request->root, request->source });
+	status = tree_open(&run->tree, &choice);
 	clearenv();
 	for (size_t i = 0; i < saved.n; i++)
 		putenv(saved.v[i]);
@@ -82,7 +84,8 @@ static int read_branch(struct run *run)
 	AUTO(blob_free) struct blob log = {};
 	AUTO_FREE char *range = NULL;
 	int status = stable_open(&run->stable, run->request.git) ?:
-		     (run->request.catch_up.to ? ST_OK : stable_newest(stable, &run->base, &run->to)) ?:
+		     (run->request.catch_up.to ? ST_OK :
+		      stable_newest(stable, &run->base, &run->to)) ?:
 		     stable_commit(stable, &run->base, true, &run->base_id) ?:
 		     stable_commit(stable, &run->to, false, &run->to_id);
 

@@ -87,7 +87,8 @@ struct conflict merge_commits(struct run *run, const struct commits *set, bool b
 		for (struct file_edit *edit = commit->edits; edit < commit->edits + commit->nedits;
 		     edit++)
 			if (!is_unbuilt(run, edit->path) &&
-			    !merge_into(run, &files, commit, edit, backwards, diffs ? &diffs[i] : NULL))
+			    !merge_into(run, &files, commit, edit, backwards,
+					diffs ? &diffs[i] : NULL))
 				return (struct conflict){ commit, edit };
 	}
 	return (struct conflict){};

@@ -30,11 +30,11 @@
 static void add_cve(struct round *round, const struct cve *cve)
 {
 	AUTO_FREE char *reason = format("%.*s", REASON_MAX, cve->reason ?: "");
+	const struct account_entry entry = { cve->record.id, cve->status, reason };
 	struct strings *account = &round->request.account;
 
 	if (cve->status != FIX_PATCHED)
-		*APPEND(account->v, account->n) =
-			account_text(&(struct account_entry){ cve->record.id, cve->status, reason });
+		*APPEND(account->v, account->n) = account_text(&entry);
 	if (cve->settled)
 		return;
 	for (size_t i = 0; i < cve->taken.n; i++) {

@@ -151,7 +151,8 @@ static bool is_affected(const struct products *products, const struct linux_vers
 		while (i < p->n && !has_version(&p->ranges[i], version))
 			i++;
 		/* "Unaffected from 6.12.54 to 6.12.*" is more exact than "affected below 6.17". */
-		if (i < p->n && !p->ranges[i].affected && same_branch(&p->ranges[i].from, version) &&
+		if (i < p->n && !p->ranges[i].affected &&
+		    same_branch(&p->ranges[i].from, version) &&
 		    same_branch(&p->ranges[i].to, version) && p->ranges[i].to.part[2] == ULONG_MAX)
 			return false;
 		affected |= i < p->n ? p->ranges[i].affected : p->affected;

@@ -23,8 +23,8 @@ static int fetch_list(struct repo *repo, const char *url)
 {
 	note("fetching the CVE records from %s", url);
 	return repo_open_copy(repo, url) ?: repo_fetch(repo, "+HEAD:refs/records", true) ?:
-	       git_run(repo, NULL, "sparse-checkout", "set", "--no-cone", "/" PUBLISHED "/**/*.json",
-		       "/" REJECTED "/**/*.json", NULL) ?:
+	       git_run(repo, NULL, "sparse-checkout", "set", "--no-cone",
+		       "/" PUBLISHED "/**/*.json", "/" REJECTED "/**/*.json", NULL) ?:
 	       git_run(repo, NULL, "-c", "core.symlinks=false", "checkout", "-q", "-f", "--detach",
 		       "refs/records", NULL) ?:
 	       git_run(repo, NULL, "clean", "-q", "-f", "-d", NULL);

@@ -73,7 +73,8 @@ void add_last_warnings(struct run *run, const struct strings *reviewed)
 		const struct review *review = map_get(&run->reviews, reviewed->v[i]);
 
 		if (!find_cve(run, reviewed->v[i]))
-			warn(run, "%s is not used: the records do not say that this release lacks that fix",
+			warn(run,
+			     "%s is not used: the records do not say that this release lacks that fix",
 			     review->path);
 	}
 	for (size_t i = 0; i < run->carried_ids.n; i++) {

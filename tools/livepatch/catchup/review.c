@@ -76,7 +76,7 @@ static const char *read_line(struct review *review, const char *line)
 	if (reason)
 		review->leave_out = format("%s", reason);
 	else if (*line && *line != '#')
-		return "not Commits, Accept, Leave-out, a comment after '#', or the start of a diff";
+		return "not Commits, Accept, Leave-out, a comment after '#', or a diff's start";
 	return NULL;
 }
 

@@ -60,7 +60,8 @@ static int build_in_child(struct round *round, const char *report)
 		char *path = format("%s/%zu.diff", round->dir, i);
 
 		*APPEND(request->diffs, request->ndiffs) = path;
-		status = path_write(path, round->verdicts[i].diff.data, round->verdicts[i].diff.size);
+		status = path_write(path, round->verdicts[i].diff.data,
+				    round->verdicts[i].diff.size);
 	}
 	return flush_stdout(status ?: build_patch(request, round->dir));
 }
@@ -79,7 +80,8 @@ static int run_builder(struct round *round, const char *report)
 	if (child < 0 || TEMP_FAILURE_RETRY(waitpid(child, &how, 0)) < 0)
 		return fail(ST_FAILED, "cannot start a process: %s", strerror(errno));
 	return WIFEXITED(how) ? WEXITSTATUS(how) :
-	       fail(ST_FAILED, "the builder was ended by SIG%s", sigabbrev_np(WTERMSIG(how)) ?: "NAL");
+	       fail(ST_FAILED, "the builder was ended by SIG%s",
+		    sigabbrev_np(WTERMSIG(how)) ?: "NAL");
 }
 
 static void read_finding(struct round *round, const json_t *finding)
@@ -88,7 +90,8 @@ static void read_finding(struct round *round, const json_t *finding)
 	const char *id = json_string_value(json_object_get(finding, "id"));
 
 	for (size_t i = 0; i < json_array_size(fixes); i++) {
-		struct verdict *verdict = &round->verdicts[json_integer_value(json_array_get(fixes, i))];
+		size_t fix = json_integer_value(json_array_get(fixes, i));
+		struct verdict *verdict = &round->verdicts[fix];
 
 		verdict->verified = true;
 		if (json_is_true(json_object_get(finding, "accepted")))
@@ -111,7 +114,8 @@ static int read_report(struct round *round, const char *path)
 		const json_t *fix = json_array_get(fixes, i);
 		struct verdict *verdict = &round->verdicts[i];
 
-		parse_fix_status(json_string_value(json_object_get(fix, "status")), &verdict->status);
+		parse_fix_status(json_string_value(json_object_get(fix, "status")),
+				 &verdict->status);
 		verdict->reason = json_string_value(json_object_get(fix, "reason"));
 		verdict->blocked = json_is_true(json_object_get(fix, "blocked"));
 		verdict->verified = verdict->status != FIX_NEEDS_REVIEW;

@@ -30,7 +30,8 @@ static int compare_id(const void *id, const void *cve)
 
 struct cve *find_cve(const struct run *run, const char *id)
 {
-	return run->ncves ? bsearch(id, run->cves, run->ncves, sizeof(*run->cves), compare_id) : NULL;
+	return run->ncves ? bsearch(id, run->cves, run->ncves, sizeof(*run->cves), compare_id) :
+			    NULL;
 }
 
 void warn(struct run *run, const char *fmt, ...)

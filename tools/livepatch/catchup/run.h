@@ -24,7 +24,7 @@ struct cve {
 	bool has_upstream_fix;		/* the last release that was read has all of the fix */
 	bool in_source;			/* the kernel's source has its own commits already */
 
-	/* Until it is settled, its commits go to the builder, and its status is what is expected. */
+	/* Until it is settled, its commits go to the builder, and its status is only expected. */
 	bool settled;
 	bool skipped;			/* it is settled only because of its score */
 	enum fix_status status;
@@ -72,7 +72,7 @@ struct run {
 };
 
 #define for_each_cve(cve, run) \
-	for (struct cve *cve = (run)->cves; cve < (run)->cves + (run)->ncves; cve++)
+	for (struct cve *cve = (run)->cves; (cve) < (run)->cves + (run)->ncves; (cve)++)
 
 /* Give @cve its final status. It takes over @reason. */
 void settle(struct cve *cve, enum fix_status status, char *reason);

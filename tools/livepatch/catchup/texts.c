@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Git merges and compares the texts outside any repository, and with none of the user's settings. */
+/* Git merges and compares the texts outside any repository, with none of the user's settings. */
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
@@ -73,7 +73,8 @@ const char *text_with_id(struct texts *texts, const char *id)
 
 	if (text && !*text) {
 		if (!texts->status)
-			texts->status = git_to_file(texts->repo, file, "cat-file", "blob", id, NULL);
+			texts->status = git_to_file(texts->repo, file, "cat-file", "blob", id,
+						    NULL);
 		*text = intern_file(texts, file);
 	}
 	return text ? *text : NULL;
@@ -137,7 +138,7 @@ bool merge_texts(struct texts *texts, const char **ours, const char *before, con
 void add_diff(struct texts *texts, const char *path, const char *before, const char *after,
 	      struct blob *diff)
 {
-	const char *operands[] = { before ?: "/dev/null", after ?: "/dev/null", NULL }, *hunks;
+	const char *operands[3] = { before ?: "/dev/null", after ?: "/dev/null" }, *hunks;
 	AUTO_FREE char *file = format("%s/output", texts->scratch), *names = NULL;
 	AUTO(blob_free) struct blob errors = {}, output = {};
 	mode_t mode;

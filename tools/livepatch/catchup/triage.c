@@ -90,12 +90,12 @@ static char *why_no_fix(const struct run *run, const struct cve *cve, bool named
 		return format("it is fixed in %s, which is later than the releases that were read",
 			      fixed_in);
 	if (record->is_fixed_in_branch && !cve->fixes.n)
-		return format("it is fixed in %s, but the stable tree lacks the commits that its record names",
+		return format("it is fixed in %s, but the tree lacks the commits of its record",
 			      fixed_in);
 	if (record->is_fixed_in_branch || named)
 		return NULL;
 	if (cve->fixes.n)
-		return format("the branch has a copy of a fix, but the record does not yet say that this is all of it");
+		return format("the branch has a copy of a fix, which its record does not yet list");
 	if (!record->has_versions)
 		return format("its record names no version, and no fix in this branch");
 	return format("it has no fix in %lu.%lu.y yet", run->base.part[0], run->base.part[1]);

@@ -166,7 +166,8 @@ static void put_accounts(FILE *out, const struct patches *patches)
 		for (const struct account_entry *e = account->v; e < account->v + account->n; e++) {
 			AUTO_FREE char *cve = quote(e->cve);
 
-			if (find_in_accounts(patches, e->cve) == e && !cve_is_fixed(patches, e->cve))
+			if (find_in_accounts(patches, e->cve) == e &&
+			    !cve_is_fixed(patches, e->cve))
 				fprintf(out, "livepatch_cve_status{cve=%s,status=\"%s\"} 1\n", cve,
 					fix_status_names[e->status]);
 		}

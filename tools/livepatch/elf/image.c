@@ -176,7 +176,7 @@ static int read_header(struct image *image, size_t size, enum image_kind kind)
 	elf_version(EV_CURRENT);
 	if (!elf64_xlatetom(&to, &from, image->file.data[EI_DATA]))
 		return fail_malformed(image, "bad ELF header");
-	if (is_vmlinux(kind) == (hdr->e_type == ET_REL))
+	if (is_vmlinux(kind) ? hdr->e_type == ET_REL : hdr->e_type != ET_REL)
 		return fail(ST_BAD_FILE, "%s: not a %s", image->path,
 			    is_vmlinux(kind) ? VMLINUX : "kernel module");
 	if (!hdr->e_shnum || hdr->e_shnum >= SHN_LORESERVE || hdr->e_shstrndx >= hdr->e_shnum ||

@@ -24,7 +24,8 @@ json_t *document_begin(void)
 void document_end(json_t *top)
 {
 	/* The only reals are scores, and 7.8 should not come out as 7.7999999999999998. */
-	AUTO_FREE char *text = check_memory(json_dumps(top, JSON_INDENT(2) | JSON_REAL_PRECISION(6)));
+	const size_t flags = JSON_INDENT(2) | JSON_REAL_PRECISION(6);
+	AUTO_FREE char *text = check_memory(json_dumps(top, flags));
 
 	puts(text);
 	json_decref(top);

@@ -13,6 +13,8 @@
 kdir=$(dirname "$(realpath "$KDIR/vmlinux.a")")
 source=$(realpath "$kdir/source")
 kernel_options=(--kdir "$kdir")
+# Further directories to remove at the end.
+leftovers=()
 
 # What differs between the architectures that the builder serves.
 if [[ $GUEST_ARCH == arm64 ]]; then
@@ -25,7 +27,7 @@ fi
 
 begin_cases() {
 	scratch=$(mktemp -d) || exit
-	trap 'rm -rf "$scratch"' EXIT
+	trap 'rm -rf "$scratch" "${leftovers[@]}"' EXIT
 	cd "$scratch" || exit
 	export XDG_CACHE_HOME=$scratch/cache
 	use_sanitizers

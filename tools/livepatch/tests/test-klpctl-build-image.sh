@@ -9,6 +9,7 @@
 
 debian_kernel || exit
 work=$(scratch_dir) || exit
+leftovers+=("$work")
 image=$work/root source=$work/source
 kernel_options=(--root "$image" --release "$release" --source "$source")
 # With so many units that differ, the source counts as another one.
@@ -220,7 +221,4 @@ case_the_source_is_not_written_to() {
 	same "$(find "$source" -newer start)" ''
 }
 
-(run_cases)
-status=$?
-rm -rf "$work"
-exit "$status"
+run_cases

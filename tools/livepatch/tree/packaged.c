@@ -118,13 +118,14 @@ struct files {
 
 static void files_free(struct files *files)
 {
-	char *paths[] = {
-		files->source, files->config, files->symvers, files->debug, files->vmlinux,
-		files->image, files->boot_config, files->modules,
-	};
-
-	for (size_t i = 0; i < ARRAY_SIZE(paths); i++)
-		free(paths[i]);
+	free(files->source);
+	free(files->config);
+	free(files->symvers);
+	free(files->debug);
+	free(files->vmlinux);
+	free(files->image);
+	free(files->boot_config);
+	free(files->modules);
 }
 
 static void name_files(struct files *files, const char *root, const char *release)

@@ -93,10 +93,10 @@ static void add_symbols(const struct image *vmlinux, const struct kallsyms *symb
 
 		while (next < symbols->n && symbols->v[next].address <= symbol->address)
 			next++;
-		if (local != (binding == STB_LOCAL))
+		if (local ? binding != STB_LOCAL : binding == STB_LOCAL)
 			continue;
 		index = section_at(vmlinux, symbol->address);
-		blob_add(table, &(Elf64_Sym){
+		blob_add(table, &(Elf64_Sym) {
 			.st_name = add_string(names, symbol->name),
 			.st_info = ELF64_ST_INFO(binding, type_of(symbol, &vmlinux->secs[index])),
 			.st_shndx = index ?: SHN_ABS,
@@ -133,7 +133,7 @@ int add_symbol_table(const struct image *vmlinux, const struct kallsyms *symbols
 	};
 	secs[n + 1].hdr = (Elf64_Shdr){ add_string(&names, ".strtab"), SHT_STRTAB };
 	find_repeated(symbols, &repeated);
-	blob_add(&table, &(Elf64_Sym){}, sizeof(Elf64_Sym));
+	blob_add(&table, &(Elf64_Sym) {}, sizeof(Elf64_Sym));
 	add_symbols(vmlinux, symbols, &repeated, true, &table, &names);
 	secs[n].hdr.sh_info = table.size / sizeof(Elf64_Sym);
 	add_symbols(vmlinux, symbols, &repeated, false, &table, &names);

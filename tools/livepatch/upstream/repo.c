@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Git keeps the user's configuration, which may have the proxy and the credentials that it needs. */
+/* Git keeps the user's configuration, which may have the proxy and credentials that it needs. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdarg.h>

@@ -24,7 +24,8 @@ int main(int argc, char **argv)
 		fixed = record.is_fixed_in_branch ? version_text(&record.fixed_in) : NULL;
 		printf("%s %s %s\n", record.id ?: "-",
 		       error ? "error" : record.rejected ? "rejected" :
-		       !record.has_versions ? "commits" : record.affected ? "affected" : "unaffected",
+		       !record.has_versions ? "commits" :
+		       record.affected ? "affected" : "unaffected",
 		       error ?: fixed ?: "-");
 	}
 	return 0;
