@@ -271,6 +271,9 @@ static bool size_matches(const struct target *shipped, const struct atom *atom)
 		return true;
 	if (sym->st_size < atom->size || sym->st_size - atom->size >= (next & -next))
 		return false;
+	/* The IDs of types are filled in after linking, so the unit has only zeros there. */
+	if (!strcmp(atom->sec->name, BTF_IDS))
+		return sym->st_size == atom->size;
 	for (uint64_t at = 0; at < sym->st_size; at++) {
 		const struct relocation *relocation;
 

@@ -135,6 +135,14 @@ case_callers_of_a_function_with_no_ftrace_site_are_found() {
 	lists weight replaced vmlinux ext4_count_free calls
 }
 
+case_a_copy_uses_the_kernels_btf_ids() {
+	start_of kernel/bpf/bpf_lsm.c bpf_lsm_is_sleepable_hook \
+		<<<'if (btf_id == sleepable_lsm_hooks.ids[1]) return true;'
+	write_diff ids
+	build 0 ids
+	nm ids.ko | grep '\.klp\.sym\.vmlinux\.__BTF_ID__func__'
+}
+
 case_only_the_users_of_an_inline_function_are_compiled() {
 	start_of fs/proc/internal.h pde_has_proc_read_iter <<<'if (!pde) return false;'
 	write_diff inline
