@@ -128,7 +128,7 @@ differential:
 	@exec tests/differential/run
 
 corpus:
-	@$(need) guest
+	@$(need) guest corpus
 	@exec tests/corpus/run
 
 fleet:

@@ -12,11 +12,14 @@
 #include "boot/rollback.h"
 #include "engine/executor.h"
 #include "engine/files.h"
+#include "engine/machine.h"
 #include "history/recorder.h"
 #include "loaded/state.h"
 #include "process/signals.h"
 #include "running/kernel.h"
 #include "store/store.h"
+
+#define ROLLBACK "rollback"
 
 static int print_result(const char *when)
 {
@@ -126,8 +129,49 @@ static void save_store(void *data)
 	save->status = store_save_removal(save->store);
 }
 
-static int roll_back_store(const char *root, const struct change_options *opts)
+/* Add the installed patches that no cumulative one replaces, even those that boot would skip. */
+static void add_unreplaced(struct layers *layers, const struct store *store)
 {
+	AUTO(plan_free) struct plan plan = {};
+
+	plan_make(&plan, store);
+	for (const struct step *step = plan.v; step < plan.v + plan.n; step++)
+		if (!step->replaced)
+			layers_add(layers, &(struct layer){ step->installed->name,
+							    step->installed_id });
+}
+
+static bool has_build(const struct layers *layers, const struct layer *wanted)
+{
+	for (size_t i = 0; i < layers->n; i++)
+		if (!strcmp(layers->v[i].name, wanted->name) &&
+		    !strcmp(layers->v[i].build_id, wanted->build_id))
+			return true;
+	return false;
+}
+
+/* @installed is from before the change. @store and @goal are as it will leave them. */
+static void announce(const struct rollback *rollback, struct layers *installed,
+		     const struct store *store, const struct layers *goal)
+{
+	AUTO(running_free) struct running running = {};
+	AUTO(layers_free) struct layers staying = {};
+	AUTO(layers_free) struct layers leaving = {};
+
+	running_read(&running);
+	running_stack(&running, installed);
+	if (store)
+		add_unreplaced(&staying, store);
+	for (const struct layer *was = installed->v; was < installed->v + installed->n; was++)
+		if (!has_build(&staying, was) && !has_build(goal, was))
+			layers_add(&leaving, was);
+	rollback->announce(&leaving, rollback->data);
+}
+
+static int roll_back_store(const struct rollback *rollback)
+{
+	const char *root = rollback->root;
+	AUTO(layers_free) struct layers installed = {};
 	AUTO(store_close) struct store store = {};
 	AUTO(goal_free) struct goal goal = { .exact = true };
 	AUTO_FREE char *uninstalled = NULL;
@@ -136,6 +180,7 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 
 	if (status)
 		return status;
+	add_unreplaced(&installed, &store);
 	if (uninstalled ? !store.n : !store_go_back(&store))
 		return fail(ST_NO_PATCH, "no earlier set of patches is known for Linux %s",
 			    running_release());
@@ -145,9 +190,10 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 	if (uninstalled)
 		say("%s is not installed as it runs, so this goes back to what is.", uninstalled);
 	catch_signals();
-	history_begin(root, "rollback", NULL, true);
-	status = execute_to_the_end("rollback", &goal, opts, uninstalled ? NULL : save_store,
-				    &save);
+	announce(rollback, &installed, &store, &goal.in);
+	history_begin(root, ROLLBACK, NULL, true);
+	status = execute_to_the_end(ROLLBACK, &goal, rollback->opts,
+				    uninstalled ? NULL : save_store, &save);
 	if (!status)
 		print_result(save.status ? "now" : "now and from the next boot");
 	if (save.status)
@@ -159,26 +205,86 @@ static int roll_back_store(const char *root, const struct change_options *opts)
 	return history_end(status_or_signal(status ?: save.status));
 }
 
-int roll_back(const char *root, const struct change_options *opts)
+static bool boots_stack(const struct store *store, const struct layers *stack)
 {
+	AUTO(plan_free) struct plan plan = {};
+	AUTO(layers_free) struct layers boots = {};
+
+	plan_make(&plan, store);
+	for (const struct step *step = plan.v; step < plan.v + plan.n; step++)
+		if (step_ends_in_force(step))
+			layers_add_step(&boots, step);
+	for (size_t i = 0; i < boots.n && i < stack->n; i++)
+		if (!layer_matches(&boots.v[i], &stack->v[i]))
+			return false;
+	return boots.n == stack->n;
+}
+
+/* True if @installed has a patch that runs now, and that @stack does not have. */
+static bool boots_leaver(const struct layers *installed, const struct layers *stack)
+{
+	AUTO(running_free) struct running running = {};
+
+	running_read(&running);
+	for (const struct layer *patch = installed->v; patch < installed->v + installed->n; patch++)
+		if (is_in_force(layers_find(&running.loaded, patch->name)) &&
+		    has_build(&running.loaded, patch) && !has_build(stack, patch))
+			return true;
+	return false;
+}
+
+/*
+ * The pending change and the index are two files, so a kill can fall between them: a rollback has
+ * then not yet gone back in the store, or an "apply" has already gone forward. Go back in it now.
+ */
+static int settle_store(const struct rollback *rollback, const struct pending *pending)
+{
+	AUTO(store_close) struct store store = {};
+	AUTO(layers_free) struct layers installed = {};
+	bool behind = false;
+
+	if (!open_store(&store, rollback->root)) {
+		add_unreplaced(&installed, &store);
+		if (pending->forward)
+			behind = !strcmp(pending->name, ROLLBACK) &&
+				 !boots_stack(&store, &pending->stack) && store_go_back(&store) &&
+				 boots_stack(&store, &pending->stack);
+		else
+			behind = !strcmp(pending->name, rollback->package) &&
+				 boots_leaver(&installed, &pending->stack) && store_go_back(&store);
+	}
+	if (!behind)
+		layers_free(&installed);
+	/* Removing a package says nothing against its version. */
+	if (!pending->forward || behind)
+		announce(rollback, &installed, behind ? &store : NULL, &pending->stack);
+	return behind ? store_save_removal(&store) : ST_OK;
+}
+
+int roll_back(const struct rollback *rollback)
+{
+	const char *root = rollback->root;
 	AUTO(pending_free) struct pending pending = {};
 	AUTO(close_at) int lock = -1;
 	AUTO_FREE char *what = NULL;
-	int status = check_root("rolling back") ?: pending_lock(&lock);
+	int unsaved, status = check_root("rolling back") ?: pending_lock(&lock);
 
 	if (status)
 		return status;
 	if (!pending_read(&pending))
-		return roll_back_store(root, opts);
+		return roll_back_store(rollback);
 	what = pending_describe(&pending);
 	say("The %s was never finished, so this %s.", what,
 	    pending.forward ? "finishes it" : "restores the patches from before it");
 	catch_signals();
-	history_begin(root, "rollback", NULL, true);
-	status = recover(&pending, opts);
+	history_begin(root, ROLLBACK, NULL, true);
+	unsaved = settle_store(rollback, &pending);
+	status = recover(&pending, rollback->opts);
 	if (!status) {
 		print_result("now");
 		warn_if_boot_differs(root);
 	}
-	return history_end(status_or_signal(status));
+	if (unsaved)
+		note("the store was not rolled back: run this again once it can be written");
+	return history_end(status_or_signal(status ?: unsaved));
 }

@@ -4,7 +4,21 @@
 #define KLPCTL_BOOT_ROLLBACK_H
 
 #include "change/options.h"
+#include "engine/layers.h"
 
-int roll_back(const char *root, const struct change_options *opts);
+struct rollback {
+	const char *root;
+	const struct change_options *opts;
+	/* An unfinished change of this name may have saved the store before it was killed. */
+	const char *package;
+	/*
+	 * This is called before anything changes, so that a kill cannot lose what it records.
+	 * @leaving are the patches that run or would boot now, and will do neither.
+	 */
+	void (*announce)(const struct layers *leaving, void *data);
+	void *data;
+};
+
+int roll_back(const struct rollback *rollback);
 
 #endif

@@ -71,8 +71,8 @@ struct run {
 	struct strings warnings;
 };
 
-#define for_each_cve(cve, run) \
-	for (struct cve *cve = (run)->cves; (cve) < (run)->cves + (run)->ncves; (cve)++)
+#define for_each_cve(pos, run) \
+	for (struct cve *(pos) = (run)->cves; (pos) < (run)->cves + (run)->ncves; (pos)++)
 
 /* Give @cve its final status. It takes over @reason. */
 void settle(struct cve *cve, enum fix_status status, char *reason);

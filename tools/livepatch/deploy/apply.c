@@ -263,7 +263,7 @@ static int record_result(struct apply *apply, enum outcome outcome)
 	int status = record_write(&apply->txn.record, manifest, outcome);
 
 	if (outcome == OUTCOME_FAULTED)
-		reject(rejections, manifest->version, manifest, CAUSE_FAULTED);
+		reject(rejections, manifest, CAUSE_FAULTED);
 	/* Only a run by hand gets this far with a rejected version, and that is a second chance. */
 	if (outcome == OUTCOME_APPLIED || outcome == OUTCOME_DEFERRED)
 		unreject(rejections, manifest);
@@ -321,8 +321,13 @@ static int apply_job(void *data)
 	AUTO(strings_free) struct strings later = {};
 	struct apply *apply = data;
 	const struct manifest *manifest = &apply->manifest;
-	int status;
+	int status = apply->unattended ? check_boot_keeps(&apply->txn, manifest, &apply->store) :
+					 ST_OK;
 
+	if (status) {
+		record_result(apply, outcome_of(status));
+		return status;
+	}
 	if (apply->txn.defer_reason)
 		return defer(apply);
 	status = check_kernel();
@@ -338,7 +343,8 @@ static int apply_job(void *data)
 	if (status)
 		return status;
 	for (size_t i = 0; i < later.n; i++)
-		reject(&apply->txn.rejections, later.v[i], NULL, CAUSE_DOWNGRADED);
+		reject_recorded(&apply->txn.rejections, &apply->txn.record, later.v[i],
+				CAUSE_DOWNGRADED);
 	unload_obsolete(apply);
 	say("Version %s of %s is in force, and kept for boot.", manifest->version,
 	    manifest->package);

@@ -17,11 +17,12 @@ int reject_failed(struct transaction *txn, const struct manifest *manifest,
 {
 	const struct record *record = &txn->record;
 	bool is_this = record_outcome(record, manifest) != OUTCOME_STAGED;
-	int status = ST_OK;
+	enum cause cause = record->outcome == OUTCOME_FAULTED ? CAUSE_FAULTED : CAUSE_CRASHED;
+	int status = rejections_flush(&txn->rejections);
 
-	if (record->outcome == OUTCOME_FAULTED || record->outcome == OUTCOME_CRASHED)
-		status = reject(&txn->rejections, record->version, is_this ? manifest : NULL,
-				record->outcome == OUTCOME_FAULTED ? CAUSE_FAULTED : CAUSE_CRASHED);
+	if (!status && (record->outcome == OUTCOME_FAULTED || record->outcome == OUTCOME_CRASHED))
+		status = is_this ? reject(&txn->rejections, manifest, cause) :
+			 reject_recorded(&txn->rejections, record, record->version, cause);
 	for (size_t i = 0; i < store->n && !status; i++) {
 		const struct entry *entry = &store->entries[i];
 		const struct owned_patch *owned = entry_skip_reason(entry) ?
@@ -29,10 +30,10 @@ int reject_failed(struct transaction *txn, const struct manifest *manifest,
 		const struct image *patch = manifest_find(manifest, entry->name);
 
 		if (owned && patch && !strcmp(patch->build_id, owned->build_id))
-			status = reject(&txn->rejections, manifest->version, manifest,
-					CAUSE_SKIPPED);
+			status = reject(&txn->rejections, manifest, CAUSE_SKIPPED);
 		else if (owned)
-			status = reject(&txn->rejections, owned->version, NULL, CAUSE_SKIPPED);
+			status = reject_recorded(&txn->rejections, record, owned->version,
+						 CAUSE_SKIPPED);
 	}
 	return status;
 }
@@ -123,6 +124,17 @@ int check_plan_keeps(const struct manifest *manifest, const struct actions *acti
 			strings_add(&kept, patch->about.cves.v[j]);
 	}
 	return check_all_kept(manifest, cves, &kept);
+}
+
+int check_boot_keeps(const struct transaction *txn, const struct manifest *manifest,
+		     const struct store *store)
+{
+	AUTO(strings_free) struct strings cves = {};
+	AUTO(strings_free) struct strings kept = {};
+
+	find_displaced_fixes(store, manifest, &txn->record, &cves);
+	manifest_cves(manifest, &kept);
+	return check_all_kept(manifest, &cves, &kept);
 }
 
 int check_kernel_keeps(const struct manifest *manifest, const struct strings *cves)

@@ -21,6 +21,9 @@ void find_fixes_to_keep(const struct transaction *txn, const struct manifest *ma
 /* Refuse if one of @cves is named by no patch that is in force after @actions. */
 int check_plan_keeps(const struct manifest *manifest, const struct actions *actions,
 		     const struct strings *cves);
+/* Refuse if @manifest would keep a fix from booting, even one that is not loaded now. */
+int check_boot_keeps(const struct transaction *txn, const struct manifest *manifest,
+		     const struct store *store);
 /* Refuse if one of @cves is not fixed now. This also finds a fix that has been overridden. */
 int check_kernel_keeps(const struct manifest *manifest, const struct strings *cves);
 

@@ -4,6 +4,7 @@
 
 #include "base/file.h"
 #include "base/macros.h"
+#include "base/memory.h"
 #include "base/message.h"
 #include "base/status.h"
 #include "boot/rollback.h"
@@ -29,7 +30,8 @@ int reject_version(const char *root, const char *release, const char *version)
 	unpacked = manifest_exists(root, txn.release) &&
 		   !package_status_read(&pkg, root, txn.release) &&
 		   !strcmp(pkg.manifest.version, version);
-	status = reject(&txn.rejections, version, unpacked ? &pkg.manifest : NULL, CAUSE_BY_HAND);
+	status = unpacked ? reject(&txn.rejections, &pkg.manifest, CAUSE_BY_HAND) :
+		 reject_recorded(&txn.rejections, &txn.record, version, CAUSE_BY_HAND);
 	if (status)
 		return status;
 	history_stored(root, "reject", version);
@@ -40,22 +42,64 @@ int reject_version(const char *root, const char *release, const char *version)
 	return ST_OK;
 }
 
+static bool manifest_has(const struct manifest *manifest, const struct layer *patch)
+{
+	const struct image *same = manifest_find(manifest, patch->name);
+
+	return same && !strcmp(same->build_id, patch->build_id);
+}
+
+/* What a rollback has locked and read. It goes on if any of that fails. */
+struct rejecter {
+	struct transaction txn;
+	bool ready;
+};
+
+static void reject_leaving(const struct layers *leaving, void *data)
+{
+	AUTO(manifest_free) struct manifest manifest = {};
+	struct rejecter *rejecter = data;
+	struct transaction *txn = &rejecter->txn;
+	bool unpacked;
+
+	if (!leaving->n || !record_exists(txn->root, txn->release))
+		return;
+	/* If the lock cannot be taken on a full or read-only disk, nobody else can write either. */
+	if (record_lock(txn->root, txn->release, &txn->lock) == ST_BUSY ||
+	    record_read(&txn->record, txn->root, txn->release) ||
+	    rejections_read(&txn->rejections, txn->root, txn->release)) {
+		note("warning: dpkg may apply what this takes out again; see 'klpctl reject'");
+		return;
+	}
+	rejecter->ready = true;
+	unpacked = manifest_exists(txn->root, txn->release) &&
+		   !manifest_read(&manifest, txn->root, txn->release);
+	for (const struct layer *patch = leaving->v; patch < leaving->v + leaving->n; patch++) {
+		const struct owned_patch *owned = record_find(&txn->record, patch->name,
+							      patch->build_id);
+
+		if (owned && unpacked && manifest_has(&manifest, patch))
+			reject(&txn->rejections, &manifest, CAUSE_ROLLED_BACK);
+		else if (owned)
+			reject_recorded(&txn->rejections, &txn->record, owned->version,
+					CAUSE_ROLLED_BACK);
+	}
+}
+
 int roll_back_and_reject(const char *root, const struct change_options *opts)
 {
-	AUTO(package_status_free) struct package_status before = {};
-	AUTO(package_status_free) struct package_status after = {};
-	AUTO(rejections_free) struct rejections rejections = {};
-	AUTO(close_at) int lock = -1;
-	const char *release = running_release();
-	bool known = manifest_exists(root, release) && !package_status_read(&before, root, release);
-	int status = roll_back(root, opts);
+	struct rejecter rejecter = { { .root = root, .release = running_release(), .lock = -1 } };
+	AUTO_FREE char *package = package_name(running_release()), *returned = NULL;
+	int status = roll_back(&(struct rollback){
+		root, opts, package, reject_leaving, &rejecter
+	});
 
-	if (!known || package_status_read(&after, root, release) ||
-	    (before.in_force <= after.in_force && before.installed <= after.installed))
-		return status;
-	if (record_lock(root, release, &lock) || rejections_read(&rejections, root, release) ||
-	    reject(&rejections, before.manifest.version, &before.manifest, CAUSE_ROLLED_BACK))
-		note("warning: dpkg may apply version %s again; see 'klpctl reject'",
-		     before.manifest.version);
+	/* On a full disk, the rollback has made room. */
+	if (rejecter.ready)
+		rejections_flush(&rejecter.txn.rejections);
+	transaction_end(&rejecter.txn);
+	returned = status ? NULL : rejected_in_force(root);
+	if (returned)
+		note("warning: %s", returned);
 	return status;
 }

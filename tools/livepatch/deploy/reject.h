@@ -7,7 +7,7 @@
 
 /* Have dpkg never apply @version of the package for @release (NULL: the running one). */
 int reject_version(const char *root, const char *release, const char *version);
-/* Call roll_back(). If that takes the package's version out, reject that version. */
+/* Call roll_back(), and reject each version of the package that it takes out. */
 int roll_back_and_reject(const char *root, const struct change_options *opts);
 
 #endif

@@ -34,7 +34,8 @@ int transaction_begin(struct transaction *txn, const char *root, const char *rel
 		return fail(ST_USAGE, "'%s' is not a kernel release that a package can name",
 			    txn->release);
 	if (!root && geteuid())
-		return fail(ST_NEEDS_ROOT, "applying or withdrawing a package needs root");
+		return fail(ST_NEEDS_ROOT,
+			    "applying, withdrawing or rejecting a package needs root");
 	if (root)
 		txn->defer_reason = format("it is for the system in %s", root);
 	else if (confined)

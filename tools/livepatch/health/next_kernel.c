@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A kernel that is not running cannot be asked, so this reads its package and its store. */
+#include <inttypes.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/sysinfo.h>
@@ -13,6 +14,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "elf/about.h"
+#include "elf/carriers.h"
 #include "elf/decompress.h"
 #include "elf/tables.h"
 #include "health/next_kernel.h"
@@ -63,6 +65,12 @@ static bool was_replaced(const char *root, const char *prefix)
 		return false;
 	return access(path, R_OK) || file_read(path, IMAGE_MAX, &image, &mode) || !image.size ||
 	       !memmem(image.data, image.size, names.version, strlen(names.version));
+}
+
+bool running_image_was_replaced(const char *root)
+{
+	return was_replaced(root ?: "", image_prefixes[0]) ||
+	       was_replaced(root ?: "", image_prefixes[1]);
 }
 
 static void add_cve(struct map *cves, const char *cve)
@@ -116,26 +124,69 @@ static bool suits(const struct next_kernel *kernel, const struct image *patch)
 	       strcmp(kernel->release, running_release());
 }
 
-static void add_patch(struct next_kernel *kernel, const char *path)
-{
-	AUTO(image_close) struct image patch = {};
-	AUTO(tables_free) struct tables tables = {};
-	AUTO(about_free) struct about about = {};
+/* A patch that the next boot would leave in force. */
+struct booted {
+	struct image file;
+	struct tables tables;
+	struct about about;
+};
 
-	if (image_open(&patch, path, IMAGE_PATCH) || !suits(kernel, &patch))
-		return;
-	tables_read(&patch, &tables);
-	if (tables.replace) {
-		map_free(&kernel->patched);
-		strings_free(&kernel->patches);
+static void booted_free(struct booted *patch)
+{
+	about_free(&patch->about);
+	tables_free(&patch->tables);
+	image_close(&patch->file);
+}
+
+static bool replaces(const struct booted *patch, const struct table_func *wanted)
+{
+	for (size_t i = 0; i < patch->tables.nfuncs; i++) {
+		const struct table_func *func = &patch->tables.funcs[i];
+
+		if (!strcmp(func->object, wanted->object) &&
+		    !strcmp(func->old_name, wanted->old_name) &&
+		    (func->sympos ?: 1) == (wanted->sympos ?: 1))
+			return true;
 	}
-	strings_add(&kernel->patches, patch.name);
-	about_read(&about, &patch);
-	for (size_t i = 0; i < about.cves.n; i++)
-		add_cve(&kernel->patched, about.cves.v[i]);
-	for (size_t i = 0; i < about.account.n; i++)
-		if (about.account.v[i].status == FIX_NOT_AFFECTED)
-			add_cve(&kernel->patched, about.account.v[i].cve);
+	return false;
+}
+
+/* True if @upper replaces, or has an unfixed copy of, something that carries @cve in @patch. */
+static bool undoes(const struct booted *upper, const struct booted *patch, const char *cve)
+{
+	AUTO_FREE char *undone = find_undone(&patch->about, cve, &upper->about);
+
+	for (size_t i = 0; !undone && i < patch->tables.nfuncs; i++) {
+		const struct table_func *func = &patch->tables.funcs[i];
+		AUTO_FREE char *entry = format("%s,%" PRIu64, func->old_name, func->sympos ?: 1);
+
+		if (function_carries(&patch->about, cve, func->object, entry) &&
+		    replaces(upper, func))
+			return true;
+		if (upper->about.builds_on)
+			undone = find_undone_function(&patch->about, entry, &upper->about);
+	}
+	return undone;
+}
+
+/* The patches from @patch + 1 to @end are above it. */
+static void add_patch(struct next_kernel *kernel, const struct booted *patch,
+		      const struct booted *end)
+{
+	const struct about *about = &patch->about;
+
+	strings_add(&kernel->patches, patch->file.name);
+	for (size_t i = 0; i < about->cves.n; i++) {
+		const struct booted *upper = patch + 1;
+
+		while (upper < end && !undoes(upper, patch, about->cves.v[i]))
+			upper++;
+		if (upper == end)
+			add_cve(&kernel->patched, about->cves.v[i]);
+	}
+	for (size_t i = 0; i < about->account.n; i++)
+		if (about->account.v[i].status == FIX_NOT_AFFECTED)
+			add_cve(&kernel->patched, about->account.v[i].cve);
 }
 
 /* Add the patches that the release's next boot would load, in their order. */
@@ -143,10 +194,28 @@ static int read_patches(struct next_kernel *kernel, const char *root)
 {
 	AUTO(store_close) struct store store = {};
 	int status = store_open(&store, root, kernel->release, STORE_READ);
+	AUTO_FREE struct booted *stack = xzalloc((store.n + 1) * sizeof(*stack));
+	size_t first = 0, n = 0;
 
-	for (size_t i = 0; !status && i < store.n; i++)
-		if (!entry_skip_reason(&store.entries[i]))
-			add_patch(kernel, store.entries[i].path);
+	for (size_t i = 0; !status && i < store.n; i++) {
+		struct booted *patch = &stack[n];
+
+		if (entry_skip_reason(&store.entries[i]))
+			continue;
+		if (image_open(&patch->file, store.entries[i].path, IMAGE_PATCH) ||
+		    !suits(kernel, &patch->file)) {
+			image_close(&patch->file);
+			continue;
+		}
+		tables_read(&patch->file, &patch->tables);
+		about_read(&patch->about, &patch->file);
+		first = patch->tables.replace ? n : first;
+		n++;
+	}
+	for (size_t i = first; i < n; i++)
+		add_patch(kernel, &stack[i], stack + n);
+	while (n)
+		booted_free(&stack[--n]);
 	return status;
 }
 
@@ -156,8 +225,7 @@ int next_kernel_read(struct next_kernel *kernel, const char *root, const char *r
 
 	kernel->release = release ? format("%s", release) : newest_release(top);
 	kernel->is_running = !strcmp(kernel->release, running_release()) &&
-			     !was_replaced(top, image_prefixes[0]) &&
-			     !was_replaced(top, image_prefixes[1]);
+			     !running_image_was_replaced(root);
 	/* What the running kernel's own changelog names has needed a patch all the same. */
 	return read_patches(kernel, root) ?: kernel->is_running ? ST_OK :
 	       read_changelogs(kernel, top);

@@ -17,6 +17,8 @@ struct next_kernel {
 	struct strings patches;	/* the names of those patches */
 };
 
+/* True if the running release's image in /boot may now be another build than the one that runs. */
+bool running_image_was_replaced(const char *root);
 /* A @release of NULL means the newest in /boot, which is the one that GRUB boots by default. */
 int next_kernel_read(struct next_kernel *kernel, const char *root, const char *release);
 void next_kernel_free(struct next_kernel *kernel);

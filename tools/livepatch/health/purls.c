@@ -15,6 +15,7 @@
 #include "base/run.h"
 #include "base/status.h"
 #include "base/text.h"
+#include "health/next_kernel.h"
 #include "health/purls.h"
 #include "running/kernel.h"
 
@@ -118,6 +119,10 @@ int kernel_purls(const char *root, struct strings *purls)
 	AUTO_FREE char *release = percent_encode(running_release());
 	AUTO(blob_free) struct blob listing = {};
 
+	if (running_image_was_replaced(root))
+		return fail(ST_REFUSED,
+			    "a scanner sees another build of Linux %s than the one that runs",
+			    running_release());
 	if (!access(database, F_OK)) {
 		if (run_words(NULL, &listing, "dpkg-query", "--admindir", database, "--show",
 			      "--showformat", LISTED_FIELDS, NULL))

@@ -5,8 +5,10 @@
 
 #include "base/macros.h"
 #include "base/memory.h"
+#include "base/modname.h"
 #include "base/run.h"
 #include "base/status.h"
+#include "elf/about.h"
 #include "elf/parameters.h"
 #include "package/install.h"
 #include "running/builds.h"
@@ -120,6 +122,37 @@ static void drop_other_versions(struct store *store, const struct manifest *mani
 				 !is_earlier(owned->version, manifest->version) ||
 				 !is_fallback(entry, running, &done)))
 			store_remove(store, owned->name);
+	}
+}
+
+/* A patch for another build of the release never boots together with the package's. */
+static bool is_for_same_build(const struct image *a, const struct image *b)
+{
+	const char *x = image_linked_id(a, VMLINUX), *y = image_linked_id(b, VMLINUX);
+
+	return !x || !y || !strcmp(x, y);
+}
+
+void find_displaced_fixes(const struct store *store, const struct manifest *manifest,
+			  const struct record *record, struct strings *cves)
+{
+	if (count_installed(store, manifest) == manifest->n)
+		return;
+	for (const struct entry *e = store->entries; e < store->entries + store->n; e++) {
+		AUTO(image_close) struct image patch = {};
+		AUTO(about_free) struct about about = {};
+		const struct owned_patch *owned = find_owned(record, e);
+
+		if (owned ? is_earlier(manifest->version, owned->version) :
+			    !is_cumulative(manifest->patches) && !manifest_find(manifest, e->name))
+			continue;
+		if (entry_skip_reason(e) || is_replaced(store, e) || !open_entry(e, &patch) ||
+		    !is_for_same_build(&patch, manifest->patches))
+			continue;
+		about_read(&about, &patch);
+		for (size_t i = 0; i < about.cves.n; i++)
+			if (!strings_have(cves, about.cves.v[i]))
+				strings_add(cves, about.cves.v[i]);
 	}
 }
 

@@ -47,6 +47,12 @@ const struct owned_patch *find_owned(const struct record *record, const struct e
 /* True if @entry, which may be NULL, came from some version of the package. */
 bool came_from_package(const struct record *record, const struct entry *entry);
 
+/*
+ * Add the CVEs of the installed patches that would no longer boot once @manifest is installed.
+ * Those of the package's later versions are left out, as a downgrade is meant to give them up.
+ */
+void find_displaced_fixes(const struct store *store, const struct manifest *manifest,
+			  const struct record *record, struct strings *cves);
 /* Install the package's patches in place of those of its other versions. Needs STORE_CREATE. */
 int install_package(struct store *store, const struct manifest *manifest,
 		    const struct record *record, const struct install_options *how);

@@ -7,6 +7,7 @@
 #define KLPCTL_PACKAGE_REJECTIONS_H
 
 #include "package/manifest.h"
+#include "package/record.h"
 
 enum cause {
 	CAUSE_FAULTED,
@@ -28,6 +29,7 @@ struct rejection {
 struct rejections {
 	const char *root;
 	char *path;
+	char *spill;	/* where the list is kept while the disk cannot take it; NULL under a root */
 	struct rejection *v;
 	size_t n;
 };
@@ -38,12 +40,18 @@ void rejections_free(struct rejections *all);
 /* Return the rejection of that version, or of the same patches under another number; or NULL. */
 const struct rejection *rejections_find(const struct rejections *all,
 					const struct manifest *manifest);
+/* Return the rejection of the patches whose build IDs are @builds, with commas; or NULL. */
+const struct rejection *rejections_find_builds(const struct rejections *all, const char *builds);
 /* Return a clause such as "it failed its probation here". */
 const char *describe_cause(enum cause cause);
 
-/* These two need record_lock(). @manifest is that of @version, or NULL if its files are gone. */
-int reject(struct rejections *all, const char *version, const struct manifest *manifest,
-	   enum cause cause);
+/* The functions below need record_lock(). */
+int reject(struct rejections *all, const struct manifest *manifest, enum cause cause);
+/* Reject a version whose files are gone, and the patches that @record says it brought. */
+int reject_recorded(struct rejections *all, const struct record *record, const char *version,
+		    enum cause cause);
+/* Move a list that the disk could not take earlier back to it. */
+int rejections_flush(const struct rejections *all);
 int unreject(struct rejections *all, const struct manifest *manifest);
 
 #endif

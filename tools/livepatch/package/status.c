@@ -96,10 +96,37 @@ static char *describe_leftover(const char *root, const char *release)
 	return NULL;
 }
 
+char *rejected_in_force(const char *root)
+{
+	AUTO(record_free) struct record record = {};
+	AUTO(rejections_free) struct rejections rejections = {};
+	AUTO(strings_free) struct strings stack = {};
+	AUTO(strings_free) struct strings ids = {};
+	AUTO_FREE char *package = package_name(running_release()), *builds = NULL;
+	const struct rejection *rejection;
+
+	if (!record_exists(root, running_release()) ||
+	    record_read(&record, root, running_release()) ||
+	    rejections_read(&rejections, root, running_release()))
+		return NULL;
+	patches_in_force(&stack);
+	for (size_t i = 0; i < stack.n; i++) {
+		AUTO_FREE char *id = loaded_build_id(stack.v[i]);
+
+		if (record_find(&record, stack.v[i], id))
+			strings_add(&ids, id);
+	}
+	builds = strings_join(&ids, ",");
+	rejection = rejections_find_builds(&rejections, builds);
+	return rejection ? format("version %s of %s runs, but is rejected: %s", rejection->version,
+				  package, describe_cause(rejection->cause)) : NULL;
+}
+
 char *package_problem(const char *root)
 {
 	AUTO(package_status_free) struct package_status pkg = {};
 	const char *release = running_release();
+	AUTO_FREE char *rejected = NULL;
 
 	if (!manifest_exists(root, release))
 		return describe_leftover(root, release);
@@ -110,7 +137,9 @@ char *package_problem(const char *root)
 			      pkg.manifest.version, pkg.manifest.package, pkg.rejected);
 	if (pkg.in_force && pkg.installed)
 		return NULL;
-	return format("version %s of %s is not %s (last outcome: %s); %s%s",
+	rejected = pkg.in_force ? NULL : rejected_in_force(root);
+	return format("%s%sversion %s of %s is not %s (last outcome: %s); %s%s",
+		      rejected ?: "", rejected ? "; " : "",
 		      pkg.manifest.version, pkg.manifest.package,
 		      pkg.in_force ? "kept for boot" : "in force",
 		      outcome_names[pkg.outcome], pkg.rejected ?: "see 'klpctl apply'",

@@ -27,6 +27,8 @@ void package_status_free(struct package_status *pkg);
  */
 size_t count_in_force(const struct manifest *manifest);
 
+/* If the package's patches that are in force are those of a rejected version, say so; or NULL. */
+char *rejected_in_force(const char *root);
 /*
  * Describe how the kernel or the store differs from the running release's package. NULL if neither
  * does.

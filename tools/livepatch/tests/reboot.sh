@@ -42,6 +42,11 @@ uname -v >"root/boot/vmlinuz-$release"
 ask reinstalled would-lose "$release"
 echo '#2 another build' >"root/boot/vmlinuz-$release"
 ask rebuilt would-lose --json "$release"
+ask vex-rebuilt vex
+rm "root/boot/vmlinuz-$release"
+klpctl install --root "$root" override.ko
+ask overridden would-lose --json "$release"
+klpctl uninstall --root "$root" livepatch_top
 klpctl install --root "$root" other-release.ko
 ask patched would-lose --json "$(klpctl info other-release.ko | awk '/^Kernel:/ { print $2 }')"
 

@@ -222,17 +222,75 @@ guest_stopped() {
 	assert_runs v1
 }
 
+guest_rollbacks() {
+	fresh_system
+	apply v1
+	apply v2
+	# What a rollback takes out is rejected, whichever version dpkg has unpacked since.
+	unpack v3
+	klpctl rollback
+	unpack renumbered
+	expect 7 klpctl apply --unattended
+	said 'has the patches of version 2, which is rejected: it was rolled back here'
+	klpctl rollback
+	unpack v1
+	expect 7 klpctl apply --unattended
+	assert_unpatched
+
+	apply v2
+	apply v1
+	unpack renumbered
+	expect 7 klpctl apply --unattended
+	said 'taken back for an earlier version'
+	unpack v1
+	expect 0 klpctl rollback
+	said "warning: version 2 of $package runs, but is rejected"
+	expect 19 klpctl check
+	said "version 2 of $package runs, but is rejected"
+	klpctl reject 0:3
+	unpack v3
+	expect 7 klpctl apply --unattended
+	said "'klpctl reject' was run for it"
+	klpctl withdraw
+}
+
+# pending NAME: write what a change that was killed leaves, with fix1 as the stack to restore.
+pending() {
+	printf '%s\n' "$1" fix1 "$(sed -n 's/^patch fix1 //p' "v1/usr/lib/klpctl/$release/manifest")" \
+		"$PWD/v1.ko" '' cumulative >/run/klpctl/probation
+}
+
+guest_killed_at_the_index() {
+	for change in finish/rollback "$package"; do
+		fresh_system
+		apply v1
+		klpctl confirm
+		apply v2
+		pending "$change"
+		expect 0 klpctl rollback
+		said 'was never finished'
+		assert_runs v1
+		assert_installed fix1
+		expect 7 klpctl apply --unattended
+		klpctl withdraw
+	done
+}
+
 guest_hot_fix() {
 	fresh_system
 	apply v1
-	klpctl load hot.ko
 	klpctl install hot.ko
 	unpack v2
+	expect 7 klpctl apply --unattended
+	said 'CVE-2099-0100 would no longer be fixed'
+	klpctl uninstall hot
+	klpctl load hot.ko
 	dmesg -C
 	expect 7 klpctl apply --unattended
 	said 'CVE-2099-0100 would no longer be fixed'
 	not_logged livepatch
 	assert_runs hot
+	klpctl install hot.ko
 	expect 0 klpctl apply
 	said 'warning: no longer fixed: CVE-2099-0100'
 	expect 19 klpctl check
@@ -267,6 +325,14 @@ guest_full_disk() {
 	expect 0 klpctl history
 	said "withdraw  $package    done"
 	[[ ! -e /run/klpctl/journal ]]
+
+	# A version that fills the disk as it fails must stay out too.
+	unpack v3
+	expect 16 klpctl apply --probation 1h --check 'dd if=/dev/zero of=/var/lib/fill bs=4k'
+	rm /var/lib/fill
+	expect 7 klpctl apply --unattended
+	said 'it failed its probation here'
+	has "/var/lib/klpctl-history/rejected/$release" '3 faulted'
 }
 
 guest_same_name() {
@@ -406,6 +472,8 @@ passed() { in_guest "$1" && in_guest boot; }
 case_install_upgrade_by_the_manual_reinstall_downgrade_and_purge() { passed life; }
 case_a_refusal_or_a_stall_leaves_the_earlier_patch_and_a_sound_dpkg() { passed failures; }
 case_a_version_that_was_stopped_stays_out_and_its_repair_goes_in() { passed stopped; }
+case_each_version_that_is_taken_back_is_rejected() { passed rollbacks; }
+case_a_rollback_mends_the_store_of_a_killed_change() { passed killed_at_the_index; }
 case_dpkg_does_not_open_a_cve_again() { passed hot_fix; }
 case_a_package_is_withdrawn_from_a_full_disk() { passed full_disk; }
 if [[ ${APT-} == all ]]; then

@@ -20,7 +20,7 @@ case_promtool_accepts_them_and_every_blocker_counts() {
 	local file
 
 	need_promtool
-	"$TOP/scripts/boot" --snapshot "$SNAPSHOT" --share "$tmp" -- \
+	"$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" --share "$tmp" -- \
 		bash "$tool/tests/stall.sh" "$tmp"
 	for file in "$tmp"/{idle,stalled}.prom; do
 		cat "$file"

@@ -51,6 +51,8 @@ run_guest() {
 	described closed.ko klp_cve=CVE-2099-0001 'klp_account=CVE-2099-0003 not-affected not built'
 	described other-release.ko klp_cve=CVE-2099-0001 'klp_account=CVE-2099-0002 not-affected no'
 	respell other-release.ko "vermagic=${release::1}" vermagic=5
+	described override.ko klp_cve=CVE-2099-0002
+	perl -0777pi -e 's/livepatch_fix\0/livepatch_top\0/g' override.ko
 	kernel 99.9 ''
 	kernel 99.10 'CVE-2099-0001 CVE-2099-0002'
 	kernel 99.11 'a fix (CVE-2099-00011, CVE-2099-0002), and another (CVE-2099-0004)'
@@ -62,7 +64,7 @@ run_guest() {
 	done
 	deb linux-headers-99.9 99.9-1
 	deb "linux-headers-$release" 6.1+2-1~deb12u1 'deinstall ok config-files'
-	"$TOP/scripts/boot" --snapshot "$SNAPSHOT" --share "$PWD" --env NEEDRESTART="$NEEDRESTART" -- \
+	"$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" --share "$PWD" --env NEEDRESTART="$NEEDRESTART" -- \
 		bash "$tool/tests/reboot.sh" "$PWD"
 }
 
@@ -90,6 +92,8 @@ case_vex_says_fixed_only_of_what_is_in_effect() {
 	gave vex 0 '[.statements[] | "\(.vulnerability.name[-1:]) \(.status)"] ==
 		["1 fixed", "2 fixed", "3 not_affected", "4 affected", "5 affected"]'
 	gave vex-disabled 0 '[.statements[].status] == ["affected", "affected"]'
+	ran vex-rebuilt 7
+	said 'a scanner sees another build'
 }
 
 case_vex_has_what_its_schema_requires() {
@@ -130,6 +134,10 @@ case_the_same_release_keeps_only_patches_that_are_installed_for_its_build() {
 	ran installed 0
 	ran reinstalled 0
 	gave rebuilt 18 '.lost == ["CVE-2099-0001", "CVE-2099-0002"]'
+}
+
+case_an_installed_patch_that_overrides_a_fix_loses_it() {
+	gave overridden 18 '.lost == ["CVE-2099-0001"]'
 }
 
 case_a_reboot_is_needed_for_what_stays_open() {

@@ -48,7 +48,7 @@ case_the_commands_work_as_printed() {
 	expect 0 bash script
 	as_expected
 	session '#'
-	expect 0 "$TOP/scripts/boot" --snapshot "$SNAPSHOT" -- bash script
+	expect 0 "$TOP/scripts/guest/boot" --snapshot "$SNAPSHOT" -- bash script
 	as_expected
 }
 
