@@ -20,7 +20,7 @@ variant() {
 		sub fit { length $_[0] <= $_[1] or die "too long: $_[0]"; pack "a$_[1]", $_[0] }
 		s/\Q$ENV{OLD}\E\0/fit($ENV{NEW}, length $&)/ge;
 		s/with (a live fix|all live fixes)\n\0/fit("$ENV{STEM}\n", length $&)/e;
-		s/description=Livepatch[^\0]*/fit($ENV{INFO} =~ tr|\x01|\0|r, length $&)/e;
+		s/description=Livepatch[^\0]*/fit($ENV{INFO} =~ tr|\x01|\0|r, length $&)/ge;
 		s/\x14\0\0\0\x03\0\0\0GNU\0\K.{20}/fit($ENV{STEM}, 20)/se or die "no build ID"' \
 		"$linked" >"$2"
 }
