@@ -66,7 +66,8 @@ $(O)/klpctl: $(objects)
 
 $(O)/klpctl-build: $(builder-objects)
 $(O)/klpctl-catch-up: $(catch-up-objects)
-$(O)/klpctl-build $(O)/klpctl-catch-up:
+$(O)/inspect: $(O)/tests/inspect.o $(filter-out $(O)/builder/main.o,$(builder-objects))
+$(O)/klpctl-build $(O)/klpctl-catch-up $(O)/inspect:
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(shell $(PKG_CONFIG) --libs $(builder-needs))
 
 $(O)/klpctl-inlines: $(inlines-objects)
@@ -179,7 +180,7 @@ version:
 
 clean:
 	rm -f $(addprefix $(O)/,klpctl $(builder-programs) klpctl.8 klpctl-build.1 \
-		klpctl-catch-up.1 fuzzer engine-model record-fuzzer) \
+		klpctl-catch-up.1 fuzzer engine-model record-fuzzer inspect tests/inspect.[od]) \
 		$(all-objects) $(all-objects:.o=.d)
 
 .PHONY: all check-libs check-libdw fuzzer install install-builder install-tool uninstall version clean

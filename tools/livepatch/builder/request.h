@@ -39,6 +39,7 @@ struct request {
 	struct catch_up_request catch_up;
 	const struct label *labels;		/* one for each diff */
 	const char *description;
+	bool verify_data;			/* see verify_changed_data() */
 	struct strings account;			/* see elf/account.h */
 };
 

@@ -190,6 +190,12 @@ static int analyse(struct build *build, struct task *task)
 	if (status)
 		return status;
 	task->differs = pair_unit(unit);
+	mismatch = build->request->verify_data ? verify_changed_data(unit) : NULL;
+	if (mismatch) {
+		task->mismatch = format("%s in %s is not known to have its first value in %s",
+					mismatch, unit->source, unit->object);
+		return ST_OTHER_BASE;
+	}
 	if (unit->debug_before && unit->debug_after)
 		compare_types(unit->debug_before, unit->debug_after, &unit->types, &unit->ntypes);
 	/* A unit whose code is the same may still allocate the objects that get a new member. */
@@ -243,7 +249,7 @@ const struct task *task_to_blame(const struct task *task)
 static bool is_left_to_keep_going(const struct build *build, const struct task *task)
 {
 	return build->request->keep_going && task->status && task_to_blame(task)->nsteps &&
-	       (build->tree.includes || !is_unproven(task));
+	       (build->tree.includes || build->request->verify_data || !is_unproven(task));
 }
 
 static int do_job(void *context, size_t i)

@@ -41,7 +41,8 @@ static void settle_backport(struct run *run, struct cve *cve, const struct round
 		const struct verdict *verdict = verdict_on(round, cve->own.v[i]);
 
 		if (verdict)
-			obstacle = verdict->verified ? NULL : verdict->reason;
+			obstacle = verdict->verified && !verdict->beyond_proof ? NULL :
+				   verdict->reason ?: "it changes more than functions and variables";
 		if (verdict && obstacle)
 			break;
 	}
@@ -71,6 +72,7 @@ int check_backports(struct run *run)
 	     all.n == 1 ? "" : "s");
 	round_begin(run, &round, &all, true);
 	round.request.name = "klp_backports";
+	round.request.verify_data = true;
 	status = run->texts.status ?: round.n ? round_build(&round) : ST_OK;
 	for_each_cve(cve, run)
 		if (!status && cve->in_source && !cve->settled)

@@ -3,6 +3,7 @@
  * A stable commit is a copy of a mainline one, and its tags name mainline commits. So a tag matches
  * either ID of a commit. Failing that, it matches the subject that it quotes.
  */
+#include <ctype.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -152,12 +153,49 @@ static void add_tag(struct strings *values, const char *line, const char *tag)
 	strings_add(values, after_prefix(value, "commit ") ?: value);
 }
 
+/* Return the end of the sentence at @text. A list after a colon belongs to it. */
+static const char *end_of_sentence(const char *text)
+{
+	bool quoted = false;
+	const char *at;
+
+	for (at = text; *at; at++) {
+		quoted ^= *at == '"';
+		if ((!quoted && *at == '.' && isspace((unsigned char)at[1])) ||
+		    (after_prefix(at, "\n\n") && at[-1] != ':'))
+			break;
+	}
+	return at;
+}
+
+/* People word a revert in many ways, so take each ID that follows the verb in its sentence. */
+static void read_reverts(struct commit *commit, const char *body)
+{
+	for (const char *at = body; (at = strcasestr(at, "revert"));) {
+		bool is_verb = at == body || (!isalpha((unsigned char)at[-1]) && at[-1] != '"');
+		const char *end;
+
+		at += strlen("revert");
+		at += *at == 's';
+		end = is_verb && isspace((unsigned char)*at) ? end_of_sentence(at) : at;
+		while (at < end) {
+			size_t digits = strspn(at, HEX_DIGITS);
+
+			if (digits >= KEY_DIGITS && !isalnum((unsigned char)at[-1]))
+				*APPEND(commit->reverts.v, commit->reverts.n) =
+					format("%.*s", (int)digits, at);
+			at += digits ?: 1;
+		}
+	}
+}
+
 static void read_message(struct commit *commit, const char *message)
 {
 	AUTO_FREE char *copy = format("%s", message);
 	char *rest = copy;
 
 	commit->subject = format("%.*s", SUBJECT_MAX, strsep(&rest, "\n"));
+	read_reverts(commit, rest ?: "");
 	for (char *line; (line = strsep(&rest, "\n"));) {
 		line += strspn(line, " \t");
 		read_upstream(commit, line);
@@ -202,6 +240,36 @@ void link_mending(struct commit *commit, struct commit *later)
 		commits_add(&commit->mended_by, later);
 }
 
+static void set_reverted(struct commit *commit, struct commit *revert)
+{
+	link_mending(commit, revert);
+	if (commit && !commit->reverted_by)
+		commit->reverted_by = revert;
+}
+
+static bool undoes(const struct commit *later, const struct commit *commit)
+{
+	for (const struct file_edit *e = commit->edits; e < commit->edits + commit->nedits; e++) {
+		const struct file_edit *back = edit_of(later, e->path);
+
+		if (!back || strcmp(back->after ?: "", e->before ?: "") ||
+		    !strcmp(e->after ?: "", e->before ?: ""))
+			return false;
+	}
+	return true;
+}
+
+/* The next commit to change one of its files reverts it if all are as before, whatever it says. */
+static void link_inverse(const struct branch *branch, struct commit *commit)
+{
+	const struct commits *others =
+		commit->nedits ? map_get(&branch->by_path, commit->edits->path) : NULL;
+	size_t next = others ? place_of(others, commit) + 1 : 0;
+
+	if (others && next < others->n && undoes(others->v[next], commit))
+		set_reverted(commit, others->v[next]);
+}
+
 static void link_revert(const struct branch *branch, struct commit *revert, const char *tag)
 {
 	AUTO(commits_free) struct commits found = {};
@@ -210,9 +278,7 @@ static void link_revert(const struct branch *branch, struct commit *revert, cons
 	find_named(branch, tag, &found);
 	for (size_t i = 0; i < found.n && found.v[i]->order < revert->order; i++)
 		commit = found.v[i];
-	link_mending(commit, revert);
-	if (commit && !commit->reverted_by)
-		commit->reverted_by = revert;
+	set_reverted(commit, revert);
 }
 
 static void link_tags(const struct branch *branch, struct commit *commit)
@@ -287,6 +353,8 @@ int branch_parse(struct branch *branch, const struct blob *log)
 	for (size_t i = 0; i < branch->all.n; i++)
 		link_tags(branch, branch->all.v[i]);
 	for (size_t i = 0; i < branch->all.n; i++)
+		link_inverse(branch, branch->all.v[i]);
+	for (size_t i = 0; i < branch->all.n; i++)
 		link_repeat(branch, branch->all.v[i]);
 	return ST_OK;
 }
@@ -304,6 +372,7 @@ static void commit_free(struct commit *commit)
 	free(commit->upstream);
 	commits_free(&commit->needs);
 	commits_free(&commit->mended_by);
+	strings_free(&commit->brings);
 	strings_free(&commit->mends);
 	strings_free(&commit->reverts);
 	strings_free(&commit->needed_by);

@@ -44,6 +44,7 @@ struct commit {
 	struct commits mended_by;	/* later commits, also those that revert it */
 	struct commit *reverted_by;
 	struct commit *repeated_by;	/* a later commit that makes the same change again */
+	struct strings brings;		/* the CVEs that it causes, and no later commit fixes */
 
 	struct strings mends, reverts, needed_by;	/* the values of its tags */
 };

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "catchup/choose.h"
+#include "catchup/doubts.h"
 #include "catchup/merge.h"
 #include "catchup/state.h"
 
@@ -51,7 +52,8 @@ static void choose_for(struct run *run, struct cve *cve)
 		AUTO(commits_free) struct commits found = {};
 
 		if (!conflict.commit) {
-			recall_verdict(run, cve);
+			if (!settle_by_doubts(run, cve))
+				recall_verdict(run, cve);
 			return;
 		}
 		if (!find_earlier(run, &cve->taken, conflict, &found)) {

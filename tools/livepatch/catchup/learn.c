@@ -62,10 +62,35 @@ static bool is_worse(const struct verdict *verdict, const struct verdict *other)
 	return !other || ranks[verdict->status] > ranks[other->status];
 }
 
+/*
+ * A fix that changes no code clears the kernel only if it was written for that code. One that needs
+ * an earlier commit may mend a copy of the bug that this release has elsewhere.
+ */
+static char *why_not_cleared(const struct cve *cve, const struct round *round)
+{
+	AUTO_FREE char *name = NULL;
+
+	for (size_t i = 0; i < cve->taken.n; i++) {
+		const struct commit *commit = cve->taken.v[i];
+		const struct verdict *verdict = verdict_on(round, commit);
+		bool own = commit->is_rewrite || commits_have(&cve->own, commit);
+
+		if (verdict && own && verdict->status != FIX_NOT_AFFECTED)
+			return NULL;
+		if (verdict && !own && !name)
+			name = name_of_commit(commit);
+	}
+	if (cve->rewrite)
+		return format("the diff in its review changes no code that this kernel runs");
+	return name ? format("its fix needs %s and then changes no code, so the bug may be elsewhere",
+			     name) : NULL;
+}
+
 /* Returns true if the CVE's status is news. */
 static bool learn_of(struct run *run, struct cve *cve, const struct round *round)
 {
 	AUTO_FREE char *expected = format("%d %s", cve->status, cve->reason ?: ""), *found = NULL;
+	AUTO_FREE char *not_cleared = why_not_cleared(cve, round);
 	const struct verdict *worst = NULL;
 	bool blocked = false;
 
@@ -88,6 +113,8 @@ static bool learn_of(struct run *run, struct cve *cve, const struct round *round
 		settle(cve, FIX_NEEDS_REVIEW,
 		       format("its commits change nothing once the other fixes are made"));
 		return true;
+	} else if (not_cleared) {
+		settle(cve, FIX_NEEDS_REVIEW, format("%s", not_cleared));
 	} else if (round_fixes(round, cve->record.id)) {
 		expect_patched(cve);
 	} else if (worst->status != FIX_PATCHED) {

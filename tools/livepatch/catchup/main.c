@@ -16,6 +16,7 @@
 #include "builder/tagged_source.h"
 #include "catchup/apply.h"
 #include "catchup/backports.h"
+#include "catchup/doubts.h"
 #include "catchup/earlier.h"
 #include "catchup/patch.h"
 #include "catchup/records.h"
@@ -134,7 +135,8 @@ static int catch_up(struct request *request, const char *scratch)
 		return status;
 	read_earlier_patches(&run);
 	note("looking for the fixes of %zu CVEs in %zu commits", run.ncves, run.branch.all.n);
-	status = triage(&run) ?: check_backports(&run) ?: make_cumulative_patch(&run);
+	status = list_new_options(&run) ?: triage(&run) ?: check_backports(&run) ?:
+		 make_cumulative_patch(&run);
 	if (status)
 		return status;
 	add_last_warnings(&run, &reviewed);

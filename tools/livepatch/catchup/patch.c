@@ -14,6 +14,7 @@
 #include "base/status.h"
 #include "base/text.h"
 #include "catchup/choose.h"
+#include "catchup/doubts.h"
 #include "catchup/earlier.h"
 #include "catchup/learn.h"
 #include "catchup/patch.h"
@@ -44,7 +45,8 @@ static void add_cve(struct round *round, const struct cve *cve)
 			strings_add(&round->labels[verdict - round->verdicts].cves, cve->record.id);
 	}
 	for (size_t i = 0; cve->review && i < cve->review->accepted.n; i++)
-		strings_add(&round->request.accepted, cve->review->accepted.v[i]);
+		if (!is_doubt(cve->review->accepted.v[i]))
+			strings_add(&round->request.accepted, cve->review->accepted.v[i]);
 }
 
 static void add_list(struct blob *material, const struct strings *list)

@@ -141,6 +141,29 @@ static bool has_version(const struct range *range, const struct linux_version *v
 	       version_compare(version, &range->to) < range->inclusive;
 }
 
+/* True if @range is like "unaffected from 6.12.54 to 6.12.*", for the branch of @version. */
+static bool starts_at_fix(const struct range *range, const struct linux_version *version)
+{
+	return !range->affected && same_branch(&range->from, version) &&
+	       same_branch(&range->to, version) && range->to.part[2] == ULONG_MAX;
+}
+
+/* A CVE with two fixes in one branch has such a range for each. It is open between them. */
+static bool is_between_fixes(const struct products *products, const struct linux_version *version)
+{
+	bool earlier = false, later = false;
+
+	for (const struct product *p = products->v; p < products->v + products->n; p++) {
+		for (const struct range *range = p->ranges; range < p->ranges + p->n; range++) {
+			if (!starts_at_fix(range, version))
+				continue;
+			earlier |= version_compare(&range->from, version) <= 0;
+			later |= version_compare(&range->from, version) > 0;
+		}
+	}
+	return earlier && later;
+}
+
 static bool is_affected(const struct products *products, const struct linux_version *version)
 {
 	bool affected = false;
@@ -150,10 +173,8 @@ static bool is_affected(const struct products *products, const struct linux_vers
 
 		while (i < p->n && !has_version(&p->ranges[i], version))
 			i++;
-		/* "Unaffected from 6.12.54 to 6.12.*" is more exact than "affected below 6.17". */
-		if (i < p->n && !p->ranges[i].affected &&
-		    same_branch(&p->ranges[i].from, version) &&
-		    same_branch(&p->ranges[i].to, version) && p->ranges[i].to.part[2] == ULONG_MAX)
+		/* The branch's own range is more exact than "affected below 6.17". */
+		if (i < p->n && starts_at_fix(&p->ranges[i], version))
 			return false;
 		affected |= i < p->n ? p->ranges[i].affected : p->affected;
 	}
@@ -174,7 +195,7 @@ static void consider_fix(struct record *record, const struct products *products,
 static void apply_to_release(struct record *record, const struct products *products,
 			     const struct linux_version *base)
 {
-	record->affected = is_affected(products, base);
+	record->affected = is_affected(products, base) || is_between_fixes(products, base);
 	record->has_versions = products->nranges || record->affected;
 	record->fixed_in = *base;
 	for (const struct product *p = products->v; p < products->v + products->n; p++) {

@@ -110,6 +110,23 @@ static bool link_pairs(const struct branch *branch, const struct record *record)
 	return older;
 }
 
+/* If the branch has the cause of @record and no fix, note that on the cause. */
+static void mark_causes(const struct branch *branch, const struct record *record)
+{
+	const struct commit_pair *end = record->pairs + record->npairs;
+
+	for (const struct commit_pair *p = record->pairs; p < end; p++)
+		if (p->fix && (find_commit(branch, p->fix, false) || find_commit(branch, p->fix, true)))
+			return;
+	for (const struct commit_pair *p = record->pairs; p < end; p++) {
+		struct commit *cause = p->cause ? find_commit(branch, p->cause, false) ?:
+						  find_commit(branch, p->cause, true) : NULL;
+
+		if (cause && !strings_have(&cause->brings, record->id))
+			strings_add(&cause->brings, record->id);
+	}
+}
+
 static void add_unreadable(struct run *run, const char *path, const char *id, const char *error)
 {
 	struct cve *cve;
@@ -145,6 +162,7 @@ static void read_published(struct run *run, const char *path)
 		record.affected |= has_fix || !record.pairs[i].cause ||
 				   !find_commit(&run->branch, record.pairs[i].cause, false);
 	if (!record.affected) {
+		mark_causes(&run->branch, &record);
 		run->nunaffected++;
 		return;
 	}

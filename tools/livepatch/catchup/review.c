@@ -83,12 +83,15 @@ static const char *read_line(struct review *review, const char *line)
 int review_parse(struct review *review, const char *path, const struct input *input)
 {
 	*review = (struct review){ .path = format("%s", path) };
-	for (size_t i = 0; i < input->n && !review->has_diff; i++) {
-		const char *error = NULL;
+	for (size_t i = 0; i < input->n; i++) {
+		const char *line = input->v[i], *error = NULL;
 
-		review->has_diff = starts_diff(input->v[i]);
+		review->has_diff |= starts_diff(line);
 		if (!review->has_diff)
-			error = read_line(review, input->v[i] + strspn(input->v[i], BLANKS));
+			error = read_line(review, line + strspn(line, BLANKS));
+		else if (value_of(line, "Commits") || value_of(line, "Accept") ||
+			 value_of(line, "Leave-out"))
+			error = "this must come before the diff";
 		if (error)
 			return fail(ST_BAD_FILE, "%s: line %zu: %s", path, i + 1, error);
 	}

@@ -88,12 +88,16 @@ static void read_finding(struct round *round, const json_t *finding)
 {
 	const json_t *fixes = json_object_get(finding, "fixes");
 	const char *id = json_string_value(json_object_get(finding, "id"));
+	/* The builder compares functions and variables with the kernel's, and nothing else. */
+	bool beyond_proof = after_prefix(id, "assembly:") || after_prefix(id, "build:") ||
+			    after_prefix(id, "section:") || after_prefix(id, "reach:");
 
 	for (size_t i = 0; i < json_array_size(fixes); i++) {
 		size_t fix = json_integer_value(json_array_get(fixes, i));
 		struct verdict *verdict = &round->verdicts[fix];
 
 		verdict->verified = true;
+		verdict->beyond_proof |= beyond_proof;
 		if (json_is_true(json_object_get(finding, "accepted")))
 			strings_add(&verdict->accepted, id);
 		else if (json_is_true(json_object_get(finding, "acceptable")))

@@ -58,6 +58,7 @@ struct run {
 
 	struct tree tree;
 	struct map built;		/* see catchup/unbuilt.h */
+	struct map new_options;		/* those that the branch adds, without "CONFIG_" */
 	struct texts texts;
 
 	char *state_dir;

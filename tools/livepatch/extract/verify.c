@@ -408,3 +408,38 @@ const char *verify_unit(struct unit *unit)
 	copy_results_to_before(unit);
 	return NULL;
 }
+
+static bool data_matches(const struct target *shipped, const struct atom *atom)
+{
+	const char *theirs = bytes_at(shipped, place_of(shipped, atom->def->sym), atom->size, true);
+	const struct ref *ref = atom->refs, *end = atom->refs + atom->nrefs;
+
+	for (uint64_t at = 0; at < atom->size; at++) {
+		if (ref == end || ref->at != at) {
+			if ((theirs ? theirs[at] : 0) != (atom->data ? atom->data[at] : 0))
+				return false;
+			continue;
+		}
+		/* reference_matches() does not look into a constant that has pointers itself. */
+		if (!theirs || !reference_matches(atom, theirs, ref) ||
+		    (ref->to->kind == ATOM_LITERAL && (ref->to->nrefs || is_writable(ref->to))))
+			return false;
+		at += relocation_of(atom->unit->plain.arch, ref++->type)->size - 1;
+	}
+	return true;
+}
+
+const char *verify_changed_data(const struct unit *unit)
+{
+	for_each_atom(atom, &unit->before) {
+		const struct atom *plain;
+
+		if (atom->kind != ATOM_DATA ||
+		    !(atom->superseded || (atom->peer && atom->peer->changed)))
+			continue;
+		plain = map_get(&unit->plain.names, atom->name);
+		if (!atom->def || !data_matches(unit->shipped, plain))
+			return atom->name;
+	}
+	return NULL;
+}

@@ -10,5 +10,10 @@
  * atom of unit->before has the matching kernel symbol in @def, if there is one. Thread-safe.
  */
 const char *verify_unit(struct unit *unit);
+/*
+ * After pair_unit(), return the name of a changed variable whose old bytes and pointers are not
+ * known to be those in the kernel's file; or NULL.
+ */
+const char *verify_changed_data(const struct unit *unit);
 
 #endif

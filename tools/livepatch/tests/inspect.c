@@ -83,15 +83,16 @@ static struct tree tree;
 
 static int users(char **args, bool shipped)
 {
-	AUTO(kernel_free) struct kernel kernel = {};
+	static struct build build;
 	AUTO(strings_free) struct strings unknown = {};
 	AUTO_FREE bool *chosen = NULL;
 	int status = open_build_tree(&tree, args[0]) ?:
-		     kernel_add(&kernel, tree.vmlinux, IMAGE_VMLINUX, false);
+		     kernel_add(&build.kernel, tree.vmlinux, IMAGE_VMLINUX, false);
 
 	chosen = xzalloc(tree.nmembers * sizeof(*chosen));
 	tree.includes = shipped ? "" : NULL;
-	status = status ?: find_users(&tree, &kernel, args[1], args[2], chosen, &unknown);
+	build.tree = tree;
+	status = status ?: find_users(&build, args[1], args[2], chosen, &unknown);
 	for (size_t i = 0; i < tree.nmembers; i++)
 		if (chosen[i])
 			puts(tree.members[i].target);

@@ -11,7 +11,6 @@
 real_kdir=$kdir real_source=$source
 # The cases start in the scratch directory, which holds these two.
 kdir=tree source=source
-kernel_options=(--kdir tree)
 main=subject/main.c lib=subject/lib.c
 
 link_all() { mkdir "$2" && find "$1" -mindepth 1 -maxdepth 1 -exec ln -s -t "$2" {} +; }

@@ -12,7 +12,8 @@
 # The snapshot has only links to the build tree.
 kdir=$(dirname "$(realpath "$KDIR/vmlinux.a")")
 source=$(realpath "$kdir/source")
-kernel_options=(--kdir "$kdir")
+# These name the kernel in place of $kdir, if a test sets them.
+kernel_options=()
 # Further directories to remove at the end.
 leftovers=()
 
@@ -114,7 +115,7 @@ build() {
 	local status=0 arguments=("${@:3}")
 
 	[[ " $* " == *'.diff '* ]] || arguments+=("$2.diff")
-	klpctl build "${kernel_options[@]}" --name "$2" -o "$2.ko" --json "${arguments[@]}" \
+	klpctl build "${kernel_options[@]:---kdir=$kdir}" --name "$2" -o "$2.ko" --json "${arguments[@]}" \
 		>"$2.json" 2>"$2.log" || status=$?
 	output=$(<"$2.log")
 	((status == $1)) || cat "$2.json" "$2.log"

@@ -261,8 +261,8 @@ pending() {
 }
 
 guest_killed_at_the_index() {
+	fresh_system
 	for change in finish/rollback "$package"; do
-		fresh_system
 		apply v1
 		klpctl confirm
 		apply v2
@@ -296,7 +296,7 @@ guest_hot_fix() {
 	expect 19 klpctl check
 	said 'lost: CVE-2099-0100 is not fixed'
 	expect 0 klpctl history
-	said "apply    $package=2  refused"
+	said "$package=2  refused"
 
 	# A later version must not drop a fix of an earlier one either.
 	unpack v3

@@ -6,6 +6,8 @@
 
 # shellcheck source=tools/livepatch/tests/lib-build.sh
 . "$(dirname "$0")/lib-build.sh"
+# shellcheck source=scripts/guest/small-stable.sh
+. "$TOP/scripts/guest/small-stable.sh"
 
 debian_kernel || exit
 work=$(scratch_dir) || exit
@@ -32,6 +34,7 @@ make_source() {
 		"${strangers[@]/#/$source/}"
 	sed -i 's/^const struct inode_operations ramfs_file_inode_operations = {/&\n\t.listxattr = (void *)1,/' \
 		"$source/fs/ramfs/file-mmu.c"
+	sed -i 's/= generic_file_llseek,/= noop_llseek,/' "$source/fs/proc/kmsg.c"
 	exchange fs/timerfd.c expired settime_flags
 	exchange fs/devpts/inode.c Opt_uid Opt_gid
 	sed -i '/^config SECURITY_PERF_EVENTS_RESTRICT/s/$/_GONE/' "$source/security/Kconfig"
@@ -125,6 +128,27 @@ case_a_source_that_mostly_differs_fails_as_a_whole() {
 	fix strangers
 	build 15 strangers --keep-going version.diff strangers.diff
 	said "8 of 9 units are not the kernel's"
+}
+
+# The source has both fixes. The kernel has only the second.
+case_a_backport_of_data_counts_only_if_the_kernel_has_it() {
+	local file number=1
+
+	cd "$tmp"
+	for file in fs/proc/{kmsg,stat}.c; do
+		sed -E 's/= (noop_llseek|seq_lseek),/= default_llseek,/' "$source/$file" |
+			install -D -m 644 /dev/stdin "stable/$file"
+	done
+	begin_stable stable "${release%%+*}"
+	for file in fs/proc/{kmsg,stat}.c; do
+		cp "$source/$file" "stable/$file"
+		add_commit "fix $file"
+		add_record vulns "CVE-2099-000$((number++))" 7 "fix $file"
+	done
+	add_release
+	klpctl catch-up "${kernel_options[@]}" --git stable --cves vulns --json | tee account.json
+	jq -e '[.cves[].status] == ["needs-review", "not-affected"] and
+		(.cves[0].reason | test("kmsg_proc_ops .* not known to have its first value"))' account.json
 }
 
 case_callers_of_a_function_with_no_ftrace_site_are_found() {

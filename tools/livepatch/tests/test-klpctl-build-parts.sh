@@ -10,11 +10,8 @@ inspect() { "$scratch/inspect" "$@"; }
 
 prepare() {
 	cd "$tool"
-	gcc -std=gnu11 -D_GNU_SOURCE -iquote . -o "$scratch/inspect" tests/inspect.c \
-		builder/{kbuild,makefile,other_files,scratch_dir,users,uses}.c \
-		{arch,base,debug}/*.c \
-		tree/{build_tree,config,digest,jobs,recipe,results,tree,words}.c author/target.c elf/*.c \
-		-ldw -lelf -lz -llzma -lzstd
+	make -s O="$scratch/objects" CROSS_COMPILE= CFLAGS=-O0 "$scratch/objects/inspect"
+	mv "$scratch/objects/inspect" "$scratch"
 }
 
 # object NAME [FLAG]...: compile standard input.

@@ -52,6 +52,13 @@ case_a_fix_in_the_branch() {
 	says 5.3.18 'unaffected -' "$commits" "$versions"
 }
 
+case_a_release_between_two_fixes_is_affected() {
+	local versions='+ -:6.12.90<=6.12.* -:6.12.97<=6.12.*'
+
+	says 6.12.95 'affected 6.12.97' "$commits" "$versions"
+	says 6.12.97 'unaffected -' "$commits" "$versions"
+}
+
 case_a_bug_that_was_backported_to_the_branch() {
 	local mainline='+ +:6.15 -:0<6.15 -:6.18<=*'
 

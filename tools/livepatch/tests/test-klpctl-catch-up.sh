@@ -330,6 +330,76 @@ case_a_review_that_no_longer_fits_is_named() {
 	logs reviewed 'CVE-2099-0010.review is not used'
 }
 
+write_awkward_history() {
+	local file
+
+	for file in fs/proc/{Kconfig,{cmdline,version,uptime,loadavg,interrupts}.c}; do
+		install -D -m 644 "$source/$file" "b/$file"
+	done
+	mkdir ids reviews
+	begin_stable b "$base"
+
+	tag fs/proc/cmdline.c cmdline_proc_show '<undone>'
+	fix undone 01 7
+	in_stable revert -n HEAD
+	plain 'back to the old way'
+	tag fs/proc/cmdline.c cmdline_proc_show '<worded>'
+	fix worded 02 7
+	swap fs/proc/cmdline.c '<worded>' '<other>'
+	plain unboot $'It broke the boot, so this reverts\nupstream commit '"${commit::12}."
+
+	end_of fs/proc/Kconfig <<<$'config PROC_GUARD\n\tdef_bool y'
+	plain option
+	start_of fs/proc/version.c version_proc_show <<<'	if (IS_ENABLED(CONFIG_PROC_GUARD)) return -1;'
+	fix guarded 03 7
+
+	above fs/proc/uptime.c uptime_proc_show <<<'static inline int room(void) { return 2; }'
+	plain helper
+	swap fs/proc/uptime.c 'return 2; }' 'return 1; }'
+	fix moved 04 7
+
+	tag fs/proc/loadavg.c loadavg_proc_show '<five>'
+	fix harmful 05 7
+	add_record vulns CVE-2099-0006 7 'its regression'
+	amend 06 ".containers.cna.affected = [{defaultStatus: \"unaffected\", versions: [
+		{version: \"$commit\", status: \"affected\", versionType: \"git\"},
+		{version: \"$(next_version)\", status: \"affected\"}]}]"
+
+	start_of fs/proc/interrupts.c int_seq_stop <<<'	seq_puts(f, "<seven>");'
+	fix rewritten 07 7
+	{
+		echo "Commits: $commit"
+		sed '$a/* Nothing. */' "$source/fs/proc/interrupts.c" |
+			diff -u --label {a/,"$source/"}fs/proc/interrupts.c \
+				--label b/fs/proc/interrupts.c - || true
+	} >reviews/CVE-2099-0007.review
+	add_release
+}
+
+case_what_only_looks_fixed_stays_open() {
+	cd "$tmp"
+	mkdir -p cache/klpctl
+	ln -s "$XDG_CACHE_HOME/klpctl/objects" cache/klpctl
+	XDG_CACHE_HOME=$tmp/cache
+	write_awkward_history
+	catch_up 0 awkward --reviews reviews
+	is awkward 01 needs-review 'is reverted by'
+	is awkward 02 needs-review 'is reverted by'
+	is awkward 03 needs-review 'uses CONFIG_PROC_GUARD, an option that this kernel lacks'
+	is awkward 04 needs-review 'so the bug may be elsewhere'
+	is awkward 05 needs-review 'brings CVE-2099-0006'
+	is awkward 07 needs-review 'the diff in its review changes no code'
+
+	printf 'Commits: %s\nAccept: brings:CVE-2099-0006\n' "$(<ids/harmful)" \
+		>reviews/CVE-2099-0005.review
+	catch_up 0 accepted --reviews reviews
+	is accepted 05 patched
+	not_said 'no finding'
+	echo 'Leave-out: it crashes' >>reviews/CVE-2099-0007.review
+	catch_up 3 late --reviews reviews
+	said 'this must come before the diff'
+}
+
 case_a_review_that_is_not_understood_stops_the_run() {
 	echo 'Leave out: no' >"$tmp/CVE-2099-0001.review"
 	catch_up 3 bad --reviews "$tmp"

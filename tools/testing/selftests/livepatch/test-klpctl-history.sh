@@ -234,7 +234,13 @@ random_keep_for_boot() {
 		in_store 0 install "test_modules/$name.ko"
 	done
 	in_store 0 confirm
-	in_store 0 check
+	# Each patch but the top one is overridden, and "check" must find nothing else.
+	if [[ $RUNNING == ' '*' '*' ' ]]; then
+		in_store 19 check
+		assert_eq "$(klpctl check --root "$ROOT" | cut -d: -f1 | uniq)" ineffective 'the problems'
+	else
+		in_store 0 check
+	fi
 	INSTALLED=$RUNNING
 }
 

@@ -198,7 +198,8 @@ case_fixes_that_would_be_lost_are_named() {
 	assert_predicts clean 'it would override 1 of the functions of klpt_single' \
 		'"name": "klpt_plain",*"fate": "overridden"' '"cves": \[*"CVE-2000-0001"'
 	not_said CVE-2000-0002
-	not_said klpt_singl2
+	not_said '"patch": "klpt_singl2"'
+	not_said 'of klpt_singl2'
 
 	make_patch double cve=1
 	assert_predicts clean '"name": "klpt_split",*"fate": "dropped"' \
