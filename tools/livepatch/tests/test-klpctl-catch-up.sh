@@ -254,7 +254,7 @@ case_text_from_outside_stays_text() {
 	klpctl info --json first.ko >info.json
 	holds info '.cves | sort == ([1, 2, 3, 4, 18] | map("CVE-2099-\(10000 + . | tostring[1:])"))'
 	holds first '.cves[0].title == "\\x1b[2J\"title\""'
-	same "$(cat first.log summary summary.log | grep -c $'\e')" 0
+	[[ $(cat first.log summary summary.log) != *$'\e'* ]]
 }
 
 case_with_nothing_new_nothing_changes() {

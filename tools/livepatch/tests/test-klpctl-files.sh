@@ -21,7 +21,8 @@ refused() {
 }
 
 # List klpctl's commands, except "build", which has its own manual page and tests.
-commands() { klpctl --help | awk '/^  [a-z]/ && $1 != "build" { print $1 }'; }
+# The two that are left out are programs of their own, each with its manual.
+commands() { klpctl --help | awk '/^  [a-z]/ && $1 !~ /^(build|catch-up)$/ { print $1 }'; }
 
 case_foreign_files_are_refused() {
 	cd "$tmp"
@@ -127,6 +128,20 @@ case_the_manuals_cover_each_command_option_and_status() {
 	for ((word = 0; word < $(grep -cE '^\sST_[A-Z_]+,' "$tool/base/status.h"); word++)); do
 		grep -qE "^ +$word " <<<"$manual"
 		grep -qE "^$word " "$page"
+	done
+}
+
+case_the_builders_manuals_cover_each_option() {
+	local name manual word
+
+	for name in build catch-up; do
+		make -s -C "$tool" O="$tmp" "$tmp/klpctl-$name.1"
+		mandoc -T lint -W warning "$tmp/klpctl-$name.1"
+		manual=$(mandoc -T ascii "$tmp/klpctl-$name.1" | sed 's/.\x08//g')
+		expect 0 klpctl "$name" --help
+		grep -oE -- '--[a-z-]+' <<<"$output" | while read -r word; do
+			[[ $word == --help || $manual == *"$word"* ]] || { echo "no $word" && false; }
+		done
 	done
 }
 

@@ -62,7 +62,8 @@ make_files() {
 		-fno-sanitize=pointer-overflow -fno-sanitize-recover=all -o reader \
 		"$tool/tests/image-fuzzer.c" "$tool"/base/{blob,escape,file,map,memory,message}.c \
 		"$tool"/base/{modfile,modname,path,strings,text}.c \
-		"$tool"/elf/{arm64,decompress,image,machine,ppc64le,s390x,writer,x86_64}.c \
+		"$tool"/elf/{account,arm64,decompress,image,limits,machine,open}.c \
+		"$tool"/elf/{ppc64le,s390x,writer,x86_64}.c \
 		"$tool"/tree/{bzimage,kallsyms,symtab,symvers,used_functions}.c -lelf -lz -llzma -lzstd
 	gcc -I "$pristine/scripts/include" -o kallsyms "$pristine/scripts/kallsyms.c"
 	write_toy | as -o toy.o
