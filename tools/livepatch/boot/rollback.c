@@ -137,8 +137,8 @@ static void add_unreplaced(struct layers *layers, const struct store *store)
 	plan_make(&plan, store);
 	for (const struct step *step = plan.v; step < plan.v + plan.n; step++)
 		if (!step->replaced)
-			layers_add(layers, &(struct layer){ step->installed->name,
-							    step->installed_id });
+			layers_add(layers,
+				   &(struct layer){ step->installed->name, step->installed_id });
 }
 
 static bool has_build(const struct layers *layers, const struct layer *wanted)

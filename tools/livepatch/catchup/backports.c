@@ -42,7 +42,7 @@ static void settle_backport(struct run *run, struct cve *cve, const struct round
 
 		if (verdict)
 			obstacle = verdict->verified && !verdict->beyond_proof ? NULL :
-				   verdict->reason ?: "it changes more than functions and variables";
+				   verdict->reason ?: "it changes more than code and variables";
 		if (verdict && obstacle)
 			break;
 	}

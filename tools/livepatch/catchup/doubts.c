@@ -109,7 +109,7 @@ static void check_brought(struct run *run, struct cve *cve, const struct commit 
 {
 	for (size_t i = 0; !commit->reverted_by && i < commit->brings.n; i++) {
 		const char *other = commit->brings.v[i];
-		AUTO_FREE char *what = format("brings %s, for which there is no fix to take", other);
+		AUTO_FREE char *what = format("brings %s, which has no fix to take", other);
 
 		/* The kernel may have had that bug since an earlier patch. Do not open this too. */
 		if (map_get(&run->carried, cve->record.id))

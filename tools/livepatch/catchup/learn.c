@@ -82,8 +82,10 @@ static char *why_not_cleared(const struct cve *cve, const struct round *round)
 	}
 	if (cve->rewrite)
 		return format("the diff in its review changes no code that this kernel runs");
-	return name ? format("its fix needs %s and then changes no code, so the bug may be elsewhere",
-			     name) : NULL;
+	if (!name)
+		return NULL;
+	return format("its fix needs %s and then changes no code, so the bug may be elsewhere",
+		      name);
 }
 
 /* Returns true if the CVE's status is news. */

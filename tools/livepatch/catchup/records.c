@@ -110,17 +110,22 @@ static bool link_pairs(const struct branch *branch, const struct record *record)
 	return older;
 }
 
+/* Return the commit @id, which may be NULL, or else its copy in the branch. */
+static struct commit *find_or_copy(const struct branch *branch, const char *id)
+{
+	return id ? find_commit(branch, id, false) ?: find_commit(branch, id, true) : NULL;
+}
+
 /* If the branch has the cause of @record and no fix, note that on the cause. */
 static void mark_causes(const struct branch *branch, const struct record *record)
 {
 	const struct commit_pair *end = record->pairs + record->npairs;
 
 	for (const struct commit_pair *p = record->pairs; p < end; p++)
-		if (p->fix && (find_commit(branch, p->fix, false) || find_commit(branch, p->fix, true)))
+		if (find_or_copy(branch, p->fix))
 			return;
 	for (const struct commit_pair *p = record->pairs; p < end; p++) {
-		struct commit *cause = p->cause ? find_commit(branch, p->cause, false) ?:
-						  find_commit(branch, p->cause, true) : NULL;
+		struct commit *cause = find_or_copy(branch, p->cause);
 
 		if (cause && !strings_have(&cause->brings, record->id))
 			strings_add(&cause->brings, record->id);

@@ -13,7 +13,7 @@ struct verdict {
 	const char *reason;
 	bool blocked;			/* by other commits, so it has no verdict of its own yet */
 	bool verified;			/* the kernel has the code of the source in its units */
-	bool beyond_proof;		/* it changes something that is not compared with the kernel */
+	bool beyond_proof;		/* it changes what is not compared with the kernel */
 	struct strings open, accepted;	/* findings; @open has only those that can be accepted */
 };
 

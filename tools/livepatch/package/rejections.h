@@ -29,7 +29,7 @@ struct rejection {
 struct rejections {
 	const char *root;
 	char *path;
-	char *spill;	/* where the list is kept while the disk cannot take it; NULL under a root */
+	char *spill;	/* the list's place while the disk cannot take it; NULL under a root */
 	struct rejection *v;
 	size_t n;
 };
