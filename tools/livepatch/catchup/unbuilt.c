@@ -20,11 +20,12 @@ static char built, unbuilt;
 /* Mark each C file that a word of @text ends with. The key is its base name, after a slash. */
 static void add_included(struct run *run, const char *text)
 {
-	for (const char *end = text; (end = strstr(end, ".c")); end += 2) {
+	/* Under AddressSanitizer, each call of strstr() would read all that is left of the text. */
+	for (const char *end = text; (end = strchr(end, '.')); end++) {
 		const char *start = end;
 		AUTO_FREE char *key = NULL;
 
-		if (end[2] && !strchr(" \t\n\\", end[2]))
+		if (end[1] != 'c' || (end[2] && !strchr(" \t\n\\", end[2])))
 			continue;
 		while (start > text && !strchr(" \t\n/\"<", start[-1]))
 			start--;
