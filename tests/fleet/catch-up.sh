@@ -6,15 +6,15 @@
 CATCH_UP_CASES=(case_a_fleet_catches_up_and_a_bad_version_stays_out)
 
 write_upstream() {
-	begin_upstream "$(cut -d+ -f1 "$fleet/debian/release")" fs/{eventfd.c,affs/file.c}
+	begin_upstream "$(cut -d+ -f1 "$fleet/debian/release")" \
+		fs/{eventfd.c,affs/file.c,proc/consoles.c}
 	release_diff good
 	record CVE-2099-0001
 	echo 'int affs_made_up;' >>"$fleet/stable/fs/affs/file.c"
 	release 'affs: mend a file system that this kernel lacks'
 	record CVE-2099-0003
-	sed -i 's/^\tint id;/&\n\tlong made_up[4];/' "$fleet/stable/fs/eventfd.c"
-	sed -i 's/^\tctx->flags = flags;/&\n\tctx->made_up[3] = flags;/' "$fleet/stable/fs/eventfd.c"
-	release 'eventfd: grow a structure'
+	sed -i 's/("consoles", 0,/("consoles", 0400,/' "$fleet/stable/fs/proc/consoles.c"
+	release 'proc: mend code that runs only at boot'
 	record CVE-2099-0004
 }
 

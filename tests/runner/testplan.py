@@ -32,7 +32,7 @@ JUMP_OFF = "livepatch.direct_jump=0"
 HANDLER_TESTS = ("direct-jump", "preempted", "torture")
 MEMORY_TESTS = ("failed-init", "forced", "gate", "grace-periods", "kunit", "races", "retired-code")
 # Only the matrix runs these, as they just repeat another test on stock.
-MATRIX_TESTS = ("klpctl-build-stock", "klpctl-build-lifetime-stock")
+MATRIX_TESTS = ("klpctl-build-stock", "klpctl-build-data-stock", "klpctl-build-lifetime-stock")
 # Earlier names of groups, which T= still accepts.
 OLD_NAMES = {"judge": "upstream"}
 # Few enough that boots can be spread over cores, and enough to be worth the time of a boot.
