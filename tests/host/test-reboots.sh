@@ -278,7 +278,7 @@ case_the_first_shutdown_is_trusted_and_a_removal_takes_the_metrics() {
 	make_disk
 	boot --append systemd.mask=klpctl.service <<-'END'
 		rm /run/systemd/generator.early/klpctl.service /lib/systemd/system-generators/*debug*
-		is "$(systemctl is-active klpctl-shutdown.service)" inactive
+		is "$(systemctl show -P ActiveState klpctl-shutdown.service)" inactive
 		sh klpctl.postinst configure
 		load_and_install fix_a
 		journalctl --sync

@@ -19,7 +19,10 @@ struct peer {
 	struct klpctl_store *stores;
 };
 
-static struct peer self = { LIST_HEAD_INIT(self.node), klpctl_variables, klpctl_stores };
+static struct peer self __read_mostly = {
+	LIST_HEAD_INIT(self.node), klpctl_variables, klpctl_stores
+};
+
 /* In the order of their loading. NULL if no such patch had been loaded when this one was. */
 static struct list_head *peers;
 

@@ -90,10 +90,16 @@ static ssize_t retire_store(const struct module_attribute *attr, struct module_k
 }
 
 /* The cast is for Linux 6.12, where the function's first parameter is not const. */
-static struct module_attribute retire_attr = {
+static struct module_attribute retire_attr __read_mostly = {
 	.attr = { .name = "retire", .mode = 0200 },
 	.store = (void *)retire_store,
 };
+
+/* This stands alone, or on arm64 klpctl would take the caller's later stores for the patch's. */
+static noinline int __init enable(void)
+{
+	return klp_enable_patch(&klpctl_patch);
+}
 
 /* Enable the patch. If that succeeds and the module is to be resident, it can never be unloaded. */
 static int __init enable_and_stay(void)
@@ -102,11 +108,11 @@ static int __init enable_and_stay(void)
 	int err;
 
 	if (!klpctl_summary.resident)
-		return klp_enable_patch(&klpctl_patch);
+		return enable();
 	err = sysfs_create_file(dir, &retire_attr.attr);
 	if (err)
 		return err;
-	err = klp_enable_patch(&klpctl_patch);
+	err = enable();
 	if (err)
 		sysfs_remove_file(dir, &retire_attr.attr);
 	else

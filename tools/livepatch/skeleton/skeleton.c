@@ -2,6 +2,9 @@
 /*
  * The fixed part of every patch that "klpctl build" makes. Kbuild compiles it as a module for the
  * target kernel. The builder then adds the copied code, and the tables that skeleton.h declares.
+ *
+ * Its own variables are __read_mostly, to stay out of .data, where those tables go. On arm64, code
+ * that reaches a variable through that section's anchor might, for all klpctl knows, change them.
  */
 #include <linux/livepatch.h>
 #include <linux/module.h>
