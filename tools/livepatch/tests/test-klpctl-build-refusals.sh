@@ -28,7 +28,7 @@ edit_doubtful() {
 	swap fs/ramfs/inode.c $'\tOpt_mode,' $'\tOpt_first,\n\tOpt_mode,'
 	edit fs/proc/consoles.c 's/(c_stop\(.*)void \*v/$1long v/; s/= \Kc_stop/(void *)c_stop/'
 	start_of fs/proc/consoles.c c_stop <<<'	asm volatile("nop");'
-	swap samples/kobject/kobject-example.c '.attrs = attrs,' '.attrs = attrs, .name = "added",'
+	swap samples/kobject/kobject-example.c ' = attrs,' ' = attrs, .name = "added",'
 	swap fs/proc/version.c '"version", 0,' '"version", 0400,'
 	start_of kernel/context_tracking.c ct_irq_enter <<<'	asm volatile("nop");'
 	swap "${assembly[@]}"
@@ -51,7 +51,7 @@ prepare() {
 case_a_changed_layout() { finds doubtful layout:struct-eventfd_ctx 'added.*shadow'; }
 case_a_changed_enumerator() { finds doubtful enum:enum-ramfs_param 'Opt_mode'; }
 case_a_changed_prototype() { finds doubtful prototype:c_stop 'consoles_op'; }
-case_an_initialiser_that_cannot_be_written() { finds doubtful data:attr_group callback; }
+case_an_initialiser_that_cannot_be_written() { finds doubtful data:attr_group 'is set or cleared'; }
 case_init_code() { finds doubtful init:proc_version_init callback; }
 case_noinstr_code() { finds doubtful noinstr:ct_irq_enter; }
 case_assembly() { finds doubtful "assembly:${assembly[0]}"; }
