@@ -226,10 +226,12 @@ static bool boots_leaver(const struct layers *installed, const struct layers *st
 	AUTO(running_free) struct running running = {};
 
 	running_read(&running);
-	for (const struct layer *patch = installed->v; patch < installed->v + installed->n; patch++)
-		if (is_in_force(layers_find(&running.loaded, patch->name)) &&
-		    has_build(&running.loaded, patch) && !has_build(stack, patch))
+	for (size_t i = 0; i < running.loaded.n; i++) {
+		const struct layer *patch = &running.loaded.v[i];
+
+		if (is_in_force(patch) && has_build(installed, patch) && !has_build(stack, patch))
 			return true;
+	}
 	return false;
 }
 

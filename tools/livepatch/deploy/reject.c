@@ -49,17 +49,11 @@ static bool manifest_has(const struct manifest *manifest, const struct layer *pa
 	return same && !strcmp(same->build_id, patch->build_id);
 }
 
-/* What a rollback has locked and read. It goes on if any of that fails. */
-struct rejecter {
-	struct transaction txn;
-	bool ready;
-};
-
+/* The rollback goes on even if this fails. */
 static void reject_leaving(const struct layers *leaving, void *data)
 {
 	AUTO(manifest_free) struct manifest manifest = {};
-	struct rejecter *rejecter = data;
-	struct transaction *txn = &rejecter->txn;
+	struct transaction *txn = data;
 	bool unpacked;
 
 	if (!leaving->n || !record_exists(txn->root, txn->release))
@@ -69,9 +63,10 @@ static void reject_leaving(const struct layers *leaving, void *data)
 	    record_read(&txn->record, txn->root, txn->release) ||
 	    rejections_read(&txn->rejections, txn->root, txn->release)) {
 		note("warning: dpkg may apply what this takes out again; see 'klpctl reject'");
+		/* A list that was read only in part must not be flushed. */
+		rejections_free(&txn->rejections);
 		return;
 	}
-	rejecter->ready = true;
 	unpacked = manifest_exists(txn->root, txn->release) &&
 		   !manifest_read(&manifest, txn->root, txn->release);
 	for (const struct layer *patch = leaving->v; patch < leaving->v + leaving->n; patch++) {
@@ -88,16 +83,13 @@ static void reject_leaving(const struct layers *leaving, void *data)
 
 int roll_back_and_reject(const char *root, const struct change_options *opts)
 {
-	struct rejecter rejecter = { { .root = root, .release = running_release(), .lock = -1 } };
+	struct transaction txn = { .root = root, .release = running_release(), .lock = -1 };
 	AUTO_FREE char *package = package_name(running_release()), *returned = NULL;
-	int status = roll_back(&(struct rollback){
-		root, opts, package, reject_leaving, &rejecter
-	});
+	int status = roll_back(&(struct rollback){ root, opts, package, reject_leaving, &txn });
 
 	/* On a full disk, the rollback has made room. */
-	if (rejecter.ready)
-		rejections_flush(&rejecter.txn.rejections);
-	transaction_end(&rejecter.txn);
+	rejections_flush(&txn.rejections);
+	transaction_end(&txn);
 	returned = status ? NULL : rejected_in_force(root);
 	if (returned)
 		note("warning: %s", returned);

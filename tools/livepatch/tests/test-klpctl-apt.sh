@@ -296,7 +296,7 @@ guest_hot_fix() {
 	expect 19 klpctl check
 	said 'lost: CVE-2099-0100 is not fixed'
 	expect 0 klpctl history
-	said "$package=2  refused"
+	said "apply      $package=2  refused"
 
 	# A later version must not drop a fix of an earlier one either.
 	unpack v3
